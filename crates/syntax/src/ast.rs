@@ -1,0 +1,255 @@
+//! The tree of one item. Nodes live in arenas, so that no depth of nesting overflows a drop.
+
+use std::ops::Index;
+
+use la_arena::{Arena, Idx};
+use smol_str::SmolStr;
+
+use crate::Span;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Node<T> {
+    pub kind: T,
+    pub span: Span,
+}
+
+pub type TermId = Idx<Node<Term>>;
+pub type TypeId = Idx<Node<Type>>;
+pub type GradeId = Idx<Node<Grade>>;
+pub type RingId = Idx<Node<Ring>>;
+/// A name or the digits of a numeral.
+pub type WordId = Idx<Node<SmolStr>>;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Tree {
+    pub item: Item,
+    pub nodes: Nodes,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Item {
+    Calculus(WordId),
+    Extension(WordId),
+    Semiring(RingId),
+    Type(WordId),
+    Assume(Declaration),
+    Signature(Declaration),
+    /// Parameters left of the `=` are lambdas in `term`.
+    Body { name: WordId, term: TermId },
+    Judgement { declaration: Declaration, context: Box<[Assumption]>, term: TermId },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Declaration {
+    pub name: WordId,
+    pub scheme: Option<Box<Scheme>>,
+    pub ty: TypeId,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Scheme {
+    pub binders: Vec<Binders>,
+    pub hypotheses: Vec<(GradeId, GradeId)>,
+}
+
+/// `a b : Type`. The sorts `Type` and `Grade` are parsed as names of rings.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Binders {
+    pub names: Vec<WordId>,
+    pub sort: RingId,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Assumption {
+    pub name: WordId,
+    pub annotation: Annotation,
+}
+
+/// The `A %r` of `x : A %r`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Annotation {
+    pub ty: TypeId,
+    pub grade: Option<GradeId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ring {
+    Named(WordId),
+    Product(RingId, RingId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Type {
+    /// `K`, `Unit` or a declared base type.
+    Named(WordId),
+    Variable(WordId),
+    Function { from: TypeId, arrow: Arrow, to: TypeId },
+    Boxed(TypeId, GradeId),
+    Product(TypeId, TypeId),
+    Sum(TypeId, TypeId),
+    Forall(WordId, TypeId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Arrow {
+    Linear,
+    Graded(GradeId),
+    Bare,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Grade {
+    Numeral(WordId),
+    Variable(WordId),
+    /// `Many`, `Hi`, `Inf` and the like.
+    Named(WordId),
+    /// Each bound is a numeral or `Inf`.
+    Range(WordId, WordId),
+    Sum(GradeId, GradeId),
+    Product(GradeId, GradeId),
+    Pair(GradeId, GradeId),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Term {
+    Name(WordId),
+    /// `name @{…}`
+    Instantiate(WordId, Box<[Instance]>),
+    Lambda { name: WordId, annotation: Option<Annotation>, body: TermId },
+    Apply(TermId, TermId),
+    TypeLambda(WordId, TermId),
+    TypeApply(TermId, TypeId),
+    Promote(TermId, Option<GradeId>),
+    Let { grade: Option<GradeId>, pattern: Pattern, scrutinee: TermId, body: TermId },
+    Case { grade: Option<GradeId>, scrutinee: TermId, arms: [Arm; 2] },
+    Unit,
+    Pair(TermId, TermId),
+    Inject(Side, TermId),
+    Push(Shape, TermId),
+    Annotated(TermId, TypeId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pattern {
+    Boxed(WordId),
+    Pair(WordId, WordId),
+    Unit,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Arm {
+    pub name: WordId,
+    pub body: TermId,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Instance {
+    Type(TypeId),
+    Grade(GradeId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Side {
+    Left,
+    Right,
+}
+
+impl Side {
+    pub fn keyword(self) -> &'static str {
+        self.pick("inj1", "inj2")
+    }
+
+    pub fn pick<T>(self, left: T, right: T) -> T {
+        match self {
+            Side::Left => left,
+            Side::Right => right,
+        }
+    }
+}
+
+/// What a box is pushed into.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Shape {
+    Pair,
+    Sum,
+    Unit,
+}
+
+impl Shape {
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Shape::Pair => "pushPair",
+            Shape::Sum => "pushSum",
+            Shape::Unit => "pushUnit",
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Nodes {
+    terms: Arena<Node<Term>>,
+    types: Arena<Node<Type>>,
+    grades: Arena<Node<Grade>>,
+    rings: Arena<Node<Ring>>,
+    words: Arena<Node<SmolStr>>,
+}
+
+/// A kind of node, which has an arena in [`Nodes`].
+pub trait Stored: Sized {
+    fn arena(nodes: &Nodes) -> &Arena<Node<Self>>;
+    fn arena_mut(nodes: &mut Nodes) -> &mut Arena<Node<Self>>;
+}
+
+macro_rules! stored {
+    ($($kind:ty => $field:ident),*) => {
+        $(impl Stored for $kind {
+            fn arena(nodes: &Nodes) -> &Arena<Node<Self>> {
+                &nodes.$field
+            }
+            fn arena_mut(nodes: &mut Nodes) -> &mut Arena<Node<Self>> {
+                &mut nodes.$field
+            }
+        })*
+
+        impl Nodes {
+            pub(crate) fn clear(&mut self) {
+                $(self.$field.clear();)*
+            }
+        }
+    };
+}
+
+stored!(Term => terms, Type => types, Grade => grades, Ring => rings, SmolStr => words);
+
+impl Nodes {
+    pub fn add_at<T: Stored>(&mut self, kind: T, span: Span) -> Idx<Node<T>> {
+        T::arena_mut(self).alloc(Node { kind, span })
+    }
+
+    /// Adds a node that comes from no text.
+    pub fn add<T: Stored>(&mut self, kind: T) -> Idx<Node<T>> {
+        self.add_at(kind, Span::default())
+    }
+
+    pub fn span<T: Stored>(&self, id: Idx<Node<T>>) -> Span {
+        T::arena(self)[id].span
+    }
+
+    pub fn term_count(&self) -> usize {
+        self.terms.len()
+    }
+
+    /// Widens a node to its parentheses, so that the spans of its parents are balanced.
+    pub(crate) fn widen<T: Stored>(&mut self, id: Idx<Node<T>>, span: Span) -> Idx<Node<T>> {
+        T::arena_mut(self)[id].span = span;
+        id
+    }
+}
+
+impl<T: Stored> Index<Idx<Node<T>>> for Nodes {
+    type Output = T;
+
+    fn index(&self, id: Idx<Node<T>>) -> &T {
+        &T::arena(self)[id].kind
+    }
+}

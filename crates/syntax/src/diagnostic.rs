@@ -1,0 +1,169 @@
+//! Diagnostics as values, and the one table of their codes.
+
+/// The broad class of a diagnostic.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Kind {
+    /// Not a program, or not text.
+    Syntax,
+    /// An unknown or repeated name, a missing body, or something of another semiring.
+    Scope,
+    /// A construct that the file's calculus lacks.
+    Calculus,
+    /// Two types differ in shape.
+    Type,
+    /// A linear variable is dropped, copied, promoted, or used in one arm only.
+    Linearity,
+    /// The grade constraints have no solution.
+    Grade,
+    /// The solver could neither solve nor refute the grade constraints.
+    Undecided,
+    /// No route leads to the target calculus.
+    NoTranslation,
+    /// A stated limit was passed.
+    Limit,
+    /// The compiler caught a fault of its own.
+    Internal,
+}
+
+impl Kind {
+    /// The value of the `kind` field in JSON output.
+    pub fn name(self) -> &'static str {
+        match self {
+            Kind::Syntax => "syntax",
+            Kind::Scope => "scope",
+            Kind::Calculus => "calculus",
+            Kind::Type => "type",
+            Kind::Linearity => "linearity",
+            Kind::Grade => "grade",
+            Kind::Undecided => "undecided",
+            Kind::NoTranslation => "no-translation",
+            Kind::Limit => "limit",
+            Kind::Internal => "internal",
+        }
+    }
+}
+
+/// Whether a diagnostic stops the program from being accepted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Severity {
+    /// The program is rejected.
+    Error,
+    /// The program is accepted, but something may not be as its author meant.
+    Warning,
+}
+
+impl Severity {
+    /// The value of the `severity` field in JSON output.
+    pub fn name(self) -> &'static str {
+        match self {
+            Severity::Error => "error",
+            Severity::Warning => "warning",
+        }
+    }
+}
+
+macro_rules! codes {
+    ($($code:ident $name:literal $kind:ident $severity:ident,)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub enum Code { $($code,)* }
+
+        impl Code {
+            pub const ALL: &[Code] = &[$(Code::$code,)*];
+
+            pub fn name(self) -> &'static str {
+                match self { $(Code::$code => $name,)* }
+            }
+
+            pub fn kind(self) -> Kind {
+                match self { $(Code::$code => Kind::$kind,)* }
+            }
+
+            pub fn severity(self) -> Severity {
+                match self { $(Code::$code => Severity::$severity,)* }
+            }
+        }
+    };
+}
+
+codes! {
+    UnexpectedToken "unexpected-token" Syntax Error,
+    UnexpectedCharacter "unexpected-character" Syntax Error,
+    UnclosedComment "unclosed-comment" Syntax Error,
+    IndentedItem "indented-item" Syntax Error,
+    MissingCalculus "missing-calculus" Syntax Error,
+    MisplacedHeader "misplaced-header" Syntax Error,
+    UnknownName "unknown-name" Scope Error,
+    RepeatedName "repeated-name" Scope Error,
+    MissingBody "missing-body" Scope Error,
+    MissingSignature "missing-signature" Scope Error,
+    OtherSemiring "other-semiring" Scope Error,
+    NotAGrade "not-a-grade" Scope Error,
+    NotInCalculus "not-in-calculus" Calculus Error,
+    WrongArrow "wrong-arrow" Calculus Error,
+    TypeMismatch "type-mismatch" Type Error,
+    InfiniteType "infinite-type" Type Error,
+    EscapingVariable "escaping-variable" Type Error,
+    WrongInstances "wrong-instances" Type Error,
+    AnnotationNeeded "annotation-needed" Type Error,
+    LinearUnused "linear-unused" Linearity Error,
+    LinearCopied "linear-copied" Linearity Error,
+    LinearPromoted "linear-promoted" Linearity Error,
+    LinearOneArm "linear-one-arm" Linearity Error,
+    GradeMismatch "grade-mismatch" Grade Error,
+    GradesDiffer "grades-differ" Grade Error,
+    ArmsDiffer "arms-differ" Grade Error,
+    CannotBranch "cannot-branch" Grade Error,
+    HypothesisFails "hypothesis-fails" Grade Error,
+    Undecided "undecided" Undecided Error,
+    NoTranslation "no-translation" NoTranslation Error,
+    NothingToPreserve "nothing-to-preserve" NoTranslation Warning,
+    TooDeep "too-deep" Limit Error,
+    TooLarge "too-large" Limit Error,
+    Internal "internal" Internal Error,
+}
+
+/// A report about a place of type `At`: a span, or something that stands for one.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Diagnostic<At> {
+    pub code: Code,
+    pub message: String,
+    /// The first label is the cause, and gives the diagnostic its position.
+    pub labels: Vec<Label<At>>,
+    pub help: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Label<At> {
+    pub at: At,
+    pub message: String,
+}
+
+impl<At> Diagnostic<At> {
+    pub fn new(code: Code, message: impl Into<String>, at: At, label: impl Into<String>) -> Self {
+        let labels = vec![Label { at, message: label.into() }];
+        Diagnostic { code, message: message.into(), labels, help: Vec::new() }
+    }
+
+    pub fn label(mut self, at: At, message: impl Into<String>) -> Self {
+        self.labels.push(Label { at, message: message.into() });
+        self
+    }
+
+    pub fn help(mut self, help: impl Into<String>) -> Self {
+        self.help.push(help.into());
+        self
+    }
+
+    /// The same report, with each place looked up.
+    pub fn locate<To>(&self, mut find: impl FnMut(&At) -> To) -> Diagnostic<To> {
+        let label = |label: &Label<At>| Label { at: find(&label.at), message: label.message.clone() };
+        Diagnostic {
+            code: self.code,
+            message: self.message.clone(),
+            labels: self.labels.iter().map(label).collect(),
+            help: self.help.clone(),
+        }
+    }
+}

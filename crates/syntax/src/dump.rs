@@ -1,0 +1,184 @@
+//! The tree of an item, a node a line, for `--emit ast`.
+
+use std::fmt::Write;
+
+use crate::ast::{
+    Annotation, Arrow, Declaration, GradeId, Instance, Item, Nodes, Pattern, Ring, RingId, Term,
+    TermId, Tree, Type, TypeId,
+};
+use crate::{descend, print};
+
+/// Deeper lines are not indented further, or a deep tree's dump would be quadratic.
+const MAX_INDENT: usize = 100;
+
+pub fn dump(tree: &Tree) -> String {
+    let mut dump = Dump { nodes: &tree.nodes, text: String::new(), depth: 0 };
+    dump.item(&tree.item);
+    dump.text
+}
+
+struct Dump<'a> {
+    nodes: &'a Nodes,
+    text: String,
+    depth: usize,
+}
+
+impl Dump<'_> {
+    fn leaf(&mut self, title: &str) {
+        let indent = 2 * self.depth.min(MAX_INDENT);
+        _ = writeln!(self.text, "{:indent$}{title}", "");
+    }
+
+    fn branch(&mut self, title: &str, children: impl FnOnce(&mut Self)) {
+        self.leaf(title);
+        self.depth += 1;
+        descend(|| children(self));
+        self.depth -= 1;
+    }
+
+    fn graded(&self, title: &str, grade: Option<GradeId>) -> String {
+        match grade {
+            Some(grade) => format!("{title} {}", print::marked_grade(self.nodes, grade)),
+            None => title.to_owned(),
+        }
+    }
+
+    fn item(&mut self, item: &Item) {
+        let nodes = self.nodes;
+        match item {
+            Item::Calculus(name) => self.leaf(&format!("Calculus {}", nodes[*name])),
+            Item::Extension(name) => self.leaf(&format!("Extension {}", nodes[*name])),
+            Item::Semiring(ring) => self.branch("Semiring", |dump| dump.ring(*ring)),
+            Item::Type(name) => self.leaf(&format!("Type {}", nodes[*name])),
+            Item::Assume(declaration) => self.declaration("Assume", declaration, |_| {}),
+            Item::Signature(declaration) => self.declaration("Signature", declaration, |_| {}),
+            Item::Body { name, term } => self.terms(&format!("Body {}", nodes[*name]), &[*term]),
+            Item::Judgement { declaration, context, term } => {
+                self.declaration("Judgement", declaration, |dump| {
+                    for assumption in context {
+                        let title = format!("Assumption {}", nodes[assumption.name]);
+                        dump.annotation(&title, assumption.annotation);
+                    }
+                    dump.term(*term);
+                });
+            }
+        }
+    }
+
+    fn declaration(&mut self, role: &str, declared: &Declaration, rest: impl FnOnce(&mut Self)) {
+        let nodes = self.nodes;
+        self.branch(&format!("{role} {}", nodes[declared.name]), |dump| {
+            if let Some(scheme) = &declared.scheme {
+                for binders in &scheme.binders {
+                    let names: Vec<&str> = binders.names.iter().map(|id| &*nodes[*id]).collect();
+                    let title = format!("Binders {}", names.join(" "));
+                    dump.branch(&title, |dump| dump.ring(binders.sort));
+                }
+                for (lower, upper) in &scheme.hypotheses {
+                    let (lower, upper) = (print::grade(nodes, *lower), print::grade(nodes, *upper));
+                    dump.leaf(&format!("Hypothesis {lower} <= {upper}"));
+                }
+            }
+            rest(dump);
+            dump.ty(declared.ty);
+        });
+    }
+
+    fn annotation(&mut self, title: &str, annotation: Annotation) {
+        self.types(&self.graded(title, annotation.grade), &[annotation.ty]);
+    }
+
+    fn ring(&mut self, ring: RingId) {
+        match self.nodes[ring] {
+            Ring::Named(name) => self.leaf(&self.nodes[name]),
+            Ring::Product(left, right) => {
+                self.branch("Product", |dump| [left, right].into_iter().for_each(|r| dump.ring(r)));
+            }
+        }
+    }
+
+    fn types(&mut self, title: &str, children: &[TypeId]) {
+        self.branch(title, |dump| children.iter().for_each(|child| dump.ty(*child)));
+    }
+
+    fn ty(&mut self, ty: TypeId) {
+        match self.nodes[ty] {
+            Type::Named(name) | Type::Variable(name) => self.leaf(&self.nodes[name]),
+            Type::Function { from, arrow, to } => {
+                let title = match arrow {
+                    Arrow::Linear => "Function -o".to_owned(),
+                    Arrow::Graded(grade) => self.graded("Function", Some(grade)),
+                    Arrow::Bare => "Function ->".to_owned(),
+                };
+                self.types(&title, &[from, to]);
+            }
+            Type::Boxed(inner, grade) => self.types(&self.graded("Box", Some(grade)), &[inner]),
+            Type::Product(left, right) => self.types("Product", &[left, right]),
+            Type::Sum(left, right) => self.types("Sum", &[left, right]),
+            Type::Forall(name, body) => self.types(&format!("Forall {}", self.nodes[name]), &[body]),
+        }
+    }
+
+    fn terms(&mut self, title: &str, children: &[TermId]) {
+        self.branch(title, |dump| children.iter().for_each(|child| dump.term(*child)));
+    }
+
+    fn typed_term(&mut self, title: &str, term: TermId, ty: TypeId) {
+        self.branch(title, |dump| {
+            dump.term(term);
+            dump.ty(ty);
+        });
+    }
+
+    fn term(&mut self, term: TermId) {
+        let nodes = self.nodes;
+        match nodes[term] {
+            Term::Name(name) => self.leaf(&nodes[name]),
+            Term::Instantiate(name, ref instances) => {
+                self.branch(&format!("Instantiate {}", nodes[name]), |dump| {
+                    for instance in instances {
+                        match *instance {
+                            Instance::Type(ty) => dump.ty(ty),
+                            Instance::Grade(grade) => dump.leaf(&print::marked_grade(nodes, grade)),
+                        }
+                    }
+                });
+            }
+            Term::Lambda { name, annotation, body } => {
+                self.branch(&format!("Lambda {}", nodes[name]), |dump| {
+                    if let Some(annotation) = annotation {
+                        dump.annotation("Annotation", annotation);
+                    }
+                    dump.term(body);
+                });
+            }
+            Term::Apply(function, argument) => self.terms("Apply", &[function, argument]),
+            Term::TypeLambda(name, body) => {
+                self.terms(&format!("TypeLambda {}", nodes[name]), &[body]);
+            }
+            Term::TypeApply(function, ty) => self.typed_term("TypeApply", function, ty),
+            Term::Promote(inner, grade) => self.terms(&self.graded("Promote", grade), &[inner]),
+            Term::Let { grade, pattern, scrutinee, body } => {
+                let pattern = match pattern {
+                    Pattern::Boxed(name) => format!("[{}]", nodes[name]),
+                    Pattern::Pair(left, right) => format!("({}, {})", nodes[left], nodes[right]),
+                    Pattern::Unit => "()".to_owned(),
+                };
+                self.terms(&format!("{} {pattern}", self.graded("Let", grade)), &[scrutinee, body]);
+            }
+            Term::Case { grade, scrutinee, arms } => {
+                self.branch(&self.graded("Case", grade), |dump| {
+                    dump.term(scrutinee);
+                    for arm in arms {
+                        dump.terms(&format!("Arm {}", nodes[arm.name]), &[arm.body]);
+                    }
+                });
+            }
+            Term::Unit => self.leaf("()"),
+            Term::Pair(left, right) => self.terms("Pair", &[left, right]),
+            Term::Inject(side, inner) => self.terms(side.pick("Inj1", "Inj2"), &[inner]),
+            Term::Push(shape, inner) => self.terms(&format!("Push{shape:?}"), &[inner]),
+            Term::Annotated(inner, ty) => self.typed_term("Annotated", inner, ty),
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! Items and their schemes.
+
+use chumsky::prelude::*;
+
+use super::grades::{Grades, ring};
+use super::terms::{lambdas, parameter, term};
+use super::types::Types;
+use super::{Fault, Parses, Rule, braced_list, names, word};
+use crate::ast::{Assumption, Binders, Declaration, Item, Scheme};
+use crate::token::Token;
+
+pub(crate) fn item<E: Fault>() -> Rule<Item, E> {
+    let grades = Grades::new();
+    let types = Types::new(&grades);
+    let term = term(&grades, &types).boxed();
+
+    let heading = word(Token::Lower).then_ignore(just(Token::Colon)).then(scheme(&grades).or_not());
+    let heading = heading.boxed();
+    let declaration = heading
+        .clone()
+        .then(types.ty.clone())
+        .map(|((name, scheme), ty)| Declaration { name, scheme, ty });
+    let body = word(Token::Lower)
+        .then(parameter(&types).repeated().collect())
+        .then_ignore(just(Token::Equals))
+        .then(term.clone())
+        .map_with(|((name, parameters), body), context| Item::Body {
+            name,
+            term: lambdas(parameters, body, context),
+        });
+    let context = word(Token::Lower)
+        .then(types.annotation.clone())
+        .map(|(name, annotation)| Assumption { name, annotation })
+        .separated_by(just(Token::Comma))
+        .collect::<Vec<_>>();
+    let judgement = heading
+        .then(context)
+        .then(term.delimited_by(just(Token::Turnstile), just(Token::Colon)))
+        .then(types.ty.clone())
+        .map(|((((name, scheme), context), term), ty)| Item::Judgement {
+            declaration: Declaration { name, scheme, ty },
+            context: context.into(),
+            term,
+        });
+
+    choice((
+        declaration.clone().map(Item::Signature),
+        body,
+        just(Token::Assume).ignore_then(declaration).map(Item::Assume),
+        just(Token::Judgement).ignore_then(judgement),
+        just(Token::Type).ignore_then(word(Token::Upper)).map(Item::Type),
+        just(Token::Semiring).ignore_then(ring().labelled("a semiring")).map(Item::Semiring),
+        just(Token::Calculus).ignore_then(word(Token::Upper)).map(Item::Calculus),
+        just(Token::Extension).ignore_then(word(Token::Upper)).map(Item::Extension),
+    ))
+    .labelled("an item")
+    .boxed()
+}
+
+fn scheme<E: Fault>(grades: &Grades<E>) -> impl Parses<Box<Scheme>, E> {
+    let binders = names()
+        .then_ignore(just(Token::Colon))
+        .then(ring().labelled("a sort (`Type`, `Grade` or a semiring)"))
+        .map(|(names, sort)| Binders { names, sort });
+    let grade = grades.grade.clone();
+    let hypothesis = grade.clone().then_ignore(just(Token::AtMost)).then(grade);
+    let hypotheses = braced_list(hypothesis).then_ignore(just(Token::Implies));
+    just(Token::Forall)
+        .labelled("a type")
+        .ignore_then(braced_list(binders))
+        .then_ignore(just(Token::Dot))
+        .then(hypotheses.or_not())
+        .map(|(binders, hypotheses)| {
+            Box::new(Scheme { binders, hypotheses: hypotheses.unwrap_or_default() })
+        })
+}

@@ -1,0 +1,78 @@
+//! Types.
+
+use chumsky::prelude::*;
+
+use super::grades::Grades;
+use super::{Fault, Parses, Rule, bracketed, names, nested, node, parenthesised, widened, word};
+use crate::ast::{Annotation, Arrow, Type, TypeId};
+use crate::token::Token;
+
+pub(super) struct Types<E: Fault> {
+    pub(super) ty: Rule<TypeId, E>,
+    pub(super) atom: Rule<TypeId, E>,
+    /// `: A` or `: A %r`
+    pub(super) annotation: Rule<Annotation, E>,
+}
+
+impl<E: Fault> Types<E> {
+    pub(super) fn new(grades: &Grades<E>) -> Self {
+        let ty = recursive(|ty| {
+            let boxed = atom(ty.clone()).foldl_with(
+                bracketed(grades.grade.clone()).repeated(),
+                |inner, grade, context| node(Type::Boxed(inner, grade), context),
+            );
+            let product = chain(boxed.boxed(), Token::Star, Type::Product);
+            let sum = chain(product.boxed(), Token::Plus, Type::Sum);
+            let arrow = choice((
+                just(Token::Lollipop).to(Arrow::Linear),
+                grades.marked().then_ignore(just(Token::Arrow)).map(Arrow::Graded),
+                just(Token::Arrow).to(Arrow::Bare),
+            ));
+            let function = sum.then(arrow.then(ty.clone()).or_not()).map_with(
+                |(from, rest), context| match rest {
+                    Some((arrow, to)) => node(Type::Function { from, arrow, to }, context),
+                    None => from,
+                },
+            );
+            let forall = just(Token::Forall)
+                .ignore_then(names())
+                .then_ignore(just(Token::Dot))
+                .then(ty)
+                .map_with(|(names, body), context| {
+                    widened(nested(names, body, context, |name| *name, Type::Forall), context)
+                });
+            function.or(forall).labelled("a type")
+        });
+        let annotation = just(Token::Colon)
+            .ignore_then(ty.clone())
+            .then(grades.marked().or_not())
+            .map(|(ty, grade)| Annotation { ty, grade });
+        Types { atom: atom(ty.clone()).boxed(), ty: ty.boxed(), annotation: annotation.boxed() }
+    }
+}
+
+fn atom<E: Fault>(ty: impl Parses<TypeId, E>) -> impl Parses<TypeId, E> {
+    choice((
+        word(Token::Upper).map(Type::Named).map_with(node),
+        word(Token::Lower).map(Type::Variable).map_with(node),
+        parenthesised(ty).map_with(widened),
+    ))
+    .labelled("a type")
+}
+
+/// Operands joined by an operator that groups to the right.
+fn chain<E: Fault>(
+    operand: impl Parses<TypeId, E>,
+    operator: Token,
+    join: fn(TypeId, TypeId) -> Type,
+) -> impl Parses<TypeId, E> {
+    let rest = just(operator).ignore_then(operand.clone()).repeated().collect::<Vec<_>>();
+    operand.then(rest).map_with(move |(first, mut rest), context| {
+        let Some(last) = rest.pop() else { return first };
+        let nodes = &mut context.state().nodes;
+        rest.into_iter().rev().chain([first]).fold(last, |right, left| {
+            let span = nodes.span(left).to(nodes.span(right));
+            nodes.add_at(join(left, right), span)
+        })
+    })
+}

@@ -1,0 +1,192 @@
+//! Splits a file into items without parsing them, so that each is parsed alone and a broken one
+//! costs no other.
+
+use logos::Logos;
+use memchr::{memchr, memchr2, memchr3};
+use smol_str::SmolStr;
+
+use crate::Span;
+use crate::token::{Token, canonical};
+
+/// The text of one item: from a token in the first column to the last token before the next such.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Chunk {
+    pub span: Span,
+    /// The `---` lines between the item before and this one.
+    pub docs: Vec<Span>,
+    /// Only a file's first chunk can start after the first column.
+    pub indented: bool,
+}
+
+pub fn split(text: &str) -> Vec<Chunk> {
+    let bytes = text.as_bytes();
+    let mut splitter = Splitter { text, chunks: Vec::new(), docs: Vec::new() };
+    // Openers known to have no closer, last first. Remembering them keeps the scan linear.
+    let mut unclosed: Vec<usize> = Vec::new();
+    let mut code_start = 0;
+    let mut position = 0;
+    while let Some(offset) = memchr3(b'\n', b'-', b'{', &bytes[position..]) {
+        position += offset;
+        let end_of_trivia = match &bytes[position..] {
+            [b'\n', ..] => position + 1,
+            [b'-', b'-', ..] => line_end(bytes, position),
+            [b'{', b'-', ..] => {
+                let inside = position + 2;
+                if unclosed.pop_if(|opener| *opener == position).is_some() {
+                    position = inside;
+                    continue;
+                }
+                match block_comment_end(&bytes[inside..]) {
+                    Ok(length) => inside + length,
+                    Err(openers) => {
+                        // The opener counts as code, so that its item reports it.
+                        unclosed = openers.iter().rev().map(|opener| inside + opener).collect();
+                        position = inside;
+                        continue;
+                    }
+                }
+            }
+            _ => {
+                position += 1;
+                continue;
+            }
+        };
+        splitter.code(code_start, position);
+        splitter.trivia(position, end_of_trivia);
+        (code_start, position) = (end_of_trivia, end_of_trivia);
+    }
+    splitter.code(code_start, bytes.len());
+    splitter.chunks
+}
+
+struct Splitter<'a> {
+    text: &'a str,
+    chunks: Vec<Chunk>,
+    docs: Vec<Span>,
+}
+
+impl Splitter<'_> {
+    fn starts_line(&self, position: usize) -> bool {
+        position == 0 || self.text.as_bytes()[position - 1] == b'\n'
+    }
+
+    /// Takes in a stretch of one line that has no comment in it.
+    fn code(&mut self, start: usize, end: usize) {
+        let is_space = |letter: char| letter.is_whitespace() || letter == '\u{FEFF}';
+        let stretch = self.text[start..end].trim_end_matches(is_space);
+        let end = start + stretch.len();
+        let start = end - stretch.trim_start_matches(is_space).len();
+        if start == end {
+            return;
+        }
+        let indented = !self.starts_line(start);
+        let docs = std::mem::take(&mut self.docs);
+        match self.chunks.last_mut() {
+            Some(chunk) if indented => chunk.span.end = end as u32,
+            _ => self.chunks.push(Chunk { span: (start..end).into(), docs, indented }),
+        }
+    }
+
+    fn trivia(&mut self, start: usize, end: usize) {
+        let trivia = &self.text[start..end];
+        if trivia.starts_with("---") && !trivia.starts_with("----") && self.starts_line(start) {
+            self.docs.push((start..start + trivia.trim_end().len()).into());
+        }
+    }
+}
+
+fn line_end(bytes: &[u8], from: usize) -> usize {
+    memchr(b'\n', &bytes[from..]).map_or(bytes.len(), |offset| from + offset)
+}
+
+/// Given the text after a `{-`, finds the offset just past its `-}`. If there is none, the error
+/// lists the nested openers that have none either.
+pub(crate) fn block_comment_end(inside: &[u8]) -> Result<usize, Vec<usize>> {
+    let mut nested = Vec::new();
+    let mut position = 0;
+    while let Some(offset) = memchr2(b'{', b'-', &inside[position..]) {
+        position += offset;
+        match &inside[position..] {
+            [b'{', b'-', ..] => nested.push(position),
+            [b'-', b'}', ..] if nested.pop().is_none() => return Ok(position + 2),
+            [b'-', b'}', ..] => {}
+            _ => {
+                position += 1;
+                continue;
+            }
+        }
+        position += 2;
+    }
+    Err(nested)
+}
+
+/// What an item's first two tokens say that it is. This holds even if the rest is broken.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Head {
+    Calculus,
+    Extension,
+    Semiring,
+    Named { role: Role, name: SmolStr, span: Span },
+    Unknown,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Role {
+    Type,
+    Assume,
+    Judgement,
+    Signature,
+    Body,
+}
+
+pub fn head(item: &str) -> Head {
+    let mut tokens = Token::lexer(item).spanned().map_while(|(token, at)| Some((token.ok()?, at)));
+    let (role, at) = match (tokens.next(), tokens.next()) {
+        (Some((Token::Lower, at)), Some((Token::Colon, _))) => (Role::Signature, at),
+        (Some((Token::Lower, at)), _) => (Role::Body, at),
+        // A keyword that is being defined, as in `semiring = …`, starts no header.
+        (_, Some((Token::Colon | Token::Equals, _))) => return Head::Unknown,
+        (Some((Token::Calculus, _)), _) => return Head::Calculus,
+        (Some((Token::Extension, _)), _) => return Head::Extension,
+        (Some((Token::Semiring, _)), _) => return Head::Semiring,
+        (Some((Token::Type, _)), Some((Token::Upper, at))) => (Role::Type, at),
+        (Some((Token::Assume, _)), Some((Token::Lower, at))) => (Role::Assume, at),
+        (Some((Token::Judgement, _)), Some((Token::Lower, at))) => (Role::Judgement, at),
+        _ => return Head::Unknown,
+    };
+    Head::Named { role, name: canonical(&item[at.clone()]), span: at.into() }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn items(text: &str) -> Vec<&str> {
+        split(text).iter().map(|chunk| &text[chunk.span.range()]).collect()
+    }
+
+    #[test]
+    fn an_item_runs_to_its_last_token() {
+        let text = "f : A -- note\n\nf x =\n-- aside\n  x {- why -}\n\n-- next\ng = f";
+        assert_eq!(items(text), ["f : A", "f x =\n-- aside\n  x", "g = f"]);
+    }
+
+    #[test]
+    fn comments_nest_and_hide_items() {
+        assert_eq!(items("{- a\nf = {- b -}\ng = h -}\nk = k -- {-\nm = m"), ["k = k", "m = m"]);
+    }
+
+    #[test]
+    fn an_unclosed_comment_stays_in_its_item() {
+        assert_eq!(items("f = {- {- x\ng = {- y -} g\n"), ["f = {- {- x", "g = {- y -} g"]);
+    }
+
+    #[test]
+    fn docs_belong_to_the_next_item() {
+        let text = "--- One.\n--- Two.\n------\nf : A\n--- Inside.\n  -o A\nf = f";
+        let chunks = split(text);
+        let docs: Vec<_> = chunks[0].docs.iter().map(|doc| &text[doc.range()]).collect();
+        assert_eq!(docs, ["--- One.", "--- Two."]);
+        assert_eq!(chunks[1].docs, []);
+    }
+}

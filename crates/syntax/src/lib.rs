@@ -1,0 +1,25 @@
+//! Text to tree and back: layout, lexer, grammar and printer. This crate knows no types.
+//!
+//! Internal to `graded-driver`, whose API is the stable one.
+
+pub mod ast;
+mod diagnostic;
+mod dump;
+mod grammar;
+pub mod layout;
+mod parse;
+pub mod print;
+mod span;
+mod syntax_error;
+mod token;
+
+pub use diagnostic::{Code, Diagnostic, Kind, Label, Severity};
+pub use dump::dump;
+pub use parse::{MAX_NESTING, parse_item};
+pub use span::Span;
+
+/// Runs one level of a recursive walk, on a new stack segment if this one is nearly full.
+#[inline]
+pub fn descend<R>(level: impl FnOnce() -> R) -> R {
+    stacker::maybe_grow(128 * 1024, 4 * 1024 * 1024, level)
+}

@@ -1,0 +1,397 @@
+//! Lays a tree out as source text. Parsing the result gives the same tree.
+
+use pretty::{Arena, DocAllocator, DocBuilder};
+
+use crate::ast::{
+    Annotation, Arm, Arrow, Declaration, Grade, GradeId, Instance, Item, Nodes, Pattern, Ring,
+    RingId, Scheme, Term, TermId, Tree, Type, TypeId, WordId,
+};
+use crate::descend;
+
+const WIDTH: usize = 80;
+/// Wide enough for anything, with room for the layout's arithmetic.
+const ONE_LINE: usize = usize::MAX / 4;
+/// Indenting deeper would make the text of a deep term quadratic in its size.
+const MAX_INDENTS: usize = 30;
+
+/// An item, laid out to the page, without a final newline.
+pub fn item(tree: &Tree) -> String {
+    let arena = Arena::new();
+    render(&Printer::new(&arena, &tree.nodes).item(&tree.item), WIDTH)
+}
+
+/// A term on one line.
+pub fn term(nodes: &Nodes, term: TermId) -> String {
+    let arena = Arena::new();
+    render(&Printer::new(&arena, nodes).term(term, TermLevel::Open).group(), ONE_LINE)
+}
+
+/// A type on one line.
+pub fn ty(nodes: &Nodes, ty: TypeId) -> String {
+    let arena = Arena::new();
+    render(&Printer::new(&arena, nodes).ty(ty, TypeLevel::Function).group(), ONE_LINE)
+}
+
+/// A grade as it stands between square brackets.
+pub fn grade(nodes: &Nodes, grade: GradeId) -> String {
+    let arena = Arena::new();
+    render(&Printer::new(&arena, nodes).grade(grade, GradeLevel::Sum), ONE_LINE)
+}
+
+/// A grade with its `%`, in parentheses if it needs them.
+pub fn marked_grade(nodes: &Nodes, grade: GradeId) -> String {
+    let arena = Arena::new();
+    render(&Printer::new(&arena, nodes).marked(grade), ONE_LINE)
+}
+
+type Doc<'a> = DocBuilder<'a, Arena<'a>>;
+
+fn render(doc: &Doc<'_>, width: usize) -> String {
+    let mut text = String::new();
+    doc.render_fmt(width, &mut text).expect("writing to a string cannot fail");
+    text
+}
+
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum TermLevel {
+    /// Binders, which run as far right as they can.
+    Open,
+    Application,
+    Atom,
+}
+
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum TypeLevel {
+    Function,
+    Sum,
+    Product,
+    Boxed,
+    Atom,
+}
+
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum GradeLevel {
+    Sum,
+    Product,
+    Atom,
+}
+
+#[derive(Clone, Copy)]
+struct Printer<'a> {
+    docs: &'a Arena<'a>,
+    nodes: &'a Nodes,
+    indents: usize,
+}
+
+fn parenthesise_if(needed: bool, doc: Doc<'_>) -> Doc<'_> {
+    if needed { doc.parens() } else { doc }
+}
+
+impl<'a> Printer<'a> {
+    fn new(docs: &'a Arena<'a>, nodes: &'a Nodes) -> Self {
+        Printer { docs, nodes, indents: 0 }
+    }
+
+    fn text(self, text: &'a str) -> Doc<'a> {
+        self.docs.text(text)
+    }
+
+    fn word(self, word: WordId) -> Doc<'a> {
+        self.text(&self.nodes[word])
+    }
+
+    fn line(self) -> Doc<'a> {
+        self.docs.line()
+    }
+
+    /// Lines that break inside `inner` are indented one step further.
+    fn indented(self, inner: impl FnOnce(Self) -> Doc<'a>) -> Doc<'a> {
+        let doc = inner(Printer { indents: self.indents + 1, ..self });
+        if self.indents < MAX_INDENTS { doc.nest(2) } else { doc }
+    }
+
+    /// `first rest` if that fits, and otherwise `rest` indented on the next line.
+    fn hang(self, first: Doc<'a>, rest: impl FnOnce(Self) -> Doc<'a>) -> Doc<'a> {
+        first + self.indented(|inner| inner.line() + rest(inner)).group()
+    }
+
+    fn list(self, elements: impl Iterator<Item = Doc<'a>>) -> Doc<'a> {
+        self.docs.intersperse(elements, self.text(",") + self.docs.softline())
+    }
+
+    fn item(self, item: &'a Item) -> Doc<'a> {
+        match item {
+            Item::Calculus(name) => self.text("calculus ") + self.word(*name),
+            Item::Extension(name) => self.text("extension ") + self.word(*name),
+            Item::Semiring(ring) => self.text("semiring ") + self.ring(*ring),
+            Item::Type(name) => self.text("type ") + self.word(*name),
+            Item::Assume(declaration) => self.text("assume ") + self.signature(declaration),
+            Item::Signature(declaration) => self.signature(declaration),
+            Item::Body { name, term } => {
+                let (mut left, mut body) = (self.word(*name), *term);
+                while let Term::Lambda { name, annotation: None, body: inner } = self.nodes[body] {
+                    (left, body) = (left + self.docs.softline().nest(4) + self.word(name), inner);
+                }
+                self.hang(left + " =", |inner| inner.term(body, TermLevel::Open))
+            }
+            Item::Judgement { declaration, context, term } => {
+                let heading = self.text("judgement ") + self.word(declaration.name) + " :";
+                self.hang(heading, |inner| {
+                    let assumptions = context.iter().map(|assumption| {
+                        inner.annotated(assumption.name, assumption.annotation)
+                    });
+                    let context = match context.is_empty() {
+                        true => inner.docs.nil(),
+                        false => inner.list(assumptions) + inner.line(),
+                    };
+                    let term = inner.indented(|inner| inner.term(*term, TermLevel::Open)).group();
+                    let ty = inner.enclosed_type(declaration.ty);
+                    inner.scheme(declaration) + context + "|- " + term + inner.line() + ": " + ty
+                })
+            }
+        }
+    }
+
+    fn signature(self, declaration: &'a Declaration) -> Doc<'a> {
+        self.hang(self.word(declaration.name) + " :", |inner| {
+            inner.scheme(declaration) + inner.ty(declaration.ty, TypeLevel::Function).group()
+        })
+    }
+
+    fn scheme(self, declaration: &'a Declaration) -> Doc<'a> {
+        let Some(Scheme { binders, hypotheses }) = declaration.scheme.as_deref() else {
+            return self.docs.nil();
+        };
+        let binders = binders.iter().map(|binders| {
+            let names = binders.names.iter().map(|name| self.word(*name));
+            self.docs.intersperse(names, " ") + " : " + self.ring(binders.sort)
+        });
+        let quantifier = self.text("forall ") + self.list(binders).nest(2).braces() + ".";
+        if hypotheses.is_empty() {
+            return quantifier + self.line();
+        }
+        let hypotheses = hypotheses.iter().map(|(lower, upper)| {
+            self.grade(*lower, GradeLevel::Sum) + " <= " + self.grade(*upper, GradeLevel::Sum)
+        });
+        quantifier + self.line() + self.list(hypotheses).nest(1).braces() + " =>" + self.line()
+    }
+
+    fn annotated(self, name: WordId, annotation: Annotation) -> Doc<'a> {
+        let typed = self.word(name) + " : " + self.enclosed_type(annotation.ty);
+        typed + annotation.grade.map(|grade| self.text(" ") + self.marked(grade))
+    }
+
+    fn ring(self, ring: RingId) -> Doc<'a> {
+        descend(|| match self.nodes[ring] {
+            Ring::Named(name) => self.word(name),
+            Ring::Product(left, right) => {
+                let is_product = matches!(self.nodes[left], Ring::Product(..));
+                parenthesise_if(is_product, self.ring(left)) + " * " + self.ring(right)
+            }
+        })
+    }
+
+    fn marked(self, grade: GradeId) -> Doc<'a> {
+        self.text("%") + self.grade(grade, GradeLevel::Atom)
+    }
+
+    fn grade(self, grade: GradeId, level: GradeLevel) -> Doc<'a> {
+        use GradeLevel::{Atom, Product, Sum};
+        descend(|| match self.nodes[grade] {
+            Grade::Numeral(word) | Grade::Variable(word) | Grade::Named(word) => self.word(word),
+            Grade::Range(low, high) => self.word(low) + ".." + self.word(high),
+            Grade::Sum(left, right) => {
+                let sum = self.grade(left, Sum) + " + " + self.grade(right, Product);
+                parenthesise_if(level > Sum, sum)
+            }
+            Grade::Product(left, right) => {
+                let product = self.grade(left, Product) + " * " + self.grade(right, Atom);
+                parenthesise_if(level > Product, product)
+            }
+            Grade::Pair(left, right) => {
+                (self.grade(left, Sum) + ", " + self.grade(right, Sum)).parens()
+            }
+        })
+    }
+
+    /// A type inside something else, which breaks its lines by itself.
+    fn enclosed_type(self, ty: TypeId) -> Doc<'a> {
+        self.indented(|inner| inner.ty(ty, TypeLevel::Function)).group()
+    }
+
+    fn ty(self, ty: TypeId, level: TypeLevel) -> Doc<'a> {
+        use TypeLevel::{Atom, Boxed, Function, Product, Sum};
+        let natural = match self.nodes[ty] {
+            Type::Named(_) | Type::Variable(_) => Atom,
+            Type::Boxed(..) => Boxed,
+            Type::Product(..) => Product,
+            Type::Sum(..) => Sum,
+            Type::Function { .. } | Type::Forall(..) => Function,
+        };
+        if level > natural {
+            return self.enclosed_type(ty).parens();
+        }
+        let softline = || self.docs.softline();
+        descend(|| match self.nodes[ty] {
+            Type::Named(word) | Type::Variable(word) => self.word(word),
+            Type::Boxed(inner, grade) => {
+                self.ty(inner, Boxed) + " [" + self.grade(grade, GradeLevel::Sum) + "]"
+            }
+            Type::Product(left, right) => {
+                self.ty(left, Boxed) + " *" + softline() + self.ty(right, Product)
+            }
+            Type::Sum(left, right) => {
+                self.ty(left, Product) + " +" + softline() + self.ty(right, Sum)
+            }
+            Type::Function { from, arrow, to } => {
+                let arrow = match arrow {
+                    Arrow::Linear => self.text(" -o"),
+                    Arrow::Graded(grade) => self.text(" ") + self.marked(grade) + " ->",
+                    Arrow::Bare => self.text(" ->"),
+                };
+                self.ty(from, Sum) + arrow + self.line() + self.ty(to, Function)
+            }
+            Type::Forall(name, body) => {
+                self.text("forall ") + self.word(name) + ". " + self.ty(body, Function)
+            }
+        })
+    }
+
+    /// A term inside brackets or keywords, which breaks its lines by itself.
+    fn enclosed(self, term: TermId) -> Doc<'a> {
+        match self.nodes[term] {
+            Term::Let { .. } | Term::Case { .. } => {
+                self.indented(|inner| inner.term(term, TermLevel::Open)).group()
+            }
+            _ => self.term(term, TermLevel::Open),
+        }
+    }
+
+    fn term(self, term: TermId, level: TermLevel) -> Doc<'a> {
+        let natural = match self.nodes[term] {
+            Term::Lambda { .. } | Term::TypeLambda(..) => TermLevel::Open,
+            Term::Let { .. } | Term::Case { .. } => TermLevel::Open,
+            Term::Apply(..) | Term::TypeApply(..) => TermLevel::Application,
+            Term::Inject(..) | Term::Push(..) => TermLevel::Application,
+            _ => TermLevel::Atom,
+        };
+        if level > natural {
+            return self.enclosed(term).parens();
+        }
+        descend(|| match &self.nodes[term] {
+            Term::Name(name) => self.word(*name),
+            Term::Instantiate(name, instances) => {
+                let instances = instances.iter().map(|instance| match *instance {
+                    Instance::Type(ty) => self.enclosed_type(ty),
+                    Instance::Grade(grade) => self.marked(grade),
+                });
+                self.word(*name) + " @" + self.list(instances).nest(2).braces()
+            }
+            Term::Lambda { .. } | Term::TypeLambda(..) => self.abstraction(term),
+            Term::Apply(..) | Term::TypeApply(..) => self.application(term),
+            Term::Promote(inner, grade) => {
+                let grade = grade.map(|grade| self.text(" ") + self.marked(grade));
+                (self.enclosed(*inner) + grade).brackets()
+            }
+            Term::Let { grade, pattern, scrutinee, body } => {
+                let pattern = match *pattern {
+                    Pattern::Boxed(name) => self.word(name).brackets(),
+                    Pattern::Pair(left, right) => {
+                        (self.word(left) + ", " + self.word(right)).parens()
+                    }
+                    Pattern::Unit => self.text("()"),
+                };
+                let left = self.keyword("let ", *grade) + pattern + " =";
+                let binding = self.hang(left, |inner| inner.term(*scrutinee, TermLevel::Open));
+                binding + " in" + self.line() + self.term(*body, TermLevel::Open)
+            }
+            Term::Case { grade, scrutinee, arms: [left, right] } => {
+                let arms = self.indented(|inner| {
+                    let left = inner.line() + inner.arm("inj1 ", *left) + ";";
+                    left + inner.line() + inner.arm("inj2 ", *right)
+                });
+                let head = self.keyword("case ", *grade) + self.enclosed(*scrutinee) + " of {";
+                (head + arms + self.line() + "}").group()
+            }
+            Term::Unit => self.text("()"),
+            Term::Pair(left, right) => {
+                let right = self.indented(|inner| inner.line() + inner.enclosed(*right));
+                (self.enclosed(*left) + "," + right).parens().group()
+            }
+            Term::Inject(side, inner) => {
+                self.text(side.keyword()) + " " + self.term(*inner, TermLevel::Atom)
+            }
+            Term::Push(shape, inner) => {
+                self.text(shape.keyword()) + " " + self.term(*inner, TermLevel::Atom)
+            }
+            Term::Annotated(inner, ty) => {
+                let ty = |inner: Self| inner.text(": ") + inner.enclosed_type(*ty);
+                self.hang(self.enclosed(*inner), ty).parens()
+            }
+        })
+    }
+
+    fn keyword(self, keyword: &'a str, grade: Option<GradeId>) -> Doc<'a> {
+        self.text(keyword) + grade.map(|grade| self.marked(grade) + " ")
+    }
+
+    fn arm(self, constructor: &'a str, arm: Arm) -> Doc<'a> {
+        let pattern = self.text(constructor) + self.word(arm.name) + " ->";
+        self.hang(pattern, |inner| inner.term(arm.body, TermLevel::Open))
+    }
+
+    /// A run of binders, as `/\a -> \x y -> t`.
+    fn abstraction(self, mut term: TermId) -> Doc<'a> {
+        let mut binders = self.docs.nil();
+        let mut last_sign = None;
+        loop {
+            let (sign, binder, body) = match self.nodes[term] {
+                Term::Lambda { name, annotation: None, body } => ("\\", self.word(name), body),
+                Term::Lambda { name, annotation: Some(annotation), body } => {
+                    ("\\", self.annotated(name, annotation).parens(), body)
+                }
+                Term::TypeLambda(name, body) => ("/\\", self.word(name), body),
+                _ => break,
+            };
+            binders = match last_sign.replace(sign) {
+                None => self.text(sign) + binder,
+                Some(last) if last == sign => binders + self.docs.softline() + binder,
+                Some(_) => binders + " -> " + sign + binder,
+            };
+            term = body;
+        }
+        let head = binders.nest(2) + " ->";
+        match self.nodes[term] {
+            // Curried functions that each open their box stay flat, not a staircase.
+            Term::Let { body, .. } if matches!(self.nodes[body], Term::Lambda { .. }) => {
+                head + " " + self.term(term, TermLevel::Open)
+            }
+            _ => self.hang(head, |inner| inner.term(term, TermLevel::Open)),
+        }
+    }
+
+    fn application(self, term: TermId) -> Doc<'a> {
+        let mut spine = Vec::new();
+        let mut head = term;
+        while let Term::Apply(function, _) | Term::TypeApply(function, _) = self.nodes[head] {
+            spine.push(head);
+            head = function;
+        }
+        let head_doc = self.term(head, TermLevel::Application);
+        // A function as the only argument starts on the same line, as in `k (\x ->`.
+        if let ([_], Term::Apply(_, only)) = (&spine[..], &self.nodes[term])
+            && matches!(self.nodes[*only], Term::Lambda { .. })
+        {
+            return head_doc + " " + self.term(*only, TermLevel::Atom);
+        }
+        let arguments = self.indented(|inner| {
+            let arguments = spine.iter().rev().map(|step| match inner.nodes[*step] {
+                Term::TypeApply(_, ty) => inner.text("@") + inner.ty(ty, TypeLevel::Atom),
+                Term::Apply(_, argument) => inner.term(argument, TermLevel::Atom),
+                _ => unreachable!("the spine holds applications only"),
+            });
+            inner.docs.concat(arguments.map(|argument| (inner.line() + argument).group()))
+        });
+        head_doc + arguments
+    }
+}
