@@ -35,8 +35,15 @@ pub enum Item {
     Assume(Declaration),
     Signature(Declaration),
     /// Parameters left of the `=` are lambdas in `term`.
-    Body { name: WordId, term: TermId },
-    Judgement { declaration: Declaration, context: Box<[Assumption]>, term: TermId },
+    Body {
+        name: WordId,
+        term: TermId,
+    },
+    Judgement {
+        declaration: Declaration,
+        context: Box<[Assumption]>,
+        term: TermId,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -83,7 +90,11 @@ pub enum Type {
     /// `K`, `Unit` or a declared base type.
     Named(WordId),
     Variable(WordId),
-    Function { from: TypeId, arrow: Arrow, to: TypeId },
+    Function {
+        from: TypeId,
+        arrow: Arrow,
+        to: TypeId,
+    },
     Boxed(TypeId, GradeId),
     Product(TypeId, TypeId),
     Sum(TypeId, TypeId),
@@ -115,13 +126,26 @@ pub enum Term {
     Name(WordId),
     /// `name @{…}`
     Instantiate(WordId, Box<[Instance]>),
-    Lambda { name: WordId, annotation: Option<Annotation>, body: TermId },
+    Lambda {
+        name: WordId,
+        annotation: Option<Annotation>,
+        body: TermId,
+    },
     Apply(TermId, TermId),
     TypeLambda(WordId, TermId),
     TypeApply(TermId, TypeId),
     Promote(TermId, Option<GradeId>),
-    Let { grade: Option<GradeId>, pattern: Pattern, scrutinee: TermId, body: TermId },
-    Case { grade: Option<GradeId>, scrutinee: TermId, arms: [Arm; 2] },
+    Let {
+        grade: Option<GradeId>,
+        pattern: Pattern,
+        scrutinee: TermId,
+        body: TermId,
+    },
+    Case {
+        grade: Option<GradeId>,
+        scrutinee: TermId,
+        arms: [Arm; 2],
+    },
     Unit,
     Pair(TermId, TermId),
     Inject(Side, TermId),

@@ -158,7 +158,8 @@ impl<At> Diagnostic<At> {
 
     /// The same report, with each place looked up.
     pub fn locate<To>(&self, mut find: impl FnMut(&At) -> To) -> Diagnostic<To> {
-        let label = |label: &Label<At>| Label { at: find(&label.at), message: label.message.clone() };
+        let label =
+            |label: &Label<At>| Label { at: find(&label.at), message: label.message.clone() };
         Diagnostic {
             code: self.code,
             message: self.message.clone(),

@@ -115,7 +115,9 @@ impl Dump<'_> {
             Type::Boxed(inner, grade) => self.types(&self.graded("Box", Some(grade)), &[inner]),
             Type::Product(left, right) => self.types("Product", &[left, right]),
             Type::Sum(left, right) => self.types("Sum", &[left, right]),
-            Type::Forall(name, body) => self.types(&format!("Forall {}", self.nodes[name]), &[body]),
+            Type::Forall(name, body) => {
+                self.types(&format!("Forall {}", self.nodes[name]), &[body])
+            }
         }
     }
 

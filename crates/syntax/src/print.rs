@@ -137,9 +137,9 @@ impl<'a> Printer<'a> {
             Item::Judgement { declaration, context, term } => {
                 let heading = self.text("judgement ") + self.word(declaration.name) + " :";
                 self.hang(heading, |inner| {
-                    let assumptions = context.iter().map(|assumption| {
-                        inner.annotated(assumption.name, assumption.annotation)
-                    });
+                    let assumptions = context
+                        .iter()
+                        .map(|assumption| inner.annotated(assumption.name, assumption.annotation));
                     let context = match context.is_empty() {
                         true => inner.docs.nil(),
                         false => inner.list(assumptions) + inner.line(),

@@ -37,7 +37,8 @@ fn atom<E: Fault>(grade: impl Parses<GradeId, E>) -> impl Parses<GradeId, E> {
     let bound = word_of(one_of([Token::Numeral, Token::Upper, Token::Infinity]));
     let upper_bound = just(Token::DotDot).ignore_then(bound.clone().labelled("an upper bound"));
     let constant = bound.then(upper_bound.or_not()).map_with(|(low, high), context| {
-        let is_numeral = context.state().nodes[low].starts_with(|digit: char| digit.is_ascii_digit());
+        let is_numeral =
+            context.state().nodes[low].starts_with(|digit: char| digit.is_ascii_digit());
         let grade = match high {
             Some(high) => Grade::Range(low, high),
             None if is_numeral => Grade::Numeral(low),

@@ -61,7 +61,8 @@ pub(super) fn lambdas<E: Fault>(
     body: TermId,
     context: &mut Context<'_, E>,
 ) -> TermId {
-    let bind = |(name, annotation): Parameter, body: TermId| Term::Lambda { name, annotation, body };
+    let bind =
+        |(name, annotation): Parameter, body: TermId| Term::Lambda { name, annotation, body };
     nested(parameters, body, context, |parameter| parameter.0, bind)
 }
 

@@ -17,10 +17,10 @@ pub(super) struct Types<E: Fault> {
 impl<E: Fault> Types<E> {
     pub(super) fn new(grades: &Grades<E>) -> Self {
         let ty = recursive(|ty| {
-            let boxed = atom(ty.clone()).foldl_with(
-                bracketed(grades.grade.clone()).repeated(),
-                |inner, grade, context| node(Type::Boxed(inner, grade), context),
-            );
+            let boxed = atom(ty.clone())
+                .foldl_with(bracketed(grades.grade.clone()).repeated(), |inner, grade, context| {
+                    node(Type::Boxed(inner, grade), context)
+                });
             let product = chain(boxed.boxed(), Token::Star, Type::Product);
             let sum = chain(product.boxed(), Token::Plus, Type::Sum);
             let arrow = choice((
@@ -28,12 +28,13 @@ impl<E: Fault> Types<E> {
                 grades.marked().then_ignore(just(Token::Arrow)).map(Arrow::Graded),
                 just(Token::Arrow).to(Arrow::Bare),
             ));
-            let function = sum.then(arrow.then(ty.clone()).or_not()).map_with(
-                |(from, rest), context| match rest {
-                    Some((arrow, to)) => node(Type::Function { from, arrow, to }, context),
-                    None => from,
-                },
-            );
+            let function =
+                sum.then(arrow.then(ty.clone()).or_not()).map_with(|(from, rest), context| {
+                    match rest {
+                        Some((arrow, to)) => node(Type::Function { from, arrow, to }, context),
+                        None => from,
+                    }
+                });
             let forall = just(Token::Forall)
                 .ignore_then(names())
                 .then_ignore(just(Token::Dot))

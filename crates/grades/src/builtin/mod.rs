@@ -1,0 +1,114 @@
+//! The semirings that every program can name.
+
+mod interval;
+mod naturals;
+mod table;
+
+use std::sync::LazyLock;
+
+use dashu_int::UBig;
+
+pub use table::Table;
+
+use crate::{Base, Grade, Literal};
+use naturals::Naturals;
+
+pub(crate) fn all() -> Vec<Base> {
+    vec![nat(), nat_leq(), linearity(), affine(), security(), interval(), trivial(), any()]
+}
+
+pub fn nat() -> Base {
+    Base::builtin(&Naturals::Exact)
+}
+
+pub fn nat_leq() -> Base {
+    Base::builtin(&Naturals::AtMost)
+}
+
+pub fn any() -> Base {
+    Base::builtin(&Naturals::Numerals)
+}
+
+pub fn interval() -> Base {
+    Base::builtin(&interval::Interval)
+}
+
+pub fn linearity() -> Base {
+    static TABLE: LazyLock<Table> = LazyLock::new(|| {
+        let reading = "tells no use, one use and `Many` apart, and `1` may not be dropped";
+        none_one_many("Linearity", reading, |needed, given| needed == given || given == MANY)
+    });
+    Base::builtin(&*TABLE)
+}
+
+/// `Many` of [`linearity`].
+pub fn many() -> Grade {
+    Grade::element(&linearity(), crate::Element::Index(MANY as u32))
+}
+
+pub fn affine() -> Base {
+    static TABLE: LazyLock<Table> = LazyLock::new(|| {
+        let reading = "tells no use, at most one use and `Many` apart";
+        none_one_many("Affine", reading, |needed, given| needed <= given)
+    });
+    Base::builtin(&*TABLE)
+}
+
+pub fn security() -> Base {
+    static TABLE: LazyLock<Table> = LazyLock::new(|| {
+        let literals = vec![Literal::Named("Hi".into()), Literal::Named("Lo".into())];
+        let reading = "lets a `Hi` value be used only inside what is `Hi` itself";
+        Table::new("Security", reading, literals, usize::max, usize::min, |a, b| a <= b)
+    });
+    Base::builtin(&*TABLE)
+}
+
+pub fn trivial() -> Base {
+    static TABLE: LazyLock<Table> = LazyLock::new(|| {
+        let literals = vec![Literal::Numeral(UBig::ONE)];
+        Table::new("Trivial", "has one grade", literals, |_, _| 0, |_, _| 0, |_, _| true)
+    });
+    Base::builtin(&*TABLE)
+}
+
+/// The 2×2 Boolean matrices under inclusion: a small semiring whose `*` does not commute. An
+/// element's name lists its rows, so `M1001` is the identity. Programs cannot name it by default.
+pub fn matrices() -> Base {
+    static TABLE: LazyLock<Table> = LazyLock::new(|| boolean_matrices("Matrices", false));
+    Base::builtin(&*TABLE)
+}
+
+/// The semirings that are put in the place of `Any` to look for a counterexample.
+pub(crate) fn models() -> Vec<Base> {
+    static REVERSED: LazyLock<Table> = LazyLock::new(|| boolean_matrices("ReversedMatrices", true));
+    vec![
+        nat(),
+        nat_leq(),
+        security(),
+        linearity(),
+        interval(),
+        matrices(),
+        Base::builtin(&*REVERSED),
+    ]
+}
+
+const MANY: usize = 2;
+
+fn none_one_many(name: &str, reading: &str, leq: fn(usize, usize) -> bool) -> Table {
+    let [zero, one] = [UBig::ZERO, UBig::ONE].map(Literal::Numeral);
+    let literals = vec![zero, one, Literal::Named("Many".into())];
+    Table::new(name, reading, literals, |a, b| MANY.min(a + b), |a, b| MANY.min(a * b), leq)
+}
+
+fn boolean_matrices(name: &str, reversed: bool) -> Table {
+    let bit = |row: usize, column: usize| 1 << (3 - 2 * row - column);
+    let mul = |left: usize, right: usize| {
+        let paths = (0..8).map(|path: usize| (path >> 2, (path >> 1) & 1, path & 1));
+        paths
+            .filter(|&(from, via, to)| left & bit(from, via) != 0 && right & bit(via, to) != 0)
+            .fold(0, |product, (from, _, to)| product | bit(from, to))
+    };
+    let leq = |a: usize, b: usize| a | b == if reversed { a } else { b };
+    let literals = (0..16).map(|bits: usize| Literal::Named(format!("M{bits:04b}").into()));
+    Table::new(name, "has the 2×2 Boolean matrices", literals.collect(), |a, b| a | b, mul, leq)
+}

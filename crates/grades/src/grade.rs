@@ -1,0 +1,202 @@
+//! Grade expressions.
+
+use std::sync::Arc;
+
+use dashu_int::UBig;
+
+use crate::{Assumptions, Base, Element, Literal, Ring, descend};
+
+/// A scheme's grade variable: an index into [`Assumptions::variables`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct VariableId(pub u32);
+
+/// A grade for the solver to find: an index into [`crate::Problem::unknowns`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Unknown(pub u32);
+
+/// An expression for a grade. `==` compares expressions; [`crate::entails`] compares values.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Grade {
+    /// `1 + … + 1`, which every ring has.
+    Numeral(u64),
+    Variable(VariableId),
+    Unknown(Unknown),
+    Compound(Arc<Node>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Compound {
+    LargeNumeral(UBig),
+    Element(Base, Element),
+    Sum(Grade, Grade),
+    Product(Grade, Grade),
+    Pair(Grade, Grade),
+    /// One lane of a variable of a product ring. A solution may need it, but it has no syntax.
+    Lane(VariableId, usize),
+}
+
+/// Wraps a [`Compound`] so that comparing and dropping a long chain cannot overflow the stack.
+#[derive(Debug, Eq)]
+pub struct Node {
+    compound: Compound,
+    has_variable: bool,
+    has_unknown: bool,
+}
+
+impl PartialEq for Node {
+    fn eq(&self, other: &Node) -> bool {
+        descend(|| self.compound == other.compound)
+    }
+}
+
+impl Drop for Node {
+    fn drop(&mut self) {
+        let compound = std::mem::replace(&mut self.compound, Compound::Lane(VariableId(0), 0));
+        descend(|| drop(compound));
+    }
+}
+
+impl From<Compound> for Grade {
+    fn from(compound: Compound) -> Grade {
+        let (has_variable, has_unknown) = match &compound {
+            Compound::LargeNumeral(_) | Compound::Element(..) => (false, false),
+            Compound::Lane(..) => (true, false),
+            Compound::Sum(a, b) | Compound::Product(a, b) | Compound::Pair(a, b) => {
+                (a.has_variable() || b.has_variable(), a.has_unknown() || b.has_unknown())
+            }
+        };
+        Grade::Compound(Arc::new(Node { compound, has_variable, has_unknown }))
+    }
+}
+
+impl Grade {
+    pub const ZERO: Grade = Grade::Numeral(0);
+    pub const ONE: Grade = Grade::Numeral(1);
+
+    pub fn numeral(count: UBig) -> Grade {
+        match u64::try_from(&count) {
+            Ok(count) => Grade::Numeral(count),
+            Err(_) => Compound::LargeNumeral(count).into(),
+        }
+    }
+
+    pub fn element(semiring: &Base, element: Element) -> Grade {
+        match semiring.write(&element) {
+            Literal::Numeral(count) => Grade::numeral(count),
+            _ => Compound::Element(semiring.clone(), element).into(),
+        }
+    }
+
+    pub fn pair(left: Grade, right: Grade) -> Grade {
+        Compound::Pair(left, right).into()
+    }
+
+    /// The sum, simplified by laws that hold in every semiring.
+    pub fn plus(self, other: Grade) -> Grade {
+        match (self, other) {
+            (Grade::Numeral(0), only) | (only, Grade::Numeral(0)) => only,
+            (Grade::Numeral(a), Grade::Numeral(b)) if a.checked_add(b).is_some() => {
+                Grade::Numeral(a + b)
+            }
+            (left, right) => Compound::Sum(left, right).into(),
+        }
+    }
+
+    /// The product, simplified by laws that hold in every semiring.
+    pub fn times(self, other: Grade) -> Grade {
+        match (self, other) {
+            (Grade::Numeral(0), _) | (_, Grade::Numeral(0)) => Grade::ZERO,
+            (Grade::Numeral(1), only) | (only, Grade::Numeral(1)) => only,
+            (Grade::Numeral(a), Grade::Numeral(b)) if a.checked_mul(b).is_some() => {
+                Grade::Numeral(a * b)
+            }
+            (left, right) => Compound::Product(left, right).into(),
+        }
+    }
+
+    pub fn compound(&self) -> Option<&Compound> {
+        match self {
+            Grade::Compound(node) => Some(&node.compound),
+            _ => None,
+        }
+    }
+
+    pub fn has_variable(&self) -> bool {
+        match self {
+            Grade::Compound(node) => node.has_variable,
+            _ => matches!(self, Grade::Variable(_)),
+        }
+    }
+
+    pub fn has_unknown(&self) -> bool {
+        match self {
+            Grade::Compound(node) => node.has_unknown,
+            _ => matches!(self, Grade::Unknown(_)),
+        }
+    }
+
+    /// Whether a program can spell this expression.
+    pub fn is_writable(&self) -> bool {
+        match self.compound() {
+            Some(Compound::Lane(..)) => false,
+            Some(Compound::Sum(a, b) | Compound::Product(a, b) | Compound::Pair(a, b)) => {
+                descend(|| a.is_writable() && b.is_writable())
+            }
+            _ => !self.has_unknown(),
+        }
+    }
+
+    /// Replaces the variables of a signature, which has no lanes, by their instances.
+    pub fn instantiate(&self, instances: &[Grade]) -> Grade {
+        self.rebuild(Grade::has_variable, &|leaf| match leaf {
+            Grade::Variable(variable) => instances[variable.0 as usize].clone(),
+            _ => leaf.clone(),
+        })
+    }
+
+    /// Replaces each unknown that has a value.
+    pub fn resolve(&self, values: &[Option<Grade>]) -> Grade {
+        self.rebuild(Grade::has_unknown, &|leaf| match leaf {
+            Grade::Unknown(unknown) => values[unknown.0 as usize].as_ref().unwrap_or(leaf).clone(),
+            _ => leaf.clone(),
+        })
+    }
+
+    fn rebuild(&self, affected: fn(&Grade) -> bool, leaf: &impl Fn(&Grade) -> Grade) -> Grade {
+        if !affected(self) {
+            return self.clone();
+        }
+        let part = |part: &Grade| descend(|| part.rebuild(affected, leaf));
+        match self.compound() {
+            Some(Compound::Sum(a, b)) => part(a).plus(part(b)),
+            Some(Compound::Product(a, b)) => part(a).times(part(b)),
+            Some(Compound::Pair(a, b)) => Grade::pair(part(a), part(b)),
+            _ => leaf(self),
+        }
+    }
+
+    /// Whether this is a grade of `ring`, with no unknowns and only the variables assumed.
+    pub fn belongs_to(&self, ring: &Ring, assumptions: &Assumptions) -> bool {
+        let sort = |id: &VariableId| assumptions.variables.get(id.0 as usize).map(|v| &v.ring);
+        let part = |part: &Grade, ring: &Ring| descend(|| part.belongs_to(ring, assumptions));
+        match self {
+            Grade::Numeral(_) => true,
+            Grade::Variable(variable) => sort(variable) == Some(ring),
+            Grade::Unknown(_) => false,
+            Grade::Compound(node) => match (&node.compound, ring) {
+                (Compound::LargeNumeral(_), _) => true,
+                (Compound::Sum(a, b) | Compound::Product(a, b), _) => {
+                    part(a, ring) && part(b, ring)
+                }
+                (Compound::Pair(a, b), Ring::Product(factors)) => {
+                    part(a, &factors[0]) && part(b, &factors[1])
+                }
+                (Compound::Element(own, _), Ring::Base(base)) => own == base,
+                (Compound::Lane(variable, lane), Ring::Base(base)) => {
+                    sort(variable).is_some_and(|sort| sort.lanes().nth(*lane) == Some(base))
+                }
+                _ => false,
+            },
+        }
+    }
+}

@@ -1,0 +1,118 @@
+//! Restates claims about naturals and intervals as inequalities between extended naturals.
+
+use std::sync::Arc;
+
+use dashu_int::UBig;
+
+use super::Atoms;
+use super::bounds::{Bound, Inequalities, Inequality, Monomial, Range};
+use super::search::search;
+use crate::budget::Stop;
+use crate::polynomial::{Algebra, Claim, Polynomial};
+use crate::{Element, Extended, Relation, Theory};
+
+pub(super) fn satisfy(
+    algebra: Algebra<'_>,
+    atoms: &Atoms,
+    claims: &[&Claim],
+    denied: Option<&Claim>,
+) -> Result<Option<Vec<Element>>, Stop> {
+    let encoding = Encoding { algebra, atoms };
+    let mut system: Vec<Inequality> =
+        claims.iter().flat_map(|claim| encoding.claim(claim)).collect();
+    let mut ranges = vec![Range::naturals(); atoms.0.len()];
+    if encoding.parts() == 2 {
+        ranges = vec![Range::extended(); 2 * atoms.0.len()];
+        system.extend((0..atoms.0.len()).map(|atom| Inequality {
+            left: vec![Monomial::variable(2 * atom)],
+            right: vec![Monomial::variable(2 * atom + 1)],
+        }));
+    }
+    let Some(denied) = denied else { return encoding.solve(system, ranges) };
+
+    // `right < left` says that some finite `gap` has `right <= gap` and `gap + 1 <= left`.
+    let gap = Monomial::variable(ranges.len());
+    ranges.push(Range::naturals());
+    let mut verdict = Ok(None);
+    for Inequality { left, right } in encoding.claim(denied) {
+        let one = Monomial { coefficient: Bound::Finite(UBig::ONE), variables: Vec::new() };
+        let mut system = system.clone();
+        system.push(Inequality { left: right, right: vec![gap.clone()] });
+        system.push(Inequality { left: vec![gap.clone(), one], right: left });
+        match encoding.solve(system, ranges.clone()) {
+            Ok(None) => {}
+            Ok(found) => return Ok(found),
+            stopped => verdict = stopped,
+        }
+    }
+    verdict
+}
+
+struct Encoding<'a> {
+    algebra: Algebra<'a>,
+    atoms: &'a Atoms,
+}
+
+impl Encoding<'_> {
+    /// The variables that stand for one atom: its value, or its lower and its upper bound.
+    fn parts(&self) -> usize {
+        if self.algebra.semiring.theory() == Theory::Intervals { 2 } else { 1 }
+    }
+
+    fn side(&self, polynomial: &Polynomial, part: usize) -> Vec<Monomial> {
+        let monomials = polynomial.terms().iter().map(|term| Monomial {
+            coefficient: match &term.coefficient {
+                Element::Natural(value) => Bound::Finite(value.clone()),
+                Element::Interval(bounds) => match &bounds[part] {
+                    Extended::Finite(value) => Bound::Finite(value.clone()),
+                    Extended::Infinite => Bound::Infinite,
+                },
+                Element::Index(_) => unreachable!("a numeric semiring has numbers for elements"),
+            },
+            variables: term
+                .word
+                .iter()
+                .map(|a| self.atoms.index(a) * self.parts() + part)
+                .collect(),
+        });
+        monomials.collect()
+    }
+
+    /// Inequalities that all hold exactly when the claim does.
+    fn claim(&self, claim: &Claim) -> Vec<Inequality> {
+        let exact = claim.relation == Relation::Equal || self.algebra.semiring.is_discrete();
+        let mut inequalities = Vec::new();
+        for part in 0..self.parts() {
+            let (left, right) = (self.side(&claim.left, part), self.side(&claim.right, part));
+            // A larger interval has a smaller lower bound.
+            let reversed = self.parts() == 2 && part == 0;
+            if exact || reversed {
+                inequalities.push(Inequality { left: right.clone(), right: left.clone() });
+            }
+            if exact || !reversed {
+                inequalities.push(Inequality { left, right });
+            }
+        }
+        inequalities
+    }
+
+    fn solve(
+        &self,
+        all: Vec<Inequality>,
+        ranges: Vec<Range>,
+    ) -> Result<Option<Vec<Element>>, Stop> {
+        let budget = self.algebra.budget;
+        let Some(ranges) = search(&Inequalities { all, budget }, ranges, budget)? else {
+            return Ok(None);
+        };
+        let value = |range: &Range| match &range.low {
+            Bound::Finite(value) => Extended::Finite(value.clone()),
+            _ => Extended::Infinite,
+        };
+        let element = |parts: &[Range]| match (parts, value(&parts[0])) {
+            ([_], Extended::Finite(value)) => Element::Natural(value),
+            (_, low) => Element::Interval(Arc::new([low, value(&parts[1])])),
+        };
+        Ok(Some(ranges.chunks(self.parts()).take(self.atoms.0.len()).map(element).collect()))
+    }
+}

@@ -1,0 +1,101 @@
+//! Products of semirings.
+
+use std::fmt;
+use std::sync::Arc;
+
+use crate::{Base, Theory};
+
+/// The semiring of an item: a named one, or a product. The named ones at its leaves are its
+/// *lanes*, numbered from the left; every operation acts on each lane by itself.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Ring {
+    Base(Base),
+    Product(Arc<[Ring; 2]>),
+}
+
+impl Ring {
+    pub fn product(left: Ring, right: Ring) -> Ring {
+        Ring::Product(Arc::new([left, right]))
+    }
+
+    /// The number of lanes.
+    pub fn width(&self) -> usize {
+        match self {
+            Ring::Base(_) => 1,
+            Ring::Product(factors) => factors[0].width() + factors[1].width(),
+        }
+    }
+
+    pub fn lane(&self, index: usize) -> &Base {
+        match self {
+            Ring::Base(base) => base,
+            Ring::Product(factors) => match index.checked_sub(factors[0].width()) {
+                None => factors[0].lane(index),
+                Some(index) => factors[1].lane(index),
+            },
+        }
+    }
+
+    pub fn lanes(&self) -> impl Iterator<Item = &Base> {
+        (0..self.width()).map(|index| self.lane(index))
+    }
+
+    /// Whether `factor` is this ring or a factor of it, at any depth.
+    pub fn has_factor(&self, factor: &Ring) -> bool {
+        self == factor
+            || matches!(self, Ring::Product(factors) if factors.iter().any(|f| f.has_factor(factor)))
+    }
+
+    fn is_any(&self) -> bool {
+        matches!(self, Ring::Base(base) if base.theory() == Theory::Free)
+    }
+
+    /// Matches this ring against `user`. On success, gives what must replace `Any` throughout to
+    /// make the two equal, if `Any` occurs.
+    fn match_any<'a>(&self, user: &'a Ring, any: &mut Option<&'a Ring>) -> bool {
+        match (self, user) {
+            _ if self.is_any() => *any.get_or_insert(user) == user,
+            (Ring::Product(own), Ring::Product(users)) => {
+                own[0].match_any(&users[0], any) && own[1].match_any(&users[1], any)
+            }
+            _ => self == user,
+        }
+    }
+
+    /// Whether an item of this ring may be used by an item of the ring `user`.
+    pub fn serves(&self, user: &Ring) -> bool {
+        self.match_any(user, &mut None)
+    }
+
+    /// What `factor`, a factor of this ring, becomes when this ring serves `user`.
+    pub fn factor_in(&self, user: &Ring, factor: &Ring) -> Ring {
+        if factor == self {
+            return user.clone();
+        }
+        let mut any = None;
+        self.match_any(user, &mut any);
+        any.map_or_else(|| factor.clone(), |any| factor.replace_any(any))
+    }
+
+    fn replace_any(&self, any: &Ring) -> Ring {
+        match self {
+            _ if self.is_any() => any.clone(),
+            Ring::Base(_) => self.clone(),
+            Ring::Product(factors) => {
+                Ring::product(factors[0].replace_any(any), factors[1].replace_any(any))
+            }
+        }
+    }
+}
+
+impl fmt::Display for Ring {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Ring::Base(base) => out.write_str(base.name()),
+            Ring::Product(factors) => match &**factors {
+                [left @ Ring::Product(_), right] => write!(out, "({left}) * {right}"),
+                [left, right] => write!(out, "{left} * {right}"),
+            },
+        }
+    }
+}

@@ -1,0 +1,137 @@
+//! The trait that every semiring implements.
+
+use std::fmt;
+use std::ops::Deref;
+use std::sync::Arc;
+
+use dashu_int::UBig;
+use dashu_int::ops::BitTest;
+
+use crate::{Element, Literal};
+
+/// A pre-ordered semiring whose `+` and `*` are monotone. Nothing else is assumed: `*` need not
+/// commute, `0` need not be least, and two elements need have no upper bound.
+///
+/// Every element passed to a method came from the same semiring.
+pub trait Semiring: Send + Sync + 'static {
+    /// The name after `semiring` in a program. It identifies the semiring.
+    fn name(&self) -> &str;
+
+    /// What the grades mean, in words that can follow the name: "counts exact uses".
+    fn reading(&self) -> &str;
+
+    fn zero(&self) -> Element;
+
+    fn one(&self) -> Element;
+
+    fn add(&self, left: &Element, right: &Element) -> Element;
+
+    fn mul(&self, left: &Element, right: &Element) -> Element;
+
+    /// Whether what needs `needed` may be given `given`.
+    fn leq(&self, needed: &Element, given: &Element) -> bool;
+
+    fn write(&self, element: &Element) -> Literal;
+
+    /// The element that a name or a range stands for.
+    fn read(&self, literal: &Literal) -> Option<Element>;
+
+    /// All elements under [`Theory::Finite`], and otherwise a few that are worth trying.
+    fn samples(&self) -> Vec<Element> {
+        vec![self.one(), self.zero()]
+    }
+
+    fn theory(&self) -> Theory {
+        Theory::Opaque
+    }
+
+    fn is_commutative(&self) -> bool {
+        false
+    }
+
+    /// Whether each element is below itself only.
+    fn is_discrete(&self) -> bool {
+        false
+    }
+
+    /// The least upper bound, if there is one and the semiring knows it.
+    fn join(&self, left: &Element, right: &Element) -> Option<Element> {
+        let larger =
+            |small: &Element, large: &Element| self.leq(small, large).then(|| large.clone());
+        larger(left, right).or_else(|| larger(right, left))
+    }
+
+    /// The element below all others, if there is one.
+    fn least(&self) -> Option<Element> {
+        None
+    }
+
+    /// `1 + … + 1`.
+    fn numeral(&self, count: &UBig) -> Element {
+        (0..count.bit_len()).rev().fold(self.zero(), |half, bit| {
+            let doubled = self.add(&half, &half);
+            if count.bit(bit) { self.add(&doubled, &self.one()) } else { doubled }
+        })
+    }
+}
+
+/// Which decision procedure fits a semiring.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Theory {
+    /// [`Semiring::samples`] lists every element.
+    Finite,
+    /// [`Element::Natural`] with the usual operations, ordered as usual or discretely.
+    Naturals,
+    /// [`Element::Interval`], ordered by inclusion.
+    Intervals,
+    /// Stands for every semiring at once. Its elements are the numerals.
+    Free,
+    /// Only the operations are known, so unwritten grades are guessed and then checked.
+    Opaque,
+}
+
+/// A shared handle to a semiring that is not a product.
+#[derive(Clone)]
+pub struct Base(Handle);
+
+#[derive(Clone)]
+enum Handle {
+    /// Has no reference count for threads to contend over.
+    Builtin(&'static dyn Semiring),
+    Registered(Arc<dyn Semiring>),
+}
+
+impl Base {
+    pub fn new(semiring: impl Semiring) -> Base {
+        Base(Handle::Registered(Arc::new(semiring)))
+    }
+
+    pub(crate) fn builtin(semiring: &'static dyn Semiring) -> Base {
+        Base(Handle::Builtin(semiring))
+    }
+}
+
+impl Deref for Base {
+    type Target = dyn Semiring;
+
+    fn deref(&self) -> &dyn Semiring {
+        match &self.0 {
+            Handle::Builtin(semiring) => *semiring,
+            Handle::Registered(semiring) => &**semiring,
+        }
+    }
+}
+
+impl PartialEq for Base {
+    fn eq(&self, other: &Base) -> bool {
+        self.name() == other.name()
+    }
+}
+
+impl Eq for Base {}
+
+impl fmt::Debug for Base {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(self.name())
+    }
+}

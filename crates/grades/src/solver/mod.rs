@@ -1,0 +1,214 @@
+//! The solver. It splits a problem into lanes, removes the unknowns whose best value is plain, and
+//! searches what is left, a connected component at a time.
+
+mod components;
+mod eliminate;
+mod guess;
+mod lanes;
+mod models;
+mod prove;
+mod readback;
+mod rewrite;
+
+use smallvec::SmallVec;
+
+use crate::budget::{Budget, Stop};
+use crate::polynomial::{Algebra, Claim, Polynomial, Slot};
+use crate::{
+    Assumptions, Base, Constraint, ConstraintId, Failure, Grade, Problem, Relation, Solution,
+    Unknown, Verdict, ground,
+};
+use eliminate::{Bindings, Goal};
+use lanes::{Lanes, Slots};
+use models::Counterexample;
+use prove::{Prover, Truth};
+
+/// The steps that one problem may take, besides those for each of its constraints.
+const STEPS: usize = 20_000_000;
+const STEPS_PER_CONSTRAINT: usize = 2_000;
+
+/// Constraints that could not be met together, in the lanes of one semiring.
+struct Conflict {
+    sources: Vec<ConstraintId>,
+    open: Vec<Slot>,
+    reason: Reason,
+}
+
+enum Reason {
+    Refuted(Option<Counterexample>),
+    Stopped(Stop),
+}
+
+pub fn solve(problem: &Problem) -> Solution {
+    let assumptions = &*problem.assumptions;
+    let is_trivial = |constraint: &Constraint| constraint.left == constraint.right;
+    if problem.constraints.iter().all(is_trivial) {
+        return Solution {
+            values: vec![Some(Grade::ONE); problem.unknowns.len()],
+            failures: vec![],
+        };
+    }
+    let budget = Budget::new(STEPS + STEPS_PER_CONSTRAINT * problem.constraints.len());
+    let slots = Slots::new(&problem.unknowns);
+    let mut values: Vec<Option<Polynomial>> = vec![None; slots.count()];
+    let mut failures = Vec::new();
+    let mut abbreviated = false;
+    for semiring in distinct_lanes(assumptions) {
+        let algebra = Algebra { semiring: &**semiring, budget: &budget };
+        let mut lanes = Lanes::new(algebra, &slots);
+        let conflicts = solve_lanes(problem, semiring, &mut lanes, &mut values);
+        abbreviated |= lanes.slot_count() > slots.count();
+        failures
+            .extend(conflicts.into_iter().map(|conflict| report(conflict, &slots, assumptions)));
+    }
+    let value = |(unknown, ring)| {
+        let lanes = values[slots.of(Unknown(unknown as u32))].iter().map(Option::as_ref);
+        Some(readback::grade(&lanes.collect::<Option<SmallVec<[_; 2]>>>()?, ring, assumptions))
+    };
+    let mut values: Vec<Option<Grade>> = problem.unknowns.iter().enumerate().map(value).collect();
+    if failures.is_empty() && abbreviated && !assumptions.variables.is_empty() {
+        failures.extend(unproved(problem, &values));
+    }
+    if !failures.is_empty() && is_vacuous(assumptions) {
+        (values, failures) = (vec![Some(Grade::ONE); values.len()], Vec::new());
+    }
+    failures.sort_by_key(|failure| {
+        (failure.constraints.last().copied(), !matches!(failure.verdict, Verdict::Refuted(_)))
+    });
+    failures.dedup_by_key(|failure| failure.constraints.last().copied());
+    Solution { values, failures }
+}
+
+/// Whether a relation between grades with no unknowns is proved for all values of the variables
+/// that meet the hypotheses.
+pub fn entails(assumptions: &Assumptions, left: &Grade, relation: Relation, right: &Grade) -> bool {
+    if left == right {
+        return true;
+    }
+    let budget = Budget::new(STEPS);
+    let slots = Slots::new(&[]);
+    let holds_in = |lane: usize, semiring: &Base| -> Result<bool, Stop> {
+        let mut lanes = Lanes::new(Algebra { semiring: &**semiring, budget: &budget }, &slots);
+        let claim = lanes.claim(left, relation, right, &assumptions.ring, lane)?;
+        let hypotheses = lanes.hypotheses(assumptions)?;
+        let prover = Prover { algebra: lanes.algebra, hypotheses: &hypotheses };
+        Ok(matches!(prover.decide(&claim)?, Truth::Holds))
+    };
+    let mut lanes = assumptions.ring.lanes().enumerate();
+    lanes.all(|(lane, semiring)| holds_in(lane, semiring) == Ok(true)) || is_vacuous(assumptions)
+}
+
+/// The normal form of a grade with no unknowns; a grade that has none is returned as it is.
+pub fn simplify(assumptions: &Assumptions, grade: &Grade) -> Grade {
+    if grade.has_unknown() {
+        return grade.clone();
+    }
+    let (budget, slots, ring) = (Budget::new(STEPS), Slots::new(&[]), &assumptions.ring);
+    let normalise = |(lane, semiring): (usize, &Base)| {
+        let algebra = Algebra { semiring: &**semiring, budget: &budget };
+        Lanes::new(algebra, &slots).normalise(grade, ring, lane)
+    };
+    match ring.lanes().enumerate().map(normalise).collect::<Result<SmallVec<[_; 2]>, Stop>>() {
+        Ok(lanes) => {
+            readback::grade(&lanes.iter().collect::<SmallVec<[_; 2]>>(), ring, assumptions)
+        }
+        Err(_) => grade.clone(),
+    }
+}
+
+/// Lanes of one semiring are solved together, as a variable of a factor may stand in several.
+fn distinct_lanes(assumptions: &Assumptions) -> impl Iterator<Item = &Base> {
+    let ring = &assumptions.ring;
+    let is_first = |(index, lane): &(usize, &Base)| !ring.lanes().take(*index).any(|l| l == *lane);
+    ring.lanes().enumerate().filter(is_first).map(|(_, lane)| lane)
+}
+
+/// Solves the lanes of one semiring, and writes the values found for their slots.
+fn solve_lanes(
+    problem: &Problem,
+    semiring: &Base,
+    lanes: &mut Lanes<'_>,
+    values: &mut [Option<Polynomial>],
+) -> Vec<Conflict> {
+    let (algebra, ring) = (lanes.algebra, &problem.assumptions.ring);
+    let stopped = |source: ConstraintId, stop: Stop| {
+        vec![Conflict { sources: vec![source], open: Vec::new(), reason: Reason::Stopped(stop) }]
+    };
+    let hypotheses = match lanes.hypotheses(&problem.assumptions) {
+        Ok(hypotheses) => hypotheses,
+        Err(_) => return stopped(ConstraintId(0), Stop::TooLarge),
+    };
+    let mut goals = Vec::with_capacity(problem.constraints.len());
+    for (index, constraint) in problem.constraints.iter().enumerate() {
+        if constraint.left == constraint.right {
+            continue;
+        }
+        let source = ConstraintId(index as u32);
+        for (lane, _) in ring.lanes().enumerate().filter(|(_, lane)| *lane == semiring) {
+            let emit = |claim: Claim| goals.push(Goal { claim, source });
+            if lanes.short_claims(constraint, ring, lane, emit).is_err() {
+                return stopped(source, Stop::TooLarge);
+            }
+        }
+    }
+    let prover = Prover { algebra, hypotheses: &hypotheses };
+    let mut bindings = Bindings::new(lanes.slot_count());
+    let (rest, mut conflicts) = eliminate::eliminate(prover, goals, &mut bindings);
+    for component in components::split(rest) {
+        match components::solve(prover, &component) {
+            Ok(found) => found.into_iter().for_each(|(slot, value)| bindings.bind(slot, value)),
+            Err(conflict) => {
+                component.iter().flat_map(|g| g.claim.unknowns()).for_each(|s| bindings.give_up(s));
+                conflicts.push(conflict);
+            }
+        }
+    }
+    let slots = problem.unknowns.iter().flat_map(|ring| ring.lanes()).enumerate();
+    for (slot, _) in slots.filter(|(_, lane)| *lane == semiring) {
+        match bindings.finish(algebra, Slot(slot as u32)) {
+            Ok(value) => values[slot] = value,
+            Err(_) if conflicts.is_empty() => return stopped(ConstraintId(0), Stop::TooLarge),
+            Err(_) => {}
+        }
+    }
+    conflicts
+}
+
+fn report(conflict: Conflict, slots: &Slots, assumptions: &Assumptions) -> Failure {
+    let mut constraints = conflict.sources;
+    constraints.sort();
+    constraints.dedup();
+    let mut open: Vec<Unknown> =
+        conflict.open.iter().filter_map(|slot| slots.owner(*slot)).collect();
+    open.sort();
+    open.dedup();
+    let verdict = match conflict.reason {
+        Reason::Refuted(example) => Verdict::Refuted(example.and_then(|e| e.witness(assumptions))),
+        Reason::Stopped(Stop::OutOfSteps) => Verdict::Undecided,
+        Reason::Stopped(Stop::TooLarge) => Verdict::TooLarge,
+    };
+    Failure { constraints, open, verdict }
+}
+
+/// A constraint that was solved in parts may be too hard to prove whole, as the kernel must.
+fn unproved(problem: &Problem, values: &[Option<Grade>]) -> Option<Failure> {
+    let index = problem.constraints.iter().position(|Constraint { left, relation, right }| {
+        !entails(&problem.assumptions, &left.resolve(values), *relation, &right.resolve(values))
+    })?;
+    let constraints = vec![ConstraintId(index as u32)];
+    Some(Failure { constraints, open: Vec::new(), verdict: Verdict::Undecided })
+}
+
+/// Whether no values meet the hypotheses, so that everything follows from them.
+fn is_vacuous(assumptions: &Assumptions) -> bool {
+    let (budget, slots) = (Budget::new(prove::STEPS), Slots::new(&[]));
+    let is_refuted = |semiring: &Base| -> Result<bool, Stop> {
+        let algebra = Algebra { semiring: &**semiring, budget: &budget };
+        let hypotheses = Lanes::new(algebra, &slots).hypotheses(assumptions)?;
+        let claims: Vec<&Claim> = hypotheses.iter().collect();
+        Ok(semiring.theory() != crate::Theory::Free
+            && ground::satisfy(algebra, &claims, None)?.is_none())
+    };
+    !assumptions.hypotheses.is_empty()
+        && distinct_lanes(assumptions).any(|semiring| is_refuted(semiring) == Ok(true))
+}

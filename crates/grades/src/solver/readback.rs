@@ -1,0 +1,98 @@
+//! From the polynomials of each lane back to one grade that a program could have written.
+
+use crate::polynomial::{Atom, Polynomial, Term};
+use crate::{Assumptions, Base, Compound, Grade, Ring, VariableId};
+
+pub(super) fn grade(lanes: &[&Polynomial], ring: &Ring, assumptions: &Assumptions) -> Grade {
+    let sort = |variable: u32| &assumptions.variables[variable as usize].ring;
+    let Ring::Product(factors) = ring else {
+        return in_lane(lanes[0], ring.lane(0), |variable, lane| match sort(variable) {
+            Ring::Base(_) => Grade::Variable(VariableId(variable)),
+            Ring::Product(_) => Compound::Lane(VariableId(variable), lane).into(),
+        });
+    };
+    let (left, right) = lanes.split_at(factors[0].width());
+    let pair =
+        Grade::pair(grade(left, &factors[0], assumptions), grade(right, &factors[1], assumptions));
+    if pair.is_writable() {
+        return pair;
+    }
+    uniform(lanes, ring, assumptions)
+        .or_else(|| by_selectors(lanes, ring, assumptions))
+        .unwrap_or(pair)
+}
+
+fn in_lane(polynomial: &Polynomial, base: &Base, variable: impl Fn(u32, usize) -> Grade) -> Grade {
+    let product = |term: &Term| {
+        let coefficient = match term.coefficient == base.one() && !term.word.is_empty() {
+            true => Grade::ONE,
+            false => Grade::element(base, term.coefficient.clone()),
+        };
+        term.word.iter().fold(coefficient, |product, atom| {
+            product.times(match atom {
+                Atom::Rigid { variable: index, lane } => variable(*index, *lane as usize),
+                Atom::Constant(element) => Grade::element(base, (**element).clone()),
+                Atom::Unknown(_) => unreachable!("only finished values are read back"),
+            })
+        })
+    };
+    let sum = polynomial.terms().iter().map(product).reduce(Grade::plus);
+    sum.unwrap_or_else(|| Grade::element(base, base.zero()))
+}
+
+/// The one expression over variables of the whole ring that every lane follows, such as `r * s`.
+fn uniform(lanes: &[&Polynomial], ring: &Ring, assumptions: &Assumptions) -> Option<Grade> {
+    let whole = |(lane, base): (usize, &Base)| {
+        let is_own = |atom: &Atom| {
+            matches!(atom, Atom::Rigid { variable, lane: own }
+                if *own as usize == lane && assumptions.variables[*variable as usize].ring == *ring)
+        };
+        let grade = in_lane(lanes[lane], base, |variable, _| Grade::Variable(VariableId(variable)));
+        (lanes[lane].atoms().all(is_own) && grade.belongs_to(ring, assumptions)).then_some(grade)
+    };
+    let mut grades = ring.lanes().enumerate().map(whole);
+    let first = grades.next()??;
+    grades.all(|other| other.as_ref() == Some(&first)).then_some(first)
+}
+
+/// Picks a lane out of a variable by multiplying, as `(1, 0) * r` does.
+fn by_selectors(lanes: &[&Polynomial], ring: &Ring, assumptions: &Assumptions) -> Option<Grade> {
+    let mut sum = Grade::ZERO;
+    for (lane, base) in ring.lanes().enumerate() {
+        let own = Ring::Base(base.clone());
+        let constant = |element| embed(Grade::element(base, element), &own, 0, ring, lane);
+        for term in lanes[lane].terms() {
+            let mut product = constant(term.coefficient.clone())?;
+            for atom in &term.word {
+                product = product.times(match atom {
+                    Atom::Rigid { variable, lane: own } => {
+                        let sort = &assumptions.variables[*variable as usize].ring;
+                        embed(
+                            Grade::Variable(VariableId(*variable)),
+                            sort,
+                            *own as usize,
+                            ring,
+                            lane,
+                        )?
+                    }
+                    Atom::Constant(element) => constant((**element).clone())?,
+                    Atom::Unknown(_) => return None,
+                });
+            }
+            sum = sum.plus(product);
+        }
+    }
+    Some(sum)
+}
+
+/// Pads a grade of `sort` with zeros, so that its lane `own` lands on `lane` of `ring`.
+fn embed(grade: Grade, sort: &Ring, own: usize, ring: &Ring, lane: usize) -> Option<Grade> {
+    if ring == sort {
+        return (own == lane).then_some(grade);
+    }
+    let Ring::Product(factors) = ring else { return None };
+    Some(match lane.checked_sub(factors[0].width()) {
+        None => Grade::pair(embed(grade, sort, own, &factors[0], lane)?, Grade::ZERO),
+        Some(lane) => Grade::pair(Grade::ZERO, embed(grade, sort, own, &factors[1], lane)?),
+    })
+}
