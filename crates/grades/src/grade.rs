@@ -157,7 +157,9 @@ impl Grade {
     /// Replaces each unknown that has a value.
     pub fn resolve(&self, values: &[Option<Grade>]) -> Grade {
         self.rebuild(Grade::has_unknown, &|leaf| match leaf {
-            Grade::Unknown(unknown) => values[unknown.0 as usize].as_ref().unwrap_or(leaf).clone(),
+            Grade::Unknown(unknown) => {
+                values.get(unknown.0 as usize).and_then(Option::as_ref).unwrap_or(leaf).clone()
+            }
             _ => leaf.clone(),
         })
     }

@@ -88,6 +88,7 @@ macro_rules! codes {
 }
 
 codes! {
+    NotText "not-text" Syntax Error,
     UnexpectedToken "unexpected-token" Syntax Error,
     UnexpectedCharacter "unexpected-character" Syntax Error,
     UnclosedComment "unclosed-comment" Syntax Error,

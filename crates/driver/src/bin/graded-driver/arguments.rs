@@ -1,0 +1,99 @@
+//! What the command line accepts.
+
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use graded_driver::{Calculus, Stage, Target};
+
+/// Checks programs with graded types, and translates them between the linear-base and the
+/// graded-base style.
+#[derive(Parser)]
+#[command(name = "graded-driver", version, after_help = EXIT_STATUS)]
+pub(crate) struct Arguments {
+    #[command(subcommand)]
+    pub(crate) command: Command,
+    /// How errors are written
+    #[arg(long, global = true, value_enum, default_value_t = Format::Human)]
+    pub(crate) format: Format,
+}
+
+const EXIT_STATUS: &str = "Exit status: 0 if all is well, 1 if a program has errors, 2 for wrong \
+                           usage or a file that cannot be read or written.";
+
+#[derive(Subcommand)]
+pub(crate) enum Command {
+    /// Check types, linearity and grades
+    Check(CheckArguments),
+    /// Check, translate to another calculus, and check the result
+    Build(BuildArguments),
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub(crate) enum Format {
+    /// With excerpts of the source, on standard error
+    Human,
+    /// One line each, on standard error
+    Short,
+    /// One object a line, on standard output
+    Json,
+}
+
+#[derive(Args)]
+pub(crate) struct CheckArguments {
+    /// Files, folders, or `-` for standard input [default: the current folder]
+    #[arg(value_name = "PATH")]
+    pub(crate) paths: Vec<PathBuf>,
+    /// Print a stage of the compiler on standard output, and write no files
+    #[arg(long, value_name = "STAGE", value_parser = stage())]
+    pub(crate) emit: Option<Stage>,
+}
+
+#[derive(Args)]
+pub(crate) struct BuildArguments {
+    #[command(flatten)]
+    pub(crate) check: CheckArguments,
+    #[command(flatten)]
+    pub(crate) target: TargetArguments,
+    /// The folder to write to, or `-` for standard output
+    #[arg(short, long, value_name = "DIR", default_value = "build")]
+    pub(crate) output: PathBuf,
+}
+
+#[derive(Args)]
+pub(crate) struct TargetArguments {
+    /// The calculus to translate to [default: the other family's counterpart]
+    #[arg(long, value_name = "CALCULUS", value_parser = calculus)]
+    to: Option<Calculus>,
+    /// Keep linear variables apart from those of grade 1, by grading over `R * Linearity`
+    #[arg(long)]
+    preserve_linearity: bool,
+}
+
+impl TargetArguments {
+    pub(crate) fn target(&self) -> Target {
+        self.to.map_or(Target::default(), Target::to).preserving_linearity(self.preserve_linearity)
+    }
+
+    /// The target, if anything was said of it.
+    pub(crate) fn given(&self) -> Option<Target> {
+        Some(self.target()).filter(|target| *target != Target::default())
+    }
+}
+
+fn stage() -> impl TypedValueParser<Value = Stage> {
+    PossibleValuesParser::new(Stage::ALL.iter().map(|stage| stage.name())).try_map(
+        |name: String| {
+            Stage::ALL.iter().copied().find(|stage| stage.name() == name).ok_or("no such stage")
+        },
+    )
+}
+
+fn calculus(name: &str) -> Result<Calculus, String> {
+    let plain = name.replace('-', "");
+    let found = Calculus::ALL.iter().find(|calculus| calculus.name().eq_ignore_ascii_case(&plain));
+    found.copied().ok_or_else(|| {
+        let names: Vec<&str> = Calculus::ALL.iter().map(|calculus| calculus.name()).collect();
+        format!("the calculi are {}", names.join(", "))
+    })
+}

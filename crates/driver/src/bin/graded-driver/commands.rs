@@ -1,0 +1,85 @@
+//! `check` and `build`.
+
+use graded_driver::{Build, Compiler, Error, Stage};
+use rayon::prelude::*;
+use serde_json::json;
+
+use crate::arguments::{BuildArguments, CheckArguments};
+use crate::inputs::{self, Input};
+use crate::outputs;
+use crate::reporter::{Reporter, counted};
+
+/// Asks a question of each input, on all cores if there are several. The answers are in order.
+pub(crate) fn ask<T: Send>(
+    inputs: &[Input],
+    question: impl Fn(&str) -> Result<T, Error> + Sync,
+) -> Vec<T> {
+    let answer = |input: &Input| question(&input.name).expect("each input was loaded");
+    match inputs {
+        [only] => vec![answer(only)],
+        _ => inputs.par_iter().map(answer).collect(),
+    }
+}
+
+/// With several inputs, a comment says which one a text came from.
+fn titled(text: &str, input: &Input, inputs: &[Input]) -> String {
+    match inputs {
+        [_] => text.to_owned(),
+        _ => format!("-- {}\n{text}\n", input.name),
+    }
+}
+
+fn print_stages(inputs: &[Input], stage: Stage, texts: Vec<String>, reporter: &mut Reporter) {
+    for (input, text) in inputs.iter().zip(texts) {
+        let object =
+            || json!({"type": "stage", "stage": stage.name(), "file": input.name, "text": text});
+        reporter.result(&titled(&text, input, inputs), object);
+    }
+}
+
+pub(crate) fn check(compiler: &mut Compiler, arguments: &CheckArguments, reporter: &mut Reporter) {
+    let inputs = inputs::load(compiler, &arguments.paths, None, reporter);
+    let diagnostics = ask(&inputs, |path| compiler.check(path));
+    if let Some(stage) = arguments.emit {
+        print_stages(&inputs, stage, ask(&inputs, |path| compiler.stage(path, stage)), reporter);
+    }
+    diagnostics.iter().for_each(|diagnostics| reporter.diagnostics(diagnostics));
+    if reporter.is_well() && !inputs.is_empty() && arguments.emit.is_none() {
+        reporter.status(&format!("checked {}", counted(inputs.len(), "file")));
+    }
+}
+
+pub(crate) fn build(compiler: &mut Compiler, arguments: &BuildArguments, reporter: &mut Reporter) {
+    let folder = Some(arguments.output.as_path()).filter(|path| !inputs::is_standard_stream(path));
+    let inputs = inputs::load(compiler, &arguments.check.paths, folder, reporter);
+    let builds = || ask(&inputs, |path| compiler.build(path, arguments.target.target()));
+    if let Some(stage) = arguments.check.emit {
+        let texts = ask(&inputs, |path| match arguments.target.given() {
+            Some(target) if stage == Stage::Core => compiler.translated_core(path, target),
+            _ => compiler.stage(path, stage),
+        });
+        print_stages(&inputs, stage, texts, reporter);
+        return builds().iter().for_each(|build| reporter.diagnostics(&build.diagnostics));
+    }
+    let paths = match folder.map(|folder| outputs::plan(&inputs, folder)).transpose() {
+        Ok(paths) => paths,
+        Err(refusal) => return reporter.trouble(&refusal),
+    };
+    for (index, Build { diagnostics, output, calculus, .. }) in builds().into_iter().enumerate() {
+        reporter.diagnostics(&diagnostics);
+        let (Some(text), Some(calculus), input) = (output, calculus, &inputs[index]) else {
+            continue;
+        };
+        let Some(path) = paths.as_ref().map(|paths| &paths[index]) else {
+            let object = || json!({"type": "output", "file": input.name, "calculus": calculus.name(), "text": text});
+            reporter.result(&titled(&text, input, &inputs), object);
+            continue;
+        };
+        match outputs::write(path, &text) {
+            Ok(()) => {
+                reporter.status(&format!("{} -> {} ({calculus})", input.name, path.display()))
+            }
+            Err(error) => reporter.cannot("write", path, &error),
+        }
+    }
+}

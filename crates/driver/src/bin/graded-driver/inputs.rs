@@ -1,0 +1,111 @@
+//! Finds and reads the sources that the command line names.
+
+use std::collections::HashSet;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use graded_driver::Compiler;
+use walkdir::{DirEntry, WalkDir};
+
+use crate::reporter::Reporter;
+
+pub(crate) const EXTENSION: &str = "grd";
+/// Above the compiler's limit, so that it reports a larger file, and an endless stream ends.
+const MAX_READ: u64 = 257 << 20;
+
+pub(crate) struct Input {
+    /// How messages name it, and its path in the compiler.
+    pub(crate) name: String,
+    /// Its path below the folder it was found in, which its output mirrors.
+    pub(crate) relative: PathBuf,
+    /// `None` for a stream.
+    pub(crate) canonical: Option<PathBuf>,
+}
+
+pub(crate) fn is_standard_stream(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+/// Reads each source into the compiler, once. Folder walks leave out the folder `skipped`.
+pub(crate) fn load(
+    compiler: &mut Compiler,
+    paths: &[PathBuf],
+    skipped: Option<&Path>,
+    reporter: &mut Reporter,
+) -> Vec<Input> {
+    let skipped = skipped.and_then(|folder| folder.canonicalize().ok());
+    let current = [PathBuf::from(".")];
+    let (mut inputs, mut seen) = (Vec::new(), HashSet::new());
+    for path in if paths.is_empty() { &current } else { paths } {
+        let found = match path.file_name() {
+            _ if is_standard_stream(path) => vec![(path.clone(), PathBuf::from("stdin"))],
+            _ if path.is_dir() => walk(path, skipped.as_deref(), reporter),
+            name => vec![(path.clone(), PathBuf::from(name.unwrap_or_default()))],
+        };
+        for (path, relative) in found {
+            let canonical = path.canonicalize().ok().filter(|_| !is_standard_stream(&path));
+            if !seen.insert(canonical.clone().unwrap_or_else(|| path.clone())) {
+                continue;
+            }
+            let name = match is_standard_stream(&path) {
+                true => "<stdin>".to_owned(),
+                false => path.display().to_string(),
+            };
+            match read(&path) {
+                Ok(contents) => {
+                    compiler.set_source(&name, contents);
+                    inputs.push(Input { name, relative, canonical });
+                }
+                Err(error) => reporter.cannot("read", &path, &error),
+            }
+        }
+    }
+    inputs
+}
+
+fn read(path: &Path) -> io::Result<Vec<u8>> {
+    let mut contents = Vec::new();
+    if is_standard_stream(path) {
+        io::stdin().take(MAX_READ).read_to_end(&mut contents)?;
+    } else {
+        let file = File::open(path)?;
+        contents.reserve(file.metadata()?.len().min(MAX_READ) as usize);
+        file.take(MAX_READ).read_to_end(&mut contents)?;
+    }
+    Ok(contents)
+}
+
+/// Each source below a folder, with its path from there.
+fn walk(folder: &Path, skipped: Option<&Path>, reporter: &mut Reporter) -> Vec<(PathBuf, PathBuf)> {
+    let is_source = |path: &Path| path.extension().is_some_and(|extension| extension == EXTENSION);
+    let is_wanted = |entry: &DirEntry| {
+        let is_skipped =
+            |skipped: &Path| entry.path().canonicalize().is_ok_and(|own| own == skipped);
+        entry.depth() == 0 || !entry.file_type().is_dir() || !skipped.is_some_and(is_skipped)
+    };
+    let entries =
+        WalkDir::new(folder).follow_links(true).sort_by(|a, b| a.file_name().cmp(b.file_name()));
+    let mut found = Vec::new();
+    for entry in entries.into_iter().filter_entry(is_wanted) {
+        match entry {
+            Ok(entry) if entry.file_type().is_file() && is_source(entry.path()) => {
+                let relative = entry.path().strip_prefix(folder).unwrap_or(entry.path());
+                let path = if folder == Path::new(".") { relative } else { entry.path() };
+                found.push((path.to_owned(), relative.to_owned()));
+            }
+            Ok(_) => {}
+            // A loop of links hides nothing, and a broken link matters only if it names a source.
+            Err(error) => match (error.path(), error.io_error()) {
+                (Some(path), Some(error)) if is_source(path) || path.is_dir() => {
+                    reporter.cannot("read", path, error);
+                }
+                _ => {}
+            },
+        }
+    }
+    if found.is_empty() {
+        reporter.status(&format!("there is no .{EXTENSION} file in {}", folder.display()));
+    }
+    found
+}

@@ -1,0 +1,65 @@
+//! Decides where translations go, and writes them so that nothing is lost.
+
+use std::collections::HashMap;
+use std::fs;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use crate::inputs::{EXTENSION, Input};
+
+/// The output of each input, or why one of them may not be written.
+pub(crate) fn plan(inputs: &[Input], folder: &Path) -> Result<Vec<PathBuf>, String> {
+    let sources: HashMap<&PathBuf, &Input> =
+        inputs.iter().filter_map(|input| Some((input.canonical.as_ref()?, input))).collect();
+    let mut writers: HashMap<PathBuf, String> = HashMap::new();
+    let output = |Input { name, relative, .. }: &Input| {
+        let path = folder.join(relative).with_extension(EXTENSION);
+        let resolved = resolve(&path);
+        if let Some(source) = sources.get(&resolved) {
+            let source = &source.name;
+            return Err(format!(
+                "building {name} would overwrite the source {source}; choose another folder with -o"
+            ));
+        }
+        match writers.insert(resolved, name.clone()) {
+            Some(other) => Err(format!(
+                "{other} and {name} would both be written to {}; build a folder that holds both",
+                path.display()
+            )),
+            None => Ok(path),
+        }
+    };
+    inputs.iter().map(output).collect()
+}
+
+/// The canonical form that a path will have, once its folders exist.
+fn resolve(path: &Path) -> PathBuf {
+    let mut resolved = Path::new(".").canonicalize().unwrap_or_default();
+    for component in path.components() {
+        resolved.push(component);
+        match resolved.canonicalize() {
+            Ok(canonical) => resolved = canonical,
+            Err(_) if component == std::path::Component::ParentDir => {
+                resolved.pop();
+                resolved.pop();
+            }
+            Err(_) => {}
+        }
+    }
+    resolved
+}
+
+/// Replaces the file in one step, so that it is never half written. An equal one is left alone.
+pub(crate) fn write(path: &Path, text: &str) -> io::Result<()> {
+    if path.is_file() && fs::read(path).is_ok_and(|old| old == text.as_bytes()) {
+        return Ok(());
+    }
+    let folder = path.parent().unwrap_or(Path::new("."));
+    fs::create_dir_all(folder)?;
+    // Opened as any new file is, so that it gets the usual permissions and not private ones.
+    let create = |path: &Path| fs::File::create_new(path);
+    let mut temporary = tempfile::Builder::new().make_in(folder, create)?;
+    temporary.write_all(text.as_bytes())?;
+    temporary.persist(path).map_err(|failure| failure.error)?;
+    Ok(())
+}

@@ -1,0 +1,143 @@
+//! All that the command line prints, in each format, and the exit status that follows from it.
+
+use std::io::{self, BufWriter, ErrorKind, Stderr, Stdout, Write};
+use std::path::Path;
+use std::process::ExitCode;
+
+use anstream::{AutoStream, ColorChoice};
+use graded_driver::{Diagnostic, Label};
+use serde_json::{Value, json};
+
+use crate::arguments::Format;
+
+pub(crate) struct Reporter {
+    format: Format,
+    out: BufWriter<Stdout>,
+    err: BufWriter<Stderr>,
+    is_coloured: bool,
+    errors: usize,
+    /// Whether the usage was wrong, or a file could not be read or written.
+    has_trouble: bool,
+    out_failure: Option<io::Error>,
+}
+
+/// "1 file", "2 files"
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+impl Reporter {
+    pub(crate) fn new(format: Format) -> Reporter {
+        Reporter {
+            format,
+            out: BufWriter::new(io::stdout()),
+            err: BufWriter::new(io::stderr()),
+            is_coloured: AutoStream::choice(&io::stderr()) != ColorChoice::Never,
+            errors: 0,
+            has_trouble: false,
+            out_failure: None,
+        }
+    }
+
+    pub(crate) fn is_well(&self) -> bool {
+        self.errors == 0 && !self.has_trouble
+    }
+
+    /// Each stream is flushed before the other is written, to keep the order on a terminal.
+    fn write_out(&mut self, text: &str) {
+        let _ = self.err.flush();
+        if self.out_failure.is_none() {
+            self.out_failure = self.out.write_all(text.as_bytes()).err();
+        }
+    }
+
+    fn write_err(&mut self, line: &str) {
+        self.flush_out();
+        let _ = writeln!(self.err, "{line}");
+    }
+
+    fn flush_out(&mut self) {
+        if self.out_failure.is_none() {
+            self.out_failure = self.out.flush().err();
+        }
+    }
+
+    /// A result for standard output: the text, or under `--format json` the object.
+    pub(crate) fn result(&mut self, text: &str, object: impl FnOnce() -> Value) {
+        match self.format {
+            Format::Json => self.write_out(&format!("{}\n", object())),
+            _ => self.write_out(text),
+        }
+    }
+
+    /// A remark that only a person needs.
+    pub(crate) fn status(&mut self, line: &str) {
+        if self.format == Format::Human {
+            self.write_err(line);
+        }
+    }
+
+    pub(crate) fn trouble(&mut self, message: &str) {
+        self.has_trouble = true;
+        self.write_err(&format!("error: {message}"));
+    }
+
+    pub(crate) fn cannot(&mut self, verb: &str, path: &Path, error: &io::Error) {
+        let reason = error.to_string();
+        let reason = reason.split(" (os error").next().unwrap_or_default();
+        self.trouble(&format!("cannot {verb} {}: {reason}", path.display()));
+    }
+
+    pub(crate) fn diagnostics(&mut self, diagnostics: &[Diagnostic]) {
+        for diagnostic in diagnostics {
+            self.errors += usize::from(diagnostic.is_error());
+            match self.format {
+                Format::Human if self.is_coloured => self.write_err(&diagnostic.render_coloured()),
+                Format::Human => self.write_err(&diagnostic.render()),
+                Format::Short => self.write_err(&diagnostic.to_string()),
+                Format::Json => self.write_out(&format!("{}\n", to_json(diagnostic))),
+            }
+        }
+    }
+
+    pub(crate) fn finish(mut self) -> ExitCode {
+        if self.errors > 0 {
+            self.status(&counted(self.errors, "error"));
+        }
+        self.flush_out();
+        // A reader that has seen enough closes the pipe, and that is no fault.
+        if let Some(error) = self.out_failure.take_if(|error| error.kind() != ErrorKind::BrokenPipe)
+        {
+            self.cannot("write", Path::new("standard output"), &error);
+        }
+        ExitCode::from(if self.has_trouble { 2 } else { u8::from(self.errors > 0) })
+    }
+}
+
+fn to_json(diagnostic: &Diagnostic) -> Value {
+    let label = |Label { start, end, message, .. }: &Label| {
+        json!({
+            "message": message,
+            "line": start.line,
+            "column": start.column,
+            "end_line": end.line,
+            "end_column": end.column,
+        })
+    };
+    let Label { start, end, .. } = diagnostic.cause();
+    json!({
+        "type": "diagnostic",
+        "severity": diagnostic.severity().name(),
+        "kind": diagnostic.kind().name(),
+        "code": diagnostic.code(),
+        "message": diagnostic.message(),
+        "file": diagnostic.path(),
+        "item": diagnostic.item(),
+        "line": start.line,
+        "column": start.column,
+        "end_line": end.line,
+        "end_column": end.column,
+        "labels": diagnostic.labels().iter().map(label).collect::<Vec<_>>(),
+        "help": diagnostic.help(),
+    })
+}

@@ -1,0 +1,78 @@
+//! Gathers the errors of a file from its queries, and gives them their positions.
+
+use graded_hir::outline::Outline;
+use graded_hir::suggest::similar;
+use graded_hir::{Anchor, Error, Part};
+use graded_syntax::{Code, Span};
+use smol_str::SmolStr;
+
+use crate::Diagnostic;
+use crate::database::{Database, Db};
+use crate::queries::{self, Definition, SourceFile, items};
+
+/// Each suggestion scans all the names of a file, so only this many errors get one.
+const MAX_SUGGESTIONS: usize = 50;
+
+/// The name of its item, and a report whose spans count from the start of the file.
+pub(crate) type Located = (Option<SmolStr>, graded_syntax::Diagnostic<Span>);
+
+pub(crate) fn check(db: &Database, file: SourceFile) -> Vec<Diagnostic> {
+    report(db, file, db.for_definitions(file, errors_of).into_iter().flatten())
+}
+
+pub(crate) fn errors_of(db: &dyn Db, definition: Definition<'_>) -> Vec<Located> {
+    let parsed = queries::parse(db, definition);
+    let mut errors = Vec::new();
+    for (part, item) in [(Part::Signature, &parsed.declaration), (Part::Body, &parsed.body)] {
+        if let Some(Err(error)) = item {
+            errors.push(locate(db, definition, &error.locate(|span| Anchor::Text(part, *span))));
+        }
+    }
+    let lowering = queries::signature(db, definition).errors.iter();
+    let lowering = lowering.chain(&queries::body(db, definition).errors);
+    let typing = queries::core(db, definition).as_ref().err().into_iter().flatten();
+    errors.extend(lowering.chain(typing).map(|error| locate(db, definition, error)));
+    errors
+}
+
+pub(crate) fn locate(db: &dyn Db, definition: Definition<'_>, error: &Error) -> Located {
+    let (outline, name) = (&items(db, definition.file(db)).outline, definition.name(db));
+    let (site, map) =
+        (&outline.definitions[outline.values[name]], queries::source_map(db, definition));
+    let located = error.locate(|anchor| {
+        let (part, span) = map.find(*anchor);
+        let item = match part {
+            Part::Signature => site.declaration,
+            Part::Body => site.body.or(site.declaration),
+        };
+        span.shifted(item.unwrap_or_default().start)
+    });
+    (Some(name.clone()), located)
+}
+
+/// The given errors and those of the file's outline, in the order of the source.
+pub(crate) fn report(
+    db: &dyn Db,
+    file: SourceFile,
+    errors: impl IntoIterator<Item = Located>,
+) -> Vec<Diagnostic> {
+    let (source, outline) = (file.source(db), &items(db, file).outline);
+    let mut errors: Vec<Located> = outline.errors.iter().cloned().chain(errors).collect();
+    errors.sort_by_key(|(_, error)| error.labels[0].at.start);
+    let unknown = errors.iter_mut().filter(|(_, error)| error.code == Code::UnknownName);
+    for (_, error) in unknown.take(MAX_SUGGESTIONS) {
+        let name = &source.text[error.labels[0].at.range()];
+        let suggestion = suggestion(outline, name, error.help.is_empty());
+        error.help.splice(0..0, suggestion);
+    }
+    errors.into_iter().map(|(item, error)| Diagnostic::new(source, item, error)).collect()
+}
+
+/// Made here and not by lowering, which would then depend on every name in the file.
+fn suggestion(outline: &Outline, name: &str, has_no_help: bool) -> Option<String> {
+    match name.starts_with(char::is_uppercase) {
+        true => similar(name, outline.types.keys().map(SmolStr::as_str).chain(["Unit"])),
+        false if has_no_help => similar(name, outline.values.keys().map(SmolStr::as_str)),
+        false => None,
+    }
+}

@@ -1,0 +1,107 @@
+//! The entry point of the library.
+
+use std::fmt;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use rustc_hash::FxHashMap;
+use salsa::Setter;
+
+use crate::database::Database;
+use crate::queries::{SourceFile, items};
+use crate::source::Source;
+use crate::{Build, Diagnostic, Stage, Target, build, check, stage};
+
+/// Holds sources, and all that has been computed from them. After an edit, only the definitions
+/// that it affects are worked on again.
+#[derive(Default)]
+pub struct Compiler {
+    state: Mutex<State>,
+}
+
+#[derive(Default)]
+struct State {
+    database: Database,
+    files: FxHashMap<String, SourceFile>,
+}
+
+/// Why a question to a [`Compiler`] has no answer. Faults of a program are [`Diagnostic`]s.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Error {
+    /// No source has been set under this path.
+    UnknownSource(String),
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Error::UnknownSource(path) => write!(out, "no source has been set for `{path}`"),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl Compiler {
+    /// A compiler with no sources.
+    pub fn new() -> Compiler {
+        Compiler::default()
+    }
+
+    #[cfg(test)]
+    pub(crate) fn with_database(database: Database) -> Compiler {
+        Compiler { state: Mutex::new(State { database, files: FxHashMap::default() }) }
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Adds a source, or replaces its contents. The path only names it, and is never opened. The
+    /// contents may be UTF-8 or UTF-16, with any kind of line ending.
+    pub fn set_source(&mut self, path: &str, contents: impl AsRef<[u8]>) {
+        let source = Arc::new(Source::new(path, contents.as_ref()));
+        let State { database, files } = &mut *self.state();
+        match files.get(path) {
+            Some(file) if *file.source(database) == source => {}
+            Some(file) => drop(file.set_source(database).to(source)),
+            None => drop(files.insert(path.to_owned(), SourceFile::new(database, source))),
+        }
+    }
+
+    /// Answers from a handle of its own, so that other threads can ask meanwhile.
+    pub(crate) fn read<T>(
+        &self,
+        path: &str,
+        answer: impl FnOnce(&Database, SourceFile) -> T,
+    ) -> Result<T, Error> {
+        let state = self.state();
+        let file = *state.files.get(path).ok_or_else(|| Error::UnknownSource(path.to_owned()))?;
+        let database = state.database.clone();
+        drop(state);
+        Ok(answer(&database, file))
+    }
+
+    /// The errors and warnings of a source, in the order they stand in it.
+    pub fn check(&self, path: &str) -> Result<Vec<Diagnostic>, Error> {
+        self.read(path, check::check)
+    }
+
+    /// Checks a source, translates it, and checks the result under the target's rules.
+    pub fn build(&self, path: &str, target: Target) -> Result<Build, Error> {
+        self.read(path, |db, file| build::build(db, file, target))
+    }
+
+    /// What a stage made of a source. A definition that did not reach the stage is left out.
+    pub fn stage(&self, path: &str, stage: Stage) -> Result<String, Error> {
+        self.read(path, |db, file| stage::print(db, file, stage))
+    }
+
+    /// As [`Stage::Core`], for the translation of a source. It is empty if there is no route.
+    pub fn translated_core(&self, path: &str, target: Target) -> Result<String, Error> {
+        self.read(path, |db, file| {
+            let route = build::plan(&items(db, file).outline, target).0;
+            route.map_or(String::new(), |route| stage::translated_core(db, file, &route))
+        })
+    }
+}

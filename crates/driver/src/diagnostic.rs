@@ -1,0 +1,137 @@
+//! Diagnostics, as a user of the library sees them.
+
+use std::fmt;
+use std::sync::Arc;
+
+use graded_syntax::{Code, Span};
+use smol_str::SmolStr;
+
+use crate::source::Source;
+use crate::{Kind, Severity, render};
+
+/// A place in a source.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Position {
+    /// The first line is 1.
+    pub line: usize,
+    /// The first column is 1, and each character is one column.
+    pub column: usize,
+}
+
+/// A stretch of source that a diagnostic points at.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Label {
+    /// Its first character.
+    pub start: Position,
+    /// Just past its last character.
+    pub end: Position,
+    /// What it has to do with the diagnostic. This may be empty.
+    pub message: String,
+}
+
+/// An error or a warning. It displays as one line: `file:line:column: error[code]: message`.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Diagnostic {
+    code: Code,
+    message: String,
+    item: Option<SmolStr>,
+    labels: Vec<Label>,
+    help: Vec<String>,
+    source: Arc<Source>,
+}
+
+impl Diagnostic {
+    pub(crate) fn new(
+        source: &Arc<Source>,
+        item: Option<SmolStr>,
+        report: graded_syntax::Diagnostic<Span>,
+    ) -> Diagnostic {
+        let graded_syntax::Diagnostic { code, message, labels, help } = report;
+        let labels = labels.into_iter().map(|graded_syntax::Label { at, message }| Label {
+            start: source.position(at.start),
+            end: source.position(at.end),
+            message,
+        });
+        Diagnostic { code, message, item, labels: labels.collect(), help, source: source.clone() }
+    }
+
+    /// Whether it is an error or a warning.
+    pub fn severity(&self) -> Severity {
+        self.code.severity()
+    }
+
+    /// Whether it makes the program be rejected.
+    pub fn is_error(&self) -> bool {
+        self.severity() == Severity::Error
+    }
+
+    /// Its broad class.
+    pub fn kind(&self) -> Kind {
+        self.code.kind()
+    }
+
+    /// Its name, such as `grade-mismatch`.
+    pub fn code(&self) -> &'static str {
+        self.code.name()
+    }
+
+    /// What is wrong, in one line.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// The path that its source was set under.
+    pub fn path(&self) -> &str {
+        &self.source.path
+    }
+
+    /// The name of the item that it lies in.
+    pub fn item(&self) -> Option<&str> {
+        self.item.as_deref()
+    }
+
+    /// The place of the cause, which is the first of its labels.
+    pub fn cause(&self) -> &Label {
+        &self.labels[0]
+    }
+
+    /// Every place that it points at.
+    pub fn labels(&self) -> &[Label] {
+        &self.labels
+    }
+
+    /// Advice on what to write instead.
+    pub fn help(&self) -> &[String] {
+        &self.help
+    }
+
+    /// The report for people, with the lines of source that it points at.
+    pub fn render(&self) -> String {
+        render::render(self, &self.source, false)
+    }
+
+    /// As [`Diagnostic::render`], with ANSI colours.
+    pub fn render_coloured(&self) -> String {
+        render::render(self, &self.source, true)
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (Position { line, column }, severity) = (self.cause().start, self.severity().name());
+        write!(
+            out,
+            "{}:{line}:{column}: {severity}[{}]: {}",
+            self.path(),
+            self.code(),
+            self.message
+        )
+    }
+}
+
+impl fmt::Debug for Diagnostic {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, out)
+    }
+}

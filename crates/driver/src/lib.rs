@@ -1,0 +1,38 @@
+//! An incremental compiler for graded types. It checks programs in linear-base and graded-base
+//! calculi, and translates between them.
+//!
+//! ```
+//! use graded_driver::{Compiler, Target};
+//!
+//! let mut compiler = Compiler::new();
+//! compiler.set_source("id.grd", "calculus GradedBase\nid : K %1 -> K\nid x = x");
+//! assert!(compiler.check("id.grd")?.is_empty());
+//!
+//! let build = compiler.build("id.grd", Target::default())?;
+//! assert!(build.output.unwrap().contains("id : K [1] -o K"));
+//! # Ok::<(), graded_driver::Error>(())
+//! ```
+//!
+//! The library reads and writes no files, and prints nothing.
+
+#![warn(missing_docs)]
+
+mod build;
+mod check;
+mod compiler;
+mod database;
+mod diagnostic;
+#[cfg(test)]
+mod incrementality;
+mod queries;
+mod render;
+mod source;
+mod stage;
+
+pub use build::Build;
+pub use compiler::{Compiler, Error};
+pub use diagnostic::{Diagnostic, Label, Position};
+pub use graded_hir::Calculus;
+pub use graded_syntax::{Kind, Severity};
+pub use graded_translate::Target;
+pub use stage::Stage;

@@ -1,0 +1,77 @@
+//! The memoized queries. They run one way, and all but the first see a single definition:
+//!
+//! ```text
+//! items -> parse -> signature, body -> infer -> solve -> core -> translate
+//! ```
+
+mod names;
+mod stages;
+
+use std::sync::Arc;
+
+use graded_grades::Ring;
+use graded_hir::outline::{Outline, outline};
+use graded_hir::{Language, Role};
+use graded_syntax::Span;
+use smol_str::SmolStr;
+
+pub(crate) use stages::{body, core, infer, parse, signature, solve, source_map, translate};
+
+use crate::database::Db;
+use crate::source::Source;
+
+#[salsa::input]
+pub(crate) struct SourceFile {
+    pub(crate) source: Arc<Source>,
+}
+
+/// A definition is known by its file and its name. It holds its text and not where that stands,
+/// so moving it changes none of its fields.
+#[salsa::tracked]
+pub(crate) struct Definition<'db> {
+    #[returns(copy)]
+    pub(crate) file: SourceFile,
+    pub(crate) name: SmolStr,
+    #[tracked]
+    pub(crate) texts: Texts,
+    /// `None` if an error in the file's header leaves it open.
+    #[tracked]
+    pub(crate) setting: Option<Setting>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Texts {
+    pub(crate) declaration: Option<Box<str>>,
+    pub(crate) body: Option<Box<str>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Setting {
+    pub(crate) language: Language,
+    pub(crate) ring: Ring,
+    pub(crate) role: Role,
+}
+
+#[derive(PartialEq, Eq, salsa::SalsaValue)]
+pub(crate) struct Items<'db> {
+    pub(crate) outline: Outline,
+    /// One for each of the outline's.
+    pub(crate) definitions: Vec<Definition<'db>>,
+}
+
+#[salsa::tracked(no_eq)]
+pub(crate) fn items(db: &dyn Db, file: SourceFile) -> Items<'_> {
+    let source = file.source(db);
+    let outline = match source.fault.clone() {
+        Some(fault) => Outline { errors: vec![(None, fault)], ..Outline::default() },
+        None => outline(&source.text, db.registry()),
+    };
+    let text = |span: Option<Span>| span.map(|span| source.text[span.range()].into());
+    let definitions = outline.definitions.iter().map(|site| {
+        let texts = Texts { declaration: text(site.declaration), body: text(site.body) };
+        let setting = outline.language.zip(site.ring.clone());
+        let setting = setting.map(|(language, ring)| Setting { language, ring, role: site.role });
+        Definition::new(db, file, site.name.clone(), texts, setting)
+    });
+    Items { definitions: definitions.collect(), outline }
+}

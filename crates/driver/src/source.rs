@@ -1,0 +1,82 @@
+//! The text of a file, however it was saved.
+
+use std::borrow::Cow;
+use std::sync::OnceLock;
+
+use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE};
+use graded_syntax::{Code, Diagnostic, Span};
+use memchr::{memchr, memchr_iter};
+
+use crate::Position;
+
+const MAX_MEGABYTES: usize = 256;
+
+#[derive(Debug)]
+pub(crate) struct Source {
+    pub(crate) path: String,
+    /// Each line ends in `\n` alone. Empty if there is a `fault`.
+    pub(crate) text: String,
+    /// Why the contents cannot be a program at all.
+    pub(crate) fault: Option<Diagnostic<Span>>,
+    line_starts: OnceLock<Vec<u32>>,
+}
+
+impl PartialEq for Source {
+    fn eq(&self, other: &Source) -> bool {
+        (&self.path, &self.text, &self.fault) == (&other.path, &other.text, &other.fault)
+    }
+}
+
+impl Eq for Source {}
+
+impl Source {
+    pub(crate) fn new(path: &str, contents: &[u8]) -> Source {
+        let (text, fault) = match decode(contents) {
+            Ok(text) => (text, None),
+            Err(fault) => (String::new(), Some(fault)),
+        };
+        Source { path: path.to_owned(), text, fault, line_starts: OnceLock::new() }
+    }
+
+    fn line_starts(&self) -> &[u32] {
+        self.line_starts.get_or_init(|| {
+            let ends = memchr_iter(b'\n', self.text.as_bytes()).map(|end| end as u32 + 1);
+            [0].into_iter().chain(ends).collect()
+        })
+    }
+
+    pub(crate) fn position(&self, offset: u32) -> Position {
+        let line = self.line_starts().partition_point(|start| *start <= offset);
+        let before = &self.text[self.line_starts()[line - 1] as usize..offset as usize];
+        Position { line, column: before.chars().count() + 1 }
+    }
+
+    /// A line without its newline. The first is number 1.
+    pub(crate) fn line(&self, number: usize) -> &str {
+        let starts = self.line_starts();
+        let end = starts.get(number).map_or(self.text.len(), |next| *next as usize - 1);
+        &self.text[starts[number - 1] as usize..end]
+    }
+}
+
+/// A byte that is not UTF-8 becomes U+FFFD, which is harmless in a comment and an error elsewhere.
+fn decode(contents: &[u8]) -> Result<String, Diagnostic<Span>> {
+    let fault = |code: Code, message: String| Diagnostic::new(code, message, Span::default(), "");
+    if contents.len() > MAX_MEGABYTES << 20 {
+        return Err(fault(Code::TooLarge, format!("a file may have at most {MAX_MEGABYTES} MB")));
+    }
+    // A byte-order mark overrides this guess.
+    let encoding = match contents {
+        [1..=255, 0, ..] => UTF_16LE,
+        [0, 1..=255, ..] => UTF_16BE,
+        _ => UTF_8,
+    };
+    let text: Cow<'_, str> = encoding.decode(contents).0;
+    if memchr(0, text.as_bytes()).is_some() {
+        return Err(fault(Code::NotText, "this file is not text: it has zero bytes in it".into()));
+    }
+    Ok(match memchr(b'\r', text.as_bytes()) {
+        Some(_) => text.replace("\r\n", "\n").replace('\r', "\n"),
+        None => text.into_owned(),
+    })
+}

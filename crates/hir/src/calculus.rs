@@ -1,0 +1,129 @@
+//! A calculus is a family and a set of features.
+
+use std::fmt;
+
+use bitflags::bitflags;
+
+/// One of the type systems that a file can be written in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Calculus {
+    /// Linear functions and graded boxes.
+    LinearBase,
+    /// `LinearBase` with pairs, sums and unit.
+    LinearCore,
+    /// `LinearCore` where a box can be pushed into a pair, a sum or unit.
+    LinearPushCore,
+    /// Graded functions.
+    GradedBase,
+    /// `GradedBase` with graded boxes.
+    GradedModalBase,
+    /// `GradedModalBase` with pairs, sums and unit.
+    GradedModalCore,
+    /// `GradedBase` with first-class polymorphism.
+    GradedPolyBase,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Family {
+    Linear,
+    Graded,
+}
+
+bitflags! {
+    #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+    pub struct Features: u8 {
+        const LINEAR_ARROW = 1;
+        const GRADED_ARROW = 1 << 1;
+        const BOXES = 1 << 2;
+        /// Pairs, sums and unit.
+        const DATA = 1 << 3;
+        const PUSH = 1 << 4;
+        const FORALL = 1 << 5;
+        const GENERAL_UNBOX = 1 << 6;
+    }
+}
+
+impl Calculus {
+    /// Every calculus, with each before those that include it.
+    pub const ALL: &[Calculus] = &[
+        Calculus::LinearBase,
+        Calculus::LinearCore,
+        Calculus::LinearPushCore,
+        Calculus::GradedBase,
+        Calculus::GradedModalBase,
+        Calculus::GradedModalCore,
+        Calculus::GradedPolyBase,
+    ];
+
+    /// The name after `calculus` in a program.
+    pub fn name(self) -> &'static str {
+        self.row().0
+    }
+
+    fn row(self) -> (&'static str, Features) {
+        let linear = Features::LINEAR_ARROW | Features::BOXES;
+        let graded = Features::GRADED_ARROW;
+        match self {
+            Calculus::LinearBase => ("LinearBase", linear),
+            Calculus::LinearCore => ("LinearCore", linear | Features::DATA),
+            Calculus::LinearPushCore => {
+                ("LinearPushCore", linear | Features::DATA | Features::PUSH)
+            }
+            Calculus::GradedBase => ("GradedBase", graded),
+            Calculus::GradedModalBase => ("GradedModalBase", graded | Features::BOXES),
+            Calculus::GradedModalCore => {
+                ("GradedModalCore", graded | Features::BOXES | Features::DATA)
+            }
+            Calculus::GradedPolyBase => ("GradedPolyBase", graded | Features::FORALL),
+        }
+    }
+}
+
+impl fmt::Display for Calculus {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(self.name())
+    }
+}
+
+/// A calculus with its extensions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Language {
+    pub calculus: Calculus,
+    pub general_unbox: bool,
+}
+
+impl From<Calculus> for Language {
+    fn from(calculus: Calculus) -> Language {
+        Language { calculus, general_unbox: false }
+    }
+}
+
+impl Language {
+    pub const GENERAL_UNBOX: &str = "GeneralUnbox";
+
+    pub fn features(self) -> Features {
+        let mut features = self.calculus.row().1;
+        features.set(Features::GENERAL_UNBOX, self.general_unbox);
+        features
+    }
+
+    pub fn has(self, features: Features) -> bool {
+        self.features().contains(features)
+    }
+
+    pub fn family(self) -> Family {
+        if self.has(Features::GRADED_ARROW) { Family::Graded } else { Family::Linear }
+    }
+
+    /// The smallest calculus that has `wanted`, and if possible all that this one has.
+    pub(crate) fn nearest_with(self, wanted: Features) -> Option<Calculus> {
+        let first_with = |features: Features| {
+            Calculus::ALL.iter().copied().find(|other| other.row().1.contains(features))
+        };
+        let arrows = self.features() & (Features::LINEAR_ARROW | Features::GRADED_ARROW);
+        first_with(self.calculus.row().1 | wanted)
+            .or_else(|| first_with(arrows | wanted))
+            .or_else(|| first_with(wanted))
+    }
+}

@@ -1,0 +1,172 @@
+//! The typed core: a definition with every type and grade explicit, so that checking it takes no
+//! search. It holds the signature of each definition that it uses, and needs nothing else.
+
+use std::sync::Arc;
+
+use graded_grades::Grade;
+use graded_syntax::ast::{Shape, Side};
+use la_arena::{Arena, Idx};
+use smallvec::{SmallVec, smallvec};
+use smol_str::SmolStr;
+
+use crate::{Instances, Language, Mode, Signature, Type, TypeVariable};
+
+pub type TermId = Idx<Term>;
+pub type LocalId = Idx<Local>;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Core {
+    pub language: Language,
+    pub signature: Arc<Signature>,
+    /// Each is bound in one place. Those of the signature's context come first.
+    pub locals: Arena<Local>,
+    pub terms: Arena<Term>,
+    /// The name of each type variable.
+    pub type_names: Vec<SmolStr>,
+    pub root: TermId,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Local {
+    pub name: Name,
+    pub ty: Type,
+    pub mode: Mode,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Name {
+    /// The user's choice, kept unless it would capture.
+    Written(SmolStr),
+    /// The stem of a name that the compiler makes up.
+    Hint(SmolStr),
+}
+
+impl Name {
+    pub fn text(&self) -> &SmolStr {
+        let (Name::Written(text) | Name::Hint(text)) = self;
+        text
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Term {
+    Local(LocalId),
+    Global(Arc<Signature>, Option<Box<Instances>>),
+    Lambda(LocalId, TermId),
+    /// The mode is that of the function's arrow.
+    Apply(TermId, Mode, TermId),
+    TypeLambda(TypeVariable, TermId),
+    TypeApply(TermId, Type),
+    Promote(TermId, Grade),
+    /// The mode is how the scrutinee is used. [`Mode::Linear`] stands for the rules that do not
+    /// scale it: the linear family's eliminators, and the plain `let [x]` of both families.
+    Match(TermId, Mode, Box<Arms>),
+    Unit,
+    Pair(TermId, TermId),
+    /// The type is that of the other side.
+    Inject(Side, TermId, Type),
+    Push(Shape, TermId),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Arms {
+    Boxed(LocalId, TermId),
+    Pair([LocalId; 2], TermId),
+    Unit(TermId),
+    /// With the one context that both arms are typed in: an upper bound of the two uses of each
+    /// graded variable. A variable that is not listed is used alike in both.
+    Sum([(LocalId, TermId); 2], Vec<(LocalId, Grade)>),
+}
+
+/// A subterm, with the variables that its parent binds in it.
+pub type Child<'a> = (&'a [LocalId], TermId);
+
+impl Arms {
+    pub fn bodies(&self) -> SmallVec<[Child<'_>; 3]> {
+        use std::slice::from_ref;
+        match self {
+            Arms::Boxed(local, body) => smallvec![(from_ref(local), *body)],
+            Arms::Pair(locals, body) => smallvec![(&locals[..], *body)],
+            Arms::Unit(body) => smallvec![(&[][..], *body)],
+            Arms::Sum(arms, _) => {
+                arms.iter().map(|(local, body)| (from_ref(local), *body)).collect()
+            }
+        }
+    }
+
+    /// The same patterns, with each body and each grade of the shared context changed.
+    pub fn map(
+        &self,
+        mut body: impl FnMut(TermId) -> TermId,
+        grade: impl Fn(&Grade) -> Grade,
+    ) -> Arms {
+        match self {
+            Arms::Boxed(local, inner) => Arms::Boxed(*local, body(*inner)),
+            Arms::Pair(locals, inner) => Arms::Pair(*locals, body(*inner)),
+            Arms::Unit(inner) => Arms::Unit(body(*inner)),
+            Arms::Sum(arms, shared) => Arms::Sum(
+                arms.map(|(local, inner)| (local, body(inner))),
+                shared.iter().map(|(local, bound)| (*local, grade(bound))).collect(),
+            ),
+        }
+    }
+}
+
+impl Term {
+    /// From left to right.
+    pub fn children(&self) -> SmallVec<[Child<'_>; 3]> {
+        let plain = |term: &TermId| (&[][..], *term);
+        match self {
+            Term::Local(_) | Term::Global(..) | Term::Unit => SmallVec::new(),
+            Term::Lambda(local, body) => smallvec![(std::slice::from_ref(local), *body)],
+            Term::Apply(a, _, b) | Term::Pair(a, b) => smallvec![plain(a), plain(b)],
+            Term::TypeLambda(_, only)
+            | Term::TypeApply(only, _)
+            | Term::Promote(only, _)
+            | Term::Inject(_, only, _)
+            | Term::Push(_, only) => smallvec![plain(only)],
+            Term::Match(scrutinee, _, arms) => {
+                let mut children = arms.bodies();
+                children.insert(0, plain(scrutinee));
+                children
+            }
+        }
+    }
+
+    /// The same node, with each type and grade in it changed.
+    pub fn map_annotations(
+        &self,
+        mut ty: impl FnMut(&Type) -> Type,
+        grade: impl Fn(&Grade) -> Grade,
+    ) -> Term {
+        match self {
+            Term::Global(signature, Some(instances)) => {
+                let types = instances.types.iter().map(ty).collect();
+                let grades = instances.grades.iter().map(grade).collect();
+                Term::Global(signature.clone(), Some(Box::new(Instances { types, grades })))
+            }
+            Term::Apply(function, mode, argument) => {
+                Term::Apply(*function, mode.map(grade), *argument)
+            }
+            Term::TypeApply(function, argument) => Term::TypeApply(*function, ty(argument)),
+            Term::Promote(inner, own) => Term::Promote(*inner, grade(own)),
+            Term::Match(scrutinee, mode, arms) => {
+                Term::Match(*scrutinee, mode.map(&grade), Box::new(arms.map(|body| body, grade)))
+            }
+            Term::Inject(side, inner, other) => Term::Inject(*side, *inner, ty(other)),
+            _ => self.clone(),
+        }
+    }
+}
+
+impl Core {
+    /// The variables of a judgement's context.
+    pub fn context(&self) -> impl Iterator<Item = LocalId> + use<> {
+        (0..self.signature.context.len() as u32).map(|index| LocalId::from_raw(index.into()))
+    }
+}
+
+/// The position of an element in its arena.
+pub fn position<T>(id: Idx<T>) -> usize {
+    id.into_raw().into_u32() as usize
+}

@@ -1,0 +1,194 @@
+//! Writes terms, with as many annotations as are asked for.
+
+use graded_grades::Grade;
+use graded_syntax::ast::{self, GradeId, TypeId, WordId};
+use graded_syntax::descend;
+use smol_str::SmolStr;
+
+use super::{TypeWriter, names};
+use crate::core::{Arms, Core, LocalId, Term, TermId, position};
+use crate::kernel::TermTypes;
+use crate::{Family, Features, Instances, Mode, Signature, Sort, Type};
+
+/// Which annotations are written. Each level has those of the one before.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Detail {
+    Bare,
+    /// Polymorphic types that the signature does not give.
+    Quantifiers,
+    /// Grades that the signature does not give.
+    Grades,
+    Everything,
+}
+
+/// Whether the checker knows a term's type before it looks at the term.
+#[derive(Clone, Copy, PartialEq)]
+enum Position {
+    Known,
+    Unknown,
+}
+
+pub(super) struct TermWriter<'a> {
+    core: &'a Core,
+    term_types: &'a TermTypes,
+    detail: Detail,
+    names: Vec<SmolStr>,
+    types: TypeWriter<'a>,
+}
+
+fn is_writable(ty: &Type) -> bool {
+    ty.kind().grade().is_none_or(Grade::is_writable)
+        && ty.kind().children().all(|child| descend(|| is_writable(child)))
+}
+
+fn is_polymorphic(ty: &Type) -> bool {
+    ty.features().contains(Features::FORALL)
+}
+
+impl<'a> TermWriter<'a> {
+    pub(super) fn new(core: &'a Core, term_types: &'a TermTypes, detail: Detail) -> Self {
+        let (names, types) = (names::choose(core), TypeWriter::for_core(core));
+        TermWriter { core, term_types, detail, names, types }
+    }
+
+    pub(super) fn into_types(self) -> TypeWriter<'a> {
+        self.types
+    }
+
+    pub(super) fn root(&mut self) -> ast::TermId {
+        self.term(self.core.root, Position::Known)
+    }
+
+    pub(super) fn assumption(&mut self, local: LocalId) -> ast::Assumption {
+        let assumed = &self.core.signature.context[position(local)];
+        let ty = self.types.ty(&assumed.ty);
+        let grade = assumed.mode.grade().map(|grade| self.types.grade(grade));
+        ast::Assumption { name: self.name(local), annotation: ast::Annotation { ty, grade } }
+    }
+
+    fn name(&mut self, local: LocalId) -> WordId {
+        self.types.word(&self.names[position(local)])
+    }
+
+    /// Whether to write an annotation that matters from `level` on, if the type is not known.
+    fn wants(&self, level: Detail, position: Position) -> bool {
+        self.detail == Detail::Everything || (self.detail >= level && position == Position::Unknown)
+    }
+
+    fn grade_if(&mut self, wanted: bool, grade: Option<&Grade>) -> Option<GradeId> {
+        grade.filter(|grade| wanted && grade.is_writable()).map(|grade| self.types.grade(grade))
+    }
+
+    fn type_if(&mut self, wanted: bool, ty: &Type) -> Option<TypeId> {
+        (wanted && is_writable(ty)).then(|| self.types.ty(ty))
+    }
+
+    fn term(&mut self, id: TermId, position: Position) -> ast::TermId {
+        let is_annotated = position == Position::Unknown
+            && match self.core.terms[id] {
+                Term::TypeLambda(..) => self.detail >= Detail::Quantifiers,
+                Term::Inject(..) => self.detail >= Detail::Everything,
+                _ => false,
+            };
+        let annotation = self.term_types.get(id).and_then(|ty| self.type_if(is_annotated, ty));
+        let position = if annotation.is_some() { Position::Known } else { position };
+        let node = descend(|| self.node(id, position));
+        let term = self.types.nodes.add(node);
+        annotation.map_or(term, |ty| self.types.nodes.add(ast::Term::Annotated(term, ty)))
+    }
+
+    fn node(&mut self, id: TermId, position: Position) -> ast::Term {
+        match &self.core.terms[id] {
+            Term::Local(local) => ast::Term::Name(self.name(*local)),
+            Term::Global(signature, instances) => {
+                let name = self.types.word(&signature.name);
+                match instances.as_ref().and_then(|given| self.instances(signature, given)) {
+                    Some(instances) => ast::Term::Instantiate(name, instances),
+                    None => ast::Term::Name(name),
+                }
+            }
+            Term::Lambda(local, body) => {
+                let bound = &self.core.locals[*local];
+                let level =
+                    if is_polymorphic(&bound.ty) { Detail::Quantifiers } else { Detail::Grades };
+                let annotation = self.type_if(self.wants(level, position), &bound.ty).map(|ty| {
+                    ast::Annotation { ty, grade: self.grade_if(true, bound.mode.grade()) }
+                });
+                let (name, body) = (self.name(*local), self.term(*body, position));
+                ast::Term::Lambda { name, annotation, body }
+            }
+            Term::Apply(function, _, argument) => ast::Term::Apply(
+                self.term(*function, Position::Unknown),
+                self.term(*argument, Position::Known),
+            ),
+            Term::TypeLambda(variable, body) => {
+                let (name, body) = (self.types.enter(*variable), self.term(*body, position));
+                self.types.leave(*variable);
+                ast::Term::TypeLambda(name, body)
+            }
+            Term::TypeApply(function, argument) => ast::Term::TypeApply(
+                self.term(*function, Position::Unknown),
+                self.types.ty(argument),
+            ),
+            Term::Promote(inner, grade) => {
+                let grade = self.grade_if(self.wants(Detail::Grades, position), Some(grade));
+                ast::Term::Promote(self.term(*inner, position), grade)
+            }
+            Term::Match(scrutinee, mode, arms) => self.eliminate(*scrutinee, mode, arms, position),
+            Term::Unit => ast::Term::Unit,
+            Term::Pair(left, right) => {
+                ast::Term::Pair(self.term(*left, position), self.term(*right, position))
+            }
+            Term::Inject(side, inner, _) => ast::Term::Inject(*side, self.term(*inner, position)),
+            Term::Push(shape, inner) => {
+                ast::Term::Push(*shape, self.term(*inner, Position::Unknown))
+            }
+        }
+    }
+
+    fn instances(
+        &mut self,
+        signature: &Signature,
+        given: &Instances,
+    ) -> Option<Box<[ast::Instance]>> {
+        let level = match given.types.iter().any(is_polymorphic) {
+            true => Detail::Quantifiers,
+            false if given.grades.is_empty() => Detail::Everything,
+            false => Detail::Grades,
+        };
+        let wanted = self.wants(level, Position::Unknown);
+        let instance = |(sort, index): (Sort, usize)| match sort {
+            Sort::Type => self.type_if(wanted, &given.types[index]).map(ast::Instance::Type),
+            Sort::Grade => self.grade_if(wanted, given.grades.get(index)).map(ast::Instance::Grade),
+        };
+        signature.binders().map(instance).collect()
+    }
+
+    fn eliminate(
+        &mut self,
+        scrutinee: TermId,
+        mode: &Mode,
+        arms: &Arms,
+        position: Position,
+    ) -> ast::Term {
+        let language = self.core.language;
+        // With the extension, a `let` with no grade would leave the solver one to find.
+        let plain = language.general_unbox && language.family() == Family::Graded;
+        let grade = mode.grade().or(plain.then_some(&Grade::ONE));
+        let grade = self.grade_if(self.detail >= Detail::Grades, grade);
+        let scrutinee = self.term(scrutinee, Position::Unknown);
+        let (pattern, body) = match *arms {
+            Arms::Boxed(local, body) => (ast::Pattern::Boxed(self.name(local)), body),
+            Arms::Pair([x, y], body) => (ast::Pattern::Pair(self.name(x), self.name(y)), body),
+            Arms::Unit(body) => (ast::Pattern::Unit, body),
+            Arms::Sum(arms, _) => {
+                let arms = arms.map(|(local, body)| ast::Arm {
+                    name: self.name(local),
+                    body: self.term(body, position),
+                });
+                return ast::Term::Case { grade, scrutinee, arms };
+            }
+        };
+        ast::Term::Let { grade, pattern, scrutinee, body: self.term(body, position) }
+    }
+}

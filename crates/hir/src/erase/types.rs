@@ -1,0 +1,190 @@
+//! Writes types, grades and schemes.
+
+use graded_grades::{Compound, Grade, Literal, Ring};
+use graded_syntax::ast::{self, GradeId, Nodes, RingId, TypeId, WordId};
+use graded_syntax::{descend, print};
+use rustc_hash::FxHashSet;
+use smol_str::{SmolStr, ToSmolStr, format_smolstr};
+
+use crate::core::Core;
+use crate::{Mode, Signature, Sort, Type, TypeKind, TypeVariable};
+
+pub struct TypeWriter<'a> {
+    pub(crate) nodes: Nodes,
+    signature: &'a Signature,
+    /// The name of each rigid variable.
+    rigid: Vec<SmolStr>,
+    /// The names given to the enclosing quantifiers.
+    quantified: Vec<SmolStr>,
+    /// Names that a quantifier or a `/\` in scope has taken. None is shadowed, so none captures.
+    taken: FxHashSet<SmolStr>,
+    /// Whether an unknown grade is shown by its number. Messages show `_`.
+    pub(crate) numbers_unknowns: bool,
+}
+
+impl<'a> TypeWriter<'a> {
+    pub fn for_signature(signature: &'a Signature) -> Self {
+        TypeWriter::new(signature, signature.type_variables.to_vec())
+    }
+
+    pub fn for_core(core: &'a Core) -> Self {
+        TypeWriter::new(&core.signature, core.type_names.clone())
+    }
+
+    pub(crate) fn new(signature: &'a Signature, rigid: Vec<SmolStr>) -> Self {
+        let (nodes, quantified, taken) = Default::default();
+        TypeWriter { nodes, signature, rigid, quantified, taken, numbers_unknowns: false }
+    }
+
+    pub fn show_type(&mut self, ty: &Type) -> String {
+        let ty = self.ty(ty);
+        print::ty(&self.nodes, ty)
+    }
+
+    pub fn show_grade(&mut self, grade: &Grade) -> String {
+        let grade = self.grade(grade);
+        print::grade(&self.nodes, grade)
+    }
+
+    pub(crate) fn show_marked_grade(&mut self, grade: &Grade) -> String {
+        let grade = self.grade(grade);
+        print::marked_grade(&self.nodes, grade)
+    }
+
+    pub(super) fn word(&mut self, text: &SmolStr) -> WordId {
+        self.nodes.add(text.clone())
+    }
+
+    fn take_name(&mut self, hint: &SmolStr) -> SmolStr {
+        let stem = if hint == "_" { "t" } else { hint };
+        let scheme = &self.signature.type_variables;
+        let is_free = |name: &SmolStr| !self.taken.contains(name) && !scheme.contains(name);
+        let numbered = (self.taken.len().max(1)..).map(|number| format_smolstr!("{stem}{number}"));
+        let name = [stem.into()].into_iter().chain(numbered).find(is_free);
+        let name = name.expect("finitely many names are taken");
+        self.taken.insert(name.clone());
+        name
+    }
+
+    pub(super) fn enter(&mut self, variable: TypeVariable) -> WordId {
+        let name = self.take_name(&self.rigid[variable.0 as usize].clone());
+        self.rigid[variable.0 as usize] = name.clone();
+        self.nodes.add(name)
+    }
+
+    pub(super) fn leave(&mut self, variable: TypeVariable) {
+        self.taken.remove(&self.rigid[variable.0 as usize]);
+    }
+
+    pub(super) fn ty(&mut self, ty: &Type) -> TypeId {
+        let node = descend(|| match ty.kind() {
+            TypeKind::Base(name) => ast::Type::Named(self.word(name)),
+            TypeKind::Unit => ast::Type::Named(self.word(&SmolStr::new_static("Unit"))),
+            TypeKind::Meta(_) => ast::Type::Variable(self.word(&SmolStr::new_static("_"))),
+            TypeKind::Variable(variable) => {
+                ast::Type::Variable(self.nodes.add(self.rigid[variable.0 as usize].clone()))
+            }
+            TypeKind::Bound(index) => {
+                let name = self.quantified.iter().rev().nth(*index as usize);
+                ast::Type::Variable(self.nodes.add(name.cloned().unwrap_or_else(|| "_".into())))
+            }
+            TypeKind::Function(from, mode, to) => {
+                let arrow = match mode {
+                    Mode::Linear => ast::Arrow::Linear,
+                    Mode::Graded(grade) => ast::Arrow::Graded(self.grade(grade)),
+                };
+                ast::Type::Function { from: self.ty(from), arrow, to: self.ty(to) }
+            }
+            TypeKind::Boxed(inner, grade) => ast::Type::Boxed(self.ty(inner), self.grade(grade)),
+            TypeKind::Product(left, right) => ast::Type::Product(self.ty(left), self.ty(right)),
+            TypeKind::Sum(left, right) => ast::Type::Sum(self.ty(left), self.ty(right)),
+            TypeKind::Forall(hint, body) => {
+                let name = self.take_name(hint);
+                self.quantified.push(name.clone());
+                let body = self.ty(body);
+                self.quantified.pop();
+                self.taken.remove(&name);
+                ast::Type::Forall(self.nodes.add(name), body)
+            }
+        });
+        self.nodes.add(node)
+    }
+
+    pub(super) fn grade(&mut self, grade: &Grade) -> GradeId {
+        let variables = &self.signature.grades.variables;
+        let node = descend(|| match (grade, grade.compound()) {
+            _ if grade.has_unknown() && !self.numbers_unknowns => {
+                ast::Grade::Variable(self.word(&SmolStr::new_static("_")))
+            }
+            (Grade::Unknown(unknown), _) => {
+                ast::Grade::Variable(self.nodes.add(format_smolstr!("?{}", unknown.0)))
+            }
+            (Grade::Numeral(count), _) => ast::Grade::Numeral(self.nodes.add(count.to_smolstr())),
+            (Grade::Variable(id), _) => {
+                ast::Grade::Variable(self.word(&variables[id.0 as usize].name))
+            }
+            (_, Some(Compound::LargeNumeral(count))) => {
+                ast::Grade::Numeral(self.nodes.add(count.to_smolstr()))
+            }
+            (_, Some(Compound::Element(base, element))) => self.literal(&base.write(element)),
+            (_, Some(Compound::Sum(a, b))) => ast::Grade::Sum(self.grade(a), self.grade(b)),
+            (_, Some(Compound::Product(a, b))) => ast::Grade::Product(self.grade(a), self.grade(b)),
+            (_, Some(Compound::Pair(a, b))) => ast::Grade::Pair(self.grade(a), self.grade(b)),
+            (_, Some(Compound::Lane(id, lane))) => {
+                let name = format_smolstr!("{}.{}", variables[id.0 as usize].name, lane + 1);
+                ast::Grade::Variable(self.nodes.add(name))
+            }
+            (Grade::Compound(_), None) => unreachable!("a compound grade has parts"),
+        });
+        self.nodes.add(node)
+    }
+
+    fn literal(&mut self, literal: &Literal) -> ast::Grade {
+        match literal {
+            Literal::Numeral(count) => ast::Grade::Numeral(self.nodes.add(count.to_smolstr())),
+            Literal::Named(name) => ast::Grade::Named(self.word(name)),
+            Literal::Range(low, high) => ast::Grade::Range(
+                self.nodes.add(low.to_smolstr()),
+                self.nodes.add(high.to_smolstr()),
+            ),
+        }
+    }
+
+    fn named_sort(&mut self, name: &str) -> RingId {
+        let word = self.nodes.add(SmolStr::new(name));
+        self.nodes.add(ast::Ring::Named(word))
+    }
+
+    fn ring(&mut self, ring: &Ring) -> RingId {
+        match ring {
+            Ring::Base(base) => self.named_sort(base.name()),
+            Ring::Product(factors) => {
+                let product = ast::Ring::Product(self.ring(&factors[0]), self.ring(&factors[1]));
+                self.nodes.add(product)
+            }
+        }
+    }
+
+    pub(super) fn declaration(&mut self) -> ast::Declaration {
+        let signature = self.signature;
+        let mut binders: Vec<ast::Binders> = Vec::new();
+        let mut last_sort = None;
+        for (sort, index) in signature.binders() {
+            let ring = (sort == Sort::Grade).then(|| &signature.grades.variables[index].ring);
+            if last_sort.replace(ring) != Some(ring) {
+                let sort = match ring {
+                    None => self.named_sort("Type"),
+                    Some(ring) if ring == signature.ring() => self.named_sort("Grade"),
+                    Some(factor) => self.ring(factor),
+                };
+                binders.push(ast::Binders { names: Vec::new(), sort });
+            }
+            let name = self.word(signature.binder_name(sort, index));
+            binders.last_mut().expect("a group was just opened").names.push(name);
+        }
+        let hypotheses = signature.grades.hypotheses.iter();
+        let hypotheses = hypotheses.map(|(a, b)| (self.grade(a), self.grade(b))).collect();
+        let scheme = (!binders.is_empty()).then(|| Box::new(ast::Scheme { binders, hypotheses }));
+        ast::Declaration { name: self.word(&signature.name), scheme, ty: self.ty(&signature.ty) }
+    }
+}

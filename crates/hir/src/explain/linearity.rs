@@ -1,0 +1,83 @@
+//! Messages about linear variables.
+
+use graded_syntax::Code;
+
+use super::{Explainer, MAX_USES};
+use crate::Error;
+use crate::core::{Arms, LocalId, Term};
+use crate::infer::LinearFault;
+
+impl Explainer<'_> {
+    pub(super) fn linear_fault(&self, fault: LinearFault) -> Error {
+        let local = fault.local();
+        let (name, binder) = (self.name(local), self.binder(local));
+        match fault {
+            LinearFault::Unused(_) => {
+                let message = match name.as_str() {
+                    "_" => "`_` drops a linear value".to_owned(),
+                    _ => format!("`{name}` is linear, but it is never used"),
+                };
+                Error::new(Code::LinearUnused, message, binder, "must be used exactly once")
+                    .help(format!("to drop it, {}", self.how_to_grade(local, "0")))
+            }
+            LinearFault::Copied(_) => {
+                let message = format!("`{name}` is linear, but it is used more than once");
+                let error =
+                    Error::new(Code::LinearCopied, message, binder, "must be used exactly once");
+                let uses = self.occurrences.uses(local).iter().take(MAX_USES);
+                uses.fold(error, |error, term| error.label(self.at(*term), "used here"))
+                    .help(format!("to copy it, {}", self.how_to_grade(local, "r")))
+            }
+            LinearFault::Scaled(_, outer) => {
+                let (message, label, inner) = match self.term(outer) {
+                    Term::Match(scrutinee, ..) => (
+                        format!("`{name}` is linear, so a `let` with a grade cannot open it"),
+                        "a grade scales all that this uses",
+                        *scrutinee,
+                    ),
+                    _ => (
+                        format!("`{name}` is linear, so it cannot be used inside a box"),
+                        "a promotion may use graded variables only",
+                        outer,
+                    ),
+                };
+                let error = Error::new(Code::LinearPromoted, message, self.at(inner), label);
+                let uses = self.occurrences.uses_in(local, inner).filter(|term| *term != inner);
+                uses.fold(error, |error, term| error.label(self.at(term), "used here"))
+                    .label(binder, "bound as a linear variable")
+                    .help(format!("to allow this, {}", self.how_to_grade(local, "r")))
+            }
+            LinearFault::OneArm(_, case, side) => {
+                let arms = self.term(case).children();
+                let (without, with) = side.pick((arms[1].1, arms[2].1), (arms[2].1, arms[1].1));
+                let message = format!("`{name}` is linear, but only one arm uses it");
+                let label = format!("this arm does not use `{name}`");
+                let error = Error::new(Code::LinearOneArm, message, self.at(without), label);
+                let uses = self.occurrences.uses_in(local, with);
+                uses.fold(error, |error, term| error.label(self.at(term), "the other arm does"))
+                    .label(binder, "bound as a linear variable")
+                    .help("use it exactly once in each arm, or outside the `case`")
+            }
+        }
+    }
+
+    fn how_to_grade(&self, local: LocalId, grade: &str) -> String {
+        let name = self.name(local);
+        let Some(binder) = self.occurrences.binder(local) else {
+            return format!("assume it at a grade: `{name} : … %{grade}`");
+        };
+        let ty = &self.inference.draft.locals[local].ty;
+        let boxed = crate::Type::boxed(ty.clone(), graded_grades::Grade::ZERO);
+        let boxed = self.inference.show_type(&boxed, &self.solution.values);
+        let boxed = format!("{}[{grade}]", boxed.trim_end_matches("[0]"));
+        let how = format!("give it the type `{boxed}` and open that with `let [{name}] = …`");
+        match self.term(binder) {
+            Term::Match(_, _, arms) if !matches!(**arms, Arms::Boxed(..)) => {
+                format!(
+                    "{how}; the parts of a pair or a sum are linear, even if the whole is graded"
+                )
+            }
+            _ => how,
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! Turns failed constraints and misused linear variables into messages in the user's own names.
+
+mod grades;
+mod linearity;
+mod occurrences;
+mod overuse;
+
+use graded_grades::{Grade, Solution, simplify};
+use rustc_hash::FxHashSet;
+use smol_str::SmolStr;
+
+use crate::core::{LocalId, Term, TermId};
+use crate::erase::TypeWriter;
+use crate::infer::{Inference, binder_of};
+use crate::{Anchor, Error, Type, TypeKind};
+use occurrences::Occurrences;
+
+/// The most errors that typing reports for one definition.
+pub(crate) const MAX_ERRORS: usize = 50;
+/// The most uses of a variable that a message points at.
+const MAX_USES: usize = 8;
+/// The most nodes of a type that a message shows.
+const MAX_SHOWN: usize = 60;
+
+pub(crate) fn explain(inference: &Inference, solution: &Solution) -> Vec<Error> {
+    let explainer =
+        Explainer { inference, solution, occurrences: Occurrences::new(&inference.draft) };
+    let mut blamed = FxHashSet::default();
+    let faults = inference.linear_faults.iter().filter(|fault| blamed.insert(fault.local()));
+    let linear = faults.map(|fault| explainer.linear_fault(*fault));
+    let graded = solution.failures.iter().map(|failure| explainer.failure(failure));
+    let mut errors: Vec<Error> = Vec::new();
+    for error in linear.chain(graded).take(MAX_ERRORS) {
+        if errors.iter().all(|earlier| {
+            earlier.labels[0].at != error.labels[0].at || earlier.message != error.message
+        }) {
+            errors.push(error);
+        }
+    }
+    errors
+}
+
+struct Explainer<'a> {
+    inference: &'a Inference,
+    solution: &'a Solution,
+    occurrences: Occurrences,
+}
+
+impl Explainer<'_> {
+    fn name(&self, local: LocalId) -> &SmolStr {
+        self.inference.draft.locals[local].name.text()
+    }
+
+    fn binder(&self, local: LocalId) -> Anchor {
+        Anchor::Binder(binder_of(local))
+    }
+
+    fn at(&self, term: TermId) -> Anchor {
+        Anchor::Expr(self.inference.origins[term])
+    }
+
+    fn term(&self, term: TermId) -> &Term {
+        &self.inference.draft.terms[term]
+    }
+
+    /// The grade in its simplest form, if the solver found all that it depends on.
+    fn value(&self, grade: &Grade) -> Option<Grade> {
+        let resolved = grade.resolve(&self.solution.values);
+        (!resolved.has_unknown()).then(|| simplify(&self.inference.problem.assumptions, &resolved))
+    }
+
+    fn writer(&self) -> TypeWriter<'_> {
+        TypeWriter::for_core(&self.inference.draft)
+    }
+
+    fn show(&self, grade: &Grade) -> String {
+        self.writer().show_grade(grade)
+    }
+
+    /// "`Nat` counts exact uses", for each semiring in the item's.
+    fn readings(&self) -> String {
+        let mut readings: Vec<String> = Vec::new();
+        for lane in self.inference.problem.assumptions.ring.lanes() {
+            let reading = format!("`{}` {}", lane.name(), lane.reading());
+            if !readings.contains(&reading) {
+                readings.push(reading);
+            }
+        }
+        readings.join("; ")
+    }
+}
+
+impl Inference {
+    /// A type as far as it is known, with `_` for the rest, and cut short if it is long.
+    pub(crate) fn show_type(&self, ty: &Type, grades: &[Option<Grade>]) -> String {
+        TypeWriter::for_core(&self.draft).show_type(&self.sketch(ty, grades, &mut { MAX_SHOWN }))
+    }
+
+    fn sketch(&self, ty: &Type, grades: &[Option<Grade>], room: &mut usize) -> Type {
+        let ty = self.metas.head(ty);
+        if *room == 0 && ty.size() > 1 {
+            return TypeKind::Base("…".into()).into();
+        }
+        *room = room.saturating_sub(1);
+        ty.map(|child| self.sketch(child, grades, room), |grade| grade.resolve(grades))
+    }
+}

@@ -1,0 +1,162 @@
+//! Requires two types to be equal, and says so when their shapes differ.
+
+use graded_grades::{Constraint, Grade, Relation};
+use graded_syntax::Code;
+
+use super::terms::Former;
+use super::unify::Clash;
+use super::{Cause, Checker};
+use crate::body::{BinderId, Expr, ExprId};
+use crate::explain::MAX_ERRORS;
+use crate::{Anchor, Error, Type, TypeKind};
+
+/// Why a type must have some constructor.
+#[derive(Clone, Copy)]
+pub(super) enum Role {
+    /// The expression builds one, and the type is what is expected of it.
+    Built,
+    /// The expression has the type, and is applied or taken apart.
+    Used,
+    /// The expression is pushed, and the type is what its box holds.
+    Pushed,
+}
+
+impl Checker<'_> {
+    pub(super) fn report(&mut self, error: Error) {
+        if self.out.type_errors.len() < MAX_ERRORS {
+            self.out.type_errors.push(error);
+        }
+    }
+
+    fn show(&self, ty: &Type) -> String {
+        self.out.show_type(ty, &[])
+    }
+
+    /// How a message refers to an expression.
+    pub(super) fn subject(&self, expr: ExprId) -> String {
+        match &self.body.exprs[expr] {
+            Expr::Local(binder) => format!("`{}`", self.body.binders[*binder].name),
+            Expr::Global(signature, _) => format!("`{}`", signature.name),
+            _ => "this".to_owned(),
+        }
+    }
+
+    fn unify(&mut self, at: ExprId, found: &Type, expected: &Type) -> Result<(), Clash> {
+        let (constraints, causes) = (&mut self.out.problem.constraints, &mut self.out.causes);
+        self.out.metas.unify(found, expected, &mut |left: &Grade, right: &Grade| {
+            if left != right {
+                let (left, right) = (left.clone(), right.clone());
+                constraints.push(Constraint { left, relation: Relation::Equal, right });
+                causes.push(Cause::Types { at, found: found.clone(), expected: expected.clone() });
+            }
+        })
+    }
+
+    pub(super) fn expect(&mut self, expr: ExprId, found: &Type, expected: &Type) {
+        if let Err(clash) = self.unify(expr, found, expected) {
+            self.clash(clash, Anchor::Expr(expr), &self.subject(expr), found, expected);
+        }
+    }
+
+    pub(super) fn expect_parameter(
+        &mut self,
+        lambda: ExprId,
+        binder: BinderId,
+        written: &Type,
+        expected: &Type,
+    ) {
+        if let Err(clash) = self.unify(lambda, written, expected) {
+            let subject = format!("`{}`", self.body.binders[binder].name);
+            self.clash(clash, Anchor::Binder(binder), &subject, written, expected);
+        }
+    }
+
+    fn clash(&mut self, clash: Clash, at: Anchor, subject: &str, found: &Type, expected: &Type) {
+        if self.out.type_errors.len() >= MAX_ERRORS {
+            return;
+        }
+        let (has, wanted) = (self.show(found), self.show(expected));
+        let message = format!("{subject} has type `{has}`, but `{wanted}` is expected");
+        let label = format!("expected `{wanted}`");
+        let mut error = Error::new(Code::TypeMismatch, message, at, label);
+        match clash {
+            Clash::OutOfFuel => return,
+            Clash::Shapes if has == wanted => {
+                error = error.help("two different type variables have the same name here");
+            }
+            Clash::Shapes => error.help.extend(self.advice(found, Some(expected))),
+            Clash::Infinite => {
+                let message = format!("the type of {subject} would have to contain itself");
+                let label = format!("`{has}` would have to be `{wanted}`");
+                error = Error::new(Code::InfiniteType, message, at, label);
+            }
+            Clash::Escapes(variable) => {
+                let name = &self.out.draft.type_names[variable.0 as usize];
+                error.code = Code::EscapingVariable;
+                error =
+                    error.help(format!("`{name}` means nothing outside the `/\\` that binds it"));
+            }
+            Clash::Quantified => {
+                error = error.help("a polymorphic type is not guessed: write it, as `(t : A)`");
+            }
+        }
+        self.report(error);
+    }
+
+    /// What to do about a value of type `found`, if one step would help.
+    fn advice(&self, found: &Type, expected: Option<&Type>) -> Option<String> {
+        let head = |ty| self.out.metas.head(ty).kind();
+        let advice = match (head(found), expected.map(head)) {
+            (found, Some(expected)) if found.matches(expected) => return None,
+            (TypeKind::Boxed(..), _) => "open the box first, with `let [x] = … in`",
+            (TypeKind::Forall(..), _) => "a quantifier is never opened silently: apply it with `@`",
+            (_, Some(TypeKind::Boxed(..))) => "put it in a box, as `[…]`",
+            (_, Some(TypeKind::Forall(..))) => "a quantifier is introduced with `/\\a -> …`",
+            (TypeKind::Function(..), Some(_)) => "is an argument missing?",
+            _ => return None,
+        };
+        Some(advice.to_owned())
+    }
+
+    pub(super) fn wrong_shape(&mut self, expr: ExprId, ty: &Type, former: Former, role: Role) {
+        let noun = match former {
+            Former::Function => "a function",
+            Former::Boxed => "a box",
+            Former::Product => "a pair",
+            Former::Sum => "a sum",
+            Former::Unit => "a unit",
+        };
+        self.not_a(noun, expr, ty, role);
+    }
+
+    pub(super) fn not_quantified(&mut self, expr: ExprId, ty: &Type, role: Role) {
+        self.not_a("polymorphic", expr, ty, role);
+    }
+
+    fn not_a(&mut self, noun: &str, expr: ExprId, ty: &Type, role: Role) {
+        if self.out.type_errors.len() >= MAX_ERRORS {
+            return;
+        }
+        let (subject, shown) = (self.subject(expr), self.show(ty));
+        let (message, label, advice) = match role {
+            Role::Built => (
+                format!("this is {noun}, but `{shown}` is expected"),
+                format!("expected `{shown}`"),
+                self.advice(&Type::k(), Some(ty)),
+            ),
+            Role::Used => (
+                format!("{subject} has type `{shown}`, which is not {noun}"),
+                format!("used as if it were {noun}"),
+                self.advice(ty, None),
+            ),
+            Role::Pushed => (
+                format!("{subject} is a box of `{shown}`, which is not {noun}"),
+                format!("pushed as if it held {noun}"),
+                None,
+            ),
+        };
+        let mut error = Error::new(Code::TypeMismatch, message, Anchor::Expr(expr), label);
+        error.help.extend(advice);
+        self.report(error);
+    }
+}

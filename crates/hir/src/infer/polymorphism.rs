@@ -1,0 +1,157 @@
+//! First-class polymorphism. A quantifier cannot be guessed, so `/\` and `@` wait until the rest
+//! of the body has said what it knows of their types.
+
+use graded_syntax::Code;
+
+use super::Checker;
+use super::mismatch::Role;
+use crate::body::{Expr, ExprId};
+use crate::core::{Term, TermId};
+use crate::{Anchor, Error, Type, TypeKind};
+
+pub(super) struct Postponed {
+    expr: ExprId,
+    depth: u32,
+    /// The type that must turn out to be quantified.
+    quantified: Type,
+    task: Task,
+}
+
+enum Task {
+    /// Fill in this term of the draft.
+    Abstract(TermId),
+    Apply {
+        argument: Type,
+        result: Type,
+    },
+}
+
+impl Checker<'_> {
+    fn postpone(&mut self, expr: ExprId, quantified: &Type, task: Task) {
+        let (depth, quantified) = (self.depth, quantified.clone());
+        self.postponed.push(Postponed { expr, depth, quantified, task });
+    }
+
+    /// The type of a head that is no name, before it is checked.
+    pub(super) fn open_head_type(&mut self, head: ExprId, application: Option<ExprId>) -> Type {
+        let (body, ty) = (self.body, self.fresh_type());
+        match (&body.exprs[head], application.map(|application| &body.exprs[application])) {
+            // If no annotation names `a`, then `(/\a -> t) @B` has just the types that `t` has.
+            (Expr::TypeLambda(variable, _), Some(Expr::TypeApply(..)))
+                if !body.type_binder(*variable).is_mentioned =>
+            {
+                TypeKind::Forall(body.type_binder(*variable).name.clone(), ty).into()
+            }
+            _ => ty,
+        }
+    }
+
+    pub(super) fn type_lambda(&mut self, expr: ExprId, expected: &Type) -> TermId {
+        let term = self.add(expr, Term::Unit);
+        match self.out.metas.is_open(expected) {
+            true => self.postpone(expr, expected, Task::Abstract(term)),
+            false => self.abstract_at(expr, term, expected),
+        }
+        term
+    }
+
+    /// Checks a `/\` against `expected`, or finds its type from its body if that is still open.
+    fn abstract_at(&mut self, expr: ExprId, term: TermId, expected: &Type) {
+        let Expr::TypeLambda(variable, body) = self.body.exprs[expr] else {
+            unreachable!("only a type abstraction abstracts")
+        };
+        let expected = self.out.metas.head(expected).clone();
+        self.depth += 1;
+        self.out.metas.introduce(variable, self.depth);
+        let inner = match expected.kind() {
+            TypeKind::Forall(_, inner) => inner.open(&TypeKind::Variable(variable).into()),
+            _ => self.fresh_type(),
+        };
+        let earlier = self.postponed.len();
+        let body = self.check(body, &inner);
+        self.out.draft.terms[term] = Term::TypeLambda(variable, body);
+        self.depth -= 1;
+        match expected.kind() {
+            TypeKind::Forall(..) => {}
+            TypeKind::Meta(_) => {
+                // What is still open once the type is closed off cannot mention the variable.
+                let outside: Vec<Postponed> = self.postponed.drain(..earlier).collect();
+                self.advance_postponed();
+                self.postponed.extend(outside);
+                let name = self.body.type_binder(variable).name.clone();
+                let inner = self.out.metas.resolver(&[], None).resolve(&inner);
+                match inner.size() <= super::MAX_TYPE_SIZE {
+                    true => self.expect(expr, &inner.generalise(name, variable), &expected),
+                    false => self.report(super::too_large()),
+                }
+            }
+            _ => self.not_quantified(expr, &expected, Role::Built),
+        }
+    }
+
+    pub(super) fn type_apply(&mut self, function: ExprId, ty: &Type, argument: &Type) -> Type {
+        let ty = self.out.metas.head(ty).clone();
+        if let TypeKind::Forall(_, body) = ty.kind() {
+            return body.open(argument);
+        }
+        let result = self.fresh_type();
+        if self.out.metas.is_open(&ty) {
+            let task = Task::Apply { argument: argument.clone(), result: result.clone() };
+            self.postpone(function, &ty, task);
+        } else {
+            self.not_quantified(function, &ty, Role::Used);
+        }
+        result
+    }
+
+    fn resume(&mut self, postponed: Postponed) {
+        let Postponed { expr, depth, quantified, task } = postponed;
+        let outer = std::mem::replace(&mut self.depth, depth);
+        match task {
+            Task::Abstract(term) => self.abstract_at(expr, term, &quantified),
+            Task::Apply { argument, result } => {
+                let instance = self.type_apply(expr, &quantified, &argument);
+                self.expect(expr, &instance, &result);
+            }
+        }
+        self.depth = outer;
+    }
+
+    /// Does all that can be done. Only applications of types that nothing gives are left.
+    fn advance_postponed(&mut self) {
+        loop {
+            let mut has_advanced = false;
+            for postponed in std::mem::take(&mut self.postponed) {
+                if self.out.metas.is_open(&postponed.quantified) {
+                    self.postponed.push(postponed);
+                } else {
+                    self.resume(postponed);
+                    has_advanced = true;
+                }
+            }
+            if !has_advanced {
+                let is_abstraction =
+                    |waiting: &Postponed| matches!(waiting.task, Task::Abstract(_));
+                let Some(first) = self.postponed.iter().position(is_abstraction) else { return };
+                let postponed = self.postponed.remove(first);
+                self.resume(postponed);
+            }
+        }
+    }
+
+    pub(super) fn finish_postponed(&mut self) {
+        self.advance_postponed();
+        if let Some(stuck) = self.postponed.first()
+            && self.body.is_whole
+            && self.out.type_errors.is_empty()
+        {
+            let message = format!("the type of {} must be written", self.subject(stuck.expr));
+            let label = "this is applied to a type, and nothing says which `forall` it has";
+            let error =
+                Error::new(Code::AnnotationNeeded, message, Anchor::Expr(stuck.expr), label);
+            self.report(
+                error.help("annotate the variable, as in `\\(f : forall a. a %1 -> a) ->`"),
+            );
+        }
+    }
+}

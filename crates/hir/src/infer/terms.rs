@@ -1,0 +1,287 @@
+//! The type of each form of term. The expected type flows inwards, so that an error points at the
+//! smallest part that is wrong, and most grades are read off the signature.
+
+use graded_grades::{Grade, Relation};
+use graded_syntax::ast::Shape;
+use graded_syntax::descend;
+use smallvec::SmallVec;
+
+use super::mismatch::Role;
+use super::{Cause, Checker, local_of};
+use crate::body::{self, Annotation, BinderId, Expr, ExprId, Match};
+use crate::core::{Arms, Term, TermId};
+use crate::{Family, Features, Instances, Mode, Signature, Type, TypeKind};
+
+/// A type constructor that a term introduces or eliminates.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Former {
+    Function,
+    Boxed,
+    Product,
+    Sum,
+    Unit,
+}
+
+/// An argument in a run of applications, once its function's type is known.
+enum Argument {
+    Term(ExprId, Type, Mode),
+    Type(Type),
+}
+
+impl Checker<'_> {
+    pub(super) fn check(&mut self, expr: ExprId, expected: &Type) -> TermId {
+        descend(|| {
+            let term = match &self.body.exprs[expr] {
+                Expr::Invalid => Term::Unit,
+                Expr::Lambda(binder, annotation, body) => {
+                    self.lambda(expr, *binder, annotation.as_deref(), *body, expected)
+                }
+                Expr::TypeLambda(..) => return self.type_lambda(expr, expected),
+                Expr::Promote(inner, written) => {
+                    let (content, grade, _) = self.as_box(expr, expected, Role::Built);
+                    self.agree(expr, written.as_ref(), &grade);
+                    Term::Promote(self.check(*inner, &content), grade)
+                }
+                Expr::Match(elimination) => self.eliminate(elimination, expected),
+                Expr::Unit => {
+                    self.shaped(expr, expected, Former::Unit, Role::Built);
+                    Term::Unit
+                }
+                Expr::Pair(left, right) => {
+                    let [a, b] = self.halves(expr, expected, Former::Product, Role::Built);
+                    Term::Pair(self.check(*left, &a), self.check(*right, &b))
+                }
+                Expr::Inject(side, inner) => {
+                    let [a, b] = self.halves(expr, expected, Former::Sum, Role::Built);
+                    let (own, other) = side.pick((&a, &b), (&b, &a));
+                    Term::Inject(*side, self.check(*inner, own), other.clone())
+                }
+                _ => return self.spine(expr, Some(expected)).0,
+            };
+            self.add(expr, term)
+        })
+    }
+
+    fn synthesise(&mut self, expr: ExprId) -> (TermId, Type) {
+        descend(|| self.spine(expr, None))
+    }
+
+    /// Checks a head with its arguments, of which there may be none.
+    fn spine(&mut self, expr: ExprId, expected: Option<&Type>) -> (TermId, Type) {
+        let exprs = &self.body.exprs;
+        let mut applications: SmallVec<[ExprId; 4]> = SmallVec::new();
+        let mut head = expr;
+        while let Expr::Apply(function, _) | Expr::TypeApply(function, _) = exprs[head] {
+            applications.push(std::mem::replace(&mut head, function));
+        }
+        let (head_term, head_type) = match self.head(head) {
+            Some((term, ty)) => (Some(term), ty),
+            None => (None, self.open_head_type(head, applications.last().copied())),
+        };
+        let (mut function, mut ty) = (head, head_type.clone());
+        let mut arguments: SmallVec<[Argument; 4]> = SmallVec::new();
+        for application in applications.iter().rev() {
+            match &exprs[*application] {
+                Expr::Apply(_, argument) => {
+                    let (from, mode, to, _) = self.as_function(function, &ty, Role::Used);
+                    arguments.push(Argument::Term(*argument, from, mode));
+                    ty = to;
+                }
+                Expr::TypeApply(_, argument) => {
+                    arguments.push(Argument::Type(argument.clone()));
+                    ty = self.type_apply(function, &ty, argument);
+                }
+                _ => unreachable!("the spine holds applications only"),
+            }
+            function = *application;
+        }
+        if let Some(expected) = expected {
+            self.expect(expr, &ty, expected);
+        }
+        let mut checked: SmallVec<[TermId; 4]> = SmallVec::new();
+        for argument in &arguments {
+            if let Argument::Term(argument, from, _) = argument {
+                checked.push(self.check(*argument, from));
+            }
+        }
+        // A head that is no name comes last, when its arguments have told the most about it.
+        let mut term = head_term.unwrap_or_else(|| self.check(head, &head_type));
+        let mut checked = checked.into_iter();
+        for (application, argument) in applications.into_iter().rev().zip(arguments) {
+            let applied = match argument {
+                Argument::Term(_, _, mode) => {
+                    Term::Apply(term, mode, checked.next().expect("each argument was checked"))
+                }
+                Argument::Type(argument) => Term::TypeApply(term, argument),
+            };
+            term = self.add(application, applied);
+        }
+        (term, ty)
+    }
+
+    /// A term whose type can be found without knowing what is expected of it.
+    fn head(&mut self, expr: ExprId) -> Option<(TermId, Type)> {
+        let (term, ty) = match &self.body.exprs[expr] {
+            Expr::Local(binder) => {
+                let local = local_of(*binder);
+                (Term::Local(local), self.out.draft.locals[local].ty.clone())
+            }
+            Expr::Global(signature, _) if signature.sorts.is_empty() => {
+                (Term::Global(signature.clone(), None), signature.ty.clone())
+            }
+            Expr::Global(signature, given) => {
+                let instances = given.clone().unwrap_or_else(|| self.fresh_instances(signature));
+                let ty = signature.ty.instantiate(&instances);
+                (Term::Global(signature.clone(), Some(instances)), ty)
+            }
+            Expr::Annotated(inner, ty) => return Some((self.check(*inner, ty), ty.clone())),
+            Expr::Push(shape, inner) => self.push(*shape, *inner),
+            _ => return None,
+        };
+        Some((self.add(expr, term), ty))
+    }
+
+    fn fresh_instances(&mut self, signature: &Signature) -> Box<Instances> {
+        let types = signature.type_variables.iter().map(|_| self.fresh_type()).collect();
+        let sorts = signature.grade_sorts(self.body.signature.ring());
+        let grades = sorts.map(|ring| self.out.problem.fresh(ring)).collect();
+        Box::new(Instances { types, grades })
+    }
+
+    fn lambda(
+        &mut self,
+        expr: ExprId,
+        binder: BinderId,
+        annotation: Option<&Annotation>,
+        body: ExprId,
+        expected: &Type,
+    ) -> Term {
+        let (from, mode, to, arrow) = self.as_function(expr, expected, Role::Built);
+        if let Some(Annotation { ty, grade }) = annotation {
+            self.expect_parameter(expr, binder, ty, &from);
+            if let Some(inferred) = mode.grade() {
+                self.agree(expr, grade.as_ref(), inferred);
+            }
+        }
+        if mode.grade().is_some() {
+            self.out.granted_by.push((local_of(binder), arrow));
+        }
+        Term::Lambda(self.bind(binder, from, mode), self.check(body, &to))
+    }
+
+    fn agree(&mut self, expr: ExprId, written: Option<&Grade>, inferred: &Grade) {
+        if let Some(written) = written {
+            let cause = || Cause::Written(expr);
+            self.out.require(written.clone(), Relation::Equal, inferred.clone(), cause);
+        }
+    }
+
+    fn eliminate(&mut self, elimination: &Match, expected: &Type) -> Term {
+        let Match { grade, scrutinee: source, arms } = elimination;
+        let (scrutinee, ty) = self.synthesise(*source);
+        let is_scaled = match arms {
+            body::Arms::Boxed(..) => self.body.language.has(Features::GENERAL_UNBOX),
+            _ => self.body.language.family() == Family::Graded,
+        };
+        let mode = match is_scaled {
+            true => Mode::Graded(grade.clone().unwrap_or_else(|| self.out.fresh_grade())),
+            false => Mode::Linear,
+        };
+        let arms = match *arms {
+            // The count of uses multiplies in the scale, once it knows which rule applies.
+            body::Arms::Boxed(binder, body) => {
+                let (content, grade, boxed) = self.as_box(*source, &ty, Role::Used);
+                self.out.granted_by.push((local_of(binder), boxed));
+                let local = self.bind(binder, content, Mode::Graded(grade));
+                Arms::Boxed(local, self.check(body, expected))
+            }
+            body::Arms::Pair([x, y], body) => {
+                let [a, b] = self.halves(*source, &ty, Former::Product, Role::Used);
+                let locals = [self.bind(x, a, mode.clone()), self.bind(y, b, mode.clone())];
+                Arms::Pair(locals, self.check(body, expected))
+            }
+            body::Arms::Unit(body) => {
+                self.shaped(*source, &ty, Former::Unit, Role::Used);
+                Arms::Unit(self.check(body, expected))
+            }
+            body::Arms::Sum([left, right]) => {
+                let [a, b] = self.halves(*source, &ty, Former::Sum, Role::Used);
+                let arms = [(left, a), (right, b)].map(|((binder, body), ty)| {
+                    (self.bind(binder, ty, mode.clone()), self.check(body, expected))
+                });
+                Arms::Sum(arms, Vec::new())
+            }
+        };
+        Term::Match(scrutinee, mode, Box::new(arms))
+    }
+
+    fn push(&mut self, shape: Shape, inner: ExprId) -> (Term, Type) {
+        let (term, ty) = self.synthesise(inner);
+        let (content, grade, _) = self.as_box(inner, &ty, Role::Used);
+        let former = match shape {
+            Shape::Pair => Former::Product,
+            Shape::Sum => Former::Sum,
+            Shape::Unit => Former::Unit,
+        };
+        let content = self.shaped(inner, &content, former, Role::Pushed);
+        let pushed = content.map(|part| Type::boxed(part.clone(), grade.clone()), Grade::clone);
+        let term = Term::Push(shape, term);
+        if shape == Shape::Sum {
+            let cause = || Cause::Branch(inner);
+            self.out.require(Grade::ONE, Relation::AtMost, grade, cause);
+        }
+        (term, pushed)
+    }
+
+    /// `ty` with `former` as its outermost constructor. After an error, a new type that has it.
+    fn shaped(&mut self, expr: ExprId, ty: &Type, former: Former, role: Role) -> Type {
+        let head = self.out.metas.head(ty).clone();
+        match (former, head.kind()) {
+            (Former::Function, TypeKind::Function(..))
+            | (Former::Boxed, TypeKind::Boxed(..))
+            | (Former::Product, TypeKind::Product(..))
+            | (Former::Sum, TypeKind::Sum(..))
+            | (Former::Unit, TypeKind::Unit) => return head,
+            _ => {}
+        }
+        let fresh = Type::from(match former {
+            Former::Function => {
+                let mode = match self.body.language.family() {
+                    Family::Linear => Mode::Linear,
+                    Family::Graded => Mode::Graded(self.out.fresh_grade()),
+                };
+                TypeKind::Function(self.fresh_type(), mode, self.fresh_type())
+            }
+            Former::Boxed => TypeKind::Boxed(self.fresh_type(), self.out.fresh_grade()),
+            Former::Product => TypeKind::Product(self.fresh_type(), self.fresh_type()),
+            Former::Sum => TypeKind::Sum(self.fresh_type(), self.fresh_type()),
+            Former::Unit => TypeKind::Unit,
+        });
+        match head.kind() {
+            TypeKind::Meta(_) => self.expect(expr, &fresh, &head),
+            _ => self.wrong_shape(expr, &head, former, role),
+        }
+        fresh
+    }
+
+    /// The parts of a function type, and the type itself.
+    fn as_function(&mut self, expr: ExprId, ty: &Type, role: Role) -> (Type, Mode, Type, Type) {
+        let ty = self.shaped(expr, ty, Former::Function, role);
+        let TypeKind::Function(from, mode, to) = ty.kind().clone() else { unreachable!() };
+        (from, mode, to, ty)
+    }
+
+    /// The parts of a box type, and the type itself.
+    fn as_box(&mut self, expr: ExprId, ty: &Type, role: Role) -> (Type, Grade, Type) {
+        let ty = self.shaped(expr, ty, Former::Boxed, role);
+        let TypeKind::Boxed(content, grade) = ty.kind().clone() else { unreachable!() };
+        (content, grade, ty)
+    }
+
+    fn halves(&mut self, expr: ExprId, ty: &Type, former: Former, role: Role) -> [Type; 2] {
+        match self.shaped(expr, ty, former, role).kind().clone() {
+            TypeKind::Product(left, right) | TypeKind::Sum(left, right) => [left, right],
+            _ => unreachable!("only pairs and sums have halves"),
+        }
+    }
+}

@@ -1,0 +1,185 @@
+//! The types that inference has yet to find, and unification.
+
+use graded_grades::Grade;
+use graded_syntax::descend;
+
+use crate::ty::{Contents, Meta};
+use crate::{Type, TypeCache, TypeKind, TypeVariable};
+
+/// The nodes that unification may visit in one definition.
+const FUEL: u32 = 100_000_000;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Metas {
+    states: Vec<State>,
+    /// The number of `/\` around and including each type variable's binder.
+    variable_depths: Vec<u32>,
+    fuel: u32,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+enum State {
+    /// May mention the type variables that are bound no deeper than this.
+    Open(u32),
+    Solved(Type),
+}
+
+pub(super) enum Clash {
+    Shapes,
+    Infinite,
+    Escapes(TypeVariable),
+    /// An unknown type would have to mention a quantifier's variable.
+    Quantified,
+    OutOfFuel,
+}
+
+impl Metas {
+    pub(super) fn new(type_variables: usize) -> Metas {
+        Metas { states: Vec::new(), variable_depths: vec![0; type_variables], fuel: FUEL }
+    }
+
+    pub(super) fn fresh(&mut self, depth: u32) -> Type {
+        self.states.push(State::Open(depth));
+        TypeKind::Meta(Meta(self.states.len() as u32 - 1)).into()
+    }
+
+    pub(super) fn introduce(&mut self, variable: TypeVariable, depth: u32) {
+        self.variable_depths[variable.0 as usize] = depth;
+    }
+
+    pub(super) fn is_exhausted(&self) -> bool {
+        self.fuel == 0
+    }
+
+    fn spend(&mut self) -> Result<(), Clash> {
+        self.fuel = self.fuel.checked_sub(1).ok_or(Clash::OutOfFuel)?;
+        Ok(())
+    }
+
+    /// Follows solved unknowns until the outermost constructor shows.
+    pub(crate) fn head<'a>(&'a self, mut ty: &'a Type) -> &'a Type {
+        while let TypeKind::Meta(meta) = ty.kind()
+            && let State::Solved(solved) = &self.states[meta.0 as usize]
+        {
+            ty = solved;
+        }
+        ty
+    }
+
+    pub(super) fn is_open(&self, ty: &Type) -> bool {
+        matches!(self.head(ty).kind(), TypeKind::Meta(_))
+    }
+
+    /// Makes the shapes equal, and passes on each pair of grades that must then be equal too.
+    pub(super) fn unify(
+        &mut self,
+        left: &Type,
+        right: &Type,
+        equate: &mut dyn FnMut(&Grade, &Grade),
+    ) -> Result<(), Clash> {
+        self.spend()?;
+        if self.head(left).is(self.head(right)) {
+            return Ok(());
+        }
+        let (left, right) = (self.head(left).clone(), self.head(right).clone());
+        match (left.kind(), right.kind()) {
+            // The younger points to the older, which keeps chains short.
+            (TypeKind::Meta(a), TypeKind::Meta(b)) if a.0 < b.0 => self.solve(*b, &left),
+            (TypeKind::Meta(meta), _) => self.solve(*meta, &right),
+            (_, TypeKind::Meta(meta)) => self.solve(*meta, &left),
+            (a, b) if a.matches(b) => {
+                if let (Some(a), Some(b)) = (a.grade(), b.grade()) {
+                    equate(a, b);
+                }
+                let mut children = a.children().zip(b.children());
+                children.try_for_each(|(a, b)| descend(|| self.unify(a, b, equate)))
+            }
+            _ => Err(Clash::Shapes),
+        }
+    }
+
+    fn solve(&mut self, meta: Meta, ty: &Type) -> Result<(), Clash> {
+        if !ty.is_closed() {
+            return Err(Clash::Quantified);
+        }
+        if let State::Open(depth) = self.states[meta.0 as usize] {
+            self.confine(ty, depth, Some(meta))?;
+        }
+        self.states[meta.0 as usize] = State::Solved(ty.clone());
+        Ok(())
+    }
+
+    /// Keeps `ty` from mentioning `owner`, or now or later a variable bound deeper than `depth`.
+    pub(super) fn confine(
+        &mut self,
+        ty: &Type,
+        depth: u32,
+        owner: Option<Meta>,
+    ) -> Result<(), Clash> {
+        if !ty.contains(Contents::META | Contents::TYPE_VARIABLE) {
+            return Ok(());
+        }
+        self.spend()?;
+        match ty.kind() {
+            TypeKind::Meta(meta) if Some(*meta) == owner => Err(Clash::Infinite),
+            TypeKind::Meta(meta) => match &mut self.states[meta.0 as usize] {
+                State::Open(own) => {
+                    *own = depth.min(*own);
+                    Ok(())
+                }
+                State::Solved(solved) => {
+                    let solved = solved.clone();
+                    descend(|| self.confine(&solved, depth, owner))
+                }
+            },
+            TypeKind::Variable(variable) if self.variable_depths[variable.0 as usize] > depth => {
+                Err(Clash::Escapes(*variable))
+            }
+            kind => kind.children().try_for_each(|ty| descend(|| self.confine(ty, depth, owner))),
+        }
+    }
+
+    /// `default` stands for each type that is still open; without one they stay open.
+    pub(super) fn resolver<'a>(
+        &'a self,
+        grades: &'a [Option<Grade>],
+        default: Option<Type>,
+    ) -> Resolver<'a> {
+        let (resolved, cache) = (vec![None; self.states.len()], TypeCache::default());
+        Resolver { metas: self, grades, default, resolved, cache }
+    }
+}
+
+/// Writes out what is known of types, keeping shared parts shared.
+pub(super) struct Resolver<'a> {
+    metas: &'a Metas,
+    /// Empty while the grades are unsolved.
+    grades: &'a [Option<Grade>],
+    default: Option<Type>,
+    resolved: Vec<Option<Type>>,
+    cache: TypeCache,
+}
+
+impl Resolver<'_> {
+    pub(super) fn resolve(&mut self, ty: &Type) -> Type {
+        if !ty.contains(Contents::META | Contents::UNKNOWN_GRADE) {
+            return ty.clone();
+        }
+        if let TypeKind::Meta(meta) = ty.kind() {
+            let index = meta.0 as usize;
+            return match (&self.resolved[index], &self.metas.states[index]) {
+                (Some(resolved), _) => resolved.clone(),
+                (None, State::Open(_)) => self.default.as_ref().unwrap_or(ty).clone(),
+                (None, State::Solved(solved)) => {
+                    let resolved = descend(|| self.resolve(solved));
+                    self.resolved[index].insert(resolved).clone()
+                }
+            };
+        }
+        self.cache.get(ty).unwrap_or_else(|| {
+            let grades = self.grades;
+            let resolved = ty.map(|child| self.resolve(child), |grade| grade.resolve(grades));
+            self.cache.keep(ty, resolved)
+        })
+    }
+}

@@ -1,0 +1,183 @@
+//! Counts how the draft uses each variable. A linear one is judged here; a graded one gives a
+//! constraint.
+
+use graded_grades::{Grade, Relation};
+use graded_syntax::ast::Side;
+use graded_syntax::descend;
+
+use super::{Cause, Inference};
+use crate::core::{Arms, LocalId, Term, TermId};
+use crate::tally::{Tally, Uses, side_by_side};
+use crate::{Family, Mode};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum LinearFault {
+    Unused(LocalId),
+    Copied(LocalId),
+    /// Used inside this promotion, or in the scrutinee of this `let` with a written grade.
+    Scaled(LocalId, TermId),
+    /// Missing from one arm of this `case`.
+    OneArm(LocalId, TermId, Side),
+}
+
+impl LinearFault {
+    pub(crate) fn local(self) -> LocalId {
+        match self {
+            LinearFault::Unused(local)
+            | LinearFault::Copied(local)
+            | LinearFault::Scaled(local, _)
+            | LinearFault::OneArm(local, ..) => local,
+        }
+    }
+}
+
+pub(super) fn count(inference: &mut Inference) {
+    let (root, context) = (inference.draft.root, inference.draft.context());
+    let mut counter = Counter { tally: Tally::new(inference.draft.locals.len()), out: inference };
+    counter.term(root);
+    context.for_each(|local| counter.unbind(local));
+}
+
+struct Counter<'a> {
+    out: &'a mut Inference,
+    tally: Tally,
+}
+
+impl Counter<'_> {
+    fn is_linear(&self, local: LocalId) -> bool {
+        self.out.draft.locals[local].mode == Mode::Linear
+    }
+
+    fn unbind(&mut self, local: LocalId) {
+        match (self.out.draft.locals[local].mode.clone(), self.tally.take(local)) {
+            (Mode::Graded(allowed), usage) => {
+                self.out.require(usage, Relation::AtMost, allowed, || Cause::Usage(local));
+            }
+            (Mode::Linear, Grade::Numeral(1)) => {}
+            (Mode::Linear, Grade::Numeral(0)) => {
+                self.out.linear_faults.push(LinearFault::Unused(local))
+            }
+            (Mode::Linear, _) => self.out.linear_faults.push(LinearFault::Copied(local)),
+        }
+    }
+
+    fn apart(&mut self, count: impl FnOnce(&mut Self)) -> Uses {
+        let frame = self.tally.open();
+        count(self);
+        self.tally.close(frame)
+    }
+
+    /// Counts `inner`, whose context `parent` multiplies by `scale`.
+    fn scaled(&mut self, parent: TermId, scale: &Grade, inner: TermId) {
+        if *scale == Grade::ONE && self.out.draft.language.family() == Family::Graded {
+            return self.term(inner);
+        }
+        let uses = self.apart(|counter| counter.term(inner));
+        self.add_scaled(parent, scale, uses);
+    }
+
+    fn add_scaled(&mut self, parent: TermId, scale: &Grade, uses: Uses) {
+        for (local, usage) in uses {
+            if self.is_linear(local) {
+                self.out.linear_faults.push(LinearFault::Scaled(local, parent));
+                self.tally.add(local, usage);
+            } else {
+                self.tally.add(local, scale.clone().times(usage));
+            }
+        }
+    }
+
+    fn used_as(&mut self, parent: TermId, mode: &Mode, inner: TermId) {
+        match mode {
+            Mode::Graded(scale) => self.scaled(parent, scale, inner),
+            Mode::Linear => self.term(inner),
+        }
+    }
+
+    fn term(&mut self, id: TermId) {
+        // The node is lifted out, so that it can be completed while its children are counted.
+        let mut term = std::mem::replace(&mut self.out.draft.terms[id], Term::Unit);
+        descend(|| match &mut term {
+            Term::Local(local) => self.tally.add(*local, Grade::ONE),
+            Term::Global(signature, Some(instances)) => {
+                for (index, (lower, upper)) in signature.grades.hypotheses.iter().enumerate() {
+                    let [lower, upper] = [lower, upper].map(|g| g.instantiate(&instances.grades));
+                    self.out
+                        .require(lower, Relation::AtMost, upper, || Cause::Hypothesis(id, index));
+                }
+            }
+            Term::Apply(function, mode, argument) => {
+                self.term(*function);
+                self.used_as(id, mode, *argument);
+            }
+            Term::Promote(inner, grade) => self.scaled(id, grade, *inner),
+            Term::Match(scrutinee, mode, arms) => self.eliminate(id, *scrutinee, mode, arms),
+            other => other.children().into_iter().for_each(|(bound, body)| self.under(bound, body)),
+        });
+        self.out.draft.terms[id] = term;
+    }
+
+    fn under(&mut self, bound: &[LocalId], body: TermId) {
+        self.term(body);
+        bound.iter().for_each(|local| self.unbind(*local));
+    }
+
+    fn eliminate(&mut self, id: TermId, scrutinee: TermId, mode: &mut Mode, arms: &mut Arms) {
+        match (&*arms, mode.grade().cloned()) {
+            (Arms::Boxed(local, _), Some(scale)) => {
+                let uses = self.apart(|counter| counter.term(scrutinee));
+                let is_written = !scale.has_unknown();
+                if !is_written && uses.iter().any(|(local, _)| self.is_linear(*local)) {
+                    *mode = Mode::Linear;
+                    self.tally.add_scaled(&Grade::ONE, uses);
+                } else {
+                    self.add_scaled(id, &scale, uses);
+                    let content = &mut self.out.draft.locals[*local].mode;
+                    *content = content.map(|grade| scale.times(grade.clone()));
+                }
+            }
+            _ => self.used_as(id, mode, scrutinee),
+        }
+        let Arms::Sum(both, shared) = arms else {
+            return arms.bodies().into_iter().for_each(|(bound, body)| self.under(bound, body));
+        };
+        if let Mode::Graded(grade) = mode {
+            let cause = Cause::Branch(self.out.origins[scrutinee]);
+            self.out.require(Grade::ONE, Relation::AtMost, grade.clone(), || cause);
+        }
+        let uses = both.map(|(local, body)| self.apart(|counter| counter.under(&[local], body)));
+        for (local, usages) in side_by_side(uses) {
+            let usage = match self.is_linear(local) {
+                true => self.share_linear(id, local, usages),
+                false => {
+                    let bound = self.share_graded(id, local, usages);
+                    shared.push((local, bound.clone()));
+                    bound
+                }
+            };
+            self.tally.add(local, usage);
+        }
+    }
+
+    fn share_linear(&mut self, case: TermId, local: LocalId, usages: [Grade; 2]) -> Grade {
+        if let Some(side) = usages.iter().position(|usage| *usage == Grade::ZERO) {
+            let side = [Side::Left, Side::Right][side];
+            self.out.linear_faults.push(LinearFault::OneArm(local, case, side));
+        }
+        let is_copied = |usage: &Grade| !matches!(usage, Grade::Numeral(0 | 1));
+        usages.into_iter().find(is_copied).unwrap_or(Grade::ONE)
+    }
+
+    fn share_graded(&mut self, case: TermId, local: LocalId, usages: [Grade; 2]) -> Grade {
+        // A long expression gets a name all the same, or nested cases would each repeat it.
+        if usages[0].compound().is_none() && usages[0] == usages[1] {
+            return usages[0].clone();
+        }
+        let bound = self.out.fresh_grade();
+        for usage in usages.clone() {
+            let cause = || Cause::Arm { case, local, usages: Box::new(usages.clone()) };
+            self.out.require(usage, Relation::AtMost, bound.clone(), cause);
+        }
+        bound
+    }
+}

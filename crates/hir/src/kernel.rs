@@ -1,0 +1,329 @@
+//! Checks a typed core against the typing rules, one by one. It infers nothing and searches for
+//! nothing. A definition or a translation is trusted only once it has passed here.
+
+use graded_grades::{Grade, Relation, Ring, entails};
+use graded_syntax::ast::Shape;
+use graded_syntax::descend;
+use la_arena::ArenaMap;
+
+use crate::core::{Arms, Core, LocalId, Term, TermId, position};
+use crate::tally::{Tally, Uses, side_by_side};
+use crate::{Family, Features, Instances, Mode, Role, Signature, Type, TypeKind};
+
+/// The rule that a core breaks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Violation(pub &'static str);
+
+pub type TermTypes = ArenaMap<TermId, Type>;
+
+type Checked<T = ()> = Result<T, Violation>;
+
+fn require(holds: bool, rule: &'static str) -> Checked {
+    if holds { Ok(()) } else { Err(Violation(rule)) }
+}
+
+/// On success, gives the type of every subterm.
+pub fn check(core: &Core) -> Checked<TermTypes> {
+    let signature = &core.signature;
+    let mut kernel = Kernel {
+        core,
+        tally: Tally::new(core.locals.len()),
+        locals: vec![Binding::Ahead; core.locals.len()],
+        type_variables: vec![Binding::Ahead; core.type_names.len()],
+        types: ArenaMap::with_capacity(core.terms.len()),
+    };
+    let scheme = kernel.type_variables.get_mut(..signature.type_variables.len());
+    scheme.ok_or(Violation("the scheme's variables are declared"))?.fill(Binding::InScope);
+    for (lower, upper) in &signature.grades.hypotheses {
+        kernel.grade(lower)?;
+        kernel.grade(upper)?;
+    }
+    require(signature.context.len() <= core.locals.len(), "the context is declared")?;
+    for (local, assumption) in core.context().zip(&signature.context) {
+        kernel.well_formed(&assumption.ty)?;
+        kernel.bind(local, &assumption.ty, &assumption.mode)?;
+    }
+    kernel.well_formed(&signature.ty)?;
+    let found = kernel.term(core.root)?;
+    require(kernel.same_type(&found, &signature.ty), "the body has the type of its signature")?;
+    core.context().try_for_each(|local| kernel.unbind(local))?;
+    Ok(kernel.types)
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Binding {
+    Ahead,
+    InScope,
+    Behind,
+}
+
+struct Kernel<'a> {
+    core: &'a Core,
+    tally: Tally,
+    locals: Vec<Binding>,
+    type_variables: Vec<Binding>,
+    types: TermTypes,
+}
+
+impl Kernel<'_> {
+    fn has(&self, features: Features) -> Checked {
+        require(self.core.language.has(features), "each construct is in the calculus")
+    }
+
+    fn holds(&self, left: &Grade, relation: Relation, right: &Grade) -> bool {
+        entails(&self.core.signature.grades, left, relation, right)
+    }
+
+    fn grade_of(&self, grade: &Grade, ring: &Ring) -> Checked {
+        require(grade.belongs_to(ring, &self.core.signature.grades), "a grade is in its semiring")
+    }
+
+    fn grade(&self, grade: &Grade) -> Checked {
+        self.grade_of(grade, self.core.signature.ring())
+    }
+
+    fn well_formed(&self, ty: &Type) -> Checked {
+        self.has(ty.features())?;
+        require(ty.is_closed(), "a bound type variable has its quantifier")?;
+        self.well_scoped(ty)
+    }
+
+    fn well_scoped(&self, ty: &Type) -> Checked {
+        let is_in_scope = match ty.kind() {
+            TypeKind::Meta(_) => false,
+            TypeKind::Variable(v) => {
+                self.type_variables.get(v.0 as usize) == Some(&Binding::InScope)
+            }
+            _ => true,
+        };
+        require(is_in_scope, "a type variable is in scope")?;
+        ty.kind().grade().map_or(Ok(()), |grade| self.grade(grade))?;
+        ty.kind().children().try_for_each(|child| descend(|| self.well_scoped(child)))
+    }
+
+    fn same_mode(&self, left: &Mode, right: &Mode) -> bool {
+        match (left, right) {
+            (Mode::Graded(left), Mode::Graded(right)) => self.holds(left, Relation::Equal, right),
+            _ => left == right,
+        }
+    }
+
+    fn same_type(&self, left: &Type, right: &Type) -> bool {
+        let (a, b) = (left.kind(), right.kind());
+        left.is(right)
+            || (a.matches(b)
+                && a.grade().zip(b.grade()).is_none_or(|(a, b)| self.holds(a, Relation::Equal, b))
+                && a.children().zip(b.children()).all(|(a, b)| descend(|| self.same_type(a, b))))
+    }
+
+    /// Brings a variable into scope, at the type and mode that the rule gives it.
+    fn bind(&mut self, local: LocalId, ty: &Type, mode: &Mode) -> Checked {
+        let declared = &self.core.locals[local];
+        require(self.locals[position(local)] == Binding::Ahead, "a variable is bound once")?;
+        self.locals[position(local)] = Binding::InScope;
+        match &declared.mode {
+            Mode::Graded(grade) => self.grade(grade)?,
+            Mode::Linear => self.has(Features::LINEAR_ARROW)?,
+        }
+        require(self.same_type(&declared.ty, ty), "a variable has the type that its rule gives")?;
+        require(
+            self.same_mode(&declared.mode, mode),
+            "a variable has the grade that its rule gives",
+        )
+    }
+
+    fn unbind(&mut self, local: LocalId) -> Checked {
+        self.locals[position(local)] = Binding::Behind;
+        let usage = self.tally.take(local);
+        match &self.core.locals[local].mode {
+            Mode::Linear => require(usage == Grade::ONE, "a linear variable is used once"),
+            Mode::Graded(allowed) => require(
+                self.holds(&usage, Relation::AtMost, allowed),
+                "a variable is used within its grade",
+            ),
+        }
+    }
+
+    fn under(&mut self, bound: &[(LocalId, &Type)], mode: &Mode, body: TermId) -> Checked<Type> {
+        bound.iter().try_for_each(|(local, ty)| self.bind(*local, ty, mode))?;
+        let ty = self.term(body)?;
+        bound.iter().try_for_each(|(local, _)| self.unbind(*local))?;
+        Ok(ty)
+    }
+
+    fn apart(&mut self, check: impl FnOnce(&mut Self) -> Checked<Type>) -> Checked<(Type, Uses)> {
+        let frame = self.tally.open();
+        let ty = check(self)?;
+        Ok((ty, self.tally.close(frame)))
+    }
+
+    fn is_linear(&self, local: LocalId) -> bool {
+        self.core.locals[local].mode == Mode::Linear
+    }
+
+    /// Checks a term whose context is multiplied by `scale`.
+    fn scaled(&mut self, scale: &Grade, term: TermId) -> Checked<Type> {
+        self.grade(scale)?;
+        if *scale == Grade::ONE && self.core.language.family() == Family::Graded {
+            return self.term(term);
+        }
+        let (ty, uses) = self.apart(|kernel| kernel.term(term))?;
+        let is_graded = uses.iter().all(|(local, _)| !self.is_linear(*local));
+        require(is_graded, "only a graded context is scaled")?;
+        self.tally.add_scaled(scale, uses);
+        Ok(ty)
+    }
+
+    fn used_as(&mut self, mode: &Mode, term: TermId) -> Checked<Type> {
+        match mode {
+            Mode::Graded(scale) => self.scaled(scale, term),
+            Mode::Linear => self.term(term),
+        }
+    }
+
+    fn term(&mut self, term: TermId) -> Checked<Type> {
+        let ty = descend(|| self.rule(term))?;
+        // A type shows which connectives its term introduced.
+        self.has(ty.features())?;
+        self.types.insert(term, ty.clone());
+        Ok(ty)
+    }
+
+    fn rule(&mut self, term: TermId) -> Checked<Type> {
+        let core = self.core;
+        Ok(match &core.terms[term] {
+            Term::Local(local) => {
+                require(self.locals[position(*local)] == Binding::InScope, "var: it is in scope")?;
+                self.tally.add(*local, Grade::ONE);
+                core.locals[*local].ty.clone()
+            }
+            Term::Global(signature, None) => self.global(signature, &Instances::default())?,
+            Term::Global(signature, Some(instances)) => self.global(signature, instances)?,
+            Term::Lambda(local, body) => {
+                let (from, mode) = (&core.locals[*local].ty, &core.locals[*local].mode);
+                self.well_formed(from)?;
+                let to = self.under(&[(*local, from)], mode, *body)?;
+                Type::function(from.clone(), mode.clone(), to)
+            }
+            Term::Apply(function, mode, argument) => {
+                let function = self.term(*function)?;
+                let TypeKind::Function(from, arrow, to) = function.kind() else {
+                    return Err(Violation("app: a function is applied"));
+                };
+                let argument = self.used_as(mode, *argument)?;
+                require(self.same_mode(mode, arrow), "app: the argument has the arrow's grade")?;
+                require(self.same_type(&argument, from), "app: the argument has the right type")?;
+                to.clone()
+            }
+            Term::TypeLambda(variable, body) => {
+                let index = variable.0 as usize;
+                let is_fresh = self.type_variables.get(index) == Some(&Binding::Ahead);
+                require(is_fresh, "tyAbs: the variable is fresh")?;
+                self.type_variables[index] = Binding::InScope;
+                let ty = self.term(*body)?;
+                self.type_variables[index] = Binding::Behind;
+                ty.generalise(core.type_names[index].clone(), *variable)
+            }
+            Term::TypeApply(function, argument) => {
+                self.well_formed(argument)?;
+                match self.term(*function)?.kind() {
+                    TypeKind::Forall(_, body) => body.open(argument),
+                    _ => return Err(Violation("tyApp: a quantified term is applied")),
+                }
+            }
+            Term::Promote(inner, grade) => Type::boxed(self.scaled(grade, *inner)?, grade.clone()),
+            Term::Match(scrutinee, mode, arms) => self.eliminate(*scrutinee, mode, arms)?,
+            Term::Unit => Type::unit(),
+            Term::Pair(left, right) => {
+                TypeKind::Product(self.term(*left)?, self.term(*right)?).into()
+            }
+            Term::Inject(side, inner, other) => {
+                self.well_formed(other)?;
+                let own = self.term(*inner)?;
+                let (left, right) = side.pick((&own, other), (other, &own));
+                TypeKind::Sum(left.clone(), right.clone()).into()
+            }
+            Term::Push(shape, inner) => self.push(*shape, *inner)?,
+        })
+    }
+
+    fn global(&self, signature: &Signature, instances: &Instances) -> Checked<Type> {
+        let ring = self.core.signature.ring();
+        require(signature.role != Role::Judgement, "a reference is to a closed item")?;
+        require(signature.ring().serves(ring), "a reference stays in its semiring")?;
+        let is_complete = instances.types.len() == signature.type_variables.len()
+            && instances.grades.len() == signature.grades.variables.len();
+        require(is_complete, "each variable of a scheme has an instance")?;
+        instances.types.iter().try_for_each(|ty| self.well_formed(ty))?;
+        let mut sorted = instances.grades.iter().zip(signature.grade_sorts(ring));
+        sorted.try_for_each(|(grade, sort)| self.grade_of(grade, &sort))?;
+        for (lower, upper) in &signature.grades.hypotheses {
+            let [lower, upper] = [lower, upper].map(|grade| grade.instantiate(&instances.grades));
+            require(self.holds(&lower, Relation::AtMost, &upper), "a scheme's hypotheses hold")?;
+        }
+        Ok(signature.ty.instantiate(instances))
+    }
+
+    fn may_branch(&self, grade: &Grade) -> Checked {
+        require(self.holds(&Grade::ONE, Relation::AtMost, grade), "a sum is opened at 1 <= r")
+    }
+
+    fn eliminate(&mut self, scrutinee: TermId, mode: &Mode, arms: &Arms) -> Checked<Type> {
+        self.has(match (arms, mode) {
+            (Arms::Boxed(..), Mode::Linear) => Features::BOXES,
+            (Arms::Boxed(..), Mode::Graded(_)) => Features::GENERAL_UNBOX,
+            (_, Mode::Linear) => Features::LINEAR_ARROW,
+            (_, Mode::Graded(_)) => Features::GRADED_ARROW,
+        })?;
+        match (arms, self.used_as(mode, scrutinee)?.kind()) {
+            (Arms::Boxed(local, body), TypeKind::Boxed(inner, grade)) => {
+                let scale = mode.grade().cloned().unwrap_or(Grade::ONE);
+                self.under(&[(*local, inner)], &Mode::Graded(scale.times(grade.clone())), *body)
+            }
+            (Arms::Pair([x, y], body), TypeKind::Product(left, right)) => {
+                self.under(&[(*x, left), (*y, right)], mode, *body)
+            }
+            (Arms::Unit(body), TypeKind::Unit) => self.term(*body),
+            (Arms::Sum([(x, first), (y, second)], shared), TypeKind::Sum(left, right)) => {
+                mode.grade().map_or(Ok(()), |grade| self.may_branch(grade))?;
+                let first = self.apart(|kernel| kernel.under(&[(*x, left)], mode, *first))?;
+                let second = self.apart(|kernel| kernel.under(&[(*y, right)], mode, *second))?;
+                require(self.same_type(&first.0, &second.0), "case: the arms have one type")?;
+                self.share([first.1, second.1], shared)?;
+                Ok(first.0)
+            }
+            _ => Err(Violation("a pattern fits its scrutinee")),
+        }
+    }
+
+    fn share(&mut self, arms: [Uses; 2], shared: &[(LocalId, Grade)]) -> Checked {
+        for (local, [left, right]) in side_by_side(arms) {
+            let listed = shared.binary_search_by_key(&local, |(local, _)| *local);
+            let bound = listed.map_or(&left, |index| &shared[index].1);
+            let is_shared = match self.is_linear(local) {
+                true => left == *bound && right == *bound,
+                false => {
+                    self.grade(bound)?;
+                    [&left, &right].iter().all(|usage| self.holds(usage, Relation::AtMost, bound))
+                }
+            };
+            require(is_shared, "case: the arms have one context")?;
+            self.tally.add(local, bound.clone());
+        }
+        Ok(())
+    }
+
+    fn push(&mut self, shape: Shape, inner: TermId) -> Checked<Type> {
+        self.has(Features::PUSH)?;
+        let ty = self.term(inner)?;
+        let TypeKind::Boxed(content, grade) = ty.kind() else {
+            return Err(Violation("push: a box is pushed"));
+        };
+        match (shape, content.kind()) {
+            (Shape::Sum, TypeKind::Sum(..)) => self.may_branch(grade)?,
+            (Shape::Pair, TypeKind::Product(..)) | (Shape::Unit, TypeKind::Unit) => {}
+            _ => return Err(Violation("push: the box holds the right shape")),
+        }
+        Ok(content.map(|part| Type::boxed(part.clone(), grade.clone()), Grade::clone))
+    }
+}

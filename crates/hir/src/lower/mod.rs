@@ -1,0 +1,128 @@
+//! Name resolution: from the tree of an item to a signature or a body. It also refuses each
+//! construct that the calculus lacks.
+
+mod grades;
+mod scheme;
+mod shadowing;
+mod terms;
+mod types;
+
+use std::sync::Arc;
+
+use graded_grades::{Ring, Variable};
+use graded_syntax::ast::Nodes;
+use graded_syntax::{Code, Span};
+use smol_str::SmolStr;
+
+pub(crate) use grades::ring;
+pub use scheme::signature;
+pub use terms::body;
+
+use crate::body::TypeBinder;
+use crate::{Anchor, Error, Features, Language, Part, Signature, SourceMap, Type};
+use shadowing::Shadowing;
+use types::TypeName;
+
+/// The names that a file declares.
+pub trait Scope {
+    fn value(&self, name: &SmolStr) -> Resolution;
+    fn has_type(&self, name: &SmolStr) -> bool;
+}
+
+pub enum Resolution {
+    Found(Arc<Signature>),
+    /// Declared, with an error that is reported there.
+    Broken,
+    Unknown,
+}
+
+/// The result of lowering an item, which has no value if an error left too little of it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Lowered<T> {
+    pub value: Option<T>,
+    pub errors: Vec<Error>,
+}
+
+impl<T> Default for Lowered<T> {
+    fn default() -> Self {
+        Lowered { value: None, errors: Vec::new() }
+    }
+}
+
+/// What types, grades and terms are all lowered with.
+struct Context<'a> {
+    nodes: &'a Nodes,
+    part: Part,
+    language: Language,
+    ring: &'a Ring,
+    scope: &'a dyn Scope,
+    /// Filled only when an error has to be shown.
+    map: Option<&'a mut SourceMap>,
+    grade_variables: &'a [Variable],
+    type_names: Shadowing<'a, TypeName>,
+    scheme_types: usize,
+    type_binders: Vec<TypeBinder>,
+    /// The quantifiers around the type being lowered.
+    quantifiers: u32,
+    /// Declared types met so far, which saves asking the scope and allocating again.
+    base_types: Vec<(&'a str, Type)>,
+    errors: Vec<Error>,
+}
+
+impl<'a> Context<'a> {
+    fn new(
+        nodes: &'a Nodes,
+        part: Part,
+        language: Language,
+        ring: &'a Ring,
+        scope: &'a dyn Scope,
+        map: Option<&'a mut SourceMap>,
+    ) -> Self {
+        Context {
+            nodes,
+            part,
+            language,
+            ring,
+            scope,
+            map,
+            grade_variables: &[],
+            type_names: Shadowing::default(),
+            scheme_types: 0,
+            type_binders: Vec::new(),
+            quantifiers: 0,
+            base_types: Vec::new(),
+            errors: Vec::new(),
+        }
+    }
+
+    fn error(&self, code: Code, message: impl Into<String>, span: Span, label: &str) -> Error {
+        Error::new(code, message, Anchor::Text(self.part, span), label)
+    }
+
+    fn fail<T>(&mut self, error: Error) -> Option<T> {
+        self.errors.push(error);
+        None
+    }
+
+    fn repeated(&mut self, name: &str, again: Span, first: Span) {
+        let error = self.error(Code::RepeatedName, format!("`{name}` is bound twice"), again, "");
+        self.errors.push(error.label(Anchor::Text(self.part, first), "first here"));
+    }
+
+    /// Reports a construct of a feature that the calculus lacks.
+    fn require(&mut self, feature: Features, what: &str, span: Span) -> Option<()> {
+        if self.language.has(feature) {
+            return Some(());
+        }
+        let message = format!("`{}` has no {what}", self.language.calculus);
+        let error = self.error(Code::NotInCalculus, message, span, "");
+        self.fail(error.help(where_to_find(self.language, feature)))
+    }
+}
+
+pub(crate) fn where_to_find(language: Language, feature: Features) -> String {
+    match language.nearest_with(feature) {
+        Some(calculus) => format!("`calculus {calculus}` has them"),
+        None => format!("add `extension {}` below the `calculus` line", Language::GENERAL_UNBOX),
+    }
+}

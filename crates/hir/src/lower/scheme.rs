@@ -1,0 +1,142 @@
+//! Signatures: the scheme, a judgement's context, and the type.
+
+use std::sync::Arc;
+
+use graded_grades::{Assumptions, Ring, Variable};
+use graded_syntax::ast::{self, Declaration, Item, RingId, Scheme, Tree, WordId};
+use graded_syntax::{Code, Diagnostic, Span};
+use smol_str::SmolStr;
+
+use super::grades::ring_from;
+use super::shadowing::Shadowing;
+use super::{Context, Lowered, Scope};
+use crate::{
+    Anchor, Assumption, Family, Language, Mode, Part, Role, Signature, Sort, SourceMap,
+    TypeVariable,
+};
+
+pub fn signature(
+    tree: &Tree,
+    language: Language,
+    ring: &Ring,
+    scope: &dyn Scope,
+    mut map: Option<&mut SourceMap>,
+) -> Lowered<Arc<Signature>> {
+    let (role, Declaration { name, scheme, ty }, assumptions) = match &tree.item {
+        Item::Signature(declaration) => (Role::Definition, declaration, &[][..]),
+        Item::Assume(declaration) => (Role::Assumed, declaration, &[][..]),
+        Item::Judgement { declaration, context, .. } => (Role::Judgement, declaration, &**context),
+        _ => return Lowered::default(),
+    };
+    if let Some(map) = &mut map {
+        map.name = tree.nodes.span(*name);
+    }
+    let mut binders = Binders::default();
+    let mut context = Context::new(&tree.nodes, Part::Signature, language, ring, scope, map);
+    if let Some(scheme) = scheme {
+        binders = context.binders(scheme);
+        if !context.errors.is_empty() {
+            return Lowered { value: None, errors: context.errors };
+        }
+    }
+    context.grade_variables = &binders.grades;
+    let hypotheses = scheme.iter().flat_map(|scheme| &scheme.hypotheses);
+    let hypotheses = hypotheses.filter_map(|(a, b)| context.grade(*a).zip(context.grade(*b)));
+    let hypotheses = hypotheses.collect();
+    let mut seen = Shadowing::default();
+    let assumptions = assumptions.iter().filter_map(|assumption| {
+        context.distinct(assumption.name, &mut seen);
+        context.assumption(assumption)
+    });
+    let assumptions = assumptions.collect();
+    let (ty, errors) = (context.ty(*ty), context.errors);
+    let value = ty.filter(|_| errors.is_empty()).map(|ty| {
+        let grades = Assumptions { ring: ring.clone(), variables: binders.grades, hypotheses };
+        Arc::new(Signature {
+            name: tree.nodes[*name].clone(),
+            role,
+            sorts: binders.sorts.into(),
+            type_variables: binders.types.into(),
+            grades: Arc::new(grades),
+            context: assumptions,
+            ty,
+        })
+    });
+    Lowered { value, errors }
+}
+
+#[derive(Default)]
+struct Binders {
+    sorts: Vec<Sort>,
+    types: Vec<SmolStr>,
+    grades: Vec<Variable>,
+}
+
+impl<'a> Context<'a> {
+    fn distinct(&mut self, word: WordId, seen: &mut Shadowing<'a, Span>) {
+        let (name, span) = (&self.nodes[word], self.nodes.span(word));
+        match seen.get(name) {
+            Some(first) => self.repeated(name, span, *first),
+            None => seen.push(name, span),
+        }
+    }
+
+    fn binders(&mut self, scheme: &Scheme) -> Binders {
+        let (mut binders, mut seen) = (Binders::default(), Shadowing::default());
+        for ast::Binders { names, sort } in &scheme.binders {
+            let ring = match self.nodes[*sort] {
+                ast::Ring::Named(word) if self.nodes[word] == "Type" => None,
+                ast::Ring::Named(word) if self.nodes[word] == "Grade" => Some(self.ring.clone()),
+                _ => self.factor(*sort),
+            };
+            for word in names {
+                self.distinct(*word, &mut seen);
+                let name = &self.nodes[*word];
+                binders.sorts.push(if ring.is_some() { Sort::Grade } else { Sort::Type });
+                if let Some(ring) = ring.clone() {
+                    binders.grades.push(Variable { name: name.clone(), ring });
+                } else {
+                    self.bind_type(name, TypeVariable(binders.types.len() as u32));
+                    binders.types.push(name.clone());
+                }
+            }
+        }
+        self.scheme_types = binders.types.len();
+        binders
+    }
+
+    fn factor(&mut self, sort: RingId) -> Option<Ring> {
+        let (nodes, ring) = (self.nodes, self.ring);
+        let refusal = |what: &dyn std::fmt::Display| {
+            let message =
+                format!("`{what}` is not this item's semiring, `{ring}`, or a factor of it");
+            Diagnostic::new(Code::OtherSemiring, message, nodes.span(sort), "")
+                .help("a scheme's variable is a `Type`, a `Grade`, or a grade of a factor")
+        };
+        let lane = |word: WordId| {
+            let lane = ring.lanes().find(|lane| lane.name() == nodes[word]);
+            lane.cloned().ok_or_else(|| refusal(&nodes[word]))
+        };
+        let error = match ring_from(nodes, sort, &lane) {
+            Ok(factor) if ring.has_factor(&factor) => return Some(factor),
+            Ok(other) => refusal(&other),
+            Err(error) => error,
+        };
+        self.fail(error.locate(|span| Anchor::Text(Part::Signature, *span)))
+    }
+
+    fn assumption(&mut self, assumption: &ast::Assumption) -> Option<Assumption> {
+        let (name, ty) = (&self.nodes[assumption.name], self.ty(assumption.annotation.ty));
+        let mode = match assumption.annotation.grade {
+            Some(grade) => Mode::Graded(self.mapped_grade(grade)?),
+            None if self.language.family() == Family::Graded => {
+                let message = format!("`{}` has no linear assumptions", self.language.calculus);
+                let span = self.nodes.span(assumption.name);
+                let error = self.error(Code::NotInCalculus, message, span, "this has no grade");
+                return self.fail(error.help(format!("write `{name} : … %1`")));
+            }
+            None => Mode::Linear,
+        };
+        Some(Assumption { name: name.clone(), ty: ty?, mode })
+    }
+}

@@ -1,0 +1,47 @@
+//! Names in nested scopes.
+
+use rustc_hash::FxHashMap;
+
+/// Up to this many names are searched in order, which beats hashing them.
+const FEW: usize = 24;
+
+pub(super) struct Shadowing<'a, T> {
+    bound: Vec<(&'a str, T)>,
+    /// The positions in `bound` of each name that lies beyond the first few.
+    far: FxHashMap<&'a str, Vec<usize>>,
+}
+
+impl<T> Default for Shadowing<'_, T> {
+    fn default() -> Self {
+        Shadowing { bound: Vec::new(), far: FxHashMap::default() }
+    }
+}
+
+impl<'a, T> Shadowing<'a, T> {
+    pub(super) fn push(&mut self, name: &'a str, meaning: T) {
+        if self.bound.len() >= FEW {
+            self.far.entry(name).or_default().push(self.bound.len());
+        }
+        self.bound.push((name, meaning));
+    }
+
+    pub(super) fn pop(&mut self) {
+        if let Some((name, _)) = self.bound.pop()
+            && self.bound.len() >= FEW
+        {
+            self.far.entry(name).or_default().pop();
+        }
+    }
+
+    /// `_` binds nothing, so it is never found.
+    pub(super) fn get(&self, name: &str) -> Option<&T> {
+        let far = (self.bound.len() > FEW).then(|| self.far.get(name)?.last().copied()).flatten();
+        let near = || self.bound.iter().take(FEW).rposition(|(bound, _)| *bound == name);
+        far.or_else(near).filter(|_| name != "_").map(|position| &self.bound[position].1)
+    }
+
+    /// The innermost names, enough to draw a suggestion from.
+    pub(super) fn nearest(&self) -> impl Iterator<Item = &'a str> {
+        self.bound.iter().rev().take(100).map(|(name, _)| *name)
+    }
+}

@@ -1,0 +1,305 @@
+//! The items of a file, found without parsing its definitions.
+
+use graded_grades::{Registry, Ring, builtin};
+use graded_syntax::ast::{Item, Tree};
+use graded_syntax::layout::{self, Chunk, Head};
+use graded_syntax::{Code, Diagnostic, Span, parse_item};
+use rustc_hash::{FxHashMap, FxHashSet};
+use smol_str::SmolStr;
+
+use crate::suggest::{listed, similar};
+use crate::{Calculus, Features, Language, Role, lower};
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Outline {
+    /// `None` if the header is missing or broken, and then no definition can be checked.
+    pub language: Option<Language>,
+    /// In the order of the source.
+    pub entries: Vec<Entry>,
+    pub definitions: Vec<Site>,
+    /// Each name's index in `definitions`.
+    pub values: FxHashMap<SmolStr, usize>,
+    pub types: FxHashMap<SmolStr, Span>,
+    /// Each with the name of its item. Spans count from the start of the file.
+    pub errors: Vec<(Option<SmolStr>, Diagnostic<Span>)>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Entry {
+    pub span: Span,
+    pub docs: Vec<Span>,
+    pub kind: EntryKind,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum EntryKind {
+    Calculus,
+    Extension,
+    Semiring(Ring),
+    Type(SmolStr),
+    /// The signature, `assume` or `judgement` of the definition with this index.
+    Declaration(usize),
+    Body(usize),
+}
+
+/// Where a definition's items stand.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Site {
+    pub name: SmolStr,
+    pub role: Role,
+    /// `None` below a broken `semiring` line.
+    pub ring: Option<Ring>,
+    pub declaration: Option<Span>,
+    pub body: Option<Span>,
+}
+
+pub fn outline(text: &str, registry: &Registry) -> Outline {
+    let chunks = layout::split(text);
+    let mut reader = Reader {
+        text,
+        registry,
+        outline: Outline::default(),
+        ring: Some(Ring::Base(builtin::nat())),
+        header: Header::Missing,
+        broken: FxHashSet::default(),
+    };
+    reader.outline.entries.reserve(chunks.len());
+    reader.outline.values.reserve(chunks.len() / 2);
+    let first = chunks.first().map(|chunk| chunk.span);
+    for chunk in chunks {
+        let head = layout::head(&text[chunk.span.range()]);
+        if chunk.indented {
+            reader.indented(chunk.span);
+        }
+        if let Some(kind) = reader.item(head, chunk.span) {
+            let Chunk { span, docs, .. } = chunk;
+            reader.outline.entries.push(Entry { span, docs, kind });
+        }
+    }
+    reader.finish(first)
+}
+
+/// How far the reader is through the `calculus` and `extension` lines.
+#[derive(Clone, Copy, PartialEq)]
+enum Header {
+    Missing,
+    Open(Span),
+    Closed(Span),
+}
+
+struct Reader<'a> {
+    text: &'a str,
+    registry: &'a Registry,
+    outline: Outline,
+    ring: Option<Ring>,
+    header: Header,
+    /// Names with an item that was reported here, so that what it lacks is no news.
+    broken: FxHashSet<SmolStr>,
+}
+
+impl Reader<'_> {
+    fn report(&mut self, item: Option<&SmolStr>, error: Diagnostic<Span>) {
+        self.broken.extend(item.cloned());
+        self.outline.errors.push((item.cloned(), error));
+    }
+
+    fn parse(&mut self, item: Option<&SmolStr>, span: Span) -> Option<Tree> {
+        let locate = |error: Diagnostic<Span>| error.locate(|at| at.shifted(span.start));
+        parse_item(&self.text[span.range()]).map_err(|error| self.report(item, locate(error))).ok()
+    }
+
+    /// The first word of an item, or its name if it has one.
+    fn heading(&self, span: Span) -> Span {
+        let item = &self.text[span.range()];
+        let word = match layout::head(item) {
+            Head::Named { span, .. } => span,
+            _ => Span::from(0..item.find(char::is_whitespace).unwrap_or(item.len())),
+        };
+        word.shifted(span.start)
+    }
+
+    fn indented(&mut self, span: Span) {
+        let message = "an item starts in the first column";
+        let error = Diagnostic::new(Code::IndentedItem, message, self.heading(span), "indented");
+        self.report(None, error.help("only the further lines of an item are indented"));
+    }
+
+    fn item(&mut self, head: Head, span: Span) -> Option<EntryKind> {
+        if let (Header::Open(calculus), false) = (self.header, head == Head::Extension) {
+            self.header = Header::Closed(calculus);
+        }
+        match head {
+            Head::Calculus => self.calculus(span),
+            Head::Extension => self.extension(span),
+            Head::Semiring => self.semiring(span),
+            Head::Named { role: layout::Role::Type, name, .. } => self.base_type(name, span),
+            Head::Named { role, name, .. } => self.definition(role, name, span),
+            Head::Unknown => self.parse(None, span).and(None),
+        }
+    }
+
+    fn misplaced(&mut self, message: &str, span: Span) -> Diagnostic<Span> {
+        Diagnostic::new(Code::MisplacedHeader, message, span, "out of place")
+    }
+
+    fn calculus(&mut self, span: Span) -> Option<EntryKind> {
+        if let Header::Open(first) | Header::Closed(first) = self.header {
+            let error = self.misplaced("a file has one `calculus` line", span);
+            self.report(None, error.label(first, "the first one"));
+            return None;
+        }
+        self.header = Header::Open(span);
+        if !self.outline.entries.is_empty() {
+            let error = self.misplaced("`calculus` stands before all other items", span);
+            self.report(None, error.help("move this line to the top of the file"));
+        }
+        let Tree { item: Item::Calculus(word), nodes } = self.parse(None, span)? else {
+            return None;
+        };
+        let name = &nodes[word];
+        let found = Calculus::ALL.iter().find(|calculus| calculus.name() == name);
+        if found.is_none() {
+            let (message, at) = (format!("there is no calculus `{name}`"), nodes.span(word));
+            let help = similar(name, Calculus::ALL.iter().map(|calculus| calculus.name()))
+                .unwrap_or_else(|| format!("the calculi are {}", listed(Calculus::ALL)));
+            let error = Diagnostic::new(Code::UnknownName, message, at.shifted(span.start), "");
+            self.report(None, error.help(help));
+        }
+        self.outline.language = found.map(|calculus| Language::from(*calculus));
+        Some(EntryKind::Calculus)
+    }
+
+    fn extension(&mut self, span: Span) -> Option<EntryKind> {
+        if !matches!(self.header, Header::Open(_)) {
+            let error = self.misplaced("`extension` lines follow the `calculus` line", span);
+            self.report(None, error);
+        }
+        let Tree { item: Item::Extension(word), nodes } = self.parse(None, span)? else {
+            return None;
+        };
+        let (name, at) = (&nodes[word], nodes.span(word).shifted(span.start));
+        if name != Language::GENERAL_UNBOX {
+            let message = format!("there is no extension `{name}`");
+            let help = format!("the only one is `{}`", Language::GENERAL_UNBOX);
+            self.report(None, Diagnostic::new(Code::UnknownName, message, at, "").help(help));
+            return None;
+        }
+        let language = self.outline.language.as_mut()?;
+        if !language.has(Features::BOXES) {
+            let message = format!("`{name}` opens boxes, and `{}` has none", language.calculus);
+            let help = lower::where_to_find(*language, Features::BOXES);
+            self.report(None, Diagnostic::new(Code::NotInCalculus, message, at, "").help(help));
+            return None;
+        }
+        language.general_unbox = true;
+        Some(EntryKind::Extension)
+    }
+
+    fn semiring(&mut self, span: Span) -> Option<EntryKind> {
+        self.ring = None;
+        let Tree { item: Item::Semiring(ring), nodes } = self.parse(None, span)? else {
+            return None;
+        };
+        match lower::ring(&nodes, ring, self.registry) {
+            Ok(ring) => self.ring = Some(ring),
+            Err(error) => self.report(None, error.locate(|at| at.shifted(span.start))),
+        }
+        self.ring.clone().map(EntryKind::Semiring)
+    }
+
+    fn base_type(&mut self, name: SmolStr, span: Span) -> Option<EntryKind> {
+        self.parse(Some(&name), span);
+        let at = self.heading(span);
+        if name == "K" || name == "Unit" {
+            let message = format!("`{name}` is built in, and cannot be declared");
+            self.report(Some(&name), Diagnostic::new(Code::RepeatedName, message, at, ""));
+        } else if let Some(&first) = self.outline.types.get(&name) {
+            self.repeated(&name, "is declared twice", span, first);
+        } else {
+            self.outline.types.insert(name.clone(), span);
+        }
+        Some(EntryKind::Type(name))
+    }
+
+    fn repeated(&mut self, name: &SmolStr, complaint: &str, span: Span, first: Span) {
+        let message = format!("`{name}` {complaint}");
+        let error = Diagnostic::new(Code::RepeatedName, message, self.heading(span), "again here");
+        self.report(Some(name), error.label(self.heading(first), "first here"));
+    }
+
+    fn definition(&mut self, kind: layout::Role, name: SmolStr, span: Span) -> Option<EntryKind> {
+        let Outline { values, definitions, .. } = &mut self.outline;
+        let index = *values.entry(name.clone()).or_insert(definitions.len());
+        if index == definitions.len() {
+            let (name, role, ring) = (name.clone(), Role::Definition, self.ring.clone());
+            definitions.push(Site { name, role, ring, declaration: None, body: None });
+        }
+        let site = &mut definitions[index];
+        let role = match kind {
+            layout::Role::Assume => Role::Assumed,
+            layout::Role::Judgement => Role::Judgement,
+            _ => Role::Definition,
+        };
+        let is_body = kind == layout::Role::Body;
+        let clash = match (site.declaration, site.body) {
+            (_, Some(first)) if is_body => Some(("has two bodies", first)),
+            (Some(first), _) if !is_body => Some(("is declared twice", first)),
+            (Some(first), _) | (_, Some(first)) if role != site.role => {
+                Some(("is an `assume` or a `judgement`, and takes no separate body", first))
+            }
+            _ => None,
+        };
+        if let Some((complaint, first)) = clash {
+            // A signature that lost its colon looks like a body, so its syntax error comes first.
+            let parses = |span: Span| parse_item(&self.text[span.range()]).is_ok();
+            if !parses(first) {
+                self.broken.insert(name.clone());
+            }
+            if self.parse(Some(&name), span).is_some() && !self.broken.contains(&name) {
+                self.repeated(&name, complaint, span, first);
+            }
+            return None;
+        }
+        site.role = role;
+        *(if is_body { &mut site.body } else { &mut site.declaration }) = Some(span);
+        if site.ring != self.ring
+            && let (Some(own), Some(other)) = (site.ring.take(), &self.ring)
+        {
+            let message =
+                format!("`{name}` stands partly under `{own}` and partly under `{other}`");
+            let error = Diagnostic::new(Code::OtherSemiring, message, self.heading(span), "");
+            let help = "put its signature and its body under one `semiring` line";
+            self.report(Some(&name), error.help(help));
+        }
+        Some(if is_body { EntryKind::Body(index) } else { EntryKind::Declaration(index) })
+    }
+
+    fn finish(mut self, first: Option<Span>) -> Outline {
+        if self.header == Header::Missing {
+            let at = first.map_or(Span::default(), |first| self.heading(first));
+            let message = "the file does not say which calculus it is written in";
+            let error = Diagnostic::new(Code::MissingCalculus, message, at, "expected before this");
+            let help = format!("start with `calculus` and one of {}", listed(Calculus::ALL));
+            self.report(None, error.help(help));
+        }
+        for index in 0..self.outline.definitions.len() {
+            let Site { name, role, declaration, body, .. } = &self.outline.definitions[index];
+            let (code, has, lacks, sign, span) = match (*declaration, *body) {
+                _ if *role != Role::Definition || self.broken.contains(name) => continue,
+                (Some(span), None) => (Code::MissingBody, "signature", "body", "=", span),
+                (None, Some(span)) => (Code::MissingSignature, "body", "signature", ":", span),
+                _ => continue,
+            };
+            if parse_item(&self.text[span.range()]).is_ok() {
+                let message = format!("`{name}` has a {has} but no {lacks}");
+                let mut error = Diagnostic::new(code, message, self.heading(span), "")
+                    .help(format!("add a line `{name} {sign} …`"));
+                if code == Code::MissingBody {
+                    error = error.help("a constant with no body is declared with `assume`");
+                }
+                self.report(Some(&name.clone()), error);
+            }
+        }
+        self.outline
+    }
+}

@@ -1,0 +1,75 @@
+//! All that other definitions can see of a definition.
+
+use std::sync::Arc;
+
+use graded_grades::{Assumptions, Grade, Ring};
+use smol_str::SmolStr;
+
+use crate::{Mode, Type};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Signature {
+    pub name: SmolStr,
+    pub role: Role,
+    /// The sort of each of the scheme's variables, in the order written.
+    pub sorts: Box<[Sort]>,
+    pub type_variables: Box<[SmolStr]>,
+    /// The semiring, and the scheme's grade variables and hypotheses.
+    pub grades: Arc<Assumptions>,
+    /// The assumptions left of a judgement's `|-`.
+    pub context: Box<[Assumption]>,
+    pub ty: Type,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Role {
+    Definition,
+    Assumed,
+    Judgement,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sort {
+    Type,
+    Grade,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Assumption {
+    pub name: SmolStr,
+    pub ty: Type,
+    pub mode: Mode,
+}
+
+/// What stands for a scheme's variables at one use.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Instances {
+    pub types: Box<[Type]>,
+    pub grades: Box<[Grade]>,
+}
+
+impl Signature {
+    pub fn ring(&self) -> &Ring {
+        &self.grades.ring
+    }
+
+    /// The ring of each grade variable, for a user whose own ring is `user`.
+    pub(crate) fn grade_sorts(&self, user: &Ring) -> impl Iterator<Item = Ring> {
+        self.grades.variables.iter().map(|variable| self.ring().factor_in(user, &variable.ring))
+    }
+
+    /// The scheme's variables in the order written, each with its index among those of its sort.
+    pub(crate) fn binders(&self) -> impl Iterator<Item = (Sort, usize)> {
+        self.sorts.iter().scan([0, 0], |counts, sort| {
+            counts[*sort as usize] += 1;
+            Some((*sort, counts[*sort as usize] - 1))
+        })
+    }
+
+    pub(crate) fn binder_name(&self, sort: Sort, index: usize) -> &SmolStr {
+        match sort {
+            Sort::Type => &self.type_variables[index],
+            Sort::Grade => &self.grades.variables[index].name,
+        }
+    }
+}

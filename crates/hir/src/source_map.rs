@@ -1,0 +1,48 @@
+//! Places in a definition, and how to find their text.
+
+use graded_syntax::Span;
+use la_arena::ArenaMap;
+
+use crate::body::{BinderId, ExprId};
+
+/// Which of a definition's two items a span counts from. A judgement is both.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Part {
+    Signature,
+    Body,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Anchor {
+    Text(Part, Span),
+    /// The definition's name in its signature.
+    Name,
+    Expr(ExprId),
+    Binder(BinderId),
+    /// A grade on an arrow, a box or an assumption of the signature, counting each after those of
+    /// the types it holds.
+    SignatureGrade(usize),
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct SourceMap {
+    pub(crate) name: Span,
+    pub(crate) signature_grades: Vec<Span>,
+    pub(crate) exprs: ArenaMap<ExprId, Span>,
+    pub(crate) binders: ArenaMap<BinderId, Span>,
+}
+
+impl SourceMap {
+    pub fn find(&self, anchor: Anchor) -> (Part, Span) {
+        let found = match anchor {
+            Anchor::Text(part, span) => Some((part, span)),
+            Anchor::Name => None,
+            Anchor::Expr(expr) => self.exprs.get(expr).map(|span| (Part::Body, *span)),
+            Anchor::Binder(binder) => self.binders.get(binder).map(|span| (Part::Body, *span)),
+            Anchor::SignatureGrade(index) => {
+                self.signature_grades.get(index).map(|span| (Part::Signature, *span))
+            }
+        };
+        found.unwrap_or((Part::Signature, self.name))
+    }
+}

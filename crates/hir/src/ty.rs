@@ -1,0 +1,294 @@
+//! Types, as every stage after parsing sees them.
+
+use std::sync::Arc;
+
+use bitflags::bitflags;
+use graded_grades::Grade;
+use graded_syntax::descend;
+use rustc_hash::FxHashMap;
+use smol_str::SmolStr;
+
+use crate::{Features, Instances};
+
+/// A rigid type variable: the scheme's come first, then those bound by `/\`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct TypeVariable(pub u32);
+
+/// A type that inference has yet to find.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Meta(pub(crate) u32);
+
+/// How a variable may be used, or how a function uses its argument.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Mode {
+    Linear,
+    Graded(Grade),
+}
+
+impl Mode {
+    pub fn grade(&self) -> Option<&Grade> {
+        match self {
+            Mode::Graded(grade) => Some(grade),
+            Mode::Linear => None,
+        }
+    }
+
+    pub fn map(&self, change: impl FnOnce(&Grade) -> Grade) -> Mode {
+        self.grade().map_or_else(|| self.clone(), |grade| Mode::Graded(change(grade)))
+    }
+}
+
+/// `==` compares spelling. The kernel's equality compares the values of grades.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Type(Arc<Node>);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum TypeKind {
+    /// `K` or a declared type.
+    Base(SmolStr),
+    Unit,
+    Variable(TypeVariable),
+    /// A de Bruijn index to an enclosing [`TypeKind::Forall`].
+    Bound(u32),
+    Meta(Meta),
+    Function(Type, Mode, Type),
+    Boxed(Type, Grade),
+    Product(Type, Type),
+    Sum(Type, Type),
+    /// The name is only a hint for printing.
+    Forall(SmolStr, Type),
+}
+
+bitflags! {
+    /// What occurs in a type, so that a substitution can skip the parts it would not change.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub(crate) struct Contents: u8 {
+        const META = 1;
+        const UNKNOWN_GRADE = 1 << 1;
+        const TYPE_VARIABLE = 1 << 2;
+        const GRADE_VARIABLE = 1 << 3;
+    }
+}
+
+#[derive(Debug, Eq)]
+struct Node {
+    kind: TypeKind,
+    contents: Contents,
+    features: Features,
+    /// How many enclosing quantifiers the type refers to.
+    loose: u32,
+    /// The number of nodes, were none shared.
+    size: u32,
+}
+
+/// Walks of a type no larger than this need neither a cache nor a check of the stack.
+const SMALL: u32 = 32;
+
+impl PartialEq for Node {
+    fn eq(&self, other: &Node) -> bool {
+        self.size == other.size && descend(|| self.kind == other.kind)
+    }
+}
+
+impl Drop for Node {
+    fn drop(&mut self) {
+        if self.size > SMALL {
+            let kind = std::mem::replace(&mut self.kind, TypeKind::Unit);
+            descend(|| drop(kind));
+        }
+    }
+}
+
+impl TypeKind {
+    pub fn children(&self) -> impl Iterator<Item = &Type> {
+        let children = match self {
+            TypeKind::Function(a, _, b) | TypeKind::Product(a, b) | TypeKind::Sum(a, b) => {
+                [Some(a), Some(b)]
+            }
+            TypeKind::Boxed(only, _) | TypeKind::Forall(_, only) => [Some(only), None],
+            _ => [None, None],
+        };
+        children.into_iter().flatten()
+    }
+
+    /// The grade on this arrow or box.
+    pub fn grade(&self) -> Option<&Grade> {
+        match self {
+            TypeKind::Function(_, mode, _) => mode.grade(),
+            TypeKind::Boxed(_, grade) => Some(grade),
+            _ => None,
+        }
+    }
+
+    /// Whether the two have the same constructor, whatever their children and grades.
+    pub(crate) fn matches(&self, other: &TypeKind) -> bool {
+        use std::mem::discriminant;
+        match (self, other) {
+            (TypeKind::Function(_, a, _), TypeKind::Function(_, b, _)) => {
+                discriminant(a) == discriminant(b)
+            }
+            _ if self.children().next().is_some() => discriminant(self) == discriminant(other),
+            _ => self == other,
+        }
+    }
+}
+
+impl From<TypeKind> for Type {
+    fn from(kind: TypeKind) -> Type {
+        let (mut contents, mut loose, mut size) = (Contents::empty(), 0, 1u32);
+        let mut features = match &kind {
+            TypeKind::Function(_, Mode::Linear, _) => Features::LINEAR_ARROW,
+            TypeKind::Function(_, Mode::Graded(_), _) => Features::GRADED_ARROW,
+            TypeKind::Boxed(..) => Features::BOXES,
+            TypeKind::Unit | TypeKind::Product(..) | TypeKind::Sum(..) => Features::DATA,
+            TypeKind::Forall(..) => Features::FORALL,
+            _ => Features::empty(),
+        };
+        if let Some(grade) = kind.grade() {
+            contents.set(Contents::UNKNOWN_GRADE, grade.has_unknown());
+            contents.set(Contents::GRADE_VARIABLE, grade.has_variable());
+        }
+        for Type(child) in kind.children() {
+            contents |= child.contents;
+            features |= child.features;
+            loose = child.loose.max(loose);
+            size = size.saturating_add(child.size);
+        }
+        match &kind {
+            TypeKind::Variable(_) => contents |= Contents::TYPE_VARIABLE,
+            TypeKind::Meta(_) => contents |= Contents::META,
+            TypeKind::Bound(index) => loose = index + 1,
+            TypeKind::Forall(..) => loose = loose.saturating_sub(1),
+            _ => {}
+        }
+        Type(Arc::new(Node { kind, contents, features, loose, size }))
+    }
+}
+
+thread_local! {
+    static K: Type = TypeKind::Base(SmolStr::new_static("K")).into();
+    static UNIT: Type = TypeKind::Unit.into();
+}
+
+impl Type {
+    /// The base type that every calculus has.
+    pub fn k() -> Type {
+        K.with(Type::clone)
+    }
+
+    pub fn unit() -> Type {
+        UNIT.with(Type::clone)
+    }
+
+    pub fn function(from: Type, mode: Mode, to: Type) -> Type {
+        TypeKind::Function(from, mode, to).into()
+    }
+
+    pub fn boxed(inner: Type, grade: Grade) -> Type {
+        TypeKind::Boxed(inner, grade).into()
+    }
+
+    pub fn kind(&self) -> &TypeKind {
+        &self.0.kind
+    }
+
+    pub fn size(&self) -> u32 {
+        self.0.size
+    }
+
+    pub fn features(&self) -> Features {
+        self.0.features
+    }
+
+    pub(crate) fn contains(&self, contents: Contents) -> bool {
+        self.0.contents.intersects(contents)
+    }
+
+    /// Whether each bound variable has its quantifier inside this type.
+    pub(crate) fn is_closed(&self) -> bool {
+        self.0.loose == 0
+    }
+
+    /// Whether the two are one node, and not merely alike.
+    pub(crate) fn is(&self, other: &Type) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
+    /// The same constructor, over changed children and a changed grade.
+    pub fn map(
+        &self,
+        mut child: impl FnMut(&Type) -> Type,
+        grade: impl FnOnce(&Grade) -> Grade,
+    ) -> Type {
+        let mut child = |ty: &Type| descend(|| child(ty));
+        Type::from(match self.kind() {
+            TypeKind::Function(from, mode, to) => {
+                TypeKind::Function(child(from), mode.map(grade), child(to))
+            }
+            TypeKind::Boxed(inner, own) => TypeKind::Boxed(child(inner), grade(own)),
+            TypeKind::Product(left, right) => TypeKind::Product(child(left), child(right)),
+            TypeKind::Sum(left, right) => TypeKind::Sum(child(left), child(right)),
+            TypeKind::Forall(name, body) => TypeKind::Forall(name.clone(), child(body)),
+            _ => return self.clone(),
+        })
+    }
+
+    /// Replaces the variables of a signature by their instances.
+    pub fn instantiate(&self, instances: &Instances) -> Type {
+        match self.kind() {
+            _ if !self.contains(Contents::TYPE_VARIABLE | Contents::GRADE_VARIABLE) => self.clone(),
+            TypeKind::Variable(variable) => instances.types[variable.0 as usize].clone(),
+            _ => self.map(|ty| ty.instantiate(instances), |g| g.instantiate(&instances.grades)),
+        }
+    }
+
+    /// The body of a quantifier, with the closed type `argument` for its variable.
+    pub fn open(&self, argument: &Type) -> Type {
+        self.open_under(0, argument)
+    }
+
+    fn open_under(&self, depth: u32, argument: &Type) -> Type {
+        match self.kind() {
+            _ if self.0.loose <= depth => self.clone(),
+            TypeKind::Bound(_) => argument.clone(),
+            TypeKind::Forall(..) => self.map(|ty| ty.open_under(depth + 1, argument), Grade::clone),
+            _ => self.map(|ty| ty.open_under(depth, argument), Grade::clone),
+        }
+    }
+
+    /// Quantifies this type over `variable`.
+    pub fn generalise(&self, name: SmolStr, variable: TypeVariable) -> Type {
+        TypeKind::Forall(name, self.close_under(0, variable)).into()
+    }
+
+    fn close_under(&self, depth: u32, variable: TypeVariable) -> Type {
+        match self.kind() {
+            _ if !self.contains(Contents::TYPE_VARIABLE) => self.clone(),
+            TypeKind::Variable(own) if *own == variable => TypeKind::Bound(depth).into(),
+            TypeKind::Forall(..) => self.map(|t| t.close_under(depth + 1, variable), Grade::clone),
+            _ => self.map(|ty| ty.close_under(depth, variable), Grade::clone),
+        }
+    }
+}
+
+/// Remembers what a walk made of each large type, so that what was shared stays shared.
+#[derive(Default)]
+pub struct TypeCache {
+    /// The key is kept alive beside its result, so its address cannot be reused.
+    results: FxHashMap<*const Node, (Type, Type)>,
+}
+
+impl TypeCache {
+    pub fn get(&self, ty: &Type) -> Option<Type> {
+        let entry = (ty.size() > SMALL).then(|| self.results.get(&Arc::as_ptr(&ty.0)))??;
+        Some(entry.1.clone())
+    }
+
+    /// Notes the result for `ty`, and hands it back.
+    pub fn keep(&mut self, ty: &Type, result: Type) -> Type {
+        if ty.size() > SMALL {
+            self.results.insert(Arc::as_ptr(&ty.0), (ty.clone(), result.clone()));
+        }
+        result
+    }
+}

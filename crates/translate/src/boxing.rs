@@ -1,0 +1,75 @@
+//! Graded to linear: each graded argument travels in a box. Translations 1, 5 and 8.
+
+use graded_hir::core::{Arms, LocalId, Term, TermId};
+use graded_hir::{Mode, Type, TypeKind};
+use graded_syntax::ast::Shape;
+use smol_str::{SmolStr, format_smolstr};
+
+use crate::builder::{Builder, Rules, Types};
+
+pub(crate) struct Boxing;
+
+impl Rules for Boxing {
+    fn ty(types: &mut Types<Self>, ty: &Type) -> Type {
+        match ty.kind() {
+            TypeKind::Function(from, Mode::Graded(grade), to) => Type::function(
+                Type::boxed(types.of(from), grade.clone()),
+                Mode::Linear,
+                types.of(to),
+            ),
+            _ => types.homomorphic(ty),
+        }
+    }
+
+    fn term(builder: &mut Builder<'_, Self>, term: TermId) -> TermId {
+        match &builder.source.terms[term] {
+            // \y -> let [x] = y in T(t)
+            Term::Lambda(x, body) => {
+                let body = builder.term(*body);
+                let (y, body) = from_box(builder, *x, body);
+                builder.lambda(y, body)
+            }
+            // T(t) [T(u)]
+            Term::Apply(function, Mode::Graded(grade), argument) => {
+                let (function, argument) = (builder.term(*function), builder.term(*argument));
+                let boxed = builder.add(Term::Promote(argument, grade.clone()));
+                builder.add(Term::Apply(function, Mode::Linear, boxed))
+            }
+            // The same pattern over push [T(t)], with each of its variables taken out of a box.
+            Term::Match(scrutinee, Mode::Graded(grade), arms)
+                if !matches!(**arms, Arms::Boxed(..)) =>
+            {
+                let scrutinee = builder.term(*scrutinee);
+                let boxed = builder.add(Term::Promote(scrutinee, grade.clone()));
+                let (shape, arms) = match arms.map(|body| builder.term(body), Clone::clone) {
+                    Arms::Pair([x, y], body) => {
+                        let (q, body) = from_box(builder, y, body);
+                        let (p, body) = from_box(builder, x, body);
+                        (Shape::Pair, Arms::Pair([p, q], body))
+                    }
+                    Arms::Sum(arms, shared) => {
+                        let arms = arms.map(|(x, body)| from_box(builder, x, body));
+                        (Shape::Sum, Arms::Sum(arms, shared))
+                    }
+                    unit => (Shape::Unit, unit),
+                };
+                let pushed = builder.add(Term::Push(shape, boxed));
+                builder.eliminate(pushed, Mode::Linear, arms)
+            }
+            _ => builder.homomorphic(term),
+        }
+    }
+}
+
+/// A new linear variable `y`, and `let [x] = y in body`.
+fn from_box(builder: &mut Builder<'_, Boxing>, x: LocalId, body: TermId) -> (LocalId, TermId) {
+    let content = &builder.target.locals[x];
+    let grade = content.mode.grade().expect("the graded family has graded variables only");
+    let hint = match content.name.text().as_str() {
+        "_" => SmolStr::new_static("unused"),
+        name => format_smolstr!("{name}'"),
+    };
+    let y = builder.fresh(hint, Type::boxed(content.ty.clone(), grade.clone()), Mode::Linear);
+    let boxed = builder.variable(y);
+    (y, builder.unbox(x, boxed, body))
+}

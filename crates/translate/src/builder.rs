@@ -1,0 +1,220 @@
+//! What all translations share: the parts that are homomorphic, and the making of new terms.
+
+use std::marker::PhantomData;
+use std::sync::Arc;
+
+use graded_grades::{Assumptions, Grade, Ring};
+use graded_hir::core::{Arms, Core, Local, LocalId, Name, Term, TermId};
+use graded_hir::kernel::TermTypes;
+use graded_hir::{Assumption, Instances, Language, Mode, Signature, Type, TypeCache, TypeKind};
+use graded_syntax::descend;
+use la_arena::Arena;
+use rustc_hash::FxHashMap;
+use smol_str::SmolStr;
+
+/// One translation. The defaults change nothing.
+pub(crate) trait Rules: Sized {
+    fn ty(types: &mut Types<Self>, ty: &Type) -> Type;
+
+    fn term(builder: &mut Builder<'_, Self>, term: TermId) -> TermId;
+
+    /// What stands for a scheme's type variable, given what stood for it in the source.
+    fn instance(types: &mut Types<Self>, ty: &Type) -> Type {
+        types.of(ty)
+    }
+
+    fn ring(ring: &Ring) -> Ring {
+        ring.clone()
+    }
+
+    fn grade(grade: &Grade) -> Grade {
+        grade.clone()
+    }
+
+    /// What a linear arrow, variable or eliminator becomes.
+    fn linear() -> Mode {
+        Mode::Graded(Grade::ONE)
+    }
+
+    fn mode(mode: &Mode) -> Mode {
+        mode.grade().map_or_else(Self::linear, |grade| Mode::Graded(Self::grade(grade)))
+    }
+}
+
+pub(crate) struct Types<R> {
+    cache: TypeCache,
+    signatures: FxHashMap<SmolStr, Arc<Signature>>,
+    rules: PhantomData<R>,
+}
+
+impl<R: Rules> Types<R> {
+    pub(crate) fn new() -> Self {
+        Types { cache: TypeCache::default(), signatures: FxHashMap::default(), rules: PhantomData }
+    }
+
+    pub(crate) fn of(&mut self, ty: &Type) -> Type {
+        self.cache.get(ty).unwrap_or_else(|| {
+            let translated = descend(|| R::ty(self, ty));
+            self.cache.keep(ty, translated)
+        })
+    }
+
+    pub(crate) fn homomorphic(&mut self, ty: &Type) -> Type {
+        match ty.kind() {
+            TypeKind::Function(from, mode, to) => {
+                Type::function(self.of(from), R::mode(mode), self.of(to))
+            }
+            _ => ty.map(|child| self.of(child), R::grade),
+        }
+    }
+
+    pub(crate) fn signature(&mut self, signature: &Signature) -> Arc<Signature> {
+        if let Some(known) = self.signatures.get(&signature.name) {
+            return known.clone();
+        }
+        let Assumptions { ring, variables, hypotheses } = &*signature.grades;
+        let grades = match R::ring(ring) {
+            same if same == *ring => signature.grades.clone(),
+            ring => {
+                let hypotheses =
+                    hypotheses.iter().map(|(a, b)| (R::grade(a), R::grade(b))).collect();
+                Arc::new(Assumptions { ring, variables: variables.clone(), hypotheses })
+            }
+        };
+        let context = signature.context.iter().map(|Assumption { name, ty, mode }| Assumption {
+            name: name.clone(),
+            ty: self.of(ty),
+            mode: R::mode(mode),
+        });
+        let translated = Arc::new(Signature {
+            name: signature.name.clone(),
+            role: signature.role,
+            sorts: signature.sorts.clone(),
+            type_variables: signature.type_variables.clone(),
+            grades,
+            context: context.collect(),
+            ty: self.of(&signature.ty),
+        });
+        self.signatures.insert(signature.name.clone(), translated.clone());
+        translated
+    }
+}
+
+/// Builds the target. Each variable of the source keeps its number there.
+pub(crate) struct Builder<'a, R> {
+    pub(crate) source: &'a Core,
+    source_types: &'a TermTypes,
+    pub(crate) types: Types<R>,
+    pub(crate) target: Core,
+}
+
+pub(crate) fn translate<R: Rules>(
+    source: &Core,
+    source_types: &TermTypes,
+    language: Language,
+) -> Core {
+    let mut types = Types::<R>::new();
+    let locals = source.locals.values().map(|Local { name, ty, mode }| Local {
+        name: name.clone(),
+        ty: types.of(ty),
+        mode: R::mode(mode),
+    });
+    let target = Core {
+        language,
+        locals: locals.collect(),
+        signature: types.signature(&source.signature),
+        terms: Arena::with_capacity(source.terms.len() * 2),
+        type_names: source.type_names.clone(),
+        root: source.root,
+    };
+    let mut builder = Builder { source, source_types, types, target };
+    builder.target.root = builder.term(source.root);
+    builder.target
+}
+
+impl<'a, R: Rules> Builder<'a, R> {
+    pub(crate) fn term(&mut self, term: TermId) -> TermId {
+        descend(|| R::term(self, term))
+    }
+
+    pub(crate) fn source_type(&self, term: TermId) -> &'a Type {
+        &self.source_types[term]
+    }
+
+    pub(crate) fn type_of(&mut self, term: TermId) -> Type {
+        self.types.of(&self.source_types[term])
+    }
+
+    /// The same construct over translated parts.
+    pub(crate) fn homomorphic(&mut self, term: TermId) -> TermId {
+        let translated = match &self.source.terms[term] {
+            Term::Global(signature, instances) => {
+                // A grade variable ranges over the same semiring as before, so its instance stays.
+                let instances = instances.as_deref().map(|Instances { types, grades }| {
+                    let types = types.iter().map(|ty| R::instance(&mut self.types, ty)).collect();
+                    Box::new(Instances { types, grades: grades.clone() })
+                });
+                Term::Global(self.types.signature(signature), instances)
+            }
+            Term::Lambda(local, body) => Term::Lambda(*local, self.term(*body)),
+            Term::Apply(function, mode, argument) => {
+                Term::Apply(self.term(*function), R::mode(mode), self.term(*argument))
+            }
+            Term::TypeLambda(variable, body) => Term::TypeLambda(*variable, self.term(*body)),
+            Term::TypeApply(function, ty) => {
+                Term::TypeApply(self.term(*function), self.types.of(ty))
+            }
+            Term::Promote(inner, grade) => Term::Promote(self.term(*inner), R::grade(grade)),
+            Term::Match(scrutinee, mode, arms) => {
+                let mode = match **arms {
+                    Arms::Boxed(..) => mode.map(R::grade),
+                    _ => R::mode(mode),
+                };
+                let scrutinee = self.term(*scrutinee);
+                Term::Match(scrutinee, mode, Box::new(arms.map(|body| self.term(body), R::grade)))
+            }
+            Term::Pair(left, right) => Term::Pair(self.term(*left), self.term(*right)),
+            Term::Inject(side, inner, other) => {
+                Term::Inject(*side, self.term(*inner), self.types.of(other))
+            }
+            Term::Push(shape, inner) => Term::Push(*shape, self.term(*inner)),
+            leaf @ (Term::Local(_) | Term::Unit) => leaf.clone(),
+        };
+        self.add(translated)
+    }
+
+    pub(crate) fn add(&mut self, term: Term) -> TermId {
+        self.target.terms.alloc(term)
+    }
+
+    pub(crate) fn fresh(&mut self, hint: impl Into<SmolStr>, ty: Type, mode: Mode) -> LocalId {
+        self.target.locals.alloc(Local { name: Name::Hint(hint.into()), ty, mode })
+    }
+
+    pub(crate) fn variable(&mut self, local: LocalId) -> TermId {
+        self.add(Term::Local(local))
+    }
+
+    pub(crate) fn lambda(&mut self, local: LocalId, body: TermId) -> TermId {
+        self.add(Term::Lambda(local, body))
+    }
+
+    /// An application at grade 1.
+    pub(crate) fn apply(&mut self, function: TermId, argument: TermId) -> TermId {
+        self.add(Term::Apply(function, Mode::Graded(Grade::ONE), argument))
+    }
+
+    pub(crate) fn eliminate(&mut self, scrutinee: TermId, mode: Mode, arms: Arms) -> TermId {
+        self.add(Term::Match(scrutinee, mode, Box::new(arms)))
+    }
+
+    /// `let [local] = scrutinee in body`, by the plain rule.
+    pub(crate) fn unbox(&mut self, local: LocalId, scrutinee: TermId, body: TermId) -> TermId {
+        self.eliminate(scrutinee, Mode::Linear, Arms::Boxed(local, body))
+    }
+}
+
+/// `from %1 -> to`
+pub(crate) fn once(from: Type, to: Type) -> Type {
+    Type::function(from, Mode::Graded(Grade::ONE), to)
+}

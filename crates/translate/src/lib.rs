@@ -1,0 +1,17 @@
+//! Translations from typed core to typed core, and the routes that compose them. They follow
+//! Liepelt, Marshall and Orchard, *Same Coeffect, Different Base* (ICFP 2026).
+//!
+//! Internal to `graded-driver`, whose API is the stable one.
+
+mod boxing;
+mod builder;
+mod church;
+mod continuations;
+mod direct;
+mod output;
+mod route;
+mod translation;
+
+pub use output::{Printed, print_assumed, print_definition};
+pub use route::{NoRoute, Route, Target};
+pub use translation::{Method, Translation};

@@ -1,0 +1,104 @@
+//! The table of translations.
+
+use std::sync::Arc;
+
+use graded_grades::Ring;
+use graded_hir::core::Core;
+use graded_hir::kernel::TermTypes;
+use graded_hir::{Calculus, Language, Signature};
+
+use crate::boxing::Boxing;
+use crate::builder::{self, Rules, Types};
+use crate::church::Church;
+use crate::continuations::Continuations;
+use crate::direct::{Direct, KeepLinearity};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Translation {
+    /// Its number in the manual.
+    pub number: u8,
+    pub from: Calculus,
+    pub to: Calculus,
+    pub method: Method,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Method {
+    Boxing,
+    Continuations,
+    Direct,
+    KeepLinearity,
+    Church,
+}
+
+/// Evaluates `$body` with `$rules` as the type that implements `$method`.
+macro_rules! with_rules {
+    ($method:expr, $rules:ident => $body:expr) => {
+        with_rules!($method, $rules => $body; Boxing Continuations Direct KeepLinearity Church)
+    };
+    ($method:expr, $rules:ident => $body:expr; $($each:ident)*) => {
+        match $method {
+            $(Method::$each => {
+                type $rules = $each;
+                $body
+            })*
+        }
+    };
+}
+
+impl Method {
+    pub fn name(self) -> &'static str {
+        match self {
+            Method::Boxing => "boxing",
+            Method::Continuations => "continuation passing",
+            Method::Direct => "direct",
+            Method::KeepLinearity => "direct, linearity kept",
+            Method::Church => "Church encoding",
+        }
+    }
+}
+
+const fn row(number: u8, from: Calculus, to: Calculus, method: Method) -> Translation {
+    Translation { number, from, to, method }
+}
+
+impl Translation {
+    /// Those that routes are made of. Translation 4 is [`Translation::keeping_linearity`] of 3.
+    pub const ALL: &[Translation] = {
+        use Calculus::*;
+        &[
+            row(1, GradedBase, LinearBase, Method::Boxing),
+            row(2, LinearBase, GradedBase, Method::Continuations),
+            row(3, LinearBase, GradedModalBase, Method::Direct),
+            row(5, GradedModalBase, LinearBase, Method::Boxing),
+            row(6, LinearBase, GradedPolyBase, Method::Church),
+            row(7, LinearCore, GradedModalCore, Method::Direct),
+            row(8, GradedModalCore, LinearPushCore, Method::Boxing),
+            row(9, LinearPushCore, GradedModalCore, Method::Direct),
+        ]
+    };
+
+    pub(crate) fn keeping_linearity(self) -> Translation {
+        match self.method {
+            Method::Direct => {
+                let number = if self.number == 3 { 4 } else { self.number };
+                Translation { number, method: Method::KeepLinearity, ..self }
+            }
+            _ => self,
+        }
+    }
+
+    pub(crate) fn ring(self, ring: &Ring) -> Ring {
+        with_rules!(self.method, R => R::ring(ring))
+    }
+
+    pub(crate) fn signature(self, signature: &Signature) -> Arc<Signature> {
+        with_rules!(self.method, R => Types::<R>::new().signature(signature))
+    }
+
+    /// Translates a core, given the types that the kernel found for it.
+    pub fn core(self, core: &Core, types: &TermTypes) -> Core {
+        let language = Language { calculus: self.to, ..core.language };
+        with_rules!(self.method, R => builder::translate::<R>(core, types, language))
+    }
+}
