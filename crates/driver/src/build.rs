@@ -47,6 +47,7 @@ pub(crate) fn plan(outline: &Outline, target: Target) -> (Option<Route>, Option<
 pub(crate) fn build(db: &Database, file: SourceFile, target: Target) -> Build {
     let outline = &items(db, file).outline;
     let (route, notice) = plan(outline, target);
+    let notices = notice.into_iter().chain(garbled_docs(&file.source(db).text, outline));
     let translate = |db: &dyn Db, definition: Definition<'_>| {
         let mut errors = check::errors_of(db, definition);
         let translated =
@@ -58,13 +59,21 @@ pub(crate) fn build(db: &Database, file: SourceFile, target: Target) -> Build {
     };
     let (errors, printed): (Vec<_>, Vec<_>) =
         db.for_definitions(file, translate).into_iter().unzip();
-    let diagnostics = check::report(db, file, errors.into_iter().flatten().chain(notice));
+    let diagnostics = check::report(db, file, errors.into_iter().flatten().chain(notices));
     let printed: Option<Vec<Printed>> = printed.into_iter().collect();
     let route = route.filter(|_| !diagnostics.iter().any(Diagnostic::is_error));
     let output = route.as_ref().zip(printed);
     let output =
         output.map(|(route, printed)| assemble(&file.source(db).text, outline, route, &printed));
     Build { diagnostics, output, calculus: route.map(|route| route.target.calculus) }
+}
+
+fn garbled_docs(source: &str, outline: &Outline) -> Option<Located> {
+    let mut docs = outline.entries.iter().flat_map(|entry| &entry.docs);
+    let doc = docs.find(|doc| source[doc.range()].contains(char::REPLACEMENT_CHARACTER))?;
+    let message = "this comment is not UTF-8, so the output will lack some of its letters";
+    let warning = graded_syntax::Diagnostic::new(Code::GarbledComment, message, *doc, "");
+    Some((None, warning.help("save the file as UTF-8")))
 }
 
 fn assemble(source: &str, outline: &Outline, route: &Route, printed: &[Printed]) -> String {

@@ -1,1 +1,167 @@
+//! Which queries run after an edit, and that the answers are those of a fresh compiler.
 
+use std::sync::{Arc, Mutex};
+
+use expect_test::{Expect, expect};
+use salsa::plumbing::AsId;
+use salsa::{Database as _, DatabaseKeyIndex, EventKind};
+
+use crate::database::Database;
+use crate::queries::items;
+use crate::{Compiler, Stage, Target};
+
+const FILE: &str = "edited.grd";
+
+const PROGRAM: &str = "calculus LinearBase
+type A
+
+base : A [1] -o A
+base x = let [y] = x in y
+
+direct : A [1] -o A
+direct x = base x
+
+indirect : A [1] -o A
+indirect x = direct x
+
+apart : A -o A
+apart x = x
+";
+
+/// Builds [`PROGRAM`], edits it, builds it again, and lists the queries that ran the second time.
+/// Those of the file as a whole and of single names are left out: they do no typing.
+fn assert_reruns(from: &str, to: &str, expected: Expect) {
+    let log: Arc<Mutex<Vec<DatabaseKeyIndex>>> = Arc::default();
+    let observer = log.clone();
+    let mut compiler = Compiler::with_database(Database::observed(move |event| {
+        if let EventKind::WillExecute { database_key } = event.kind {
+            observer.lock().unwrap().push(database_key);
+        }
+    }));
+    assert!(PROGRAM.contains(from));
+    for text in [PROGRAM, &PROGRAM.replacen(from, to, 1)] {
+        log.lock().unwrap().clear();
+        compiler.set_source(FILE, text);
+        assert_eq!(compiler.build(FILE, Target::default()).unwrap().diagnostics, []);
+    }
+    let keys = std::mem::take(&mut *log.lock().unwrap());
+    let ran = compiler.read(FILE, |db, file| {
+        let (mut lines, definitions) = (String::new(), &items(db, file).definitions);
+        let query = |key: &DatabaseKeyIndex| db.ingredient_debug_name(key.ingredient_index());
+        for definition in definitions {
+            let own = keys.iter().filter(|key| key.key_index() == definition.as_id());
+            let queries: Vec<_> = own.map(query).collect();
+            if !queries.is_empty() {
+                lines += &format!("{}: {}\n", definition.name(db), queries.join(" "));
+            }
+        }
+        lines
+            + &format!(
+                "translated: {}\n",
+                keys.iter().filter(|key| query(key) == "translate").count()
+            )
+    });
+    expected.assert_eq(&ran.unwrap());
+}
+
+#[test]
+fn editing_a_body_reruns_that_definition_alone() {
+    assert_reruns(
+        "let [y] = x in y",
+        "let [z] = x in (\\w -> w) z",
+        expect![[r#"
+        base: parse signature body infer core solve
+        translated: 1
+    "#]],
+    );
+}
+
+#[test]
+fn editing_a_signature_reruns_it_and_its_direct_users() {
+    assert_reruns(
+        "base : A [1]",
+        "base : A [1 + 0]",
+        expect![[r#"
+        base: parse signature body infer core solve
+        direct: body infer core solve
+        translated: 2
+    "#]],
+    );
+}
+
+#[test]
+fn a_comment_or_a_blank_line_between_items_reruns_nothing() {
+    assert_reruns(
+        "\nbase :",
+        "\n\n-- A remark.\n{- And another. -}\n--- Docs.\nbase :",
+        expect![[r#"
+        translated: 0
+    "#]],
+    );
+}
+
+#[test]
+fn a_comment_inside_an_item_reruns_no_typing() {
+    assert_reruns(
+        "= x in y",
+        "= x -- A remark.\n\n  in y",
+        expect![[r#"
+        base: parse signature body
+        translated: 0
+    "#]],
+    );
+}
+
+#[test]
+fn an_unrelated_definition_reruns_nothing_else() {
+    assert_reruns(
+        "\nbase :",
+        "\ntype B\nnew : B -o B\nnew x = x\nbase :",
+        expect![[r#"
+        new: parse signature body core infer solve
+        translated: 1
+    "#]],
+    );
+}
+
+#[test]
+fn after_random_edits_the_answers_are_those_of_a_fresh_compiler() {
+    let originals = [
+        PROGRAM,
+        include_str!("../../../test_data/paper/LinearBase.grd"),
+        include_str!("../../../test_data/paper/GradedModalCore.grd"),
+    ];
+    let insertions =
+        ["-- c\n", "\n", " ", "(", "{-", "2", "x", "semiring NatLeq\n", "type C\n", "K"];
+    let mut rng = fastrand::Rng::with_seed(2026);
+    let mut accepted = 0;
+    for original in originals {
+        let (mut compiler, mut text) = (Compiler::new(), original.to_owned());
+        for _ in 0..300 {
+            let mut lines: Vec<&str> = text.split_inclusive('\n').collect();
+            let (a, b, at) =
+                (rng.usize(..lines.len()), rng.usize(..lines.len()), rng.usize(..text.len()));
+            match rng.u8(..8) {
+                0 => lines.swap(a, b),
+                1 => drop(lines.remove(a)),
+                2 => lines.insert(a, lines[b]),
+                3 => lines = vec![&text[..at], rng.choice(insertions).unwrap(), &text[at..]],
+                4 => lines = vec![&text[..at], &text[at + 1..]],
+                5 => lines.insert(a, "-- c\n"),
+                _ => lines = vec![original],
+            }
+            text = lines.concat();
+            let mut fresh = Compiler::new();
+            let answers = [&mut compiler, &mut fresh].map(|compiler| {
+                compiler.set_source(FILE, &text);
+                (
+                    compiler.build(FILE, Target::default()).unwrap(),
+                    compiler.stage(FILE, Stage::Core),
+                )
+            });
+            assert_eq!(answers[0], answers[1], "after editing to\n{text}");
+            accepted += usize::from(answers[0].0.output.is_some());
+        }
+    }
+    assert!((200..700).contains(&accepted), "{accepted} of 900 versions were accepted");
+}

@@ -92,6 +92,7 @@ codes! {
     UnexpectedToken "unexpected-token" Syntax Error,
     UnexpectedCharacter "unexpected-character" Syntax Error,
     UnclosedComment "unclosed-comment" Syntax Error,
+    GarbledComment "garbled-comment" Syntax Warning,
     IndentedItem "indented-item" Syntax Error,
     MissingCalculus "missing-calculus" Syntax Error,
     MisplacedHeader "misplaced-header" Syntax Error,

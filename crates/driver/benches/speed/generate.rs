@@ -1,5 +1,6 @@
 //! Writes the same random, well-typed definitions in `LinearCore` and in Linear Haskell.
 
+use std::collections::HashSet;
 use std::fmt::Write;
 
 use fastrand::Rng;
@@ -186,14 +187,17 @@ impl Definition<'_> {
     }
 }
 
+/// No two definitions have the same type and body.
 pub(crate) fn program(definitions: usize, seed: u64) -> Text {
     let mut rng = Rng::with_seed(seed);
     let mut program = Text { graded: PRELUDE.to_owned(), haskell: HASKELL_PRELUDE.to_owned() };
     let mut callees: Vec<Callee> = Vec::new();
-    for number in 0..definitions {
+    let mut seen: HashSet<String> = HashSet::new();
+    while seen.len() < definitions {
+        let number = seen.len();
         let is_generic = rng.bool();
         let leaves: &[&str] = if is_generic { &["a", "b"] } else { &["A", "B"] };
-        let steps = rng.usize(1..=3);
+        let steps = rng.usize(1..=4);
         let prefix = text!([] "", "");
         let mut definition =
             Definition { rng: &mut rng, leaves, parameters: Vec::new(), names: 0, prefix };
@@ -205,6 +209,9 @@ pub(crate) fn program(definitions: usize, seed: u64) -> Text {
             let a = parameter.text();
             text!([a, b] "{a} -o {b}", "{a} %1 -> {b}")
         });
+        if !seen.insert(format!("{} {}{}", ty.graded, prefix.graded, body.graded)) {
+            continue;
+        }
         let (names, scheme) =
             (names.join(" "), if is_generic { "forall {a b : Type}. " } else { "" });
         let item = text!([ty, prefix, body] "\nd{number} : {scheme}{ty}\nd{number} {names} = {prefix}{body}\n",

@@ -1,0 +1,26 @@
+//! Each file in `test_data` has a snapshot of every stage. `UPDATE_EXPECT=1` writes them.
+
+use expect_test::expect_file;
+use graded_driver::{Compiler, Stage, Target};
+
+use crate::support::sources;
+
+#[test]
+fn every_stage_of_every_file() {
+    for (path, text) in sources("test_data") {
+        let name = path.file_name().unwrap().to_str().unwrap();
+        let mut compiler = Compiler::new();
+        compiler.set_source(name, text);
+        let snapshot = |stage: &str, text: &str| {
+            let text = if text.is_empty() { "(none)\n" } else { text };
+            expect_file![path.with_extension(format!("{stage}.snap"))].assert_eq(text);
+        };
+        for stage in Stage::ALL {
+            snapshot(stage.name(), &compiler.stage(name, *stage).unwrap());
+        }
+        let build = compiler.build(name, Target::default()).unwrap();
+        snapshot("translation", &build.output.unwrap_or_default());
+        let reports: Vec<String> = build.diagnostics.iter().map(|found| found.render()).collect();
+        snapshot("errors", &reports.join("\n"));
+    }
+}

@@ -1,0 +1,127 @@
+//! The kernel accepts what inference finds, and refuses it with any one grade or type changed.
+
+use graded_grades::{Grade, Registry, solve};
+use graded_hir::core::{Arms, Core, Term};
+use graded_hir::lower::{self, Resolution, Scope};
+use graded_hir::outline::{Outline, outline};
+use graded_hir::{Calculus, Mode, Type, TypeKind, conclude, infer, kernel};
+use graded_syntax::{Span, parse_item};
+use smol_str::SmolStr;
+
+struct File(&'static str, Outline);
+
+impl Scope for File {
+    fn value(&self, name: &SmolStr) -> Resolution {
+        let site = &self.1.definitions[self.1.values[name]];
+        let (tree, ring) = (self.parse(site.declaration), site.ring.as_ref().unwrap());
+        Resolution::Found(
+            lower::signature(&tree, self.1.language.unwrap(), ring, self, None).value.unwrap(),
+        )
+    }
+
+    fn has_type(&self, _: &SmolStr) -> bool {
+        true
+    }
+}
+
+impl File {
+    fn parse(&self, span: Option<Span>) -> graded_syntax::ast::Tree {
+        parse_item(&self.0[span.unwrap().range()]).unwrap()
+    }
+}
+
+/// The core of the last definition.
+fn core(text: &'static str) -> Core {
+    let file = File(text, outline(text, &Registry::default()));
+    let site = file.1.definitions.last().unwrap();
+    let Resolution::Found(signature) = file.value(&site.name) else { unreachable!() };
+    let body =
+        lower::body(&file.parse(site.body), file.1.language.unwrap(), &signature, &file, None);
+    let inference = infer(&body.value.unwrap());
+    conclude(&inference, &solve(&inference.problem)).unwrap()
+}
+
+/// Exact grades, and no slack in them, so that every change is a wrong one.
+const PROGRAMS: [&str; 4] = [
+    "calculus GradedModalCore
+assume use : forall {a : Type, r : Grade}. a [r] %1 -> a %r -> Unit
+f : (A * Unit + A) %1 -> A %6 -> (A + Unit) * Unit
+f s z = (case s of {
+    inj1 p -> let (x, u) = p in let () = u in let () = use [z] z in inj1 x;
+    inj2 y -> let [w] = [z] in let () = use [w %3] w in inj1 y }, (\\v -> v) ())",
+    "calculus LinearPushCore
+f : (A * B) [2] -o (A + B) [1] -o (A [2] * B [1] [2] + Unit) * (A [1] + B [1])
+f p s = let (x, y) = pushPair p in let [z] = y in (inj1 (x, [[z]]), pushSum s)",
+    "calculus GradedPolyBase
+f : (forall a. a %1 -> a) %2 -> forall b. b %1 -> b
+f g = /\\b -> g @(b %1 -> b) (g @b)",
+    "calculus LinearBase
+extension GeneralUnbox
+f : K [2] [3] -o K [6]
+f x = let [y] = x in let [z] = y in [z]",
+];
+
+fn corruptions(core: &Core) -> Vec<Core> {
+    let more = |grade: &Grade| grade.clone().plus(Grade::ONE);
+    let other = |_: &Type| Type::from(TypeKind::Base("Other".into()));
+    let mut all = Vec::new();
+    for (id, local) in core.locals.iter() {
+        let flipped =
+            if local.mode == Mode::Linear { Mode::Graded(Grade::ONE) } else { Mode::Linear };
+        for (ty, mode) in [
+            (other(&local.ty), local.mode.clone()),
+            (local.ty.map(Type::clone, more), local.mode.clone()),
+            (local.ty.clone(), local.mode.map(more)),
+            (local.ty.clone(), flipped),
+        ] {
+            all.push(core.clone());
+            let changed = &mut all.last_mut().unwrap().locals[id];
+            (changed.ty, changed.mode) = (ty, mode);
+        }
+    }
+    for (id, term) in core.terms.iter() {
+        let mut terms = vec![
+            term.map_annotations(other, Grade::clone),
+            term.map_annotations(Type::clone, more),
+        ];
+        if let Term::Match(scrutinee, mode, arms) = term {
+            let shared: Arms = arms.map(|body| body, more);
+            terms.push(Term::Match(*scrutinee, mode.clone(), Box::new(shared)));
+        }
+        for changed in terms {
+            all.push(core.clone());
+            all.last_mut().unwrap().terms[id] = changed;
+        }
+    }
+    all.retain(|changed| changed != core);
+    all
+}
+
+#[test]
+fn one_wrong_grade_or_type_is_refused() {
+    let mut refused = 0;
+    for program in PROGRAMS {
+        let core = core(program);
+        assert!(kernel::check(&core).is_ok());
+        for corrupted in corruptions(&core) {
+            assert!(kernel::check(&corrupted).is_err(), "{}", graded_hir::dump::core(&corrupted));
+            refused += 1;
+        }
+    }
+    assert_eq!(refused, 80);
+}
+
+#[test]
+fn a_construct_outside_the_calculus_is_refused() {
+    let smaller = [
+        Calculus::GradedModalBase,
+        Calculus::LinearCore,
+        Calculus::GradedBase,
+        Calculus::LinearBase,
+    ];
+    for (program, calculus) in PROGRAMS.into_iter().zip(smaller) {
+        let violation =
+            kernel::check(&Core { language: calculus.into(), ..core(program) }).unwrap_err();
+        assert_eq!(violation.0, "each construct is in the calculus");
+    }
+}
