@@ -1,5 +1,7 @@
 //! Translates a file, and puts its items together again.
 
+use std::borrow::Cow;
+
 use graded_grades::{Ring, builtin};
 use graded_hir::Language;
 use graded_hir::outline::{Entry, EntryKind, Outline};
@@ -60,11 +62,9 @@ pub(crate) fn build(db: &Database, file: SourceFile, target: Target) -> Build {
     let (errors, printed): (Vec<_>, Vec<_>) =
         db.for_definitions(file, translate).into_iter().unzip();
     let diagnostics = check::report(db, file, errors.into_iter().flatten().chain(notices));
-    let printed: Option<Vec<Printed>> = printed.into_iter().collect();
     let route = route.filter(|_| !diagnostics.iter().any(Diagnostic::is_error));
-    let output = route.as_ref().zip(printed);
     let output =
-        output.map(|(route, printed)| assemble(&file.source(db).text, outline, route, &printed));
+        route.as_ref().map(|route| assemble(&file.source(db).text, outline, route, &printed));
     Build { diagnostics, output, calculus: route.map(|route| route.target.calculus) }
 }
 
@@ -76,7 +76,8 @@ fn garbled_docs(source: &str, outline: &Outline) -> Option<Located> {
     Some((None, warning.help("save the file as UTF-8")))
 }
 
-fn assemble(source: &str, outline: &Outline, route: &Route, printed: &[Printed]) -> String {
+/// Only an equation that is left out has nothing in `printed`.
+fn assemble(source: &str, outline: &Outline, route: &Route, printed: &[Option<Printed>]) -> String {
     let mut text = String::with_capacity(source.len() * 2);
     for step in &route.translations {
         let (from, to, method) = (step.from, step.to, step.method.name());
@@ -86,6 +87,17 @@ fn assemble(source: &str, outline: &Outline, route: &Route, printed: &[Printed])
     let mut unstated_ring = Some(route.ring(&default)).filter(|ring| *ring != default);
     let mut previous: Option<&Entry> = None;
     for entry in &outline.entries {
+        let item = match &entry.kind {
+            EntryKind::Calculus => format!("calculus {}", route.target.calculus).into(),
+            EntryKind::Extension => format!("extension {}", Language::GENERAL_UNBOX).into(),
+            EntryKind::Semiring(ring) => format!("semiring {}", route.ring(ring)).into(),
+            EntryKind::Type(name) => format!("type {name}").into(),
+            EntryKind::Declaration(index) | EntryKind::Body(index) => {
+                let Some(Printed { declaration, body }) = &printed[*index] else { continue };
+                let body = body.as_ref().filter(|_| entry.kind == EntryKind::Body(*index));
+                Cow::from(body.unwrap_or(declaration))
+            }
+        };
         match (&entry.kind, &unstated_ring) {
             (EntryKind::Calculus | EntryKind::Extension | EntryKind::Type(_), _) | (_, None) => {}
             (EntryKind::Semiring(_), _) => unstated_ring = None,
@@ -100,15 +112,7 @@ fn assemble(source: &str, outline: &Outline, route: &Route, printed: &[Printed])
         for doc in &entry.docs {
             text.extend([&source[doc.range()], "\n"]);
         }
-        match &entry.kind {
-            EntryKind::Calculus => text.extend(["calculus ", route.target.calculus.name()]),
-            EntryKind::Extension => text.extend(["extension ", Language::GENERAL_UNBOX]),
-            EntryKind::Semiring(ring) => text += &format!("semiring {}", route.ring(ring)),
-            EntryKind::Type(name) => text.extend(["type ", name]),
-            EntryKind::Declaration(index) => text += &printed[*index].declaration,
-            EntryKind::Body(index) => text.extend(printed[*index].body.as_deref()),
-        }
-        text.push('\n');
+        text.extend([&item, "\n"]);
     }
     text
 }

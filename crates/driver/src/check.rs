@@ -2,7 +2,7 @@
 
 use graded_hir::outline::Outline;
 use graded_hir::suggest::similar;
-use graded_hir::{Anchor, Error, Part};
+use graded_hir::{Anchor, Error, Part, Role};
 use graded_syntax::{Code, Span};
 use smol_str::SmolStr;
 
@@ -32,6 +32,11 @@ pub(crate) fn errors_of(db: &dyn Db, definition: Definition<'_>) -> Vec<Located>
     let lowering = lowering.chain(&queries::body(db, definition).errors);
     let typing = queries::core(db, definition).as_ref().err().into_iter().flatten();
     errors.extend(lowering.chain(typing).map(|error| locate(db, definition, error)));
+    if definition.setting(db).as_ref().is_some_and(|setting| setting.role == Role::Equation)
+        && let Some(Err(error)) = queries::prove(db, definition)
+    {
+        errors.push(locate(db, definition, error));
+    }
     errors
 }
 

@@ -1,6 +1,7 @@
 //! The entry point of the library.
 
 use std::fmt;
+use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashMap;
@@ -9,7 +10,8 @@ use salsa::Setter;
 use crate::database::Database;
 use crate::queries::{SourceFile, items};
 use crate::source::Source;
-use crate::{Build, Diagnostic, Stage, Target, build, check, stage};
+use crate::{Build, Diagnostic, Run, RunOptions, Stage, Step, Target, Verification, VerifyOptions};
+use crate::{build, check, run, stage, verify};
 
 /// Holds sources, and all that has been computed from them. After an edit, only the definitions
 /// that it affects are worked on again.
@@ -90,6 +92,27 @@ impl Compiler {
     /// Checks a source, translates it, and checks the result under the target's rules.
     pub fn build(&self, path: &str, target: Target) -> Result<Build, Error> {
         self.read(path, |db, file| build::build(db, file, target))
+    }
+
+    /// Checks a source, and evaluates one of its definitions.
+    pub fn run(&self, path: &str, options: &RunOptions) -> Result<Run, Error> {
+        self.read(path, |db, file| run::run(db, file, options, None))
+    }
+
+    /// As [`Compiler::run`], but first passes on each call-by-name step to weak head normal form.
+    /// If `on_step` breaks, the run ends with no value.
+    pub fn trace(
+        &self,
+        path: &str,
+        options: &RunOptions,
+        mut on_step: impl FnMut(&Step) -> ControlFlow<()>,
+    ) -> Result<Run, Error> {
+        self.read(path, |db, file| run::run(db, file, options, Some(&mut on_step)))
+    }
+
+    /// Checks that translations preserve the types, steps and equations of a source.
+    pub fn verify(&self, path: &str, options: &VerifyOptions) -> Result<Verification, Error> {
+        self.read(path, |db, file| verify::verify(db, file, options))
     }
 
     /// What a stage made of a source. A definition that did not reach the stage is left out.

@@ -26,8 +26,10 @@ mod diagnostic;
 mod incrementality;
 mod queries;
 mod render;
+mod run;
 mod source;
 mod stage;
+mod verify;
 
 pub use build::Build;
 pub use compiler::{Compiler, Error};
@@ -35,4 +37,7 @@ pub use diagnostic::{Diagnostic, Label, Position};
 pub use graded_hir::Calculus;
 pub use graded_syntax::{Kind, Severity};
 pub use graded_translate::Target;
+pub use graded_translate::verify::Outcome;
+pub use run::{Account, Run, RunOptions, Step};
 pub use stage::Stage;
+pub use verify::{Finding, Property, Verification, VerifyOptions};

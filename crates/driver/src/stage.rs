@@ -55,7 +55,9 @@ pub(crate) fn translated_core(db: &Database, file: SourceFile, route: &Route) ->
         if signature.role == Role::Assumed {
             return Some(dump::signature(&route.signature(signature)) + "\n");
         }
-        Some(dump::core(&route.core(queries::core(db, definition).as_ref().ok()?).ok()?.0))
+        Some(dump::core(
+            queries::translated_core(db, definition, route.clone()).as_ref()?.as_ref().ok()?,
+        ))
     }))
 }
 

@@ -1,5 +1,6 @@
 //! Grade expressions.
 
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use dashu_int::UBig;
@@ -15,7 +16,7 @@ pub struct VariableId(pub u32);
 pub struct Unknown(pub u32);
 
 /// An expression for a grade. `==` compares expressions; [`crate::entails`] compares values.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Grade {
     /// `1 + … + 1`, which every ring has.
     Numeral(u64),
@@ -24,7 +25,7 @@ pub enum Grade {
     Compound(Arc<Node>),
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Compound {
     LargeNumeral(UBig),
     Element(Base, Element),
@@ -46,6 +47,12 @@ pub struct Node {
 impl PartialEq for Node {
     fn eq(&self, other: &Node) -> bool {
         descend(|| self.compound == other.compound)
+    }
+}
+
+impl Hash for Node {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        descend(|| self.compound.hash(state));
     }
 }
 
@@ -146,11 +153,12 @@ impl Grade {
         }
     }
 
-    /// Replaces the variables of a signature, which has no lanes, by their instances.
+    /// Replaces the variables of a scheme by their instances. Signatures have no lanes; one in a
+    /// body that is unfolded becomes an unknown, as nothing spells a lane of its instance.
     pub fn instantiate(&self, instances: &[Grade]) -> Grade {
         self.rebuild(Grade::has_variable, &|leaf| match leaf {
             Grade::Variable(variable) => instances[variable.0 as usize].clone(),
-            _ => leaf.clone(),
+            _ => Grade::Unknown(Unknown(u32::MAX)),
         })
     }
 

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::{Base, Theory};
+use crate::{Base, Grade, Literal, Theory};
 
 /// The semiring of an item: a named one, or a product. The named ones at its leaves are its
 /// *lanes*, numbered from the left; every operation acts on each lane by itself.
@@ -44,6 +44,16 @@ impl Ring {
     pub fn has_factor(&self, factor: &Ring) -> bool {
         self == factor
             || matches!(self, Ring::Product(factors) if factors.iter().any(|f| f.has_factor(factor)))
+    }
+
+    /// The element named `Many`, in every lane.
+    pub fn many(&self) -> Option<Grade> {
+        match self {
+            Ring::Base(base) => {
+                Some(Grade::element(base, base.read(&Literal::Named("Many".into()))?))
+            }
+            Ring::Product(factors) => Some(Grade::pair(factors[0].many()?, factors[1].many()?)),
+        }
     }
 
     fn is_any(&self) -> bool {

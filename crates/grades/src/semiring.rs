@@ -1,6 +1,7 @@
 //! The trait that every semiring implements.
 
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::ops::Deref;
 use std::sync::Arc;
 
@@ -129,6 +130,12 @@ impl PartialEq for Base {
 }
 
 impl Eq for Base {}
+
+impl Hash for Base {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.name().hash(state);
+    }
+}
 
 impl fmt::Debug for Base {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -23,6 +23,8 @@ pub struct Body {
     /// The variables bound by `/\`, which are numbered after the scheme's.
     pub type_binders: Vec<TypeBinder>,
     pub root: ExprId,
+    /// The right side of an equation, whose left is `root`.
+    pub equals: Option<ExprId>,
     /// False if a part was left out for an error, here or in a signature that it uses.
     pub is_whole: bool,
 }

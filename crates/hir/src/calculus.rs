@@ -4,6 +4,8 @@ use std::fmt;
 
 use bitflags::bitflags;
 
+use crate::Mode;
+
 /// One of the type systems that a file can be written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 #[non_exhaustive]
@@ -22,12 +24,15 @@ pub enum Calculus {
     GradedModalCore,
     /// `GradedBase` with first-class polymorphism.
     GradedPolyBase,
+    /// Ordinary functions and graded boxes, where every grade in use collapses to `Many`.
+    CartesianBase,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Family {
     Linear,
     Graded,
+    Cartesian,
 }
 
 bitflags! {
@@ -41,6 +46,7 @@ bitflags! {
         const PUSH = 1 << 4;
         const FORALL = 1 << 5;
         const GENERAL_UNBOX = 1 << 6;
+        const PLAIN_ARROW = 1 << 7;
     }
 }
 
@@ -54,6 +60,7 @@ impl Calculus {
         Calculus::GradedModalBase,
         Calculus::GradedModalCore,
         Calculus::GradedPolyBase,
+        Calculus::CartesianBase,
     ];
 
     /// The name after `calculus` in a program.
@@ -76,6 +83,7 @@ impl Calculus {
                 ("GradedModalCore", graded | Features::BOXES | Features::DATA)
             }
             Calculus::GradedPolyBase => ("GradedPolyBase", graded | Features::FORALL),
+            Calculus::CartesianBase => ("CartesianBase", Features::PLAIN_ARROW | Features::BOXES),
         }
     }
 }
@@ -113,7 +121,16 @@ impl Language {
     }
 
     pub fn family(self) -> Family {
-        if self.has(Features::GRADED_ARROW) { Family::Graded } else { Family::Linear }
+        match self.features() {
+            features if features.contains(Features::GRADED_ARROW) => Family::Graded,
+            features if features.contains(Features::LINEAR_ARROW) => Family::Linear,
+            _ => Family::Cartesian,
+        }
+    }
+
+    /// The mode of a variable that is bound with no grade.
+    pub fn ungraded(self) -> Mode {
+        if self.family() == Family::Cartesian { Mode::Unrestricted } else { Mode::Linear }
     }
 
     /// The smallest calculus that has `wanted`, and if possible all that this one has.

@@ -24,6 +24,8 @@ pub struct Core {
     /// The name of each type variable.
     pub type_names: Vec<SmolStr>,
     pub root: TermId,
+    /// The right side of an equation, whose left is `root`.
+    pub equals: Option<TermId>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -133,6 +135,48 @@ impl Term {
         }
     }
 
+    /// The same node, with each child changed. It is given its place in [`Term::children`].
+    pub fn map_children(&self, mut change: impl FnMut(usize, TermId) -> TermId) -> Term {
+        let mut places = 0..;
+        let mut next = |child: TermId| change(places.next().unwrap_or_default(), child);
+        match self {
+            Term::Local(_) | Term::Global(..) | Term::Unit => self.clone(),
+            Term::Lambda(local, body) => Term::Lambda(*local, next(*body)),
+            Term::Apply(function, mode, argument) => {
+                Term::Apply(next(*function), mode.clone(), next(*argument))
+            }
+            Term::TypeLambda(variable, body) => Term::TypeLambda(*variable, next(*body)),
+            Term::TypeApply(function, ty) => Term::TypeApply(next(*function), ty.clone()),
+            Term::Promote(inner, grade) => Term::Promote(next(*inner), grade.clone()),
+            Term::Match(scrutinee, mode, arms) => {
+                Term::Match(next(*scrutinee), mode.clone(), Box::new(arms.map(next, Grade::clone)))
+            }
+            Term::Pair(left, right) => Term::Pair(next(*left), next(*right)),
+            Term::Inject(side, inner, other) => Term::Inject(*side, next(*inner), other.clone()),
+            Term::Push(shape, inner) => Term::Push(*shape, next(*inner)),
+        }
+    }
+
+    /// The same node, with each variable that it binds or refers to changed.
+    pub fn map_locals(mut self, mut change: impl FnMut(LocalId) -> LocalId) -> Term {
+        let mut change = |local: &mut LocalId| *local = change(*local);
+        match &mut self {
+            Term::Local(local) | Term::Lambda(local, _) => change(local),
+            Term::Match(_, _, arms) => match &mut **arms {
+                Arms::Boxed(local, _) => change(local),
+                Arms::Pair(locals, _) => locals.iter_mut().for_each(change),
+                Arms::Unit(_) => {}
+                // The shared context lists outer variables, which the change may not know.
+                Arms::Sum(arms, shared) => {
+                    shared.clear();
+                    arms.iter_mut().for_each(|(local, _)| change(local));
+                }
+            },
+            _ => {}
+        }
+        self
+    }
+
     /// The same node, with each type and grade in it changed.
     pub fn map_annotations(
         &self,
@@ -160,6 +204,15 @@ impl Term {
 }
 
 impl Core {
+    /// The body, or the two sides of an equation.
+    pub fn roots(&self) -> impl Iterator<Item = TermId> + use<> {
+        [self.root].into_iter().chain(self.equals)
+    }
+
+    pub fn add(&mut self, term: Term) -> TermId {
+        self.terms.alloc(term)
+    }
+
     /// The variables of a judgement's context.
     pub fn context(&self) -> impl Iterator<Item = LocalId> + use<> {
         (0..self.signature.context.len() as u32).map(|index| LocalId::from_raw(index.into()))

@@ -9,7 +9,7 @@ use crate::body::{Arms, BinderId, Body, Expr, ExprId};
 use crate::core::{Core, LocalId, Term, position};
 use crate::erase::{self, Detail, TypeWriter};
 use crate::infer::Cause;
-use crate::{Inference, Role, Signature, kernel};
+use crate::{Inference, Signature};
 
 pub fn signature(signature: &Signature) -> String {
     print::item(&erase::signature(signature))
@@ -133,10 +133,9 @@ pub fn solution(inference: &Inference, solution: &Solution) -> String {
 
 /// The definition as source, with every annotation that has a syntax.
 pub fn core(core: &Core) -> String {
-    let types = kernel::check(core).unwrap_or_default();
-    let body = print::item(&erase::body(core, &types, Detail::Everything));
+    let body = print::item(&erase::body(core, Detail::Everything));
     match core.signature.role {
-        Role::Judgement => format!("{body}\n"),
+        role if role.is_sequent() => format!("{body}\n"),
         _ => format!("{}\n{body}\n", signature(&core.signature)),
     }
 }

@@ -4,17 +4,14 @@
 use graded_grades::{Grade, Relation, Ring, entails};
 use graded_syntax::ast::Shape;
 use graded_syntax::descend;
-use la_arena::ArenaMap;
 
 use crate::core::{Arms, Core, LocalId, Term, TermId, position};
 use crate::tally::{Tally, Uses, side_by_side};
-use crate::{Family, Features, Instances, Mode, Role, Signature, Type, TypeKind};
+use crate::{Family, Features, Instances, Mode, Signature, Type, TypeKind};
 
 /// The rule that a core breaks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Violation(pub &'static str);
-
-pub type TermTypes = ArenaMap<TermId, Type>;
 
 type Checked<T = ()> = Result<T, Violation>;
 
@@ -22,15 +19,22 @@ fn require(holds: bool, rule: &'static str) -> Checked {
     if holds { Ok(()) } else { Err(Violation(rule)) }
 }
 
-/// On success, gives the type of every subterm.
-pub fn check(core: &Core) -> Checked<TermTypes> {
+pub fn check(core: &Core) -> Checked {
+    core.roots().try_for_each(|root| check_side(core, root))
+}
+
+fn check_side(core: &Core, root: TermId) -> Checked {
     let signature = &core.signature;
+    let cost = match core.language.family() {
+        Family::Cartesian => signature.ring().many().ok_or(Violation("the semiring has Many"))?,
+        _ => Grade::ONE,
+    };
     let mut kernel = Kernel {
         core,
+        cost,
         tally: Tally::new(core.locals.len()),
         locals: vec![Binding::Ahead; core.locals.len()],
         type_variables: vec![Binding::Ahead; core.type_names.len()],
-        types: ArenaMap::with_capacity(core.terms.len()),
     };
     let scheme = kernel.type_variables.get_mut(..signature.type_variables.len());
     scheme.ok_or(Violation("the scheme's variables are declared"))?.fill(Binding::InScope);
@@ -44,10 +48,9 @@ pub fn check(core: &Core) -> Checked<TermTypes> {
         kernel.bind(local, &assumption.ty, &assumption.mode)?;
     }
     kernel.well_formed(&signature.ty)?;
-    let found = kernel.term(core.root)?;
+    let found = kernel.term(root)?;
     require(kernel.same_type(&found, &signature.ty), "the body has the type of its signature")?;
-    core.context().try_for_each(|local| kernel.unbind(local))?;
-    Ok(kernel.types)
+    core.context().try_for_each(|local| kernel.unbind(local))
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -59,10 +62,11 @@ enum Binding {
 
 struct Kernel<'a> {
     core: &'a Core,
+    /// What one use of a graded variable counts for.
+    cost: Grade,
     tally: Tally,
     locals: Vec<Binding>,
     type_variables: Vec<Binding>,
-    types: TermTypes,
 }
 
 impl Kernel<'_> {
@@ -124,6 +128,7 @@ impl Kernel<'_> {
         match &declared.mode {
             Mode::Graded(grade) => self.grade(grade)?,
             Mode::Linear => self.has(Features::LINEAR_ARROW)?,
+            Mode::Unrestricted => self.has(Features::PLAIN_ARROW)?,
         }
         require(self.same_type(&declared.ty, ty), "a variable has the type that its rule gives")?;
         require(
@@ -136,6 +141,7 @@ impl Kernel<'_> {
         self.locals[position(local)] = Binding::Behind;
         let usage = self.tally.take(local);
         match &self.core.locals[local].mode {
+            Mode::Unrestricted => Ok(()),
             Mode::Linear => require(usage == Grade::ONE, "a linear variable is used once"),
             Mode::Graded(allowed) => require(
                 self.holds(&usage, Relation::AtMost, allowed),
@@ -157,8 +163,8 @@ impl Kernel<'_> {
         Ok((ty, self.tally.close(frame)))
     }
 
-    fn is_linear(&self, local: LocalId) -> bool {
-        self.core.locals[local].mode == Mode::Linear
+    fn is_graded(&self, local: LocalId) -> bool {
+        self.core.locals[local].mode.grade().is_some()
     }
 
     /// Checks a term whose context is multiplied by `scale`.
@@ -168,7 +174,7 @@ impl Kernel<'_> {
             return self.term(term);
         }
         let (ty, uses) = self.apart(|kernel| kernel.term(term))?;
-        let is_graded = uses.iter().all(|(local, _)| !self.is_linear(*local));
+        let is_graded = uses.iter().all(|(local, _)| self.is_graded(*local));
         require(is_graded, "only a graded context is scaled")?;
         self.tally.add_scaled(scale, uses);
         Ok(ty)
@@ -178,6 +184,11 @@ impl Kernel<'_> {
         match mode {
             Mode::Graded(scale) => self.scaled(scale, term),
             Mode::Linear => self.term(term),
+            Mode::Unrestricted => {
+                let (ty, uses) = self.apart(|kernel| kernel.term(term))?;
+                self.tally.add_scaled(&self.cost, uses);
+                Ok(ty)
+            }
         }
     }
 
@@ -185,7 +196,6 @@ impl Kernel<'_> {
         let ty = descend(|| self.rule(term))?;
         // A type shows which connectives its term introduced.
         self.has(ty.features())?;
-        self.types.insert(term, ty.clone());
         Ok(ty)
     }
 
@@ -194,7 +204,7 @@ impl Kernel<'_> {
         Ok(match &core.terms[term] {
             Term::Local(local) => {
                 require(self.locals[position(*local)] == Binding::InScope, "var: it is in scope")?;
-                self.tally.add(*local, Grade::ONE);
+                self.tally.add(*local, self.cost.clone());
                 core.locals[*local].ty.clone()
             }
             Term::Global(signature, None) => self.global(signature, &Instances::default())?,
@@ -249,7 +259,7 @@ impl Kernel<'_> {
 
     fn global(&self, signature: &Signature, instances: &Instances) -> Checked<Type> {
         let ring = self.core.signature.ring();
-        require(signature.role != Role::Judgement, "a reference is to a closed item")?;
+        require(!signature.role.is_sequent(), "a reference is to a closed item")?;
         require(signature.ring().serves(ring), "a reference stays in its semiring")?;
         let is_complete = instances.types.len() == signature.type_variables.len()
             && instances.grades.len() == signature.grades.variables.len();
@@ -270,6 +280,9 @@ impl Kernel<'_> {
 
     fn eliminate(&mut self, scrutinee: TermId, mode: &Mode, arms: &Arms) -> Checked<Type> {
         self.has(match (arms, mode) {
+            (_, Mode::Unrestricted) => {
+                return Err(Violation("a scrutinee is used once or at a grade"));
+            }
             (Arms::Boxed(..), Mode::Linear) => Features::BOXES,
             (Arms::Boxed(..), Mode::Graded(_)) => Features::GENERAL_UNBOX,
             (_, Mode::Linear) => Features::LINEAR_ARROW,
@@ -300,7 +313,7 @@ impl Kernel<'_> {
         for (local, [left, right]) in side_by_side(arms) {
             let listed = shared.binary_search_by_key(&local, |(local, _)| *local);
             let bound = listed.map_or(&left, |index| &shared[index].1);
-            let is_shared = match self.is_linear(local) {
+            let is_shared = match !self.is_graded(local) {
                 true => left == *bound && right == *bound,
                 false => {
                     self.grade(bound)?;

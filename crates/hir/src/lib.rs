@@ -7,7 +7,9 @@ pub mod body;
 mod calculus;
 pub mod core;
 pub mod dump;
+pub mod equality;
 pub mod erase;
+pub mod eval;
 mod explain;
 mod infer;
 pub mod kernel;
@@ -17,12 +19,14 @@ mod signature;
 mod source_map;
 pub mod suggest;
 mod tally;
+mod term_types;
 mod ty;
 
 pub use calculus::{Calculus, Family, Features, Language};
 pub use infer::{Inference, conclude, infer};
 pub use signature::{Assumption, Instances, Role, Signature, Sort};
 pub use source_map::{Anchor, Part, SourceMap};
+pub use term_types::{TermTypes, term_types};
 pub use ty::{Mode, Type, TypeCache, TypeKind, TypeVariable};
 
 /// A diagnostic about one definition, which holds no position in its file.

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
 use crate::suggest::{listed, similar};
-use crate::{Calculus, Features, Language, Role, lower};
+use crate::{Calculus, Family, Features, Language, Role, lower};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Outline {
@@ -185,9 +185,9 @@ impl Reader<'_> {
             return None;
         }
         let language = self.outline.language.as_mut()?;
-        if !language.has(Features::BOXES) {
-            let message = format!("`{name}` opens boxes, and `{}` has none", language.calculus);
-            let help = lower::where_to_find(*language, Features::BOXES);
+        if !language.has(Features::BOXES) || language.family() == Family::Cartesian {
+            let message = format!("`{}` cannot be extended with `{name}`", language.calculus);
+            let help = "it is for the calculi of the linear and graded families that have boxes";
             self.report(None, Diagnostic::new(Code::NotInCalculus, message, at, "").help(help));
             return None;
         }
@@ -238,6 +238,7 @@ impl Reader<'_> {
         let role = match kind {
             layout::Role::Assume => Role::Assumed,
             layout::Role::Judgement => Role::Judgement,
+            layout::Role::Equation => Role::Equation,
             _ => Role::Definition,
         };
         let is_body = kind == layout::Role::Body;
@@ -245,7 +246,7 @@ impl Reader<'_> {
             (_, Some(first)) if is_body => Some(("has two bodies", first)),
             (Some(first), _) if !is_body => Some(("is declared twice", first)),
             (Some(first), _) | (_, Some(first)) if role != site.role => {
-                Some(("is an `assume` or a `judgement`, and takes no separate body", first))
+                Some(("is not a definition, so it takes no separate body", first))
             }
             _ => None,
         };

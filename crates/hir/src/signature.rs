@@ -26,6 +26,14 @@ pub enum Role {
     Definition,
     Assumed,
     Judgement,
+    Equation,
+}
+
+impl Role {
+    /// Whether the item is a single one with a `|-`, to which nothing can refer.
+    pub fn is_sequent(self) -> bool {
+        matches!(self, Role::Judgement | Role::Equation)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

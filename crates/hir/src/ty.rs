@@ -23,13 +23,15 @@ pub struct Meta(pub(crate) u32);
 pub enum Mode {
     Linear,
     Graded(Grade),
+    /// Any number of times, but never inside a box. Only `CartesianBase` has this.
+    Unrestricted,
 }
 
 impl Mode {
     pub fn grade(&self) -> Option<&Grade> {
         match self {
             Mode::Graded(grade) => Some(grade),
-            Mode::Linear => None,
+            Mode::Linear | Mode::Unrestricted => None,
         }
     }
 
@@ -139,6 +141,7 @@ impl From<TypeKind> for Type {
         let mut features = match &kind {
             TypeKind::Function(_, Mode::Linear, _) => Features::LINEAR_ARROW,
             TypeKind::Function(_, Mode::Graded(_), _) => Features::GRADED_ARROW,
+            TypeKind::Function(_, Mode::Unrestricted, _) => Features::PLAIN_ARROW,
             TypeKind::Boxed(..) => Features::BOXES,
             TypeKind::Unit | TypeKind::Product(..) | TypeKind::Sum(..) => Features::DATA,
             TypeKind::Forall(..) => Features::FORALL,

@@ -1,44 +1,14 @@
 //! The kernel accepts what inference finds, and refuses it with any one grade or type changed.
 
-use graded_grades::{Grade, Registry, solve};
+mod support;
+
+use graded_grades::Grade;
 use graded_hir::core::{Arms, Core, Term};
-use graded_hir::lower::{self, Resolution, Scope};
-use graded_hir::outline::{Outline, outline};
-use graded_hir::{Calculus, Mode, Type, TypeKind, conclude, infer, kernel};
-use graded_syntax::{Span, parse_item};
-use smol_str::SmolStr;
-
-struct File(&'static str, Outline);
-
-impl Scope for File {
-    fn value(&self, name: &SmolStr) -> Resolution {
-        let site = &self.1.definitions[self.1.values[name]];
-        let (tree, ring) = (self.parse(site.declaration), site.ring.as_ref().unwrap());
-        Resolution::Found(
-            lower::signature(&tree, self.1.language.unwrap(), ring, self, None).value.unwrap(),
-        )
-    }
-
-    fn has_type(&self, _: &SmolStr) -> bool {
-        true
-    }
-}
-
-impl File {
-    fn parse(&self, span: Option<Span>) -> graded_syntax::ast::Tree {
-        parse_item(&self.0[span.unwrap().range()]).unwrap()
-    }
-}
+use graded_hir::{Calculus, Mode, Type, TypeKind, eval, kernel};
 
 /// The core of the last definition.
-fn core(text: &'static str) -> Core {
-    let file = File(text, outline(text, &Registry::default()));
-    let site = file.1.definitions.last().unwrap();
-    let Resolution::Found(signature) = file.value(&site.name) else { unreachable!() };
-    let body =
-        lower::body(&file.parse(site.body), file.1.language.unwrap(), &signature, &file, None);
-    let inference = infer(&body.value.unwrap());
-    conclude(&inference, &solve(&inference.problem)).unwrap()
+fn core(text: &str) -> Core {
+    support::cores(text).pop().unwrap()
 }
 
 /// Exact grades, and no slack in them, so that every change is a wrong one.
@@ -123,5 +93,26 @@ fn a_construct_outside_the_calculus_is_refused() {
         let violation =
             kernel::check(&Core { language: calculus.into(), ..core(program) }).unwrap_err();
         assert_eq!(violation.0, "each construct is in the calculus");
+    }
+}
+
+#[test]
+fn the_audit_fires_on_a_grade_that_is_too_small() {
+    let cases = [
+        ("Nat", "(\\x -> (x, x)) ()", Grade::ONE),
+        ("Linearity", "(\\x -> (x, x)) ()", Grade::ONE),
+        ("Security", "(\\x -> (x, ())) ()", Grade::ZERO),
+    ];
+    for (semiring, body, wrong) in cases {
+        let mut core = core(&format!(
+            "calculus GradedModalCore\nsemiring {semiring}\nmain : Unit * Unit\nmain = {body}"
+        ));
+        let overdrawn = |core: &Core| -> Vec<bool> {
+            let (_, accounts) = eval::audit(core, &Vec::new(), 100).unwrap();
+            accounts.iter().map(|account| account.is_overdrawn).collect()
+        };
+        assert_eq!(overdrawn(&core), [false]);
+        core.locals.values_mut().for_each(|local| local.mode = Mode::Graded(wrong.clone()));
+        assert_eq!(overdrawn(&core), [true], "under {semiring}");
     }
 }

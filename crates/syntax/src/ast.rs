@@ -43,6 +43,8 @@ pub enum Item {
         declaration: Declaration,
         context: Box<[Assumption]>,
         term: TermId,
+        /// The right side, if this is an equation.
+        equals: Option<TermId>,
     },
 }
 

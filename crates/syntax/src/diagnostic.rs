@@ -16,7 +16,9 @@ pub enum Kind {
     Linearity,
     /// The grade constraints have no solution.
     Grade,
-    /// The solver could neither solve nor refute the grade constraints.
+    /// The two sides of an equation are not equal.
+    Equation,
+    /// The grade constraints, or an equation, could be neither proved nor refuted.
     Undecided,
     /// No route leads to the target calculus.
     NoTranslation,
@@ -36,6 +38,7 @@ impl Kind {
             Kind::Type => "type",
             Kind::Linearity => "linearity",
             Kind::Grade => "grade",
+            Kind::Equation => "equation",
             Kind::Undecided => "undecided",
             Kind::NoTranslation => "no-translation",
             Kind::Limit => "limit",
@@ -100,6 +103,7 @@ codes! {
     RepeatedName "repeated-name" Scope Error,
     MissingBody "missing-body" Scope Error,
     MissingSignature "missing-signature" Scope Error,
+    NothingToRun "nothing-to-run" Scope Error,
     OtherSemiring "other-semiring" Scope Error,
     NotAGrade "not-a-grade" Scope Error,
     NotInCalculus "not-in-calculus" Calculus Error,
@@ -119,10 +123,15 @@ codes! {
     CannotBranch "cannot-branch" Grade Error,
     HypothesisFails "hypothesis-fails" Grade Error,
     Undecided "undecided" Undecided Error,
+    NotEqual "not-equal" Equation Error,
+    UndecidedEquation "undecided-equation" Undecided Error,
+    EquationLeftOut "equation-left-out" Equation Warning,
     NoTranslation "no-translation" NoTranslation Error,
     NothingToPreserve "nothing-to-preserve" NoTranslation Warning,
     TooDeep "too-deep" Limit Error,
     TooLarge "too-large" Limit Error,
+    OutOfFuel "out-of-fuel" Limit Error,
+    Overdrawn "overdrawn" Internal Error,
     Internal "internal" Internal Error,
 }
 
@@ -146,6 +155,10 @@ impl<At> Diagnostic<At> {
     pub fn new(code: Code, message: impl Into<String>, at: At, label: impl Into<String>) -> Self {
         let labels = vec![Label { at, message: label.into() }];
         Diagnostic { code, message: message.into(), labels, help: Vec::new() }
+    }
+
+    pub fn is_error(&self) -> bool {
+        self.code.severity() == Severity::Error
     }
 
     pub fn label(mut self, at: At, message: impl Into<String>) -> Self {

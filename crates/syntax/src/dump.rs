@@ -53,13 +53,14 @@ impl Dump<'_> {
             Item::Assume(declaration) => self.declaration("Assume", declaration, |_| {}),
             Item::Signature(declaration) => self.declaration("Signature", declaration, |_| {}),
             Item::Body { name, term } => self.terms(&format!("Body {}", nodes[*name]), &[*term]),
-            Item::Judgement { declaration, context, term } => {
-                self.declaration("Judgement", declaration, |dump| {
+            Item::Judgement { declaration, context, term, equals } => {
+                let role = if equals.is_some() { "Equation" } else { "Judgement" };
+                self.declaration(role, declaration, |dump| {
                     for assumption in context {
                         let title = format!("Assumption {}", nodes[assumption.name]);
                         dump.annotation(&title, assumption.annotation);
                     }
-                    dump.term(*term);
+                    [*term].into_iter().chain(*equals).for_each(|side| dump.term(side));
                 });
             }
         }

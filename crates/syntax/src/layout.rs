@@ -6,7 +6,7 @@ use memchr::{memchr, memchr2, memchr3};
 use smol_str::SmolStr;
 
 use crate::Span;
-use crate::token::{Token, canonical};
+use crate::token::{Token, canonical, starts_equation};
 
 /// The text of one item: from a token in the first column to the last token before the next such.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -135,6 +135,7 @@ pub enum Role {
     Type,
     Assume,
     Judgement,
+    Equation,
     Signature,
     Body,
 }
@@ -143,6 +144,9 @@ pub fn head(item: &str) -> Head {
     let mut tokens = Token::lexer(item).spanned().map_while(|(token, at)| Some((token.ok()?, at)));
     let (role, at) = match (tokens.next(), tokens.next()) {
         (Some((Token::Lower, at)), Some((Token::Colon, _))) => (Role::Signature, at),
+        (_, Some((_, at))) if starts_equation(item, Token::lexer(item).map_while(Result::ok)) => {
+            (Role::Equation, at)
+        }
         (Some((Token::Lower, at)), _) => (Role::Body, at),
         // A keyword that is being defined, as in `semiring = …`, starts no header.
         (_, Some((Token::Colon | Token::Equals, _))) => return Head::Unknown,

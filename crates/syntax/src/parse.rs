@@ -10,7 +10,7 @@ use logos::Logos;
 
 use crate::ast::Tree;
 use crate::grammar::{self, Rule, State};
-use crate::token::Token;
+use crate::token::{Token, starts_equation};
 use crate::{Code, Diagnostic, Span, ast, syntax_error};
 
 /// How deeply brackets, binders and operators may nest in one item.
@@ -65,6 +65,9 @@ fn lex(text: &str, state: &mut State) -> Result<Vec<Token>, Diagnostic<Span>> {
             Ok(token) => tokens.push(token),
         }
         state.spans.push(span);
+    }
+    if starts_equation(text, tokens.iter().copied()) {
+        tokens[0] = Token::Equation;
     }
     Ok(tokens)
 }

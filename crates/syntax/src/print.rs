@@ -134,8 +134,9 @@ impl<'a> Printer<'a> {
                 }
                 self.hang(left + " =", |inner| inner.term(body, TermLevel::Open))
             }
-            Item::Judgement { declaration, context, term } => {
-                let heading = self.text("judgement ") + self.word(declaration.name) + " :";
+            Item::Judgement { declaration, context, term, equals } => {
+                let keyword = if equals.is_some() { "equation " } else { "judgement " };
+                let heading = self.text(keyword) + self.word(declaration.name) + " :";
                 self.hang(heading, |inner| {
                     let assumptions = context
                         .iter()
@@ -144,7 +145,11 @@ impl<'a> Printer<'a> {
                         true => inner.docs.nil(),
                         false => inner.list(assumptions) + inner.line(),
                     };
-                    let term = inner.indented(|inner| inner.term(*term, TermLevel::Open)).group();
+                    let side = |side: TermId| {
+                        inner.indented(|inner| inner.term(side, TermLevel::Open)).group()
+                    };
+                    let term =
+                        side(*term) + equals.map(|right| inner.line() + "=== " + side(right));
                     let ty = inner.enclosed_type(declaration.ty);
                     inner.scheme(declaration) + context + "|- " + term + inner.line() + ": " + ty
                 })

@@ -34,6 +34,8 @@ pub(crate) enum Token {
     Assume,
     #[token("judgement")]
     Judgement,
+    /// A keyword only at the start of `equation NAME :`, and a name elsewhere.
+    Equation,
     #[token("forall")]
     #[token("∀")]
     Forall,
@@ -98,6 +100,9 @@ pub(crate) enum Token {
     OpenBrace,
     #[token("}")]
     CloseBrace,
+    #[token("===")]
+    #[token("≡")]
+    Equivalent,
     #[token("=")]
     Equals,
     #[token(":")]
@@ -147,6 +152,8 @@ impl Token {
             Token::Type => "`type`",
             Token::Assume => "`assume`",
             Token::Judgement => "`judgement`",
+            Token::Equation => "`equation`",
+            Token::Equivalent => "`===`",
             Token::Forall => "`forall`",
             Token::Let => "`let`",
             Token::In => "`in`",
@@ -183,6 +190,16 @@ impl Token {
             Token::UnclosedComment => "`{-`",
         }
     }
+}
+
+/// Whether an item with these first tokens is an equation.
+pub(crate) fn starts_equation(item: &str, tokens: impl IntoIterator<Item = Token>) -> bool {
+    item.strip_prefix("equation").is_some_and(|rest| !rest.starts_with(is_name_letter))
+        && tokens.into_iter().take(3).eq([Token::Lower, Token::Lower, Token::Colon])
+}
+
+fn is_name_letter(letter: char) -> bool {
+    letter.is_alphanumeric() || matches!(letter, '_' | '\'')
 }
 
 /// The one spelling of a word: accents composed, and `ω` and `∞` written out.

@@ -1,12 +1,15 @@
 //! What all translations share: the parts that are homomorphic, and the making of new terms.
 
+use std::cell::OnceCell;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
 use graded_grades::{Assumptions, Grade, Ring};
 use graded_hir::core::{Arms, Core, Local, LocalId, Name, Term, TermId};
-use graded_hir::kernel::TermTypes;
-use graded_hir::{Assumption, Instances, Language, Mode, Signature, Type, TypeCache, TypeKind};
+use graded_hir::{
+    Assumption, Instances, Language, Mode, Signature, TermTypes, Type, TypeCache, TypeKind,
+    term_types,
+};
 use graded_syntax::descend;
 use la_arena::Arena;
 use rustc_hash::FxHashMap;
@@ -103,16 +106,13 @@ impl<R: Rules> Types<R> {
 /// Builds the target. Each variable of the source keeps its number there.
 pub(crate) struct Builder<'a, R> {
     pub(crate) source: &'a Core,
-    source_types: &'a TermTypes,
+    /// Found when first needed.
+    source_types: OnceCell<TermTypes>,
     pub(crate) types: Types<R>,
     pub(crate) target: Core,
 }
 
-pub(crate) fn translate<R: Rules>(
-    source: &Core,
-    source_types: &TermTypes,
-    language: Language,
-) -> Core {
+pub(crate) fn translate<R: Rules>(source: &Core, language: Language) -> Core {
     let mut types = Types::<R>::new();
     let locals = source.locals.values().map(|Local { name, ty, mode }| Local {
         name: name.clone(),
@@ -126,23 +126,26 @@ pub(crate) fn translate<R: Rules>(
         terms: Arena::with_capacity(source.terms.len() * 2),
         type_names: source.type_names.clone(),
         root: source.root,
+        equals: None,
     };
-    let mut builder = Builder { source, source_types, types, target };
+    let mut builder = Builder { source, source_types: OnceCell::new(), types, target };
     builder.target.root = builder.term(source.root);
+    builder.target.equals = source.equals.map(|right| builder.term(right));
     builder.target
 }
 
-impl<'a, R: Rules> Builder<'a, R> {
+impl<R: Rules> Builder<'_, R> {
     pub(crate) fn term(&mut self, term: TermId) -> TermId {
         descend(|| R::term(self, term))
     }
 
-    pub(crate) fn source_type(&self, term: TermId) -> &'a Type {
-        &self.source_types[term]
+    pub(crate) fn source_type(&self, term: TermId) -> Type {
+        self.source_types.get_or_init(|| term_types(self.source))[term].clone()
     }
 
     pub(crate) fn type_of(&mut self, term: TermId) -> Type {
-        self.types.of(&self.source_types[term])
+        let ty = self.source_type(term);
+        self.types.of(&ty)
     }
 
     /// The same construct over translated parts.

@@ -30,7 +30,7 @@ impl Rules for Continuations {
 
     fn term(builder: &mut Builder<'_, Self>, term: TermId) -> TermId {
         let ty = builder.source_type(term);
-        let waiting = continuation(&mut builder.types, ty);
+        let waiting = continuation(&mut builder.types, &ty);
         let continuation = builder.fresh("k", waiting, Self::linear());
         let k = builder.variable(continuation);
         let body = match &builder.source.terms[term] {

@@ -11,6 +11,7 @@ mod direct;
 mod output;
 mod route;
 mod translation;
+pub mod verify;
 
 pub use output::{Printed, print_assumed, print_definition};
 pub use route::{NoRoute, Route, Target};

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use graded_hir::core::Core;
-use graded_hir::{Anchor, Error, Role, Signature, erase};
+use graded_hir::erase::{self, Checkable};
+use graded_hir::{Anchor, Error, Signature, conclude};
 use graded_syntax::{Code, print};
 
 use crate::Route;
@@ -20,22 +21,25 @@ pub fn print_assumed(route: &Route, signature: &Arc<Signature>) -> Printed {
     Printed { declaration: print::item(&erase::signature(&route.signature(signature))), body: None }
 }
 
-/// Nothing is printed that the kernel refuses, or that inference would not accept again.
-pub fn print_definition(route: &Route, source: &Core) -> Result<Printed, Error> {
-    let (core, types) =
-        route.core(source).map_err(|violation| violation.report("a translation"))?;
-    let body = erase::checkable_body(&core, &types).ok_or_else(|| {
+/// Prints a core that the kernel has accepted, unless inference would not accept the text. For an
+/// equation it also gives the core that `check` will make of that text.
+pub fn print_definition(core: &Core) -> Result<(Printed, Option<Core>), Error> {
+    let Checkable { tree, inference, solution } = erase::checkable_body(core).ok_or_else(|| {
         let message = "the translation is well typed, but its text could not be checked again";
         Error::new(Code::Undecided, message, Anchor::Name, "in this definition").help(
             "move a part of it into a definition of its own, whose signature gives its grades",
         )
     })?;
-    let body = print::item(&body);
-    Ok(match core.signature.role {
-        Role::Judgement => Printed { declaration: body, body: None },
-        _ => Printed {
+    let body = print::item(&tree);
+    let printed = match core.signature.role.is_sequent() {
+        true => Printed { declaration: body, body: None },
+        false => Printed {
             declaration: print::item(&erase::signature(&core.signature)),
             body: Some(body),
         },
-    })
+    };
+    Ok((
+        printed,
+        core.equals.map(|_| conclude(&inference, &solution).unwrap_or_else(|_| core.clone())),
+    ))
 }

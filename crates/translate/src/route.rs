@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use graded_grades::Ring;
-use graded_hir::core::Core;
-use graded_hir::kernel::{self, TermTypes, Violation};
+use graded_hir::core::{Core, Term};
 use graded_hir::suggest::listed;
-use graded_hir::{Calculus, Family, Features, Language, Signature};
+use graded_hir::{Anchor, Calculus, Error, Family, Features, Language, Signature, kernel};
+use graded_syntax::Code;
 
 use crate::{Method, Translation};
 
@@ -120,6 +120,22 @@ impl Route {
             && !self.translations.iter().any(keeps)
     }
 
+    /// As in `GradedModalBase -> LinearBase -> GradedBase (5, 2)`.
+    pub fn describe(&self, source: Language) -> String {
+        let Some(last) = self.translations.last() else {
+            return format!("{} -> {} (inclusion)", source.calculus, self.target.calculus);
+        };
+        let stops: Vec<&str> = self.translations.iter().map(|step| step.to.name()).collect();
+        let numbers: Vec<String> =
+            self.translations.iter().map(|step| step.number.to_string()).collect();
+        let kept = if last.method == Method::KeepLinearity && last.number != 4 {
+            ", linearity kept"
+        } else {
+            ""
+        };
+        format!("{} -> {} ({}{kept})", source.calculus, stops.join(" -> "), numbers.join(", "))
+    }
+
     pub fn ring(&self, ring: &Ring) -> Ring {
         self.translations.iter().fold(ring.clone(), |ring, step| step.ring(&ring))
     }
@@ -130,17 +146,56 @@ impl Route {
             .fold(signature.clone(), |signature, step| step.signature(&signature))
     }
 
-    /// Follows the route, with the kernel's check before and after each translation.
-    pub fn core(&self, source: &Core) -> Result<(Core, TermTypes), Violation> {
+    /// Follows the route, with the kernel's check after each translation.
+    pub fn core(&self, source: &Core) -> Result<Core, Error> {
+        self.follow(source, |core| {
+            if annotation_weight(core) > MAX_ANNOTATION_WEIGHT {
+                let message = "the types in the translation of this definition grow too large";
+                let help = "split it into smaller definitions, or choose a target with boxes";
+                return Err(Error::new(Code::TooLarge, message, Anchor::Name, "").help(help));
+            }
+            kernel::check(core).map_err(|violation| violation.report("a translation"))
+        })
+    }
+
+    pub(crate) fn follow<E>(
+        &self,
+        source: &Core,
+        check: impl Fn(&Core) -> Result<(), E>,
+    ) -> Result<Core, E> {
         let mut translated: Option<Core> = None;
         for step in &self.translations {
-            let core = translated.as_ref().unwrap_or(source);
-            translated = Some(step.core(core, &kernel::check(core)?));
+            let core = step.core(translated.as_ref().unwrap_or(source));
+            check(translated.insert(core))?;
         }
-        let core = Core { language: self.target, ..translated.unwrap_or_else(|| source.clone()) };
-        let types = kernel::check(&core)?;
-        Ok((core, types))
+        let mut core = translated.unwrap_or_else(|| source.clone());
+        if core.language != self.target {
+            core.language = self.target;
+            check(&core)?;
+        }
+        Ok(core)
     }
+
+    /// To the other family and back, each way by default.
+    pub fn round_trip(source: Language) -> Option<Route> {
+        let there = Route::find(source, Target::default()).ok()?;
+        let back = Route::find(there.target, Target::default()).ok()?;
+        let translations = [there.translations, back.translations].concat();
+        (!translations.is_empty()).then_some(Route { translations, target: back.target })
+    }
+}
+
+/// Translations 2 and 6 repeat a type at each subterm, which is quadratic for a deep type.
+const MAX_ANNOTATION_WEIGHT: u64 = 200_000_000;
+
+/// About the work of checking the types in a core, and of printing those that must be written.
+fn annotation_weight(core: &Core) -> u64 {
+    let weight = |term: &Term| match term {
+        Term::Lambda(local, _) => u64::from(core.locals[*local].ty.size()),
+        Term::TypeApply(_, ty) => 50 * u64::from(ty.size()),
+        _ => 0,
+    };
+    core.terms.values().map(weight).sum()
 }
 
 fn carries(source: Language, step: &Translation) -> bool {
@@ -158,14 +213,16 @@ fn offer(source: Language) -> String {
 fn refusal(source: Language, target: Calculus) -> NoRoute {
     let lacks = |feature: Features| source.has(feature) && !Language::from(target).has(feature);
     let message = format!("there is no translation from `{}` to `{target}`", source.calculus);
-    let help = if lacks(Features::FORALL) {
+    let help = if [source.family(), Language::from(target).family()].contains(&Family::Cartesian) {
+        vec!["`CartesianBase` has no translation in either direction".to_owned(), offer(source)]
+    } else if lacks(Features::FORALL) {
         vec!["no other calculus has first-class `forall`".to_owned(), offer(source)]
     } else if lacks(Features::DATA) {
         vec![format!("`{target}` has no pairs, sums or unit"), offer(source)]
     } else {
         let why = match source.family() {
             Family::Graded => "a pair at grade `r` gives both of its parts at grade `r`",
-            Family::Linear => "`pushPair` moves a box into a pair",
+            _ => "`pushPair` moves a box into a pair",
         };
         vec![
             format!(
@@ -198,13 +255,14 @@ mod tests {
         };
         let rows: Vec<String> = Calculus::ALL.iter().map(row).collect();
         let expected = [
-            "= = = 2 3 3 6",
-            "- = = - - 7 -",
-            "- - = - - 9 -",
-            "1 1 1 = = = =",
-            "5 5 5 52 = = 56",
-            "- - 8 - - = -",
-            "- - - - - - =",
+            "= = = 2 3 3 6 -",
+            "- = = - - 7 - -",
+            "- - = - - 9 - -",
+            "1 1 1 = = = = -",
+            "5 5 5 52 = = 56 -",
+            "- - 8 - - = - -",
+            "- - - - - - = -",
+            "- - - - - - - =",
         ];
         assert_eq!(rows, expected);
     }
@@ -213,7 +271,7 @@ mod tests {
     fn the_default_is_the_counterpart() {
         let defaults =
             Calculus::ALL.iter().map(|source| numbers(*source, Target::default()).unwrap());
-        let expected = [&[3][..], &[7], &[9], &[1], &[5], &[8], &[]];
+        let expected = [&[3][..], &[7], &[9], &[1], &[5], &[8], &[], &[]];
         assert_eq!(defaults.collect::<Vec<_>>(), expected);
         let preserving = Target::default().preserving_linearity(true);
         assert_eq!(numbers(Calculus::LinearBase, preserving), Some(vec![4]));

@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use graded_grades::Ring;
 use graded_hir::core::Core;
-use graded_hir::kernel::TermTypes;
 use graded_hir::{Calculus, Language, Signature};
 
 use crate::boxing::Boxing;
@@ -96,9 +95,8 @@ impl Translation {
         with_rules!(self.method, R => Types::<R>::new().signature(signature))
     }
 
-    /// Translates a core, given the types that the kernel found for it.
-    pub fn core(self, core: &Core, types: &TermTypes) -> Core {
+    pub fn core(self, core: &Core) -> Core {
         let language = Language { calculus: self.to, ..core.language };
-        with_rules!(self.method, R => builder::translate::<R>(core, types, language))
+        with_rules!(self.method, R => builder::translate::<R>(core, language))
     }
 }

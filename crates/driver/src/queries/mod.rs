@@ -1,10 +1,11 @@
 //! The memoized queries. They run one way, and all but the first see a single definition:
 //!
 //! ```text
-//! items -> parse -> signature, body -> infer -> solve -> core -> translate
+//! items -> parse -> signature, body -> infer -> solve -> core -> prove, translate
 //! ```
 
 mod names;
+mod program;
 mod stages;
 
 use std::sync::Arc;
@@ -15,7 +16,8 @@ use graded_hir::{Language, Role};
 use graded_syntax::Span;
 use smol_str::SmolStr;
 
-pub(crate) use stages::{body, core, infer, parse, signature, solve, source_map, translate};
+pub(crate) use program::{Bodies, judge_equation, prove, translate, translated_core};
+pub(crate) use stages::{body, core, infer, parse, signature, solve, source_map};
 
 use crate::database::Db;
 use crate::source::Source;

@@ -25,6 +25,14 @@ fn has_type_named<'db>(db: &'db dyn Db, name: Name<'db>) -> bool {
     items(db, name.file(db)).outline.types.contains_key(name.text(db))
 }
 
+pub(super) fn definition_named<'db>(
+    db: &'db dyn Db,
+    file: SourceFile,
+    name: &SmolStr,
+) -> Option<Definition<'db>> {
+    value_named(db, Name::new(db, file, name.clone()))
+}
+
 pub(super) struct FileScope<'db> {
     pub(super) db: &'db dyn Db,
     pub(super) file: SourceFile,
@@ -32,7 +40,7 @@ pub(super) struct FileScope<'db> {
 
 impl Scope for FileScope<'_> {
     fn value(&self, name: &SmolStr) -> Resolution {
-        match value_named(self.db, Name::new(self.db, self.file, name.clone())) {
+        match definition_named(self.db, self.file, name) {
             Some(found) => signature(self.db, found)
                 .value
                 .clone()

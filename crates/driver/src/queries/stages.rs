@@ -6,10 +6,9 @@ use graded_grades::Solution;
 use graded_hir::body::Body;
 use graded_hir::core::Core;
 use graded_hir::lower::{self, Lowered};
-use graded_hir::{Error, Inference, Role, Signature, SourceMap};
+use graded_hir::{Error, Inference, Signature, SourceMap};
 use graded_syntax::ast::{Item, Tree};
 use graded_syntax::{Diagnostic, Span, parse_item};
-use graded_translate::{Printed, Route};
 
 use super::Definition;
 use super::names::FileScope;
@@ -110,18 +109,4 @@ pub(crate) fn core<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Result<
         (Some(inference), Some(solution)) => graded_hir::conclude(inference, solution),
         _ => Err(Vec::new()),
     }
-}
-
-/// `None` for a definition with an error of its own.
-#[salsa::tracked]
-pub(crate) fn translate<'db>(
-    db: &'db dyn Db,
-    definition: Definition<'db>,
-    route: Route,
-) -> Option<Result<Printed, Error>> {
-    let signature = signature(db, definition).value.as_ref()?;
-    Some(match signature.role {
-        Role::Assumed => Ok(graded_translate::print_assumed(&route, signature)),
-        _ => graded_translate::print_definition(&route, core(db, definition).as_ref().ok()?),
-    })
 }

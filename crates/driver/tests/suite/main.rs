@@ -2,8 +2,11 @@
 
 mod command_line;
 mod conformance;
+mod equations;
 mod language;
 mod manual;
+mod paper;
+mod running;
 mod snapshots;
 mod support;
 mod translation;

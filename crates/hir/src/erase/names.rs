@@ -26,9 +26,9 @@ pub(super) fn choose(core: &Core) -> Vec<SmolStr> {
             namer.reserved.insert(name);
         }
     }
-    namer.survey(core.root);
+    core.roots().for_each(|root| namer.survey(root));
     namer.uses.sort_unstable();
-    namer.under(&core.context().collect::<Vec<_>>(), core.root);
+    core.roots().for_each(|root| namer.under(&core.context().collect::<Vec<_>>(), root));
     namer.names
 }
 

@@ -7,7 +7,7 @@ use smol_str::SmolStr;
 
 use super::{TypeWriter, names};
 use crate::core::{Arms, Core, LocalId, Term, TermId, position};
-use crate::kernel::TermTypes;
+use crate::term_types::{TermTypes, term_types};
 use crate::{Family, Features, Instances, Mode, Signature, Sort, Type};
 
 /// Which annotations are written. Each level has those of the one before.
@@ -30,7 +30,8 @@ enum Position {
 
 pub(super) struct TermWriter<'a> {
     core: &'a Core,
-    term_types: &'a TermTypes,
+    /// Empty at the level that needs none.
+    term_types: TermTypes,
     detail: Detail,
     names: Vec<SmolStr>,
     types: TypeWriter<'a>,
@@ -46,7 +47,9 @@ fn is_polymorphic(ty: &Type) -> bool {
 }
 
 impl<'a> TermWriter<'a> {
-    pub(super) fn new(core: &'a Core, term_types: &'a TermTypes, detail: Detail) -> Self {
+    pub(super) fn new(core: &'a Core, detail: Detail) -> Self {
+        let term_types =
+            if detail == Detail::Bare { TermTypes::default() } else { term_types(core) };
         let (names, types) = (names::choose(core), TypeWriter::for_core(core));
         TermWriter { core, term_types, detail, names, types }
     }
@@ -55,8 +58,8 @@ impl<'a> TermWriter<'a> {
         self.types
     }
 
-    pub(super) fn root(&mut self) -> ast::TermId {
-        self.term(self.core.root, Position::Known)
+    pub(super) fn root(&mut self, root: TermId) -> ast::TermId {
+        self.term(root, Position::Known)
     }
 
     pub(super) fn assumption(&mut self, local: LocalId) -> ast::Assumption {
@@ -90,7 +93,8 @@ impl<'a> TermWriter<'a> {
                 Term::Inject(..) => self.detail >= Detail::Everything,
                 _ => false,
             };
-        let annotation = self.term_types.get(id).and_then(|ty| self.type_if(is_annotated, ty));
+        let annotation = self.term_types.get(id).filter(|_| is_annotated).cloned();
+        let annotation = annotation.and_then(|ty| self.type_if(true, &ty));
         let position = if annotation.is_some() { Position::Known } else { position };
         let node = descend(|| self.node(id, position));
         let term = self.types.nodes.add(node);

@@ -91,6 +91,7 @@ impl<'a> TypeWriter<'a> {
             TypeKind::Function(from, mode, to) => {
                 let arrow = match mode {
                     Mode::Linear => ast::Arrow::Linear,
+                    Mode::Unrestricted => ast::Arrow::Bare,
                     Mode::Graded(grade) => ast::Arrow::Graded(self.grade(grade)),
                 };
                 ast::Type::Function { from: self.ty(from), arrow, to: self.ty(to) }

@@ -3,9 +3,9 @@
 use graded_syntax::Code;
 
 use super::{Explainer, MAX_USES};
-use crate::Error;
 use crate::core::{Arms, LocalId, Term};
 use crate::infer::LinearFault;
+use crate::{Error, Mode};
 
 impl Explainer<'_> {
     pub(super) fn linear_fault(&self, fault: LinearFault) -> Error {
@@ -17,7 +17,9 @@ impl Explainer<'_> {
                     "_" => "`_` drops a linear value".to_owned(),
                     _ => format!("`{name}` is linear, but it is never used"),
                 };
-                Error::new(Code::LinearUnused, message, binder, "must be used exactly once")
+                let error =
+                    Error::new(Code::LinearUnused, message, binder, "must be used exactly once");
+                self.with_side(error, local)
                     .help(format!("to drop it, {}", self.how_to_grade(local, "0")))
             }
             LinearFault::Copied(_) => {
@@ -29,6 +31,10 @@ impl Explainer<'_> {
                     .help(format!("to copy it, {}", self.how_to_grade(local, "r")))
             }
             LinearFault::Scaled(_, outer) => {
+                let (is, bound) = match self.inference.draft.locals[local].mode {
+                    Mode::Unrestricted => ("has no grade", "bound with no grade"),
+                    _ => ("is linear", "bound as a linear variable"),
+                };
                 let (message, label, inner) = match self.term(outer) {
                     Term::Match(scrutinee, ..) => (
                         format!("`{name}` is linear, so a `let` with a grade cannot open it"),
@@ -36,7 +42,7 @@ impl Explainer<'_> {
                         *scrutinee,
                     ),
                     _ => (
-                        format!("`{name}` is linear, so it cannot be used inside a box"),
+                        format!("`{name}` {is}, so it cannot be used inside a box"),
                         "a promotion may use graded variables only",
                         outer,
                     ),
@@ -44,7 +50,7 @@ impl Explainer<'_> {
                 let error = Error::new(Code::LinearPromoted, message, self.at(inner), label);
                 let uses = self.occurrences.uses_in(local, inner).filter(|term| *term != inner);
                 uses.fold(error, |error, term| error.label(self.at(term), "used here"))
-                    .label(binder, "bound as a linear variable")
+                    .label(binder, bound)
                     .help(format!("to allow this, {}", self.how_to_grade(local, "r")))
             }
             LinearFault::OneArm(_, case, side) => {

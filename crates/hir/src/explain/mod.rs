@@ -23,12 +23,21 @@ const MAX_USES: usize = 8;
 const MAX_SHOWN: usize = 60;
 
 pub(crate) fn explain(inference: &Inference, solution: &Solution) -> Vec<Error> {
-    let explainer =
-        Explainer { inference, solution, occurrences: Occurrences::new(&inference.draft) };
+    let side = |root: TermId| Explainer {
+        inference,
+        solution,
+        occurrences: Occurrences::new(&inference.draft, root),
+    };
+    let sides: Vec<Explainer<'_>> = inference.draft.roots().map(side).collect();
+    let side = |is_last: bool| &sides[if is_last { sides.len() - 1 } else { 0 }];
+    let (constraints, faults) = inference.last_side;
     let mut blamed = FxHashSet::default();
-    let faults = inference.linear_faults.iter().filter(|fault| blamed.insert(fault.local()));
-    let linear = faults.map(|fault| explainer.linear_fault(*fault));
-    let graded = solution.failures.iter().map(|failure| explainer.failure(failure));
+    let linear = inference.linear_faults.iter().enumerate();
+    let linear = linear.filter(|(_, fault)| blamed.insert(fault.local()));
+    let linear = linear.map(|(index, fault)| side(index >= faults).linear_fault(*fault));
+    let graded = solution.failures.iter().map(|failure| {
+        side(failure.constraints.iter().any(|id| id.0 as usize >= constraints)).failure(failure)
+    });
     let mut errors: Vec<Error> = Vec::new();
     for error in linear.chain(graded).take(MAX_ERRORS) {
         if errors.iter().all(|earlier| {
@@ -53,6 +62,14 @@ impl Explainer<'_> {
 
     fn binder(&self, local: LocalId) -> Anchor {
         Anchor::Binder(binder_of(local))
+    }
+
+    /// Points at the side of an equation that an error about its context lies in.
+    fn with_side(&self, error: Error, local: LocalId) -> Error {
+        match self.inference.draft.equals.is_some() && self.occurrences.binder(local).is_none() {
+            true => error.label(self.at(self.occurrences.root), "on this side"),
+            false => error,
+        }
     }
 
     fn at(&self, term: TermId) -> Anchor {

@@ -5,6 +5,7 @@ use la_arena::ArenaMap;
 use crate::core::{Core, LocalId, Term, TermId};
 
 pub(super) struct Occurrences {
+    pub(super) root: TermId,
     parents: ArenaMap<TermId, TermId>,
     binders: ArenaMap<LocalId, TermId>,
     /// From left to right.
@@ -12,10 +13,10 @@ pub(super) struct Occurrences {
 }
 
 impl Occurrences {
-    pub(super) fn new(core: &Core) -> Occurrences {
+    pub(super) fn new(core: &Core, root: TermId) -> Occurrences {
         let (parents, binders, uses) = Default::default();
-        let mut found = Occurrences { parents, binders, uses };
-        let mut pending = vec![core.root];
+        let mut found = Occurrences { root, parents, binders, uses };
+        let mut pending = vec![root];
         while let Some(term) = pending.pop() {
             if let Term::Local(local) = core.terms[term] {
                 found.uses.entry(local).or_default().push(term);

@@ -5,7 +5,7 @@ use graded_syntax::{Code, descend};
 
 use super::{Explainer, MAX_USES};
 use crate::core::{Arms, LocalId, Term, TermId, position};
-use crate::{Anchor, Error, Mode, Type, TypeKind};
+use crate::{Anchor, Error, Family, Mode, Type, TypeKind};
 
 impl Explainer<'_> {
     pub(super) fn overuse(&self, local: LocalId, usage: &Grade, allowed: &Grade) -> Error {
@@ -41,6 +41,7 @@ impl Explainer<'_> {
         if uses.len() > MAX_USES {
             error = error.help(format!("the first {MAX_USES} of {} uses are shown", uses.len()));
         }
+        error = self.with_side(error, local);
         error.help.extend(self.shared_grade(local));
         match (source, usage.filter(Grade::is_writable)) {
             (Some((_, is_box)), Some(usage)) => {
@@ -87,6 +88,9 @@ impl Explainer<'_> {
     /// What one use counts for, and why.
     fn one_use(&self, local: LocalId, term: TermId) -> String {
         let binder = self.occurrences.binder(local);
+        if self.inference.draft.language.family() == Family::Cartesian {
+            return "each use counts as `Many`".to_owned();
+        }
         let (mut weight, mut reason, mut is_in_arm) = (Grade::ONE, None, false);
         for (parent, child) in self.occurrences.ancestry(term) {
             let (scale, why) = match self.term(parent) {

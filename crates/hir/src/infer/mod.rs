@@ -21,6 +21,8 @@ use polymorphism::Postponed;
 
 /// The most nodes that a type may have.
 const MAX_TYPE_SIZE: u32 = 1_000_000;
+/// The most eliminators of an equation for which grade 1 is tried.
+const MAX_PREFERENCES: usize = 64;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Inference {
@@ -35,6 +37,8 @@ pub struct Inference {
     /// The cause of each constraint.
     pub(crate) causes: Vec<Cause>,
     pub(crate) linear_faults: Vec<LinearFault>,
+    /// How many constraints and faults come before those of an equation's right side.
+    pub(crate) last_side: (usize, usize),
     type_errors: Vec<Error>,
     /// False after an error that makes counting uses pointless.
     is_typed: bool,
@@ -77,6 +81,7 @@ pub fn infer(body: &Body) -> Inference {
         terms: Arena::with_capacity(body.exprs.len()),
         type_names: body.type_names(),
         root: TermId::from_raw(0.into()),
+        equals: None,
     };
     let inference = Inference {
         metas: Metas::new(draft.type_names.len()),
@@ -86,6 +91,7 @@ pub fn infer(body: &Body) -> Inference {
         problem: Problem::new(signature.grades.clone()),
         causes: Vec::new(),
         linear_faults: Vec::new(),
+        last_side: (0, 0),
         type_errors: Vec::new(),
         is_typed: false,
     };
@@ -94,6 +100,7 @@ pub fn infer(body: &Body) -> Inference {
         checker.bind(binder, assumption.ty.clone(), assumption.mode.clone());
     }
     checker.out.draft.root = checker.check(body.root, &signature.ty);
+    checker.out.draft.equals = body.equals.map(|right| checker.check(right, &signature.ty));
     checker.finish_postponed();
     let mut inference = checker.out;
     if inference.metas.is_exhausted() {
@@ -116,9 +123,11 @@ pub fn conclude(inference: &Inference, solution: &Solution) -> Result<Core, Vec<
     if !inference.linear_faults.is_empty() || !solution.failures.is_empty() {
         return Err(explain::explain(inference, solution));
     }
-    let core = inference.settle(solution).ok_or_else(|| vec![too_large()])?;
+    let plainest = inference.draft.equals.and_then(|_| inference.plainest_solution());
+    let core =
+        inference.settle(plainest.as_ref().unwrap_or(solution)).ok_or_else(|| vec![too_large()])?;
     match kernel::check(&core) {
-        Ok(_) => Ok(core),
+        Ok(()) => Ok(core),
         Err(violation) => Err(vec![violation.report("the inferred types and grades")]),
     }
 }
@@ -165,6 +174,28 @@ impl Inference {
         self.problem.fresh(self.problem.assumptions.ring.clone())
     }
 
+    /// A solution that gives grade 1 to as many eliminators as a greedy choice can. More
+    /// equations apply to such a typing.
+    fn plainest_solution(&self) -> Option<Solution> {
+        let (mut problem, mut best) = (self.problem.clone(), None);
+        let grades = self.draft.terms.values().filter_map(|term| match term {
+            Term::Match(_, Mode::Graded(grade @ Grade::Unknown(_)), _) => Some(grade.clone()),
+            _ => None,
+        });
+        for left in grades.take(MAX_PREFERENCES) {
+            problem.constraints.push(Constraint {
+                left,
+                relation: Relation::Equal,
+                right: Grade::ONE,
+            });
+            match graded_grades::solve(&problem) {
+                solution if solution.failures.is_empty() => best = Some(solution),
+                _ => drop(problem.constraints.pop()),
+            }
+        }
+        best
+    }
+
     /// The draft with all that was found filled in, unless a type is too large.
     fn settle(&self, solution: &Solution) -> Option<Core> {
         let mut resolver = self.metas.resolver(&solution.values, Some(Type::k()));
@@ -175,7 +206,7 @@ impl Inference {
             settled
         };
         let grade = |grade: &Grade| grade.resolve(&solution.values);
-        let Core { language, signature, locals, terms, type_names, root } = &self.draft;
+        let Core { language, signature, locals, terms, type_names, root, equals } = &self.draft;
         let locals = locals.values().map(|local| Local {
             name: local.name.clone(),
             ty: ty(&local.ty),
@@ -188,6 +219,7 @@ impl Inference {
             terms: terms.values().map(|term| term.map_annotations(&mut ty, grade)).collect(),
             type_names: type_names.clone(),
             root: *root,
+            equals: *equals,
         };
         (largest <= MAX_TYPE_SIZE).then_some(core)
     }

@@ -247,8 +247,8 @@ impl Checker<'_> {
         let fresh = Type::from(match former {
             Former::Function => {
                 let mode = match self.body.language.family() {
-                    Family::Linear => Mode::Linear,
                     Family::Graded => Mode::Graded(self.out.fresh_grade()),
+                    _ => self.body.language.ungraded(),
                 };
                 TypeKind::Function(self.fresh_type(), mode, self.fresh_type())
             }

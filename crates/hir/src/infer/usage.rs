@@ -32,20 +32,30 @@ impl LinearFault {
 }
 
 pub(super) fn count(inference: &mut Inference) {
-    let (root, context) = (inference.draft.root, inference.draft.context());
-    let mut counter = Counter { tally: Tally::new(inference.draft.locals.len()), out: inference };
-    counter.term(root);
-    context.for_each(|local| counter.unbind(local));
+    let draft = &inference.draft;
+    let cost = match draft.language.family() {
+        Family::Cartesian => draft.signature.ring().many().expect("lowering checked the semiring"),
+        _ => Grade::ONE,
+    };
+    let (roots, tally) = (draft.roots(), Tally::new(draft.locals.len()));
+    let mut counter = Counter { out: inference, tally, cost };
+    for root in roots {
+        counter.out.last_side = (counter.out.causes.len(), counter.out.linear_faults.len());
+        counter.term(root);
+        counter.out.draft.context().for_each(|local| counter.unbind(local));
+    }
 }
 
 struct Counter<'a> {
     out: &'a mut Inference,
     tally: Tally,
+    /// What one use of a graded variable counts for.
+    cost: Grade,
 }
 
 impl Counter<'_> {
-    fn is_linear(&self, local: LocalId) -> bool {
-        self.out.draft.locals[local].mode == Mode::Linear
+    fn is_ungraded(&self, local: LocalId) -> bool {
+        self.out.draft.locals[local].mode.grade().is_none()
     }
 
     fn unbind(&mut self, local: LocalId) {
@@ -53,7 +63,7 @@ impl Counter<'_> {
             (Mode::Graded(allowed), usage) => {
                 self.out.require(usage, Relation::AtMost, allowed, || Cause::Usage(local));
             }
-            (Mode::Linear, Grade::Numeral(1)) => {}
+            (Mode::Linear, Grade::Numeral(1)) | (Mode::Unrestricted, _) => {}
             (Mode::Linear, Grade::Numeral(0)) => {
                 self.out.linear_faults.push(LinearFault::Unused(local))
             }
@@ -78,7 +88,7 @@ impl Counter<'_> {
 
     fn add_scaled(&mut self, parent: TermId, scale: &Grade, uses: Uses) {
         for (local, usage) in uses {
-            if self.is_linear(local) {
+            if self.is_ungraded(local) {
                 self.out.linear_faults.push(LinearFault::Scaled(local, parent));
                 self.tally.add(local, usage);
             } else {
@@ -91,6 +101,10 @@ impl Counter<'_> {
         match mode {
             Mode::Graded(scale) => self.scaled(parent, scale, inner),
             Mode::Linear => self.term(inner),
+            Mode::Unrestricted => {
+                let uses = self.apart(|counter| counter.term(inner));
+                self.tally.add_scaled(&self.cost, uses);
+            }
         }
     }
 
@@ -98,7 +112,7 @@ impl Counter<'_> {
         // The node is lifted out, so that it can be completed while its children are counted.
         let mut term = std::mem::replace(&mut self.out.draft.terms[id], Term::Unit);
         descend(|| match &mut term {
-            Term::Local(local) => self.tally.add(*local, Grade::ONE),
+            Term::Local(local) => self.tally.add(*local, self.cost.clone()),
             Term::Global(signature, Some(instances)) => {
                 for (index, (lower, upper)) in signature.grades.hypotheses.iter().enumerate() {
                     let [lower, upper] = [lower, upper].map(|g| g.instantiate(&instances.grades));
@@ -127,7 +141,7 @@ impl Counter<'_> {
             (Arms::Boxed(local, _), Some(scale)) => {
                 let uses = self.apart(|counter| counter.term(scrutinee));
                 let is_written = !scale.has_unknown();
-                if !is_written && uses.iter().any(|(local, _)| self.is_linear(*local)) {
+                if !is_written && uses.iter().any(|(local, _)| self.is_ungraded(*local)) {
                     *mode = Mode::Linear;
                     self.tally.add_scaled(&Grade::ONE, uses);
                 } else {
@@ -147,7 +161,7 @@ impl Counter<'_> {
         }
         let uses = both.map(|(local, body)| self.apart(|counter| counter.under(&[local], body)));
         for (local, usages) in side_by_side(uses) {
-            let usage = match self.is_linear(local) {
+            let usage = match self.is_ungraded(local) {
                 true => self.share_linear(id, local, usages),
                 false => {
                     let bound = self.share_graded(id, local, usages);

@@ -120,7 +120,7 @@ impl<'a> Context<'a> {
     }
 }
 
-pub(crate) fn where_to_find(language: Language, feature: Features) -> String {
+fn where_to_find(language: Language, feature: Features) -> String {
     match language.nearest_with(feature) {
         Some(calculus) => format!("`calculus {calculus}` has them"),
         None => format!("add `extension {}` below the `calculus` line", Language::GENERAL_UNBOX),

@@ -25,7 +25,9 @@ pub fn signature(
     let (role, Declaration { name, scheme, ty }, assumptions) = match &tree.item {
         Item::Signature(declaration) => (Role::Definition, declaration, &[][..]),
         Item::Assume(declaration) => (Role::Assumed, declaration, &[][..]),
-        Item::Judgement { declaration, context, .. } => (Role::Judgement, declaration, &**context),
+        Item::Judgement { declaration, context, equals, .. } => {
+            (equals.map_or(Role::Judgement, |_| Role::Equation), declaration, &**context)
+        }
         _ => return Lowered::default(),
     };
     if let Some(map) = &mut map {
@@ -33,11 +35,18 @@ pub fn signature(
     }
     let mut binders = Binders::default();
     let mut context = Context::new(&tree.nodes, Part::Signature, language, ring, scope, map);
-    if let Some(scheme) = scheme {
+    if language.family() == Family::Cartesian && ring.many().is_none() {
+        let message =
+            format!("`{}` needs the grade `Many`, which `{ring}` lacks", language.calculus);
+        let error = context.error(Code::NotInCalculus, message, tree.nodes.span(*name), "");
+        context
+            .errors
+            .push(error.help("put this item under `semiring Linearity` or `semiring Affine`"));
+    } else if let Some(scheme) = scheme {
         binders = context.binders(scheme);
-        if !context.errors.is_empty() {
-            return Lowered { value: None, errors: context.errors };
-        }
+    }
+    if !context.errors.is_empty() {
+        return Lowered { value: None, errors: context.errors };
     }
     context.grade_variables = &binders.grades;
     let hypotheses = scheme.iter().flat_map(|scheme| &scheme.hypotheses);
@@ -135,7 +144,7 @@ impl<'a> Context<'a> {
                 let error = self.error(Code::NotInCalculus, message, span, "this has no grade");
                 return self.fail(error.help(format!("write `{name} : … %1`")));
             }
-            None => Mode::Linear,
+            None => self.language.ungraded(),
         };
         Some(Assumption { name: name.clone(), ty: ty?, mode })
     }

@@ -12,7 +12,7 @@ use super::{Context, Lowered, Resolution, Scope};
 use crate::body::{Annotation, Arms, Binder, BinderId, Body, Expr, ExprId, Match, TypeBinder};
 use crate::suggest::{listed, similar};
 use crate::{
-    Family, Features, Instances, Language, Part, Role, Signature, Sort, SourceMap, TypeVariable,
+    Family, Features, Instances, Language, Part, Signature, Sort, SourceMap, TypeVariable,
 };
 
 pub fn body(
@@ -22,9 +22,9 @@ pub fn body(
     scope: &dyn Scope,
     map: Option<&mut SourceMap>,
 ) -> Lowered<Body> {
-    let (assumptions, term) = match &tree.item {
-        Item::Body { term, .. } => (&[][..], *term),
-        Item::Judgement { context, term, .. } => (&**context, *term),
+    let (assumptions, term, equals) = match &tree.item {
+        Item::Body { term, .. } => (&[][..], *term, None),
+        Item::Judgement { context, term, equals, .. } => (&**context, *term, *equals),
         _ => return Lowered::default(),
     };
     let mut context = Context::new(&tree.nodes, Part::Body, language, signature.ring(), scope, map);
@@ -43,12 +43,12 @@ pub fn body(
     for assumption in assumptions {
         lowering.bind(assumption.name);
     }
-    let root = lowering.expr(term);
+    let (root, equals) = (lowering.expr(term), equals.map(|right| lowering.expr(right)));
     let Lowering {
         context: Context { type_binders, errors, .. }, exprs, binders, is_whole, ..
     } = lowering;
     let (signature, is_whole) = (signature.clone(), is_whole && errors.is_empty());
-    let body = Body { language, signature, exprs, binders, type_binders, root, is_whole };
+    let body = Body { language, signature, exprs, binders, type_binders, root, equals, is_whole };
     Lowered { value: Some(body), errors }
 }
 
@@ -234,8 +234,9 @@ impl Lowering<'_> {
             _ if name == "_" => {
                 context.error(Code::UnknownName, "`_` binds nothing, so it has no value", span, "")
             }
-            Resolution::Found(found) if found.role == Role::Judgement => {
-                let message = format!("`{name}` is a judgement, and nothing can refer to one");
+            Resolution::Found(found) if found.role.is_sequent() => {
+                let message =
+                    format!("`{name}` is a judgement or an equation, so nothing can refer to it");
                 context.error(Code::UnknownName, message, span, "")
             }
             Resolution::Found(found) if !found.ring().serves(context.ring) => {

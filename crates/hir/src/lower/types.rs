@@ -83,12 +83,14 @@ impl<'a> Context<'a> {
             (Arrow::Graded(grade), Family::Graded) => {
                 return self.mapped_grade(grade).map(Mode::Graded);
             }
+            (Arrow::Bare, Family::Cartesian) => return Some(Mode::Unrestricted),
             (Arrow::Linear, _) => "linear arrow `-o`",
             (Arrow::Graded(_), _) => "graded arrow `%r ->`",
             (Arrow::Bare, _) => "plain arrow `->`",
         };
         let help = match family {
             Family::Linear => "write `A -o B`, or `A [r] -o B` to use the argument at grade `r`",
+            Family::Cartesian => "write `A -> B`",
             Family::Graded => "write `A %1 -> B`, or `A %r -> B` to use the argument at grade `r`",
         };
         let message = format!("`{}` has no {written}", self.language.calculus);

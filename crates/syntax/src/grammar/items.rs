@@ -6,7 +6,7 @@ use super::grades::{Grades, ring};
 use super::terms::{lambdas, parameter, term};
 use super::types::Types;
 use super::{Fault, Parses, Rule, braced_list, names, word};
-use crate::ast::{Assumption, Binders, Declaration, Item, Scheme};
+use crate::ast::{Assumption, Binders, Declaration, Item, Scheme, TermId};
 use crate::token::Token;
 
 pub(crate) fn item<E: Fault>() -> Rule<Item, E> {
@@ -33,21 +33,29 @@ pub(crate) fn item<E: Fault>() -> Rule<Item, E> {
         .map(|(name, annotation)| Assumption { name, annotation })
         .separated_by(just(Token::Comma))
         .collect::<Vec<_>>();
-    let judgement = heading
-        .then(context)
-        .then(term.delimited_by(just(Token::Turnstile), just(Token::Colon)))
-        .then(types.ty.clone())
-        .map(|((((name, scheme), context), term), ty)| Item::Judgement {
-            declaration: Declaration { name, scheme, ty },
-            context: context.into(),
-            term,
-        });
+    let sequent = |sides: Rule<(TermId, Option<TermId>), E>| {
+        heading
+            .clone()
+            .then(context.clone())
+            .then(sides.delimited_by(just(Token::Turnstile), just(Token::Colon)))
+            .then(types.ty.clone())
+            .map(|((((name, scheme), context), (term, equals)), ty)| Item::Judgement {
+                declaration: Declaration { name, scheme, ty },
+                context: context.into(),
+                term,
+                equals,
+            })
+    };
+    let judgement = sequent(term.clone().map(|term| (term, None)).boxed());
+    let equation =
+        sequent(term.clone().then_ignore(just(Token::Equivalent)).then(term.map(Some)).boxed());
 
     choice((
         declaration.clone().map(Item::Signature),
         body,
         just(Token::Assume).ignore_then(declaration).map(Item::Assume),
         just(Token::Judgement).ignore_then(judgement),
+        just(Token::Equation).ignore_then(equation),
         just(Token::Type).ignore_then(word(Token::Upper)).map(Item::Type),
         just(Token::Semiring).ignore_then(ring().labelled("a semiring")).map(Item::Semiring),
         just(Token::Calculus).ignore_then(word(Token::Upper)).map(Item::Calculus),

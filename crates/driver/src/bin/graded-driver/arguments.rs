@@ -25,8 +25,12 @@ const EXIT_STATUS: &str = "Exit status: 0 if all is well, 1 if a program has err
 pub(crate) enum Command {
     /// Check types, linearity and grades
     Check(CheckArguments),
-    /// Check, translate to another calculus, and check the result
+    /// Check, translate (by default to the other family), and check the result
     Build(BuildArguments),
+    /// Evaluate a definition, or with --to its translation
+    Run(RunArguments),
+    /// Check that the translations preserve types, steps and equations
+    Verify(VerifyArguments),
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -61,8 +65,43 @@ pub(crate) struct BuildArguments {
 }
 
 #[derive(Args)]
+pub(crate) struct RunArguments {
+    /// A file, or `-` for standard input
+    pub(crate) file: PathBuf,
+    /// The definition to evaluate
+    #[arg(default_value = "main")]
+    pub(crate) name: String,
+    /// Print each call-by-name step to weak head normal form
+    #[arg(long)]
+    pub(crate) trace: bool,
+    /// Print how much each binding was used, beside the grade that its type promised
+    #[arg(long)]
+    pub(crate) audit: bool,
+    /// Stop after this many steps [default: 100000000, or 10000 traced]
+    #[arg(long, value_name = "N")]
+    pub(crate) fuel: Option<u64>,
+    #[command(flatten)]
+    pub(crate) target: TargetArguments,
+}
+
+#[derive(Args)]
+pub(crate) struct VerifyArguments {
+    /// Files, folders, or `-` for standard input [default: the current folder]
+    #[arg(value_name = "PATH")]
+    pub(crate) paths: Vec<PathBuf>,
+    /// Print the steps of source and target side by side
+    #[arg(long)]
+    pub(crate) trace: bool,
+    /// Follow each definition for at most this many steps [default: 1000]
+    #[arg(long, value_name = "N")]
+    pub(crate) fuel: Option<u64>,
+    #[command(flatten)]
+    pub(crate) target: TargetArguments,
+}
+
+#[derive(Args)]
 pub(crate) struct TargetArguments {
-    /// The calculus to translate to [default: the other family's counterpart]
+    /// The calculus to translate to
     #[arg(long, value_name = "CALCULUS", value_parser = calculus)]
     to: Option<Calculus>,
     /// Keep linear variables apart from those of grade 1, by grading over `R * Linearity`

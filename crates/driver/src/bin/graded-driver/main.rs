@@ -2,6 +2,7 @@
 
 mod arguments;
 mod commands;
+mod evaluation;
 mod inputs;
 mod outputs;
 mod reporter;
@@ -24,6 +25,8 @@ fn main() -> ExitCode {
     match command {
         Command::Check(arguments) => commands::check(compiler, &arguments, &mut reporter),
         Command::Build(arguments) => commands::build(compiler, &arguments, &mut reporter),
+        Command::Run(arguments) => evaluation::run(compiler, &arguments, &mut reporter),
+        Command::Verify(arguments) => evaluation::verify(compiler, &arguments, &mut reporter),
     }
     reporter.finish()
 }

@@ -64,10 +64,27 @@ impl Reporter {
 
     /// A result for standard output: the text, or under `--format json` the object.
     pub(crate) fn result(&mut self, text: &str, object: impl FnOnce() -> Value) {
+        self.results(|| text.to_owned(), std::iter::once_with(object));
+    }
+
+    pub(crate) fn results(
+        &mut self,
+        text: impl FnOnce() -> String,
+        objects: impl Iterator<Item = Value>,
+    ) {
         match self.format {
-            Format::Json => self.write_out(&format!("{}\n", object())),
-            _ => self.write_out(text),
+            Format::Json => objects.for_each(|object| self.write_out(&format!("{object}\n"))),
+            _ => self.write_out(&text()),
         }
+    }
+
+    /// Whether standard output is still open.
+    pub(crate) fn is_heard(&self) -> bool {
+        self.out_failure.is_none()
+    }
+
+    pub(crate) fn count_errors(&mut self, errors: usize) {
+        self.errors += errors;
     }
 
     /// A remark that only a person needs.

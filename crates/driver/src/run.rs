@@ -1,0 +1,222 @@
+//! Runs a definition.
+
+use std::ops::ControlFlow;
+
+use graded_hir::core::Core;
+use graded_hir::eval::{self, Halt, MAX_CELLS, MAX_TERM_SIZE, Program};
+use graded_hir::suggest::similar;
+use graded_hir::{Anchor, Error, Role, erase};
+use graded_syntax::{Code, Span};
+use smol_str::SmolStr;
+
+use crate::check::{self, Located};
+use crate::database::{Database, Db};
+use crate::queries::{self, Bodies, Definition, SourceFile, items};
+use crate::{Diagnostic, Target, build};
+
+const FUEL: u64 = 100_000_000;
+/// Each traced step writes out a whole term.
+const TRACE_FUEL: u64 = 10_000;
+
+/// What to run, and how.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct RunOptions {
+    /// The definition or judgement to run: `main` by default.
+    pub name: String,
+    /// The most steps to take: by default 100 million, or 10,000 for a trace.
+    pub fuel: Option<u64>,
+    /// Runs the translation to this target, and not the source.
+    pub target: Option<Target>,
+    /// Whether to record the use of each binding.
+    pub audit: bool,
+}
+
+impl Default for RunOptions {
+    fn default() -> Self {
+        RunOptions { name: "main".to_owned(), fuel: None, target: None, audit: false }
+    }
+}
+
+/// The result of running a definition.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Run {
+    /// Those of the source, and why the run stopped if it did.
+    pub diagnostics: Vec<Diagnostic>,
+    /// The value, written as a term.
+    pub value: Option<String>,
+    /// What an audit found.
+    pub accounts: Vec<Account>,
+}
+
+/// The bindings of one variable that were promised and used alike.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Account {
+    /// The definition that binds the variable.
+    pub item: String,
+    /// The variable's name.
+    pub variable: String,
+    /// How many such bindings the run made.
+    pub bindings: usize,
+    /// The grade that the types gave each, or `any`.
+    pub promised: String,
+    /// The grade that each was used at.
+    pub used: String,
+    /// Whether no further use could bring `used` within `promised`.
+    pub is_overdrawn: bool,
+}
+
+/// One step of reduction.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Step {
+    /// The name of the rule.
+    pub rule: &'static str,
+    /// The whole term before the step.
+    pub before: String,
+    /// The whole term after it.
+    pub after: String,
+}
+
+pub(crate) type Tracer<'a> = &'a mut dyn FnMut(&Step) -> ControlFlow<()>;
+
+pub(crate) fn run(
+    db: &Database,
+    file: SourceFile,
+    options: &RunOptions,
+    tracer: Option<Tracer<'_>>,
+) -> Run {
+    let mut errors: Vec<Located> = db.for_definitions(file, check::errors_of).concat();
+    let outline = &items(db, file).outline;
+    let (route, notice) =
+        options.target.map(|target| build::plan(outline, target)).unwrap_or_default();
+    errors.extend(notice);
+    let mut run = Run::default();
+    if !outline.errors.iter().chain(&errors).any(|(_, error)| error.is_error()) {
+        match entry(db, file, &options.name) {
+            Ok(definition) => {
+                if let Some(route) = &route {
+                    errors.extend(
+                        db.for_definitions(file, |db, own| translation_error(db, own, route))
+                            .into_iter()
+                            .flatten(),
+                    );
+                }
+                let bodies = Bodies::new(db, file, route.as_ref());
+                let outcome = match bodies.of(definition) {
+                    _ if errors.iter().any(|(_, error)| error.is_error()) => Ok(()),
+                    Some(core) => evaluate(core, &bodies, options, tracer, &mut run),
+                    None => {
+                        run.value = Some(options.name.clone());
+                        Ok(())
+                    }
+                };
+                errors.extend(outcome.err().map(|error| check::locate(db, definition, &error)));
+            }
+            Err(error) => errors.push((None, error)),
+        }
+    }
+    Run { diagnostics: check::report(db, file, errors), ..run }
+}
+
+fn translation_error(
+    db: &dyn Db,
+    definition: Definition<'_>,
+    route: &graded_translate::Route,
+) -> Option<Located> {
+    let error = queries::translated_core(db, definition, route.clone()).as_ref()?.as_ref().err()?;
+    Some(check::locate(db, definition, error))
+}
+
+fn entry<'db>(
+    db: &'db dyn Db,
+    file: SourceFile,
+    name: &str,
+) -> Result<Definition<'db>, graded_syntax::Diagnostic<Span>> {
+    let items = items(db, file);
+    let is_runnable = |index: &&usize| items.outline.definitions[**index].role != Role::Equation;
+    if let Some(index) = items.outline.values.get(name).filter(is_runnable) {
+        return Ok(items.definitions[*index]);
+    }
+    let message = format!("there is no definition `{name}` to run");
+    let help = similar(name, items.outline.values.keys().map(SmolStr::as_str))
+        .unwrap_or_else(|| "name the one to run after the file".to_owned());
+    let at = items.outline.entries.first().map_or(Span::default(), |entry| entry.span);
+    Err(graded_syntax::Diagnostic::new(Code::NothingToRun, message, at, "in this file").help(help))
+}
+
+fn evaluate<'a>(
+    core: &'a Core,
+    program: Program<'a>,
+    options: &RunOptions,
+    tracer: Option<Tracer<'_>>,
+    run: &mut Run,
+) -> Result<(), Error> {
+    if let Some(tracer) = tracer {
+        let fuel = options.fuel.unwrap_or(TRACE_FUEL);
+        if trace(core, program, fuel, tracer).map_err(|halt| stopped(halt, fuel))?.is_break() {
+            return Ok(());
+        }
+    }
+    let fuel = options.fuel.unwrap_or(FUEL);
+    let result = match options.audit {
+        true => eval::audit(core, program, fuel),
+        false => eval::evaluate(core, program, fuel).map(|value| (value, Vec::new())),
+    };
+    let (value, accounts) = result.map_err(|halt| stopped(halt, fuel))?;
+    run.value = Some(erase::show(&value));
+    for eval::Account { definition, variable, bindings, promised, used, is_overdrawn } in accounts {
+        let (item, variable) = (definition.into(), variable.into());
+        run.accounts.push(Account { item, variable, bindings, promised, used, is_overdrawn });
+    }
+    match run.accounts.iter().find(|account| account.is_overdrawn) {
+        Some(Account { item, variable, promised, used, .. }) => {
+            let message =
+                format!("`{variable}` in `{item}` was used at `{used}`, and promised `{promised}`");
+            Err(Error::new(Code::Overdrawn, message, Anchor::Name, "while running this"))
+        }
+        None => Ok(()),
+    }
+}
+
+fn trace(
+    core: &Core,
+    program: Program<'_>,
+    fuel: u64,
+    tracer: Tracer<'_>,
+) -> Result<ControlFlow<()>, Halt> {
+    let (mut term, mut before, mut steps) = (core.clone(), erase::show(core), 0);
+    while let Some(next) = eval::step(&term, program)? {
+        if steps == fuel {
+            return Err(Halt::OutOfFuel);
+        }
+        let step = Step { rule: next.rule.name(), before, after: erase::show(&next.result) };
+        if tracer(&step).is_break() {
+            return Ok(ControlFlow::Break(()));
+        }
+        (term, before, steps) = (next.result, step.after, steps + 1);
+    }
+    Ok(ControlFlow::Continue(()))
+}
+
+fn stopped(halt: Halt, fuel: u64) -> Error {
+    let error =
+        |code: Code, message: String| Error::new(code, message, Anchor::Name, "while running this");
+    match halt {
+        Halt::OutOfFuel => error(Code::OutOfFuel, format!("there is no value after {fuel} steps"))
+            .help("it may loop for ever; if it only needs longer, raise the limit with `--fuel`"),
+        Halt::OutOfMemory => {
+            error(Code::TooLarge, format!("the run holds more than {MAX_CELLS} pending terms"))
+                .help("it may recurse for ever")
+        }
+        Halt::TooLarge => error(
+            Code::TooLarge,
+            format!("the term has more than {MAX_TERM_SIZE} parts, too many to show"),
+        ),
+        Halt::IllTyped => {
+            error(Code::Internal, "a value met an eliminator of another type".to_owned())
+        }
+    }
+}

@@ -1,0 +1,249 @@
+//! An environment machine that finds weak head normal forms. Its stack is on the heap.
+
+use graded_grades::Grade;
+use graded_syntax::ast::Shape;
+
+use super::audit::Ledger;
+use super::heap::{self, Closure, Env, State, Thunk, Value};
+use super::{Halt, MAX_CELLS, Program};
+use crate::core::{Arms, LocalId, Term, TermId};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Strategy {
+    /// Evaluates an argument at each use.
+    ByName,
+    /// Evaluates an argument once, and remembers the term that it was.
+    Shared,
+    /// Evaluates an argument once, and keeps no terms, types or grades that only showing needs.
+    Forgetful,
+}
+
+pub(crate) enum Control<'a> {
+    Evaluate(Closure<'a>),
+    Force(Thunk<'a>),
+    Return(Value<'a>),
+}
+
+/// What waits for a value.
+pub(crate) enum Frame<'a> {
+    /// An application, a `let`, a `case` or a push, whose first child is being evaluated.
+    Eliminate(Closure<'a>),
+    /// A push whose box is open, and whose content is being evaluated.
+    InsideBox(Shape, Grade),
+    Update(Thunk<'a>),
+}
+
+/// What a neutral term is stuck on.
+pub(crate) enum Head<'a> {
+    Free(LocalId),
+    Constant(Closure<'a>),
+}
+
+pub(crate) enum Outcome<'a> {
+    Value(Value<'a>),
+    /// The innermost frame is last.
+    Stuck(Head<'a>, Vec<Frame<'a>>),
+}
+
+pub(crate) struct Machine<'a> {
+    program: Program<'a>,
+    strategy: Strategy,
+    fuel: u64,
+    /// How often a definition may unfold within itself. Past that it counts as a constant.
+    pub(crate) max_unfoldings: Option<usize>,
+    pub(crate) ledger: Option<Ledger<'a>>,
+}
+
+impl<'a> Machine<'a> {
+    pub(crate) fn new(program: Program<'a>, strategy: Strategy, fuel: u64) -> Self {
+        Machine { program, strategy, fuel, max_unfoldings: None, ledger: None }
+    }
+
+    pub(crate) fn forgets(&self) -> bool {
+        self.strategy == Strategy::Forgetful
+    }
+
+    /// Pays for one step of the reduction rules.
+    fn step(&mut self, frames: usize) -> Result<(), Halt> {
+        self.fuel = self.fuel.checked_sub(1).ok_or(Halt::OutOfFuel)?;
+        let accounts = self.ledger.as_ref().map_or(0, Ledger::len);
+        if heap::live_cells() + frames + accounts > MAX_CELLS {
+            Err(Halt::OutOfMemory)
+        } else {
+            Ok(())
+        }
+    }
+
+    pub(crate) fn run(
+        &mut self,
+        mut control: Control<'a>,
+        mut frames: Vec<Frame<'a>>,
+    ) -> Result<Outcome<'a>, Halt> {
+        let depth = self.ledger.as_ref().map(Ledger::depth);
+        let head = loop {
+            control = match control {
+                Control::Evaluate(closure) => match closure.node() {
+                    Term::Global(signature, _) => {
+                        let times =
+                            closure.unfolded().iter().filter(|name| **name == signature.name);
+                        let may_unfold =
+                            self.max_unfoldings.is_none_or(|most| times.count() < most);
+                        let Some(core) = may_unfold.then(|| self.program.body(signature)).flatten()
+                        else {
+                            break Head::Constant(closure);
+                        };
+                        self.step(frames.len())?;
+                        Control::Evaluate(match self.forgets() {
+                            true => Closure { core, term: core.root, env: Env::default() },
+                            false => closure.unfold(core, self.max_unfoldings.is_some()),
+                        })
+                    }
+                    _ => self.descend(closure, &mut frames)?,
+                },
+                Control::Force(thunk) => match thunk.state() {
+                    State::Free(local) => break Head::Free(local),
+                    State::Evaluated(value, _) => Control::Return(value),
+                    State::Delayed(closure) => {
+                        if self.strategy != Strategy::ByName && thunk.is_shared() {
+                            frames.push(Frame::Update(thunk));
+                        }
+                        Control::Evaluate(closure)
+                    }
+                },
+                Control::Return(value) => match frames.pop() {
+                    Some(frame) => self.resume(frame, value, &mut frames)?,
+                    None => return Ok(Outcome::Value(value)),
+                },
+            };
+        };
+        if let (Some(ledger), Some(depth)) = (&mut self.ledger, depth) {
+            ledger.unwind(depth);
+        }
+        Ok(Outcome::Stuck(head, frames))
+    }
+
+    /// Delays a subterm. A variable passes on its own thunk, so that no chains of them form; an
+    /// audit cannot do that, as each link of such a chain is a use.
+    fn delay(&self, parent: &Closure<'a>, term: TermId) -> Thunk<'a> {
+        match parent.core.terms[term] {
+            Term::Local(local) if self.ledger.is_none() => parent.env.find(local).thunk().clone(),
+            _ => Thunk::delay(parent.part(term)),
+        }
+    }
+
+    fn descend(
+        &mut self,
+        closure: Closure<'a>,
+        frames: &mut Vec<Frame<'a>>,
+    ) -> Result<Control<'a>, Halt> {
+        let first = match closure.node() {
+            Term::Local(local) => {
+                let binding = closure.env.find(*local);
+                if let Some(ledger) = &mut self.ledger {
+                    ledger.charge(binding.account);
+                    self.step(frames.len())?;
+                }
+                return Ok(Control::Force(binding.thunk().clone()));
+            }
+            Term::Match(scrutinee, mode, _) => {
+                if let Some(ledger) = &mut self.ledger {
+                    ledger.enter(mode.grade().map_or(Grade::ONE, |grade| closure.grade(grade)));
+                }
+                scrutinee
+            }
+            Term::Apply(first, ..) | Term::TypeApply(first, _) | Term::Push(_, first) => first,
+            _ => return Ok(Control::Return(self.value(closure))),
+        };
+        let next = closure.part(*first);
+        frames.push(Frame::Eliminate(closure));
+        Ok(Control::Evaluate(next))
+    }
+
+    fn value(&self, closure: Closure<'a>) -> Value<'a> {
+        let delay = |term: &TermId| self.delay(&closure, *term);
+        match closure.node() {
+            Term::Unit => Value::Unit,
+            Term::Pair(left, right) => Value::Pair(delay(left), delay(right)),
+            Term::Inject(side, inner, _) => Value::Inject(*side, delay(inner)),
+            Term::Promote(inner, _) if self.forgets() => Value::Boxed(delay(inner), Grade::ONE),
+            Term::Promote(inner, grade) => Value::Boxed(delay(inner), closure.grade(grade)),
+            _ => Value::Function(closure),
+        }
+    }
+
+    fn bind(&mut self, closure: &mut Closure<'a>, local: LocalId, thunk: Thunk<'a>) {
+        let account = self.ledger.as_mut().map_or(0, |ledger| ledger.open(closure, local));
+        closure.env.bind(local, thunk, account);
+    }
+
+    fn resume(
+        &mut self,
+        frame: Frame<'a>,
+        value: Value<'a>,
+        frames: &mut Vec<Frame<'a>>,
+    ) -> Result<Control<'a>, Halt> {
+        let waiting = match frame {
+            Frame::Update(thunk) => {
+                thunk.update(value.clone(), !self.forgets());
+                return Ok(Control::Return(value));
+            }
+            Frame::InsideBox(_, grade) => {
+                self.step(frames.len())?;
+                self.ledger.iter_mut().for_each(Ledger::leave);
+                return push(value, &grade).map(Control::Return);
+            }
+            Frame::Eliminate(waiting) => waiting,
+        };
+        let next = match (waiting.node(), value) {
+            (Term::Push(shape, _), Value::Boxed(content, grade)) => {
+                self.ledger.iter_mut().for_each(|ledger| ledger.enter(grade.clone()));
+                frames.push(Frame::InsideBox(*shape, grade));
+                return Ok(Control::Force(content));
+            }
+            (Term::Apply(_, _, argument), Value::Function(mut function)) => {
+                let Term::Lambda(local, body) = *function.node() else {
+                    return Err(Halt::IllTyped);
+                };
+                self.bind(&mut function, local, self.delay(&waiting, *argument));
+                Closure { term: body, ..function }
+            }
+            (Term::TypeApply(_, argument), Value::Function(function)) => {
+                let Term::TypeLambda(variable, body) = *function.node() else {
+                    return Err(Halt::IllTyped);
+                };
+                let body = Closure { term: body, ..function };
+                if self.forgets() { body } else { body.bind_type(variable, waiting.ty(argument)) }
+            }
+            (Term::Match(_, _, arms), value) => {
+                self.ledger.iter_mut().for_each(Ledger::leave);
+                let (locals, body) = match (&**arms, &value) {
+                    (Arms::Sum(..), Value::Inject(side, _)) => arms.bodies()[side.pick(0, 1)],
+                    (Arms::Boxed(..), Value::Boxed(..))
+                    | (Arms::Pair(..), Value::Pair(..))
+                    | (Arms::Unit(_), Value::Unit) => arms.bodies()[0],
+                    _ => return Err(Halt::IllTyped),
+                };
+                let mut next = Closure { term: body, ..waiting };
+                for (local, part) in locals.iter().zip(value.parts()) {
+                    self.bind(&mut next, *local, part.clone());
+                }
+                next
+            }
+            _ => return Err(Halt::IllTyped),
+        };
+        self.step(frames.len())?;
+        Ok(Control::Evaluate(next))
+    }
+}
+
+/// Puts each part of a value in a box.
+fn push<'a>(content: Value<'a>, grade: &Grade) -> Result<Value<'a>, Halt> {
+    let boxed =
+        |part: Thunk<'a>| Thunk::new(State::Evaluated(Value::Boxed(part, grade.clone()), None));
+    match content {
+        Value::Pair(left, right) => Ok(Value::Pair(boxed(left), boxed(right))),
+        Value::Inject(side, only) => Ok(Value::Inject(side, boxed(only))),
+        Value::Unit => Ok(Value::Unit),
+        Value::Function(_) | Value::Boxed(..) => Err(Halt::IllTyped),
+    }
+}
