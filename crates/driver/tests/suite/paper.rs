@@ -165,3 +165,58 @@ fn each_eta_law_that_a_translation_loses() {
         assert_eq!(verify(&equation, LinearPushCore).outcome, Outcome::NotClaimed);
     }
 }
+
+#[test]
+fn each_law_along_each_translation() {
+    let laws = [
+        ("eta", r"\f x -> f x === \f -> f : (K -o K) -o K -o K"),
+        ("boxEta", r"\t -> let [x] = t in [x] === \t -> t : K [2] -o K [2]"),
+        (
+            "argument",
+            r"\t u -> t (let [x] = u in x) === \t u -> let [x] = u in t x : (K -o K) -o K [1] -o K",
+        ),
+        (
+            "function",
+            r"\t u -> (let [x] = u in x) t === \t u -> let [x] = u in x t : K -o (K -o K) [1] -o K",
+        ),
+        ("pairEta", r"\t -> let (x, y) = t in (x, y) === \t -> t : K * K -o K * K"),
+        (
+            "pushEta",
+            r"\t -> let (p, q) = pushPair t in let [x] = p in let [y] = q in [(x, y)] === \t -> t : (K * K) [2] -o (K * K) [2]",
+        ),
+    ];
+    let mut table = String::new();
+    for (source, count, target) in [
+        (GradedBase, 1, LinearBase),
+        (LinearBase, 4, GradedBase),
+        (LinearBase, 4, GradedModalBase),
+        (GradedModalBase, 4, LinearBase),
+        (LinearBase, 4, GradedPolyBase),
+        (LinearCore, 5, GradedModalCore),
+        (GradedModalCore, 5, LinearPushCore),
+        (LinearPushCore, 6, GradedModalCore),
+    ] {
+        let arrow = if source.name().starts_with("Graded") { "%1 ->" } else { "-o" };
+        let outcome = |(name, law): &(&str, &str)| {
+            let equation =
+                format!("calculus {source}\nequation e : |- {}", law.replace("-o", arrow));
+            let outcome = verify(&equation, target).outcome;
+            (outcome != Outcome::Held).then(|| format!(" {name} {}", outcome.name()))
+        };
+        table += &format!(
+            "{source} to {target}:{}\n",
+            laws[..count].iter().filter_map(outcome).collect::<String>()
+        );
+    }
+    expect_test::expect![[r#"
+        GradedBase to LinearBase:
+        LinearBase to GradedBase: eta not-claimed argument not-claimed
+        LinearBase to GradedModalBase:
+        GradedModalBase to LinearBase: argument not-decided
+        LinearBase to GradedPolyBase: boxEta not-claimed argument not-claimed function not-claimed
+        LinearCore to GradedModalCore:
+        GradedModalCore to LinearPushCore: argument not-decided pairEta not-claimed
+        LinearPushCore to GradedModalCore: pushEta not-decided
+    "#]]
+    .assert_eq(&table);
+}

@@ -181,6 +181,7 @@ fn the_commands_print_steps_values_and_findings() {
         route                                  types   steps   equations
         GradedModalCore -> LinearPushCore (8)  1 held  1 held  none
 
-    "#]].assert_eq(&verified.out);
+    "#]]
+    .assert_eq(&verified.out);
     assert_eq!(verified.status, 0);
 }
