@@ -91,16 +91,25 @@ fn assemble(source: &str, outline: &Outline, route: &Route, printed: &[Option<Pr
             EntryKind::Calculus => format!("calculus {}", route.target.calculus).into(),
             EntryKind::Extension => format!("extension {}", Language::GENERAL_UNBOX).into(),
             EntryKind::Semiring(ring) => format!("semiring {}", route.ring(ring)).into(),
+            EntryKind::NewSemiring(ring) => match (&source[entry.span.range()], route.ring(ring)) {
+                (declaration, same) if same == *ring => declaration.into(),
+                (declaration, other) => format!("{declaration}\n\nsemiring {other}").into(),
+            },
             EntryKind::Type(name) => format!("type {name}").into(),
             EntryKind::Declaration(index) | EntryKind::Body(index) => {
                 let Some(Printed { declaration, body }) = &printed[*index] else { continue };
                 let body = body.as_ref().filter(|_| entry.kind == EntryKind::Body(*index));
-                Cow::from(body.unwrap_or(declaration))
+                match body {
+                    Some(body) if outline.definitions[*index].declaration.is_none() => {
+                        format!("{declaration}\n{body}").into()
+                    }
+                    _ => Cow::from(body.unwrap_or(declaration)),
+                }
             }
         };
         match (&entry.kind, &unstated_ring) {
             (EntryKind::Calculus | EntryKind::Extension | EntryKind::Type(_), _) | (_, None) => {}
-            (EntryKind::Semiring(_), _) => unstated_ring = None,
+            (EntryKind::Semiring(_) | EntryKind::NewSemiring(_), _) => unstated_ring = None,
             (_, Some(ring)) => {
                 text += &format!("\nsemiring {ring}\n");
                 unstated_ring = None;

@@ -47,7 +47,7 @@ pub(crate) fn locate(db: &dyn Db, definition: Definition<'_>, error: &Error) -> 
     let located = error.locate(|anchor| {
         let (part, span) = map.find(*anchor);
         let item = match part {
-            Part::Signature => site.declaration,
+            Part::Signature => site.declaration.or(site.body),
             Part::Body => site.body.or(site.declaration),
         };
         span.shifted(item.unwrap_or_default().start)

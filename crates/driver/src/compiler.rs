@@ -4,14 +4,16 @@ use std::fmt;
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use graded_grades::Registry;
 use rustc_hash::FxHashMap;
 use salsa::Setter;
 
 use crate::database::Database;
 use crate::queries::{SourceFile, items};
 use crate::source::Source;
+use crate::{BrokenLaw, Inferred, Semiring, SemiringInfo};
 use crate::{Build, Diagnostic, Run, RunOptions, Stage, Step, Target, Verification, VerifyOptions};
-use crate::{build, check, run, stage, verify};
+use crate::{build, check, run, semiring, signatures, stage, verify};
 
 /// Holds sources, and all that has been computed from them. After an edit, only the definitions
 /// that it affects are worked on again.
@@ -24,6 +26,7 @@ pub struct Compiler {
 struct State {
     database: Database,
     files: FxHashMap<String, SourceFile>,
+    registry: Arc<Registry>,
 }
 
 /// Why a question to a [`Compiler`] has no answer. Faults of a program are [`Diagnostic`]s.
@@ -32,12 +35,20 @@ struct State {
 pub enum Error {
     /// No source has been set under this path.
     UnknownSource(String),
+    /// A semiring's name is taken, or is not a capitalised name.
+    SemiringName(String),
+    /// A semiring breaks a law.
+    NotASemiring(BrokenLaw),
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Error::UnknownSource(path) => write!(out, "no source has been set for `{path}`"),
+            Error::SemiringName(name) => {
+                write!(out, "`{name}` is taken, or cannot name a semiring")
+            }
+            Error::NotASemiring(broken) => broken.fmt(out),
         }
     }
 }
@@ -52,7 +63,7 @@ impl Compiler {
 
     #[cfg(test)]
     pub(crate) fn with_database(database: Database) -> Compiler {
-        Compiler { state: Mutex::new(State { database, files: FxHashMap::default() }) }
+        Compiler { state: Mutex::new(State { database, ..State::default() }) }
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -63,12 +74,34 @@ impl Compiler {
     /// contents may be UTF-8 or UTF-16, with any kind of line ending.
     pub fn set_source(&mut self, path: &str, contents: impl AsRef<[u8]>) {
         let source = Arc::new(Source::new(path, contents.as_ref()));
-        let State { database, files } = &mut *self.state();
+        let State { database, files, registry } = &mut *self.state();
         match files.get(path) {
             Some(file) if *file.source(database) == source => {}
             Some(file) => drop(file.set_source(database).to(source)),
-            None => drop(files.insert(path.to_owned(), SourceFile::new(database, source))),
+            None => drop(
+                files.insert(path.to_owned(), SourceFile::new(database, source, registry.clone())),
+            ),
         }
+    }
+
+    /// Lets sources name a semiring, if it passes [`crate::check_laws`].
+    pub fn register_semiring(&mut self, semiring: impl Semiring) -> Result<(), Error> {
+        let (name, semiring) = (semiring.name().to_owned(), semiring::adapt(semiring));
+        graded_grades::check_laws(&*semiring).map_err(Error::NotASemiring)?;
+        let is_name = name.starts_with(char::is_uppercase)
+            && name.chars().all(char::is_alphanumeric)
+            && !["Type", "Grade"].contains(&&*name);
+        let State { database, files, registry } = &mut *self.state();
+        if !is_name || Arc::make_mut(registry).register(semiring).is_err() {
+            return Err(Error::SemiringName(name));
+        }
+        files.values().for_each(|file| _ = file.set_registry(database).to(registry.clone()));
+        Ok(())
+    }
+
+    /// The semirings that every source may name, and the ways to build others from them.
+    pub fn semirings(&self) -> Vec<SemiringInfo> {
+        semiring::describe(&self.state().registry)
     }
 
     /// Answers from a handle of its own, so that other threads can ask meanwhile.
@@ -81,6 +114,7 @@ impl Compiler {
         let file = *state.files.get(path).ok_or_else(|| Error::UnknownSource(path.to_owned()))?;
         let database = state.database.clone();
         drop(state);
+        database.infer_signatures(file);
         Ok(answer(&database, file))
     }
 
@@ -92,6 +126,11 @@ impl Compiler {
     /// Checks a source, translates it, and checks the result under the target's rules.
     pub fn build(&self, path: &str, target: Target) -> Result<Build, Error> {
         self.read(path, |db, file| build::build(db, file, target))
+    }
+
+    /// Checks a source, and gives the signatures that were inferred for it.
+    pub fn infer(&self, path: &str) -> Result<Inferred, Error> {
+        self.read(path, signatures::infer)
     }
 
     /// Checks a source, and evaluates one of its definitions.

@@ -26,6 +26,11 @@ indirect x = direct x
 
 apart : A -o A
 apart x = x
+
+guessed x = x
+
+user : A -o A
+user = guessed
 ";
 
 /// Builds [`PROGRAM`], edits it, builds it again, and lists the queries that ran the second time.
@@ -118,9 +123,10 @@ fn an_unrelated_definition_reruns_nothing_else() {
         "\nbase :",
         "\ntype B\nnew : B -o B\nnew x = x\nbase :",
         expect![[r#"
-        new: parse signature body core infer solve
-        translated: 1
-    "#]],
+            new: parse signature body core infer solve
+            guessed: recursion
+            translated: 1
+        "#]],
     );
 }
 
@@ -164,4 +170,25 @@ fn after_random_edits_the_answers_are_those_of_a_fresh_compiler() {
         }
     }
     assert!((200..700).contains(&accepted), "{accepted} of 900 versions were accepted");
+}
+
+#[test]
+fn users_are_rechecked_only_if_an_inferred_signature_changes() {
+    assert_reruns(
+        "guessed x = x",
+        "guessed y = (\\x -> x) y",
+        expect![[r#"
+        guessed: parse references signature body infer core solve
+        translated: 1
+    "#]],
+    );
+    assert_reruns(
+        "guessed x = x",
+        "guessed x = apart x",
+        expect![[r#"
+        guessed: parse references signature body infer core solve
+        user: body infer core solve
+        translated: 2
+    "#]],
+    );
 }

@@ -22,12 +22,14 @@ pub enum Stage {
     Solution,
     /// Each definition with all its types and grades written out.
     Core,
+    /// The constraints as a script for an SMT solver, which answers `unsat` if they can be solved.
+    Smt2,
 }
 
 impl Stage {
     /// Every stage, in the order they run.
     pub const ALL: &[Stage] =
-        &[Stage::Ast, Stage::Hir, Stage::Constraints, Stage::Solution, Stage::Core];
+        &[Stage::Ast, Stage::Hir, Stage::Constraints, Stage::Solution, Stage::Core, Stage::Smt2];
 
     /// The name that `--emit` takes.
     pub fn name(self) -> &'static str {
@@ -37,6 +39,7 @@ impl Stage {
             Stage::Constraints => "constraints",
             Stage::Solution => "solution",
             Stage::Core => "core",
+            Stage::Smt2 => "smt2",
         }
     }
 }
@@ -93,6 +96,10 @@ fn of_definition(db: &dyn Db, definition: Definition<'_>, stage: Stage) -> Optio
         Stage::Constraints => titled(dump::constraints(inference()?)),
         Stage::Solution => {
             titled(dump::solution(inference()?, queries::solve(db, definition).as_ref()?))
+        }
+        Stage::Smt2 => {
+            let script = graded_grades::to_smt(&inference()?.problem);
+            format!("; {}: unsat if its grades can be solved\n{script}(reset)\n", signature.name)
         }
         Stage::Core if signature.role == Role::Assumed => dump::signature(signature) + "\n",
         Stage::Core => dump::core(queries::core(db, definition).as_ref().ok()?),

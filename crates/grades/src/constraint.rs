@@ -41,6 +41,12 @@ pub struct Constraint {
     pub right: Grade,
 }
 
+impl Constraint {
+    pub fn map(&self, side: impl Fn(&Grade) -> Grade) -> Constraint {
+        Constraint { left: side(&self.left), relation: self.relation, right: side(&self.right) }
+    }
+}
+
 /// An index into [`Problem::constraints`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct ConstraintId(pub u32);
@@ -86,6 +92,8 @@ pub struct Failure {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Verdict {
     Refuted(Option<Witness>),
+    /// Each choice of the variables has a solution, but no expression in them gives it.
+    Inexpressible,
     Undecided,
     TooLarge,
 }

@@ -1,10 +1,14 @@
 //! The values that semirings are made of.
 
+use std::any::{Any, TypeId};
+use std::cmp::Ordering;
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use dashu_int::UBig;
 use dashu_int::ops::BitTest;
+use dashu_ratio::RBig;
 use smol_str::SmolStr;
 
 /// An element of some semiring, which alone gives it meaning. Equal elements are identical.
@@ -15,7 +19,69 @@ pub enum Element {
     /// A position in a finite semiring's list of elements.
     Index(u32),
     Natural(UBig),
+    Rational(Arc<RBig>),
+    /// Above every natural and rational.
+    Infinite,
     Interval(Arc<[Extended; 2]>),
+    Pair(Arc<[Element; 2]>),
+    Foreign(Foreign),
+}
+
+/// A value of a type that this crate does not know, from a semiring registered by a program.
+#[derive(Clone, Debug)]
+pub struct Foreign(Arc<dyn Erased>);
+
+trait Erased: Any + fmt::Debug + Send + Sync {
+    fn compare(&self, other: &dyn Any) -> Ordering;
+    fn feed(&self, state: &mut dyn Hasher);
+}
+
+impl<T: Any + fmt::Debug + Send + Sync + Ord + Hash> Erased for T {
+    fn compare(&self, other: &dyn Any) -> Ordering {
+        other
+            .downcast_ref::<T>()
+            .map_or_else(|| TypeId::of::<T>().cmp(&other.type_id()), |other| self.cmp(other))
+    }
+
+    fn feed(&self, mut state: &mut dyn Hasher) {
+        self.hash(&mut state);
+    }
+}
+
+impl Foreign {
+    pub fn new(value: impl Any + fmt::Debug + Send + Sync + Ord + Hash) -> Foreign {
+        Foreign(Arc::new(value))
+    }
+
+    pub fn get<T: Any>(&self) -> Option<&T> {
+        (&*self.0 as &dyn Any).downcast_ref()
+    }
+}
+
+impl Ord for Foreign {
+    fn cmp(&self, other: &Foreign) -> Ordering {
+        (*self.0).compare(&*other.0)
+    }
+}
+
+impl PartialOrd for Foreign {
+    fn partial_cmp(&self, other: &Foreign) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Foreign {
+    fn eq(&self, other: &Foreign) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Foreign {}
+
+impl Hash for Foreign {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (*self.0).feed(state);
+    }
 }
 
 impl Element {
@@ -23,9 +89,27 @@ impl Element {
         Element::Natural(value.into())
     }
 
+    pub(crate) fn rational(value: RBig) -> Element {
+        Element::Rational(Arc::new(value))
+    }
+
+    pub(crate) fn index(&self) -> u32 {
+        let Element::Index(index) = self else { unreachable!("{self:?} is not from a table") };
+        *index
+    }
+
+    pub(crate) fn part(&self, side: usize) -> &Element {
+        let Element::Pair(parts) = self else { unreachable!("{self:?} is not a pair") };
+        &parts[side]
+    }
+
     pub(crate) fn bits(&self) -> usize {
         match self {
-            Element::Index(_) => 0,
+            Element::Index(_) | Element::Infinite | Element::Foreign(_) => 0,
+            Element::Rational(value) => {
+                value.numerator().bit_len().max(value.denominator().bit_len())
+            }
+            Element::Pair(parts) => parts[0].bits().max(parts[1].bits()),
             Element::Natural(value) => value.bit_len(),
             Element::Interval(bounds) => bounds[0].bits().max(bounds[1].bits()),
         }
@@ -80,6 +164,19 @@ pub enum Literal {
     Numeral(UBig),
     Named(SmolStr),
     Range(Extended, Extended),
+    Fraction(RBig),
+    Set(Vec<SmolStr>),
+    Pair(Box<[Literal; 2]>),
+}
+
+impl Literal {
+    /// A numeral if the number is whole. It may not be negative.
+    pub fn number(value: &RBig) -> Literal {
+        match UBig::try_from(value.numerator().clone()) {
+            Ok(count) if value.denominator().is_one() => Literal::Numeral(count),
+            _ => Literal::Fraction(value.clone()),
+        }
+    }
 }
 
 impl fmt::Display for Literal {
@@ -88,6 +185,9 @@ impl fmt::Display for Literal {
             Literal::Numeral(value) => value.fmt(out),
             Literal::Named(name) => name.fmt(out),
             Literal::Range(low, high) => write!(out, "{low}..{high}"),
+            Literal::Fraction(value) => value.fmt(out),
+            Literal::Set(names) => write!(out, "{{{}}}", names.join(", ")),
+            Literal::Pair(parts) => write!(out, "({}, {})", parts[0], parts[1]),
         }
     }
 }

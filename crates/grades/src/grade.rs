@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use dashu_int::UBig;
 
-use crate::{Assumptions, Base, Element, Literal, Ring, descend};
+use crate::solver::is_ordered;
+use crate::{Assumptions, Base, Element, Extended, Literal, Ring, builtin, descend};
 
 /// A scheme's grade variable: an index into [`Assumptions::variables`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -32,8 +33,23 @@ pub enum Compound {
     Sum(Grade, Grade),
     Product(Grade, Grade),
     Pair(Grade, Grade),
+    /// An interval whose bounds are expressions over counts, or `Inf`.
+    Range(Grade, Grade),
     /// One lane of a variable of a product ring. A solution may need it, but it has no syntax.
     Lane(VariableId, usize),
+}
+
+impl Compound {
+    pub(crate) fn parts(&self) -> impl Iterator<Item = &Grade> {
+        let parts = match self {
+            Compound::Sum(a, b)
+            | Compound::Product(a, b)
+            | Compound::Pair(a, b)
+            | Compound::Range(a, b) => Some([a, b]),
+            _ => None,
+        };
+        parts.into_iter().flatten()
+    }
 }
 
 /// Wraps a [`Compound`] so that comparing and dropping a long chain cannot overflow the stack.
@@ -65,13 +81,9 @@ impl Drop for Node {
 
 impl From<Compound> for Grade {
     fn from(compound: Compound) -> Grade {
-        let (has_variable, has_unknown) = match &compound {
-            Compound::LargeNumeral(_) | Compound::Element(..) => (false, false),
-            Compound::Lane(..) => (true, false),
-            Compound::Sum(a, b) | Compound::Product(a, b) | Compound::Pair(a, b) => {
-                (a.has_variable() || b.has_variable(), a.has_unknown() || b.has_unknown())
-            }
-        };
+        let has_variable =
+            matches!(compound, Compound::Lane(..)) || compound.parts().any(Grade::has_variable);
+        let has_unknown = compound.parts().any(Grade::has_unknown);
         Grade::Compound(Arc::new(Node { compound, has_variable, has_unknown }))
     }
 }
@@ -92,6 +104,14 @@ impl Grade {
             Literal::Numeral(count) => Grade::numeral(count),
             _ => Compound::Element(semiring.clone(), element).into(),
         }
+    }
+
+    /// `Inf`, as the bound of an interval.
+    pub fn infinity() -> Grade {
+        Grade::element(
+            &builtin::interval(),
+            Element::Interval(Arc::new([Extended::Infinite, Extended::Infinite])),
+        )
     }
 
     pub fn pair(left: Grade, right: Grade) -> Grade {
@@ -142,14 +162,19 @@ impl Grade {
         }
     }
 
+    pub fn mentions(&self, part: &Grade) -> bool {
+        self == part
+            || self
+                .compound()
+                .is_some_and(|own| own.parts().any(|own| descend(|| own.mentions(part))))
+    }
+
     /// Whether a program can spell this expression.
     pub fn is_writable(&self) -> bool {
         match self.compound() {
             Some(Compound::Lane(..)) => false,
-            Some(Compound::Sum(a, b) | Compound::Product(a, b) | Compound::Pair(a, b)) => {
-                descend(|| a.is_writable() && b.is_writable())
-            }
-            _ => !self.has_unknown(),
+            Some(compound) => compound.parts().all(|part| descend(|| part.is_writable())),
+            None => !self.has_unknown(),
         }
     }
 
@@ -181,6 +206,7 @@ impl Grade {
             Some(Compound::Sum(a, b)) => part(a).plus(part(b)),
             Some(Compound::Product(a, b)) => part(a).times(part(b)),
             Some(Compound::Pair(a, b)) => Grade::pair(part(a), part(b)),
+            Some(Compound::Range(a, b)) => Compound::Range(part(a), part(b)).into(),
             _ => leaf(self),
         }
     }
@@ -191,7 +217,7 @@ impl Grade {
         let part = |part: &Grade, ring: &Ring| descend(|| part.belongs_to(ring, assumptions));
         match self {
             Grade::Numeral(_) => true,
-            Grade::Variable(variable) => sort(variable) == Some(ring),
+            Grade::Variable(variable) => sort(variable).is_some_and(|sort| sort.stands_in(ring)),
             Grade::Unknown(_) => false,
             Grade::Compound(node) => match (&node.compound, ring) {
                 (Compound::LargeNumeral(_), _) => true,
@@ -200,6 +226,15 @@ impl Grade {
                 }
                 (Compound::Pair(a, b), Ring::Product(factors)) => {
                     part(a, &factors[0]) && part(b, &factors[1])
+                }
+                (Compound::Range(low, high), Ring::Base(base)) => {
+                    let is_bound = |bound: &Grade| {
+                        *bound == Grade::infinity() || part(bound, &Ring::Base(builtin::counts()))
+                    };
+                    *base == builtin::interval()
+                        && is_bound(low)
+                        && is_bound(high)
+                        && is_ordered(low, high)
                 }
                 (Compound::Element(own, _), Ring::Base(base)) => own == base,
                 (Compound::Lane(variable, lane), Ring::Base(base)) => {

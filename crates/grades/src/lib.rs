@@ -5,13 +5,17 @@
 mod budget;
 pub mod builtin;
 mod constraint;
+mod declared;
 mod element;
+mod generalise;
 mod grade;
 mod ground;
+mod laws;
 mod polynomial;
 mod registry;
 mod ring;
 mod semiring;
+mod smt;
 mod solver;
 
 pub use constraint::{
@@ -19,12 +23,17 @@ pub use constraint::{
     Witness,
 };
 pub use dashu_int::UBig as Natural;
-pub use element::{Element, Extended, Literal};
+pub use dashu_ratio::RBig as Rational;
+pub use declared::{Declaration, MAX_ELEMENTS};
+pub use element::{Element, Extended, Foreign, Literal};
+pub use generalise::{Generalised, generalise};
 pub use grade::{Compound, Grade, Unknown, VariableId};
+pub use laws::{BrokenLaw, check_laws};
 pub use registry::Registry;
 pub use ring::Ring;
 pub use semiring::{Base, Semiring, Theory};
-pub use solver::{entails, simplify, solve};
+pub use smt::to_smt;
+pub use solver::{entails, is_vacuous, simplify, solve};
 
 /// Runs one level of a recursive walk, on a new stack segment if this one is nearly full.
 #[inline]

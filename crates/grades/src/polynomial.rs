@@ -3,7 +3,7 @@
 use smallvec::{SmallVec, smallvec};
 
 use crate::budget::{Budget, Stop};
-use crate::{Element, Relation, Semiring, Theory};
+use crate::{Element, Literal, Relation, Semiring, Theory};
 
 const MAX_TERMS: usize = 100_000;
 const MAX_DEGREE: usize = 100_000;
@@ -122,9 +122,24 @@ impl Claim {
 pub(crate) struct Algebra<'a> {
     pub(crate) semiring: &'a dyn Semiring,
     pub(crate) budget: &'a Budget,
+    /// The atoms among intervals that stand for one natural number.
+    pub(crate) counts: &'a [Atom],
 }
 
-impl Algebra<'_> {
+impl<'a> Algebra<'a> {
+    pub(crate) fn new(semiring: &'a dyn Semiring, budget: &'a Budget) -> Self {
+        Algebra { semiring, budget, counts: &[] }
+    }
+
+    /// Whether `slot` may take this value. A count must stay one number.
+    pub(crate) fn admits(self, slot: Slot, value: &Polynomial) -> bool {
+        let is_count = |term: &Term| {
+            matches!(self.semiring.write(&term.coefficient), Literal::Numeral(_))
+                && term.word.iter().all(|atom| self.counts.contains(atom))
+        };
+        !self.counts.contains(&Atom::Unknown(slot)) || value.terms.iter().all(is_count)
+    }
+
     pub(crate) fn term(self, coefficient: Element, word: Word) -> Polynomial {
         if coefficient == self.semiring.zero() {
             return Polynomial::default();
@@ -233,7 +248,7 @@ impl Algebra<'_> {
             let mut product = self.constant(coefficient(&term.coefficient));
             for atom in &term.word {
                 let factor = match atom {
-                    Atom::Constant(element) => self.constant((**element).clone()),
+                    Atom::Constant(element) => self.constant(coefficient(element)),
                     _ => value(atom)?.unwrap_or_else(|| self.word(std::slice::from_ref(atom))),
                 };
                 product = self.mul(&product, &factor)?;

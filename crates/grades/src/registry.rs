@@ -1,7 +1,7 @@
 use crate::{Base, builtin};
 
 /// The semirings that a program may name.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Registry {
     semirings: Vec<Base>,
 }
@@ -16,7 +16,7 @@ impl Default for Registry {
 impl Registry {
     /// Adds a semiring, or hands it back if its name is taken.
     pub fn register(&mut self, semiring: Base) -> Result<(), Base> {
-        if self.semirings.contains(&semiring) {
+        if self.get(semiring.name()).is_some() {
             return Err(semiring);
         }
         self.semirings.push(semiring);

@@ -56,6 +56,12 @@ impl Ring {
         }
     }
 
+    /// Whether a variable of this sort is a grade of `ring`.
+    pub fn stands_in(&self, ring: &Ring) -> bool {
+        self == ring
+            || matches!((self, ring), (Ring::Base(own), Ring::Base(other)) if own.host() == *other)
+    }
+
     fn is_any(&self) -> bool {
         matches!(self, Ring::Base(base) if base.theory() == Theory::Free)
     }

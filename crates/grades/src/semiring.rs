@@ -8,7 +8,7 @@ use std::sync::Arc;
 use dashu_int::UBig;
 use dashu_int::ops::BitTest;
 
-use crate::{Element, Literal};
+use crate::{Element, Literal, builtin};
 
 /// A pre-ordered semiring whose `+` and `*` are monotone. Nothing else is assumed: `*` need not
 /// commute, `0` need not be least, and two elements need have no upper bound.
@@ -17,6 +17,11 @@ use crate::{Element, Literal};
 pub trait Semiring: Send + Sync + 'static {
     /// The name after `semiring` in a program. It identifies the semiring.
     fn name(&self) -> &str;
+
+    /// What tells it from another of the same name, such as an earlier version of a declaration.
+    fn definition(&self) -> &str {
+        ""
+    }
 
     /// What the grades mean, in words that can follow the name: "counts exact uses".
     fn reading(&self) -> &str;
@@ -44,6 +49,11 @@ pub trait Semiring: Send + Sync + 'static {
 
     fn theory(&self) -> Theory {
         Theory::Opaque
+    }
+
+    /// The two semirings that a smash product is made of.
+    fn factors(&self) -> Option<&[Base; 2]> {
+        None
     }
 
     fn is_commutative(&self) -> bool {
@@ -83,6 +93,14 @@ pub enum Theory {
     Finite,
     /// [`Element::Natural`] with the usual operations, ordered as usual or discretely.
     Naturals,
+    /// [`Element::Natural`] and [`Element::Infinite`], ordered discretely.
+    ExtendedNaturals,
+    /// [`Element::Rational`] and [`Element::Infinite`], in the usual order.
+    Rationals,
+    /// [`Element::Index`] as this many bits, each a copy of the two-element semiring.
+    Sets(u32),
+    /// [`Element::Pair`] over [`Semiring::factors`].
+    Smash,
     /// [`Element::Interval`], ordered by inclusion.
     Intervals,
     /// Stands for every semiring at once. Its elements are the numerals.
@@ -107,6 +125,19 @@ impl Base {
         Base(Handle::Registered(Arc::new(semiring)))
     }
 
+    /// The element that any literal stands for.
+    pub fn element(&self, literal: &Literal) -> Option<Element> {
+        match literal {
+            Literal::Numeral(count) => Some(self.numeral(count)),
+            _ => self.read(literal),
+        }
+    }
+
+    /// The semiring whose lanes a grade of this one stands in.
+    pub(crate) fn host(&self) -> Base {
+        if *self == builtin::counts() { builtin::interval() } else { self.clone() }
+    }
+
     pub(crate) fn builtin(semiring: &'static dyn Semiring) -> Base {
         Base(Handle::Builtin(semiring))
     }
@@ -125,7 +156,8 @@ impl Deref for Base {
 
 impl PartialEq for Base {
     fn eq(&self, other: &Base) -> bool {
-        self.name() == other.name()
+        let (own, theirs) = (self.definition(), other.definition());
+        self.name() == other.name() && (std::ptr::eq(own, theirs) || own == theirs)
     }
 }
 

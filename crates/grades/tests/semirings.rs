@@ -1,37 +1,18 @@
-use graded_grades::{Base, Extended, Literal, Natural, Registry, Ring, builtin};
+use graded_grades::builtin::{Powerset, Smash};
+use graded_grades::{Base, Extended, Literal, Natural, Registry, Ring, builtin, check_laws};
 
 #[test]
 fn every_semiring_obeys_the_laws() {
-    for ring in Registry::default().iter().chain([&builtin::matrices()]) {
-        let (zero, one, all) = (ring.zero(), ring.one(), ring.samples());
-        for a in &all {
-            assert_eq!(ring.add(&zero, a), *a);
-            assert_eq!([ring.mul(&one, a), ring.mul(a, &one)], [a.clone(), a.clone()]);
-            assert_eq!([ring.mul(&zero, a), ring.mul(a, &zero)], [zero.clone(), zero.clone()]);
-            assert!(ring.leq(a, a));
-            for (b, c) in all.iter().flat_map(|b| all.iter().map(move |c| (b, c))) {
-                assert_eq!(ring.add(a, b), ring.add(b, a));
-                assert_eq!(ring.add(&ring.add(a, b), c), ring.add(a, &ring.add(b, c)));
-                assert_eq!(ring.mul(&ring.mul(a, b), c), ring.mul(a, &ring.mul(b, c)));
-                assert_eq!(
-                    ring.mul(a, &ring.add(b, c)),
-                    ring.add(&ring.mul(a, b), &ring.mul(a, c))
-                );
-                assert_eq!(
-                    ring.mul(&ring.add(b, c), a),
-                    ring.add(&ring.mul(b, a), &ring.mul(c, a))
-                );
-                if ring.leq(a, b) {
-                    assert!(!ring.leq(b, c) || ring.leq(a, c));
-                    assert!(ring.leq(&ring.add(a, c), &ring.add(b, c)));
-                    assert!(ring.leq(&ring.mul(a, c), &ring.mul(b, c)));
-                    assert!(ring.leq(&ring.mul(c, a), &ring.mul(c, b)));
-                }
-                if let Some(join) = ring.join(a, b) {
-                    assert_eq!(ring.leq(&join, c), ring.leq(a, c) && ring.leq(b, c));
-                }
-            }
-        }
+    let smash =
+        Smash::new([builtin::interval(), builtin::linearity()].map(Ring::Base).each_ref()).unwrap();
+    let sets = |is_dual| Base::new(Powerset::new(vec!["A".into(), "B".into()], is_dual).unwrap());
+    for ring in Registry::default().iter().chain(&[
+        builtin::matrices(),
+        Base::new(smash),
+        sets(false),
+        sets(true),
+    ]) {
+        assert_eq!(check_laws(&**ring), Ok(()), "{ring:?}");
     }
 }
 
@@ -40,7 +21,7 @@ fn zero_is_least_only_where_the_table_says() {
     let droppable = |ring: &Base| ring.leq(&ring.zero(), &ring.one());
     let names: Vec<_> =
         Registry::default().iter().filter(|r| droppable(r)).map(|r| r.name().to_owned()).collect();
-    assert_eq!(names, ["NatLeq", "Affine", "Security", "Trivial"]);
+    assert_eq!(names, ["NatLeq", "Affine", "Security", "Sensitivity", "Trivial"]);
 }
 
 #[test]

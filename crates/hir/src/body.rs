@@ -45,6 +45,8 @@ pub struct TypeBinder {
 pub enum Expr {
     /// Stands for a part with an error, and has any type.
     Invalid,
+    /// With the variables that it could use.
+    Hole(SmolStr, Box<[BinderId]>),
     Local(BinderId),
     Global(Arc<Signature>, Option<Box<Instances>>),
     Lambda(BinderId, Option<Box<Annotation>>, ExprId),

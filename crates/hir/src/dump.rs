@@ -39,6 +39,7 @@ fn expression(body: &Body, expr: &Expr, writer: &mut TypeWriter<'_>) -> String {
     let e = |expr: &ExprId| reference(*expr);
     match expr {
         Expr::Invalid => "invalid".to_owned(),
+        Expr::Hole(name, _) => name.to_string(),
         Expr::Local(binder) => name(*binder),
         Expr::Global(signature, None) => format!("global {}", signature.name),
         Expr::Global(signature, Some(given)) => {
@@ -120,7 +121,7 @@ pub fn solution(inference: &Inference, solution: &Solution) -> String {
     }
     for failure in &solution.failures {
         let verdict = match failure.verdict {
-            Verdict::Refuted(_) => "refuted",
+            Verdict::Refuted(_) | Verdict::Inexpressible => "refuted",
             Verdict::Undecided => "undecided",
             Verdict::TooLarge => "too large",
         };

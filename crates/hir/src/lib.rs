@@ -23,7 +23,7 @@ mod term_types;
 mod ty;
 
 pub use calculus::{Calculus, Family, Features, Language};
-pub use infer::{Inference, conclude, infer};
+pub use infer::{Inference, conclude, infer, infer_signature};
 pub use signature::{Assumption, Instances, Role, Signature, Sort};
 pub use source_map::{Anchor, Part, SourceMap};
 pub use term_types::{TermTypes, term_types};

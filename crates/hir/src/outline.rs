@@ -1,9 +1,11 @@
 //! The items of a file, found without parsing its definitions.
 
+use std::borrow::Cow;
+
 use graded_grades::{Registry, Ring, builtin};
 use graded_syntax::ast::{Item, Tree};
 use graded_syntax::layout::{self, Chunk, Head};
-use graded_syntax::{Code, Diagnostic, Span, parse_item};
+use graded_syntax::{Code, Diagnostic, Span, has_blank, parse_item};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
@@ -36,6 +38,8 @@ pub enum EntryKind {
     Calculus,
     Extension,
     Semiring(Ring),
+    /// Declares this semiring, and selects it.
+    NewSemiring(Ring),
     Type(SmolStr),
     /// The signature, `assume` or `judgement` of the definition with this index.
     Declaration(usize),
@@ -49,6 +53,8 @@ pub struct Site {
     pub role: Role,
     /// `None` below a broken `semiring` line.
     pub ring: Option<Ring>,
+    /// Whether it has no signature, or one with `_` in it.
+    pub is_inferred: bool,
     pub declaration: Option<Span>,
     pub body: Option<Span>,
 }
@@ -57,7 +63,8 @@ pub fn outline(text: &str, registry: &Registry) -> Outline {
     let chunks = layout::split(text);
     let mut reader = Reader {
         text,
-        registry,
+        registry: Cow::Borrowed(registry),
+        declared: FxHashMap::default(),
         outline: Outline::default(),
         ring: Some(Ring::Base(builtin::nat())),
         header: Header::Missing,
@@ -66,6 +73,9 @@ pub fn outline(text: &str, registry: &Registry) -> Outline {
     reader.outline.entries.reserve(chunks.len());
     reader.outline.values.reserve(chunks.len() / 2);
     let first = chunks.first().map(|chunk| chunk.span);
+    for chunk in chunks.iter().filter(|chunk| text[chunk.span.range()].starts_with("semiring")) {
+        reader.declare_semiring(chunk.span);
+    }
     for chunk in chunks {
         let head = layout::head(&text[chunk.span.range()]);
         if chunk.indented {
@@ -89,7 +99,9 @@ enum Header {
 
 struct Reader<'a> {
     text: &'a str,
-    registry: &'a Registry,
+    registry: Cow<'a, Registry>,
+    /// Where each declared semiring stands, or `None` for a broken one.
+    declared: FxHashMap<SmolStr, Option<Span>>,
     outline: Outline,
     ring: Option<Ring>,
     header: Header,
@@ -195,14 +207,51 @@ impl Reader<'_> {
         Some(EntryKind::Extension)
     }
 
+    /// Declarations are read first, so that a `semiring` line may name one that is further down.
+    fn declare_semiring(&mut self, span: Span) {
+        let Ok(Tree { item: Item::NewSemiring(word, body), nodes }) =
+            parse_item(&self.text[span.range()])
+        else {
+            return;
+        };
+        let name = &nodes[word];
+        let declared = lower::declared(&nodes, word, &body).and_then(|semiring| {
+            let is_reserved = ["Type", "Grade"].contains(&name.as_str());
+            if is_reserved || self.registry.to_mut().register(semiring).is_err() {
+                return Err(Diagnostic::new(
+                    Code::RepeatedName,
+                    format!("the name `{name}` is taken"),
+                    nodes.span(word),
+                    "",
+                ));
+            }
+            Ok(span)
+        });
+        let declared = declared
+            .map_err(|error| self.report(Some(name), error.locate(|at| at.shifted(span.start))));
+        self.declared.entry(name.clone()).or_insert(declared.ok());
+    }
+
     fn semiring(&mut self, span: Span) -> Option<EntryKind> {
         self.ring = None;
-        let Tree { item: Item::Semiring(ring), nodes } = self.parse(None, span)? else {
-            return None;
-        };
-        match lower::ring(&nodes, ring, self.registry) {
-            Ok(ring) => self.ring = Some(ring),
-            Err(error) => self.report(None, error.locate(|at| at.shifted(span.start))),
+        let Tree { item, nodes } = self.parse(None, span)?;
+        match item {
+            Item::NewSemiring(word, _) if self.declared.get(&nodes[word]) == Some(&Some(span)) => {
+                self.ring = self.registry.get(&nodes[word]).cloned().map(Ring::Base);
+                return self.ring.clone().map(EntryKind::NewSemiring);
+            }
+            Item::Semiring(ring) => match lower::ring(&nodes, ring, &self.registry) {
+                Ok(ring) => self.ring = Some(ring),
+                Err(error) => {
+                    let error = error.locate(|at| at.shifted(span.start));
+                    if !self.declared.contains_key(&self.text[error.labels[0].at.range()])
+                        || error.code != Code::UnknownName
+                    {
+                        self.report(None, error);
+                    }
+                }
+            },
+            _ => {}
         }
         self.ring.clone().map(EntryKind::Semiring)
     }
@@ -232,7 +281,14 @@ impl Reader<'_> {
         let index = *values.entry(name.clone()).or_insert(definitions.len());
         if index == definitions.len() {
             let (name, role, ring) = (name.clone(), Role::Definition, self.ring.clone());
-            definitions.push(Site { name, role, ring, declaration: None, body: None });
+            definitions.push(Site {
+                name,
+                role,
+                ring,
+                is_inferred: false,
+                declaration: None,
+                body: None,
+            });
         }
         let site = &mut definitions[index];
         let role = match kind {
@@ -284,21 +340,20 @@ impl Reader<'_> {
             self.report(None, error.help(help));
         }
         for index in 0..self.outline.definitions.len() {
-            let Site { name, role, declaration, body, .. } = &self.outline.definitions[index];
-            let (code, has, lacks, sign, span) = match (*declaration, *body) {
-                _ if *role != Role::Definition || self.broken.contains(name) => continue,
-                (Some(span), None) => (Code::MissingBody, "signature", "body", "=", span),
-                (None, Some(span)) => (Code::MissingSignature, "body", "signature", ":", span),
-                _ => continue,
+            let site = &mut self.outline.definitions[index];
+            let declaration = site.declaration.map(|span| &self.text[span.range()]);
+            site.is_inferred = site.role == Role::Definition && declaration.is_none_or(has_blank);
+            let (Role::Definition, Some(span), None) = (site.role, site.declaration, site.body)
+            else {
+                continue;
             };
-            if parse_item(&self.text[span.range()]).is_ok() {
-                let message = format!("`{name}` has a {has} but no {lacks}");
-                let mut error = Diagnostic::new(code, message, self.heading(span), "")
-                    .help(format!("add a line `{name} {sign} …`"));
-                if code == Code::MissingBody {
-                    error = error.help("a constant with no body is declared with `assume`");
-                }
-                self.report(Some(&name.clone()), error);
+            let name = site.name.clone();
+            if !self.broken.contains(&name) && parse_item(&self.text[span.range()]).is_ok() {
+                let message = format!("`{name}` has a signature but no body");
+                let error = Diagnostic::new(Code::MissingBody, message, self.heading(span), "")
+                    .help(format!("add a line `{name} = …`"))
+                    .help("a constant with no body is declared with `assume`");
+                self.report(Some(&name), error);
             }
         }
         self.outline

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use graded_grades::{Assumptions, Grade, Ring};
 use smol_str::SmolStr;
 
-use crate::{Mode, Type};
+use crate::ty::Meta;
+use crate::{Mode, Type, TypeKind};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Signature {
@@ -19,6 +20,15 @@ pub struct Signature {
     /// The assumptions left of a judgement's `|-`.
     pub context: Box<[Assumption]>,
     pub ty: Type,
+    /// Present while the signature is still to be inferred.
+    pub blanks: Option<Box<Blanks>>,
+}
+
+/// The `_`s of a signature, which are the first unknowns of its body.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Blanks {
+    pub(crate) types: u32,
+    pub(crate) grades: Vec<Ring>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -57,6 +67,20 @@ pub struct Instances {
 }
 
 impl Signature {
+    /// `name : _`
+    pub fn blank(name: SmolStr, ring: Ring) -> Signature {
+        Signature {
+            name,
+            role: Role::Definition,
+            sorts: Box::default(),
+            type_variables: Box::default(),
+            grades: Arc::new(Assumptions::none(ring)),
+            context: Box::default(),
+            ty: TypeKind::Meta(Meta(0)).into(),
+            blanks: Some(Box::new(Blanks { types: 1, grades: Vec::new() })),
+        }
+    }
+
     pub fn ring(&self) -> &Ring {
         &self.grades.ring
     }

@@ -15,7 +15,7 @@ pub enum Part {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Anchor {
     Text(Part, Span),
-    /// The definition's name in its signature.
+    /// The definition's name in its first item.
     Name,
     Expr(ExprId),
     Binder(BinderId),
@@ -26,7 +26,7 @@ pub enum Anchor {
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct SourceMap {
-    pub(crate) name: Span,
+    pub(crate) name: Option<(Part, Span)>,
     pub(crate) signature_grades: Vec<Span>,
     pub(crate) exprs: ArenaMap<ExprId, Span>,
     pub(crate) binders: ArenaMap<BinderId, Span>,
@@ -43,6 +43,6 @@ impl SourceMap {
                 self.signature_grades.get(index).map(|span| (Part::Signature, *span))
             }
         };
-        found.unwrap_or((Part::Signature, self.name))
+        found.or(self.name).unwrap_or((Part::Signature, Span::default()))
     }
 }

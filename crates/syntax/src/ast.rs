@@ -31,6 +31,8 @@ pub enum Item {
     Calculus(WordId),
     Extension(WordId),
     Semiring(RingId),
+    /// Declares a semiring, and selects it.
+    NewSemiring(WordId, Box<SemiringBody>),
     Type(WordId),
     Assume(Declaration),
     Signature(Declaration),
@@ -81,9 +83,26 @@ pub struct Annotation {
     pub grade: Option<GradeId>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum SemiringBody {
+    /// The order is given by chains of `<=`.
+    Tables {
+        elements: Vec<WordId>,
+        sums: Vec<Vec<WordId>>,
+        products: Vec<Vec<WordId>>,
+        order: Vec<Vec<WordId>>,
+    },
+    /// Chains of `<`, from the public to the secret.
+    Levels(Vec<Vec<WordId>>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Ring {
     Named(WordId),
+    /// `Smash(R, S)`
+    Applied(WordId, [RingId; 2]),
+    /// `Powerset {A, B}`
+    Sets(WordId, Box<[WordId]>),
     Product(RingId, RingId),
 }
 
@@ -110,14 +129,16 @@ pub enum Arrow {
     Bare,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Grade {
     Numeral(WordId),
     Variable(WordId),
     /// `Many`, `Hi`, `Inf` and the like.
     Named(WordId),
-    /// Each bound is a numeral or `Inf`.
-    Range(WordId, WordId),
+    /// `1/2` or `0.5`
+    Fraction(WordId),
+    Set(Box<[WordId]>),
+    Range(GradeId, GradeId),
     Sum(GradeId, GradeId),
     Product(GradeId, GradeId),
     Pair(GradeId, GradeId),
@@ -126,6 +147,8 @@ pub enum Grade {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Term {
     Name(WordId),
+    /// `?name`, with its question mark.
+    Hole(WordId),
     /// `name @{…}`
     Instantiate(WordId, Box<[Instance]>),
     Lambda {

@@ -16,6 +16,10 @@ pub enum Kind {
     Linearity,
     /// The grade constraints have no solution.
     Grade,
+    /// A declared or built semiring breaks a law.
+    Semiring,
+    /// A hole `?name` is still to be filled in.
+    Hole,
     /// The two sides of an equation are not equal.
     Equation,
     /// The grade constraints, or an equation, could be neither proved nor refuted.
@@ -38,6 +42,8 @@ impl Kind {
             Kind::Type => "type",
             Kind::Linearity => "linearity",
             Kind::Grade => "grade",
+            Kind::Semiring => "semiring",
+            Kind::Hole => "hole",
             Kind::Equation => "equation",
             Kind::Undecided => "undecided",
             Kind::NoTranslation => "no-translation",
@@ -102,7 +108,7 @@ codes! {
     UnknownName "unknown-name" Scope Error,
     RepeatedName "repeated-name" Scope Error,
     MissingBody "missing-body" Scope Error,
-    MissingSignature "missing-signature" Scope Error,
+    SignatureNeeded "signature-needed" Scope Error,
     NothingToRun "nothing-to-run" Scope Error,
     OtherSemiring "other-semiring" Scope Error,
     NotAGrade "not-a-grade" Scope Error,
@@ -117,6 +123,9 @@ codes! {
     LinearCopied "linear-copied" Linearity Error,
     LinearPromoted "linear-promoted" Linearity Error,
     LinearOneArm "linear-one-arm" Linearity Error,
+    Hole "hole" Hole Error,
+    NotASemiring "not-a-semiring" Semiring Error,
+    ImpossibleHypotheses "impossible-hypotheses" Grade Warning,
     GradeMismatch "grade-mismatch" Grade Error,
     GradesDiffer "grades-differ" Grade Error,
     ArmsDiffer "arms-differ" Grade Error,

@@ -49,6 +49,7 @@ impl Dump<'_> {
             Item::Calculus(name) => self.leaf(&format!("Calculus {}", nodes[*name])),
             Item::Extension(name) => self.leaf(&format!("Extension {}", nodes[*name])),
             Item::Semiring(ring) => self.branch("Semiring", |dump| dump.ring(*ring)),
+            Item::NewSemiring(name, _) => self.leaf(&format!("NewSemiring {}", nodes[*name])),
             Item::Type(name) => self.leaf(&format!("Type {}", nodes[*name])),
             Item::Assume(declaration) => self.declaration("Assume", declaration, |_| {}),
             Item::Signature(declaration) => self.declaration("Signature", declaration, |_| {}),
@@ -91,7 +92,9 @@ impl Dump<'_> {
 
     fn ring(&mut self, ring: RingId) {
         match self.nodes[ring] {
-            Ring::Named(name) => self.leaf(&self.nodes[name]),
+            Ring::Named(_) | Ring::Applied(..) | Ring::Sets(..) => {
+                self.leaf(&print::ring(self.nodes, ring))
+            }
             Ring::Product(left, right) => {
                 self.branch("Product", |dump| [left, right].into_iter().for_each(|r| dump.ring(r)));
             }
@@ -136,7 +139,7 @@ impl Dump<'_> {
     fn term(&mut self, term: TermId) {
         let nodes = self.nodes;
         match nodes[term] {
-            Term::Name(name) => self.leaf(&nodes[name]),
+            Term::Name(name) | Term::Hole(name) => self.leaf(&nodes[name]),
             Term::Instantiate(name, ref instances) => {
                 self.branch(&format!("Instantiate {}", nodes[name]), |dump| {
                     for instance in instances {

@@ -17,6 +17,7 @@ pub use diagnostic::{Code, Diagnostic, Kind, Label, Severity};
 pub use dump::dump;
 pub use parse::{MAX_NESTING, parse_item};
 pub use span::Span;
+pub use token::{comments, has_blank};
 
 /// Runs one level of a recursive walk, on a new stack segment if this one is nearly full.
 #[inline]

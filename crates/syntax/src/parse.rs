@@ -10,7 +10,7 @@ use logos::Logos;
 
 use crate::ast::Tree;
 use crate::grammar::{self, Rule, State};
-use crate::token::{Token, starts_equation};
+use crate::token::{Token, in_semiring, starts_equation};
 use crate::{Code, Diagnostic, Span, ast, syntax_error};
 
 /// How deeply brackets, binders and operators may nest in one item.
@@ -57,10 +57,13 @@ fn lex(text: &str, state: &mut State) -> Result<Vec<Token>, Diagnostic<Span>> {
         match token {
             Err(()) => return Err(syntax_error::unexpected_character(text, range.start)),
             Ok(Token::UnclosedComment) => return Err(syntax_error::unclosed_comment(span)),
-            Ok(Token::Numeral) if range.len() > MAX_DIGITS => {
+            Ok(Token::Numeral | Token::Fraction) if range.len() > MAX_DIGITS => {
                 let message = format!("a numeral may have at most {MAX_DIGITS} digits");
                 let label = format!("this one has {}", range.len());
                 return Err(Diagnostic::new(Code::TooLarge, message, span, label));
+            }
+            Ok(Token::Lower) if tokens.first() == Some(&Token::Semiring) => {
+                tokens.push(in_semiring(&text[range]))
             }
             Ok(token) => tokens.push(token),
         }

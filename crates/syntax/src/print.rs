@@ -4,7 +4,7 @@ use pretty::{Arena, DocAllocator, DocBuilder};
 
 use crate::ast::{
     Annotation, Arm, Arrow, Declaration, Grade, GradeId, Instance, Item, Nodes, Pattern, Ring,
-    RingId, Scheme, Term, TermId, Tree, Type, TypeId, WordId,
+    RingId, Scheme, SemiringBody, Term, TermId, Tree, Type, TypeId, WordId,
 };
 use crate::descend;
 
@@ -18,6 +18,16 @@ const MAX_INDENTS: usize = 30;
 pub fn item(tree: &Tree) -> String {
     let arena = Arena::new();
     render(&Printer::new(&arena, &tree.nodes).item(&tree.item), WIDTH)
+}
+
+pub fn item_on_one_line(tree: &Tree) -> String {
+    let arena = Arena::new();
+    render(&Printer::new(&arena, &tree.nodes).item(&tree.item), ONE_LINE)
+}
+
+pub fn ring(nodes: &Nodes, ring: RingId) -> String {
+    let arena = Arena::new();
+    render(&Printer::new(&arena, nodes).ring(ring), ONE_LINE)
 }
 
 /// A term on one line.
@@ -124,6 +134,9 @@ impl<'a> Printer<'a> {
             Item::Calculus(name) => self.text("calculus ") + self.word(*name),
             Item::Extension(name) => self.text("extension ") + self.word(*name),
             Item::Semiring(ring) => self.text("semiring ") + self.ring(*ring),
+            Item::NewSemiring(name, body) => {
+                self.text("semiring ") + self.word(*name) + self.semiring_body(body).nest(2)
+            }
             Item::Type(name) => self.text("type ") + self.word(*name),
             Item::Assume(declaration) => self.text("assume ") + self.signature(declaration),
             Item::Signature(declaration) => self.signature(declaration),
@@ -189,11 +202,38 @@ impl<'a> Printer<'a> {
     fn ring(self, ring: RingId) -> Doc<'a> {
         descend(|| match self.nodes[ring] {
             Ring::Named(name) => self.word(name),
+            Ring::Applied(name, [left, right]) => {
+                self.word(name) + (self.ring(left) + ", " + self.ring(right)).parens()
+            }
+            Ring::Sets(name, ref names) => self.word(name) + " " + self.words(names, ", ").braces(),
             Ring::Product(left, right) => {
                 let is_product = matches!(self.nodes[left], Ring::Product(..));
                 parenthesise_if(is_product, self.ring(left)) + " * " + self.ring(right)
             }
         })
+    }
+
+    fn words(self, words: &[WordId], separator: &'a str) -> Doc<'a> {
+        self.docs.intersperse(words.iter().map(|word| self.word(*word)), separator)
+    }
+
+    fn semiring_body(self, body: &'a SemiringBody) -> Doc<'a> {
+        let section = |title: &'a str, rows: &[Vec<WordId>], within: &'a str, between: &'a str| {
+            let rows = self.docs.intersperse(
+                rows.iter().map(|row| self.words(row, within)),
+                self.text(between) + self.line(),
+            );
+            self.docs.hardline() + title + " { " + rows.align().group() + " }"
+        };
+        match body {
+            SemiringBody::Levels(chains) => section("levels", chains, " < ", ","),
+            SemiringBody::Tables { elements, sums, products, order } => {
+                section("elements", std::slice::from_ref(elements), ", ", "")
+                    + section("sum", sums, " ", ";")
+                    + section("product", products, " ", ";")
+                    + (!order.is_empty()).then(|| section("order", order, " <= ", ","))
+            }
+        }
     }
 
     fn marked(self, grade: GradeId) -> Doc<'a> {
@@ -204,7 +244,17 @@ impl<'a> Printer<'a> {
         use GradeLevel::{Atom, Product, Sum};
         descend(|| match self.nodes[grade] {
             Grade::Numeral(word) | Grade::Variable(word) | Grade::Named(word) => self.word(word),
-            Grade::Range(low, high) => self.word(low) + ".." + self.word(high),
+            Grade::Fraction(word) => self.word(word),
+            Grade::Set(ref names) => self.words(names, ", ").braces(),
+            Grade::Range(low, high) => {
+                let bound = |bound: GradeId| {
+                    parenthesise_if(
+                        matches!(self.nodes[bound], Grade::Range(..)),
+                        self.grade(bound, Atom),
+                    )
+                };
+                bound(low) + ".." + bound(high)
+            }
             Grade::Sum(left, right) => {
                 let sum = self.grade(left, Sum) + " + " + self.grade(right, Product);
                 parenthesise_if(level > Sum, sum)
@@ -284,7 +334,7 @@ impl<'a> Printer<'a> {
             return self.enclosed(term).parens();
         }
         descend(|| match &self.nodes[term] {
-            Term::Name(name) => self.word(*name),
+            Term::Name(name) | Term::Hole(name) => self.word(*name),
             Term::Instantiate(name, instances) => {
                 let instances = instances.iter().map(|instance| match *instance {
                     Instance::Type(ty) => self.enclosed_type(ty),

@@ -19,6 +19,10 @@ pub(crate) enum Token {
     Upper,
     #[regex("[0-9]+")]
     Numeral,
+    #[regex(r"[0-9]+[./][0-9]+")]
+    Fraction,
+    #[regex(r"\?(?&rest)")]
+    Hole,
     #[token("∞")]
     Infinity,
 
@@ -36,6 +40,12 @@ pub(crate) enum Token {
     Judgement,
     /// A keyword only at the start of `equation NAME :`, and a name elsewhere.
     Equation,
+    /// These five are keywords only in the declaration of a semiring.
+    Elements,
+    Sum,
+    Product,
+    Order,
+    Levels,
     #[token("forall")]
     #[token("∀")]
     Forall,
@@ -78,6 +88,8 @@ pub(crate) enum Token {
     #[token("<=")]
     #[token("⊑")]
     AtMost,
+    #[token("<")]
+    Less,
     #[token("*")]
     #[token("⊗")]
     #[token("×")]
@@ -154,6 +166,14 @@ impl Token {
             Token::Judgement => "`judgement`",
             Token::Equation => "`equation`",
             Token::Equivalent => "`===`",
+            Token::Fraction => "a fraction",
+            Token::Hole => "a hole",
+            Token::Elements => "`elements`",
+            Token::Sum => "`sum`",
+            Token::Product => "`product`",
+            Token::Order => "`order`",
+            Token::Levels => "`levels`",
+            Token::Less => "`<`",
             Token::Forall => "`forall`",
             Token::Let => "`let`",
             Token::In => "`in`",
@@ -190,6 +210,28 @@ impl Token {
             Token::UnclosedComment => "`{-`",
         }
     }
+}
+
+/// What a name means in a `semiring` item.
+pub(crate) fn in_semiring(name: &str) -> Token {
+    let keywords = [Token::Elements, Token::Sum, Token::Product, Token::Order, Token::Levels];
+    keywords
+        .into_iter()
+        .find(|keyword| keyword.describe().trim_matches('`') == name)
+        .unwrap_or(Token::Lower)
+}
+
+/// The comments between the tokens of an item.
+pub fn comments(item: &str) -> impl Iterator<Item = &str> {
+    let gaps = Token::lexer(item)
+        .spanned()
+        .scan(0, |end, (_, token)| Some(&item[std::mem::replace(end, token.end)..token.start]));
+    gaps.map(str::trim).filter(|gap| !gap.is_empty())
+}
+
+/// Whether an item has `_` as one of its tokens.
+pub fn has_blank(item: &str) -> bool {
+    item.contains('_') && Token::lexer(item).spanned().any(|(_, token)| &item[token] == "_")
 }
 
 /// Whether an item with these first tokens is an equation.

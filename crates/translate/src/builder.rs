@@ -97,6 +97,7 @@ impl<R: Rules> Types<R> {
             grades,
             context: context.collect(),
             ty: self.of(&signature.ty),
+            blanks: None,
         });
         self.signatures.insert(signature.name.clone(), translated.clone());
         translated

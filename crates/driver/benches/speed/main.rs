@@ -36,6 +36,25 @@ fn driver(folder: &Path, arguments: &str) -> Command {
     command
 }
 
+/// Times one definition with many eliminators, whose grades are all unwritten.
+fn scaling(folder: &Path) -> Outcome<()> {
+    println!("\n| one definition | 1,000 | 10,000 | ratio |\n|---|--:|--:|--:|");
+    for (name, program) in generate::LONG_BODIES {
+        let mut times = [0.0; 2];
+        for (time, size) in times.iter_mut().zip([1_000, 10_000]) {
+            fs::write(folder.join("long.grd"), program(size))?;
+            *time = seconds(&mut driver(folder, "check long.grd"), RUNS)? * 1e3;
+        }
+        println!(
+            "| {name} | {:.0} ms | {:.0} ms | {:.1} |",
+            times[0],
+            times[1],
+            times[1] / times[0]
+        );
+    }
+    Ok(())
+}
+
 fn main() -> Outcome<()> {
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("speed");
     fs::create_dir_all(&folder)?;
@@ -65,6 +84,7 @@ fn main() -> Outcome<()> {
             }
         }
     }
+    scaling(&folder)?;
     if Command::new("ghc").arg("--version").output().is_err() {
         println!("\nGHC is not installed, so there is no comparison with it.");
         return Ok(());

@@ -4,18 +4,20 @@
 //! items -> parse -> signature, body -> infer -> solve -> core -> prove, translate
 //! ```
 
+mod inferred;
 mod names;
 mod program;
 mod stages;
 
 use std::sync::Arc;
 
-use graded_grades::Ring;
+use graded_grades::{Registry, Ring};
 use graded_hir::outline::{Outline, outline};
 use graded_hir::{Language, Role};
 use graded_syntax::Span;
 use smol_str::SmolStr;
 
+pub(crate) use inferred::plan;
 pub(crate) use program::{Bodies, judge_equation, prove, translate, translated_core};
 pub(crate) use stages::{body, core, infer, parse, signature, solve, source_map};
 
@@ -25,6 +27,7 @@ use crate::source::Source;
 #[salsa::input]
 pub(crate) struct SourceFile {
     pub(crate) source: Arc<Source>,
+    pub(crate) registry: Arc<Registry>,
 }
 
 /// A definition is known by its file and its name. It holds its text and not where that stands,
@@ -66,7 +69,7 @@ pub(crate) fn items(db: &dyn Db, file: SourceFile) -> Items<'_> {
     let source = file.source(db);
     let outline = match source.fault.clone() {
         Some(fault) => Outline { errors: vec![(None, fault)], ..Outline::default() },
-        None => outline(&source.text, db.registry()),
+        None => outline(&source.text, file.registry(db)),
     };
     let text = |span: Option<Span>| span.map(|span| source.text[span.range()].into());
     let definitions = outline.definitions.iter().map(|site| {

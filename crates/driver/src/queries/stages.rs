@@ -6,11 +6,12 @@ use graded_grades::Solution;
 use graded_hir::body::Body;
 use graded_hir::core::Core;
 use graded_hir::lower::{self, Lowered};
-use graded_hir::{Error, Inference, Signature, SourceMap};
+use graded_hir::{Anchor, Error, Inference, Signature, SourceMap};
 use graded_syntax::ast::{Item, Tree};
-use graded_syntax::{Diagnostic, Span, parse_item};
+use graded_syntax::{Code, Diagnostic, Span, parse_item};
 
 use super::Definition;
+use super::inferred::recursion;
 use super::names::FileScope;
 use crate::database::Db;
 
@@ -28,7 +29,7 @@ impl Parsed {
     }
 
     /// The item that has the definition's term.
-    fn body_tree(&self) -> Option<&Tree> {
+    pub(super) fn body_tree(&self) -> Option<&Tree> {
         match self.declaration_tree() {
             judgement @ Some(Tree { item: Item::Judgement { .. }, .. }) => judgement,
             _ => self.body.as_ref()?.as_ref().ok(),
@@ -43,52 +44,92 @@ pub(crate) fn parse<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Parsed
     Parsed { declaration: parse(&texts.declaration), body: parse(&texts.body) }
 }
 
+/// The signature as it is written, which may have blanks or be one.
 fn lower_signature(
     db: &dyn Db,
     definition: Definition<'_>,
     map: Option<&mut SourceMap>,
 ) -> Option<Lowered<Arc<Signature>>> {
-    let (setting, tree) =
-        (definition.setting(db).as_ref()?, parse(db, definition).declaration_tree()?);
+    let (setting, parsed) = (definition.setting(db).as_ref()?, parse(db, definition));
+    if parsed.declaration.is_none() {
+        let blank = Signature::blank(definition.name(db).clone(), setting.ring.clone());
+        return Some(Lowered { value: Some(blank.into()), errors: Vec::new() });
+    }
     let scope = FileScope { db, file: definition.file(db) };
-    Some(lower::signature(tree, setting.language, &setting.ring, &scope, map))
+    Some(lower::signature(parsed.declaration_tree()?, setting.language, &setting.ring, &scope, map))
 }
 
 fn lower_body(
     db: &dyn Db,
     definition: Definition<'_>,
+    signature: &Arc<Signature>,
     map: Option<&mut SourceMap>,
 ) -> Option<Lowered<Body>> {
     let (setting, tree) = (definition.setting(db).as_ref()?, parse(db, definition).body_tree()?);
-    let scope = FileScope { db, file: definition.file(db) };
     Some(lower::body(
         tree,
         setting.language,
-        signature(db, definition).value.as_ref()?,
-        &scope,
+        signature,
+        &FileScope { db, file: definition.file(db) },
         map,
     ))
 }
 
+/// For an inferred signature, the errors are also those of the body.
 #[salsa::tracked]
 pub(crate) fn signature<'db>(
     db: &'db dyn Db,
     definition: Definition<'db>,
 ) -> Lowered<Arc<Signature>> {
-    lower_signature(db, definition, None).unwrap_or_default()
+    let mut written = lower_signature(db, definition, None).unwrap_or_default();
+    if let Some(blank) = written.value.take_if(|signature| signature.blanks.is_some()) {
+        written.value = fill_blanks(db, definition, &blank)
+            .map_err(|errors| written.errors.extend(errors))
+            .ok();
+    }
+    written
+}
+
+fn fill_blanks(
+    db: &dyn Db,
+    definition: Definition<'_>,
+    blank: &Arc<Signature>,
+) -> Result<Arc<Signature>, Vec<Error>> {
+    if let Some(through) = recursion(db, definition) {
+        let (name, how) = (
+            &blank.name,
+            if *through == blank.name { String::new() } else { format!(" through `{through}`") },
+        );
+        let message = format!("`{name}` uses itself{how}, so its type is not inferred");
+        let help = "write a signature with no `_` for one definition on the cycle";
+        return Err(vec![Error::new(Code::SignatureNeeded, message, Anchor::Name, "").help(help)]);
+    }
+    let Lowered { value, errors } = lower_body(db, definition, blank, None).unwrap_or_default();
+    let Some(body) = value else { return Err(errors) };
+    graded_hir::infer_signature(&body, |signature| {
+        lower_body(db, definition, signature, None)?.value
+    })
+    .map_err(|more| [errors, more].concat())
 }
 
 #[salsa::tracked]
 pub(crate) fn body<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Lowered<Body> {
-    lower_body(db, definition, None).unwrap_or_default()
+    signature(db, definition)
+        .value
+        .as_ref()
+        .and_then(|signature| lower_body(db, definition, signature, None))
+        .unwrap_or_default()
 }
 
 /// Lowers the definition again, noting positions. Only a definition with an error needs them.
 #[salsa::tracked]
 pub(crate) fn source_map<'db>(db: &'db dyn Db, definition: Definition<'db>) -> SourceMap {
     let mut map = SourceMap::default();
-    lower_signature(db, definition, Some(&mut map));
-    lower_body(db, definition, Some(&mut map));
+    if let Some(written) =
+        lower_signature(db, definition, Some(&mut map)).and_then(|lowered| lowered.value)
+    {
+        lower_body(db, definition, &written, Some(&mut map));
+    }
     map
 }
 

@@ -3,10 +3,12 @@
 mod command_line;
 mod conformance;
 mod equations;
+mod inference;
 mod language;
 mod manual;
 mod paper;
 mod running;
+mod semirings;
 mod snapshots;
 mod support;
 mod translation;

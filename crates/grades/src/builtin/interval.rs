@@ -4,7 +4,12 @@ use dashu_int::UBig;
 
 use crate::{Element, Extended, Literal, Semiring, Theory};
 
-pub(super) struct Interval;
+#[derive(PartialEq)]
+pub(super) enum Interval {
+    All,
+    /// The sort of a variable `n : Nat` in a bound, as in `0..n`. It stands for `n..n`.
+    Counts,
+}
 
 fn bounds(element: &Element) -> &[Extended; 2] {
     match element {
@@ -19,7 +24,11 @@ fn between(low: Extended, high: Extended) -> Element {
 
 impl Semiring for Interval {
     fn name(&self) -> &str {
-        "Interval"
+        if *self == Interval::All { "Interval" } else { "Nat" }
+    }
+
+    fn definition(&self) -> &str {
+        if *self == Interval::All { "" } else { "in the bounds of intervals" }
     }
 
     fn reading(&self) -> &str {
@@ -60,6 +69,7 @@ impl Semiring for Interval {
 
     fn read(&self, literal: &Literal) -> Option<Element> {
         match literal {
+            _ if *self == Interval::Counts => None,
             Literal::Range(low, high) if low <= high => Some(between(low.clone(), high.clone())),
             Literal::Named(name) if name == "Inf" => {
                 Some(between(Extended::Infinite, Extended::Infinite))

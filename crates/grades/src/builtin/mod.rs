@@ -1,20 +1,36 @@
 //! The semirings that every program can name.
 
+mod extended;
 mod interval;
 mod naturals;
+mod powerset;
+mod smash;
 mod table;
 
 use std::sync::LazyLock;
 
 use dashu_int::UBig;
 
+pub use powerset::Powerset;
+pub use smash::Smash;
 pub use table::Table;
 
 use crate::{Base, Grade, Literal};
 use naturals::Naturals;
 
 pub(crate) fn all() -> Vec<Base> {
-    vec![nat(), nat_leq(), linearity(), affine(), security(), interval(), trivial(), any()]
+    vec![
+        nat(),
+        nat_leq(),
+        linearity(),
+        affine(),
+        security(),
+        interval(),
+        ext_nat(),
+        sensitivity(),
+        trivial(),
+        any(),
+    ]
 }
 
 pub fn nat() -> Base {
@@ -30,7 +46,20 @@ pub fn any() -> Base {
 }
 
 pub fn interval() -> Base {
-    Base::builtin(&interval::Interval)
+    Base::builtin(&interval::Interval::All)
+}
+
+/// The sort of the naturals in the bounds of an interval. Programs call it `Nat`.
+pub fn counts() -> Base {
+    Base::builtin(&interval::Interval::Counts)
+}
+
+pub fn ext_nat() -> Base {
+    Base::builtin(&extended::WithInfinity::Naturals)
+}
+
+pub fn sensitivity() -> Base {
+    Base::builtin(&extended::WithInfinity::Rationals)
 }
 
 pub fn linearity() -> Base {

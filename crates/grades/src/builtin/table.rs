@@ -4,6 +4,7 @@ use crate::{Element, Literal, Semiring, Theory};
 pub struct Table {
     name: String,
     reading: String,
+    definition: String,
     literals: Vec<Literal>,
     sums: Vec<usize>,
     products: Vec<usize>,
@@ -11,6 +12,7 @@ pub struct Table {
     zero: usize,
     one: usize,
     commutative: bool,
+    is_discrete: bool,
 }
 
 impl Table {
@@ -29,7 +31,8 @@ impl Table {
             let is_unit = |unit: &usize| (0..size).all(|other| operation(*unit, other) == other);
             (0..size).find(is_unit).expect("each operation of a semiring has a unit")
         };
-        Table {
+        let mut table = Table {
+            definition: String::new(),
             name: name.to_owned(),
             reading: reading.to_owned(),
             sums: pairs().map(|(a, b)| add(a, b)).collect(),
@@ -37,9 +40,13 @@ impl Table {
             order: pairs().map(|(a, b)| leq(a, b)).collect(),
             zero: unit(&add),
             one: unit(&mul),
+            is_discrete: pairs().all(|(a, b)| a == b || !leq(a, b)),
             commutative: pairs().all(|(a, b)| mul(a, b) == mul(b, a)),
             literals,
-        }
+        };
+        table.definition =
+            format!("{:?}", (&table.literals, &table.sums, &table.products, &table.order));
+        table
     }
 
     fn cell(&self, row: &Element, column: &Element) -> usize {
@@ -56,10 +63,7 @@ impl Table {
 }
 
 fn position(element: &Element) -> usize {
-    match element {
-        Element::Index(index) => *index as usize,
-        _ => unreachable!("{element:?} is not from a table"),
-    }
+    element.index() as usize
 }
 
 fn element(position: usize) -> Element {
@@ -69,6 +73,10 @@ fn element(position: usize) -> Element {
 impl Semiring for Table {
     fn name(&self) -> &str {
         &self.name
+    }
+
+    fn definition(&self) -> &str {
+        &self.definition
     }
 
     fn reading(&self) -> &str {
@@ -113,6 +121,10 @@ impl Semiring for Table {
 
     fn is_commutative(&self) -> bool {
         self.commutative
+    }
+
+    fn is_discrete(&self) -> bool {
+        self.is_discrete
     }
 
     fn join(&self, left: &Element, right: &Element) -> Option<Element> {

@@ -2,8 +2,8 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::Atoms;
 use super::search::{Narrowed, Space, search};
+use super::{Atoms, Found, Query};
 use crate::Element;
 use crate::budget::Stop;
 use crate::polynomial::{Algebra, Atom, Claim, Polynomial};
@@ -13,17 +13,14 @@ const MAX_NARROWED: usize = 3;
 
 type Set = SmallVec<[Element; 3]>;
 
-pub(super) fn satisfy(
-    algebra: Algebra<'_>,
-    atoms: &Atoms,
-    claims: &[&Claim],
-    denied: Option<&Claim>,
-) -> Result<Option<Vec<Element>>, Stop> {
-    let wanted =
-        claims.iter().map(|claim| (*claim, true)).chain(denied.map(|claim| (claim, false)));
-    let space = Finite { algebra, atoms, claims: wanted.collect() };
-    let everything: Set = algebra.semiring.samples().into();
-    let found = search(&space, vec![everything; atoms.0.len()], algebra.budget)?;
+pub(super) fn satisfy(query: Query<'_>) -> Found {
+    let Query { algebra, atoms, .. } = query;
+    let space = Finite { algebra, atoms, claims: query.wanted().collect() };
+    let mut domains = vec![Set::from(algebra.semiring.samples()); atoms.0.len()];
+    for atom in query.nonzero {
+        domains[*atom].retain(|element| *element != algebra.semiring.zero());
+    }
+    let found = search(&space, domains, algebra.budget)?;
     Ok(found.map(|domains| domains.into_iter().flatten().collect()))
 }
 

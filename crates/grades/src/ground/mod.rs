@@ -1,9 +1,11 @@
 //! Decision procedures that look for elements: one for each variable and unknown of some claims.
 
 mod bounds;
+mod factors;
 mod finite;
 mod linear;
 mod numeric;
+mod rational;
 mod search;
 
 use std::collections::BTreeMap;
@@ -21,28 +23,61 @@ pub(crate) fn satisfy(
     denied: Option<&Claim>,
 ) -> Result<Option<Assignment>, Stop> {
     let atoms = Atoms::of(claims.iter().copied().chain(denied));
-    let semiring = algebra.semiring;
-    let fits = |element: &Element| -> Result<bool, Stop> {
-        for claim in claims {
-            if !algebra.holds(claim, |_| element.clone())? {
+    let values = Query { algebra, atoms: &atoms, claims, denied, nonzero: &[] }.satisfy()?;
+    Ok(values.map(|values| atoms.0.into_iter().zip(values).collect()))
+}
+
+#[derive(Clone, Copy)]
+struct Query<'a> {
+    algebra: Algebra<'a>,
+    atoms: &'a Atoms,
+    claims: &'a [&'a Claim],
+    denied: Option<&'a Claim>,
+    /// The places of the atoms that may not be zero.
+    nonzero: &'a [usize],
+}
+
+/// A value for each atom, or `None` if there are none.
+type Found = Result<Option<Vec<Element>>, Stop>;
+
+impl<'a> Query<'a> {
+    /// Each claim, and whether it is to be true.
+    fn wanted(self) -> impl Iterator<Item = (&'a Claim, bool)> {
+        self.claims
+            .iter()
+            .map(|claim| (*claim, true))
+            .chain(self.denied.map(|claim| (claim, false)))
+    }
+
+    fn is_met_by(self, element: &Element) -> Result<bool, Stop> {
+        for (claim, wanted) in self.wanted() {
+            if self.algebra.holds(claim, |_| element.clone())? != wanted {
                 return Ok(false);
             }
         }
-        denied.map_or(Ok(true), |denied| Ok(!algebra.holds(denied, |_| element.clone())?))
-    };
-    // These two are the most common answers, and the ones that a reader expects.
-    for guess in [semiring.one(), semiring.zero()] {
-        if fits(&guess)? {
-            return Ok(Some(atoms.0.into_iter().map(|atom| (atom, guess.clone())).collect()));
+        Ok(self.nonzero.is_empty() || *element != self.algebra.semiring.zero())
+    }
+
+    fn satisfy(self) -> Found {
+        let semiring = self.algebra.semiring;
+        // These two are the most common answers, and the ones that a reader expects.
+        for guess in [semiring.one(), semiring.zero()] {
+            if self.is_met_by(&guess)? {
+                return Ok(Some(vec![guess; self.atoms.0.len()]));
+            }
+        }
+        match semiring.theory() {
+            _ if self.atoms.0.is_empty() => Ok(None),
+            Theory::Finite => finite::satisfy(self),
+            Theory::Naturals | Theory::ExtendedNaturals | Theory::Intervals => {
+                numeric::satisfy(self)
+            }
+            Theory::Rationals => rational::satisfy(self),
+            Theory::Sets(size) => factors::satisfy_sets(self, size),
+            Theory::Smash => factors::satisfy_smash(self),
+            Theory::Free | Theory::Opaque => Err(Stop::OutOfSteps),
         }
     }
-    let values = match semiring.theory() {
-        _ if atoms.0.is_empty() => None,
-        Theory::Finite => finite::satisfy(algebra, &atoms, claims, denied)?,
-        Theory::Naturals | Theory::Intervals => numeric::satisfy(algebra, &atoms, claims, denied)?,
-        Theory::Free | Theory::Opaque => return Err(Stop::OutOfSteps),
-    };
-    Ok(values.map(|values| atoms.0.into_iter().zip(values).collect()))
 }
 
 /// The atoms that need values, sorted.

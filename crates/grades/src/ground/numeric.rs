@@ -4,29 +4,31 @@ use std::sync::Arc;
 
 use dashu_int::UBig;
 
-use super::Atoms;
 use super::bounds::{Bound, Inequalities, Inequality, Monomial, Range};
 use super::search::search;
+use super::{Atoms, Found, Query};
 use crate::budget::Stop;
 use crate::polynomial::{Algebra, Claim, Polynomial};
 use crate::{Element, Extended, Relation, Theory};
 
-pub(super) fn satisfy(
-    algebra: Algebra<'_>,
-    atoms: &Atoms,
-    claims: &[&Claim],
-    denied: Option<&Claim>,
-) -> Result<Option<Vec<Element>>, Stop> {
+pub(super) fn satisfy(query: Query<'_>) -> Found {
+    let Query { algebra, atoms, claims, denied, nonzero } = query;
     let encoding = Encoding { algebra, atoms };
     let mut system: Vec<Inequality> =
         claims.iter().flat_map(|claim| encoding.claim(claim)).collect();
-    let mut ranges = vec![Range::naturals(); atoms.0.len()];
-    if encoding.parts() == 2 {
-        ranges = vec![Range::extended(); 2 * atoms.0.len()];
-        system.extend((0..atoms.0.len()).map(|atom| Inequality {
-            left: vec![Monomial::variable(2 * atom)],
-            right: vec![Monomial::variable(2 * atom + 1)],
-        }));
+    let (parts, is_finite) = (encoding.parts(), algebra.semiring.theory() == Theory::Naturals);
+    let mut ranges =
+        vec![if is_finite { Range::naturals() } else { Range::extended() }; parts * atoms.0.len()];
+    for (index, atom) in atoms.0.iter().enumerate().filter(|_| parts == 2) {
+        let [low, high] = [0, 1].map(|part| vec![Monomial::variable(2 * index + part)]);
+        if algebra.counts.contains(atom) {
+            ranges[2 * index..][..2].fill(Range::naturals());
+            system.push(Inequality { left: high.clone(), right: low.clone() });
+        }
+        system.push(Inequality { left: low, right: high });
+    }
+    for atom in nonzero {
+        ranges[parts * atom + parts - 1].low = Bound::Finite(UBig::ONE);
     }
     let Some(denied) = denied else { return encoding.solve(system, ranges) };
 
@@ -67,7 +69,8 @@ impl Encoding<'_> {
                     Extended::Finite(value) => Bound::Finite(value.clone()),
                     Extended::Infinite => Bound::Infinite,
                 },
-                Element::Index(_) => unreachable!("a numeric semiring has numbers for elements"),
+                Element::Infinite => Bound::Infinite,
+                _ => unreachable!("a numeric semiring has numbers for elements"),
             },
             variables: term
                 .word
@@ -111,6 +114,7 @@ impl Encoding<'_> {
         };
         let element = |parts: &[Range]| match (parts, value(&parts[0])) {
             ([_], Extended::Finite(value)) => Element::Natural(value),
+            ([_], Extended::Infinite) => Element::Infinite,
             (_, low) => Element::Interval(Arc::new([low, value(&parts[1])])),
         };
         Ok(Some(ranges.chunks(self.parts()).take(self.atoms.0.len()).map(element).collect()))

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::eliminate::Goal;
 use super::prove::Prover;
-use super::{Conflict, Reason, guess, models};
+use super::{Conflict, Reason, functions, guess, models, template};
 use crate::budget::{Budget, Stop};
 use crate::polynomial::{Algebra, Atom, Claim, Polynomial, Slot};
 use crate::{Theory, builtin, ground};
@@ -60,9 +60,18 @@ pub(super) fn solve(prover: Prover<'_>, goals: &[Goal]) -> Result<Values, Confli
     if let Ok(Some(values)) = budget.attempt(SYMBOLIC_STEPS, guessed).flatten() {
         return Ok(values);
     }
-    let reason = match models::counterexample(prover, &claims) {
-        Some(example) => Reason::Refuted(Some(example)),
-        None => Reason::Stopped(Stop::OutOfSteps),
+    if let Some(example) = models::counterexample(prover, &claims) {
+        return Err(conflict(goals.iter().collect(), Reason::Refuted(Some(example))));
+    }
+    let fitted = |budget: &Budget| template::search(prover.paying(budget), &claims);
+    if let Ok(Some(values)) = budget.attempt(SYMBOLIC_STEPS, fitted).flatten() {
+        return Ok(values);
+    }
+    let tabulated = |budget: &Budget| functions::solve(prover.paying(budget), &claims);
+    let reason = match budget.attempt(GROUND_STEPS, tabulated).flatten() {
+        Ok(Some(values)) => return Ok(values),
+        Ok(None) => Reason::Inexpressible,
+        Err(_) => Reason::Stopped(Stop::OutOfSteps),
     };
     Err(conflict(goals.iter().collect(), reason))
 }

@@ -137,8 +137,9 @@ enum Direction {
     Upper,
 }
 
-fn can_bind(slot: Slot, value: &Polynomial) -> bool {
-    !value.has_unknown() || (value.size() <= SHORT && value.unknowns().all(|other| other != slot))
+fn can_bind(algebra: Algebra<'_>, slot: Slot, value: &Polynomial) -> bool {
+    let is_short = value.size() <= SHORT && value.unknowns().all(|other| other != slot);
+    (is_short || !value.has_unknown()) && algebra.admits(slot, value)
 }
 
 impl Elimination<'_> {
@@ -185,7 +186,9 @@ impl Elimination<'_> {
         }
         if claim.relation == Relation::Equal {
             for (side, value) in [(&claim.right, &claim.left), (&claim.left, &claim.right)] {
-                if let Some(slot) = algebra.as_unknown(side).filter(|slot| can_bind(*slot, value)) {
+                if let Some(slot) =
+                    algebra.as_unknown(side).filter(|slot| can_bind(algebra, *slot, value))
+                {
                     self.bindings.bind(slot, value.clone());
                     return Ok(Visit::Bound);
                 }
@@ -230,7 +233,7 @@ impl Elimination<'_> {
             let slot = Slot(slot as u32);
             // Running out of steps here is reported by the next sweep or by the search.
             if let Ok(Some(value)) = self.best_bound(&uses.bounds, direction)
-                && can_bind(slot, &value)
+                && can_bind(self.prover.algebra, slot, &value)
             {
                 self.bindings.bind(slot, value);
                 progress = true;

@@ -104,7 +104,7 @@ fn guesses(prover: Prover<'_>, goals: &[Goal], slot: Slot) -> Result<Vec<Polynom
         }
     }
     let mut seen = FxHashSet::default();
-    all.retain(|guess| seen.insert(guess.clone()));
+    all.retain(|guess| algebra.admits(slot, guess) && seen.insert(guess.clone()));
     Ok(all)
 }
 

@@ -2,11 +2,14 @@
 
 use std::ops::Range;
 
+use dashu_int::UBig;
 use smallvec::{SmallVec, smallvec};
 
 use crate::budget::Stop;
-use crate::polynomial::{Algebra, Atom, Claim, Polynomial, Slot};
-use crate::{Assumptions, Compound, Constraint, Grade, Relation, Ring, Unknown, descend};
+use crate::polynomial::{Algebra, Atom, Claim, Polynomial, Slot, Term};
+use crate::{
+    Assumptions, Compound, Constraint, Element, Extended, Grade, Relation, Ring, Unknown, descend,
+};
 
 /// A polynomial with unknowns that is larger than this is not multiplied out or substituted.
 pub(super) const SHORT: usize = 32;
@@ -138,6 +141,25 @@ impl<'a> Lanes<'a> {
                     None => self.normalise(left, &factors[0], lane),
                     Some(lane) => self.normalise(right, &factors[1], lane),
                 }
+            }
+            // Each word gets the interval between its coefficients in the two bounds.
+            (Compound::Range(low, high), _) => {
+                let (low, high) =
+                    (self.normalise(low, ring, lane)?, self.normalise(high, ring, lane)?);
+                let part = |bound: &Polynomial, side: usize| {
+                    let keep = |Term { word, coefficient }: &Term| {
+                        let Element::Interval(bounds) = coefficient else {
+                            unreachable!("a range is an interval")
+                        };
+                        let mut kept = [Extended::Finite(UBig::ZERO), Extended::Finite(UBig::ZERO)];
+                        kept[side] = bounds[side].clone();
+                        Term { word: word.clone(), coefficient: Element::Interval(kept.into()) }
+                    };
+                    bound.terms().iter().map(keep).collect::<Vec<_>>()
+                };
+                let has_no_top = matches!(algebra.as_constant(&high), Some(Element::Interval(top)) if top[1] == Extended::Infinite);
+                let tops = if has_no_top { part(&low, 1) } else { Vec::new() };
+                algebra.collect([part(&low, 0), part(&high, 1), tops].concat().into())
             }
             (Compound::Pair(..), Ring::Base(_)) => unreachable!("only a product has pairs"),
             (Compound::Product(left, right), _) => {

@@ -3,20 +3,22 @@
 
 mod components;
 mod eliminate;
+mod functions;
 mod guess;
 mod lanes;
 mod models;
 mod prove;
 mod readback;
 mod rewrite;
+mod template;
 
 use smallvec::SmallVec;
 
 use crate::budget::{Budget, Stop};
-use crate::polynomial::{Algebra, Claim, Polynomial, Slot};
+use crate::polynomial::{Algebra, Atom, Claim, Polynomial, Slot, Term};
 use crate::{
-    Assumptions, Base, Constraint, ConstraintId, Failure, Grade, Problem, Relation, Solution,
-    Unknown, Verdict, ground,
+    Assumptions, Base, Compound, Constraint, ConstraintId, Element, Failure, Grade, Problem,
+    Relation, Ring, Solution, Unknown, Verdict, builtin, ground,
 };
 use eliminate::{Bindings, Goal};
 use lanes::{Lanes, Slots};
@@ -36,6 +38,7 @@ struct Conflict {
 
 enum Reason {
     Refuted(Option<Counterexample>),
+    Inexpressible,
     Stopped(Stop),
 }
 
@@ -54,7 +57,8 @@ pub fn solve(problem: &Problem) -> Solution {
     let mut failures = Vec::new();
     let mut abbreviated = false;
     for semiring in distinct_lanes(assumptions) {
-        let algebra = Algebra { semiring: &**semiring, budget: &budget };
+        let counts = counts(assumptions, &problem.unknowns, &slots);
+        let algebra = Algebra { counts: &counts, ..Algebra::new(&**semiring, &budget) };
         let mut lanes = Lanes::new(algebra, &slots);
         let conflicts = solve_lanes(problem, semiring, &mut lanes, &mut values);
         abbreviated |= lanes.slot_count() > slots.count();
@@ -88,7 +92,9 @@ pub fn entails(assumptions: &Assumptions, left: &Grade, relation: Relation, righ
     let budget = Budget::new(STEPS);
     let slots = Slots::new(&[]);
     let holds_in = |lane: usize, semiring: &Base| -> Result<bool, Stop> {
-        let mut lanes = Lanes::new(Algebra { semiring: &**semiring, budget: &budget }, &slots);
+        let counts = counts(assumptions, &[], &slots);
+        let mut lanes =
+            Lanes::new(Algebra { counts: &counts, ..Algebra::new(&**semiring, &budget) }, &slots);
         let claim = lanes.claim(left, relation, right, &assumptions.ring, lane)?;
         let hypotheses = lanes.hypotheses(assumptions)?;
         let prover = Prover { algebra: lanes.algebra, hypotheses: &hypotheses };
@@ -105,8 +111,7 @@ pub fn simplify(assumptions: &Assumptions, grade: &Grade) -> Grade {
     }
     let (budget, slots, ring) = (Budget::new(STEPS), Slots::new(&[]), &assumptions.ring);
     let normalise = |(lane, semiring): (usize, &Base)| {
-        let algebra = Algebra { semiring: &**semiring, budget: &budget };
-        Lanes::new(algebra, &slots).normalise(grade, ring, lane)
+        Lanes::new(Algebra::new(&**semiring, &budget), &slots).normalise(grade, ring, lane)
     };
     match ring.lanes().enumerate().map(normalise).collect::<Result<SmallVec<[_; 2]>, Stop>>() {
         Ok(lanes) => {
@@ -114,6 +119,36 @@ pub fn simplify(assumptions: &Assumptions, grade: &Grade) -> Grade {
         }
         Err(_) => grade.clone(),
     }
+}
+
+/// The variables and unknowns that are naturals in the bounds of intervals.
+fn counts(assumptions: &Assumptions, unknowns: &[Ring], slots: &Slots) -> Vec<Atom> {
+    let is_count =
+        |(_, ring): &(usize, &Ring)| matches!(ring, Ring::Base(base) if *base == builtin::counts());
+    let variables =
+        assumptions.variables.iter().map(|variable| &variable.ring).enumerate().filter(is_count);
+    let variables = variables.map(|(index, _)| Atom::Rigid { variable: index as u32, lane: 0 });
+    let unknowns = unknowns.iter().enumerate().filter(is_count);
+    variables
+        .chain(
+            unknowns.map(|(index, _)| {
+                Atom::Unknown(Slot(slots.of(Unknown(index as u32)).start as u32))
+            }),
+        )
+        .collect()
+}
+
+/// Whether one bound is below the other, term by term, so that they always make an interval.
+pub(crate) fn is_ordered(low: &Grade, high: &Grade) -> bool {
+    let (budget, slots, interval) = (Budget::new(STEPS), Slots::new(&[]), builtin::interval());
+    let range = Compound::Range(low.clone(), high.clone()).into();
+    let normal = Lanes::new(Algebra::new(&*interval, &budget), &slots).normalise(
+        &range,
+        &Ring::Base(interval.clone()),
+        0,
+    );
+    let is_proper = |term: &Term| matches!(&term.coefficient, Element::Interval(bounds) if bounds[0] <= bounds[1]);
+    normal.is_ok_and(|normal| normal.terms().iter().all(is_proper))
 }
 
 /// Lanes of one semiring are solved together, as a variable of a factor may stand in several.
@@ -164,7 +199,7 @@ fn solve_lanes(
         }
     }
     let slots = problem.unknowns.iter().flat_map(|ring| ring.lanes()).enumerate();
-    for (slot, _) in slots.filter(|(_, lane)| *lane == semiring) {
+    for (slot, _) in slots.filter(|(_, lane)| lane.host() == *semiring) {
         match bindings.finish(algebra, Slot(slot as u32)) {
             Ok(value) => values[slot] = value,
             Err(_) if conflicts.is_empty() => return stopped(ConstraintId(0), Stop::TooLarge),
@@ -184,6 +219,7 @@ fn report(conflict: Conflict, slots: &Slots, assumptions: &Assumptions) -> Failu
     open.dedup();
     let verdict = match conflict.reason {
         Reason::Refuted(example) => Verdict::Refuted(example.and_then(|e| e.witness(assumptions))),
+        Reason::Inexpressible => Verdict::Inexpressible,
         Reason::Stopped(Stop::OutOfSteps) => Verdict::Undecided,
         Reason::Stopped(Stop::TooLarge) => Verdict::TooLarge,
     };
@@ -200,10 +236,11 @@ fn unproved(problem: &Problem, values: &[Option<Grade>]) -> Option<Failure> {
 }
 
 /// Whether no values meet the hypotheses, so that everything follows from them.
-fn is_vacuous(assumptions: &Assumptions) -> bool {
+pub fn is_vacuous(assumptions: &Assumptions) -> bool {
     let (budget, slots) = (Budget::new(prove::STEPS), Slots::new(&[]));
     let is_refuted = |semiring: &Base| -> Result<bool, Stop> {
-        let algebra = Algebra { semiring: &**semiring, budget: &budget };
+        let counts = counts(assumptions, &[], &slots);
+        let algebra = Algebra { counts: &counts, ..Algebra::new(&**semiring, &budget) };
         let hypotheses = Lanes::new(algebra, &slots).hypotheses(assumptions)?;
         let claims: Vec<&Claim> = hypotheses.iter().collect();
         Ok(semiring.theory() != crate::Theory::Free

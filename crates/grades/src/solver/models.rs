@@ -8,6 +8,7 @@ use crate::{Assumptions, Element, Literal, Ring, Semiring, Theory, Witness, buil
 
 const STEPS_PER_MODEL: usize = 200_000;
 const STEPS_PER_TRY: usize = 20_000;
+const LARGE: u32 = 100;
 
 /// Values of variables that meet the hypotheses, and for which some claims have no solution.
 pub(super) struct Counterexample {
@@ -50,7 +51,9 @@ fn tuple(ring: &Ring, lanes: &[Option<String>]) -> String {
 
 pub(super) fn counterexample(prover: Prover<'_>, claims: &[&Claim]) -> Option<Counterexample> {
     let within = |model: &dyn Semiring| {
-        let search = |budget: &Budget| search(prover, Algebra { semiring: model, budget }, claims);
+        let search = |budget: &Budget| {
+            search(prover, Algebra { semiring: model, budget, ..prover.algebra }, claims)
+        };
         let values = prover.algebra.budget.attempt(STEPS_PER_MODEL, search).flatten().ok()??;
         Some(Counterexample::at(model, &values))
     };
@@ -69,8 +72,17 @@ fn search(
 ) -> Result<Option<Assignment>, Stop> {
     let mut variables = Atoms::of(claims.iter().copied().chain(prover.hypotheses));
     variables.0.retain(Atom::is_rigid);
-    let samples = model.semiring.samples();
     let is_free = prover.algebra.semiring.theory() == Theory::Free;
+    // The samples are small, and the hypotheses or a bound may call for more.
+    let mut samples = model.semiring.samples();
+    let hypotheses: Vec<&Claim> = prover.hypotheses.iter().filter(|_| !is_free).collect();
+    let meet = |budget: &Budget| ground::satisfy(Algebra { budget, ..model }, &hypotheses, None);
+    let admitted = model.budget.attempt(STEPS_PER_TRY, meet)?.ok().flatten().unwrap_or_default();
+    for sample in admitted.into_values().chain([model.semiring.numeral(&LARGE.into())]) {
+        if !samples.contains(&sample) {
+            samples.push(sample);
+        }
+    }
     let coefficient = |element: &Element| match element {
         Element::Natural(count) if is_free => model.semiring.numeral(count),
         _ => element.clone(),
@@ -85,10 +97,14 @@ fn search(
                 })
             })
         };
-        let mut admitted = true;
+        let is_number =
+            |atom: &Atom| matches!(model.semiring.write(&value(atom)), Literal::Numeral(_));
+        let mut admitted =
+            variables.0.iter().filter(|atom| model.counts.contains(atom)).all(is_number);
         for hypothesis in prover.hypotheses {
             admitted = admitted && model.holds(&instance(hypothesis)?, value)?;
         }
+        model.budget.spend(1)?;
         if admitted {
             let instances =
                 claims.iter().map(|claim| instance(claim)).collect::<Result<Vec<_>, _>>()?;

@@ -1,11 +1,18 @@
 //! From the polynomials of each lane back to one grade that a program could have written.
 
 use crate::polynomial::{Atom, Polynomial, Term};
-use crate::{Assumptions, Base, Compound, Grade, Ring, VariableId};
+use crate::{Assumptions, Base, Compound, Element, Extended, Grade, Ring, VariableId, builtin};
 
 pub(super) fn grade(lanes: &[&Polynomial], ring: &Ring, assumptions: &Assumptions) -> Grade {
     let sort = |variable: u32| &assumptions.variables[variable as usize].ring;
     let Ring::Product(factors) = ring else {
+        let is_count = |atom: &Atom| matches!(atom, Atom::Rigid { variable, .. } if *sort(*variable) == Ring::Base(builtin::counts()));
+        if lanes[0].atoms().next().is_some()
+            && lanes[0].atoms().all(is_count)
+            && let Some(range) = range(lanes[0])
+        {
+            return range;
+        }
         return in_lane(lanes[0], ring.lane(0), |variable, lane| match sort(variable) {
             Ring::Base(_) => Grade::Variable(VariableId(variable)),
             Ring::Product(_) => Compound::Lane(VariableId(variable), lane).into(),
@@ -20,6 +27,26 @@ pub(super) fn grade(lanes: &[&Polynomial], ring: &Ring, assumptions: &Assumption
     uniform(lanes, ring, assumptions)
         .or_else(|| by_selectors(lanes, ring, assumptions))
         .unwrap_or(pair)
+}
+
+/// An interval over counts, as `low..high`.
+fn range(polynomial: &Polynomial) -> Option<Grade> {
+    let bound = |side: usize| {
+        polynomial.terms().iter().try_fold(Grade::ZERO, |sum, term| {
+            let Element::Interval(bounds) = &term.coefficient else { return None };
+            let Extended::Finite(count) = &bounds[side] else { return None };
+            let factor = |product: Grade, atom: &Atom| match atom {
+                Atom::Rigid { variable, .. } => {
+                    Some(product.times(Grade::Variable(VariableId(*variable))))
+                }
+                _ => None,
+            };
+            Some(sum.plus(term.word.iter().try_fold(Grade::numeral(count.clone()), factor)?))
+        })
+    };
+    let has_no_top = matches!(polynomial.coefficient(&[]), Some(Element::Interval(bounds)) if bounds[1] == Extended::Infinite);
+    let (low, high) = (bound(0)?, if has_no_top { Grade::infinity() } else { bound(1)? });
+    Some(if low == high { low } else { Compound::Range(low, high).into() })
 }
 
 fn in_lane(polynomial: &Polynomial, base: &Base, variable: impl Fn(u32, usize) -> Grade) -> Grade {
@@ -67,9 +94,10 @@ fn by_selectors(lanes: &[&Polynomial], ring: &Ring, assumptions: &Assumptions) -
                 product = product.times(match atom {
                     Atom::Rigid { variable, lane: own } => {
                         let sort = &assumptions.variables[*variable as usize].ring;
+                        let host = Ring::Base(base.clone());
                         embed(
                             Grade::Variable(VariableId(*variable)),
-                            sort,
+                            if sort.stands_in(&host) { &host } else { sort },
                             *own as usize,
                             ring,
                             lane,

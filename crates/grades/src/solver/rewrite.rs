@@ -8,9 +8,9 @@ use dashu_int::UBig;
 use rustc_hash::FxHashSet;
 
 use super::prove::Prover;
-use crate::Element;
 use crate::budget::Stop;
 use crate::polynomial::{Algebra, Atom, Polynomial, Term, Word};
+use crate::{Element, Extended};
 
 const MAX_STATES: usize = 300;
 
@@ -147,7 +147,17 @@ pub(super) fn divide(
         (Element::Natural(dividend), Element::Natural(divisor)) if dividend >= divisor => {
             Some(Element::Natural(dividend / divisor))
         }
+        (Element::Rational(dividend), Element::Rational(divisor)) => {
+            Some(Element::rational(&**dividend / &**divisor))
+        }
         _ if *divisor == algebra.semiring.one() => Some(dividend.clone()),
+        (Element::Interval(whole), Element::Interval(part)) if whole != part => {
+            let (Extended::Finite(whole), Extended::Finite(part)) = (&whole[1], &part[1]) else {
+                return None;
+            };
+            let count = algebra.semiring.numeral(&(whole / part));
+            (algebra.semiring.mul(&count, divisor) == *dividend).then_some(count)
+        }
         _ => (dividend == divisor).then(|| algebra.semiring.one()),
     }
 }
@@ -166,6 +176,9 @@ pub(super) fn subtract(
         let guesses = match (whole, part) {
             (Element::Natural(whole), Element::Natural(part)) if whole >= part => {
                 vec![Element::Natural(whole - part)]
+            }
+            (Element::Rational(whole), Element::Rational(part)) if whole >= part => {
+                vec![Element::rational(&**whole - &**part)]
             }
             _ => (0..4u8).map(|count| semiring.numeral(&UBig::from(count))).collect(),
         };

@@ -1,6 +1,6 @@
 //! Writes types, grades and schemes.
 
-use graded_grades::{Compound, Grade, Literal, Ring};
+use graded_grades::{Compound, Extended, Grade, Literal, Ring};
 use graded_syntax::ast::{self, GradeId, Nodes, RingId, TypeId, WordId};
 use graded_syntax::{descend, print};
 use rustc_hash::FxHashSet;
@@ -131,6 +131,13 @@ impl<'a> TypeWriter<'a> {
             (_, Some(Compound::Sum(a, b))) => ast::Grade::Sum(self.grade(a), self.grade(b)),
             (_, Some(Compound::Product(a, b))) => ast::Grade::Product(self.grade(a), self.grade(b)),
             (_, Some(Compound::Pair(a, b))) => ast::Grade::Pair(self.grade(a), self.grade(b)),
+            (_, Some(Compound::Range(a, b))) => {
+                let [low, high] = [a, b].map(|bound| match *bound == Grade::infinity() {
+                    true => self.literal_node(&Literal::Named(SmolStr::new_static("Inf"))),
+                    false => self.grade(bound),
+                });
+                ast::Grade::Range(low, high)
+            }
             (_, Some(Compound::Lane(id, lane))) => {
                 let name = format_smolstr!("{}.{}", variables[id.0 as usize].name, lane + 1);
                 ast::Grade::Variable(self.nodes.add(name))
@@ -144,11 +151,26 @@ impl<'a> TypeWriter<'a> {
         match literal {
             Literal::Numeral(count) => ast::Grade::Numeral(self.nodes.add(count.to_smolstr())),
             Literal::Named(name) => ast::Grade::Named(self.word(name)),
-            Literal::Range(low, high) => ast::Grade::Range(
-                self.nodes.add(low.to_smolstr()),
-                self.nodes.add(high.to_smolstr()),
-            ),
+            Literal::Range(low, high) => {
+                let [low, high] = [low, high].map(|bound| match bound {
+                    Extended::Finite(count) => self.literal_node(&Literal::Numeral(count.clone())),
+                    Extended::Infinite => self.literal_node(&Literal::Named(bound.to_smolstr())),
+                });
+                ast::Grade::Range(low, high)
+            }
+            Literal::Fraction(value) => ast::Grade::Fraction(self.nodes.add(value.to_smolstr())),
+            Literal::Set(names) => {
+                ast::Grade::Set(names.iter().map(|name| self.word(name)).collect())
+            }
+            Literal::Pair(parts) => {
+                ast::Grade::Pair(self.literal_node(&parts[0]), self.literal_node(&parts[1]))
+            }
         }
+    }
+
+    fn literal_node(&mut self, literal: &Literal) -> GradeId {
+        let node = self.literal(literal);
+        self.nodes.add(node)
     }
 
     fn named_sort(&mut self, name: &str) -> RingId {

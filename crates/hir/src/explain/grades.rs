@@ -35,6 +35,9 @@ impl Explainer<'_> {
                 error.help.splice(0..0, witness.as_ref().map(counterexample));
                 error
             }
+            Verdict::Inexpressible => error.help(
+                "each choice of the scheme's variables has grades that work, but no expression in them gives those grades",
+            ),
             Verdict::Undecided => {
                 error.code = Code::Undecided;
                 error.message = format!("could not decide whether {}", self.demand(main).1);

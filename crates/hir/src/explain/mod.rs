@@ -1,11 +1,12 @@
 //! Turns failed constraints and misused linear variables into messages in the user's own names.
 
 mod grades;
+mod holes;
 mod linearity;
 mod occurrences;
 mod overuse;
 
-use graded_grades::{Grade, Solution, simplify};
+use graded_grades::{Failure, Grade, Solution, Verdict, simplify};
 use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
@@ -35,7 +36,11 @@ pub(crate) fn explain(inference: &Inference, solution: &Solution) -> Vec<Error> 
     let linear = inference.linear_faults.iter().enumerate();
     let linear = linear.filter(|(_, fault)| blamed.insert(fault.local()));
     let linear = linear.map(|(index, fault)| side(index >= faults).linear_fault(*fault));
-    let graded = solution.failures.iter().map(|failure| {
+    // What is undecided may be so because of a hole alone.
+    let is_certain = |failure: &&Failure| {
+        inference.holes.is_empty() || matches!(failure.verdict, Verdict::Refuted(_))
+    };
+    let graded = solution.failures.iter().filter(is_certain).map(|failure| {
         side(failure.constraints.iter().any(|id| id.0 as usize >= constraints)).failure(failure)
     });
     let mut errors: Vec<Error> = Vec::new();
@@ -45,6 +50,13 @@ pub(crate) fn explain(inference: &Inference, solution: &Solution) -> Vec<Error> 
         }) {
             errors.push(error);
         }
+    }
+    for hole in &inference.holes {
+        let is_in = |side: &&Explainer<'_>| {
+            side.occurrences.root == hole.term
+                || side.occurrences.ancestry(hole.term).next().is_some()
+        };
+        errors.extend(sides.iter().find(is_in).map(|side| side.hole(hole)));
     }
     errors
 }

@@ -3,6 +3,7 @@
 
 mod mismatch;
 mod polymorphism;
+mod scheme;
 mod terms;
 mod unify;
 mod usage;
@@ -10,7 +11,9 @@ mod usage;
 use graded_grades::{Constraint, Grade, Problem, Relation, Solution};
 use graded_syntax::Code;
 use la_arena::{Arena, ArenaMap};
+use smol_str::SmolStr;
 
+pub use scheme::infer_signature;
 pub(crate) use unify::Metas;
 pub(crate) use usage::LinearFault;
 
@@ -37,6 +40,7 @@ pub struct Inference {
     /// The cause of each constraint.
     pub(crate) causes: Vec<Cause>,
     pub(crate) linear_faults: Vec<LinearFault>,
+    pub(crate) holes: Vec<Hole>,
     /// How many constraints and faults come before those of an equation's right side.
     pub(crate) last_side: (usize, usize),
     type_errors: Vec<Error>,
@@ -67,6 +71,16 @@ pub(crate) enum Cause {
     Hypothesis(TermId, usize),
 }
 
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Hole {
+    pub(crate) name: SmolStr,
+    /// Its stand-in in the draft.
+    pub(crate) term: TermId,
+    pub(crate) ty: Type,
+    /// Each variable in scope, and for a graded one the unknown that is the hole's use of it.
+    pub(crate) scope: Vec<(LocalId, Option<Grade>)>,
+}
+
 pub fn infer(body: &Body) -> Inference {
     let signature = &body.signature;
     let placeholder = Type::unit();
@@ -91,11 +105,16 @@ pub fn infer(body: &Body) -> Inference {
         problem: Problem::new(signature.grades.clone()),
         causes: Vec::new(),
         linear_faults: Vec::new(),
+        holes: Vec::new(),
         last_side: (0, 0),
         type_errors: Vec::new(),
         is_typed: false,
     };
     let mut checker = Checker { body, out: inference, depth: 0, postponed: Vec::new() };
+    if let Some(blanks) = &signature.blanks {
+        (0..blanks.types).for_each(|_| _ = checker.fresh_type());
+        checker.out.problem.unknowns.clone_from(&blanks.grades);
+    }
     for ((binder, _), assumption) in body.binders.iter().zip(&signature.context) {
         checker.bind(binder, assumption.ty.clone(), assumption.mode.clone());
     }
@@ -120,8 +139,11 @@ pub fn conclude(inference: &Inference, solution: &Solution) -> Result<Core, Vec<
     if !inference.is_typed {
         return Err(inference.type_errors.clone());
     }
-    if !inference.linear_faults.is_empty() || !solution.failures.is_empty() {
+    if !inference.has_only_grades_left() || !solution.failures.is_empty() {
         return Err(explain::explain(inference, solution));
+    }
+    if inference.draft.signature.blanks.is_some() {
+        return Err(Vec::new());
     }
     let plainest = inference.draft.equals.and_then(|_| inference.plainest_solution());
     let core =
@@ -152,9 +174,9 @@ impl Inference {
         self.is_typed
     }
 
-    /// Whether the types and the linear variables are right, so that only grades could be wrong.
+    /// Whether the types and the linear variables are right, with no holes, so that only grades could be wrong.
     pub fn has_only_grades_left(&self) -> bool {
-        self.is_typed && self.linear_faults.is_empty()
+        self.is_typed && self.linear_faults.is_empty() && self.holes.is_empty()
     }
 
     fn require(

@@ -150,7 +150,7 @@ impl Checker<'_> {
             let error =
                 Error::new(Code::AnnotationNeeded, message, Anchor::Expr(stuck.expr), label);
             self.report(
-                error.help("annotate the variable, as in `\\(f : forall a. a %1 -> a) ->`"),
+                error.help("write a signature, or annotate the variable as in `\\(f : forall a. a %1 -> a) ->`"),
             );
         }
     }

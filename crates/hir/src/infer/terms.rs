@@ -7,7 +7,7 @@ use graded_syntax::descend;
 use smallvec::SmallVec;
 
 use super::mismatch::Role;
-use super::{Cause, Checker, local_of};
+use super::{Cause, Checker, Hole, local_of};
 use crate::body::{self, Annotation, BinderId, Expr, ExprId, Match};
 use crate::core::{Arms, Term, TermId};
 use crate::{Family, Features, Instances, Mode, Signature, Type, TypeKind};
@@ -33,6 +33,13 @@ impl Checker<'_> {
         descend(|| {
             let term = match &self.body.exprs[expr] {
                 Expr::Invalid => Term::Unit,
+                Expr::Hole(name, scope) => {
+                    let (name, term, ty) =
+                        (name.clone(), self.add(expr, Term::Unit), expected.clone());
+                    let scope = scope.iter().map(|binder| (local_of(*binder), None)).collect();
+                    self.out.holes.push(Hole { name, term, ty, scope });
+                    return term;
+                }
                 Expr::Lambda(binder, annotation, body) => {
                     self.lambda(expr, *binder, annotation.as_deref(), *body, expected)
                 }

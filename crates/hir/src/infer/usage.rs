@@ -31,6 +31,27 @@ impl LinearFault {
     }
 }
 
+/// The uses of a variable with no grade, and the holes that could use it. The tally adds these up
+/// as one numeral, with the holes in its upper half.
+#[derive(Clone, Copy, PartialEq)]
+struct Count {
+    uses: u32,
+    holes: u32,
+}
+
+impl From<&Grade> for Count {
+    fn from(usage: &Grade) -> Count {
+        let packed = if let Grade::Numeral(packed) = usage { *packed } else { u64::MAX };
+        Count { uses: packed as u32, holes: (packed >> 32) as u32 }
+    }
+}
+
+impl From<Count> for Grade {
+    fn from(Count { uses, holes }: Count) -> Grade {
+        Grade::Numeral(u64::from(holes) << 32 | u64::from(uses))
+    }
+}
+
 pub(super) fn count(inference: &mut Inference) {
     let draft = &inference.draft;
     let cost = match draft.language.family() {
@@ -63,11 +84,14 @@ impl Counter<'_> {
             (Mode::Graded(allowed), usage) => {
                 self.out.require(usage, Relation::AtMost, allowed, || Cause::Usage(local));
             }
-            (Mode::Linear, Grade::Numeral(1)) | (Mode::Unrestricted, _) => {}
-            (Mode::Linear, Grade::Numeral(0)) => {
-                self.out.linear_faults.push(LinearFault::Unused(local))
-            }
-            (Mode::Linear, _) => self.out.linear_faults.push(LinearFault::Copied(local)),
+            (Mode::Unrestricted, _) => {}
+            (Mode::Linear, usage) => match Count::from(&usage) {
+                Count { uses: 0, holes: 0 } => {
+                    self.out.linear_faults.push(LinearFault::Unused(local))
+                }
+                Count { uses: 0 | 1, .. } => {}
+                _ => self.out.linear_faults.push(LinearFault::Copied(local)),
+            },
         }
     }
 
@@ -89,8 +113,11 @@ impl Counter<'_> {
     fn add_scaled(&mut self, parent: TermId, scale: &Grade, uses: Uses) {
         for (local, usage) in uses {
             if self.is_ungraded(local) {
-                self.out.linear_faults.push(LinearFault::Scaled(local, parent));
-                self.tally.add(local, usage);
+                let Count { uses, .. } = Count::from(&usage);
+                if uses > 0 {
+                    self.out.linear_faults.push(LinearFault::Scaled(local, parent));
+                    self.tally.add(local, Count { uses, holes: 0 }.into());
+                }
             } else {
                 self.tally.add(local, scale.clone().times(usage));
             }
@@ -113,6 +140,7 @@ impl Counter<'_> {
         let mut term = std::mem::replace(&mut self.out.draft.terms[id], Term::Unit);
         descend(|| match &mut term {
             Term::Local(local) => self.tally.add(*local, self.cost.clone()),
+            Term::Unit => self.hole(id),
             Term::Global(signature, Some(instances)) => {
                 for (index, (lower, upper)) in signature.grades.hypotheses.iter().enumerate() {
                     let [lower, upper] = [lower, upper].map(|g| g.instantiate(&instances.grades));
@@ -131,6 +159,17 @@ impl Counter<'_> {
         self.out.draft.terms[id] = term;
     }
 
+    /// If the term stands for a hole, that may use all in its scope as much as is needed.
+    fn hole(&mut self, term: TermId) {
+        let Some(index) = self.out.holes.iter().position(|hole| hole.term == term) else { return };
+        for (place, (local, _)) in self.out.holes[index].scope.clone().into_iter().enumerate() {
+            let usage = (!self.is_ungraded(local)).then(|| self.out.fresh_grade());
+            self.tally
+                .add(local, usage.clone().unwrap_or_else(|| Count { uses: 0, holes: 1 }.into()));
+            self.out.holes[index].scope[place].1 = usage;
+        }
+    }
+
     fn under(&mut self, bound: &[LocalId], body: TermId) {
         self.term(body);
         bound.iter().for_each(|local| self.unbind(*local));
@@ -141,7 +180,11 @@ impl Counter<'_> {
             (Arms::Boxed(local, _), Some(scale)) => {
                 let uses = self.apart(|counter| counter.term(scrutinee));
                 let is_written = !scale.has_unknown();
-                if !is_written && uses.iter().any(|(local, _)| self.is_ungraded(*local)) {
+                if !is_written
+                    && uses.iter().any(|(local, usage)| {
+                        self.is_ungraded(*local) && Count::from(usage).uses > 0
+                    })
+                {
                     *mode = Mode::Linear;
                     self.tally.add_scaled(&Grade::ONE, uses);
                 } else {
@@ -174,12 +217,14 @@ impl Counter<'_> {
     }
 
     fn share_linear(&mut self, case: TermId, local: LocalId, usages: [Grade; 2]) -> Grade {
-        if let Some(side) = usages.iter().position(|usage| *usage == Grade::ZERO) {
-            let side = [Side::Left, Side::Right][side];
-            self.out.linear_faults.push(LinearFault::OneArm(local, case, side));
+        let [left, right] = usages.each_ref().map(Count::from);
+        let shared = Count { uses: left.uses.max(right.uses), holes: left.holes.min(right.holes) };
+        for (side, arm) in [(Side::Left, left), (Side::Right, right)] {
+            if shared.uses > 0 && arm == (Count { uses: 0, holes: 0 }) {
+                self.out.linear_faults.push(LinearFault::OneArm(local, case, side));
+            }
         }
-        let is_copied = |usage: &Grade| !matches!(usage, Grade::Numeral(0 | 1));
-        usages.into_iter().find(is_copied).unwrap_or(Grade::ONE)
+        shared.into()
     }
 
     fn share_graded(&mut self, case: TermId, local: LocalId, usages: [Grade; 2]) -> Grade {

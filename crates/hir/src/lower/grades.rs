@@ -1,51 +1,26 @@
-//! Semirings and grades.
+//! Grades.
 
+use graded_grades::builtin::{self, Smash};
 use graded_grades::{
-    Base, Compound, Extended, Grade, Literal, Natural, Registry, Ring, Theory, VariableId,
+    Assumptions, Base, Compound, Extended, Grade, Literal, Natural, Rational, Ring, Theory,
+    Unknown, VariableId, simplify,
 };
-use graded_syntax::ast::{self, GradeId, Nodes, RingId, WordId};
-use graded_syntax::{Code, Diagnostic, Span, descend};
+use graded_syntax::ast::{self, GradeId};
+use graded_syntax::{Code, Span, descend};
 
 use super::Context;
 use crate::suggest::{listed, similar};
 
-/// The most named semirings that one product may have.
-const MAX_FACTORS: usize = 64;
-
-pub(crate) fn ring(
-    nodes: &Nodes,
-    ring: RingId,
-    registry: &Registry,
-) -> Result<Ring, Diagnostic<Span>> {
-    ring_from(nodes, ring, &|word| {
-        let name = &nodes[word];
-        registry.get(name).cloned().ok_or_else(|| {
-            let names = || registry.iter().map(|semiring| semiring.name());
-            let help = similar(name, names())
-                .unwrap_or_else(|| format!("the semirings are {}", listed(names())));
-            let message = format!("there is no semiring `{name}`");
-            Diagnostic::new(Code::UnknownName, message, nodes.span(word), "").help(help)
-        })
-    })
-}
-
-pub(super) fn ring_from(
-    nodes: &Nodes,
-    ring: RingId,
-    find: &dyn Fn(WordId) -> Result<Base, Diagnostic<Span>>,
-) -> Result<Ring, Diagnostic<Span>> {
-    let product = match nodes[ring] {
-        ast::Ring::Named(word) => return find(word).map(Ring::Base),
-        ast::Ring::Product(left, right) => {
-            let factor = |factor: RingId| descend(|| ring_from(nodes, factor, find));
-            Ring::product(factor(left)?, factor(right)?)
-        }
+/// `1/2` or `0.5`. `None` if it divides by zero.
+fn fraction(text: &str) -> Option<Rational> {
+    let (numerator, denominator) = match text.split_once('/') {
+        Some((numerator, denominator)) => (natural(numerator)?, natural(denominator)?),
+        None => (
+            natural(&text.replace('.', ""))?,
+            Natural::from(10u8).pow(text.len() - text.find('.')? - 1),
+        ),
     };
-    if product.width() > MAX_FACTORS {
-        let message = format!("a product may have at most {MAX_FACTORS} semirings");
-        return Err(Diagnostic::new(Code::TooLarge, message, nodes.span(ring), ""));
-    }
-    Ok(product)
+    (!denominator.is_zero()).then(|| Rational::from_parts(numerator.into(), denominator))
 }
 
 fn natural(digits: &str) -> Option<Natural> {
@@ -65,7 +40,7 @@ impl Context<'_> {
                 descend(|| (self.grade_in(left, rings[0]), self.grade_in(right, rings[1])));
             left.zip(right)
         };
-        match (nodes[grade], ring) {
+        match (nodes[grade].clone(), ring) {
             (ast::Grade::Numeral(digits), _) => natural(&nodes[digits]).map(Grade::numeral),
             (ast::Grade::Sum(a, b), _) => {
                 both([a, b], [ring; 2]).map(|(a, b)| Compound::Sum(a, b).into())
@@ -76,27 +51,103 @@ impl Context<'_> {
             (ast::Grade::Pair(a, b), Ring::Product(factors)) => {
                 both([a, b], [&factors[0], &factors[1]]).map(|(a, b)| Grade::pair(a, b))
             }
-            (ast::Grade::Pair(..), Ring::Base(_)) => self.not_a_grade("a pair", ring, span),
+            (ast::Grade::Pair(a, b), Ring::Base(base)) => match base.factors() {
+                Some(factors) => {
+                    let [left, right] = factors.clone().map(Ring::Base);
+                    let parts = both([a, b], [&left, &right])?;
+                    self.smash(base, factors, parts.into(), span)
+                }
+                None => self.not_a_grade("a pair", ring, span),
+            },
+            (ast::Grade::Fraction(word), _) => match fraction(&nodes[word]) {
+                Some(value) => self.element(&Literal::Fraction(value), ring, span),
+                None => self.not_a_grade(&format!("`{}`", nodes[word]), ring, span),
+            },
+            (ast::Grade::Set(words), _) => {
+                let mut names: Vec<_> = words.iter().map(|word| nodes[*word].clone()).collect();
+                names.sort();
+                self.element(&Literal::Set(names), ring, span)
+            }
             (ast::Grade::Variable(word), _) => self.grade_variable(&nodes[word], ring, span),
             (ast::Grade::Named(word), _) => {
                 self.element(&Literal::Named(nodes[word].clone()), ring, span)
             }
             (ast::Grade::Range(low, high), _) => {
-                let (low, high) = (self.bound(low), self.bound(high));
-                self.element(&Literal::Range(low?, high?), ring, span)
+                match self.plain_bound(low).zip(self.plain_bound(high)) {
+                    Some((low, high)) => self.element(&Literal::Range(low, high), ring, span),
+                    None => self.range([low, high], ring, span),
+                }
             }
         }
     }
 
-    fn bound(&mut self, word: WordId) -> Option<Extended> {
-        let (text, span) = (&self.nodes[word], self.nodes.span(word));
-        if text == "Inf" {
-            return Some(Extended::Infinite);
+    fn plain_bound(&self, bound: GradeId) -> Option<Extended> {
+        match self.nodes[bound] {
+            ast::Grade::Numeral(digits) => natural(&self.nodes[digits]).map(Extended::Finite),
+            ast::Grade::Named(name) if self.nodes[name] == "Inf" => Some(Extended::Infinite),
+            _ => None,
         }
-        natural(text).map(Extended::Finite).or_else(|| {
-            let message = format!("`{text}` cannot bound an interval");
-            self.fail(self.error(Code::NotAGrade, message, span, "expected a numeral or `Inf`"))
-        })
+    }
+
+    /// An interval with an expression for a bound.
+    fn range(&mut self, bounds: [GradeId; 2], ring: &Ring, span: Span) -> Option<Grade> {
+        if *ring != Ring::Base(builtin::interval()) {
+            return self.not_a_grade("an interval", ring, span);
+        }
+        let blanks = self.blanks.take();
+        let [low, high] = bounds.map(|bound| match self.plain_bound(bound) {
+            Some(Extended::Infinite) => Some(Grade::infinity()),
+            _ => descend(|| self.grade_in(bound, &Ring::Base(builtin::counts()))),
+        });
+        self.blanks = blanks;
+        let range = Grade::from(Compound::Range(low?, high?));
+        if !range.belongs_to(
+            ring,
+            &Assumptions {
+                variables: self.grade_variables.to_vec(),
+                ..Assumptions::none(ring.clone())
+            },
+        ) {
+            let error = self.error(
+                Code::NotAGrade,
+                "the lower bound of this interval may be above the upper",
+                span,
+                "",
+            );
+            return self.fail(error.help(
+                "each term of the lower bound must be in the upper too, as in `n..(n + m)`",
+            ));
+        }
+        Some(range)
+    }
+
+    fn smash(
+        &mut self,
+        base: &Base,
+        factors: &[Base; 2],
+        parts: [Grade; 2],
+        span: Span,
+    ) -> Option<Grade> {
+        let element = |side: usize| {
+            let part =
+                Some(&parts[side]).filter(|part| !part.has_variable() && !part.has_unknown())?;
+            match &simplify(&Assumptions::none(Ring::Base(factors[side].clone())), part) {
+                Grade::Numeral(count) => Some(factors[side].numeral(&(*count).into())),
+                other => match other.compound()? {
+                    Compound::LargeNumeral(count) => Some(factors[side].numeral(count)),
+                    Compound::Element(_, element) => Some(element.clone()),
+                    _ => None,
+                },
+            }
+        };
+        match element(0).zip(element(1)) {
+            Some(pair) => Some(Grade::element(base, Smash::pair(factors, pair.into()))),
+            None => self.not_a_grade(
+                "a pair of anything but constants",
+                &Ring::Base(base.clone()),
+                span,
+            ),
+        }
     }
 
     fn element(&mut self, literal: &Literal, ring: &Ring, span: Span) -> Option<Grade> {
@@ -115,9 +166,20 @@ impl Context<'_> {
             Ring::Base(base) => match base.theory() {
                 Theory::Finite => format!("its grades are {}", examples(base)),
                 Theory::Naturals => "its grades are the natural numbers".to_owned(),
+                Theory::Intervals if *base == builtin::counts() => {
+                    "a bound is `Inf`, or is made of numerals and variables".to_owned()
+                }
                 Theory::Intervals => "its grades are `a..b`, with `a` at most `b`".to_owned(),
                 Theory::Free => "its grades are made of numerals and variables".to_owned(),
-                Theory::Opaque => format!("some of its grades are {}", examples(base)),
+                Theory::ExtendedNaturals => {
+                    "its grades are the natural numbers and `Inf`".to_owned()
+                }
+                Theory::Rationals => {
+                    "its grades are numbers such as `2`, `1/3` and `0.5`, and `Inf`".to_owned()
+                }
+                Theory::Sets(_) | Theory::Smash | Theory::Opaque => {
+                    format!("some of its grades are {}", examples(base))
+                }
             },
         };
         let error =
@@ -126,8 +188,15 @@ impl Context<'_> {
     }
 
     fn grade_variable(&mut self, name: &str, ring: &Ring, span: Span) -> Option<Grade> {
+        if let ("_", Some(blanks)) = (name, &mut self.blanks) {
+            blanks.grades.push(ring.clone());
+            return Some(Grade::Unknown(Unknown(blanks.grades.len() as u32 - 1)));
+        }
+        if name == "_" {
+            return self.misplaced_blank(span);
+        }
         let variables = self.grade_variables;
-        let Some(index) = variables.iter().position(|own| own.name == name && name != "_") else {
+        let Some(index) = variables.iter().position(|own| own.name == name) else {
             let help = match self.type_names.get(name) {
                 Some(_) => format!("`{name}` is a type"),
                 None => similar(name, variables.iter().map(|variable| &*variable.name))
@@ -137,10 +206,14 @@ impl Context<'_> {
             return self.fail(self.error(Code::UnknownName, message, span, "").help(help));
         };
         let sort = &variables[index].ring;
-        if sort != ring {
+        if !sort.stands_in(ring) {
             let message = format!("`{name}` is a grade of `{sort}`, not of `{ring}`");
             let mut error = self.error(Code::OtherSemiring, message, span, "");
-            if ring.has_factor(sort) {
+            if *ring == Ring::Base(builtin::counts()) && *sort == Ring::Base(builtin::nat()) {
+                error.message = format!(
+                    "`{name}` is a grade of the factor `Nat`, so it cannot bound an interval"
+                );
+            } else if ring.has_factor(sort) {
                 error = error.help("a grade of a factor stands in its half of a pair");
             }
             return self.fail(error);

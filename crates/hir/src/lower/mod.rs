@@ -3,6 +3,7 @@
 
 mod grades;
 mod scheme;
+mod semirings;
 mod shadowing;
 mod terms;
 mod types;
@@ -14,11 +15,12 @@ use graded_syntax::ast::Nodes;
 use graded_syntax::{Code, Span};
 use smol_str::SmolStr;
 
-pub(crate) use grades::ring;
 pub use scheme::signature;
+pub(crate) use semirings::{declared, ring};
 pub use terms::body;
 
 use crate::body::TypeBinder;
+use crate::signature::Blanks;
 use crate::{Anchor, Error, Features, Language, Part, Signature, SourceMap, Type};
 use shadowing::Shadowing;
 use types::TypeName;
@@ -66,6 +68,8 @@ struct Context<'a> {
     quantifiers: u32,
     /// Declared types met so far, which saves asking the scope and allocating again.
     base_types: Vec<(&'a str, Type)>,
+    /// Present where `_` may stand for a type or a grade.
+    blanks: Option<Blanks>,
     errors: Vec<Error>,
 }
 
@@ -91,6 +95,7 @@ impl<'a> Context<'a> {
             type_binders: Vec::new(),
             quantifiers: 0,
             base_types: Vec::new(),
+            blanks: None,
             errors: Vec::new(),
         }
     }
@@ -102,6 +107,20 @@ impl<'a> Context<'a> {
     fn fail<T>(&mut self, error: Error) -> Option<T> {
         self.errors.push(error);
         None
+    }
+
+    fn misplaced_blank<T>(&mut self, span: Span) -> Option<T> {
+        let message = "`_` is inferred only in the type of a definition's signature";
+        self.fail(self.error(Code::UnknownName, message, span, "").help("write it out"))
+    }
+
+    fn lacks_many(&mut self, span: Span) {
+        let message = format!(
+            "`{}` needs the grade `Many`, which `{}` lacks",
+            self.language.calculus, self.ring
+        );
+        let help = "put this item under `semiring Linearity` or `semiring Affine`";
+        self.errors.push(self.error(Code::NotInCalculus, message, span, "").help(help));
     }
 
     fn repeated(&mut self, name: &str, again: Span, first: Span) {

@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
-use graded_grades::{Assumptions, Ring, Variable};
+use graded_grades::{Assumptions, Base, Ring, Variable, builtin, is_vacuous};
 use graded_syntax::ast::{self, Declaration, Item, RingId, Scheme, Tree, WordId};
 use graded_syntax::{Code, Diagnostic, Span};
 use smol_str::SmolStr;
 
-use super::grades::ring_from;
+use super::semirings::ring_from;
 use super::shadowing::Shadowing;
 use super::{Context, Lowered, Scope};
+use crate::signature::Blanks;
 use crate::{
     Anchor, Assumption, Family, Language, Mode, Part, Role, Signature, Sort, SourceMap,
     TypeVariable,
@@ -31,17 +32,12 @@ pub fn signature(
         _ => return Lowered::default(),
     };
     if let Some(map) = &mut map {
-        map.name = tree.nodes.span(*name);
+        map.name = Some((Part::Signature, tree.nodes.span(*name)));
     }
     let mut binders = Binders::default();
     let mut context = Context::new(&tree.nodes, Part::Signature, language, ring, scope, map);
     if language.family() == Family::Cartesian && ring.many().is_none() {
-        let message =
-            format!("`{}` needs the grade `Many`, which `{ring}` lacks", language.calculus);
-        let error = context.error(Code::NotInCalculus, message, tree.nodes.span(*name), "");
-        context
-            .errors
-            .push(error.help("put this item under `semiring Linearity` or `semiring Affine`"));
+        context.lacks_many(tree.nodes.span(*name));
     } else if let Some(scheme) = scheme {
         binders = context.binders(scheme);
     }
@@ -58,7 +54,9 @@ pub fn signature(
         context.assumption(assumption)
     });
     let assumptions = assumptions.collect();
-    let (ty, errors) = (context.ty(*ty), context.errors);
+    context.blanks = (role == Role::Definition).then(Blanks::default);
+    let (ty, mut errors) = (context.ty(*ty), context.errors);
+    let blanks = context.blanks.filter(|blanks| *blanks != Blanks::default()).map(Box::new);
     let value = ty.filter(|_| errors.is_empty()).map(|ty| {
         let grades = Assumptions { ring: ring.clone(), variables: binders.grades, hypotheses };
         Arc::new(Signature {
@@ -69,9 +67,26 @@ pub fn signature(
             grades: Arc::new(grades),
             context: assumptions,
             ty,
+            blanks,
         })
     });
+    if let (Some(signature), Some(scheme)) = (&value, scheme)
+        && is_vacuous(&signature.grades)
+    {
+        let (first, last) =
+            (scheme.hypotheses[0].0, scheme.hypotheses[scheme.hypotheses.len() - 1].1);
+        let at = Anchor::Text(Part::Signature, tree.nodes.span(first).to(tree.nodes.span(last)));
+        let message = format!("no grades of `{ring}` meet these hypotheses");
+        let help = "so the body's grades are not checked, and nothing can use the definition";
+        errors.push(Diagnostic::new(Code::ImpossibleHypotheses, message, at, "").help(help));
+    }
     Lowered { value, errors }
+}
+
+/// The semiring of this name, which may be a factor of a smash product.
+fn part_named(base: &Base, name: &str) -> Option<Base> {
+    let inside = || base.factors()?.iter().find_map(|factor| part_named(factor, name));
+    Some(base).filter(|base| base.name() == name).cloned().or_else(inside)
 }
 
 #[derive(Default)]
@@ -123,9 +138,15 @@ impl<'a> Context<'a> {
                 .help("a scheme's variable is a `Type`, a `Grade`, or a grade of a factor")
         };
         let lane = |word: WordId| {
-            let lane = ring.lanes().find(|lane| lane.name() == nodes[word]);
-            lane.cloned().ok_or_else(|| refusal(&nodes[word]))
+            ring.lanes()
+                .find_map(|lane| part_named(lane, &nodes[word]))
+                .ok_or_else(|| refusal(&nodes[word]))
         };
+        let is_nat = matches!(nodes[sort], ast::Ring::Named(word) if nodes[word] == "Nat");
+        let has = |base: Base| ring.has_factor(&Ring::Base(base));
+        if is_nat && has(builtin::interval()) && !has(builtin::nat()) {
+            return Some(Ring::Base(builtin::counts()));
+        }
         let error = match ring_from(nodes, sort, &lane) {
             Ok(factor) if ring.has_factor(&factor) => return Some(factor),
             Ok(other) => refusal(&other),

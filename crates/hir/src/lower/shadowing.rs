@@ -40,6 +40,14 @@ impl<'a, T> Shadowing<'a, T> {
         far.or_else(near).filter(|_| name != "_").map(|position| &self.bound[position].1)
     }
 
+    /// All that a name can refer to, from the outermost.
+    pub(super) fn visible(&self) -> impl Iterator<Item = &T> {
+        let is_visible = |(name, meaning): &&(&str, T)| {
+            self.get(name).is_some_and(|found| std::ptr::eq(found, meaning))
+        };
+        self.bound.iter().filter(is_visible).map(|(_, meaning)| meaning)
+    }
+
     /// The innermost names, enough to draw a suggestion from.
     pub(super) fn nearest(&self) -> impl Iterator<Item = &'a str> {
         self.bound.iter().rev().take(100).map(|(name, _)| *name)

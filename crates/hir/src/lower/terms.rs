@@ -15,29 +15,40 @@ use crate::{
     Family, Features, Instances, Language, Part, Signature, Sort, SourceMap, TypeVariable,
 };
 
+/// Each hole lists all that is in scope.
+const MAX_HOLES: usize = 50;
+
 pub fn body(
     tree: &Tree,
     language: Language,
     signature: &Arc<Signature>,
     scope: &dyn Scope,
-    map: Option<&mut SourceMap>,
+    mut map: Option<&mut SourceMap>,
 ) -> Lowered<Body> {
     let (assumptions, term, equals) = match &tree.item {
         Item::Body { term, .. } => (&[][..], *term, None),
         Item::Judgement { context, term, equals, .. } => (&**context, *term, *equals),
         _ => return Lowered::default(),
     };
+    if let (Some(map), Item::Body { name, .. }) = (&mut map, &tree.item) {
+        map.name.get_or_insert((Part::Body, tree.nodes.span(*name)));
+    }
     let mut context = Context::new(&tree.nodes, Part::Body, language, signature.ring(), scope, map);
     context.grade_variables = &signature.grades.variables;
     context.scheme_types = signature.type_variables.len();
     for (index, name) in signature.type_variables.iter().enumerate() {
         context.bind_type(name, TypeVariable(index as u32));
     }
+    if language.family() == Family::Cartesian && signature.ring().many().is_none() {
+        context.lacks_many(tree.nodes.span(term));
+        return Lowered { value: None, errors: context.errors };
+    }
     let mut lowering = Lowering {
         context,
         exprs: Arena::with_capacity(tree.nodes.term_count()),
         binders: Arena::new(),
         locals: Shadowing::default(),
+        holes: 0,
         is_whole: true,
     };
     for assumption in assumptions {
@@ -57,6 +68,7 @@ struct Lowering<'a> {
     exprs: Arena<Expr>,
     binders: Arena<Binder>,
     locals: Shadowing<'a, BinderId>,
+    holes: usize,
     is_whole: bool,
 }
 
@@ -97,6 +109,17 @@ impl Lowering<'_> {
     fn term(&mut self, term: TermId, span: Span) -> Option<Expr> {
         Some(match self.context.nodes[term] {
             Term::Name(word) => self.name(word)?,
+            Term::Hole(word) if self.holes < MAX_HOLES => {
+                self.holes += 1;
+                Expr::Hole(
+                    self.context.nodes[word].clone(),
+                    self.locals.visible().copied().collect(),
+                )
+            }
+            Term::Hole(_) => {
+                let message = format!("a definition may have at most {MAX_HOLES} holes");
+                return self.context.fail(self.context.error(Code::TooLarge, message, span, ""));
+            }
             Term::Instantiate(word, ref given) => self.instantiate(word, given, span)?,
             Term::Lambda { name, annotation, body } => {
                 let annotation = annotation.and_then(|annotation| self.annotation(annotation));

@@ -6,6 +6,7 @@ use graded_syntax::{Code, Span, descend};
 
 use super::Context;
 use crate::suggest::similar;
+use crate::ty::Meta;
 use crate::{Family, Features, Mode, Part, Type, TypeKind, TypeVariable};
 
 /// The most declared types that an item remembers.
@@ -120,7 +121,12 @@ impl<'a> Context<'a> {
 
     fn type_variable(&mut self, word: WordId) -> Option<Type> {
         let (name, span) = (&self.nodes[word], self.nodes.span(word));
+        if let ("_", Some(blanks)) = (name.as_str(), &mut self.blanks) {
+            blanks.types += 1;
+            return Some(TypeKind::Meta(Meta(blanks.types - 1)).into());
+        }
         match self.type_names.get(name) {
+            None if name == "_" => self.misplaced_blank(span),
             Some(TypeName::Quantified(level)) => {
                 Some(TypeKind::Bound(self.quantifiers - level - 1).into())
             }

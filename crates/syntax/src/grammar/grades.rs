@@ -2,8 +2,10 @@
 
 use chumsky::prelude::*;
 
-use super::{Fault, Parses, Rule, node, parenthesised, widened, word, word_of};
-use crate::ast::{Grade, GradeId, Ring, RingId};
+use super::{
+    Fault, Parses, Rule, braced, braced_list, node, parenthesised, widened, word, word_of,
+};
+use crate::ast::{Grade, GradeId, Ring, RingId, SemiringBody, WordId};
 use crate::token::Token;
 
 pub(super) struct Grades<E: Fault> {
@@ -34,30 +36,73 @@ impl<E: Fault> Grades<E> {
 }
 
 fn atom<E: Fault>(grade: impl Parses<GradeId, E>) -> impl Parses<GradeId, E> {
-    let bound = word_of(one_of([Token::Numeral, Token::Upper, Token::Infinity]));
-    let upper_bound = just(Token::DotDot).ignore_then(bound.clone().labelled("an upper bound"));
-    let constant = bound.then(upper_bound.or_not()).map_with(|(low, high), context| {
-        let is_numeral =
-            context.state().nodes[low].starts_with(|digit: char| digit.is_ascii_digit());
-        let grade = match high {
-            Some(high) => Grade::Range(low, high),
-            None if is_numeral => Grade::Numeral(low),
-            None => Grade::Named(low),
-        };
-        node(grade, context)
-    });
+    let constant = choice((
+        word(Token::Numeral).map(Grade::Numeral),
+        word_of(one_of([Token::Upper, Token::Infinity])).map(Grade::Named),
+        word(Token::Fraction).map(Grade::Fraction),
+        set().map(Grade::Set),
+    ))
+    .map_with(node);
     let variable = word(Token::Lower).map(Grade::Variable).map_with(node);
     let group = parenthesised(grade.clone().then(just(Token::Comma).ignore_then(grade).or_not()))
         .map_with(|(first, second), context| match second {
             Some(second) => node(Grade::Pair(first, second), context),
             None => widened(first, context),
         });
-    choice((constant, variable, group)).labelled("a grade")
+    let bound = choice((constant, variable, group)).labelled("a grade").boxed();
+    let upper_bound = just(Token::DotDot).ignore_then(bound.clone().labelled("an upper bound"));
+    bound.then(upper_bound.or_not()).map_with(|(low, high), context| match high {
+        Some(high) => node(Grade::Range(low, high), context),
+        None => low,
+    })
+}
+
+/// `{A, B}`, which may be empty.
+fn set<E: Fault>() -> impl Parses<Box<[WordId]>, E> {
+    let names = word(Token::Upper).separated_by(just(Token::Comma)).collect::<Vec<_>>();
+    braced(names).map(Vec::into_boxed_slice)
+}
+
+/// What follows the name in the declaration of a semiring.
+pub(super) fn semiring_body<E: Fault>() -> impl Parses<SemiringBody, E> {
+    let element = word_of(one_of([Token::Upper, Token::Numeral])).labelled("an element").boxed();
+    let row = element.clone().repeated().at_least(1).collect::<Vec<_>>();
+    let table = |keyword: Token| {
+        just(keyword).ignore_then(braced(
+            row.clone().separated_by(just(Token::Semicolon)).at_least(1).collect(),
+        ))
+    };
+    let chains = |keyword: Token, link: Token| {
+        just(keyword).ignore_then(braced_list(
+            element.clone().separated_by(just(link)).at_least(1).collect(),
+        ))
+    };
+    let tables = just(Token::Elements)
+        .ignore_then(braced_list(element.clone()))
+        .then(table(Token::Sum))
+        .then(table(Token::Product))
+        .then(chains(Token::Order, Token::AtMost).or_not())
+        .map(|(((elements, sums), products), order)| SemiringBody::Tables {
+            elements,
+            sums,
+            products,
+            order: order.unwrap_or_default(),
+        });
+    tables.or(chains(Token::Levels, Token::Less).map(SemiringBody::Levels))
 }
 
 pub(super) fn ring<E: Fault>() -> impl Parses<RingId, E> {
     recursive(|ring| {
-        let named = word(Token::Upper).map(Ring::Named).map_with(node);
+        let operands =
+            parenthesised(ring.clone().then_ignore(just(Token::Comma)).then(ring.clone()));
+        let named = choice((
+            word(Token::Upper)
+                .then(operands)
+                .map(|(name, operands)| Ring::Applied(name, operands.into())),
+            word(Token::Upper).then(set()).map(|(name, names)| Ring::Sets(name, names)),
+            word(Token::Upper).map(Ring::Named),
+        ))
+        .map_with(node);
         let atom = named.or(parenthesised(ring.clone()).map_with(widened));
         atom.then(just(Token::Star).ignore_then(ring).or_not()).map_with(
             |(left, right), context| match right {

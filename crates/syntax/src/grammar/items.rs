@@ -2,7 +2,7 @@
 
 use chumsky::prelude::*;
 
-use super::grades::{Grades, ring};
+use super::grades::{Grades, ring, semiring_body};
 use super::terms::{lambdas, parameter, term};
 use super::types::Types;
 use super::{Fault, Parses, Rule, braced_list, names, word};
@@ -57,6 +57,10 @@ pub(crate) fn item<E: Fault>() -> Rule<Item, E> {
         just(Token::Judgement).ignore_then(judgement),
         just(Token::Equation).ignore_then(equation),
         just(Token::Type).ignore_then(word(Token::Upper)).map(Item::Type),
+        just(Token::Semiring)
+            .ignore_then(word(Token::Upper).labelled("a semiring"))
+            .then(semiring_body())
+            .map(|(name, body)| Item::NewSemiring(name, Box::new(body))),
         just(Token::Semiring).ignore_then(ring().labelled("a semiring")).map(Item::Semiring),
         just(Token::Calculus).ignore_then(word(Token::Upper)).map(Item::Calculus),
         just(Token::Extension).ignore_then(word(Token::Upper)).map(Item::Extension),

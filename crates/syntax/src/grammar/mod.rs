@@ -100,10 +100,13 @@ fn bracketed<O: 'static, E: Fault>(inner: impl Parses<O, E>) -> impl Parses<O, E
     inner.delimited_by(just(Token::OpenBracket), just(Token::CloseBracket))
 }
 
+fn braced<O: 'static, E: Fault>(inner: impl Parses<O, E>) -> impl Parses<O, E> {
+    inner.delimited_by(just(Token::OpenBrace), just(Token::CloseBrace))
+}
+
 /// `{a, b, …}`, with at least one element.
 fn braced_list<O: 'static, E: Fault>(element: impl Parses<O, E>) -> impl Parses<Vec<O>, E> {
-    let elements = element.separated_by(just(Token::Comma)).at_least(1).collect();
-    elements.delimited_by(just(Token::OpenBrace), just(Token::CloseBrace))
+    braced(element.separated_by(just(Token::Comma)).at_least(1).collect())
 }
 
 fn names<E: Fault>() -> impl Parses<Vec<WordId>, E> {

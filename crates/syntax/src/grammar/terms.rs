@@ -155,5 +155,6 @@ fn atom<E: Fault>(
     );
     let promotion = bracketed(term.then(grades.marked().or_not()))
         .map(|(inner, grade)| Term::Promote(inner, grade));
-    choice((name.map_with(node), group, promotion.map_with(node))).labelled("an argument")
+    let hole = word(Token::Hole).map(Term::Hole).map_with(node);
+    choice((name.map_with(node), group, promotion.map_with(node), hole)).labelled("an argument")
 }

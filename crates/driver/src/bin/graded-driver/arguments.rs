@@ -31,6 +31,10 @@ pub(crate) enum Command {
     Run(RunArguments),
     /// Check that the translations preserve types, steps and equations
     Verify(VerifyArguments),
+    /// Print the signatures of definitions that have none, or have `_` in theirs
+    Infer(InferArguments),
+    /// List the semirings
+    Semirings,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -97,6 +101,16 @@ pub(crate) struct VerifyArguments {
     pub(crate) fuel: Option<u64>,
     #[command(flatten)]
     pub(crate) target: TargetArguments,
+}
+
+#[derive(Args)]
+pub(crate) struct InferArguments {
+    /// Files, folders, or `-` for standard input [default: the current folder]
+    #[arg(value_name = "PATH")]
+    pub(crate) paths: Vec<PathBuf>,
+    /// Also write the signatures into the files
+    #[arg(long)]
+    pub(crate) write: bool,
 }
 
 #[derive(Args)]

@@ -1,10 +1,12 @@
-//! `check` and `build`.
+//! `check`, `build`, `infer` and `semirings`.
+
+use std::path::Path;
 
 use graded_driver::{Build, Compiler, Error, Stage};
 use rayon::prelude::*;
 use serde_json::json;
 
-use crate::arguments::{BuildArguments, CheckArguments};
+use crate::arguments::{BuildArguments, CheckArguments, InferArguments};
 use crate::inputs::{self, Input};
 use crate::outputs;
 use crate::reporter::{Reporter, counted};
@@ -22,10 +24,10 @@ pub(crate) fn ask<T: Send>(
 }
 
 /// With several inputs, a comment says which one a text came from.
-fn titled(text: &str, input: &Input, inputs: &[Input]) -> String {
+fn titled(comment: &str, text: &str, input: &Input, inputs: &[Input]) -> String {
     match inputs {
         [_] => text.to_owned(),
-        _ => format!("-- {}\n{text}\n", input.name),
+        _ => format!("{comment} {}\n{text}\n", input.name),
     }
 }
 
@@ -33,7 +35,10 @@ fn print_stages(inputs: &[Input], stage: Stage, texts: Vec<String>, reporter: &m
     for (input, text) in inputs.iter().zip(texts) {
         let object =
             || json!({"type": "stage", "stage": stage.name(), "file": input.name, "text": text});
-        reporter.result(&titled(&text, input, inputs), object);
+        reporter.result(
+            &titled(if stage == Stage::Smt2 { ";" } else { "--" }, &text, input, inputs),
+            object,
+        );
     }
 }
 
@@ -72,14 +77,50 @@ pub(crate) fn build(compiler: &mut Compiler, arguments: &BuildArguments, reporte
         };
         let Some(path) = paths.as_ref().map(|paths| &paths[index]) else {
             let object = || json!({"type": "output", "file": input.name, "calculus": calculus.name(), "text": text});
-            reporter.result(&titled(&text, input, &inputs), object);
+            reporter.result(&titled("--", &text, input, &inputs), object);
             continue;
         };
-        match outputs::write(path, &text) {
+        match outputs::write(path, text.as_bytes()) {
             Ok(()) => {
                 reporter.status(&format!("{} -> {} ({calculus})", input.name, path.display()))
             }
             Err(error) => reporter.cannot("write", path, &error),
         }
     }
+}
+
+pub(crate) fn infer(compiler: &mut Compiler, arguments: &InferArguments, reporter: &mut Reporter) {
+    let inputs = inputs::load(compiler, &arguments.paths, None, reporter);
+    for (input, inferred) in inputs.iter().zip(ask(&inputs, |path| compiler.infer(path))) {
+        let signatures = || inferred.signatures.iter();
+        let objects = signatures().map(|own| json!({"type": "signature", "file": input.name, "item": own.item, "text": own.text}));
+        let text = || {
+            titled(
+                "--",
+                &signatures().flat_map(|own| [&own.text, "\n"]).collect::<String>(),
+                input,
+                &inputs,
+            )
+        };
+        reporter.results(text, objects);
+        reporter.diagnostics(&inferred.diagnostics);
+        if arguments.write
+            && !inferred.signatures.is_empty()
+            && let Err(error) = outputs::rewrite(input, |old| inferred.apply(old))
+        {
+            reporter.cannot("write", Path::new(&input.name), &error);
+        }
+    }
+}
+
+pub(crate) fn semirings(compiler: &Compiler, reporter: &mut Reporter) {
+    let semirings = compiler.semirings();
+    let text =
+        || semirings.iter().map(|own| format!("{:20} {}\n", own.name, own.reading)).collect();
+    reporter.results(
+        text,
+        semirings
+            .iter()
+            .map(|own| json!({"type": "semiring", "name": own.name, "reading": own.reading})),
+    );
 }

@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 use std::fs::File;
+use std::hash::BuildHasher;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
@@ -21,6 +22,8 @@ pub(crate) struct Input {
     pub(crate) relative: PathBuf,
     /// `None` for a stream.
     pub(crate) canonical: Option<PathBuf>,
+    /// A hash of the bytes that were read, to tell whether the file has changed since.
+    pub(crate) digest: u64,
 }
 
 pub(crate) fn is_standard_stream(path: &Path) -> bool {
@@ -54,14 +57,18 @@ pub(crate) fn load(
             };
             match read(&path) {
                 Ok(contents) => {
-                    compiler.set_source(&name, contents);
-                    inputs.push(Input { name, relative, canonical });
+                    compiler.set_source(&name, &contents);
+                    inputs.push(Input { name, relative, canonical, digest: digest(&contents) });
                 }
                 Err(error) => reporter.cannot("read", &path, &error),
             }
         }
     }
     inputs
+}
+
+pub(crate) fn digest(contents: &[u8]) -> u64 {
+    rustc_hash::FxBuildHasher.hash_one(contents)
 }
 
 fn read(path: &Path) -> io::Result<Vec<u8>> {

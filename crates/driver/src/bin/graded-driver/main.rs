@@ -27,6 +27,8 @@ fn main() -> ExitCode {
         Command::Build(arguments) => commands::build(compiler, &arguments, &mut reporter),
         Command::Run(arguments) => evaluation::run(compiler, &arguments, &mut reporter),
         Command::Verify(arguments) => evaluation::verify(compiler, &arguments, &mut reporter),
+        Command::Infer(arguments) => commands::infer(compiler, &arguments, &mut reporter),
+        Command::Semirings => commands::semirings(compiler, &mut reporter),
     }
     reporter.finish()
 }

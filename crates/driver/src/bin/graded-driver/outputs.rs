@@ -50,8 +50,8 @@ fn resolve(path: &Path) -> PathBuf {
 }
 
 /// Replaces the file in one step, so that it is never half written. An equal one is left alone.
-pub(crate) fn write(path: &Path, text: &str) -> io::Result<()> {
-    if path.is_file() && fs::read(path).is_ok_and(|old| old == text.as_bytes()) {
+pub(crate) fn write(path: &Path, contents: &[u8]) -> io::Result<()> {
+    if path.is_file() && fs::read(path).is_ok_and(|old| old == contents) {
         return Ok(());
     }
     let folder = path.parent().unwrap_or(Path::new("."));
@@ -59,7 +59,24 @@ pub(crate) fn write(path: &Path, text: &str) -> io::Result<()> {
     // Opened as any new file is, so that it gets the usual permissions and not private ones.
     let create = |path: &Path| fs::File::create_new(path);
     let mut temporary = tempfile::Builder::new().make_in(folder, create)?;
-    temporary.write_all(text.as_bytes())?;
+    temporary.write_all(contents)?;
+    if let Ok(old) = fs::metadata(path) {
+        temporary.as_file().set_permissions(old.permissions())?;
+    }
     temporary.persist(path).map_err(|failure| failure.error)?;
     Ok(())
+}
+
+/// Replaces a source by what `change` makes of it, unless it was edited since it was read.
+pub(crate) fn rewrite(input: &Input, change: impl FnOnce(&[u8]) -> Vec<u8>) -> io::Result<()> {
+    let path = input
+        .canonical
+        .as_ref()
+        .filter(|path| path.is_file())
+        .ok_or_else(|| io::Error::other("it is not a file"))?;
+    let contents = fs::read(path)?;
+    if crate::inputs::digest(&contents) != input.digest {
+        return Err(io::Error::other("it changed in the meantime"));
+    }
+    write(path, &change(&contents))
 }

@@ -1,12 +1,16 @@
 //! Holds the solver to brute force on seeded random problems.
 
+mod problems;
+mod z3;
+
 use std::sync::Arc;
 
-use fastrand::Rng;
 use graded_grades::{
-    Assumptions, Base, Compound, Constraint, Element, Extended, Grade, Literal, Problem, Relation,
-    Ring, Theory, Unknown, Variable, VariableId, Verdict, builtin, entails, solve,
+    Assumptions, Base, Compound, Constraint, Element, Grade, Problem, Relation, Ring, Theory,
+    Variable, VariableId, Verdict, builtin, entails, solve,
 };
+
+use problems::{bases, problem, tuples, universe};
 
 fn evaluate(ring: &Base, grade: &Grade, variables: &[Element], unknowns: &[Element]) -> Element {
     let part = |part| evaluate(ring, part, variables, unknowns);
@@ -27,68 +31,6 @@ fn holds(ring: &Base, problem: &Problem, variables: &[Element], unknowns: &[Elem
         let [left, right] = [left, right].map(|side| evaluate(ring, side, variables, unknowns));
         if *relation == Relation::Equal { left == right } else { ring.leq(&left, &right) }
     })
-}
-
-/// All elements of a finite semiring, and the small ones of the others.
-fn universe(ring: &Base) -> Vec<Element> {
-    match ring.theory() {
-        Theory::Finite => ring.samples(),
-        Theory::Intervals => {
-            let finite = (0..3u8).map(|bound| Extended::Finite(bound.into()));
-            let bounds: Vec<_> = finite.chain([Extended::Infinite]).collect();
-            let range =
-                |pair: Vec<Extended>| ring.read(&Literal::Range(pair[0].clone(), pair[1].clone()));
-            tuples(&bounds, 2).into_iter().filter_map(range).collect()
-        }
-        _ => (0..8u8).map(|count| ring.numeral(&count.into())).collect(),
-    }
-}
-
-fn tuples<T: Clone>(values: &[T], length: usize) -> Vec<Vec<T>> {
-    (0..length).fold(vec![vec![]], |shorter, _| {
-        let extend = |tuple: Vec<T>| {
-            values.iter().map(move |v| [&tuple[..], std::slice::from_ref(v)].concat())
-        };
-        shorter.into_iter().flat_map(extend).collect()
-    })
-}
-
-fn grade(rng: &mut Rng, ring: &Base, variables: u32, unknowns: u32, depth: u32) -> Grade {
-    let mut part = || grade(rng, ring, variables, unknowns, depth - 1);
-    if depth > 0 {
-        let (left, right) = (part(), part());
-        match rng.u8(0..4) {
-            0 => return left.plus(right),
-            1 => return left.times(right),
-            _ => {}
-        }
-    }
-    match rng.u8(0..5) {
-        0..=2 if unknowns > 0 && rng.u8(0..4) > 0 => Grade::Unknown(Unknown(rng.u32(0..unknowns))),
-        0..=3 if variables > 0 => Grade::Variable(VariableId(rng.u32(0..variables))),
-        _ => Grade::element(ring, rng.choice(universe(ring)).unwrap()),
-    }
-}
-
-fn problem(rng: &mut Rng, ring: &Base, variables: u32, unknowns: u32) -> Problem {
-    let sort = Ring::Base(ring.clone());
-    let mut assumptions = Assumptions::none(sort.clone());
-    let variable = |index| Variable { name: format!("r{index}").into(), ring: sort.clone() };
-    assumptions.variables = (0..variables).map(variable).collect();
-    for _ in 0..rng.u32(0..=variables) {
-        assumptions.hypotheses.push([(); 2].map(|()| grade(rng, ring, variables, 0, 1)).into());
-    }
-    let constraints = (0..rng.u8(1..4)).map(|_| Constraint {
-        left: grade(rng, ring, variables, unknowns, 2),
-        relation: if rng.u8(0..4) == 0 { Relation::Equal } else { Relation::AtMost },
-        right: grade(rng, ring, variables, unknowns, 1),
-    });
-    let constraints = constraints.collect();
-    Problem {
-        assumptions: Arc::new(assumptions),
-        unknowns: vec![sort; unknowns as usize],
-        constraints,
-    }
 }
 
 /// The values of the variables that meet the hypotheses.
@@ -113,7 +55,7 @@ fn run(ring: &Base, variables: u32, unknowns: u32, count: u64) -> [u64; 3] {
         _ => vec![ring.clone()],
     };
     for seed in 0..count {
-        let problem = problem(&mut Rng::with_seed(seed), ring, variables, unknowns);
+        let problem = problem(seed, &Ring::Base(ring.clone()), variables, unknowns);
         let solution = solve(&problem);
         let refuted = solution.failures.iter().any(|f| matches!(f.verdict, Verdict::Refuted(_)));
         if solution.failures.is_empty() {
@@ -133,28 +75,24 @@ fn run(ring: &Base, variables: u32, unknowns: u32, count: u64) -> [u64; 3] {
             }
         } else if refuted {
             tally[1] += 1;
-            if ring.theory() == Theory::Finite || (variables == 0 && ring.theory() != Theory::Free)
+            if matches!(ring.theory(), Theory::Finite | Theory::Sets(_))
+                || (variables == 0 && ring.theory() != Theory::Free)
             {
                 let choices = tuples(&universe(ring), unknowns as usize);
                 let is_stuck =
                     |values: &Vec<_>| !choices.iter().any(|c| holds(ring, &problem, values, c));
                 assert!(admitted(ring, &problem).iter().any(is_stuck), "{problem:#?}");
             }
-        } else {
+        } else if solution.failures.iter().all(|f| f.verdict != Verdict::Inexpressible) {
             tally[2] += 1;
         }
     }
     tally
 }
 
-fn rings() -> [Base; 8] {
-    use builtin::{affine, any, interval, linearity, matrices, nat, nat_leq, security};
-    [nat(), nat_leq(), linearity(), affine(), security(), interval(), matrices(), any()]
-}
-
 #[test]
 fn problems_without_variables_agree_with_brute_force() {
-    for ring in rings() {
+    for ring in bases() {
         let [solved, refuted, undecided] = run(&ring, 0, 3, 1000);
         println!("{ring:?}: {solved} solved, {refuted} refuted, {undecided} undecided");
         assert!(solved > 100 && refuted > 50 && undecided <= 5, "{ring:?}: {undecided} undecided");
@@ -163,7 +101,7 @@ fn problems_without_variables_agree_with_brute_force() {
 
 #[test]
 fn problems_with_variables_agree_with_brute_force() {
-    for ring in rings() {
+    for ring in bases() {
         let [solved, refuted, undecided] = run(&ring, 2, 2, 300);
         println!("{ring:?}: {solved} solved, {refuted} refuted, {undecided} undecided");
         assert!(solved > 30 && refuted > 30 && undecided <= 15, "{ring:?}: {undecided} undecided");

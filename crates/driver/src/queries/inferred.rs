@@ -1,0 +1,96 @@
+//! The order in which signatures are inferred. Such a signature needs those of the definitions it
+//! uses, and a chain of queries as long as the program would overflow the stack. So they are asked
+//! for from the bottom up, before anything else, and each finds the ones it needs already done.
+
+use std::cell::RefCell;
+
+use graded_hir::Signature;
+use graded_hir::lower::{self, Resolution, Scope};
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
+use rustc_hash::FxHashMap;
+use smol_str::SmolStr;
+
+use super::{Definition, SourceFile, items, parse};
+use crate::database::Db;
+
+#[derive(Default)]
+struct Recorder(RefCell<Vec<SmolStr>>);
+
+impl Scope for Recorder {
+    fn value(&self, name: &SmolStr) -> Resolution {
+        self.0.borrow_mut().push(name.clone());
+        Resolution::Broken
+    }
+
+    fn has_type(&self, _: &SmolStr) -> bool {
+        true
+    }
+}
+
+/// The names that a body uses and does not bind.
+#[salsa::tracked]
+fn references<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Vec<SmolStr> {
+    let recorder = Recorder::default();
+    if let (Some(setting), Some(tree)) = (definition.setting(db), parse(db, definition).body_tree())
+    {
+        let blank = Signature::blank(definition.name(db).clone(), setting.ring.clone()).into();
+        lower::body(tree, setting.language, &blank, &recorder, None);
+    }
+    recorder.0.into_inner()
+}
+
+#[derive(Debug, Default, PartialEq, Eq)]
+pub(crate) struct Plan {
+    /// Indices of definitions. Those of one level use only those of earlier ones.
+    pub(crate) levels: Vec<Vec<usize>>,
+    /// Each definition on a cycle, with the next one on it.
+    cycles: FxHashMap<SmolStr, SmolStr>,
+}
+
+#[salsa::tracked]
+pub(crate) fn plan(db: &dyn Db, file: SourceFile) -> Plan {
+    let items = items(db, file);
+    let sites = &items.outline.definitions;
+    let mut graph: DiGraph<usize, ()> = DiGraph::new();
+    let inferred = (0..sites.len()).filter(|index| sites[*index].is_inferred);
+    let nodes: FxHashMap<&SmolStr, NodeIndex> =
+        inferred.map(|index| (&sites[index].name, graph.add_node(index))).collect();
+    for user in graph.node_indices() {
+        for used in
+            references(db, items.definitions[graph[user]]).iter().filter_map(|name| nodes.get(name))
+        {
+            graph.add_edge(user, *used, ());
+        }
+    }
+    let (mut plan, mut levels) = (Plan::default(), vec![None; graph.node_count()]);
+    // Each component comes after all that it uses, so a neighbour with no level yet is on a cycle.
+    for component in kosaraju_scc(&graph) {
+        let mut level = 0;
+        for user in &component {
+            for used in graph.neighbors(*user) {
+                match levels[used.index()] {
+                    Some(below) => level = level.max(below + 1),
+                    None => {
+                        _ = plan.cycles.insert(
+                            sites[graph[*user]].name.clone(),
+                            sites[graph[used]].name.clone(),
+                        )
+                    }
+                }
+            }
+        }
+        plan.levels.resize(plan.levels.len().max(level + 1), Vec::new());
+        for node in component {
+            levels[node.index()] = Some(level);
+            plan.levels[level].push(graph[node]);
+        }
+    }
+    plan
+}
+
+/// The definition through which this one uses itself, with no full signature on the way.
+#[salsa::tracked]
+pub(super) fn recursion<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Option<SmolStr> {
+    plan(db, definition.file(db)).cycles.get(definition.name(db)).cloned()
+}

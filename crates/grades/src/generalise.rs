@@ -1,0 +1,309 @@
+//! Turns the unknowns of a problem into the variables and hypotheses of a scheme.
+//!
+//! An unknown that an equation fixes, or that is only ever bounded from below, takes that value or
+//! the least one. Each other unknown of the type becomes a variable, and what is still required of
+//! the variables becomes hypotheses.
+
+use std::sync::Arc;
+
+use smol_str::SmolStr;
+
+use crate::{
+    Assumptions, Compound, Constraint, Grade, Problem, Relation, Theory, Variable, VariableId,
+    descend, entails, simplify, solve,
+};
+
+/// Each step costs the size of the problem, so a larger one is only solved.
+const MAX_UNKNOWNS: usize = 300;
+
+pub struct Generalised {
+    /// The problem's own, and then the new variables, which have no names yet.
+    pub assumptions: Assumptions,
+    /// What each unknown became.
+    pub values: Vec<Option<Grade>>,
+}
+
+/// `visible` are the grades of the type, in the order that their variables are to be numbered.
+/// `None` if the problem is too large, or cannot be solved under any hypotheses.
+pub fn generalise(problem: &Problem, visible: &[Grade]) -> Option<Generalised> {
+    if problem.unknowns.len() > MAX_UNKNOWNS {
+        return None;
+    }
+    let mut state = State::new(problem, visible);
+    loop {
+        state.drop_proved();
+        if !(state.use_equation() || state.take_least() || state.fix_numbers()?) {
+            break;
+        }
+    }
+    state.hide();
+    state.finish()
+}
+
+/// Unknowns are variables here, numbered after the scheme's own, so that the prover can handle them.
+struct State<'a> {
+    problem: &'a Problem,
+    all: Assumptions,
+    constraints: Vec<Constraint>,
+    visible: Vec<Grade>,
+    values: Vec<Grade>,
+}
+
+fn variable(index: usize) -> Grade {
+    Grade::Variable(VariableId(index as u32))
+}
+
+/// The variables of a grade, from left to right.
+fn variables(grade: &Grade) -> Vec<usize> {
+    match (grade, grade.compound()) {
+        (Grade::Variable(id), _) | (_, Some(Compound::Lane(id, _))) => vec![id.0 as usize],
+        (_, Some(compound)) if grade.has_variable() => {
+            compound.parts().flat_map(|part| descend(|| variables(part))).collect()
+        }
+        _ => Vec::new(),
+    }
+}
+
+impl<'a> State<'a> {
+    fn new(problem: &'a Problem, visible: &[Grade]) -> Self {
+        let mut all = Assumptions::clone(&problem.assumptions);
+        let values: Vec<Grade> = (0..problem.unknowns.len())
+            .map(|index| variable(all.variables.len() + index))
+            .collect();
+        all.variables.extend(
+            problem
+                .unknowns
+                .iter()
+                .map(|ring| Variable { name: SmolStr::default(), ring: ring.clone() }),
+        );
+        let known: Vec<Option<Grade>> = values.iter().cloned().map(Some).collect();
+        let constraints =
+            problem.constraints.iter().map(|own| own.map(|side| side.resolve(&known))).collect();
+        State {
+            problem,
+            all,
+            constraints,
+            visible: visible.iter().map(|grade| grade.resolve(&known)).collect(),
+            values,
+        }
+    }
+
+    fn declared(&self) -> usize {
+        self.problem.assumptions.variables.len()
+    }
+
+    fn flexible(&self, grade: &Grade) -> Vec<usize> {
+        variables(grade).into_iter().filter(|index| *index >= self.declared()).collect()
+    }
+
+    fn flexible_in(&self, constraint: &Constraint) -> Vec<usize> {
+        [self.flexible(&constraint.left), self.flexible(&constraint.right)].concat()
+    }
+
+    fn as_flexible(&self, grade: &Grade) -> Option<usize> {
+        let Grade::Variable(id) = grade else { return None };
+        Some(id.0 as usize).filter(|index| *index >= self.declared())
+    }
+
+    fn is_equation(&self, constraint: &Constraint) -> bool {
+        constraint.relation == Relation::Equal
+            || self.all.ring.lanes().all(|lane| lane.is_discrete())
+    }
+
+    fn tidy(&self, grade: &Grade) -> Grade {
+        Some(simplify(&self.all, grade)).filter(Grade::is_writable).unwrap_or_else(|| grade.clone())
+    }
+
+    fn substitute(&mut self, changes: impl IntoIterator<Item = (usize, Grade)>) {
+        let mut instances: Vec<Grade> = (0..self.all.variables.len()).map(variable).collect();
+        changes.into_iter().for_each(|(index, value)| instances[index] = value);
+        let sides = self.constraints.iter_mut().flat_map(|own| [&mut own.left, &mut own.right]);
+        sides
+            .chain(&mut self.visible)
+            .chain(&mut self.values)
+            .for_each(|grade| *grade = grade.instantiate(&instances));
+    }
+
+    fn drop_proved(&mut self) {
+        let all = &self.all;
+        self.constraints.retain(|own| !entails(all, &own.left, own.relation, &own.right));
+    }
+
+    fn use_equation(&mut self) -> bool {
+        let solved = |(side, value): (&Grade, &Grade)| {
+            let index = self.as_flexible(side).filter(|index| !variables(value).contains(index))?;
+            value
+                .belongs_to(&self.all.variables[index].ring, &self.all)
+                .then(|| (index, value.clone()))
+        };
+        let found = self.constraints.iter().filter(|own| self.is_equation(own)).find_map(|own| {
+            let mut sides = vec![(&own.right, &own.left), (&own.left, &own.right)];
+            if let (Some(Compound::Pair(a, b)), Some(Compound::Pair(c, d))) =
+                (own.left.compound(), own.right.compound())
+            {
+                sides.extend([(c, a), (a, c), (d, b), (b, d)]);
+            }
+            sides.into_iter().find_map(solved)
+        });
+        found.map(|change| self.substitute([change])).is_some()
+    }
+
+    fn take_least(&mut self) -> bool {
+        let least = |index: usize| {
+            let wants_more = |own: &&Constraint| {
+                variables(&own.right).contains(&index)
+                    || (self.is_equation(own) && variables(&own.left).contains(&index))
+            };
+            let bound = |own: &'_ Constraint| {
+                let is_plain = !self.is_equation(own)
+                    && own.right == variable(index)
+                    && !variables(&own.left).contains(&index);
+                is_plain.then(|| own.left.clone())
+            };
+            let bounds: Vec<Grade> =
+                self.constraints.iter().filter(wants_more).map(bound).collect::<Option<_>>()?;
+            let value = self.join(&bounds)?;
+            value
+                .belongs_to(&self.all.variables[index].ring, &self.all)
+                .then(|| (index, self.tidy(&value)))
+        };
+        let found =
+            self.constraints.iter().filter_map(|own| self.as_flexible(&own.right)).find_map(least);
+        found.map(|change| self.substitute([change])).is_some()
+    }
+
+    fn join(&self, bounds: &[Grade]) -> Option<Grade> {
+        let is_top = |top: &&Grade| {
+            bounds.iter().all(|other| entails(&self.all, other, Relation::AtMost, top))
+        };
+        bounds.iter().find(is_top).cloned().or_else(|| {
+            let mut problem = Problem::new(Arc::new(Assumptions::none(self.all.ring.clone())));
+            let right = problem.fresh(self.all.ring.clone());
+            let below = |left: &Grade| Constraint {
+                left: left.clone(),
+                relation: Relation::AtMost,
+                right: right.clone(),
+            };
+            problem.constraints = bounds.iter().map(below).collect();
+            let mut solution =
+                (!bounds.iter().any(Grade::has_variable)).then(|| solve(&problem))?;
+            solution.values.swap_remove(0).filter(|_| solution.failures.is_empty())
+        })
+    }
+
+    /// Finds values for `chosen` that meet `constraints`, for all values of the other variables.
+    fn solve_for(
+        &self,
+        chosen: &[usize],
+        constraints: &[Constraint],
+        assumptions: Assumptions,
+    ) -> Option<Vec<(usize, Grade)>> {
+        let mut problem = Problem::new(Arc::new(assumptions));
+        let mut instances: Vec<Grade> = (0..self.all.variables.len()).map(variable).collect();
+        chosen.iter().for_each(|index| {
+            instances[*index] = problem.fresh(self.all.variables[*index].ring.clone())
+        });
+        problem.constraints =
+            constraints.iter().map(|own| own.map(|side| side.instantiate(&instances))).collect();
+        let solution = solve(&problem);
+        let values = solution.values.into_iter().map(|value| value.filter(Grade::is_writable));
+        let values: Vec<Grade> =
+            values.collect::<Option<_>>().filter(|_| solution.failures.is_empty())?;
+        Some(chosen.iter().copied().zip(values).collect())
+    }
+
+    fn sorted(mut indices: Vec<usize>) -> Vec<usize> {
+        indices.sort_unstable();
+        indices.dedup();
+        indices
+    }
+
+    /// Picks values for the unknowns of an equation that no hypothesis can or should state. Says
+    /// whether there was one; `None` if it has no solution.
+    fn fix_numbers(&mut self) -> Option<bool> {
+        let is_discrete = self.all.ring.lanes().all(|lane| lane.is_discrete());
+        let is_unstatable = |own: &&Constraint| {
+            self.is_equation(own)
+                && (!is_discrete || !own.left.has_variable() || !own.right.has_variable())
+        };
+        let Some(equation) = self.constraints.iter().find(is_unstatable) else {
+            return Some(false);
+        };
+        let own = Some(self.flexible_in(equation)).filter(|own| !own.is_empty())?;
+        let everything =
+            Self::sorted(self.constraints.iter().flat_map(|own| self.flexible_in(own)).collect());
+        let values = self.solve_for(&everything, &self.constraints, self.all.clone())?;
+        self.substitute(values.into_iter().filter(|(index, _)| own.contains(index)));
+        Some(true)
+    }
+
+    /// Removes the variables that the type does not show, if the others' hypotheses settle them.
+    fn hide(&mut self) {
+        let shown: Vec<usize> = self.visible.iter().flat_map(variables).collect();
+        let hidden_in = |own: &Constraint| {
+            self.flexible_in(own)
+                .into_iter()
+                .filter(|index| !shown.contains(index))
+                .collect::<Vec<_>>()
+        };
+        let hidden = Self::sorted(self.constraints.iter().flat_map(hidden_in).collect());
+        let (kept, rest): (Vec<Constraint>, Vec<Constraint>) =
+            self.constraints.iter().cloned().partition(|own| hidden_in(own).is_empty());
+        let mut assumptions = self.all.clone();
+        assumptions.hypotheses.extend(kept.into_iter().map(|own| (own.left, own.right)));
+        if let Some(values) = self.solve_for(&hidden, &rest, assumptions) {
+            self.substitute(values);
+        }
+    }
+
+    fn finish(mut self) -> Option<Generalised> {
+        self.visible = self.visible.iter().map(|grade| self.tidy(grade)).collect();
+        let mut hypotheses: Vec<(Grade, Grade)> = self
+            .constraints
+            .iter()
+            .map(|own| (self.tidy(&own.left), self.tidy(&own.right)))
+            .collect();
+        for index in (0..hypotheses.len()).rev() {
+            let (lower, upper) = hypotheses.remove(index);
+            let others = Assumptions {
+                hypotheses: [&self.all.hypotheses[..], &hypotheses].concat(),
+                ..self.all.clone()
+            };
+            if !entails(&others, &lower, Relation::AtMost, &upper) {
+                hypotheses.insert(index, (lower, upper));
+            }
+        }
+        // A hypothesis must be about something new, and in a known semiring it must be satisfiable.
+        if hypotheses.iter().any(|(lower, upper)| {
+            self.flexible(lower).is_empty() && self.flexible(upper).is_empty()
+        }) {
+            return None;
+        }
+        let is_known = self.all.ring.lanes().all(|lane| lane.theory() != Theory::Free);
+        if is_known && !solve(self.problem).failures.is_empty() {
+            return None;
+        }
+        let mut assumptions = Assumptions::clone(&self.problem.assumptions);
+        let mut renamed: Vec<Option<Grade>> = (0..self.all.variables.len())
+            .map(|index| (index < self.declared()).then(|| variable(index)))
+            .collect();
+        for index in self
+            .visible
+            .iter()
+            .chain(hypotheses.iter().flat_map(|(a, b)| [a, b]))
+            .flat_map(variables)
+        {
+            renamed[index].get_or_insert_with(|| {
+                assumptions.variables.push(self.all.variables[index].clone());
+                variable(assumptions.variables.len() - 1)
+            });
+        }
+        let renamed: Vec<Grade> =
+            renamed.into_iter().map(|grade| grade.unwrap_or(Grade::ONE)).collect();
+        assumptions.hypotheses.extend(
+            hypotheses.iter().map(|(a, b)| (a.instantiate(&renamed), b.instantiate(&renamed))),
+        );
+        let values = self.values.iter().map(|value| Some(value.instantiate(&renamed))).collect();
+        Some(Generalised { assumptions, values })
+    }
+}

@@ -1,0 +1,161 @@
+//! Finds the signature of a definition that has none, or has one with `_` in it.
+
+use std::sync::Arc;
+
+use graded_grades::{Assumptions, Generalised, Grade, generalise, simplify, solve};
+use graded_syntax::descend;
+use rustc_hash::FxHashMap;
+use smol_str::{SmolStr, format_smolstr};
+
+use super::{MAX_TYPE_SIZE, conclude, infer, too_large};
+use crate::body::Body;
+use crate::ty::Meta;
+use crate::{Error, Signature, Sort, Type, TypeKind, TypeVariable};
+
+/// `body` was lowered under a signature with blanks, and `lower` lowers it under another.
+pub fn infer_signature(
+    body: &Body,
+    lower: impl Fn(&Arc<Signature>) -> Option<Body>,
+) -> Result<Arc<Signature>, Vec<Error>> {
+    let (inference, blank) = (infer(body), &body.signature);
+    let errors = || conclude(&inference, &solve(&inference.problem)).err().unwrap_or_default();
+    if !inference.has_only_grades_left() {
+        return Err(errors());
+    }
+    let ty = inference.metas.resolver(&[], None).resolve(&blank.ty);
+    if ty.size() > MAX_TYPE_SIZE {
+        return Err(vec![too_large()]);
+    }
+    let mut visible = Vec::new();
+    grades_of(&ty, &mut visible);
+    let general =
+        generalise(&inference.problem, &visible).and_then(|found| close(blank, &ty, found));
+    // The solver may not find its way through hypotheses of its own making.
+    let checks = |signature: &Arc<Signature>| {
+        lower(signature).map(|body| infer(&body)).is_some_and(|again| {
+            again.has_only_grades_left() && solve(&again.problem).failures.is_empty()
+        })
+    };
+    general
+        .filter(|found| inference.problem.constraints.is_empty() || checks(found))
+        .or_else(|| {
+            let solution =
+                Some(solve(&inference.problem)).filter(|solution| solution.failures.is_empty())?;
+            close(
+                blank,
+                &ty,
+                Generalised {
+                    assumptions: Assumptions::clone(&blank.grades),
+                    values: solution.values,
+                },
+            )
+        })
+        .ok_or_else(|| {
+            Some(errors())
+                .filter(|errors| !errors.is_empty())
+                .unwrap_or_else(|| vec![unwritable(blank)])
+        })
+}
+
+fn unwritable(blank: &Signature) -> Error {
+    let message = format!(
+        "the grades of `{}` cannot be written down, so it needs a full signature",
+        blank.name
+    );
+    Error::new(graded_syntax::Code::SignatureNeeded, message, crate::Anchor::Name, "")
+}
+
+/// From left to right, as they are printed.
+fn grades_of(ty: &Type, grades: &mut Vec<Grade>) {
+    let mut children = ty.kind().children();
+    children.next().into_iter().for_each(|first| descend(|| grades_of(first, grades)));
+    grades.extend(ty.kind().grade().cloned());
+    children.for_each(|child| descend(|| grades_of(child, grades)));
+}
+
+/// The letters, and then the letters with numbers.
+fn names(letters: &'static str) -> impl Iterator<Item = SmolStr> {
+    let round = move |round: usize| {
+        letters.chars().map(move |letter| {
+            if round == 0 {
+                format_smolstr!("{letter}")
+            } else {
+                format_smolstr!("{letter}{round}")
+            }
+        })
+    };
+    (0..).flat_map(round)
+}
+
+fn close(
+    blank: &Signature,
+    ty: &Type,
+    Generalised { mut assumptions, values }: Generalised,
+) -> Option<Arc<Signature>> {
+    let is_free = |name: &SmolStr| {
+        blank.binders().all(|(sort, index)| blank.binder_name(sort, index) != name)
+    };
+    let declared = blank.grades.variables.len();
+    for (variable, name) in
+        assumptions.variables[declared..].iter_mut().zip(names("rstuvw").filter(is_free))
+    {
+        variable.name = name;
+    }
+    let mut closer = Closer {
+        assumptions: &assumptions,
+        values: &values,
+        first: blank.type_variables.len(),
+        variables: FxHashMap::default(),
+        is_writable: true,
+    };
+    let ty = closer.close(ty);
+    let (types, grades) = (closer.variables.len(), assumptions.variables.len() - declared);
+    let sorts = [(Sort::Type, types), (Sort::Grade, grades)]
+        .map(|(sort, count)| vec![sort; count])
+        .concat();
+    closer.is_writable.then(|| {
+        Arc::new(Signature {
+            sorts: [&blank.sorts[..], &sorts].concat().into(),
+            type_variables: blank
+                .type_variables
+                .iter()
+                .cloned()
+                .chain(names("abcdefgh").filter(is_free).take(types))
+                .collect(),
+            grades: Arc::new(assumptions.clone()),
+            ty,
+            blanks: None,
+            ..blank.clone()
+        })
+    })
+}
+
+struct Closer<'a> {
+    assumptions: &'a Assumptions,
+    values: &'a [Option<Grade>],
+    /// The number of the first new type variable.
+    first: usize,
+    variables: FxHashMap<Meta, Type>,
+    is_writable: bool,
+}
+
+impl Closer<'_> {
+    fn close(&mut self, ty: &Type) -> Type {
+        if let TypeKind::Meta(meta) = ty.kind() {
+            let next = TypeVariable((self.first + self.variables.len()) as u32);
+            return self
+                .variables
+                .entry(*meta)
+                .or_insert_with(|| TypeKind::Variable(next).into())
+                .clone();
+        }
+        let grade = ty.kind().grade().map(|grade| match grade.has_unknown() {
+            true => Some(simplify(self.assumptions, &grade.resolve(self.values)))
+                .filter(Grade::is_writable)
+                .unwrap_or_else(|| grade.resolve(self.values)),
+            false => grade.clone(),
+        });
+        self.is_writable &= grade.as_ref().is_none_or(Grade::is_writable);
+        ty.map(|child| self.close(child), |own| grade.unwrap_or_else(|| own.clone()))
+    }
+}
