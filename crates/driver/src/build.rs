@@ -1,17 +1,15 @@
-//! Translates a file, and puts its items together again.
+//! Translates a file.
 
-use std::borrow::Cow;
-
-use graded_grades::{Ring, builtin};
-use graded_hir::Language;
-use graded_hir::outline::{Entry, EntryKind, Outline};
+use graded_hir::outline::{EntryKind, Outline};
 use graded_syntax::{Code, Span};
 use graded_translate::{NoRoute, Printed, Route};
 
+use crate::assemble::Assembly;
 use crate::check::{self, Located};
 use crate::database::{Database, Db};
+use crate::queries::modules::reach;
 use crate::queries::{self, Definition, SourceFile, items};
-use crate::{Calculus, Diagnostic, Target};
+use crate::{Calculus, Diagnostic, Target, imports};
 
 /// The result of translating a file.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -19,7 +17,8 @@ use crate::{Calculus, Diagnostic, Target};
 pub struct Build {
     /// Errors and warnings, in the order of the source.
     pub diagnostics: Vec<Diagnostic>,
-    /// The translation, as the text of a source file. There is none if there is an error.
+    /// The translation, as the text of a source file. There is none if there is an error in the
+    /// source, or in a module that it imports.
     pub output: Option<String>,
     /// The calculus of `output`.
     pub calculus: Option<Calculus>,
@@ -46,25 +45,77 @@ pub(crate) fn plan(outline: &Outline, target: Target) -> (Option<Route>, Option<
     }
 }
 
-pub(crate) fn build(db: &Database, file: SourceFile, target: Target) -> Build {
-    let outline = &items(db, file).outline;
-    let (route, notice) = plan(outline, target);
-    let notices = notice.into_iter().chain(garbled_docs(&file.source(db).text, outline));
+/// The diagnostics of a file and of its translation, and each definition's text.
+fn translate(
+    db: &Database,
+    file: SourceFile,
+    route: Option<&Route>,
+    notices: Vec<Located>,
+) -> (Vec<Diagnostic>, Vec<Option<Printed>>) {
     let translate = |db: &dyn Db, definition: Definition<'_>| {
         let mut errors = check::errors_of(db, definition);
         let translated =
-            route.clone().and_then(|route| queries::translate(db, definition, route).clone());
-        let printed = translated.and_then(|translated| {
-            translated.map_err(|error| errors.push(check::locate(db, definition, &error))).ok()
+            route.and_then(|route| queries::translate(db, definition, route.clone()).clone());
+        let printed = translated.and_then(|own| {
+            own.map_err(|error| errors.push(check::locate(db, definition, &error))).ok()
         });
         (errors, printed)
     };
     let (errors, printed): (Vec<_>, Vec<_>) =
         db.for_definitions(file, translate).into_iter().unzip();
-    let diagnostics = check::report(db, file, errors.into_iter().flatten().chain(notices));
+    let garbled = garbled_docs(&file.source(db).text, &items(db, file).outline);
+    (check::report(db, file, errors.into_iter().flatten().chain(notices).chain(garbled)), printed)
+}
+
+/// The output still has the file's `import` lines, so each module is built by itself.
+pub(crate) fn build(db: &Database, file: SourceFile, target: Target) -> Build {
+    let (route, notice) = plan(&items(db, file).outline, target);
+    let mismatches =
+        route.iter().flat_map(|route| imports::mismatched_routes(db, file, route, target));
+    let (diagnostics, printed) =
+        translate(db, file, route.as_ref(), notice.into_iter().chain(mismatches).collect());
+    let is_sound = |module: SourceFile| !check::check(db, module).iter().any(Diagnostic::is_error);
+    let route = route.filter(|_| {
+        !diagnostics.iter().any(Diagnostic::is_error)
+            && reach(db, file).modules.iter().all(|(_, own)| is_sound(*own))
+    });
+    let output = route.as_ref().map(|route| {
+        let mut assembly = Assembly::new(route, false);
+        assembly.add(&file.source(db).text, &items(db, file).outline, &printed, |_| true);
+        assembly.text
+    });
+    Build { diagnostics, output, calculus: route.map(|route| route.target.calculus) }
+}
+
+/// The output has the translations of all modules in it, and no `import`.
+pub(crate) fn bundle(db: &Database, file: SourceFile, target: Target) -> Build {
+    let modules: Vec<SourceFile> =
+        reach(db, file).modules.iter().map(|(_, module)| *module).collect();
+    if modules.is_empty() {
+        return build(db, file, target);
+    }
+    let (mut route, mut notice) = plan(&items(db, file).outline, target);
+    if let Some(route) = &mut route {
+        let languages = modules.iter().filter_map(|module| items(db, *module).outline.language);
+        languages.for_each(|own| route.target.extensions |= own.extensions);
+    }
+    let files = || modules.iter().copied().chain([file]);
+    let translated = files().map(|own| {
+        translate(db, own, route.as_ref(), notice.take_if(|_| own == file).into_iter().collect())
+    });
+    let (diagnostics, printed): (Vec<Vec<Diagnostic>>, Vec<_>) = translated.unzip();
+    let diagnostics = diagnostics.concat();
     let route = route.filter(|_| !diagnostics.iter().any(Diagnostic::is_error));
-    let output =
-        route.as_ref().map(|route| assemble(&file.source(db).text, outline, route, &printed));
+    let output = route.as_ref().map(|route| {
+        let mut assembly = Assembly::new(route, true);
+        for (own, printed) in files().zip(&printed) {
+            let is_kept = |kind: &EntryKind| {
+                !matches!(kind, EntryKind::Calculus | EntryKind::Extension(_) | EntryKind::Import)
+            };
+            assembly.add(&own.source(db).text, &items(db, own).outline, printed, is_kept);
+        }
+        assembly.text
+    });
     Build { diagnostics, output, calculus: route.map(|route| route.target.calculus) }
 }
 
@@ -74,65 +125,4 @@ fn garbled_docs(source: &str, outline: &Outline) -> Option<Located> {
     let message = "this comment is not UTF-8, so the output will lack some of its letters";
     let warning = graded_syntax::Diagnostic::new(Code::GarbledComment, message, *doc, "");
     Some((None, warning.help("save the file as UTF-8")))
-}
-
-/// Only an equation that is left out has nothing in `printed`.
-fn assemble(source: &str, outline: &Outline, route: &Route, printed: &[Option<Printed>]) -> String {
-    let mut text = String::with_capacity(source.len() * 2);
-    for step in &route.translations {
-        let (from, to, method) = (step.from, step.to, step.method.name());
-        text += &format!("-- Translated from {from} to {to}: {method}.\n");
-    }
-    let default = Ring::Base(builtin::nat());
-    let mut unstated_ring = Some(route.ring(&default)).filter(|ring| *ring != default);
-    let mut previous: Option<&Entry> = None;
-    for entry in &outline.entries {
-        let item = match &entry.kind {
-            EntryKind::Calculus => format!("calculus {}", route.target.calculus).into(),
-            EntryKind::Extension => format!("extension {}", Language::GENERAL_UNBOX).into(),
-            EntryKind::Semiring(ring) => format!("semiring {}", route.ring(ring)).into(),
-            EntryKind::NewSemiring(ring) => match (&source[entry.span.range()], route.ring(ring)) {
-                (declaration, same) if same == *ring => declaration.into(),
-                (declaration, other) => format!("{declaration}\n\nsemiring {other}").into(),
-            },
-            EntryKind::Type(name) => format!("type {name}").into(),
-            EntryKind::Declaration(index) | EntryKind::Body(index) => {
-                let Some(Printed { declaration, body }) = &printed[*index] else { continue };
-                let body = body.as_ref().filter(|_| entry.kind == EntryKind::Body(*index));
-                match body {
-                    Some(body) if outline.definitions[*index].declaration.is_none() => {
-                        format!("{declaration}\n{body}").into()
-                    }
-                    _ => Cow::from(body.unwrap_or(declaration)),
-                }
-            }
-        };
-        match (&entry.kind, &unstated_ring) {
-            (EntryKind::Calculus | EntryKind::Extension | EntryKind::Type(_), _) | (_, None) => {}
-            (EntryKind::Semiring(_) | EntryKind::NewSemiring(_), _) => unstated_ring = None,
-            (_, Some(ring)) => {
-                text += &format!("\nsemiring {ring}\n");
-                unstated_ring = None;
-            }
-        }
-        if previous.replace(entry).is_some_and(|previous| !stands_under(entry, previous)) {
-            text.push('\n');
-        }
-        for doc in &entry.docs {
-            text.extend([&source[doc.range()], "\n"]);
-        }
-        text.extend([&item, "\n"]);
-    }
-    text
-}
-
-/// Whether an item follows another with no blank line between them.
-fn stands_under(entry: &Entry, previous: &Entry) -> bool {
-    match (&previous.kind, &entry.kind) {
-        (EntryKind::Declaration(declared), EntryKind::Body(defined)) => declared == defined,
-        (EntryKind::Type(_), EntryKind::Type(_)) | (_, EntryKind::Extension) => {
-            entry.docs.is_empty()
-        }
-        _ => false,
-    }
 }

@@ -2,13 +2,14 @@
 
 use graded_hir::outline::Outline;
 use graded_hir::suggest::similar;
-use graded_hir::{Anchor, Error, Part, Role};
+use graded_hir::{Anchor, Error, Part, Role, primitive};
 use graded_syntax::{Code, Span};
 use smol_str::SmolStr;
 
-use crate::Diagnostic;
 use crate::database::{Database, Db};
+use crate::queries::modules::reach;
 use crate::queries::{self, Definition, SourceFile, items};
+use crate::{Diagnostic, imports};
 
 /// Each suggestion scans all the names of a file, so only this many errors get one.
 const MAX_SUGGESTIONS: usize = 50;
@@ -18,6 +19,23 @@ pub(crate) type Located = (Option<SmolStr>, graded_syntax::Diagnostic<Span>);
 
 pub(crate) fn check(db: &Database, file: SourceFile) -> Vec<Diagnostic> {
     report(db, file, db.for_definitions(file, errors_of).into_iter().flatten())
+}
+
+/// Those of the modules that a file imports, and then its own with `more`.
+pub(crate) fn check_program(
+    db: &Database,
+    file: SourceFile,
+    more: Option<Located>,
+) -> Vec<Diagnostic> {
+    let own =
+        report(db, file, db.for_definitions(file, errors_of).into_iter().flatten().chain(more));
+    reach(db, file).modules.iter().flat_map(|(_, module)| check(db, *module)).chain(own).collect()
+}
+
+/// An error of one definition, which may be in any file.
+pub(crate) fn diagnose(db: &dyn Db, definition: Definition<'_>, error: &Error) -> Diagnostic {
+    let (item, report) = locate(db, definition, error);
+    Diagnostic::new(definition.file(db).source(db), item, report)
 }
 
 pub(crate) fn errors_of(db: &dyn Db, definition: Definition<'_>) -> Vec<Located> {
@@ -32,11 +50,14 @@ pub(crate) fn errors_of(db: &dyn Db, definition: Definition<'_>) -> Vec<Located>
     let lowering = lowering.chain(&queries::body(db, definition).errors);
     let typing = queries::core(db, definition).as_ref().err().into_iter().flatten();
     errors.extend(lowering.chain(typing).map(|error| locate(db, definition, error)));
-    if definition.setting(db).as_ref().is_some_and(|setting| setting.role == Role::Equation)
-        && let Some(Err(error)) = queries::prove(db, definition)
-    {
-        errors.push(locate(db, definition, error));
-    }
+    let more = match definition.setting(db).as_ref().map(|setting| setting.role) {
+        Some(Role::Equation) if let Some(Err(error)) = queries::prove(db, definition) => {
+            std::slice::from_ref(error)
+        }
+        Some(Role::Data) => &queries::data_type(db, definition).errors,
+        _ => &[],
+    };
+    errors.extend(more.iter().map(|error| locate(db, definition, error)));
     errors
 }
 
@@ -62,7 +83,8 @@ pub(crate) fn report(
     errors: impl IntoIterator<Item = Located>,
 ) -> Vec<Diagnostic> {
     let (source, outline) = (file.source(db), &items(db, file).outline);
-    let mut errors: Vec<Located> = outline.errors.iter().cloned().chain(errors).collect();
+    let mut errors: Vec<Located> =
+        outline.errors.iter().cloned().chain(imports::errors(db, file)).chain(errors).collect();
     errors.sort_by_key(|(_, error)| error.labels[0].at.start);
     let unknown = errors.iter_mut().filter(|(_, error)| error.code == Code::UnknownName);
     for (_, error) in unknown.take(MAX_SUGGESTIONS) {
@@ -76,7 +98,18 @@ pub(crate) fn report(
 /// Made here and not by lowering, which would then depend on every name in the file.
 fn suggestion(outline: &Outline, name: &str, has_no_help: bool) -> Option<String> {
     match name.starts_with(char::is_uppercase) {
-        true => similar(name, outline.types.keys().map(SmolStr::as_str).chain(["Unit"])),
+        true if has_no_help => {
+            similar(name, outline.constructors.keys().map(SmolStr::as_str).chain(["True", "False"]))
+        }
+        true => similar(
+            name,
+            outline
+                .types
+                .keys()
+                .map(SmolStr::as_str)
+                .chain(primitive::TYPES)
+                .chain(["Unit", "Bool"]),
+        ),
         false if has_no_help => similar(name, outline.values.keys().map(SmolStr::as_str)),
         false => None,
     }

@@ -9,24 +9,36 @@ use rustc_hash::FxHashMap;
 use salsa::Setter;
 
 use crate::database::Database;
-use crate::queries::{SourceFile, items};
+use crate::queries::{SourceFile, Workspace, items, modules};
 use crate::source::Source;
-use crate::{BrokenLaw, Inferred, Semiring, SemiringInfo};
+use crate::{BrokenLaw, Inferred, Module, Semiring, SemiringInfo};
 use crate::{Build, Diagnostic, Run, RunOptions, Stage, Step, Target, Verification, VerifyOptions};
-use crate::{build, check, run, semiring, signatures, stage, verify};
+use crate::{build, check, imports, library, run, semiring, signatures, stage, verify};
 
 /// Holds sources, and all that has been computed from them. After an edit, only the definitions
 /// that it affects are worked on again.
-#[derive(Default)]
 pub struct Compiler {
     state: Mutex<State>,
 }
 
-#[derive(Default)]
 struct State {
     database: Database,
+    workspace: Workspace,
     files: FxHashMap<String, SourceFile>,
-    registry: Arc<Registry>,
+    /// Whether the workspace lacks some of `files`. It is told once, before the next question.
+    has_new_files: bool,
+}
+
+impl Default for Compiler {
+    fn default() -> Self {
+        Compiler::with_database(Database::default())
+    }
+}
+
+impl State {
+    fn file(&self, path: &str) -> Result<SourceFile, Error> {
+        self.files.get(path).copied().ok_or_else(|| Error::UnknownSource(path.to_owned()))
+    }
 }
 
 /// Why a question to a [`Compiler`] has no answer. Faults of a program are [`Diagnostic`]s.
@@ -61,9 +73,15 @@ impl Compiler {
         Compiler::default()
     }
 
-    #[cfg(test)]
     pub(crate) fn with_database(database: Database) -> Compiler {
-        Compiler { state: Mutex::new(State { database, ..State::default() }) }
+        let workspace = Workspace::new(&database, Arc::default(), FxHashMap::default());
+        let state =
+            State { database, workspace, files: FxHashMap::default(), has_new_files: false };
+        let mut compiler = Compiler { state: Mutex::new(state) };
+        library::MODULES
+            .iter()
+            .for_each(|(name, text)| compiler.set_source(&library::path(name), text));
+        compiler
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -74,14 +92,46 @@ impl Compiler {
     /// contents may be UTF-8 or UTF-16, with any kind of line ending.
     pub fn set_source(&mut self, path: &str, contents: impl AsRef<[u8]>) {
         let source = Arc::new(Source::new(path, contents.as_ref()));
-        let State { database, files, registry } = &mut *self.state();
+        let State { database, workspace, files, has_new_files } = &mut *self.state();
         match files.get(path) {
             Some(file) if *file.source(database) == source => {}
-            Some(file) => drop(file.set_source(database).to(source)),
-            None => drop(
-                files.insert(path.to_owned(), SourceFile::new(database, source, registry.clone())),
-            ),
+            Some(file) => _ = file.set_source(database).to(source),
+            None => {
+                files.insert(
+                    path.to_owned(),
+                    SourceFile::new(database, source, Vec::new(), *workspace),
+                );
+                *has_new_files = true;
+            }
         }
+    }
+
+    /// The names after a source's `import`s.
+    pub fn imports(&self, path: &str) -> Result<Vec<String>, Error> {
+        let state = self.state();
+        let (db, file) = (&state.database, state.file(path)?);
+        let imports =
+            if file.source(db).may_import() { &modules::header(db, file).imports[..] } else { &[] };
+        Ok(imports.iter().map(ToString::to_string).collect())
+    }
+
+    /// Says that for the source `importer`, the module `module` is the source `path`. With no link,
+    /// `A.B` is the source `A/B.grd`, or else the module of the standard library.
+    pub fn link(&mut self, importer: &str, module: &str, path: &str) -> Result<(), Error> {
+        let state = &mut *self.state();
+        let (file, link) = (state.file(importer)?, (module.into(), path.to_owned()));
+        if !file.links(&state.database).contains(&link) {
+            let others =
+                file.links(&state.database).iter().filter(|(own, _)| own != module).cloned();
+            let links = others.chain([link]).collect();
+            file.set_links(&mut state.database).to(links);
+        }
+        Ok(())
+    }
+
+    /// All modules that a source reaches, each after those that it imports.
+    pub fn modules(&self, path: &str) -> Result<Vec<Module>, Error> {
+        self.read(path, |db, file| imports::modules(db, file))
     }
 
     /// Lets sources name a semiring, if it passes [`crate::check_laws`].
@@ -91,17 +141,19 @@ impl Compiler {
         let is_name = name.starts_with(char::is_uppercase)
             && name.chars().all(char::is_alphanumeric)
             && !["Type", "Grade"].contains(&&*name);
-        let State { database, files, registry } = &mut *self.state();
-        if !is_name || Arc::make_mut(registry).register(semiring).is_err() {
+        let State { database, workspace, .. } = &mut *self.state();
+        let mut registry = Registry::clone(workspace.registry(database));
+        if !is_name || registry.register(semiring).is_err() {
             return Err(Error::SemiringName(name));
         }
-        files.values().for_each(|file| _ = file.set_registry(database).to(registry.clone()));
+        workspace.set_registry(database).to(Arc::new(registry));
         Ok(())
     }
 
     /// The semirings that every source may name, and the ways to build others from them.
     pub fn semirings(&self) -> Vec<SemiringInfo> {
-        semiring::describe(&self.state().registry)
+        let state = self.state();
+        semiring::describe(state.workspace.registry(&state.database))
     }
 
     /// Answers from a handle of its own, so that other threads can ask meanwhile.
@@ -110,15 +162,22 @@ impl Compiler {
         path: &str,
         answer: impl FnOnce(&Database, SourceFile) -> T,
     ) -> Result<T, Error> {
-        let state = self.state();
-        let file = *state.files.get(path).ok_or_else(|| Error::UnknownSource(path.to_owned()))?;
+        let mut state = self.state();
+        let file = state.file(path)?;
+        if let State { database, workspace, files, has_new_files: has_new_files @ true } =
+            &mut *state
+        {
+            workspace.set_files(database).to(files.clone());
+            *has_new_files = false;
+        }
         let database = state.database.clone();
         drop(state);
         database.infer_signatures(file);
         Ok(answer(&database, file))
     }
 
-    /// The errors and warnings of a source, in the order they stand in it.
+    /// The errors and warnings of a source, in the order they stand in it. Those of its modules
+    /// are not among them.
     pub fn check(&self, path: &str) -> Result<Vec<Diagnostic>, Error> {
         self.read(path, check::check)
     }
@@ -126,6 +185,12 @@ impl Compiler {
     /// Checks a source, translates it, and checks the result under the target's rules.
     pub fn build(&self, path: &str, target: Target) -> Result<Build, Error> {
         self.read(path, |db, file| build::build(db, file, target))
+    }
+
+    /// As [`Compiler::build`], but the output is one whole program, with the translations of the
+    /// modules in the place of the `import`s. The diagnostics are those of the modules too.
+    pub fn bundle(&self, path: &str, target: Target) -> Result<Build, Error> {
+        self.read(path, |db, file| build::bundle(db, file, target))
     }
 
     /// Checks a source, and gives the signatures that were inferred for it.

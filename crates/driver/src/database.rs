@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 pub(crate) use salsa::Database as Db;
 
+use crate::queries::modules::reach;
 use crate::queries::{self, Definition, SourceFile, items};
 
 /// Fewer definitions than this are not worth waking a thread for.
@@ -51,8 +52,10 @@ impl Database {
 
     /// Must come before any other question about the file's definitions.
     pub(crate) fn infer_signatures(&self, file: SourceFile) {
-        for level in &queries::plan(self, file).levels {
-            self.for_some(file, level, |db, definition| _ = queries::signature(db, definition));
+        for file in reach(self, file).modules.iter().map(|(_, module)| *module).chain([file]) {
+            for level in &queries::plan(self, file).levels {
+                self.for_some(file, level, |db, definition| _ = queries::signature(db, definition));
+            }
         }
     }
 }

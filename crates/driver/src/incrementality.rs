@@ -192,3 +192,39 @@ fn users_are_rechecked_only_if_an_inferred_signature_changes() {
     "#]],
     );
 }
+
+#[test]
+fn editing_a_body_rechecks_no_importer() {
+    let typed: Arc<Mutex<Vec<DatabaseKeyIndex>>> = Arc::default();
+    let observer = typed.clone();
+    let mut compiler = Compiler::with_database(Database::observed(move |event| {
+        if let EventKind::WillExecute { database_key } = event.kind {
+            observer.lock().unwrap().push(database_key);
+        }
+    }));
+    for user in ["One", "Two"] {
+        compiler
+            .set_source(user, "calculus LinearBase\nimport Lib\nuser : A [1] -o A\nuser = base");
+    }
+    let mut bodies_typed = |text: &str| {
+        compiler.set_source("Lib.grd", text);
+        ["One", "Two", "Lib.grd"]
+            .iter()
+            .for_each(|path| assert_eq!(compiler.check(path).unwrap(), []));
+        let keys = std::mem::take(&mut *typed.lock().unwrap());
+        compiler
+            .read("One", |db, _| {
+                keys.iter()
+                    .filter(|key| db.ingredient_debug_name(key.ingredient_index()) == "infer")
+                    .count()
+            })
+            .unwrap()
+    };
+    assert_eq!(bodies_typed(PROGRAM.replace("user", "own").as_str()), 8);
+    assert_eq!(
+        bodies_typed(
+            PROGRAM.replace("user", "own").replace("[y] = x in y", "[z] = x in z").as_str()
+        ),
+        1
+    );
+}

@@ -17,13 +17,16 @@
 
 #![warn(missing_docs)]
 
+mod assemble;
 mod build;
 mod check;
 mod compiler;
 mod database;
 mod diagnostic;
+mod imports;
 #[cfg(test)]
 mod incrementality;
+mod library;
 mod queries;
 mod render;
 mod run;
@@ -41,6 +44,7 @@ pub use graded_hir::Calculus;
 pub use graded_syntax::{Kind, Severity};
 pub use graded_translate::Target;
 pub use graded_translate::verify::Outcome;
+pub use imports::Module;
 pub use run::{Account, Run, RunOptions, Step};
 pub use semiring::{Semiring, SemiringInfo, check_laws};
 pub use signatures::{Inferred, InferredSignature};

@@ -7,10 +7,12 @@ use graded_hir::eval::{self, Halt, MAX_CELLS, MAX_TERM_SIZE, Program};
 use graded_hir::suggest::similar;
 use graded_hir::{Anchor, Error, Role, erase};
 use graded_syntax::{Code, Span};
+use graded_translate::Route;
 use smol_str::SmolStr;
 
-use crate::check::{self, Located};
+use crate::check;
 use crate::database::{Database, Db};
+use crate::queries::modules::reach;
 use crate::queries::{self, Bodies, Definition, SourceFile, items};
 use crate::{Diagnostic, Target, build};
 
@@ -88,46 +90,50 @@ pub(crate) fn run(
     options: &RunOptions,
     tracer: Option<Tracer<'_>>,
 ) -> Run {
-    let mut errors: Vec<Located> = db.for_definitions(file, check::errors_of).concat();
-    let outline = &items(db, file).outline;
-    let (route, notice) =
-        options.target.map(|target| build::plan(outline, target)).unwrap_or_default();
-    errors.extend(notice);
-    let mut run = Run::default();
-    if !outline.errors.iter().chain(&errors).any(|(_, error)| error.is_error()) {
-        match entry(db, file, &options.name) {
-            Ok(definition) => {
-                if let Some(route) = &route {
-                    errors.extend(
-                        db.for_definitions(file, |db, own| translation_error(db, own, route))
-                            .into_iter()
-                            .flatten(),
-                    );
-                }
-                let bodies = Bodies::new(db, file, route.as_ref());
-                let outcome = match bodies.of(definition) {
-                    _ if errors.iter().any(|(_, error)| error.is_error()) => Ok(()),
-                    Some(core) => evaluate(core, &bodies, options, tracer, &mut run),
-                    None => {
-                        run.value = Some(options.name.clone());
-                        Ok(())
-                    }
-                };
-                errors.extend(outcome.err().map(|error| check::locate(db, definition, &error)));
-            }
-            Err(error) => errors.push((None, error)),
+    let (route, notice) = options
+        .target
+        .map(|target| build::plan(&items(db, file).outline, target))
+        .unwrap_or_default();
+    let mut run = Run { diagnostics: check::check_program(db, file, notice), ..Run::default() };
+    let has_errors = |run: &Run| run.diagnostics.iter().any(Diagnostic::is_error);
+    if let Some(route) = route.as_ref().filter(|_| !has_errors(&run)) {
+        for own in reach(db, file).modules.iter().map(|(_, module)| *module).chain([file]) {
+            run.diagnostics.extend(
+                db.for_definitions(own, |db, own| translation_error(db, own, route))
+                    .into_iter()
+                    .flatten(),
+            );
         }
     }
-    Run { diagnostics: check::report(db, file, errors), ..run }
+    if has_errors(&run) {
+        return run;
+    }
+    let bodies = Bodies::new(db, file, route.as_ref());
+    match entry(db, file, &options.name).map(|definition| (definition, bodies.of(definition))) {
+        Err(error) => run.diagnostics.push(Diagnostic::new(file.source(db), None, error)),
+        Ok((_, None)) => run.value = Some(options.name.clone()),
+        Ok((definition, Some(core))) => {
+            if let Err(Stop { definition: culprit, error }) =
+                evaluate(core, &bodies, options, tracer, &mut run)
+            {
+                let culprit = culprit.and_then(|name| queries::definition_named(db, file, &name));
+                run.diagnostics.push(check::diagnose(db, culprit.unwrap_or(definition), &error));
+            }
+        }
+    }
+    run
 }
 
-fn translation_error(
-    db: &dyn Db,
-    definition: Definition<'_>,
-    route: &graded_translate::Route,
-) -> Option<Located> {
+/// Why a run has no value.
+struct Stop {
+    /// Where the error lies, if not in the definition that was run.
+    definition: Option<SmolStr>,
+    error: Error,
+}
+
+fn translation_error(db: &dyn Db, definition: Definition<'_>, route: &Route) -> Option<Diagnostic> {
     let error = queries::translated_core(db, definition, route.clone()).as_ref()?.as_ref().err()?;
-    Some(check::locate(db, definition, error))
+    Some(check::diagnose(db, definition, error))
 }
 
 fn entry<'db>(
@@ -136,7 +142,9 @@ fn entry<'db>(
     name: &str,
 ) -> Result<Definition<'db>, graded_syntax::Diagnostic<Span>> {
     let items = items(db, file);
-    let is_runnable = |index: &&usize| items.outline.definitions[**index].role != Role::Equation;
+    let is_runnable = |index: &&usize| {
+        !matches!(items.outline.definitions[**index].role, Role::Equation | Role::Data)
+    };
     if let Some(index) = items.outline.values.get(name).filter(is_runnable) {
         return Ok(items.definitions[*index]);
     }
@@ -153,7 +161,7 @@ fn evaluate<'a>(
     options: &RunOptions,
     tracer: Option<Tracer<'_>>,
     run: &mut Run,
-) -> Result<(), Error> {
+) -> Result<(), Stop> {
     if let Some(tracer) = tracer {
         let fuel = options.fuel.unwrap_or(TRACE_FUEL);
         if trace(core, program, fuel, tracer).map_err(|halt| stopped(halt, fuel))?.is_break() {
@@ -175,7 +183,10 @@ fn evaluate<'a>(
         Some(Account { item, variable, promised, used, .. }) => {
             let message =
                 format!("`{variable}` in `{item}` was used at `{used}`, and promised `{promised}`");
-            Err(Error::new(Code::Overdrawn, message, Anchor::Name, "while running this"))
+            Err(Stop {
+                definition: None,
+                error: Error::new(Code::Overdrawn, message, Anchor::Name, "while running this"),
+            })
         }
         None => Ok(()),
     }
@@ -201,10 +212,19 @@ fn trace(
     Ok(ControlFlow::Continue(()))
 }
 
-fn stopped(halt: Halt, fuel: u64) -> Error {
+fn stopped(halt: Halt, fuel: u64) -> Stop {
     let error =
         |code: Code, message: String| Error::new(code, message, Anchor::Name, "while running this");
-    match halt {
+    let error = match halt {
+        Halt::Failed(site, reason) => {
+            let error = Error::new(
+                Code::RunFailed,
+                reason,
+                Anchor::Expr(site.expr),
+                "the run stopped here",
+            );
+            return Stop { definition: Some(site.definition), error };
+        }
         Halt::OutOfFuel => error(Code::OutOfFuel, format!("there is no value after {fuel} steps"))
             .help("it may loop for ever; if it only needs longer, raise the limit with `--fuel`"),
         Halt::OutOfMemory => {
@@ -218,5 +238,6 @@ fn stopped(halt: Halt, fuel: u64) -> Error {
         Halt::IllTyped => {
             error(Code::Internal, "a value met an eliminator of another type".to_owned())
         }
-    }
+    };
+    Stop { definition: None, error }
 }

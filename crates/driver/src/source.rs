@@ -38,6 +38,11 @@ impl Source {
         Source { path: path.to_owned(), text, fault, line_starts: OnceLock::new() }
     }
 
+    /// A quick test that spares most files a search for imports.
+    pub(crate) fn may_import(&self) -> bool {
+        memchr::memmem::find(self.text.as_bytes(), b"import").is_some()
+    }
+
     fn line_starts(&self) -> &[u32] {
         self.line_starts.get_or_init(|| {
             let ends = memchr_iter(b'\n', self.text.as_bytes()).map(|end| end as u32 + 1);

@@ -1,7 +1,7 @@
 //! Prints what a stage of the compiler made of each definition.
 
 use graded_hir::outline::EntryKind;
-use graded_hir::{Role, dump};
+use graded_hir::{Role, dump, erase};
 use graded_syntax::parse_item;
 use graded_translate::Route;
 
@@ -81,6 +81,15 @@ fn trees(db: &dyn Db, file: SourceFile) -> String {
 
 /// `None` if the definition does not reach the stage.
 fn of_definition(db: &dyn Db, definition: Definition<'_>, stage: Stage) -> Option<String> {
+    if definition.setting(db).as_ref()?.role == Role::Data
+        && matches!(stage, Stage::Hir | Stage::Core)
+    {
+        return Some(
+            graded_syntax::print::item(&erase::data_type(
+                queries::data_type(db, definition).value.as_ref()?,
+            )) + "\n",
+        );
+    }
     let signature = queries::signature(db, definition).value.as_ref()?;
     let inference = || queries::infer(db, definition).as_ref().filter(|found| found.is_typed());
     let titled = |lines: String| match lines.is_empty() {

@@ -6,7 +6,7 @@ use graded_syntax::Code;
 use graded_translate::Route;
 use graded_translate::verify::{self, Matched, Verifier};
 
-use crate::check::{self, Located};
+use crate::check;
 use crate::database::{Database, Db};
 use crate::queries::{self, Bodies, Definition, SourceFile, items};
 use crate::{Calculus, Diagnostic, Outcome, Step, Target, build};
@@ -81,16 +81,14 @@ pub struct Finding {
 
 pub(crate) fn verify(db: &Database, file: SourceFile, options: &VerifyOptions) -> Verification {
     let outline = &items(db, file).outline;
-    let mut errors: Vec<Located> = db.for_definitions(file, check::errors_of).concat();
-    let routes: Vec<Route> = match options.target {
-        Some(target) => {
-            let (route, notice) = build::plan(outline, target);
-            errors.extend(notice);
-            route.into_iter().collect()
-        }
-        None => outline.language.map(every_route).unwrap_or_default(),
+    let (route, notice) =
+        options.target.map(|target| build::plan(outline, target)).unwrap_or_default();
+    let routes = if options.target.is_some() {
+        route.into_iter().collect()
+    } else {
+        outline.language.map(every_route).unwrap_or_default()
     };
-    let diagnostics = check::report(db, file, errors);
+    let diagnostics = check::check_program(db, file, notice);
     let mut findings = Vec::new();
     if let Some(language) =
         outline.language.filter(|_| !diagnostics.iter().any(Diagnostic::is_error))

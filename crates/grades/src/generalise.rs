@@ -149,7 +149,12 @@ impl<'a> State<'a> {
     }
 
     fn take_least(&mut self) -> bool {
+        let shown: Vec<usize> = self.visible.iter().flat_map(variables).collect();
         let least = |index: usize| {
+            // A grade that the type passes on is more than an allowance, so it stays general.
+            if shown.iter().filter(|own| **own == index).count() > 1 {
+                return None;
+            }
             let wants_more = |own: &&Constraint| {
                 variables(&own.right).contains(&index)
                     || (self.is_equation(own) && variables(&own.left).contains(&index))

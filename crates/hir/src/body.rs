@@ -8,6 +8,9 @@ use graded_syntax::ast::{Shape, Side};
 use la_arena::{Arena, Idx};
 use smol_str::SmolStr;
 
+use crate::core::Name;
+use crate::data::{Constructor, Patterns};
+use crate::primitive::{Constant, Primitive};
 use crate::{Instances, Language, Signature, Type, TypeVariable};
 
 pub type ExprId = Idx<Expr>;
@@ -31,7 +34,7 @@ pub struct Body {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Binder {
-    pub name: SmolStr,
+    pub name: Name,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -60,6 +63,11 @@ pub enum Expr {
     Inject(Side, ExprId),
     Push(Shape, ExprId),
     Annotated(ExprId, Type),
+    Constant(Constant),
+    /// With all its fields.
+    Construct(Constructor, Box<[ExprId]>),
+    Operate(Primitive, Box<[ExprId]>),
+    Clauses(Box<Clauses>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -68,7 +76,28 @@ pub struct Annotation {
     pub grade: Option<Grade>,
 }
 
-/// A `let` or a `case`.
+/// Equations, an `if`, or a `let` or a `case` with patterns of any form.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Clauses {
+    pub is_if: bool,
+    pub grade: Option<Grade>,
+    pub scrutinees: Box<[ExprId]>,
+    pub clauses: Box<[Clause]>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Clause {
+    /// One for each scrutinee.
+    pub patterns: Arc<Patterns>,
+    /// The number of the first node, for [`crate::Anchor::Pattern`].
+    pub first_pattern: usize,
+    pub binders: Box<[BinderId]>,
+    /// Each with the place of its node.
+    pub annotations: Vec<(usize, Type)>,
+    pub body: ExprId,
+}
+
+/// One of the calculus's own eliminators.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Match {
     pub grade: Option<Grade>,

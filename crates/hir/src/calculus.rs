@@ -37,7 +37,7 @@ pub enum Family {
 
 bitflags! {
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Features: u8 {
+    pub struct Features: u16 {
         const LINEAR_ARROW = 1;
         const GRADED_ARROW = 1 << 1;
         const BOXES = 1 << 2;
@@ -47,6 +47,8 @@ bitflags! {
         const FORALL = 1 << 5;
         const GENERAL_UNBOX = 1 << 6;
         const PLAIN_ARROW = 1 << 7;
+        /// A match may lack cases.
+        const PARTIAL = 1 << 8;
     }
 }
 
@@ -98,22 +100,30 @@ impl fmt::Display for Calculus {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Language {
     pub calculus: Calculus,
-    pub general_unbox: bool,
+    pub extensions: Features,
 }
 
 impl From<Calculus> for Language {
     fn from(calculus: Calculus) -> Language {
-        Language { calculus, general_unbox: false }
+        Language { calculus, extensions: Features::empty() }
     }
 }
 
 impl Language {
     pub const GENERAL_UNBOX: &str = "GeneralUnbox";
+    /// Each extension's name, what it adds, and what it needs of the calculus.
+    pub const EXTENSIONS: [(&str, Features, Features); 2] = [
+        (Language::GENERAL_UNBOX, Features::GENERAL_UNBOX, Features::BOXES),
+        ("PartialMatches", Features::PARTIAL, Features::DATA),
+    ];
+
+    /// Whether every program of `other` is one of this.
+    pub fn includes(self, other: Language) -> bool {
+        self.has(other.features() - Features::PARTIAL)
+    }
 
     pub fn features(self) -> Features {
-        let mut features = self.calculus.row().1;
-        features.set(Features::GENERAL_UNBOX, self.general_unbox);
-        features
+        self.calculus.row().1 | self.extensions
     }
 
     pub fn has(self, features: Features) -> bool {

@@ -9,6 +9,9 @@ use la_arena::{Arena, Idx};
 use smallvec::{SmallVec, smallvec};
 use smol_str::SmolStr;
 
+use crate::body::ExprId;
+use crate::data::{Constructor, Head, Patterns};
+use crate::primitive::{Constant, Primitive};
 use crate::{Instances, Language, Mode, Signature, Type, TypeVariable};
 
 pub type TermId = Idx<Term>;
@@ -41,12 +44,17 @@ pub enum Name {
     Written(SmolStr),
     /// The stem of a name that the compiler makes up.
     Hint(SmolStr),
+    /// An argument that is only matched against patterns, in the mode that it is bound in.
+    Parameter,
 }
 
 impl Name {
     pub fn text(&self) -> &SmolStr {
-        let (Name::Written(text) | Name::Hint(text)) = self;
-        text
+        static PARAMETER: SmolStr = SmolStr::new_static("arg");
+        match self {
+            Name::Written(text) | Name::Hint(text) => text,
+            Name::Parameter => &PARAMETER,
+        }
     }
 }
 
@@ -68,6 +76,53 @@ pub enum Term {
     /// The type is that of the other side.
     Inject(Side, TermId, Type),
     Push(Shape, TermId),
+    Constant(Constant),
+    Construct(Box<Construction>),
+    Operate(Box<Operation>),
+    Case(Box<Case>),
+}
+
+/// Where a term that can fail at run time was written.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Site {
+    pub definition: SmolStr,
+    pub expr: ExprId,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Construction {
+    pub constructor: Constructor,
+    /// The arguments of the data type.
+    pub types: Box<[Type]>,
+    pub fields: Box<[TermId]>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Operation {
+    pub site: Site,
+    pub primitive: Primitive,
+    pub operands: Box<[TermId]>,
+}
+
+/// The first clause whose patterns match is taken.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Case {
+    pub site: Site,
+    /// An `if` binds nothing, and uses its condition once in both families.
+    pub is_if: bool,
+    /// Each with the mode that it is used and matched in.
+    pub scrutinees: Vec<(TermId, Mode)>,
+    pub clauses: Vec<Clause>,
+    /// As in [`Arms::Sum`].
+    pub shared: Vec<(LocalId, Grade)>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Clause {
+    pub patterns: Arc<Patterns>,
+    /// One for each variable of the patterns.
+    pub locals: Box<[LocalId]>,
+    pub body: TermId,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -115,11 +170,56 @@ impl Arms {
 }
 
 impl Term {
+    /// The head, if this is a constructor. Its parts are then its children.
+    pub fn head(&self) -> Option<Head> {
+        Some(match self {
+            Term::Promote(..) => Head::Boxed,
+            Term::Unit => Head::Unit,
+            Term::Pair(..) => Head::Pair,
+            Term::Inject(side, ..) => Head::Inject(*side),
+            Term::Constant(constant) => Head::Constant(constant.clone()),
+            Term::Construct(construction) => Head::Data(construction.constructor.clone()),
+            _ => return None,
+        })
+    }
+
+    /// The bodies of which a run takes just one, if there are several.
+    pub fn alternatives(&self) -> Vec<TermId> {
+        match self {
+            Term::Match(_, _, arms) if let Arms::Sum(arms, _) = &**arms => {
+                arms.map(|(_, body)| body).into()
+            }
+            Term::Case(case) if case.clauses.len() > 1 => {
+                case.clauses.iter().map(|clause| clause.body).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// The mode in which a child is used, if it is a scrutinee.
+    pub fn scrutinee_mode(&self, child: TermId) -> Option<&Mode> {
+        match self {
+            Term::Match(scrutinee, mode, _) if *scrutinee == child => Some(mode),
+            Term::Case(case) => {
+                case.scrutinees.iter().find(|(own, _)| *own == child).map(|(_, mode)| mode)
+            }
+            _ => None,
+        }
+    }
+
     /// From left to right.
     pub fn children(&self) -> SmallVec<[Child<'_>; 3]> {
         let plain = |term: &TermId| (&[][..], *term);
         match self {
-            Term::Local(_) | Term::Global(..) | Term::Unit => SmallVec::new(),
+            Term::Local(_) | Term::Global(..) | Term::Unit | Term::Constant(_) => SmallVec::new(),
+            Term::Construct(construction) => construction.fields.iter().map(plain).collect(),
+            Term::Operate(operation) => operation.operands.iter().map(plain).collect(),
+            Term::Case(case) => {
+                let scrutinees = case.scrutinees.iter().map(|(scrutinee, _)| plain(scrutinee));
+                scrutinees
+                    .chain(case.clauses.iter().map(|clause| (&*clause.locals, clause.body)))
+                    .collect()
+            }
             Term::Lambda(local, body) => smallvec![(std::slice::from_ref(local), *body)],
             Term::Apply(a, _, b) | Term::Pair(a, b) => smallvec![plain(a), plain(b)],
             Term::TypeLambda(_, only)
@@ -140,7 +240,23 @@ impl Term {
         let mut places = 0..;
         let mut next = |child: TermId| change(places.next().unwrap_or_default(), child);
         match self {
-            Term::Local(_) | Term::Global(..) | Term::Unit => self.clone(),
+            Term::Local(_) | Term::Global(..) | Term::Unit | Term::Constant(_) => self.clone(),
+            Term::Construct(construction) => {
+                let mut construction = construction.clone();
+                construction.fields.iter_mut().for_each(|field| *field = next(*field));
+                Term::Construct(construction)
+            }
+            Term::Operate(operation) => {
+                let mut operation = operation.clone();
+                operation.operands.iter_mut().for_each(|operand| *operand = next(*operand));
+                Term::Operate(operation)
+            }
+            Term::Case(case) => {
+                let mut case = case.clone();
+                case.scrutinees.iter_mut().for_each(|(scrutinee, _)| *scrutinee = next(*scrutinee));
+                case.clauses.iter_mut().for_each(|clause| clause.body = next(clause.body));
+                Term::Case(case)
+            }
             Term::Lambda(local, body) => Term::Lambda(*local, next(*body)),
             Term::Apply(function, mode, argument) => {
                 Term::Apply(next(*function), mode.clone(), next(*argument))
@@ -162,6 +278,10 @@ impl Term {
         let mut change = |local: &mut LocalId| *local = change(*local);
         match &mut self {
             Term::Local(local) | Term::Lambda(local, _) => change(local),
+            Term::Case(case) => {
+                case.shared.clear();
+                case.clauses.iter_mut().flat_map(|clause| &mut clause.locals).for_each(change);
+            }
             Term::Match(_, _, arms) => match &mut **arms {
                 Arms::Boxed(local, _) => change(local),
                 Arms::Pair(locals, _) => locals.iter_mut().for_each(change),
@@ -198,6 +318,19 @@ impl Term {
                 Term::Match(*scrutinee, mode.map(&grade), Box::new(arms.map(|body| body, grade)))
             }
             Term::Inject(side, inner, other) => Term::Inject(*side, *inner, ty(other)),
+            Term::Construct(construction) => {
+                let types = construction.types.iter().map(ty).collect();
+                Term::Construct(Box::new(Construction {
+                    types,
+                    ..Construction::clone(construction)
+                }))
+            }
+            Term::Case(case) => {
+                let mut case = case.clone();
+                case.scrutinees.iter_mut().for_each(|(_, mode)| *mode = mode.map(&grade));
+                case.shared.iter_mut().for_each(|(_, bound)| *bound = grade(bound));
+                Term::Case(case)
+            }
             _ => self.clone(),
         }
     }

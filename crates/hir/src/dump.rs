@@ -5,11 +5,11 @@ use std::fmt::Write;
 use graded_grades::{Relation, Solution, Verdict};
 use graded_syntax::print;
 
-use crate::body::{Arms, BinderId, Body, Expr, ExprId};
+use crate::body::{Arms, BinderId, Body, Clause, Expr, ExprId};
 use crate::core::{Core, LocalId, Term, position};
 use crate::erase::{self, Detail, TypeWriter};
 use crate::infer::Cause;
-use crate::{Inference, Signature};
+use crate::{Anchor, Inference, Signature};
 
 pub fn signature(signature: &Signature) -> String {
     print::item(&erase::signature(signature))
@@ -29,8 +29,13 @@ fn reference(expr: ExprId) -> String {
     format!("e{}", position(expr))
 }
 
+fn place(anchor: &Anchor) -> String {
+    if let Anchor::Expr(expr) = anchor { reference(*expr) } else { "a pattern".to_owned() }
+}
+
 fn expression(body: &Body, expr: &Expr, writer: &mut TypeWriter<'_>) -> String {
-    let name = |binder: BinderId| format!("{}#{}", body.binders[binder].name, position(binder));
+    let name =
+        |binder: BinderId| format!("{}#{}", body.binders[binder].name.text(), position(binder));
     let mark = |writer: &mut TypeWriter<'_>, grade: &Option<_>| {
         grade
             .as_ref()
@@ -73,6 +78,32 @@ fn expression(body: &Body, expr: &Expr, writer: &mut TypeWriter<'_>) -> String {
             format!("let{grade} {pattern} = {from} in {}", e(&inner))
         }
         Expr::Unit => "()".to_owned(),
+        Expr::Constant(constant) => constant.to_string(),
+        Expr::Construct(constructor, fields) => fields
+            .iter()
+            .fold(constructor.variant().name.to_string(), |text, field| text + " " + &e(field)),
+        Expr::Operate(primitive, operands) => operands
+            .iter()
+            .fold(format!("({})", primitive.name()), |text, own| text + " " + &e(own)),
+        Expr::Clauses(source) => {
+            let clause = |clause: &Clause| {
+                let binders: String =
+                    clause.binders.iter().map(|binder| format!(", {}", name(*binder))).collect();
+                format!(
+                    "{}{binders} -> {}",
+                    erase::show_patterns(&clause.patterns, source.scrutinees.len()),
+                    e(&clause.body)
+                )
+            };
+            let scrutinees: Vec<String> = source.scrutinees.iter().map(e).collect();
+            let clauses: Vec<String> = source.clauses.iter().map(clause).collect();
+            format!(
+                "match{} {} with {{ {} }}",
+                mark(writer, &source.grade),
+                scrutinees.join(" "),
+                clauses.join("; ")
+            )
+        }
         Expr::Pair(left, right) => format!("({}, {})", e(left), e(right)),
         Expr::Inject(side, inner) => format!("{} {}", side.keyword(), e(inner)),
         Expr::Push(shape, inner) => format!("{} {}", shape.keyword(), e(inner)),
@@ -92,13 +123,14 @@ pub fn constraints(inference: &Inference) -> String {
         inference.problem.constraints.iter().zip(&inference.causes).enumerate()
     {
         let cause = match cause {
-            Cause::Types { at, .. } => format!("the type of {}", reference(*at)),
+            Cause::Types { at, .. } => format!("the type of {}", place(at)),
             Cause::Written(at) => format!("the grade written in {}", reference(*at)),
             Cause::Usage(local) => format!("the uses of {}", name(local)),
             Cause::Arm { case, local, .. } => {
                 format!("{} in an arm of {}", name(local), reference(inference.origins[*case]))
             }
-            Cause::Branch(at) => format!("branching on {}", reference(*at)),
+            Cause::Branch(at) => format!("branching on {}", place(at)),
+            Cause::Open(at) => format!("opening {}", place(at)),
             Cause::Hypothesis(at, _) => match &draft.terms[*at] {
                 Term::Global(signature, _) => format!("a hypothesis of {}", signature.name),
                 _ => unreachable!("only a reference has hypotheses"),

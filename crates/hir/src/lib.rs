@@ -6,6 +6,7 @@
 pub mod body;
 mod calculus;
 pub mod core;
+pub mod data;
 pub mod dump;
 pub mod equality;
 pub mod erase;
@@ -15,6 +16,7 @@ mod infer;
 pub mod kernel;
 pub mod lower;
 pub mod outline;
+pub mod primitive;
 mod signature;
 mod source_map;
 pub mod suggest;

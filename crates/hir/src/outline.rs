@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use graded_grades::{Registry, Ring, builtin};
+use graded_grades::{Base, Registry, Ring, builtin};
 use graded_syntax::ast::{Item, Tree};
 use graded_syntax::layout::{self, Chunk, Head};
 use graded_syntax::{Code, Diagnostic, Span, has_blank, parse_item};
@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
 use crate::suggest::{listed, similar};
-use crate::{Calculus, Family, Features, Language, Role, lower};
+use crate::{Calculus, Family, Language, Role, lower, primitive};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Outline {
@@ -21,7 +21,12 @@ pub struct Outline {
     pub definitions: Vec<Site>,
     /// Each name's index in `definitions`.
     pub values: FxHashMap<SmolStr, usize>,
-    pub types: FxHashMap<SmolStr, Span>,
+    /// Where each type is declared, and the number of its parameters unless it is broken.
+    pub types: FxHashMap<SmolStr, (Span, Option<usize>)>,
+    /// Where each constructor is declared, and its type's index in `definitions`.
+    pub constructors: FxHashMap<SmolStr, (Span, usize)>,
+    /// The name of each imported module, and its line.
+    pub imports: Vec<(SmolStr, Span)>,
     /// Each with the name of its item. Spans count from the start of the file.
     pub errors: Vec<(Option<SmolStr>, Diagnostic<Span>)>,
 }
@@ -36,7 +41,8 @@ pub struct Entry {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum EntryKind {
     Calculus,
-    Extension,
+    Extension(&'static str),
+    Import,
     Semiring(Ring),
     /// Declares this semiring, and selects it.
     NewSemiring(Ring),
@@ -59,15 +65,46 @@ pub struct Site {
     pub body: Option<Span>,
 }
 
+/// What a file's importers need before they can read their own items.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Header {
+    pub language: Option<Language>,
+    pub imports: Vec<SmolStr>,
+    /// Those that it declares.
+    pub semirings: Vec<Base>,
+}
+
+pub fn header(text: &str) -> Header {
+    let mut chunks = layout::split(text);
+    chunks.retain(|chunk| {
+        ["calculus", "extension", "import", "semiring"]
+            .iter()
+            .any(|word| text[chunk.span.range()].starts_with(word))
+    });
+    let Outline { language, imports, entries, .. } = read(text, chunks, &Registry::default());
+    let declared = |entry: Entry| {
+        if let EntryKind::NewSemiring(Ring::Base(base)) = entry.kind { Some(base) } else { None }
+    };
+    Header {
+        language,
+        imports: imports.into_iter().map(|(name, _)| name).collect(),
+        semirings: entries.into_iter().filter_map(declared).collect(),
+    }
+}
+
 pub fn outline(text: &str, registry: &Registry) -> Outline {
-    let chunks = layout::split(text);
+    read(text, layout::split(text), registry)
+}
+
+fn read(text: &str, chunks: Vec<Chunk>, registry: &Registry) -> Outline {
     let mut reader = Reader {
         text,
         registry: Cow::Borrowed(registry),
         declared: FxHashMap::default(),
         outline: Outline::default(),
         ring: Some(Ring::Base(builtin::nat())),
-        header: Header::Missing,
+        header: Progress::Missing,
+        previous_end: 0,
         broken: FxHashSet::default(),
     };
     reader.outline.entries.reserve(chunks.len());
@@ -81,7 +118,9 @@ pub fn outline(text: &str, registry: &Registry) -> Outline {
         if chunk.indented {
             reader.indented(chunk.span);
         }
-        if let Some(kind) = reader.item(head, chunk.span) {
+        let kind = reader.item(head, chunk.span);
+        reader.previous_end = chunk.span.end;
+        if let Some(kind) = kind {
             let Chunk { span, docs, .. } = chunk;
             reader.outline.entries.push(Entry { span, docs, kind });
         }
@@ -91,7 +130,7 @@ pub fn outline(text: &str, registry: &Registry) -> Outline {
 
 /// How far the reader is through the `calculus` and `extension` lines.
 #[derive(Clone, Copy, PartialEq)]
-enum Header {
+enum Progress {
     Missing,
     Open(Span),
     Closed(Span),
@@ -104,7 +143,8 @@ struct Reader<'a> {
     declared: FxHashMap<SmolStr, Option<Span>>,
     outline: Outline,
     ring: Option<Ring>,
-    header: Header,
+    header: Progress,
+    previous_end: u32,
     /// Names with an item that was reported here, so that what it lacks is no news.
     broken: FxHashSet<SmolStr>,
 }
@@ -137,14 +177,19 @@ impl Reader<'_> {
     }
 
     fn item(&mut self, head: Head, span: Span) -> Option<EntryKind> {
-        if let (Header::Open(calculus), false) = (self.header, head == Head::Extension) {
-            self.header = Header::Closed(calculus);
+        if let (Progress::Open(calculus), false) = (self.header, head == Head::Extension) {
+            self.header = Progress::Closed(calculus);
         }
         match head {
             Head::Calculus => self.calculus(span),
             Head::Extension => self.extension(span),
             Head::Semiring => self.semiring(span),
-            Head::Named { role: layout::Role::Type, name, .. } => self.base_type(name, span),
+            Head::Named { role: layout::Role::Type, name, .. } => {
+                self.parse(Some(&name), span);
+                self.declare_type(&name, span, Some(0)).then_some(EntryKind::Type(name))
+            }
+            Head::Import => self.import(span),
+            Head::Named { role: layout::Role::Data, name, .. } => self.data_type(name, span),
             Head::Named { role, name, .. } => self.definition(role, name, span),
             Head::Unknown => self.parse(None, span).and(None),
         }
@@ -155,12 +200,12 @@ impl Reader<'_> {
     }
 
     fn calculus(&mut self, span: Span) -> Option<EntryKind> {
-        if let Header::Open(first) | Header::Closed(first) = self.header {
+        if let Progress::Open(first) | Progress::Closed(first) = self.header {
             let error = self.misplaced("a file has one `calculus` line", span);
             self.report(None, error.label(first, "the first one"));
             return None;
         }
-        self.header = Header::Open(span);
+        self.header = Progress::Open(span);
         if !self.outline.entries.is_empty() {
             let error = self.misplaced("`calculus` stands before all other items", span);
             self.report(None, error.help("move this line to the top of the file"));
@@ -182,7 +227,7 @@ impl Reader<'_> {
     }
 
     fn extension(&mut self, span: Span) -> Option<EntryKind> {
-        if !matches!(self.header, Header::Open(_)) {
+        if !matches!(self.header, Progress::Open(_)) {
             let error = self.misplaced("`extension` lines follow the `calculus` line", span);
             self.report(None, error);
         }
@@ -190,21 +235,44 @@ impl Reader<'_> {
             return None;
         };
         let (name, at) = (&nodes[word], nodes.span(word).shifted(span.start));
-        if name != Language::GENERAL_UNBOX {
-            let message = format!("there is no extension `{name}`");
-            let help = format!("the only one is `{}`", Language::GENERAL_UNBOX);
-            self.report(None, Diagnostic::new(Code::UnknownName, message, at, "").help(help));
+        let Some((name, feature, needed)) =
+            Language::EXTENSIONS.into_iter().find(|(own, ..)| own == name)
+        else {
+            let help =
+                format!("the extensions are {}", listed(Language::EXTENSIONS.map(|(own, ..)| own)));
+            self.report(
+                None,
+                Diagnostic::new(
+                    Code::UnknownName,
+                    format!("there is no extension `{name}`"),
+                    at,
+                    "",
+                )
+                .help(help),
+            );
             return None;
-        }
+        };
         let language = self.outline.language.as_mut()?;
-        if !language.has(Features::BOXES) || language.family() == Family::Cartesian {
+        if !language.has(needed) || language.family() == Family::Cartesian {
             let message = format!("`{}` cannot be extended with `{name}`", language.calculus);
-            let help = "it is for the calculi of the linear and graded families that have boxes";
+            let fits = |own: &&Calculus| {
+                Language::from(**own).has(needed) && **own != Calculus::CartesianBase
+            };
+            let help = format!("it is for {}", listed(Calculus::ALL.iter().filter(fits)));
             self.report(None, Diagnostic::new(Code::NotInCalculus, message, at, "").help(help));
             return None;
         }
-        language.general_unbox = true;
-        Some(EntryKind::Extension)
+        language.extensions |= feature;
+        Some(EntryKind::Extension(name))
+    }
+
+    fn import(&mut self, span: Span) -> Option<EntryKind> {
+        let Tree { item: Item::Import(parts), nodes } = self.parse(None, span)? else {
+            return None;
+        };
+        let name = parts.iter().map(|part| nodes[*part].as_str()).collect::<Vec<_>>().join(".");
+        self.outline.imports.push((name.into(), span));
+        Some(EntryKind::Import)
     }
 
     /// Declarations are read first, so that a `semiring` line may name one that is further down.
@@ -256,18 +324,68 @@ impl Reader<'_> {
         self.ring.clone().map(EntryKind::Semiring)
     }
 
-    fn base_type(&mut self, name: SmolStr, span: Span) -> Option<EntryKind> {
-        self.parse(Some(&name), span);
-        let at = self.heading(span);
+    /// Says whether the name was free.
+    fn declare_type(&mut self, name: &SmolStr, span: Span, arity: Option<usize>) -> bool {
         if name == "K" || name == "Unit" {
-            let message = format!("`{name}` is built in, and cannot be declared");
-            self.report(Some(&name), Diagnostic::new(Code::RepeatedName, message, at, ""));
-        } else if let Some(&first) = self.outline.types.get(&name) {
-            self.repeated(&name, "is declared twice", span, first);
+            self.built_in(name, span);
+        } else if let Some(&(first, _)) = self.outline.types.get(name) {
+            self.repeated(name, "is declared twice", span, first);
         } else {
-            self.outline.types.insert(name.clone(), span);
+            return self.outline.types.insert(name.clone(), (span, arity)).is_none();
         }
-        Some(EntryKind::Type(name))
+        false
+    }
+
+    fn built_in(&mut self, name: &SmolStr, span: Span) {
+        let message = format!("`{name}` is built in, and cannot be declared");
+        self.report(
+            Some(name),
+            Diagnostic::new(Code::RepeatedName, message, self.heading(span), ""),
+        );
+    }
+
+    /// A syntax error is left for the definition to report.
+    fn data_type(&mut self, name: SmolStr, span: Span) -> Option<EntryKind> {
+        if primitive::TYPES.contains(&name.as_str()) {
+            self.built_in(&name, span);
+            return None;
+        }
+        let tree = parse_item(&self.text[span.range()]).ok();
+        let data = tree.as_ref().and_then(|tree| {
+            if let Item::Data(data) = &tree.item { Some((data, &tree.nodes)) } else { None }
+        });
+        if !self.declare_type(&name, span, data.map(|(data, _)| data.parameters.len())) {
+            return None;
+        }
+        let index = self.outline.definitions.len();
+        for (word, nodes) in data
+            .into_iter()
+            .flat_map(|(data, nodes)| data.constructors.iter().map(move |(word, _)| (*word, nodes)))
+        {
+            let at = nodes.span(word).shifted(span.start);
+            let (first, _) =
+                *self.outline.constructors.entry(nodes[word].clone()).or_insert((at, index));
+            if first != at {
+                let error = Diagnostic::new(
+                    Code::RepeatedName,
+                    format!("`{}` is a constructor twice", nodes[word]),
+                    at,
+                    "again here",
+                );
+                self.report(Some(&name), error.label(first, "first here"));
+            }
+        }
+        self.outline.values.insert(name.clone(), index);
+        let (role, ring) = (Role::Data, self.ring.clone());
+        self.outline.definitions.push(Site {
+            name,
+            role,
+            ring,
+            is_inferred: false,
+            declaration: Some(span),
+            body: None,
+        });
+        Some(EntryKind::Declaration(index))
     }
 
     fn repeated(&mut self, name: &SmolStr, complaint: &str, span: Span, first: Span) {
@@ -277,7 +395,7 @@ impl Reader<'_> {
     }
 
     fn definition(&mut self, kind: layout::Role, name: SmolStr, span: Span) -> Option<EntryKind> {
-        let Outline { values, definitions, .. } = &mut self.outline;
+        let Outline { values, definitions, entries, .. } = &mut self.outline;
         let index = *values.entry(name.clone()).or_insert(definitions.len());
         if index == definitions.len() {
             let (name, role, ring) = (name.clone(), Role::Definition, self.ring.clone());
@@ -298,8 +416,19 @@ impl Reader<'_> {
             _ => Role::Definition,
         };
         let is_body = kind == layout::Role::Body;
+        // Equations that follow each other are one item.
+        if let (Some(body), Some(last)) = (&mut site.body, entries.last_mut())
+            && is_body
+            && last.kind == EntryKind::Body(index)
+            && last.span.end == self.previous_end
+        {
+            (body.end, last.span.end) = (span.end, span.end);
+            return None;
+        }
         let clash = match (site.declaration, site.body) {
-            (_, Some(first)) if is_body => Some(("has two bodies", first)),
+            (_, Some(first)) if is_body => {
+                Some(("has equations that do not stand together", first))
+            }
             (Some(first), _) if !is_body => Some(("is declared twice", first)),
             (Some(first), _) | (_, Some(first)) if role != site.role => {
                 Some(("is not a definition, so it takes no separate body", first))
@@ -332,7 +461,7 @@ impl Reader<'_> {
     }
 
     fn finish(mut self, first: Option<Span>) -> Outline {
-        if self.header == Header::Missing {
+        if self.header == Progress::Missing {
             let at = first.map_or(Span::default(), |first| self.heading(first));
             let message = "the file does not say which calculus it is written in";
             let error = Diagnostic::new(Code::MissingCalculus, message, at, "expected before this");

@@ -37,9 +37,16 @@ pub enum Role {
     Assumed,
     Judgement,
     Equation,
+    /// A data type, which has no signature.
+    Data,
 }
 
 impl Role {
+    /// Whether a term can refer to it.
+    pub fn is_a_value(self) -> bool {
+        matches!(self, Role::Definition | Role::Assumed)
+    }
+
     /// Whether the item is a single one with a `|-`, to which nothing can refer.
     pub fn is_sequent(self) -> bool {
         matches!(self, Role::Judgement | Role::Equation)

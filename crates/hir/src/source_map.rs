@@ -19,6 +19,8 @@ pub enum Anchor {
     Name,
     Expr(ExprId),
     Binder(BinderId),
+    /// Counts the nodes of all patterns in clauses.
+    Pattern(usize),
     /// A grade on an arrow, a box or an assumption of the signature, counting each after those of
     /// the types it holds.
     SignatureGrade(usize),
@@ -28,6 +30,7 @@ pub enum Anchor {
 pub struct SourceMap {
     pub(crate) name: Option<(Part, Span)>,
     pub(crate) signature_grades: Vec<Span>,
+    pub(crate) patterns: Vec<Span>,
     pub(crate) exprs: ArenaMap<ExprId, Span>,
     pub(crate) binders: ArenaMap<BinderId, Span>,
 }
@@ -39,6 +42,7 @@ impl SourceMap {
             Anchor::Name => None,
             Anchor::Expr(expr) => self.exprs.get(expr).map(|span| (Part::Body, *span)),
             Anchor::Binder(binder) => self.binders.get(binder).map(|span| (Part::Body, *span)),
+            Anchor::Pattern(index) => self.patterns.get(index).map(|span| (Part::Body, *span)),
             Anchor::SignatureGrade(index) => {
                 self.signature_grades.get(index).map(|span| (Part::Signature, *span))
             }

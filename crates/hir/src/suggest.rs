@@ -23,3 +23,8 @@ pub fn listed<T: std::fmt::Display>(names: impl IntoIterator<Item = T>) -> Strin
         last => last.unwrap_or_default(),
     }
 }
+
+/// "1 field", "2 fields"
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

@@ -72,14 +72,12 @@ impl Tally {
     }
 }
 
-/// Each variable that either arm uses, with its two usages.
-pub(crate) fn side_by_side(
-    [left, right]: [Uses; 2],
-) -> impl Iterator<Item = (LocalId, [Grade; 2])> {
-    let mut arms = [left, right].map(|uses| uses.into_iter().peekable());
+/// Each variable that some arm uses, with its usage in each.
+pub(crate) fn side_by_side(arms: Vec<Uses>) -> impl Iterator<Item = (LocalId, Vec<Grade>)> {
+    let mut arms: Vec<_> = arms.into_iter().map(|uses| uses.into_iter().peekable()).collect();
     std::iter::from_fn(move || {
         let next = arms.iter_mut().filter_map(|arm| Some(arm.peek()?.0)).min()?;
-        let usage = arms.each_mut().map(|arm| arm.next_if(|(local, _)| *local == next));
-        Some((next, usage.map(|found| found.map_or(Grade::ZERO, |(_, usage)| usage))))
+        let usages = arms.iter_mut().map(|arm| arm.next_if(|(local, _)| *local == next));
+        Some((next, usages.map(|found| found.map_or(Grade::ZERO, |(_, usage)| usage)).collect()))
     })
 }

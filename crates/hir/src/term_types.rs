@@ -6,7 +6,7 @@ use la_arena::ArenaMap;
 use smallvec::SmallVec;
 
 use crate::core::{Core, Term, TermId};
-use crate::{Type, TypeKind};
+use crate::{Type, TypeKind, primitive};
 
 pub type TermTypes = ArenaMap<TermId, Type>;
 
@@ -39,6 +39,14 @@ fn record(core: &Core, id: TermId, types: &mut TermTypes) -> Type {
         Term::Promote(_, grade) => Type::boxed(parts[0].clone(), grade.clone()),
         Term::Match(..) => parts[1].clone(),
         Term::Unit => Type::unit(),
+        Term::Constant(constant) => constant.ty(),
+        Term::Construct(construction) => {
+            construction.constructor.data.applied_to(&construction.types)
+        }
+        Term::Operate(operation) => {
+            operation.primitive.result_type().map_or_else(|| parts[0].clone(), primitive::named)
+        }
+        Term::Case(case) => parts[case.scrutinees.len()].clone(),
         Term::Pair(..) => TypeKind::Product(parts[0].clone(), parts[1].clone()).into(),
         Term::Inject(side, _, other) => {
             let (left, right) = side.pick((&parts[0], other), (other, &parts[0]));

@@ -46,8 +46,10 @@ pub struct Type(Arc<Node>);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum TypeKind {
-    /// `K` or a declared type.
+    /// A built-in or a declared type.
     Base(SmolStr),
+    /// A data type with one more of its arguments.
+    Applied(Type, Type),
     Unit,
     Variable(TypeVariable),
     /// A de Bruijn index to an enclosing [`TypeKind::Forall`].
@@ -104,9 +106,10 @@ impl Drop for Node {
 impl TypeKind {
     pub fn children(&self) -> impl Iterator<Item = &Type> {
         let children = match self {
-            TypeKind::Function(a, _, b) | TypeKind::Product(a, b) | TypeKind::Sum(a, b) => {
-                [Some(a), Some(b)]
-            }
+            TypeKind::Function(a, _, b)
+            | TypeKind::Product(a, b)
+            | TypeKind::Sum(a, b)
+            | TypeKind::Applied(a, b) => [Some(a), Some(b)],
             TypeKind::Boxed(only, _) | TypeKind::Forall(_, only) => [Some(only), None],
             _ => [None, None],
         };
@@ -143,7 +146,9 @@ impl From<TypeKind> for Type {
             TypeKind::Function(_, Mode::Graded(_), _) => Features::GRADED_ARROW,
             TypeKind::Function(_, Mode::Unrestricted, _) => Features::PLAIN_ARROW,
             TypeKind::Boxed(..) => Features::BOXES,
-            TypeKind::Unit | TypeKind::Product(..) | TypeKind::Sum(..) => Features::DATA,
+            TypeKind::Unit | TypeKind::Product(..) | TypeKind::Sum(..) | TypeKind::Applied(..) => {
+                Features::DATA
+            }
             TypeKind::Forall(..) => Features::FORALL,
             _ => Features::empty(),
         };
@@ -195,6 +200,17 @@ impl Type {
         &self.0.kind
     }
 
+    /// A data type's name and its arguments. Any other type has no arguments.
+    pub fn spine(&self) -> (&Type, Vec<Type>) {
+        let (mut head, mut arguments) = (self, Vec::new());
+        while let TypeKind::Applied(inner, last) = head.kind() {
+            arguments.push(last.clone());
+            head = inner;
+        }
+        arguments.reverse();
+        (head, arguments)
+    }
+
     pub fn size(&self) -> u32 {
         self.0.size
     }
@@ -231,6 +247,7 @@ impl Type {
             TypeKind::Boxed(inner, own) => TypeKind::Boxed(child(inner), grade(own)),
             TypeKind::Product(left, right) => TypeKind::Product(child(left), child(right)),
             TypeKind::Sum(left, right) => TypeKind::Sum(child(left), child(right)),
+            TypeKind::Applied(head, last) => TypeKind::Applied(child(head), child(last)),
             TypeKind::Forall(name, body) => TypeKind::Forall(name.clone(), child(body)),
             _ => return self.clone(),
         })

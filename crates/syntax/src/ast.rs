@@ -6,6 +6,7 @@ use la_arena::{Arena, Idx};
 use smol_str::SmolStr;
 
 use crate::Span;
+pub use crate::operator::Operator;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Node<T> {
@@ -14,6 +15,7 @@ pub struct Node<T> {
 }
 
 pub type TermId = Idx<Node<Term>>;
+pub type PatternId = Idx<Node<Pattern>>;
 pub type TypeId = Idx<Node<Type>>;
 pub type GradeId = Idx<Node<Grade>>;
 pub type RingId = Idx<Node<Ring>>;
@@ -33,7 +35,10 @@ pub enum Item {
     Semiring(RingId),
     /// Declares a semiring, and selects it.
     NewSemiring(WordId, Box<SemiringBody>),
+    /// The parts of the module's name.
+    Import(Box<[WordId]>),
     Type(WordId),
+    Data(Box<Data>),
     Assume(Declaration),
     Signature(Declaration),
     /// Parameters left of the `=` are lambdas in `term`.
@@ -48,6 +53,14 @@ pub enum Item {
         /// The right side, if this is an equation.
         equals: Option<TermId>,
     },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Data {
+    pub name: WordId,
+    pub parameters: Vec<WordId>,
+    /// Each with the types of its fields.
+    pub constructors: Vec<(WordId, Vec<TypeId>)>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -108,8 +121,9 @@ pub enum Ring {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Type {
-    /// `K`, `Unit` or a declared base type.
+    /// A built-in or a declared type.
     Named(WordId),
+    Applied(TypeId, TypeId),
     Variable(WordId),
     Function {
         from: TypeId,
@@ -151,25 +165,28 @@ pub enum Term {
     Hole(WordId),
     /// `name @{…}`
     Instantiate(WordId, Box<[Instance]>),
-    Lambda {
-        name: WordId,
-        annotation: Option<Annotation>,
-        body: TermId,
-    },
+    Constructor(WordId),
+    Literal(Literal),
+    Binary(Operator, TermId, TermId),
+    Negate(TermId),
+    If([TermId; 3]),
+    Lambda(PatternId, TermId),
+    /// The whole body of a definition that has several.
+    Equations(Box<[Equation]>),
     Apply(TermId, TermId),
     TypeLambda(WordId, TermId),
     TypeApply(TermId, TypeId),
     Promote(TermId, Option<GradeId>),
     Let {
         grade: Option<GradeId>,
-        pattern: Pattern,
+        pattern: PatternId,
         scrutinee: TermId,
         body: TermId,
     },
     Case {
         grade: Option<GradeId>,
         scrutinee: TermId,
-        arms: [Arm; 2],
+        arms: Box<[Arm]>,
     },
     Unit,
     Pair(TermId, TermId),
@@ -178,16 +195,36 @@ pub enum Term {
     Annotated(TermId, TypeId),
 }
 
+/// A number, a character or a string, as it is written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Literal {
+    pub word: WordId,
+    pub is_negative: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Pattern {
-    Boxed(WordId),
-    Pair(WordId, WordId),
+    /// A name, or `_`.
+    Variable(WordId),
+    Boxed(PatternId),
+    Pair(PatternId, PatternId),
     Unit,
+    Inject(Side, PatternId),
+    Construct(WordId, Box<[PatternId]>),
+    Literal(Literal),
+    Annotated(PatternId, Annotation),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Equation {
+    pub name: WordId,
+    pub parameters: Vec<PatternId>,
+    pub body: TermId,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Arm {
-    pub name: WordId,
+    pub pattern: PatternId,
     pub body: TermId,
 }
 
@@ -237,6 +274,7 @@ impl Shape {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Nodes {
     terms: Arena<Node<Term>>,
+    patterns: Arena<Node<Pattern>>,
     types: Arena<Node<Type>>,
     grades: Arena<Node<Grade>>,
     rings: Arena<Node<Ring>>,
@@ -268,7 +306,7 @@ macro_rules! stored {
     };
 }
 
-stored!(Term => terms, Type => types, Grade => grades, Ring => rings, SmolStr => words);
+stored!(Term => terms, Pattern => patterns, Type => types, Grade => grades, Ring => rings, SmolStr => words);
 
 impl Nodes {
     pub fn add_at<T: Stored>(&mut self, kind: T, span: Span) -> Idx<Node<T>> {

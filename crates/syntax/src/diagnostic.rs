@@ -18,6 +18,10 @@ pub enum Kind {
     Grade,
     /// A declared or built semiring breaks a law.
     Semiring,
+    /// A match lacks a case, or has one that cannot be reached.
+    Pattern,
+    /// A run failed: an overflow, a division by zero, or a value that no case matches.
+    Runtime,
     /// A hole `?name` is still to be filled in.
     Hole,
     /// The two sides of an equation are not equal.
@@ -43,6 +47,8 @@ impl Kind {
             Kind::Linearity => "linearity",
             Kind::Grade => "grade",
             Kind::Semiring => "semiring",
+            Kind::Pattern => "pattern",
+            Kind::Runtime => "runtime",
             Kind::Hole => "hole",
             Kind::Equation => "equation",
             Kind::Undecided => "undecided",
@@ -112,6 +118,16 @@ codes! {
     NothingToRun "nothing-to-run" Scope Error,
     OtherSemiring "other-semiring" Scope Error,
     NotAGrade "not-a-grade" Scope Error,
+    MissingModule "missing-module" Scope Error,
+    ImportCycle "import-cycle" Scope Error,
+    NameClash "name-clash" Scope Error,
+    BadLiteral "bad-literal" Syntax Error,
+    NeedsPush "needs-push" Calculus Error,
+    WrongArity "wrong-arity" Type Error,
+    MissingCase "missing-case" Pattern Error,
+    PartialMatch "partial-match" Pattern Warning,
+    UnreachableCase "unreachable-case" Pattern Warning,
+    RunFailed "run-failed" Runtime Error,
     NotInCalculus "not-in-calculus" Calculus Error,
     WrongArrow "wrong-arrow" Calculus Error,
     TypeMismatch "type-mismatch" Type Error,

@@ -3,8 +3,8 @@
 use std::fmt::Write;
 
 use crate::ast::{
-    Annotation, Arrow, Declaration, GradeId, Instance, Item, Nodes, Pattern, Ring, RingId, Term,
-    TermId, Tree, Type, TypeId,
+    Annotation, Arrow, Declaration, GradeId, Instance, Item, Nodes, Ring, RingId, Term, TermId,
+    Tree, Type, TypeId,
 };
 use crate::{descend, print};
 
@@ -50,6 +50,19 @@ impl Dump<'_> {
             Item::Extension(name) => self.leaf(&format!("Extension {}", nodes[*name])),
             Item::Semiring(ring) => self.branch("Semiring", |dump| dump.ring(*ring)),
             Item::NewSemiring(name, _) => self.leaf(&format!("NewSemiring {}", nodes[*name])),
+            Item::Import(parts) => self.leaf(&format!(
+                "Import {}",
+                parts.iter().map(|part| &*nodes[*part]).collect::<Vec<_>>().join(".")
+            )),
+            Item::Data(data) => {
+                let names: Vec<&str> =
+                    [data.name].iter().chain(&data.parameters).map(|name| &*nodes[*name]).collect();
+                self.branch(&format!("Data {}", names.join(" ")), |dump| {
+                    data.constructors.iter().for_each(|(name, fields)| {
+                        dump.types(&format!("Constructor {}", nodes[*name]), fields)
+                    });
+                });
+            }
             Item::Type(name) => self.leaf(&format!("Type {}", nodes[*name])),
             Item::Assume(declaration) => self.declaration("Assume", declaration, |_| {}),
             Item::Signature(declaration) => self.declaration("Signature", declaration, |_| {}),
@@ -116,6 +129,7 @@ impl Dump<'_> {
                 };
                 self.types(&title, &[from, to]);
             }
+            Type::Applied(head, argument) => self.types("Applied", &[head, argument]),
             Type::Boxed(inner, grade) => self.types(&self.graded("Box", Some(grade)), &[inner]),
             Type::Product(left, right) => self.types("Product", &[left, right]),
             Type::Sum(left, right) => self.types("Sum", &[left, right]),
@@ -150,13 +164,24 @@ impl Dump<'_> {
                     }
                 });
             }
-            Term::Lambda { name, annotation, body } => {
-                self.branch(&format!("Lambda {}", nodes[name]), |dump| {
-                    if let Some(annotation) = annotation {
-                        dump.annotation("Annotation", annotation);
-                    }
-                    dump.term(body);
-                });
+            Term::Literal(_) | Term::Constructor(_) => self.leaf(&print::term(nodes, term)),
+            Term::Binary(operator, left, right) => {
+                self.terms(&format!("Operator {}", operator.symbol()), &[left, right])
+            }
+            Term::Negate(inner) => self.terms("Negate", &[inner]),
+            Term::If(parts) => self.terms("If", &parts),
+            Term::Lambda(parameter, body) => {
+                self.terms(&format!("Lambda {}", print::pattern(nodes, parameter, true)), &[body])
+            }
+            Term::Equations(ref equations) => {
+                for equation in equations {
+                    let parameters: Vec<String> = equation
+                        .parameters
+                        .iter()
+                        .map(|own| print::pattern(nodes, *own, true))
+                        .collect();
+                    self.terms(&format!("Clause {}", parameters.join(" ")), &[equation.body]);
+                }
             }
             Term::Apply(function, argument) => self.terms("Apply", &[function, argument]),
             Term::TypeLambda(name, body) => {
@@ -165,18 +190,17 @@ impl Dump<'_> {
             Term::TypeApply(function, ty) => self.typed_term("TypeApply", function, ty),
             Term::Promote(inner, grade) => self.terms(&self.graded("Promote", grade), &[inner]),
             Term::Let { grade, pattern, scrutinee, body } => {
-                let pattern = match pattern {
-                    Pattern::Boxed(name) => format!("[{}]", nodes[name]),
-                    Pattern::Pair(left, right) => format!("({}, {})", nodes[left], nodes[right]),
-                    Pattern::Unit => "()".to_owned(),
-                };
+                let pattern = print::pattern(nodes, pattern, false);
                 self.terms(&format!("{} {pattern}", self.graded("Let", grade)), &[scrutinee, body]);
             }
-            Term::Case { grade, scrutinee, arms } => {
+            Term::Case { grade, scrutinee, ref arms } => {
                 self.branch(&self.graded("Case", grade), |dump| {
                     dump.term(scrutinee);
                     for arm in arms {
-                        dump.terms(&format!("Arm {}", nodes[arm.name]), &[arm.body]);
+                        dump.terms(
+                            &format!("Arm {}", print::pattern(nodes, arm.pattern, false)),
+                            &[arm.body],
+                        );
                     }
                 });
             }

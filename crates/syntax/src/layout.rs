@@ -6,7 +6,7 @@ use memchr::{memchr, memchr2, memchr3};
 use smol_str::SmolStr;
 
 use crate::Span;
-use crate::token::{Token, canonical, starts_equation};
+use crate::token::{Token, canonical, opening_keyword};
 
 /// The text of one item: from a token in the first column to the last token before the next such.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -25,7 +25,18 @@ pub fn split(text: &str) -> Vec<Chunk> {
     let mut unclosed: Vec<usize> = Vec::new();
     let mut code_start = 0;
     let mut position = 0;
+    // Quotes are rare, so the next one is looked for only once it has been passed.
+    let next_quote =
+        |from: usize| memchr(b'"', &bytes[from..]).map_or(usize::MAX, |offset| from + offset);
+    let mut quote = next_quote(0);
     while let Some(offset) = memchr3(b'\n', b'-', b'{', &bytes[position..]) {
+        if quote < position {
+            quote = next_quote(position);
+        }
+        if quote < position + offset {
+            position = string_end(bytes, quote);
+            continue;
+        }
         position += offset;
         let end_of_trivia = match &bytes[position..] {
             [b'\n', ..] => position + 1,
@@ -95,6 +106,22 @@ impl Splitter<'_> {
     }
 }
 
+/// The position after the string that starts at a quote, or after the quote if it starts none.
+fn string_end(bytes: &[u8], quote: usize) -> usize {
+    let is_character = bytes[quote..].starts_with(b"\"'")
+        && (bytes[..quote].ends_with(b"'") || bytes[..quote].ends_with(b"'\\"));
+    let mut position = quote + 1;
+    while !is_character && position < bytes.len() {
+        match bytes[position] {
+            b'"' => return position + 1,
+            b'\n' => return position,
+            b'\\' if bytes.get(position + 1) != Some(&b'\n') => position += 2,
+            _ => position += 1,
+        }
+    }
+    position.min(bytes.len())
+}
+
 fn line_end(bytes: &[u8], from: usize) -> usize {
     memchr(b'\n', &bytes[from..]).map_or(bytes.len(), |offset| from + offset)
 }
@@ -126,6 +153,7 @@ pub enum Head {
     Calculus,
     Extension,
     Semiring,
+    Import,
     Named { role: Role, name: SmolStr, span: Span },
     Unknown,
 }
@@ -136,6 +164,7 @@ pub enum Role {
     Assume,
     Judgement,
     Equation,
+    Data,
     Signature,
     Body,
 }
@@ -144,9 +173,11 @@ pub fn head(item: &str) -> Head {
     let mut tokens = Token::lexer(item).spanned().map_while(|(token, at)| Some((token.ok()?, at)));
     let (role, at) = match (tokens.next(), tokens.next()) {
         (Some((Token::Lower, at)), Some((Token::Colon, _))) => (Role::Signature, at),
-        (_, Some((_, at))) if starts_equation(item, Token::lexer(item).map_while(Result::ok)) => {
-            (Role::Equation, at)
-        }
+        (_, Some((_, at))) if let Some(keyword) = opening_keyword(item) => match keyword {
+            Token::Equation => (Role::Equation, at),
+            Token::Data => (Role::Data, at),
+            _ => return Head::Import,
+        },
         (Some((Token::Lower, at)), _) => (Role::Body, at),
         // A keyword that is being defined, as in `semiring = …`, starts no header.
         (_, Some((Token::Colon | Token::Equals, _))) => return Head::Unknown,

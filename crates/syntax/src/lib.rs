@@ -7,6 +7,8 @@ mod diagnostic;
 mod dump;
 mod grammar;
 pub mod layout;
+mod offside;
+mod operator;
 mod parse;
 pub mod print;
 mod span;

@@ -3,8 +3,9 @@
 use pretty::{Arena, DocAllocator, DocBuilder};
 
 use crate::ast::{
-    Annotation, Arm, Arrow, Declaration, Grade, GradeId, Instance, Item, Nodes, Pattern, Ring,
-    RingId, Scheme, SemiringBody, Term, TermId, Tree, Type, TypeId, WordId,
+    Annotation, Arm, Arrow, Data, Declaration, Grade, GradeId, Instance, Item, Literal, Nodes,
+    Operator, Pattern, PatternId, Ring, RingId, Scheme, SemiringBody, Term, TermId, Tree, Type,
+    TypeId, WordId,
 };
 use crate::descend;
 
@@ -34,6 +35,11 @@ pub fn ring(nodes: &Nodes, ring: RingId) -> String {
 pub fn term(nodes: &Nodes, term: TermId) -> String {
     let arena = Arena::new();
     render(&Printer::new(&arena, nodes).term(term, TermLevel::Open).group(), ONE_LINE)
+}
+
+pub fn pattern(nodes: &Nodes, pattern: PatternId, as_atom: bool) -> String {
+    let arena = Arena::new();
+    render(&Printer::new(&arena, nodes).pattern(pattern, as_atom), ONE_LINE)
 }
 
 /// A type on one line.
@@ -66,6 +72,8 @@ fn render(doc: &Doc<'_>, width: usize) -> String {
 enum TermLevel {
     /// Binders, which run as far right as they can.
     Open,
+    /// Beside an operator of this level.
+    Operand(u16),
     Application,
     Atom,
 }
@@ -76,6 +84,7 @@ enum TypeLevel {
     Sum,
     Product,
     Boxed,
+    Applied,
     Atom,
 }
 
@@ -140,20 +149,33 @@ impl<'a> Printer<'a> {
             Item::Type(name) => self.text("type ") + self.word(*name),
             Item::Assume(declaration) => self.text("assume ") + self.signature(declaration),
             Item::Signature(declaration) => self.signature(declaration),
-            Item::Body { name, term } => {
-                let (mut left, mut body) = (self.word(*name), *term);
-                while let Term::Lambda { name, annotation: None, body: inner } = self.nodes[body] {
-                    (left, body) = (left + self.docs.softline().nest(4) + self.word(name), inner);
+            Item::Import(parts) => self.text("import ") + self.words(parts, "."),
+            Item::Data(data) => self.data(data),
+            Item::Body { name, term } => match &self.nodes[*term] {
+                Term::Equations(equations) => {
+                    let equations = equations
+                        .iter()
+                        .map(|own| self.equation(own.name, &own.parameters, own.body));
+                    self.docs.intersperse(equations, self.docs.hardline())
                 }
-                self.hang(left + " =", |inner| inner.term(body, TermLevel::Open))
-            }
+                _ => {
+                    let (mut parameters, mut body) = (Vec::new(), *term);
+                    while let Term::Lambda(parameter, inner) = self.nodes[body]
+                        && !matches!(self.nodes[parameter], Pattern::Annotated(..))
+                    {
+                        parameters.push(parameter);
+                        body = inner;
+                    }
+                    self.equation(*name, &parameters, body)
+                }
+            },
             Item::Judgement { declaration, context, term, equals } => {
                 let keyword = if equals.is_some() { "equation " } else { "judgement " };
                 let heading = self.text(keyword) + self.word(declaration.name) + " :";
                 self.hang(heading, |inner| {
-                    let assumptions = context
-                        .iter()
-                        .map(|assumption| inner.annotated(assumption.name, assumption.annotation));
+                    let assumptions = context.iter().map(|assumption| {
+                        inner.annotated(inner.word(assumption.name), assumption.annotation)
+                    });
                     let context = match context.is_empty() {
                         true => inner.docs.nil(),
                         false => inner.list(assumptions) + inner.line(),
@@ -168,6 +190,77 @@ impl<'a> Printer<'a> {
                 })
             }
         }
+    }
+
+    fn equation(self, name: WordId, parameters: &[PatternId], body: TermId) -> Doc<'a> {
+        let parameters = parameters
+            .iter()
+            .map(|parameter| self.docs.softline() + self.pattern(*parameter, true));
+        self.hang(self.word(name) + self.docs.concat(parameters).nest(4) + " =", |inner| {
+            inner.term(body, TermLevel::Open)
+        })
+    }
+
+    fn data(self, data: &'a Data) -> Doc<'a> {
+        let heading =
+            self.text("data ") + self.words(&[&[data.name], &data.parameters[..]].concat(), " ");
+        let constructors = data.constructors.iter().enumerate().map(|(index, (name, fields))| {
+            let fields =
+                fields.iter().map(|field| self.docs.softline() + self.ty(*field, TypeLevel::Atom));
+            self.line()
+                + if index == 0 { "= " } else { "| " }
+                + self.word(*name)
+                + self.docs.concat(fields).nest(4)
+        });
+        (heading + self.docs.concat(constructors).nest(2)).group()
+    }
+
+    fn literal(self, literal: Literal) -> Doc<'a> {
+        self.text(if literal.is_negative { "-" } else { "" }) + self.word(literal.word)
+    }
+
+    fn pattern(self, pattern: PatternId, as_atom: bool) -> Doc<'a> {
+        descend(|| match &self.nodes[pattern] {
+            Pattern::Variable(name) => self.word(*name),
+            Pattern::Boxed(inner) => self.pattern(*inner, false).brackets(),
+            Pattern::Pair(left, right) => {
+                (self.pattern(*left, false) + ", " + self.pattern(*right, false)).parens()
+            }
+            Pattern::Unit => self.text("()"),
+            Pattern::Inject(side, inner) => parenthesise_if(
+                as_atom,
+                self.text(side.keyword()) + " " + self.pattern(*inner, true),
+            ),
+            Pattern::Construct(name, fields) => {
+                let shown = fields.iter().map(|field| self.text(" ") + self.pattern(*field, true));
+                parenthesise_if(
+                    as_atom && !fields.is_empty(),
+                    self.word(*name) + self.docs.concat(shown),
+                )
+            }
+            Pattern::Literal(literal) => {
+                parenthesise_if(as_atom && literal.is_negative, self.literal(*literal))
+            }
+            Pattern::Annotated(inner, annotation) => {
+                self.annotated(self.pattern(*inner, false), *annotation).parens()
+            }
+        })
+    }
+
+    fn binary(self, operator: Operator, left: TermId, right: TermId) -> Doc<'a> {
+        let level = operator.level();
+        let (left_level, right_level) = match level {
+            Operator::ADDITIVE | Operator::MULTIPLICATIVE => (level, level + 1),
+            Operator::COMPARISON => (level + 1, level + 1),
+            _ => (level + 1, level),
+        };
+        let right = self.indented(|inner| {
+            inner.docs.softline()
+                + operator.symbol()
+                + " "
+                + inner.term(right, TermLevel::Operand(right_level))
+        });
+        self.term(left, TermLevel::Operand(left_level)) + right
     }
 
     fn signature(self, declaration: &'a Declaration) -> Doc<'a> {
@@ -194,8 +287,8 @@ impl<'a> Printer<'a> {
         quantifier + self.line() + self.list(hypotheses).nest(1).braces() + " =>" + self.line()
     }
 
-    fn annotated(self, name: WordId, annotation: Annotation) -> Doc<'a> {
-        let typed = self.word(name) + " : " + self.enclosed_type(annotation.ty);
+    fn annotated(self, subject: Doc<'a>, annotation: Annotation) -> Doc<'a> {
+        let typed = subject + " : " + self.enclosed_type(annotation.ty);
         typed + annotation.grade.map(|grade| self.text(" ") + self.marked(grade))
     }
 
@@ -275,9 +368,10 @@ impl<'a> Printer<'a> {
     }
 
     fn ty(self, ty: TypeId, level: TypeLevel) -> Doc<'a> {
-        use TypeLevel::{Atom, Boxed, Function, Product, Sum};
+        use TypeLevel::{Applied, Atom, Boxed, Function, Product, Sum};
         let natural = match self.nodes[ty] {
             Type::Named(_) | Type::Variable(_) => Atom,
+            Type::Applied(..) => Applied,
             Type::Boxed(..) => Boxed,
             Type::Product(..) => Product,
             Type::Sum(..) => Sum,
@@ -289,8 +383,15 @@ impl<'a> Printer<'a> {
         let softline = || self.docs.softline();
         descend(|| match self.nodes[ty] {
             Type::Named(word) | Type::Variable(word) => self.word(word),
+            Type::Applied(head, argument) => self.ty(head, Applied) + " " + self.ty(argument, Atom),
             Type::Boxed(inner, grade) => {
-                self.ty(inner, Boxed) + " [" + self.grade(grade, GradeLevel::Sum) + "]"
+                // `List a [r]` would do, but reads as if the box were inside.
+                self.ty(
+                    inner,
+                    if matches!(self.nodes[inner], Type::Applied(..)) { Atom } else { Boxed },
+                ) + " ["
+                    + self.grade(grade, GradeLevel::Sum)
+                    + "]"
             }
             Type::Product(left, right) => {
                 self.ty(left, Boxed) + " *" + softline() + self.ty(right, Product)
@@ -315,7 +416,7 @@ impl<'a> Printer<'a> {
     /// A term inside brackets or keywords, which breaks its lines by itself.
     fn enclosed(self, term: TermId) -> Doc<'a> {
         match self.nodes[term] {
-            Term::Let { .. } | Term::Case { .. } => {
+            Term::Let { .. } | Term::Case { .. } | Term::If(_) => {
                 self.indented(|inner| inner.term(term, TermLevel::Open)).group()
             }
             _ => self.term(term, TermLevel::Open),
@@ -324,8 +425,12 @@ impl<'a> Printer<'a> {
 
     fn term(self, term: TermId, level: TermLevel) -> Doc<'a> {
         let natural = match self.nodes[term] {
-            Term::Lambda { .. } | Term::TypeLambda(..) => TermLevel::Open,
-            Term::Let { .. } | Term::Case { .. } => TermLevel::Open,
+            Term::Lambda(..) | Term::TypeLambda(..) => TermLevel::Open,
+            Term::Let { .. } | Term::Case { .. } | Term::If(_) => TermLevel::Open,
+            Term::Binary(operator, ..) => TermLevel::Operand(operator.level()),
+            Term::Negate(_) | Term::Literal(Literal { is_negative: true, .. }) => {
+                TermLevel::Operand(Operator::ADDITIVE)
+            }
             Term::Apply(..) | Term::TypeApply(..) => TermLevel::Application,
             Term::Inject(..) | Term::Push(..) => TermLevel::Application,
             _ => TermLevel::Atom,
@@ -334,7 +439,22 @@ impl<'a> Printer<'a> {
             return self.enclosed(term).parens();
         }
         descend(|| match &self.nodes[term] {
-            Term::Name(name) | Term::Hole(name) => self.word(*name),
+            Term::Name(name) | Term::Hole(name) | Term::Constructor(name) => self.word(*name),
+            Term::Literal(literal) => self.literal(*literal),
+            Term::Binary(operator, left, right) => self.binary(*operator, *left, *right),
+            Term::Negate(inner) => self.text("-") + self.term(*inner, TermLevel::Application),
+            Term::If([condition, yes, no]) => {
+                let branch = |keyword: &'a str, term: TermId| {
+                    self.line()
+                        + self.hang(self.text(keyword), |inner| inner.term(term, TermLevel::Open))
+                };
+                let no = match self.nodes[*no] {
+                    Term::If(_) => self.line() + "else " + self.term(*no, TermLevel::Open),
+                    _ => branch("else", *no),
+                };
+                self.text("if ") + self.enclosed(*condition) + branch("then", *yes) + no
+            }
+            Term::Equations(_) => unreachable!("equations are the whole of a body"),
             Term::Instantiate(name, instances) => {
                 let instances = instances.iter().map(|instance| match *instance {
                     Instance::Type(ty) => self.enclosed_type(ty),
@@ -342,28 +462,22 @@ impl<'a> Printer<'a> {
                 });
                 self.word(*name) + " @" + self.list(instances).nest(2).braces()
             }
-            Term::Lambda { .. } | Term::TypeLambda(..) => self.abstraction(term),
+            Term::Lambda(..) | Term::TypeLambda(..) => self.abstraction(term),
             Term::Apply(..) | Term::TypeApply(..) => self.application(term),
             Term::Promote(inner, grade) => {
                 let grade = grade.map(|grade| self.text(" ") + self.marked(grade));
                 (self.enclosed(*inner) + grade).brackets()
             }
             Term::Let { grade, pattern, scrutinee, body } => {
-                let pattern = match *pattern {
-                    Pattern::Boxed(name) => self.word(name).brackets(),
-                    Pattern::Pair(left, right) => {
-                        (self.word(left) + ", " + self.word(right)).parens()
-                    }
-                    Pattern::Unit => self.text("()"),
-                };
-                let left = self.keyword("let ", *grade) + pattern + " =";
+                let left = self.keyword("let ", *grade) + self.pattern(*pattern, false) + " =";
                 let binding = self.hang(left, |inner| inner.term(*scrutinee, TermLevel::Open));
                 binding + " in" + self.line() + self.term(*body, TermLevel::Open)
             }
-            Term::Case { grade, scrutinee, arms: [left, right] } => {
+            Term::Case { grade, scrutinee, arms } => {
                 let arms = self.indented(|inner| {
-                    let left = inner.line() + inner.arm("inj1 ", *left) + ";";
-                    left + inner.line() + inner.arm("inj2 ", *right)
+                    inner
+                        .docs
+                        .intersperse(arms.iter().map(|arm| inner.line() + inner.arm(*arm)), ";")
                 });
                 let head = self.keyword("case ", *grade) + self.enclosed(*scrutinee) + " of {";
                 (head + arms + self.line() + "}").group()
@@ -390,8 +504,8 @@ impl<'a> Printer<'a> {
         self.text(keyword) + grade.map(|grade| self.marked(grade) + " ")
     }
 
-    fn arm(self, constructor: &'a str, arm: Arm) -> Doc<'a> {
-        let pattern = self.text(constructor) + self.word(arm.name) + " ->";
+    fn arm(self, arm: Arm) -> Doc<'a> {
+        let pattern = self.pattern(arm.pattern, false) + " ->";
         self.hang(pattern, |inner| inner.term(arm.body, TermLevel::Open))
     }
 
@@ -401,10 +515,7 @@ impl<'a> Printer<'a> {
         let mut last_sign = None;
         loop {
             let (sign, binder, body) = match self.nodes[term] {
-                Term::Lambda { name, annotation: None, body } => ("\\", self.word(name), body),
-                Term::Lambda { name, annotation: Some(annotation), body } => {
-                    ("\\", self.annotated(name, annotation).parens(), body)
-                }
+                Term::Lambda(parameter, body) => ("\\", self.pattern(parameter, true), body),
                 Term::TypeLambda(name, body) => ("/\\", self.word(name), body),
                 _ => break,
             };
@@ -418,7 +529,7 @@ impl<'a> Printer<'a> {
         let head = binders.nest(2) + " ->";
         match self.nodes[term] {
             // Curried functions that each open their box stay flat, not a staircase.
-            Term::Let { body, .. } if matches!(self.nodes[body], Term::Lambda { .. }) => {
+            Term::Let { body, .. } if matches!(self.nodes[body], Term::Lambda(..)) => {
                 head + " " + self.term(term, TermLevel::Open)
             }
             _ => self.hang(head, |inner| inner.term(term, TermLevel::Open)),
@@ -435,7 +546,7 @@ impl<'a> Printer<'a> {
         let head_doc = self.term(head, TermLevel::Application);
         // A function as the only argument starts on the same line, as in `k (\x ->`.
         if let ([_], Term::Apply(_, only)) = (&spine[..], &self.nodes[term])
-            && matches!(self.nodes[*only], Term::Lambda { .. })
+            && matches!(self.nodes[*only], Term::Lambda(..))
         {
             return head_doc + " " + self.term(*only, TermLevel::Atom);
         }

@@ -25,10 +25,10 @@ pub(crate) fn unexpected_character(text: &str, offset: usize) -> Diagnostic<Span
         '\u{FFFD}' | '\0' => error.help("save the file as UTF-8"),
         '‐'..='―' | '−' => error.help("this is a typographic dash; write `-`"),
         '‘' | '’' | '′' => error.help("this is a typographic quote; write `'`"),
-        '≤' => error.help("write `<=` or `⊑`"),
+        '"' => error.help("a string ends on the line where it starts"),
+        '“' | '”' => error.help("this is a typographic quote; write `\"`"),
         '⇒' => error.help("write `=>`"),
         '…' => error.help("this is an ellipsis; write `..`"),
-        '-' => error.help("the arrows are `->` and `-o`, and a comment starts with `--`"),
         _ => error,
     }
 }

@@ -19,8 +19,12 @@ pub(crate) enum Token {
     Upper,
     #[regex("[0-9]+")]
     Numeral,
-    #[regex(r"[0-9]+[./][0-9]+")]
-    Fraction,
+    #[regex(r"[0-9]+\.[0-9]+([eE][-+]?[0-9]+)?|[0-9]+[eE][-+]?[0-9]+")]
+    Decimal,
+    #[regex(r"'([^'\\\n]|\\[^\n][^'\n]{0,9})'")]
+    Character,
+    #[regex(r#""([^"\\\n]|\\[^\n])*""#)]
+    Text,
     #[regex(r"\?(?&rest)")]
     Hole,
     #[token("∞")]
@@ -38,8 +42,16 @@ pub(crate) enum Token {
     Assume,
     #[token("judgement")]
     Judgement,
-    /// A keyword only at the start of `equation NAME :`, and a name elsewhere.
+    /// These three are keywords only at the start of their items, and names elsewhere.
     Equation,
+    Data,
+    Import,
+    /// These three are names in an item that parses only so.
+    If,
+    Then,
+    Else,
+    /// Stands before a token in the first column.
+    NextEquation,
     /// These five are keywords only in the declaration of a semiring.
     Elements,
     Sum,
@@ -87,7 +99,32 @@ pub(crate) enum Token {
     Turnstile,
     #[token("<=")]
     #[token("⊑")]
+    #[token("≤")]
     AtMost,
+    #[token("-")]
+    Minus,
+    #[token("/")]
+    Slash,
+    #[token("++")]
+    PlusPlus,
+    #[token("==")]
+    EqualsEquals,
+    #[token("/=")]
+    #[token("≠")]
+    NotEquals,
+    #[token(">")]
+    Greater,
+    #[token(">=")]
+    #[token("≥")]
+    AtLeast,
+    #[token("&&")]
+    And,
+    #[token("||")]
+    Or,
+    #[token("|")]
+    Bar,
+    #[token("`")]
+    Backquote,
     #[token("<")]
     Less,
     #[token("*")]
@@ -166,7 +203,26 @@ impl Token {
             Token::Judgement => "`judgement`",
             Token::Equation => "`equation`",
             Token::Equivalent => "`===`",
-            Token::Fraction => "a fraction",
+            Token::Decimal => "a decimal number",
+            Token::Character => "a character",
+            Token::Text => "a string",
+            Token::Data => "`data`",
+            Token::Import => "`import`",
+            Token::If => "`if`",
+            Token::Then => "`then`",
+            Token::Else => "`else`",
+            Token::NextEquation => "another equation",
+            Token::Minus => "`-`",
+            Token::Slash => "`/`",
+            Token::PlusPlus => "`++`",
+            Token::EqualsEquals => "`==`",
+            Token::NotEquals => "`/=`",
+            Token::Greater => "`>`",
+            Token::AtLeast => "`>=`",
+            Token::And => "`&&`",
+            Token::Or => "`||`",
+            Token::Bar => "`|`",
+            Token::Backquote => "a backquote",
             Token::Hole => "a hole",
             Token::Elements => "`elements`",
             Token::Sum => "`sum`",
@@ -234,20 +290,25 @@ pub fn has_blank(item: &str) -> bool {
     item.contains('_') && Token::lexer(item).spanned().any(|(_, token)| &item[token] == "_")
 }
 
-/// Whether an item with these first tokens is an equation.
-pub(crate) fn starts_equation(item: &str, tokens: impl IntoIterator<Item = Token>) -> bool {
-    item.strip_prefix("equation").is_some_and(|rest| !rest.starts_with(is_name_letter))
-        && tokens.into_iter().take(3).eq([Token::Lower, Token::Lower, Token::Colon])
-}
-
-fn is_name_letter(letter: char) -> bool {
-    letter.is_alphanumeric() || matches!(letter, '_' | '\'')
+/// The keyword that an item starts with, if it is one that is a name elsewhere.
+pub(crate) fn opening_keyword(item: &str) -> Option<Token> {
+    if !["equation", "data", "import"].iter().any(|keyword| item.starts_with(keyword)) {
+        return None;
+    }
+    let mut tokens =
+        Token::lexer(item).spanned().map_while(|(token, at)| Some((token.ok()?, &item[at])));
+    match (tokens.next()?.1, tokens.next()?.0) {
+        ("equation", Token::Lower) => (tokens.next()?.0 == Token::Colon).then_some(Token::Equation),
+        ("data", Token::Upper) => Some(Token::Data),
+        ("import", Token::Upper) => Some(Token::Import),
+        _ => None,
+    }
 }
 
 /// The one spelling of a word: accents composed, and `ω` and `∞` written out.
 pub(crate) fn canonical(word: &str) -> SmolStr {
     match word {
-        _ if word.is_ascii() => SmolStr::new(word),
+        _ if word.is_ascii() || word.starts_with(['"', '\'']) => SmolStr::new(word),
         "ω" => SmolStr::new_static("Many"),
         "∞" => SmolStr::new_static("Inf"),
         _ => word.nfc().collect(),

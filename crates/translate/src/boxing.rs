@@ -1,6 +1,7 @@
 //! Graded to linear: each graded argument travels in a box. Translations 1, 5 and 8.
 
-use graded_hir::core::{Arms, LocalId, Term, TermId};
+use graded_hir::core::{Arms, LocalId, Name, Term, TermId};
+use graded_hir::data::{Head, Patterns, split_pattern};
 use graded_hir::{Mode, Type, TypeKind};
 use graded_syntax::ast::Shape;
 use smol_str::{SmolStr, format_smolstr};
@@ -23,6 +24,33 @@ impl Rules for Boxing {
 
     fn term(builder: &mut Builder<'_, Self>, term: TermId) -> TermId {
         match &builder.source.terms[term] {
+            // An argument that is only matched stays in its box, which the patterns open.
+            Term::Lambda(x, _) if builder.source.locals[*x].name == Name::Parameter => {
+                let parameter = &mut builder.target.locals[*x];
+                let grade =
+                    parameter.mode.grade().expect("the graded family has graded variables only");
+                (parameter.ty, parameter.mode) =
+                    (Type::boxed(parameter.ty.clone(), grade.clone()), Mode::Linear);
+                builder.homomorphic(term)
+            }
+            // case [T(t)] of { [p] -> T(u); … }
+            Term::Case(case) if !case.is_if => {
+                let source = builder.source;
+                let scrutinee = |(own, mode): &(TermId, Mode)| {
+                    let translated = builder.term(*own);
+                    let is_boxed = matches!(source.terms[*own], Term::Local(x) if source.locals[x].name == Name::Parameter);
+                    let grade = mode.grade().filter(|_| !is_boxed);
+                    (
+                        grade.map_or(translated, |grade| {
+                            builder.add(Term::Promote(translated, grade.clone()))
+                        }),
+                        Mode::Linear,
+                    )
+                };
+                let scrutinees = case.scrutinees.iter().map(scrutinee).collect();
+                let boxed = builder.case(case, scrutinees, box_each);
+                builder.add(boxed)
+            }
             // \y -> let [x] = y in T(t)
             Term::Lambda(x, body) => {
                 let body = builder.term(*body);
@@ -59,6 +87,16 @@ impl Rules for Boxing {
             _ => builder.homomorphic(term),
         }
     }
+}
+
+fn box_each(mut patterns: &Patterns) -> Vec<Option<Head>> {
+    let mut boxed = Vec::new();
+    while !patterns.is_empty() {
+        let (first, rest) = split_pattern(patterns);
+        boxed.extend([Some(Head::Boxed)].iter().chain(first).cloned());
+        patterns = rest;
+    }
+    boxed
 }
 
 /// A new linear variable `y`, and `let [x] = y in body`.

@@ -5,7 +5,10 @@ use std::marker::PhantomData;
 use std::sync::Arc;
 
 use graded_grades::{Assumptions, Grade, Ring};
-use graded_hir::core::{Arms, Core, Local, LocalId, Name, Term, TermId};
+use graded_hir::core::{
+    Arms, Case, Clause, Construction, Core, Local, LocalId, Name, Term, TermId,
+};
+use graded_hir::data::{Constructor, DataType, Head, Patterns, Variant};
 use graded_hir::{
     Assumption, Instances, Language, Mode, Signature, TermTypes, Type, TypeCache, TypeKind,
     term_types,
@@ -47,12 +50,18 @@ pub(crate) trait Rules: Sized {
 pub(crate) struct Types<R> {
     cache: TypeCache,
     signatures: FxHashMap<SmolStr, Arc<Signature>>,
+    data: FxHashMap<SmolStr, Arc<DataType>>,
     rules: PhantomData<R>,
 }
 
 impl<R: Rules> Types<R> {
     pub(crate) fn new() -> Self {
-        Types { cache: TypeCache::default(), signatures: FxHashMap::default(), rules: PhantomData }
+        Types {
+            cache: TypeCache::default(),
+            signatures: FxHashMap::default(),
+            data: FxHashMap::default(),
+            rules: PhantomData,
+        }
     }
 
     pub(crate) fn of(&mut self, ty: &Type) -> Type {
@@ -69,6 +78,24 @@ impl<R: Rules> Types<R> {
             }
             _ => ty.map(|child| self.of(child), R::grade),
         }
+    }
+
+    pub(crate) fn data_type(&mut self, data: &DataType) -> Arc<DataType> {
+        if let Some(known) = self.data.get(&data.name) {
+            return known.clone();
+        }
+        let variant = |Variant { name, fields }: &Variant| Variant {
+            name: name.clone(),
+            fields: fields.iter().map(|field| self.of(field)).collect(),
+        };
+        let variants = data.variants.iter().map(variant).collect();
+        let translated = Arc::new(DataType { ring: R::ring(&data.ring), variants, ..data.clone() });
+        self.data.insert(data.name.clone(), translated.clone());
+        translated
+    }
+
+    fn constructor(&mut self, Constructor { data, index }: &Constructor) -> Constructor {
+        Constructor { data: self.data_type(data), index: *index }
     }
 
     pub(crate) fn signature(&mut self, signature: &Signature) -> Arc<Signature> {
@@ -182,9 +209,51 @@ impl<R: Rules> Builder<'_, R> {
                 Term::Inject(*side, self.term(*inner), self.types.of(other))
             }
             Term::Push(shape, inner) => Term::Push(*shape, self.term(*inner)),
-            leaf @ (Term::Local(_) | Term::Unit) => leaf.clone(),
+            Term::Construct(construction) => Term::Construct(Box::new(Construction {
+                constructor: self.types.constructor(&construction.constructor),
+                types: construction.types.iter().map(|ty| self.types.of(ty)).collect(),
+                fields: construction.fields.iter().map(|field| self.term(*field)).collect(),
+            })),
+            Term::Case(case) => {
+                let mode = |mode: &Mode| if case.is_if { mode.clone() } else { R::mode(mode) };
+                let scrutinees = case
+                    .scrutinees
+                    .iter()
+                    .map(|(own, own_mode)| (self.term(*own), mode(own_mode)))
+                    .collect();
+                self.case(case, scrutinees, |patterns| patterns.to_vec())
+            }
+            other => other.map_children(|_, child| self.term(child)),
         };
         self.add(translated)
+    }
+
+    /// A match over new scrutinees, with the same clauses up to `patterns`.
+    pub(crate) fn case(
+        &mut self,
+        case: &Case,
+        scrutinees: Vec<(TermId, Mode)>,
+        patterns: impl Fn(&Patterns) -> Vec<Option<Head>>,
+    ) -> Term {
+        let clause = |clause: &Clause| {
+            let head = |head: Option<Head>| match head {
+                Some(Head::Data(constructor)) => {
+                    Some(Head::Data(self.types.constructor(&constructor)))
+                }
+                other => other,
+            };
+            let patterns = patterns(&clause.patterns).into_iter().map(head).collect();
+            Clause { patterns, locals: clause.locals.clone(), body: self.term(clause.body) }
+        };
+        let clauses = case.clauses.iter().map(clause).collect();
+        let shared = case.shared.iter().map(|(local, bound)| (*local, R::grade(bound))).collect();
+        Term::Case(Box::new(Case {
+            site: case.site.clone(),
+            is_if: case.is_if,
+            scrutinees,
+            clauses,
+            shared,
+        }))
     }
 
     pub(crate) fn add(&mut self, term: Term) -> TermId {

@@ -63,6 +63,26 @@ impl Rules for Continuations {
                 let then = builder.lambda(x, body);
                 builder.apply(scrutinee, then)
             }
+            // \k -> k c
+            Term::Constant(_) => {
+                let constant = builder.homomorphic(term);
+                builder.apply(k, constant)
+            }
+            // \k -> T(t) (\x -> T(u) (\y -> k (x + y)))
+            operation @ Term::Operate(_) => {
+                let mut operands = Vec::new();
+                let plain = operation.map_children(|_, operand| {
+                    let x = builder.fresh("x", builder.source_type(operand), Self::linear());
+                    operands.push((x, builder.term(operand)));
+                    builder.variable(x)
+                });
+                let result = builder.add(plain);
+                let innermost = builder.apply(k, result);
+                operands.into_iter().rev().fold(innermost, |rest, (x, operand)| {
+                    let then = builder.lambda(x, rest);
+                    builder.apply(operand, then)
+                })
+            }
             // \k -> x k
             _ => {
                 let name = builder.homomorphic(term);

@@ -13,6 +13,6 @@ mod route;
 mod translation;
 pub mod verify;
 
-pub use output::{Printed, print_assumed, print_definition};
+pub use output::{Printed, print_assumed, print_data_type, print_definition};
 pub use route::{NoRoute, Route, Target};
 pub use translation::{Method, Translation};

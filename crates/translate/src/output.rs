@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use graded_hir::core::Core;
+use graded_hir::data::DataType;
 use graded_hir::erase::{self, Checkable};
 use graded_hir::{Anchor, Error, Signature, conclude};
 use graded_syntax::{Code, print};
@@ -42,4 +43,10 @@ pub fn print_definition(core: &Core) -> Result<(Printed, Option<Core>), Error> {
         printed,
         core.equals.map(|_| conclude(&inference, &solution).unwrap_or_else(|_| core.clone())),
     ))
+}
+
+pub fn print_data_type(route: &Route, data: &Arc<DataType>) -> Printed {
+    let translated =
+        route.translations.iter().fold(data.clone(), |data, step| step.data_type(&data));
+    Printed { declaration: print::item(&erase::data_type(&translated)), body: None }
 }

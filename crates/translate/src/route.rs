@@ -46,7 +46,7 @@ pub struct NoRoute {
 }
 
 fn is_included(small: Calculus, large: Calculus) -> bool {
-    Language::from(large).has(Language::from(small).features())
+    Language::from(large).includes(small.into())
 }
 
 fn counterpart(source: Calculus) -> Calculus {
@@ -199,7 +199,7 @@ fn annotation_weight(core: &Core) -> u64 {
 }
 
 fn carries(source: Language, step: &Translation) -> bool {
-    !source.general_unbox || Language::from(step.to).has(Features::BOXES)
+    !source.has(Features::GENERAL_UNBOX) || Language::from(step.to).has(Features::BOXES)
 }
 
 fn offer(source: Language) -> String {
@@ -279,7 +279,8 @@ mod tests {
 
     #[test]
     fn general_unboxing_needs_boxes_in_the_target() {
-        let source = Language { calculus: Calculus::LinearBase, general_unbox: true };
+        let source =
+            Language { calculus: Calculus::LinearBase, extensions: Features::GENERAL_UNBOX };
         assert_eq!(numbers(source, Target::to(Calculus::GradedBase)), None);
         assert_eq!(numbers(source, Target::to(Calculus::GradedPolyBase)), None);
         assert_eq!(numbers(source, Target::default()), Some(vec![3]));

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use graded_grades::Ring;
 use graded_hir::core::Core;
+use graded_hir::data::DataType;
 use graded_hir::{Calculus, Language, Signature};
 
 use crate::boxing::Boxing;
@@ -93,6 +94,10 @@ impl Translation {
 
     pub(crate) fn signature(self, signature: &Signature) -> Arc<Signature> {
         with_rules!(self.method, R => Types::<R>::new().signature(signature))
+    }
+
+    pub(crate) fn data_type(self, data: &DataType) -> Arc<DataType> {
+        with_rules!(self.method, R => Types::<R>::new().data_type(data))
     }
 
     pub fn core(self, core: &Core) -> Core {

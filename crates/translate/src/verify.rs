@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use graded_hir::core::{Core, Term};
 use graded_hir::equality::{Laws, Verdict, decide, same_up_to_names};
-use graded_hir::eval::{Definitions, Program, Rule, Step, step};
+use graded_hir::eval::{Definitions, Halt, Program, Rule, Step, step};
 use graded_hir::{Signature, erase};
 
 use crate::{Route, Translation};
@@ -136,7 +136,10 @@ impl Verifier<'_> {
     ) -> (Finding, u64) {
         let (mut term, mut translated) = (core.clone(), self.translate(core));
         for done in 0..=fuel {
-            let next = match step(&term, self.source).ok() {
+            let next = match step(&term, self.source)
+                .or_else(|halt| if matches!(halt, Halt::Failed(..)) { Ok(None) } else { Err(halt) })
+                .ok()
+            {
                 Some(None) => return (finding(Outcome::Held, ""), done),
                 Some(Some(_)) if done == fuel => break,
                 Some(Some(next)) if next.result.terms.len() <= MAX_SIZE => next,

@@ -3,8 +3,10 @@
 //! for from the bottom up, before anything else, and each finds the ones it needs already done.
 
 use std::cell::RefCell;
+use std::sync::Arc;
 
 use graded_hir::Signature;
+use graded_hir::data::Constructor;
 use graded_hir::lower::{self, Resolution, Scope};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
@@ -18,13 +20,17 @@ use crate::database::Db;
 struct Recorder(RefCell<Vec<SmolStr>>);
 
 impl Scope for Recorder {
-    fn value(&self, name: &SmolStr) -> Resolution {
+    fn value(&self, name: &SmolStr) -> Resolution<Arc<Signature>> {
         self.0.borrow_mut().push(name.clone());
         Resolution::Broken
     }
 
-    fn has_type(&self, _: &SmolStr) -> bool {
-        true
+    fn constructor(&self, _: &SmolStr) -> Resolution<Constructor> {
+        Resolution::Broken
+    }
+
+    fn type_arity(&self, _: &SmolStr) -> Resolution<usize> {
+        Resolution::Broken
     }
 }
 

@@ -5,29 +5,43 @@
 //! ```
 
 mod inferred;
+pub(crate) mod modules;
 mod names;
 mod program;
 mod stages;
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use graded_grades::{Registry, Ring};
 use graded_hir::outline::{Outline, outline};
 use graded_hir::{Language, Role};
 use graded_syntax::Span;
+use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
 pub(crate) use inferred::plan;
+pub(crate) use names::definition_named;
 pub(crate) use program::{Bodies, judge_equation, prove, translate, translated_core};
-pub(crate) use stages::{body, core, infer, parse, signature, solve, source_map};
+pub(crate) use stages::{body, core, data_type, infer, parse, signature, solve, source_map};
 
 use crate::database::Db;
 use crate::source::Source;
 
-#[salsa::input]
+#[salsa::input(debug)]
+pub(crate) struct Workspace {
+    pub(crate) registry: Arc<Registry>,
+    /// By path.
+    pub(crate) files: FxHashMap<String, SourceFile>,
+}
+
+#[salsa::input(debug)]
 pub(crate) struct SourceFile {
     pub(crate) source: Arc<Source>,
-    pub(crate) registry: Arc<Registry>,
+    /// Modules that it imports, each with the path that it is to be found under.
+    pub(crate) links: Vec<(SmolStr, String)>,
+    #[returns(copy)]
+    pub(crate) workspace: Workspace,
 }
 
 /// A definition is known by its file and its name. It holds its text and not where that stands,
@@ -67,9 +81,17 @@ pub(crate) struct Items<'db> {
 #[salsa::tracked(no_eq)]
 pub(crate) fn items(db: &dyn Db, file: SourceFile) -> Items<'_> {
     let source = file.source(db);
+    let mut registry = Cow::Borrowed(&**file.workspace(db).registry(db));
+    for semiring in modules::reach(db, file)
+        .modules
+        .iter()
+        .flat_map(|(_, module)| &modules::header(db, *module).semirings)
+    {
+        let _ = registry.to_mut().register(semiring.clone());
+    }
     let outline = match source.fault.clone() {
         Some(fault) => Outline { errors: vec![(None, fault)], ..Outline::default() },
-        None => outline(&source.text, file.registry(db)),
+        None => outline(&source.text, &registry),
     };
     let text = |span: Option<Span>| span.map(|span| source.text[span.range()].into());
     let definitions = outline.definitions.iter().map(|site| {

@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
 use super::names::definition_named;
-use super::{Definition, SourceFile, core, signature};
+use super::{Definition, SourceFile, core, data_type, signature};
 use crate::database::Db;
 
 /// The definitions of a file, or their translations.
@@ -111,6 +111,12 @@ pub(crate) fn translate<'db>(
     definition: Definition<'db>,
     route: Route,
 ) -> Option<Result<Printed, Error>> {
+    if definition.setting(db).as_ref()?.role == Role::Data {
+        return Some(Ok(graded_translate::print_data_type(
+            &route,
+            data_type(db, definition).value.as_ref()?,
+        )));
+    }
     let signature = signature(db, definition).value.as_ref()?;
     if signature.role == Role::Assumed {
         return Some(Ok(graded_translate::print_assumed(&route, signature)));

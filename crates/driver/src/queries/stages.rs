@@ -5,6 +5,7 @@ use std::sync::Arc;
 use graded_grades::Solution;
 use graded_hir::body::Body;
 use graded_hir::core::Core;
+use graded_hir::data::DataType;
 use graded_hir::lower::{self, Lowered};
 use graded_hir::{Anchor, Error, Inference, Signature, SourceMap};
 use graded_syntax::ast::{Item, Tree};
@@ -110,6 +111,24 @@ fn fill_blanks(
         lower_body(db, definition, signature, None)?.value
     })
     .map_err(|more| [errors, more].concat())
+}
+
+#[salsa::tracked]
+pub(crate) fn data_type<'db>(
+    db: &'db dyn Db,
+    definition: Definition<'db>,
+) -> Lowered<Arc<DataType>> {
+    let (Some(setting), Some(tree)) =
+        (definition.setting(db), parse(db, definition).declaration_tree())
+    else {
+        return Lowered::default();
+    };
+    lower::data_type(
+        tree,
+        setting.language,
+        &setting.ring,
+        &FileScope { db, file: definition.file(db) },
+    )
 }
 
 #[salsa::tracked]

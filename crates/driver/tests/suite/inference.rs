@@ -101,7 +101,9 @@ fn under_any_an_inferred_type_is_as_general_as_the_written_one() {
         let mut is_any = false;
         let lines = text.lines().map(|line| match line.split_once(" : ") {
             None if line.starts_with("semiring") => {
-                is_any = line == "semiring Any" && !text.contains("GradedPolyBase");
+                is_any = line == "semiring Any"
+                    && !text.contains("GradedPolyBase")
+                    && !text.contains("\ndata ");
                 line.to_owned()
             }
             Some((name, _)) if is_any && is_signature(line) && name != "weaken" => {

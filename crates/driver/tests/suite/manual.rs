@@ -1,5 +1,6 @@
 //! The programs in the manual get the verdicts that they claim.
 
+use crate::running::value;
 use crate::support::{assert_verdicts, root};
 
 #[test]
@@ -9,7 +10,11 @@ fn every_program_in_the_manual_checks() {
         let text =
             String::from_utf8_lossy(&std::fs::read(page.unwrap().path()).unwrap()).into_owned();
         for block in text.split("```grd\n").skip(1) {
-            assert_verdicts(block.split("```").next().unwrap());
+            let program = block.split("```").next().unwrap();
+            assert_verdicts(program);
+            if let Some((_, rest)) = program.split_once("-- prints ") {
+                assert_eq!(value(program), rest.lines().next().unwrap());
+            }
             programs += 1;
         }
     }

@@ -34,7 +34,7 @@ pub(crate) fn codes(text: impl AsRef<[u8]>) -> Vec<&'static str> {
 }
 
 pub(crate) fn build(text: &str, target: Target) -> Build {
-    compiler(text).build(FILE, target).unwrap()
+    compiler(text).bundle(FILE, target).unwrap()
 }
 
 /// The translation, which must check.
@@ -61,7 +61,8 @@ pub(crate) fn assert_verdicts(text: &str) {
     let mut rejected = Vec::new();
     for pair in lines.windows(2) {
         let Some(expected) = pair[0].strip_prefix("-- expect: ") else { continue };
-        let is_name = |word: &&str| !["assume", "judgement", "equation", "type"].contains(word);
+        let is_name =
+            |word: &&str| !["assume", "judgement", "equation", "type", "data"].contains(word);
         let name = pair[1].split_whitespace().find(is_name);
         let found: Vec<_> = diagnostics.iter().filter(|found| found.item() == name).collect();
         let is_met =

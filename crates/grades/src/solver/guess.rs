@@ -7,7 +7,7 @@ use super::components::{self, Ground, Values};
 use super::eliminate::{Bindings, Goal, eliminate};
 use super::prove::Prover;
 use super::rewrite::{self, Way};
-use crate::budget::Stop;
+use crate::budget::{Budget, Stop};
 use crate::polynomial::{Algebra, Atom, Claim, Polynomial, Slot, Term, Word};
 use crate::{Relation, descend};
 
@@ -15,6 +15,7 @@ use crate::{Relation, descend};
 const MAX_VARIANTS: usize = 8;
 /// A quotient with more terms than this is tried whole, and not in parts.
 const MAX_SPLIT: usize = 4;
+const QUICK_STEPS: usize = 20_000;
 
 pub(super) fn search(prover: Prover<'_>, goals: &[Goal]) -> Result<Option<Values>, Stop> {
     let algebra = prover.algebra;
@@ -27,29 +28,51 @@ pub(super) fn search(prover: Prover<'_>, goals: &[Goal]) -> Result<Option<Values
     let mut slots: Vec<Slot> = goals.iter().flat_map(|goal| goal.claim.unknowns()).collect();
     slots.sort();
     slots.dedup();
-    let slot_count = slots.last().map_or(0, |last| last.0 as usize + 1);
-    'guesses: for guess in guesses(prover, goals, slot)? {
-        algebra.budget.spend(slot_count)?;
-        let mut bindings = Bindings::new(slot_count);
-        bindings.bind(slot, guess);
-        let (rest, conflicts) = eliminate(prover, goals.to_vec(), &mut bindings);
-        if !conflicts.is_empty() {
-            continue;
+    // A wrong guess can be slow to disprove, so each first gets a few steps only.
+    let mut slow = Vec::new();
+    for guess in guesses(prover, goals, slot)? {
+        let quickly = |budget: &Budget| {
+            let found = complete(prover.paying(budget), goals, &slots, (slot, guess.clone()));
+            (found.ok().flatten(), budget.spend(1).is_err())
+        };
+        match algebra.budget.attempt(QUICK_STEPS, quickly)? {
+            (Some(values), _) => return Ok(Some(values)),
+            (None, was_cut_short) => slow.extend(was_cut_short.then_some(guess)),
         }
-        for component in components::split(rest) {
-            let claims: Vec<&Claim> = component.iter().map(|goal| &goal.claim).collect();
-            let values = match components::solve_ground(prover, &claims)? {
-                Ground::Solved(values) => Some(values),
-                Ground::Refuted => None,
-                Ground::NotApplicable => descend(|| search(prover, &component))?,
-            };
-            let Some(values) = values else { continue 'guesses };
-            values.into_iter().for_each(|(slot, value)| bindings.bind(slot, value));
-        }
-        let finish = |slot: Slot| Ok(bindings.finish(algebra, slot)?.map(|value| (slot, value)));
-        return slots.into_iter().map(finish).collect();
     }
-    Ok(None)
+    slow.into_iter()
+        .find_map(|guess| complete(prover, goals, &slots, (slot, guess)).transpose())
+        .transpose()
+}
+
+/// Values for all of `slots`, which are sorted, that go with a guess for one of them.
+fn complete(
+    prover: Prover<'_>,
+    goals: &[Goal],
+    slots: &[Slot],
+    (slot, guess): (Slot, Polynomial),
+) -> Result<Option<Values>, Stop> {
+    let algebra = prover.algebra;
+    let slot_count = slots.last().map_or(0, |last| last.0 as usize + 1);
+    algebra.budget.spend(slot_count)?;
+    let mut bindings = Bindings::new(slot_count);
+    bindings.bind(slot, guess);
+    let (rest, conflicts) = eliminate(prover, goals.to_vec(), &mut bindings);
+    if !conflicts.is_empty() {
+        return Ok(None);
+    }
+    for component in components::split(rest) {
+        let claims: Vec<&Claim> = component.iter().map(|goal| &goal.claim).collect();
+        let values = match components::solve_ground(prover, &claims)? {
+            Ground::Solved(values) => Some(values),
+            Ground::Refuted => None,
+            Ground::NotApplicable => descend(|| search(prover, &component))?,
+        };
+        let Some(values) = values else { return Ok(None) };
+        values.into_iter().for_each(|(slot, value)| bindings.bind(slot, value));
+    }
+    let finish = |slot: &Slot| Ok(bindings.finish(algebra, *slot)?.map(|value| (*slot, value)));
+    slots.iter().map(finish).collect()
 }
 
 /// Values worth trying for `slot`, the likeliest first.
@@ -82,6 +105,9 @@ fn guesses(prover: Prover<'_>, goals: &[Goal], slot: Slot) -> Result<Vec<Polynom
         }
     }
     let mut all = quotients.clone();
+    // A recursive call most often passes on the variables that the hypotheses are about.
+    let assumed = prover.hypotheses.iter().flat_map(|known| known.atoms());
+    all.extend(assumed.map(|atom| algebra.word(std::slice::from_ref(atom))));
     all.extend([algebra.word(&[]), Polynomial::default(), algebra.sum(lower_bounds)?]);
     for quotient in quotients.iter().filter(|quotient| quotient.terms().len() <= MAX_SPLIT) {
         for subset in 1..1usize << quotient.terms().len() {

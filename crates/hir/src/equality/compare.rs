@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 use super::eta::unbox;
 use super::{Side, holds};
 use crate::core::{Core, LocalId, Term, TermId};
+use crate::data::Head;
 use crate::{Type, TypeKind, TypeVariable};
 
 /// The nodes that may be visited while orders of `let`s are tried.
@@ -72,6 +73,24 @@ impl<'a> Comparison<'a> {
                 discriminant(&**a) == discriminant(&**b)
             }
             (Term::Inject(a, ..), Term::Inject(b, ..)) => a == b,
+            (Term::Constant(_) | Term::Construct(_), _) => {
+                left.head().zip(right.head()).is_some_and(|(a, b)| same_head(&a, &b))
+            }
+            (Term::Operate(a), Term::Operate(b)) => a.primitive == b.primitive,
+            (Term::Case(a), Term::Case(b)) => {
+                let same = |pair: (&Option<Head>, &Option<Head>)| {
+                    pair.0
+                        .as_ref()
+                        .zip(pair.1.as_ref())
+                        .map_or(pair.0 == pair.1, |(a, b)| same_head(a, b))
+                };
+                let mut clauses = a.clauses.iter().zip(&b.clauses);
+                (a.scrutinees.len(), a.clauses.len()) == (b.scrutinees.len(), b.clauses.len())
+                    && clauses.all(|(a, b)| {
+                        a.patterns.len() == b.patterns.len()
+                            && a.patterns.iter().zip(&*b.patterns).all(same)
+                    })
+            }
             (Term::Push(a, _), Term::Push(b, _)) => a == b,
             _ => discriminant(left) == discriminant(right),
         };
@@ -114,6 +133,13 @@ impl<'a> Comparison<'a> {
                     && a.children().zip(b.children()).all(|(a, b)| descend(|| self.types(a, b)))
             }
         }
+    }
+}
+
+fn same_head(left: &Head, right: &Head) -> bool {
+    match (left, right) {
+        (Head::Data(a), Head::Data(b)) => a.variant().name == b.variant().name,
+        _ => left == right,
     }
 }
 

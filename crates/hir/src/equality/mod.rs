@@ -70,8 +70,9 @@ impl Verdict {
             }
             Verdict::Undecided(Some(forms)) => {
                 let [left, right] = forms.each_ref().map(show);
-                undecided(format!("the normal forms are `{left}` and `{right}`"))
-                    .help("they differ only in their boxes or types, and no typed steps were found between them")
+                undecided(format!("the normal forms are `{left}` and `{right}`")).help(
+                    "no typed steps were found between them, and they are not known to differ",
+                )
             }
             Verdict::Undecided(None) => undecided(
                 "a side has no normal form within the budget; it may recurse for ever".to_owned(),
@@ -135,6 +136,13 @@ fn prove(forms: &mut [Normal; 2]) -> Option<Laws> {
 }
 
 fn differ_without_boxes(forms: &[Core; 2]) -> bool {
+    // Stuck matches and operations have laws that are not known here, such as `x + y = y + x`.
+    let is_stuck = |form: &Core| {
+        eta::any(form, form.root, &mut |term| matches!(term, Term::Case(_) | Term::Operate(_)))
+    };
+    if forms.iter().any(is_stuck) {
+        return false;
+    }
     let erased = forms.each_ref().map(|form| {
         let mut core = form.clone();
         core.root = erase_boxes(&mut core, form.root);
@@ -176,6 +184,10 @@ fn is_linear_place(signature: &Signature, term: &Term, place: usize) -> bool {
     match (term, place) {
         (Term::Promote(..), _) => false,
         (Term::Apply(_, mode, _), 1) | (Term::Match(_, mode, _), 0) => is_once(signature, mode),
+        (Term::Case(case), _) => case
+            .scrutinees
+            .get(place)
+            .map_or(case.clauses.len() == 1, |(_, mode)| is_once(signature, mode)),
         (Term::Match(_, _, arms), _) => !matches!(**arms, Arms::Sum(..)),
         _ => true,
     }

@@ -64,7 +64,7 @@ impl<'a> Normaliser<'a> {
             Some(Outcome::Value(data)) => {
                 let part =
                     |part: &_| self.normal(reader, Control::Force(Clone::clone(part)), Vec::new());
-                let parts: Vec<TermId> = data.parts().map(part).collect();
+                let parts: Vec<TermId> = data.parts().iter().map(part).collect();
                 reader.add(constructor(&data, &parts))
             }
             Some(Outcome::Stuck(head, frames)) => {
@@ -83,6 +83,12 @@ impl<'a> Normaliser<'a> {
         mut frames: Vec<Frame<'a>>,
     ) -> TermId {
         while let Some(frame) = frames.pop() {
+            if let Frame::Inspect(inspection) = frame {
+                term = inspection.write(reader, term, &mut |reader, thunk| {
+                    self.normal(reader, Control::Force(thunk), Vec::new())
+                });
+                continue;
+            }
             let Frame::Eliminate(eliminator) = frame else {
                 term = reader.wrap(term, frame);
                 continue;

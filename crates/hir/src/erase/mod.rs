@@ -1,6 +1,7 @@
 //! From the typed core back to source trees, for people to read and for `check` to accept.
 
 mod names;
+mod patterns;
 mod terms;
 mod types;
 
@@ -12,10 +13,12 @@ use graded_syntax::print;
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
+pub use patterns::show_patterns;
 pub use terms::Detail;
 pub use types::TypeWriter;
 
 use crate::core::{Core, Term};
+use crate::data::{Constructor, DataType, Head};
 use crate::lower::{self, Resolution, Scope};
 use crate::{Features, Inference, Role, Signature, infer};
 use terms::TermWriter;
@@ -35,7 +38,9 @@ pub fn signature(signature: &Signature) -> Tree {
 pub fn body(core: &Core, detail: Detail) -> Tree {
     let mut writer = TermWriter::new(core, detail);
     let context: Box<[ast::Assumption]> = core.context().map(|l| writer.assumption(l)).collect();
-    let (term, equals) = (writer.root(core.root), core.equals.map(|right| writer.root(right)));
+    let term =
+        if core.signature.role.is_sequent() { writer.root(core.root) } else { writer.definition() };
+    let equals = core.equals.map(|right| writer.root(right));
     let mut writer = writer.into_types();
     let item = match core.signature.role {
         role if role.is_sequent() => {
@@ -62,11 +67,7 @@ pub struct Checkable {
 
 /// The body with the fewest annotations at which inference accepts it, if there is such a level.
 pub fn checkable_body(core: &Core) -> Option<Checkable> {
-    let globals = core.terms.values().filter_map(|term| match term {
-        Term::Global(signature, _) => Some((&signature.name, signature)),
-        _ => None,
-    });
-    let scope = Mentioned(globals.collect());
+    let scope = Mentioned::by(core);
     let accepted = |tree: Tree| {
         let body = lower::body(&tree, core.language, &core.signature, &scope, None).value?;
         let inference = Some(infer(&body)).filter(Inference::has_only_grades_left)?;
@@ -80,15 +81,69 @@ pub fn checkable_body(core: &Core) -> Option<Checkable> {
         .find_map(accepted)
 }
 
-/// The definitions that a core refers to.
-struct Mentioned<'a>(FxHashMap<&'a SmolStr, &'a Arc<Signature>>);
+/// The definitions and constructors that a core refers to.
+#[derive(Default)]
+struct Mentioned<'a> {
+    values: FxHashMap<&'a SmolStr, &'a Arc<Signature>>,
+    constructors: FxHashMap<&'a SmolStr, &'a Constructor>,
+}
+
+impl<'a> Mentioned<'a> {
+    fn by(core: &'a Core) -> Self {
+        let mut found = Mentioned::default();
+        let mut note =
+            |own: &'a Constructor| _ = found.constructors.insert(&own.variant().name, own);
+        for term in core.terms.values() {
+            match term {
+                Term::Global(signature, _) => _ = found.values.insert(&signature.name, signature),
+                Term::Construct(construction) => note(&construction.constructor),
+                Term::Case(case) => {
+                    for head in
+                        case.clauses.iter().flat_map(|clause| clause.patterns.iter().flatten())
+                    {
+                        if let Head::Data(constructor) = head {
+                            note(constructor);
+                        }
+                    }
+                }
+                _ => {}
+            }
+        }
+        found
+    }
+}
 
 impl Scope for Mentioned<'_> {
-    fn value(&self, name: &SmolStr) -> Resolution {
-        self.0.get(name).map_or(Resolution::Unknown, |found| Resolution::Found(Arc::clone(found)))
+    fn value(&self, name: &SmolStr) -> Resolution<Arc<Signature>> {
+        self.values
+            .get(name)
+            .map_or(Resolution::Unknown, |found| Resolution::Found(Arc::clone(found)))
     }
 
-    fn has_type(&self, _: &SmolStr) -> bool {
-        true
+    fn constructor(&self, name: &SmolStr) -> Resolution<Constructor> {
+        self.constructors
+            .get(name)
+            .map_or(Resolution::Unknown, |found| Resolution::Found(Constructor::clone(found)))
     }
+
+    fn type_arity(&self, _: &SmolStr) -> Resolution<usize> {
+        Resolution::Broken
+    }
+}
+
+/// The declaration of a data type.
+pub fn data_type(data: &DataType) -> Tree {
+    let blank = Signature {
+        type_variables: data.parameters.clone(),
+        ..Signature::blank(data.name.clone(), data.ring.clone())
+    };
+    let mut writer = TypeWriter::for_signature(&blank);
+    let (name, parameters) =
+        (writer.word(&data.name), data.parameters.iter().map(|name| writer.word(name)).collect());
+    let constructors = data.variants.iter().map(|own| {
+        (writer.word(&own.name), own.fields.iter().map(|field| writer.ty(field)).collect())
+    });
+    let item =
+        Item::Data(Box::new(ast::Data { name, parameters, constructors: constructors.collect() }));
+    Tree { item, nodes: writer.nodes }
 }

@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::{SmolStr, format_smolstr};
 
 use crate::core::{Core, LocalId, Name, Term, TermId, position};
+use crate::primitive::Primitive;
 
 /// The name of each variable of the core.
 pub(super) fn choose(core: &Core) -> Vec<SmolStr> {
@@ -63,6 +64,13 @@ impl<'a> Namer<'a> {
                 Referent::Global(&signature.name)
             }
             term => {
+                if let Term::Operate(operation) = term
+                    && let Primitive::Function(function) = operation.primitive
+                {
+                    self.reserved.insert(function.name);
+                    self.uses.push((Referent::Global(function.name), self.visited));
+                    self.visited += 1;
+                }
                 for (bound, child) in term.children() {
                     let start = self.visited;
                     descend(|| self.survey(child));
@@ -106,7 +114,7 @@ impl<'a> Namer<'a> {
             Name::Written(name) if name == "_" || !self.captures(local, name) => {
                 (name.clone(), None)
             }
-            Name::Written(stem) | Name::Hint(stem) => (self.make_up(stem), Some(stem.as_str())),
+            other => (self.make_up(other.text()), Some(other.text().as_str())),
         };
         let hidden = self.holders.insert(name.clone(), local);
         descend(|| self.under(rest, body));

@@ -1,12 +1,16 @@
 //! Writes terms, with as many annotations as are asked for.
 
 use graded_grades::Grade;
-use graded_syntax::ast::{self, GradeId, TypeId, WordId};
+use graded_syntax::ast::{
+    self, GradeId, Node, Nodes, Pattern, PatternId, Side, Stored, TypeId, WordId,
+};
 use graded_syntax::descend;
+use la_arena::Idx;
 use smol_str::SmolStr;
 
-use super::{TypeWriter, names};
-use crate::core::{Arms, Core, LocalId, Term, TermId, position};
+use super::{TypeWriter, names, patterns};
+use crate::core::{Arms, Case, Clause, Core, LocalId, Name, Term, TermId, position};
+use crate::primitive::Primitive;
 use crate::term_types::{TermTypes, term_types};
 use crate::{Family, Features, Instances, Mode, Signature, Sort, Type};
 
@@ -62,6 +66,20 @@ impl<'a> TermWriter<'a> {
         self.term(root, Position::Known)
     }
 
+    /// The body of a definition, as several equations if it has them.
+    pub(super) fn definition(&mut self) -> ast::TermId {
+        let Some(case) = self.as_function(self.core.root).filter(|case| case.clauses.len() > 1)
+        else {
+            return self.root(self.core.root);
+        };
+        let equation = |clause: &Clause| {
+            let (parameters, body) = self.clause(clause, Position::Known);
+            ast::Equation { name: self.types.word(&self.core.signature.name), parameters, body }
+        };
+        let equations = ast::Term::Equations(case.clauses.iter().map(equation).collect());
+        self.types.nodes.add(equations)
+    }
+
     pub(super) fn assumption(&mut self, local: LocalId) -> ast::Assumption {
         let assumed = &self.core.signature.context[position(local)];
         let ty = self.types.ty(&assumed.ty);
@@ -90,7 +108,7 @@ impl<'a> TermWriter<'a> {
         let is_annotated = position == Position::Unknown
             && match self.core.terms[id] {
                 Term::TypeLambda(..) => self.detail >= Detail::Quantifiers,
-                Term::Inject(..) => self.detail >= Detail::Everything,
+                Term::Inject(..) | Term::Construct(_) => self.detail >= Detail::Everything,
                 _ => false,
             };
         let annotation = self.term_types.get(id).filter(|_| is_annotated).cloned();
@@ -111,6 +129,14 @@ impl<'a> TermWriter<'a> {
                     None => ast::Term::Name(name),
                 }
             }
+            Term::Lambda(..)
+                if !self.wants(Detail::Grades, position)
+                    && let Some(case) = self.as_function(id)
+                    && let ([clause], [_]) = (&case.clauses[..], &case.scrutinees[..]) =>
+            {
+                let (parameters, body) = self.clause(clause, position);
+                ast::Term::Lambda(parameters[0], body)
+            }
             Term::Lambda(local, body) => {
                 let bound = &self.core.locals[*local];
                 let level =
@@ -118,9 +144,34 @@ impl<'a> TermWriter<'a> {
                 let annotation = self.type_if(self.wants(level, position), &bound.ty).map(|ty| {
                     ast::Annotation { ty, grade: self.grade_if(true, bound.mode.grade()) }
                 });
-                let (name, body) = (self.name(*local), self.term(*body, position));
-                ast::Term::Lambda { name, annotation, body }
+                let variable = self.variable(*local);
+                let parameter = annotation.map_or(variable, |own| {
+                    self.types.nodes.add(Pattern::Annotated(variable, own))
+                });
+                ast::Term::Lambda(parameter, self.term(*body, position))
             }
+            Term::Constant(constant) => {
+                ast::Term::Literal(patterns::literal(&mut self.types.nodes, constant))
+            }
+            Term::Construct(construction) => {
+                let head = ast::Term::Constructor(
+                    self.types.word(&construction.constructor.variant().name),
+                );
+                self.applied(head, &construction.fields, position)
+            }
+            Term::Operate(operation) => match (operation.primitive, &*operation.operands) {
+                (Primitive::Infix(operator), [left, right]) => ast::Term::Binary(
+                    operator,
+                    self.term(*left, Position::Known),
+                    self.term(*right, Position::Known),
+                ),
+                (Primitive::Negate, [only]) => ast::Term::Negate(self.term(*only, Position::Known)),
+                (function, operands) => {
+                    let head = ast::Term::Name(self.types.word(&function.name().into()));
+                    self.applied(head, operands, Position::Known)
+                }
+            },
+            Term::Case(case) => self.case(case, position),
             Term::Apply(function, _, argument) => ast::Term::Apply(
                 self.term(*function, Position::Unknown),
                 self.term(*argument, Position::Known),
@@ -177,22 +228,107 @@ impl<'a> TermWriter<'a> {
     ) -> ast::Term {
         let language = self.core.language;
         // With the extension, a `let` with no grade would leave the solver one to find.
-        let plain = language.general_unbox && language.family() == Family::Graded;
+        let plain = language.has(Features::GENERAL_UNBOX) && language.family() == Family::Graded;
         let grade = mode.grade().or(plain.then_some(&Grade::ONE));
         let grade = self.grade_if(self.detail >= Detail::Grades, grade);
         let scrutinee = self.term(scrutinee, Position::Unknown);
         let (pattern, body) = match *arms {
-            Arms::Boxed(local, body) => (ast::Pattern::Boxed(self.name(local)), body),
-            Arms::Pair([x, y], body) => (ast::Pattern::Pair(self.name(x), self.name(y)), body),
-            Arms::Unit(body) => (ast::Pattern::Unit, body),
-            Arms::Sum(arms, _) => {
-                let arms = arms.map(|(local, body)| ast::Arm {
-                    name: self.name(local),
-                    body: self.term(body, position),
-                });
-                return ast::Term::Case { grade, scrutinee, arms };
+            Arms::Boxed(local, body) => (Pattern::Boxed(self.variable(local)), body),
+            Arms::Pair([x, y], body) => (Pattern::Pair(self.variable(x), self.variable(y)), body),
+            Arms::Unit(body) => (Pattern::Unit, body),
+            Arms::Sum([left, right], _) => {
+                let arms =
+                    [(Side::Left, left), (Side::Right, right)].map(|(side, (local, body))| {
+                        let pattern = Pattern::Inject(side, self.variable(local));
+                        ast::Arm {
+                            pattern: self.types.nodes.add(pattern),
+                            body: self.term(body, position),
+                        }
+                    });
+                return ast::Term::Case { grade, scrutinee, arms: arms.into() };
             }
         };
-        ast::Term::Let { grade, pattern, scrutinee, body: self.term(body, position) }
+        ast::Term::Let {
+            grade,
+            pattern: self.types.nodes.add(pattern),
+            scrutinee,
+            body: self.term(body, position),
+        }
     }
+
+    fn variable(&mut self, local: LocalId) -> PatternId {
+        let name = self.name(local);
+        self.types.nodes.add(Pattern::Variable(name))
+    }
+
+    fn applied(&mut self, head: ast::Term, arguments: &[TermId], position: Position) -> ast::Term {
+        arguments.iter().fold(head, |head, argument| {
+            ast::Term::Apply(self.types.nodes.add(head), self.term(*argument, position))
+        })
+    }
+
+    fn clause(&mut self, clause: &Clause, position: Position) -> (Vec<PatternId>, ast::TermId) {
+        let names = clause.locals.iter().map(|local| self.name(*local)).collect();
+        (
+            patterns::trees(&mut self.types.nodes, &clause.patterns, names),
+            self.term(clause.body, position),
+        )
+    }
+
+    /// The match, if the term only takes arguments and matches them.
+    fn as_function(&self, mut term: TermId) -> Option<&'a Case> {
+        let (core, mut parameters) = (self.core, Vec::new());
+        while let Term::Lambda(local, body) = core.terms[term]
+            && core.locals[local].name == Name::Parameter
+        {
+            parameters.push(Term::Local(local));
+            term = body;
+        }
+        let Term::Case(case) = &core.terms[term] else { return None };
+        case.scrutinees
+            .iter()
+            .map(|(scrutinee, _)| &core.terms[*scrutinee])
+            .eq(&parameters)
+            .then_some(case)
+    }
+
+    fn case(&mut self, case: &Case, position: Position) -> ast::Term {
+        let scrutinees: Vec<ast::TermId> =
+            case.scrutinees.iter().map(|(own, _)| self.term(*own, Position::Unknown)).collect();
+        let clauses: Vec<_> =
+            case.clauses.iter().map(|clause| self.clause(clause, position)).collect();
+        let grade = self.grade_if(
+            self.detail >= Detail::Grades && scrutinees.len() == 1,
+            case.scrutinees[0].1.grade(),
+        );
+        match (&scrutinees[..], &clauses[..]) {
+            ([condition], [(_, yes), (_, no)]) if case.is_if => {
+                return ast::Term::If([*condition, *yes, *no]);
+            }
+            // A grade on `let [x]` would mean the general rule.
+            (&[scrutinee], [(patterns, body)]) if grade.is_none() => {
+                return ast::Term::Let { grade, pattern: patterns[0], scrutinee, body: *body };
+            }
+            _ => {}
+        }
+        let nodes = &mut self.types.nodes;
+        let scrutinee = tuple(nodes, scrutinees, ast::Term::Pair);
+        let arms = clauses.into_iter().map(|(patterns, body)| ast::Arm {
+            pattern: tuple(nodes, patterns, Pattern::Pair),
+            body,
+        });
+        ast::Term::Case { grade, scrutinee, arms: arms.collect() }
+    }
+}
+
+fn tuple<T: Stored>(
+    nodes: &mut Nodes,
+    parts: Vec<Idx<Node<T>>>,
+    pair: fn(Idx<Node<T>>, Idx<Node<T>>) -> T,
+) -> Idx<Node<T>> {
+    parts
+        .into_iter()
+        .rev()
+        .reduce(|rest, part| nodes.add(pair(part, rest)))
+        .expect("a match has a scrutinee")
 }

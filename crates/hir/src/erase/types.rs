@@ -98,6 +98,7 @@ impl<'a> TypeWriter<'a> {
             }
             TypeKind::Boxed(inner, grade) => ast::Type::Boxed(self.ty(inner), self.grade(grade)),
             TypeKind::Product(left, right) => ast::Type::Product(self.ty(left), self.ty(right)),
+            TypeKind::Applied(head, last) => ast::Type::Applied(self.ty(head), self.ty(last)),
             TypeKind::Sum(left, right) => ast::Type::Sum(self.ty(left), self.ty(right)),
             TypeKind::Forall(hint, body) => {
                 let name = self.take_name(hint);

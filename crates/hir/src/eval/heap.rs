@@ -7,6 +7,8 @@ use graded_grades::{Grade, VariableId};
 use graded_syntax::ast::Side;
 
 use crate::core::{Core, LocalId, Term, TermId};
+use crate::data::{Constructor, Head};
+use crate::primitive::Constant;
 use crate::{Instances, Type, TypeKind, TypeVariable};
 
 /// A term with what its free variables stand for.
@@ -59,7 +61,9 @@ pub(crate) enum Value<'a> {
     /// A `\` or a `/\`.
     Function(Closure<'a>),
     Unit,
-    Pair(Thunk<'a>, Thunk<'a>),
+    Constant(Constant),
+    Data(Constructor, Option<Rc<[Thunk<'a>]>>),
+    Pair([Thunk<'a>; 2]),
     Inject(Side, Thunk<'a>),
     Boxed(Thunk<'a>, Grade),
 }
@@ -180,13 +184,44 @@ impl<'a> Thunk<'a> {
 }
 
 impl<'a> Value<'a> {
-    pub(crate) fn parts(&self) -> impl Iterator<Item = &Thunk<'a>> {
-        let parts = match self {
-            Value::Pair(left, right) => [Some(left), Some(right)],
-            Value::Inject(_, only) | Value::Boxed(only, _) => [Some(only), None],
-            Value::Function(_) | Value::Unit => [None, None],
-        };
-        parts.into_iter().flatten()
+    pub(crate) fn parts(&self) -> &[Thunk<'a>] {
+        match self {
+            Value::Pair(parts) => parts,
+            Value::Data(_, fields) => fields.as_deref().unwrap_or_default(),
+            Value::Inject(_, only) | Value::Boxed(only, _) => std::slice::from_ref(only),
+            Value::Function(_) | Value::Unit | Value::Constant(_) => &[],
+        }
+    }
+
+    pub(crate) fn data(
+        constructor: Constructor,
+        fields: impl ExactSizeIterator<Item = Thunk<'a>>,
+    ) -> Self {
+        Value::Data(constructor, (fields.len() > 0).then(|| fields.collect()))
+    }
+
+    /// The same constructor over as many other parts.
+    pub(crate) fn with_parts(&self, mut parts: impl ExactSizeIterator<Item = Thunk<'a>>) -> Self {
+        let mut next = || parts.next().expect("there is one for each part");
+        match self {
+            Value::Pair(_) => Value::Pair([next(), next()]),
+            Value::Inject(side, _) => Value::Inject(*side, next()),
+            Value::Boxed(_, grade) => Value::Boxed(next(), grade.clone()),
+            Value::Data(constructor, _) => Value::data(constructor.clone(), parts),
+            Value::Function(_) | Value::Unit | Value::Constant(_) => self.clone(),
+        }
+    }
+
+    pub(crate) fn head(&self) -> Option<Head> {
+        Some(match self {
+            Value::Function(_) => return None,
+            Value::Unit => Head::Unit,
+            Value::Constant(constant) => Head::Constant(constant.clone()),
+            Value::Data(constructor, _) => Head::Data(constructor.clone()),
+            Value::Pair(_) => Head::Pair,
+            Value::Inject(side, _) => Head::Inject(*side),
+            Value::Boxed(..) => Head::Boxed,
+        })
     }
 }
 
@@ -220,11 +255,20 @@ impl<'a> Garbage<'a> {
                 original.and_then(Rc::into_inner).into_iter().for_each(|own| self.closure(own));
                 match value {
                     Value::Function(closure) => self.closure(closure),
-                    Value::Pair(left, right) => {
-                        [left, right].into_iter().for_each(|part| self.thunk(part))
+                    Value::Pair(parts) => parts.into_iter().for_each(|part| self.thunk(part)),
+                    Value::Data(_, fields) => {
+                        // The copies outlive the slice, and so are the last holders if it was.
+                        let copies = fields
+                            .as_deref()
+                            .filter(|_| {
+                                fields.as_ref().is_some_and(|own| Rc::strong_count(own) == 1)
+                            })
+                            .map(<[_]>::to_vec);
+                        drop(fields);
+                        copies.into_iter().flatten().for_each(|part| self.thunk(part));
                     }
                     Value::Inject(_, only) | Value::Boxed(only, _) => self.thunk(only),
-                    Value::Unit => {}
+                    Value::Unit | Value::Constant(_) => {}
                 }
             }
         }

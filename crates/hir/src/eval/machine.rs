@@ -5,8 +5,10 @@ use graded_syntax::ast::Shape;
 
 use super::audit::Ledger;
 use super::heap::{self, Closure, Env, State, Thunk, Value};
+use super::inspection::{Inspection, Progress};
 use super::{Halt, MAX_CELLS, Program};
 use crate::core::{Arms, LocalId, Term, TermId};
+use crate::{Mode, data};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Strategy {
@@ -30,6 +32,7 @@ pub(crate) enum Frame<'a> {
     Eliminate(Closure<'a>),
     /// A push whose box is open, and whose content is being evaluated.
     InsideBox(Shape, Grade),
+    Inspect(Box<Inspection<'a>>),
     Update(Thunk<'a>),
 }
 
@@ -151,6 +154,25 @@ impl<'a> Machine<'a> {
                 }
                 scrutinee
             }
+            Term::Case(case) => {
+                let scale = |mode: &Mode| {
+                    mode.grade()
+                        .filter(|_| self.ledger.is_some())
+                        .map_or(Grade::ONE, |grade| closure.grade(grade))
+                };
+                let subjects = case
+                    .scrutinees
+                    .iter()
+                    .map(|(scrutinee, mode)| (self.delay(&closure, *scrutinee), scale(mode)));
+                return self.inspect(Box::new(Inspection::new(closure.clone(), subjects)), frames);
+            }
+            Term::Operate(operation) => {
+                let subjects = operation
+                    .operands
+                    .iter()
+                    .map(|operand| (self.delay(&closure, *operand), Grade::ONE));
+                return self.inspect(Box::new(Inspection::new(closure.clone(), subjects)), frames);
+            }
             Term::Apply(first, ..) | Term::TypeApply(first, _) | Term::Push(_, first) => first,
             _ => return Ok(Control::Return(self.value(closure))),
         };
@@ -159,11 +181,48 @@ impl<'a> Machine<'a> {
         Ok(Control::Evaluate(next))
     }
 
+    fn inspect(
+        &mut self,
+        mut inspection: Box<Inspection<'a>>,
+        frames: &mut Vec<Frame<'a>>,
+    ) -> Result<Control<'a>, Halt> {
+        let control = match (inspection.advance()?, inspection.closure.node()) {
+            (Progress::Needs(thunk, scale), _) => {
+                self.ledger.iter_mut().for_each(|ledger| ledger.enter(scale.clone()));
+                frames.push(Frame::Inspect(inspection));
+                return Ok(Control::Force(thunk));
+            }
+            (Progress::Matched(index, bound), Term::Case(case)) => {
+                let clause = &case.clauses[index];
+                let mut next = inspection.closure.part(clause.body);
+                clause
+                    .locals
+                    .iter()
+                    .zip(bound)
+                    .for_each(|(local, thunk)| self.bind(&mut next, *local, thunk));
+                Control::Evaluate(next)
+            }
+            (Progress::Computed(data::Head::Constant(constant)), _) => {
+                Control::Return(Value::Constant(constant))
+            }
+            (Progress::Computed(data::Head::Data(constructor)), _) => {
+                Control::Return(Value::Data(constructor, None))
+            }
+            _ => return Err(Halt::IllTyped),
+        };
+        self.step(frames.len())?;
+        Ok(control)
+    }
+
     fn value(&self, closure: Closure<'a>) -> Value<'a> {
         let delay = |term: &TermId| self.delay(&closure, *term);
         match closure.node() {
             Term::Unit => Value::Unit,
-            Term::Pair(left, right) => Value::Pair(delay(left), delay(right)),
+            Term::Pair(left, right) => Value::Pair([delay(left), delay(right)]),
+            Term::Constant(constant) => Value::Constant(constant.clone()),
+            Term::Construct(construction) => {
+                Value::data(construction.constructor.clone(), construction.fields.iter().map(delay))
+            }
             Term::Inject(side, inner, _) => Value::Inject(*side, delay(inner)),
             Term::Promote(inner, _) if self.forgets() => Value::Boxed(delay(inner), Grade::ONE),
             Term::Promote(inner, grade) => Value::Boxed(delay(inner), closure.grade(grade)),
@@ -191,6 +250,11 @@ impl<'a> Machine<'a> {
                 self.step(frames.len())?;
                 self.ledger.iter_mut().for_each(Ledger::leave);
                 return push(value, &grade).map(Control::Return);
+            }
+            Frame::Inspect(mut inspection) => {
+                self.ledger.iter_mut().for_each(Ledger::leave);
+                inspection.receive(value);
+                return self.inspect(inspection, frames);
             }
             Frame::Eliminate(waiting) => waiting,
         };
@@ -241,9 +305,9 @@ fn push<'a>(content: Value<'a>, grade: &Grade) -> Result<Value<'a>, Halt> {
     let boxed =
         |part: Thunk<'a>| Thunk::new(State::Evaluated(Value::Boxed(part, grade.clone()), None));
     match content {
-        Value::Pair(left, right) => Ok(Value::Pair(boxed(left), boxed(right))),
-        Value::Inject(side, only) => Ok(Value::Inject(side, boxed(only))),
-        Value::Unit => Ok(Value::Unit),
-        Value::Function(_) | Value::Boxed(..) => Err(Halt::IllTyped),
+        Value::Pair(_) | Value::Inject(..) | Value::Unit => {
+            Ok(content.with_parts(content.parts().iter().cloned().map(boxed)))
+        }
+        _ => Err(Halt::IllTyped),
     }
 }

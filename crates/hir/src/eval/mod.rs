@@ -2,7 +2,9 @@
 
 mod audit;
 pub(crate) mod heap;
+pub(crate) mod inspection;
 pub(crate) mod machine;
+mod matching;
 pub(crate) mod readback;
 mod step;
 
@@ -10,7 +12,8 @@ pub use audit::Account;
 pub use step::{Rule, Step, step};
 
 use crate::Signature;
-use crate::core::{Core, Term, TermId};
+use crate::core::{Case, Construction, Core, Operation, Site, Term, TermId};
+use crate::data::Head;
 use audit::Ledger;
 use graded_syntax::descend;
 use heap::{Thunk, Value};
@@ -32,14 +35,29 @@ impl Definitions for Vec<Core> {
 pub type Program<'a> = &'a dyn Definitions;
 
 /// Why evaluation stopped short of a result.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Halt {
+    /// The program itself failed, for this reason.
+    Failed(Box<Site>, &'static str),
     OutOfFuel,
     OutOfMemory,
     /// A term to be shown has more than [`MAX_TERM_SIZE`] nodes.
     TooLarge,
     /// A value met an eliminator of another type, which no checked core allows.
     IllTyped,
+}
+
+impl Halt {
+    fn no_case(case: &Case) -> Halt {
+        Halt::Failed(Box::new(case.site.clone()), "no case matches the value")
+    }
+
+    fn operate(operation: &Operation, operands: &[Head]) -> Result<Head, Halt> {
+        operation
+            .primitive
+            .apply(operands)
+            .map_err(|reason| Halt::Failed(Box::new(operation.site.clone()), reason))
+    }
 }
 
 pub const MAX_TERM_SIZE: usize = 4_000_000;
@@ -99,7 +117,7 @@ fn deep<'a>(
         ledger.enter(grade.clone());
     }
     let mut parts = Vec::new();
-    for part in value.parts().map(Thunk::clone) {
+    for part in value.parts().iter().map(Thunk::clone) {
         let Some(part) = descend(|| deep(machine, reader, Control::Force(part)))? else {
             return Ok(None);
         };
@@ -117,6 +135,12 @@ fn deep<'a>(
 /// The term for a value that is not a function. Its annotations mean nothing.
 pub(crate) fn constructor(value: &Value<'_>, parts: &[TermId]) -> Term {
     match value {
+        Value::Constant(constant) => Term::Constant(constant.clone()),
+        Value::Data(constructor, _) => Term::Construct(Box::new(Construction {
+            constructor: constructor.clone(),
+            types: Box::default(),
+            fields: parts.into(),
+        })),
         Value::Pair(..) => Term::Pair(parts[0], parts[1]),
         Value::Inject(side, _) => Term::Inject(*side, parts[0], crate::Type::unit()),
         Value::Boxed(_, grade) => Term::Promote(parts[0], grade.clone()),

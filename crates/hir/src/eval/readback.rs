@@ -56,14 +56,14 @@ impl Reader {
         })
     }
 
-    fn thunk(&mut self, thunk: &Thunk<'_>) -> TermId {
+    pub(crate) fn thunk(&mut self, thunk: &Thunk<'_>) -> TermId {
         match thunk.state() {
             State::Free(local) => self.add(Term::Local(local)),
             State::Delayed(closure) => self.copy(&closure),
             State::Evaluated(_, Some(original)) => self.copy(&original),
             State::Evaluated(value, None) => {
                 let parts: Vec<TermId> =
-                    value.parts().map(|part| descend(|| self.thunk(part))).collect();
+                    value.parts().iter().map(|part| descend(|| self.thunk(part))).collect();
                 self.add(constructor(&value, &parts))
             }
         }
@@ -97,11 +97,11 @@ impl Reader {
         self.add(node)
     }
 
-    /// Copies an eliminator, with `first` in the place of what it eliminates.
-    pub(crate) fn plug(&mut self, eliminator: &Closure<'_>, first: TermId) -> TermId {
+    /// Copies a term, with `inner` for its child at `hole`.
+    pub(crate) fn plug(&mut self, outer: &Closure<'_>, hole: usize, inner: TermId) -> TermId {
         self.rebuild(
-            eliminator,
-            |reader, place, child| if place == 0 { first } else { reader.copy(&child) },
+            outer,
+            |reader, place, child| if place == hole { inner } else { reader.copy(&child) },
         )
     }
 
@@ -115,10 +115,13 @@ impl Reader {
     /// Wraps a term in what waits for it.
     pub(crate) fn wrap(&mut self, inner: TermId, frame: Frame<'_>) -> TermId {
         match frame {
-            Frame::Eliminate(eliminator) => self.plug(&eliminator, inner),
+            Frame::Eliminate(eliminator) => self.plug(&eliminator, 0, inner),
             Frame::InsideBox(shape, grade) => {
                 let boxed = self.add(Term::Promote(inner, grade));
                 self.add(Term::Push(shape, boxed))
+            }
+            Frame::Inspect(inspection) => {
+                inspection.write(self, inner, &mut |reader, thunk| reader.thunk(&thunk))
             }
             Frame::Update(_) => inner,
         }

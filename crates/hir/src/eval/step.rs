@@ -3,12 +3,15 @@
 
 use graded_grades::Grade;
 use graded_syntax::ast::Shape;
+use rustc_hash::FxHashMap;
 
 use super::heap::{Closure, Thunk};
+use super::matching::{Parts, Selection, select};
 use super::readback::Reader;
 use super::{Halt, Program};
 use crate::Type;
-use crate::core::{Arms, Core, LocalId, Term, TermId};
+use crate::core::{Arms, Case, Construction, Core, LocalId, Term, TermId};
+use crate::data::Head;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Rule {
@@ -20,6 +23,8 @@ pub enum Rule {
     UnitBeta,
     CaseBeta,
     Push(Shape),
+    Match,
+    Primitive,
 }
 
 impl Rule {
@@ -33,6 +38,8 @@ impl Rule {
             Rule::UnitBeta => "betaUnit",
             Rule::CaseBeta => "betaCase",
             Rule::Push(shape) => shape.keyword(),
+            Rule::Match => "match",
+            Rule::Primitive => "primitive",
         }
     }
 }
@@ -48,26 +55,90 @@ pub struct Step {
 pub fn step<'a>(core: &'a Core, program: Program<'a>) -> Result<Option<Step>, Halt> {
     let (mut reader, start) = Reader::new(core, core.root);
     // The congruence rules lead from the root to the one place where a step can be.
-    let (mut context, mut focus) = (Vec::new(), core.root);
+    let (mut context, mut focus): (Vec<(TermId, usize)>, TermId) = (Vec::new(), core.root);
     let (rule, contracted) = loop {
         if let Some(contraction) = contract(&mut reader, &start.part(focus), program) {
             break contraction;
         }
         let is_pushed =
-            context.last().is_some_and(|parent| matches!(core.terms[*parent], Term::Push(..)));
-        let inner = match core.terms[focus] {
-            Term::Apply(inner, ..) | Term::TypeApply(inner, _) => inner,
-            Term::Match(inner, ..) | Term::Push(_, inner) => inner,
-            Term::Promote(inner, _) if is_pushed => inner,
+            context.last().is_some_and(|(parent, _)| matches!(core.terms[*parent], Term::Push(..)));
+        let path = match &core.terms[focus] {
+            Term::Apply(..) | Term::TypeApply(..) | Term::Match(..) | Term::Push(..) => vec![0],
+            Term::Promote(..) if is_pushed => vec![0],
+            Term::Operate(operation) => {
+                let heads: Vec<Head> = operation
+                    .operands
+                    .iter()
+                    .map_while(|operand| core.terms[*operand].head())
+                    .collect();
+                if heads.len() == operation.operands.len() {
+                    break (Rule::Primitive, reader.add(leaf(Halt::operate(operation, &heads)?)));
+                }
+                vec![heads.len()]
+            }
+            Term::Case(case) => match choose(core, case) {
+                (Selection::Matched(index, bound), _) => {
+                    let clause = &case.clauses[index];
+                    let bind = |body: Closure<'a>, (x, u): (&LocalId, TermId)| {
+                        body.bind(*x, Thunk::delay(start.part(u)))
+                    };
+                    break (
+                        Rule::Match,
+                        reader.copy(
+                            &clause.locals.iter().zip(bound).fold(start.part(clause.body), bind),
+                        ),
+                    );
+                }
+                (Selection::Needs(..), path) => path,
+                (Selection::Nothing, _) => return Err(Halt::no_case(case)),
+            },
             _ => return Ok(None),
         };
-        context.push(std::mem::replace(&mut focus, inner));
+        for place in path {
+            context.push((focus, place));
+            focus = core.terms[focus].children()[place].1;
+        }
     };
     let root = context
         .iter()
         .rev()
-        .fold(contracted, |inner, outer| reader.plug(&start.part(*outer), inner));
+        .fold(contracted, |inner, (outer, hole)| reader.plug(&start.part(*outer), *hole, inner));
     Ok(Some(Step { rule, redex: focus, result: reader.finish(root)? }))
+}
+
+/// The result of an operation.
+fn leaf(head: Head) -> Term {
+    match head {
+        Head::Constant(constant) => Term::Constant(constant),
+        Head::Data(constructor) => Term::Construct(Box::new(Construction {
+            constructor,
+            types: Box::default(),
+            fields: Box::default(),
+        })),
+        _ => unreachable!("an operation gives a constant or a truth value"),
+    }
+}
+
+/// With the path of children from the match to the subterm that it needs, if it needs one.
+fn choose(core: &Core, case: &Case) -> (Selection<TermId>, Vec<usize>) {
+    let roots: Vec<TermId> = case.scrutinees.iter().map(|(scrutinee, _)| *scrutinee).collect();
+    let mut parents: FxHashMap<TermId, (Option<TermId>, usize)> =
+        roots.iter().enumerate().map(|(place, root)| (*root, (None, place))).collect();
+    let selection = select(case, 0, &roots, |term| {
+        let head = core.terms[term].head()?;
+        let parts: Parts<TermId> =
+            core.terms[term].children().iter().map(|(_, part)| *part).collect();
+        parents.extend(parts.iter().enumerate().map(|(place, part)| (*part, (Some(term), place))));
+        Some((head, parts))
+    });
+    let needed =
+        if let Selection::Needs(_, needed) = selection { Some(parents[&needed]) } else { None };
+    let mut path: Vec<usize> =
+        std::iter::successors(needed, |(parent, _)| Some(parents[&(*parent)?]))
+            .map(|(_, place)| place)
+            .collect();
+    path.reverse();
+    (selection, path)
 }
 
 fn contract<'a>(

@@ -55,7 +55,7 @@ impl Explainer<'_> {
     /// What a constraint asks for, as a clause, and where.
     fn demand(&self, id: ConstraintId) -> (Anchor, String) {
         match self.parts(id).1 {
-            Cause::Types { at, .. } => (Anchor::Expr(*at), "the grades in this type agree".into()),
+            Cause::Types { at, .. } => (*at, "the grades in this type agree".into()),
             Cause::Written(at) => (Anchor::Expr(*at), "the written grade is the right one".into()),
             Cause::Usage(local) => {
                 (self.binder(*local), format!("the uses of `{}` fit its grade", self.name(*local)))
@@ -63,7 +63,8 @@ impl Explainer<'_> {
             Cause::Arm { case, local, .. } => {
                 (self.scrutinee(*case), format!("the arms can share `{}`", self.name(*local)))
             }
-            Cause::Branch(at) => (Anchor::Expr(*at), "this may be branched on".into()),
+            Cause::Branch(at) => (*at, "this may be branched on".into()),
+            Cause::Open(at) => (*at, "this box may be opened".into()),
             Cause::Hypothesis(at, _) => (self.at(*at), "the hypotheses hold at this use".into()),
         }
     }
@@ -88,7 +89,7 @@ impl Explainer<'_> {
                 let label = sides().map_or("no grades make these equal".to_owned(), |(a, b)| {
                     format!("`{a}` is not `{b}`")
                 });
-                Error::new(Code::GradesDiffer, message, Anchor::Expr(*at), label).help(
+                Error::new(Code::GradesDiffer, message, *at, label).help(
                     "types are equal only if their grades are; to change one, open the box and \
                      box it again, or wrap the function in a new one",
                 )
@@ -108,14 +109,21 @@ impl Explainer<'_> {
             Cause::Arm { case, local, usages } => self.arms_differ(*case, *local, usages),
             Cause::Branch(at) => {
                 let message = match self.known(right) {
-                    Some(grade) => format!("a sum at grade `{grade}` cannot be branched on"),
-                    None => "this sum cannot have a grade that allows branching on it".to_owned(),
+                    Some(grade) => format!("a value at grade `{grade}` cannot be branched on"),
+                    None => "this value cannot have a grade that allows branching on it".to_owned(),
                 };
                 let help =
-                    "finding out which side it is uses the sum, so its grade `r` needs `1 <= r`";
-                Error::new(Code::CannotBranch, message, Anchor::Expr(*at), "branched on here")
+                    "finding out which case it is uses the value, so its grade `r` needs `1 <= r`";
+                Error::new(Code::CannotBranch, message, *at, "branched on here")
                     .help(help)
                     .help(self.readings())
+            }
+            Cause::Open(at) => {
+                let grade = self
+                    .known(right)
+                    .map_or("its grade".to_owned(), |grade| format!("grade `{grade}`"));
+                Error::new(Code::GradeMismatch, format!("a box at {grade} cannot be opened"), *at, "this uses the box once")
+                    .help("that needs `1 <= r`; with `extension GeneralUnbox` the two grades multiply instead")
             }
             Cause::Hypothesis(at, index) => {
                 let Term::Global(signature, _) = self.term(*at) else {
@@ -134,17 +142,20 @@ impl Explainer<'_> {
         }
     }
 
-    fn arms_differ(&self, case: TermId, local: LocalId, usages: &[Grade; 2]) -> Error {
+    fn arms_differ(&self, case: TermId, local: LocalId, usages: &[Grade]) -> Error {
         let name = self.name(local);
-        let amounts = usages.each_ref().map(|usage| self.value(usage).map(|g| self.amount(&g)));
-        let message = match &amounts {
-            [Some(left), Some(right)] => {
-                format!("`{name}` is used {left} in one arm and {right} in the other")
+        let amounts: Vec<Option<String>> =
+            usages.iter().map(|usage| self.value(usage).map(|g| self.amount(&g))).collect();
+        let message = match (&amounts[0], amounts.iter().find(|other| **other != amounts[0])) {
+            (Some(left), Some(Some(right))) => {
+                format!("`{name}` is used {left} in one arm and {right} in another")
             }
-            _ => format!("the two arms use `{name}` in ways that no one grade covers"),
+            _ => format!("the arms use `{name}` in ways that no one grade covers"),
         };
         let mut error = Error::new(Code::ArmsDiffer, message, self.binder(local), "bound here");
-        for ((_, arm), amount) in self.term(case).children().into_iter().skip(1).zip(amounts) {
+        for (arm, amount) in
+            self.term(case).alternatives().into_iter().zip(amounts).take(super::MAX_USES)
+        {
             let uses: Vec<TermId> = self.occurrences.uses_in(local, arm).collect();
             let amount = amount.unwrap_or_else(|| "used".to_owned());
             if uses.is_empty() {
@@ -157,7 +168,7 @@ impl Explainer<'_> {
             }
         }
         error
-            .help(format!("both arms need one grade that covers their uses; {}", self.readings()))
+            .help(format!("the arms need one grade that covers their uses; {}", self.readings()))
             .help("under `NatLeq`, `Affine` or `Interval`, arms may use a variable differently")
     }
 
@@ -177,6 +188,14 @@ impl Explainer<'_> {
                     Arms::Sum(..) => "case %r … of".to_owned(),
                     _ => "let %r … = …".to_owned(),
                 },
+                Term::Case(case)
+                    if case
+                        .scrutinees
+                        .iter()
+                        .any(|(_, mode)| mode.grade().is_some_and(is_open)) =>
+                {
+                    "case %r … of".to_owned()
+                }
                 Term::Lambda(local, _) if locals[*local].mode.grade().is_some_and(is_open) => {
                     format!("\\({} : … %r) ->", self.name(*local))
                 }

@@ -4,7 +4,7 @@ use graded_grades::{Constraint, Grade, Problem, Relation, simplify, solve};
 use graded_syntax::Code;
 
 use super::Explainer;
-use crate::core::{Arms, LocalId, Term, TermId};
+use crate::core::{LocalId, Term, TermId};
 use crate::infer::{Cause, Hole, Inference};
 use crate::{Error, Mode};
 
@@ -50,8 +50,8 @@ impl Explainer<'_> {
             let Some((fork, own, other)) = self.occurrences.ancestry(*term).find_map(meets) else {
                 return false;
             };
-            !matches!(self.term(fork), Term::Match(scrutinee, _, arms)
-                if matches!(**arms, Arms::Sum(..)) && ![own, other].contains(scrutinee))
+            let arms = self.term(fork).alternatives();
+            !arms.contains(&own) || !arms.contains(&other)
         })
     }
 

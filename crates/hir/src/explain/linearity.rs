@@ -53,14 +53,19 @@ impl Explainer<'_> {
                     .label(binder, bound)
                     .help(format!("to allow this, {}", self.how_to_grade(local, "r")))
             }
-            LinearFault::OneArm(_, case, side) => {
-                let arms = self.term(case).children();
-                let (without, with) = side.pick((arms[1].1, arms[2].1), (arms[2].1, arms[1].1));
-                let message = format!("`{name}` is linear, but only one arm uses it");
+            LinearFault::OneArm(_, case, place) => {
+                let mut arms = self.term(case).alternatives();
+                let without = arms.remove(place);
+                let which =
+                    if arms.len() == 1 { "only one arm uses" } else { "not every arm uses" };
+                let message = format!("`{name}` is linear, but {which} it");
                 let label = format!("this arm does not use `{name}`");
                 let error = Error::new(Code::LinearOneArm, message, self.at(without), label);
-                let uses = self.occurrences.uses_in(local, with);
-                uses.fold(error, |error, term| error.label(self.at(term), "the other arm does"))
+                let uses = arms
+                    .iter()
+                    .take(MAX_USES)
+                    .flat_map(|arm| self.occurrences.uses_in(local, *arm));
+                uses.fold(error, |error, term| error.label(self.at(term), "another arm does"))
                     .label(binder, "bound as a linear variable")
                     .help("use it exactly once in each arm, or outside the `case`")
             }
@@ -78,6 +83,7 @@ impl Explainer<'_> {
         let boxed = format!("{}[{grade}]", boxed.trim_end_matches("[0]"));
         let how = format!("give it the type `{boxed}` and open that with `let [{name}] = …`");
         match self.term(binder) {
+            Term::Case(_) => format!("give it the type `{boxed}` and match it as `[{name}]`"),
             Term::Match(_, _, arms) if !matches!(**arms, Arms::Boxed(..)) => {
                 format!(
                     "{how}; the parts of a pair or a sum are linear, even if the whole is graded"

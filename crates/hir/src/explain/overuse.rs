@@ -99,15 +99,18 @@ impl Explainer<'_> {
                 Term::Apply(_, Mode::Graded(grade), argument) if *argument == child => {
                     (grade, "in an argument")
                 }
-                Term::Match(scrutinee, Mode::Graded(grade), arms) if *scrutinee == child => {
-                    let is_case = matches!(**arms, Arms::Sum(..));
-                    (grade, if is_case { "to choose an arm" } else { "to be taken apart" })
-                }
-                Term::Match(scrutinee, _, arms) => {
-                    is_in_arm |= *scrutinee != child && matches!(**arms, Arms::Sum(..));
+                term if let Some(Mode::Graded(grade)) = term.scrutinee_mode(child) => (
+                    grade,
+                    if term.alternatives().is_empty() {
+                        "to be matched"
+                    } else {
+                        "to choose an arm"
+                    },
+                ),
+                term => {
+                    is_in_arm |= term.alternatives().contains(&child);
                     continue;
                 }
-                _ => continue,
             };
             if why == "to choose an arm" || self.value(scale) != self.value(&Grade::ONE) {
                 reason.get_or_insert(why);

@@ -7,6 +7,7 @@ use super::terms::Former;
 use super::unify::Clash;
 use super::{Cause, Checker};
 use crate::body::{BinderId, Expr, ExprId};
+use crate::core::Name;
 use crate::explain::MAX_ERRORS;
 use crate::{Anchor, Error, Type, TypeKind};
 
@@ -35,13 +36,15 @@ impl Checker<'_> {
     /// How a message refers to an expression.
     pub(super) fn subject(&self, expr: ExprId) -> String {
         match &self.body.exprs[expr] {
-            Expr::Local(binder) => format!("`{}`", self.body.binders[*binder].name),
+            Expr::Local(binder) if let Name::Written(name) = &self.body.binders[*binder].name => {
+                format!("`{name}`")
+            }
             Expr::Global(signature, _) => format!("`{}`", signature.name),
             _ => "this".to_owned(),
         }
     }
 
-    fn unify(&mut self, at: ExprId, found: &Type, expected: &Type) -> Result<(), Clash> {
+    fn unify(&mut self, at: Anchor, found: &Type, expected: &Type) -> Result<(), Clash> {
         let (constraints, causes) = (&mut self.out.problem.constraints, &mut self.out.causes);
         self.out.metas.unify(found, expected, &mut |left: &Grade, right: &Grade| {
             if left != right {
@@ -53,7 +56,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn expect(&mut self, expr: ExprId, found: &Type, expected: &Type) {
-        if let Err(clash) = self.unify(expr, found, expected) {
+        if let Err(clash) = self.unify(Anchor::Expr(expr), found, expected) {
             self.clash(clash, Anchor::Expr(expr), &self.subject(expr), found, expected);
         }
     }
@@ -65,9 +68,15 @@ impl Checker<'_> {
         written: &Type,
         expected: &Type,
     ) {
-        if let Err(clash) = self.unify(lambda, written, expected) {
-            let subject = format!("`{}`", self.body.binders[binder].name);
+        if let Err(clash) = self.unify(Anchor::Expr(lambda), written, expected) {
+            let subject = format!("`{}`", self.body.binders[binder].name.text());
             self.clash(clash, Anchor::Binder(binder), &subject, written, expected);
+        }
+    }
+
+    pub(super) fn expect_pattern(&mut self, at: Anchor, pattern: &Type, matched: &Type) {
+        if let Err(clash) = self.unify(at, pattern, matched) {
+            self.clash(clash, at, "this pattern", pattern, matched);
         }
     }
 
@@ -83,6 +92,11 @@ impl Checker<'_> {
             Clash::OutOfFuel => return,
             Clash::Shapes if has == wanted => {
                 error = error.help("two different type variables have the same name here");
+            }
+            Clash::Shapes if matches!(at, Anchor::Pattern(_)) => {}
+            Clash::Shapes if (&*has, &*wanted) == ("Int", "Float") => {
+                error =
+                    error.help("a `Float` is written with a point, as `2.0`; `toFloat` converts")
             }
             Clash::Shapes => error.help.extend(self.advice(found, Some(expected))),
             Clash::Infinite => {

@@ -2,11 +2,15 @@
 //! as constraints. With their solution, its draft becomes the typed core.
 
 mod mismatch;
+mod operations;
+mod patterns;
 mod polymorphism;
 mod scheme;
 mod terms;
 mod unify;
 mod usage;
+
+use std::sync::Arc;
 
 use graded_grades::{Constraint, Grade, Problem, Relation, Solution};
 use graded_syntax::Code;
@@ -18,7 +22,7 @@ pub(crate) use unify::Metas;
 pub(crate) use usage::LinearFault;
 
 use crate::body::{BinderId, Body, ExprId};
-use crate::core::{Core, Local, LocalId, Name, Term, TermId};
+use crate::core::{Core, Local, LocalId, Term, TermId};
 use crate::{Anchor, Error, Mode, Type, explain, kernel};
 use polymorphism::Postponed;
 
@@ -52,7 +56,7 @@ pub struct Inference {
 pub(crate) enum Cause {
     /// Two types must be equal.
     Types {
-        at: ExprId,
+        at: Anchor,
         found: Type,
         expected: Type,
     },
@@ -64,10 +68,12 @@ pub(crate) enum Cause {
     Arm {
         case: TermId,
         local: LocalId,
-        usages: Box<[Grade; 2]>,
+        usages: Arc<[Grade]>,
     },
-    /// Looking at which side of a sum this expression is needs `1 <= r`.
-    Branch(ExprId),
+    /// Finding out which constructor a value has needs `1 <= r`.
+    Branch(Anchor),
+    /// Opening a box uses it once, so the grade that it is matched at needs `1 <= r`.
+    Open(Anchor),
     Hypothesis(TermId, usize),
 }
 
@@ -84,9 +90,10 @@ pub(crate) struct Hole {
 pub fn infer(body: &Body) -> Inference {
     let signature = &body.signature;
     let placeholder = Type::unit();
-    let locals = body.binders.values().map(|binder| {
-        let name = Name::Written(binder.name.clone());
-        Local { name, ty: placeholder.clone(), mode: Mode::Linear }
+    let locals = body.binders.values().map(|binder| Local {
+        name: binder.name.clone(),
+        ty: placeholder.clone(),
+        mode: Mode::Linear,
     });
     let draft = Core {
         language: body.language,
@@ -110,7 +117,8 @@ pub fn infer(body: &Body) -> Inference {
         type_errors: Vec::new(),
         is_typed: false,
     };
-    let mut checker = Checker { body, out: inference, depth: 0, postponed: Vec::new() };
+    let mut checker =
+        Checker { body, out: inference, depth: 0, postponed: Vec::new(), overloaded: Vec::new() };
     if let Some(blanks) = &signature.blanks {
         (0..blanks.types).for_each(|_| _ = checker.fresh_type());
         checker.out.problem.unknowns.clone_from(&blanks.grades);
@@ -121,6 +129,7 @@ pub fn infer(body: &Body) -> Inference {
     checker.out.draft.root = checker.check(body.root, &signature.ty);
     checker.out.draft.equals = body.equals.map(|right| checker.check(right, &signature.ty));
     checker.finish_postponed();
+    checker.finish_overloaded();
     let mut inference = checker.out;
     if inference.metas.is_exhausted() {
         inference.type_errors = vec![too_large()];
@@ -253,6 +262,7 @@ struct Checker<'a> {
     /// The number of `/\` around the expression at hand.
     depth: u32,
     postponed: Vec<Postponed>,
+    overloaded: Vec<operations::Overloaded>,
 }
 
 impl Checker<'_> {

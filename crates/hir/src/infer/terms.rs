@@ -10,7 +10,7 @@ use super::mismatch::Role;
 use super::{Cause, Checker, Hole, local_of};
 use crate::body::{self, Annotation, BinderId, Expr, ExprId, Match};
 use crate::core::{Arms, Term, TermId};
-use crate::{Family, Features, Instances, Mode, Signature, Type, TypeKind};
+use crate::{Anchor, Family, Features, Instances, Mode, Signature, Type, TypeKind};
 
 /// A type constructor that a term introduces or eliminates.
 #[derive(Clone, Copy, PartialEq)]
@@ -50,6 +50,13 @@ impl Checker<'_> {
                     Term::Promote(self.check(*inner, &content), grade)
                 }
                 Expr::Match(elimination) => self.eliminate(elimination, expected),
+                Expr::Clauses(clauses) => self.clauses(expr, clauses, expected),
+                Expr::Construct(constructor, fields) => {
+                    self.construct(expr, constructor, fields, expected)
+                }
+                Expr::Operate(primitive, operands) => {
+                    self.operate(expr, *primitive, operands, expected)
+                }
                 Expr::Unit => {
                     self.shaped(expr, expected, Former::Unit, Role::Built);
                     Term::Unit
@@ -69,7 +76,7 @@ impl Checker<'_> {
         })
     }
 
-    fn synthesise(&mut self, expr: ExprId) -> (TermId, Type) {
+    pub(super) fn synthesise(&mut self, expr: ExprId) -> (TermId, Type) {
         descend(|| self.spine(expr, None))
     }
 
@@ -142,6 +149,7 @@ impl Checker<'_> {
                 (Term::Global(signature.clone(), Some(instances)), ty)
             }
             Expr::Annotated(inner, ty) => return Some((self.check(*inner, ty), ty.clone())),
+            Expr::Constant(constant) => (Term::Constant(constant.clone()), constant.ty()),
             Expr::Push(shape, inner) => self.push(*shape, *inner),
             _ => return None,
         };
@@ -234,7 +242,7 @@ impl Checker<'_> {
         let pushed = content.map(|part| Type::boxed(part.clone(), grade.clone()), Grade::clone);
         let term = Term::Push(shape, term);
         if shape == Shape::Sum {
-            let cause = || Cause::Branch(inner);
+            let cause = || Cause::Branch(Anchor::Expr(inner));
             self.out.require(Grade::ONE, Relation::AtMost, grade, cause);
         }
         (term, pushed)
@@ -251,7 +259,16 @@ impl Checker<'_> {
             | (Former::Unit, TypeKind::Unit) => return head,
             _ => {}
         }
-        let fresh = Type::from(match former {
+        let fresh = self.fresh_of(former);
+        match head.kind() {
+            TypeKind::Meta(_) => self.expect(expr, &fresh, &head),
+            _ => self.wrong_shape(expr, &head, former, role),
+        }
+        fresh
+    }
+
+    pub(super) fn fresh_of(&mut self, former: Former) -> Type {
+        Type::from(match former {
             Former::Function => {
                 let mode = match self.body.language.family() {
                     Family::Graded => Mode::Graded(self.out.fresh_grade()),
@@ -263,12 +280,7 @@ impl Checker<'_> {
             Former::Product => TypeKind::Product(self.fresh_type(), self.fresh_type()),
             Former::Sum => TypeKind::Sum(self.fresh_type(), self.fresh_type()),
             Former::Unit => TypeKind::Unit,
-        });
-        match head.kind() {
-            TypeKind::Meta(_) => self.expect(expr, &fresh, &head),
-            _ => self.wrong_shape(expr, &head, former, role),
-        }
-        fresh
+        })
     }
 
     /// The parts of a function type, and the type itself.

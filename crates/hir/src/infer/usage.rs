@@ -1,14 +1,15 @@
 //! Counts how the draft uses each variable. A linear one is judged here; a graded one gives a
 //! constraint.
 
+use std::sync::Arc;
+
 use graded_grades::{Grade, Relation};
-use graded_syntax::ast::Side;
 use graded_syntax::descend;
 
 use super::{Cause, Inference};
-use crate::core::{Arms, LocalId, Term, TermId};
+use crate::core::{Arms, Case, Child, LocalId, Term, TermId};
 use crate::tally::{Tally, Uses, side_by_side};
-use crate::{Family, Mode};
+use crate::{Anchor, Family, Mode};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum LinearFault {
@@ -17,7 +18,7 @@ pub(crate) enum LinearFault {
     /// Used inside this promotion, or in the scrutinee of this `let` with a written grade.
     Scaled(LocalId, TermId),
     /// Missing from one arm of this `case`.
-    OneArm(LocalId, TermId, Side),
+    OneArm(LocalId, TermId, usize),
 }
 
 impl LinearFault {
@@ -152,6 +153,7 @@ impl Counter<'_> {
                 self.term(*function);
                 self.used_as(id, mode, *argument);
             }
+            Term::Case(case) => self.case(id, case),
             Term::Promote(inner, grade) => self.scaled(id, grade, *inner),
             Term::Match(scrutinee, mode, arms) => self.eliminate(id, *scrutinee, mode, arms),
             other => other.children().into_iter().for_each(|(bound, body)| self.under(bound, body)),
@@ -199,42 +201,66 @@ impl Counter<'_> {
             return arms.bodies().into_iter().for_each(|(bound, body)| self.under(bound, body));
         };
         if let Mode::Graded(grade) = mode {
-            let cause = Cause::Branch(self.out.origins[scrutinee]);
+            let cause = Cause::Branch(Anchor::Expr(self.out.origins[scrutinee]));
             self.out.require(Grade::ONE, Relation::AtMost, grade.clone(), || cause);
         }
-        let uses = both.map(|(local, body)| self.apart(|counter| counter.under(&[local], body)));
+        let arms: Vec<Child<'_>> =
+            both.iter().map(|(local, body)| (std::slice::from_ref(local), *body)).collect();
+        *shared = self.alternatives(id, &arms);
+    }
+
+    fn case(&mut self, id: TermId, case: &mut Case) {
+        case.scrutinees.iter().for_each(|(scrutinee, mode)| self.used_as(id, mode, *scrutinee));
+        let arms: Vec<Child<'_>> =
+            case.clauses.iter().map(|clause| (&*clause.locals, clause.body)).collect();
+        match arms[..] {
+            [(bound, body)] => self.under(bound, body),
+            _ => case.shared = self.alternatives(id, &arms),
+        }
+    }
+
+    /// Counts arms of which one is taken, and gives the graded part of their one context.
+    fn alternatives(&mut self, id: TermId, arms: &[Child<'_>]) -> Vec<(LocalId, Grade)> {
+        let uses = arms
+            .iter()
+            .map(|(bound, body)| self.apart(|counter| counter.under(bound, *body)))
+            .collect();
+        let mut shared = Vec::new();
         for (local, usages) in side_by_side(uses) {
             let usage = match self.is_ungraded(local) {
-                true => self.share_linear(id, local, usages),
+                true => self.share_linear(id, local, &usages),
                 false => {
-                    let bound = self.share_graded(id, local, usages);
+                    let bound = self.share_graded(id, local, usages.into());
                     shared.push((local, bound.clone()));
                     bound
                 }
             };
             self.tally.add(local, usage);
         }
+        shared
     }
 
-    fn share_linear(&mut self, case: TermId, local: LocalId, usages: [Grade; 2]) -> Grade {
-        let [left, right] = usages.each_ref().map(Count::from);
-        let shared = Count { uses: left.uses.max(right.uses), holes: left.holes.min(right.holes) };
-        for (side, arm) in [(Side::Left, left), (Side::Right, right)] {
-            if shared.uses > 0 && arm == (Count { uses: 0, holes: 0 }) {
-                self.out.linear_faults.push(LinearFault::OneArm(local, case, side));
-            }
+    fn share_linear(&mut self, case: TermId, local: LocalId, usages: &[Grade]) -> Grade {
+        let counts = || usages.iter().map(Count::from);
+        let shared =
+            counts().reduce(|a, b| Count { uses: a.uses.max(b.uses), holes: a.holes.min(b.holes) });
+        let shared = shared.expect("a match has an arm");
+        if let Some(arm) =
+            counts().position(|arm| shared.uses > 0 && arm == Count { uses: 0, holes: 0 })
+        {
+            self.out.linear_faults.push(LinearFault::OneArm(local, case, arm));
         }
         shared.into()
     }
 
-    fn share_graded(&mut self, case: TermId, local: LocalId, usages: [Grade; 2]) -> Grade {
+    fn share_graded(&mut self, case: TermId, local: LocalId, usages: Arc<[Grade]>) -> Grade {
         // A long expression gets a name all the same, or nested cases would each repeat it.
-        if usages[0].compound().is_none() && usages[0] == usages[1] {
+        if usages[0].compound().is_none() && usages.iter().all(|usage| *usage == usages[0]) {
             return usages[0].clone();
         }
         let bound = self.out.fresh_grade();
-        for usage in usages.clone() {
-            let cause = || Cause::Arm { case, local, usages: Box::new(usages.clone()) };
+        for usage in usages.iter().cloned() {
+            let cause = || Cause::Arm { case, local, usages: usages.clone() };
             self.out.require(usage, Relation::AtMost, bound.clone(), cause);
         }
         bound

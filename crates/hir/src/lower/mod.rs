@@ -1,7 +1,10 @@
 //! Name resolution: from the tree of an item to a signature or a body. It also refuses each
 //! construct that the calculus lacks.
 
+mod coverage;
+mod data;
 mod grades;
+mod patterns;
 mod scheme;
 mod semirings;
 mod shadowing;
@@ -15,24 +18,29 @@ use graded_syntax::ast::Nodes;
 use graded_syntax::{Code, Span};
 use smol_str::SmolStr;
 
+pub use data::data_type;
 pub use scheme::signature;
 pub(crate) use semirings::{declared, ring};
 pub use terms::body;
 
 use crate::body::TypeBinder;
+use crate::data::Constructor;
 use crate::signature::Blanks;
 use crate::{Anchor, Error, Features, Language, Part, Signature, SourceMap, Type};
 use shadowing::Shadowing;
 use types::TypeName;
 
-/// The names that a file declares.
+/// The names that a file declares or imports.
 pub trait Scope {
-    fn value(&self, name: &SmolStr) -> Resolution;
-    fn has_type(&self, name: &SmolStr) -> bool;
+    fn value(&self, name: &SmolStr) -> Resolution<Arc<Signature>>;
+    fn constructor(&self, name: &SmolStr) -> Resolution<Constructor>;
+    /// The number of a type's parameters. A broken type is taken to fit any number.
+    fn type_arity(&self, name: &SmolStr) -> Resolution<usize>;
 }
 
-pub enum Resolution {
-    Found(Arc<Signature>),
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Resolution<T> {
+    Found(T),
     /// Declared, with an error that is reported there.
     Broken,
     Unknown,

@@ -97,7 +97,7 @@ struct Binders {
 }
 
 impl<'a> Context<'a> {
-    fn distinct(&mut self, word: WordId, seen: &mut Shadowing<'a, Span>) {
+    pub(super) fn distinct(&mut self, word: WordId, seen: &mut Shadowing<'a, Span>) {
         let (name, span) = (&self.nodes[word], self.nodes.span(word));
         match seen.get(name) {
             Some(first) => self.repeated(name, span, *first),

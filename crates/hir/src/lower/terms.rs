@@ -3,16 +3,20 @@
 use std::sync::Arc;
 
 use graded_grades::Grade;
-use graded_syntax::ast::{self, GradeId, Instance, Item, Pattern, Term, TermId, Tree, WordId};
+use graded_syntax::ast::{self, GradeId, Instance, Item, Term, TermId, Tree, WordId};
 use graded_syntax::{Code, Span, descend};
 use la_arena::Arena;
+use smallvec::SmallVec;
 
 use super::shadowing::Shadowing;
 use super::{Context, Lowered, Resolution, Scope};
-use crate::body::{Annotation, Arms, Binder, BinderId, Body, Expr, ExprId, Match, TypeBinder};
+use crate::body::{Annotation, Binder, BinderId, Body, Expr, ExprId, TypeBinder};
+use crate::core::Name;
+use crate::data::{BOOL, Constructor, DataType};
+use crate::primitive::{Constant, FUNCTIONS, Primitive};
 use crate::suggest::{listed, similar};
 use crate::{
-    Family, Features, Instances, Language, Part, Signature, Sort, SourceMap, TypeVariable,
+    Error, Family, Features, Instances, Language, Part, Signature, Sort, SourceMap, TypeVariable,
 };
 
 /// Each hole lists all that is in scope.
@@ -48,6 +52,8 @@ pub fn body(
         exprs: Arena::with_capacity(tree.nodes.term_count()),
         binders: Arena::new(),
         locals: Shadowing::default(),
+        pattern_count: 0,
+        notices: Vec::new(),
         holes: 0,
         is_whole: true,
     };
@@ -56,35 +62,47 @@ pub fn body(
     }
     let (root, equals) = (lowering.expr(term), equals.map(|right| lowering.expr(right)));
     let Lowering {
-        context: Context { type_binders, errors, .. }, exprs, binders, is_whole, ..
+        context: Context { type_binders, errors, .. },
+        exprs,
+        binders,
+        is_whole,
+        notices,
+        ..
     } = lowering;
     let (signature, is_whole) = (signature.clone(), is_whole && errors.is_empty());
     let body = Body { language, signature, exprs, binders, type_binders, root, equals, is_whole };
-    Lowered { value: Some(body), errors }
+    Lowered { value: Some(body), errors: [errors, notices].concat() }
 }
 
-struct Lowering<'a> {
-    context: Context<'a>,
+pub(super) struct Lowering<'a> {
+    pub(super) context: Context<'a>,
     exprs: Arena<Expr>,
     binders: Arena<Binder>,
-    locals: Shadowing<'a, BinderId>,
+    pub(super) locals: Shadowing<'a, BinderId>,
+    pub(super) pattern_count: usize,
+    /// Errors and warnings that leave the body whole.
+    pub(super) notices: Vec<Error>,
     holes: usize,
     is_whole: bool,
 }
 
 impl Lowering<'_> {
-    fn bind(&mut self, word: WordId) -> BinderId {
+    /// A binder that no name refers to.
+    pub(super) fn unnamed(&mut self, name: Name, span: Span) -> BinderId {
+        let binder = self.binders.alloc(Binder { name });
+        self.context.map.iter_mut().for_each(|map| _ = map.binders.insert(binder, span));
+        binder
+    }
+
+    pub(super) fn bind(&mut self, word: WordId) -> BinderId {
         let nodes = self.context.nodes;
-        let binder = self.binders.alloc(Binder { name: nodes[word].clone() });
+        let binder = self.unnamed(Name::Written(nodes[word].clone()), nodes.span(word));
         self.locals.push(&nodes[word], binder);
-        if let Some(map) = &mut self.context.map {
-            map.binders.insert(binder, nodes.span(word));
-        }
         binder
     }
 
     /// Lowers `body` with some names in scope.
-    fn under<const N: usize>(
+    pub(super) fn under<const N: usize>(
         &mut self,
         names: [WordId; N],
         body: TermId,
@@ -95,20 +113,28 @@ impl Lowering<'_> {
         (binders, body)
     }
 
-    fn expr(&mut self, term: TermId) -> ExprId {
+    pub(super) fn expr(&mut self, term: TermId) -> ExprId {
         let span = self.context.nodes.span(term);
         let expr = descend(|| self.term(term, span));
+        self.add_or_invalid(expr, span)
+    }
+
+    fn add_or_invalid(&mut self, expr: Option<Expr>, span: Span) -> ExprId {
         self.is_whole &= expr.is_some();
-        let expr = self.exprs.alloc(expr.unwrap_or(Expr::Invalid));
-        if let Some(map) = &mut self.context.map {
-            map.exprs.insert(expr, span);
-        }
+        self.add(expr.unwrap_or(Expr::Invalid), span)
+    }
+
+    pub(super) fn add(&mut self, expr: Expr, span: Span) -> ExprId {
+        let expr = self.exprs.alloc(expr);
+        self.context.map.iter_mut().for_each(|map| _ = map.exprs.insert(expr, span));
         expr
     }
 
     fn term(&mut self, term: TermId, span: Span) -> Option<Expr> {
         Some(match self.context.nodes[term] {
-            Term::Name(word) => self.name(word)?,
+            Term::Name(_) | Term::Constructor(_) | Term::Apply(..) => {
+                self.application(term, span)?
+            }
             Term::Hole(word) if self.holes < MAX_HOLES => {
                 self.holes += 1;
                 Expr::Hole(
@@ -121,13 +147,23 @@ impl Lowering<'_> {
                 return self.context.fail(self.context.error(Code::TooLarge, message, span, ""));
             }
             Term::Instantiate(word, ref given) => self.instantiate(word, given, span)?,
-            Term::Lambda { name, annotation, body } => {
-                let annotation = annotation.and_then(|annotation| self.annotation(annotation));
-                let ([binder], body) = self.under([name], body);
-                Expr::Lambda(binder, annotation, body)
-            }
-            Term::Apply(function, argument) => {
-                Expr::Apply(self.expr(function), self.expr(argument))
+            Term::Lambda(parameter, body) => self.lambda(parameter, body)?,
+            Term::Equations(ref equations) => self.equations(equations)?,
+            Term::If(parts) => self.conditional(parts, span)?,
+            Term::Literal(literal) => Expr::Constant(self.constant(literal, span)?),
+            Term::Negate(inner) => match self.context.nodes[inner] {
+                Term::Literal(literal)
+                    if !literal.is_negative
+                        && self.context.nodes[literal.word].starts_with(char::is_numeric) =>
+                {
+                    Expr::Constant(
+                        self.constant(ast::Literal { is_negative: true, ..literal }, span)?,
+                    )
+                }
+                _ => self.operate(Primitive::Negate, &[inner], span)?,
+            },
+            Term::Binary(operator, left, right) => {
+                self.operate(Primitive::Infix(operator), &[left, right], span)?
             }
             Term::TypeLambda(word, body) => {
                 self.context.require(Features::FORALL, "type abstractions", span)?;
@@ -150,16 +186,7 @@ impl Lowering<'_> {
             Term::Let { grade, pattern, scrutinee, body } => {
                 self.let_in(grade, pattern, scrutinee, body, span)?
             }
-            Term::Case { grade, scrutinee, arms } => {
-                let head = span.to(self.context.nodes.span(scrutinee));
-                self.context.require(Features::DATA, "sums", head)?;
-                let (grade, scrutinee) = (self.eliminator_grade(grade), self.expr(scrutinee));
-                let arms = Arms::Sum(arms.map(|arm| {
-                    let ([binder], body) = self.under([arm.name], arm.body);
-                    (binder, body)
-                }));
-                Expr::Match(Box::new(Match { grade, scrutinee, arms }))
-            }
+            Term::Case { grade, scrutinee, ref arms } => self.case(grade, scrutinee, arms, span)?,
             Term::Unit => {
                 self.context.require(Features::DATA, "units", span).map(|()| Expr::Unit)?
             }
@@ -179,49 +206,115 @@ impl Lowering<'_> {
         })
     }
 
-    fn let_in(
-        &mut self,
-        grade: Option<GradeId>,
-        pattern: Pattern,
-        scrutinee: TermId,
-        body: TermId,
-        span: Span,
-    ) -> Option<Expr> {
-        let nodes = self.context.nodes;
-        let (feature, what) = match pattern {
-            Pattern::Boxed(_) => (Features::BOXES, "boxes"),
-            Pattern::Pair(..) => (Features::DATA, "pairs"),
-            Pattern::Unit => (Features::DATA, "units"),
-        };
-        self.context.require(feature, what, span.to(nodes.span(scrutinee)))?;
-        let grade = match (pattern, grade) {
-            (Pattern::Boxed(_), Some(grade)) => {
-                let what = "grades on `let [x]`";
-                let allowed =
-                    self.context.require(Features::GENERAL_UNBOX, what, nodes.span(grade));
-                allowed.and_then(|()| self.context.grade(grade))
-            }
-            _ => self.eliminator_grade(grade),
-        };
-        let scrutinee = self.expr(scrutinee);
-        let arms = match pattern {
-            Pattern::Boxed(name) => {
-                let ([binder], body) = self.under([name], body);
-                Arms::Boxed(binder, body)
-            }
-            Pattern::Pair(left, right) => {
-                if nodes[left] == nodes[right] && nodes[left] != "_" {
-                    self.context.repeated(&nodes[left], nodes.span(right), nodes.span(left));
-                }
-                let (binders, body) = self.under([left, right], body);
-                Arms::Pair(binders, body)
-            }
-            Pattern::Unit => Arms::Unit(self.expr(body)),
-        };
-        Some(Expr::Match(Box::new(Match { grade, scrutinee, arms })))
+    pub(super) fn constant(&mut self, literal: ast::Literal, span: Span) -> Option<Constant> {
+        let parsed = Constant::parse(&self.context.nodes[literal.word], literal.is_negative);
+        parsed.map_or_else(
+            |message| self.context.fail(self.context.error(Code::BadLiteral, message, span, "")),
+            Some,
+        )
     }
 
-    fn eliminator_grade(&mut self, grade: Option<GradeId>) -> Option<Grade> {
+    pub(super) fn constructor(&mut self, word: WordId) -> Option<Constructor> {
+        let context = &mut self.context;
+        let (name, span) = (&context.nodes[word], context.nodes.span(word));
+        context.require(Features::DATA, "data types", span)?;
+        let error = match (context.scope.constructor(name), DataType::bool().constructor(name)) {
+            (Resolution::Found(found), _) if !found.data.serves(context.ring) => {
+                let message = format!(
+                    "`{}` has grades of `{}`, but this item is over `{}`",
+                    found.data.name, found.data.ring, context.ring
+                );
+                context.error(Code::OtherSemiring, message, span, "")
+            }
+            (Resolution::Found(found), _) | (_, Some(found)) => return Some(found),
+            (Resolution::Broken, _) => return None,
+            (Resolution::Unknown, _) => context.error(
+                Code::UnknownName,
+                format!("there is no constructor `{name}`"),
+                span,
+                "",
+            ),
+        };
+        context.fail(error)
+    }
+
+    fn operate(&mut self, primitive: Primitive, operands: &[TermId], span: Span) -> Option<Expr> {
+        if primitive.result_type() == Some(BOOL) {
+            self.context.require(Features::DATA, "`Bool`, and so no comparisons", span)?;
+        }
+        Some(Expr::Operate(primitive, operands.iter().map(|operand| self.expr(*operand)).collect()))
+    }
+
+    /// A name or a constructor, applied to any number of arguments.
+    fn application(&mut self, term: TermId, span: Span) -> Option<Expr> {
+        let nodes = self.context.nodes;
+        let (mut head, mut applications) = (term, SmallVec::<[(TermId, TermId); 4]>::new());
+        while let Term::Apply(function, argument) = nodes[head] {
+            applications.push((std::mem::replace(&mut head, function), argument));
+        }
+        let builtin = |word: WordId| {
+            let function = FUNCTIONS.iter().find(|function| function.name == nodes[word])?;
+            let is_free = self.locals.get(&nodes[word]).is_none()
+                && self.context.scope.value(&nodes[word]) == Resolution::Unknown;
+            is_free.then_some(Primitive::Function(function))
+        };
+        let mut expr = match nodes[head] {
+            Term::Name(word) if let Some(primitive) = builtin(word) => {
+                Some(self.saturate(primitive.arity(), &mut applications, span, |operands| {
+                    Expr::Operate(primitive, operands)
+                }))
+            }
+            Term::Name(word) => self.name(word),
+            Term::Constructor(word) => self.constructor(word).map(|constructor| {
+                self.saturate(
+                    constructor.variant().fields.len(),
+                    &mut applications,
+                    span,
+                    |fields| Expr::Construct(constructor, fields),
+                )
+            }),
+            _ => descend(|| self.term(head, nodes.span(head))),
+        };
+        while let Some((application, argument)) = applications.pop() {
+            let Term::Apply(function, _) = nodes[application] else {
+                unreachable!("it was an application")
+            };
+            expr = Some(Expr::Apply(
+                self.add_or_invalid(expr, nodes.span(function)),
+                self.expr(argument),
+            ));
+        }
+        expr
+    }
+
+    /// Builds a term from `arity` arguments. With too few, it is a function that takes them all.
+    fn saturate(
+        &mut self,
+        arity: usize,
+        applications: &mut SmallVec<[(TermId, TermId); 4]>,
+        span: Span,
+        build: impl FnOnce(Box<[ExprId]>) -> Expr,
+    ) -> Expr {
+        if let Some(extra) = applications.len().checked_sub(arity) {
+            return build(
+                applications
+                    .drain(extra..)
+                    .rev()
+                    .map(|(_, argument)| self.expr(argument))
+                    .collect(),
+            );
+        }
+        let binders: Vec<BinderId> =
+            (0..arity).map(|_| self.unnamed(Name::Hint("x".into()), span)).collect();
+        let whole =
+            build(binders.iter().map(|binder| self.add(Expr::Local(*binder), span)).collect());
+        binders
+            .into_iter()
+            .rev()
+            .fold(whole, |body, binder| Expr::Lambda(binder, None, self.add(body, span)))
+    }
+
+    pub(super) fn eliminator_grade(&mut self, grade: Option<GradeId>) -> Option<Grade> {
         self.graded_only(
             grade?,
             "grades on eliminators",
@@ -240,7 +333,7 @@ impl Lowering<'_> {
         context.fail(error.help(help))
     }
 
-    fn annotation(&mut self, annotation: ast::Annotation) -> Option<Box<Annotation>> {
+    pub(super) fn annotation(&mut self, annotation: ast::Annotation) -> Option<Box<Annotation>> {
         let ty = self.context.ty(annotation.ty);
         let help = "give the parameter a box type `A [r]`, and open it with `let [x] = …`";
         let grade = annotation.grade.and_then(|g| self.graded_only(g, "graded parameters", help));
@@ -274,6 +367,9 @@ impl Lowering<'_> {
                 let message = format!("nothing is named `{name}`");
                 let mut error = context.error(Code::UnknownName, message, span, "not in scope");
                 error.help.extend(similar(name, self.locals.nearest()));
+                error.help.extend(
+                    (name == "if").then(|| "an `if` needs both `then` and `else`".to_owned()),
+                );
                 error
             }
         };

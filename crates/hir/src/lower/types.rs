@@ -3,9 +3,12 @@
 use graded_grades::Grade;
 use graded_syntax::ast::{self, Arrow, GradeId, TypeId, WordId};
 use graded_syntax::{Code, Span, descend};
+use smol_str::SmolStr;
 
-use super::Context;
-use crate::suggest::similar;
+use super::{Context, Resolution};
+use crate::data::BOOL;
+use crate::primitive;
+use crate::suggest::{counted, similar};
 use crate::ty::Meta;
 use crate::{Family, Features, Mode, Part, Type, TypeKind, TypeVariable};
 
@@ -26,7 +29,8 @@ impl<'a> Context<'a> {
     pub(super) fn ty(&mut self, ty: TypeId) -> Option<Type> {
         let span = self.nodes.span(ty);
         descend(|| match self.nodes[ty] {
-            ast::Type::Named(word) => self.named_type(&self.nodes[word], span),
+            ast::Type::Named(word) => self.named_type(&self.nodes[word], 0, span),
+            ast::Type::Applied(..) => self.applied_type(ty, span),
             ast::Type::Variable(word) => self.type_variable(word),
             ast::Type::Function { from, arrow, to } => {
                 let (start, end) = (self.nodes.span(from).end, self.nodes.span(to).start);
@@ -98,22 +102,63 @@ impl<'a> Context<'a> {
         self.fail(self.error(Code::WrongArrow, message, span, "").help(help))
     }
 
-    fn named_type(&mut self, name: &'a smol_str::SmolStr, span: Span) -> Option<Type> {
-        match name.as_str() {
-            "K" => return Some(Type::k()),
-            "Unit" => return self.require(Features::DATA, "units", span).map(|()| Type::unit()),
-            _ => {}
+    fn applied_type(&mut self, mut ty: TypeId, span: Span) -> Option<Type> {
+        let mut arguments = Vec::new();
+        while let ast::Type::Applied(head, last) = self.nodes[ty] {
+            arguments.push(last);
+            ty = head;
         }
-        if let Some((_, ty)) = self.base_types.iter().find(|(known, _)| known == name) {
-            return Some(ty.clone());
-        }
-        if !self.scope.has_type(name) {
-            let error =
-                self.error(Code::UnknownName, format!("there is no type `{name}`"), span, "");
-            return self.fail(error.help(format!("the item `type {name}` would declare it")));
+        let arguments: Vec<Option<Type>> =
+            arguments.into_iter().rev().map(|argument| self.ty(argument)).collect();
+        let ast::Type::Named(word) = self.nodes[ty] else {
+            return self.fail(self.error(
+                Code::WrongArity,
+                "only a data type takes arguments",
+                span,
+                "",
+            ));
+        };
+        let head = self.named_type(&self.nodes[word], arguments.len(), self.nodes.span(ty))?;
+        arguments
+            .into_iter()
+            .try_fold(head, |head, last| Some(TypeKind::Applied(head, last?).into()))
+    }
+
+    fn named_type(&mut self, name: &'a SmolStr, arguments: usize, span: Span) -> Option<Type> {
+        let known = self.base_types.iter().find(|(known, _)| known == name && arguments == 0);
+        let arity = match name.as_str() {
+            _ if let Some((_, ty)) = known => return Some(ty.clone()),
+            "K" if arguments == 0 => return Some(Type::k()),
+            "Unit" if arguments == 0 => {
+                return self.require(Features::DATA, "units", span).map(|()| Type::unit());
+            }
+            "K" | "Unit" => 0,
+            _ => match self.scope.type_arity(name) {
+                Resolution::Found(arity) => arity,
+                Resolution::Broken => arguments,
+                Resolution::Unknown if primitive::TYPES.contains(&name.as_str()) => 0,
+                Resolution::Unknown if name == BOOL => {
+                    self.require(Features::DATA, "data types", span).map(|()| 0)?
+                }
+                Resolution::Unknown => {
+                    let error = self.error(
+                        Code::UnknownName,
+                        format!("there is no type `{name}`"),
+                        span,
+                        "",
+                    );
+                    return self
+                        .fail(error.help(format!("the item `type {name}` would declare it")));
+                }
+            },
+        };
+        if arity != arguments {
+            let message =
+                format!("`{name}` takes {}, and is given {arguments}", counted(arity, "argument"));
+            return self.fail(self.error(Code::WrongArity, message, span, ""));
         }
         let ty = Type::from(TypeKind::Base(name.clone()));
-        if self.base_types.len() < REMEMBERED {
+        if arity == 0 && self.base_types.len() < REMEMBERED {
             self.base_types.push((name, ty.clone()));
         }
         Some(ty)

@@ -1,18 +1,23 @@
 //! Checks a whole file with no database.
 
+use std::sync::Arc;
+
 use graded_grades::{Registry, builtin, solve};
 use graded_hir::core::Core;
+use graded_hir::data::Constructor;
 use graded_hir::lower::{self, Resolution, Scope};
 use graded_hir::outline::{Outline, outline};
-use graded_hir::{conclude, infer};
+use graded_hir::{Role, Signature, conclude, infer};
 use graded_syntax::{Span, parse_item};
 use smol_str::SmolStr;
 
 struct File<'a>(&'a str, Outline);
 
 impl Scope for File<'_> {
-    fn value(&self, name: &SmolStr) -> Resolution {
-        let site = &self.1.definitions[self.1.values[name]];
+    fn value(&self, name: &SmolStr) -> Resolution<Arc<Signature>> {
+        let Some(site) = self.1.values.get(name).map(|index| &self.1.definitions[*index]) else {
+            return Resolution::Unknown;
+        };
         let (tree, ring) = (self.parse(site.declaration), site.ring.as_ref().unwrap());
         let lowered = lower::signature(&tree, self.1.language.unwrap(), ring, self, None);
         Resolution::Found(
@@ -20,8 +25,23 @@ impl Scope for File<'_> {
         )
     }
 
-    fn has_type(&self, _: &SmolStr) -> bool {
-        true
+    fn constructor(&self, name: &SmolStr) -> Resolution<Constructor> {
+        let Some(site) =
+            self.1.constructors.get(name).map(|(_, index)| &self.1.definitions[*index])
+        else {
+            return Resolution::Unknown;
+        };
+        let data = lower::data_type(
+            &self.parse(site.declaration),
+            self.1.language.unwrap(),
+            site.ring.as_ref().unwrap(),
+            self,
+        );
+        Resolution::Found(data.value.unwrap().constructor(name).unwrap())
+    }
+
+    fn type_arity(&self, _: &SmolStr) -> Resolution<usize> {
+        Resolution::Broken
     }
 }
 
@@ -39,7 +59,7 @@ pub(crate) fn try_cores(text: &str) -> Result<Vec<Core>, String> {
     let file = File(text, outline(text, &registry));
     assert_eq!(file.1.errors, []);
     let mut cores = Vec::new();
-    for site in &file.1.definitions {
+    for site in file.1.definitions.iter().filter(|site| site.role != Role::Data) {
         let Resolution::Found(signature) = file.value(&site.name) else { unreachable!() };
         let tree = file.parse(site.body.or(site.declaration));
         let lowered = lower::body(&tree, file.1.language.unwrap(), &signature, &file, None);

@@ -37,9 +37,11 @@ impl<E: Fault> Grades<E> {
 
 fn atom<E: Fault>(grade: impl Parses<GradeId, E>) -> impl Parses<GradeId, E> {
     let constant = choice((
+        word_of(just(Token::Numeral).then(just(Token::Slash)).then(just(Token::Numeral)))
+            .map(Grade::Fraction),
         word(Token::Numeral).map(Grade::Numeral),
         word_of(one_of([Token::Upper, Token::Infinity])).map(Grade::Named),
-        word(Token::Fraction).map(Grade::Fraction),
+        word(Token::Decimal).map(Grade::Fraction),
         set().map(Grade::Set),
     ))
     .map_with(node);

@@ -3,16 +3,20 @@
 use chumsky::prelude::*;
 
 use super::grades::{Grades, ring, semiring_body};
-use super::terms::{lambdas, parameter, term};
+use super::patterns::Patterns;
+use super::terms::{lambdas, term};
 use super::types::Types;
-use super::{Fault, Parses, Rule, braced_list, names, word};
-use crate::ast::{Assumption, Binders, Declaration, Item, Scheme, TermId};
+use super::{Fault, Parses, Rule, braced_list, bracketed, names, node, word};
+use crate::ast::{
+    Assumption, Binders, Data, Declaration, Equation, Item, Scheme, Term, TermId, Type,
+};
 use crate::token::Token;
 
 pub(crate) fn item<E: Fault>() -> Rule<Item, E> {
     let grades = Grades::new();
     let types = Types::new(&grades);
-    let term = term(&grades, &types).boxed();
+    let patterns = Patterns::new(&types);
+    let term = term(&grades, &types, &patterns).boxed();
 
     let heading = word(Token::Lower).then_ignore(just(Token::Colon)).then(scheme(&grades).or_not());
     let heading = heading.boxed();
@@ -20,14 +24,46 @@ pub(crate) fn item<E: Fault>() -> Rule<Item, E> {
         .clone()
         .then(types.ty.clone())
         .map(|((name, scheme), ty)| Declaration { name, scheme, ty });
-    let body = word(Token::Lower)
-        .then(parameter(&types).repeated().collect())
+    let equation = word(Token::Lower)
+        .then(patterns.atom.clone().labelled("a parameter").repeated().collect())
         .then_ignore(just(Token::Equals))
         .then(term.clone())
-        .map_with(|((name, parameters), body), context| Item::Body {
-            name,
-            term: lambdas(parameters, body, context),
+        .then_ignore(just(Token::Semicolon).labelled("an argument").or_not())
+        .map(|((name, parameters), body)| Equation { name, parameters, body });
+    let equations = equation
+        .separated_by(just(Token::NextEquation).labelled("an argument"))
+        .at_least(1)
+        .collect::<Vec<_>>();
+    let body = equations.map_with(|mut equations, context| match equations.len() {
+        1 => {
+            let Equation { name, parameters, body } = equations.remove(0);
+            Item::Body { name, term: lambdas(parameters, body, context) }
+        }
+        _ => Item::Body {
+            name: equations[0].name,
+            term: node(Term::Equations(equations.into()), context),
+        },
+    });
+    let field = types
+        .atom
+        .clone()
+        .foldl_with(bracketed(grades.grade.clone()).repeated(), |inner, grade, context| {
+            node(Type::Boxed(inner, grade), context)
         });
+    let constructors = word(Token::Upper)
+        .labelled("a constructor")
+        .then(field.repeated().collect())
+        .separated_by(just(Token::Bar))
+        .at_least(1);
+    let data = word(Token::Upper)
+        .then(word(Token::Lower).repeated().collect())
+        .then(just(Token::Equals).ignore_then(constructors.collect()).or_not())
+        .map(|((name, parameters), constructors)| Data {
+            name,
+            parameters,
+            constructors: constructors.unwrap_or_default(),
+        });
+    let module = word(Token::Upper).separated_by(just(Token::Dot)).at_least(1).collect::<Vec<_>>();
     let context = word(Token::Lower)
         .then(types.annotation.clone())
         .map(|(name, annotation)| Assumption { name, annotation })
@@ -53,6 +89,8 @@ pub(crate) fn item<E: Fault>() -> Rule<Item, E> {
     choice((
         declaration.clone().map(Item::Signature),
         body,
+        just(Token::Data).ignore_then(data).map(|data| Item::Data(Box::new(data))),
+        just(Token::Import).ignore_then(module).map(|parts| Item::Import(parts.into())),
         just(Token::Assume).ignore_then(declaration).map(Item::Assume),
         just(Token::Judgement).ignore_then(judgement),
         just(Token::Equation).ignore_then(equation),

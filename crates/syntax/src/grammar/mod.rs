@@ -5,6 +5,7 @@
 
 mod grades;
 mod items;
+mod patterns;
 mod terms;
 mod types;
 
@@ -66,18 +67,26 @@ fn widened<T: Stored, E: Fault>(id: Idx<Node<T>>, context: &mut Context<'_, E>) 
 }
 
 /// Adds a node for each of several binders, as in `\x y -> t`, from the last to the first.
-fn nested<B, T: Stored, E: Fault>(
-    binders: Vec<B>,
+fn nested<B: Stored, T: Stored, E: Fault>(
+    binders: Vec<Idx<Node<B>>>,
     body: Idx<Node<T>>,
     context: &mut Context<'_, E>,
-    name: impl Fn(&B) -> WordId,
-    bind: impl Fn(B, Idx<Node<T>>) -> T,
+    bind: impl Fn(Idx<Node<B>>, Idx<Node<T>>) -> T,
 ) -> Idx<Node<T>> {
     let nodes = &mut context.state().nodes;
     binders.into_iter().rev().fold(body, |body, binder| {
-        let span = nodes.span(name(&binder)).to(nodes.span(body));
-        nodes.add_at(bind(binder, body), span)
+        nodes.add_at(bind(binder, body), nodes.span(binder).to(nodes.span(body)))
     })
+}
+
+/// Joins parts by an operator that groups to the right. `None` if there are none.
+fn nested_right<T: Stored, E: Fault>(
+    mut parts: Vec<Idx<Node<T>>>,
+    context: &mut Context<'_, E>,
+    join: impl Fn(Idx<Node<T>>, Idx<Node<T>>) -> T,
+) -> Option<Idx<Node<T>>> {
+    let last = parts.pop()?;
+    Some(nested(parts, last, context, join))
 }
 
 fn word_of<O: 'static, E: Fault>(token: impl Parses<O, E>) -> impl Parses<WordId, E> {

@@ -1,17 +1,17 @@
 //! Terms.
 
+use chumsky::pratt::{infix, left, none, prefix, right};
 use chumsky::prelude::*;
 
 use super::grades::Grades;
+use super::patterns::{Patterns, literal, side};
 use super::types::Types;
 use super::{
-    Context, Fault, Parses, braced_list, bracketed, names, nested, node, parenthesised, widened,
-    word,
+    Context, Fault, Parses, braced, braced_list, bracketed, matched, names, nested, nested_right,
+    node, parenthesised, widened, word,
 };
-use crate::ast::{Annotation, Arm, Instance, Pattern, Shape, Side, Term, TermId, TypeId, WordId};
+use crate::ast::{Arm, Instance, Operator, PatternId, Shape, Term, TermId, TypeId};
 use crate::token::Token;
-
-pub(super) type Parameter = (WordId, Option<Annotation>);
 
 enum Argument {
     Term(TermId),
@@ -20,14 +20,20 @@ enum Argument {
 
 /// What follows the first term inside parentheses.
 enum GroupEnd {
-    Pair(TermId),
+    Tuple(Vec<TermId>),
     Annotated(TypeId),
 }
 
-pub(super) fn term<E: Fault>(grades: &Grades<E>, types: &Types<E>) -> impl Parses<TermId, E> {
+pub(super) fn term<E: Fault>(
+    grades: &Grades<E>,
+    types: &Types<E>,
+    patterns: &Patterns<E>,
+) -> impl Parses<TermId, E> {
     recursive(|term| {
         let lambda = just(Token::Lambda)
-            .ignore_then(parameter(types).repeated().at_least(1).collect())
+            .ignore_then(
+                patterns.atom.clone().labelled("a parameter").repeated().at_least(1).collect(),
+            )
             .then_ignore(just(Token::Arrow))
             .then(term.clone())
             .map_with(|(parameters, body), context| {
@@ -38,64 +44,123 @@ pub(super) fn term<E: Fault>(grades: &Grades<E>, types: &Types<E>) -> impl Parse
             .then_ignore(just(Token::Arrow))
             .then(term.clone())
             .map_with(|(names, body), context| {
-                widened(nested(names, body, context, |name| *name, Term::TypeLambda), context)
+                widened(nested(names, body, context, Term::TypeLambda), context)
             });
-        choice((
-            let_in(term.clone(), grades).boxed(),
-            lambda.boxed(),
+        let conditional = just(Token::If)
+            .ignore_then(term.clone())
+            .then(term.clone().delimited_by(just(Token::Then), just(Token::Else)))
+            .then(term.clone())
+            .map_with(|((condition, yes), no), context| {
+                node(Term::If([condition, yes, no]), context)
+            });
+        let operand = choice((
             application(term.clone(), grades, types).boxed(),
-            case(term, grades).boxed(),
+            let_in(term.clone(), grades, types, patterns).boxed(),
+            lambda.boxed(),
+            case(term, grades, patterns).boxed(),
+            conditional.boxed(),
             type_lambda.boxed(),
-        ))
-        .labelled("a term")
+        ));
+        operators(operand.labelled("a term")).labelled("a term")
     })
 }
 
-pub(super) fn parameter<E: Fault>(types: &Types<E>) -> impl Parses<Parameter, E> {
-    let annotated = parenthesised(word(Token::Lower).then(types.annotation.clone().map(Some)));
-    word(Token::Lower).map(|name| (name, None)).or(annotated).labelled("a parameter")
+fn operators<E: Fault>(operand: impl Parses<TermId, E>) -> impl Parses<TermId, E> {
+    let at = |level: u16| {
+        let operator = move |token: Token| {
+            Operator::ALL.iter().copied().find(|own| own.token() == token && own.level() == level)
+        };
+        chumsky::primitive::select(move |token: Token, _| operator(token)).labelled("an operator")
+    };
+    let join = |left: TermId, operator: Operator, right: TermId, context: &mut Context<'_, E>| {
+        node(Term::Binary(operator, left, right), context)
+    };
+    operand.pratt((
+        infix(left(Operator::MULTIPLICATIVE), at(Operator::MULTIPLICATIVE), join),
+        infix(left(Operator::ADDITIVE), at(Operator::ADDITIVE), join),
+        prefix(
+            Operator::MULTIPLICATIVE,
+            just(Token::Minus),
+            |_, inner: TermId, context: &mut Context<'_, E>| node(Term::Negate(inner), context),
+        ),
+        infix(right(Operator::APPEND), at(Operator::APPEND), join),
+        infix(none(Operator::COMPARISON), at(Operator::COMPARISON), join),
+        infix(right(Operator::AND), at(Operator::AND), join),
+        infix(right(Operator::OR), at(Operator::OR), join),
+    ))
 }
 
 pub(super) fn lambdas<E: Fault>(
-    parameters: Vec<Parameter>,
+    parameters: Vec<PatternId>,
     body: TermId,
     context: &mut Context<'_, E>,
 ) -> TermId {
-    let bind =
-        |(name, annotation): Parameter, body: TermId| Term::Lambda { name, annotation, body };
-    nested(parameters, body, context, |parameter| parameter.0, bind)
+    nested(parameters, body, context, Term::Lambda)
 }
 
-fn let_in<E: Fault>(term: impl Parses<TermId, E>, grades: &Grades<E>) -> impl Parses<TermId, E> {
-    let both = word(Token::Lower).then_ignore(just(Token::Comma)).then(word(Token::Lower));
-    let pattern = choice((
-        bracketed(word(Token::Lower)).map(Pattern::Boxed),
-        parenthesised(both.or_not())
-            .map(|both| both.map_or(Pattern::Unit, |(left, right)| Pattern::Pair(left, right))),
-    ));
-    just(Token::Let)
-        .ignore_then(grades.marked().or_not())
-        .then(pattern.labelled("a pattern (`[x]`, `(x, y)` or `()`)"))
-        .then(term.clone().delimited_by(just(Token::Equals), just(Token::In)))
-        .then(term)
-        .map_with(|(((grade, pattern), scrutinee), body), context| {
-            node(Term::Let { grade, pattern, scrutinee, body }, context)
-        })
+fn let_in<E: Fault>(
+    term: impl Parses<TermId, E>,
+    grades: &Grades<E>,
+    types: &Types<E>,
+    patterns: &Patterns<E>,
+) -> impl Parses<TermId, E> {
+    let typed = just(Token::Colon).ignore_then(types.ty.clone()).or_not();
+    let binding = grades
+        .marked()
+        .or_not()
+        .then(patterns.pattern.clone())
+        .then(patterns.atom.clone().labelled("`=`").repeated().collect::<Vec<_>>())
+        .then(typed)
+        .then_ignore(just(Token::Equals))
+        .then(term.clone())
+        .map_with(|((((grade, pattern), parameters), ty), value), context| {
+            let value = lambdas(parameters, value, context);
+            let nodes = &mut context.state().nodes;
+            (
+                grade,
+                pattern,
+                ty.map_or(value, |ty| nodes.add_at(Term::Annotated(value, ty), nodes.span(value))),
+            )
+        });
+    let bindings = binding
+        .separated_by(just(Token::Semicolon))
+        .at_least(1)
+        .allow_trailing()
+        .collect::<Vec<_>>();
+    bindings.delimited_by(just(Token::Let), just(Token::In)).then(term).map_with(
+        |(bindings, body), context| {
+            let whole = matched(context);
+            let nodes = &mut context.state().nodes;
+            let bind = |body: TermId, (grade, pattern, scrutinee): (_, PatternId, _)| {
+                nodes.add_at(
+                    Term::Let { grade, pattern, scrutinee, body },
+                    nodes.span(pattern).to(whole),
+                )
+            };
+            let first = bindings.into_iter().rev().fold(body, bind);
+            widened(first, context)
+        },
+    )
 }
 
-fn case<E: Fault>(term: impl Parses<TermId, E>, grades: &Grades<E>) -> impl Parses<TermId, E> {
-    let arm = |constructor: Token| {
-        word(Token::Lower)
-            .delimited_by(just(constructor), just(Token::Arrow))
-            .then(term.clone())
-            .map(|(name, body)| Arm { name, body })
-    };
-    let arms = arm(Token::Inj1).then_ignore(just(Token::Semicolon)).then(arm(Token::Inj2));
+fn case<E: Fault>(
+    term: impl Parses<TermId, E>,
+    grades: &Grades<E>,
+    patterns: &Patterns<E>,
+) -> impl Parses<TermId, E> {
+    let arm = patterns
+        .pattern
+        .clone()
+        .then_ignore(just(Token::Arrow))
+        .then(term.clone())
+        .map(|(pattern, body)| Arm { pattern, body });
+    let arms =
+        arm.separated_by(just(Token::Semicolon)).at_least(1).allow_trailing().collect::<Vec<_>>();
     just(Token::Case)
         .ignore_then(grades.marked().or_not())
-        .then(term.clone())
+        .then(term)
         .then_ignore(just(Token::Of))
-        .then(arms.delimited_by(just(Token::OpenBrace), just(Token::CloseBrace)))
+        .then(braced(arms))
         .map_with(|((grade, scrutinee), arms), context| {
             node(Term::Case { grade, scrutinee, arms: arms.into() }, context)
         })
@@ -107,7 +172,6 @@ fn application<E: Fault>(
     types: &Types<E>,
 ) -> impl Parses<TermId, E> {
     let atom = atom(term, grades, types).boxed();
-    let side = select! { Token::Inj1 => Side::Left, Token::Inj2 => Side::Right };
     let shape = select! {
         Token::PushPair => Shape::Pair,
         Token::PushSum => Shape::Sum,
@@ -115,19 +179,34 @@ fn application<E: Fault>(
     };
     let head = choice((
         atom.clone(),
-        side.then(atom.clone()).map(|(side, inner)| Term::Inject(side, inner)).map_with(node),
+        side().then(atom.clone()).map(|(side, inner)| Term::Inject(side, inner)).map_with(node),
         shape.then(atom.clone()).map(|(shape, inner)| Term::Push(shape, inner)).map_with(node),
     ));
     let argument = choice((
         atom.map(Argument::Term),
         just(Token::At).ignore_then(types.atom.clone()).map(Argument::Type),
     ));
-    head.foldl_with(argument.labelled("an argument").repeated(), |function, argument, context| {
-        match argument {
+    let applied = head.foldl_with(
+        argument.labelled("an argument").repeated(),
+        |function, argument, context| match argument {
             Argument::Term(argument) => node(Term::Apply(function, argument), context),
             Argument::Type(argument) => node(Term::TypeApply(function, argument), context),
-        }
-    })
+        },
+    );
+    let name = word(Token::Lower)
+        .map(Term::Name)
+        .or(word(Token::Upper).map(Term::Constructor))
+        .map_with(node);
+    let quoted =
+        name.delimited_by(just(Token::Backquote), just(Token::Backquote)).labelled("an operator");
+    let applied = applied.boxed();
+    applied.clone().foldl_with(
+        quoted.then(applied).repeated(),
+        |left, (function, right), context| {
+            let partial = node(Term::Apply(function, left), context);
+            node(Term::Apply(partial, right), context)
+        },
+    )
 }
 
 fn atom<E: Fault>(
@@ -142,19 +221,33 @@ fn atom<E: Fault>(
         None => Term::Name(name),
     });
     let group_end = choice((
-        just(Token::Comma).ignore_then(term.clone()).map(GroupEnd::Pair),
+        just(Token::Comma)
+            .ignore_then(term.clone())
+            .repeated()
+            .at_least(1)
+            .collect()
+            .map(GroupEnd::Tuple),
         just(Token::Colon).ignore_then(types.ty.clone()).map(GroupEnd::Annotated),
     ));
     let group = parenthesised(term.clone().then(group_end.or_not()).or_not()).map_with(
         |inside, context| match inside {
             None => node(Term::Unit, context),
             Some((only, None)) => widened(only, context),
-            Some((left, Some(GroupEnd::Pair(right)))) => node(Term::Pair(left, right), context),
+            Some((first, Some(GroupEnd::Tuple(rest)))) => {
+                let rest = nested_right(rest, context, Term::Pair)
+                    .expect("a comma was followed by a term");
+                node(Term::Pair(first, rest), context)
+            }
             Some((term, Some(GroupEnd::Annotated(ty)))) => node(Term::Annotated(term, ty), context),
         },
     );
     let promotion = bracketed(term.then(grades.marked().or_not()))
         .map(|(inner, grade)| Term::Promote(inner, grade));
-    let hole = word(Token::Hole).map(Term::Hole).map_with(node);
-    choice((name.map_with(node), group, promotion.map_with(node), hole)).labelled("an argument")
+    let other = choice((
+        promotion,
+        word(Token::Upper).map(Term::Constructor),
+        literal().map(Term::Literal),
+        word(Token::Hole).map(Term::Hole),
+    ));
+    choice((name.map_with(node), group, other.map_with(node))).labelled("an argument")
 }

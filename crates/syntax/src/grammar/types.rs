@@ -3,7 +3,9 @@
 use chumsky::prelude::*;
 
 use super::grades::Grades;
-use super::{Fault, Parses, Rule, bracketed, names, nested, node, parenthesised, widened, word};
+use super::{
+    Fault, Parses, Rule, bracketed, names, nested, nested_right, node, parenthesised, widened, word,
+};
 use crate::ast::{Annotation, Arrow, Type, TypeId};
 use crate::token::Token;
 
@@ -17,7 +19,13 @@ pub(super) struct Types<E: Fault> {
 impl<E: Fault> Types<E> {
     pub(super) fn new(grades: &Grades<E>) -> Self {
         let ty = recursive(|ty| {
-            let boxed = atom(ty.clone())
+            let argument = atom(ty.clone()).boxed();
+            let applied = argument
+                .clone()
+                .foldl_with(argument.labelled("`[`").repeated(), |head, argument, context| {
+                    node(Type::Applied(head, argument), context)
+                });
+            let boxed = applied
                 .foldl_with(bracketed(grades.grade.clone()).repeated(), |inner, grade, context| {
                     node(Type::Boxed(inner, grade), context)
                 });
@@ -40,7 +48,7 @@ impl<E: Fault> Types<E> {
                 .then_ignore(just(Token::Dot))
                 .then(ty)
                 .map_with(|(names, body), context| {
-                    widened(nested(names, body, context, |name| *name, Type::Forall), context)
+                    widened(nested(names, body, context, Type::Forall), context)
                 });
             function.or(forall).labelled("a type")
         });
@@ -68,12 +76,10 @@ fn chain<E: Fault>(
     join: fn(TypeId, TypeId) -> Type,
 ) -> impl Parses<TypeId, E> {
     let rest = just(operator).ignore_then(operand.clone()).repeated().collect::<Vec<_>>();
-    operand.then(rest).map_with(move |(first, mut rest), context| {
-        let Some(last) = rest.pop() else { return first };
-        let nodes = &mut context.state().nodes;
-        rest.into_iter().rev().chain([first]).fold(last, |right, left| {
-            let span = nodes.span(left).to(nodes.span(right));
-            nodes.add_at(join(left, right), span)
-        })
+    operand.then(rest).map_with(move |(first, rest), context| {
+        match nested_right(rest, context, join) {
+            Some(rest) => node(join(first, rest), context),
+            None => first,
+        }
     })
 }

@@ -11,6 +11,8 @@ use graded_hir::{Family, Features, Language};
 pub(crate) enum Type {
     K,
     Unit,
+    Int,
+    Option(Box<Type>),
     /// `forall a. a %1 -> a`
     Identity,
     Function(Box<Type>, Option<Element>, Box<Type>),
@@ -20,17 +22,17 @@ pub(crate) enum Type {
 }
 
 pub(crate) type Variable = (String, Type);
-type Usage = BTreeMap<String, Element>;
+pub(crate) type Usage = BTreeMap<String, Element>;
 
 #[derive(Clone)]
 pub(crate) struct Term {
     pub(crate) text: String,
     pub(crate) ty: Type,
-    usage: Usage,
+    pub(crate) usage: Usage,
 }
 
 pub(crate) struct Generator {
-    rng: Rng,
+    pub(crate) rng: Rng,
     pub(crate) language: Language,
     pub(crate) ring: Base,
     /// The graded variables in scope. Linear ones are passed to the subterm that must use them.
@@ -53,9 +55,11 @@ impl Generator {
 
     /// The header, and the definitions that terms so far refer to.
     pub(crate) fn preamble(&self) -> String {
-        let extension = if self.language.general_unbox { "extension GeneralUnbox\n" } else { "" };
+        let extension =
+            if self.has(Features::GENERAL_UNBOX) { "extension GeneralUnbox\n" } else { "" };
+        let data = if self.has(Features::DATA) { crate::surface::DATA } else { "" };
         format!(
-            "calculus {}\n{extension}semiring {}\n{}",
+            "calculus {}\n{extension}{data}semiring {}\n{}",
             self.language.calculus,
             self.ring.name(),
             self.definitions
@@ -66,7 +70,7 @@ impl Generator {
         self.language.family() == Family::Graded
     }
 
-    fn has(&self, features: Features) -> bool {
+    pub(crate) fn has(&self, features: Features) -> bool {
         self.language.has(features)
     }
 
@@ -74,6 +78,8 @@ impl Generator {
         match ty {
             Type::K => "K".to_owned(),
             Type::Unit => "Unit".to_owned(),
+            Type::Int => "Int".to_owned(),
+            Type::Option(a) => format!("(Option ({}))", self.show(a)),
             Type::Identity => "(forall a. a %1 -> a)".to_owned(),
             Type::Function(a, grade, b) => {
                 let arrow = match grade {
@@ -103,7 +109,7 @@ impl Generator {
     }
 
     /// `left + scale * right`
-    fn add(&self, left: &Usage, scale: Option<&Element>, right: &Usage) -> Usage {
+    pub(crate) fn add(&self, left: &Usage, scale: Option<&Element>, right: &Usage) -> Usage {
         let mut sum = left.clone();
         for (name, usage) in right {
             let scaled = scale.map_or(usage.clone(), |scale| self.ring.mul(scale, usage));
@@ -148,7 +154,7 @@ impl Generator {
         }
     }
 
-    fn variable(&self, (text, ty): Variable) -> Term {
+    pub(crate) fn variable(&self, (text, ty): Variable) -> Term {
         let cost = match self.language.family() {
             Family::Cartesian => self.ring.read(&Literal::Named("Many".into())).unwrap(),
             _ => self.ring.one(),
@@ -177,7 +183,7 @@ impl Generator {
     }
 
     /// Holds two terms, in a pair if the calculus has them.
-    fn both(&mut self, a: Term, b: Term) -> Term {
+    pub(crate) fn both(&mut self, a: Term, b: Term) -> Term {
         let usage = self.add(&a.usage, None, &b.usage);
         if self.has(Features::DATA) {
             return Term {
@@ -204,6 +210,7 @@ impl Generator {
                 self.both(rest, self.variable(last))
             }
             (None, Some(graded)) if self.rng.u8(..4) > 0 => self.variable(graded),
+            _ if self.rng.u8(..3) == 0 => self.number(),
             _ if self.has(Features::DATA) => {
                 Term { text: "()".to_owned(), ty: Type::Unit, usage: Usage::new() }
             }
@@ -244,14 +251,15 @@ impl Generator {
         Term { text: format!("({} {})", function.text, argument.text), ty: *result, usage }
     }
 
-    fn promote(&self, inner: Term, grade: Element) -> Term {
+    pub(crate) fn promote(&self, inner: Term, grade: Element) -> Term {
         let usage = self.add(&Usage::new(), Some(&grade), &inner.usage);
         Term { text: format!("[{}]", inner.text), ty: Type::Boxed(inner.ty.into(), grade), usage }
     }
 
     fn data(&mut self, linear: Vec<Variable>, depth: u8) -> Term {
         let (left, right) = self.share(linear.clone());
-        match self.rng.u8(..5) {
+        match self.rng.u8(..6) {
+            5 => self.option(linear, depth),
             0 if linear.is_empty() => {
                 Term { text: "()".to_owned(), ty: Type::Unit, usage: Usage::new() }
             }
@@ -347,7 +355,7 @@ impl Generator {
         }
     }
 
-    fn redex(&mut self, argument: Term, linear: Vec<Variable>, depth: u8) -> Term {
+    pub(crate) fn redex(&mut self, argument: Term, linear: Vec<Variable>, depth: u8) -> Term {
         let function = self.lambda(argument.ty.clone(), linear, depth);
         self.apply(function, argument)
     }
@@ -386,6 +394,11 @@ impl Generator {
 
     fn eliminate(&mut self, scrutinee: Term, linear: Vec<Variable>, depth: u8) -> Term {
         let scrutinee = if self.rng.bool() { self.push(scrutinee) } else { scrutinee };
+        if self.has(Features::DATA)
+            && (self.rng.u8(..4) == 0 || matches!(scrutinee.ty, Type::Option(_)))
+        {
+            return self.clauses(scrutinee, linear, depth);
+        }
         let (x, y) = (self.name(), self.name());
         let (pattern, grade, body) = match scrutinee.ty.clone() {
             Type::Boxed(content, grade) => {
@@ -425,7 +438,8 @@ impl Generator {
                 let result = self.apply(scrutinee, self.variable(argument));
                 return if rest.is_empty() { result } else { self.eliminate(result, rest, depth) };
             }
-            Type::K => return self.redex(scrutinee, linear, depth),
+            Type::Int => return self.arithmetic(scrutinee, linear, depth),
+            Type::K | Type::Option(_) => return self.redex(scrutinee, linear, depth),
         };
         let usage = self.add(&body.usage, grade.as_ref(), &scrutinee.usage);
         Term {
@@ -450,7 +464,7 @@ impl Generator {
         depth: u8,
     ) -> Term {
         let is_all_graded = self.is_graded() || boxed.text.starts_with('[');
-        let scale = (self.language.general_unbox && is_all_graded).then(|| self.grade());
+        let scale = (self.has(Features::GENERAL_UNBOX) && is_all_graded).then(|| self.grade());
         let allowed = scale.as_ref().map_or(grade.clone(), |scale| self.ring.mul(scale, &grade));
         let bound = [x.clone()];
         let mut body = self.under(&bound, true, linear.clone(), |this, all| this.term(all, depth));

@@ -3,6 +3,7 @@
 mod generate;
 #[path = "../../../hir/tests/support/mod.rs"]
 mod support;
+mod surface;
 
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
@@ -32,7 +33,9 @@ fn setting(seed: u64) -> (Generator, Vec<Variable>) {
     let rings = match language.family() {
         Family::Cartesian => vec![builtin::linearity(), builtin::affine()],
         _ => {
-            language.general_unbox = language.has(Features::BOXES) && round % 5 == 4;
+            language
+                .extensions
+                .set(Features::GENERAL_UNBOX, language.has(Features::BOXES) && round % 5 == 4);
             use builtin::*;
             vec![nat(), nat_leq(), linearity(), security(), interval(), matrices(), affine()]
         }
@@ -141,18 +144,16 @@ fn the_generator_makes_redexes_cases_and_pushes() {
         "{redexes}% take a step; of those that can, {cases}% have a case and {pushes}% a push; steps: {rules:?}"
     );
     assert!(redexes > 60 && cases > 20 && pushes > 20);
-    assert!(rules.len() == 10 && rules.values().all(|count| *count >= 3), "{rules:?}");
+    assert!(rules.len() == 12 && rules.values().all(|count| *count >= 3), "{rules:?}");
 }
 
 #[test]
 fn progress_a_closed_term_steps_to_a_value() {
     for sample in SAMPLES.iter().filter(|sample| sample.context.is_empty()) {
         let last = sample.steps().pop().map_or(sample.core().clone(), |step| step.result);
-        let is_value = match last.terms[last.root] {
-            Term::Lambda(..) | Term::TypeLambda(..) | Term::Promote(..) => true,
-            Term::Unit | Term::Pair(..) | Term::Inject(..) => true,
-            _ => false,
-        };
+        let root = &last.terms[last.root];
+        let is_value =
+            root.head().is_some() || matches!(root, Term::Lambda(..) | Term::TypeLambda(..));
         assert!(is_value, "stuck at {} in {sample}", erase::show(&last));
     }
 }
@@ -193,7 +194,7 @@ fn value_by_steps(mut core: Core, cores: Program) -> Core {
         core = next.result;
     }
     let node = core.terms[core.root].clone();
-    if matches!(node, Term::Pair(..) | Term::Inject(..) | Term::Promote(..)) {
+    if node.head().is_some() {
         let whole = core.clone();
         let node = node.map_children(|_, root| {
             let part = value_by_steps(Core { root, ..whole.clone() }, cores);
@@ -289,7 +290,7 @@ fn translations_preserve_steps() {
 fn equal_terms(sample: &Sample) -> Vec<String> {
     let t = format!("({} : {})", sample.text, sample.shown_type);
     let expanded = match &sample.ty {
-        Type::K => t.clone(),
+        Type::K | Type::Int | Type::Option(_) => t.clone(),
         Type::Unit => format!("let () = {t} in ()"),
         Type::Identity => format!("/\\e -> {t} @e"),
         Type::Function(..) => format!("\\e -> {t} e"),
@@ -366,6 +367,12 @@ fn public_part(core: &Core, term: TermId, ty: &Type) -> String {
         (Term::Inject(side, inner, _), Type::Sum(a, b)) => {
             format!("{} {}", side.keyword(), public_part(core, *inner, side.pick(a, b)))
         }
+        (Term::Constant(constant), _) => constant.to_string(),
+        (Term::Construct(option), Type::Option(ty)) => option
+            .fields
+            .iter()
+            .map(|field| public_part(core, *field, ty))
+            .fold("option".to_owned(), |a, b| a + &b),
         _ => "_".to_owned(),
     }
 }

@@ -16,6 +16,9 @@ pub(crate) struct Arguments {
     /// How errors are written
     #[arg(long, global = true, value_enum, default_value_t = Format::Human)]
     pub(crate) format: Format,
+    /// Also look for imported modules in this folder; may be repeated
+    #[arg(long, short = 'I', global = true, value_name = "DIR")]
+    pub(crate) include: Vec<PathBuf>,
 }
 
 const EXIT_STATUS: &str = "Exit status: 0 if all is well, 1 if a program has errors, 2 for wrong \

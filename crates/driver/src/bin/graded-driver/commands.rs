@@ -6,10 +6,11 @@ use graded_driver::{Build, Compiler, Error, Stage};
 use rayon::prelude::*;
 use serde_json::json;
 
+use crate::Session;
 use crate::arguments::{BuildArguments, CheckArguments, InferArguments};
 use crate::inputs::{self, Input};
-use crate::outputs;
 use crate::reporter::{Reporter, counted};
+use crate::{modules, outputs};
 
 /// Asks a question of each input, on all cores if there are several. The answers are in order.
 pub(crate) fn ask<T: Send>(
@@ -31,6 +32,11 @@ fn titled(comment: &str, text: &str, input: &Input, inputs: &[Input]) -> String 
     }
 }
 
+/// The inputs that the command line names, which come first.
+fn named(inputs: &[Input]) -> &[Input] {
+    &inputs[..inputs.partition_point(|input| !input.is_imported)]
+}
+
 fn print_stages(inputs: &[Input], stage: Stage, texts: Vec<String>, reporter: &mut Reporter) {
     for (input, text) in inputs.iter().zip(texts) {
         let object =
@@ -42,11 +48,13 @@ fn print_stages(inputs: &[Input], stage: Stage, texts: Vec<String>, reporter: &m
     }
 }
 
-pub(crate) fn check(compiler: &mut Compiler, arguments: &CheckArguments, reporter: &mut Reporter) {
-    let inputs = inputs::load(compiler, &arguments.paths, None, reporter);
+pub(crate) fn check(session: &mut Session<'_>, arguments: &CheckArguments) {
+    let inputs = inputs::load(session, &arguments.paths, None);
+    let Session { compiler, reporter, .. } = session;
     let diagnostics = ask(&inputs, |path| compiler.check(path));
     if let Some(stage) = arguments.emit {
-        print_stages(&inputs, stage, ask(&inputs, |path| compiler.stage(path, stage)), reporter);
+        let named = named(&inputs);
+        print_stages(named, stage, ask(named, |path| compiler.stage(path, stage)), reporter);
     }
     diagnostics.iter().for_each(|diagnostics| reporter.diagnostics(diagnostics));
     if reporter.is_well() && !inputs.is_empty() && arguments.emit.is_none() {
@@ -54,10 +62,18 @@ pub(crate) fn check(compiler: &mut Compiler, arguments: &CheckArguments, reporte
     }
 }
 
-pub(crate) fn build(compiler: &mut Compiler, arguments: &BuildArguments, reporter: &mut Reporter) {
+pub(crate) fn build(session: &mut Session<'_>, arguments: &BuildArguments) {
     let folder = Some(arguments.output.as_path()).filter(|path| !inputs::is_standard_stream(path));
-    let inputs = inputs::load(compiler, &arguments.check.paths, folder, reporter);
-    let builds = || ask(&inputs, |path| compiler.build(path, arguments.target.target()));
+    let mut inputs = inputs::load(session, &arguments.check.paths, folder);
+    let Session { compiler, reporter, .. } = session;
+    // With no folder for the modules to go in, each output has them in it.
+    let is_bundled = folder.is_none() || arguments.check.emit.is_some();
+    match is_bundled {
+        true => inputs.retain(|input| !input.is_imported),
+        false => inputs.extend(modules::from_library(compiler, &inputs)),
+    }
+    let build = if is_bundled { Compiler::bundle } else { Compiler::build };
+    let builds = || ask(&inputs, |path| build(compiler, path, arguments.target.target()));
     if let Some(stage) = arguments.check.emit {
         let texts = ask(&inputs, |path| match arguments.target.given() {
             Some(target) if stage == Stage::Core => compiler.translated_core(path, target),
@@ -89,9 +105,14 @@ pub(crate) fn build(compiler: &mut Compiler, arguments: &BuildArguments, reporte
     }
 }
 
-pub(crate) fn infer(compiler: &mut Compiler, arguments: &InferArguments, reporter: &mut Reporter) {
-    let inputs = inputs::load(compiler, &arguments.paths, None, reporter);
+pub(crate) fn infer(session: &mut Session<'_>, arguments: &InferArguments) {
+    let inputs = inputs::load(session, &arguments.paths, None);
+    let Session { compiler, reporter, .. } = session;
     for (input, inferred) in inputs.iter().zip(ask(&inputs, |path| compiler.infer(path))) {
+        if input.is_imported {
+            reporter.diagnostics(&inferred.diagnostics);
+            continue;
+        }
         let signatures = || inferred.signatures.iter();
         let objects = signatures().map(|own| json!({"type": "signature", "file": input.name, "item": own.item, "text": own.text}));
         let text = || {
@@ -99,7 +120,7 @@ pub(crate) fn infer(compiler: &mut Compiler, arguments: &InferArguments, reporte
                 "--",
                 &signatures().flat_map(|own| [&own.text, "\n"]).collect::<String>(),
                 input,
-                &inputs,
+                named(&inputs),
             )
         };
         reporter.results(text, objects);
@@ -113,7 +134,7 @@ pub(crate) fn infer(compiler: &mut Compiler, arguments: &InferArguments, reporte
     }
 }
 
-pub(crate) fn semirings(compiler: &Compiler, reporter: &mut Reporter) {
+pub(crate) fn semirings(Session { compiler, reporter, .. }: &mut Session<'_>) {
     let semirings = compiler.semirings();
     let text =
         || semirings.iter().map(|own| format!("{:20} {}\n", own.name, own.reading)).collect();

@@ -3,11 +3,10 @@
 use std::ops::ControlFlow;
 
 use comfy_table::{ContentArrangement, Table, presets};
-use graded_driver::{
-    Account, Compiler, Finding, Outcome, Property, Run, RunOptions, Step, VerifyOptions,
-};
+use graded_driver::{Account, Finding, Outcome, Property, Run, RunOptions, Step, VerifyOptions};
 use serde_json::{Value, json};
 
+use crate::Session;
 use crate::arguments::{RunArguments, VerifyArguments};
 use crate::commands::ask;
 use crate::inputs;
@@ -27,12 +26,14 @@ fn step_object(step: &Step) -> Value {
     json!({"type": "step", "rule": step.rule, "term": step.after})
 }
 
-pub(crate) fn run(compiler: &mut Compiler, arguments: &RunArguments, reporter: &mut Reporter) {
+pub(crate) fn run(session: &mut Session<'_>, arguments: &RunArguments) {
     if arguments.file.is_dir() {
-        return reporter
+        return session
+            .reporter
             .trouble(&format!("{} is a folder, and `run` takes a file", arguments.file.display()));
     }
-    let inputs = inputs::load(compiler, std::slice::from_ref(&arguments.file), None, reporter);
+    let inputs = inputs::load(session, std::slice::from_ref(&arguments.file), None);
+    let Session { compiler, reporter, .. } = session;
     let Some(input) = inputs.first() else { return };
     let mut options = RunOptions::default();
     options.name.clone_from(&arguments.name);
@@ -79,12 +80,10 @@ fn print_accounts(accounts: &[Account], reporter: &mut Reporter) {
     reporter.results(|| format!("\n{}\n", table().trim_fmt()), accounts.iter().map(object));
 }
 
-pub(crate) fn verify(
-    compiler: &mut Compiler,
-    arguments: &VerifyArguments,
-    reporter: &mut Reporter,
-) {
-    let inputs = inputs::load(compiler, &arguments.paths, None, reporter);
+pub(crate) fn verify(session: &mut Session<'_>, arguments: &VerifyArguments) {
+    let mut inputs = inputs::load(session, &arguments.paths, None);
+    inputs.retain(|input| !input.is_imported);
+    let Session { compiler, reporter, .. } = session;
     let mut options = VerifyOptions::default();
     (options.target, options.fuel, options.trace) =
         (arguments.target.given(), arguments.fuel, arguments.trace);

@@ -10,16 +10,22 @@ use graded_driver::Compiler;
 use walkdir::{DirEntry, WalkDir};
 
 use crate::reporter::Reporter;
+use crate::{Session, modules};
 
 pub(crate) const EXTENSION: &str = "grd";
 /// Above the compiler's limit, so that it reports a larger file, and an endless stream ends.
 const MAX_READ: u64 = 257 << 20;
 
+#[derive(Clone, Default)]
 pub(crate) struct Input {
     /// How messages name it, and its path in the compiler.
     pub(crate) name: String,
     /// Its path below the folder it was found in, which its output mirrors.
     pub(crate) relative: PathBuf,
+    /// The folder that its imports are found from.
+    pub(crate) root: PathBuf,
+    /// Whether it is there only because another imports it.
+    pub(crate) is_imported: bool,
     /// `None` for a stream.
     pub(crate) canonical: Option<PathBuf>,
     /// A hash of the bytes that were read, to tell whether the file has changed since.
@@ -30,41 +36,51 @@ pub(crate) fn is_standard_stream(path: &Path) -> bool {
     path == Path::new("-")
 }
 
-/// Reads each source into the compiler, once. Folder walks leave out the folder `skipped`.
+/// Reads each source into the compiler, once, and then the modules that they import. Folder walks
+/// leave out the folder `skipped`.
 pub(crate) fn load(
-    compiler: &mut Compiler,
+    session: &mut Session<'_>,
     paths: &[PathBuf],
     skipped: Option<&Path>,
-    reporter: &mut Reporter,
 ) -> Vec<Input> {
+    let Session { compiler, reporter, includes } = session;
+    for folder in includes.iter().filter(|folder| !folder.is_dir()) {
+        reporter.trouble(&format!("cannot include {}: it is not a folder", folder.display()));
+    }
     let skipped = skipped.and_then(|folder| folder.canonicalize().ok());
     let current = [PathBuf::from(".")];
     let (mut inputs, mut seen) = (Vec::new(), HashSet::new());
     for path in if paths.is_empty() { &current } else { paths } {
-        let found = match path.file_name() {
-            _ if is_standard_stream(path) => vec![(path.clone(), PathBuf::from("stdin"))],
-            _ if path.is_dir() => walk(path, skipped.as_deref(), reporter),
-            name => vec![(path.clone(), PathBuf::from(name.unwrap_or_default()))],
+        let around = path.parent().unwrap_or(path);
+        let (root, found) = match path.file_name() {
+            _ if is_standard_stream(path) => (around, vec![(path.clone(), PathBuf::from("stdin"))]),
+            _ if path.is_dir() => (&**path, walk(path, skipped.as_deref(), reporter)),
+            name => (around, vec![(path.clone(), PathBuf::from(name.unwrap_or_default()))]),
         };
         for (path, relative) in found {
-            let canonical = path.canonicalize().ok().filter(|_| !is_standard_stream(&path));
-            if !seen.insert(canonical.clone().unwrap_or_else(|| path.clone())) {
-                continue;
-            }
-            let name = match is_standard_stream(&path) {
-                true => "<stdin>".to_owned(),
-                false => path.display().to_string(),
-            };
-            match read(&path) {
-                Ok(contents) => {
-                    compiler.set_source(&name, &contents);
-                    inputs.push(Input { name, relative, canonical, digest: digest(&contents) });
-                }
-                Err(error) => reporter.cannot("read", &path, &error),
+            if seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone())) {
+                inputs.extend(add(compiler, &path, relative, root.to_owned(), reporter));
             }
         }
     }
+    modules::load(compiler, &mut inputs, includes, reporter);
     inputs
+}
+
+pub(crate) fn add(
+    compiler: &mut Compiler,
+    path: &Path,
+    relative: PathBuf,
+    root: PathBuf,
+    reporter: &mut Reporter,
+) -> Option<Input> {
+    let contents = read(path).map_err(|error| reporter.cannot("read", path, &error)).ok()?;
+    let (name, canonical) = match is_standard_stream(path) {
+        true => ("<stdin>".to_owned(), None),
+        false => (path.display().to_string(), path.canonicalize().ok()),
+    };
+    compiler.set_source(&name, &contents);
+    Some(Input { name, relative, root, canonical, digest: digest(&contents), is_imported: false })
 }
 
 pub(crate) fn digest(contents: &[u8]) -> u64 {

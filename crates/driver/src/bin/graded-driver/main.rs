@@ -4,6 +4,7 @@ mod arguments;
 mod commands;
 mod evaluation;
 mod inputs;
+mod modules;
 mod outputs;
 mod reporter;
 
@@ -14,21 +15,29 @@ use clap::Parser;
 use arguments::{Arguments, Command};
 use reporter::Reporter;
 
+/// What every command works with.
+struct Session<'a> {
+    compiler: &'a mut graded_driver::Compiler,
+    reporter: &'a mut Reporter,
+    includes: &'a [std::path::PathBuf],
+}
+
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> ExitCode {
-    let Arguments { command, format } = Arguments::parse();
+    let Arguments { command, format, include } = Arguments::parse();
     let mut reporter = Reporter::new(format);
     // Freeing what the compiler holds would take a third as long as computing it.
     let compiler = Box::leak(Box::default());
+    let session = &mut Session { compiler, reporter: &mut reporter, includes: &include };
     match command {
-        Command::Check(arguments) => commands::check(compiler, &arguments, &mut reporter),
-        Command::Build(arguments) => commands::build(compiler, &arguments, &mut reporter),
-        Command::Run(arguments) => evaluation::run(compiler, &arguments, &mut reporter),
-        Command::Verify(arguments) => evaluation::verify(compiler, &arguments, &mut reporter),
-        Command::Infer(arguments) => commands::infer(compiler, &arguments, &mut reporter),
-        Command::Semirings => commands::semirings(compiler, &mut reporter),
+        Command::Check(arguments) => commands::check(session, &arguments),
+        Command::Build(arguments) => commands::build(session, &arguments),
+        Command::Run(arguments) => evaluation::run(session, &arguments),
+        Command::Verify(arguments) => evaluation::verify(session, &arguments),
+        Command::Infer(arguments) => commands::infer(session, &arguments),
+        Command::Semirings => commands::semirings(session),
     }
     reporter.finish()
 }

@@ -1,6 +1,8 @@
 //! Checks a typed core against the typing rules, one by one. It infers nothing and searches for
 //! nothing. A definition or a translation is trusted only once it has passed here.
 
+mod data;
+
 use graded_grades::{Grade, Relation, Ring, entails};
 use graded_syntax::ast::Shape;
 use graded_syntax::descend;
@@ -244,6 +246,10 @@ impl Kernel<'_> {
             Term::Promote(inner, grade) => Type::boxed(self.scaled(grade, *inner)?, grade.clone()),
             Term::Match(scrutinee, mode, arms) => self.eliminate(*scrutinee, mode, arms)?,
             Term::Unit => Type::unit(),
+            Term::Constant(constant) => constant.ty(),
+            Term::Construct(construction) => self.construct(construction)?,
+            Term::Operate(operation) => self.operate(operation)?,
+            Term::Case(case) => self.case(case)?,
             Term::Pair(left, right) => {
                 TypeKind::Product(self.term(*left)?, self.term(*right)?).into()
             }
@@ -302,25 +308,23 @@ impl Kernel<'_> {
                 let first = self.apart(|kernel| kernel.under(&[(*x, left)], mode, *first))?;
                 let second = self.apart(|kernel| kernel.under(&[(*y, right)], mode, *second))?;
                 require(self.same_type(&first.0, &second.0), "case: the arms have one type")?;
-                self.share([first.1, second.1], shared)?;
+                self.share(vec![first.1, second.1], shared)?;
                 Ok(first.0)
             }
             _ => Err(Violation("a pattern fits its scrutinee")),
         }
     }
 
-    fn share(&mut self, arms: [Uses; 2], shared: &[(LocalId, Grade)]) -> Checked {
-        for (local, [left, right]) in side_by_side(arms) {
+    fn share(&mut self, arms: Vec<Uses>, shared: &[(LocalId, Grade)]) -> Checked {
+        for (local, usages) in side_by_side(arms) {
             let listed = shared.binary_search_by_key(&local, |(local, _)| *local);
-            let bound = listed.map_or(&left, |index| &shared[index].1);
-            let is_shared = match !self.is_graded(local) {
-                true => left == *bound && right == *bound,
-                false => {
-                    self.grade(bound)?;
-                    [&left, &right].iter().all(|usage| self.holds(usage, Relation::AtMost, bound))
-                }
+            let bound = listed.map_or(&usages[0], |index| &shared[index].1);
+            let covers = |usage: &Grade| match self.is_graded(local) {
+                true => self.holds(usage, Relation::AtMost, bound),
+                false => usage == bound,
             };
-            require(is_shared, "case: the arms have one context")?;
+            self.grade(bound)?;
+            require(usages.iter().all(covers), "case: the arms have one context")?;
             self.tally.add(local, bound.clone());
         }
         Ok(())

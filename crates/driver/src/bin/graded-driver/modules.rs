@@ -1,0 +1,72 @@
+//! Finds the files of the modules that sources import.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+
+use graded_driver::Compiler;
+
+use crate::inputs::{self, EXTENSION, Input};
+use crate::reporter::Reporter;
+
+/// Loads each module that is not among the inputs, and adds it to them. One that is not found is
+/// left to the compiler, which has the standard library.
+pub(crate) fn load(
+    compiler: &mut Compiler,
+    inputs: &mut Vec<Input>,
+    includes: &[PathBuf],
+    reporter: &mut Reporter,
+) {
+    let mut loaded: HashMap<PathBuf, String> =
+        inputs.iter().filter_map(|own| Some((own.canonical.clone()?, own.name.clone()))).collect();
+    let mut next = 0;
+    while let Some(importer) = inputs.get(next).cloned() {
+        next += 1;
+        for module in compiler.imports(&importer.name).unwrap_or_default() {
+            let relative = PathBuf::from(module.replace('.', "/")).with_extension(EXTENSION);
+            let Some(path) = folders(&importer, includes)
+                .map(|folder| folder.join(&relative))
+                .find(|path| path.is_file())
+            else {
+                continue;
+            };
+            let path = path.strip_prefix(".").unwrap_or(&path);
+            let canonical = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+            if !loaded.contains_key(&canonical) {
+                let Some(input) =
+                    inputs::add(compiler, path, relative, importer.root.clone(), reporter)
+                else {
+                    continue;
+                };
+                loaded.insert(canonical.clone(), input.name.clone());
+                inputs.push(Input { is_imported: true, ..input });
+            }
+            let _ = compiler.link(&importer.name, &module, &loaded[&canonical]);
+        }
+    }
+}
+
+/// The root, the included folders, and then the folders around the importer, from the nearest.
+fn folders<'a>(importer: &'a Input, includes: &'a [PathBuf]) -> impl Iterator<Item = &'a Path> {
+    let named = Path::new(&importer.name).ancestors().skip(1);
+    let around = named.chain(importer.canonical.iter().flat_map(|path| path.ancestors().skip(1)));
+    [importer.root.as_path()].into_iter().chain(includes.iter().map(PathBuf::as_path)).chain(around)
+}
+
+/// The modules of the standard library that the inputs reach.
+pub(crate) fn from_library(compiler: &Compiler, inputs: &[Input]) -> Vec<Input> {
+    let mut found: Vec<Input> = Vec::new();
+    for module in inputs.iter().flat_map(|input| compiler.modules(&input.name).unwrap_or_default())
+    {
+        if let Some(relative) = module.path.strip_prefix("<library>/")
+            && found.iter().all(|own| own.name != module.path)
+        {
+            found.push(Input {
+                name: module.path.clone(),
+                relative: relative.into(),
+                is_imported: true,
+                ..Input::default()
+            });
+        }
+    }
+    found
+}

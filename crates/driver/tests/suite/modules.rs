@@ -1,0 +1,130 @@
+//! Imports, and the standard library.
+
+use graded_driver::Target;
+
+use crate::command_line::{Project, finish};
+use crate::support::{FILE, check, compiler};
+
+const MAIN: &str = "calculus LinearCore\nimport Shapes.Area\nimport Linear.List\nmain : Int\nmain = sum (Cons (area (Square [3])) Nil)\n";
+const AREA: &str = "calculus LinearCore\nimport Numbers\ndata Shape = Square (Int [2])\narea (Square side) = square side\n";
+const NUMBERS: &str = "calculus LinearBase\nsquare : Int [2] -o Int\nsquare [x] = x * x\n";
+
+#[test]
+fn modules_are_found_from_the_root_and_then_in_included_folders() {
+    let project = Project::new(&[
+        ("app/Main.grd", MAIN),
+        ("app/Shapes/Area.grd", AREA),
+        ("lib/Numbers.grd", NUMBERS),
+    ]);
+    assert_eq!(project.run("run app/Main.grd --include lib").out, "9\n");
+    let missing = project.run("check app --format json");
+    assert_eq!(
+        missing.objects().iter().map(|own| own["code"].clone()).collect::<Vec<_>>(),
+        ["missing-module"; 2]
+    );
+    project.write("app/Numbers.grd", &NUMBERS.replace("x * x", "x + x"));
+    assert_eq!(project.run("run app/Main.grd --include lib").out, "6\n");
+}
+
+#[test]
+fn the_output_checks_and_runs_by_itself() {
+    let project = Project::new(&[
+        ("app/Main.grd", MAIN),
+        ("app/Shapes/Area.grd", AREA),
+        ("lib/Numbers.grd", NUMBERS),
+    ]);
+    for arguments in ["app", "app/Main.grd --preserve-linearity", "app --to GradedModalCore"] {
+        assert_eq!(
+            project.run(&format!("build {arguments} --include lib -o out")).status,
+            0,
+            "{arguments}"
+        );
+        assert!(
+            ["Main", "Shapes/Area", "Numbers", "Linear/List"]
+                .iter()
+                .all(|name| project.read(&format!("out/{name}.grd")).is_some())
+        );
+        assert_eq!(
+            (project.run("check out").status, project.run("run out/Main.grd").out),
+            (0, "9\n".to_owned())
+        );
+    }
+    let bundled = project.run("build app/Main.grd --include lib -o -").out;
+    assert_eq!(finish(&mut project.command("run -"), &bundled).out, "9\n");
+}
+
+#[test]
+fn an_error_in_a_module_is_reported_once_and_stops_the_run() {
+    let broken = NUMBERS.replace("x * x", "x");
+    let project =
+        Project::new(&[("Main.grd", MAIN), ("Shapes/Area.grd", AREA), ("Numbers.grd", &broken)]);
+    for command in ["check", "check Main.grd", "run Main.grd", "build Main.grd", "verify Main.grd"]
+    {
+        let ran = project.run(&format!("{command} --format json"));
+        assert_eq!(
+            (ran.status, ran.objects().len(), &ran.objects()[0]["file"]),
+            (1, 1, &"Numbers.grd".into()),
+            "{command}"
+        );
+    }
+    assert_eq!(project.read("build/Main.grd"), None);
+}
+
+#[test]
+fn cycles_clashes_and_larger_calculi_are_refused() {
+    let message = |own: &str, other: &str| {
+        let mut compiler = compiler(format!("calculus LinearBase\nimport Other\n{own}"));
+        compiler.set_source("Other.grd", other);
+        compiler.link("Other.grd", "Test", FILE).unwrap();
+        compiler
+            .check(FILE)
+            .unwrap()
+            .iter()
+            .map(|found| found.message().to_owned())
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(
+        message("f = g", "calculus LinearBase\nimport Test\ng = f"),
+        ["this file imports itself: Other, which imports Test"]
+    );
+    assert_eq!(
+        message("f x = x", "calculus LinearBase\nf x = x"),
+        ["`f` is declared here, and also in `Other`"]
+    );
+    assert_eq!(
+        message("import Linear.Function", "calculus LinearBase\nid x = x"),
+        ["`id` is declared in both `Other` and `Linear.Function`"]
+    );
+    assert_eq!(
+        message("f = g", "calculus LinearCore\ng = ()"),
+        ["`Other` is in `LinearCore`, which `LinearBase` does not include"]
+    );
+    let declared = "calculus LinearBase\nsemiring Two levels {A < B}\nassume secret : K [B]";
+    assert_eq!(message("semiring Two\nf : K [B]\nf = secret", declared), [""; 0]);
+}
+
+#[test]
+fn the_library_checks_and_translates_in_both_families() {
+    for (family, calculus) in [("Linear", "LinearCore"), ("Graded", "GradedModalCore")] {
+        let compiler = compiler(format!("calculus {calculus}\nimport {family}.Prelude"));
+        assert_eq!(compiler.modules(FILE).unwrap().len(), 8);
+        let bundle = compiler.bundle(FILE, Target::default()).unwrap();
+        assert_eq!((bundle.diagnostics, check(bundle.output.unwrap())), (vec![], vec![]));
+    }
+}
+
+#[test]
+fn the_library_computes() {
+    let linear = r"calculus LinearCore
+import Linear.Prelude
+semiring Interval
+numbers = Cons 1 (Cons 2 (Cons 3 Nil))
+main = (length (reverse (map [\x -> x * 2] numbers)), fromMaybe [0] (mapMaybe [extract] (Just [7])), either [not] [id] (Left True))";
+    assert_eq!(crate::running::value(linear), "((3, Cons 6 (Cons 4 (Cons 2 Nil))), (7, False))");
+    let graded = r"calculus GradedModalCore
+import Graded.Prelude
+semiring Linearity
+numbers = Cons 1 (Cons 2 (Cons 3 Nil))
+main = (filter (\x -> x /= 2) numbers, foldl (\a x -> a * x) 1 numbers, length numbers, fst (twice not True, 0))";
+    assert_eq!(crate::running::value(graded), "(Cons 1 (Cons 3 Nil), (6, (3, True)))");
+}

@@ -1,0 +1,150 @@
+//! Finds the values that a match misses, and the clauses that it never reaches. The method is that
+//! of Maranget, *Warnings for pattern matching* (2007).
+
+use graded_syntax::ast::Side;
+use graded_syntax::descend;
+
+use crate::data::{Constructor, Head, Patterns};
+use crate::primitive::Constant;
+
+/// The rows that may be visited for one match. Deciding coverage is NP-hard.
+const BUDGET: usize = 50_000_000;
+
+pub(super) struct Coverage {
+    /// Patterns for some values that no clause matches.
+    pub(super) missing: Option<Vec<Option<Head>>>,
+    pub(super) unreachable: Vec<usize>,
+}
+
+pub(super) enum Stop {
+    OutOfSteps,
+    /// A column mixes types, which typing will report.
+    IllTyped,
+}
+
+pub(super) fn cover(clauses: &[&Patterns], columns: usize) -> Result<Coverage, Stop> {
+    let rows: Vec<Row<'_>> = clauses.iter().map(|rest| Row { wildcards: 0, rest }).collect();
+    let (mut search, mut unreachable) = (Search { steps: BUDGET }, Vec::new());
+    for index in 1..rows.len() {
+        if search.useful(&rows[..index], rows[index])?.is_none() {
+            unreachable.push(index);
+        }
+    }
+    let mut missing = search.useful(&rows, Row { wildcards: columns, rest: &[] })?;
+    missing.iter_mut().for_each(|witness| witness.reverse());
+    Ok(Coverage { missing, unreachable })
+}
+
+/// Some wildcards, and then the patterns that are left of a clause.
+#[derive(Clone, Copy)]
+struct Row<'a> {
+    wildcards: usize,
+    rest: &'a Patterns,
+}
+
+impl<'a> Row<'a> {
+    /// `None` for a row with no columns.
+    fn first(self) -> Option<(Option<&'a Head>, Row<'a>)> {
+        match self.wildcards.checked_sub(1) {
+            Some(wildcards) => Some((None, Row { wildcards, ..self })),
+            None => self
+                .rest
+                .split_first()
+                .map(|(head, rest)| (head.as_ref(), Row { wildcards: 0, rest })),
+        }
+    }
+
+    /// What the row asks of the parts of a value with this head, or with a head that no row names.
+    fn under(self, head: Option<&Head>) -> Option<Row<'a>> {
+        match self.first()? {
+            (None, rest) => {
+                Some(Row { wildcards: rest.wildcards + head.map_or(0, Head::arity), ..rest })
+            }
+            (Some(own), rest) => head.is_some_and(|head| own.is(head)).then_some(rest),
+        }
+    }
+}
+
+fn is_same_type(left: &Head, right: &Head) -> bool {
+    match (left, right) {
+        (Head::Data(a), Head::Data(b)) => a.data.name == b.data.name,
+        _ => std::mem::discriminant(left) == std::mem::discriminant(right),
+    }
+}
+
+/// The heads of the type that has this one. For literals there is no end to them.
+fn siblings(head: &Head) -> Box<dyn Iterator<Item = Head> + '_> {
+    let constants =
+        |make: fn(u32) -> Option<Constant>| Box::new((0..).filter_map(make).map(Head::Constant));
+    match head {
+        Head::Boxed | Head::Unit | Head::Pair => Box::new([head.clone()].into_iter()),
+        Head::Inject(_) => Box::new([Side::Left, Side::Right].map(Head::Inject).into_iter()),
+        Head::Data(Constructor { data, .. }) => Box::new(
+            (0..data.variants.len())
+                .map(|index| Head::Data(Constructor { data: data.clone(), index })),
+        ),
+        Head::Constant(Constant::Int(_)) => constants(|n| Some(Constant::Int(n.into()))),
+        Head::Constant(Constant::Float(_)) => constants(|n| Some(Constant::Float(n.into()))),
+        Head::Constant(Constant::Char(_)) => {
+            constants(|n| char::from_u32(n + u32::from('a')).map(Constant::Char))
+        }
+        Head::Constant(Constant::String(_)) => {
+            constants(|n| Some(Constant::String("a".repeat(n as usize).into())))
+        }
+    }
+}
+
+struct Search {
+    steps: usize,
+}
+
+impl Search {
+    fn spend(&mut self, steps: usize) -> Result<(), Stop> {
+        self.steps = self.steps.checked_sub(steps + 1).ok_or(Stop::OutOfSteps)?;
+        Ok(())
+    }
+
+    /// A pattern, written backwards, for values that `wanted` matches and no row does.
+    fn useful(
+        &mut self,
+        rows: &[Row<'_>],
+        wanted: Row<'_>,
+    ) -> Result<Option<Vec<Option<Head>>>, Stop> {
+        let Some((head, _)) = wanted.first() else { return Ok(rows.is_empty().then(Vec::new)) };
+        self.spend(rows.len())?;
+        let named = || rows.iter().filter_map(|row| row.first()?.0);
+        let example = head.or_else(|| named().next());
+        if example.is_some_and(|example| !named().all(|other| is_same_type(example, other))) {
+            return Err(Stop::IllTyped);
+        }
+        let (Some(example), None) = (example, head) else { return self.under(rows, wanted, head) };
+        for sibling in siblings(example) {
+            self.spend(rows.len())?;
+            if !named().any(|own| own.is(&sibling)) {
+                let mut found = self.under(rows, wanted, None)?;
+                if let Some(witness) = &mut found {
+                    witness.pop();
+                    witness
+                        .extend(std::iter::repeat_n(None, sibling.arity()).chain([Some(sibling)]));
+                }
+                return Ok(found);
+            }
+        }
+        siblings(example)
+            .find_map(|sibling| self.under(rows, wanted, Some(&sibling)).transpose())
+            .transpose()
+    }
+
+    fn under(
+        &mut self,
+        rows: &[Row<'_>],
+        wanted: Row<'_>,
+        head: Option<&Head>,
+    ) -> Result<Option<Vec<Option<Head>>>, Stop> {
+        let Some(wanted) = wanted.under(head) else { return Ok(None) };
+        let rows: Vec<Row<'_>> = rows.iter().filter_map(|row| row.under(head)).collect();
+        let mut found = descend(|| self.useful(&rows, wanted))?;
+        found.iter_mut().for_each(|witness| witness.push(head.cloned()));
+        Ok(found)
+    }
+}

@@ -1,0 +1,295 @@
+//! Numbers, characters and strings, and the operations on them.
+
+use std::fmt;
+use std::sync::Arc;
+
+use graded_syntax::ast::Operator;
+
+use crate::data::{BOOL, Constructor, Head};
+use crate::{Type, TypeKind};
+
+pub const INT: &str = "Int";
+pub const FLOAT: &str = "Float";
+pub const CHAR: &str = "Char";
+pub const STRING: &str = "String";
+pub const TYPES: [&str; 4] = [INT, FLOAT, CHAR, STRING];
+
+const MAX_STRING: usize = 100_000_000;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Constant {
+    Int(i64),
+    /// Always finite.
+    Float(f64),
+    Char(char),
+    String(Arc<str>),
+}
+
+/// No float is NaN.
+impl Eq for Constant {}
+
+pub fn named(name: &'static str) -> Type {
+    TypeKind::Base(smol_str::SmolStr::new_static(name)).into()
+}
+
+impl Constant {
+    pub fn ty(&self) -> Type {
+        named(match self {
+            Constant::Int(_) => INT,
+            Constant::Float(_) => FLOAT,
+            Constant::Char(_) => CHAR,
+            Constant::String(_) => STRING,
+        })
+    }
+
+    /// The error says what is wrong with the literal.
+    pub fn parse(text: &str, is_negative: bool) -> Result<Constant, String> {
+        let signed = || format!("{}{text}", if is_negative { "-" } else { "" });
+        match text.chars().next() {
+            Some('"') => {
+                unescape(&text[1..text.len() - 1]).map(|text| Constant::String(text.into()))
+            }
+            Some('\'') => unescape(&text[1..text.len() - 1])?
+                .parse()
+                .map(Constant::Char)
+                .map_err(|_| "this is not one character".to_owned()),
+            _ if text.bytes().all(|byte| byte.is_ascii_digit()) => signed()
+                .parse()
+                .map(Constant::Int)
+                .map_err(|_| "this is too large for an `Int`, which has 64 bits".to_owned()),
+            _ => signed()
+                .parse()
+                .ok()
+                .and_then(float)
+                .ok_or_else(|| "this is too large for a `Float`".to_owned()),
+        }
+    }
+}
+
+fn float(value: f64) -> Option<Constant> {
+    // Adding zero turns `-0.0` into `0.0`, so that equal floats are written alike.
+    value.is_finite().then_some(Constant::Float(value + 0.0))
+}
+
+fn unescape(text: &str) -> Result<String, String> {
+    let (mut letters, mut plain) = (text.chars(), String::new());
+    while let Some(letter) = letters.next() {
+        let escaped = if letter == '\\' { letters.next() } else { None };
+        plain.push(match escaped {
+            None => letter,
+            Some(same @ ('\\' | '"' | '\'')) => same,
+            Some('n') => '\n',
+            Some('t') => '\t',
+            Some('r') => '\r',
+            Some('0') => '\0',
+            Some(other) => {
+                let code = letters.as_str().strip_prefix('{').filter(|_| other == 'u').and_then(|rest| rest.split_once('}'));
+                let found = code.and_then(|(digits, rest)| Some((char::from_u32(u32::from_str_radix(digits, 16).ok()?)?, rest)));
+                let (letter, rest) = found.ok_or_else(|| format!("`\\{other}` is no escape; those are `\\n \\t \\r \\0 \\\\ \\\" \\'` and `\\u{{1F600}}`"))?;
+                letters = rest.chars();
+                letter
+            }
+        });
+    }
+    if text.contains(char::REPLACEMENT_CHARACTER) {
+        Err("this is not UTF-8; save the file as UTF-8".to_owned())
+    } else {
+        Ok(plain)
+    }
+}
+
+/// As it is written in a program.
+impl fmt::Display for Constant {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let quoted = |text: &str, quote: char| {
+            let escape = |letter: char| match letter {
+                '"' | '\'' if letter != quote => letter.to_string(),
+                char::REPLACEMENT_CHARACTER => letter.escape_unicode().to_string(),
+                _ => letter.escape_debug().to_string(),
+            };
+            format!("{quote}{}{quote}", text.chars().map(escape).collect::<String>())
+        };
+        match self {
+            Constant::Int(value) => value.fmt(out),
+            Constant::Float(value) => write!(out, "{value:?}"),
+            Constant::Char(letter) => out.write_str(&quoted(&letter.to_string(), '\'')),
+            Constant::String(text) => out.write_str(&quoted(text, '"')),
+        }
+    }
+}
+
+/// An operation that uses each of its operands once.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Primitive {
+    Infix(Operator),
+    Negate,
+    Function(&'static Function),
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Function {
+    pub name: &'static str,
+    pub operands: &'static [&'static str],
+    pub result: &'static str,
+}
+
+const fn function(
+    name: &'static str,
+    operands: &'static [&'static str],
+    result: &'static str,
+) -> Function {
+    Function { name, operands, result }
+}
+
+/// In scope unless a program binds the name itself.
+pub static FUNCTIONS: [Function; 11] = [
+    function("mod", &[INT, INT], INT),
+    function("sqrt", &[FLOAT], FLOAT),
+    function("toFloat", &[INT], FLOAT),
+    function("truncate", &[FLOAT], INT),
+    function("ord", &[CHAR], INT),
+    function("chr", &[INT], CHAR),
+    function("showInt", &[INT], STRING),
+    function("showFloat", &[FLOAT], STRING),
+    function("charToString", &[CHAR], STRING),
+    function("stringLength", &[STRING], INT),
+    function("charAt", &[STRING, INT], CHAR),
+];
+
+impl Primitive {
+    pub fn name(self) -> &'static str {
+        match self {
+            Primitive::Infix(operator) => operator.symbol(),
+            Primitive::Negate => "-",
+            Primitive::Function(function) => function.name,
+        }
+    }
+
+    pub fn arity(self) -> usize {
+        match self {
+            Primitive::Infix(_) => 2,
+            Primitive::Negate => 1,
+            Primitive::Function(function) => function.operands.len(),
+        }
+    }
+
+    /// The types that an operand may have. Those of an operator all have the same one.
+    pub fn operand_types(self, place: usize) -> &'static [&'static str] {
+        match self {
+            Primitive::Function(function) => &function.operands[place..=place],
+            Primitive::Infix(Operator::Append) => &[STRING],
+            Primitive::Infix(Operator::And | Operator::Or) => &[BOOL],
+            Primitive::Infix(operator) if operator.is_comparison() => &TYPES,
+            Primitive::Infix(_) | Primitive::Negate => &[INT, FLOAT],
+        }
+    }
+
+    /// `None` if the result has the type of the operands.
+    pub fn result_type(self) -> Option<&'static str> {
+        match self {
+            Primitive::Function(function) => Some(function.result),
+            Primitive::Infix(Operator::And | Operator::Or) => Some(BOOL),
+            Primitive::Infix(operator) if operator.is_comparison() => Some(BOOL),
+            Primitive::Infix(_) | Primitive::Negate => None,
+        }
+    }
+
+    /// The error says why the operation has no result.
+    pub fn apply(self, operands: &[Head]) -> Result<Head, &'static str> {
+        let truth = |value: bool| Ok(Head::Data(Constructor::of_bool(value)));
+        match (self, operands) {
+            (Primitive::Infix(operator), [Head::Data(a), Head::Data(b)]) => truth(
+                if operator == Operator::And { a.index & b.index } else { a.index | b.index } == 1,
+            ),
+            (Primitive::Infix(operator), [Head::Constant(a), Head::Constant(b)])
+                if operator.is_comparison() =>
+            {
+                let order = compare(a, b).ok_or(ILL_TYPED)?;
+                truth(match operator {
+                    Operator::Equal => order.is_eq(),
+                    Operator::NotEqual => order.is_ne(),
+                    Operator::Less => order.is_lt(),
+                    Operator::AtMost => order.is_le(),
+                    Operator::Greater => order.is_gt(),
+                    _ => order.is_ge(),
+                })
+            }
+            (_, [Head::Constant(a), Head::Constant(b)]) => {
+                binary(self.name(), a, b).map(Head::Constant)
+            }
+            (_, [Head::Constant(only)]) => unary(self.name(), only).map(Head::Constant),
+            _ => Err(ILL_TYPED),
+        }
+    }
+}
+
+const ILL_TYPED: &str = "an operand has the wrong type";
+const INT_OVERFLOW: &str = "the result overflows an `Int`";
+const BY_ZERO: &str = "division by zero";
+
+fn compare(left: &Constant, right: &Constant) -> Option<std::cmp::Ordering> {
+    match (left, right) {
+        (Constant::Int(a), Constant::Int(b)) => Some(a.cmp(b)),
+        (Constant::Float(a), Constant::Float(b)) => a.partial_cmp(b),
+        (Constant::Char(a), Constant::Char(b)) => Some(a.cmp(b)),
+        (Constant::String(a), Constant::String(b)) => Some(a.cmp(b)),
+        _ => None,
+    }
+}
+
+fn binary(name: &str, left: &Constant, right: &Constant) -> Result<Constant, &'static str> {
+    use Constant::{Char, Float, Int, String};
+    let int = |value: Option<i64>| value.map(Int).ok_or(INT_OVERFLOW);
+    let real = |value: f64| float(value).ok_or("the result overflows a `Float`");
+    // Division rounds down and the remainder has the sign of the divisor, as in Haskell.
+    let is_rounded_up = |a: i64, b: i64| a.wrapping_rem(b) != 0 && (a < 0) != (b < 0);
+    match (name, left, right) {
+        ("/" | "mod", _, Int(0) | Float(0.0)) => Err(BY_ZERO),
+        ("+", Int(a), Int(b)) => int(a.checked_add(*b)),
+        ("-", Int(a), Int(b)) => int(a.checked_sub(*b)),
+        ("*", Int(a), Int(b)) => int(a.checked_mul(*b)),
+        ("/", Int(a), Int(b)) => {
+            int(a.checked_div(*b).map(|quotient| quotient - i64::from(is_rounded_up(*a, *b))))
+        }
+        ("mod", Int(a), Int(b)) => {
+            Ok(Int(a.wrapping_rem(*b) + if is_rounded_up(*a, *b) { *b } else { 0 }))
+        }
+        ("+", Float(a), Float(b)) => real(a + b),
+        ("-", Float(a), Float(b)) => real(a - b),
+        ("*", Float(a), Float(b)) => real(a * b),
+        ("/", Float(a), Float(b)) => real(a / b),
+        ("++", String(a), String(b)) if a.len() + b.len() > MAX_STRING => {
+            Err("the string would be longer than 100 MB")
+        }
+        ("++", String(a), String(b)) => Ok(String([&**a, &**b].concat().into())),
+        ("charAt", String(text), Int(index)) => usize::try_from(*index)
+            .ok()
+            .and_then(|index| text.chars().nth(index))
+            .map(Char)
+            .ok_or("the string has no such position"),
+        _ => Err(ILL_TYPED),
+    }
+}
+
+fn unary(name: &str, operand: &Constant) -> Result<Constant, &'static str> {
+    use Constant::{Char, Float, Int, String};
+    match (name, operand) {
+        ("-", Int(value)) => value.checked_neg().map(Int).ok_or(INT_OVERFLOW),
+        ("-", Float(value)) => float(-value).ok_or(ILL_TYPED),
+        ("sqrt", Float(value)) => float(value.sqrt()).ok_or("the square root of a negative number"),
+        ("toFloat", Int(value)) => Ok(Float(*value as f64)),
+        ("truncate", Float(value)) => {
+            i64::try_from(*value as i128).map(Int).map_err(|_| INT_OVERFLOW)
+        }
+        ("ord", Char(letter)) => Ok(Int(u32::from(*letter).into())),
+        ("chr", Int(code)) => u32::try_from(*code)
+            .ok()
+            .and_then(char::from_u32)
+            .map(Char)
+            .ok_or("no character has this code"),
+        ("showInt" | "showFloat", number) => Ok(String(number.to_string().into())),
+        ("charToString", Char(letter)) => Ok(String(letter.to_string().into())),
+        ("stringLength", String(text)) => Ok(Int(text.chars().count() as i64)),
+        _ => Err(ILL_TYPED),
+    }
+}

@@ -1,0 +1,71 @@
+//! Patterns.
+
+use chumsky::prelude::*;
+
+use super::types::Types;
+use super::{
+    Fault, Parses, Rule, bracketed, nested_right, node, parenthesised, widened, word, word_of,
+};
+use crate::ast::{Literal, Pattern, PatternId, Side};
+use crate::token::Token;
+
+pub(super) struct Patterns<E: Fault> {
+    pub(super) pattern: Rule<PatternId, E>,
+    /// One that can be a parameter without parentheses.
+    pub(super) atom: Rule<PatternId, E>,
+}
+
+pub(super) fn side<E: Fault>() -> impl Parses<Side, E> {
+    select! { Token::Inj1 => Side::Left, Token::Inj2 => Side::Right }
+}
+
+pub(super) fn literal<E: Fault>() -> impl Parses<Literal, E> {
+    let word = word_of(one_of([Token::Numeral, Token::Decimal, Token::Character, Token::Text]));
+    word.map(|word| Literal { word, is_negative: false })
+}
+
+impl<E: Fault> Patterns<E> {
+    pub(super) fn new(types: &Types<E>) -> Self {
+        let pattern = recursive(|pattern| {
+            let atom = atom(pattern, types).boxed();
+            let number = word_of(one_of([Token::Numeral, Token::Decimal]));
+            let applied = choice((
+                word(Token::Upper)
+                    .then(atom.clone().repeated().collect::<Vec<_>>())
+                    .map(|(name, fields)| Pattern::Construct(name, fields.into())),
+                side().then(atom.clone()).map(|(side, inner)| Pattern::Inject(side, inner)),
+                just(Token::Minus)
+                    .ignore_then(number)
+                    .map(|word| Pattern::Literal(Literal { word, is_negative: true })),
+            ));
+            applied.map_with(node).or(atom).labelled("a pattern")
+        });
+        Patterns { atom: atom(pattern.clone(), types).boxed(), pattern: pattern.boxed() }
+    }
+}
+
+fn atom<E: Fault>(
+    pattern: impl Parses<PatternId, E>,
+    types: &Types<E>,
+) -> impl Parses<PatternId, E> {
+    let annotated =
+        pattern.then(types.annotation.clone().or_not()).map_with(|(inner, annotation), context| {
+            match annotation {
+                Some(annotation) => node(Pattern::Annotated(inner, annotation), context),
+                None => inner,
+            }
+        });
+    let tuple =
+        parenthesised(annotated.clone().separated_by(just(Token::Comma)).collect::<Vec<_>>())
+            .map_with(|parts, context| match nested_right(parts, context, Pattern::Pair) {
+                Some(tuple) => widened(tuple, context),
+                None => node(Pattern::Unit, context),
+            });
+    let simple = choice((
+        word(Token::Lower).map(Pattern::Variable),
+        bracketed(annotated).map(Pattern::Boxed),
+        word(Token::Upper).map(|name| Pattern::Construct(name, Box::default())),
+        literal().map(Pattern::Literal),
+    ));
+    simple.map_with(node).or(tuple).labelled("a pattern")
+}

@@ -1,0 +1,148 @@
+//! Makes indentation explicit: it adds the braces and semicolons that a `case` or a `let` leaves
+//! out, and marks where each further equation of a definition starts.
+
+use crate::Span;
+use crate::token::Token;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Open {
+    Bracket,
+    /// Up to its `of` or its `else`.
+    Keyword,
+    /// The arms of a `case` with no braces, and their column.
+    Arms(usize),
+    Bindings(usize),
+}
+
+/// Whether [`resolve`] could add anything.
+pub(crate) fn is_needed(text: &str, tokens: &[Token], spans: &[Span]) -> bool {
+    let has_bare_case =
+        tokens.windows(2).any(|pair| pair[0] == Token::Of && pair[1] != Token::OpenBrace);
+    has_bare_case
+        || (text.contains('\n')
+            && (tokens.contains(&Token::Let)
+                || spans.iter().skip(1).any(|span| starts_line(text, *span))))
+}
+
+fn starts_line(text: &str, token: Span) -> bool {
+    text[..token.start as usize].ends_with('\n')
+}
+
+/// Each token's column, and whether it is the first on its line. A tab goes to a multiple of 8.
+fn columns(text: &str, spans: &[Span]) -> Vec<(usize, bool)> {
+    let (mut column, mut start, mut end) = (0, 0, 0);
+    let place = |span: &Span| {
+        let is_first = text[end..span.start as usize].contains('\n');
+        for letter in text[start..span.start as usize].chars() {
+            column = match letter {
+                '\n' => 0,
+                '\t' => column / 8 * 8 + 8,
+                _ => column + 1,
+            };
+        }
+        (start, end) = (span.start as usize, span.end as usize);
+        (column, is_first)
+    };
+    spans.iter().map(place).collect()
+}
+
+struct Resolver {
+    resolved: Vec<(Token, Span)>,
+    open: Vec<Open>,
+}
+
+impl Resolver {
+    /// A token that was not written stands at the end of the one before it.
+    fn insert(&mut self, token: Token) {
+        let (last, span) = self.resolved[self.resolved.len() - 1];
+        if (last, token) != (Token::Semicolon, Token::Semicolon) {
+            self.resolved.push((token, span));
+        }
+    }
+
+    fn close_arms(&mut self, is_over: impl Fn(usize) -> bool) {
+        while self
+            .open
+            .pop_if(|open| matches!(open, Open::Arms(column) if is_over(*column)))
+            .is_some()
+        {
+            self.insert(Token::CloseBrace);
+        }
+    }
+}
+
+pub(crate) fn resolve(text: &str, tokens: &[Token], spans: &[Span]) -> (Vec<Token>, Vec<Span>) {
+    let columns = columns(text, spans);
+    let mut resolver =
+        Resolver { resolved: Vec::with_capacity(tokens.len() + 8), open: Vec::new() };
+    for (index, (&token, &span)) in tokens.iter().zip(spans).enumerate() {
+        let (column, is_first) = columns[index];
+        let previous = index.checked_sub(1).map(|before| tokens[before]);
+        let binds = || {
+            let line = (index..tokens.len()).take_while(|at| *at == index || !columns[*at].1);
+            line.map(|at| tokens[at]).find(|own| matches!(own, Token::Equals | Token::Let))
+                == Some(Token::Equals)
+        };
+        match previous {
+            Some(Token::Of) if token != Token::OpenBrace && column > 0 => {
+                resolver.insert(Token::OpenBrace);
+                resolver.open.push(Open::Arms(column));
+            }
+            Some(Token::Let) => resolver.open.push(Open::Bindings(column)),
+            Some(_) if is_first => {
+                resolver.close_arms(|own| column < own);
+                match resolver.open.last() {
+                    _ if column == 0 => resolver.insert(Token::NextEquation),
+                    Some(Open::Arms(own)) if *own == column && starts_arm(token) => {
+                        resolver.insert(Token::Semicolon)
+                    }
+                    Some(Open::Bindings(own)) if *own == column && binds() => {
+                        resolver.insert(Token::Semicolon)
+                    }
+                    _ => {}
+                }
+            }
+            _ => {}
+        }
+        match token {
+            Token::OpenParen | Token::OpenBracket | Token::OpenBrace => {
+                resolver.open.push(Open::Bracket)
+            }
+            Token::Case | Token::If => resolver.open.push(Open::Keyword),
+            Token::Comma | Token::Then | Token::Equivalent | Token::Colon => {
+                resolver.close_arms(|_| true)
+            }
+            Token::CloseParen
+            | Token::CloseBracket
+            | Token::CloseBrace
+            | Token::In
+            | Token::Of
+            | Token::Else => {
+                resolver.close_arms(|_| true);
+                resolver.open.pop();
+            }
+            _ => {}
+        }
+        resolver.resolved.push((token, span));
+    }
+    resolver.close_arms(|_| true);
+    resolver.resolved.into_iter().unzip()
+}
+
+fn starts_arm(token: Token) -> bool {
+    use Token::*;
+    matches!(
+        token,
+        Lower
+            | Upper
+            | OpenParen
+            | OpenBracket
+            | Inj1
+            | Inj2
+            | Numeral
+            | Decimal
+            | Character
+            | Text
+            | Minus
+    )
+}
