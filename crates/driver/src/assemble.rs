@@ -37,7 +37,7 @@ impl<'a> Assembly<'a> {
         Assembly { text, route, ring: Ring::Base(builtin::nat()), is_empty: !with_header }
     }
 
-    /// Only an equation that is left out has nothing in `printed`.
+    /// Only what is left out has nothing in `printed`.
     pub(crate) fn add(
         &mut self,
         source: &str,
@@ -83,14 +83,12 @@ impl<'a> Assembly<'a> {
             },
             EntryKind::Type(name) => format!("type {name}").into(),
             EntryKind::Declaration(index) | EntryKind::Body(index) => {
-                let (site, Printed { declaration, body }) =
+                let (site, Printed { declaration, body, ring }) =
                     (&outline.definitions[*index], printed[*index].as_ref()?);
-                // The semiring that a file starts in has no line of its own.
-                if let Some(ring) =
-                    site.ring.as_ref().filter(|ring| self.route.ring(ring) != self.ring)
-                {
-                    let selection = self.select(ring);
-                    self.text += &format!("\n{selection}\n");
+                // Neither an inferred semiring nor the one that a file starts in has a line.
+                if *ring != self.ring {
+                    self.ring = ring.clone();
+                    self.text += &format!("\nsemiring {ring}\n");
                 }
                 match body.as_ref().filter(|_| entry.kind == EntryKind::Body(*index)) {
                     Some(body) if site.declaration.is_none() => {

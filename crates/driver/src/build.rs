@@ -8,7 +8,7 @@ use crate::assemble::Assembly;
 use crate::check::{self, Located};
 use crate::database::{Database, Db};
 use crate::queries::modules::reach;
-use crate::queries::{self, Definition, SourceFile, items};
+use crate::queries::{self, Definition, SourceFile, granule, items};
 use crate::{Calculus, Diagnostic, Target, imports};
 
 /// The result of translating a file.
@@ -54,8 +54,10 @@ fn translate(
 ) -> (Vec<Diagnostic>, Vec<Option<Printed>>) {
     let translate = |db: &dyn Db, definition: Definition<'_>| {
         let mut errors = check::errors_of(db, definition);
-        let translated =
-            route.and_then(|route| queries::translate(db, definition, route.clone()).clone());
+        let is_supported = !granule::unsupported(db, file).contains_key(definition.name(db));
+        let translated = route
+            .filter(|_| is_supported)
+            .and_then(|route| queries::translate(db, definition, route.clone()).clone());
         let printed = translated.and_then(|own| {
             own.map_err(|error| errors.push(check::locate(db, definition, &error))).ok()
         });
@@ -67,14 +69,19 @@ fn translate(
     (check::report(db, file, errors.into_iter().flatten().chain(notices).chain(garbled)), printed)
 }
 
-/// The output still has the file's `import` lines, so each module is built by itself.
+/// The output still has the file's `import` lines, so each module is built by itself. Granule's
+/// modules may be usable only in part, and are bundled.
 pub(crate) fn build(db: &Database, file: SourceFile, target: Target) -> Build {
+    if file.source(db).is_granule() {
+        return bundle(db, file, target);
+    }
     let (route, notice) = plan(&items(db, file).outline, target);
     let mismatches =
         route.iter().flat_map(|route| imports::mismatched_routes(db, file, route, target));
     let (diagnostics, printed) =
         translate(db, file, route.as_ref(), notice.into_iter().chain(mismatches).collect());
-    let is_sound = |module: SourceFile| !check::check(db, module).iter().any(Diagnostic::is_error);
+    let is_sound =
+        |module: SourceFile| !check::check_module(db, module).iter().any(Diagnostic::is_error);
     let route = route.filter(|_| {
         !diagnostics.iter().any(Diagnostic::is_error)
             && reach(db, file).modules.iter().all(|(_, own)| is_sound(*own))
@@ -91,7 +98,7 @@ pub(crate) fn build(db: &Database, file: SourceFile, target: Target) -> Build {
 pub(crate) fn bundle(db: &Database, file: SourceFile, target: Target) -> Build {
     let modules: Vec<SourceFile> =
         reach(db, file).modules.iter().map(|(_, module)| *module).collect();
-    if modules.is_empty() {
+    if modules.is_empty() && !file.source(db).is_granule() {
         return build(db, file, target);
     }
     let (mut route, mut notice) = plan(&items(db, file).outline, target);
@@ -101,7 +108,14 @@ pub(crate) fn bundle(db: &Database, file: SourceFile, target: Target) -> Build {
     }
     let files = || modules.iter().copied().chain([file]);
     let translated = files().map(|own| {
-        translate(db, own, route.as_ref(), notice.take_if(|_| own == file).into_iter().collect())
+        let (mut diagnostics, printed) = translate(
+            db,
+            own,
+            route.as_ref(),
+            notice.take_if(|_| own == file).into_iter().collect(),
+        );
+        diagnostics.retain(|found| own == file || found.code() != Code::Unsupported.name());
+        (diagnostics, printed)
     });
     let (diagnostics, printed): (Vec<Vec<Diagnostic>>, Vec<_>) = translated.unzip();
     let diagnostics = diagnostics.concat();

@@ -3,12 +3,12 @@
 use graded_hir::outline::Outline;
 use graded_hir::suggest::similar;
 use graded_hir::{Anchor, Error, Part, Role, primitive};
-use graded_syntax::{Code, Span};
+use graded_syntax::{Code, Dialect, Span};
 use smol_str::SmolStr;
 
 use crate::database::{Database, Db};
 use crate::queries::modules::reach;
-use crate::queries::{self, Definition, SourceFile, items};
+use crate::queries::{self, Definition, SourceFile, granule, items};
 use crate::{Diagnostic, imports};
 
 /// Each suggestion scans all the names of a file, so only this many errors get one.
@@ -21,6 +21,13 @@ pub(crate) fn check(db: &Database, file: SourceFile) -> Vec<Diagnostic> {
     report(db, file, db.for_definitions(file, errors_of).into_iter().flatten())
 }
 
+/// What is unsupported in a module matters only where it is used, and is reported there.
+pub(crate) fn check_module(db: &Database, module: SourceFile) -> Vec<Diagnostic> {
+    let mut diagnostics = check(db, module);
+    diagnostics.retain(|own| own.code() != Code::Unsupported.name());
+    diagnostics
+}
+
 /// Those of the modules that a file imports, and then its own with `more`.
 pub(crate) fn check_program(
     db: &Database,
@@ -29,7 +36,12 @@ pub(crate) fn check_program(
 ) -> Vec<Diagnostic> {
     let own =
         report(db, file, db.for_definitions(file, errors_of).into_iter().flatten().chain(more));
-    reach(db, file).modules.iter().flat_map(|(_, module)| check(db, *module)).chain(own).collect()
+    reach(db, file)
+        .modules
+        .iter()
+        .flat_map(|(_, module)| check_module(db, *module))
+        .chain(own)
+        .collect()
 }
 
 /// An error of one definition, which may be in any file.
@@ -58,6 +70,15 @@ pub(crate) fn errors_of(db: &dyn Db, definition: Definition<'_>) -> Vec<Located>
         _ => &[],
     };
     errors.extend(more.iter().map(|error| locate(db, definition, error)));
+    if definition.texts(db).dialect == Dialect::Granule {
+        errors.extend(
+            granule::ring(db, definition).error.iter().map(|own| locate(db, definition, own)),
+        );
+        // Whatever else looks wrong may be right with the feature that is missing.
+        if let Some(first) = errors.iter().position(|(_, error)| error.code == Code::Unsupported) {
+            return vec![errors.swap_remove(first)];
+        }
+    }
     errors
 }
 

@@ -13,7 +13,9 @@ use crate::queries::{SourceFile, Workspace, items, modules};
 use crate::source::Source;
 use crate::{BrokenLaw, Inferred, Module, Semiring, SemiringInfo};
 use crate::{Build, Diagnostic, Run, RunOptions, Stage, Step, Target, Verification, VerifyOptions};
-use crate::{build, check, imports, library, run, semiring, signatures, stage, verify};
+use crate::{
+    Syntax, build, check, emit, imports, library, run, semiring, signatures, stage, verify,
+};
 
 /// Holds sources, and all that has been computed from them. After an edit, only the definitions
 /// that it affects are worked on again.
@@ -77,7 +79,7 @@ impl Compiler {
         let workspace = Workspace::new(&database, Arc::default(), FxHashMap::default());
         let state =
             State { database, workspace, files: FxHashMap::default(), has_new_files: false };
-        let mut compiler = Compiler { state: Mutex::new(state) };
+        let compiler = Compiler { state: Mutex::new(state) };
         library::MODULES
             .iter()
             .for_each(|(name, text)| compiler.set_source(&library::path(name), text));
@@ -90,7 +92,7 @@ impl Compiler {
 
     /// Adds a source, or replaces its contents. The path only names it, and is never opened. The
     /// contents may be UTF-8 or UTF-16, with any kind of line ending.
-    pub fn set_source(&mut self, path: &str, contents: impl AsRef<[u8]>) {
+    pub fn set_source(&self, path: &str, contents: impl AsRef<[u8]>) {
         let source = Arc::new(Source::new(path, contents.as_ref()));
         let State { database, workspace, files, has_new_files } = &mut *self.state();
         match files.get(path) {
@@ -191,6 +193,12 @@ impl Compiler {
     /// modules in the place of the `import`s. The diagnostics are those of the modules too.
     pub fn bundle(&self, path: &str, target: Target) -> Result<Build, Error> {
         self.read(path, |db, file| build::bundle(db, file, target))
+    }
+
+    /// As [`Compiler::bundle`], in any syntax. Granule and Haskell get only those definitions of
+    /// the modules that the source needs.
+    pub fn emit(&self, path: &str, target: Target, syntax: Syntax) -> Result<Build, Error> {
+        self.read(path, |db, file| emit::emit(db, file, target, syntax))
     }
 
     /// Checks a source, and gives the signatures that were inferred for it.

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 pub(crate) use salsa::Database as Db;
 
-use crate::queries::modules::reach;
+use crate::queries::modules::files_of;
 use crate::queries::{self, Definition, SourceFile, items};
 
 /// Fewer definitions than this are not worth waking a thread for.
@@ -52,7 +52,7 @@ impl Database {
 
     /// Must come before any other question about the file's definitions.
     pub(crate) fn infer_signatures(&self, file: SourceFile) {
-        for file in reach(self, file).modules.iter().map(|(_, module)| *module).chain([file]) {
+        for file in files_of(self, file) {
             for level in &queries::plan(self, file).levels {
                 self.for_some(file, level, |db, definition| _ = queries::signature(db, definition));
             }

@@ -51,8 +51,11 @@ impl Diagnostic {
         let labels = labels.into_iter().map(|graded_syntax::Label { at, message }| Label {
             start: source.position(at.start),
             end: source.position(at.end),
-            message,
+            message: source.external(message),
         });
+        let (message, item) =
+            (source.external(message), item.map(|item| source.external(item.into()).into()));
+        let help = help.into_iter().map(|help| source.external(help)).collect();
         Diagnostic { code, message, item, labels: labels.collect(), help, source: source.clone() }
     }
 

@@ -2,6 +2,7 @@
 
 use graded_hir::Language;
 use graded_hir::suggest::similar;
+use graded_syntax::granule::Feature;
 use graded_syntax::{Code, Diagnostic, Span};
 use graded_translate::Route;
 
@@ -66,7 +67,7 @@ pub(crate) fn errors(db: &dyn Db, file: SourceFile) -> Vec<Located> {
                 error.help.extend(similar(name, library::MODULES.iter().map(|(name, _)| *name)));
                 let help = format!(
                     "`{}` is looked for from the project's root, and then in each `--include` folder",
-                    library::relative_path(name)
+                    library::relative_path(name, file.source(db).dialect())
                 );
                 errors.push(error.help(help));
             }
@@ -77,6 +78,9 @@ pub(crate) fn errors(db: &dyn Db, file: SourceFile) -> Vec<Located> {
                     error(Code::ImportCycle, message)
                         .help("move what both need into a module of its own"),
                 );
+            }
+            (Some(Some(other)), Some(own), _) if own.is_granule() && !own.includes(other) => {
+                errors.push(Feature::MixedStyles.report(at, "imported here"));
             }
             (Some(Some(other)), Some(own), _) if !own.includes(other) => {
                 let message = format!(

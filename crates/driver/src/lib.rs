@@ -23,6 +23,7 @@ mod check;
 mod compiler;
 mod database;
 mod diagnostic;
+mod emit;
 mod imports;
 #[cfg(test)]
 mod incrementality;
@@ -39,6 +40,7 @@ mod verify;
 pub use build::Build;
 pub use compiler::{Compiler, Error};
 pub use diagnostic::{Diagnostic, Label, Position};
+pub use emit::Syntax;
 pub use graded_grades::BrokenLaw;
 pub use graded_hir::Calculus;
 pub use graded_syntax::{Kind, Severity};

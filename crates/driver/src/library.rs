@@ -1,5 +1,7 @@
 //! The standard library, which is part of the binary.
 
+use graded_syntax::Dialect;
+
 macro_rules! modules {
     ($($name:literal)*) => {
         /// Each module's name and text.
@@ -13,11 +15,18 @@ macro_rules! modules {
 modules!("Bool" "Box" "Either" "Function" "List" "Maybe" "Pair" "Prelude");
 
 /// The path of a module's source, from the root of a project.
-pub(crate) fn relative_path(module: &str) -> String {
-    format!("{}.grd", module.replace('.', "/"))
+pub(crate) fn relative_path(module: &str, dialect: Dialect) -> String {
+    format!("{}.{}", module.replace('.', "/"), dialect.extension())
+}
+
+/// The paths that an import may mean, from the first to try. Granule imports only Granule.
+pub(crate) fn candidates(module: &str, importer: Dialect) -> Vec<String> {
+    let [native, granule] =
+        [Dialect::Native, Dialect::Granule].map(|own| relative_path(module, own));
+    if importer == Dialect::Granule { vec![granule] } else { vec![native, granule, path(module)] }
 }
 
 /// The path that a module of the library is known by.
 pub(crate) fn path(module: &str) -> String {
-    format!("<library>/{}", relative_path(module))
+    format!("<library>/{}", relative_path(module, Dialect::Native))
 }

@@ -10,9 +10,9 @@ use graded_syntax::{Code, Span};
 use graded_translate::Route;
 use smol_str::SmolStr;
 
-use crate::check;
+use crate::check::{self, Located};
 use crate::database::{Database, Db};
-use crate::queries::modules::reach;
+use crate::queries::modules::files_of;
 use crate::queries::{self, Bodies, Definition, SourceFile, items};
 use crate::{Diagnostic, Target, build};
 
@@ -94,18 +94,9 @@ pub(crate) fn run(
         .target
         .map(|target| build::plan(&items(db, file).outline, target))
         .unwrap_or_default();
-    let mut run = Run { diagnostics: check::check_program(db, file, notice), ..Run::default() };
-    let has_errors = |run: &Run| run.diagnostics.iter().any(Diagnostic::is_error);
-    if let Some(route) = route.as_ref().filter(|_| !has_errors(&run)) {
-        for own in reach(db, file).modules.iter().map(|(_, module)| *module).chain([file]) {
-            run.diagnostics.extend(
-                db.for_definitions(own, |db, own| translation_error(db, own, route))
-                    .into_iter()
-                    .flatten(),
-            );
-        }
-    }
-    if has_errors(&run) {
+    let mut run =
+        Run { diagnostics: check_translated(db, file, route.as_ref(), notice), ..Run::default() };
+    if run.diagnostics.iter().any(Diagnostic::is_error) {
         return run;
     }
     let bodies = Bodies::new(db, file, route.as_ref());
@@ -121,7 +112,28 @@ pub(crate) fn run(
             }
         }
     }
+    run.value = run.value.map(|value| file.source(db).external(value));
     run
+}
+
+/// The diagnostics of a program, and if it has no errors those of following a route.
+pub(crate) fn check_translated(
+    db: &Database,
+    file: SourceFile,
+    route: Option<&Route>,
+    notice: Option<Located>,
+) -> Vec<Diagnostic> {
+    let mut diagnostics = check::check_program(db, file, notice);
+    if let Some(route) = route.filter(|_| !diagnostics.iter().any(Diagnostic::is_error)) {
+        for own in files_of(db, file) {
+            diagnostics.extend(
+                db.for_definitions(own, |db, own| translation_error(db, own, route))
+                    .into_iter()
+                    .flatten(),
+            );
+        }
+    }
+    diagnostics
 }
 
 /// Why a run has no value.
@@ -145,7 +157,9 @@ fn entry<'db>(
     let is_runnable = |index: &&usize| {
         !matches!(items.outline.definitions[**index].role, Role::Equation | Role::Data)
     };
-    if let Some(index) = items.outline.values.get(name).filter(is_runnable) {
+    if let Some(index) =
+        items.outline.values.get(&file.source(db).internal(name)).filter(is_runnable)
+    {
         return Ok(items.definitions[*index]);
     }
     let message = format!("there is no definition `{name}` to run");

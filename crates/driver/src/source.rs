@@ -4,8 +4,10 @@ use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
-use graded_syntax::{Code, Diagnostic, Span};
+use graded_syntax::granule::spelling;
+use graded_syntax::{Code, Diagnostic, Dialect, Span};
 use memchr::{memchr, memchr_iter};
+use smol_str::SmolStr;
 
 use crate::Position;
 
@@ -36,6 +38,24 @@ impl Source {
             Err(fault) => (String::new(), Some(fault)),
         };
         Source { path: path.to_owned(), text, fault, line_starts: OnceLock::new() }
+    }
+
+    pub(crate) fn dialect(&self) -> Dialect {
+        Dialect::of_path(&self.path)
+    }
+
+    pub(crate) fn is_granule(&self) -> bool {
+        self.dialect() == Dialect::Granule
+    }
+
+    /// A name as it is known inside the compiler.
+    pub(crate) fn internal(&self, name: &str) -> SmolStr {
+        if self.is_granule() { spelling::internal(name) } else { name.into() }
+    }
+
+    /// A message or a value, with its names as the source spells them.
+    pub(crate) fn external(&self, text: String) -> String {
+        if self.is_granule() { spelling::external_text(&text) } else { text }
     }
 
     /// A quick test that spares most files a search for imports.

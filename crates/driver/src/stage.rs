@@ -74,7 +74,7 @@ fn trees(db: &dyn Db, file: SourceFile) -> String {
     let trees = items.outline.entries.iter().filter_map(|entry| match &entry.kind {
         EntryKind::Declaration(index) => parsed(index).declaration.clone()?.ok(),
         EntryKind::Body(index) => parsed(index).body.clone()?.ok(),
-        _ => parse_item(&file.source(db).text[entry.span.range()]).ok(),
+        _ => parse_item(&file.source(db).text[entry.span.range()], file.source(db).dialect()).ok(),
     });
     trees.map(|tree| graded_syntax::dump(&tree).trim_end().to_owned() + "\n").collect()
 }

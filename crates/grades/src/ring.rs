@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::{Base, Grade, Literal, Theory};
+use crate::{Base, Grade, Literal, Theory, builtin};
 
 /// The semiring of an item: a named one, or a product. The named ones at its leaves are its
 /// *lanes*, numbered from the left; every operation acts on each lane by itself.
@@ -60,6 +60,11 @@ impl Ring {
     pub fn stands_in(&self, ring: &Ring) -> bool {
         self == ring
             || matches!((self, ring), (Ring::Base(own), Ring::Base(other)) if own.host() == *other)
+    }
+
+    /// Whether each numeral stands for just that many uses.
+    pub fn counts_exactly(&self) -> bool {
+        matches!(self, Ring::Base(base) if [builtin::nat(), builtin::ext_nat(), builtin::interval()].contains(base))
     }
 
     fn is_any(&self) -> bool {

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use bitflags::bitflags;
+use graded_syntax::Dialect;
 
 use crate::Mode;
 
@@ -49,6 +50,8 @@ bitflags! {
         const PLAIN_ARROW = 1 << 7;
         /// A match may lack cases.
         const PARTIAL = 1 << 8;
+        /// See [`crate::Signature::serves`].
+        const SHARED = 1 << 9;
     }
 }
 
@@ -101,25 +104,42 @@ impl fmt::Display for Calculus {
 pub struct Language {
     pub calculus: Calculus,
     pub extensions: Features,
+    pub dialect: Dialect,
 }
 
 impl From<Calculus> for Language {
     fn from(calculus: Calculus) -> Language {
-        Language { calculus, extensions: Features::empty() }
+        Language { calculus, extensions: Features::empty(), dialect: Dialect::Native }
     }
 }
 
 impl Language {
     pub const GENERAL_UNBOX: &str = "GeneralUnbox";
     /// Each extension's name, what it adds, and what it needs of the calculus.
-    pub const EXTENSIONS: [(&str, Features, Features); 2] = [
+    pub const EXTENSIONS: [(&str, Features, Features); 3] = [
         (Language::GENERAL_UNBOX, Features::GENERAL_UNBOX, Features::BOXES),
         ("PartialMatches", Features::PARTIAL, Features::DATA),
+        ("SharedDefinitions", Features::SHARED, Features::empty()),
     ];
+    /// What a Granule file is in, unless it says `language GradedBase`.
+    pub const GRANULE: Language = Language {
+        calculus: Calculus::LinearPushCore,
+        extensions: Features::GENERAL_UNBOX.union(Features::PARTIAL).union(Features::SHARED),
+        dialect: Dialect::Granule,
+    };
+
+    pub fn is_granule(self) -> bool {
+        self.dialect == Dialect::Granule
+    }
+
+    /// The same extensions of another calculus, in the native syntax.
+    pub fn with_calculus(self, calculus: Calculus) -> Language {
+        Language { extensions: self.extensions, ..calculus.into() }
+    }
 
     /// Whether every program of `other` is one of this.
     pub fn includes(self, other: Language) -> bool {
-        self.has(other.features() - Features::PARTIAL)
+        self.has(other.features() - Features::PARTIAL - Features::SHARED)
     }
 
     pub fn features(self) -> Features {

@@ -346,6 +346,19 @@ impl Core {
         self.terms.alloc(term)
     }
 
+    /// The match, if the term only takes arguments and matches them.
+    pub fn as_function(&self, mut term: TermId) -> Option<&Case> {
+        let mut parameters = Vec::new();
+        while let Term::Lambda(local, body) = self.terms[term]
+            && self.locals[local].name == Name::Parameter
+        {
+            parameters.push(Term::Local(local));
+            term = body;
+        }
+        let Term::Case(case) = &self.terms[term] else { return None };
+        case.scrutinees.iter().map(|(own, _)| &self.terms[*own]).eq(&parameters).then_some(case)
+    }
+
     /// The variables of a judgement's context.
     pub fn context(&self) -> impl Iterator<Item = LocalId> + use<> {
         (0..self.signature.context.len() as u32).map(|index| LocalId::from_raw(index.into()))

@@ -10,12 +10,16 @@ use smol_str::SmolStr;
 use crate::primitive::Constant;
 use crate::{Instances, Type, TypeKind};
 
+/// For each parameter of a type, how many types it takes in its turn.
+pub type Arities = smallvec::SmallVec<[u8; 16]>;
+
 /// A named sum of products. It may mention itself, by its name.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct DataType {
     pub name: SmolStr,
     /// The type variables of the fields.
     pub parameters: Box<[SmolStr]>,
+    pub arities: Arities,
     pub ring: Ring,
     pub variants: Box<[Variant]>,
 }
@@ -43,6 +47,7 @@ impl DataType {
             Arc::new(DataType {
                 name: BOOL.into(),
                 parameters: Box::default(),
+                arities: Arities::new(),
                 ring: Ring::Base(builtin::any()),
                 variants: variants.into(),
             })

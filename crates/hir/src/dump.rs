@@ -130,6 +130,7 @@ pub fn constraints(inference: &Inference) -> String {
                 format!("{} in an arm of {}", name(local), reference(inference.origins[*case]))
             }
             Cause::Branch(at) => format!("branching on {}", place(at)),
+            Cause::Push(_) => "matching several fields".to_owned(),
             Cause::Open(at) => format!("opening {}", place(at)),
             Cause::Hypothesis(at, _) => match &draft.terms[*at] {
                 Term::Global(signature, _) => format!("a hypothesis of {}", signature.name),

@@ -12,6 +12,7 @@ pub mod equality;
 pub mod erase;
 pub mod eval;
 mod explain;
+pub mod granule;
 mod infer;
 pub mod kernel;
 pub mod lower;
@@ -25,8 +26,8 @@ mod term_types;
 mod ty;
 
 pub use calculus::{Calculus, Family, Features, Language};
-pub use infer::{Inference, conclude, infer, infer_signature};
-pub use signature::{Assumption, Instances, Role, Signature, Sort};
+pub use infer::{Inference, approximate, conclude, infer, infer_signature};
+pub use signature::{Assumption, Extras, Instances, Role, Signature, Sort};
 pub use source_map::{Anchor, Part, SourceMap};
 pub use term_types::{TermTypes, term_types};
 pub use ty::{Mode, Type, TypeCache, TypeKind, TypeVariable};

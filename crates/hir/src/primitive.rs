@@ -142,7 +142,8 @@ const fn function(
 }
 
 /// In scope unless a program binds the name itself.
-pub static FUNCTIONS: [Function; 11] = [
+pub static FUNCTIONS: [Function; 12] = [
+    function("div", &[INT, INT], INT),
     function("mod", &[INT, INT], INT),
     function("sqrt", &[FLOAT], FLOAT),
     function("toFloat", &[INT], FLOAT),
@@ -244,11 +245,11 @@ fn binary(name: &str, left: &Constant, right: &Constant) -> Result<Constant, &'s
     // Division rounds down and the remainder has the sign of the divisor, as in Haskell.
     let is_rounded_up = |a: i64, b: i64| a.wrapping_rem(b) != 0 && (a < 0) != (b < 0);
     match (name, left, right) {
-        ("/" | "mod", _, Int(0) | Float(0.0)) => Err(BY_ZERO),
+        ("/" | "div" | "mod", _, Int(0) | Float(0.0)) => Err(BY_ZERO),
         ("+", Int(a), Int(b)) => int(a.checked_add(*b)),
         ("-", Int(a), Int(b)) => int(a.checked_sub(*b)),
         ("*", Int(a), Int(b)) => int(a.checked_mul(*b)),
-        ("/", Int(a), Int(b)) => {
+        ("/" | "div", Int(a), Int(b)) => {
             int(a.checked_div(*b).map(|quotient| quotient - i64::from(is_rounded_up(*a, *b))))
         }
         ("mod", Int(a), Int(b)) => {

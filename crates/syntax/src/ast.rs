@@ -37,6 +37,10 @@ pub enum Item {
     NewSemiring(WordId, Box<SemiringBody>),
     /// The parts of the module's name.
     Import(Box<[WordId]>),
+    /// Granule's `module M hiding (…) where`.
+    Module {
+        hidden: Box<[WordId]>,
+    },
     Type(WordId),
     Data(Box<Data>),
     Assume(Declaration),
@@ -58,9 +62,30 @@ pub enum Item {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Data {
     pub name: WordId,
-    pub parameters: Vec<WordId>,
-    /// Each with the types of its fields.
-    pub constructors: Vec<(WordId, Vec<TypeId>)>,
+    pub parameters: Vec<Parameter>,
+    pub constructors: Vec<Variant>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Parameter {
+    pub name: WordId,
+    pub kind: Option<RingId>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Variant {
+    /// With the types of its fields.
+    Listed(WordId, Vec<TypeId>),
+    /// Granule's `C : A -> T`.
+    Signed(Declaration),
+}
+
+impl Variant {
+    pub fn name(&self) -> WordId {
+        match self {
+            Variant::Listed(name, _) | Variant::Signed(Declaration { name, .. }) => *name,
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -70,13 +95,16 @@ pub struct Declaration {
     pub ty: TypeId,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Scheme {
     pub binders: Vec<Binders>,
     pub hypotheses: Vec<(GradeId, GradeId)>,
+    /// Granule's `Pushable r`.
+    pub pushable: Vec<GradeId>,
 }
 
-/// `a b : Type`. The sorts `Type` and `Grade` are parsed as names of rings.
+/// `a b : Type`. The sorts `Type` and `Grade` are parsed as names of rings, and one that is left out
+/// is `_`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Binders {
     pub names: Vec<WordId>,
@@ -116,13 +144,19 @@ pub enum Ring {
     Applied(WordId, [RingId; 2]),
     /// `Powerset {A, B}`
     Sets(WordId, Box<[WordId]>),
+    /// Granule's `Ext Nat`, `Set T` and the like.
+    Given(WordId, RingId),
     Product(RingId, RingId),
+    /// The sort of a type that takes arguments.
+    Arrow(RingId, RingId),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Type {
     /// A built-in or a declared type.
     Named(WordId),
+    /// Granule's `()`.
+    Unit,
     Applied(TypeId, TypeId),
     Variable(WordId),
     Function {
@@ -156,6 +190,8 @@ pub enum Grade {
     Sum(GradeId, GradeId),
     Product(GradeId, GradeId),
     Pair(GradeId, GradeId),
+    /// Granule's `r : R`.
+    Sorted(GradeId, RingId),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -282,7 +318,7 @@ pub struct Nodes {
 }
 
 /// A kind of node, which has an arena in [`Nodes`].
-pub trait Stored: Sized {
+pub trait Stored: Sized + 'static {
     fn arena(nodes: &Nodes) -> &Arena<Node<Self>>;
     fn arena_mut(nodes: &mut Nodes) -> &mut Arena<Node<Self>>;
 }
@@ -320,6 +356,33 @@ impl Nodes {
 
     pub fn span<T: Stored>(&self, id: Idx<Node<T>>) -> Span {
         T::arena(self)[id].span
+    }
+
+    /// Every node of one kind. Some may be left from readings that the parser gave up.
+    pub fn all<T: Stored>(&self) -> impl Iterator<Item = (Idx<Node<T>>, &Node<T>)> {
+        T::arena(self).iter()
+    }
+
+    /// How many types a type of this sort takes: 1 for `Type -> Type`.
+    pub fn arity(&self, mut sort: RingId) -> Option<u8> {
+        let is_type =
+            |sort: RingId| matches!(self[sort], Ring::Named(word) if self[word] == "Type");
+        let mut arity = 0u8;
+        while let Ring::Arrow(from, to) = self[sort] {
+            (sort, arity) = (to, arity.checked_add(1).filter(|_| is_type(from))?);
+        }
+        is_type(sort).then_some(arity)
+    }
+
+    /// The head of a type and its arguments, of which there may be none.
+    pub fn spine(&self, mut ty: TypeId) -> (TypeId, Vec<TypeId>) {
+        let mut arguments = Vec::new();
+        while let Type::Applied(head, last) = self[ty] {
+            arguments.push(last);
+            ty = head;
+        }
+        arguments.reverse();
+        (ty, arguments)
     }
 
     pub fn term_count(&self) -> usize {

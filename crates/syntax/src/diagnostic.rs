@@ -30,6 +30,8 @@ pub enum Kind {
     Undecided,
     /// No route leads to the target calculus.
     NoTranslation,
+    /// A Granule program uses a feature that is not read, or an output format cannot say something.
+    Unsupported,
     /// A stated limit was passed.
     Limit,
     /// The compiler caught a fault of its own.
@@ -53,6 +55,7 @@ impl Kind {
             Kind::Equation => "equation",
             Kind::Undecided => "undecided",
             Kind::NoTranslation => "no-translation",
+            Kind::Unsupported => "unsupported",
             Kind::Limit => "limit",
             Kind::Internal => "internal",
         }
@@ -111,6 +114,7 @@ codes! {
     IndentedItem "indented-item" Syntax Error,
     MissingCalculus "missing-calculus" Syntax Error,
     MisplacedHeader "misplaced-header" Syntax Error,
+    UnpairedSignature "unpaired-signature" Syntax Error,
     UnknownName "unknown-name" Scope Error,
     RepeatedName "repeated-name" Scope Error,
     MissingBody "missing-body" Scope Error,
@@ -147,12 +151,17 @@ codes! {
     ArmsDiffer "arms-differ" Grade Error,
     CannotBranch "cannot-branch" Grade Error,
     HypothesisFails "hypothesis-fails" Grade Error,
+    NotPushable "not-pushable" Grade Error,
+    FactorsReordered "factors-reordered" Grade Error,
     Undecided "undecided" Undecided Error,
     NotEqual "not-equal" Equation Error,
     UndecidedEquation "undecided-equation" Undecided Error,
     EquationLeftOut "equation-left-out" Equation Warning,
     NoTranslation "no-translation" NoTranslation Error,
     NothingToPreserve "nothing-to-preserve" NoTranslation Warning,
+    Unsupported "unsupported" Unsupported Error,
+    CannotWrite "cannot-write" Unsupported Error,
+    LeftOut "left-out" Unsupported Warning,
     TooDeep "too-deep" Limit Error,
     TooLarge "too-large" Limit Error,
     OutOfFuel "out-of-fuel" Limit Error,

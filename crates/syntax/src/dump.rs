@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use crate::ast::{
     Annotation, Arrow, Declaration, GradeId, Instance, Item, Nodes, Ring, RingId, Term, TermId,
-    Tree, Type, TypeId,
+    Tree, Type, TypeId, Variant,
 };
 use crate::{descend, print};
 
@@ -55,14 +55,23 @@ impl Dump<'_> {
                 parts.iter().map(|part| &*nodes[*part]).collect::<Vec<_>>().join(".")
             )),
             Item::Data(data) => {
-                let names: Vec<&str> =
-                    [data.name].iter().chain(&data.parameters).map(|name| &*nodes[*name]).collect();
+                let names: Vec<&str> = [data.name]
+                    .into_iter()
+                    .chain(data.parameters.iter().map(|own| own.name))
+                    .map(|name| &*nodes[name])
+                    .collect();
                 self.branch(&format!("Data {}", names.join(" ")), |dump| {
-                    data.constructors.iter().for_each(|(name, fields)| {
-                        dump.types(&format!("Constructor {}", nodes[*name]), fields)
+                    data.constructors.iter().for_each(|variant| match variant {
+                        Variant::Listed(name, fields) => {
+                            dump.types(&format!("Constructor {}", nodes[*name]), fields)
+                        }
+                        Variant::Signed(signature) => {
+                            dump.declaration("Constructor", signature, |_| {})
+                        }
                     });
                 });
             }
+            Item::Module { .. } => self.leaf("Module"),
             Item::Type(name) => self.leaf(&format!("Type {}", nodes[*name])),
             Item::Assume(declaration) => self.declaration("Assume", declaration, |_| {}),
             Item::Signature(declaration) => self.declaration("Signature", declaration, |_| {}),
@@ -105,9 +114,11 @@ impl Dump<'_> {
 
     fn ring(&mut self, ring: RingId) {
         match self.nodes[ring] {
-            Ring::Named(_) | Ring::Applied(..) | Ring::Sets(..) => {
-                self.leaf(&print::ring(self.nodes, ring))
-            }
+            Ring::Named(_)
+            | Ring::Applied(..)
+            | Ring::Sets(..)
+            | Ring::Given(..)
+            | Ring::Arrow(..) => self.leaf(&print::ring(self.nodes, ring)),
             Ring::Product(left, right) => {
                 self.branch("Product", |dump| [left, right].into_iter().for_each(|r| dump.ring(r)));
             }
@@ -121,6 +132,7 @@ impl Dump<'_> {
     fn ty(&mut self, ty: TypeId) {
         match self.nodes[ty] {
             Type::Named(name) | Type::Variable(name) => self.leaf(&self.nodes[name]),
+            Type::Unit => self.leaf("()"),
             Type::Function { from, arrow, to } => {
                 let title = match arrow {
                     Arrow::Linear => "Function -o".to_owned(),

@@ -5,8 +5,8 @@ use logos::Logos;
 use memchr::{memchr, memchr2, memchr3};
 use smol_str::SmolStr;
 
-use crate::Span;
 use crate::token::{Token, canonical, opening_keyword};
+use crate::{Dialect, Span, granule};
 
 /// The text of one item: from a token in the first column to the last token before the next such.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -154,6 +154,7 @@ pub enum Head {
     Extension,
     Semiring,
     Import,
+    Module,
     Named { role: Role, name: SmolStr, span: Span },
     Unknown,
 }
@@ -169,7 +170,10 @@ pub enum Role {
     Body,
 }
 
-pub fn head(item: &str) -> Head {
+pub fn head(item: &str, dialect: Dialect) -> Head {
+    if dialect == Dialect::Granule {
+        return granule::head(item);
+    }
     let mut tokens = Token::lexer(item).spanned().map_while(|(token, at)| Some((token.ok()?, at)));
     let (role, at) = match (tokens.next(), tokens.next()) {
         (Some((Token::Lower, at)), Some((Token::Colon, _))) => (Role::Signature, at),

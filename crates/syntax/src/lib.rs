@@ -4,8 +4,10 @@
 
 pub mod ast;
 mod diagnostic;
+mod dialect;
 mod dump;
 mod grammar;
+pub mod granule;
 pub mod layout;
 mod offside;
 mod operator;
@@ -16,6 +18,7 @@ mod syntax_error;
 mod token;
 
 pub use diagnostic::{Code, Diagnostic, Kind, Label, Severity};
+pub use dialect::Dialect;
 pub use dump::dump;
 pub use parse::{MAX_NESTING, parse_item};
 pub use span::Span;

@@ -71,7 +71,12 @@ impl Resolver {
     }
 }
 
-pub(crate) fn resolve(text: &str, tokens: &[Token], spans: &[Span]) -> (Vec<Token>, Vec<Span>) {
+pub(crate) fn resolve(
+    text: &str,
+    tokens: &[Token],
+    spans: &[Span],
+    has_layout: bool,
+) -> (Vec<Token>, Vec<Span>) {
     let columns = columns(text, spans);
     let mut resolver =
         Resolver { resolved: Vec::with_capacity(tokens.len() + 8), open: Vec::new() };
@@ -89,7 +94,7 @@ pub(crate) fn resolve(text: &str, tokens: &[Token], spans: &[Span]) -> (Vec<Toke
                 resolver.open.push(Open::Arms(column));
             }
             Some(Token::Let) => resolver.open.push(Open::Bindings(column)),
-            Some(_) if is_first => {
+            Some(_) if is_first && (has_layout || column == 0) => {
                 resolver.close_arms(|own| column < own);
                 match resolver.open.last() {
                     _ if column == 0 => resolver.insert(Token::NextEquation),
@@ -144,5 +149,6 @@ fn starts_arm(token: Token) -> bool {
             | Character
             | Text
             | Minus
+            | Sign
     )
 }

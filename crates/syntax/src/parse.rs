@@ -1,17 +1,17 @@
 //! Runs the lexer and the grammar on one item.
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 
-use chumsky::Parser;
 use chumsky::error::{EmptyErr, Rich};
 use chumsky::extra::SimpleState;
 use chumsky::input::Stream;
+use chumsky::{ParseResult, Parser};
 use logos::Logos;
 
 use crate::ast::Tree;
-use crate::grammar::{self, Rule, State};
+use crate::grammar::{self, Fault, Rule, State};
 use crate::token::{Token, in_semiring, opening_keyword};
-use crate::{Code, Diagnostic, Span, ast, offside, syntax_error};
+use crate::{Code, Diagnostic, Dialect, Span, ast, granule, offside, syntax_error};
 
 /// How deeply brackets, binders and operators may nest in one item.
 pub const MAX_NESTING: usize = 100_000;
@@ -20,9 +20,32 @@ const MAX_DIGITS: usize = 10_000;
 
 thread_local! {
     // Keeping track of what was expected is slow, so an item is parsed that way only once it failed.
-    static QUICK: Rule<ast::Item, EmptyErr> = grammar::item();
-    static TALKATIVE: Rule<ast::Item, Rich<'static, Token>> = grammar::item();
+    static QUICK: Grammars<EmptyErr> = Grammars::default();
+    static TALKATIVE: Grammars<Rich<'static, Token>> = Grammars::default();
     static STATE: RefCell<SimpleState<State>> = RefCell::default();
+}
+
+/// The grammar of each dialect, built when it is first needed.
+struct Grammars<E: Fault>([OnceCell<Rule<ast::Item, E>>; 2]);
+
+impl<E: Fault> Default for Grammars<E> {
+    fn default() -> Self {
+        Grammars(Default::default())
+    }
+}
+
+impl<E: Fault> Grammars<E> {
+    fn parse(
+        &self,
+        tokens: Vec<Token>,
+        state: &mut SimpleState<State>,
+    ) -> ParseResult<ast::Item, E> {
+        let rule = self.0[state.dialect as usize].get_or_init(match state.dialect {
+            Dialect::Native => grammar::item,
+            Dialect::Granule => grammar::granule::item,
+        });
+        rule.parse_with_state(Stream::from_iter(tokens), state)
+    }
 }
 
 /// Where text can be read in two ways, which one is tried.
@@ -33,17 +56,27 @@ enum Reading {
     NoKeywords,
     /// `n-offset` is a subtraction, and has no arrow `-o` in it.
     NoTightArrows,
+    /// A `case` takes all the arms that follow, wherever they stand.
+    NoLayout,
 }
 
 /// Parses the text of one item, as cut by [`crate::layout::split`].
-pub fn parse_item(text: &str) -> Result<Tree, Diagnostic<Span>> {
+pub fn parse_item(text: &str, dialect: Dialect) -> Result<Tree, Diagnostic<Span>> {
+    let readings: &[Reading] = match dialect {
+        Dialect::Native => &[Reading::Usual, Reading::NoKeywords, Reading::NoTightArrows],
+        Dialect::Granule => &[Reading::Usual, Reading::NoLayout],
+    };
     STATE.with_borrow_mut(|state| {
-        for reading in [Reading::Usual, Reading::NoKeywords, Reading::NoTightArrows] {
-            let tokens = lex(text, reading, state)?;
-            let parsed = QUICK.with(|rule| rule.parse_with_state(Stream::from_iter(tokens), state));
-            if let Some(item) = parsed.into_output() {
+        state.dialect = dialect;
+        text.clone_into(&mut state.text);
+        for reading in readings {
+            let tokens = tokens(text, *reading, state)?;
+            if let Some(item) = QUICK.with(|quick| quick.parse(tokens, state)).into_output() {
                 // Cloning trims each arena to its length, and leaves the capacity for the next item.
-                return Ok(Tree { item, nodes: state.nodes.clone() });
+                let tree = Tree { item, nodes: state.nodes.clone() };
+                let refusal =
+                    (dialect == Dialect::Granule).then(|| granule::outside_fragment(&tree));
+                return refusal.flatten().map_or(Ok(tree), Err);
             }
         }
         Err(explain_failure(text, state))
@@ -51,17 +84,34 @@ pub fn parse_item(text: &str) -> Result<Tree, Diagnostic<Span>> {
 }
 
 fn explain_failure(text: &str, state: &mut SimpleState<State>) -> Diagnostic<Span> {
-    let tokens = lex(text, Reading::Usual, state).unwrap_or_default();
-    let stream = Stream::from_iter(tokens.clone());
-    let errors = TALKATIVE.with(|rule| rule.parse_with_state(stream, state)).into_errors();
+    let tokens = tokens(text, Reading::Usual, state).unwrap_or_default();
+    let errors = TALKATIVE.with(|talkative| talkative.parse(tokens.clone(), state)).into_errors();
     let error = errors.first().expect("both parsers come from one grammar");
-    syntax_error::unexpected_token(error, text, &tokens, &state.spans)
+    let index = error.span().start.min(tokens.len());
+    match granule::explain_failure(&tokens, index).filter(|_| state.dialect == Dialect::Granule) {
+        Some(feature) => feature.report(state.spans[index], ""),
+        None => syntax_error::unexpected_token(error, text, &tokens, &state.spans),
+    }
+}
+
+/// The tokens with their layout made explicit. Their spans are left in the state.
+fn tokens(text: &str, reading: Reading, state: &mut State) -> Result<Vec<Token>, Diagnostic<Span>> {
+    state.nodes.clear();
+    let mut tokens;
+    match state.dialect {
+        Dialect::Native => tokens = lex(text, reading, state)?,
+        Dialect::Granule => (tokens, state.spans) = granule::lex(text)?,
+    }
+    check_sizes(&tokens, &state.spans)?;
+    if offside::is_needed(text, &tokens, &state.spans) {
+        let has_layout = reading != Reading::NoLayout;
+        (tokens, state.spans) = offside::resolve(text, &tokens, &state.spans, has_layout);
+    }
+    Ok(tokens)
 }
 
 fn lex(text: &str, reading: Reading, state: &mut State) -> Result<Vec<Token>, Diagnostic<Span>> {
-    state.nodes.clear();
     state.spans.clear();
-    text.clone_into(&mut state.text);
     let mut tokens = Vec::with_capacity(text.len() / 2 + 1);
     let (mut lexer, mut start) = (Token::lexer(text), 0);
     while let Some(token) = lexer.next() {
@@ -70,11 +120,6 @@ fn lex(text: &str, reading: Reading, state: &mut State) -> Result<Vec<Token>, Di
         let token = match token {
             Err(()) => return Err(syntax_error::unexpected_character(text, range.start)),
             Ok(Token::UnclosedComment) => return Err(syntax_error::unclosed_comment(range.into())),
-            Ok(Token::Numeral | Token::Decimal) if range.len() > MAX_DIGITS => {
-                let message = format!("a numeral may have at most {MAX_DIGITS} digits");
-                let label = format!("this one has {}", range.len());
-                return Err(Diagnostic::new(Code::TooLarge, message, range.into(), label));
-            }
             Ok(Token::Lower) if tokens.first() == Some(&Token::Semiring) => {
                 in_semiring(lexer.slice())
             }
@@ -98,11 +143,19 @@ fn lex(text: &str, reading: Reading, state: &mut State) -> Result<Vec<Token>, Di
         tokens.push(token);
         state.spans.push(range.into());
     }
-    check_nesting(&tokens, &state.spans)?;
-    if offside::is_needed(text, &tokens, &state.spans) {
-        (tokens, state.spans) = offside::resolve(text, &tokens, &state.spans);
-    }
     Ok(tokens)
+}
+
+fn check_sizes(tokens: &[Token], spans: &[Span]) -> Result<(), Diagnostic<Span>> {
+    let is_huge = |(token, span): &(&Token, &Span)| {
+        span.range().len() > MAX_DIGITS && matches!(token, Token::Numeral | Token::Decimal)
+    };
+    if let Some((_, span)) = tokens.iter().zip(spans).find(is_huge) {
+        let message = format!("a numeral may have at most {MAX_DIGITS} digits");
+        let label = format!("this one has {}", span.range().len());
+        return Err(Diagnostic::new(Code::TooLarge, message, *span, label));
+    }
+    check_nesting(tokens, spans)
 }
 
 /// Bounds the depth of the tree from the tokens alone, before the parser recurses into it.

@@ -4,16 +4,16 @@ use pretty::{Arena, DocAllocator, DocBuilder};
 
 use crate::ast::{
     Annotation, Arm, Arrow, Data, Declaration, Grade, GradeId, Instance, Item, Literal, Nodes,
-    Operator, Pattern, PatternId, Ring, RingId, Scheme, SemiringBody, Term, TermId, Tree, Type,
-    TypeId, WordId,
+    Operator, Parameter, Pattern, PatternId, Ring, RingId, Scheme, SemiringBody, Term, TermId,
+    Tree, Type, TypeId, Variant, WordId,
 };
-use crate::descend;
+use crate::{Dialect, descend};
 
-const WIDTH: usize = 80;
+pub const WIDTH: usize = 80;
 /// Wide enough for anything, with room for the layout's arithmetic.
 const ONE_LINE: usize = usize::MAX / 4;
 /// Indenting deeper would make the text of a deep term quadratic in its size.
-const MAX_INDENTS: usize = 30;
+pub const MAX_INDENTS: usize = 30;
 
 /// An item, laid out to the page, without a final newline.
 pub fn item(tree: &Tree) -> String {
@@ -43,9 +43,12 @@ pub fn pattern(nodes: &Nodes, pattern: PatternId, as_atom: bool) -> String {
 }
 
 /// A type on one line.
-pub fn ty(nodes: &Nodes, ty: TypeId) -> String {
+pub fn ty(nodes: &Nodes, ty: TypeId, dialect: Dialect) -> String {
     let arena = Arena::new();
-    render(&Printer::new(&arena, nodes).ty(ty, TypeLevel::Function).group(), ONE_LINE)
+    render(
+        &Printer { dialect, ..Printer::new(&arena, nodes) }.ty(ty, TypeLevel::Function).group(),
+        ONE_LINE,
+    )
 }
 
 /// A grade as it stands between square brackets.
@@ -100,6 +103,8 @@ struct Printer<'a> {
     docs: &'a Arena<'a>,
     nodes: &'a Nodes,
     indents: usize,
+    /// Only types are printed in Granule's way, for messages.
+    dialect: Dialect,
 }
 
 fn parenthesise_if(needed: bool, doc: Doc<'_>) -> Doc<'_> {
@@ -108,7 +113,7 @@ fn parenthesise_if(needed: bool, doc: Doc<'_>) -> Doc<'_> {
 
 impl<'a> Printer<'a> {
     fn new(docs: &'a Arena<'a>, nodes: &'a Nodes) -> Self {
-        Printer { docs, nodes, indents: 0 }
+        Printer { docs, nodes, indents: 0, dialect: Dialect::Native }
     }
 
     fn text(self, text: &'a str) -> Doc<'a> {
@@ -150,6 +155,7 @@ impl<'a> Printer<'a> {
             Item::Assume(declaration) => self.text("assume ") + self.signature(declaration),
             Item::Signature(declaration) => self.signature(declaration),
             Item::Import(parts) => self.text("import ") + self.words(parts, "."),
+            Item::Module { .. } => self.text("module"),
             Item::Data(data) => self.data(data),
             Item::Body { name, term } => match &self.nodes[*term] {
                 Term::Equations(equations) => {
@@ -202,9 +208,18 @@ impl<'a> Printer<'a> {
     }
 
     fn data(self, data: &'a Data) -> Doc<'a> {
-        let heading =
-            self.text("data ") + self.words(&[&[data.name], &data.parameters[..]].concat(), " ");
-        let constructors = data.constructors.iter().enumerate().map(|(index, (name, fields))| {
+        let parameters = data.parameters.iter().map(|Parameter { name, kind }| {
+            self.text(" ")
+                + kind.map_or(self.word(*name), |kind| {
+                    (self.word(*name) + " : " + self.ring(kind)).parens()
+                })
+        });
+        let heading = self.text("data ") + self.word(data.name) + self.docs.concat(parameters);
+        let constructors = data.constructors.iter().enumerate().map(|(index, variant)| {
+            let (name, fields) = match variant {
+                Variant::Listed(name, fields) => (name, fields),
+                Variant::Signed(declaration) => return self.line() + self.signature(declaration),
+            };
             let fields =
                 fields.iter().map(|field| self.docs.softline() + self.ty(*field, TypeLevel::Atom));
             self.line()
@@ -270,7 +285,7 @@ impl<'a> Printer<'a> {
     }
 
     fn scheme(self, declaration: &'a Declaration) -> Doc<'a> {
-        let Some(Scheme { binders, hypotheses }) = declaration.scheme.as_deref() else {
+        let Some(Scheme { binders, hypotheses, .. }) = declaration.scheme.as_deref() else {
             return self.docs.nil();
         };
         let binders = binders.iter().map(|binders| {
@@ -299,6 +314,8 @@ impl<'a> Printer<'a> {
                 self.word(name) + (self.ring(left) + ", " + self.ring(right)).parens()
             }
             Ring::Sets(name, ref names) => self.word(name) + " " + self.words(names, ", ").braces(),
+            Ring::Given(name, argument) => self.word(name) + " " + self.ring(argument),
+            Ring::Arrow(from, to) => self.ring(from) + " -> " + self.ring(to),
             Ring::Product(left, right) => {
                 let is_product = matches!(self.nodes[left], Ring::Product(..));
                 parenthesise_if(is_product, self.ring(left)) + " * " + self.ring(right)
@@ -338,6 +355,9 @@ impl<'a> Printer<'a> {
         descend(|| match self.nodes[grade] {
             Grade::Numeral(word) | Grade::Variable(word) | Grade::Named(word) => self.word(word),
             Grade::Fraction(word) => self.word(word),
+            Grade::Sorted(inner, ring) => {
+                (self.grade(inner, Sum) + " : " + self.ring(ring)).parens()
+            }
             Grade::Set(ref names) => self.words(names, ", ").braces(),
             Grade::Range(low, high) => {
                 let bound = |bound: GradeId| {
@@ -369,8 +389,10 @@ impl<'a> Printer<'a> {
 
     fn ty(self, ty: TypeId, level: TypeLevel) -> Doc<'a> {
         use TypeLevel::{Applied, Atom, Boxed, Function, Product, Sum};
+        let is_granule = self.dialect == Dialect::Granule;
         let natural = match self.nodes[ty] {
-            Type::Named(_) | Type::Variable(_) => Atom,
+            Type::Product(..) if is_granule => Atom,
+            Type::Named(_) | Type::Variable(_) | Type::Unit => Atom,
             Type::Applied(..) => Applied,
             Type::Boxed(..) => Boxed,
             Type::Product(..) => Product,
@@ -382,7 +404,12 @@ impl<'a> Printer<'a> {
         }
         let softline = || self.docs.softline();
         descend(|| match self.nodes[ty] {
+            Type::Named(word) if is_granule && self.nodes[word] == "Unit" => self.text("()"),
+            Type::Product(left, right) if is_granule => {
+                (self.ty(left, Function) + ", " + self.ty(right, Function)).parens()
+            }
             Type::Named(word) | Type::Variable(word) => self.word(word),
+            Type::Unit => self.text("Unit"),
             Type::Applied(head, argument) => self.ty(head, Applied) + " " + self.ty(argument, Atom),
             Type::Boxed(inner, grade) => {
                 // `List a [r]` would do, but reads as if the box were inside.
@@ -401,6 +428,7 @@ impl<'a> Printer<'a> {
             }
             Type::Function { from, arrow, to } => {
                 let arrow = match arrow {
+                    Arrow::Linear if is_granule => self.text(" ->"),
                     Arrow::Linear => self.text(" -o"),
                     Arrow::Graded(grade) => self.text(" ") + self.marked(grade) + " ->",
                     Arrow::Bare => self.text(" ->"),

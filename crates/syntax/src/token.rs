@@ -50,6 +50,15 @@ pub(crate) enum Token {
     If,
     Then,
     Else,
+    /// These seven are Granule's alone.
+    Where,
+    Module,
+    Hiding,
+    Bang,
+    Cross,
+    Compose,
+    /// The `-` of a negative literal.
+    Sign,
     /// Stands before a token in the first column.
     NextEquation,
     /// These five are keywords only in the declaration of a semiring.
@@ -208,6 +217,13 @@ impl Token {
             Token::Text => "a string",
             Token::Data => "`data`",
             Token::Import => "`import`",
+            Token::Where => "`where`",
+            Token::Module => "`module`",
+            Token::Hiding => "`hiding`",
+            Token::Bang => "`!`",
+            Token::Cross => "`×`",
+            Token::Compose => "`∘`",
+            Token::Sign => "`-`",
             Token::If => "`if`",
             Token::Then => "`then`",
             Token::Else => "`else`",

@@ -10,7 +10,7 @@ use graded_hir::core::{
 };
 use graded_hir::data::{Constructor, DataType, Head, Patterns, Variant};
 use graded_hir::{
-    Assumption, Instances, Language, Mode, Signature, TermTypes, Type, TypeCache, TypeKind,
+    Assumption, Extras, Instances, Language, Mode, Signature, TermTypes, Type, TypeCache, TypeKind,
     term_types,
 };
 use graded_syntax::descend;
@@ -125,6 +125,12 @@ impl<R: Rules> Types<R> {
             context: context.collect(),
             ty: self.of(&signature.ty),
             blanks: None,
+            extras: signature.extras.as_deref().map(|extras| {
+                Box::new(Extras {
+                    pushable: extras.pushable.iter().map(R::grade).collect(),
+                    ..extras.clone()
+                })
+            }),
         });
         self.signatures.insert(signature.name.clone(), translated.clone());
         translated

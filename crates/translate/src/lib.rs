@@ -8,6 +8,7 @@ mod builder;
 mod church;
 mod continuations;
 mod direct;
+pub mod emit;
 mod output;
 mod route;
 mod translation;

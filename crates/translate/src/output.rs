@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use graded_grades::Ring;
 use graded_hir::core::Core;
 use graded_hir::data::DataType;
 use graded_hir::erase::{self, Checkable};
@@ -16,10 +17,16 @@ pub struct Printed {
     /// The signature, `assume` or `judgement`.
     pub declaration: String,
     pub body: Option<String>,
+    pub ring: Ring,
 }
 
 pub fn print_assumed(route: &Route, signature: &Arc<Signature>) -> Printed {
-    Printed { declaration: print::item(&erase::signature(&route.signature(signature))), body: None }
+    let translated = route.signature(signature);
+    Printed {
+        declaration: print::item(&erase::signature(&translated)),
+        body: None,
+        ring: translated.ring().clone(),
+    }
 }
 
 /// Prints a core that the kernel has accepted, unless inference would not accept the text. For an
@@ -31,12 +38,13 @@ pub fn print_definition(core: &Core) -> Result<(Printed, Option<Core>), Error> {
             "move a part of it into a definition of its own, whose signature gives its grades",
         )
     })?;
-    let body = print::item(&tree);
+    let (body, ring) = (print::item(&tree), core.signature.ring().clone());
     let printed = match core.signature.role.is_sequent() {
-        true => Printed { declaration: body, body: None },
+        true => Printed { declaration: body, body: None, ring },
         false => Printed {
             declaration: print::item(&erase::signature(&core.signature)),
             body: Some(body),
+            ring,
         },
     };
     Ok((
@@ -46,7 +54,10 @@ pub fn print_definition(core: &Core) -> Result<(Printed, Option<Core>), Error> {
 }
 
 pub fn print_data_type(route: &Route, data: &Arc<DataType>) -> Printed {
-    let translated =
-        route.translations.iter().fold(data.clone(), |data, step| step.data_type(&data));
-    Printed { declaration: print::item(&erase::data_type(&translated)), body: None }
+    let translated = route.data_type(data);
+    Printed {
+        declaration: print::item(&erase::data_type(&translated)),
+        body: None,
+        ring: translated.ring.clone(),
+    }
 }

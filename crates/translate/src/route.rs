@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use graded_grades::Ring;
 use graded_hir::core::{Core, Term};
+use graded_hir::data::DataType;
+use graded_hir::kernel::Violation;
 use graded_hir::suggest::listed;
 use graded_hir::{Anchor, Calculus, Error, Family, Features, Language, Signature, kernel};
 use graded_syntax::Code;
@@ -109,7 +111,7 @@ impl Route {
         if target.preserve_linearity {
             translations.iter_mut().for_each(|step| *step = step.keeping_linearity());
         }
-        Ok(Route { translations, target: Language { calculus, ..source } })
+        Ok(Route { translations, target: source.with_calculus(calculus) })
     }
 
     /// Whether linear variables of the source can no longer be told from those of grade 1.
@@ -146,6 +148,10 @@ impl Route {
             .fold(signature.clone(), |signature, step| step.signature(&signature))
     }
 
+    pub fn data_type(&self, data: &Arc<DataType>) -> Arc<DataType> {
+        self.translations.iter().fold(data.clone(), |data, step| step.data_type(&data))
+    }
+
     /// Follows the route, with the kernel's check after each translation.
     pub fn core(&self, source: &Core) -> Result<Core, Error> {
         self.follow(source, |core| {
@@ -154,7 +160,13 @@ impl Route {
                 let help = "split it into smaller definitions, or choose a target with boxes";
                 return Err(Error::new(Code::TooLarge, message, Anchor::Name, "").help(help));
             }
-            kernel::check(core).map_err(|violation| violation.report("a translation"))
+            kernel::check(core).map_err(|violation| match violation {
+                Violation::OTHER_SEMIRING if core.language.has(Features::SHARED) => {
+                    let message = "this uses a definition of another semiring, whose translation no longer serves in all";
+                    Error::new(Code::NoTranslation, message, Anchor::Name, "").help("give both definitions grades of one semiring")
+                }
+                _ => violation.report("a translation"),
+            })
         })
     }
 
@@ -280,7 +292,7 @@ mod tests {
     #[test]
     fn general_unboxing_needs_boxes_in_the_target() {
         let source =
-            Language { calculus: Calculus::LinearBase, extensions: Features::GENERAL_UNBOX };
+            Language { extensions: Features::GENERAL_UNBOX, ..Calculus::LinearBase.into() };
         assert_eq!(numbers(source, Target::to(Calculus::GradedBase)), None);
         assert_eq!(numbers(source, Target::to(Calculus::GradedPolyBase)), None);
         assert_eq!(numbers(source, Target::default()), Some(vec![3]));

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use graded_grades::Ring;
 use graded_hir::core::Core;
 use graded_hir::data::DataType;
-use graded_hir::{Calculus, Language, Signature};
+use graded_hir::{Calculus, Signature};
 
 use crate::boxing::Boxing;
 use crate::builder::{self, Rules, Types};
@@ -101,7 +101,7 @@ impl Translation {
     }
 
     pub fn core(self, core: &Core) -> Core {
-        let language = Language { calculus: self.to, ..core.language };
+        let language = core.language.with_calculus(self.to);
         with_rules!(self.method, R => builder::translate::<R>(core, language))
     }
 }

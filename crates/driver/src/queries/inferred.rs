@@ -6,37 +6,42 @@ use std::cell::RefCell;
 use std::sync::Arc;
 
 use graded_hir::Signature;
-use graded_hir::data::Constructor;
+use graded_hir::data::{Arities, Constructor};
 use graded_hir::lower::{self, Resolution, Scope};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
+use super::modules::Space;
 use super::{Definition, SourceFile, items, parse};
 use crate::database::Db;
 
 #[derive(Default)]
-struct Recorder(RefCell<Vec<SmolStr>>);
+struct Recorder(RefCell<Vec<(Space, SmolStr)>>);
 
 impl Scope for Recorder {
     fn value(&self, name: &SmolStr) -> Resolution<Arc<Signature>> {
-        self.0.borrow_mut().push(name.clone());
+        self.0.borrow_mut().push((Space::Value, name.clone()));
         Resolution::Broken
     }
 
-    fn constructor(&self, _: &SmolStr) -> Resolution<Constructor> {
+    fn constructor(&self, name: &SmolStr) -> Resolution<Constructor> {
+        self.0.borrow_mut().push((Space::Constructor, name.clone()));
         Resolution::Broken
     }
 
-    fn type_arity(&self, _: &SmolStr) -> Resolution<usize> {
+    fn parameters(&self, _: &SmolStr) -> Resolution<Arities> {
         Resolution::Broken
     }
 }
 
 /// The names that a body uses and does not bind.
 #[salsa::tracked]
-fn references<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Vec<SmolStr> {
+pub(super) fn references<'db>(
+    db: &'db dyn Db,
+    definition: Definition<'db>,
+) -> Vec<(Space, SmolStr)> {
     let recorder = Recorder::default();
     if let (Some(setting), Some(tree)) = (definition.setting(db), parse(db, definition).body_tree())
     {
@@ -63,8 +68,9 @@ pub(crate) fn plan(db: &dyn Db, file: SourceFile) -> Plan {
     let nodes: FxHashMap<&SmolStr, NodeIndex> =
         inferred.map(|index| (&sites[index].name, graph.add_node(index))).collect();
     for user in graph.node_indices() {
-        for used in
-            references(db, items.definitions[graph[user]]).iter().filter_map(|name| nodes.get(name))
+        for used in references(db, items.definitions[graph[user]])
+            .iter()
+            .filter_map(|(_, name)| nodes.get(name))
         {
             graph.add_edge(user, *used, ());
         }

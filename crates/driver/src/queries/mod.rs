@@ -4,6 +4,7 @@
 //! items -> parse -> signature, body -> infer -> solve -> core -> prove, translate
 //! ```
 
+pub(crate) mod granule;
 mod inferred;
 pub(crate) mod modules;
 mod names;
@@ -16,7 +17,7 @@ use std::sync::Arc;
 use graded_grades::{Registry, Ring};
 use graded_hir::outline::{Outline, outline};
 use graded_hir::{Language, Role};
-use graded_syntax::Span;
+use graded_syntax::{Dialect, Span};
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
@@ -60,6 +61,7 @@ pub(crate) struct Definition<'db> {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Texts {
+    pub(crate) dialect: Dialect,
     pub(crate) declaration: Option<Box<str>>,
     pub(crate) body: Option<Box<str>>,
 }
@@ -67,7 +69,8 @@ pub(crate) struct Texts {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Setting {
     pub(crate) language: Language,
-    pub(crate) ring: Ring,
+    /// Granule's is inferred instead.
+    ring: Ring,
     pub(crate) role: Role,
 }
 
@@ -91,11 +94,15 @@ pub(crate) fn items(db: &dyn Db, file: SourceFile) -> Items<'_> {
     }
     let outline = match source.fault.clone() {
         Some(fault) => Outline { errors: vec![(None, fault)], ..Outline::default() },
-        None => outline(&source.text, &registry),
+        None => outline(&source.text, source.dialect(), &registry),
     };
     let text = |span: Option<Span>| span.map(|span| source.text[span.range()].into());
     let definitions = outline.definitions.iter().map(|site| {
-        let texts = Texts { declaration: text(site.declaration), body: text(site.body) };
+        let texts = Texts {
+            dialect: source.dialect(),
+            declaration: text(site.declaration),
+            body: text(site.body),
+        };
         let setting = outline.language.zip(site.ring.clone());
         let setting = setting.map(|(language, ring)| Setting { language, ring, role: site.role });
         Definition::new(db, file, site.name.clone(), texts, setting)

@@ -1,7 +1,7 @@
 //! Imports. A file sees the names of all modules that it reaches, and no two may be the same, so a
 //! name means one thing throughout a program.
 
-use graded_hir::data::BOOL;
+use graded_hir::data::{BOOL, DataType};
 use graded_hir::outline::{self, Header};
 use graded_hir::primitive;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -14,7 +14,7 @@ use crate::library;
 /// Stays the same when a definition is edited, and so shields importers from such edits.
 #[salsa::tracked]
 pub(crate) fn header(db: &dyn Db, file: SourceFile) -> Header {
-    outline::header(&file.source(db).text)
+    outline::header(&file.source(db).text, file.source(db).dialect())
 }
 
 /// The source of each import.
@@ -24,7 +24,7 @@ pub(crate) fn direct_imports(db: &dyn Db, file: SourceFile) -> Vec<Option<Source
     let find = |name: &SmolStr| {
         let linked =
             file.links(db).iter().find(|(own, _)| own == name).map(|(_, path)| path.clone());
-        let paths = linked.into_iter().chain([library::relative_path(name), library::path(name)]);
+        let paths = linked.into_iter().chain(library::candidates(name, file.source(db).dialect()));
         { paths }.find_map(|path| workspace.files(db).get(&path).copied())
     };
     names.iter().map(find).collect()
@@ -84,6 +84,14 @@ pub(crate) fn reach(db: &dyn Db, file: SourceFile) -> Reach {
     reach
 }
 
+/// The modules that a file reaches, and then the file.
+pub(crate) fn files_of(
+    db: &dyn Db,
+    file: SourceFile,
+) -> impl DoubleEndedIterator<Item = SourceFile> {
+    reach(db, file).modules.iter().map(|(_, module)| *module).chain([file])
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Space {
     Value,
@@ -93,7 +101,7 @@ pub(crate) enum Space {
 
 type Name = (Space, SmolStr);
 
-/// What a file declares, other than what is built in anyway.
+/// What a file declares, other than the primitive types.
 #[salsa::tracked]
 fn exports(db: &dyn Db, file: SourceFile) -> Vec<Name> {
     let outline = &items(db, file).outline;
@@ -102,14 +110,8 @@ fn exports(db: &dyn Db, file: SourceFile) -> Vec<Name> {
         .iter()
         .filter(|site| site.role.is_a_value())
         .map(|site| (Space::Value, &site.name));
-    let types = outline
-        .types
-        .keys()
-        .filter(|name| *name != BOOL && !primitive::TYPES.contains(&name.as_str()));
-    let constructors = outline
-        .constructors
-        .iter()
-        .filter(|(_, (_, data))| outline.definitions[*data].name != BOOL);
+    let types = outline.types.keys().filter(|name| !primitive::TYPES.contains(&name.as_str()));
+    let constructors = outline.constructors.iter();
     let others = types
         .map(|name| (Space::Type, name))
         .chain(constructors.map(|(name, _)| (Space::Constructor, name)));
@@ -150,6 +152,13 @@ pub(crate) fn imported(db: &dyn Db, file: SourceFile) -> Imported {
             .iter()
             .filter_map(|name| Some((name.clone(), *found.names.get(name)?, None))),
     );
+    // Any module may declare `Bool`, which is always the same.
+    let is_bool = |(space, name): &Name| match space {
+        Space::Type => name == BOOL,
+        Space::Constructor => DataType::bool().constructor(name).is_some(),
+        Space::Value => false,
+    };
+    found.clashes.retain(|(name, ..)| !is_bool(name));
     found.is_broken = !found.clashes.is_empty();
     found.names.retain(|_, _| !found.is_broken);
     found

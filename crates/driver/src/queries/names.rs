@@ -4,13 +4,13 @@
 use std::sync::Arc;
 
 use graded_hir::Signature;
-use graded_hir::data::Constructor;
-use graded_hir::lower::{Resolution, Scope};
+use graded_hir::data::{Arities, Constructor};
+use graded_hir::lower::{Member, Resolution, Scope};
 use graded_hir::outline::Outline;
 use smol_str::SmolStr;
 
 use super::modules::{Space, imported, reach};
-use super::{Definition, SourceFile, data_type, items, signature};
+use super::{Definition, SourceFile, data_type, granule, items, signature};
 use crate::database::Db;
 
 #[salsa::interned]
@@ -22,44 +22,87 @@ struct Name<'db> {
     text: SmolStr,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, salsa::SalsaValue)]
+#[derive(Clone, PartialEq, Eq, salsa::SalsaValue)]
 enum Meaning<'db> {
-    /// For a constructor, its data type.
+    /// For a constructor, its data type. So too for a type whose declaration does not parse.
     Defined(Definition<'db>),
-    Type(usize),
+    /// The definition is absent for an opaque type.
+    Type(Box<Parameters>, Option<Definition<'db>>),
+    /// Imported, but left out of what its module shows.
+    Hidden(Definition<'db>),
+    Unsupported(SmolStr),
     Broken,
     Unknown,
 }
 
-#[salsa::tracked(returns(copy))]
+#[derive(Clone, PartialEq, Eq)]
+struct Parameters(Arities);
+
+fn declared<'db>(
+    db: &'db dyn Db,
+    file: SourceFile,
+    space: Space,
+    text: &SmolStr,
+) -> Option<Meaning<'db>> {
+    let items = items(db, file);
+    let Outline { values, types, constructors, .. } = &items.outline;
+    let value = || values.get(text).map(|index| items.definitions[*index]);
+    Some(match space {
+        Space::Value => Meaning::Defined(value()?),
+        Space::Constructor => Meaning::Defined(items.definitions[constructors.get(text)?.1]),
+        Space::Type => match &types.get(text)?.1 {
+            Some(arities) => Meaning::Type(Box::new(Parameters(arities.clone())), value()),
+            None => value().map_or(Meaning::Broken, Meaning::Defined),
+        },
+    })
+}
+
+#[salsa::tracked]
 fn meaning<'db>(db: &'db dyn Db, name: Name<'db>) -> Meaning<'db> {
     let (file, space, text) = (name.file(db), name.space(db), name.text(db));
-    let own = |file: SourceFile| {
-        let items = items(db, file);
-        let Outline { values, types, constructors, .. } = &items.outline;
-        Some(match space {
-            Space::Value => Meaning::Defined(items.definitions[*values.get(text)?]),
-            Space::Constructor => Meaning::Defined(items.definitions[constructors.get(text)?.1]),
-            Space::Type => types.get(text)?.1.map_or(Meaning::Broken, Meaning::Type),
-        })
+    if let Some(own) = declared(db, file, space, text) {
+        return own;
+    }
+    let imported = imported(db, file);
+    let module =
+        imported.names.get(&(space, text.clone())).map(|place| reach(db, file).modules[*place].1);
+    // A data type with a syntax error may have any constructors.
+    let may_be_lost = || {
+        space == Space::Constructor
+            && !file.source(db).is_granule()
+            && items(db, file).outline.types.values().any(|(_, parameters)| parameters.is_none())
     };
-    own(file).unwrap_or_else(|| {
-        let imported = imported(db, file);
-        // A data type with a syntax error may have any constructors.
-        let may_be_hidden = || {
-            space == Space::Constructor
-                && items(db, file).outline.types.values().any(|(_, arity)| arity.is_none())
-        };
-        match imported
-            .names
-            .get(&(space, text.clone()))
-            .and_then(|place| own(reach(db, file).modules[*place].1))
-        {
-            Some(found) => found,
-            None if imported.is_broken || may_be_hidden() => Meaning::Broken,
-            None => Meaning::Unknown,
+    match module.and_then(|module| Some((module, declared(db, module, space, text)?))) {
+        Some((module, found)) => match found.definition() {
+            Some(own) if let Some(message) = granule::unsupported(db, module).get(own.name(db)) => {
+                Meaning::Unsupported(message.clone())
+            }
+            Some(own) if items(db, module).outline.hidden.contains(text) => Meaning::Hidden(own),
+            _ => found,
+        },
+        None if imported.is_broken || may_be_lost() => Meaning::Broken,
+        None => Meaning::Unknown,
+    }
+}
+
+impl<'db> Meaning<'db> {
+    fn definition(&self) -> Option<Definition<'db>> {
+        match self {
+            Meaning::Defined(definition) | Meaning::Hidden(definition) => Some(*definition),
+            Meaning::Type(_, definition) => *definition,
+            _ => None,
         }
-    })
+    }
+}
+
+/// The definition that declares a name, whether or not the file may use it.
+pub(crate) fn defining<'db>(
+    db: &'db dyn Db,
+    file: SourceFile,
+    space: Space,
+    name: &SmolStr,
+) -> Option<Definition<'db>> {
+    meaning(db, Name::new(db, file, space, name.clone())).definition()
 }
 
 pub(crate) fn definition_named<'db>(
@@ -67,11 +110,7 @@ pub(crate) fn definition_named<'db>(
     file: SourceFile,
     name: &SmolStr,
 ) -> Option<Definition<'db>> {
-    let Meaning::Defined(found) = meaning(db, Name::new(db, file, Space::Value, name.clone()))
-    else {
-        return None;
-    };
-    Some(found)
+    defining(db, file, Space::Value, name)
 }
 
 pub(super) struct FileScope<'db> {
@@ -80,41 +119,52 @@ pub(super) struct FileScope<'db> {
 }
 
 impl<'db> FileScope<'db> {
+    /// `refusal` gives the unsupported feature of a definition that `read` finds broken.
     fn resolve<T>(
         &self,
         space: Space,
         name: &SmolStr,
-        read: impl FnOnce(Meaning<'db>) -> Option<T>,
+        read: impl FnOnce(&Meaning<'db>) -> Option<T>,
+        refusal: fn(&dyn Db, Definition<'_>) -> Option<SmolStr>,
     ) -> Resolution<T> {
         match meaning(self.db, Name::new(self.db, self.file, space, name.clone())) {
-            Meaning::Unknown => Resolution::Unknown,
-            found => read(found).map_or(Resolution::Broken, Resolution::Found),
+            Meaning::Unknown | Meaning::Hidden(_) => Resolution::Unknown,
+            Meaning::Unsupported(message) => Resolution::Unsupported(message.clone()),
+            found => read(found).map(Resolution::Found).unwrap_or_else(|| {
+                let message = found.definition().and_then(|own| refusal(self.db, own));
+                message.map_or(Resolution::Broken, Resolution::Unsupported)
+            }),
         }
-    }
-}
-
-impl<'db> Meaning<'db> {
-    fn definition(self) -> Option<Definition<'db>> {
-        if let Meaning::Defined(definition) = self { Some(definition) } else { None }
     }
 }
 
 impl Scope for FileScope<'_> {
     fn value(&self, name: &SmolStr) -> Resolution<Arc<Signature>> {
-        self.resolve(Space::Value, name, |found| {
-            signature(self.db, found.definition()?).value.clone()
-        })
+        let read = |found: &Meaning<'_>| signature(self.db, found.definition()?).value.clone();
+        self.resolve(Space::Value, name, read, granule::unparsed)
     }
 
     fn constructor(&self, name: &SmolStr) -> Resolution<Constructor> {
-        self.resolve(Space::Constructor, name, |found| {
+        let read = |found: &Meaning<'_>| {
             data_type(self.db, found.definition()?).value.as_ref()?.constructor(name)
-        })
+        };
+        self.resolve(Space::Constructor, name, read, granule::refusal)
     }
 
-    fn type_arity(&self, name: &SmolStr) -> Resolution<usize> {
-        self.resolve(Space::Type, name, |found| {
-            if let Meaning::Type(arity) = found { Some(arity) } else { None }
-        })
+    fn parameters(&self, name: &SmolStr) -> Resolution<Arities> {
+        let read = |found: &Meaning<'_>| {
+            if let Meaning::Type(parameters, _) = found { Some(parameters.0.clone()) } else { None }
+        };
+        self.resolve(Space::Type, name, read, granule::unparsed)
+    }
+
+    fn constructors_of(&self, member: Member, name: &SmolStr) -> Option<Vec<SmolStr>> {
+        let space = if member == Member::Type { Space::Type } else { Space::Constructor };
+        let data = defining(self.db, self.file, space, name)?;
+        let outline = &items(self.db, data.file(self.db)).outline;
+        let is_own = |(_, (_, index)): &(&SmolStr, &(_, usize))| {
+            outline.definitions[*index].name == *data.name(self.db)
+        };
+        Some(outline.constructors.iter().filter(is_own).map(|(name, _)| name.clone()).collect())
     }
 }

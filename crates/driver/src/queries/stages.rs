@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use graded_grades::Solution;
+use graded_grades::{Ring, Solution};
 use graded_hir::body::Body;
 use graded_hir::core::Core;
 use graded_hir::data::DataType;
@@ -11,9 +11,9 @@ use graded_hir::{Anchor, Error, Inference, Signature, SourceMap};
 use graded_syntax::ast::{Item, Tree};
 use graded_syntax::{Code, Diagnostic, Span, parse_item};
 
-use super::Definition;
 use super::inferred::recursion;
 use super::names::FileScope;
+use super::{Definition, granule};
 use crate::database::Db;
 
 type ParsedItem = Result<Tree, Diagnostic<Span>>;
@@ -25,12 +25,12 @@ pub(crate) struct Parsed {
 }
 
 impl Parsed {
-    fn declaration_tree(&self) -> Option<&Tree> {
+    pub(crate) fn declaration_tree(&self) -> Option<&Tree> {
         self.declaration.as_ref()?.as_ref().ok()
     }
 
     /// The item that has the definition's term.
-    pub(super) fn body_tree(&self) -> Option<&Tree> {
+    pub(crate) fn body_tree(&self) -> Option<&Tree> {
         match self.declaration_tree() {
             judgement @ Some(Tree { item: Item::Judgement { .. }, .. }) => judgement,
             _ => self.body.as_ref()?.as_ref().ok(),
@@ -41,8 +41,16 @@ impl Parsed {
 #[salsa::tracked]
 pub(crate) fn parse<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Parsed {
     let texts = definition.texts(db);
-    let parse = |text: &Option<Box<str>>| text.as_deref().map(parse_item);
+    let parse =
+        |text: &Option<Box<str>>| text.as_deref().map(|text| parse_item(text, texts.dialect));
     Parsed { declaration: parse(&texts.declaration), body: parse(&texts.body) }
+}
+
+fn ring<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Option<&'db Ring> {
+    match definition.setting(db).as_ref()? {
+        setting if setting.language.is_granule() => granule::ring(db, definition).ring.as_ref(),
+        setting => Some(&setting.ring),
+    }
 }
 
 /// The signature as it is written, which may have blanks or be one.
@@ -52,12 +60,13 @@ fn lower_signature(
     map: Option<&mut SourceMap>,
 ) -> Option<Lowered<Arc<Signature>>> {
     let (setting, parsed) = (definition.setting(db).as_ref()?, parse(db, definition));
+    let ring = ring(db, definition)?;
     if parsed.declaration.is_none() {
-        let blank = Signature::blank(definition.name(db).clone(), setting.ring.clone());
+        let blank = Signature::blank(definition.name(db).clone(), ring.clone());
         return Some(Lowered { value: Some(blank.into()), errors: Vec::new() });
     }
     let scope = FileScope { db, file: definition.file(db) };
-    Some(lower::signature(parsed.declaration_tree()?, setting.language, &setting.ring, &scope, map))
+    Some(lower::signature(parsed.declaration_tree()?, setting.language, ring, &scope, map))
 }
 
 fn lower_body(
@@ -118,17 +127,12 @@ pub(crate) fn data_type<'db>(
     db: &'db dyn Db,
     definition: Definition<'db>,
 ) -> Lowered<Arc<DataType>> {
-    let (Some(setting), Some(tree)) =
-        (definition.setting(db), parse(db, definition).declaration_tree())
+    let (Some(setting), Some(ring), Some(tree)) =
+        (definition.setting(db), ring(db, definition), parse(db, definition).declaration_tree())
     else {
         return Lowered::default();
     };
-    lower::data_type(
-        tree,
-        setting.language,
-        &setting.ring,
-        &FileScope { db, file: definition.file(db) },
-    )
+    lower::data_type(tree, setting.language, ring, &FileScope { db, file: definition.file(db) })
 }
 
 #[salsa::tracked]
@@ -166,7 +170,14 @@ pub(crate) fn solve<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Option
 #[salsa::tracked]
 pub(crate) fn core<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Result<Core, Vec<Error>> {
     match (infer(db, definition), solve(db, definition)) {
-        (Some(inference), Some(solution)) => graded_hir::conclude(inference, solution),
+        (Some(inference), Some(solution)) => {
+            graded_hir::conclude(inference, solution).or_else(|errors| {
+                let body =
+                    body(db, definition).value.as_ref().filter(|body| body.language.is_granule());
+                let may_help = inference.has_only_grades_left() && !solution.failures.is_empty();
+                body.filter(|_| may_help).and_then(graded_hir::approximate).ok_or(errors)
+            })
+        }
         _ => Err(Vec::new()),
     }
 }

@@ -13,12 +13,13 @@ use graded_syntax::print;
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
+pub use names::choose as local_names;
 pub use patterns::show_patterns;
 pub use terms::Detail;
 pub use types::TypeWriter;
 
 use crate::core::{Core, Term};
-use crate::data::{Constructor, DataType, Head};
+use crate::data::{Arities, Constructor, DataType, Head};
 use crate::lower::{self, Resolution, Scope};
 use crate::{Features, Inference, Role, Signature, infer};
 use terms::TermWriter;
@@ -126,7 +127,7 @@ impl Scope for Mentioned<'_> {
             .map_or(Resolution::Unknown, |found| Resolution::Found(Constructor::clone(found)))
     }
 
-    fn type_arity(&self, _: &SmolStr) -> Resolution<usize> {
+    fn parameters(&self, _: &SmolStr) -> Resolution<Arities> {
         Resolution::Broken
     }
 }
@@ -138,10 +139,17 @@ pub fn data_type(data: &DataType) -> Tree {
         ..Signature::blank(data.name.clone(), data.ring.clone())
     };
     let mut writer = TypeWriter::for_signature(&blank);
-    let (name, parameters) =
-        (writer.word(&data.name), data.parameters.iter().map(|name| writer.word(name)).collect());
+    let parameters =
+        data.parameters.iter().zip(&data.arities).map(|(name, arity)| ast::Parameter {
+            name: writer.word(name),
+            kind: (*arity > 0).then(|| writer.type_sort(*arity)),
+        });
+    let (parameters, name) = (parameters.collect(), writer.word(&data.name));
     let constructors = data.variants.iter().map(|own| {
-        (writer.word(&own.name), own.fields.iter().map(|field| writer.ty(field)).collect())
+        ast::Variant::Listed(
+            writer.word(&own.name),
+            own.fields.iter().map(|field| writer.ty(field)).collect(),
+        )
     });
     let item =
         Item::Data(Box::new(ast::Data { name, parameters, constructors: constructors.collect() }));

@@ -11,7 +11,7 @@ use crate::core::{Core, LocalId, Name, Term, TermId, position};
 use crate::primitive::Primitive;
 
 /// The name of each variable of the core.
-pub(super) fn choose(core: &Core) -> Vec<SmolStr> {
+pub fn choose(core: &Core) -> Vec<SmolStr> {
     let mut namer = Namer {
         core,
         names: core.locals.values().map(|local| local.name.text().clone()).collect(),

@@ -9,7 +9,7 @@ use la_arena::Idx;
 use smol_str::SmolStr;
 
 use super::{TypeWriter, names, patterns};
-use crate::core::{Arms, Case, Clause, Core, LocalId, Name, Term, TermId, position};
+use crate::core::{Arms, Case, Clause, Core, LocalId, Term, TermId, position};
 use crate::primitive::Primitive;
 use crate::term_types::{TermTypes, term_types};
 use crate::{Family, Features, Instances, Mode, Signature, Sort, Type};
@@ -68,7 +68,8 @@ impl<'a> TermWriter<'a> {
 
     /// The body of a definition, as several equations if it has them.
     pub(super) fn definition(&mut self) -> ast::TermId {
-        let Some(case) = self.as_function(self.core.root).filter(|case| case.clauses.len() > 1)
+        let Some(case) =
+            self.core.as_function(self.core.root).filter(|case| case.clauses.len() > 1)
         else {
             return self.root(self.core.root);
         };
@@ -131,7 +132,7 @@ impl<'a> TermWriter<'a> {
             }
             Term::Lambda(..)
                 if !self.wants(Detail::Grades, position)
-                    && let Some(case) = self.as_function(id)
+                    && let Some(case) = self.core.as_function(id)
                     && let ([clause], [_]) = (&case.clauses[..], &case.scrutinees[..]) =>
             {
                 let (parameters, body) = self.clause(clause, position);
@@ -273,23 +274,6 @@ impl<'a> TermWriter<'a> {
             patterns::trees(&mut self.types.nodes, &clause.patterns, names),
             self.term(clause.body, position),
         )
-    }
-
-    /// The match, if the term only takes arguments and matches them.
-    fn as_function(&self, mut term: TermId) -> Option<&'a Case> {
-        let (core, mut parameters) = (self.core, Vec::new());
-        while let Term::Lambda(local, body) = core.terms[term]
-            && core.locals[local].name == Name::Parameter
-        {
-            parameters.push(Term::Local(local));
-            term = body;
-        }
-        let Term::Case(case) = &core.terms[term] else { return None };
-        case.scrutinees
-            .iter()
-            .map(|(scrutinee, _)| &core.terms[*scrutinee])
-            .eq(&parameters)
-            .then_some(case)
     }
 
     fn case(&mut self, case: &Case, position: Position) -> ast::Term {

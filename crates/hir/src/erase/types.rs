@@ -2,7 +2,7 @@
 
 use graded_grades::{Compound, Extended, Grade, Literal, Ring};
 use graded_syntax::ast::{self, GradeId, Nodes, RingId, TypeId, WordId};
-use graded_syntax::{descend, print};
+use graded_syntax::{Dialect, descend, print};
 use rustc_hash::FxHashSet;
 use smol_str::{SmolStr, ToSmolStr, format_smolstr};
 
@@ -20,6 +20,7 @@ pub struct TypeWriter<'a> {
     taken: FxHashSet<SmolStr>,
     /// Whether an unknown grade is shown by its number. Messages show `_`.
     pub(crate) numbers_unknowns: bool,
+    dialect: Dialect,
 }
 
 impl<'a> TypeWriter<'a> {
@@ -28,17 +29,28 @@ impl<'a> TypeWriter<'a> {
     }
 
     pub fn for_core(core: &'a Core) -> Self {
-        TypeWriter::new(&core.signature, core.type_names.clone())
+        TypeWriter {
+            dialect: core.language.dialect,
+            ..TypeWriter::new(&core.signature, core.type_names.clone())
+        }
     }
 
     pub(crate) fn new(signature: &'a Signature, rigid: Vec<SmolStr>) -> Self {
         let (nodes, quantified, taken) = Default::default();
-        TypeWriter { nodes, signature, rigid, quantified, taken, numbers_unknowns: false }
+        TypeWriter {
+            nodes,
+            signature,
+            rigid,
+            quantified,
+            taken,
+            numbers_unknowns: false,
+            dialect: Dialect::Native,
+        }
     }
 
     pub fn show_type(&mut self, ty: &Type) -> String {
         let ty = self.ty(ty);
-        print::ty(&self.nodes, ty)
+        print::ty(&self.nodes, ty, self.dialect)
     }
 
     pub fn show_grade(&mut self, grade: &Grade) -> String {
@@ -179,6 +191,11 @@ impl<'a> TypeWriter<'a> {
         self.nodes.add(ast::Ring::Named(word))
     }
 
+    pub(super) fn type_sort(&mut self, arity: u8) -> RingId {
+        let ty = self.named_sort("Type");
+        (0..arity).fold(ty, |result, _| self.nodes.add(ast::Ring::Arrow(ty, result)))
+    }
+
     fn ring(&mut self, ring: &Ring) -> RingId {
         match ring {
             Ring::Base(base) => self.named_sort(base.name()),
@@ -195,9 +212,10 @@ impl<'a> TypeWriter<'a> {
         let mut last_sort = None;
         for (sort, index) in signature.binders() {
             let ring = (sort == Sort::Grade).then(|| &signature.grades.variables[index].ring);
-            if last_sort.replace(ring) != Some(ring) {
+            let arity = if sort == Sort::Type { signature.arity(index) } else { 0 };
+            if last_sort.replace((ring, arity)) != Some((ring, arity)) {
                 let sort = match ring {
-                    None => self.named_sort("Type"),
+                    None => self.type_sort(arity),
                     Some(ring) if ring == signature.ring() => self.named_sort("Grade"),
                     Some(factor) => self.ring(factor),
                 };
@@ -208,7 +226,8 @@ impl<'a> TypeWriter<'a> {
         }
         let hypotheses = signature.grades.hypotheses.iter();
         let hypotheses = hypotheses.map(|(a, b)| (self.grade(a), self.grade(b))).collect();
-        let scheme = (!binders.is_empty()).then(|| Box::new(ast::Scheme { binders, hypotheses }));
+        let scheme = (!binders.is_empty())
+            .then(|| Box::new(ast::Scheme { binders, hypotheses, pushable: Vec::new() }));
         ast::Declaration { name: self.word(&signature.name), scheme, ty: self.ty(&signature.ty) }
     }
 }

@@ -64,6 +64,7 @@ impl Explainer<'_> {
                 (self.scrutinee(*case), format!("the arms can share `{}`", self.name(*local)))
             }
             Cause::Branch(at) => (*at, "this may be branched on".into()),
+            Cause::Push(at) => (*at, "this grade may be given to several fields".into()),
             Cause::Open(at) => (*at, "this box may be opened".into()),
             Cause::Hypothesis(at, _) => (self.at(*at), "the hypotheses hold at this use".into()),
         }
@@ -117,6 +118,14 @@ impl Explainer<'_> {
                 Error::new(Code::CannotBranch, message, *at, "branched on here")
                     .help(help)
                     .help(self.readings())
+            }
+            Cause::Push(at) => {
+                let message =
+                    "in `LNL`, a constructor with several fields is matched only under `One`";
+                let label = self
+                    .known(left)
+                    .map_or(String::new(), |grade| format!("here the grade is `{grade}`"));
+                Error::new(Code::NotPushable, message, *at, label)
             }
             Cause::Open(at) => {
                 let grade = self

@@ -1,6 +1,8 @@
 //! Inference. It finds the types in a body by unification, and leaves what it learns about grades
 //! as constraints. With their solution, its draft becomes the typed core.
 
+mod approximate;
+mod granule;
 mod mismatch;
 mod operations;
 mod patterns;
@@ -17,6 +19,7 @@ use graded_syntax::Code;
 use la_arena::{Arena, ArenaMap};
 use smol_str::SmolStr;
 
+pub use approximate::approximate;
 pub use scheme::infer_signature;
 pub(crate) use unify::Metas;
 pub(crate) use usage::LinearFault;
@@ -24,6 +27,7 @@ pub(crate) use usage::LinearFault;
 use crate::body::{BinderId, Body, ExprId};
 use crate::core::{Core, Local, LocalId, Term, TermId};
 use crate::{Anchor, Error, Mode, Type, explain, kernel};
+use approximate::Sites;
 use polymorphism::Postponed;
 
 /// The most nodes that a type may have.
@@ -45,6 +49,10 @@ pub struct Inference {
     pub(crate) causes: Vec<Cause>,
     pub(crate) linear_faults: Vec<LinearFault>,
     pub(crate) holes: Vec<Hole>,
+    /// Where Granule needs a grade of an unknown semiring to be pushable.
+    pushes: Vec<(Anchor, Grade)>,
+    /// The grades that each wrapped expression goes from and to.
+    approximations: Vec<(ExprId, [Grade; 2])>,
     /// How many constraints and faults come before those of an equation's right side.
     pub(crate) last_side: (usize, usize),
     type_errors: Vec<Error>,
@@ -74,6 +82,8 @@ pub(crate) enum Cause {
     Branch(Anchor),
     /// Opening a box uses it once, so the grade that it is matched at needs `1 <= r`.
     Open(Anchor),
+    /// In Granule's `LNL`, only `One` is given to several fields.
+    Push(Anchor),
     Hypothesis(TermId, usize),
 }
 
@@ -88,6 +98,10 @@ pub(crate) struct Hole {
 }
 
 pub fn infer(body: &Body) -> Inference {
+    infer_with(body, None)
+}
+
+fn infer_with(body: &Body, sites: Option<Sites>) -> Inference {
     let signature = &body.signature;
     let placeholder = Type::unit();
     let locals = body.binders.values().map(|binder| Local {
@@ -113,12 +127,20 @@ pub fn infer(body: &Body) -> Inference {
         causes: Vec::new(),
         linear_faults: Vec::new(),
         holes: Vec::new(),
+        pushes: Vec::new(),
+        approximations: Vec::new(),
         last_side: (0, 0),
         type_errors: Vec::new(),
         is_typed: false,
     };
-    let mut checker =
-        Checker { body, out: inference, depth: 0, postponed: Vec::new(), overloaded: Vec::new() };
+    let mut checker = Checker {
+        body,
+        sites,
+        out: inference,
+        depth: 0,
+        postponed: Vec::new(),
+        overloaded: Vec::new(),
+    };
     if let Some(blanks) = &signature.blanks {
         (0..blanks.types).for_each(|_| _ = checker.fresh_type());
         checker.out.problem.unknowns.clone_from(&blanks.grades);
@@ -153,6 +175,12 @@ pub fn conclude(inference: &Inference, solution: &Solution) -> Result<Core, Vec<
     }
     if inference.draft.signature.blanks.is_some() {
         return Err(Vec::new());
+    }
+    if inference.draft.language.is_granule()
+        && let errors = inference.granule_errors(solution)
+        && !errors.is_empty()
+    {
+        return Err(errors);
     }
     let plainest = inference.draft.equals.and_then(|_| inference.plainest_solution());
     let core =
@@ -258,6 +286,7 @@ impl Inference {
 
 struct Checker<'a> {
     body: &'a Body,
+    sites: Option<Sites>,
     out: Inference,
     /// The number of `/\` around the expression at hand.
     depth: u32,

@@ -152,6 +152,9 @@ impl Checker<'_> {
             .help("or bind the whole with `[x]` and match on `x`; its parts are then linear");
             return self.report(error);
         }
+        if language.is_granule() && head.arity() > 1 {
+            self.require_pushable(at, grade);
+        }
         let cause = match head {
             Head::Boxed if !language.has(Features::GENERAL_UNBOX) => Cause::Open(at),
             _ if head.is_a_choice() => Cause::Branch(at),

@@ -109,9 +109,7 @@ impl Checker<'_> {
             }
             function = *application;
         }
-        if let Some(expected) = expected {
-            self.expect(expr, &ty, expected);
-        }
+        let coercion = expected.map(|expected| self.fit(expr, &ty, expected));
         let mut checked: SmallVec<[TermId; 4]> = SmallVec::new();
         for argument in &arguments {
             if let Argument::Term(argument, from, _) = argument {
@@ -130,7 +128,7 @@ impl Checker<'_> {
             };
             term = self.add(application, applied);
         }
-        (term, ty)
+        (coercion.map_or(term, |coercion| self.coerce(expr, term, coercion)), ty)
     }
 
     /// A term whose type can be found without knowing what is expected of it.
@@ -146,6 +144,13 @@ impl Checker<'_> {
             Expr::Global(signature, given) => {
                 let instances = given.clone().unwrap_or_else(|| self.fresh_instances(signature));
                 let ty = signature.ty.instantiate(&instances);
+                for grade in signature.pushable().iter().filter(|_| self.body.language.is_granule())
+                {
+                    self.require_pushable(
+                        Anchor::Expr(expr),
+                        &grade.instantiate(&instances.grades),
+                    );
+                }
                 (Term::Global(signature.clone(), Some(instances)), ty)
             }
             Expr::Annotated(inner, ty) => return Some((self.check(*inner, ty), ty.clone())),

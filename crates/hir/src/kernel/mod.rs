@@ -15,6 +15,10 @@ use crate::{Family, Features, Instances, Mode, Signature, Type, TypeKind};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Violation(pub &'static str);
 
+impl Violation {
+    pub const OTHER_SEMIRING: Violation = Violation("a reference stays in its semiring");
+}
+
 type Checked<T = ()> = Result<T, Violation>;
 
 fn require(holds: bool, rule: &'static str) -> Checked {
@@ -266,7 +270,7 @@ impl Kernel<'_> {
     fn global(&self, signature: &Signature, instances: &Instances) -> Checked<Type> {
         let ring = self.core.signature.ring();
         require(!signature.role.is_sequent(), "a reference is to a closed item")?;
-        require(signature.ring().serves(ring), "a reference stays in its semiring")?;
+        require(signature.serves(ring, self.core.language), Violation::OTHER_SEMIRING.0)?;
         let is_complete = instances.types.len() == signature.type_variables.len()
             && instances.grades.len() == signature.grades.variables.len();
         require(is_complete, "each variable of a scheme has an instance")?;

@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use graded_grades::Ring;
 use graded_syntax::Code;
-use graded_syntax::ast::{Item, Tree};
+use graded_syntax::ast::{self, Item, Nodes, Parameter, Tree};
+use graded_syntax::granule::Feature;
 
 use super::shadowing::Shadowing;
 use super::{Context, Lowered, Scope};
-use crate::data::{BOOL, DataType, Variant};
+use crate::data::{Arities, BOOL, DataType, Variant};
 use crate::{Features, Language, Part, TypeVariable};
 
 pub fn data_type(
@@ -24,32 +25,74 @@ pub fn data_type(
         return Lowered { value: None, errors: context.errors };
     }
     let mut seen = Shadowing::default();
-    for (index, parameter) in data.parameters.iter().enumerate() {
-        context.distinct(*parameter, &mut seen);
-        context.bind_type(&nodes[*parameter], TypeVariable(index as u32));
+    for (index, Parameter { name, kind }) in data.parameters.iter().enumerate() {
+        context.distinct(*name, &mut seen);
+        context.bind_type(&nodes[*name], TypeVariable(index as u32));
+        if let Some(kind) = kind.filter(|kind| nodes.arity(*kind).is_none()) {
+            let message = "a parameter is a `Type`, a `Type -> Type`, and so on";
+            context.errors.push(context.error(Code::WrongArity, message, nodes.span(kind), ""));
+        }
     }
-    context.scheme_types = data.parameters.len();
-    let variants = data.constructors.iter().map(|(name, fields)| Variant {
-        name: nodes[*name].clone(),
-        fields: fields.iter().filter_map(|field| context.ty(*field)).collect(),
+    let (arities, is_granule) = (arities(nodes, data), language.is_granule());
+    (context.scheme_types, context.arities) = (data.parameters.len(), arities.to_vec());
+    let variable = nodes.all().find(|(_, grade)| matches!(grade.kind, ast::Grade::Variable(_)));
+    if let Some((_, grade)) = variable.filter(|_| is_granule) {
+        context.unsupported::<()>(
+            Feature::IndexedTypes,
+            grade.span,
+            "a data type has no grade variables",
+        );
+    }
+    let variants = data.constructors.iter().map(|variant| Variant {
+        name: nodes[variant.name()].clone(),
+        fields: match variant {
+            ast::Variant::Listed(_, fields) => {
+                fields.iter().filter_map(|own| context.ty(*own)).collect()
+            }
+            ast::Variant::Signed(signature) => {
+                context.signed_fields(data, signature).unwrap_or_default()
+            }
+        },
     });
-    let parameters = data.parameters.iter().map(|parameter| nodes[*parameter].clone()).collect();
-    let mut data = Arc::new(DataType {
-        name: name.clone(),
-        parameters,
-        ring: ring.clone(),
-        variants: variants.collect(),
-    });
+    let parameters = data.parameters.iter().map(|own| nodes[own.name].clone()).collect();
+    let (ring, variants) = (ring.clone(), variants.collect());
+    let mut data = Arc::new(DataType { name: name.clone(), parameters, arities, ring, variants });
     if name == BOOL {
         let builtin = DataType::bool();
         let is_same = data.parameters.is_empty()
             && data.variants.len() == 2
             && builtin.variants.iter().all(|own| data.variants.contains(own));
-        if !is_same {
+        if !is_same && is_granule {
+            context.unsupported::<()>(Feature::OtherBool, span, "");
+        } else if !is_same {
             let message = "`Bool` is built in, and can be declared only as `False | True`";
             context.errors.push(context.error(Code::RepeatedName, message, span, ""));
         }
         data = builtin;
     }
     Lowered { value: context.errors.is_empty().then_some(data), errors: context.errors }
+}
+
+/// A parameter with no sort takes as many types as the declaration gives it.
+pub(crate) fn arities(nodes: &Nodes, data: &ast::Data) -> Arities {
+    let arity = |Parameter { name, kind }: &Parameter| match kind {
+        Some(kind) => nodes.arity(*kind).unwrap_or(0),
+        None => most_arguments(nodes, &nodes[*name]),
+    };
+    data.parameters.iter().map(arity).collect()
+}
+
+/// The most arguments that a type variable is given anywhere in an item.
+pub(super) fn most_arguments(nodes: &Nodes, name: &str) -> u8 {
+    let arguments = |mut ty: ast::TypeId| {
+        for count in 0..u8::MAX {
+            match nodes[ty] {
+                ast::Type::Applied(head, _) => ty = head,
+                ast::Type::Variable(word) if nodes[word] == name => return count,
+                _ => break,
+            }
+        }
+        0
+    };
+    nodes.all().map(|(ty, _)| arguments(ty)).max().unwrap_or(0)
 }

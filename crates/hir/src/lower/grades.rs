@@ -6,6 +6,7 @@ use graded_grades::{
     Unknown, VariableId, simplify,
 };
 use graded_syntax::ast::{self, GradeId};
+use graded_syntax::granule::Feature;
 use graded_syntax::{Code, Span, descend};
 
 use super::Context;
@@ -69,8 +70,16 @@ impl Context<'_> {
                 self.element(&Literal::Set(names), ring, span)
             }
             (ast::Grade::Variable(word), _) => self.grade_variable(&nodes[word], ring, span),
+            (ast::Grade::Sorted(inner, _), _) => descend(|| self.grade_in(inner, ring)),
             (ast::Grade::Named(word), _) => {
-                self.element(&Literal::Named(nodes[word].clone()), ring, span)
+                let name = match (nodes[word].as_str(), self.language.is_granule()) {
+                    ("Zero", true) => return Some(Grade::ZERO),
+                    ("One", true) => return Some(Grade::ONE),
+                    ("Private", true) => "Hi",
+                    ("Public", true) => "Lo",
+                    (name, _) => name,
+                };
+                self.element(&Literal::Named(name.into()), ring, span)
             }
             (ast::Grade::Range(low, high), _) => {
                 match self.plain_bound(low).zip(self.plain_bound(high)) {
@@ -84,6 +93,7 @@ impl Context<'_> {
     fn plain_bound(&self, bound: GradeId) -> Option<Extended> {
         match self.nodes[bound] {
             ast::Grade::Numeral(digits) => natural(&self.nodes[digits]).map(Extended::Finite),
+            ast::Grade::Sorted(inner, _) => descend(|| self.plain_bound(inner)),
             ast::Grade::Named(name) if self.nodes[name] == "Inf" => Some(Extended::Infinite),
             _ => None,
         }
@@ -108,6 +118,9 @@ impl Context<'_> {
                 ..Assumptions::none(ring.clone())
             },
         ) {
+            if self.language.is_granule() {
+                return self.unsupported(Feature::OpenIntervals, span, "");
+            }
             let error = self.error(
                 Code::NotAGrade,
                 "the lower bound of this interval may be above the upper",
@@ -184,7 +197,11 @@ impl Context<'_> {
         };
         let error =
             self.error(Code::NotAGrade, format!("{what} is not a grade of `{ring}`"), span, "");
-        self.fail(error.help(help).help("a `semiring` line sets the grades of the items below it"))
+        let origin = match self.language.is_granule() {
+            true => "a definition has one semiring, which is inferred from its grades",
+            false => "a `semiring` line sets the grades of the items below it",
+        };
+        self.fail(error.help(help).help(origin))
     }
 
     fn grade_variable(&mut self, name: &str, ring: &Ring, span: Span) -> Option<Grade> {
@@ -200,7 +217,12 @@ impl Context<'_> {
             let help = match self.type_names.get(name) {
                 Some(_) => format!("`{name}` is a type"),
                 None => similar(name, variables.iter().map(|variable| &*variable.name))
-                    .unwrap_or_else(|| format!("bind it with `forall {{{name} : Grade}}.`")),
+                    .unwrap_or_else(|| match self.language.is_granule() {
+                        true => format!(
+                            "a grade is bound as in `forall {{s : Semiring, {name} : s}} .`"
+                        ),
+                        false => format!("bind it with `forall {{{name} : Grade}}.`"),
+                    }),
             };
             let message = format!("there is no grade variable `{name}`");
             return self.fail(self.error(Code::UnknownName, message, span, "").help(help));

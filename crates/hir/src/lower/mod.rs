@@ -4,6 +4,7 @@
 mod coverage;
 mod data;
 mod grades;
+mod granule;
 mod patterns;
 mod scheme;
 mod semirings;
@@ -18,13 +19,15 @@ use graded_syntax::ast::Nodes;
 use graded_syntax::{Code, Span};
 use smol_str::SmolStr;
 
+pub(crate) use data::arities;
 pub use data::data_type;
 pub use scheme::signature;
 pub(crate) use semirings::{declared, ring};
 pub use terms::body;
 
 use crate::body::TypeBinder;
-use crate::data::Constructor;
+use crate::data::{Arities, Constructor};
+use crate::granule::builtins;
 use crate::signature::Blanks;
 use crate::{Anchor, Error, Features, Language, Part, Signature, SourceMap, Type};
 use shadowing::Shadowing;
@@ -34,15 +37,28 @@ use types::TypeName;
 pub trait Scope {
     fn value(&self, name: &SmolStr) -> Resolution<Arc<Signature>>;
     fn constructor(&self, name: &SmolStr) -> Resolution<Constructor>;
-    /// The number of a type's parameters. A broken type is taken to fit any number.
-    fn type_arity(&self, name: &SmolStr) -> Resolution<usize>;
+    /// A broken type is taken to fit any arguments.
+    fn parameters(&self, name: &SmolStr) -> Resolution<Arities>;
+
+    /// All constructors of a data type, which is given by its name or by one of them.
+    fn constructors_of(&self, _: Member, _: &SmolStr) -> Option<Vec<SmolStr>> {
+        None
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Member {
+    Type,
+    Constructor,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Resolution<T> {
     Found(T),
     /// Declared, with an error that is reported there.
     Broken,
+    /// It needs a feature of Granule that is not read, as this message says.
+    Unsupported(SmolStr),
     Unknown,
 }
 
@@ -71,6 +87,8 @@ struct Context<'a> {
     grade_variables: &'a [Variable],
     type_names: Shadowing<'a, TypeName>,
     scheme_types: usize,
+    /// Those of the first type variables; the others take no types.
+    arities: Vec<u8>,
     type_binders: Vec<TypeBinder>,
     /// The quantifiers around the type being lowered.
     quantifiers: u32,
@@ -100,6 +118,7 @@ impl<'a> Context<'a> {
             grade_variables: &[],
             type_names: Shadowing::default(),
             scheme_types: 0,
+            arities: Vec::new(),
             type_binders: Vec::new(),
             quantifiers: 0,
             base_types: Vec::new(),
@@ -115,6 +134,31 @@ impl<'a> Context<'a> {
     fn fail<T>(&mut self, error: Error) -> Option<T> {
         self.errors.push(error);
         None
+    }
+
+    fn resolved<T>(
+        &mut self,
+        resolution: Resolution<T>,
+        name: &str,
+        span: Span,
+        unknown: impl FnOnce(&Self) -> Error,
+    ) -> Option<T> {
+        match resolution {
+            Resolution::Found(found) => Some(found),
+            Resolution::Broken => None,
+            Resolution::Unsupported(message) => self.fail(self.error(
+                Code::Unsupported,
+                message,
+                span,
+                &format!("`{name}` needs this"),
+            )),
+            Resolution::Unknown => {
+                match builtins::unsupported(name).filter(|_| self.language.is_granule()) {
+                    Some(feature) => self.unsupported(feature, span, ""),
+                    None => self.fail(unknown(self)),
+                }
+            }
+        }
     }
 
     fn misplaced_blank<T>(&mut self, span: Span) -> Option<T> {

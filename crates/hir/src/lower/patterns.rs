@@ -49,7 +49,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// A variable that holds an argument until it is matched.
-    fn argument(&mut self, name: Name, span: Span) -> (BinderId, ExprId) {
+    pub(super) fn argument(&mut self, name: Name, span: Span) -> (BinderId, ExprId) {
         let binder = self.unnamed(name, span);
         (binder, self.add(Expr::Local(binder), span))
     }
@@ -184,9 +184,12 @@ impl<'a> Lowering<'a> {
     ) -> Option<Expr> {
         let nodes = self.context.nodes;
         let head = span.to(nodes.span(scrutinee));
+        // Granule's `let [x]` does not scale its scrutinee, as the native one may.
+        let is_primitive = !self.context.language.is_granule();
         let arms = match nodes[pattern] {
             Pattern::Boxed(inner)
-                if self.variable(inner).is_some() || self.is_plain_boxes(pattern) =>
+                if is_primitive
+                    && (self.variable(inner).is_some() || self.is_plain_boxes(pattern)) =>
             {
                 self.context.require(Features::BOXES, "boxes", head)?;
                 let grade = grade.and_then(|grade| {
@@ -214,7 +217,8 @@ impl<'a> Lowering<'a> {
             }
             Pattern::Unit => self.context.require(Features::DATA, "units", head).map(|()| None)?,
             Pattern::Pair(left, right)
-                if let Some(names) = self.variable(left).zip(self.variable(right)) =>
+                if let Some(names) =
+                    self.variable(left).zip(self.variable(right)).filter(|_| is_primitive) =>
             {
                 self.context.require(Features::DATA, "pairs", head).map(|()| Some(names))?
             }
@@ -304,6 +308,14 @@ impl<'a> Lowering<'a> {
             "`if`",
             span.to(self.context.nodes.span(condition)),
         )?;
+        if self.context.language.is_granule() {
+            let (name, at) = ("True".into(), span.to(self.context.nodes.span(condition)));
+            self.context.resolved(self.context.scope.constructor(&name), &name, at, |context| {
+                context
+                    .error(Code::UnknownName, "`if` needs the type `Bool`", at, "")
+                    .help("declare it, as `data Bool = False | True`, or import it")
+            })?;
+        }
         let scrutinees = [self.expr(condition)].into();
         let clauses = [(true, yes), (false, no)].map(|(value, body)| {
             let first_pattern = self.pattern_place(self.context.nodes.span(condition));

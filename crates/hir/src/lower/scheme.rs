@@ -12,7 +12,7 @@ use super::shadowing::Shadowing;
 use super::{Context, Lowered, Scope};
 use crate::signature::Blanks;
 use crate::{
-    Anchor, Assumption, Family, Language, Mode, Part, Role, Signature, Sort, SourceMap,
+    Anchor, Assumption, Extras, Family, Language, Mode, Part, Role, Signature, Sort, SourceMap,
     TypeVariable,
 };
 
@@ -39,7 +39,12 @@ pub fn signature(
     if language.family() == Family::Cartesian && ring.many().is_none() {
         context.lacks_many(tree.nodes.span(*name));
     } else if let Some(scheme) = scheme {
-        binders = context.binders(scheme);
+        binders = if language.is_granule() {
+            context.granule_binders(scheme)
+        } else {
+            context.binders(scheme)
+        };
+        context.scheme_types = binders.types.len();
     }
     if !context.errors.is_empty() {
         return Lowered { value: None, errors: context.errors };
@@ -48,13 +53,24 @@ pub fn signature(
     let hypotheses = scheme.iter().flat_map(|scheme| &scheme.hypotheses);
     let hypotheses = hypotheses.filter_map(|(a, b)| context.grade(*a).zip(context.grade(*b)));
     let hypotheses = hypotheses.collect();
+    let pushable = scheme.iter().flat_map(|scheme| &scheme.pushable);
+    let pushable = pushable.filter_map(|grade| context.grade(*grade)).collect();
+    let is_pinned = tree.nodes.all().any(|(_, grade)| {
+        matches!(grade.kind, ast::Grade::Sorted(..) | ast::Grade::Named(_) | ast::Grade::Range(..))
+    });
+    let arities = if context.arities.iter().any(|own| *own > 0) {
+        context.arities.clone()
+    } else {
+        Vec::new()
+    };
+    let extras = Extras { arities, pushable, is_pinned: is_pinned && language.is_granule() };
     let mut seen = Shadowing::default();
     let assumptions = assumptions.iter().filter_map(|assumption| {
         context.distinct(assumption.name, &mut seen);
         context.assumption(assumption)
     });
     let assumptions = assumptions.collect();
-    context.blanks = (role == Role::Definition).then(Blanks::default);
+    context.blanks = (role == Role::Definition && !language.is_granule()).then(Blanks::default);
     let (ty, mut errors) = (context.ty(*ty), context.errors);
     let blanks = context.blanks.filter(|blanks| *blanks != Blanks::default()).map(Box::new);
     let value = ty.filter(|_| errors.is_empty()).map(|ty| {
@@ -68,6 +84,7 @@ pub fn signature(
             context: assumptions,
             ty,
             blanks,
+            extras: (extras != Extras::default()).then(|| extras.into()),
         })
     });
     if let (Some(signature), Some(scheme)) = (&value, scheme)
@@ -90,10 +107,17 @@ fn part_named(base: &Base, name: &str) -> Option<Base> {
 }
 
 #[derive(Default)]
-struct Binders {
+pub(super) struct Binders {
     sorts: Vec<Sort>,
     types: Vec<SmolStr>,
     grades: Vec<Variable>,
+}
+
+impl Binders {
+    pub(super) fn add_grade(&mut self, name: &SmolStr, ring: Ring) {
+        self.sorts.push(Sort::Grade);
+        self.grades.push(Variable { name: name.clone(), ring });
+    }
 }
 
 impl<'a> Context<'a> {
@@ -108,25 +132,28 @@ impl<'a> Context<'a> {
     fn binders(&mut self, scheme: &Scheme) -> Binders {
         let (mut binders, mut seen) = (Binders::default(), Shadowing::default());
         for ast::Binders { names, sort } in &scheme.binders {
+            let arity = self.nodes.arity(*sort);
             let ring = match self.nodes[*sort] {
-                ast::Ring::Named(word) if self.nodes[word] == "Type" => None,
+                _ if arity.is_some() => None,
                 ast::Ring::Named(word) if self.nodes[word] == "Grade" => Some(self.ring.clone()),
                 _ => self.factor(*sort),
             };
             for word in names {
                 self.distinct(*word, &mut seen);
-                let name = &self.nodes[*word];
-                binders.sorts.push(if ring.is_some() { Sort::Grade } else { Sort::Type });
-                if let Some(ring) = ring.clone() {
-                    binders.grades.push(Variable { name: name.clone(), ring });
-                } else {
-                    self.bind_type(name, TypeVariable(binders.types.len() as u32));
-                    binders.types.push(name.clone());
+                match ring.clone() {
+                    Some(ring) => binders.add_grade(&self.nodes[*word], ring),
+                    None => self.add_type(&mut binders, &self.nodes[*word], arity.unwrap_or(0)),
                 }
             }
         }
-        self.scheme_types = binders.types.len();
         binders
+    }
+
+    pub(super) fn add_type(&mut self, binders: &mut Binders, name: &'a SmolStr, arity: u8) {
+        self.bind_type(name, TypeVariable(binders.types.len() as u32));
+        self.arities.push(arity);
+        binders.sorts.push(Sort::Type);
+        binders.types.push(name.clone());
     }
 
     fn factor(&mut self, sort: RingId) -> Option<Ring> {

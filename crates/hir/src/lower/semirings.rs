@@ -75,7 +75,13 @@ pub(super) fn ring_from(
                 Powerset::new(names, nodes[*word] == Powerset::DUAL_NAME).ok_or_else(too_many)?,
             ))
         }
-        ast::Ring::Applied(word, _) | ast::Ring::Sets(word, _) => {
+        ast::Ring::Arrow(..) => {
+            return Err(error(
+                Code::UnknownName,
+                "only `Type` stands beside `->` in a sort".to_owned(),
+            ));
+        }
+        ast::Ring::Applied(word, _) | ast::Ring::Sets(word, _) | ast::Ring::Given(word, _) => {
             let help = "semirings are built by `R * S`, `Smash(R, S)`, `Powerset {A, B}` and `DualPowerset {A, B}`";
             return Err(error(
                 Code::UnknownName,

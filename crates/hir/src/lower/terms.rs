@@ -13,7 +13,8 @@ use super::{Context, Lowered, Resolution, Scope};
 use crate::body::{Annotation, Binder, BinderId, Body, Expr, ExprId, TypeBinder};
 use crate::core::Name;
 use crate::data::{BOOL, Constructor, DataType};
-use crate::primitive::{Constant, FUNCTIONS, Primitive};
+use crate::granule::builtins::{self, Builtin};
+use crate::primitive::{Constant, Primitive};
 use crate::suggest::{listed, similar};
 use crate::{
     Error, Family, Features, Instances, Language, Part, Signature, Sort, SourceMap, TypeVariable,
@@ -21,6 +22,9 @@ use crate::{
 
 /// Each hole lists all that is in scope.
 const MAX_HOLES: usize = 50;
+
+/// Each application of a run, with its argument, from the last to the first.
+pub(super) type Applications = SmallVec<[(TermId, TermId); 4]>;
 
 pub fn body(
     tree: &Tree,
@@ -40,6 +44,7 @@ pub fn body(
     let mut context = Context::new(&tree.nodes, Part::Body, language, signature.ring(), scope, map);
     context.grade_variables = &signature.grades.variables;
     context.scheme_types = signature.type_variables.len();
+    context.arities = signature.extras.as_ref().map_or(Vec::new(), |extras| extras.arities.clone());
     for (index, name) in signature.type_variables.iter().enumerate() {
         context.bind_type(name, TypeVariable(index as u32));
     }
@@ -218,24 +223,24 @@ impl Lowering<'_> {
         let context = &mut self.context;
         let (name, span) = (&context.nodes[word], context.nodes.span(word));
         context.require(Features::DATA, "data types", span)?;
-        let error = match (context.scope.constructor(name), DataType::bool().constructor(name)) {
-            (Resolution::Found(found), _) if !found.data.serves(context.ring) => {
-                let message = format!(
-                    "`{}` has grades of `{}`, but this item is over `{}`",
-                    found.data.name, found.data.ring, context.ring
-                );
-                context.error(Code::OtherSemiring, message, span, "")
-            }
-            (Resolution::Found(found), _) | (_, Some(found)) => return Some(found),
-            (Resolution::Broken, _) => return None,
-            (Resolution::Unknown, _) => context.error(
-                Code::UnknownName,
-                format!("there is no constructor `{name}`"),
-                span,
-                "",
-            ),
+        let builtin = DataType::bool().constructor(name).filter(|_| !context.language.is_granule());
+        let found = match (context.scope.constructor(name), builtin) {
+            (Resolution::Broken | Resolution::Unknown, Some(builtin)) => builtin,
+            (other, _) => context.resolved(other, name, span, |context| {
+                context.error(
+                    Code::UnknownName,
+                    format!("there is no constructor `{name}`"),
+                    span,
+                    "",
+                )
+            })?,
         };
-        context.fail(error)
+        if found.data.serves(context.ring) {
+            return Some(found);
+        }
+        let (DataType { name, ring, .. }, own) = (&*found.data, context.ring);
+        let message = format!("`{name}` has grades of `{ring}`, but this item is over `{own}`");
+        context.fail(context.error(Code::OtherSemiring, message, span, ""))
     }
 
     fn operate(&mut self, primitive: Primitive, operands: &[TermId], span: Span) -> Option<Expr> {
@@ -248,21 +253,23 @@ impl Lowering<'_> {
     /// A name or a constructor, applied to any number of arguments.
     fn application(&mut self, term: TermId, span: Span) -> Option<Expr> {
         let nodes = self.context.nodes;
-        let (mut head, mut applications) = (term, SmallVec::<[(TermId, TermId); 4]>::new());
+        let (mut head, mut applications) = (term, Applications::new());
         while let Term::Apply(function, argument) = nodes[head] {
             applications.push((std::mem::replace(&mut head, function), argument));
         }
         let builtin = |word: WordId| {
-            let function = FUNCTIONS.iter().find(|function| function.name == nodes[word])?;
-            let is_free = self.locals.get(&nodes[word]).is_none()
-                && self.context.scope.value(&nodes[word]) == Resolution::Unknown;
-            is_free.then_some(Primitive::Function(function))
+            let name = &nodes[word];
+            let builtin = match self.context.language.is_granule() {
+                true => builtins::value(name)?,
+                false => Builtin::Primitive(builtins::function(name)?),
+            };
+            let is_free = self.locals.get(name).is_none()
+                && self.context.scope.value(name) == Resolution::Unknown;
+            is_free.then_some(builtin)
         };
         let mut expr = match nodes[head] {
-            Term::Name(word) if let Some(primitive) = builtin(word) => {
-                Some(self.saturate(primitive.arity(), &mut applications, span, |operands| {
-                    Expr::Operate(primitive, operands)
-                }))
+            Term::Name(word) if let Some(builtin) = builtin(word) => {
+                self.builtin(builtin, head, &mut applications, span)
             }
             Term::Name(word) => self.name(word),
             Term::Constructor(word) => self.constructor(word).map(|constructor| {
@@ -270,7 +277,7 @@ impl Lowering<'_> {
                     constructor.variant().fields.len(),
                     &mut applications,
                     span,
-                    |fields| Expr::Construct(constructor, fields),
+                    |_, fields| Expr::Construct(constructor, fields),
                 )
             }),
             _ => descend(|| self.term(head, nodes.span(head))),
@@ -288,26 +295,21 @@ impl Lowering<'_> {
     }
 
     /// Builds a term from `arity` arguments. With too few, it is a function that takes them all.
-    fn saturate(
+    pub(super) fn saturate(
         &mut self,
         arity: usize,
-        applications: &mut SmallVec<[(TermId, TermId); 4]>,
+        applications: &mut Applications,
         span: Span,
-        build: impl FnOnce(Box<[ExprId]>) -> Expr,
+        build: impl FnOnce(&mut Self, Box<[ExprId]>) -> Expr,
     ) -> Expr {
         if let Some(extra) = applications.len().checked_sub(arity) {
-            return build(
-                applications
-                    .drain(extra..)
-                    .rev()
-                    .map(|(_, argument)| self.expr(argument))
-                    .collect(),
-            );
+            let arguments =
+                applications.drain(extra..).rev().map(|(_, own)| self.expr(own)).collect();
+            return build(self, arguments);
         }
-        let binders: Vec<BinderId> =
-            (0..arity).map(|_| self.unnamed(Name::Hint("x".into()), span)).collect();
-        let whole =
-            build(binders.iter().map(|binder| self.add(Expr::Local(*binder), span)).collect());
+        let (binders, arguments): (Vec<BinderId>, Vec<ExprId>) =
+            (0..arity).map(|_| self.argument(Name::Hint("x".into()), span)).unzip();
+        let whole = build(self, arguments.into());
         binders
             .into_iter()
             .rev()
@@ -355,22 +357,26 @@ impl Lowering<'_> {
                     format!("`{name}` is a judgement or an equation, so nothing can refer to it");
                 context.error(Code::UnknownName, message, span, "")
             }
-            Resolution::Found(found) if !found.ring().serves(context.ring) => {
+            Resolution::Found(found) if !found.serves(context.ring, context.language) => {
                 let (own, other) = (context.ring, found.ring());
                 let message = format!("`{name}` is over `{other}`, but this item is over `{own}`");
-                let help = "an item under `semiring Any` can be used under every semiring";
+                let help = match context.language.is_granule() {
+                    true => "a definition with no grade of a particular semiring serves in all",
+                    false => "an item under `semiring Any` can be used under every semiring",
+                };
                 context.error(Code::OtherSemiring, message, span, "").help(help)
             }
-            Resolution::Found(found) => return Some(Expr::Global(found, None)),
-            Resolution::Broken => return None,
-            Resolution::Unknown => {
-                let message = format!("nothing is named `{name}`");
-                let mut error = context.error(Code::UnknownName, message, span, "not in scope");
-                error.help.extend(similar(name, self.locals.nearest()));
-                error.help.extend(
-                    (name == "if").then(|| "an `if` needs both `then` and `else`".to_owned()),
-                );
-                error
+            other => {
+                let found = context.resolved(other, name, span, |context| {
+                    let message = format!("nothing is named `{name}`");
+                    let mut error = context.error(Code::UnknownName, message, span, "not in scope");
+                    error.help.extend(similar(name, self.locals.nearest()));
+                    error.help.extend(
+                        (name == "if").then(|| "an `if` needs both `then` and `else`".to_owned()),
+                    );
+                    error
+                });
+                return found.map(|found| Expr::Global(found, None));
             }
         };
         context.fail(error)
@@ -403,7 +409,9 @@ impl Lowering<'_> {
         let mut rings = signature.grade_sorts(context.ring);
         for instance in given {
             match *instance {
-                Instance::Type(ty) => types.push(context.ty(ty)?),
+                Instance::Type(ty) => {
+                    types.push(context.constructor_type(ty, signature.arity(types.len()))?)
+                }
                 Instance::Grade(grade) => grades.push(context.grade_in(grade, &rings.next()?)?),
             }
         }

@@ -6,7 +6,7 @@ use graded_syntax::{Code, Span, descend};
 use smol_str::SmolStr;
 
 use super::{Context, Resolution};
-use crate::data::BOOL;
+use crate::data::{Arities, BOOL};
 use crate::primitive;
 use crate::suggest::{counted, similar};
 use crate::ty::Meta;
@@ -29,9 +29,10 @@ impl<'a> Context<'a> {
     pub(super) fn ty(&mut self, ty: TypeId) -> Option<Type> {
         let span = self.nodes.span(ty);
         descend(|| match self.nodes[ty] {
-            ast::Type::Named(word) => self.named_type(&self.nodes[word], 0, span),
-            ast::Type::Applied(..) => self.applied_type(ty, span),
-            ast::Type::Variable(word) => self.type_variable(word),
+            ast::Type::Named(_) | ast::Type::Variable(_) | ast::Type::Applied(..) => {
+                self.constructor_type(ty, 0)
+            }
+            ast::Type::Unit => Some(Type::unit()),
             ast::Type::Function { from, arrow, to } => {
                 let (start, end) = (self.nodes.span(from).end, self.nodes.span(to).start);
                 let (from, to) = (self.ty(from), self.ty(to));
@@ -59,10 +60,14 @@ impl<'a> Context<'a> {
 
     /// A grade that [`crate::Anchor::SignatureGrade`] can point at.
     pub(super) fn mapped_grade(&mut self, grade: GradeId) -> Option<Grade> {
-        if let (Some(map), Part::Signature) = (&mut self.map, self.part) {
-            map.signature_grades.push(self.nodes.span(grade));
-        }
+        self.map_grade(self.nodes.span(grade));
         self.grade(grade)
+    }
+
+    fn map_grade(&mut self, span: Span) {
+        if let (Some(map), Part::Signature) = (&mut self.map, self.part) {
+            map.signature_grades.push(span);
+        }
     }
 
     fn quantified(&mut self, word: WordId, body: TypeId, span: Span) -> Option<Type> {
@@ -88,6 +93,20 @@ impl<'a> Context<'a> {
             (Arrow::Graded(grade), Family::Graded) => {
                 return self.mapped_grade(grade).map(Mode::Graded);
             }
+            (Arrow::Bare, Family::Linear) if self.language.is_granule() => {
+                return Some(Mode::Linear);
+            }
+            (Arrow::Bare, Family::Graded) if self.language.is_granule() => {
+                self.map_grade(span);
+                return Some(Mode::Graded(Grade::ONE));
+            }
+            (Arrow::Graded(_), _) if self.language.is_granule() => {
+                let error =
+                    self.error(Code::WrongArrow, "only `GradedBase` has graded arrows", span, "");
+                return self.fail(
+                    error.help("write `A [r] -> B`, or start the file with `language GradedBase`"),
+                );
+            }
             (Arrow::Bare, Family::Cartesian) => return Some(Mode::Unrestricted),
             (Arrow::Linear, _) => "linear arrow `-o`",
             (Arrow::Graded(_), _) => "graded arrow `%r ->`",
@@ -102,66 +121,99 @@ impl<'a> Context<'a> {
         self.fail(self.error(Code::WrongArrow, message, span, "").help(help))
     }
 
-    fn applied_type(&mut self, mut ty: TypeId, span: Span) -> Option<Type> {
-        let mut arguments = Vec::new();
-        while let ast::Type::Applied(head, last) = self.nodes[ty] {
-            arguments.push(last);
-            ty = head;
-        }
-        let arguments: Vec<Option<Type>> =
-            arguments.into_iter().rev().map(|argument| self.ty(argument)).collect();
-        let ast::Type::Named(word) = self.nodes[ty] else {
-            return self.fail(self.error(
-                Code::WrongArity,
-                "only a data type takes arguments",
-                span,
-                "",
-            ));
+    /// A name or a variable with its arguments, of which there may be none. The result must take
+    /// `wanted` more, if that is known.
+    fn applied_type(&mut self, ty: TypeId, wanted: Option<u8>) -> Option<Type> {
+        let (nodes, span) = (self.nodes, self.nodes.span(ty));
+        let (head, arguments) = nodes.spine(ty);
+        let (name, (head, parameters)) = match nodes[head] {
+            ast::Type::Named(word) => (word, self.named_type(&nodes[word], nodes.span(word))?),
+            ast::Type::Variable(word) => {
+                let variable = self.type_variable(word)?;
+                let index = if let TypeKind::Variable(own) = variable.kind() {
+                    own.0 as usize
+                } else {
+                    usize::MAX
+                };
+                let arity = self.arities.get(index).copied().unwrap_or(0);
+                (word, (variable, Some(Arities::from_elem(0, arity.into()))))
+            }
+            _ if arguments.is_empty() && wanted.is_none_or(|wanted| wanted == 0) => {
+                return self.ty(ty);
+            }
+            _ => {
+                return self.fail(self.error(
+                    Code::WrongArity,
+                    "only a data type takes arguments",
+                    span,
+                    "",
+                ));
+            }
         };
-        let head = self.named_type(&self.nodes[word], arguments.len(), self.nodes.span(ty))?;
+        if let (Some(parameters), Some(wanted)) = (&parameters, wanted) {
+            let rest = parameters.get(arguments.len()..);
+            if !rest.is_some_and(|rest| {
+                rest.len() == usize::from(wanted) && rest.iter().all(|own| *own == 0)
+            }) {
+                let (takes, given) = (counted(parameters.len(), "argument"), arguments.len());
+                let message = format!("`{}` takes {takes}, and is given {given}", nodes[name]);
+                let label = if wanted == 0 {
+                    String::new()
+                } else {
+                    format!("a type that takes {wanted} more belongs here")
+                };
+                return self.fail(self.error(Code::WrongArity, message, span, &label));
+            }
+        }
+        let argument = |(place, own): (usize, TypeId)| {
+            descend(|| {
+                self.applied_type(own, parameters.as_ref().and_then(|all| all.get(place).copied()))
+            })
+        };
+        let arguments: Vec<Option<Type>> =
+            arguments.into_iter().enumerate().map(argument).collect();
         arguments
             .into_iter()
             .try_fold(head, |head, last| Some(TypeKind::Applied(head, last?).into()))
     }
 
-    fn named_type(&mut self, name: &'a SmolStr, arguments: usize, span: Span) -> Option<Type> {
-        let known = self.base_types.iter().find(|(known, _)| known == name && arguments == 0);
-        let arity = match name.as_str() {
-            _ if let Some((_, ty)) = known => return Some(ty.clone()),
-            "K" if arguments == 0 => return Some(Type::k()),
-            "Unit" if arguments == 0 => {
-                return self.require(Features::DATA, "units", span).map(|()| Type::unit());
+    /// A type that still takes `arity` types.
+    pub(super) fn constructor_type(&mut self, ty: TypeId, arity: u8) -> Option<Type> {
+        self.applied_type(ty, Some(arity))
+    }
+
+    /// With its parameters, unless its declaration is broken.
+    fn named_type(&mut self, name: &'a SmolStr, span: Span) -> Option<(Type, Option<Arities>)> {
+        let plain = |ty: Type| (ty, Some(Arities::new()));
+        let parameters = match name.as_str() {
+            _ if let Some((_, ty)) = self.base_types.iter().find(|(known, _)| known == name) => {
+                return Some(plain(ty.clone()));
             }
-            "K" | "Unit" => 0,
-            _ => match self.scope.type_arity(name) {
-                Resolution::Found(arity) => arity,
-                Resolution::Broken => arguments,
-                Resolution::Unknown if primitive::TYPES.contains(&name.as_str()) => 0,
-                Resolution::Unknown if name == BOOL => {
-                    self.require(Features::DATA, "data types", span).map(|()| 0)?
+            "K" => return Some(plain(Type::k())),
+            "Unit" => {
+                return self.require(Features::DATA, "units", span).map(|()| plain(Type::unit()));
+            }
+            _ => match self.scope.parameters(name) {
+                Resolution::Broken => None,
+                Resolution::Unknown if primitive::TYPES.contains(&name.as_str()) => {
+                    Some(Arities::new())
                 }
-                Resolution::Unknown => {
-                    let error = self.error(
-                        Code::UnknownName,
-                        format!("there is no type `{name}`"),
-                        span,
-                        "",
-                    );
-                    return self
-                        .fail(error.help(format!("the item `type {name}` would declare it")));
-                }
+                Resolution::Unknown if name == BOOL && !self.language.is_granule() => Some(
+                    self.require(Features::DATA, "data types", span).map(|()| Arities::new())?,
+                ),
+                other => Some(self.resolved(other, name, span, |this| {
+                    let keyword = if this.language.is_granule() { "data" } else { "type" };
+                    this.error(Code::UnknownName, format!("there is no type `{name}`"), span, "")
+                        .help(format!("the item `{keyword} {name}` would declare it"))
+                })?),
             },
         };
-        if arity != arguments {
-            let message =
-                format!("`{name}` takes {}, and is given {arguments}", counted(arity, "argument"));
-            return self.fail(self.error(Code::WrongArity, message, span, ""));
-        }
         let ty = Type::from(TypeKind::Base(name.clone()));
-        if arity == 0 && self.base_types.len() < REMEMBERED {
+        if parameters.as_ref().is_some_and(Arities::is_empty) && self.base_types.len() < REMEMBERED
+        {
             self.base_types.push((name, ty.clone()));
         }
-        Some(ty)
+        Some((ty, parameters))
     }
 
     fn type_variable(&mut self, word: WordId) -> Option<Type> {

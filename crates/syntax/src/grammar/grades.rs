@@ -2,6 +2,7 @@
 
 use chumsky::prelude::*;
 
+use super::types::chain;
 use super::{
     Fault, Parses, Rule, braced, braced_list, node, parenthesised, widened, word, word_of,
 };
@@ -10,7 +11,7 @@ use crate::token::Token;
 
 pub(super) struct Grades<E: Fault> {
     pub(super) grade: Rule<GradeId, E>,
-    atom: Rule<GradeId, E>,
+    pub(super) atom: Rule<GradeId, E>,
 }
 
 impl<E: Fault> Grades<E> {
@@ -60,7 +61,7 @@ fn atom<E: Fault>(grade: impl Parses<GradeId, E>) -> impl Parses<GradeId, E> {
 }
 
 /// `{A, B}`, which may be empty.
-fn set<E: Fault>() -> impl Parses<Box<[WordId]>, E> {
+pub(super) fn set<E: Fault>() -> impl Parses<Box<[WordId]>, E> {
     let names = word(Token::Upper).separated_by(just(Token::Comma)).collect::<Vec<_>>();
     braced(names).map(Vec::into_boxed_slice)
 }
@@ -91,6 +92,11 @@ pub(super) fn semiring_body<E: Fault>() -> impl Parses<SemiringBody, E> {
             order: order.unwrap_or_default(),
         });
     tables.or(chains(Token::Levels, Token::Less).map(SemiringBody::Levels))
+}
+
+/// A ring, `Grade`, `Type`, or `Type -> Type` and so on.
+pub(super) fn sort<E: Fault>() -> impl Parses<RingId, E> {
+    chain(ring(), Token::Arrow, Ring::Arrow).labelled("a sort (`Type`, `Grade` or a semiring)")
 }
 
 pub(super) fn ring<E: Fault>() -> impl Parses<RingId, E> {

@@ -2,13 +2,15 @@
 
 use chumsky::prelude::*;
 
-use super::grades::{Grades, ring, semiring_body};
+use super::grades::{Grades, ring, semiring_body, sort};
 use super::patterns::Patterns;
 use super::terms::{lambdas, term};
 use super::types::Types;
-use super::{Fault, Parses, Rule, braced_list, bracketed, names, node, word};
+use super::{Fault, Parses, Rule, braced_list, bracketed, names, node, parenthesised, word};
+use crate::Dialect;
 use crate::ast::{
-    Assumption, Binders, Data, Declaration, Equation, Item, Scheme, Term, TermId, Type,
+    Assumption, Binders, Data, Declaration, Equation, Item, Parameter, Scheme, Term, TermId, Type,
+    Variant,
 };
 use crate::token::Token;
 
@@ -16,7 +18,8 @@ pub(crate) fn item<E: Fault>() -> Rule<Item, E> {
     let grades = Grades::new();
     let types = Types::new(&grades);
     let patterns = Patterns::new(&types);
-    let term = term(&grades, &types, &patterns).boxed();
+    let term = term(&grades, &types, &patterns, Dialect::Native).boxed();
+    let body = body(&patterns, term.clone());
 
     let heading = word(Token::Lower).then_ignore(just(Token::Colon)).then(scheme(&grades).or_not());
     let heading = heading.boxed();
@@ -24,26 +27,6 @@ pub(crate) fn item<E: Fault>() -> Rule<Item, E> {
         .clone()
         .then(types.ty.clone())
         .map(|((name, scheme), ty)| Declaration { name, scheme, ty });
-    let equation = word(Token::Lower)
-        .then(patterns.atom.clone().labelled("a parameter").repeated().collect())
-        .then_ignore(just(Token::Equals))
-        .then(term.clone())
-        .then_ignore(just(Token::Semicolon).labelled("an argument").or_not())
-        .map(|((name, parameters), body)| Equation { name, parameters, body });
-    let equations = equation
-        .separated_by(just(Token::NextEquation).labelled("an argument"))
-        .at_least(1)
-        .collect::<Vec<_>>();
-    let body = equations.map_with(|mut equations, context| match equations.len() {
-        1 => {
-            let Equation { name, parameters, body } = equations.remove(0);
-            Item::Body { name, term: lambdas(parameters, body, context) }
-        }
-        _ => Item::Body {
-            name: equations[0].name,
-            term: node(Term::Equations(equations.into()), context),
-        },
-    });
     let field = types
         .atom
         .clone()
@@ -53,10 +36,15 @@ pub(crate) fn item<E: Fault>() -> Rule<Item, E> {
     let constructors = word(Token::Upper)
         .labelled("a constructor")
         .then(field.repeated().collect())
+        .map(|(name, fields)| Variant::Listed(name, fields))
         .separated_by(just(Token::Bar))
         .at_least(1);
+    let parameter = word(Token::Lower)
+        .map(|name| Parameter { name, kind: None })
+        .or(parenthesised(word(Token::Lower).then_ignore(just(Token::Colon)).then(sort()))
+            .map(|(name, kind)| Parameter { name, kind: Some(kind) }));
     let data = word(Token::Upper)
-        .then(word(Token::Lower).repeated().collect())
+        .then(parameter.repeated().collect())
         .then(just(Token::Equals).ignore_then(constructors.collect()).or_not())
         .map(|((name, parameters), constructors)| Data {
             name,
@@ -110,7 +98,7 @@ pub(crate) fn item<E: Fault>() -> Rule<Item, E> {
 fn scheme<E: Fault>(grades: &Grades<E>) -> impl Parses<Box<Scheme>, E> {
     let binders = names()
         .then_ignore(just(Token::Colon))
-        .then(ring().labelled("a sort (`Type`, `Grade` or a semiring)"))
+        .then(sort())
         .map(|(names, sort)| Binders { names, sort });
     let grade = grades.grade.clone();
     let hypothesis = grade.clone().then_ignore(just(Token::AtMost)).then(grade);
@@ -121,6 +109,37 @@ fn scheme<E: Fault>(grades: &Grades<E>) -> impl Parses<Box<Scheme>, E> {
         .then_ignore(just(Token::Dot))
         .then(hypotheses.or_not())
         .map(|(binders, hypotheses)| {
-            Box::new(Scheme { binders, hypotheses: hypotheses.unwrap_or_default() })
+            Box::new(Scheme {
+                binders,
+                hypotheses: hypotheses.unwrap_or_default(),
+                pushable: Vec::new(),
+            })
         })
+}
+
+/// One equation, or several in a row.
+pub(super) fn body<E: Fault>(
+    patterns: &Patterns<E>,
+    term: Rule<TermId, E>,
+) -> impl Parses<Item, E> {
+    let equation = word(Token::Lower)
+        .then(patterns.atom.clone().labelled("a parameter").repeated().collect())
+        .then_ignore(just(Token::Equals))
+        .then(term)
+        .then_ignore(just(Token::Semicolon).labelled("an argument").or_not())
+        .map(|((name, parameters), body)| Equation { name, parameters, body });
+    let equations = equation
+        .separated_by(just(Token::NextEquation).labelled("an argument"))
+        .at_least(1)
+        .collect::<Vec<_>>();
+    equations.map_with(|mut equations, context| match equations.len() {
+        1 => {
+            let Equation { name, parameters, body } = equations.remove(0);
+            Item::Body { name, term: lambdas(parameters, body, context) }
+        }
+        _ => Item::Body {
+            name: equations[0].name,
+            term: node(Term::Equations(equations.into()), context),
+        },
+    })
 }

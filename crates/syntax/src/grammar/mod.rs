@@ -4,6 +4,7 @@
 //! a thread builds it once for all items. Text and positions are reached through [`State`].
 
 mod grades;
+pub(crate) mod granule;
 mod items;
 mod patterns;
 mod terms;
@@ -18,9 +19,10 @@ use la_arena::Idx;
 
 pub(crate) use items::item;
 
-use crate::Span;
 use crate::ast::{Node, Nodes, Stored, WordId};
+use crate::granule::spelling;
 use crate::token::{Token, canonical};
+use crate::{Dialect, Span};
 
 pub(crate) type Tokens = Stream<std::vec::IntoIter<Token>>;
 type Extra<E> = Full<E, SimpleState<State>, ()>;
@@ -41,6 +43,7 @@ impl<O, E: Fault, P: Parser<'static, Tokens, O, Extra<E>> + Clone + 'static> Par
 
 #[derive(Default)]
 pub(crate) struct State {
+    pub(crate) dialect: Dialect,
     pub(crate) text: String,
     /// Where each token stands in `text`.
     pub(crate) spans: Vec<Span>,
@@ -92,7 +95,11 @@ fn nested_right<T: Stored, E: Fault>(
 fn word_of<O: 'static, E: Fault>(token: impl Parses<O, E>) -> impl Parses<WordId, E> {
     token.map_with(|_, context| {
         let span = matched(context);
-        let word = canonical(&context.state().text[span.range()]);
+        let State { dialect, text, .. } = &**context.state();
+        let word = match dialect {
+            Dialect::Native => canonical(&text[span.range()]),
+            Dialect::Granule => spelling::word(&text[span.range()]),
+        };
         node(word, context)
     })
 }

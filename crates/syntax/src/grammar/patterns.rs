@@ -21,7 +21,8 @@ pub(super) fn side<E: Fault>() -> impl Parses<Side, E> {
 
 pub(super) fn literal<E: Fault>() -> impl Parses<Literal, E> {
     let word = word_of(one_of([Token::Numeral, Token::Decimal, Token::Character, Token::Text]));
-    word.map(|word| Literal { word, is_negative: false })
+    let sign = just(Token::Sign).labelled("an argument").or_not();
+    sign.then(word).map(|(sign, word)| Literal { word, is_negative: sign.is_some() })
 }
 
 impl<E: Fault> Patterns<E> {

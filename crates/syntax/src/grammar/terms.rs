@@ -2,6 +2,7 @@
 
 use chumsky::pratt::{infix, left, none, prefix, right};
 use chumsky::prelude::*;
+use smol_str::SmolStr;
 
 use super::grades::Grades;
 use super::patterns::{Patterns, literal, side};
@@ -10,6 +11,7 @@ use super::{
     Context, Fault, Parses, braced, braced_list, bracketed, matched, names, nested, nested_right,
     node, parenthesised, widened, word,
 };
+use crate::Dialect;
 use crate::ast::{Arm, Instance, Operator, PatternId, Shape, Term, TermId, TypeId};
 use crate::token::Token;
 
@@ -28,6 +30,7 @@ pub(super) fn term<E: Fault>(
     grades: &Grades<E>,
     types: &Types<E>,
     patterns: &Patterns<E>,
+    dialect: Dialect,
 ) -> impl Parses<TermId, E> {
     recursive(|term| {
         let lambda = just(Token::Lambda)
@@ -61,8 +64,30 @@ pub(super) fn term<E: Fault>(
             conditional.boxed(),
             type_lambda.boxed(),
         ));
-        operators(operand.labelled("a term")).labelled("a term")
+        let operations = operators(operand.labelled("a term")).labelled("a term");
+        match dialect {
+            Dialect::Native => operations.boxed(),
+            Dialect::Granule => compositions(operations.boxed()).boxed(),
+        }
     })
+}
+
+/// Granule's `f . g` is `compose f g`.
+fn compositions<E: Fault>(operand: impl Parses<TermId, E>) -> impl Parses<TermId, E> {
+    let compose =
+        one_of([Token::Dot, Token::Compose]).labelled("an operator").map_with(|_, context| {
+            node(Term::Name(node(SmolStr::new_static("compose"), context)), context)
+        });
+    operand.clone().foldl_with(compose.then(operand).repeated(), applied_infix)
+}
+
+fn applied_infix<E: Fault>(
+    left: TermId,
+    (function, right): (TermId, TermId),
+    context: &mut Context<'_, E>,
+) -> TermId {
+    let partial = node(Term::Apply(function, left), context);
+    node(Term::Apply(partial, right), context)
 }
 
 fn operators<E: Fault>(operand: impl Parses<TermId, E>) -> impl Parses<TermId, E> {
@@ -200,13 +225,7 @@ fn application<E: Fault>(
     let quoted =
         name.delimited_by(just(Token::Backquote), just(Token::Backquote)).labelled("an operator");
     let applied = applied.boxed();
-    applied.clone().foldl_with(
-        quoted.then(applied).repeated(),
-        |left, (function, right), context| {
-            let partial = node(Term::Apply(function, left), context);
-            node(Term::Apply(partial, right), context)
-        },
-    )
+    applied.clone().foldl_with(quoted.then(applied).repeated(), applied_infix)
 }
 
 fn atom<E: Fault>(

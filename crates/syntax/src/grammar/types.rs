@@ -1,12 +1,13 @@
 //! Types.
 
 use chumsky::prelude::*;
+use la_arena::Idx;
 
 use super::grades::Grades;
 use super::{
     Fault, Parses, Rule, bracketed, names, nested, nested_right, node, parenthesised, widened, word,
 };
-use crate::ast::{Annotation, Arrow, Type, TypeId};
+use crate::ast::{Annotation, Arrow, Node, Stored, Type, TypeId};
 use crate::token::Token;
 
 pub(super) struct Types<E: Fault> {
@@ -52,11 +53,15 @@ impl<E: Fault> Types<E> {
                 });
             function.or(forall).labelled("a type")
         });
+        Types::around(ty.clone().boxed(), atom(ty).boxed(), grades)
+    }
+
+    pub(super) fn around(ty: Rule<TypeId, E>, atom: Rule<TypeId, E>, grades: &Grades<E>) -> Self {
         let annotation = just(Token::Colon)
             .ignore_then(ty.clone())
             .then(grades.marked().or_not())
             .map(|(ty, grade)| Annotation { ty, grade });
-        Types { atom: atom(ty.clone()).boxed(), ty: ty.boxed(), annotation: annotation.boxed() }
+        Types { atom, ty, annotation: annotation.boxed() }
     }
 }
 
@@ -70,11 +75,11 @@ fn atom<E: Fault>(ty: impl Parses<TypeId, E>) -> impl Parses<TypeId, E> {
 }
 
 /// Operands joined by an operator that groups to the right.
-fn chain<E: Fault>(
-    operand: impl Parses<TypeId, E>,
+pub(super) fn chain<T: Stored, E: Fault>(
+    operand: impl Parses<Idx<Node<T>>, E>,
     operator: Token,
-    join: fn(TypeId, TypeId) -> Type,
-) -> impl Parses<TypeId, E> {
+    join: fn(Idx<Node<T>>, Idx<Node<T>>) -> T,
+) -> impl Parses<Idx<Node<T>>, E> {
     let rest = just(operator).ignore_then(operand.clone()).repeated().collect::<Vec<_>>();
     operand.then(rest).map_with(move |(first, rest), context| {
         match nested_right(rest, context, join) {

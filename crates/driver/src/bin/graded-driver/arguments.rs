@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use graded_driver::{Calculus, Stage, Target};
+use graded_driver::{Calculus, Stage, Syntax, Target};
 
 /// Checks programs with graded types, and translates them between the linear-base and the
 /// graded-base style.
@@ -62,8 +62,12 @@ pub(crate) struct CheckArguments {
 
 #[derive(Args)]
 pub(crate) struct BuildArguments {
-    #[command(flatten)]
-    pub(crate) check: CheckArguments,
+    /// Files, folders, or `-` for standard input [default: the current folder]
+    #[arg(value_name = "PATH")]
+    pub(crate) paths: Vec<PathBuf>,
+    /// The language to write, or a stage of the compiler to print instead
+    #[arg(long, value_name = "WHAT", value_parser = product(), default_value = "grd")]
+    pub(crate) emit: Product,
     #[command(flatten)]
     pub(crate) target: TargetArguments,
     /// The folder to write to, or `-` for standard output
@@ -138,11 +142,31 @@ impl TargetArguments {
 }
 
 fn stage() -> impl TypedValueParser<Value = Stage> {
-    PossibleValuesParser::new(Stage::ALL.iter().map(|stage| stage.name())).try_map(
-        |name: String| {
-            Stage::ALL.iter().copied().find(|stage| stage.name() == name).ok_or("no such stage")
-        },
-    )
+    one_of(Stage::ALL.iter().map(|stage| (stage.name(), *stage)))
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Product {
+    Program(Syntax),
+    Stage(Stage),
+}
+
+fn product() -> impl TypedValueParser<Value = Product> {
+    let programs = Syntax::ALL.iter().map(|own| (own.name(), Product::Program(*own)));
+    one_of(programs.chain(Stage::ALL.iter().map(|own| (own.name(), Product::Stage(*own)))))
+}
+
+fn one_of<T: Copy + Send + Sync + 'static>(
+    choices: impl Iterator<Item = (&'static str, T)>,
+) -> impl TypedValueParser<Value = T> {
+    let choices: Vec<(&str, T)> = choices.collect();
+    PossibleValuesParser::new(choices.iter().map(|(name, _)| *name)).try_map(move |name: String| {
+        choices
+            .iter()
+            .find(|(own, _)| *own == name)
+            .map(|(_, choice)| *choice)
+            .ok_or("no such choice")
+    })
 }
 
 fn calculus(name: &str) -> Result<Calculus, String> {

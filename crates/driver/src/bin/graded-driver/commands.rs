@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use graded_driver::{Build, Compiler, Error, Stage};
+use graded_driver::{Build, Error, Kind, Stage, Syntax};
 use rayon::prelude::*;
 use serde_json::json;
 
 use crate::Session;
-use crate::arguments::{BuildArguments, CheckArguments, InferArguments};
+use crate::arguments::{BuildArguments, CheckArguments, InferArguments, Product};
 use crate::inputs::{self, Input};
 use crate::reporter::{Reporter, counted};
 use crate::{modules, outputs};
@@ -51,7 +51,11 @@ fn print_stages(inputs: &[Input], stage: Stage, texts: Vec<String>, reporter: &m
 pub(crate) fn check(session: &mut Session<'_>, arguments: &CheckArguments) {
     let inputs = inputs::load(session, &arguments.paths, None);
     let Session { compiler, reporter, .. } = session;
-    let diagnostics = ask(&inputs, |path| compiler.check(path));
+    let mut diagnostics = ask(&inputs, |path| compiler.check(path));
+    // What is unsupported in a module is reported where it is used.
+    for imported in &mut diagnostics[named(&inputs).len()..] {
+        imported.retain(|diagnostic| diagnostic.kind() != Kind::Unsupported);
+    }
     if let Some(stage) = arguments.emit {
         let named = named(&inputs);
         print_stages(named, stage, ask(named, |path| compiler.stage(path, stage)), reporter);
@@ -64,17 +68,28 @@ pub(crate) fn check(session: &mut Session<'_>, arguments: &CheckArguments) {
 
 pub(crate) fn build(session: &mut Session<'_>, arguments: &BuildArguments) {
     let folder = Some(arguments.output.as_path()).filter(|path| !inputs::is_standard_stream(path));
-    let mut inputs = inputs::load(session, &arguments.check.paths, folder);
+    let mut inputs = inputs::load(session, &arguments.paths, folder);
     let Session { compiler, reporter, .. } = session;
-    // With no folder for the modules to go in, each output has them in it.
-    let is_bundled = folder.is_none() || arguments.check.emit.is_some();
+    let syntax = if let Product::Program(syntax) = arguments.emit { syntax } else { Syntax::Grd };
+    // Modules are built by themselves only into a folder, and only from and to the native syntax.
+    let is_bundled = folder.is_none()
+        || arguments.emit != Product::Program(Syntax::Grd)
+        || inputs.iter().any(Input::is_granule);
     match is_bundled {
         true => inputs.retain(|input| !input.is_imported),
         false => inputs.extend(modules::from_library(compiler, &inputs)),
     }
-    let build = if is_bundled { Compiler::bundle } else { Compiler::build };
-    let builds = || ask(&inputs, |path| build(compiler, path, arguments.target.target()));
-    if let Some(stage) = arguments.check.emit {
+    let target = arguments.target.target();
+    let builds = || {
+        ask(&inputs, |path| {
+            if is_bundled {
+                compiler.emit(path, target, syntax)
+            } else {
+                compiler.build(path, target)
+            }
+        })
+    };
+    if let Product::Stage(stage) = arguments.emit {
         let texts = ask(&inputs, |path| match arguments.target.given() {
             Some(target) if stage == Stage::Core => compiler.translated_core(path, target),
             _ => compiler.stage(path, stage),
@@ -82,10 +97,11 @@ pub(crate) fn build(session: &mut Session<'_>, arguments: &BuildArguments) {
         print_stages(&inputs, stage, texts, reporter);
         return builds().iter().for_each(|build| reporter.diagnostics(&build.diagnostics));
     }
-    let paths = match folder.map(|folder| outputs::plan(&inputs, folder)).transpose() {
-        Ok(paths) => paths,
-        Err(refusal) => return reporter.trouble(&refusal),
-    };
+    let paths =
+        match folder.map(|folder| outputs::plan(&inputs, folder, syntax.extension())).transpose() {
+            Ok(paths) => paths,
+            Err(refusal) => return reporter.trouble(&refusal),
+        };
     for (index, Build { diagnostics, output, calculus, .. }) in builds().into_iter().enumerate() {
         reporter.diagnostics(&diagnostics);
         let (Some(text), Some(calculus), input) = (output, calculus, &inputs[index]) else {

@@ -12,7 +12,7 @@ use walkdir::{DirEntry, WalkDir};
 use crate::reporter::Reporter;
 use crate::{Session, modules};
 
-pub(crate) const EXTENSION: &str = "grd";
+pub(crate) const EXTENSIONS: [&str; 2] = ["grd", "gr"];
 /// Above the compiler's limit, so that it reports a larger file, and an endless stream ends.
 const MAX_READ: u64 = 257 << 20;
 
@@ -30,6 +30,12 @@ pub(crate) struct Input {
     pub(crate) canonical: Option<PathBuf>,
     /// A hash of the bytes that were read, to tell whether the file has changed since.
     pub(crate) digest: u64,
+}
+
+impl Input {
+    pub(crate) fn is_granule(&self) -> bool {
+        self.name.ends_with(".gr")
+    }
 }
 
 pub(crate) fn is_standard_stream(path: &Path) -> bool {
@@ -101,7 +107,9 @@ fn read(path: &Path) -> io::Result<Vec<u8>> {
 
 /// Each source below a folder, with its path from there.
 fn walk(folder: &Path, skipped: Option<&Path>, reporter: &mut Reporter) -> Vec<(PathBuf, PathBuf)> {
-    let is_source = |path: &Path| path.extension().is_some_and(|extension| extension == EXTENSION);
+    let is_source = |path: &Path| {
+        path.extension().is_some_and(|extension| EXTENSIONS.iter().any(|own| *own == extension))
+    };
     let is_wanted = |entry: &DirEntry| {
         let is_skipped =
             |skipped: &Path| entry.path().canonicalize().is_ok_and(|own| own == skipped);
@@ -128,7 +136,7 @@ fn walk(folder: &Path, skipped: Option<&Path>, reporter: &mut Reporter) -> Vec<(
         }
     }
     if found.is_empty() {
-        reporter.status(&format!("there is no .{EXTENSION} file in {}", folder.display()));
+        reporter.status(&format!("there is no .grd or .gr file in {}", folder.display()));
     }
     found
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use graded_driver::Compiler;
 
-use crate::inputs::{self, EXTENSION, Input};
+use crate::inputs::{self, EXTENSIONS, Input};
 use crate::reporter::Reporter;
 
 /// Loads each module that is not among the inputs, and adds it to them. One that is not found is
@@ -22,13 +22,14 @@ pub(crate) fn load(
     while let Some(importer) = inputs.get(next).cloned() {
         next += 1;
         for module in compiler.imports(&importer.name).unwrap_or_default() {
-            let relative = PathBuf::from(module.replace('.', "/")).with_extension(EXTENSION);
-            let Some(path) = folders(&importer, includes)
-                .map(|folder| folder.join(&relative))
-                .find(|path| path.is_file())
-            else {
-                continue;
+            let in_folders = |extension: &&str| {
+                let relative = PathBuf::from(module.replace('.', "/")).with_extension(extension);
+                let mut paths = folders(&importer, includes).map(|folder| folder.join(&relative));
+                paths.find(|path| path.is_file()).map(|path| (path, relative.clone()))
             };
+            // Granule imports only Granule.
+            let extensions = &EXTENSIONS[usize::from(importer.is_granule())..];
+            let Some((path, relative)) = extensions.iter().find_map(in_folders) else { continue };
             let path = path.strip_prefix(".").unwrap_or(&path);
             let canonical = path.canonicalize().unwrap_or_else(|_| path.to_owned());
             if !loaded.contains_key(&canonical) {

@@ -5,15 +5,19 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use crate::inputs::{EXTENSION, Input};
+use crate::inputs::Input;
 
 /// The output of each input, or why one of them may not be written.
-pub(crate) fn plan(inputs: &[Input], folder: &Path) -> Result<Vec<PathBuf>, String> {
+pub(crate) fn plan(
+    inputs: &[Input],
+    folder: &Path,
+    extension: &str,
+) -> Result<Vec<PathBuf>, String> {
     let sources: HashMap<&PathBuf, &Input> =
         inputs.iter().filter_map(|input| Some((input.canonical.as_ref()?, input))).collect();
     let mut writers: HashMap<PathBuf, String> = HashMap::new();
     let output = |Input { name, relative, .. }: &Input| {
-        let path = folder.join(relative).with_extension(EXTENSION);
+        let path = folder.join(relative).with_extension(extension);
         let resolved = resolve(&path);
         if let Some(source) = sources.get(&resolved) {
             let source = &source.name;

@@ -1,0 +1,147 @@
+//! Granule lets a value with a generous grade stand where a smaller one is expected. The calculi
+//! have no subtyping, so the term is wrapped in one that opens each box and fills it again.
+
+use graded_grades::{Grade, Relation, Solution, entails, solve};
+use rustc_hash::FxHashSet;
+
+use super::{Checker, Inference, conclude, infer_with};
+use crate::body::{Body, ExprId};
+use crate::core::{Arms, Core, Local, LocalId, Name, Term, TermId};
+use crate::{Family, Mode, Type, TypeKind};
+
+/// Grades that lie deeper in a type must be equal.
+const MAX_DEPTH: usize = 12;
+
+/// The expressions that are wrapped.
+pub(super) enum Sites {
+    All,
+    Only(FxHashSet<ExprId>),
+}
+
+/// How to get from one type to another. The types in it are those of the new variables.
+pub(super) enum Coercion {
+    Same,
+    Boxed { content: Type, from: Grade, to: Grade, inside: Box<Coercion> },
+    Function { parameter: Type, from: Mode, to: Mode, parts: Box<[Coercion; 2]> },
+    Pair { halves: [Type; 2], parts: Box<[Coercion; 2]> },
+}
+
+/// The core of a body whose grades do not fit as they are, if they do when approximated.
+pub fn approximate(body: &Body) -> Option<Core> {
+    let solved = |sites: Sites| {
+        let inference =
+            Some(infer_with(body, Some(sites))).filter(Inference::has_only_grades_left)?;
+        let solution = solve(&inference.problem);
+        solution.failures.is_empty().then_some((inference, solution))
+    };
+    let everywhere = solved(Sites::All)?;
+    let needed = everywhere.0.needed_sites(&everywhere.1);
+    let (inference, solution) = solved(Sites::Only(needed)).unwrap_or(everywhere);
+    conclude(&inference, &solution).ok()
+}
+
+impl Inference {
+    fn needed_sites(&self, solution: &Solution) -> FxHashSet<ExprId> {
+        let differ = |(_, grades): &&(ExprId, [Grade; 2])| {
+            let [from, to] = grades.each_ref().map(|grade| grade.resolve(&solution.values));
+            !entails(&self.problem.assumptions, &from, Relation::Equal, &to)
+        };
+        self.approximations.iter().filter(differ).map(|(site, _)| *site).collect()
+    }
+}
+
+impl Checker<'_> {
+    /// Requires `found` to fit `expected`.
+    pub(super) fn fit(&mut self, expr: ExprId, found: &Type, expected: &Type) -> Coercion {
+        let is_site = match &self.sites {
+            None => false,
+            Some(Sites::All) => true,
+            Some(Sites::Only(sites)) => sites.contains(&expr),
+        };
+        self.coercion(expr, found, expected, if is_site { MAX_DEPTH } else { 0 })
+    }
+
+    fn coercion(&mut self, expr: ExprId, found: &Type, expected: &Type, depth: usize) -> Coercion {
+        if depth == 0 {
+            self.expect(expr, found, expected);
+            return Coercion::Same;
+        }
+        let [found, expected] = [found, expected].map(|ty| self.out.metas.head(ty).clone());
+        let grades = found.kind().grade().zip(expected.kind().grade()).filter(|(a, b)| a != b);
+        self.out.approximations.extend(grades.map(|(a, b)| (expr, [a.clone(), b.clone()])));
+        let mut part = |from: &Type, to: &Type| self.coercion(expr, from, to, depth - 1);
+        let is_same = |parts: &[Coercion]| {
+            grades.is_none() && parts.iter().all(|own| matches!(own, Coercion::Same))
+        };
+        match (found.kind(), expected.kind()) {
+            (TypeKind::Boxed(content, from), TypeKind::Boxed(wanted, to)) => {
+                match part(content, wanted) {
+                    Coercion::Same if grades.is_none() => Coercion::Same,
+                    inside => Coercion::Boxed {
+                        content: content.clone(),
+                        from: from.clone(),
+                        to: to.clone(),
+                        inside: inside.into(),
+                    },
+                }
+            }
+            (TypeKind::Function(takes, from, gives), TypeKind::Function(parameter, to, wanted)) => {
+                match [part(parameter, takes), part(gives, wanted)] {
+                    parts if is_same(&parts) => Coercion::Same,
+                    parts => Coercion::Function {
+                        parameter: parameter.clone(),
+                        from: from.clone(),
+                        to: to.clone(),
+                        parts: parts.into(),
+                    },
+                }
+            }
+            (TypeKind::Product(a, b), TypeKind::Product(c, d)) => match [part(a, c), part(b, d)] {
+                parts if is_same(&parts) => Coercion::Same,
+                parts => Coercion::Pair { halves: [a.clone(), b.clone()], parts: parts.into() },
+            },
+            _ => self.coercion(expr, &found, &expected, 0),
+        }
+    }
+
+    /// Counting the uses in the wrapper gives the order that the grades must be in.
+    pub(super) fn coerce(&mut self, expr: ExprId, term: TermId, coercion: Coercion) -> TermId {
+        let wrapper = match coercion {
+            Coercion::Same => return term,
+            Coercion::Boxed { content, from, to, inside } => {
+                let (local, content) =
+                    self.coerced_variable(expr, content, Mode::Graded(from), *inside);
+                let boxed = self.add(expr, Term::Promote(content, to));
+                Term::Match(term, Mode::Linear, Arms::Boxed(local, boxed).into())
+            }
+            Coercion::Function { parameter, from, to, parts } => {
+                let [argument, result] = *parts;
+                let (local, argument) = self.coerced_variable(expr, parameter, to, argument);
+                let applied = self.add(expr, Term::Apply(term, from, argument));
+                Term::Lambda(local, self.coerce(expr, applied, result))
+            }
+            Coercion::Pair { halves: [a, b], parts } => {
+                let is_graded = self.body.language.family() == Family::Graded;
+                let mode = if is_graded { Mode::Graded(Grade::ONE) } else { Mode::Linear };
+                let [left, right] = *parts;
+                let (x, left) = self.coerced_variable(expr, a, mode.clone(), left);
+                let (y, right) = self.coerced_variable(expr, b, mode.clone(), right);
+                let pair = self.add(expr, Term::Pair(left, right));
+                Term::Match(term, mode, Arms::Pair([x, y], pair).into())
+            }
+        };
+        self.add(expr, wrapper)
+    }
+
+    fn coerced_variable(
+        &mut self,
+        expr: ExprId,
+        ty: Type,
+        mode: Mode,
+        coercion: Coercion,
+    ) -> (LocalId, TermId) {
+        let local = self.out.draft.locals.alloc(Local { name: Name::Hint("x".into()), ty, mode });
+        let variable = self.add(expr, Term::Local(local));
+        (local, self.coerce(expr, variable, coercion))
+    }
+}

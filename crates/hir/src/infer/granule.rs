@@ -1,0 +1,120 @@
+//! Two restrictions that Granule adds to the rules: where a box may be pushed into several fields,
+//! and that the factors of a product keep their order in an unknown semiring.
+
+use graded_grades::{
+    Compound, Grade, Relation, Ring, Solution, VariableId, builtin, entails, simplify,
+};
+use graded_syntax::{Code, descend};
+
+use super::{Cause, Checker, Inference, binder_of};
+use crate::erase::TypeWriter;
+use crate::{Anchor, Error};
+
+/// Longer grades are not examined for the order of their factors.
+const MAX_TERMS: usize = 64;
+
+impl Checker<'_> {
+    /// Several fields get `grade` here, by a pattern or by a use of a definition that has one.
+    pub(super) fn require_pushable(&mut self, at: Anchor, grade: &Grade) {
+        let ring = self.body.signature.ring();
+        if ring.has_factor(&Ring::Base(builtin::linearity())) {
+            let once = self.once_in_linearity(ring);
+            self.out.require(grade.clone(), Relation::Equal, once, || Cause::Push(at));
+        } else if *ring == Ring::Base(builtin::any()) {
+            self.out.pushes.push((at, grade.clone()));
+        }
+    }
+
+    fn once_in_linearity(&mut self, ring: &Ring) -> Grade {
+        match ring {
+            Ring::Base(base) if *base == builtin::linearity() => Grade::ONE,
+            Ring::Base(_) => self.out.problem.fresh(ring.clone()),
+            Ring::Product(halves) => {
+                Grade::pair(self.once_in_linearity(&halves[0]), self.once_in_linearity(&halves[1]))
+            }
+        }
+    }
+}
+
+impl Inference {
+    pub(super) fn granule_errors(&self, solution: &Solution) -> Vec<Error> {
+        let (signature, assumptions) = (&self.draft.signature, &*self.problem.assumptions);
+        if assumptions.ring != Ring::Base(builtin::any()) {
+            return Vec::new();
+        }
+        let show = |grade: &Grade| TypeWriter::for_signature(signature).show_grade(grade);
+        let unpushable = |(at, grade): &(Anchor, Grade)| {
+            let (grade, pushable) =
+                (simplify(assumptions, &grade.resolve(&solution.values)), signature.pushable());
+            let is_same = |other: &Grade| entails(assumptions, &grade, Relation::Equal, other);
+            let variables =
+                (0..assumptions.variables.len() as u32).map(|id| Grade::Variable(VariableId(id)));
+            let is_made_of_pushable = grade.has_variable()
+                && variables.filter(|own| grade.mentions(own)).all(|own| pushable.contains(&own));
+            if is_made_of_pushable || is_same(&Grade::ONE) || pushable.iter().any(is_same) {
+                return None;
+            }
+            let message = format!("grade `{}` is not known to be pushable", show(&grade));
+            let help = format!("add `{{Pushable ({})}} =>` to the scheme", show(&grade));
+            Some(
+                Error::new(Code::NotPushable, message, *at, "this gives it to several fields")
+                    .help(help),
+            )
+        };
+        let reordered = |(constraint, cause): (&graded_grades::Constraint, &Cause)| {
+            let at = match cause {
+                Cause::Usage(local) => Anchor::Binder(binder_of(*local)),
+                Cause::Types { at, .. } => *at,
+                _ => return None,
+            };
+            let [mut left, mut right] =
+                [self.products(&constraint.left)?, self.products(&constraint.right)?];
+            let mut agree = |arrange: fn(&mut [Factor])| {
+                for side in [&mut left, &mut right] {
+                    side.iter_mut().for_each(|product| arrange(product));
+                    side.sort();
+                }
+                left == right
+            };
+            (!agree(|_| ()) && agree(<[Factor]>::sort)).then(|| {
+                let (left, right) = (show(&constraint.left), show(&constraint.right));
+                let message = format!(
+                    "Granule does not reorder `{right}` to `{left}` in an unknown semiring"
+                );
+                Error::new(Code::FactorsReordered, message, at, "")
+                    .help("write the factors in the order that they arise in")
+            })
+        };
+        let constraints = self.problem.constraints.iter().zip(&self.causes);
+        self.pushes.iter().filter_map(unpushable).chain(constraints.filter_map(reordered)).collect()
+    }
+
+    /// A grade as a sum of products, with each factor in its written place.
+    fn products(&self, grade: &Grade) -> Option<Vec<Vec<Factor>>> {
+        let both = |a: &Grade, b: &Grade| descend(|| self.products(a).zip(self.products(b)));
+        let products = match (grade, grade.compound()) {
+            _ if grade.has_unknown() => return None,
+            (Grade::Variable(id), _) => vec![vec![Factor::Variable(*id)]],
+            _ if !grade.has_variable() => match simplify(&self.problem.assumptions, grade) {
+                Grade::Numeral(0) => vec![],
+                Grade::Numeral(1) => vec![vec![]],
+                Grade::Numeral(count) => vec![vec![Factor::Numeral(count)]],
+                _ => return None,
+            },
+            (_, Some(Compound::Sum(a, b))) => both(a, b).map(|(a, b)| [a, b].concat())?,
+            (_, Some(Compound::Product(a, b))) => {
+                let (a, b) = both(a, b)?;
+                a.iter().flat_map(|a| b.iter().map(move |b| [&a[..], b].concat())).collect()
+            }
+            _ => return None,
+        };
+        (products.len() <= MAX_TERMS && products.iter().all(|own| own.len() <= MAX_TERMS))
+            .then_some(products)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Factor {
+    Numeral(u64),
+    Variable(VariableId),
+}

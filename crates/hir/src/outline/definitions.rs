@@ -1,0 +1,158 @@
+//! The items that declare types and values.
+
+use graded_syntax::ast::{Item, Variant};
+use graded_syntax::granule::constructor_names;
+use graded_syntax::{Code, Diagnostic, Dialect, Span, layout, parse_item};
+use smol_str::SmolStr;
+
+use super::{EntryKind, Outline, Reader, Site};
+use crate::data::Arities;
+use crate::{Role, lower, primitive};
+
+impl Reader<'_> {
+    /// Says whether the name was free.
+    pub(super) fn declare_type(
+        &mut self,
+        name: &SmolStr,
+        span: Span,
+        parameters: Option<Arities>,
+    ) -> bool {
+        if name == "K" || name == "Unit" || name.starts_with('(') {
+            self.built_in(name, span);
+        } else if let Some(&(first, _)) = self.outline.types.get(name) {
+            self.repeated(name, "is declared twice", span, first);
+        } else {
+            return self.outline.types.insert(name.clone(), (span, parameters)).is_none();
+        }
+        false
+    }
+
+    fn built_in(&mut self, name: &SmolStr, span: Span) {
+        let message = format!("`{name}` is built in, and cannot be declared");
+        self.report(
+            Some(name),
+            Diagnostic::new(Code::RepeatedName, message, self.heading(span), ""),
+        );
+    }
+
+    /// A syntax error is left for the definition to report.
+    pub(super) fn data_type(&mut self, name: SmolStr, span: Span) -> Option<EntryKind> {
+        if primitive::TYPES.contains(&name.as_str()) {
+            self.built_in(&name, span);
+            return None;
+        }
+        let tree = parse_item(&self.text[span.range()], self.dialect).ok();
+        let data = tree.as_ref().and_then(|tree| {
+            if let Item::Data(data) = &tree.item { Some((data, &tree.nodes)) } else { None }
+        });
+        if !self.declare_type(&name, span, data.map(|(data, nodes)| lower::arities(nodes, data))) {
+            return None;
+        }
+        let index = self.outline.definitions.len();
+        let constructors = match (data, self.dialect) {
+            (Some((data, nodes)), _) => {
+                let names = data.constructors.iter().map(Variant::name);
+                names.map(|word| (nodes[word].clone(), nodes.span(word))).collect()
+            }
+            (None, Dialect::Granule) => constructor_names(&self.text[span.range()]),
+            (None, Dialect::Native) => Vec::new(),
+        };
+        for (constructor, at) in constructors {
+            let at = at.shifted(span.start);
+            let (first, _) =
+                *self.outline.constructors.entry(constructor.clone()).or_insert((at, index));
+            if first != at {
+                let message = format!("`{constructor}` is a constructor twice");
+                let error = Diagnostic::new(Code::RepeatedName, message, at, "again here");
+                self.report(Some(&name), error.label(first, "first here"));
+            }
+        }
+        self.outline.values.insert(name.clone(), index);
+        let (role, ring) = (Role::Data, self.ring.clone());
+        self.outline.definitions.push(Site {
+            name,
+            role,
+            ring,
+            is_inferred: false,
+            declaration: Some(span),
+            body: None,
+        });
+        Some(EntryKind::Declaration(index))
+    }
+
+    fn repeated(&mut self, name: &SmolStr, complaint: &str, span: Span, first: Span) {
+        let message = format!("`{name}` {complaint}");
+        let error = Diagnostic::new(Code::RepeatedName, message, self.heading(span), "again here");
+        self.report(Some(name), error.label(self.heading(first), "first here"));
+    }
+
+    pub(super) fn definition(
+        &mut self,
+        kind: layout::Role,
+        name: SmolStr,
+        span: Span,
+    ) -> Option<EntryKind> {
+        let Outline { values, definitions, entries, .. } = &mut self.outline;
+        let index = *values.entry(name.clone()).or_insert(definitions.len());
+        if index == definitions.len() {
+            let (name, role, ring) = (name.clone(), Role::Definition, self.ring.clone());
+            definitions.push(Site {
+                name,
+                role,
+                ring,
+                is_inferred: false,
+                declaration: None,
+                body: None,
+            });
+        }
+        let site = &mut definitions[index];
+        let role = match kind {
+            layout::Role::Assume => Role::Assumed,
+            layout::Role::Judgement => Role::Judgement,
+            layout::Role::Equation => Role::Equation,
+            _ => Role::Definition,
+        };
+        let is_body = kind == layout::Role::Body;
+        // Equations that follow each other are one item.
+        if let (Some(body), Some(last)) = (&mut site.body, entries.last_mut())
+            && is_body
+            && last.kind == EntryKind::Body(index)
+            && last.span.end == self.previous_end
+        {
+            (body.end, last.span.end) = (span.end, span.end);
+            return None;
+        }
+        let clash = match (site.declaration, site.body) {
+            (_, Some(first)) if is_body => {
+                Some(("has equations that do not stand together", first))
+            }
+            (Some(first), _) if !is_body => Some(("is declared twice", first)),
+            (Some(first), _) | (_, Some(first)) if role != site.role => {
+                Some(("is not a definition, so it takes no separate body", first))
+            }
+            _ => None,
+        };
+        if let Some((complaint, first)) = clash {
+            // A signature that lost its colon looks like a body, so its syntax error comes first.
+            if !self.parses(first) {
+                self.broken.insert(name.clone());
+            }
+            if self.parse(Some(&name), span).is_some() && !self.broken.contains(&name) {
+                self.repeated(&name, complaint, span, first);
+            }
+            return None;
+        }
+        site.role = role;
+        *(if is_body { &mut site.body } else { &mut site.declaration }) = Some(span);
+        if site.ring != self.ring
+            && let (Some(own), Some(other)) = (site.ring.take(), &self.ring)
+        {
+            let message =
+                format!("`{name}` stands partly under `{own}` and partly under `{other}`");
+            let error = Diagnostic::new(Code::OtherSemiring, message, self.heading(span), "");
+            let help = "put its signature and its body under one `semiring` line";
+            self.report(Some(&name), error.help(help));
+        }
+        Some(if is_body { EntryKind::Body(index) } else { EntryKind::Declaration(index) })
+    }
+}

@@ -1,0 +1,257 @@
+//! The items of a file, found without parsing its definitions.
+
+mod definitions;
+mod granule;
+mod header;
+
+use std::borrow::Cow;
+
+use graded_grades::{Base, Registry, Ring, builtin};
+use graded_syntax::ast::Tree;
+use graded_syntax::layout::{self, Chunk, Head};
+use graded_syntax::{Code, Diagnostic, Dialect, Span, has_blank, parse_item};
+use rustc_hash::{FxHashMap, FxHashSet};
+use smol_str::SmolStr;
+
+use crate::data::Arities;
+use crate::suggest::listed;
+use crate::{Calculus, Language, Role};
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Outline {
+    /// `None` if the header is missing or broken, and then no definition can be checked.
+    pub language: Option<Language>,
+    /// In the order of the source.
+    pub entries: Vec<Entry>,
+    pub definitions: Vec<Site>,
+    /// Each name's index in `definitions`.
+    pub values: FxHashMap<SmolStr, usize>,
+    /// Where each type is declared, and its parameters unless it is broken.
+    pub types: FxHashMap<SmolStr, (Span, Option<Arities>)>,
+    /// Where each constructor is declared, and its type's index in `definitions`.
+    pub constructors: FxHashMap<SmolStr, (Span, usize)>,
+    /// The name of each imported module, and its line.
+    pub imports: Vec<(SmolStr, Span)>,
+    /// Names that importers do not see.
+    pub hidden: Vec<SmolStr>,
+    /// Each with the name of its item. Spans count from the start of the file.
+    pub errors: Vec<(Option<SmolStr>, Diagnostic<Span>)>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Entry {
+    pub span: Span,
+    pub docs: Vec<Span>,
+    pub kind: EntryKind,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum EntryKind {
+    Calculus,
+    Extension(&'static str),
+    Import,
+    Semiring(Ring),
+    /// Declares this semiring, and selects it.
+    NewSemiring(Ring),
+    Type(SmolStr),
+    /// The signature, `assume` or `judgement` of the definition with this index.
+    Declaration(usize),
+    Body(usize),
+}
+
+/// Where a definition's items stand.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Site {
+    pub name: SmolStr,
+    pub role: Role,
+    /// `None` below a broken `semiring` line.
+    pub ring: Option<Ring>,
+    /// Whether it has no signature, or one with `_` in it.
+    pub is_inferred: bool,
+    pub declaration: Option<Span>,
+    pub body: Option<Span>,
+}
+
+/// What a file's importers need before they can read their own items.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Header {
+    pub language: Option<Language>,
+    pub imports: Vec<SmolStr>,
+    /// Those that it declares.
+    pub semirings: Vec<Base>,
+}
+
+pub fn header(text: &str, dialect: Dialect) -> Header {
+    let mut chunks = layout::split(text);
+    chunks.retain(|chunk| {
+        ["calculus", "extension", "import", "language", "semiring"]
+            .iter()
+            .any(|word| text[chunk.span.range()].starts_with(word))
+    });
+    let Outline { language, imports, entries, .. } =
+        read(text, dialect, chunks, &Registry::default());
+    let declared = |entry: Entry| {
+        if let EntryKind::NewSemiring(Ring::Base(base)) = entry.kind { Some(base) } else { None }
+    };
+    Header {
+        language,
+        imports: imports.into_iter().map(|(name, _)| name).collect(),
+        semirings: entries.into_iter().filter_map(declared).collect(),
+    }
+}
+
+pub fn outline(text: &str, dialect: Dialect, registry: &Registry) -> Outline {
+    read(text, dialect, layout::split(text), registry)
+}
+
+fn read(text: &str, dialect: Dialect, chunks: Vec<Chunk>, registry: &Registry) -> Outline {
+    let mut reader = Reader {
+        text,
+        dialect,
+        registry: Cow::Borrowed(registry),
+        declared: FxHashMap::default(),
+        outline: Outline {
+            language: (dialect == Dialect::Granule).then_some(Language::GRANULE),
+            ..Outline::default()
+        },
+        ring: Some(Ring::Base(builtin::nat())),
+        header: Progress::Missing,
+        previous_end: 0,
+        broken: FxHashSet::default(),
+    };
+    reader.outline.entries.reserve(chunks.len());
+    reader.outline.values.reserve(chunks.len() / 2);
+    let first = chunks.first().map(|chunk| chunk.span);
+    for chunk in chunks.iter().filter(|chunk| text[chunk.span.range()].starts_with("semiring")) {
+        reader.declare_semiring(chunk.span);
+    }
+    for chunk in chunks {
+        let head = layout::head(&text[chunk.span.range()], dialect);
+        if chunk.indented {
+            reader.indented(chunk.span);
+        }
+        let kind = reader.item(head, chunk.span);
+        reader.previous_end = chunk.span.end;
+        if let Some(kind) = kind {
+            let Chunk { span, docs, .. } = chunk;
+            reader.outline.entries.push(Entry { span, docs, kind });
+        }
+    }
+    reader.finish(first)
+}
+
+/// How far the reader is through the `calculus` and `extension` lines.
+#[derive(Clone, Copy, PartialEq)]
+enum Progress {
+    Missing,
+    Open(Span),
+    Closed(Span),
+}
+
+struct Reader<'a> {
+    text: &'a str,
+    dialect: Dialect,
+    registry: Cow<'a, Registry>,
+    /// Where each declared semiring stands, or `None` for a broken one.
+    declared: FxHashMap<SmolStr, Option<Span>>,
+    outline: Outline,
+    ring: Option<Ring>,
+    header: Progress,
+    previous_end: u32,
+    /// Names with an item that was reported here, so that what it lacks is no news.
+    broken: FxHashSet<SmolStr>,
+}
+
+impl Reader<'_> {
+    fn report(&mut self, item: Option<&SmolStr>, error: Diagnostic<Span>) {
+        self.broken.extend(item.cloned());
+        self.outline.errors.push((item.cloned(), error));
+    }
+
+    fn parse(&mut self, item: Option<&SmolStr>, span: Span) -> Option<Tree> {
+        let locate = |error: Diagnostic<Span>| error.locate(|at| at.shifted(span.start));
+        parse_item(&self.text[span.range()], self.dialect)
+            .map_err(|error| self.report(item, locate(error)))
+            .ok()
+    }
+
+    fn parses(&self, span: Span) -> bool {
+        parse_item(&self.text[span.range()], self.dialect).is_ok()
+    }
+
+    /// The first word of an item, or its name if it has one.
+    fn heading(&self, span: Span) -> Span {
+        let item = &self.text[span.range()];
+        let word = match layout::head(item, self.dialect) {
+            Head::Named { span, .. } => span,
+            _ => Span::from(0..item.find(char::is_whitespace).unwrap_or(item.len())),
+        };
+        word.shifted(span.start)
+    }
+
+    fn indented(&mut self, span: Span) {
+        let message = "an item starts in the first column";
+        let error = Diagnostic::new(Code::IndentedItem, message, self.heading(span), "indented");
+        self.report(None, error.help("only the further lines of an item are indented"));
+    }
+
+    fn item(&mut self, head: Head, span: Span) -> Option<EntryKind> {
+        if let (Progress::Open(calculus), false) = (self.header, head == Head::Extension) {
+            self.header = Progress::Closed(calculus);
+        }
+        match head {
+            Head::Calculus => self.calculus(span),
+            Head::Extension if self.dialect == Dialect::Granule => {
+                self.pragma(span);
+                None
+            }
+            Head::Module => {
+                self.module(span);
+                None
+            }
+            Head::Extension => self.extension(span),
+            Head::Semiring => self.semiring(span),
+            Head::Named { role: layout::Role::Type, name, .. } => {
+                self.parse(Some(&name), span);
+                self.declare_type(&name, span, Some(Arities::new()))
+                    .then_some(EntryKind::Type(name))
+            }
+            Head::Import => self.import(span),
+            Head::Named { role: layout::Role::Data, name, .. } => self.data_type(name, span),
+            Head::Named { role, name, .. } => self.definition(role, name, span),
+            Head::Unknown => self.parse(None, span).and(None),
+        }
+    }
+
+    fn finish(mut self, first: Option<Span>) -> Outline {
+        if self.dialect == Dialect::Granule {
+            self.require_pairs();
+            return self.outline;
+        }
+        if self.header == Progress::Missing {
+            let at = first.map_or(Span::default(), |first| self.heading(first));
+            let message = "the file does not say which calculus it is written in";
+            let error = Diagnostic::new(Code::MissingCalculus, message, at, "expected before this");
+            let help = format!("start with `calculus` and one of {}", listed(Calculus::ALL));
+            self.report(None, error.help(help));
+        }
+        for index in 0..self.outline.definitions.len() {
+            let site = &mut self.outline.definitions[index];
+            let declaration = site.declaration.map(|span| &self.text[span.range()]);
+            site.is_inferred = site.role == Role::Definition && declaration.is_none_or(has_blank);
+            let (Role::Definition, Some(span), None) = (site.role, site.declaration, site.body)
+            else {
+                continue;
+            };
+            let name = site.name.clone();
+            if !self.broken.contains(&name) && self.parses(span) {
+                let message = format!("`{name}` has a signature but no body");
+                let error = Diagnostic::new(Code::MissingBody, message, self.heading(span), "")
+                    .help(format!("add a line `{name} = …`"))
+                    .help("a constant with no body is declared with `assume`");
+                self.report(Some(&name), error);
+            }
+        }
+        self.outline
+    }
+}

@@ -1,0 +1,151 @@
+//! Some of Granule's names are no names in the native syntax. Each is read as a native name that no
+//! other is read as, so a translation can be printed as it is, and messages turn it back.
+
+use std::ops::RangeInclusive;
+
+use smol_str::{SmolStr, format_smolstr};
+
+/// Native keywords, built-in functions and built-in types. These gain a prime.
+const RESERVED: &[&str] = &[
+    "K",
+    "Unit",
+    "assume",
+    "calculus",
+    "charAt",
+    "charToString",
+    "chr",
+    "div",
+    "equation",
+    "extension",
+    "inj1",
+    "inj2",
+    "judgement",
+    "mod",
+    "ord",
+    "pushPair",
+    "pushSum",
+    "pushUnit",
+    "semiring",
+    "showFloat",
+    "showInt",
+    "sqrt",
+    "stringLength",
+    "toFloat",
+    "truncate",
+    "type",
+];
+
+/// Granule lets a name start with one of these.
+const FRUITS: RangeInclusive<char> = '🍇'..='🍓';
+
+fn is_reserved(name: &str) -> bool {
+    RESERVED.contains(&name.trim_end_matches('\''))
+}
+
+/// A hyphen becomes `'_` and a fruit ends in `'1`. `'0` keeps apart what looked so already.
+pub fn internal(name: &str) -> SmolStr {
+    if is_reserved(name) {
+        return format_smolstr!("{name}'");
+    }
+    if name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_') {
+        return name.into();
+    }
+    let escaped =
+        name.replace("'0", "'00").replace("'1", "'01").replace("'_", "'0_").replace('-', "'_");
+    match escaped.chars().next().filter(|first| FRUITS.contains(first)) {
+        Some(fruit) => format_smolstr!("fruit{:X}'1{}", fruit as u32, &escaped[fruit.len_utf8()..]),
+        None => escaped.into(),
+    }
+}
+
+/// The inverse of [`internal`].
+pub fn external(name: &str) -> SmolStr {
+    if let Some(plain) = name.strip_suffix('\'').filter(|_| is_reserved(name)) {
+        return plain.into();
+    }
+    let with_fruit = name.strip_prefix("fruit").and_then(|rest| {
+        let (code, rest) = rest.split_once("'1")?;
+        Some(format!("{}{rest}", char::from_u32(u32::from_str_radix(code, 16).ok()?)?))
+    });
+    with_fruit.as_deref().unwrap_or(name).replace("'_", "-").replace("'0", "'").into()
+}
+
+/// A message or a value, with each name outside its strings as Granule spells it.
+pub fn external_text(text: &str) -> String {
+    let is_inside = |letter: char| letter.is_alphanumeric() || matches!(letter, '_' | '\'');
+    let (mut spelled, mut in_string, mut is_escaped) = (String::new(), false, false);
+    for piece in text.split_inclusive(|letter| !is_inside(letter)) {
+        let (word, end) = piece.split_at(piece.trim_end_matches(|own| !is_inside(own)).len());
+        match !in_string && word.starts_with(char::is_alphabetic) {
+            true => spelled += &external(word),
+            false => spelled += word,
+        }
+        spelled += end;
+        is_escaped &= word.is_empty();
+        in_string ^= end == "\"" && !is_escaped;
+        is_escaped = end == "\\" && !is_escaped;
+    }
+    spelled
+}
+
+/// The word that a token of Granule is read as.
+pub(crate) fn word(text: &str) -> SmolStr {
+    match text {
+        "∞" => SmolStr::new_static("Inf"),
+        _ if text.starts_with(['"', '\'']) => literal(text).into(),
+        _ if text.starts_with(|first: char| first.is_ascii_digit()) => text.into(),
+        _ => internal(text),
+    }
+}
+
+/// Granule's escapes are those of Haskell.
+fn literal(mut text: &str) -> String {
+    let mut native = String::new();
+    while let Some((before, after)) = text.split_once('\\') {
+        native += before;
+        let digits = after.len() - after.trim_start_matches(|own: char| own.is_ascii_digit()).len();
+        let first = after.chars().next().map_or(0, char::len_utf8);
+        let (escape, rest) = after.split_at(digits.max(first));
+        let control =
+            ["a", "b", "v", "f"].into_iter().zip([7, 8, 11, 12]).find(|(own, _)| *own == escape);
+        match escape.parse::<u32>().ok().or(control.map(|(_, code)| code)) {
+            Some(code) => native += &format!("\\u{{{code:X}}}"),
+            None if escape == "&" => {}
+            None => native.extend(["\\", escape]),
+        }
+        text = rest;
+    }
+    native + text
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_two_names_are_read_alike() {
+        let names = [
+            "x",
+            "x'",
+            "type",
+            "type'",
+            "a-b",
+            "a'_b",
+            "a'-b",
+            "a'0_b",
+            "🍊",
+            "🍊s-1",
+            "fruit1F34A'1",
+        ];
+        for name in names {
+            assert_eq!(external(&internal(name)), name);
+            assert!(
+                crate::parse_item(&format!("{} = x", internal(name)), Default::default()).is_ok()
+            );
+        }
+        assert_eq!(
+            external_text(r#"`is'_odd` "a'_b \" c'_d" Unit'"#),
+            r#"`is-odd` "a'_b \" c'_d" Unit"#
+        );
+    }
+}

@@ -1,0 +1,265 @@
+//! Haskell's terms. In GHC 9.0 a `case` is not linear, so a linear match is `t & \case`. It infers
+//! multiplicities poorly, so each that no signature gives is written.
+
+use graded_hir::core::{Clause, Core, LocalId, Term, TermId, position};
+use graded_hir::data::Head;
+use graded_hir::erase::local_names;
+use graded_hir::primitive::{Constant, Primitive};
+use graded_hir::{Features, TermTypes, Type, TypeKind, term_types};
+use graded_syntax::ast::Shape;
+use graded_syntax::descend;
+use pretty::DocAllocator;
+use smol_str::SmolStr;
+
+use super::Output;
+use super::types::TypeWriter;
+use super::uses::{Instance, Uses};
+use crate::emit::layout::{Doc, Layout, Level, Phrase};
+use crate::emit::shapes::{self, Branching};
+
+/// Whether GHC knows a term's type before it looks at the term.
+#[derive(Clone, Copy, PartialEq)]
+enum Position {
+    Known,
+    Unknown,
+}
+
+pub(super) struct TermWriter<'a> {
+    output: &'a Output,
+    layout: &'a Layout<'a>,
+    core: &'a Core,
+    types: &'a TypeWriter<'a>,
+    term_types: TermTypes,
+    locals: Vec<SmolStr>,
+}
+
+pub(super) fn quoted(text: &str, quote: char) -> String {
+    let escape = |letter: char| match letter {
+        '\n' => "\\n".to_owned(),
+        _ if letter == quote || letter == '\\' => format!("\\{letter}"),
+        ' '..='~' => letter.to_string(),
+        _ => format!("\\{}{}", letter as u32, if quote == '"' { "\\&" } else { "" }),
+    };
+    format!("{quote}{}{quote}", text.chars().map(escape).collect::<String>())
+}
+
+fn has_multiplicity(ty: &Type) -> bool {
+    ty.features().intersects(
+        Features::BOXES | Features::LINEAR_ARROW | Features::GRADED_ARROW | Features::PLAIN_ARROW,
+    )
+}
+
+impl<'a> TermWriter<'a> {
+    pub(super) fn new(
+        output: &'a Output,
+        layout: &'a Layout<'a>,
+        core: &'a Core,
+        types: &'a TypeWriter<'a>,
+    ) -> Self {
+        TermWriter {
+            output,
+            layout,
+            core,
+            types,
+            term_types: term_types(core),
+            locals: local_names(core),
+        }
+    }
+
+    pub(super) fn equations(&self, name: &str) -> Doc<'a> {
+        let layout = self.layout;
+        let equation = |clause: Clause| {
+            let left = layout.apply(layout.atom(name), self.patterns(&clause)).1 + " =";
+            layout.hang(left, || self.term(clause.body, Position::Known).1)
+        };
+        layout.docs.intersperse(
+            shapes::equations(self.core, &self.locals).into_iter().map(equation),
+            layout.docs.hardline(),
+        )
+    }
+
+    fn helper(&self, name: &str) -> Phrase<'a> {
+        self.layout.atom(self.output.names.helper(name))
+    }
+
+    fn local(&self, local: LocalId) -> Phrase<'a> {
+        self.layout.atom(self.output.names.of(&self.locals[position(local)]))
+    }
+
+    fn patterns(&self, clause: &Clause) -> Vec<Phrase<'a>> {
+        shapes::patterns(clause, &|local| self.local(local), &|head, parts| self.built(head, parts))
+    }
+
+    /// A constructor with its parts, in a pattern or a term.
+    fn built(&self, head: &Head, parts: Vec<Phrase<'a>>) -> Phrase<'a> {
+        let layout = self.layout;
+        let (constructor, literal) = match head {
+            Head::Unit | Head::Pair => return layout.tuple(parts),
+            Head::Boxed => return layout.apply(self.helper("Box"), parts),
+            Head::Inject(side) => {
+                return layout.apply(layout.atom(side.pick("P.Left", "P.Right")), parts);
+            }
+            Head::Data(own) => {
+                return layout.apply(layout.atom(self.output.names.of(&own.variant().name)), parts);
+            }
+            Head::Constant(Constant::Int(value)) => ("Int", value.to_string()),
+            Head::Constant(Constant::Float(value)) => ("Float", format!("{value:?}")),
+            Head::Constant(Constant::Char(letter)) => ("Char", quoted(&letter.to_string(), '\'')),
+            Head::Constant(Constant::String(text)) => ("String", quoted(text, '"')),
+        };
+        let level = if literal.starts_with('-') { Level::Operation } else { Level::Atom };
+        layout.apply(self.helper(constructor), [Phrase(level, layout.text(literal))])
+    }
+
+    fn boxer(&self, uses: Uses) -> &'static str {
+        if uses == Uses::One { "one" } else { "many" }
+    }
+
+    fn annotated(&self, id: TermId) -> Phrase<'a> {
+        let term = self.term(id, Position::Known).at(Level::Operation);
+        Phrase(
+            Level::Atom,
+            self.layout
+                .hang(term, || {
+                    self.layout.text(":: ") + self.types.ty(&self.term_types[id]).1.group()
+                })
+                .parens(),
+        )
+    }
+
+    fn inner(&self, id: TermId) -> Phrase<'a> {
+        self.term(id, Position::Unknown)
+    }
+
+    /// A term whose type must be settled before the terms that come after it.
+    fn subject(&self, id: TermId) -> Phrase<'a> {
+        match &self.core.terms[id] {
+            Term::Construct(construction) if !construction.types.is_empty() => self.annotated(id),
+            Term::Inject(..) | Term::Case(_) | Term::Match(..) => self.annotated(id),
+            Term::Pair(left, right) => {
+                descend(|| self.layout.pair(self.subject(*left), self.subject(*right)))
+            }
+            Term::Promote(inner, grade) => self.layout.apply(
+                self.helper(self.boxer(self.types.instance.uses(grade))),
+                [descend(|| self.subject(*inner))],
+            ),
+            _ => self.inner(id),
+        }
+    }
+
+    fn term(&self, id: TermId, position: Position) -> Phrase<'a> {
+        let (layout, instance, term) = (self.layout, self.types.instance, &self.core.terms[id]);
+        descend(|| match term {
+            Term::Promote(inner, grade) => {
+                layout.apply(self.helper(self.boxer(instance.uses(grade))), [self.inner(*inner)])
+            }
+            _ if let Some(head) = term.head() => self
+                .built(&head, term.children().iter().map(|(_, part)| self.inner(*part)).collect()),
+            Term::Local(local) => self.local(*local),
+            Term::Global(signature, given) => {
+                let grades =
+                    given.iter().flat_map(|given| &given.grades).map(|own| instance.uses(own));
+                let name =
+                    layout.text(self.output.instance(&signature.name, Instance(grades.collect())));
+                match given.as_ref().filter(|given| given.types.iter().any(has_multiplicity)) {
+                    Some(given) => {
+                        let types = given.types.iter().map(|ty| {
+                            layout.text(" @") + self.types.ty(ty).at(Level::Atom).group()
+                        });
+                        Phrase(Level::Application, name + layout.docs.concat(types))
+                    }
+                    None => Phrase(Level::Atom, name),
+                }
+            }
+            Term::Lambda(..) if position == Position::Unknown => self.annotated(id),
+            Term::Lambda(local, body) => {
+                let (parameter, body) = match self.core.as_function(id) {
+                    Some(case) if let ([only], [_]) = (&case.clauses[..], &case.scrutinees[..]) => {
+                        (self.patterns(only).remove(0), only.body)
+                    }
+                    _ => (self.local(*local), *body),
+                };
+                let head = layout.text("\\") + parameter.at(Level::Atom) + " ->";
+                Phrase(Level::Open, layout.hang(head, || self.term(body, Position::Known).1))
+            }
+            Term::Apply(..) => {
+                let (head, arguments) = shapes::spine(self.core, id);
+                layout.apply(
+                    self.subject(head),
+                    arguments.into_iter().map(|(own, _)| self.term(own, Position::Known)),
+                )
+            }
+            Term::Operate(operation) => {
+                let mut operands = operation.operands.iter().map(|operand| self.inner(*operand));
+                match operation.primitive {
+                    Primitive::Infix(operator)
+                        if let Some((left, right)) = operands.next().zip(operands.next()) =>
+                    {
+                        layout.infix(left, operator.symbol(), right)
+                    }
+                    Primitive::Function(function) => {
+                        layout.apply(self.helper(function.name), operands)
+                    }
+                    _ => layout.apply(self.helper("negate"), operands),
+                }
+            }
+            Term::Case(case) => self.branching(shapes::of_case(case)),
+            Term::Match(scrutinee, mode, arms) => {
+                self.branching(shapes::of_match(*scrutinee, mode, arms))
+            }
+            Term::Push(shape, inner)
+                if let TypeKind::Boxed(_, grade) = self.term_types[*inner].kind() =>
+            {
+                let [boxed, again] = ["Box", self.boxer(instance.uses(grade))]
+                    .map(|name| self.output.names.helper(name));
+                let arms = match shape {
+                    Shape::Unit => format!("{boxed} () -> ()"),
+                    Shape::Pair => format!("{boxed} (x, y) -> ({again} x, {again} y)"),
+                    Shape::Sum => format!(
+                        "{boxed} (P.Left x) -> P.Left ({again} x); {boxed} (P.Right y) -> P.Right ({again} y)"
+                    ),
+                };
+                let function = layout.text(format!(" & \\case {{ {arms} }}"));
+                Phrase(Level::Open, self.subject(*inner).at(Level::Application) + function)
+            }
+            _ => unreachable!("programs with quantifiers were refused"),
+        })
+    }
+
+    fn branching(&self, Branching { scrutinees, clauses }: Branching) -> Phrase<'a> {
+        let layout = self.layout;
+        let is_linear: Vec<bool> = scrutinees
+            .iter()
+            .map(|(_, mode)| self.types.instance.of_mode(mode) == Uses::One)
+            .collect();
+        let has_linear = is_linear.contains(&true);
+        // Beside a linear scrutinee, an unrestricted one travels in a box.
+        let together = |parts: Vec<Phrase<'a>>, wrapper: &str| {
+            let wrap = |(part, is_linear): (Phrase<'a>, &bool)| match has_linear && !is_linear {
+                true => layout.apply(self.helper(wrapper), [part]),
+                false => part,
+            };
+            layout.tuple(parts.into_iter().zip(&is_linear).map(wrap).collect())
+        };
+        let scrutinee =
+            together(scrutinees.iter().map(|(own, _)| self.subject(*own)).collect(), "many");
+        let pattern = |clause: &Clause| together(self.patterns(clause), "Box");
+        let head = match (has_linear, &clauses[..]) {
+            (true, [only]) => {
+                let binding = scrutinee.at(Level::Application)
+                    + " & \\"
+                    + pattern(only).at(Level::Atom)
+                    + " ->";
+                return Phrase(Level::Open, binding + layout.docs.line() + self.inner(only.body).1);
+            }
+            (true, _) => scrutinee.at(Level::Application) + " & \\case {",
+            (false, _) => layout.text("case ") + scrutinee.1.group() + " of {",
+        };
+        let arm = |clause: &Clause| {
+            layout.docs.line()
+                + layout.hang(pattern(clause).1 + " ->", || self.inner(clause.body).1)
+        };
+        let arms = layout.indented(|| layout.docs.intersperse(clauses.iter().map(arm), ";"));
+        Phrase(Level::Open, (head + arms + layout.docs.line() + "}").group())
+    }
+}

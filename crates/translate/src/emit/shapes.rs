@@ -1,0 +1,103 @@
+//! One view of the core's several forms of match, for languages that have only patterns.
+
+use graded_hir::Mode;
+use graded_hir::core::{Arms, Case, Clause, Core, LocalId, Name, Term, TermId};
+use graded_hir::data::Head;
+use graded_syntax::ast::Side;
+use graded_syntax::descend;
+use smol_str::SmolStr;
+
+pub(super) struct Branching {
+    pub(super) scrutinees: Vec<(TermId, Mode)>,
+    pub(super) clauses: Vec<Clause>,
+}
+
+fn clause(head: Head, locals: &[LocalId], body: TermId) -> Clause {
+    let patterns = [Some(head)].into_iter().chain(locals.iter().map(|_| None)).collect();
+    Clause { patterns, locals: locals.into(), body }
+}
+
+pub(super) fn of_case(case: &Case) -> Branching {
+    Branching { scrutinees: case.scrutinees.clone(), clauses: case.clauses.clone() }
+}
+
+pub(super) fn of_match(scrutinee: TermId, mode: &Mode, arms: &Arms) -> Branching {
+    let clauses = match *arms {
+        Arms::Boxed(local, body) => vec![clause(Head::Boxed, &[local], body)],
+        Arms::Pair(locals, body) => vec![clause(Head::Pair, &locals, body)],
+        Arms::Unit(body) => vec![clause(Head::Unit, &[], body)],
+        Arms::Sum([(x, left), (y, right)], _) => {
+            vec![
+                clause(Head::Inject(Side::Left), &[x], left),
+                clause(Head::Inject(Side::Right), &[y], right),
+            ]
+        }
+    };
+    Branching { scrutinees: vec![(scrutinee, mode.clone())], clauses }
+}
+
+/// A definition's body as equations. A parameter that is only opened becomes a box pattern.
+pub(super) fn equations(core: &Core, names: &[SmolStr]) -> Vec<Clause> {
+    /// More than this many stay lambdas.
+    const MAX_PARAMETERS: usize = 64;
+    if let Some(case) = core.as_function(core.root) {
+        return case.clauses.clone();
+    }
+    let name = |local: LocalId| &names[graded_hir::core::position(local)];
+    let (mut patterns, mut locals, mut body) = (Vec::new(), Vec::<LocalId>::new(), core.root);
+    while let Term::Lambda(parameter, inner) = core.terms[body]
+        && locals.len() < MAX_PARAMETERS
+    {
+        let bound = &core.locals[parameter];
+        let (is_opened, local, rest) = match &core.terms[inner] {
+            Term::Match(scrutinee, Mode::Linear, arms)
+                if let Arms::Boxed(content, rest) = **arms
+                    && core.terms[*scrutinee] == Term::Local(parameter)
+                    && bound.mode == Mode::Linear
+                    && matches!(bound.name, Name::Hint(_)) =>
+            {
+                (true, content, rest)
+            }
+            _ => (false, parameter, inner),
+        };
+        if name(local) != "_" && locals.iter().any(|earlier| name(*earlier) == name(local)) {
+            break;
+        }
+        patterns.extend(is_opened.then_some(Some(Head::Boxed)).into_iter().chain([None]));
+        locals.push(local);
+        body = rest;
+    }
+    vec![Clause { patterns: patterns.into(), locals: locals.into(), body }]
+}
+
+/// Builds each of a clause's patterns from its leaves.
+pub(super) fn patterns<T>(
+    clause: &Clause,
+    variable: &dyn Fn(LocalId) -> T,
+    node: &dyn Fn(&Head, Vec<T>) -> T,
+) -> Vec<T> {
+    let (mut built, mut locals) = (Vec::new(), clause.locals.iter().rev());
+    for pattern in clause.patterns.iter().rev() {
+        let next = match pattern {
+            None => variable(*locals.next().expect("each variable has a local")),
+            Some(head) => {
+                let parts = built.drain(built.len() - head.arity()..).rev().collect();
+                descend(|| node(head, parts))
+            }
+        };
+        built.push(next);
+    }
+    built.reverse();
+    built
+}
+
+/// The head of a run of applications, and each argument with its mode.
+pub(super) fn spine(core: &Core, mut term: TermId) -> (TermId, Vec<(TermId, &Mode)>) {
+    let mut arguments = Vec::new();
+    while let Term::Apply(function, mode, argument) = &core.terms[term] {
+        arguments.push((*argument, mode));
+        term = *function;
+    }
+    arguments.reverse();
+    (term, arguments)
+}
