@@ -38,7 +38,7 @@ user = guessed
 fn assert_reruns(from: &str, to: &str, expected: Expect) {
     let log: Arc<Mutex<Vec<DatabaseKeyIndex>>> = Arc::default();
     let observer = log.clone();
-    let mut compiler = Compiler::with_database(Database::observed(move |event| {
+    let compiler = Compiler::with_database(Database::observed(move |event| {
         if let EventKind::WillExecute { database_key } = event.kind {
             observer.lock().unwrap().push(database_key);
         }
@@ -197,7 +197,7 @@ fn users_are_rechecked_only_if_an_inferred_signature_changes() {
 fn editing_a_body_rechecks_no_importer() {
     let typed: Arc<Mutex<Vec<DatabaseKeyIndex>>> = Arc::default();
     let observer = typed.clone();
-    let mut compiler = Compiler::with_database(Database::observed(move |event| {
+    let compiler = Compiler::with_database(Database::observed(move |event| {
         if let EventKind::WillExecute { database_key } = event.kind {
             observer.lock().unwrap().push(database_key);
         }
@@ -206,7 +206,7 @@ fn editing_a_body_rechecks_no_importer() {
         compiler
             .set_source(user, "calculus LinearBase\nimport Lib\nuser : A [1] -o A\nuser = base");
     }
-    let mut bodies_typed = |text: &str| {
+    let bodies_typed = |text: &str| {
         compiler.set_source("Lib.grd", text);
         ["One", "Two", "Lib.grd"]
             .iter()

@@ -2,7 +2,7 @@ use expect_test::expect;
 use graded_syntax::{Code, MAX_NESTING, dump, parse_item, print};
 
 fn tree(text: &str) -> String {
-    dump(&parse_item(text).unwrap_or_else(|error| panic!("{text}: {error:?}")))
+    dump(&parse_item(text, Default::default()).unwrap_or_else(|error| panic!("{text}: {error:?}")))
 }
 
 #[test]
@@ -19,7 +19,7 @@ fn printing_gives_back_what_was_parsed() {
         "f = /\\a b -> \\(x : a %1 -> b %2) y -> g @{a, %(r + 1)} @(a * b) [x] @K",
         "f = (let [x] = y in x) (\\x -> x) (a, b)",
     ] {
-        assert_eq!(print::item(&parse_item(text).unwrap()), text);
+        assert_eq!(print::item(&parse_item(text, Default::default()).unwrap()), text);
     }
 }
 
@@ -54,7 +54,10 @@ fn names_come_in_any_script() {
 #[test]
 fn nesting_has_a_limit_and_no_overflow_below_it() {
     let nested = |depth| format!("f = {}x{}", "[".repeat(depth), "]".repeat(depth));
-    let deep = parse_item(&nested(20_000)).unwrap();
+    let deep = parse_item(&nested(20_000), Default::default()).unwrap();
     assert_eq!(print::item(&deep).matches('[').count(), 20_000);
-    assert_eq!(parse_item(&nested(MAX_NESTING + 1)).unwrap_err().code, Code::TooDeep);
+    assert_eq!(
+        parse_item(&nested(MAX_NESTING + 1), Default::default()).unwrap_err().code,
+        Code::TooDeep
+    );
 }

@@ -157,7 +157,7 @@ fn errors_are_found_with_no_signature_too() {
 #[test]
 fn a_long_chain_of_inferred_signatures_needs_no_deep_stack() {
     let links: String = (0..50_000).map(|n| format!("d{n} x = d{} x\n", n + 1)).collect();
-    let mut compiler = compiler(format!("calculus LinearBase\n{links}d50000 x = x"));
+    let compiler = compiler(format!("calculus LinearBase\n{links}d50000 x = x"));
     assert_eq!(compiler.check(FILE).unwrap(), []);
     compiler.set_source(FILE, format!("calculus LinearBase\n{links}d50000 (x : K) = x"));
     assert_eq!(compiler.infer(FILE).unwrap().signatures[0].text, "d0 : K -o K");

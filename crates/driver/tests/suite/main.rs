@@ -3,6 +3,7 @@
 mod command_line;
 mod conformance;
 mod equations;
+mod granule;
 mod inference;
 mod language;
 mod manual;

@@ -1,5 +1,7 @@
 //! The programs in the manual get the verdicts that they claim.
 
+use graded_driver::{Compiler, Syntax, Target};
+
 use crate::running::value;
 use crate::support::{assert_verdicts, root};
 
@@ -19,4 +21,19 @@ fn every_program_in_the_manual_checks() {
         }
     }
     assert!(programs >= 2);
+}
+
+#[test]
+fn the_bridge_shows_what_is_written() {
+    let page = std::fs::read_to_string(root().join("docs/bridge.md")).unwrap();
+    let source = std::fs::read_to_string(root().join("examples/fallback.gr")).unwrap();
+    let compiler = Compiler::new();
+    compiler.set_source("fallback.gr", &source);
+    let written =
+        |syntax| compiler.emit("fallback.gr", Target::default(), syntax).unwrap().output.unwrap();
+    for form in [source.clone(), written(Syntax::Granule), written(Syntax::Grd)] {
+        assert!(page.contains(&form), "{form}");
+    }
+    let haskell = page.split("```haskell\n").nth(1).unwrap().split("```").next().unwrap();
+    assert!(written(Syntax::Haskell).contains(haskell));
 }

@@ -207,7 +207,7 @@ fn a_broken_law_is_named_with_its_elements() {
 #[test]
 fn editing_a_declaration_rechecks_its_users() {
     let text = "calculus LinearBase\nsemiring S levels {A < B}\nf : K [A] -o K [B]\nf x = let [y] = x in [y]";
-    let mut compiler = compiler(text);
+    let compiler = compiler(text);
     assert_eq!(compiler.check(FILE).unwrap(), []);
     compiler.set_source(FILE, text.replace("A < B", "B < A"));
     assert_eq!(compiler.check(FILE).unwrap()[0].kind(), Kind::Grade);

@@ -9,7 +9,7 @@ use crate::support::sources;
 fn every_stage_of_every_file() {
     for (path, text) in sources("test_data") {
         let name = path.file_name().unwrap().to_str().unwrap();
-        let mut compiler = Compiler::new();
+        let compiler = Compiler::new();
         compiler.set_source(name, text);
         let snapshot = |stage: &str, text: &str| {
             let text = if text.is_empty() { "(none)\n" } else { text };

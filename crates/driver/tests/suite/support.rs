@@ -20,7 +20,7 @@ pub(crate) fn sources(folder: &str) -> Vec<(PathBuf, String)> {
 }
 
 pub(crate) fn compiler(text: impl AsRef<[u8]>) -> Compiler {
-    let mut compiler = Compiler::new();
+    let compiler = Compiler::new();
     compiler.set_source(FILE, text);
     compiler
 }
@@ -56,7 +56,14 @@ pub(crate) fn targets() -> impl Iterator<Item = Target> {
 /// Holds a program to its `-- expect: KIND` lines. A code may stand for the kind.
 #[track_caller]
 pub(crate) fn assert_verdicts(text: &str) {
-    let diagnostics = check(text);
+    assert_verdicts_of(FILE, text);
+}
+
+#[track_caller]
+pub(crate) fn assert_verdicts_of(path: &str, text: &str) {
+    let compiler = Compiler::new();
+    compiler.set_source(path, text);
+    let diagnostics = compiler.check(path).unwrap();
     let lines: Vec<&str> = text.lines().collect();
     let mut rejected = Vec::new();
     for pair in lines.windows(2) {

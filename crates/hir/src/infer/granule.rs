@@ -2,7 +2,8 @@
 //! and that the factors of a product keep their order in an unknown semiring.
 
 use graded_grades::{
-    Compound, Grade, Relation, Ring, Solution, VariableId, builtin, entails, simplify,
+    Compound, Constraint, ConstraintId, Failure, Grade, Relation, Ring, Solution, VariableId,
+    Verdict, builtin, entails, simplify, solve,
 };
 use graded_syntax::{Code, descend};
 
@@ -37,6 +38,30 @@ impl Checker<'_> {
 }
 
 impl Inference {
+    /// If the grades fit but for the restriction in `LNL`, a solution that blames just that.
+    pub(super) fn blame_pushes(&self) -> Option<Solution> {
+        let is_push = |index: &usize| matches!(self.causes[*index], Cause::Push(_));
+        let pushes: Vec<usize> = (0..self.causes.len()).filter(is_push).collect();
+        let mut relaxed = pushes.first().map(|_| self.problem.clone())?;
+        for index in &pushes {
+            relaxed.constraints[*index].right = relaxed.constraints[*index].left.clone();
+        }
+        let mut solution = Some(solve(&relaxed)).filter(|found| found.failures.is_empty())?;
+        for index in pushes {
+            let Constraint { left, right, .. } = &self.problem.constraints[index];
+            let [left, right] = [left, right].map(|grade| grade.resolve(&solution.values));
+            if !entails(&self.problem.assumptions, &left, Relation::Equal, &right) {
+                let constraints = vec![ConstraintId(index as u32)];
+                solution.failures.push(Failure {
+                    constraints,
+                    open: Vec::new(),
+                    verdict: Verdict::Refuted(None),
+                });
+            }
+        }
+        (!solution.failures.is_empty()).then_some(solution)
+    }
+
     pub(super) fn granule_errors(&self, solution: &Solution) -> Vec<Error> {
         let (signature, assumptions) = (&self.draft.signature, &*self.problem.assumptions);
         if assumptions.ring != Ring::Base(builtin::any()) {
@@ -61,7 +86,7 @@ impl Inference {
                     .help(help),
             )
         };
-        let reordered = |(constraint, cause): (&graded_grades::Constraint, &Cause)| {
+        let reordered = |(constraint, cause): (&Constraint, &Cause)| {
             let at = match cause {
                 Cause::Usage(local) => Anchor::Binder(binder_of(*local)),
                 Cause::Types { at, .. } => *at,

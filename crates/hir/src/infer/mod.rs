@@ -171,7 +171,10 @@ pub fn conclude(inference: &Inference, solution: &Solution) -> Result<Core, Vec<
         return Err(inference.type_errors.clone());
     }
     if !inference.has_only_grades_left() || !solution.failures.is_empty() {
-        return Err(explain::explain(inference, solution));
+        return Err(explain::explain(
+            inference,
+            inference.blame_pushes().as_ref().unwrap_or(solution),
+        ));
     }
     if inference.draft.signature.blanks.is_some() {
         return Err(Vec::new());

@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use graded_grades::{Registry, builtin, solve};
 use graded_hir::core::Core;
-use graded_hir::data::Constructor;
+use graded_hir::data::{Arities, Constructor};
 use graded_hir::lower::{self, Resolution, Scope};
 use graded_hir::outline::{Outline, outline};
 use graded_hir::{Role, Signature, conclude, infer};
-use graded_syntax::{Span, parse_item};
+use graded_syntax::{Dialect, Span, parse_item};
 use smol_str::SmolStr;
 
 struct File<'a>(&'a str, Outline);
@@ -40,14 +40,14 @@ impl Scope for File<'_> {
         Resolution::Found(data.value.unwrap().constructor(name).unwrap())
     }
 
-    fn type_arity(&self, _: &SmolStr) -> Resolution<usize> {
+    fn parameters(&self, _: &SmolStr) -> Resolution<Arities> {
         Resolution::Broken
     }
 }
 
 impl File<'_> {
     fn parse(&self, span: Option<Span>) -> graded_syntax::ast::Tree {
-        parse_item(&self.0[span.unwrap().range()])
+        parse_item(&self.0[span.unwrap().range()], Dialect::Native)
             .unwrap_or_else(|error| panic!("{error:?} in\n{}", self.0))
     }
 }
@@ -56,7 +56,7 @@ impl File<'_> {
 pub(crate) fn try_cores(text: &str) -> Result<Vec<Core>, String> {
     let mut registry = Registry::default();
     registry.register(builtin::matrices()).unwrap();
-    let file = File(text, outline(text, &registry));
+    let file = File(text, outline(text, Dialect::Native, &registry));
     assert_eq!(file.1.errors, []);
     let mut cores = Vec::new();
     for site in file.1.definitions.iter().filter(|site| site.role != Role::Data) {

@@ -38,7 +38,7 @@ pub(crate) struct Generator {
     /// The graded variables in scope. Linear ones are passed to the subterm that must use them.
     pub(crate) scope: Vec<Variable>,
     names: usize,
-    definitions: String,
+    pub(crate) definitions: String,
 }
 
 impl Generator {

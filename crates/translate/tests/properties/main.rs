@@ -1,5 +1,6 @@
 //! The paper's theorems, on generated terms of every calculus. Each sample's seed is its number.
 
+mod bridge;
 mod generate;
 #[path = "../../../hir/tests/support/mod.rs"]
 mod support;
@@ -301,7 +302,7 @@ fn equal_terms(sample: &Sample) -> Vec<String> {
     };
     let reduct = sample.steps().pop().map(|step| {
         let judgement = print::item(&erase::body(&step.result, Detail::Everything));
-        let tree = graded_syntax::parse_item(&judgement).unwrap();
+        let tree = graded_syntax::parse_item(&judgement, Default::default()).unwrap();
         let graded_syntax::ast::Item::Judgement { term, .. } = tree.item else { unreachable!() };
         print::term(&tree.nodes, term)
     });

@@ -94,6 +94,8 @@ impl<'a> TypeWriter<'a> {
 
     pub(super) fn signature(&self, signature: &Signature, emphasis: Emphasis) -> Doc<'a> {
         let (names, docs) = (&self.output.names, self.layout.docs);
+        // A semiring that Granule lacks is refused even if no grade shows it.
+        self.kind(&self.ring);
         let mut groups: Vec<(String, String)> = Vec::new();
         if self.ring.has_factor(&Ring::Base(builtin::any())) {
             groups.push((names.helper("s").into(), "Semiring".to_owned()));
