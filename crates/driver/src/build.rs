@@ -45,6 +45,42 @@ pub(crate) fn plan(outline: &Outline, target: Target) -> (Option<Route>, Option<
     }
 }
 
+fn translate_one(
+    db: &dyn Db,
+    definition: Definition<'_>,
+    route: Option<&Route>,
+) -> (Vec<Located>, Option<Printed>) {
+    let mut errors = check::errors_of(db, definition);
+    let is_supported =
+        !granule::unsupported(db, definition.file(db)).contains_key(definition.name(db));
+    let translated = route
+        .filter(|_| is_supported)
+        .and_then(|route| queries::translate(db, definition, route.clone()).clone());
+    let printed = translated.and_then(|own| {
+        own.map_err(|error| errors.push(check::locate(db, definition, &error))).ok()
+    });
+    (errors, printed)
+}
+
+pub(crate) fn definition(db: &dyn Db, definition: Definition<'_>, target: Target) -> Build {
+    let file = definition.file(db);
+    let (route, notice) = plan(&items(db, file).outline, target);
+    let (errors, printed) = translate_one(db, definition, route.as_ref());
+    let diagnostics: Vec<Diagnostic> = notice
+        .into_iter()
+        .chain(errors)
+        .map(|(item, error)| Diagnostic::new(file.source(db), item, error))
+        .collect();
+    let printed = printed.filter(|_| !diagnostics.iter().any(Diagnostic::is_error));
+    let output = printed
+        .map(|own| [own.declaration].into_iter().chain(own.body).map(|item| item + "\n").collect());
+    Build {
+        diagnostics,
+        calculus: route.filter(|_| output.is_some()).map(|route| route.target.calculus),
+        output,
+    }
+}
+
 /// The diagnostics of a file and of its translation, and each definition's text.
 fn translate(
     db: &Database,
@@ -52,19 +88,8 @@ fn translate(
     route: Option<&Route>,
     notices: Vec<Located>,
 ) -> (Vec<Diagnostic>, Vec<Option<Printed>>) {
-    let translate = |db: &dyn Db, definition: Definition<'_>| {
-        let mut errors = check::errors_of(db, definition);
-        let is_supported = !granule::unsupported(db, file).contains_key(definition.name(db));
-        let translated = route
-            .filter(|_| is_supported)
-            .and_then(|route| queries::translate(db, definition, route.clone()).clone());
-        let printed = translated.and_then(|own| {
-            own.map_err(|error| errors.push(check::locate(db, definition, &error))).ok()
-        });
-        (errors, printed)
-    };
     let (errors, printed): (Vec<_>, Vec<_>) =
-        db.for_definitions(file, translate).into_iter().unzip();
+        db.for_definitions(file, |db, own| translate_one(db, own, route)).into_iter().unzip();
     let garbled = garbled_docs(&file.source(db).text, &items(db, file).outline);
     (check::report(db, file, errors.into_iter().flatten().chain(notices).chain(garbled)), printed)
 }

@@ -83,18 +83,18 @@ pub(crate) fn errors_of(db: &dyn Db, definition: Definition<'_>) -> Vec<Located>
 }
 
 pub(crate) fn locate(db: &dyn Db, definition: Definition<'_>, error: &Error) -> Located {
-    let (outline, name) = (&items(db, definition.file(db)).outline, definition.name(db));
-    let (site, map) =
-        (&outline.definitions[outline.values[name]], queries::source_map(db, definition));
-    let located = error.locate(|anchor| {
-        let (part, span) = map.find(*anchor);
-        let item = match part {
-            Part::Signature => site.declaration.or(site.body),
-            Part::Body => site.body.or(site.declaration),
-        };
-        span.shifted(item.unwrap_or_default().start)
-    });
-    (Some(name.clone()), located)
+    (Some(definition.name(db).clone()), error.locate(|anchor| span_of(db, definition, *anchor)))
+}
+
+/// Counted from the start of the file.
+pub(crate) fn span_of(db: &dyn Db, definition: Definition<'_>, anchor: Anchor) -> Span {
+    let (site, (part, span)) =
+        (definition.site(db), queries::source_map(db, definition).find(anchor));
+    let item = match part {
+        Part::Signature => site.declaration.or(site.body),
+        Part::Body => site.body.or(site.declaration),
+    };
+    span.shifted(item.unwrap_or_default().start)
 }
 
 /// The given errors and those of the file's outline, in the order of the source.

@@ -1,6 +1,11 @@
 //! The salsa database, and running its queries on all cores.
 
+use std::panic::resume_unwind;
+use std::sync::LazyLock;
+use std::thread;
+
 use rayon::prelude::*;
+use rayon::{ThreadPool, ThreadPoolBuilder};
 pub(crate) use salsa::Database as Db;
 
 use crate::queries::modules::files_of;
@@ -8,6 +13,19 @@ use crate::queries::{self, Definition, SourceFile, items};
 
 /// Fewer definitions than this are not worth waking a thread for.
 const BATCH: usize = 64;
+
+/// Runs on the compiler's own pool. A caller's pool would let a thread that waits here take up
+/// another question, which could then wait for an edit that waits for this one.
+fn in_parallel<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    static POOL: LazyLock<Option<ThreadPool>> =
+        LazyLock::new(|| ThreadPoolBuilder::new().build().ok());
+    match (&*POOL, rayon::current_thread_index()) {
+        (None, _) => work(),
+        (Some(pool), None) => pool.install(work),
+        (Some(pool), Some(_)) => thread::scope(|scope| scope.spawn(|| pool.install(work)).join())
+            .unwrap_or_else(|panic| resume_unwind(panic)),
+    }
+}
 
 #[salsa::db]
 #[derive(Clone, Default)]
@@ -43,11 +61,14 @@ impl Database {
         if indices.len() < 2 * BATCH {
             return indices.iter().map(|index| one(self, index)).collect();
         }
-        indices
-            .par_iter()
-            .with_min_len(BATCH)
-            .map_with(self.clone(), |db, index| one(db, index))
-            .collect()
+        let handle = self.clone();
+        in_parallel(|| {
+            indices
+                .par_iter()
+                .with_min_len(BATCH)
+                .map_with(handle, |db, index| one(db, index))
+                .collect()
+        })
     }
 
     /// Must come before any other question about the file's definitions.

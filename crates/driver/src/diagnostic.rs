@@ -7,7 +7,8 @@ use graded_syntax::{Code, Span};
 use smol_str::SmolStr;
 
 use crate::source::Source;
-use crate::{Kind, Severity, render};
+use crate::state::with_room;
+use crate::{Edit, Kind, Severity, render};
 
 /// A place in a source.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -38,6 +39,7 @@ pub struct Diagnostic {
     item: Option<SmolStr>,
     labels: Vec<Label>,
     help: Vec<String>,
+    fix: Option<Box<Edit>>,
     source: Arc<Source>,
 }
 
@@ -47,7 +49,12 @@ impl Diagnostic {
         item: Option<SmolStr>,
         report: graded_syntax::Diagnostic<Span>,
     ) -> Diagnostic {
-        let graded_syntax::Diagnostic { code, message, labels, help } = report;
+        let graded_syntax::Diagnostic { code, message, labels, help, fix } = report;
+        // Granule has grades that no text of their own stands for, as in `!A`.
+        let fix = fix.filter(|fix| !source.text[fix.at.range()].contains(['[', '!', '>', '→']));
+        let fix = fix.map(|fix| {
+            Box::new(Edit { range: source.range(fix.at), text: source.external(fix.message) })
+        });
         let labels = labels.into_iter().map(|graded_syntax::Label { at, message }| Label {
             start: source.position(at.start),
             end: source.position(at.end),
@@ -56,7 +63,15 @@ impl Diagnostic {
         let (message, item) =
             (source.external(message), item.map(|item| source.external(item.into()).into()));
         let help = help.into_iter().map(|help| source.external(help)).collect();
-        Diagnostic { code, message, item, labels: labels.collect(), help, source: source.clone() }
+        Diagnostic {
+            code,
+            message,
+            item,
+            labels: labels.collect(),
+            help,
+            fix,
+            source: source.clone(),
+        }
     }
 
     /// Whether it is an error or a warning.
@@ -109,14 +124,19 @@ impl Diagnostic {
         &self.help
     }
 
+    /// An edit that mends it, if one is known.
+    pub fn fix(&self) -> Option<&Edit> {
+        self.fix.as_deref()
+    }
+
     /// The report for people, with the lines of source that it points at.
     pub fn render(&self) -> String {
-        render::render(self, &self.source, false)
+        with_room(|| render::render(self, &self.source, false))
     }
 
     /// As [`Diagnostic::render`], with ANSI colours.
     pub fn render_coloured(&self) -> String {
-        render::render(self, &self.source, true)
+        with_room(|| render::render(self, &self.source, true))
     }
 }
 

@@ -4,7 +4,7 @@
 //! ```
 //! use graded_driver::{Compiler, Target};
 //!
-//! let mut compiler = Compiler::new();
+//! let compiler = Compiler::new();
 //! compiler.set_source("id.grd", "calculus GradedBase\nid : K %1 -> K\nid x = x");
 //! assert!(compiler.check("id.grd")?.is_empty());
 //!
@@ -13,7 +13,8 @@
 //! # Ok::<(), graded_driver::Error>(())
 //! ```
 //!
-//! The library reads and writes no files, and prints nothing.
+//! The library reads and writes no files, and prints nothing. It needs no particular stack size.
+//! With `default-features = false`, the dependencies of the binary are left out.
 
 #![warn(missing_docs)]
 
@@ -23,11 +24,17 @@ mod check;
 mod compiler;
 mod database;
 mod diagnostic;
+mod edit;
+pub mod editor;
 mod emit;
+mod error;
+mod explanations;
+mod format;
 mod imports;
 #[cfg(test)]
 mod incrementality;
 mod library;
+mod proofs;
 mod queries;
 mod render;
 mod run;
@@ -35,20 +42,27 @@ mod semiring;
 mod signatures;
 mod source;
 mod stage;
+mod state;
 mod verify;
+mod work;
 
 pub use build::Build;
-pub use compiler::{Compiler, Error};
+pub use compiler::Compiler;
 pub use diagnostic::{Diagnostic, Label, Position};
+pub use edit::{Edit, Range, Text, apply_edits};
 pub use emit::Syntax;
+pub use error::Error;
+pub use explanations::{codes, explain};
+pub use format::Formatted;
 pub use graded_grades::BrokenLaw;
 pub use graded_hir::Calculus;
 pub use graded_syntax::{Kind, Severity};
-pub use graded_translate::Target;
 pub use graded_translate::verify::Outcome;
+pub use graded_translate::{Arrow, Target, arrows, route_between};
 pub use imports::Module;
 pub use run::{Account, Run, RunOptions, Step};
 pub use semiring::{Semiring, SemiringInfo, check_laws};
 pub use signatures::{Inferred, InferredSignature};
-pub use stage::Stage;
+pub use stage::{Stage, StageOptions};
 pub use verify::{Finding, Property, Verification, VerifyOptions};
+pub use work::Work;

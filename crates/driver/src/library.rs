@@ -30,3 +30,7 @@ pub(crate) fn candidates(module: &str, importer: Dialect) -> Vec<String> {
 pub(crate) fn path(module: &str) -> String {
     format!("<library>/{}", relative_path(module, Dialect::Native))
 }
+
+pub(crate) fn is_path(path: &str) -> bool {
+    path.starts_with("<library>/")
+}

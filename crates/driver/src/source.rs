@@ -9,7 +9,7 @@ use graded_syntax::{Code, Diagnostic, Dialect, Span};
 use memchr::{memchr, memchr_iter};
 use smol_str::SmolStr;
 
-use crate::Position;
+use crate::{Position, Range};
 
 const MAX_MEGABYTES: usize = 256;
 
@@ -80,87 +80,35 @@ impl Source {
     pub(crate) fn line(&self, number: usize) -> &str {
         let starts = self.line_starts();
         let end = starts.get(number).map_or(self.text.len(), |next| *next as usize - 1);
-        &self.text[starts[number - 1] as usize..end]
+        starts.get(number.wrapping_sub(1)).map_or("", |start| &self.text[*start as usize..end])
+    }
+
+    pub(crate) fn range(&self, span: Span) -> Range {
+        Range { start: self.position(span.start), end: self.position(span.end) }
+    }
+
+    /// A position past the end of its line or of the text stands for that end.
+    pub(crate) fn offset(&self, Position { line, column }: Position) -> u32 {
+        let Some(start) = self.line_starts().get(line.saturating_sub(1)) else {
+            return self.text.len() as u32;
+        };
+        start
+            + self
+                .line(line)
+                .chars()
+                .take(column.saturating_sub(1))
+                .map(char::len_utf8)
+                .sum::<usize>() as u32
     }
 }
 
 /// The encoding, and the length of its byte-order mark.
-fn encoding(contents: &[u8]) -> (&'static Encoding, usize) {
+pub(crate) fn encoding(contents: &[u8]) -> (&'static Encoding, usize) {
     Encoding::for_bom(contents).unwrap_or(match contents {
         [1..=255, 0, ..] => (UTF_16LE, 0),
         [0, 1..=255, ..] => (UTF_16BE, 0),
         _ => (UTF_8, 0),
     })
-}
-
-/// Replaces a stretch of a source. Its lines end in `\n`.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Edit {
-    pub(crate) start: Position,
-    pub(crate) end: Position,
-    pub(crate) text: String,
-}
-
-/// Each character of a file with the number of its bytes. Bytes that are no character count as one.
-fn characters<'a>(
-    contents: &'a [u8],
-    encoding: &'static Encoding,
-) -> Box<dyn Iterator<Item = (char, usize)> + 'a> {
-    if encoding == UTF_8 {
-        return Box::new(contents.utf8_chunks().flat_map(|chunk| {
-            let invalid = Some((char::REPLACEMENT_CHARACTER, chunk.invalid().len()))
-                .filter(|(_, bytes)| *bytes > 0);
-            chunk.valid().chars().map(|letter| (letter, letter.len_utf8())).chain(invalid)
-        }));
-    }
-    let unit = if encoding == UTF_16LE { u16::from_le_bytes } else { u16::from_be_bytes };
-    let letters = char::decode_utf16(contents.as_chunks().0.iter().map(move |pair| unit(*pair)));
-    Box::new(
-        letters
-            .map(|letter| letter.unwrap_or(char::REPLACEMENT_CHARACTER))
-            .map(|letter| (letter, 2 * letter.len_utf16())),
-    )
-}
-
-/// Edits a file as it was saved, leaving every other byte as it is.
-pub(crate) fn apply(contents: &[u8], mut edits: Vec<&Edit>) -> Vec<u8> {
-    let (encoding, mark) = encoding(contents);
-    let text = encoding.decode(contents).0;
-    let newline =
-        ["\r\n", "\n", "\r"].into_iter().find(|newline| text.contains(newline)).unwrap_or("\n");
-    let mut letters = characters(&contents[mark..], encoding).peekable();
-    let (mut position, mut offset) = (Position { line: 1, column: 1 }, mark);
-    let mut advance = |to: Position| {
-        while position < to
-            && let Some((letter, bytes)) = letters.next()
-        {
-            offset += bytes
-                + letters
-                    .next_if(|(next, _)| (letter, *next) == ('\r', '\n'))
-                    .map_or(0, |(_, bytes)| bytes);
-            position = match letter {
-                '\r' | '\n' => Position { line: position.line + 1, column: 1 },
-                _ => Position { column: position.column + 1, ..position },
-            };
-        }
-        offset
-    };
-    edits.sort();
-    let (mut edited, mut kept) = (Vec::new(), 0);
-    for Edit { start, end, text } in edits {
-        edited.extend(&contents[kept..advance(*start)]);
-        kept = advance(*end);
-        let text = text.replace('\n', newline);
-        match encoding == UTF_8 {
-            true => edited.extend(text.bytes()),
-            false => edited.extend(text.encode_utf16().flat_map(if encoding == UTF_16LE {
-                u16::to_le_bytes
-            } else {
-                u16::to_be_bytes
-            })),
-        }
-    }
-    [&edited, &contents[kept..]].concat()
 }
 
 /// A byte that is not UTF-8 becomes U+FFFD, which is harmless in a comment and an error elsewhere.

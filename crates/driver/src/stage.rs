@@ -6,7 +6,8 @@ use graded_syntax::parse_item;
 use graded_translate::Route;
 
 use crate::database::{Database, Db};
-use crate::queries::{self, Definition, SourceFile, items};
+use crate::queries::{self, Bodies, Definition, SourceFile, items};
+use crate::{Error, Target, build, proofs};
 
 /// A stage of the compiler. Its text is for people to read, and its layout may change.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -24,12 +25,37 @@ pub enum Stage {
     Core,
     /// The constraints as a script for an SMT solver, which answers `unsat` if they can be solved.
     Smt2,
+    /// The typing derivation of each definition, with the structural rules made explicit.
+    Derivation,
+    /// The derivations as a LaTeX document, for `mathpartir`.
+    Latex,
+    /// One page with the source, its translation and their derivations.
+    Html,
+}
+
+/// What to show of a [`Stage`].
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct StageOptions {
+    /// Only the definition of this name.
+    pub item: Option<String>,
+    /// The core and the derivations are then those of the translation, and the page shows it.
+    pub target: Option<Target>,
 }
 
 impl Stage {
     /// Every stage, in the order they run.
-    pub const ALL: &[Stage] =
-        &[Stage::Ast, Stage::Hir, Stage::Constraints, Stage::Solution, Stage::Core, Stage::Smt2];
+    pub const ALL: &[Stage] = &[
+        Stage::Ast,
+        Stage::Hir,
+        Stage::Constraints,
+        Stage::Solution,
+        Stage::Core,
+        Stage::Smt2,
+        Stage::Derivation,
+        Stage::Latex,
+        Stage::Html,
+    ];
 
     /// The name that `--emit` takes.
     pub fn name(self) -> &'static str {
@@ -40,41 +66,75 @@ impl Stage {
             Stage::Solution => "solution",
             Stage::Core => "core",
             Stage::Smt2 => "smt2",
+            Stage::Derivation => "derivation",
+            Stage::Latex => "latex",
+            Stage::Html => "html",
         }
     }
 }
 
-pub(crate) fn print(db: &Database, file: SourceFile, stage: Stage) -> String {
-    if stage == Stage::Ast {
-        return trees(db, file);
-    }
-    join(db.for_definitions(file, |db, definition| of_definition(db, definition, stage)))
+pub(crate) fn named<'db>(
+    db: &'db dyn Db,
+    file: SourceFile,
+    name: &str,
+) -> Result<Definition<'db>, Error> {
+    let found = queries::definition_named(db, file, &file.source(db).internal(name));
+    found.ok_or_else(|| Error::UnknownDefinition(name.to_owned()))
 }
 
-/// The core of each definition at the end of a route.
-pub(crate) fn translated_core(db: &Database, file: SourceFile, route: &Route) -> String {
-    join(db.for_definitions(file, |db, definition| {
-        let signature = queries::signature(db, definition).value.as_ref()?;
-        if signature.role == Role::Assumed {
-            return Some(dump::signature(&route.signature(signature)) + "\n");
+pub(crate) fn print(
+    db: &Database,
+    file: SourceFile,
+    stage: Stage,
+    options: &StageOptions,
+) -> Result<String, Error> {
+    let only = options.item.as_ref().map(|name| named(db, file, name)).transpose()?;
+    let definitions = only.as_ref().map_or(&items(db, file).definitions[..], std::slice::from_ref);
+    let target = options.target.or((stage == Stage::Html).then(Target::default));
+    let route = target.and_then(|target| build::plan(&items(db, file).outline, target).0);
+    let bodies = Bodies::new(db, file, route.as_ref());
+    let cores = definitions.iter().filter_map(|definition| bodies.of(*definition));
+    Ok(match (stage, &route) {
+        (Stage::Html, _) => proofs::page(db, file, definitions, route.as_ref()),
+        (_, None) if target.is_some() => String::new(),
+        (Stage::Ast, _) => trees(db, file, only),
+        (Stage::Derivation, _) => join(cores.map(|core| Some(proofs::text(core)))),
+        (Stage::Latex, _) => proofs::latex(cores),
+        (Stage::Core, Some(route)) => {
+            join(definitions.iter().map(|own| translated_core(db, *own, route)))
         }
-        Some(dump::core(
-            queries::translated_core(db, definition, route.clone()).as_ref()?.as_ref().ok()?,
-        ))
-    }))
+        _ if let Some(only) = only => join([of_definition(db, only, stage)]),
+        _ => join(db.for_definitions(file, |db, definition| of_definition(db, definition, stage))),
+    })
 }
 
-fn join(parts: Vec<Option<String>>) -> String {
+fn translated_core(db: &dyn Db, definition: Definition<'_>, route: &Route) -> Option<String> {
+    let signature = queries::signature(db, definition).value.as_ref()?;
+    if signature.role == Role::Assumed {
+        return Some(dump::signature(&route.signature(signature)) + "\n");
+    }
+    Some(dump::core(
+        queries::translated_core(db, definition, route.clone()).as_ref()?.as_ref().ok()?,
+    ))
+}
+
+fn join(parts: impl IntoIterator<Item = Option<String>>) -> String {
     parts.into_iter().flatten().collect::<Vec<_>>().join("\n")
 }
 
-fn trees(db: &dyn Db, file: SourceFile) -> String {
-    let items = items(db, file);
-    let parsed = |index: &usize| queries::parse(db, items.definitions[*index]);
+fn trees(db: &dyn Db, file: SourceFile, only: Option<Definition<'_>>) -> String {
+    let (items, source) = (items(db, file), file.source(db));
+    let parsed = |index: &usize| {
+        Some(items.definitions[*index])
+            .filter(|own| only.is_none_or(|only| only == *own))
+            .map(|own| queries::parse(db, own))
+    };
     let trees = items.outline.entries.iter().filter_map(|entry| match &entry.kind {
-        EntryKind::Declaration(index) => parsed(index).declaration.clone()?.ok(),
-        EntryKind::Body(index) => parsed(index).body.clone()?.ok(),
-        _ => parse_item(&file.source(db).text[entry.span.range()], file.source(db).dialect()).ok(),
+        EntryKind::Declaration(index) => parsed(index)?.declaration.clone()?.ok(),
+        EntryKind::Body(index) => parsed(index)?.body.clone()?.ok(),
+        _ => parse_item(&source.text[entry.span.range()], source.dialect())
+            .ok()
+            .filter(|_| only.is_none()),
     });
     trees.map(|tree| graded_syntax::dump(&tree).trim_end().to_owned() + "\n").collect()
 }
@@ -97,7 +157,7 @@ fn of_definition(db: &dyn Db, definition: Definition<'_>, stage: Stage) -> Optio
         false => format!("{}:\n{lines}", signature.name),
     };
     Some(match stage {
-        Stage::Ast => return None,
+        Stage::Ast | Stage::Derivation | Stage::Latex | Stage::Html => return None,
         Stage::Hir => {
             let body = queries::body(db, definition).value.as_ref().map(dump::body);
             format!("{}\n{}", dump::signature(signature), body.unwrap_or_default())

@@ -196,6 +196,15 @@ impl Term {
         }
     }
 
+    /// The grades that its alternatives share.
+    pub(crate) fn shared(&self) -> &[(LocalId, Grade)] {
+        match self {
+            Term::Match(_, _, arms) if let Arms::Sum(_, shared) = &**arms => shared,
+            Term::Case(case) => &case.shared,
+            _ => &[],
+        }
+    }
+
     /// The mode in which a child is used, if it is a scrutinee.
     pub fn scrutinee_mode(&self, child: TermId) -> Option<&Mode> {
         match self {

@@ -7,6 +7,7 @@ pub mod body;
 mod calculus;
 pub mod core;
 pub mod data;
+pub mod derivation;
 pub mod dump;
 pub mod equality;
 pub mod erase;
@@ -26,6 +27,7 @@ mod term_types;
 mod ty;
 
 pub use calculus::{Calculus, Family, Features, Language};
+pub use explain::Variable;
 pub use infer::{Inference, approximate, conclude, infer, infer_signature};
 pub use signature::{Assumption, Extras, Instances, Role, Signature, Sort};
 pub use source_map::{Anchor, Part, SourceMap};

@@ -36,6 +36,11 @@ pub struct SourceMap {
 }
 
 impl SourceMap {
+    /// Each binder, with its place in the body.
+    pub fn binders(&self) -> impl Iterator<Item = (BinderId, Span)> {
+        self.binders.iter().map(|(binder, span)| (binder, *span))
+    }
+
     pub fn find(&self, anchor: Anchor) -> (Part, Span) {
         let found = match anchor {
             Anchor::Text(part, span) => Some((part, span)),

@@ -177,6 +177,8 @@ pub struct Diagnostic<At> {
     /// The first label is the cause, and gives the diagnostic its position.
     pub labels: Vec<Label<At>>,
     pub help: Vec<String>,
+    /// A place, and as the message what to write there.
+    pub fix: Option<Box<Label<At>>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -188,7 +190,7 @@ pub struct Label<At> {
 impl<At> Diagnostic<At> {
     pub fn new(code: Code, message: impl Into<String>, at: At, label: impl Into<String>) -> Self {
         let labels = vec![Label { at, message: label.into() }];
-        Diagnostic { code, message: message.into(), labels, help: Vec::new() }
+        Diagnostic { code, message: message.into(), labels, help: Vec::new(), fix: None }
     }
 
     pub fn is_error(&self) -> bool {
@@ -205,14 +207,19 @@ impl<At> Diagnostic<At> {
         self
     }
 
+    pub fn fix(self, at: At, replacement: impl Into<String>) -> Self {
+        Diagnostic { fix: Some(Box::new(Label { at, message: replacement.into() })), ..self }
+    }
+
     /// The same report, with each place looked up.
     pub fn locate<To>(&self, mut find: impl FnMut(&At) -> To) -> Diagnostic<To> {
-        let label =
+        let mut label =
             |label: &Label<At>| Label { at: find(&label.at), message: label.message.clone() };
         Diagnostic {
             code: self.code,
             message: self.message.clone(),
-            labels: self.labels.iter().map(label).collect(),
+            labels: self.labels.iter().map(&mut label).collect(),
+            fix: self.fix.as_deref().map(label).map(Box::new),
             help: self.help.clone(),
         }
     }

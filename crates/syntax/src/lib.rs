@@ -6,9 +6,11 @@ pub mod ast;
 mod diagnostic;
 mod dialect;
 mod dump;
+mod format;
 mod grammar;
 pub mod granule;
 pub mod layout;
+pub mod occurrences;
 mod offside;
 mod operator;
 mod parse;
@@ -20,9 +22,10 @@ mod token;
 pub use diagnostic::{Code, Diagnostic, Kind, Label, Severity};
 pub use dialect::Dialect;
 pub use dump::dump;
+pub use format::format;
 pub use parse::{MAX_NESTING, parse_item};
 pub use span::Span;
-pub use token::{comments, has_blank};
+pub use token::{comment_spans, has_blank, is_name};
 
 /// Runs one level of a recursive walk, on a new stack segment if this one is nearly full.
 #[inline]

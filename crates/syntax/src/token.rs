@@ -5,6 +5,7 @@ use smol_str::SmolStr;
 use unicode_normalization::UnicodeNormalization;
 
 use crate::layout::block_comment_end;
+use crate::{Dialect, Span, granule};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[logos(skip r"[\p{White_Space}\u{FEFF}]+")]
@@ -293,12 +294,27 @@ pub(crate) fn in_semiring(name: &str) -> Token {
         .unwrap_or(Token::Lower)
 }
 
-/// The comments between the tokens of an item.
-pub fn comments(item: &str) -> impl Iterator<Item = &str> {
+/// The runs of comments between the tokens of an item.
+pub fn comment_spans(item: &str) -> Vec<Span> {
     let gaps = Token::lexer(item)
         .spanned()
-        .scan(0, |end, (_, token)| Some(&item[std::mem::replace(end, token.end)..token.start]));
-    gaps.map(str::trim).filter(|gap| !gap.is_empty())
+        .scan(0, |end, (_, token)| Some(std::mem::replace(end, token.end)..token.start));
+    let trimmed = gaps.map(|gap| {
+        gap.end - item[gap.clone()].trim_start().len()..gap.start + item[gap].trim_end().len()
+    });
+    trimmed.filter(|gap| gap.start < gap.end).map(Span::from).collect()
+}
+
+/// Whether a word can name something. With a capital it is for a type or a constructor.
+pub fn is_name(word: &str, dialect: Dialect) -> bool {
+    let tokens = match dialect {
+        Dialect::Native => Token::lexer(word).collect::<Result<_, _>>().ok(),
+        Dialect::Granule => granule::lex(word).ok().map(|(tokens, _)| tokens),
+    };
+    matches!(tokens.as_deref(), Some([Token::Lower | Token::Upper]))
+        && !word.contains(|letter: char| letter.is_whitespace() || letter == '{')
+        && !word.contains("--")
+        && !["_", "if", "then", "else"].contains(&word)
 }
 
 /// Whether an item has `_` as one of its tokens.

@@ -14,7 +14,7 @@ use graded_hir::{
     term_types,
 };
 use graded_syntax::descend;
-use la_arena::Arena;
+use la_arena::{Arena, ArenaMap};
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
@@ -144,9 +144,13 @@ pub(crate) struct Builder<'a, R> {
     source_types: OnceCell<TermTypes>,
     pub(crate) types: Types<R>,
     pub(crate) target: Core,
+    origins: Origins,
 }
 
-pub(crate) fn translate<R: Rules>(source: &Core, language: Language) -> Core {
+/// For a term of a translation, the term of the source that it translates, if there is one.
+pub type Origins = ArenaMap<TermId, TermId>;
+
+pub(crate) fn translate<R: Rules>(source: &Core, language: Language) -> (Core, Origins) {
     let mut types = Types::<R>::new();
     let locals = source.locals.values().map(|Local { name, ty, mode }| Local {
         name: name.clone(),
@@ -162,15 +166,23 @@ pub(crate) fn translate<R: Rules>(source: &Core, language: Language) -> Core {
         root: source.root,
         equals: None,
     };
-    let mut builder = Builder { source, source_types: OnceCell::new(), types, target };
+    let mut builder = Builder {
+        source,
+        source_types: OnceCell::new(),
+        types,
+        target,
+        origins: Origins::default(),
+    };
     builder.target.root = builder.term(source.root);
     builder.target.equals = source.equals.map(|right| builder.term(right));
-    builder.target
+    (builder.target, builder.origins)
 }
 
 impl<R: Rules> Builder<'_, R> {
     pub(crate) fn term(&mut self, term: TermId) -> TermId {
-        descend(|| R::term(self, term))
+        let translated = descend(|| R::term(self, term));
+        self.origins.insert(translated, term);
+        translated
     }
 
     pub(crate) fn source_type(&self, term: TermId) -> Type {

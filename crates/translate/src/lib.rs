@@ -9,11 +9,14 @@ mod church;
 mod continuations;
 mod direct;
 pub mod emit;
+mod map;
 mod output;
 mod route;
 mod translation;
 pub mod verify;
 
+pub use builder::Origins;
+pub use map::{Arrow, arrows, route_between};
 pub use output::{Printed, print_assumed, print_data_type, print_definition};
 pub use route::{NoRoute, Route, Target};
 pub use translation::{Method, Translation};

@@ -32,12 +32,13 @@ pub fn print_assumed(route: &Route, signature: &Arc<Signature>) -> Printed {
 /// Prints a core that the kernel has accepted, unless inference would not accept the text. For an
 /// equation it also gives the core that `check` will make of that text.
 pub fn print_definition(core: &Core) -> Result<(Printed, Option<Core>), Error> {
-    let Checkable { tree, inference, solution } = erase::checkable_body(core).ok_or_else(|| {
-        let message = "the translation is well typed, but its text could not be checked again";
-        Error::new(Code::Undecided, message, Anchor::Name, "in this definition").help(
-            "move a part of it into a definition of its own, whose signature gives its grades",
-        )
-    })?;
+    let Checkable { tree, inference, solution, .. } =
+        erase::checkable_body(core).ok_or_else(|| {
+            let message = "the translation is well typed, but its text could not be checked again";
+            Error::new(Code::Undecided, message, Anchor::Name, "in this definition").help(
+                "move a part of it into a definition of its own, whose signature gives its grades",
+            )
+        })?;
     let (body, ring) = (print::item(&tree), core.signature.ring().clone());
     let printed = match core.signature.role.is_sequent() {
         true => Printed { declaration: body, body: None, ring },

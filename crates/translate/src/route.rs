@@ -10,6 +10,7 @@ use graded_hir::suggest::listed;
 use graded_hir::{Anchor, Calculus, Error, Family, Features, Language, Signature, kernel};
 use graded_syntax::Code;
 
+use crate::builder::Origins;
 use crate::{Method, Translation};
 
 /// Where a build should lead.
@@ -168,6 +169,23 @@ impl Route {
                 _ => violation.report("a translation"),
             })
         })
+    }
+
+    /// The translation of a core that [`Route::core`] accepts, and where its terms come from.
+    pub fn core_with_origins(&self, source: &Core) -> (Core, Origins) {
+        let start = (source.clone(), source.terms.iter().map(|(term, _)| (term, term)).collect());
+        let (core, origins) =
+            self.translations.iter().fold(start, |(core, earlier): (Core, Origins), step| {
+                let (next, origins) = step.core_with_origins(&core);
+                (
+                    next,
+                    origins
+                        .iter()
+                        .filter_map(|(term, origin)| Some((term, *earlier.get(*origin)?)))
+                        .collect(),
+                )
+            });
+        (Core { language: self.target, ..core }, origins)
     }
 
     pub(crate) fn follow<E>(

@@ -8,7 +8,7 @@ use graded_hir::data::DataType;
 use graded_hir::{Calculus, Signature};
 
 use crate::boxing::Boxing;
-use crate::builder::{self, Rules, Types};
+use crate::builder::{self, Origins, Rules, Types};
 use crate::church::Church;
 use crate::continuations::Continuations;
 use crate::direct::{Direct, KeepLinearity};
@@ -101,6 +101,10 @@ impl Translation {
     }
 
     pub fn core(self, core: &Core) -> Core {
+        self.core_with_origins(core).0
+    }
+
+    pub(crate) fn core_with_origins(self, core: &Core) -> (Core, Origins) {
         let language = core.language.with_calculus(self.to);
         with_rules!(self.method, R => builder::translate::<R>(core, language))
     }

@@ -15,7 +15,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use graded_grades::{Registry, Ring};
-use graded_hir::outline::{Outline, outline};
+use graded_hir::outline::{Outline, Site, outline};
 use graded_hir::{Language, Role};
 use graded_syntax::{Dialect, Span};
 use rustc_hash::FxHashMap;
@@ -28,12 +28,14 @@ pub(crate) use stages::{body, core, data_type, infer, parse, signature, solve, s
 
 use crate::database::Db;
 use crate::source::Source;
+use crate::work::Counters;
 
 #[salsa::input(debug)]
 pub(crate) struct Workspace {
     pub(crate) registry: Arc<Registry>,
     /// By path.
     pub(crate) files: FxHashMap<String, SourceFile>,
+    pub(crate) counters: Arc<Counters>,
 }
 
 #[salsa::input(debug)]
@@ -57,6 +59,18 @@ pub(crate) struct Definition<'db> {
     /// `None` if an error in the file's header leaves it open.
     #[tracked]
     pub(crate) setting: Option<Setting>,
+}
+
+impl<'db> Definition<'db> {
+    fn counters(self, db: &'db dyn Db) -> &'db Counters {
+        self.file(db).workspace(db).counters(db)
+    }
+
+    /// Where its items stand. This changes with every edit above them, so no query may ask.
+    pub(crate) fn site(self, db: &'db dyn Db) -> &'db Site {
+        let outline = &items(db, self.file(db)).outline;
+        &outline.definitions[outline.values[self.name(db)]]
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -66,6 +66,8 @@ impl<'db> Bodies<'db> {
 
 impl Definitions for Bodies<'_> {
     fn body(&self, signature: &Signature) -> Option<&Core> {
+        // A long run asks for bodies all the time, so here it can notice an edit.
+        self.db.unwind_if_revision_cancelled();
         self.find(signature)
     }
 }
@@ -77,6 +79,7 @@ pub(crate) fn translated_core<'db>(
     definition: Definition<'db>,
     route: Route,
 ) -> Option<Result<Core, Error>> {
+    definition.counters(db).count_translation();
     Some(route.core(core(db, definition).as_ref().ok()?))
 }
 
@@ -111,6 +114,7 @@ pub(crate) fn translate<'db>(
     definition: Definition<'db>,
     route: Route,
 ) -> Option<Result<Printed, Error>> {
+    definition.counters(db).count_translation();
     if definition.setting(db).as_ref()?.role == Role::Data {
         return Some(Ok(graded_translate::print_data_type(
             &route,

@@ -169,6 +169,7 @@ pub(crate) fn solve<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Option
 /// The errors are those of typing alone, so there may be neither a core nor an error.
 #[salsa::tracked]
 pub(crate) fn core<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Result<Core, Vec<Error>> {
+    definition.counters(db).count_check();
     match (infer(db, definition), solve(db, definition)) {
         (Some(inference), Some(solution)) => {
             graded_hir::conclude(inference, solution).or_else(|errors| {

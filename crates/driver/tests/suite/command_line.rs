@@ -50,7 +50,11 @@ impl Project {
     }
 
     pub(crate) fn run(&self, arguments: &str) -> Ran {
-        finish(&mut self.command(arguments), "")
+        self.feed(arguments, "")
+    }
+
+    pub(crate) fn feed(&self, arguments: &str, input: &str) -> Ran {
+        finish(&mut self.command(arguments), input)
     }
 }
 

@@ -2,16 +2,23 @@
 
 mod command_line;
 mod conformance;
+mod derivations;
+mod embedding;
 mod equations;
+mod explanations;
+mod formatting;
 mod granule;
 mod inference;
 mod language;
+mod language_server;
 mod manual;
 mod modules;
 mod paper;
 mod programs;
+mod repl;
 mod running;
 mod semirings;
 mod snapshots;
 mod support;
 mod translation;
+mod watching;

@@ -73,7 +73,7 @@ fn an_error_in_a_module_is_reported_once_and_stops_the_run() {
 #[test]
 fn cycles_clashes_and_larger_calculi_are_refused() {
     let message = |own: &str, other: &str| {
-        let mut compiler = compiler(format!("calculus LinearBase\nimport Other\n{own}"));
+        let compiler = compiler(format!("calculus LinearBase\nimport Other\n{own}"));
         compiler.set_source("Other.grd", other);
         compiler.link("Other.grd", "Test", FILE).unwrap();
         compiler
@@ -108,7 +108,7 @@ fn the_library_checks_and_translates_in_both_families() {
     for (family, calculus) in [("Linear", "LinearCore"), ("Graded", "GradedModalCore")] {
         let compiler = compiler(format!("calculus {calculus}\nimport {family}.Prelude"));
         assert_eq!(compiler.modules(FILE).unwrap().len(), 8);
-        let bundle = compiler.bundle(FILE, Target::default()).unwrap();
+        let bundle = compiler.emit(FILE, Target::default(), graded_driver::Syntax::Grd).unwrap();
         assert_eq!((bundle.diagnostics, check(bundle.output.unwrap())), (vec![], vec![]));
     }
 }

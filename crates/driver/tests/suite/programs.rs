@@ -294,7 +294,11 @@ fn each_example_gives_its_result_before_and_after_translation() {
     for (name, result) in expected {
         let (_, text) =
             examples.iter().find(|(path, _)| path.file_stem().unwrap() == name).unwrap();
-        let there = compiler(text).bundle(FILE, Target::default()).unwrap().output.unwrap();
+        let there = compiler(text)
+            .emit(FILE, Target::default(), graded_driver::Syntax::Grd)
+            .unwrap()
+            .output
+            .unwrap();
         let back = translate(&there, Target::default());
         assert_eq!([text, &there, &back].map(|text| value(text)), [result; 3]);
         let mut options = VerifyOptions::default();

@@ -287,7 +287,7 @@ later : K [(After3, 1)] -o K [(After1, 1)] [(After7, 1)]
 later x = let [y] = x in let [z] = [y] in [[z]]
 sooner : K [(After3, 1)] -o K [(After2, 1)]
 sooner x = let [y] = x in [y]";
-    let mut compiler = compiler(text);
+    let compiler = compiler(text);
     assert_eq!(compiler.check(FILE).unwrap()[0].code(), "unknown-name");
     compiler.register_semiring(Tropical { is_monotone: true }).unwrap();
     let found = compiler.check(FILE).unwrap();

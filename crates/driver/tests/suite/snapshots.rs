@@ -15,7 +15,9 @@ fn every_stage_of_every_file() {
             let text = if text.is_empty() { "(none)\n" } else { text };
             expect_file![path.with_extension(format!("{stage}.snap"))].assert_eq(text);
         };
-        for stage in Stage::ALL {
+        // The last two lay out the derivations again, and have tests of their own.
+        for stage in Stage::ALL.iter().filter(|stage| ![Stage::Latex, Stage::Html].contains(stage))
+        {
             snapshot(stage.name(), &compiler.stage(name, *stage).unwrap());
         }
         let build = compiler.build(name, Target::default()).unwrap();

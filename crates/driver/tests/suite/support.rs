@@ -1,4 +1,7 @@
 use std::path::{Path, PathBuf};
+use std::process::{Child, ChildStdout, Command};
+use std::sync::mpsc;
+use std::time::Duration;
 
 use graded_driver::{Build, Calculus, Compiler, Diagnostic, Target};
 
@@ -34,7 +37,7 @@ pub(crate) fn codes(text: impl AsRef<[u8]>) -> Vec<&'static str> {
 }
 
 pub(crate) fn build(text: &str, target: Target) -> Build {
-    compiler(text).bundle(FILE, target).unwrap()
+    compiler(text).emit(FILE, target, graded_driver::Syntax::Grd).unwrap()
 }
 
 /// The translation, which must check.
@@ -83,4 +86,39 @@ pub(crate) fn assert_verdicts_of(path: &str, text: &str) {
     let surprises: String =
         diagnostics.iter().filter(is_surprise).map(Diagnostic::render).collect();
     assert!(surprises.is_empty(), "{surprises}");
+}
+
+/// A process that goes on until it is dropped, and the messages that it writes.
+pub(crate) struct Running<T> {
+    pub(crate) child: Child,
+    messages: mpsc::Receiver<T>,
+}
+
+impl<T: Send + 'static> Running<T> {
+    pub(crate) fn start<I: Iterator<Item = T> + 'static>(
+        mut command: Command,
+        read: fn(ChildStdout) -> I,
+    ) -> Running<T> {
+        let mut child = command.spawn().unwrap();
+        let (output, (sender, messages)) = (child.stdout.take().unwrap(), mpsc::channel());
+        std::thread::spawn(move || {
+            read(output).try_for_each(|message| sender.send(message)).is_ok()
+        });
+        Running { child, messages }
+    }
+
+    /// The time only keeps a fault from hanging the tests.
+    #[track_caller]
+    pub(crate) fn wait_for(&self, is_wanted: impl Fn(&T) -> bool) -> T {
+        std::iter::repeat_with(|| self.messages.recv_timeout(Duration::from_secs(120)).unwrap())
+            .find(is_wanted)
+            .unwrap()
+    }
+}
+
+impl<T> Drop for Running<T> {
+    fn drop(&mut self) {
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+    }
 }

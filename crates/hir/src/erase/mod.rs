@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use graded_grades::{Solution, solve};
 use graded_syntax::ast::{self, Item, Tree};
-use graded_syntax::print;
+use la_arena::ArenaMap;
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
@@ -18,7 +18,7 @@ pub use patterns::show_patterns;
 pub use terms::Detail;
 pub use types::TypeWriter;
 
-use crate::core::{Core, Term};
+use crate::core::{Core, Term, TermId};
 use crate::data::{Arities, Constructor, DataType, Head};
 use crate::lower::{self, Resolution, Scope};
 use crate::{Features, Inference, Role, Signature, infer};
@@ -37,11 +37,17 @@ pub fn signature(signature: &Signature) -> Tree {
 
 /// The body of a definition, or the whole of a judgement.
 pub fn body(core: &Core, detail: Detail) -> Tree {
+    body_with_origins(core, detail).0
+}
+
+/// With the term of the core that each node shows.
+pub fn body_with_origins(core: &Core, detail: Detail) -> (Tree, ArenaMap<ast::TermId, TermId>) {
     let mut writer = TermWriter::new(core, detail);
     let context: Box<[ast::Assumption]> = core.context().map(|l| writer.assumption(l)).collect();
     let term =
         if core.signature.role.is_sequent() { writer.root(core.root) } else { writer.definition() };
     let equals = core.equals.map(|right| writer.root(right));
+    let origins = std::mem::take(&mut writer.origins);
     let mut writer = writer.into_types();
     let item = match core.signature.role {
         role if role.is_sequent() => {
@@ -49,19 +55,24 @@ pub fn body(core: &Core, detail: Detail) -> Tree {
         }
         _ => Item::Body { name: writer.word(&core.signature.name), term },
     };
-    Tree { item, nodes: writer.nodes }
+    (Tree { item, nodes: writer.nodes }, origins)
 }
 
 /// The body alone, on one line and with no annotations.
 pub fn show(core: &Core) -> String {
+    subterm_shower(core)(core.root)
+}
+
+/// As [`show`], for any number of subterms.
+pub(crate) fn subterm_shower(core: &Core) -> impl FnMut(TermId) -> String {
     let mut writer = TermWriter::new(core, Detail::Bare);
-    let term = writer.root(core.root);
-    print::term(&writer.into_types().nodes, term)
+    move |term| writer.show(term)
 }
 
 /// A tree that inference accepts, and what it found.
 pub struct Checkable {
     pub tree: Tree,
+    pub detail: Detail,
     pub inference: Inference,
     pub solution: Solution,
 }
@@ -69,16 +80,16 @@ pub struct Checkable {
 /// The body with the fewest annotations at which inference accepts it, if there is such a level.
 pub fn checkable_body(core: &Core) -> Option<Checkable> {
     let scope = Mentioned::by(core);
-    let accepted = |tree: Tree| {
+    let accepted = |detail: Detail| {
+        let tree = body(core, detail);
         let body = lower::body(&tree, core.language, &core.signature, &scope, None).value?;
         let inference = Some(infer(&body)).filter(Inference::has_only_grades_left)?;
         let solution = solve(&inference.problem);
-        solution.failures.is_empty().then_some(Checkable { tree, inference, solution })
+        solution.failures.is_empty().then_some(Checkable { tree, detail, inference, solution })
     };
     [Detail::Bare, Detail::Quantifiers, Detail::Grades, Detail::Everything]
         .into_iter()
         .filter(|detail| *detail != Detail::Quantifiers || core.language.has(Features::FORALL))
-        .map(|detail| body(core, detail))
         .find_map(accepted)
 }
 

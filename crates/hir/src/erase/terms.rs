@@ -5,7 +5,7 @@ use graded_syntax::ast::{
     self, GradeId, Node, Nodes, Pattern, PatternId, Side, Stored, TypeId, WordId,
 };
 use graded_syntax::descend;
-use la_arena::Idx;
+use la_arena::{ArenaMap, Idx};
 use smol_str::SmolStr;
 
 use super::{TypeWriter, names, patterns};
@@ -39,6 +39,8 @@ pub(super) struct TermWriter<'a> {
     detail: Detail,
     names: Vec<SmolStr>,
     types: TypeWriter<'a>,
+    /// The term of the core that each node shows.
+    pub(super) origins: ArenaMap<ast::TermId, TermId>,
 }
 
 fn is_writable(ty: &Type) -> bool {
@@ -55,11 +57,17 @@ impl<'a> TermWriter<'a> {
         let term_types =
             if detail == Detail::Bare { TermTypes::default() } else { term_types(core) };
         let (names, types) = (names::choose(core), TypeWriter::for_core(core));
-        TermWriter { core, term_types, detail, names, types }
+        TermWriter { core, term_types, detail, names, types, origins: ArenaMap::default() }
     }
 
     pub(super) fn into_types(self) -> TypeWriter<'a> {
         self.types
+    }
+
+    /// A subterm on one line.
+    pub(super) fn show(&mut self, term: TermId) -> String {
+        let term = self.root(term);
+        graded_syntax::print::term(&std::mem::take(&mut self.types.nodes), term)
     }
 
     pub(super) fn root(&mut self, root: TermId) -> ast::TermId {
@@ -117,6 +125,7 @@ impl<'a> TermWriter<'a> {
         let position = if annotation.is_some() { Position::Known } else { position };
         let node = descend(|| self.node(id, position));
         let term = self.types.nodes.add(node);
+        self.origins.insert(term, id);
         annotation.map_or(term, |ty| self.types.nodes.add(ast::Term::Annotated(term, ty)))
     }
 

@@ -5,6 +5,9 @@ mod holes;
 mod linearity;
 mod occurrences;
 mod overuse;
+mod variables;
+
+pub use variables::Variable;
 
 use graded_grades::{Failure, Grade, Solution, Verdict, simplify};
 use rustc_hash::FxHashSet;

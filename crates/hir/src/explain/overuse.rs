@@ -44,12 +44,13 @@ impl Explainer<'_> {
         error = self.with_side(error, local);
         error.help.extend(self.shared_grade(local));
         match (source, usage.filter(Grade::is_writable)) {
-            (Some((_, is_box)), Some(usage)) => {
+            (Some((anchor, is_box)), Some(usage)) => {
                 let written = match is_box {
                     true => format!("[{}]", self.show(&usage)),
                     false => self.writer().show_marked_grade(&usage),
                 };
-                error.help(format!("write `{written}`; {}", self.readings()))
+                let grade = if is_box { self.show(&usage) } else { written[1..].to_owned() };
+                error.help(format!("write `{written}`; {}", self.readings())).fix(anchor, grade)
             }
             _ => error.help(self.readings()),
         }

@@ -36,8 +36,46 @@ pub(crate) enum Command {
     Verify(VerifyArguments),
     /// Print the signatures of definitions that have none, or have `_` in theirs
     Infer(InferArguments),
+    /// Lay files out in the standard way
+    Fmt(FormatArguments),
+    /// Enter definitions and terms one by one
+    Repl(ReplArguments),
+    /// Serve an editor, on standard input and output
+    Lsp {
+        /// Changes nothing; some editors always pass it
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
+    #[command(flatten)]
+    Reference(Reference),
+}
+
+#[derive(Subcommand)]
+pub(crate) enum Reference {
     /// List the semirings
     Semirings,
+    /// Draw the map of calculi and the routes between them
+    Calculi,
+    /// Explain a diagnostic's code, with examples, or list the codes
+    Explain { code: Option<String> },
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+pub(crate) struct FormatArguments {
+    /// Files, folders, or `-` for standard input [default: the current folder]
+    #[arg(value_name = "PATH")]
+    pub(crate) paths: Vec<PathBuf>,
+    /// Change nothing, and fail if a file would be changed
+    #[arg(long)]
+    pub(crate) check: bool,
+}
+
+#[derive(Args)]
+pub(crate) struct ReplArguments {
+    /// A file to load first
+    pub(crate) file: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -58,6 +96,12 @@ pub(crate) struct CheckArguments {
     /// Print a stage of the compiler on standard output, and write no files
     #[arg(long, value_name = "STAGE", value_parser = stage())]
     pub(crate) emit: Option<Stage>,
+    /// Print the stage for this definition only
+    #[arg(long, value_name = "NAME", requires = "emit")]
+    pub(crate) item: Option<String>,
+    /// Check again whenever a source changes
+    #[arg(long)]
+    pub(crate) watch: bool,
 }
 
 #[derive(Args)]
@@ -68,6 +112,12 @@ pub(crate) struct BuildArguments {
     /// The language to write, or a stage of the compiler to print instead
     #[arg(long, value_name = "WHAT", value_parser = product(), default_value = "grd")]
     pub(crate) emit: Product,
+    /// Print the stage for this definition only
+    #[arg(long, value_name = "NAME")]
+    pub(crate) item: Option<String>,
+    /// Build again whenever a source changes
+    #[arg(long)]
+    pub(crate) watch: bool,
     #[command(flatten)]
     pub(crate) target: TargetArguments,
     /// The folder to write to, or `-` for standard output
@@ -169,7 +219,7 @@ fn one_of<T: Copy + Send + Sync + 'static>(
     })
 }
 
-fn calculus(name: &str) -> Result<Calculus, String> {
+pub(crate) fn calculus(name: &str) -> Result<Calculus, String> {
     let plain = name.replace('-', "");
     let found = Calculus::ALL.iter().find(|calculus| calculus.name().eq_ignore_ascii_case(&plain));
     found.copied().ok_or_else(|| {

@@ -1,33 +1,33 @@
-//! `check`, `build`, `infer` and `semirings`.
+//! `check`, `build`, `infer` and `fmt`.
 
 use std::path::Path;
 
-use graded_driver::{Build, Error, Kind, Stage, Syntax};
+use graded_driver::{Build, Error, Kind, Stage, StageOptions, Syntax, Target, apply_edits};
 use rayon::prelude::*;
 use serde_json::json;
 
-use crate::Session;
-use crate::arguments::{BuildArguments, CheckArguments, InferArguments, Product};
+use crate::arguments::{BuildArguments, CheckArguments, FormatArguments, InferArguments, Product};
 use crate::inputs::{self, Input};
-use crate::reporter::{Reporter, counted};
-use crate::{modules, outputs};
+use crate::reporter::counted;
+use crate::{Done, Session, modules, outputs, progress};
 
 /// Asks a question of each input, on all cores if there are several. The answers are in order.
 pub(crate) fn ask<T: Send>(
+    session: &Session<'_>,
     inputs: &[Input],
     question: impl Fn(&str) -> Result<T, Error> + Sync,
-) -> Vec<T> {
-    let answer = |input: &Input| question(&input.name).expect("each input was loaded");
-    match inputs {
-        [only] => vec![answer(only)],
-        _ => inputs.par_iter().map(answer).collect(),
-    }
+) -> Result<Vec<T>, Error> {
+    progress::during(session, inputs, || match inputs {
+        [only] => Ok(vec![question(&only.name)?]),
+        _ => inputs.par_iter().map(|input| question(&input.name)).collect(),
+    })
 }
 
 /// With several inputs, a comment says which one a text came from.
 fn titled(comment: &str, text: &str, input: &Input, inputs: &[Input]) -> String {
     match inputs {
         [_] => text.to_owned(),
+        _ if comment.is_empty() => text.to_owned(),
         _ => format!("{comment} {}\n{text}\n", input.name),
     }
 }
@@ -37,39 +37,58 @@ fn named(inputs: &[Input]) -> &[Input] {
     &inputs[..inputs.partition_point(|input| !input.is_imported)]
 }
 
-fn print_stages(inputs: &[Input], stage: Stage, texts: Vec<String>, reporter: &mut Reporter) {
-    for (input, text) in inputs.iter().zip(texts) {
+fn print_stage(
+    session: &mut Session<'_>,
+    inputs: &[Input],
+    stage: Stage,
+    item: Option<&str>,
+    target: Option<Target>,
+) -> Done {
+    let (compiler, mut options) = (session.compiler, StageOptions::default());
+    (options.item, options.target) = (item.map(str::to_owned), target);
+    let texts = ask(session, inputs, |path| match compiler.stage_with(path, stage, &options) {
+        Err(Error::UnknownDefinition(_)) => Ok(None),
+        other => other.map(Some),
+    })?;
+    if let Some(item) = item.filter(|_| texts.iter().all(Option::is_none)) {
+        return Err(Error::UnknownDefinition(item.to_owned()));
+    }
+    let comment = match stage {
+        Stage::Smt2 => ";",
+        Stage::Latex => "%",
+        Stage::Html => "",
+        _ => "--",
+    };
+    for (input, text) in inputs.iter().zip(texts).filter_map(|(input, text)| Some((input, text?))) {
         let object =
             || json!({"type": "stage", "stage": stage.name(), "file": input.name, "text": text});
-        reporter.result(
-            &titled(if stage == Stage::Smt2 { ";" } else { "--" }, &text, input, inputs),
-            object,
-        );
+        session.reporter.result(&titled(comment, &text, input, inputs), object);
     }
+    Ok(())
 }
 
-pub(crate) fn check(session: &mut Session<'_>, arguments: &CheckArguments) {
-    let inputs = inputs::load(session, &arguments.paths, None);
-    let Session { compiler, reporter, .. } = session;
-    let mut diagnostics = ask(&inputs, |path| compiler.check(path));
+pub(crate) fn check(session: &mut Session<'_>, arguments: &CheckArguments) -> Done {
+    let (inputs, compiler) = (inputs::load(session, &arguments.paths, None), session.compiler);
+    let mut diagnostics = ask(session, &inputs, |path| compiler.check(path))?;
     // What is unsupported in a module is reported where it is used.
     for imported in &mut diagnostics[named(&inputs).len()..] {
         imported.retain(|diagnostic| diagnostic.kind() != Kind::Unsupported);
     }
     if let Some(stage) = arguments.emit {
-        let named = named(&inputs);
-        print_stages(named, stage, ask(named, |path| compiler.stage(path, stage)), reporter);
+        print_stage(session, named(&inputs), stage, arguments.item.as_deref(), None)?;
     }
+    let reporter = &mut session.reporter;
     diagnostics.iter().for_each(|diagnostics| reporter.diagnostics(diagnostics));
     if reporter.is_well() && !inputs.is_empty() && arguments.emit.is_none() {
         reporter.status(&format!("checked {}", counted(inputs.len(), "file")));
     }
+    Ok(())
 }
 
-pub(crate) fn build(session: &mut Session<'_>, arguments: &BuildArguments) {
+pub(crate) fn build(session: &mut Session<'_>, arguments: &BuildArguments) -> Done {
     let folder = Some(arguments.output.as_path()).filter(|path| !inputs::is_standard_stream(path));
-    let mut inputs = inputs::load(session, &arguments.paths, folder);
-    let Session { compiler, reporter, .. } = session;
+    let (mut inputs, compiler) =
+        (inputs::load(session, &arguments.paths, folder), session.compiler);
     let syntax = if let Product::Program(syntax) = arguments.emit { syntax } else { Syntax::Grd };
     // Modules are built by themselves only into a folder, and only from and to the native syntax.
     let is_bundled = folder.is_none()
@@ -80,29 +99,30 @@ pub(crate) fn build(session: &mut Session<'_>, arguments: &BuildArguments) {
         false => inputs.extend(modules::from_library(compiler, &inputs)),
     }
     let target = arguments.target.target();
-    let builds = || {
-        ask(&inputs, |path| {
-            if is_bundled {
-                compiler.emit(path, target, syntax)
-            } else {
-                compiler.build(path, target)
-            }
-        })
+    let build = |path: &str| {
+        if is_bundled { compiler.emit(path, target, syntax) } else { compiler.build(path, target) }
     };
     if let Product::Stage(stage) = arguments.emit {
-        let texts = ask(&inputs, |path| match arguments.target.given() {
-            Some(target) if stage == Stage::Core => compiler.translated_core(path, target),
-            _ => compiler.stage(path, stage),
-        });
-        print_stages(&inputs, stage, texts, reporter);
-        return builds().iter().for_each(|build| reporter.diagnostics(&build.diagnostics));
+        print_stage(session, &inputs, stage, arguments.item.as_deref(), arguments.target.given())?;
+        ask(session, &inputs, build)?
+            .iter()
+            .for_each(|own| session.reporter.diagnostics(&own.diagnostics));
+        return Ok(());
     }
-    let paths =
-        match folder.map(|folder| outputs::plan(&inputs, folder, syntax.extension())).transpose() {
-            Ok(paths) => paths,
-            Err(refusal) => return reporter.trouble(&refusal),
-        };
-    for (index, Build { diagnostics, output, calculus, .. }) in builds().into_iter().enumerate() {
+    let paths = match folder
+        .map(|folder| outputs::plan(&inputs, folder, syntax.extension()))
+        .transpose()
+    {
+        _ if arguments.item.is_some() => Err("`--item` goes with `--emit` and a stage".to_owned()),
+        planned => planned,
+    };
+    let Ok(paths) = paths.map_err(|refusal| session.reporter.trouble(&refusal)) else {
+        return Ok(());
+    };
+    for (index, Build { diagnostics, output, calculus, .. }) in
+        ask(session, &inputs, build)?.into_iter().enumerate()
+    {
+        let reporter = &mut session.reporter;
         reporter.diagnostics(&diagnostics);
         let (Some(text), Some(calculus), input) = (output, calculus, &inputs[index]) else {
             continue;
@@ -113,51 +133,65 @@ pub(crate) fn build(session: &mut Session<'_>, arguments: &BuildArguments) {
             continue;
         };
         match outputs::write(path, text.as_bytes()) {
-            Ok(()) => {
-                reporter.status(&format!("{} -> {} ({calculus})", input.name, path.display()))
-            }
+            Ok(false) if arguments.watch => {}
+            Ok(_) => reporter.status(&format!("{} -> {} ({calculus})", input.name, path.display())),
             Err(error) => reporter.cannot("write", path, &error),
         }
     }
+    Ok(())
 }
 
-pub(crate) fn infer(session: &mut Session<'_>, arguments: &InferArguments) {
-    let inputs = inputs::load(session, &arguments.paths, None);
-    let Session { compiler, reporter, .. } = session;
-    for (input, inferred) in inputs.iter().zip(ask(&inputs, |path| compiler.infer(path))) {
-        if input.is_imported {
-            reporter.diagnostics(&inferred.diagnostics);
-            continue;
-        }
-        let signatures = || inferred.signatures.iter();
+pub(crate) fn infer(session: &mut Session<'_>, arguments: &InferArguments) -> Done {
+    let (inputs, compiler) = (inputs::load(session, &arguments.paths, None), session.compiler);
+    for (input, inferred) in inputs.iter().zip(ask(session, &inputs, |path| compiler.infer(path))?)
+    {
+        let reporter = &mut session.reporter;
+        let signatures = || inferred.signatures.iter().filter(|_| !input.is_imported);
         let objects = signatures().map(|own| json!({"type": "signature", "file": input.name, "item": own.item, "text": own.text}));
-        let text = || {
-            titled(
-                "--",
-                &signatures().flat_map(|own| [&own.text, "\n"]).collect::<String>(),
-                input,
-                named(&inputs),
-            )
-        };
-        reporter.results(text, objects);
+        let lines: String = signatures().flat_map(|own| [&own.text, "\n"]).collect();
+        if !input.is_imported {
+            reporter.results(|| titled("--", &lines, input, named(&inputs)), objects);
+        }
         reporter.diagnostics(&inferred.diagnostics);
         if arguments.write
-            && !inferred.signatures.is_empty()
+            && !lines.is_empty()
             && let Err(error) = outputs::rewrite(input, |old| inferred.apply(old))
         {
             reporter.cannot("write", Path::new(&input.name), &error);
         }
     }
+    Ok(())
 }
 
-pub(crate) fn semirings(Session { compiler, reporter, .. }: &mut Session<'_>) {
-    let semirings = compiler.semirings();
-    let text =
-        || semirings.iter().map(|own| format!("{:20} {}\n", own.name, own.reading)).collect();
-    reporter.results(
-        text,
-        semirings
-            .iter()
-            .map(|own| json!({"type": "semiring", "name": own.name, "reading": own.reading})),
-    );
+pub(crate) fn format(session: &mut Session<'_>, arguments: &FormatArguments) -> Done {
+    let (inputs, compiler) = (inputs::load(session, &arguments.paths, None), session.compiler);
+    for (input, formatted) in
+        inputs.iter().zip(ask(session, named(&inputs), |path| compiler.format(path))?)
+    {
+        let (reporter, apply) =
+            (&mut session.reporter, |old: &[u8]| apply_edits(old, &formatted.edits));
+        reporter.diagnostics(&formatted.diagnostics);
+        if input.canonical.is_none() && !arguments.check && formatted.diagnostics.is_empty() {
+            let text =
+                String::from_utf8_lossy(&apply(compiler.text(&input.name)?.as_str().as_bytes()))
+                    .into_owned();
+            reporter
+                .result(&text, || json!({"type": "formatted", "file": input.name, "text": text}));
+        } else if formatted.edits.is_empty() {
+            continue;
+        } else if arguments.check {
+            let line = formatted.edits[0].range.start.line;
+            reporter.result(
+                &format!("{}:{line}: not formatted\n", input.name),
+                || json!({"type": "unformatted", "file": input.name, "line": line}),
+            );
+            reporter.count_errors(1);
+        } else {
+            match outputs::rewrite(input, apply) {
+                Ok(()) => reporter.status(&format!("formatted {}", input.name)),
+                Err(error) => reporter.cannot("write", Path::new(&input.name), &error),
+            }
+        }
+    }
+    Ok(())
 }

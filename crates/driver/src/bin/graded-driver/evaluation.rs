@@ -6,11 +6,11 @@ use comfy_table::{ContentArrangement, Table, presets};
 use graded_driver::{Account, Finding, Outcome, Property, Run, RunOptions, Step, VerifyOptions};
 use serde_json::{Value, json};
 
-use crate::Session;
 use crate::arguments::{RunArguments, VerifyArguments};
 use crate::commands::ask;
 use crate::inputs;
 use crate::reporter::{Reporter, counted};
+use crate::{Done, Session};
 
 /// The width of source and target side by side.
 const TRACE_WIDTH: u16 = 140;
@@ -26,15 +26,16 @@ fn step_object(step: &Step) -> Value {
     json!({"type": "step", "rule": step.rule, "term": step.after})
 }
 
-pub(crate) fn run(session: &mut Session<'_>, arguments: &RunArguments) {
+pub(crate) fn run(session: &mut Session<'_>, arguments: &RunArguments) -> Done {
     if arguments.file.is_dir() {
-        return session
+        session
             .reporter
             .trouble(&format!("{} is a folder, and `run` takes a file", arguments.file.display()));
+        return Ok(());
     }
     let inputs = inputs::load(session, std::slice::from_ref(&arguments.file), None);
     let Session { compiler, reporter, .. } = session;
-    let Some(input) = inputs.first() else { return };
+    let Some(input) = inputs.first() else { return Ok(()) };
     let mut options = RunOptions::default();
     options.name.clone_from(&arguments.name);
     (options.fuel, options.audit, options.target) =
@@ -54,7 +55,7 @@ pub(crate) fn run(session: &mut Session<'_>, arguments: &RunArguments) {
         true => compiler.trace(&input.name, &options, print_step),
         false => compiler.run(&input.name, &options),
     };
-    let Run { diagnostics, value, accounts, .. } = run.expect("the input was loaded");
+    let Run { diagnostics, value, accounts, .. } = run?;
     if let Some(value) = value {
         reporter.result(&format!("{value}\n"), || json!({"type": "value", "term": value}));
         if arguments.audit {
@@ -62,6 +63,7 @@ pub(crate) fn run(session: &mut Session<'_>, arguments: &RunArguments) {
         }
     }
     reporter.diagnostics(&diagnostics);
+    Ok(())
 }
 
 fn print_accounts(accounts: &[Account], reporter: &mut Reporter) {
@@ -80,16 +82,17 @@ fn print_accounts(accounts: &[Account], reporter: &mut Reporter) {
     reporter.results(|| format!("\n{}\n", table().trim_fmt()), accounts.iter().map(object));
 }
 
-pub(crate) fn verify(session: &mut Session<'_>, arguments: &VerifyArguments) {
+pub(crate) fn verify(session: &mut Session<'_>, arguments: &VerifyArguments) -> Done {
     let mut inputs = inputs::load(session, &arguments.paths, None);
     inputs.retain(|input| !input.is_imported);
-    let Session { compiler, reporter, .. } = session;
+    let compiler = session.compiler;
     let mut options = VerifyOptions::default();
     (options.target, options.fuel, options.trace) =
         (arguments.target.given(), arguments.fuel, arguments.trace);
     for (input, verification) in
-        inputs.iter().zip(ask(&inputs, |path| compiler.verify(path, &options)))
+        inputs.iter().zip(ask(session, &inputs, |path| compiler.verify(path, &options))?)
     {
+        let reporter = &mut session.reporter;
         reporter.diagnostics(&verification.diagnostics);
         let findings = &verification.findings;
         let object = |finding: &Finding| {
@@ -109,6 +112,7 @@ pub(crate) fn verify(session: &mut Session<'_>, arguments: &VerifyArguments) {
             findings.iter().filter(|finding| finding.outcome == Outcome::Counterexample).count(),
         );
     }
+    Ok(())
 }
 
 fn summary(findings: &[Finding]) -> String {

@@ -14,7 +14,7 @@ use crate::{Session, modules};
 
 pub(crate) const EXTENSIONS: [&str; 2] = ["grd", "gr"];
 /// Above the compiler's limit, so that it reports a larger file, and an endless stream ends.
-const MAX_READ: u64 = 257 << 20;
+pub(crate) const MAX_READ: u64 = 257 << 20;
 
 #[derive(Clone, Default)]
 pub(crate) struct Input {
@@ -38,6 +38,10 @@ impl Input {
     }
 }
 
+pub(crate) fn is_source(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| EXTENSIONS.iter().any(|own| *own == extension))
+}
+
 pub(crate) fn is_standard_stream(path: &Path) -> bool {
     path == Path::new("-")
 }
@@ -49,7 +53,7 @@ pub(crate) fn load(
     paths: &[PathBuf],
     skipped: Option<&Path>,
 ) -> Vec<Input> {
-    let Session { compiler, reporter, includes } = session;
+    let Session { compiler, reporter, includes, loaded } = session;
     for folder in includes.iter().filter(|folder| !folder.is_dir()) {
         reporter.trouble(&format!("cannot include {}: it is not a folder", folder.display()));
     }
@@ -70,11 +74,16 @@ pub(crate) fn load(
         }
     }
     modules::load(compiler, &mut inputs, includes, reporter);
+    let present: HashSet<&String> = inputs.iter().map(|input| &input.name).collect();
+    for gone in loaded.iter().filter(|input| !present.contains(&input.name)) {
+        let _ = compiler.remove_source(&gone.name);
+    }
+    loaded.clone_from(&inputs);
     inputs
 }
 
 pub(crate) fn add(
-    compiler: &mut Compiler,
+    compiler: &Compiler,
     path: &Path,
     relative: PathBuf,
     root: PathBuf,
@@ -93,7 +102,7 @@ pub(crate) fn digest(contents: &[u8]) -> u64 {
     rustc_hash::FxBuildHasher.hash_one(contents)
 }
 
-fn read(path: &Path) -> io::Result<Vec<u8>> {
+pub(crate) fn read(path: &Path) -> io::Result<Vec<u8>> {
     let mut contents = Vec::new();
     if is_standard_stream(path) {
         io::stdin().take(MAX_READ).read_to_end(&mut contents)?;
@@ -107,9 +116,6 @@ fn read(path: &Path) -> io::Result<Vec<u8>> {
 
 /// Each source below a folder, with its path from there.
 fn walk(folder: &Path, skipped: Option<&Path>, reporter: &mut Reporter) -> Vec<(PathBuf, PathBuf)> {
-    let is_source = |path: &Path| {
-        path.extension().is_some_and(|extension| EXTENSIONS.iter().any(|own| *own == extension))
-    };
     let is_wanted = |entry: &DirEntry| {
         let is_skipped =
             |skipped: &Path| entry.path().canonicalize().is_ok_and(|own| own == skipped);

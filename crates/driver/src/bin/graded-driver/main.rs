@@ -4,40 +4,77 @@ mod arguments;
 mod commands;
 mod evaluation;
 mod inputs;
+mod lsp;
 mod modules;
 mod outputs;
+mod progress;
+mod reference;
+mod repl;
 mod reporter;
+mod watch;
 
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
+use graded_driver::{Compiler, Error};
 
 use arguments::{Arguments, Command};
+use inputs::Input;
 use reporter::Reporter;
 
 /// What every command works with.
 struct Session<'a> {
-    compiler: &'a mut graded_driver::Compiler,
-    reporter: &'a mut Reporter,
-    includes: &'a [std::path::PathBuf],
+    compiler: &'a Compiler,
+    reporter: Reporter,
+    includes: &'a [PathBuf],
+    /// What was last read into the compiler.
+    loaded: Vec<Input>,
 }
+
+/// A command that could not get an answer fails with this. Others report through the session.
+type Done = Result<(), Error>;
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> ExitCode {
     let Arguments { command, format, include } = Arguments::parse();
-    let mut reporter = Reporter::new(format);
     // Freeing what the compiler holds would take a third as long as computing it.
     let compiler = Box::leak(Box::default());
-    let session = &mut Session { compiler, reporter: &mut reporter, includes: &include };
-    match command {
-        Command::Check(arguments) => commands::check(session, &arguments),
-        Command::Build(arguments) => commands::build(session, &arguments),
-        Command::Run(arguments) => evaluation::run(session, &arguments),
-        Command::Verify(arguments) => evaluation::verify(session, &arguments),
-        Command::Infer(arguments) => commands::infer(session, &arguments),
-        Command::Semirings => commands::semirings(session),
+    let mut session = Session {
+        compiler,
+        reporter: Reporter::new(format),
+        includes: &include,
+        loaded: Vec::new(),
+    };
+    if let Err(error) = dispatch(&mut session, command) {
+        session.reporter.trouble(&error.to_string());
     }
-    reporter.finish()
+    session.reporter.finish()
+}
+
+fn dispatch(session: &mut Session<'_>, command: Command) -> Done {
+    match command {
+        Command::Check(own) if own.watch => {
+            watch::watch(session, &own.paths, None, |session| commands::check(session, &own))
+        }
+        Command::Check(own) => commands::check(session, &own),
+        Command::Build(own) if own.watch => {
+            watch::watch(session, &own.paths, Some(&own.output), |session| {
+                commands::build(session, &own)
+            })
+        }
+        Command::Build(own) => commands::build(session, &own),
+        Command::Run(own) => evaluation::run(session, &own),
+        Command::Verify(own) => evaluation::verify(session, &own),
+        Command::Infer(own) => commands::infer(session, &own),
+        Command::Fmt(own) => commands::format(session, &own),
+        Command::Repl(own) => repl::repl(session, &own),
+        Command::Lsp { .. } => lsp::serve(session),
+        Command::Reference(own) => {
+            reference::show(session, own);
+            Ok(())
+        }
+    }
 }

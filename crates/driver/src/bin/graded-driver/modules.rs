@@ -11,7 +11,7 @@ use crate::reporter::Reporter;
 /// Loads each module that is not among the inputs, and adds it to them. One that is not found is
 /// left to the compiler, which has the standard library.
 pub(crate) fn load(
-    compiler: &mut Compiler,
+    compiler: &Compiler,
     inputs: &mut Vec<Input>,
     includes: &[PathBuf],
     reporter: &mut Reporter,
@@ -22,14 +22,9 @@ pub(crate) fn load(
     while let Some(importer) = inputs.get(next).cloned() {
         next += 1;
         for module in compiler.imports(&importer.name).unwrap_or_default() {
-            let in_folders = |extension: &&str| {
-                let relative = PathBuf::from(module.replace('.', "/")).with_extension(extension);
-                let mut paths = folders(&importer, includes).map(|folder| folder.join(&relative));
-                paths.find(|path| path.is_file()).map(|path| (path, relative.clone()))
+            let Some((path, relative)) = find(&importer, &module, includes, Path::is_file) else {
+                continue;
             };
-            // Granule imports only Granule.
-            let extensions = &EXTENSIONS[usize::from(importer.is_granule())..];
-            let Some((path, relative)) = extensions.iter().find_map(in_folders) else { continue };
             let path = path.strip_prefix(".").unwrap_or(&path);
             let canonical = path.canonicalize().unwrap_or_else(|_| path.to_owned());
             if !loaded.contains_key(&canonical) {
@@ -44,6 +39,23 @@ pub(crate) fn load(
             let _ = compiler.link(&importer.name, &module, &loaded[&canonical]);
         }
     }
+}
+
+/// The file of a module, and its path from the folder that it was found in.
+pub(crate) fn find(
+    importer: &Input,
+    module: &str,
+    includes: &[PathBuf],
+    exists: impl Fn(&Path) -> bool,
+) -> Option<(PathBuf, PathBuf)> {
+    // Granule imports only Granule.
+    EXTENSIONS[usize::from(importer.is_granule())..].iter().find_map(|extension| {
+        let relative = PathBuf::from(module.replace('.', "/")).with_extension(extension);
+        let path = folders(importer, includes)
+            .map(|folder| folder.join(&relative))
+            .find(|path| exists(path))?;
+        Some((path, relative))
+    })
 }
 
 /// The root, the included folders, and then the folders around the importer, from the nearest.

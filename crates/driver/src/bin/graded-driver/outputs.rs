@@ -37,7 +37,7 @@ pub(crate) fn plan(
 }
 
 /// The canonical form that a path will have, once its folders exist.
-fn resolve(path: &Path) -> PathBuf {
+pub(crate) fn resolve(path: &Path) -> PathBuf {
     let mut resolved = Path::new(".").canonicalize().unwrap_or_default();
     for component in path.components() {
         resolved.push(component);
@@ -54,9 +54,10 @@ fn resolve(path: &Path) -> PathBuf {
 }
 
 /// Replaces the file in one step, so that it is never half written. An equal one is left alone.
-pub(crate) fn write(path: &Path, contents: &[u8]) -> io::Result<()> {
+/// Says whether it was replaced.
+pub(crate) fn write(path: &Path, contents: &[u8]) -> io::Result<bool> {
     if path.is_file() && fs::read(path).is_ok_and(|old| old == contents) {
-        return Ok(());
+        return Ok(false);
     }
     let folder = path.parent().unwrap_or(Path::new("."));
     fs::create_dir_all(folder)?;
@@ -68,7 +69,7 @@ pub(crate) fn write(path: &Path, contents: &[u8]) -> io::Result<()> {
         temporary.as_file().set_permissions(old.permissions())?;
     }
     temporary.persist(path).map_err(|failure| failure.error)?;
-    Ok(())
+    Ok(true)
 }
 
 /// Replaces a source by what `change` makes of it, unless it was edited since it was read.
@@ -82,5 +83,5 @@ pub(crate) fn rewrite(input: &Input, change: impl FnOnce(&[u8]) -> Vec<u8>) -> i
     if crate::inputs::digest(&contents) != input.digest {
         return Err(io::Error::other("it changed in the meantime"));
     }
-    write(path, &change(&contents))
+    write(path, &change(&contents)).map(drop)
 }

@@ -1,6 +1,6 @@
 //! All that the command line prints, in each format, and the exit status that follows from it.
 
-use std::io::{self, BufWriter, ErrorKind, Stderr, Stdout, Write};
+use std::io::{self, BufWriter, ErrorKind, IsTerminal, Stderr, Stdout, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
@@ -117,10 +117,39 @@ impl Reporter {
         }
     }
 
-    pub(crate) fn finish(mut self) -> ExitCode {
+    /// Whether a person is watching standard error.
+    pub(crate) fn is_interactive(&self) -> bool {
+        self.format == Format::Human && io::stderr().is_terminal()
+    }
+
+    /// Shows all that was written. With `forget`, it no longer counts for the exit status.
+    pub(crate) fn flush(&mut self, forget: bool) {
+        self.flush_out();
+        let _ = self.err.flush();
+        if forget {
+            (self.errors, self.has_trouble) = (0, false);
+        }
+    }
+
+    /// Ends one of the runs of a watch, with a line about it.
+    pub(crate) fn end_round(&mut self, line: &str, mut object: Value) {
+        object["errors"] = self.errors.into();
+        self.count_aloud();
+        match self.format {
+            Format::Json => self.write_out(&format!("{object}\n")),
+            _ => self.write_err(line),
+        }
+        self.flush(true);
+    }
+
+    fn count_aloud(&mut self) {
         if self.errors > 0 {
             self.status(&counted(self.errors, "error"));
         }
+    }
+
+    pub(crate) fn finish(mut self) -> ExitCode {
+        self.count_aloud();
         self.flush_out();
         // A reader that has seen enough closes the pipe, and that is no fault.
         if let Some(error) = self.out_failure.take_if(|error| error.kind() != ErrorKind::BrokenPipe)

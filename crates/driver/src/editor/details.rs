@@ -1,0 +1,189 @@
+//! What was inferred, and what is in scope.
+
+use graded_hir::body::Expr;
+use graded_hir::core::Name as Binding;
+use graded_hir::outline::EntryKind;
+use graded_hir::primitive::{self, FUNCTIONS};
+use graded_hir::{Anchor, Variable};
+use graded_syntax::Span;
+use graded_syntax::occurrences::{Occurrence, Referent};
+use rustc_hash::FxHashSet;
+
+use super::names::{self, Name, occurrences_in};
+use super::{Completion, Hint, Hover, SymbolKind};
+use crate::check::span_of;
+use crate::database::Db;
+use crate::queries::modules::files_of;
+use crate::queries::{self, Definition, SourceFile, items};
+use crate::{Position, Range, signatures};
+
+/// More would only be thrown away by the editor.
+const MAX_COMPLETIONS: usize = 1_000;
+
+fn variable(db: &dyn Db, definition: Definition<'_>, bound_at: Span) -> Option<Variable> {
+    // The argument that a pattern is matched against has its span too, and comes first.
+    let binders = queries::source_map(db, definition)
+        .binders()
+        .map(|(binder, _)| (binder, span_of(db, definition, Anchor::Binder(binder))));
+    let (binder, _) = binders.filter(|(_, span)| *span == bound_at).last()?;
+    Some(
+        queries::infer(db, definition)
+            .as_ref()?
+            .variable(binder, queries::solve(db, definition).as_ref()?),
+    )
+}
+
+pub(super) fn hover(db: &dyn Db, name: &Name<'_>) -> Option<Hover> {
+    let (source, Occurrence { name: word, span, referent, .. }) =
+        (name.file.source(db), &name.occurrence);
+    let (signature, notes) = match (*referent, names::space(*referent)) {
+        (Referent::Local(binder), _) => {
+            let Variable { ty, allowed, used, .. } = variable(db, name.within?, binder)?;
+            let used = used.map_or(String::new(), |used| format!("  \nused: `{used}`"));
+            (source.external(format!("{word} : {ty}")), format!("allowed: `{allowed}`{used}"))
+        }
+        (_, space) => {
+            let declared = names::declaration(db, name.file, space?, word)?;
+            let (items, text) = (items(db, declared.file), &declared.file.source(db).text);
+            let entry = items
+                .outline
+                .entries
+                .iter()
+                .rfind(|entry| entry.span.start <= declared.span.start)?;
+            let signature = match entry.kind {
+                EntryKind::Declaration(index) | EntryKind::Body(index)
+                    if items.outline.definitions[index].is_inferred =>
+                {
+                    format!("{word} : {}", signatures::type_of(db, items.definitions[index])?)
+                }
+                _ => text[entry.span.range()].to_owned(),
+            };
+            let docs =
+                entry.docs.iter().map(|doc| text[doc.range()].trim_start_matches('-').trim());
+            (signature, docs.collect::<Vec<_>>().join("\n"))
+        }
+    };
+    Some(Hover { range: source.range(*span), signature, notes })
+}
+
+pub(super) fn completions(db: &dyn Db, file: SourceFile, position: Position) -> Vec<Completion> {
+    let (source, own) = (file.source(db), items(db, file));
+    let offset = source.offset(position);
+    let before = &source.text[..offset as usize];
+    let is_inside = |letter: char| letter.is_alphanumeric() || matches!(letter, '_' | '\'');
+    let prefix = &before[before.trim_end_matches(is_inside).len()..];
+    let mut locals: Vec<String> = Vec::new();
+    if let Some(entry) = own.outline.entries.iter().rfind(|entry| entry.span.start <= offset)
+        && let EntryKind::Declaration(index) | EntryKind::Body(index) = entry.kind
+    {
+        let (found, last) =
+            (occurrences_in(db, own.definitions[index]), before.trim_end().len() as u32);
+        let is_visible = |own: &&Occurrence| {
+            own.scope.is_some_and(|scope| scope.start <= offset && last <= scope.end)
+        };
+        locals.extend(found.iter().filter(is_visible).map(|own| own.name.to_string()));
+        // An item that is being typed seldom parses. Then any word before the position may be bound.
+        let parsed = queries::parse(db, own.definitions[index]);
+        if [&parsed.declaration, &parsed.body].into_iter().flatten().any(Result::is_err) {
+            let earlier = before
+                .get(entry.span.start as usize..before.len() - prefix.len())
+                .unwrap_or_default();
+            let words = earlier
+                .split(|letter| !is_inside(letter))
+                .filter(|word| word.starts_with(char::is_lowercase));
+            locals.extend(
+                words
+                    .filter(|word| {
+                        graded_syntax::is_name(word, source.dialect())
+                            && !own.outline.values.contains_key(*word)
+                    })
+                    .map(str::to_owned),
+            );
+        }
+    }
+    let declared = files_of(db, file).rev().flat_map(|file| {
+        let outline = &items(db, file).outline;
+        let values = outline
+            .definitions
+            .iter()
+            .filter(|site| site.role.is_a_value())
+            .map(|site| (&site.name, SymbolKind::Value));
+        let types = outline.types.keys().map(|name| (name, SymbolKind::Type));
+        values
+            .chain(types)
+            .chain(outline.constructors.keys().map(|name| (name, SymbolKind::Constructor)))
+    });
+    let functions = FUNCTIONS
+        .iter()
+        .filter(|_| !source.is_granule())
+        .map(|function| (function.name, SymbolKind::Value));
+    let all = locals.iter().rev().map(|name| (name.as_str(), SymbolKind::Variable));
+    let all = all
+        .chain(declared.map(|(name, kind)| (name.as_str(), kind)))
+        .chain(functions)
+        .chain(primitive::TYPES.map(|name| (name, SymbolKind::Type)));
+    let mut seen = FxHashSet::from_iter(["_"]);
+    let matching = all.filter(|(name, _)| name.starts_with(prefix) && seen.insert(name));
+    matching
+        .take(MAX_COMPLETIONS)
+        .map(|(name, kind)| Completion { name: source.external(name.to_owned()), kind })
+        .collect()
+}
+
+fn grades(db: &dyn Db, definition: Definition<'_>) -> Option<Vec<(u32, String)>> {
+    let (body, solution) =
+        (queries::body(db, definition).value.as_ref()?, queries::solve(db, definition).as_ref()?);
+    let (inference, text) = (
+        queries::infer(db, definition).as_ref().filter(|own| own.is_typed())?,
+        &definition.file(db).source(db).text,
+    );
+    let written =
+        body.binders.iter().filter(|(_, binder)| matches!(binder.name, Binding::Written(_)));
+    let variables = written.filter_map(|(binder, _)| {
+        let end = span_of(db, definition, Anchor::Binder(binder)).end;
+        let is_annotated = text[end as usize..].trim_start().starts_with(':');
+        inference.marked_grade(binder, solution).filter(|_| !is_annotated).map(|grade| (end, grade))
+    });
+    let boxes = inference
+        .promotions(solution)
+        .filter(|(expr, _)| matches!(body.exprs[*expr], Expr::Promote(_, None)));
+    let boxes = boxes.filter_map(|(expr, grade)| {
+        let span = span_of(db, definition, Anchor::Expr(expr));
+        Some((span.start + text[span.range()].rfind(']')? as u32, grade))
+    });
+    Some(variables.chain(boxes).collect())
+}
+
+pub(super) fn hints(db: &dyn Db, file: SourceFile, range: Range) -> Vec<Hint> {
+    let (source, items, mut hints) = (file.source(db), items(db, file), Vec::new());
+    let (start, end) = (source.offset(range.start), source.offset(range.end));
+    for (site, definition) in items.outline.definitions.iter().zip(&items.definitions) {
+        if ![site.declaration, site.body]
+            .into_iter()
+            .flatten()
+            .any(|item| item.start <= end && start <= item.end)
+        {
+            continue;
+        }
+        if site.is_inferred
+            && let (Some(ty), Some(item)) =
+                (signatures::type_of(db, *definition), site.declaration.or(site.body))
+        {
+            let line =
+                source.text[item.range()].lines().next().filter(|_| site.declaration.is_none());
+            hints.push((
+                line.map_or(item.end, |line| item.start + line.len() as u32),
+                format!(": {ty}"),
+            ));
+        }
+        hints.extend(grades(db, *definition).unwrap_or_default());
+    }
+    hints.sort();
+    hints
+        .into_iter()
+        .map(|(offset, text)| Hint {
+            position: source.position(offset),
+            text: source.external(text),
+        })
+        .collect()
+}

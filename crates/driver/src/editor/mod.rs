@@ -1,0 +1,129 @@
+//! What an editor asks of a [`Compiler`]. Each answer holds up as far as it can in a program with
+//! errors.
+
+mod details;
+mod names;
+mod rename;
+
+use crate::{Compiler, Edit, Error, Position, Range};
+
+/// A stretch of some source.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub struct Location {
+    /// The path that the source was set under.
+    pub path: String,
+    /// The stretch.
+    pub range: Range,
+}
+
+/// What a name stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SymbolKind {
+    /// A definition, an assumed constant, a judgement or an equation.
+    Value,
+    /// A data type or an opaque type.
+    Type,
+    /// A constructor of a data type.
+    Constructor,
+    /// A variable in a body.
+    Variable,
+}
+
+/// Something that a source declares.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Symbol {
+    /// Its name.
+    pub name: String,
+    /// What it is.
+    pub kind: SymbolKind,
+    /// Its name in its first item.
+    pub selection: Range,
+    /// Its signature or declaration.
+    pub declaration: Option<Range>,
+    /// Its equations.
+    pub body: Option<Range>,
+}
+
+/// What there is to say about the name at a position.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Hover {
+    /// The name.
+    pub range: Range,
+    /// Its signature or declaration, as source text.
+    pub signature: String,
+    /// Its doc comment, or for a variable its allowed grade and counted use. This is Markdown.
+    pub notes: String,
+}
+
+/// A name that is in scope.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Completion {
+    /// The name.
+    pub name: String,
+    /// What it is.
+    pub kind: SymbolKind,
+}
+
+/// Something that was inferred, to be shown in the text.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Hint {
+    /// Where it belongs.
+    pub position: Position,
+    /// A grade with its `%`, or a type with its `:`.
+    pub text: String,
+}
+
+impl Compiler {
+    /// What a source declares, in its order.
+    pub fn symbols(&self, path: &str) -> Result<Vec<Symbol>, Error> {
+        self.read(path, |db, file| names::symbols(db, file))
+    }
+
+    /// The type and more of the name at a position.
+    pub fn hover(&self, path: &str, position: Position) -> Result<Option<Hover>, Error> {
+        self.read(path, |db, file| details::hover(db, &names::at(db, file, position)?))
+    }
+
+    /// Where the name at a position is bound or declared.
+    pub fn definition(&self, path: &str, position: Position) -> Result<Option<Location>, Error> {
+        self.read(path, |db, file| {
+            Some(names::origin(db, &names::at(db, file, position)?)?.location(db))
+        })
+    }
+
+    /// Each place in any source that has the name at a position, with the same meaning.
+    pub fn references(&self, path: &str, position: Position) -> Result<Vec<Location>, Error> {
+        self.read(path, |db, file| {
+            let places = names::at(db, file, position).map(|name| names::references(db, &name));
+            places.iter().flatten().map(|place| place.location(db)).collect()
+        })
+    }
+
+    /// The edits that rename what is at a position, each with its source's path. A new name that
+    /// could capture or clash is refused.
+    pub fn rename(
+        &self,
+        path: &str,
+        position: Position,
+        new_name: &str,
+    ) -> Result<Vec<(String, Edit)>, Error> {
+        self.read(path, |db, file| rename::rename(db, file, position, new_name))?
+            .map_err(Error::CannotRename)
+    }
+
+    /// The names in scope at a position that start with the part of a word before it.
+    pub fn completions(&self, path: &str, position: Position) -> Result<Vec<Completion>, Error> {
+        self.read(path, |db, file| details::completions(db, file, position))
+    }
+
+    /// The signatures and grades that were inferred for the definitions in a range.
+    pub fn hints(&self, path: &str, range: Range) -> Result<Vec<Hint>, Error> {
+        self.read(path, |db, file| details::hints(db, file, range))
+    }
+}

@@ -1,0 +1,208 @@
+//! Finds names in sources, and what they refer to.
+
+use graded_hir::Role;
+use graded_hir::outline::EntryKind;
+use graded_syntax::Span;
+use graded_syntax::layout::{Head, head};
+use graded_syntax::occurrences::{Occurrence, Referent, occurrences};
+use smol_str::SmolStr;
+
+use super::{Location, Symbol, SymbolKind};
+use crate::Position;
+use crate::database::Db;
+use crate::queries::modules::{Space, files_of};
+use crate::queries::{self, Definition, SourceFile, items};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Place {
+    pub(super) file: SourceFile,
+    pub(super) span: Span,
+}
+
+impl Place {
+    pub(super) fn location(self, db: &dyn Db) -> Location {
+        let source = self.file.source(db);
+        Location { path: source.path.clone(), range: source.range(self.span) }
+    }
+}
+
+/// An occurrence, with spans that count from the start of its file.
+pub(super) struct Name<'db> {
+    pub(super) file: SourceFile,
+    /// `None` in the declaration of an opaque type.
+    pub(super) within: Option<Definition<'db>>,
+    pub(super) occurrence: Occurrence,
+}
+
+pub(super) fn space(referent: Referent) -> Option<Space> {
+    match referent {
+        Referent::Value => Some(Space::Value),
+        Referent::Type => Some(Space::Type),
+        Referent::Constructor => Some(Space::Constructor),
+        Referent::Local(_) | Referent::Variable => None,
+    }
+}
+
+pub(super) fn occurrences_in(db: &dyn Db, definition: Definition<'_>) -> Vec<Occurrence> {
+    let (site, parsed) = (definition.site(db), queries::parse(db, definition));
+    let mut found = Vec::new();
+    for (item, tree) in [(site.declaration, &parsed.declaration), (site.body, &parsed.body)] {
+        let (Some(Span { start, .. }), Some(Ok(tree))) = (item, tree) else { continue };
+        found.extend(occurrences(tree, definition.texts(db).dialect).into_iter().map(|own| {
+            Occurrence {
+                span: own.span.shifted(start),
+                scope: own.scope.map(|scope| scope.shifted(start)),
+                referent: if let Referent::Local(binder) = own.referent {
+                    Referent::Local(binder.shifted(start))
+                } else {
+                    own.referent
+                },
+                name: own.name,
+            }
+        }));
+    }
+    found
+}
+
+/// The name of the item that stands here.
+fn name_in(db: &dyn Db, file: SourceFile, item: Span) -> Span {
+    let source = file.source(db);
+    match head(&source.text[item.range()], source.dialect()) {
+        Head::Named { span, .. } => span.shifted(item.start),
+        _ => item,
+    }
+}
+
+pub(super) fn at(db: &dyn Db, file: SourceFile, position: Position) -> Option<Name<'_>> {
+    let (items, offset) = (items(db, file), file.source(db).offset(position));
+    let entry = items.outline.entries.iter().rfind(|entry| entry.span.start <= offset)?;
+    let (within, found) = match &entry.kind {
+        EntryKind::Declaration(index) | EntryKind::Body(index) => {
+            (Some(items.definitions[*index]), occurrences_in(db, items.definitions[*index]))
+        }
+        EntryKind::Type(name) => {
+            let span = name_in(db, file, entry.span);
+            (
+                None,
+                vec![Occurrence {
+                    name: name.clone(),
+                    span,
+                    referent: Referent::Type,
+                    scope: None,
+                }],
+            )
+        }
+        _ => return None,
+    };
+    let occurrence =
+        found.into_iter().rfind(|own| own.span.start <= offset && offset <= own.span.end)?;
+    Some(Name { file, within, occurrence })
+}
+
+/// The declaration that a file sees under a name.
+pub(super) fn declaration(
+    db: &dyn Db,
+    file: SourceFile,
+    space: Space,
+    name: &SmolStr,
+) -> Option<Place> {
+    files_of(db, file).rev().find_map(|file| {
+        let outline = &items(db, file).outline;
+        let span = match space {
+            Space::Constructor => outline.constructors.get(name)?.0,
+            Space::Type => name_in(db, file, outline.types.get(name)?.0),
+            Space::Value => {
+                let site = &outline.definitions[*outline.values.get(name)?];
+                name_in(db, file, site.declaration.or(site.body)?)
+            }
+        };
+        Some(Place { file, span })
+    })
+}
+
+pub(super) fn origin(db: &dyn Db, name: &Name<'_>) -> Option<Place> {
+    match (name.occurrence.referent, space(name.occurrence.referent)) {
+        (_, Some(space)) => declaration(db, name.file, space, &name.occurrence.name),
+        (Referent::Local(span), _) => Some(Place { file: name.file, span }),
+        _ => references(db, name).first().copied(),
+    }
+}
+
+/// The sources that see a declaration, in the order of their paths.
+pub(super) fn viewers(db: &dyn Db, declared: Place) -> Vec<SourceFile> {
+    let mut files: Vec<SourceFile> =
+        declared.file.workspace(db).files(db).values().copied().collect();
+    files.retain(|file| files_of(db, *file).any(|own| own == declared.file));
+    files.sort_by_key(|file| &file.source(db).path);
+    files
+}
+
+/// The definitions that may have a name in them. Most are ruled out without parsing.
+pub(super) fn mentioning<'db>(
+    db: &'db dyn Db,
+    file: SourceFile,
+    name: &SmolStr,
+) -> impl Iterator<Item = Definition<'db>> {
+    let written = file.source(db).external(name.to_string());
+    items(db, file).definitions.iter().copied().filter(move |definition| {
+        let texts = definition.texts(db);
+        [&texts.declaration, &texts.body]
+            .into_iter()
+            .flatten()
+            .any(|text| text.contains(&written) || !text.is_ascii())
+    })
+}
+
+pub(super) fn references(db: &dyn Db, Name { file, within, occurrence }: &Name<'_>) -> Vec<Place> {
+    let is_same =
+        |own: &Occurrence| (own.referent, &own.name) == (occurrence.referent, &occurrence.name);
+    let places = |definition: Definition<'_>| {
+        let file = definition.file(db);
+        occurrences_in(db, definition)
+            .into_iter()
+            .filter(is_same)
+            .map(move |own| Place { file, span: own.span })
+    };
+    let Some(space) = space(occurrence.referent) else {
+        return within.iter().copied().flat_map(places).collect();
+    };
+    let Some(declared) = declaration(db, *file, space, &occurrence.name) else { return Vec::new() };
+    let viewers = viewers(db, declared)
+        .into_iter()
+        .filter(|own| declaration(db, *own, space, &occurrence.name) == Some(declared));
+    let uses = viewers.flat_map(|file| mentioning(db, file, &occurrence.name)).flat_map(places);
+    [declared].into_iter().chain(uses.filter(|place| *place != declared)).collect()
+}
+
+pub(super) fn symbols(db: &dyn Db, file: SourceFile) -> Vec<Symbol> {
+    let (source, outline) = (file.source(db), &items(db, file).outline);
+    let symbol =
+        |name: &SmolStr, kind: SymbolKind, declaration: Option<Span>, body: Option<Span>| {
+            let first = declaration.or(body).unwrap_or_default();
+            let selection =
+                if kind == SymbolKind::Constructor { first } else { name_in(db, file, first) };
+            let [declaration, body] =
+                [declaration, body].map(|span| span.map(|span| source.range(span)));
+            Symbol {
+                name: source.external(name.to_string()),
+                kind,
+                selection: source.range(selection),
+                declaration,
+                body,
+            }
+        };
+    let values = outline.definitions.iter().filter(|site| site.role != Role::Data);
+    let values =
+        values.map(|site| symbol(&site.name, SymbolKind::Value, site.declaration, site.body));
+    let types = outline
+        .types
+        .iter()
+        .map(|(name, (span, _))| symbol(name, SymbolKind::Type, Some(*span), None));
+    let constructors = outline
+        .constructors
+        .iter()
+        .map(|(name, (span, _))| symbol(name, SymbolKind::Constructor, Some(*span), None));
+    let mut symbols: Vec<Symbol> = values.chain(types).chain(constructors).collect();
+    symbols.sort_by_key(|symbol| symbol.selection);
+    symbols
+}

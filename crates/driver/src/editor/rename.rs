@@ -1,0 +1,70 @@
+//! Renames, where that cannot change what any name refers to.
+
+use graded_syntax::is_name;
+use graded_syntax::occurrences::{Occurrence, Referent};
+
+use super::names::{self, Place, declaration, occurrences_in, space};
+use crate::database::Db;
+use crate::queries::{self, Definition, SourceFile};
+use crate::{Edit, Position, library};
+
+pub(super) fn rename(
+    db: &dyn Db,
+    file: SourceFile,
+    position: Position,
+    new_name: &str,
+) -> Result<Vec<(String, Edit)>, String> {
+    let name = names::at(db, file, position)
+        .filter(|name| name.occurrence.name != "_")
+        .ok_or("there is no name here")?;
+    let (Occurrence { name: old, referent, .. }, source) = (&name.occurrence, file.source(db));
+    let declared =
+        names::origin(db, &name).filter(|place| !library::is_path(&place.file.source(db).path));
+    let declared = declared.ok_or_else(|| format!("`{old}` is not declared in this project"))?;
+    let is_capitalised = |name: &str| name.starts_with(char::is_uppercase);
+    if !is_name(new_name, source.dialect()) || is_capitalised(new_name) != is_capitalised(old) {
+        return Err(format!("`{new_name}` cannot be the name of this"));
+    }
+    let new = source.internal(new_name);
+    let is_term = |referent: Referent| matches!(referent, Referent::Value | Referent::Local(_));
+    let is_rival = |own: &Occurrence| {
+        own.name == new
+            && (own.referent == *referent || is_term(own.referent) && is_term(*referent))
+    };
+    // A variable of the new name is in the way only where the old name is used.
+    let is_in_the_way = |definition: Definition<'_>| {
+        let found = occurrences_in(db, definition);
+        found
+            .iter()
+            .filter(|own| is_rival(own))
+            .any(|own| own.referent == *referent || found.iter().any(|own| own.name == *old))
+    };
+    let is_taken = match space(*referent) {
+        None => name.within.is_some_and(is_in_the_way),
+        Some(space) => {
+            let viewers = names::viewers(db, declared);
+            let is_broken = |own: &Definition<'_>| {
+                let parsed = queries::parse(db, *own);
+                [&parsed.declaration, &parsed.body].into_iter().flatten().any(Result::is_err)
+            };
+            if let Some(broken) =
+                viewers.iter().flat_map(|file| names::mentioning(db, *file, old)).find(is_broken)
+            {
+                return Err(format!("`{}` does not parse, and may use `{old}`", broken.name(db)));
+            }
+            ["K", "Unit"].contains(&new.as_str()) && *referent == Referent::Type
+                || viewers.into_iter().any(|file| {
+                    declaration(db, file, space, &new).is_some()
+                        || names::mentioning(db, file, &new).any(is_in_the_way)
+                })
+        }
+    };
+    if is_taken && new != *old {
+        return Err(format!("`{new_name}` already names something else there"));
+    }
+    let edit = |place: Place| {
+        let location = place.location(db);
+        (location.path, Edit { range: location.range, text: new_name.to_owned() })
+    };
+    Ok(names::references(db, &name).into_iter().map(edit).collect())
+}

@@ -1,0 +1,192 @@
+//! Every name in an item, and what it refers to. This needs no types, so it works on a broken body.
+
+use rustc_hash::FxHashMap;
+use smol_str::SmolStr;
+
+use crate::ast::{
+    self, Declaration, Item, Nodes, Pattern, PatternId, Term, TermId, Tree, Variant, WordId,
+};
+use crate::{Dialect, Span, descend};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Referent {
+    /// The variable that is bound here.
+    Local(Span),
+    /// A type or grade variable of the definition.
+    Variable,
+    Value,
+    Type,
+    Constructor,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Occurrence {
+    pub name: SmolStr,
+    pub span: Span,
+    pub referent: Referent,
+    /// For the binder of a local variable, the term that it is bound in.
+    pub scope: Option<Span>,
+}
+
+/// In the order of the text.
+pub fn occurrences(Tree { item, nodes }: &Tree, dialect: Dialect) -> Vec<Occurrence> {
+    let mut walk = Walk { nodes, found: Vec::new(), bound: FxHashMap::default() };
+    match item {
+        Item::Type(name) => walk.add(*name, Referent::Type),
+        Item::Assume(declaration) | Item::Signature(declaration) => {
+            walk.declaration(declaration, Referent::Value)
+        }
+        Item::Body { name, term } => {
+            walk.add(*name, Referent::Value);
+            walk.term(*term);
+        }
+        Item::Judgement { declaration, context, term, equals } => {
+            walk.declaration(declaration, Referent::Value);
+            let scope = nodes.span(*term).to(nodes.span(equals.unwrap_or(*term)));
+            context.iter().for_each(|assumption| walk.bind(assumption.name, scope));
+            [*term].into_iter().chain(*equals).for_each(|side| walk.term(side));
+        }
+        Item::Data(data) => {
+            walk.add(data.name, Referent::Type);
+            data.parameters.iter().for_each(|own| walk.add(own.name, Referent::Variable));
+            for variant in &data.constructors {
+                match variant {
+                    Variant::Listed(name, _) => walk.add(*name, Referent::Constructor),
+                    Variant::Signed(declaration) => {
+                        walk.declaration(declaration, Referent::Constructor)
+                    }
+                }
+            }
+        }
+        _ => {}
+    }
+    walk.types_and_grades(dialect);
+    walk.found.sort_by_key(|own| own.span);
+    walk.found.dedup_by_key(|own| own.span);
+    walk.found
+}
+
+struct Walk<'a> {
+    nodes: &'a Nodes,
+    found: Vec<Occurrence>,
+    /// The binders of each name, from the outermost.
+    bound: FxHashMap<&'a str, Vec<Span>>,
+}
+
+impl Walk<'_> {
+    fn add(&mut self, word: WordId, referent: Referent) {
+        let (name, span) = (self.nodes[word].clone(), self.nodes.span(word));
+        self.found.push(Occurrence { name, span, referent, scope: None });
+    }
+
+    fn bind(&mut self, word: WordId, scope: Span) {
+        let (name, span) = (&self.nodes[word], self.nodes.span(word));
+        self.found.push(Occurrence {
+            name: name.clone(),
+            span,
+            referent: Referent::Local(span),
+            scope: Some(scope),
+        });
+        self.bound.entry(name).or_default().push(span);
+    }
+
+    fn declaration(&mut self, declaration: &Declaration, referent: Referent) {
+        self.add(declaration.name, referent);
+        let binders = declaration.scheme.iter().flat_map(|scheme| &scheme.binders);
+        binders.flat_map(|group| &group.names).for_each(|name| self.add(*name, Referent::Variable));
+    }
+
+    fn types_and_grades(&mut self, dialect: Dialect) {
+        let nodes = self.nodes;
+        for (_, ty) in nodes.all() {
+            match ty.kind {
+                ast::Type::Named(word) => self.add(word, Referent::Type),
+                ast::Type::Variable(word) | ast::Type::Forall(word, _) => {
+                    self.add(word, Referent::Variable)
+                }
+                _ => {}
+            }
+        }
+        for (_, grade) in nodes.all() {
+            match &grade.kind {
+                ast::Grade::Variable(word) => self.add(*word, Referent::Variable),
+                ast::Grade::Set(members) if dialect == Dialect::Granule => {
+                    members.iter().for_each(|word| self.add(*word, Referent::Constructor));
+                }
+                _ => {}
+            }
+        }
+        for (_, kind) in nodes.all().filter(|_| dialect == Dialect::Granule) {
+            match kind.kind {
+                ast::Ring::Named(word) if nodes[word].starts_with(char::is_lowercase) => {
+                    self.add(word, Referent::Variable)
+                }
+                ast::Ring::Named(word) if nodes[word] != "_" => self.add(word, Referent::Type),
+                _ => {}
+            }
+        }
+    }
+
+    fn under(&mut self, patterns: &[PatternId], body: TermId) {
+        let (nodes, mut pending, mut names) = (self.nodes, patterns.to_vec(), Vec::new());
+        while let Some(pattern) = pending.pop() {
+            match &nodes[pattern] {
+                Pattern::Variable(word) => names.push(*word),
+                Pattern::Boxed(inner)
+                | Pattern::Inject(_, inner)
+                | Pattern::Annotated(inner, _) => pending.push(*inner),
+                Pattern::Pair(left, right) => pending.extend([left, right]),
+                Pattern::Construct(word, fields) => {
+                    self.add(*word, Referent::Constructor);
+                    pending.extend(fields);
+                }
+                Pattern::Unit | Pattern::Literal(_) => {}
+            }
+        }
+        names.iter().for_each(|word| self.bind(*word, nodes.span(body)));
+        self.term(body);
+        names.iter().for_each(|word| _ = self.bound.entry(&nodes[*word]).or_default().pop());
+    }
+
+    fn term(&mut self, term: TermId) {
+        let nodes = self.nodes;
+        descend(|| match &nodes[term] {
+            Term::Name(word) | Term::Instantiate(word, _) => {
+                let binder =
+                    self.bound.get(nodes[*word].as_str()).and_then(|binders| binders.last());
+                self.add(*word, binder.map_or(Referent::Value, |span| Referent::Local(*span)));
+            }
+            Term::Constructor(word) => self.add(*word, Referent::Constructor),
+            Term::Lambda(pattern, body) => self.under(&[*pattern], *body),
+            Term::Equations(equations) => {
+                for equation in equations {
+                    self.add(equation.name, Referent::Value);
+                    self.under(&equation.parameters, equation.body);
+                }
+            }
+            Term::Let { pattern, scrutinee, body, .. } => {
+                self.term(*scrutinee);
+                self.under(&[*pattern], *body);
+            }
+            Term::Case { scrutinee, arms, .. } => {
+                self.term(*scrutinee);
+                arms.iter().for_each(|arm| self.under(&[arm.pattern], arm.body));
+            }
+            Term::TypeLambda(word, body) => {
+                self.add(*word, Referent::Variable);
+                self.term(*body);
+            }
+            Term::Binary(_, left, right) | Term::Apply(left, right) | Term::Pair(left, right) => {
+                [left, right].into_iter().for_each(|part| self.term(*part));
+            }
+            Term::If(parts) => parts.iter().for_each(|part| self.term(*part)),
+            Term::Negate(inner)
+            | Term::TypeApply(inner, _)
+            | Term::Promote(inner, _)
+            | Term::Inject(_, inner)
+            | Term::Push(_, inner)
+            | Term::Annotated(inner, _) => self.term(*inner),
+            Term::Hole(_) | Term::Literal(_) | Term::Unit => {}
+        });
+    }
+}

@@ -1,0 +1,175 @@
+//! Types, grades, schemes and semirings.
+
+use pretty::DocAllocator;
+
+use super::{Doc, GradeLevel, Printer, TypeLevel, parenthesise_if};
+use crate::ast::{
+    Annotation, Arrow, Declaration, Grade, GradeId, Ring, RingId, Scheme, SemiringBody, Type,
+    TypeId, WordId,
+};
+use crate::{Dialect, descend};
+
+impl<'a> Printer<'a> {
+    pub(super) fn signature(self, declaration: &'a Declaration) -> Doc<'a> {
+        self.hang(self.word(declaration.name) + " :", |inner| {
+            inner.scheme(declaration) + inner.ty(declaration.ty, TypeLevel::Function).group()
+        })
+    }
+
+    pub(super) fn scheme(self, declaration: &'a Declaration) -> Doc<'a> {
+        let Some(Scheme { binders, hypotheses, .. }) = declaration.scheme.as_deref() else {
+            return self.docs.nil();
+        };
+        let binders = binders.iter().map(|binders| {
+            let names = binders.names.iter().map(|name| self.word(*name));
+            self.docs.intersperse(names, " ") + " : " + self.ring(binders.sort)
+        });
+        let quantifier = self.text("forall ") + self.list(binders).nest(2).braces() + ".";
+        if hypotheses.is_empty() {
+            return quantifier + self.line();
+        }
+        let hypotheses = hypotheses.iter().map(|(lower, upper)| {
+            self.grade(*lower, GradeLevel::Sum) + " <= " + self.grade(*upper, GradeLevel::Sum)
+        });
+        quantifier + self.line() + self.list(hypotheses).nest(1).braces() + " =>" + self.line()
+    }
+
+    pub(super) fn annotated(self, subject: Doc<'a>, annotation: Annotation) -> Doc<'a> {
+        let typed = subject + " : " + self.enclosed_type(annotation.ty);
+        typed + annotation.grade.map(|grade| self.text(" ") + self.marked(grade))
+    }
+
+    pub(super) fn ring(self, ring: RingId) -> Doc<'a> {
+        descend(|| match self.nodes[ring] {
+            Ring::Named(name) => self.word(name),
+            Ring::Applied(name, [left, right]) => {
+                self.word(name) + (self.ring(left) + ", " + self.ring(right)).parens()
+            }
+            Ring::Sets(name, ref names) => self.word(name) + " " + self.words(names, ", ").braces(),
+            Ring::Given(name, argument) => self.word(name) + " " + self.ring(argument),
+            Ring::Arrow(from, to) => self.ring(from) + " -> " + self.ring(to),
+            Ring::Product(left, right) => {
+                let is_product = matches!(self.nodes[left], Ring::Product(..));
+                parenthesise_if(is_product, self.ring(left)) + " * " + self.ring(right)
+            }
+        })
+    }
+
+    pub(super) fn words(self, words: &[WordId], separator: &'a str) -> Doc<'a> {
+        self.docs.intersperse(words.iter().map(|word| self.word(*word)), separator)
+    }
+
+    pub(super) fn semiring_body(self, body: &'a SemiringBody) -> Doc<'a> {
+        let section = |title: &'a str, rows: &[Vec<WordId>], within: &'a str, between: &'a str| {
+            let rows = self.docs.intersperse(
+                rows.iter().map(|row| self.words(row, within)),
+                self.text(between) + self.line(),
+            );
+            self.docs.hardline() + title + " { " + rows.align().group() + " }"
+        };
+        match body {
+            SemiringBody::Levels(chains) => section("levels", chains, " < ", ","),
+            SemiringBody::Tables { elements, sums, products, order } => {
+                section("elements", std::slice::from_ref(elements), ", ", "")
+                    + section("sum", sums, " ", ";")
+                    + section("product", products, " ", ";")
+                    + (!order.is_empty()).then(|| section("order", order, " <= ", ","))
+            }
+        }
+    }
+
+    pub(super) fn marked(self, grade: GradeId) -> Doc<'a> {
+        self.text("%") + self.grade(grade, GradeLevel::Atom)
+    }
+
+    pub(super) fn grade(self, grade: GradeId, level: GradeLevel) -> Doc<'a> {
+        use GradeLevel::{Atom, Product, Sum};
+        descend(|| match self.nodes[grade] {
+            Grade::Numeral(word) | Grade::Variable(word) | Grade::Named(word) => self.word(word),
+            Grade::Fraction(word) => self.word(word),
+            Grade::Sorted(inner, ring) => {
+                (self.grade(inner, Sum) + " : " + self.ring(ring)).parens()
+            }
+            Grade::Set(ref names) => self.words(names, ", ").braces(),
+            Grade::Range(low, high) => {
+                let bound = |bound: GradeId| {
+                    parenthesise_if(
+                        matches!(self.nodes[bound], Grade::Range(..)),
+                        self.grade(bound, Atom),
+                    )
+                };
+                bound(low) + ".." + bound(high)
+            }
+            Grade::Sum(left, right) => {
+                let sum = self.grade(left, Sum) + " + " + self.grade(right, Product);
+                parenthesise_if(level > Sum, sum)
+            }
+            Grade::Product(left, right) => {
+                let product = self.grade(left, Product) + " * " + self.grade(right, Atom);
+                parenthesise_if(level > Product, product)
+            }
+            Grade::Pair(left, right) => {
+                (self.grade(left, Sum) + ", " + self.grade(right, Sum)).parens()
+            }
+        })
+    }
+
+    /// A type inside something else, which breaks its lines by itself.
+    pub(super) fn enclosed_type(self, ty: TypeId) -> Doc<'a> {
+        self.indented(|inner| inner.ty(ty, TypeLevel::Function)).group()
+    }
+
+    pub(super) fn ty(self, ty: TypeId, level: TypeLevel) -> Doc<'a> {
+        use TypeLevel::{Applied, Atom, Boxed, Function, Product, Sum};
+        let is_granule = self.dialect == Dialect::Granule;
+        let natural = match self.nodes[ty] {
+            Type::Product(..) if is_granule => Atom,
+            Type::Named(_) | Type::Variable(_) | Type::Unit => Atom,
+            Type::Applied(..) => Applied,
+            Type::Boxed(..) => Boxed,
+            Type::Product(..) => Product,
+            Type::Sum(..) => Sum,
+            Type::Function { .. } | Type::Forall(..) => Function,
+        };
+        if level > natural {
+            return self.enclosed_type(ty).parens();
+        }
+        let softline = || self.docs.softline();
+        descend(|| match self.nodes[ty] {
+            Type::Named(word) if is_granule && self.nodes[word] == "Unit" => self.text("()"),
+            Type::Product(left, right) if is_granule => {
+                (self.ty(left, Function) + ", " + self.ty(right, Function)).parens()
+            }
+            Type::Named(word) | Type::Variable(word) => self.word(word),
+            Type::Unit => self.text("Unit"),
+            Type::Applied(head, argument) => self.ty(head, Applied) + " " + self.ty(argument, Atom),
+            Type::Boxed(inner, grade) => {
+                // `List a [r]` would do, but reads as if the box were inside.
+                self.ty(
+                    inner,
+                    if matches!(self.nodes[inner], Type::Applied(..)) { Atom } else { Boxed },
+                ) + " ["
+                    + self.grade(grade, GradeLevel::Sum)
+                    + "]"
+            }
+            Type::Product(left, right) => {
+                self.ty(left, Boxed) + " *" + softline() + self.ty(right, Product)
+            }
+            Type::Sum(left, right) => {
+                self.ty(left, Product) + " +" + softline() + self.ty(right, Sum)
+            }
+            Type::Function { from, arrow, to } => {
+                let arrow = match arrow {
+                    Arrow::Linear if is_granule => self.text(" ->"),
+                    Arrow::Linear => self.text(" -o"),
+                    Arrow::Graded(grade) => self.text(" ") + self.marked(grade) + " ->",
+                    Arrow::Bare => self.text(" ->"),
+                };
+                self.ty(from, Sum) + arrow + self.gap(from, to) + self.ty(to, Function)
+            }
+            Type::Forall(name, body) => {
+                self.text("forall ") + self.word(name) + ". " + self.ty(body, Function)
+            }
+        })
+    }
+}
