@@ -85,19 +85,18 @@ fn readers_on_many_threads_see_whole_versions() {
 
 #[test]
 fn a_small_stack_is_enough() {
-    let work =
-        || {
-            let text = format!(
-                "calculus LinearCore\nmain = {}1{}",
-                "(1 + ".repeat(10_000),
-                ")".repeat(10_000)
-            );
-            let deep = compiler(text);
-            assert_eq!(deep.run(FILE, &RunOptions::default()).unwrap().value.unwrap(), "10001");
-            assert!(Syntax::ALL.iter().all(|syntax| {
-                deep.emit(FILE, Target::default(), *syntax).unwrap().output.is_some()
-            }));
-            assert!(compiler(PROGRAM).check(FILE).unwrap()[0].render().contains("broken = ()"));
-        };
+    let work = || {
+        let text = format!(
+            "calculus LinearCore\nmain = {}1{}",
+            "(1 + ".repeat(10_000),
+            ")".repeat(10_000)
+        );
+        let deep = compiler(text);
+        assert_eq!(deep.run(FILE, &RunOptions::default()).unwrap().value.unwrap(), "10001");
+        assert!(Syntax::ALL.iter().all(|syntax| {
+            deep.emit(FILE, Target::default(), *syntax).unwrap().output.is_some()
+        }));
+        assert!(compiler(PROGRAM).check(FILE).unwrap()[0].render().contains("broken = ()"));
+    };
     thread::Builder::new().stack_size(32 * 1024).spawn(work).unwrap().join().unwrap();
 }

@@ -47,12 +47,11 @@ impl<'a> Printer<'a> {
             Operator::COMPARISON => (level + 1, level + 1),
             _ => (level + 1, level),
         };
-        let right = self.indented(|inner| {
-            inner.docs.softline()
-                + operator.symbol()
-                + " "
-                + inner.term(right, TermLevel::Operand(right_level))
-        });
+        // A chain that groups to the right is indented only once.
+        let goes_on = matches!(self.nodes[right], Term::Binary(next, ..) if next.level() == right_level && level == right_level);
+        let operand = |inner: Self| inner.term(right, TermLevel::Operand(right_level));
+        let sign = self.indented(|inner| inner.line() + operator.symbol() + " ");
+        let right = (sign + if goes_on { operand(self) } else { self.indented(operand) }).group();
         self.term(left, TermLevel::Operand(left_level)) + right
     }
 
