@@ -11,6 +11,7 @@ use crate::{Theory, builtin, ground};
 
 const GROUND_STEPS: usize = 10_000_000;
 const SYMBOLIC_STEPS: usize = 1_000_000;
+const HASTY_STEPS: usize = 100_000;
 const BLAME_STEPS: usize = 20_000;
 const MAX_BLAMED: usize = 40;
 
@@ -56,9 +57,12 @@ pub(super) fn solve(prover: Prover<'_>, goals: &[Goal]) -> Result<Values, Confli
         Ok(Ground::Refuted) => return Err(conflict(blame(prover, goals), Reason::Refuted(None))),
         Ok(Ground::NotApplicable) | Err(_) => {}
     }
-    let guessed = |budget: &Budget| guess::search(prover.paying(budget), goals);
-    if let Ok(Some(values)) = budget.attempt(SYMBOLIC_STEPS, guessed).flatten() {
-        return Ok(values);
+    let hasty = (!prover.hypotheses.is_empty()).then_some((prover.hasty(), HASTY_STEPS));
+    for (prover, steps) in hasty.into_iter().chain([(prover, SYMBOLIC_STEPS)]) {
+        let guessed = |budget: &Budget| guess::search(prover.paying(budget), goals);
+        if let Ok(Some(values)) = budget.attempt(steps, guessed).flatten() {
+            return Ok(values);
+        }
     }
     if let Some(example) = models::counterexample(prover, &claims) {
         return Err(conflict(goals.iter().collect(), Reason::Refuted(Some(example))));

@@ -151,6 +151,10 @@ impl Elimination<'_> {
             goals.reverse();
         }
         goals.retain_mut(|goal| {
+            // One conflict is enough to reject a guess.
+            if self.prover.is_hasty && !self.conflicts.is_empty() {
+                return false;
+            }
             let visit = self.visit(&mut goal.claim);
             match visit.unwrap_or_else(|stop| Visit::Failed(Reason::Stopped(stop))) {
                 Visit::Kept => return true,

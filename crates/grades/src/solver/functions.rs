@@ -35,7 +35,7 @@ fn by_capability(prover: Prover<'_>, claims: &[&Claim], size: u32) -> Result<Opt
         let hypotheses = prover.hypotheses.iter().map(project).collect::<Result<Vec<_>, _>>()?;
         let own = claims.iter().map(|claim| project(claim)).collect::<Result<Vec<_>, _>>()?;
         let Some(values) =
-            tabulate(Prover { algebra, hypotheses: &hypotheses }, &own.iter().collect::<Vec<_>>())?
+            tabulate(Prover::new(algebra, &hypotheses), &own.iter().collect::<Vec<_>>())?
         else {
             return Ok(None);
         };

@@ -97,7 +97,7 @@ pub fn entails(assumptions: &Assumptions, left: &Grade, relation: Relation, righ
             Lanes::new(Algebra { counts: &counts, ..Algebra::new(&**semiring, &budget) }, &slots);
         let claim = lanes.claim(left, relation, right, &assumptions.ring, lane)?;
         let hypotheses = lanes.hypotheses(assumptions)?;
-        let prover = Prover { algebra: lanes.algebra, hypotheses: &hypotheses };
+        let prover = Prover::new(lanes.algebra, &hypotheses);
         Ok(matches!(prover.decide(&claim)?, Truth::Holds))
     };
     let mut lanes = assumptions.ring.lanes().enumerate();
@@ -186,7 +186,7 @@ fn solve_lanes(
             }
         }
     }
-    let prover = Prover { algebra, hypotheses: &hypotheses };
+    let prover = Prover::new(algebra, &hypotheses);
     let mut bindings = Bindings::new(lanes.slot_count());
     let (rest, mut conflicts) = eliminate::eliminate(prover, goals, &mut bindings);
     for component in components::split(rest) {

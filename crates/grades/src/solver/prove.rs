@@ -8,11 +8,17 @@ use crate::{Relation, Theory, ground};
 
 /// The steps for one method on one claim.
 pub(super) const STEPS: usize = 300_000;
+/// The pairs of polynomials that rewriting may visit.
+const MAX_STATES: usize = 300;
+const HASTY_STATES: usize = 3;
 
 #[derive(Clone, Copy)]
 pub(super) struct Prover<'a> {
     pub(super) algebra: Algebra<'a>,
     pub(super) hypotheses: &'a [Claim],
+    /// Whether it tries only short proofs by the laws, and seeks no counterexample. Most true claims
+    /// have a short proof, and a false one would use up all the steps.
+    pub(super) is_hasty: bool,
 }
 
 pub(super) enum Truth {
@@ -22,6 +28,14 @@ pub(super) enum Truth {
 }
 
 impl<'a> Prover<'a> {
+    pub(super) fn new(algebra: Algebra<'a>, hypotheses: &'a [Claim]) -> Self {
+        Prover { algebra, hypotheses, is_hasty: false }
+    }
+
+    pub(super) fn hasty(self) -> Self {
+        Prover { is_hasty: true, ..self }
+    }
+
     pub(super) fn paying<'b>(self, budget: &'b Budget) -> Prover<'b>
     where
         'a: 'b,
@@ -52,6 +66,9 @@ impl<'a> Prover<'a> {
         {
             return Ok(Truth::Holds);
         }
+        if self.hypotheses.contains(claim) {
+            return Ok(Truth::Holds);
+        }
         if theory == Theory::Free {
             return self.decide_by_laws(claim);
         }
@@ -80,13 +97,17 @@ impl<'a> Prover<'a> {
         if claim.relation == Relation::Equal && !self.algebra.semiring.is_discrete() {
             return Ok(Rewritten::Exhausted);
         }
+        let states = if self.is_hasty { HASTY_STATES } else { MAX_STATES };
         self.algebra.budget.attempt(STEPS, |budget| {
-            rewrite::reach(self.paying(budget), &claim.left, &claim.right)
+            rewrite::reach(self.paying(budget), &claim.left, &claim.right, states)
                 .unwrap_or(Rewritten::GaveUp)
         })
     }
 
     fn refute(self, claim: &Claim, otherwise: Truth) -> Truth {
+        if self.is_hasty {
+            return otherwise;
+        }
         models::counterexample(self, &[claim]).map_or(otherwise, |found| Truth::Fails(Some(found)))
     }
 
@@ -106,7 +127,7 @@ impl<'a> Prover<'a> {
         for (lower, upper) in [(&left, &right), (&right, &left)] {
             let claim = Claim::at_most(lower.clone(), upper.clone());
             if rewrite::dominated(algebra, lower, upper)
-                || (!is_open && matches!(self.decide(&claim)?, Truth::Holds))
+                || (!is_open && matches!(self.hasty().decide(&claim)?, Truth::Holds))
             {
                 return Ok(Some(claim.right));
             }

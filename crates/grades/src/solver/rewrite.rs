@@ -12,8 +12,6 @@ use crate::budget::Stop;
 use crate::polynomial::{Algebra, Atom, Polynomial, Term, Word};
 use crate::{Element, Extended};
 
-const MAX_STATES: usize = 300;
-
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Rewritten {
     Reached,
@@ -43,11 +41,12 @@ pub(super) fn reach(
     prover: Prover<'_>,
     left: &Polynomial,
     right: &Polynomial,
+    states: usize,
 ) -> Result<Rewritten, Stop> {
     let start = (left.clone(), right.clone());
     let mut seen = FxHashSet::from_iter([start.clone()]);
     let mut frontier = BinaryHeap::from([Reverse((0, 0, start))]);
-    for _ in 0..MAX_STATES {
+    for _ in 0..states {
         let Some(Reverse((_, depth, (left, right)))) = frontier.pop() else {
             // A step from zero can be taken anywhere, so it is only followed from its other end.
             let complete = prover.hypotheses.iter().all(|known| !known.left.is_zero())
