@@ -1,9 +1,9 @@
 //! Gathers the errors of a file from its queries, and gives them their positions.
 
 use graded_hir::outline::Outline;
-use graded_hir::suggest::similar;
+use graded_hir::suggest::{counted, similar};
 use graded_hir::{Anchor, Error, Part, Role, primitive};
-use graded_syntax::{Code, Dialect, Span};
+use graded_syntax::{Code, Dialect, Severity, Span};
 use smol_str::SmolStr;
 
 use crate::database::{Database, Db};
@@ -13,6 +13,8 @@ use crate::{Diagnostic, imports};
 
 /// Each suggestion scans all the names of a file, so only this many errors get one.
 const MAX_SUGGESTIONS: usize = 50;
+/// The most diagnostics of one definition.
+const MAX_REPORTS: usize = 100;
 
 /// The name of its item, and a report whose spans count from the start of the file.
 pub(crate) type Located = (Option<SmolStr>, graded_syntax::Diagnostic<Span>);
@@ -51,17 +53,12 @@ pub(crate) fn diagnose(db: &dyn Db, definition: Definition<'_>, error: &Error) -
 }
 
 pub(crate) fn errors_of(db: &dyn Db, definition: Definition<'_>) -> Vec<Located> {
-    let parsed = queries::parse(db, definition);
-    let mut errors = Vec::new();
-    for (part, item) in [(Part::Signature, &parsed.declaration), (Part::Body, &parsed.body)] {
-        if let Some(Err(error)) = item {
-            errors.push(locate(db, definition, &error.locate(|span| Anchor::Text(part, *span))));
-        }
-    }
+    let unparsed = definition.syntax_errors(db);
+    let unparsed: Vec<Error> =
+        unparsed.map(|(part, error)| error.locate(|span| Anchor::Text(part, *span))).collect();
     let lowering = queries::signature(db, definition).errors.iter();
     let lowering = lowering.chain(&queries::body(db, definition).errors);
     let typing = queries::core(db, definition).as_ref().err().into_iter().flatten();
-    errors.extend(lowering.chain(typing).map(|error| locate(db, definition, error)));
     let more = match definition.setting(db).as_ref().map(|setting| setting.role) {
         Some(Role::Equation) if let Some(Err(error)) = queries::prove(db, definition) => {
             std::slice::from_ref(error)
@@ -69,17 +66,27 @@ pub(crate) fn errors_of(db: &dyn Db, definition: Definition<'_>) -> Vec<Located>
         Some(Role::Data) => &queries::data_type(db, definition).errors,
         _ => &[],
     };
-    errors.extend(more.iter().map(|error| locate(db, definition, error)));
-    if definition.texts(db).dialect == Dialect::Granule {
-        errors.extend(
-            granule::ring(db, definition).error.iter().map(|own| locate(db, definition, own)),
-        );
+    let mut errors: Vec<&Error> =
+        unparsed.iter().chain(lowering).chain(typing).chain(more).collect();
+    if definition.dialect(db) == Dialect::Granule {
+        errors.extend(&granule::ring(db, definition).error);
         // Whatever else looks wrong may be right with the feature that is missing.
-        if let Some(first) = errors.iter().position(|(_, error)| error.code == Code::Unsupported) {
-            return vec![errors.swap_remove(first)];
+        if let Some(first) = errors.iter().find(|error| error.code == Code::Unsupported) {
+            errors = vec![first];
         }
     }
-    errors
+    let surplus = errors.len().saturating_sub(MAX_REPORTS);
+    if surplus > 0 {
+        // Warnings must not crowd out the only error.
+        errors.sort_by_key(|error| error.code.severity() != Severity::Error);
+    }
+    let mut located: Vec<Located> =
+        errors.into_iter().take(MAX_REPORTS).map(|error| locate(db, definition, error)).collect();
+    if let Some((_, last)) = located.last_mut().filter(|_| surplus > 0) {
+        last.help
+            .push(format!("this definition has {}, not shown", counted(surplus, "more report")));
+    }
+    located
 }
 
 pub(crate) fn locate(db: &dyn Db, definition: Definition<'_>, error: &Error) -> Located {

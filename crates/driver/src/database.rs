@@ -1,18 +1,21 @@
 //! The salsa database, and running its queries on all cores.
 
 use std::panic::resume_unwind;
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 use std::thread;
 
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
-pub(crate) use salsa::Database as Db;
 
 use crate::queries::modules::files_of;
-use crate::queries::{self, Definition, SourceFile, items};
+use crate::queries::recent::Recent;
+use crate::queries::{self, Definition, SourceFile, Stage, items};
+use crate::work::Counters;
 
 /// Fewer definitions than this are not worth waking a thread for.
-const BATCH: usize = 64;
+const PARALLEL: usize = 128;
+/// All results of this many definitions must fit among the [`Recent`] ones.
+const BATCH: usize = 32;
 
 /// Runs on the compiler's own pool. A caller's pool would let a thread that waits here take up
 /// another question, which could then wait for an edit that waits for this one.
@@ -28,45 +31,74 @@ fn in_parallel<T: Send>(work: impl FnOnce() -> T + Send) -> T {
 }
 
 #[salsa::db]
+pub(crate) trait Db: salsa::Database {
+    fn counters(&self) -> &Arc<Counters>;
+    fn recent(&self) -> &Recent;
+}
+
+#[salsa::db]
 #[derive(Clone, Default)]
 pub(crate) struct Database {
     storage: salsa::Storage<Self>,
+    counters: Arc<Counters>,
+    recent: Arc<Recent>,
 }
 
 #[salsa::db]
 impl salsa::Database for Database {}
 
+#[salsa::db]
+impl Db for Database {
+    fn counters(&self) -> &Arc<Counters> {
+        &self.counters
+    }
+
+    fn recent(&self) -> &Recent {
+        &self.recent
+    }
+}
+
 impl Database {
     #[cfg(test)]
     pub(crate) fn observed(observer: impl Fn(salsa::Event) + Send + Sync + 'static) -> Database {
-        Database { storage: salsa::Storage::new(Some(Box::new(observer))) }
+        Database { storage: salsa::Storage::new(Some(Box::new(observer))), ..Database::default() }
     }
 
-    /// Works on each definition of a file, in parallel. The results are in the order of the source.
+    /// Checks each definition of a file and then works on it, in parallel. The results are in the
+    /// order of the source.
     pub(crate) fn for_definitions<T: Send>(
         &self,
         file: SourceFile,
         work: impl for<'db> Fn(&'db dyn Db, Definition<'db>) -> T + Sync,
     ) -> Vec<T> {
-        self.for_some(file, &(0..items(self, file).definitions.len()).collect::<Vec<_>>(), work)
+        let all: Vec<usize> = (0..items(self, file).definitions.len()).collect();
+        self.for_some(file, &all, queries::CHECKING, work)
     }
 
+    /// Each of `stages` is run on a batch of definitions before the next, so that the processor
+    /// keeps its code at hand.
     fn for_some<T: Send>(
         &self,
         file: SourceFile,
         indices: &[usize],
+        stages: &[Stage],
         work: impl for<'db> Fn(&'db dyn Db, Definition<'db>) -> T + Sync,
     ) -> Vec<T> {
-        let one = |db: &Database, index: &usize| work(db, items(db, file).definitions[*index]);
-        if indices.len() < 2 * BATCH {
-            return indices.iter().map(|index| one(self, index)).collect();
+        let batch = |db: &Database, indices: &[usize]| -> Vec<T> {
+            let all = &items(db, file).definitions;
+            let definitions = || indices.iter().map(|index| all[*index]);
+            stages.iter().for_each(|stage| definitions().for_each(|own| stage(db, own)));
+            definitions().map(|own| work(db, own)).collect()
+        };
+        if indices.len() < PARALLEL {
+            return indices.chunks(BATCH).flat_map(|own| batch(self, own)).collect();
         }
         let handle = self.clone();
         in_parallel(|| {
             indices
-                .par_iter()
-                .with_min_len(BATCH)
-                .map_with(handle, |db, index| one(db, index))
+                .par_chunks(BATCH)
+                .map_with(handle, |db, own| batch(db, own))
+                .flatten_iter()
                 .collect()
         })
     }
@@ -74,8 +106,17 @@ impl Database {
     /// Must come before any other question about the file's definitions.
     pub(crate) fn infer_signatures(&self, file: SourceFile) {
         for file in files_of(self, file) {
+            let sites = items(self, file).outline.definitions.iter().enumerate();
+            let inferred: Vec<usize> =
+                sites.filter(|(_, site)| site.is_inferred).map(|(index, _)| index).collect();
+            // The plan would parse them all on one core.
+            self.for_some(file, &inferred, &[], |db, definition| {
+                _ = queries::references(db, definition)
+            });
             for level in &queries::plan(self, file).levels {
-                self.for_some(file, level, |db, definition| _ = queries::signature(db, definition));
+                self.for_some(file, level, &[], |db, definition| {
+                    _ = queries::signature(db, definition)
+                });
             }
         }
     }

@@ -43,6 +43,16 @@ pub struct Diagnostic {
     source: Arc<Source>,
 }
 
+/// Leaves out the middle of a text that a huge name or type has made too long to read.
+fn clipped(text: String) -> String {
+    const HALF: usize = 400;
+    if text.len() <= 2 * HALF {
+        return text;
+    }
+    let (head, tail) = (text.floor_char_boundary(HALF), text.ceil_char_boundary(text.len() - HALF));
+    format!("{} … {}", &text[..head], &text[tail..])
+}
+
 impl Diagnostic {
     pub(crate) fn new(
         source: &Arc<Source>,
@@ -55,14 +65,15 @@ impl Diagnostic {
         let fix = fix.map(|fix| {
             Box::new(Edit { range: source.range(fix.at), text: source.external(fix.message) })
         });
+        let shown = |text: String| clipped(source.external(text));
         let labels = labels.into_iter().map(|graded_syntax::Label { at, message }| Label {
             start: source.position(at.start),
             end: source.position(at.end),
-            message: source.external(message),
+            message: shown(message),
         });
         let (message, item) =
-            (source.external(message), item.map(|item| source.external(item.into()).into()));
-        let help = help.into_iter().map(|help| source.external(help)).collect();
+            (shown(message), item.map(|item| source.external(item.into()).into()));
+        let help = help.into_iter().map(shown).collect();
         Diagnostic {
             code,
             message,

@@ -75,9 +75,9 @@ fn editing_a_body_reruns_that_definition_alone() {
         "let [y] = x in y",
         "let [z] = x in (\\w -> w) z",
         expect![[r#"
-        base: parse signature body infer core solve
-        translated: 1
-    "#]],
+            base: parse_body body infer core solve
+            translated: 1
+        "#]],
     );
 }
 
@@ -87,10 +87,10 @@ fn editing_a_signature_reruns_it_and_its_direct_users() {
         "base : A [1]",
         "base : A [1 + 0]",
         expect![[r#"
-        base: parse signature body infer core solve
-        direct: body infer core solve
-        translated: 2
-    "#]],
+            base: parse_signature signature body infer core solve
+            direct: body infer core solve
+            translated: 2
+        "#]],
     );
 }
 
@@ -111,9 +111,9 @@ fn a_comment_inside_an_item_reruns_no_typing() {
         "= x in y",
         "= x -- A remark.\n\n  in y",
         expect![[r#"
-        base: parse signature body
-        translated: 0
-    "#]],
+            base: parse_body body
+            translated: 0
+        "#]],
     );
 }
 
@@ -123,7 +123,7 @@ fn an_unrelated_definition_reruns_nothing_else() {
         "\nbase :",
         "\ntype B\nnew : B -o B\nnew x = x\nbase :",
         expect![[r#"
-            new: parse signature body core infer solve
+            new: parse_signature signature parse_body body infer core solve
             guessed: recursion
             translated: 1
         "#]],
@@ -178,18 +178,18 @@ fn users_are_rechecked_only_if_an_inferred_signature_changes() {
         "guessed x = x",
         "guessed y = (\\x -> x) y",
         expect![[r#"
-        guessed: parse references signature body infer core solve
-        translated: 1
-    "#]],
+            guessed: parse_body references signature body infer core solve
+            translated: 1
+        "#]],
     );
     assert_reruns(
         "guessed x = x",
         "guessed x = apart x",
         expect![[r#"
-        guessed: parse references signature body infer core solve
-        user: body infer core solve
-        translated: 2
-    "#]],
+            guessed: parse_body references signature body infer core solve
+            user: body infer core solve
+            translated: 2
+        "#]],
     );
 }
 
@@ -227,4 +227,22 @@ fn editing_a_body_rechecks_no_importer() {
         ),
         1
     );
+}
+
+#[test]
+fn evicted_results_come_back_the_same_and_an_edit_still_costs_one_definition() {
+    let filler: String = (0..2_000).map(|n| format!("f{n} : A -o A\nf{n} x = apart x\n")).collect();
+    let (small, large) = (Compiler::new(), Compiler::new());
+    small.set_source(FILE, PROGRAM);
+    for (text, checked) in
+        [(PROGRAM.replace("= x in y", "= x in (\\z -> z) y"), 2_006), (PROGRAM.to_owned(), 2_007)]
+    {
+        large.set_source(FILE, text + &filler);
+        assert_eq!(large.check(FILE).unwrap(), []);
+        assert_eq!(large.work().checked, checked);
+    }
+    for stage in [Stage::Ast, Stage::Hir, Stage::Constraints, Stage::Solution, Stage::Core] {
+        assert!(large.stage(FILE, stage).unwrap().starts_with(&small.stage(FILE, stage).unwrap()));
+    }
+    assert_eq!(large.work().checked, 2_007);
 }

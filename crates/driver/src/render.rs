@@ -87,8 +87,10 @@ impl Excerpt {
         let mut was_shown = true;
         let last =
             labels[labels.len() - 1].start.column + if is_long { MARGIN + 1 } else { MAX_LINE };
+        // One hidden letter is left to stand for them all.
+        let skipped = if is_long { labels[0].start.column.saturating_sub(MARGIN + 2) } else { 0 };
         // The space gives a label at the end of the line something to point at.
-        for (letter, column) in line.chars().chain([' ']).zip(1..=last) {
+        for (letter, column) in line.chars().chain([' ']).skip(skipped).zip(skipped + 1..=last) {
             let is_shown =
                 !is_long || labels.iter().any(|l| l.start.column.abs_diff(column) <= MARGIN);
             if std::mem::replace(&mut was_shown, is_shown) && !is_shown {

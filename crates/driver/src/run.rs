@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use graded_hir::core::Core;
-use graded_hir::eval::{self, Halt, MAX_CELLS, MAX_TERM_SIZE, Program};
+use graded_hir::eval::{self, Halt, MAX_MEGABYTES, MAX_TERM_SIZE, Program};
 use graded_hir::suggest::similar;
 use graded_hir::{Anchor, Error, Role, erase};
 use graded_syntax::{Code, Span};
@@ -19,6 +19,8 @@ use crate::{Diagnostic, Target, build};
 const FUEL: u64 = 100_000_000;
 /// Each traced step writes out a whole term.
 const TRACE_FUEL: u64 = 10_000;
+/// The text that a trace may have for each step of its fuel, or of the default if that is more.
+const TRACE_BYTES_PER_STEP: u64 = 2_000;
 
 /// What to run, and how.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -213,10 +215,12 @@ fn trace(
     tracer: Tracer<'_>,
 ) -> Result<ControlFlow<()>, Halt> {
     let (mut term, mut before, mut steps) = (core.clone(), erase::show(core), 0);
+    let mut room = fuel.max(TRACE_FUEL).saturating_mul(TRACE_BYTES_PER_STEP);
     while let Some(next) = eval::step(&term, program)? {
         if steps == fuel {
             return Err(Halt::OutOfFuel);
         }
+        room = room.checked_sub(before.len() as u64).ok_or(Halt::TraceTooLong)?;
         let step = Step { rule: next.rule.name(), before, after: erase::show(&next.result) };
         if tracer(&step).is_break() {
             return Ok(ControlFlow::Break(()));
@@ -242,13 +246,15 @@ fn stopped(halt: Halt, fuel: u64) -> Stop {
         Halt::OutOfFuel => error(Code::OutOfFuel, format!("there is no value after {fuel} steps"))
             .help("it may loop for ever; if it only needs longer, raise the limit with `--fuel`"),
         Halt::OutOfMemory => {
-            error(Code::TooLarge, format!("the run holds more than {MAX_CELLS} pending terms"))
+            error(Code::TooLarge, format!("the run holds more than {MAX_MEGABYTES} MB"))
                 .help("it may recurse for ever")
         }
         Halt::TooLarge => error(
             Code::TooLarge,
             format!("the term has more than {MAX_TERM_SIZE} parts, too many to show"),
         ),
+        Halt::TraceTooLong => error(Code::TooLarge, "the trace is too long to show".to_owned())
+            .help("run it without `--trace`, or raise the limit with `--fuel`"),
         Halt::IllTyped => {
             error(Code::Internal, "a value met an eliminator of another type".to_owned())
         }

@@ -1,7 +1,8 @@
 //! Prints what a stage of the compiler made of each definition.
 
 use graded_hir::outline::EntryKind;
-use graded_hir::{Role, dump, erase};
+use graded_hir::{Part, Role, dump, erase};
+use graded_syntax::ast::Tree;
 use graded_syntax::parse_item;
 use graded_translate::Route;
 
@@ -124,19 +125,19 @@ fn join(parts: impl IntoIterator<Item = Option<String>>) -> String {
 
 fn trees(db: &dyn Db, file: SourceFile, only: Option<Definition<'_>>) -> String {
     let (items, source) = (items(db, file), file.source(db));
-    let parsed = |index: &usize| {
-        Some(items.definitions[*index])
-            .filter(|own| only.is_none_or(|only| only == *own))
-            .map(|own| queries::parse(db, own))
+    let dump = |tree: &Tree| graded_syntax::dump(tree).trim_end().to_owned() + "\n";
+    let dump_part = |index: usize, part: Part| {
+        let definition =
+            Some(items.definitions[index]).filter(|own| only.is_none_or(|only| only == *own))?;
+        Some(dump(&*definition.tree(db, part)?))
     };
-    let trees = items.outline.entries.iter().filter_map(|entry| match &entry.kind {
-        EntryKind::Declaration(index) => parsed(index)?.declaration.clone()?.ok(),
-        EntryKind::Body(index) => parsed(index)?.body.clone()?.ok(),
-        _ => parse_item(&source.text[entry.span.range()], source.dialect())
-            .ok()
-            .filter(|_| only.is_none()),
+    let trees = items.outline.entries.iter().filter_map(|entry| match entry.kind {
+        EntryKind::Declaration(index) => dump_part(index, Part::Signature),
+        EntryKind::Body(index) => dump_part(index, Part::Body),
+        _ if only.is_some() => None,
+        _ => parse_item(&source.text[entry.span.range()], source.dialect()).ok().as_ref().map(dump),
     });
-    trees.map(|tree| graded_syntax::dump(&tree).trim_end().to_owned() + "\n").collect()
+    trees.collect()
 }
 
 /// `None` if the definition does not reach the stage.
@@ -151,7 +152,7 @@ fn of_definition(db: &dyn Db, definition: Definition<'_>, stage: Stage) -> Optio
         );
     }
     let signature = queries::signature(db, definition).value.as_ref()?;
-    let inference = || queries::infer(db, definition).as_ref().filter(|found| found.is_typed());
+    let inference = || definition.inference(db).filter(|found| found.is_typed());
     let titled = |lines: String| match lines.is_empty() {
         true => format!("{}: nothing to solve\n", signature.name),
         false => format!("{}:\n{lines}", signature.name),
@@ -159,18 +160,18 @@ fn of_definition(db: &dyn Db, definition: Definition<'_>, stage: Stage) -> Optio
     Some(match stage {
         Stage::Ast | Stage::Derivation | Stage::Latex | Stage::Html => return None,
         Stage::Hir => {
-            let body = queries::body(db, definition).value.as_ref().map(dump::body);
+            let body = definition.body(db).as_deref().map(dump::body);
             format!("{}\n{}", dump::signature(signature), body.unwrap_or_default())
         }
-        Stage::Constraints => titled(dump::constraints(inference()?)),
+        Stage::Constraints => titled(dump::constraints(&*inference()?)),
         Stage::Solution => {
-            titled(dump::solution(inference()?, queries::solve(db, definition).as_ref()?))
+            titled(dump::solution(&*inference()?, queries::solve(db, definition).as_ref()?))
         }
         Stage::Smt2 => {
             let script = graded_grades::to_smt(&inference()?.problem);
             format!("; {}: unsat if its grades can be solved\n{script}(reset)\n", signature.name)
         }
         Stage::Core if signature.role == Role::Assumed => dump::signature(signature) + "\n",
-        Stage::Core => dump::core(queries::core(db, definition).as_ref().ok()?),
+        Stage::Core => dump::core(&*definition.core(db)?),
     })
 }

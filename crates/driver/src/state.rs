@@ -7,7 +7,7 @@ use graded_grades::{Base, Registry};
 use rustc_hash::FxHashMap;
 use salsa::{Cancelled, Setter};
 
-use crate::database::Database;
+use crate::database::{Database, Db};
 use crate::queries::{SourceFile, Workspace};
 use crate::source::Source;
 use crate::work::Counters;
@@ -36,9 +36,8 @@ pub(crate) fn with_room<T>(work: impl FnOnce() -> T) -> T {
 
 impl Shared {
     pub(crate) fn new(database: Database) -> Shared {
-        let counters = Arc::<Counters>::default();
-        let workspace =
-            Workspace::new(&database, Arc::default(), FxHashMap::default(), counters.clone());
+        let counters = database.counters().clone();
+        let workspace = Workspace::new(&database, Arc::default(), FxHashMap::default());
         let (files, removed) = Default::default();
         let mut state = State { database, workspace, files, removed, has_new_files: false };
         for (name, text) in library::MODULES {

@@ -133,24 +133,23 @@ fn of_definition(
         let (route, item) = (name.to_owned(), definition.name(db).to_string());
         Finding { route, item, property, outcome, detail, steps: 0, trace: Vec::new() }
     };
-    let (source, translated) = match (
-        queries::core(db, definition),
-        queries::translated_core(db, definition, route.clone()),
-    ) {
-        (Ok(source), Some(Ok(translated))) => (source, translated),
-        (_, Some(Err(error))) => {
-            let outcome = if error.code == Code::Internal {
-                Outcome::Counterexample
-            } else {
-                Outcome::NotDecided
-            };
-            return vec![finding(
-                Property::Types,
-                verify::Finding { outcome, detail: error.message.clone() },
-            )];
-        }
-        _ => return Vec::new(),
-    };
+    let source = definition.core(db);
+    let (source, translated) =
+        match (&source, queries::translated_core(db, definition, route.clone())) {
+            (Some(source), Some(Ok(translated))) => (&**source, translated),
+            (_, Some(Err(error))) => {
+                let outcome = if error.code == Code::Internal {
+                    Outcome::Counterexample
+                } else {
+                    Outcome::NotDecided
+                };
+                return vec![finding(
+                    Property::Types,
+                    verify::Finding { outcome, detail: error.message.clone() },
+                )];
+            }
+            _ => return Vec::new(),
+        };
     let types =
         finding(Property::Types, verify::Finding { outcome: Outcome::Held, detail: String::new() });
     let blocked = || verify::Finding {

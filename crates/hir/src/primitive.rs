@@ -1,6 +1,7 @@
 //! Numbers, characters and strings, and the operations on them.
 
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use graded_syntax::ast::Operator;
@@ -27,6 +28,18 @@ pub enum Constant {
 
 /// No float is NaN.
 impl Eq for Constant {}
+
+impl Hash for Constant {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        match self {
+            Constant::Int(value) => value.hash(state),
+            // Adding zero makes the two zeros, which are equal, alike.
+            Constant::Float(value) => (value + 0.0).to_bits().hash(state),
+            Constant::Char(value) => value.hash(state),
+            Constant::String(value) => value.hash(state),
+        }
+    }
+}
 
 pub fn named(name: &'static str) -> Type {
     TypeKind::Base(smol_str::SmolStr::new_static(name)).into()

@@ -12,6 +12,10 @@ pub enum Part {
     Body,
 }
 
+impl Part {
+    pub const BOTH: [Part; 2] = [Part::Signature, Part::Body];
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Anchor {
     Text(Part, Span),

@@ -8,14 +8,12 @@ macro_rules! operators {
         pub enum Operator { $($operator,)* }
 
         impl Operator {
-            pub(crate) const ALL: &[Operator] = &[$(Operator::$operator,)*];
-
             pub fn symbol(self) -> &'static str {
                 match self { $(Operator::$operator => $symbol,)* }
             }
 
-            pub(crate) fn token(self) -> Token {
-                match self { $(Operator::$operator => Token::$token,)* }
+            pub(crate) fn of_token(token: Token) -> Option<Operator> {
+                match token { $(Token::$token => Some(Operator::$operator),)* _ => None }
             }
 
             /// A higher one binds tighter.

@@ -14,6 +14,9 @@ use crate::{Route, Translation};
 const MAX_SIZE: usize = 20_000;
 /// One step of the source takes a handful in the target, and one more for each push around it.
 const SPARE_STEPS: usize = 100;
+/// Each step copies the whole term. Beyond a few, the terms may have this size on average.
+const SIZE_PER_STEP: u64 = 1_000;
+const SPARE_SIZE: u64 = 1_000_000;
 
 /// What came of checking a theorem.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -135,14 +138,16 @@ impl Verifier<'_> {
         mut observe: impl FnMut(Matched<'_>),
     ) -> (Finding, u64) {
         let (mut term, mut translated) = (core.clone(), self.translate(core));
+        let mut room = fuel.saturating_mul(SIZE_PER_STEP).max(SPARE_SIZE);
         for done in 0..=fuel {
+            room = room.saturating_sub(term.terms.len() as u64);
             let next = match step(&term, self.source)
                 .or_else(|halt| if matches!(halt, Halt::Failed(..)) { Ok(None) } else { Err(halt) })
                 .ok()
             {
                 Some(None) => return (finding(Outcome::Held, ""), done),
                 Some(Some(_)) if done == fuel => break,
-                Some(Some(next)) if next.result.terms.len() <= MAX_SIZE => next,
+                Some(Some(next)) if next.result.terms.len() <= MAX_SIZE && room > 0 => next,
                 _ => {
                     return (
                         finding(

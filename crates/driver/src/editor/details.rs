@@ -26,11 +26,7 @@ fn variable(db: &dyn Db, definition: Definition<'_>, bound_at: Span) -> Option<V
         .binders()
         .map(|(binder, _)| (binder, span_of(db, definition, Anchor::Binder(binder))));
     let (binder, _) = binders.filter(|(_, span)| *span == bound_at).last()?;
-    Some(
-        queries::infer(db, definition)
-            .as_ref()?
-            .variable(binder, queries::solve(db, definition).as_ref()?),
-    )
+    Some(definition.inference(db)?.variable(binder, queries::solve(db, definition).as_ref()?))
 }
 
 pub(super) fn hover(db: &dyn Db, name: &Name<'_>) -> Option<Hover> {
@@ -83,8 +79,7 @@ pub(super) fn completions(db: &dyn Db, file: SourceFile, position: Position) -> 
         };
         locals.extend(found.iter().filter(is_visible).map(|own| own.name.to_string()));
         // An item that is being typed seldom parses. Then any word before the position may be bound.
-        let parsed = queries::parse(db, own.definitions[index]);
-        if [&parsed.declaration, &parsed.body].into_iter().flatten().any(Result::is_err) {
+        if own.definitions[index].syntax_errors(db).next().is_some() {
             let earlier = before
                 .get(entry.span.start as usize..before.len() - prefix.len())
                 .unwrap_or_default();
@@ -131,10 +126,9 @@ pub(super) fn completions(db: &dyn Db, file: SourceFile, position: Position) -> 
 }
 
 fn grades(db: &dyn Db, definition: Definition<'_>) -> Option<Vec<(u32, String)>> {
-    let (body, solution) =
-        (queries::body(db, definition).value.as_ref()?, queries::solve(db, definition).as_ref()?);
+    let (body, solution) = (definition.body(db)?, queries::solve(db, definition).as_ref()?);
     let (inference, text) = (
-        queries::infer(db, definition).as_ref().filter(|own| own.is_typed())?,
+        definition.inference(db).filter(|own| own.is_typed())?,
         &definition.file(db).source(db).text,
     );
     let written =

@@ -1,5 +1,6 @@
 //! Finds names in sources, and what they refer to.
 
+use graded_hir::Part;
 use graded_hir::Role;
 use graded_hir::outline::EntryKind;
 use graded_syntax::Span;
@@ -11,7 +12,7 @@ use super::{Location, Symbol, SymbolKind};
 use crate::Position;
 use crate::database::Db;
 use crate::queries::modules::{Space, files_of};
-use crate::queries::{self, Definition, SourceFile, items};
+use crate::queries::{Definition, SourceFile, items};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Place {
@@ -44,11 +45,13 @@ pub(super) fn space(referent: Referent) -> Option<Space> {
 }
 
 pub(super) fn occurrences_in(db: &dyn Db, definition: Definition<'_>) -> Vec<Occurrence> {
-    let (site, parsed) = (definition.site(db), queries::parse(db, definition));
+    let site = definition.site(db);
     let mut found = Vec::new();
-    for (item, tree) in [(site.declaration, &parsed.declaration), (site.body, &parsed.body)] {
-        let (Some(Span { start, .. }), Some(Ok(tree))) = (item, tree) else { continue };
-        found.extend(occurrences(tree, definition.texts(db).dialect).into_iter().map(|own| {
+    for (item, part) in [site.declaration, site.body].into_iter().zip(Part::BOTH) {
+        let (Some(Span { start, .. }), Some(tree)) = (item, definition.tree(db, part)) else {
+            continue;
+        };
+        found.extend(occurrences(&tree, definition.dialect(db)).into_iter().map(|own| {
             Occurrence {
                 span: own.span.shifted(start),
                 scope: own.scope.map(|scope| scope.shifted(start)),
@@ -145,10 +148,9 @@ pub(super) fn mentioning<'db>(
 ) -> impl Iterator<Item = Definition<'db>> {
     let written = file.source(db).external(name.to_string());
     items(db, file).definitions.iter().copied().filter(move |definition| {
-        let texts = definition.texts(db);
-        [&texts.declaration, &texts.body]
+        Part::BOTH
             .into_iter()
-            .flatten()
+            .filter_map(|part| definition.text(db, part))
             .any(|text| text.contains(&written) || !text.is_ascii())
     })
 }

@@ -5,7 +5,7 @@ use graded_syntax::occurrences::{Occurrence, Referent};
 
 use super::names::{self, Place, declaration, occurrences_in, space};
 use crate::database::Db;
-use crate::queries::{self, Definition, SourceFile};
+use crate::queries::{Definition, SourceFile};
 use crate::{Edit, Position, library};
 
 pub(super) fn rename(
@@ -43,10 +43,7 @@ pub(super) fn rename(
         None => name.within.is_some_and(is_in_the_way),
         Some(space) => {
             let viewers = names::viewers(db, declared);
-            let is_broken = |own: &Definition<'_>| {
-                let parsed = queries::parse(db, *own);
-                [&parsed.declaration, &parsed.body].into_iter().flatten().any(Result::is_err)
-            };
+            let is_broken = |own: &Definition<'_>| own.syntax_errors(db).next().is_some();
             if let Some(broken) =
                 viewers.iter().flat_map(|file| names::mentioning(db, *file, old)).find(is_broken)
             {

@@ -90,10 +90,11 @@ fn columns(
     docs: &[Span],
 ) -> [String; 2] {
     let (site, text) = (definition.site(db), &definition.file(db).source(db).text);
-    let core = queries::core(db, definition).as_ref().ok();
+    let (core, inference) = (definition.core(db), definition.inference(db));
+    let core = core.as_deref();
     // A core with approximations has terms that the draft lacks, and other numbers for the rest.
-    let inference = queries::infer(db, definition)
-        .as_ref()
+    let inference = inference
+        .as_deref()
         .filter(|own| core.is_some_and(|core| core.terms.len() == own.term_count()));
     let locate =
         |term: TermId| Some(span_of(db, definition, Anchor::Expr(inference?.origin(term)?)));

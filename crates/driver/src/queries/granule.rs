@@ -3,7 +3,7 @@
 
 use graded_grades::Ring;
 use graded_hir::granule::{self, Evidence, Findings};
-use graded_hir::{Anchor, Error};
+use graded_hir::{Anchor, Error, Part};
 use graded_syntax::Code;
 use graded_syntax::ast::Type;
 use graded_syntax::granule::Feature;
@@ -13,15 +13,27 @@ use smol_str::SmolStr;
 use super::inferred::references;
 use super::modules::Space;
 use super::names::{FileScope, defining};
-use super::{Definition, SourceFile, body, data_type, items, parse, signature};
+use super::{Definition, SourceFile, body, data_type, items, signature};
 use crate::database::Db;
 
 #[salsa::tracked]
 fn findings<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Findings {
-    let (parsed, scope) = (parse(db, definition), FileScope { db, file: definition.file(db) });
-    let found =
-        parsed.declaration_tree().map(|tree| granule::findings(tree, parsed.body_tree(), &scope));
-    found.unwrap_or_default()
+    let [signature, body] = Part::BOTH.map(|part| definition.tree(db, part));
+    let scope = FileScope { db, file: definition.file(db) };
+    signature.map(|tree| granule::findings(&tree, body.as_deref(), &scope)).unwrap_or_default()
+}
+
+#[salsa::tracked]
+fn mentioned_types<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Vec<SmolStr> {
+    let mut names = Vec::new();
+    for tree in Part::BOTH.into_iter().filter_map(|part| definition.tree(db, part)) {
+        names.extend(tree.nodes.all().filter_map(|(_, ty)| {
+            if let Type::Named(word) = ty.kind { Some(tree.nodes[word].clone()) } else { None }
+        }));
+    }
+    names.sort();
+    names.dedup();
+    names
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -129,13 +141,7 @@ fn first_refusal<'a, At: 'a>(
 
 /// Why a definition does not parse, if that is for a feature which is not read.
 pub(super) fn unparsed(db: &dyn Db, definition: Definition<'_>) -> Option<SmolStr> {
-    let parsed = parse(db, definition);
-    first_refusal(
-        [&parsed.declaration, &parsed.body]
-            .into_iter()
-            .flatten()
-            .filter_map(|own| own.as_ref().err()),
-    )
+    first_refusal(definition.syntax_errors(db).map(|(_, error)| error))
 }
 
 /// The message about a feature that the definition itself needs.
@@ -160,14 +166,9 @@ pub(crate) fn unsupported(db: &dyn Db, file: SourceFile) -> FxHashMap<SmolStr, S
     }
     let mut pending = Vec::new();
     for &definition in &items(db, file).definitions {
-        let (name, parsed) = (definition.name(db), parse(db, definition));
+        let name = definition.name(db);
         pending.extend(refusal(db, definition).map(|message| (name, message)));
-        let trees = parsed.declaration_tree().into_iter().chain(parsed.body_tree());
-        let types = trees.flat_map(|tree| {
-            tree.nodes.all().filter_map(|(_, ty)| {
-                if let Type::Named(word) = ty.kind { Some(&tree.nodes[word]) } else { None }
-            })
-        });
+        let types = mentioned_types(db, definition).iter();
         for used in used(db, definition)
             .chain(types.filter_map(|name| defining(db, file, Space::Value, name)))
         {

@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
 use super::modules::Space;
-use super::{Definition, SourceFile, items, parse};
+use super::{Definition, SourceFile, items};
 use crate::database::Db;
 
 #[derive(Default)]
@@ -38,15 +38,14 @@ impl Scope for Recorder {
 
 /// The names that a body uses and does not bind.
 #[salsa::tracked]
-pub(super) fn references<'db>(
+pub(crate) fn references<'db>(
     db: &'db dyn Db,
     definition: Definition<'db>,
 ) -> Vec<(Space, SmolStr)> {
     let recorder = Recorder::default();
-    if let (Some(setting), Some(tree)) = (definition.setting(db), parse(db, definition).body_tree())
-    {
+    if let (Some(setting), Some(tree)) = (definition.setting(db), definition.term_tree(db)) {
         let blank = Signature::blank(definition.name(db).clone(), setting.ring.clone()).into();
-        lower::body(tree, setting.language, &blank, &recorder, None);
+        lower::body(&tree, setting.language, &blank, &recorder, None);
     }
     recorder.0.into_inner()
 }

@@ -9,6 +9,7 @@ mod inferred;
 pub(crate) mod modules;
 mod names;
 mod program;
+pub(crate) mod recent;
 mod stages;
 
 use std::borrow::Cow;
@@ -16,26 +17,24 @@ use std::sync::Arc;
 
 use graded_grades::{Registry, Ring};
 use graded_hir::outline::{Outline, Site, outline};
-use graded_hir::{Language, Role};
+use graded_hir::{Language, Part, Role};
 use graded_syntax::{Dialect, Span};
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
-pub(crate) use inferred::plan;
+pub(crate) use inferred::{plan, references};
 pub(crate) use names::definition_named;
 pub(crate) use program::{Bodies, judge_equation, prove, translate, translated_core};
-pub(crate) use stages::{body, core, data_type, infer, parse, signature, solve, source_map};
+pub(crate) use stages::{CHECKING, Stage, body, core, data_type, signature, solve, source_map};
 
 use crate::database::Db;
 use crate::source::Source;
-use crate::work::Counters;
 
 #[salsa::input(debug)]
 pub(crate) struct Workspace {
     pub(crate) registry: Arc<Registry>,
     /// By path.
     pub(crate) files: FxHashMap<String, SourceFile>,
-    pub(crate) counters: Arc<Counters>,
 }
 
 #[salsa::input(debug)]
@@ -54,16 +53,23 @@ pub(crate) struct Definition<'db> {
     #[returns(copy)]
     pub(crate) file: SourceFile,
     pub(crate) name: SmolStr,
+    #[returns(copy)]
+    pub(crate) dialect: Dialect,
     #[tracked]
-    pub(crate) texts: Texts,
+    signature_text: Option<Box<str>>,
+    #[tracked]
+    body_text: Option<Box<str>>,
     /// `None` if an error in the file's header leaves it open.
     #[tracked]
     pub(crate) setting: Option<Setting>,
 }
 
 impl<'db> Definition<'db> {
-    fn counters(self, db: &'db dyn Db) -> &'db Counters {
-        self.file(db).workspace(db).counters(db)
+    pub(crate) fn text(self, db: &'db dyn Db, part: Part) -> Option<&'db str> {
+        match part {
+            Part::Signature => self.signature_text(db).as_deref(),
+            Part::Body => self.body_text(db).as_deref(),
+        }
     }
 
     /// Where its items stand. This changes with every edit above them, so no query may ask.
@@ -71,13 +77,6 @@ impl<'db> Definition<'db> {
         let outline = &items(db, self.file(db)).outline;
         &outline.definitions[outline.values[self.name(db)]]
     }
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Texts {
-    pub(crate) dialect: Dialect,
-    pub(crate) declaration: Option<Box<str>>,
-    pub(crate) body: Option<Box<str>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -97,7 +96,7 @@ pub(crate) struct Items<'db> {
 
 #[salsa::tracked(no_eq)]
 pub(crate) fn items(db: &dyn Db, file: SourceFile) -> Items<'_> {
-    let source = file.source(db);
+    let (source, dialect) = (file.source(db), file.source(db).dialect());
     let mut registry = Cow::Borrowed(&**file.workspace(db).registry(db));
     for semiring in modules::reach(db, file)
         .modules
@@ -108,18 +107,14 @@ pub(crate) fn items(db: &dyn Db, file: SourceFile) -> Items<'_> {
     }
     let outline = match source.fault.clone() {
         Some(fault) => Outline { errors: vec![(None, fault)], ..Outline::default() },
-        None => outline(&source.text, source.dialect(), &registry),
+        None => outline(&source.text, dialect, &registry),
     };
     let text = |span: Option<Span>| span.map(|span| source.text[span.range()].into());
     let definitions = outline.definitions.iter().map(|site| {
-        let texts = Texts {
-            dialect: source.dialect(),
-            declaration: text(site.declaration),
-            body: text(site.body),
-        };
+        let (signature, body) = (text(site.declaration), text(site.body));
         let setting = outline.language.zip(site.ring.clone());
         let setting = setting.map(|(language, ring)| Setting { language, ring, role: site.role });
-        Definition::new(db, file, site.name.clone(), texts, setting)
+        Definition::new(db, file, site.name.clone(), dialect, signature, body, setting)
     });
     Items { definitions: definitions.collect(), outline }
 }

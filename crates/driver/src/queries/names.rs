@@ -7,6 +7,7 @@ use graded_hir::Signature;
 use graded_hir::data::{Arities, Constructor};
 use graded_hir::lower::{Member, Resolution, Scope};
 use graded_hir::outline::Outline;
+use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
 use super::modules::{Space, imported, reach};
@@ -113,6 +114,13 @@ pub(crate) fn definition_named<'db>(
     defining(db, file, Space::Value, name)
 }
 
+#[salsa::tracked]
+fn variant_places<'db>(db: &'db dyn Db, data: Definition<'db>) -> FxHashMap<SmolStr, usize> {
+    let variants =
+        data_type(db, data).value.iter().flat_map(|data| data.variants.iter().enumerate().rev());
+    variants.map(|(index, variant)| (variant.name.clone(), index)).collect()
+}
+
 pub(super) struct FileScope<'db> {
     pub(super) db: &'db dyn Db,
     pub(super) file: SourceFile,
@@ -146,7 +154,9 @@ impl Scope for FileScope<'_> {
 
     fn constructor(&self, name: &SmolStr) -> Resolution<Constructor> {
         let read = |found: &Meaning<'_>| {
-            data_type(self.db, found.definition()?).value.as_ref()?.constructor(name)
+            let definition = found.definition()?;
+            let data = data_type(self.db, definition).value.clone()?;
+            Some(Constructor { data, index: *variant_places(self.db, definition).get(name)? })
         };
         self.resolve(Space::Constructor, name, read, granule::refusal)
     }

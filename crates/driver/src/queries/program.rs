@@ -13,7 +13,8 @@ use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
 use super::names::definition_named;
-use super::{Definition, SourceFile, core, data_type, signature};
+use super::recent::Held;
+use super::{Definition, SourceFile, data_type, signature};
 use crate::database::Db;
 
 /// The definitions of a file, or their translations.
@@ -35,7 +36,7 @@ impl<'db> Bodies<'db> {
             Some(route) => {
                 translated_core(self.db, definition, route.clone()).as_ref()?.as_ref().ok()
             }
-            None => core(self.db, definition).as_ref().ok(),
+            None => held_core(self.db, definition).as_deref(),
         }
     }
 
@@ -72,6 +73,12 @@ impl Definitions for Bodies<'_> {
     }
 }
 
+/// Evaluation borrows the bodies that it unfolds, so these are not evicted.
+#[salsa::tracked]
+fn held_core<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Option<Held<Core>> {
+    definition.core(db)
+}
+
 /// `None` for a definition with an error of its own, or with no body.
 #[salsa::tracked]
 pub(crate) fn translated_core<'db>(
@@ -79,8 +86,8 @@ pub(crate) fn translated_core<'db>(
     definition: Definition<'db>,
     route: Route,
 ) -> Option<Result<Core, Error>> {
-    definition.counters(db).count_translation();
-    Some(route.core(core(db, definition).as_ref().ok()?))
+    db.counters().count_translation();
+    Some(route.core(&*definition.core(db)?))
 }
 
 /// `None` unless the definition is a well-typed equation.
@@ -89,8 +96,8 @@ pub(crate) fn prove<'db>(
     db: &'db dyn Db,
     definition: Definition<'db>,
 ) -> Option<Result<Laws, Error>> {
-    let equation = core(db, definition).as_ref().ok()?;
-    Some(Bodies::new(db, definition.file(db), None).decide(equation)?.into_result())
+    let equation = definition.core(db)?;
+    Some(Bodies::new(db, definition.file(db), None).decide(&equation)?.into_result())
 }
 
 /// What becomes of a proved equation, given its translation.
@@ -114,7 +121,7 @@ pub(crate) fn translate<'db>(
     definition: Definition<'db>,
     route: Route,
 ) -> Option<Result<Printed, Error>> {
-    definition.counters(db).count_translation();
+    db.counters().count_translation();
     if definition.setting(db).as_ref()?.role == Role::Data {
         return Some(Ok(graded_translate::print_data_type(
             &route,
@@ -125,7 +132,7 @@ pub(crate) fn translate<'db>(
     if signature.role == Role::Assumed {
         return Some(Ok(graded_translate::print_assumed(&route, signature)));
     }
-    let translated = route.core(core(db, definition).as_ref().ok()?);
+    let translated = route.core(&*definition.core(db)?);
     let (printed, equation) =
         match translated.and_then(|core| graded_translate::print_definition(&core)) {
             Ok((printed, Some(equation))) => (printed, equation),

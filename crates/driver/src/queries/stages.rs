@@ -1,4 +1,5 @@
-//! The stages of one definition.
+//! The stages of one definition. A large result is read through a method of [`Definition`], which
+//! computes it again if it was evicted.
 
 use std::sync::Arc;
 
@@ -7,43 +8,84 @@ use graded_hir::body::Body;
 use graded_hir::core::Core;
 use graded_hir::data::DataType;
 use graded_hir::lower::{self, Lowered};
-use graded_hir::{Anchor, Error, Inference, Signature, SourceMap};
-use graded_syntax::ast::{Item, Tree};
-use graded_syntax::{Code, Diagnostic, Span, parse_item};
+use graded_hir::{Anchor, Error, Inference, Part, Signature, SourceMap};
+use graded_syntax::ast::Tree;
+use graded_syntax::{Code, Diagnostic, Dialect, Span, parse_item};
 
 use super::inferred::recursion;
 use super::names::FileScope;
+use super::recent::{Evictable, Held};
 use super::{Definition, granule};
 use crate::database::Db;
 
-type ParsedItem = Result<Tree, Diagnostic<Span>>;
+/// `None` if the definition has no such item.
+type Parsed = Option<Result<Evictable<Tree>, Box<Diagnostic<Span>>>>;
 
-#[derive(Debug, PartialEq, Eq)]
-pub(crate) struct Parsed {
-    pub(crate) declaration: Option<ParsedItem>,
-    pub(crate) body: Option<ParsedItem>,
-}
+pub(crate) type Stage = for<'db> fn(&'db dyn Db, Definition<'db>);
 
-impl Parsed {
-    pub(crate) fn declaration_tree(&self) -> Option<&Tree> {
-        self.declaration.as_ref()?.as_ref().ok()
+pub(crate) const CHECKING: &[Stage] = &[
+    |db, own| _ = parse_signature(db, own),
+    |db, own| _ = signature(db, own),
+    |db, own| _ = parse_body(db, own),
+    |db, own| _ = body(db, own),
+    |db, own| _ = infer(db, own),
+    |db, own| _ = core(db, own),
+];
+
+impl<'db> Definition<'db> {
+    fn parsed(self, db: &'db dyn Db, part: Part) -> &'db Parsed {
+        match part {
+            Part::Signature => parse_signature(db, self),
+            Part::Body => parse_body(db, self),
+        }
+    }
+
+    pub(crate) fn syntax_errors(
+        self,
+        db: &'db dyn Db,
+    ) -> impl Iterator<Item = (Part, &'db Diagnostic<Span>)> {
+        Part::BOTH.into_iter().filter_map(move |part| {
+            Some((part, &**self.parsed(db, part).as_ref()?.as_ref().err()?))
+        })
+    }
+
+    pub(crate) fn tree(self, db: &'db dyn Db, part: Part) -> Option<Held<Tree>> {
+        let tree = self.parsed(db, part).as_ref()?.as_ref().ok()?;
+        db.recent().recall(tree, || parse_item(self.text(db, part)?, self.dialect(db)).ok())
     }
 
     /// The item that has the definition's term.
-    pub(crate) fn body_tree(&self) -> Option<&Tree> {
-        match self.declaration_tree() {
-            judgement @ Some(Tree { item: Item::Judgement { .. }, .. }) => judgement,
-            _ => self.body.as_ref()?.as_ref().ok(),
-        }
+    pub(super) fn term_tree(self, db: &'db dyn Db) -> Option<Held<Tree>> {
+        let is_sequent = self.setting(db).as_ref()?.role.is_sequent();
+        self.tree(db, if is_sequent { Part::Signature } else { Part::Body })
+    }
+
+    pub(crate) fn body(self, db: &'db dyn Db) -> Option<Held<Body>> {
+        db.recent().recall(body(db, self).value.as_ref()?, || lower_signed(db, self)?.value)
+    }
+
+    pub(crate) fn inference(self, db: &'db dyn Db) -> Option<Held<Inference>> {
+        db.recent().recall(infer(db, self).as_ref()?, || Some(graded_hir::infer(&*self.body(db)?)))
+    }
+
+    pub(crate) fn core(self, db: &'db dyn Db) -> Option<Held<Core>> {
+        db.recent().recall(core(db, self).as_ref().ok()?, || conclude(db, self).ok())
     }
 }
 
+fn parse(db: &dyn Db, definition: Definition<'_>, part: Part) -> Parsed {
+    let tree = parse_item(definition.text(db, part)?, definition.dialect(db));
+    Some(tree.map(|tree| db.recent().keep(tree)).map_err(Box::new))
+}
+
 #[salsa::tracked]
-pub(crate) fn parse<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Parsed {
-    let texts = definition.texts(db);
-    let parse =
-        |text: &Option<Box<str>>| text.as_deref().map(|text| parse_item(text, texts.dialect));
-    Parsed { declaration: parse(&texts.declaration), body: parse(&texts.body) }
+fn parse_signature<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Parsed {
+    parse(db, definition, Part::Signature)
+}
+
+#[salsa::tracked]
+fn parse_body<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Parsed {
+    parse(db, definition, Part::Body)
 }
 
 fn ring<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Option<&'db Ring> {
@@ -59,14 +101,19 @@ fn lower_signature(
     definition: Definition<'_>,
     map: Option<&mut SourceMap>,
 ) -> Option<Lowered<Arc<Signature>>> {
-    let (setting, parsed) = (definition.setting(db).as_ref()?, parse(db, definition));
-    let ring = ring(db, definition)?;
-    if parsed.declaration.is_none() {
+    let (setting, ring) = (definition.setting(db).as_ref()?, ring(db, definition)?);
+    if parse_signature(db, definition).is_none() {
         let blank = Signature::blank(definition.name(db).clone(), ring.clone());
         return Some(Lowered { value: Some(blank.into()), errors: Vec::new() });
     }
     let scope = FileScope { db, file: definition.file(db) };
-    Some(lower::signature(parsed.declaration_tree()?, setting.language, ring, &scope, map))
+    Some(lower::signature(
+        &*definition.tree(db, Part::Signature)?,
+        setting.language,
+        ring,
+        &scope,
+        map,
+    ))
 }
 
 fn lower_body(
@@ -75,9 +122,9 @@ fn lower_body(
     signature: &Arc<Signature>,
     map: Option<&mut SourceMap>,
 ) -> Option<Lowered<Body>> {
-    let (setting, tree) = (definition.setting(db).as_ref()?, parse(db, definition).body_tree()?);
+    let (setting, tree) = (definition.setting(db).as_ref()?, definition.term_tree(db)?);
     Some(lower::body(
-        tree,
+        &tree,
         setting.language,
         signature,
         &FileScope { db, file: definition.file(db) },
@@ -128,20 +175,21 @@ pub(crate) fn data_type<'db>(
     definition: Definition<'db>,
 ) -> Lowered<Arc<DataType>> {
     let (Some(setting), Some(ring), Some(tree)) =
-        (definition.setting(db), ring(db, definition), parse(db, definition).declaration_tree())
+        (definition.setting(db), ring(db, definition), definition.tree(db, Part::Signature))
     else {
         return Lowered::default();
     };
-    lower::data_type(tree, setting.language, ring, &FileScope { db, file: definition.file(db) })
+    lower::data_type(&tree, setting.language, ring, &FileScope { db, file: definition.file(db) })
+}
+
+fn lower_signed(db: &dyn Db, definition: Definition<'_>) -> Option<Lowered<Body>> {
+    lower_body(db, definition, signature(db, definition).value.as_ref()?, None)
 }
 
 #[salsa::tracked]
-pub(crate) fn body<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Lowered<Body> {
-    signature(db, definition)
-        .value
-        .as_ref()
-        .and_then(|signature| lower_body(db, definition, signature, None))
-        .unwrap_or_default()
+pub(crate) fn body<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Lowered<Evictable<Body>> {
+    let Lowered { value, errors } = lower_signed(db, definition).unwrap_or_default();
+    Lowered { value: value.map(|body| db.recent().keep(body)), errors }
 }
 
 /// Lowers the definition again, noting positions. Only a definition with an error needs them.
@@ -157,28 +205,34 @@ pub(crate) fn source_map<'db>(db: &'db dyn Db, definition: Definition<'db>) -> S
 }
 
 #[salsa::tracked]
-pub(crate) fn infer<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Option<Inference> {
-    body(db, definition).value.as_ref().map(graded_hir::infer)
+fn infer<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Option<Evictable<Inference>> {
+    Some(db.recent().keep(graded_hir::infer(&*definition.body(db)?)))
 }
 
 #[salsa::tracked]
 pub(crate) fn solve<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Option<Solution> {
-    infer(db, definition).as_ref().map(|inference| graded_grades::solve(&inference.problem))
+    Some(graded_grades::solve(&definition.inference(db)?.problem))
 }
 
 /// The errors are those of typing alone, so there may be neither a core nor an error.
 #[salsa::tracked]
-pub(crate) fn core<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Result<Core, Vec<Error>> {
-    definition.counters(db).count_check();
-    match (infer(db, definition), solve(db, definition)) {
-        (Some(inference), Some(solution)) => {
-            graded_hir::conclude(inference, solution).or_else(|errors| {
-                let body =
-                    body(db, definition).value.as_ref().filter(|body| body.language.is_granule());
-                let may_help = inference.has_only_grades_left() && !solution.failures.is_empty();
-                body.filter(|_| may_help).and_then(graded_hir::approximate).ok_or(errors)
-            })
-        }
-        _ => Err(Vec::new()),
-    }
+pub(crate) fn core<'db>(
+    db: &'db dyn Db,
+    definition: Definition<'db>,
+) -> Result<Evictable<Core>, Vec<Error>> {
+    db.counters().count_check();
+    conclude(db, definition).map(|core| db.recent().keep(core))
+}
+
+fn conclude(db: &dyn Db, definition: Definition<'_>) -> Result<Core, Vec<Error>> {
+    let (Some(inference), Some(solution)) = (definition.inference(db), solve(db, definition))
+    else {
+        return Err(Vec::new());
+    };
+    graded_hir::conclude(&inference, solution).or_else(|errors| {
+        let may_help = definition.dialect(db) == Dialect::Granule
+            && inference.has_only_grades_left()
+            && !solution.failures.is_empty();
+        may_help.then(|| graded_hir::approximate(&*definition.body(db)?)).flatten().ok_or(errors)
+    })
 }

@@ -48,8 +48,8 @@ impl<'a> Ledger<'a> {
         Ledger { signature, entries: Vec::new(), demands: vec![Grade::ONE] }
     }
 
-    pub(super) fn len(&self) -> usize {
-        self.entries.len()
+    pub(super) fn bytes(&self) -> usize {
+        size_of_val(&self.entries[..]) + size_of_val(&self.demands[..])
     }
 
     fn demand(&self) -> Grade {

@@ -1,11 +1,12 @@
 //! Closures, environments and values.
 
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 use std::rc::Rc;
 
 use graded_grades::{Grade, VariableId};
 use graded_syntax::ast::Side;
 
+use super::footprint::{hold, release};
 use crate::core::{Core, LocalId, Term, TermId};
 use crate::data::{Constructor, Head};
 use crate::primitive::Constant;
@@ -66,15 +67,6 @@ pub(crate) enum Value<'a> {
     Pair([Thunk<'a>; 2]),
     Inject(Side, Thunk<'a>),
     Boxed(Thunk<'a>, Grade),
-}
-
-thread_local! {
-    static LIVE_CELLS: Cell<usize> = const { Cell::new(0) };
-}
-
-/// The bindings and thunks that this thread holds.
-pub(crate) fn live_cells() -> usize {
-    LIVE_CELLS.get()
 }
 
 impl<'a> Closure<'a> {
@@ -139,7 +131,7 @@ impl<'a> Closure<'a> {
 
 impl<'a> Env<'a> {
     pub(crate) fn bind(&mut self, local: LocalId, thunk: Thunk<'a>, account: u32) {
-        LIVE_CELLS.set(LIVE_CELLS.get() + 1);
+        hold::<Binding<'a>>();
         let next = self.bindings.take();
         self.bindings = Some(Rc::new(Binding { local, account, thunk: Some(thunk), next }));
     }
@@ -158,7 +150,7 @@ impl<'a> Binding<'a> {
 
 impl<'a> Thunk<'a> {
     pub(crate) fn new(state: State<'a>) -> Thunk<'a> {
-        LIVE_CELLS.set(LIVE_CELLS.get() + 1);
+        hold::<Slot<'a>>();
         Thunk(Rc::new(Slot(RefCell::new(state))))
     }
 
@@ -289,7 +281,7 @@ impl<'a> Garbage<'a> {
 
 impl Drop for Binding<'_> {
     fn drop(&mut self) {
-        LIVE_CELLS.set(LIVE_CELLS.get() - 1);
+        release::<Self>();
         if self.thunk.is_some() {
             let mut garbage = Garbage::default();
             garbage.binding(self);
@@ -300,7 +292,7 @@ impl Drop for Binding<'_> {
 
 impl Drop for Slot<'_> {
     fn drop(&mut self) {
-        LIVE_CELLS.set(LIVE_CELLS.get() - 1);
+        release::<Self>();
         if !matches!(self.0.get_mut(), State::Free(_)) {
             let mut garbage = Garbage::default();
             garbage.slot(self);

@@ -4,6 +4,7 @@ use graded_grades::Grade;
 use graded_syntax::descend;
 use smallvec::SmallVec;
 
+use super::footprint::Weight;
 use super::heap::{Closure, State, Thunk, Value};
 use super::matching::{Parts, Selection, inspected, select};
 use super::readback::Reader;
@@ -11,6 +12,7 @@ use super::{Halt, constructor};
 use crate::Features;
 use crate::core::{Term, TermId};
 use crate::data::Head;
+use crate::primitive::Constant;
 
 /// A scrutinee or an operand, or a part of one.
 struct Probe<'a> {
@@ -28,6 +30,7 @@ pub(crate) struct Inspection<'a> {
     clause: usize,
     /// The probe that is being evaluated.
     awaited: usize,
+    weight: Weight,
 }
 
 pub(super) enum Progress<'a> {
@@ -43,7 +46,25 @@ impl<'a> Inspection<'a> {
         subjects: impl Iterator<Item = (Thunk<'a>, Grade)>,
     ) -> Self {
         let probes = subjects.map(|(thunk, scale)| Probe { thunk, scale, value: None }).collect();
-        Inspection { closure, probes, clause: 0, awaited: 0 }
+        let mut new =
+            Inspection { closure, probes, clause: 0, awaited: 0, weight: Weight::default() };
+        new.weigh();
+        new
+    }
+
+    fn weigh(&mut self) {
+        let spilled = if self.probes.spilled() { self.probes.capacity() } else { 0 };
+        self.weight.set(size_of::<Self>() + spilled * size_of::<Probe<'_>>());
+    }
+
+    /// The bytes of the strings among an operation's operands.
+    pub(super) fn text_read(&self) -> usize {
+        let length = |probe: &Probe<'_>| match &probe.value {
+            Some((Value::Constant(Constant::String(text)), _)) => text.len(),
+            _ => 0,
+        };
+        let is_operation = matches!(self.closure.node(), Term::Operate(_));
+        if is_operation { self.probes.iter().map(length).sum() } else { 0 }
     }
 
     fn view(&self, probe: usize) -> Option<(Head, Parts<usize>)> {
@@ -67,6 +88,7 @@ impl<'a> Inspection<'a> {
             value: None,
         }));
         self.probes[self.awaited].value = Some((value, first));
+        self.weigh();
     }
 
     pub(super) fn advance(&mut self) -> Result<Progress<'a>, Halt> {

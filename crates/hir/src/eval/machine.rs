@@ -4,11 +4,16 @@ use graded_grades::Grade;
 use graded_syntax::ast::Shape;
 
 use super::audit::Ledger;
-use super::heap::{self, Closure, Env, State, Thunk, Value};
+use super::footprint::{self, Strings};
+use super::heap::{Closure, Env, State, Thunk, Value};
 use super::inspection::{Inspection, Progress};
-use super::{Halt, MAX_CELLS, Program};
+use super::{Halt, MAX_MEGABYTES, Program};
 use crate::core::{Arms, LocalId, Term, TermId};
+use crate::primitive::Constant;
 use crate::{Mode, data};
+
+/// Work on long strings costs more steps, so that fuel bounds the time.
+const BYTES_PER_STEP: usize = 4_096;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Strategy {
@@ -52,6 +57,7 @@ pub(crate) struct Machine<'a> {
     program: Program<'a>,
     strategy: Strategy,
     fuel: u64,
+    strings: Strings,
     /// How often a definition may unfold within itself. Past that it counts as a constant.
     pub(crate) max_unfoldings: Option<usize>,
     pub(crate) ledger: Option<Ledger<'a>>,
@@ -59,7 +65,14 @@ pub(crate) struct Machine<'a> {
 
 impl<'a> Machine<'a> {
     pub(crate) fn new(program: Program<'a>, strategy: Strategy, fuel: u64) -> Self {
-        Machine { program, strategy, fuel, max_unfoldings: None, ledger: None }
+        Machine {
+            program,
+            strategy,
+            fuel,
+            strings: Strings::default(),
+            max_unfoldings: None,
+            ledger: None,
+        }
     }
 
     pub(crate) fn forgets(&self) -> bool {
@@ -69,12 +82,11 @@ impl<'a> Machine<'a> {
     /// Pays for one step of the reduction rules.
     fn step(&mut self, frames: usize) -> Result<(), Halt> {
         self.fuel = self.fuel.checked_sub(1).ok_or(Halt::OutOfFuel)?;
-        let accounts = self.ledger.as_ref().map_or(0, Ledger::len);
-        if heap::live_cells() + frames + accounts > MAX_CELLS {
-            Err(Halt::OutOfMemory)
-        } else {
-            Ok(())
-        }
+        let listed =
+            frames * size_of::<Frame<'_>>() + self.ledger.as_ref().map_or(0, Ledger::bytes);
+        // A list that grows is there twice for a moment, the second time at double its size.
+        let bytes = footprint::held() + 3 * listed;
+        if bytes > MAX_MEGABYTES * 1_000_000 { Err(Halt::OutOfMemory) } else { Ok(()) }
     }
 
     pub(crate) fn run(
@@ -203,6 +215,9 @@ impl<'a> Machine<'a> {
                 Control::Evaluate(next)
             }
             (Progress::Computed(data::Head::Constant(constant)), _) => {
+                if let Constant::String(text) = &constant {
+                    self.strings.add(text);
+                }
                 Control::Return(Value::Constant(constant))
             }
             (Progress::Computed(data::Head::Data(constructor)), _) => {
@@ -210,6 +225,8 @@ impl<'a> Machine<'a> {
             }
             _ => return Err(Halt::IllTyped),
         };
+        let surcharge = inspection.text_read() / BYTES_PER_STEP;
+        self.fuel = self.fuel.saturating_sub(surcharge as u64);
         self.step(frames.len())?;
         Ok(control)
     }

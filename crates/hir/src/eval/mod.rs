@@ -1,6 +1,7 @@
 //! Running a core: step by step as the rules say, or quickly on an environment machine.
 
 mod audit;
+mod footprint;
 pub(crate) mod heap;
 pub(crate) mod inspection;
 pub(crate) mod machine;
@@ -15,6 +16,7 @@ use crate::Signature;
 use crate::core::{Case, Construction, Core, Operation, Site, Term, TermId};
 use crate::data::Head;
 use audit::Ledger;
+use footprint::Weight;
 use graded_syntax::descend;
 use heap::{Thunk, Value};
 use machine::{Control, Machine, Outcome, Strategy};
@@ -43,6 +45,7 @@ pub enum Halt {
     OutOfMemory,
     /// A term to be shown has more than [`MAX_TERM_SIZE`] nodes.
     TooLarge,
+    TraceTooLong,
     /// A value met an eliminator of another type, which no checked core allows.
     IllTyped,
 }
@@ -61,8 +64,10 @@ impl Halt {
 }
 
 pub const MAX_TERM_SIZE: usize = 4_000_000;
-/// The most bindings, delayed terms and waiting eliminators that a run may hold at once.
-pub const MAX_CELLS: usize = 25_000_000;
+/// The most that a run may hold at once.
+pub const MAX_MEGABYTES: usize = 1_000;
+/// What one level of a value takes on the stack, while it is evaluated and then shown.
+const BYTES_PER_LEVEL: usize = 800;
 
 /// The value of a core, reduced inside pairs, injections and boxes too.
 ///
@@ -116,7 +121,7 @@ fn deep<'a>(
     if let (Some(ledger), Value::Boxed(_, grade)) = (&mut machine.ledger, &value) {
         ledger.enter(grade.clone());
     }
-    let mut parts = Vec::new();
+    let (mut parts, _level) = (Vec::new(), Weight::of(BYTES_PER_LEVEL));
     for part in value.parts().iter().map(Thunk::clone) {
         let Some(part) = descend(|| deep(machine, reader, Control::Force(part)))? else {
             return Ok(None);

@@ -8,11 +8,17 @@ use super::heap::{Closure, Env, State, Thunk};
 use super::machine::{Frame, Head};
 use super::{Halt, MAX_TERM_SIZE, constructor};
 use crate::core::{Core, Local, Term, TermId};
+use crate::primitive::Constant;
 use crate::{TypeKind, TypeVariable};
+
+/// This much of a string counts as one part of a term.
+const BYTES_PER_PART: usize = 32;
 
 pub(crate) struct Reader {
     /// Has the context and the scheme of the core that was started from.
     pub(crate) out: Core,
+    /// The bytes of the strings in it, which are shared here but not once they are shown.
+    text: usize,
 }
 
 impl Reader {
@@ -31,11 +37,12 @@ impl Reader {
         let start = core
             .context()
             .fold(start, |start, local| start.bind(local, Thunk::new(State::Free(local))));
-        (Reader { out }, start)
+        (Reader { out, text: 0 }, start)
     }
 
     pub(crate) fn check_size(&self) -> Result<(), Halt> {
-        if self.out.terms.len() > MAX_TERM_SIZE { Err(Halt::TooLarge) } else { Ok(()) }
+        let size = self.out.terms.len() + self.text / BYTES_PER_PART;
+        if size > MAX_TERM_SIZE { Err(Halt::TooLarge) } else { Ok(()) }
     }
 
     pub(crate) fn finish(self, root: TermId) -> Result<Core, Halt> {
@@ -44,6 +51,9 @@ impl Reader {
     }
 
     pub(crate) fn add(&mut self, term: Term) -> TermId {
+        if let Term::Constant(Constant::String(text)) = &term {
+            self.text += text.len();
+        }
         self.out.add(term)
     }
 

@@ -3,12 +3,15 @@
 
 use graded_syntax::ast::Side;
 use graded_syntax::descend;
+use rustc_hash::FxHashMap;
 
 use crate::data::{Constructor, Head, Patterns};
 use crate::primitive::Constant;
 
 /// The rows that may be visited for one match. Deciding coverage is NP-hard.
 const BUDGET: usize = 50_000_000;
+/// What it costs to put a row in its group.
+const GROUPING: usize = 2;
 
 pub(super) struct Coverage {
     /// Patterns for some values that no clause matches.
@@ -25,10 +28,16 @@ pub(super) enum Stop {
 pub(super) fn cover(clauses: &[&Patterns], columns: usize) -> Result<Coverage, Stop> {
     let rows: Vec<Row<'_>> = clauses.iter().map(|rest| Row { wildcards: 0, rest }).collect();
     let (mut search, mut unreachable) = (Search { steps: BUDGET }, Vec::new());
-    for index in 1..rows.len() {
-        if search.useful(&rows[..index], rows[index])?.is_none() {
+    let mut earlier = Groups::default();
+    for (index, row) in rows.iter().enumerate() {
+        // Clauses whose first choices differ have no value in common.
+        let choice = row.rest.iter().find(|own| own.as_ref().is_none_or(Head::is_a_choice));
+        let choice = choice.and_then(Option::as_ref);
+        let rivals = choice.map_or_else(|| rows[..index].to_vec(), |head| earlier.agreeing(head));
+        if index > 0 && search.useful(&rivals, *row)?.is_none() {
             unreachable.push(index);
         }
+        earlier.add(choice, *row);
     }
     let mut missing = search.useful(&rows, Row { wildcards: columns, rest: &[] })?;
     missing.iter_mut().for_each(|witness| witness.reverse());
@@ -62,6 +71,44 @@ impl<'a> Row<'a> {
             }
             (Some(own), rest) => head.is_some_and(|head| own.is(head)).then_some(rest),
         }
+    }
+}
+
+/// Rows sorted by one of their heads, so that a match with thousands of cases takes linear time.
+#[derive(Default)]
+struct Groups<'a> {
+    named: FxHashMap<Key, Vec<Row<'a>>>,
+    wildcards: Vec<Row<'a>>,
+}
+
+/// Tells apart the heads of one type.
+#[derive(PartialEq, Eq, Hash)]
+enum Key {
+    Place(usize),
+    Constant(Constant),
+}
+
+impl From<&Head> for Key {
+    fn from(head: &Head) -> Key {
+        match head {
+            Head::Boxed | Head::Unit | Head::Pair => Key::Place(0),
+            Head::Inject(side) => Key::Place(side.pick(0, 1)),
+            Head::Data(constructor) => Key::Place(constructor.index),
+            Head::Constant(constant) => Key::Constant(constant.clone()),
+        }
+    }
+}
+
+impl<'a> Groups<'a> {
+    fn add(&mut self, head: Option<&Head>, row: Row<'a>) {
+        match head {
+            Some(head) => self.named.entry(head.into()).or_default().push(row),
+            None => self.wildcards.push(row),
+        }
+    }
+
+    fn agreeing(&self, head: &Head) -> Vec<Row<'a>> {
+        self.named.get(&head.into()).into_iter().flatten().chain(&self.wildcards).copied().collect()
     }
 }
 
@@ -118,9 +165,11 @@ impl Search {
             return Err(Stop::IllTyped);
         }
         let (Some(example), None) = (example, head) else { return self.under(rows, wanted, head) };
+        self.spend(GROUPING * rows.len())?;
+        let mut groups = Groups::default();
+        rows.iter().for_each(|row| groups.add(row.first().and_then(|(head, _)| head), *row));
         for sibling in siblings(example) {
-            self.spend(rows.len())?;
-            if !named().any(|own| own.is(&sibling)) {
+            if !groups.named.contains_key(&Key::from(&sibling)) {
                 let mut found = self.under(rows, wanted, None)?;
                 if let Some(witness) = &mut found {
                     witness.pop();
@@ -131,7 +180,9 @@ impl Search {
             }
         }
         siblings(example)
-            .find_map(|sibling| self.under(rows, wanted, Some(&sibling)).transpose())
+            .find_map(|sibling| {
+                self.under(&groups.agreeing(&sibling), wanted, Some(&sibling)).transpose()
+            })
             .transpose()
     }
 

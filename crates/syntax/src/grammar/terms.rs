@@ -92,9 +92,8 @@ fn applied_infix<E: Fault>(
 
 fn operators<E: Fault>(operand: impl Parses<TermId, E>) -> impl Parses<TermId, E> {
     let at = |level: u16| {
-        let operator = move |token: Token| {
-            Operator::ALL.iter().copied().find(|own| own.token() == token && own.level() == level)
-        };
+        let operator =
+            move |token: Token| Operator::of_token(token).filter(|own| own.level() == level);
         chumsky::primitive::select(move |token: Token, _| operator(token)).labelled("an operator")
     };
     let join = |left: TermId, operator: Operator, right: TermId, context: &mut Context<'_, E>| {

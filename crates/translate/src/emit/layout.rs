@@ -1,7 +1,5 @@
 //! The pieces of layout that the writers share.
 
-use std::cell::Cell;
-
 use graded_syntax::print::{MAX_INDENTS, WIDTH};
 use pretty::{Arena, DocAllocator, DocBuilder};
 
@@ -28,12 +26,11 @@ impl<'a> Phrase<'a> {
 
 pub(super) struct Layout<'a> {
     pub(super) docs: &'a Arena<'a>,
-    indents: Cell<usize>,
 }
 
 impl<'a> Layout<'a> {
     pub(super) fn new(docs: &'a Arena<'a>) -> Self {
-        Layout { docs, indents: Cell::new(0) }
+        Layout { docs }
     }
 
     pub(super) fn text(&self, text: impl ToString) -> Doc<'a> {
@@ -45,10 +42,9 @@ impl<'a> Layout<'a> {
     }
 
     pub(super) fn indented(&self, inner: impl FnOnce() -> Doc<'a>) -> Doc<'a> {
-        let outer = self.indents.replace(self.indents.get() + 1);
-        let doc = inner();
-        self.indents.set(outer);
-        if outer < MAX_INDENTS { doc.nest(2) } else { doc }
+        let inner = inner().into_doc();
+        let deeper = DocBuilder(self.docs, inner.into()).nest(2).into_doc();
+        self.docs.nesting(move |columns| if columns < 2 * MAX_INDENTS { deeper } else { inner })
     }
 
     /// `first rest` if that fits, and otherwise `rest` indented on the next line.

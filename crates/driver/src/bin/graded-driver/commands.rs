@@ -8,7 +8,7 @@ use serde_json::json;
 
 use crate::arguments::{BuildArguments, CheckArguments, FormatArguments, InferArguments, Product};
 use crate::inputs::{self, Input};
-use crate::reporter::counted;
+use crate::reporter::{Reporter, counted};
 use crate::{Done, Session, modules, outputs, progress};
 
 /// Asks a question of each input, on all cores if there are several. The answers are in order.
@@ -69,7 +69,14 @@ fn print_stage(
 
 pub(crate) fn check(session: &mut Session<'_>, arguments: &CheckArguments) -> Done {
     let (inputs, compiler) = (inputs::load(session, &arguments.paths, None), session.compiler);
-    let mut diagnostics = ask(session, &inputs, |path| compiler.check(path))?;
+    let skipped = session.settled.unchanged(compiler, &inputs);
+    let check =
+        |path: &str| if skipped.contains(path) { Ok(Vec::new()) } else { compiler.check(path) };
+    let mut diagnostics = ask(session, &inputs, check)?;
+    if arguments.watch {
+        let clean = inputs.iter().zip(&diagnostics).filter(|(_, found)| found.is_empty());
+        session.settled.record(compiler, &inputs, clean.map(|(input, _)| input));
+    }
     // What is unsupported in a module is reported where it is used.
     for imported in &mut diagnostics[named(&inputs).len()..] {
         imported.retain(|diagnostic| diagnostic.kind() != Kind::Unsupported);
@@ -87,30 +94,30 @@ pub(crate) fn check(session: &mut Session<'_>, arguments: &CheckArguments) -> Do
 
 pub(crate) fn build(session: &mut Session<'_>, arguments: &BuildArguments) -> Done {
     let folder = Some(arguments.output.as_path()).filter(|path| !inputs::is_standard_stream(path));
-    let (mut inputs, compiler) =
+    let (mut loaded, compiler) =
         (inputs::load(session, &arguments.paths, folder), session.compiler);
     let syntax = if let Product::Program(syntax) = arguments.emit { syntax } else { Syntax::Grd };
     // Modules are built by themselves only into a folder, and only from and to the native syntax.
     let is_bundled = folder.is_none()
         || arguments.emit != Product::Program(Syntax::Grd)
-        || inputs.iter().any(Input::is_granule);
-    match is_bundled {
-        true => inputs.retain(|input| !input.is_imported),
-        false => inputs.extend(modules::from_library(compiler, &inputs)),
+        || loaded.iter().any(Input::is_granule);
+    if !is_bundled {
+        loaded.extend(modules::from_library(compiler, &loaded));
     }
+    let inputs = if is_bundled { named(&loaded) } else { &loaded };
     let target = arguments.target.target();
     let build = |path: &str| {
         if is_bundled { compiler.emit(path, target, syntax) } else { compiler.build(path, target) }
     };
     if let Product::Stage(stage) = arguments.emit {
-        print_stage(session, &inputs, stage, arguments.item.as_deref(), arguments.target.given())?;
-        ask(session, &inputs, build)?
+        print_stage(session, inputs, stage, arguments.item.as_deref(), arguments.target.given())?;
+        ask(session, inputs, build)?
             .iter()
             .for_each(|own| session.reporter.diagnostics(&own.diagnostics));
         return Ok(());
     }
     let paths = match folder
-        .map(|folder| outputs::plan(&inputs, folder, syntax.extension()))
+        .map(|folder| outputs::plan(inputs, folder, syntax.extension()))
         .transpose()
     {
         _ if arguments.item.is_some() => Err("`--item` goes with `--emit` and a stage".to_owned()),
@@ -119,26 +126,52 @@ pub(crate) fn build(session: &mut Session<'_>, arguments: &BuildArguments) -> Do
     let Ok(paths) = paths.map_err(|refusal| session.reporter.trouble(&refusal)) else {
         return Ok(());
     };
-    for (index, Build { diagnostics, output, calculus, .. }) in
-        ask(session, &inputs, build)?.into_iter().enumerate()
-    {
-        let reporter = &mut session.reporter;
-        reporter.diagnostics(&diagnostics);
-        let (Some(text), Some(calculus), input) = (output, calculus, &inputs[index]) else {
-            continue;
-        };
-        let Some(path) = paths.as_ref().map(|paths| &paths[index]) else {
-            let object = || json!({"type": "output", "file": input.name, "calculus": calculus.name(), "text": text});
-            reporter.result(&titled("--", &text, input, &inputs), object);
-            continue;
-        };
-        match outputs::write(path, text.as_bytes()) {
-            Ok(false) if arguments.watch => {}
-            Ok(_) => reporter.status(&format!("{} -> {} ({calculus})", input.name, path.display())),
-            Err(error) => reporter.cannot("write", path, &error),
+    let mut skipped = session.settled.unchanged(compiler, &loaded);
+    for (input, path) in inputs.iter().zip(paths.iter().flatten()) {
+        if !path.is_file() {
+            skipped.remove(&input.name);
         }
     }
+    let builds =
+        ask(session, inputs, |path| (!skipped.contains(path)).then(|| build(path)).transpose())?;
+    let mut clean = Vec::new();
+    for (index, (input, build)) in inputs.iter().zip(builds).enumerate() {
+        let path = paths.as_ref().map(|paths| paths[index].as_path());
+        if build.is_none_or(|build| {
+            deliver(&mut session.reporter, build, input, inputs, path, arguments.watch)
+        }) {
+            clean.push(input);
+        }
+    }
+    if arguments.watch {
+        session.settled.record(compiler, &loaded, clean);
+    }
     Ok(())
+}
+
+/// Writes a translation to `path`, or else prints it. Says whether it is on disk with no diagnostic.
+fn deliver(
+    reporter: &mut Reporter,
+    Build { diagnostics, output, calculus, .. }: Build,
+    input: &Input,
+    inputs: &[Input],
+    path: Option<&Path>,
+    is_watching: bool,
+) -> bool {
+    reporter.diagnostics(&diagnostics);
+    let (Some(text), Some(calculus)) = (output, calculus) else { return false };
+    let Some(path) = path else {
+        let object = || json!({"type": "output", "file": input.name, "calculus": calculus.name(), "text": text});
+        reporter.result(&titled("--", &text, input, inputs), object);
+        return false;
+    };
+    let written = outputs::write(path, text.as_bytes());
+    match &written {
+        Ok(false) if is_watching => {}
+        Ok(_) => reporter.status(&format!("{} -> {} ({calculus})", input.name, path.display())),
+        Err(error) => reporter.cannot("write", path, error),
+    }
+    written.is_ok() && diagnostics.is_empty()
 }
 
 pub(crate) fn infer(session: &mut Session<'_>, arguments: &InferArguments) -> Done {

@@ -53,7 +53,7 @@ pub(crate) fn load(
     paths: &[PathBuf],
     skipped: Option<&Path>,
 ) -> Vec<Input> {
-    let Session { compiler, reporter, includes, loaded } = session;
+    let Session { compiler, reporter, includes, loaded, .. } = session;
     for folder in includes.iter().filter(|folder| !folder.is_dir()) {
         reporter.trouble(&format!("cannot include {}: it is not a folder", folder.display()));
     }

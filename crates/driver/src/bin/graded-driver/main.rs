@@ -11,6 +11,7 @@ mod progress;
 mod reference;
 mod repl;
 mod reporter;
+mod settled;
 mod watch;
 
 use std::path::PathBuf;
@@ -22,6 +23,7 @@ use graded_driver::{Compiler, Error};
 use arguments::{Arguments, Command};
 use inputs::Input;
 use reporter::Reporter;
+use settled::Settled;
 
 /// What every command works with.
 struct Session<'a> {
@@ -30,6 +32,7 @@ struct Session<'a> {
     includes: &'a [PathBuf],
     /// What was last read into the compiler.
     loaded: Vec<Input>,
+    settled: Settled,
 }
 
 /// A command that could not get an answer fails with this. Others report through the session.
@@ -47,6 +50,7 @@ fn main() -> ExitCode {
         reporter: Reporter::new(format),
         includes: &include,
         loaded: Vec::new(),
+        settled: Settled::default(),
     };
     if let Err(error) = dispatch(&mut session, command) {
         session.reporter.trouble(&error.to_string());

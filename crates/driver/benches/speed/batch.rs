@@ -1,0 +1,104 @@
+//! Whole runs of the binary.
+
+use std::process::Command;
+
+use crate::measure::{Outcome, RUNS, command, costs, driver, table, write};
+use crate::{bodies, generate};
+
+/// Writes a program, and its translation into `graded/`, where each eliminator has a grade to find.
+fn write_both(definitions: usize) -> Outcome<[(&'static str, String); 2]> {
+    let name = format!("{definitions}.grd");
+    write(&name, &generate::program(definitions, 1).graded)?;
+    costs([driver(&format!("build {name} -o graded"))?], 1)?;
+    Ok([("linear", name.clone()), ("graded", format!("graded/{name}"))])
+}
+
+pub(crate) fn sizes() -> Outcome<()> {
+    table(&["definitions", "`check`", "gain of two cores", "`build` / `check`", "KB a definition"]);
+    for size in [1_000, 10_000, 100_000] {
+        for (family, file) in write_both(size)? {
+            let check = || driver(&format!("check {file}"));
+            let mut alone = check()?;
+            alone.env("RAYON_NUM_THREADS", "1");
+            let [check, alone, build] =
+                costs([check()?, alone, driver(&format!("build {file} -o -"))?], RUNS)?;
+            println!(
+                "| {size}, {family} | {:.0} ms | {:.1} | {:.1} | {:.1} |",
+                check.milliseconds,
+                alone.milliseconds / check.milliseconds,
+                build.milliseconds / check.milliseconds,
+                check.megabytes * 1e3 / size as f64,
+            );
+        }
+    }
+    Ok(())
+}
+
+fn growth(name: &str, small: &str, large: &str) -> Outcome<()> {
+    print!("| {name} |");
+    for (verb, options) in [("check", ""), ("build", " -o -")] {
+        let run = |path: &str| driver(&format!("{verb} {path}{options}"));
+        let [small, large] = costs([run(small)?, run(large)?], RUNS)?;
+        let (time, memory) =
+            (large.milliseconds / small.milliseconds, large.megabytes / small.megabytes);
+        print!(" {time:.1} | {memory:.1} |");
+    }
+    println!();
+    Ok(())
+}
+
+pub(crate) fn write_project(folder: &str, files: usize) -> Outcome<Vec<(String, String)>> {
+    let sources = generate::project(files, 1_000);
+    sources.iter().try_for_each(|(name, text)| write(&format!("{folder}/{name}"), text))?;
+    Ok(sources)
+}
+
+pub(crate) fn scaling() -> Outcome<()> {
+    table(&["ten times as many", "`check`: time", "memory", "`build`: time", "memory"]);
+    for ((family, small), (_, large)) in write_both(10_000)?.iter().zip(&write_both(100_000)?) {
+        growth(&format!("definitions, {family}, from 10,000"), small, large)?;
+    }
+    write_project("ten", 10)?;
+    write_project("hundred", 100)?;
+    growth("files of 1,000 definitions, from 10", "ten", "hundred")?;
+    for (name, program) in bodies::LONG_BODIES {
+        write("short.grd", &program(1_000))?;
+        write("long.grd", &program(10_000))?;
+        growth(&format!("{name}, from 1,000"), "short.grd", "long.grd")?;
+    }
+    Ok(())
+}
+
+pub(crate) fn start() -> Outcome<()> {
+    table(&["one definition, over `--version`", "`check`", "`run`", "`build`"]);
+    for (calculus, library) in [("LinearPushCore", "Linear"), ("GradedModalCore", "Graded")] {
+        let body = "main : List Int\nmain = reverse (Cons 1 (Cons 2 Nil))";
+        write("one.grd", &format!("calculus {calculus}\nimport {library}.Prelude\n{body}\n"))?;
+        let [version, check, run, build] =
+            ["--version", "check one.grd", "run one.grd", "build one.grd -o -"].map(driver);
+        let [version, others @ ..] = costs([version?, check?, run?, build?], 15 * RUNS)?;
+        let [check, run, build] = others.map(|cost| cost.milliseconds - version.milliseconds);
+        println!("| `import {library}.Prelude` | {check:.1} ms | {run:.1} ms | {build:.1} ms |");
+    }
+    Ok(())
+}
+
+pub(crate) fn against_ghc() -> Outcome<()> {
+    if Command::new("ghc").arg("--version").output().is_err() {
+        println!("\nGHC is not installed, so there is no comparison with it.");
+        return Ok(());
+    }
+    let program = generate::program(10_000, 1);
+    write("Bench.hs", &program.haskell)?;
+    write("bench.grd", &program.graded)?;
+    let [ghc, check] = costs(
+        [command("ghc", "-fno-code -XLinearTypes Bench.hs")?, driver("check bench.grd")?],
+        3,
+    )?;
+    table(&["10,000 definitions", "GHC", "`check`", "ratio"]);
+    let [slow, quick] = [ghc.milliseconds, check.milliseconds];
+    println!("| time | {slow:.0} ms | {quick:.0} ms | {:.0} |", slow / quick);
+    let [large, small] = [ghc.megabytes, check.megabytes];
+    println!("| memory | {large:.0} MB | {small:.0} MB | {:.0} |", large / small);
+    Ok(())
+}

@@ -1,0 +1,125 @@
+//! What edits cost.
+
+use std::io::{BufRead, BufReader};
+use std::process::{Command, Stdio};
+use std::time::Instant;
+
+use graded_driver::{Compiler, Target};
+use lsp_server::{Message, Notification, Request};
+use serde_json::{Value, json};
+
+use crate::batch::write_project;
+use crate::generate;
+use crate::measure::{
+    Outcome, driver, folder, last_cost, median, milliseconds_since, table, write,
+};
+
+const EDITS: usize = 21;
+
+/// The text with the body of one definition wrapped in a redex that is new each time.
+fn edited(text: &str, edit: usize) -> Outcome<String> {
+    let name = format!("\nd{} x", edit * 37 % 1_000);
+    let start = text.find(&name).ok_or("the definition is missing")? + 1;
+    let line = text[start..].lines().next().unwrap_or_default();
+    let (left, body) = line.split_once(" = ").ok_or("the body is missing")?;
+    Ok(text.replacen(line, &format!("{left} = (\\v{edit} -> v{edit}) ({body})"), 1))
+}
+
+fn row(name: &str, cold: f64, edits: Vec<f64>) {
+    let edit = median(edits);
+    println!("| {name} | {cold:.0} ms | {edit:.1} ms | 1/{:.0} |", cold / edit);
+}
+
+pub(crate) fn edit() -> Outcome<()> {
+    table(&["100 files of 1,000 definitions", "cold build", "a body edit", "ratio"]);
+    let sources = write_project("edited", 100)?;
+    through_the_library(&sources)?;
+    through_a_watch(&sources)
+}
+
+fn through_the_library(sources: &[(String, String)]) -> Outcome<()> {
+    let (start, compiler) = (Instant::now(), Compiler::new());
+    let build = |name: &str| -> Outcome<String> {
+        Ok(compiler.build(name, Target::default())?.output.ok_or("the build failed")?)
+    };
+    sources.iter().for_each(|(name, text)| compiler.set_source(name, text));
+    sources.iter().try_for_each(|(name, _)| build(name).map(drop))?;
+    let (cold, mut times) = (milliseconds_since(start), Vec::new());
+    for (edit, (name, text)) in sources[1..=EDITS].iter().enumerate() {
+        let (text, start) = (edited(text, edit)?, Instant::now());
+        compiler.set_source(name, text);
+        let output = build(name)?;
+        times.push(milliseconds_since(start));
+        if !output.contains(&format!("v{edit}")) {
+            return Err("the edit is not in the translation".into());
+        }
+    }
+    row("the library", cold, times);
+    Ok(())
+}
+
+/// The times are the watch's own, which leave out its wait for an editor to finish saving.
+fn through_a_watch(sources: &[(String, String)]) -> Outcome<()> {
+    let mut watch = Command::new(env!("CARGO_BIN_EXE_graded-driver"))
+        .args(["build", "edited", "-o", "watched", "--watch", "--format", "json"])
+        .current_dir(folder())
+        .stdout(Stdio::piped())
+        .spawn()?;
+    let lines = BufReader::new(watch.stdout.take().ok_or("no output")?).lines();
+    let objects = lines.map_while(|line| serde_json::from_str::<Value>(&line.ok()?).ok());
+    let mut rounds = objects.filter(|own| own["type"] == "round" && own["recomputed"] != 0);
+    let mut next = || rounds.next().and_then(|own| own["milliseconds"].as_f64()).ok_or("no round");
+    let mut measure = || -> Outcome<()> {
+        let (cold, mut times) = (next()?, Vec::new());
+        for (edit, (name, text)) in sources[1..=EDITS].iter().enumerate() {
+            write(&format!("edited/{name}"), &edited(text, edit)?)?;
+            times.push(next()?);
+        }
+        row("`build --watch`", cold, times);
+        Ok(())
+    };
+    let outcome = measure();
+    watch.kill()?;
+    watch.wait()?;
+    outcome
+}
+
+/// Each edit is checked before the next is sent. They change a body, and by turns add a definition
+/// with a new name, or one that uses a name never seen before.
+fn peak_after(edits: usize) -> Outcome<f64> {
+    let mut server = driver("lsp")?.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
+    let mut input = server.stdin.take().ok_or("no input")?;
+    let mut output = BufReader::new(server.stdout.take().ok_or("no output")?);
+    let mut send = |message: Message| message.write(&mut input);
+    let notice = |method: &str, parameters: Value| Notification::new(method.to_owned(), parameters);
+    let (uri, text) = ("file:///edited.grd", generate::program(1_000, 1).graded);
+    send(Request::new(0.into(), "initialize".to_owned(), json!({"capabilities": {}})).into())?;
+    send(notice("initialized", json!({})).into())?;
+    let document = json!({"uri": uri, "version": 0, "text": text});
+    send(notice("textDocument/didOpen", json!({"textDocument": document})).into())?;
+    for edit in 1..=edits {
+        let added = match edit % 3 {
+            0 => String::new(),
+            1 => format!("new{edit} = d{}\n", edit % 1_000),
+            _ => format!("wrong = unknown{edit}\n"),
+        };
+        let changes = json!([{"text": edited(&text, edit)? + &added}]);
+        let change =
+            json!({"textDocument": {"uri": uri, "version": edit}, "contentChanges": changes});
+        send(notice("textDocument/didChange", change).into())?;
+        while json!(Message::read(&mut output)?.ok_or("the server ended")?)["params"]["version"]
+            != edit
+        {}
+    }
+    send(Request::new(1.into(), "shutdown".to_owned(), Value::Null).into())?;
+    send(notice("exit", Value::Null).into())?;
+    server.wait()?;
+    Ok(last_cost()?.megabytes)
+}
+
+pub(crate) fn server() -> Outcome<()> {
+    table(&["the server on 1,000 definitions", "100 edits", "10,000 edits", "ratio"]);
+    let (few, many) = (peak_after(100)?, peak_after(10_000)?);
+    println!("| peak memory | {few:.0} MB | {many:.0} MB | {:.2} |", many / few);
+    Ok(())
+}

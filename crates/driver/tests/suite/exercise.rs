@@ -1,0 +1,80 @@
+//! What must hold for any contents at all. The fuzzer shares this with the mutation test.
+
+use graded_driver::{
+    Compiler, Diagnostic, Outcome, Position, Range, RunOptions, Stage, Syntax, Target,
+    VerifyOptions, apply_edits,
+};
+
+/// The codes of the errors, after making sure that each can be shown and none blames the compiler.
+fn errors(diagnostics: &[Diagnostic]) -> Vec<&'static str> {
+    for diagnostic in diagnostics {
+        let report = diagnostic.render();
+        assert!(!["internal", "overdrawn"].contains(&diagnostic.code()), "{report}");
+    }
+    diagnostics.iter().filter(|own| own.is_error()).map(Diagnostic::code).collect()
+}
+
+fn errors_in(path: &str, contents: impl AsRef<[u8]>) -> Vec<&'static str> {
+    let compiler = Compiler::new();
+    compiler.set_source(path, contents);
+    errors(&compiler.check(path).unwrap())
+}
+
+/// Says whether the contents were accepted.
+pub(crate) fn exercise(path: &str, contents: &[u8]) -> bool {
+    let compiler = Compiler::new();
+    compiler.set_source(path, contents);
+    let is_accepted = errors(&compiler.check(path).unwrap()).is_empty();
+    browse(&compiler, path, contents.len());
+    format(&compiler, path, contents, is_accepted);
+    if is_accepted {
+        let completed = compiler.infer(path).unwrap().apply(contents);
+        assert!(completed == contents || errors_in(path, completed).is_empty(), "`infer` broke it");
+        translate(&compiler, path);
+        evaluate(&compiler, path);
+    }
+    // One stage for each input, which keeps a run quick.
+    compiler.stage(path, Stage::ALL[contents.len() % Stage::ALL.len()]).unwrap();
+    is_accepted
+}
+
+fn browse(compiler: &Compiler, path: &str, seed: usize) {
+    let (start, end) = (Position { line: 1, column: 1 }, Position { line: usize::MAX, column: 1 });
+    compiler.hints(path, Range { start, end }).unwrap();
+    for item in compiler.symbols(path).unwrap().iter().filter_map(|own| own.body).take(3) {
+        let position = Position { column: 1 + seed % item.end.column, ..item.end };
+        compiler.hover(path, position).unwrap();
+        compiler.references(path, position).unwrap();
+        compiler.completions(path, position).unwrap();
+    }
+}
+
+fn format(compiler: &Compiler, path: &str, contents: &[u8], is_accepted: bool) {
+    let formatted = compiler.format(path).unwrap();
+    if errors(&formatted.diagnostics).is_empty() && !formatted.edits.is_empty() {
+        let again = Compiler::new();
+        again.set_source(path, apply_edits(contents, &formatted.edits));
+        assert_eq!(errors(&again.check(path).unwrap()).is_empty(), is_accepted, "after `fmt`");
+        assert_eq!(again.format(path).unwrap().edits, [], "`fmt` is not stable");
+    }
+}
+
+fn translate(compiler: &Compiler, path: &str) {
+    for syntax in Syntax::ALL {
+        let build = compiler.emit(path, Target::default(), *syntax).unwrap();
+        assert_eq!(build.output.is_some(), errors(&build.diagnostics).is_empty());
+        if let (Syntax::Grd, Some(output)) = (syntax, build.output) {
+            assert_eq!(errors_in("output.grd", &output), [""; 0], "in\n{output}");
+        }
+    }
+}
+
+fn evaluate(compiler: &Compiler, path: &str) {
+    let (mut run, mut verify) = (RunOptions::default(), VerifyOptions::default());
+    (run.fuel, run.audit) = (Some(500), true);
+    errors(&compiler.run(path, &run).unwrap().diagnostics);
+    (verify.fuel, verify.target) = (Some(5), Some(Target::default()));
+    for finding in compiler.verify(path, &verify).unwrap().findings {
+        assert_ne!(finding.outcome, Outcome::Counterexample, "{finding:?}");
+    }
+}

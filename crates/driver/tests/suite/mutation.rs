@@ -1,0 +1,65 @@
+//! Seeded mutations of real programs. `SAMPLES` makes a longer run.
+
+use std::panic::catch_unwind;
+
+use fastrand::Rng;
+
+use crate::exercise::exercise;
+use crate::support::{root, sources};
+
+const PIECES: &str = "( ) [ ] { } {- -} -- \\ /\\ -> -o % @ _ ?h 0 1 2 Inf Many 0..1 * + , ; : = . \
+    let in case of if then else forall data type assume inj1 pushSum \" ' λ 😀 \u{301} \n \t \r \0";
+
+/// Words, and the single characters between them.
+fn pieces(text: &str) -> Vec<&str> {
+    let is_break = |letter: char| !letter.is_alphanumeric();
+    let split = |piece| match str::char_indices(piece).last() {
+        Some((at, last)) if at > 0 && is_break(last) => vec![&piece[..at], &piece[at..]],
+        _ => vec![piece],
+    };
+    text.split_inclusive(is_break).flat_map(split).collect()
+}
+
+fn mutated(text: &str, rng: &mut Rng) -> String {
+    let (mut pieces, others) = (pieces(text), PIECES.split(' ').collect::<Vec<_>>());
+    for _ in 0..rng.usize(1..=2) {
+        let (a, b, other) =
+            (rng.usize(..pieces.len()), rng.usize(..pieces.len()), *rng.choice(&others).unwrap());
+        match rng.u8(..5) {
+            0 => pieces[a] = "",
+            1 => pieces[a] = pieces[b],
+            2 => pieces[a] = other,
+            3 => pieces.insert(a, other),
+            _ => pieces.swap(a, b),
+        }
+    }
+    pieces.concat()
+}
+
+#[test]
+fn no_mutation_breaks_the_compiler() {
+    let samples = std::env::var("SAMPLES").map_or(1_000, |samples| samples.parse().unwrap());
+    let native = ["examples", "test_data", "crates/driver/library"].into_iter().flat_map(sources);
+    let mut seeds: Vec<_> = native.map(|(_, text)| ("mutated.grd", text)).collect();
+    seeds.retain(|(_, text)| text.len() < 3_000);
+    let granule = std::fs::read_to_string(root().join("examples/fallback.gr")).unwrap();
+    let written = seeds.iter().filter_map(|(path, text)| {
+        let compiler = graded_driver::Compiler::new();
+        compiler.set_source(path, text);
+        compiler.emit(path, Default::default(), graded_driver::Syntax::Granule).unwrap().output
+    });
+    let granule: Vec<_> = written
+        .filter(|text| !text.is_empty())
+        .chain([granule])
+        .map(|text| ("mutated.gr", text))
+        .collect();
+    assert!(granule.len() > 10);
+    seeds.extend(granule);
+    let (mut rng, mut accepted) = (Rng::with_seed(2026), 0);
+    for (path, seed) in seeds.iter().cycle().take(samples) {
+        let text = mutated(seed, &mut rng);
+        let outcome = catch_unwind(|| exercise(path, text.as_bytes()));
+        accepted += usize::from(outcome.unwrap_or_else(|_| panic!("{path} was\n{text}")));
+    }
+    assert!((samples / 20..samples / 2).contains(&accepted), "{accepted} were accepted");
+}
