@@ -122,7 +122,7 @@ impl Language {
         ("SharedDefinitions", Features::SHARED, Features::empty()),
     ];
     /// What a Granule file is in, unless it says `language GradedBase`.
-    pub const GRANULE: Language = Language {
+    pub(crate) const GRANULE: Language = Language {
         calculus: Calculus::LinearPushCore,
         extensions: Features::GENERAL_UNBOX.union(Features::PARTIAL).union(Features::SHARED),
         dialect: Dialect::Granule,
@@ -159,7 +159,7 @@ impl Language {
     }
 
     /// The mode of a variable that is bound with no grade.
-    pub fn ungraded(self) -> Mode {
+    pub(crate) fn ungraded(self) -> Mode {
         if self.family() == Family::Cartesian { Mode::Unrestricted } else { Mode::Linear }
     }
 

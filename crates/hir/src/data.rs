@@ -55,7 +55,7 @@ impl DataType {
         TYPE.clone()
     }
 
-    pub fn applied_to(&self, arguments: &[Type]) -> Type {
+    pub(crate) fn applied_to(&self, arguments: &[Type]) -> Type {
         let head = Type::from(TypeKind::Base(self.name.clone()));
         arguments
             .iter()
@@ -79,7 +79,7 @@ impl DataType {
 }
 
 impl Constructor {
-    pub fn of_bool(value: bool) -> Constructor {
+    pub(crate) fn of_bool(value: bool) -> Constructor {
         Constructor { data: DataType::bool(), index: usize::from(value) }
     }
 
@@ -87,7 +87,7 @@ impl Constructor {
         &self.data.variants[self.index]
     }
 
-    pub fn field_types(&self, arguments: &[Type]) -> Vec<Type> {
+    pub(crate) fn field_types(&self, arguments: &[Type]) -> Vec<Type> {
         let instances = Instances { types: arguments.into(), grades: Box::default() };
         self.variant().fields.iter().map(|field| field.instantiate(&instances)).collect()
     }
@@ -119,7 +119,7 @@ impl Head {
     }
 
     /// Whether its type has other heads, so that matching it finds something out.
-    pub fn is_a_choice(&self) -> bool {
+    pub(crate) fn is_a_choice(&self) -> bool {
         match self {
             Head::Boxed | Head::Unit | Head::Pair => false,
             Head::Inject(_) | Head::Constant(_) => true,
@@ -128,7 +128,7 @@ impl Head {
     }
 
     /// The types of its parts, if it is a head of `ty`.
-    pub fn part_types(&self, ty: &Type) -> Option<Vec<Type>> {
+    pub(crate) fn part_types(&self, ty: &Type) -> Option<Vec<Type>> {
         Some(match (self, ty.kind()) {
             (Head::Boxed, TypeKind::Boxed(inner, _)) => vec![inner.clone()],
             (Head::Unit, TypeKind::Unit) => Vec::new(),

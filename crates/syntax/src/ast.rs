@@ -345,7 +345,7 @@ macro_rules! stored {
 stored!(Term => terms, Pattern => patterns, Type => types, Grade => grades, Ring => rings, SmolStr => words);
 
 impl Nodes {
-    pub fn add_at<T: Stored>(&mut self, kind: T, span: Span) -> Idx<Node<T>> {
+    pub(crate) fn add_at<T: Stored>(&mut self, kind: T, span: Span) -> Idx<Node<T>> {
         T::arena_mut(self).alloc(Node { kind, span })
     }
 

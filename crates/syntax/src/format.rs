@@ -54,6 +54,8 @@ fn tidy(text: &str, between: Span, edits: &mut Vec<(Span, String)>) {
             _ if start == 0 => Some(
                 space.rsplit('\n').next().filter(|_| end < text.len()).unwrap_or("").to_owned(),
             ),
+            // Nothing can follow the half of a UTF-16 unit that this may stand for.
+            _ if start == text.len() && text.ends_with(char::REPLACEMENT_CHARACTER) => None,
             _ if end == text.len() => Some("\n".to_owned()),
             (lines @ 1.., Some(indent)) => Some("\n".repeat(lines.min(2)) + indent),
             _ => None,

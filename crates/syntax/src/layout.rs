@@ -5,7 +5,8 @@ use logos::Logos;
 use memchr::{memchr, memchr2, memchr3};
 use smol_str::SmolStr;
 
-use crate::token::{Token, canonical, opening_keyword};
+use crate::token::Token;
+use crate::words::{canonical, opening_keyword};
 use crate::{Dialect, Span, granule};
 
 /// The text of one item: from a token in the first column to the last token before the next such.

@@ -10,6 +10,7 @@ mod format;
 mod grammar;
 pub mod granule;
 pub mod layout;
+mod limits;
 pub mod occurrences;
 mod offside;
 mod operator;
@@ -18,14 +19,16 @@ pub mod print;
 mod span;
 mod syntax_error;
 mod token;
+mod words;
 
 pub use diagnostic::{Code, Diagnostic, Kind, Label, Severity};
 pub use dialect::Dialect;
 pub use dump::dump;
 pub use format::format;
-pub use parse::{MAX_NESTING, parse_item};
+pub use limits::MAX_NESTING;
+pub use parse::parse_item;
 pub use span::Span;
-pub use token::{comment_spans, has_blank, is_name};
+pub use words::{comment_spans, has_blank, is_name};
 
 /// Runs one level of a recursive walk, on a new stack segment if this one is nearly full.
 #[inline]

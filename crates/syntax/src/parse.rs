@@ -10,13 +10,10 @@ use logos::Logos;
 
 use crate::ast::Tree;
 use crate::grammar::{self, Fault, Rule, State};
-use crate::token::{Token, in_semiring, opening_keyword};
-use crate::{Code, Diagnostic, Dialect, Span, ast, granule, offside, syntax_error};
-
-/// How deeply brackets, binders and operators may nest in one item.
-pub const MAX_NESTING: usize = 100_000;
-
-const MAX_DIGITS: usize = 10_000;
+use crate::limits::check_sizes;
+use crate::token::Token;
+use crate::words::{in_semiring, opening_keyword};
+use crate::{Diagnostic, Dialect, Span, ast, granule, offside, syntax_error};
 
 thread_local! {
     // Keeping track of what was expected is slow, so an item is parsed that way only once it failed.
@@ -144,49 +141,4 @@ fn lex(text: &str, reading: Reading, state: &mut State) -> Result<Vec<Token>, Di
         state.spans.push(range.into());
     }
     Ok(tokens)
-}
-
-fn check_sizes(tokens: &[Token], spans: &[Span]) -> Result<(), Diagnostic<Span>> {
-    let is_huge = |(token, span): &(&Token, &Span)| {
-        span.range().len() > MAX_DIGITS && matches!(token, Token::Numeral | Token::Decimal)
-    };
-    if let Some((_, span)) = tokens.iter().zip(spans).find(is_huge) {
-        let message = format!("a numeral may have at most {MAX_DIGITS} digits");
-        let label = format!("this one has {}", span.range().len());
-        return Err(Diagnostic::new(Code::TooLarge, message, *span, label));
-    }
-    check_nesting(tokens, spans)
-}
-
-/// Bounds the depth of the tree from the tokens alone, before the parser recurses into it.
-fn check_nesting(tokens: &[Token], spans: &[Span]) -> Result<(), Diagnostic<Span>> {
-    if tokens.len() <= MAX_NESTING {
-        return Ok(());
-    }
-    let mut outside_brackets = Vec::new();
-    let mut depth = 0;
-    for (token, span) in tokens.iter().zip(spans) {
-        match token {
-            Token::OpenParen | Token::OpenBracket | Token::OpenBrace => {
-                outside_brackets.push(depth);
-                depth += 1;
-            }
-            Token::CloseParen | Token::CloseBracket | Token::CloseBrace => {
-                depth = outside_brackets.pop().unwrap_or(depth);
-            }
-            Token::Comma | Token::Semicolon => {
-                depth = outside_brackets.last().map_or(0, |outside| outside + 1);
-            }
-            Token::Arrow | Token::Lollipop | Token::Star | Token::Plus => depth += 1,
-            Token::Let | Token::Case | Token::Forall | Token::If => depth += 1,
-            Token::Minus | Token::PlusPlus | Token::And | Token::Or => depth += 1,
-            _ => {}
-        }
-        if depth > MAX_NESTING {
-            let message = format!("this item is nested more than {MAX_NESTING} levels deep");
-            let error = Diagnostic::new(Code::TooDeep, message, *span, "the limit is passed here");
-            return Err(error.help("move a part of it into a definition of its own"));
-        }
-    }
-    Ok(())
 }

@@ -1,11 +1,8 @@
 //! Tokens. Each Unicode spelling is the same token as its ASCII one.
 
 use logos::{FilterResult, Lexer, Logos};
-use smol_str::SmolStr;
-use unicode_normalization::UnicodeNormalization;
 
 use crate::layout::block_comment_end;
-use crate::{Dialect, Span, granule};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[logos(skip r"[\p{White_Space}\u{FEFF}]+")]
@@ -282,67 +279,5 @@ impl Token {
             Token::At => "`@`",
             Token::UnclosedComment => "`{-`",
         }
-    }
-}
-
-/// What a name means in a `semiring` item.
-pub(crate) fn in_semiring(name: &str) -> Token {
-    let keywords = [Token::Elements, Token::Sum, Token::Product, Token::Order, Token::Levels];
-    keywords
-        .into_iter()
-        .find(|keyword| keyword.describe().trim_matches('`') == name)
-        .unwrap_or(Token::Lower)
-}
-
-/// The runs of comments between the tokens of an item.
-pub fn comment_spans(item: &str) -> Vec<Span> {
-    let gaps = Token::lexer(item)
-        .spanned()
-        .scan(0, |end, (_, token)| Some(std::mem::replace(end, token.end)..token.start));
-    let trimmed = gaps.map(|gap| {
-        gap.end - item[gap.clone()].trim_start().len()..gap.start + item[gap].trim_end().len()
-    });
-    trimmed.filter(|gap| gap.start < gap.end).map(Span::from).collect()
-}
-
-/// Whether a word can name something. With a capital it is for a type or a constructor.
-pub fn is_name(word: &str, dialect: Dialect) -> bool {
-    let tokens = match dialect {
-        Dialect::Native => Token::lexer(word).collect::<Result<_, _>>().ok(),
-        Dialect::Granule => granule::lex(word).ok().map(|(tokens, _)| tokens),
-    };
-    matches!(tokens.as_deref(), Some([Token::Lower | Token::Upper]))
-        && !word.contains(|letter: char| letter.is_whitespace() || letter == '{')
-        && !word.contains("--")
-        && !["_", "if", "then", "else"].contains(&word)
-}
-
-/// Whether an item has `_` as one of its tokens.
-pub fn has_blank(item: &str) -> bool {
-    item.contains('_') && Token::lexer(item).spanned().any(|(_, token)| &item[token] == "_")
-}
-
-/// The keyword that an item starts with, if it is one that is a name elsewhere.
-pub(crate) fn opening_keyword(item: &str) -> Option<Token> {
-    if !["equation", "data", "import"].iter().any(|keyword| item.starts_with(keyword)) {
-        return None;
-    }
-    let mut tokens =
-        Token::lexer(item).spanned().map_while(|(token, at)| Some((token.ok()?, &item[at])));
-    match (tokens.next()?.1, tokens.next()?.0) {
-        ("equation", Token::Lower) => (tokens.next()?.0 == Token::Colon).then_some(Token::Equation),
-        ("data", Token::Upper) => Some(Token::Data),
-        ("import", Token::Upper) => Some(Token::Import),
-        _ => None,
-    }
-}
-
-/// The one spelling of a word: accents composed, and `ω` and `∞` written out.
-pub(crate) fn canonical(word: &str) -> SmolStr {
-    match word {
-        _ if word.is_ascii() || word.starts_with(['"', '\'']) => SmolStr::new(word),
-        "ω" => SmolStr::new_static("Many"),
-        "∞" => SmolStr::new_static("Inf"),
-        _ => word.nfc().collect(),
     }
 }

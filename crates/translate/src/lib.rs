@@ -9,6 +9,7 @@ mod church;
 mod continuations;
 mod direct;
 pub mod emit;
+mod follow;
 mod map;
 mod output;
 mod route;

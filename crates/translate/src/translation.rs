@@ -5,6 +5,7 @@ use std::sync::Arc;
 use graded_grades::Ring;
 use graded_hir::core::Core;
 use graded_hir::data::DataType;
+use graded_hir::equality::Laws;
 use graded_hir::{Calculus, Signature};
 
 use crate::boxing::Boxing;
@@ -12,6 +13,7 @@ use crate::builder::{self, Origins, Rules, Types};
 use crate::church::Church;
 use crate::continuations::Continuations;
 use crate::direct::{Direct, KeepLinearity};
+use crate::verify::Correspondence;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Translation {
@@ -107,5 +109,29 @@ impl Translation {
     pub(crate) fn core_with_origins(self, core: &Core) -> (Core, Origins) {
         let language = core.language.with_calculus(self.to);
         with_rules!(self.method, R => builder::translate::<R>(core, language))
+    }
+}
+
+/// What the theorems say of each.
+impl Translation {
+    pub(crate) fn correspondence(self) -> Correspondence {
+        match self.number {
+            2 => Correspondence::BetaEta,
+            9 => Correspondence::CommonReduct,
+            _ => Correspondence::Reduces,
+        }
+    }
+
+    /// The laws that its theorem leaves out, and those it claims with no valid proof.
+    pub(crate) fn gaps(self) -> (Laws, Laws) {
+        let commuting = Laws::FUNCTION_COMMUTES | Laws::ARGUMENT_COMMUTES;
+        match self.number {
+            2 => (Laws::all() - Laws::BOX_ETA, Laws::empty()),
+            5 => (Laws::empty(), Laws::ARGUMENT_COMMUTES),
+            6 => (Laws::BOX_ETA | commuting, Laws::empty()),
+            8 => (Laws::DATA_ETA, Laws::ARGUMENT_COMMUTES),
+            9 => (Laws::empty(), Laws::PUSH_ETA),
+            _ => (Laws::empty(), Laws::empty()),
+        }
     }
 }

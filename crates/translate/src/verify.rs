@@ -8,7 +8,7 @@ use graded_hir::equality::{Laws, Verdict, decide, same_up_to_names};
 use graded_hir::eval::{Definitions, Halt, Program, Rule, Step, step};
 use graded_hir::{Signature, erase};
 
-use crate::{Route, Translation};
+use crate::Route;
 
 /// A source term larger than this ends the check, since each step costs its size.
 const MAX_SIZE: usize = 20_000;
@@ -60,29 +60,6 @@ pub enum Correspondence {
     Reduces,
     CommonReduct,
     BetaEta,
-}
-
-impl Translation {
-    fn correspondence(self) -> Correspondence {
-        match self.number {
-            2 => Correspondence::BetaEta,
-            9 => Correspondence::CommonReduct,
-            _ => Correspondence::Reduces,
-        }
-    }
-
-    /// The laws that its theorem leaves out, and those it claims with no valid proof.
-    fn gaps(self) -> (Laws, Laws) {
-        let commuting = Laws::FUNCTION_COMMUTES | Laws::ARGUMENT_COMMUTES;
-        match self.number {
-            2 => (Laws::all() - Laws::BOX_ETA, Laws::empty()),
-            5 => (Laws::empty(), Laws::ARGUMENT_COMMUTES),
-            6 => (Laws::BOX_ETA | commuting, Laws::empty()),
-            8 => (Laws::DATA_ETA, Laws::ARGUMENT_COMMUTES),
-            9 => (Laws::empty(), Laws::PUSH_ETA),
-            _ => (Laws::empty(), Laws::empty()),
-        }
-    }
 }
 
 /// A step of the source, with what the target did to match it.

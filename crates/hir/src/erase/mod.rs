@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
 pub use names::choose as local_names;
-pub use patterns::show_patterns;
+pub(crate) use patterns::show_patterns;
 pub use terms::Detail;
 pub use types::TypeWriter;
 

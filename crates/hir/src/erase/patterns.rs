@@ -47,7 +47,7 @@ pub(super) fn trees(
 }
 
 /// With `_` for each variable.
-pub fn show_patterns(patterns: &Patterns, columns: usize) -> String {
+pub(crate) fn show_patterns(patterns: &Patterns, columns: usize) -> String {
     let mut nodes = Nodes::default();
     let trees = trees(&mut nodes, patterns, Vec::new());
     trees

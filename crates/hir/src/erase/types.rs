@@ -24,11 +24,11 @@ pub struct TypeWriter<'a> {
 }
 
 impl<'a> TypeWriter<'a> {
-    pub fn for_signature(signature: &'a Signature) -> Self {
+    pub(crate) fn for_signature(signature: &'a Signature) -> Self {
         TypeWriter::new(signature, signature.type_variables.to_vec())
     }
 
-    pub fn for_core(core: &'a Core) -> Self {
+    pub(crate) fn for_core(core: &'a Core) -> Self {
         TypeWriter {
             dialect: core.language.dialect,
             ..TypeWriter::new(&core.signature, core.type_names.clone())
@@ -48,12 +48,12 @@ impl<'a> TypeWriter<'a> {
         }
     }
 
-    pub fn show_type(&mut self, ty: &Type) -> String {
+    pub(crate) fn show_type(&mut self, ty: &Type) -> String {
         let ty = self.ty(ty);
         print::ty(&self.nodes, ty, self.dialect)
     }
 
-    pub fn show_grade(&mut self, grade: &Grade) -> String {
+    pub(crate) fn show_grade(&mut self, grade: &Grade) -> String {
         let grade = self.grade(grade);
         print::grade(&self.nodes, grade)
     }

@@ -3,6 +3,7 @@
 
 mod coverage;
 mod data;
+mod eliminators;
 mod grades;
 mod granule;
 mod patterns;

@@ -21,7 +21,8 @@ pub(crate) use items::item;
 
 use crate::ast::{Node, Nodes, Stored, WordId};
 use crate::granule::spelling;
-use crate::token::{Token, canonical};
+use crate::token::Token;
+use crate::words::canonical;
 use crate::{Dialect, Span};
 
 pub(crate) type Tokens = Stream<std::vec::IntoIter<Token>>;

@@ -1,6 +1,7 @@
 //! The command line. It reads and writes files, and leaves all else to the library.
 
 mod arguments;
+mod building;
 mod commands;
 mod evaluation;
 mod inputs;
@@ -66,10 +67,10 @@ fn dispatch(session: &mut Session<'_>, command: Command) -> Done {
         Command::Check(own) => commands::check(session, &own),
         Command::Build(own) if own.watch => {
             watch::watch(session, &own.paths, Some(&own.output), |session| {
-                commands::build(session, &own)
+                building::build(session, &own)
             })
         }
-        Command::Build(own) => commands::build(session, &own),
+        Command::Build(own) => building::build(session, &own),
         Command::Run(own) => evaluation::run(session, &own),
         Command::Verify(own) => evaluation::verify(session, &own),
         Command::Infer(own) => commands::infer(session, &own),

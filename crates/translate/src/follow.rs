@@ -1,0 +1,93 @@
+//! Takes a definition along a route.
+
+use crate::Route;
+use crate::builder::Origins;
+use graded_grades::Ring;
+use graded_hir::core::{Core, Term};
+use graded_hir::data::DataType;
+use graded_hir::kernel::Violation;
+use graded_hir::{Anchor, Error, Features, Signature, kernel};
+use graded_syntax::Code;
+use std::sync::Arc;
+
+impl Route {
+    pub fn ring(&self, ring: &Ring) -> Ring {
+        self.translations.iter().fold(ring.clone(), |ring, step| step.ring(&ring))
+    }
+
+    pub fn signature(&self, signature: &Arc<Signature>) -> Arc<Signature> {
+        self.translations
+            .iter()
+            .fold(signature.clone(), |signature, step| step.signature(&signature))
+    }
+
+    pub fn data_type(&self, data: &Arc<DataType>) -> Arc<DataType> {
+        self.translations.iter().fold(data.clone(), |data, step| step.data_type(&data))
+    }
+
+    /// Follows the route, with the kernel's check after each translation.
+    pub fn core(&self, source: &Core) -> Result<Core, Error> {
+        self.follow(source, |core| {
+            if annotation_weight(core) > MAX_ANNOTATION_WEIGHT {
+                let message = "the types in the translation of this definition grow too large";
+                let help = "split it into smaller definitions, or choose a target with boxes";
+                return Err(Error::new(Code::TooLarge, message, Anchor::Name, "").help(help));
+            }
+            kernel::check(core).map_err(|violation| match violation {
+                Violation::OTHER_SEMIRING if core.language.has(Features::SHARED) => {
+                    let message = "this uses a definition of another semiring, whose translation no longer serves in all";
+                    Error::new(Code::NoTranslation, message, Anchor::Name, "").help("give both definitions grades of one semiring")
+                }
+                _ => violation.report("a translation"),
+            })
+        })
+    }
+
+    /// The translation of a core that [`Route::core`] accepts, and where its terms come from.
+    pub fn core_with_origins(&self, source: &Core) -> (Core, Origins) {
+        let start = (source.clone(), source.terms.iter().map(|(term, _)| (term, term)).collect());
+        let (core, origins) =
+            self.translations.iter().fold(start, |(core, earlier): (Core, Origins), step| {
+                let (next, origins) = step.core_with_origins(&core);
+                (
+                    next,
+                    origins
+                        .iter()
+                        .filter_map(|(term, origin)| Some((term, *earlier.get(*origin)?)))
+                        .collect(),
+                )
+            });
+        (Core { language: self.target, ..core }, origins)
+    }
+
+    pub(crate) fn follow<E>(
+        &self,
+        source: &Core,
+        check: impl Fn(&Core) -> Result<(), E>,
+    ) -> Result<Core, E> {
+        let mut translated: Option<Core> = None;
+        for step in &self.translations {
+            let core = step.core(translated.as_ref().unwrap_or(source));
+            check(translated.insert(core))?;
+        }
+        let mut core = translated.unwrap_or_else(|| source.clone());
+        if core.language != self.target {
+            core.language = self.target;
+            check(&core)?;
+        }
+        Ok(core)
+    }
+}
+
+/// Translations 2 and 6 repeat a type at each subterm, which is quadratic for a deep type.
+const MAX_ANNOTATION_WEIGHT: u64 = 200_000_000;
+
+/// About the work of checking the types in a core, and of printing those that must be written.
+fn annotation_weight(core: &Core) -> u64 {
+    let weight = |term: &Term| match term {
+        Term::Lambda(local, _) => u64::from(core.locals[*local].ty.size()),
+        Term::TypeApply(_, ty) => 50 * u64::from(ty.size()),
+        _ => 0,
+    };
+    core.terms.values().map(weight).sum()
+}
