@@ -7,7 +7,7 @@ use graded_syntax::{Code, Dialect, Severity, Span};
 use smol_str::SmolStr;
 
 use crate::database::{Database, Db};
-use crate::queries::modules::reach;
+use crate::queries::modules::{reach, verdict};
 use crate::queries::{self, Definition, SourceFile, granule, items};
 use crate::{Diagnostic, imports};
 
@@ -20,7 +20,12 @@ const MAX_REPORTS: usize = 100;
 pub(crate) type Located = (Option<SmolStr>, graded_syntax::Diagnostic<Span>);
 
 pub(crate) fn check(db: &Database, file: SourceFile) -> Vec<Diagnostic> {
-    report(db, file, db.for_definitions(file, errors_of).into_iter().flatten())
+    let verdict = verdict(db, file);
+    // Found outside the lock, as a thread of the pool could otherwise wait for itself.
+    verdict.get().cloned().unwrap_or_else(|| {
+        let found = report(db, file, db.for_definitions(file, errors_of).into_iter().flatten());
+        verdict.get_or_init(|| found).clone()
+    })
 }
 
 /// What is unsupported in a module matters only where it is used, and is reported there.

@@ -106,11 +106,10 @@ impl Database {
     /// Must come before any other question about the file's definitions.
     pub(crate) fn infer_signatures(&self, file: SourceFile) {
         for file in files_of(self, file) {
-            let sites = items(self, file).outline.definitions.iter().enumerate();
-            let inferred: Vec<usize> =
-                sites.filter(|(_, site)| site.is_inferred).map(|(index, _)| index).collect();
+            // Like the signatures below, this rests on a chain of others, and is asked for from the bottom up.
+            _ = queries::visible::imported(self, file);
             // The plan would parse them all on one core.
-            self.for_some(file, &inferred, &[], |db, definition| {
+            self.for_some(file, &items(self, file).inferred, &[], |db, definition| {
                 _ = queries::references(db, definition)
             });
             for level in &queries::plan(self, file).levels {

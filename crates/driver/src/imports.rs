@@ -8,7 +8,8 @@ use graded_translate::Route;
 
 use crate::check::Located;
 use crate::database::Db;
-use crate::queries::modules::{Space, direct_imports, header, imported, reach};
+use crate::queries::modules::{Space, direct_imports, header, reach};
+use crate::queries::visible::{Clash, clashes};
 use crate::queries::{SourceFile, items};
 use crate::{Target, library};
 
@@ -104,7 +105,9 @@ pub(crate) fn errors(db: &dyn Db, file: SourceFile) -> Vec<Located> {
         ));
     }
     let mut errors: Vec<Located> = errors.into_iter().map(|error| (None, error)).collect();
-    for ((space, name), first, second) in imported(db, file).clashes.iter().take(MAX_CLASHES) {
+    for Clash { name: (space, name), first, second } in
+        &Vec::from_iter(clashes(db, file).take(MAX_CLASHES))
+    {
         let module = |place: &usize| &reached.modules[*place].0;
         let line = |place: &usize| {
             outline

@@ -119,7 +119,10 @@ fn decode(contents: &[u8]) -> Result<String, Diagnostic<Span>> {
     }
     let text: Cow<'_, str> = encoding(contents).0.decode(contents).0;
     if memchr(0, text.as_bytes()).is_some() {
-        return Err(fault(Code::NotText, "this file is not text: it has zero bytes in it".into()));
+        let message = "this file is not text: it has zero bytes in it";
+        return Err(
+            fault(Code::NotText, message.into()).help("a source is saved as UTF-8 or UTF-16")
+        );
     }
     Ok(match memchr(b'\r', text.as_bytes()) {
         Some(_) => text.replace("\r\n", "\n").replace('\r', "\n"),

@@ -15,6 +15,8 @@ use crate::{
 
 /// Each step costs the size of the problem, so a larger one is only solved.
 const MAX_UNKNOWNS: usize = 300;
+/// Each substitution can double a grade.
+const MAX_SIZE: u32 = 5_000;
 
 pub struct Generalised {
     /// The problem's own, and then the new variables, which have no names yet.
@@ -32,12 +34,14 @@ pub fn generalise(problem: &Problem, visible: &[Grade]) -> Option<Generalised> {
     let mut state = State::new(problem, visible);
     loop {
         state.drop_proved();
-        if !(state.use_equation() || state.take_least() || state.fix_numbers()?) {
+        if state.has_overflowed
+            || !(state.use_equation() || state.take_least() || state.fix_numbers()?)
+        {
             break;
         }
     }
     state.hide();
-    state.finish()
+    if state.has_overflowed { None } else { state.finish() }
 }
 
 /// Unknowns are variables here, numbered after the scheme's own, so that the prover can handle them.
@@ -47,6 +51,8 @@ struct State<'a> {
     constraints: Vec<Constraint>,
     visible: Vec<Grade>,
     values: Vec<Grade>,
+    /// Whether a grade grew too large and was dropped, which spoils the result.
+    has_overflowed: bool,
 }
 
 fn variable(index: usize) -> Grade {
@@ -85,6 +91,7 @@ impl<'a> State<'a> {
             constraints,
             visible: visible.iter().map(|grade| grade.resolve(&known)).collect(),
             values,
+            has_overflowed: false,
         }
     }
 
@@ -118,10 +125,12 @@ impl<'a> State<'a> {
         let mut instances: Vec<Grade> = (0..self.all.variables.len()).map(variable).collect();
         changes.into_iter().for_each(|(index, value)| instances[index] = value);
         let sides = self.constraints.iter_mut().flat_map(|own| [&mut own.left, &mut own.right]);
-        sides
-            .chain(&mut self.visible)
-            .chain(&mut self.values)
-            .for_each(|grade| *grade = grade.instantiate(&instances));
+        for grade in sides.chain(&mut self.visible).chain(&mut self.values) {
+            let new = grade.instantiate(&instances);
+            let is_too_large = new.size() > MAX_SIZE.max(grade.size());
+            self.has_overflowed |= is_too_large;
+            *grade = if is_too_large { Grade::ZERO } else { new };
+        }
     }
 
     fn drop_proved(&mut self) {

@@ -58,6 +58,8 @@ pub struct Node {
     compound: Compound,
     has_variable: bool,
     has_unknown: bool,
+    /// The number of nodes, were none shared.
+    size: u32,
 }
 
 impl PartialEq for Node {
@@ -84,7 +86,8 @@ impl From<Compound> for Grade {
         let has_variable =
             matches!(compound, Compound::Lane(..)) || compound.parts().any(Grade::has_variable);
         let has_unknown = compound.parts().any(Grade::has_unknown);
-        Grade::Compound(Arc::new(Node { compound, has_variable, has_unknown }))
+        let size = compound.parts().map(Grade::size).fold(1, u32::saturating_add);
+        Grade::Compound(Arc::new(Node { compound, has_variable, has_unknown, size }))
     }
 }
 
@@ -146,6 +149,10 @@ impl Grade {
             Grade::Compound(node) => Some(&node.compound),
             _ => None,
         }
+    }
+
+    pub(crate) fn size(&self) -> u32 {
+        if let Grade::Compound(node) = self { node.size } else { 1 }
     }
 
     pub fn has_variable(&self) -> bool {

@@ -1,15 +1,21 @@
+use rustc_hash::FxHashMap;
+use smol_str::SmolStr;
+
 use crate::{Base, builtin};
 
 /// The semirings that a program may name.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Registry {
     semirings: Vec<Base>,
+    places: FxHashMap<SmolStr, usize>,
 }
 
 /// Holds the built-in semirings.
 impl Default for Registry {
     fn default() -> Self {
-        Registry { semirings: builtin::all() }
+        let semirings = builtin::all();
+        let places = semirings.iter().enumerate().map(|(place, own)| (own.name().into(), place));
+        Registry { places: places.collect(), semirings }
     }
 }
 
@@ -19,12 +25,13 @@ impl Registry {
         if self.get(semiring.name()).is_some() {
             return Err(semiring);
         }
+        self.places.insert(semiring.name().into(), self.semirings.len());
         self.semirings.push(semiring);
         Ok(())
     }
 
     pub fn get(&self, name: &str) -> Option<&Base> {
-        self.iter().find(|semiring| semiring.name() == name)
+        self.places.get(name).map(|place| &self.semirings[*place])
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Base> {

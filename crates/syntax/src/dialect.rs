@@ -10,7 +10,10 @@ pub enum Dialect {
 
 impl Dialect {
     pub fn of_path(path: &str) -> Dialect {
-        if path.ends_with(".gr") { Dialect::Granule } else { Dialect::Native }
+        match path.rsplit_once('.') {
+            Some((_, extension)) if extension.eq_ignore_ascii_case("gr") => Dialect::Granule,
+            _ => Dialect::Native,
+        }
     }
 
     pub fn extension(self) -> &'static str {

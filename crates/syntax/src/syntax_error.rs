@@ -1,6 +1,7 @@
 //! The wording of syntax errors.
 
 use chumsky::error::{Rich, RichPattern};
+use unicode_normalization::char::is_combining_mark;
 
 use crate::token::Token;
 use crate::{Code, Diagnostic, Span};
@@ -29,6 +30,16 @@ pub(crate) fn unexpected_character(text: &str, offset: usize) -> Diagnostic<Span
         '“' | '”' => error.help("this is a typographic quote; write `\"`"),
         '⇒' => error.help("write `=>`"),
         '…' => error.help("this is an ellipsis; write `..`"),
+        'ﬀ'..='ﬆ' => error.help("this is a ligature; write its letters one by one"),
+        '\u{1B}' => error.help("this starts a terminal's colour code; delete the code"),
+        _ if found.is_alphabetic() || is_combining_mark(found) => {
+            error.help("a name starts with a letter, and in Granule has only ASCII ones")
+        }
+        _ if found.is_control()
+            || matches!(found, '\u{AD}' | '\u{200B}'..='\u{200F}' | '\u{2060}') =>
+        {
+            error.help("this character is invisible; delete it")
+        }
         _ => error,
     }
 }

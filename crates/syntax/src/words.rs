@@ -58,12 +58,23 @@ pub(crate) fn opening_keyword(item: &str) -> Option<Token> {
     }
 }
 
-/// The one spelling of a word: accents composed, and `ω` and `∞` written out.
+/// The one spelling of a word: accents composed, and ligatures, `ω` and `∞` written out.
 pub(crate) fn canonical(word: &str) -> SmolStr {
     match word {
         _ if word.is_ascii() || word.starts_with(['"', '\'']) => SmolStr::new(word),
         "ω" => SmolStr::new_static("Many"),
         "∞" => SmolStr::new_static("Inf"),
-        _ => word.nfc().collect(),
+        _ => {
+            let is_ligature = |letter: char| ('ﬀ'..='ﬆ').contains(&letter);
+            let mut letters = String::new();
+            for letter in word.chars() {
+                if is_ligature(letter) {
+                    letters.extend(letter.nfkd())
+                } else {
+                    letters.push(letter)
+                }
+            }
+            letters.nfc().collect()
+        }
     }
 }

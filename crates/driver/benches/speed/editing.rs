@@ -14,13 +14,16 @@ use crate::measure::{
     Outcome, driver, folder, last_cost, median, milliseconds_since, table, write,
 };
 
-const EDITS: usize = 21;
+/// Every fifth file is edited once.
+const STRIDE: usize = 5;
 
 /// The text with the body of one definition wrapped in a redex that is new each time.
 fn edited(text: &str, edit: usize) -> Outcome<String> {
-    let name = format!("\nd{} x", edit * 37 % 1_000);
-    let start = text.find(&name).ok_or("the definition is missing")? + 1;
-    let line = text[start..].lines().next().unwrap_or_default();
+    let line = text
+        .lines()
+        .filter(|line| line.contains(" = "))
+        .nth(edit * 37 % 1_000)
+        .ok_or("the definition is missing")?;
     let (left, body) = line.split_once(" = ").ok_or("the body is missing")?;
     Ok(text.replacen(line, &format!("{left} = (\\v{edit} -> v{edit}) ({body})"), 1))
 }
@@ -45,7 +48,7 @@ fn through_the_library(sources: &[(String, String)]) -> Outcome<()> {
     sources.iter().for_each(|(name, text)| compiler.set_source(name, text));
     sources.iter().try_for_each(|(name, _)| build(name).map(drop))?;
     let (cold, mut times) = (milliseconds_since(start), Vec::new());
-    for (edit, (name, text)) in sources[1..=EDITS].iter().enumerate() {
+    for (edit, (name, text)) in sources.iter().skip(1).step_by(STRIDE).enumerate() {
         let (text, start) = (edited(text, edit)?, Instant::now());
         compiler.set_source(name, text);
         let output = build(name)?;
@@ -71,7 +74,7 @@ fn through_a_watch(sources: &[(String, String)]) -> Outcome<()> {
     let mut next = || rounds.next().and_then(|own| own["milliseconds"].as_f64()).ok_or("no round");
     let mut measure = || -> Outcome<()> {
         let (cold, mut times) = (next()?, Vec::new());
-        for (edit, (name, text)) in sources[1..=EDITS].iter().enumerate() {
+        for (edit, (name, text)) in sources.iter().skip(1).step_by(STRIDE).enumerate() {
             write(&format!("edited/{name}"), &edited(text, edit)?)?;
             times.push(next()?);
         }

@@ -225,15 +225,15 @@ pub(crate) fn program(definitions: usize, seed: u64) -> Text {
     program
 }
 
-/// The files of a project in which each imports one common module, which comes first.
+/// The files of a project, in which each imports the one before it.
 pub(crate) fn project(files: usize, definitions: usize) -> Vec<(String, String)> {
     let file = |number: usize| {
         let own = program(definitions, number as u64).graded.split_off(PRELUDE.len());
-        let text = format!("calculus LinearCore\nimport Common\nsemiring Linearity\n{own}");
-        (format!("Part{number}.grd"), text)
+        // Only the names of definitions start with `d`.
+        let own =
+            own.replace("\nd", &format!("\np{number}d")).replace("(d", &format!("(p{number}d"));
+        format!("calculus LinearCore\nimport Part{}\nsemiring Linearity\n{own}", number - 1)
     };
-    [("Common.grd".to_owned(), PRELUDE.to_owned())]
-        .into_iter()
-        .chain((0..files).map(file))
-        .collect()
+    let texts = [PRELUDE.to_owned()].into_iter().chain((1..=files).map(file));
+    texts.enumerate().map(|(number, text)| (format!("Part{number}.grd"), text)).collect()
 }

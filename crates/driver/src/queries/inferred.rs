@@ -63,7 +63,7 @@ pub(crate) fn plan(db: &dyn Db, file: SourceFile) -> Plan {
     let items = items(db, file);
     let sites = &items.outline.definitions;
     let mut graph: DiGraph<usize, ()> = DiGraph::new();
-    let inferred = (0..sites.len()).filter(|index| sites[*index].is_inferred);
+    let inferred = items.inferred.iter().copied();
     let nodes: FxHashMap<&SmolStr, NodeIndex> =
         inferred.map(|index| (&sites[index].name, graph.add_node(index))).collect();
     for user in graph.node_indices() {

@@ -11,6 +11,7 @@ mod names;
 mod program;
 pub(crate) mod recent;
 mod stages;
+pub(crate) mod visible;
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -92,6 +93,8 @@ pub(crate) struct Items<'db> {
     pub(crate) outline: Outline,
     /// One for each of the outline's.
     pub(crate) definitions: Vec<Definition<'db>>,
+    /// The indices of those whose signatures are inferred.
+    pub(crate) inferred: Vec<usize>,
 }
 
 #[salsa::tracked(no_eq)]
@@ -116,5 +119,7 @@ pub(crate) fn items(db: &dyn Db, file: SourceFile) -> Items<'_> {
         let setting = setting.map(|(language, ring)| Setting { language, ring, role: site.role });
         Definition::new(db, file, site.name.clone(), dialect, signature, body, setting)
     });
-    Items { definitions: definitions.collect(), outline }
+    let inferred =
+        (0..outline.definitions.len()).filter(|own| outline.definitions[*own].is_inferred);
+    Items { definitions: definitions.collect(), inferred: inferred.collect(), outline }
 }

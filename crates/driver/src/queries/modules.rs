@@ -1,15 +1,14 @@
-//! Imports. A file sees the names of all modules that it reaches, and no two may be the same, so a
-//! name means one thing throughout a program.
+//! The modules that a file reaches through its imports.
 
-use graded_hir::data::{BOOL, DataType};
+use std::sync::OnceLock;
+
 use graded_hir::outline::{self, Header};
-use graded_hir::primitive;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
-use super::{SourceFile, items};
+use super::SourceFile;
 use crate::database::Db;
-use crate::library;
+use crate::{Diagnostic, library};
 
 /// Stays the same when a definition is edited, and so shields importers from such edits.
 #[salsa::tracked]
@@ -99,67 +98,15 @@ pub(crate) enum Space {
     Constructor,
 }
 
-type Name = (Space, SmolStr);
-
-/// What a file declares, other than the primitive types.
-#[salsa::tracked]
-fn exports(db: &dyn Db, file: SourceFile) -> Vec<Name> {
-    let outline = &items(db, file).outline;
-    let values = outline
-        .definitions
-        .iter()
-        .filter(|site| site.role.is_a_value())
-        .map(|site| (Space::Value, &site.name));
-    let types = outline.types.keys().filter(|name| !primitive::TYPES.contains(&name.as_str()));
-    let constructors = outline.constructors.iter();
-    let others = types
-        .map(|name| (Space::Type, name))
-        .chain(constructors.map(|(name, _)| (Space::Constructor, name)));
-    let mut names: Vec<Name> =
-        values.chain(others).map(|(space, name)| (space, name.clone())).collect();
-    names.sort();
-    names
-}
-
-#[derive(Debug, Default, PartialEq, Eq)]
-pub(crate) struct Imported {
-    /// Each name's module, by its place in [`Reach::modules`]. Empty unless all is well.
-    pub(crate) names: FxHashMap<Name, usize>,
-    /// A name, the module that has it, and the other one; `None` is the file itself.
-    pub(crate) clashes: Vec<(Name, usize, Option<usize>)>,
-    /// If so, a name that is not found may be in a module that cannot be used.
-    pub(crate) is_broken: bool,
-}
-
-#[salsa::tracked]
-pub(crate) fn imported(db: &dyn Db, file: SourceFile) -> Imported {
-    let (reach, mut found) = (reach(db, file), Imported::default());
-    if reach.has_gap || reach.modules.is_empty() {
-        return Imported { is_broken: reach.has_gap, ..found };
-    }
-    for (place, (_, module)) in reach.modules.iter().enumerate() {
-        for name in exports(db, *module) {
-            found.clashes.extend(
-                found
-                    .names
-                    .insert(name.clone(), place)
-                    .map(|first| (name.clone(), first, Some(place))),
-            );
+/// A place for the diagnostics of a file, which is empty again once they may have changed. Salsa
+/// could tell that only by going through each definition of the file and of its modules.
+#[salsa::tracked(no_eq)]
+pub(crate) fn verdict(db: &dyn Db, file: SourceFile) -> OnceLock<Vec<Diagnostic>> {
+    _ = file.workspace(db).registry(db);
+    for own in files_of(db, file) {
+        if own.source(db).may_import() {
+            _ = direct_imports(db, own);
         }
     }
-    found.clashes.extend(
-        exports(db, file)
-            .iter()
-            .filter_map(|name| Some((name.clone(), *found.names.get(name)?, None))),
-    );
-    // Any module may declare `Bool`, which is always the same.
-    let is_bool = |(space, name): &Name| match space {
-        Space::Type => name == BOOL,
-        Space::Constructor => DataType::bool().constructor(name).is_some(),
-        Space::Value => false,
-    };
-    found.clashes.retain(|(name, ..)| !is_bool(name));
-    found.is_broken = !found.clashes.is_empty();
-    found.names.retain(|_, _| !found.is_broken);
-    found
+    OnceLock::new()
 }

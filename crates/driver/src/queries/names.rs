@@ -10,7 +10,8 @@ use graded_hir::outline::Outline;
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
-use super::modules::{Space, imported, reach};
+use super::modules::Space;
+use super::visible::imported;
 use super::{Definition, SourceFile, data_type, granule, items, signature};
 use crate::database::Db;
 
@@ -59,19 +60,21 @@ fn declared<'db>(
 }
 
 #[salsa::tracked]
+fn has_broken_type(db: &dyn Db, file: SourceFile) -> bool {
+    items(db, file).outline.types.values().any(|(_, parameters)| parameters.is_none())
+}
+
+#[salsa::tracked]
 fn meaning<'db>(db: &'db dyn Db, name: Name<'db>) -> Meaning<'db> {
     let (file, space, text) = (name.file(db), name.space(db), name.text(db));
     if let Some(own) = declared(db, file, space, text) {
         return own;
     }
     let imported = imported(db, file);
-    let module =
-        imported.names.get(&(space, text.clone())).map(|place| reach(db, file).modules[*place].1);
+    let module = imported.as_ref().and_then(|table| table.get(&(space, text.clone())).copied());
     // A data type with a syntax error may have any constructors.
     let may_be_lost = || {
-        space == Space::Constructor
-            && !file.source(db).is_granule()
-            && items(db, file).outline.types.values().any(|(_, parameters)| parameters.is_none())
+        space == Space::Constructor && !file.source(db).is_granule() && *has_broken_type(db, file)
     };
     match module.and_then(|module| Some((module, declared(db, module, space, text)?))) {
         Some((module, found)) => match found.definition() {
@@ -81,7 +84,7 @@ fn meaning<'db>(db: &'db dyn Db, name: Name<'db>) -> Meaning<'db> {
             Some(own) if items(db, module).outline.hidden.contains(text) => Meaning::Hidden(own),
             _ => found,
         },
-        None if imported.is_broken || may_be_lost() => Meaning::Broken,
+        None if imported.is_none() || may_be_lost() => Meaning::Broken,
         None => Meaning::Unknown,
     }
 }

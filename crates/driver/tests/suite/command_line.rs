@@ -178,3 +178,23 @@ fn a_closed_pipe_is_no_crash() {
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn odd_paths_and_a_loop_of_links_are_built() {
+    use std::os::unix::ffi::OsStrExt;
+    let project = Project::new(&[("мой каталог/OLD.GR", "main : (Int, Int)\nmain = (1, 2)")]);
+    let path = |folder: &str, name: &[u8]| {
+        project.0.path().join(folder).join(std::ffi::OsStr::from_bytes(name))
+    };
+    std::os::unix::fs::symlink("..", path("мой каталог", b"loop")).unwrap();
+    let latin = [(b"\xe8.grd", "grave"), (b"\xe9.grd", "acute")];
+    for (name, definition) in latin {
+        std::fs::write(path(".", name), format!("calculus LinearCore\n{definition} = 1")).unwrap();
+    }
+    project.run("build");
+    assert!(project.read("build/мой каталог/OLD.grd").unwrap().contains("main = (1, 2)"));
+    for (name, definition) in latin {
+        assert!(std::fs::read_to_string(path("build", name)).unwrap().contains(definition));
+    }
+}

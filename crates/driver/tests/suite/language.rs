@@ -156,3 +156,18 @@ fn deep_terms_need_no_deep_stack() {
     let report = check(program.replace("[10000]", "[9]"))[0].render();
     assert!(report.contains("used 10000 times") && report.len() < 5000, "{report}");
 }
+
+#[test]
+fn pasted_text_works_or_is_explained() {
+    let header = "calculus LinearCore\ncaf\u{e9} = 1\nfirst = 2\nmain = ";
+    assert_eq!(check(format!("{header}cafe\u{301} + \u{fb01}rst")), []);
+    for (pasted, cause) in [
+        ("2 \u{2013} 1", "dash"),
+        ("\u{201c}a\u{201d}", "quote"),
+        ("fi\u{ad}rst", "invisible"),
+        ("\u{1b}[0m1", "colour code"),
+    ] {
+        let report = check(format!("{header}{pasted}"))[0].render();
+        assert!(report.contains(cause), "{report}");
+    }
+}

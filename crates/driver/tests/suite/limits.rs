@@ -75,8 +75,17 @@ fn what_grows_exponentially_meets_a_limit() {
         numbered(41, |n| format!("f{} = 0\nf{} = 1\n", row(n, " True"), row(n, " False")));
     let matching = format!("{GRADED}f : {}Int\n{clauses}", "Bool %Many -> ".repeat(80));
     let numeral = format!("{LINEAR}assume f : K [{}]", "9".repeat(1_000_000));
-    for text in [doubling, product, matching, numeral] {
-        let kinds: Vec<Kind> = check(&text).iter().map(|own| own.kind()).collect();
+    let squares = format!(
+        "{LINEAR}assume square : forall {{r : Grade}}. K [r] -o K [r * r]\nassume k : K [3]\nmain = {}k{}",
+        "square (".repeat(100),
+        ")".repeat(100)
+    );
+    let (parameters, arms) =
+        (numbered(2_000, |n| format!(" x{n}")), numbered(2_000, |n| format!("{n} -> x{n} + 1; ")));
+    let wide = format!("{GRADED}f n{parameters} = case n of {{ {arms}_ -> 0 }}");
+    for text in [doubling, product, matching, numeral, squares, wide] {
+        let mut kinds: Vec<Kind> = check(&text).iter().map(|own| own.kind()).collect();
+        kinds.dedup();
         assert_eq!(kinds, [Kind::Limit], "{text:.200}");
     }
 }

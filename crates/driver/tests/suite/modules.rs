@@ -128,3 +128,25 @@ numbers = Cons 1 (Cons 2 (Cons 3 Nil))
 main = (filter (\x -> x /= 2) numbers, foldl (\a x -> a * x) 1 numbers, length numbers, fst (twice not True, 0))";
     assert_eq!(crate::running::value(graded), "(Cons 1 (Cons 3 Nil), (6, (3, True)))");
 }
+
+#[test]
+fn a_long_chain_of_imports_follows_an_edit_at_its_far_end() {
+    let compiler = graded_driver::Compiler::new();
+    for n in 1..=300 {
+        compiler.set_source(
+            &format!("M{n}.grd"),
+            format!("calculus LinearCore\nimport M{}\nd{n} = d{}", n - 1, n - 1),
+        );
+    }
+    compiler.set_source("Top", "calculus LinearCore\nimport M300\nmain : Int\nmain = d300");
+    for (items, expected) in [
+        ("d0 = 1", &[][..]),
+        ("d0 = ()", &["type-mismatch"]),
+        ("d0 = 1\nmain = 2", &["name-clash"]),
+        ("d0 = 2", &[]),
+    ] {
+        compiler.set_source("M0.grd", format!("calculus LinearCore\n{items}"));
+        let codes: Vec<_> = compiler.check("Top").unwrap().iter().map(|own| own.code()).collect();
+        assert_eq!(codes, expected, "{items}");
+    }
+}

@@ -157,9 +157,14 @@ fn infer_with(body: &Body, sites: Option<Sites>) -> Inference {
         inference.type_errors = vec![too_large()];
     }
     inference.is_typed = body.is_whole && inference.type_errors.is_empty();
-    match inference.is_typed {
-        true => usage::count(&mut inference),
-        false => inference.problem.constraints.clear(),
+    if inference.is_typed && !usage::count(&mut inference) {
+        let message = "this definition uses too many variables under too many cases and boxes";
+        let error = Error::new(Code::TooLarge, message, Anchor::Name, "");
+        inference.type_errors.push(error.help("split it into smaller definitions"));
+        inference.is_typed = false;
+    }
+    if !inference.is_typed {
+        inference.problem.constraints.clear();
     }
     inference
 }

@@ -53,19 +53,28 @@ impl From<Count> for Grade {
     }
 }
 
-pub(super) fn count(inference: &mut Inference) {
+/// Each variable is counted again at each scaling and each arm around its uses, which is quadratic
+/// if there are many of both. These bound that work, in which an arm costs as much as four scalings.
+const ROOM: usize = 5_000_000;
+const ROOM_PER_TERM: usize = 40;
+const ARM: usize = 4;
+
+/// Says whether there was room to finish.
+pub(super) fn count(inference: &mut Inference) -> bool {
     let draft = &inference.draft;
     let cost = match draft.language.family() {
         Family::Cartesian => draft.signature.ring().many().expect("lowering checked the semiring"),
         _ => Grade::ONE,
     };
     let (roots, tally) = (draft.roots(), Tally::new(draft.locals.len()));
-    let mut counter = Counter { out: inference, tally, cost };
+    let room = ROOM + ROOM_PER_TERM * draft.terms.len();
+    let mut counter = Counter { out: inference, tally, cost, room };
     for root in roots {
         counter.out.last_side = (counter.out.causes.len(), counter.out.linear_faults.len());
         counter.term(root);
         counter.out.draft.context().for_each(|local| counter.unbind(local));
     }
+    counter.room > 0
 }
 
 struct Counter<'a> {
@@ -73,6 +82,7 @@ struct Counter<'a> {
     tally: Tally,
     /// What one use of a graded variable counts for.
     cost: Grade,
+    room: usize,
 }
 
 impl Counter<'_> {
@@ -96,10 +106,16 @@ impl Counter<'_> {
         }
     }
 
+    fn spend(&mut self, work: usize) -> bool {
+        self.room = self.room.saturating_sub(work);
+        self.room > 0
+    }
+
     fn apart(&mut self, count: impl FnOnce(&mut Self)) -> Uses {
         let frame = self.tally.open();
         count(self);
-        self.tally.close(frame)
+        let uses = self.tally.close(frame);
+        if self.spend(uses.len()) { uses } else { Uses::new() }
     }
 
     /// Counts `inner`, whose context `parent` multiplies by `scale`.
@@ -227,6 +243,9 @@ impl Counter<'_> {
             .collect();
         let mut shared = Vec::new();
         for (local, usages) in side_by_side(uses) {
+            if !self.spend(ARM * usages.len()) {
+                break;
+            }
             let usage = match self.is_ungraded(local) {
                 true => self.share_linear(id, local, &usages),
                 false => {

@@ -133,7 +133,9 @@ impl<'a> Context<'a> {
                 && is_among(&bound, *word)
                 && !is_among(&names, *word)
         };
-        if let Some((word, _)) = nodes.all().find(|(word, _)| is_hidden(word)) {
+        if bound.iter().any(|word| !is_among(&names, *word))
+            && let Some((word, _)) = nodes.all().find(|(word, _)| is_hidden(word))
+        {
             return self.unsupported(
                 Feature::Existentials,
                 nodes.span(word),

@@ -16,6 +16,8 @@ use crate::{
     TypeVariable,
 };
 
+const MAX_GRADE_VARIABLES: usize = 5_000;
+
 pub fn signature(
     tree: &Tree,
     language: Language,
@@ -45,6 +47,10 @@ pub fn signature(
             context.binders(scheme)
         };
         context.scheme_types = binders.types.len();
+    }
+    if binders.grades.len() > MAX_GRADE_VARIABLES {
+        let message = format!("a scheme may have at most {MAX_GRADE_VARIABLES} grade variables");
+        context.errors.push(context.error(Code::TooLarge, message, tree.nodes.span(*name), ""));
     }
     if !context.errors.is_empty() {
         return Lowered { value: None, errors: context.errors };

@@ -34,12 +34,13 @@ pub(crate) struct Input {
 
 impl Input {
     pub(crate) fn is_granule(&self) -> bool {
-        self.name.ends_with(".gr")
+        Path::new(&self.name).extension().is_some_and(|own| own.eq_ignore_ascii_case("gr"))
     }
 }
 
 pub(crate) fn is_source(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| EXTENSIONS.iter().any(|own| *own == extension))
+    path.extension()
+        .is_some_and(|extension| EXTENSIONS.iter().any(|own| extension.eq_ignore_ascii_case(own)))
 }
 
 pub(crate) fn is_standard_stream(path: &Path) -> bool {
@@ -92,10 +93,16 @@ pub(crate) fn add(
     let contents = read(path).map_err(|error| reporter.cannot("read", path, &error)).ok()?;
     let (name, canonical) = match is_standard_stream(path) {
         true => ("<stdin>".to_owned(), None),
-        false => (path.display().to_string(), path.canonicalize().ok()),
+        false => (name_of(path), path.canonicalize().ok()),
     };
     compiler.set_source(&name, &contents);
     Some(Input { name, relative, root, canonical, digest: digest(&contents), is_imported: false })
+}
+
+/// Bytes that are not UTF-8 are escaped, so that no two files share a name.
+fn name_of(path: &Path) -> String {
+    let chunks = path.as_os_str().as_encoded_bytes().utf8_chunks();
+    chunks.map(|chunk| format!("{}{}", chunk.valid(), chunk.invalid().escape_ascii())).collect()
 }
 
 pub(crate) fn digest(contents: &[u8]) -> u64 {

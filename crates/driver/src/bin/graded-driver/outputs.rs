@@ -27,7 +27,7 @@ pub(crate) fn plan(
         }
         match writers.insert(resolved, name.clone()) {
             Some(other) => Err(format!(
-                "{other} and {name} would both be written to {}; build a folder that holds both",
+                "{other} and {name} would both be written to {}; rename one, or build a folder above both",
                 path.display()
             )),
             None => Ok(path),

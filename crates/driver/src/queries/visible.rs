@@ -1,0 +1,102 @@
+//! A file sees the names of all modules that it reaches, and no two may be the same, so a name means
+//! one thing throughout a program.
+
+use graded_hir::data::{BOOL, DataType};
+use graded_hir::primitive;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use smol_str::SmolStr;
+
+use super::modules::{Space, direct_imports, files_of, reach};
+use super::{SourceFile, items};
+use crate::database::Db;
+
+type Name = (Space, SmolStr);
+
+/// The file that declares each name. An importer's table shares most of itself with a module's, or
+/// a chain of imports would take quadratic time and memory.
+type Table = rpds::HashTrieMap<Name, SourceFile, archery::ArcTK, FxBuildHasher>;
+
+/// What a file declares, other than the primitive types.
+#[salsa::tracked]
+fn exports(db: &dyn Db, file: SourceFile) -> Vec<Name> {
+    let outline = &items(db, file).outline;
+    let values = outline
+        .definitions
+        .iter()
+        .filter(|site| site.role.is_a_value())
+        .map(|site| (Space::Value, &site.name));
+    let types = outline.types.keys().filter(|name| !primitive::TYPES.contains(&name.as_str()));
+    let constructors = outline.constructors.iter();
+    let others = types
+        .map(|name| (Space::Type, name))
+        .chain(constructors.map(|(name, _)| (Space::Constructor, name)));
+    let mut names: Vec<Name> =
+        values.chain(others).map(|(space, name)| (space, name.clone())).collect();
+    names.sort();
+    names
+}
+
+/// Any module may declare `Bool`, which is always the same.
+fn may_repeat((space, name): &Name) -> bool {
+    match space {
+        Space::Type => name == BOOL,
+        Space::Constructor => DataType::bool().constructor(name).is_some(),
+        Space::Value => false,
+    }
+}
+
+fn fits(db: &dyn Db, table: &Table, file: SourceFile) -> bool {
+    table.is_empty()
+        || exports(db, file).iter().all(|name| !table.contains_key(name) || may_repeat(name))
+}
+
+fn extended(db: &dyn Db, mut table: Table, module: SourceFile) -> Table {
+    exports(db, module).iter().for_each(|name| table.insert_mut(name.clone(), module));
+    table
+}
+
+/// The names that come with importing a module.
+#[salsa::tracked(no_eq)]
+pub(crate) fn offered(db: &dyn Db, module: SourceFile) -> Option<Table> {
+    Some(extended(db, imported(db, module).clone()?, module))
+}
+
+/// `None` if a module cannot be used or two names clash. A name that is not found may then exist.
+#[salsa::tracked(no_eq)]
+pub(crate) fn imported(db: &dyn Db, file: SourceFile) -> Option<Table> {
+    let reached = reach(db, file);
+    if reached.has_gap {
+        return None;
+    }
+    if reached.modules.is_empty() {
+        return Some(Table::new_with_hasher_and_ptr_kind(FxBuildHasher));
+    }
+    let direct = direct_imports(db, file).iter().flatten();
+    let largest = *direct.max_by_key(|module| reach(db, **module).modules.len())?;
+    let (mut table, covered) =
+        (offered(db, largest).clone()?, FxHashSet::from_iter(files_of(db, largest)));
+    for (_, module) in reached.modules.iter().filter(|(_, module)| !covered.contains(module)) {
+        table = fits(db, &table, *module).then(|| extended(db, table, *module))?;
+    }
+    fits(db, &table, file).then_some(table)
+}
+
+pub(crate) struct Clash {
+    pub(crate) name: Name,
+    /// A place among the modules that the file reaches.
+    pub(crate) first: usize,
+    /// `None` is the file itself.
+    pub(crate) second: Option<usize>,
+}
+
+pub(crate) fn clashes(db: &dyn Db, file: SourceFile) -> impl Iterator<Item = Clash> {
+    let (reached, mut places) = (reach(db, file), FxHashMap::default());
+    let has_any = !reached.has_gap && imported(db, file).is_none();
+    let files = files_of(db, file).enumerate().filter(move |_| has_any);
+    let names =
+        files.flat_map(|(place, own)| exports(db, own).iter().map(move |name| (place, name)));
+    names.filter(|(_, name)| !may_repeat(name)).filter_map(move |(place, name)| {
+        let second = (place < reached.modules.len()).then_some(place);
+        Some(Clash { name: name.clone(), first: places.insert(name, place)?, second })
+    })
+}
