@@ -102,5 +102,10 @@ pub fn apply_edits(contents: &[u8], edits: &[Edit]) -> Vec<u8> {
             })),
         }
     }
-    [&edited, &contents[kept..]].concat()
+    edited.extend(&contents[kept..]);
+    // UTF-16 with no mark is known by its first character, which may have changed.
+    if encoding != UTF_8 && self::encoding(&edited).0 != encoding {
+        edited.splice(0..0, if encoding == UTF_16LE { [0xFF, 0xFE] } else { [0xFE, 0xFF] });
+    }
+    edited
 }

@@ -12,6 +12,8 @@ use smol_str::SmolStr;
 use crate::{Position, Range};
 
 const MAX_MEGABYTES: usize = 256;
+const MAX_ITEMS: usize = 3_000_000;
+const BLOCK: usize = 1_024;
 
 #[derive(Debug)]
 pub(crate) struct Source {
@@ -21,6 +23,8 @@ pub(crate) struct Source {
     /// Why the contents cannot be a program at all.
     pub(crate) fault: Option<Diagnostic<Span>>,
     line_starts: OnceLock<Vec<u32>>,
+    /// The characters before each block of the text, so that a column on a long line is found quickly.
+    block_starts: OnceLock<Vec<usize>>,
 }
 
 impl PartialEq for Source {
@@ -37,7 +41,13 @@ impl Source {
             Ok(text) => (text, None),
             Err(fault) => (String::new(), Some(fault)),
         };
-        Source { path: path.to_owned(), text, fault, line_starts: OnceLock::new() }
+        Source {
+            path: path.to_owned(),
+            text,
+            fault,
+            line_starts: OnceLock::new(),
+            block_starts: OnceLock::new(),
+        }
     }
 
     pub(crate) fn dialect(&self) -> Dialect {
@@ -72,8 +82,24 @@ impl Source {
 
     pub(crate) fn position(&self, offset: u32) -> Position {
         let line = self.line_starts().partition_point(|start| *start <= offset);
-        let before = &self.text[self.line_starts()[line - 1] as usize..offset as usize];
-        Position { line, column: before.chars().count() + 1 }
+        let (start, offset) = (self.line_starts()[line - 1] as usize, offset as usize);
+        let before = match offset - start {
+            ..BLOCK => characters(&self.text.as_bytes()[start..offset]),
+            _ => self.characters_before(offset) - self.characters_before(start),
+        };
+        Position { line, column: before + 1 }
+    }
+
+    fn characters_before(&self, offset: usize) -> usize {
+        let bytes = self.text.as_bytes();
+        let starts = self.block_starts.get_or_init(|| {
+            let ends = bytes.chunks(BLOCK).scan(0, |total, block| {
+                *total += characters(block);
+                Some(*total)
+            });
+            [0].into_iter().chain(ends).collect()
+        });
+        starts[offset / BLOCK] + characters(&bytes[offset / BLOCK * BLOCK..offset])
     }
 
     /// A line without its newline. The first is number 1.
@@ -102,6 +128,19 @@ impl Source {
     }
 }
 
+/// The characters that start in a stretch of UTF-8.
+fn characters(bytes: &[u8]) -> usize {
+    bytes.iter().filter(|byte| !(0x80..0xC0).contains(*byte)).count()
+}
+
+fn has_too_many_items(text: &str) -> bool {
+    let starts_item =
+        |line: &&str| line.starts_with(|first: char| !first.is_whitespace() && first != '-');
+    // Counting the lines is quicker.
+    memchr_iter(b'\n', text.as_bytes()).count() >= MAX_ITEMS
+        && text.lines().filter(starts_item).nth(MAX_ITEMS).is_some()
+}
+
 /// The encoding, and the length of its byte-order mark.
 pub(crate) fn encoding(contents: &[u8]) -> (&'static Encoding, usize) {
     Encoding::for_bom(contents).unwrap_or(match contents {
@@ -124,8 +163,15 @@ fn decode(contents: &[u8]) -> Result<String, Diagnostic<Span>> {
             fault(Code::NotText, message.into()).help("a source is saved as UTF-8 or UTF-16")
         );
     }
-    Ok(match memchr(b'\r', text.as_bytes()) {
+    let text = match memchr(b'\r', text.as_bytes()) {
         Some(_) => text.replace("\r\n", "\n").replace('\r', "\n"),
         None => text.into_owned(),
-    })
+    };
+    if has_too_many_items(&text) {
+        return Err(fault(
+            Code::TooLarge,
+            format!("a file may have at most {MAX_ITEMS} unindented lines"),
+        ));
+    }
+    Ok(text)
 }

@@ -1,5 +1,7 @@
 //! Refuses an item that is too large to parse.
 
+use logos::Logos;
+
 use crate::token::Token;
 use crate::{Code, Diagnostic, Span};
 
@@ -7,6 +9,20 @@ use crate::{Code, Diagnostic, Span};
 pub const MAX_NESTING: usize = 100_000;
 
 const MAX_DIGITS: usize = 10_000;
+const MAX_TOKENS: usize = 4_000_000;
+
+/// Comes before the tokens are gathered. The native ones are near enough to Granule's.
+pub(crate) fn check_length(text: &str) -> Result<(), Diagnostic<Span>> {
+    match (text.len() > MAX_TOKENS).then(|| Token::lexer(text).spanned().nth(MAX_TOKENS)).flatten()
+    {
+        None => Ok(()),
+        Some((_, at)) => {
+            let message = format!("an item may have at most {MAX_TOKENS} tokens");
+            let at = Span::from(at.start..text.ceil_char_boundary(at.end));
+            Err(Diagnostic::new(Code::TooLarge, message, at, "the limit is passed here"))
+        }
+    }
+}
 
 pub(crate) fn check_sizes(tokens: &[Token], spans: &[Span]) -> Result<(), Diagnostic<Span>> {
     let is_huge = |(token, span): &(&Token, &Span)| {

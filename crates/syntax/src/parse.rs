@@ -10,7 +10,7 @@ use logos::Logos;
 
 use crate::ast::Tree;
 use crate::grammar::{self, Fault, Rule, State};
-use crate::limits::check_sizes;
+use crate::limits::{check_length, check_sizes};
 use crate::token::Token;
 use crate::words::{in_semiring, opening_keyword};
 use crate::{Diagnostic, Dialect, Span, ast, granule, offside, syntax_error};
@@ -93,6 +93,7 @@ fn explain_failure(text: &str, state: &mut SimpleState<State>) -> Diagnostic<Spa
 
 /// The tokens with their layout made explicit. Their spans are left in the state.
 fn tokens(text: &str, reading: Reading, state: &mut State) -> Result<Vec<Token>, Diagnostic<Span>> {
+    check_length(text)?;
     state.nodes.clear();
     let mut tokens;
     match state.dialect {

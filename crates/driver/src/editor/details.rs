@@ -19,6 +19,8 @@ use crate::{Position, Range, signatures};
 
 /// More would only be thrown away by the editor.
 const MAX_COMPLETIONS: usize = 1_000;
+/// For one definition. Each takes time in proportion to its size.
+const MAX_GRADE_HINTS: usize = 500;
 
 fn variable(db: &dyn Db, definition: Definition<'_>, bound_at: Span) -> Option<Variable> {
     // The argument that a pattern is matched against has its span too, and comes first.
@@ -145,7 +147,7 @@ fn grades(db: &dyn Db, definition: Definition<'_>) -> Option<Vec<(u32, String)>>
         let span = span_of(db, definition, Anchor::Expr(expr));
         Some((span.start + text[span.range()].rfind(']')? as u32, grade))
     });
-    Some(variables.chain(boxes).collect())
+    Some(variables.chain(boxes).take(MAX_GRADE_HINTS).collect())
 }
 
 pub(super) fn hints(db: &dyn Db, file: SourceFile, range: Range) -> Vec<Hint> {

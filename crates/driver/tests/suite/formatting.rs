@@ -70,6 +70,7 @@ fn formatting_is_stable_and_changes_no_meaning() {
 
 #[test]
 fn the_bytes_of_a_file_are_kept() {
+    assert_eq!(formatted(b"\n\0\x01\x01=\x001\0"), b"\xff\xfe\x01\x01 \0=\0 \x001\0\n\0");
     assert_eq!(formatted(b"-\0-\0x"), b"-\0-\0x");
     let saved = formatted(b"\xEF\xBB\xBFcalculus  LinearBase\r\n-- caf\xE9 \r\nid  x=x");
     assert_eq!(saved, b"\xEF\xBB\xBFcalculus LinearBase\r\n-- caf\xE9\r\nid x = x\r\n");

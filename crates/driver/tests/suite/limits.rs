@@ -54,7 +54,19 @@ fn deeper_nesting_is_refused() {
 }
 
 #[test]
-fn long_flat_things_have_no_limit() {
+fn an_endless_item_or_file_is_refused() {
+    assert_eq!(codes(format!("{LINEAR}main = f{}", " 1".repeat(4_000_000))), ["too-large"]);
+    assert_eq!(codes(format!("{LINEAR}{}", ")\n".repeat(3_000_000))), ["too-large"]);
+}
+
+#[test]
+fn columns_are_right_on_a_long_line() {
+    let found = check(format!("{LINEAR}-- é\nmain = {{- {} -}} oops", "λ😀".repeat(5_000)));
+    assert_eq!(found[0].cause().start, graded_driver::Position { line: 3, column: 10_015 });
+}
+
+#[test]
+fn long_flat_things_need_no_depth() {
     let comments = format!("{LINEAR}{}{}\nmain = 1", "{- ".repeat(200_000), "-} ".repeat(200_000));
     assert_eq!(check(comments), []);
     assert_eq!(codes(format!("{GRADED}f : Int\nf = f{}", " 1".repeat(200_000))).len(), 1);

@@ -44,7 +44,11 @@ pub(super) fn read_range(text: &Text, range: &Value) -> Option<Range> {
 }
 
 pub(super) fn position(text: &Text, Position { line, column }: Position) -> Value {
-    let character: usize = text.line(line).chars().take(column - 1).map(char::len_utf16).sum();
+    let letters = text.line(line);
+    let character: usize = match letters.get(..column - 1).is_some_and(str::is_ascii) {
+        true => column - 1,
+        false => letters.chars().take(column - 1).map(char::len_utf16).sum(),
+    };
     json!({"line": line - 1, "character": character})
 }
 

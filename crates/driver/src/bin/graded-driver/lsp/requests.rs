@@ -12,6 +12,8 @@ use super::documents::Documents;
 use super::protocol;
 use crate::{arguments, outputs};
 
+/// The most symbols or hints of one document.
+const MAX_LISTED: usize = 20_000;
 pub(super) const TRANSLATE: &str = "graded.translate";
 
 pub(super) struct Refusal(pub(super) ErrorCode, pub(super) String);
@@ -101,7 +103,7 @@ impl Requests<'_> {
                 found.iter().filter(|own| Some(*own) != declaration.as_ref()).map(|own| self.location(own)).collect::<Answer>()?
             }
             "rename" => self.changes(compiler.rename(path, position()?, needed(parameters["newName"].as_str(), "a name")?)?)?,
-            "documentSymbol" => Value::from_iter(compiler.symbols(path)?.iter().map(|own| {
+            "documentSymbol" => Value::from_iter(compiler.symbols(path)?.iter().take(MAX_LISTED).map(|own| {
                 let [range, selection] = [extent(own), own.selection].map(|range| protocol::range(text, range));
                 json!({"name": own.name, "kind": numbers(own.kind).0, "range": range, "selectionRange": selection})
             })),
@@ -109,7 +111,7 @@ impl Requests<'_> {
                 let items = compiler.completions(path, position()?)?.into_iter().map(|own| json!({"label": own.name, "kind": numbers(own.kind).1}));
                 json!({"isIncomplete": true, "items": items.collect::<Value>()})
             }
-            "inlayHint" => Value::from_iter(compiler.hints(path, range()?)?.into_iter().map(|own| {
+            "inlayHint" => Value::from_iter(compiler.hints(path, range()?)?.into_iter().take(MAX_LISTED).map(|own| {
                 json!({"position": protocol::position(text, own.position), "label": own.text, "kind": 1, "paddingLeft": true})
             })),
             "codeAction" => self.actions(&subject, range()?)?,
