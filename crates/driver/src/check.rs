@@ -7,9 +7,9 @@ use graded_syntax::{Code, Dialect, Severity, Span};
 use smol_str::SmolStr;
 
 use crate::database::{Database, Db};
-use crate::queries::modules::{reach, verdict};
+use crate::queries::modules::{files_of, reach, verdict};
 use crate::queries::{self, Definition, SourceFile, granule, items};
-use crate::{Diagnostic, imports};
+use crate::{Diagnostic, imports, library};
 
 /// Each suggestion scans all the names of a file, so only this many errors get one.
 const MAX_SUGGESTIONS: usize = 50;
@@ -30,9 +30,18 @@ pub(crate) fn check(db: &Database, file: SourceFile) -> Vec<Diagnostic> {
 
 /// What is unsupported in a module matters only where it is used, and is reported there.
 pub(crate) fn check_module(db: &Database, module: SourceFile) -> Vec<Diagnostic> {
+    if is_standard(db, module) {
+        return Vec::new();
+    }
     let mut diagnostics = check(db, module);
     diagnostics.retain(|own| own.code() != Code::Unsupported.name());
     diagnostics
+}
+
+/// Whether a module rests on the standard library alone, which the tests have checked.
+fn is_standard(db: &dyn Db, module: SourceFile) -> bool {
+    files_of(db, module).rev().all(|own| library::has(&own.source(db).path, &own.source(db).text))
+        && !reach(db, module).has_gap
 }
 
 /// Those of the modules that a file imports, and then its own with `more`.

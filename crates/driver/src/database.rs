@@ -30,6 +30,15 @@ fn in_parallel<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     }
 }
 
+/// A long body may be a deep one. Each walk over it would grow the stack and give it up again, and
+/// fresh pages cost as much as the walk, so all share one stack.
+fn with_stack_for<T>(text_length: usize, work: impl FnOnce() -> T) -> T {
+    const STACK_PER_BYTE: usize = 400;
+    const MOST: usize = 128 << 20;
+    let room = text_length.saturating_mul(STACK_PER_BYTE).min(MOST);
+    stacker::maybe_grow(room, room, work)
+}
+
 #[salsa::db]
 pub(crate) trait Db: salsa::Database {
     fn counters(&self) -> &Arc<Counters>;
@@ -85,10 +94,13 @@ impl Database {
         work: impl for<'db> Fn(&'db dyn Db, Definition<'db>) -> T + Sync,
     ) -> Vec<T> {
         let batch = |db: &Database, indices: &[usize]| -> Vec<T> {
-            let all = &items(db, file).definitions;
-            let definitions = || indices.iter().map(|index| all[*index]);
-            stages.iter().for_each(|stage| definitions().for_each(|own| stage(db, own)));
-            definitions().map(|own| work(db, own)).collect()
+            let items = items(db, file);
+            let definitions = || indices.iter().map(|index| items.definitions[*index]);
+            let bodies = indices.iter().filter_map(|index| items.outline.definitions[*index].body);
+            with_stack_for(bodies.map(|span| span.range().len()).max().unwrap_or(0), || {
+                stages.iter().for_each(|stage| definitions().for_each(|own| stage(db, own)));
+                definitions().map(|own| work(db, own)).collect()
+            })
         };
         if indices.len() < PARALLEL {
             return indices.chunks(BATCH).flat_map(|own| batch(self, own)).collect();

@@ -34,3 +34,9 @@ pub(crate) fn path(module: &str) -> String {
 pub(crate) fn is_path(path: &str) -> bool {
     path.starts_with("<library>/")
 }
+
+/// Whether this is one of its modules, unchanged.
+pub(crate) fn has(source_path: &str, text: &str) -> bool {
+    is_path(source_path)
+        && MODULES.iter().any(|(name, own)| *own == text && path(name) == source_path)
+}

@@ -36,7 +36,7 @@ pub(crate) fn sizes() -> Outcome<()> {
 
 fn growth(name: &str, small: &str, large: &str) -> Outcome<()> {
     print!("| {name} |");
-    for (verb, options) in [("check", ""), ("build", " -o -")] {
+    for (verb, options) in [("check", ""), ("build", " -o built")] {
         let run = |path: &str| driver(&format!("{verb} {path}{options}"));
         let [small, large] = costs([run(small)?, run(large)?], RUNS)?;
         let (time, memory) =

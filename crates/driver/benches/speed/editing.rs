@@ -2,7 +2,7 @@
 
 use std::io::{BufRead, BufReader};
 use std::process::{Command, Stdio};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use graded_driver::{Compiler, Target};
 use lsp_server::{Message, Notification, Request};
@@ -61,7 +61,7 @@ fn through_the_library(sources: &[(String, String)]) -> Outcome<()> {
     Ok(())
 }
 
-/// The times are the watch's own, which leave out its wait for an editor to finish saving.
+/// From the save until the output has the edit, with the watch's wait for an editor to finish.
 fn through_a_watch(sources: &[(String, String)]) -> Outcome<()> {
     let mut watch = Command::new(env!("CARGO_BIN_EXE_graded-driver"))
         .args(["build", "edited", "-o", "watched", "--watch", "--format", "json"])
@@ -75,8 +75,17 @@ fn through_a_watch(sources: &[(String, String)]) -> Outcome<()> {
     let mut measure = || -> Outcome<()> {
         let (cold, mut times) = (next()?, Vec::new());
         for (edit, (name, text)) in sources.iter().skip(1).step_by(STRIDE).enumerate() {
-            write(&format!("edited/{name}"), &edited(text, edit)?)?;
-            times.push(next()?);
+            let (text, output) = (edited(text, edit)?, folder().join("watched").join(name));
+            let (start, before) = (Instant::now(), output.metadata()?.modified()?);
+            write(&format!("edited/{name}"), &text)?;
+            while output.metadata()?.modified()? == before {
+                if start.elapsed() > Duration::from_secs(60) {
+                    return Err("the output never changed".into());
+                }
+                std::thread::sleep(Duration::from_millis(1));
+            }
+            times.push(milliseconds_since(start));
+            next()?;
         }
         row("`build --watch`", cold, times);
         Ok(())

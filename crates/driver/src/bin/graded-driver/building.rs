@@ -1,9 +1,10 @@
 //! `build`.
 
 use crate::arguments::{BuildArguments, Product};
-use crate::commands::{ask, named, print_stage, titled};
+use crate::commands::{ask, ask_by_turns, named, print_stage, titled};
 use crate::inputs::{self, Input};
 use crate::reporter::Reporter;
+use crate::settled::Turn;
 use crate::{Done, Session, modules, outputs};
 use graded_driver::{Build, Syntax};
 use serde_json::json;
@@ -43,25 +44,18 @@ pub(crate) fn build(session: &mut Session<'_>, arguments: &BuildArguments) -> Do
     let Ok(paths) = paths.map_err(|refusal| session.reporter.trouble(&refusal)) else {
         return Ok(());
     };
-    let mut skipped = session.settled.unchanged(compiler, &loaded);
-    for (input, path) in inputs.iter().zip(paths.iter().flatten()) {
+    let mut turns = session.settled.turns(compiler, &loaded);
+    for (turn, path) in turns.iter_mut().zip(paths.iter().flatten()) {
         if !path.is_file() {
-            skipped.remove(&input.name);
+            *turn = Turn::First;
         }
     }
-    let builds =
-        ask(session, inputs, |path| (!skipped.contains(path)).then(|| build(path)).transpose())?;
-    let mut clean = Vec::new();
-    for (index, (input, build)) in inputs.iter().zip(builds).enumerate() {
-        let path = paths.as_ref().map(|paths| paths[index].as_path());
-        if build.is_none_or(|build| {
-            deliver(&mut session.reporter, build, input, inputs, path, arguments.watch)
-        }) {
-            clean.push(input);
-        }
-    }
+    ask_by_turns(session, inputs, &mut turns, build, |reporter, place, build| {
+        let path = paths.as_ref().map(|paths| paths[place].as_path());
+        deliver(reporter, build, &inputs[place], inputs, path, arguments.watch)
+    })?;
     if arguments.watch {
-        session.settled.record(compiler, &loaded, clean);
+        session.settled.record(compiler, &loaded, &turns);
     }
     Ok(())
 }

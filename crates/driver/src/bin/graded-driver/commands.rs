@@ -2,13 +2,14 @@
 
 use std::path::Path;
 
-use graded_driver::{Error, Kind, Stage, StageOptions, Target, apply_edits};
+use graded_driver::{Diagnostic, Error, Kind, Stage, StageOptions, Target, apply_edits};
 use rayon::prelude::*;
 use serde_json::json;
 
 use crate::arguments::{CheckArguments, FormatArguments, InferArguments};
 use crate::inputs::{self, Input};
-use crate::reporter::counted;
+use crate::reporter::{Reporter, counted};
+use crate::settled::Turn;
 use crate::{Done, Session, outputs, progress};
 
 /// Asks a question of each input, on all cores if there are several. The answers are in order.
@@ -21,6 +22,31 @@ pub(crate) fn ask<T: Send>(
         [only] => Ok(vec![question(&only.name)?]),
         _ => inputs.par_iter().map(|input| question(&input.name)).collect(),
     })
+}
+
+/// As [`ask`], but each input in its turn. `report` says whether an answer needs no attention, and
+/// the input's turn then becomes [`Turn::Never`].
+pub(crate) fn ask_by_turns<T: Send>(
+    session: &mut Session<'_>,
+    inputs: &[Input],
+    turns: &mut [Turn],
+    question: impl Fn(&str) -> Result<T, Error> + Sync,
+    mut report: impl FnMut(&mut Reporter, usize, T) -> bool,
+) -> Done {
+    for turn in [Turn::First, Turn::Later] {
+        let places: Vec<usize> = (0..inputs.len()).filter(|place| turns[*place] == turn).collect();
+        if places.is_empty() {
+            continue;
+        }
+        let due: Vec<Input> = places.iter().map(|place| inputs[*place].clone()).collect();
+        for (place, answer) in places.into_iter().zip(ask(session, &due, &question)?) {
+            if report(&mut session.reporter, place, answer) {
+                turns[place] = Turn::Never;
+            }
+        }
+        session.reporter.flush(false);
+    }
+    Ok(())
 }
 
 /// With several inputs, a comment says which one a text came from.
@@ -69,23 +95,22 @@ pub(crate) fn print_stage(
 
 pub(crate) fn check(session: &mut Session<'_>, arguments: &CheckArguments) -> Done {
     let (inputs, compiler) = (inputs::load(session, &arguments.paths, None), session.compiler);
-    let skipped = session.settled.unchanged(compiler, &inputs);
-    let check =
-        |path: &str| if skipped.contains(path) { Ok(Vec::new()) } else { compiler.check(path) };
-    let mut diagnostics = ask(session, &inputs, check)?;
-    if arguments.watch {
-        let clean = inputs.iter().zip(&diagnostics).filter(|(_, found)| found.is_empty());
-        session.settled.record(compiler, &inputs, clean.map(|(input, _)| input));
-    }
-    // What is unsupported in a module is reported where it is used.
-    for imported in &mut diagnostics[named(&inputs).len()..] {
-        imported.retain(|diagnostic| diagnostic.kind() != Kind::Unsupported);
-    }
     if let Some(stage) = arguments.emit {
         print_stage(session, named(&inputs), stage, arguments.item.as_deref(), None)?;
     }
+    let report = |reporter: &mut Reporter, place: usize, mut diagnostics: Vec<Diagnostic>| {
+        let is_clean = diagnostics.is_empty();
+        // What is unsupported in a module is reported where it is used.
+        diagnostics.retain(|own| !inputs[place].is_imported || own.kind() != Kind::Unsupported);
+        reporter.diagnostics(&diagnostics);
+        is_clean
+    };
+    let mut turns = session.settled.turns(compiler, &inputs);
+    ask_by_turns(session, &inputs, &mut turns, |path| compiler.check(path), report)?;
+    if arguments.watch {
+        session.settled.record(compiler, &inputs, &turns);
+    }
     let reporter = &mut session.reporter;
-    diagnostics.iter().for_each(|diagnostics| reporter.diagnostics(diagnostics));
     if reporter.is_well() && !inputs.is_empty() && arguments.emit.is_none() {
         reporter.status(&format!("checked {}", counted(inputs.len(), "file")));
     }

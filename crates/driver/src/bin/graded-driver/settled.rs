@@ -1,47 +1,67 @@
-//! The sources that a watch has no need to look at again. Even with every answer memoized, asking
-//! about each definition of a large project takes longer than working on the edited file.
+//! What a watch need not look at again. Even with every answer memoized, going through a large
+//! project takes far longer than working on the edited file.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use graded_driver::Compiler;
 
 use crate::inputs::Input;
 
-/// The path and the digest of a source and of each module that it reaches.
-type Basis = Vec<(String, u64)>;
+/// The path and the digest of each module that a source reaches.
+type Modules = Vec<(String, u64)>;
 
-/// The sources that had nothing to report in the last round, by name.
+struct Seen {
+    digest: u64,
+    /// Present if there was nothing to report.
+    modules: Option<Modules>,
+}
+
+/// The sources of the last round, by name.
 #[derive(Default)]
-pub(crate) struct Settled(HashMap<String, Basis>);
+pub(crate) struct Settled(HashMap<String, Seen>);
+
+/// When a source is worked on.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Turn {
+    /// It is new or was edited, so someone waits for its result.
+    First,
+    Later,
+    /// It would again have nothing to report.
+    Never,
+}
 
 /// The standard library has no digests, and never changes.
-fn bases<'a>(compiler: &'a Compiler, inputs: &'a [Input]) -> impl Fn(&Input) -> Option<Basis> {
-    let digests: HashMap<&String, u64> = inputs.iter().map(|own| (&own.name, own.digest)).collect();
+fn modules<'a>(compiler: &'a Compiler, loaded: &'a [Input]) -> impl Fn(&Input) -> Option<Modules> {
+    let digests: HashMap<&String, u64> = loaded.iter().map(|own| (&own.name, own.digest)).collect();
     move |input| {
-        let modules = compiler.modules(&input.name).ok()?.into_iter().map(|module| module.path);
-        let paths = modules.chain([input.name.clone()]);
+        let paths = compiler.modules(&input.name).ok()?.into_iter().map(|module| module.path);
         Some(paths.map(|path| (path.clone(), digests.get(&path).copied().unwrap_or(0))).collect())
     }
 }
 
 impl Settled {
-    /// Those of the settled sources that would give the same answer again.
-    pub(crate) fn unchanged(&self, compiler: &Compiler, loaded: &[Input]) -> HashSet<String> {
-        let basis = bases(compiler, loaded);
-        let is_same = |input: &&Input| {
-            self.0.get(&input.name).is_some_and(|old| basis(input).as_ref() == Some(old))
+    /// One for each input.
+    pub(crate) fn turns(&self, compiler: &Compiler, loaded: &[Input]) -> Vec<Turn> {
+        let modules = modules(compiler, loaded);
+        let turn = |input: &Input| match self
+            .0
+            .get(&input.name)
+            .filter(|seen| seen.digest == input.digest)
+        {
+            None => Turn::First,
+            Some(seen) if seen.modules.is_some() && seen.modules == modules(input) => Turn::Never,
+            Some(_) => Turn::Later,
         };
-        loaded.iter().filter(is_same).map(|input| input.name.clone()).collect()
+        loaded.iter().map(turn).collect()
     }
 
-    pub(crate) fn record<'a>(
-        &mut self,
-        compiler: &Compiler,
-        loaded: &[Input],
-        clean: impl IntoIterator<Item = &'a Input>,
-    ) {
-        let basis = bases(compiler, loaded);
-        self.0 =
-            clean.into_iter().filter_map(|own| Some((own.name.clone(), basis(own)?))).collect();
+    /// In `turns`, those with nothing to report have become [`Turn::Never`].
+    pub(crate) fn record(&mut self, compiler: &Compiler, loaded: &[Input], turns: &[Turn]) {
+        let modules = modules(compiler, loaded);
+        let seen = |(input, turn): (&Input, &Turn)| {
+            let modules = (*turn == Turn::Never).then(|| modules(input)).flatten();
+            (input.name.clone(), Seen { digest: input.digest, modules })
+        };
+        self.0 = loaded.iter().zip(turns).map(seen).collect();
     }
 }

@@ -12,7 +12,7 @@ use serde_json::json;
 use crate::{Done, Session, inputs, outputs};
 
 /// An editor's save is several events, which are taken together.
-const QUIET: Duration = Duration::from_millis(30);
+const QUIET: Duration = Duration::from_millis(15);
 
 /// `output` is the folder that a build writes to.
 pub(crate) fn watch(
@@ -112,6 +112,6 @@ fn wait(
     let has_changed = events.iter().any(|event| event.map_or(true, matters));
     // A folder that never falls quiet must not hold a round back for ever.
     let start = Instant::now();
-    while events.recv_timeout(QUIET).is_ok() && start.elapsed() < 10 * QUIET {}
+    while events.recv_timeout(QUIET).is_ok() && start.elapsed() < 20 * QUIET {}
     has_changed
 }
