@@ -20,7 +20,7 @@ const FUEL: u64 = 100_000_000;
 /// Each traced step writes out a whole term.
 const TRACE_FUEL: u64 = 10_000;
 /// The text that a trace may have for each step of its fuel, or of the default if that is more.
-const TRACE_BYTES_PER_STEP: u64 = 2_000;
+const TRACE_BYTES_PER_STEP: u64 = 1_000;
 
 /// What to run, and how.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -143,3 +143,12 @@ fn a_run_that_runs_away_meets_a_limit() {
         assert_eq!(run(&format!("{GRADED}{program}")), ["too-large"], "{program}");
     }
 }
+
+#[test]
+fn a_trace_of_a_large_term_ends_early() {
+    let text =
+        format!("{LINEAR}f : String -o Int\nf s = f s\nmain = f \"{}\"", "a".repeat(100_000));
+    let go_on = |_: &_| std::ops::ControlFlow::Continue(());
+    let run = compiler(text).trace(FILE, &RunOptions::default(), go_on).unwrap();
+    assert_eq!(run.diagnostics[0].message(), "the trace is too long to show");
+}

@@ -46,6 +46,12 @@ fn an_edit_costs_only_what_it_affects() {
     assert_eq!(written(), before);
     save("new.grd", "calculus LinearCore\nfresh = 1");
     assert_eq!(round(&watch), [1, 4, 0]);
+    // A file that was left alone is looked at again when its module changes, or its output goes.
+    fs::remove_file(path("build/new.grd")).unwrap();
+    save("Lib.grd", "calculus LinearCore\nbase = ()\nother = 5\n");
+    assert_eq!(round(&watch), [2, 4, 0]);
+    assert!(project.read("build/main.grd").unwrap().contains("main : Unit"));
+    assert!(project.read("build/new.grd").is_some());
     fs::remove_file(path("Lib.grd")).unwrap();
     watch.wait_for(|object| object["code"] == "missing-module");
 }
