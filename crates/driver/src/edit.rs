@@ -62,6 +62,15 @@ fn characters<'a>(
     )
 }
 
+/// `encoding_rs` does not write UTF-16.
+fn encode(text: &str, encoding: &'static Encoding) -> Vec<u8> {
+    if encoding == UTF_8 {
+        return text.into();
+    }
+    let bytes = if encoding == UTF_16LE { u16::to_le_bytes } else { u16::to_be_bytes };
+    text.encode_utf16().flat_map(bytes).collect()
+}
+
 /// Edits a file as it was saved. Every other byte stays as it is, and the new text gets the file's
 /// encoding and line ending. The edits must not overlap.
 pub fn apply_edits(contents: &[u8], edits: &[Edit]) -> Vec<u8> {
@@ -92,20 +101,12 @@ pub fn apply_edits(contents: &[u8], edits: &[Edit]) -> Vec<u8> {
     for Edit { range: Range { start, end }, text } in edits {
         edited.extend(&contents[kept..advance(*start)]);
         kept = advance(*end);
-        let text = text.replace('\n', newline);
-        match encoding == UTF_8 {
-            true => edited.extend(text.bytes()),
-            false => edited.extend(text.encode_utf16().flat_map(if encoding == UTF_16LE {
-                u16::to_le_bytes
-            } else {
-                u16::to_be_bytes
-            })),
-        }
+        edited.extend(encode(&text.replace('\n', newline), encoding));
     }
     edited.extend(&contents[kept..]);
-    // UTF-16 with no mark is known by its first character, which may have changed.
-    if encoding != UTF_8 && self::encoding(&edited).0 != encoding {
-        edited.splice(0..0, if encoding == UTF_16LE { [0xFF, 0xFE] } else { [0xFE, 0xFF] });
+    // With no mark, an encoding is known by the first bytes, which may have changed.
+    if self::encoding(&edited).0 != encoding {
+        edited.splice(0..0, encode("\u{FEFF}", encoding));
     }
     edited
 }

@@ -1,7 +1,7 @@
 //! `fmt`.
 
 use expect_test::expect;
-use graded_driver::{Stage, apply_edits};
+use graded_driver::{Compiler, Stage, apply_edits};
 
 use crate::command_line::Project;
 use crate::support::{FILE, compiler, sources};
@@ -74,6 +74,14 @@ fn the_bytes_of_a_file_are_kept() {
     assert_eq!(formatted(b"-\0-\0x"), b"-\0-\0x");
     let saved = formatted(b"\xEF\xBB\xBFcalculus  LinearBase\r\n-- caf\xE9 \r\nid  x=x");
     assert_eq!(saved, b"\xEF\xBB\xBFcalculus LinearBase\r\n-- caf\xE9\r\nid x = x\r\n");
+}
+
+#[test]
+fn formatting_never_makes_a_file_look_like_another_encoding() {
+    let (compiler, saved) = (Compiler::new(), b"\n\xFF\xFE\n");
+    compiler.set_source("main.gr", saved);
+    let edits = compiler.format("main.gr").unwrap().edits;
+    assert_eq!(apply_edits(saved, &edits), b"\xEF\xBB\xBF\xFF\xFE\n");
 }
 
 #[test]
