@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use crate::measure::{Outcome, RUNS, command, costs, driver, table, write};
+use crate::measure::{Cost, Outcome, RUNS, command, costs, driver, median, table, write};
 use crate::{bodies, generate};
 
 /// Writes a program, and its translation into `graded/`, where each eliminator has a grade to find.
@@ -91,14 +91,29 @@ pub(crate) fn against_ghc() -> Outcome<()> {
     let program = generate::program(10_000, 1);
     write("Bench.hs", &program.haskell)?;
     write("bench.grd", &program.graded)?;
-    let [ghc, check] = costs(
-        [command("ghc", "-fno-code -XLinearTypes Bench.hs")?, driver("check bench.grd")?],
-        3,
-    )?;
-    table(&["10,000 definitions", "GHC", "`check`", "ratio"]);
-    let [slow, quick] = [ghc.milliseconds, check.milliseconds];
-    println!("| time | {slow:.0} ms | {quick:.0} ms | {:.0} |", slow / quick);
-    let [large, small] = [ghc.megabytes, check.megabytes];
-    println!("| memory | {large:.0} MB | {small:.0} MB | {:.0} |", large / small);
+    let mut rounds: Vec<[Cost; 3]> = Vec::new();
+    for _ in 0..RUNS {
+        let ghc = command("ghc", "-fno-code -XLinearTypes Bench.hs")?;
+        // After a pause a virtual machine must fetch huge pages again, which shows in a short run.
+        let [ghc, first] = costs([ghc, driver("check bench.grd")?], 1)?;
+        let [later] = costs([driver("check bench.grd")?], 3 * RUNS)?;
+        rounds.push([ghc, first, later]);
+    }
+    table(&["10,000 definitions", "GHC", "`check`", "ratio", "least", "most"]);
+    let times =
+        |run: usize| rounds.iter().map(move |own| [own[0], own[run]].map(|own| own.milliseconds));
+    compare("time, in ms", times(2).collect());
+    compare("time of the first `check` after a pause", times(1).collect());
+    let memory = rounds.iter().map(|[ghc, _, later]| [ghc.megabytes, later.megabytes]);
+    compare("memory, in MB", memory.collect());
     Ok(())
+}
+
+/// Each round gives one figure of GHC and one of `check`.
+fn compare(name: &str, rounds: Vec<[f64; 2]>) {
+    let [ghc, check] = [0, 1].map(|side| median(rounds.iter().map(|own| own[side]).collect()));
+    let ratios: Vec<f64> = rounds.iter().map(|[ghc, check]| ghc / check).collect();
+    let [least, most] =
+        [f64::min, f64::max].map(|pick| ratios.iter().copied().fold(f64::NAN, pick));
+    println!("| {name} | {ghc:.0} | {check:.0} | {:.0} | {least:.0} | {most:.0} |", median(ratios));
 }
