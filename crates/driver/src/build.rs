@@ -105,11 +105,8 @@ pub(crate) fn build(db: &Database, file: SourceFile, target: Target) -> Build {
         route.iter().flat_map(|route| imports::mismatched_routes(db, file, route, target));
     let (diagnostics, printed) =
         translate(db, file, route.as_ref(), notice.into_iter().chain(mismatches).collect());
-    let is_sound =
-        |module: SourceFile| !check::check_module(db, module).iter().any(Diagnostic::is_error);
     let route = route.filter(|_| {
-        !diagnostics.iter().any(Diagnostic::is_error)
-            && reach(db, file).modules.iter().all(|(_, own)| is_sound(*own))
+        !diagnostics.iter().any(Diagnostic::is_error) && check::has_sound_modules(db, file)
     });
     let output = route.as_ref().map(|route| {
         let mut assembly = Assembly::new(route, false);

@@ -7,7 +7,8 @@ use graded_syntax::{Code, Dialect, Severity, Span};
 use smol_str::SmolStr;
 
 use crate::database::{Database, Db};
-use crate::queries::modules::{files_of, reach, verdict};
+use crate::queries::modules::{direct_imports, pending, reach};
+use crate::queries::survey::{foundation, survey, verdict};
 use crate::queries::{self, Definition, SourceFile, granule, items};
 use crate::{Diagnostic, imports, library};
 
@@ -40,8 +41,29 @@ pub(crate) fn check_module(db: &Database, module: SourceFile) -> Vec<Diagnostic>
 
 /// Whether a module rests on the standard library alone, which the tests have checked.
 fn is_standard(db: &dyn Db, module: SourceFile) -> bool {
-    files_of(db, module).rev().all(|own| library::has(&own.source(db).path, &own.source(db).text))
-        && !reach(db, module).has_gap
+    let is_ours = |own: SourceFile| library::has(&own.source(db).path, &own.source(db).text);
+    is_ours(module)
+        && !foundation(db, module).has_gap
+        && reach(db, module).modules.iter().all(|(_, own)| is_ours(*own))
+}
+
+/// Whether all the modules that a file reaches can be used, and have no error.
+pub(crate) fn has_sound_modules(db: &Database, file: SourceFile) -> bool {
+    let known = |own: SourceFile| survey(db, own).is_sound.get().copied();
+    let rests_well = |own: SourceFile| {
+        direct_imports(db, own).iter().all(|module| module.and_then(known) == Some(true))
+    };
+    if foundation(db, file).has_gap {
+        return false;
+    }
+    for module in pending(db, file, |own| own != file && known(own).is_some()) {
+        if module != file {
+            let is_sound =
+                rests_well(module) && !check_module(db, module).iter().any(Diagnostic::is_error);
+            _ = survey(db, module).is_sound.set(is_sound);
+        }
+    }
+    rests_well(file)
 }
 
 /// Those of the modules that a file imports, and then its own with `more`.

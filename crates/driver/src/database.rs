@@ -1,14 +1,16 @@
 //! The salsa database, and running its queries on all cores.
 
 use std::panic::resume_unwind;
+use std::sync::atomic::Ordering;
 use std::sync::{Arc, LazyLock};
 use std::thread;
 
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use crate::queries::modules::files_of;
+use crate::queries::modules::pending;
 use crate::queries::recent::Recent;
+use crate::queries::survey::{survey, verdict};
 use crate::queries::{self, Definition, SourceFile, Stage, items};
 use crate::work::Counters;
 
@@ -117,9 +119,10 @@ impl Database {
 
     /// Must come before any other question about the file's definitions.
     pub(crate) fn infer_signatures(&self, file: SourceFile) {
-        for file in files_of(self, file) {
-            // Like the signatures below, this rests on a chain of others, and is asked for from the bottom up.
-            _ = queries::visible::imported(self, file);
+        let is_prepared = |own: SourceFile| survey(self, own).is_prepared.load(Ordering::Acquire);
+        for file in pending(self, file, is_prepared) {
+            // Like the signatures below, these rest on a chain of others, so they go from the bottom up.
+            _ = (queries::visible::imported(self, file), verdict(self, file));
             // The plan would parse them all on one core.
             self.for_some(file, &items(self, file).inferred, &[], |db, definition| {
                 _ = queries::references(db, definition)
@@ -129,6 +132,9 @@ impl Database {
                     _ = queries::signature(db, definition)
                 });
             }
+            // On a cycle, some of its modules are still to come.
+            let has_gap = queries::survey::foundation(self, file).has_gap;
+            survey(self, file).is_prepared.store(!has_gap, Ordering::Release);
         }
     }
 }

@@ -9,6 +9,7 @@ use graded_translate::Route;
 use crate::check::Located;
 use crate::database::Db;
 use crate::queries::modules::{Space, direct_imports, header, reach};
+use crate::queries::survey::foundation;
 use crate::queries::visible::{Clash, clashes};
 use crate::queries::{SourceFile, items};
 use crate::{Target, library};
@@ -58,11 +59,12 @@ pub(crate) fn errors(db: &dyn Db, file: SourceFile) -> Vec<Located> {
     if outline.imports.is_empty() {
         return Vec::new();
     }
-    let reached = reach(db, file);
+    let has_gap = foundation(db, file).has_gap;
+    let cycle = has_gap.then(|| reach(db, file).cycle.as_ref()).flatten();
     for (name, at, module) in lines(db, file) {
         let error =
             |code: Code, message: String| Diagnostic::new(code, message, at, "imported here");
-        match (module.map(|module| header(db, module).language), outline.language, &reached.cycle) {
+        match (module.map(|module| header(db, module).language), outline.language, cycle) {
             (None, ..) => {
                 let mut error = error(Code::MissingModule, format!("there is no module `{name}`"));
                 error.help.extend(similar(name, library::MODULES.iter().map(|(name, _)| *name)));
@@ -95,7 +97,7 @@ pub(crate) fn errors(db: &dyn Db, file: SourceFile) -> Vec<Located> {
         }
     }
     let first_line = outline.imports[0].1;
-    if reached.has_gap && errors.is_empty() && outline.language.is_some() {
+    if has_gap && errors.is_empty() && outline.language.is_some() {
         let message = "a module that is imported has errors in its own header or imports";
         errors.push(Diagnostic::new(
             Code::MissingModule,
@@ -108,7 +110,7 @@ pub(crate) fn errors(db: &dyn Db, file: SourceFile) -> Vec<Located> {
     for Clash { name: (space, name), first, second } in
         &Vec::from_iter(clashes(db, file).take(MAX_CLASHES))
     {
-        let module = |place: &usize| &reached.modules[*place].0;
+        let module = |place: &usize| &reach(db, file).modules[*place].0;
         let line = |place: &usize| {
             outline
                 .imports

@@ -47,8 +47,12 @@ fn growth(name: &str, small: &str, large: &str) -> Outcome<()> {
     Ok(())
 }
 
-pub(crate) fn write_project(folder: &str, files: usize) -> Outcome<Vec<(String, String)>> {
-    let sources = generate::project(files, 1_000);
+pub(crate) fn write_project(
+    folder: &str,
+    files: usize,
+    definitions: usize,
+) -> Outcome<Vec<(String, String)>> {
+    let sources = generate::project(files, definitions);
     sources.iter().try_for_each(|(name, text)| write(&format!("{folder}/{name}"), text))?;
     Ok(sources)
 }
@@ -58,9 +62,12 @@ pub(crate) fn scaling() -> Outcome<()> {
     for ((family, small), (_, large)) in write_both(10_000)?.iter().zip(&write_both(100_000)?) {
         growth(&format!("definitions, {family}, from 10,000"), small, large)?;
     }
-    write_project("ten", 10)?;
-    write_project("hundred", 100)?;
-    growth("files of 1,000 definitions, from 10", "ten", "hundred")?;
+    for (files, definitions) in [(10, 1_000), (300, 10)] {
+        let [few, many] = [files, 10 * files].map(|files| format!("{files}-of-{definitions}"));
+        write_project(&few, files, definitions)?;
+        write_project(&many, 10 * files, definitions)?;
+        growth(&format!("files of {definitions} definitions, from {files}"), &few, &many)?;
+    }
     for (name, program) in bodies::LONG_BODIES {
         write("short.grd", &program(1_000))?;
         write("long.grd", &program(10_000))?;

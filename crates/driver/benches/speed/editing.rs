@@ -35,7 +35,7 @@ fn row(name: &str, cold: f64, edits: Vec<f64>) {
 
 pub(crate) fn edit() -> Outcome<()> {
     table(&["100 files of 1,000 definitions", "cold build", "a body edit", "ratio"]);
-    let sources = write_project("edited", 100)?;
+    let sources = write_project("edited", 100, 1_000)?;
     through_the_library(&sources)?;
     through_a_watch(&sources)
 }

@@ -11,6 +11,7 @@ mod names;
 mod program;
 pub(crate) mod recent;
 mod stages;
+pub(crate) mod survey;
 pub(crate) mod visible;
 
 use std::borrow::Cow;
@@ -101,11 +102,7 @@ pub(crate) struct Items<'db> {
 pub(crate) fn items(db: &dyn Db, file: SourceFile) -> Items<'_> {
     let (source, dialect) = (file.source(db), file.source(db).dialect());
     let mut registry = Cow::Borrowed(&**file.workspace(db).registry(db));
-    for semiring in modules::reach(db, file)
-        .modules
-        .iter()
-        .flat_map(|(_, module)| &modules::header(db, *module).semirings)
-    {
+    for semiring in &survey::foundation(db, file).semirings {
         let _ = registry.to_mut().register(semiring.clone());
     }
     let outline = match source.fault.clone() {

@@ -1,14 +1,12 @@
 //! The modules that a file reaches through its imports.
 
-use std::sync::OnceLock;
-
 use graded_hir::outline::{self, Header};
 use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
 use super::SourceFile;
 use crate::database::Db;
-use crate::{Diagnostic, library};
+use crate::library;
 
 /// Stays the same when a definition is edited, and so shields importers from such edits.
 #[salsa::tracked]
@@ -19,6 +17,9 @@ pub(crate) fn header(db: &dyn Db, file: SourceFile) -> Header {
 /// The source of each import.
 #[salsa::tracked]
 pub(crate) fn direct_imports(db: &dyn Db, file: SourceFile) -> Vec<Option<SourceFile>> {
+    if !file.source(db).may_import() {
+        return Vec::new();
+    }
     let (workspace, names) = (file.workspace(db), &header(db, file).imports);
     let find = |name: &SmolStr| {
         let linked =
@@ -35,16 +36,12 @@ pub(crate) struct Reach {
     pub(crate) modules: Vec<(SmolStr, SourceFile)>,
     /// The imports that lead from the file back to it.
     pub(crate) cycle: Option<Vec<SmolStr>>,
-    /// Whether an import is missing or unusable, here or further on.
-    pub(crate) has_gap: bool,
 }
 
+/// For a question about a whole program, or an error. It is too long to ask of each file.
 #[salsa::tracked]
 pub(crate) fn reach(db: &dyn Db, file: SourceFile) -> Reach {
     let mut reach = Reach::default();
-    if !file.source(db).may_import() {
-        return reach;
-    }
     let (mut path, mut seen) = (vec![(SmolStr::default(), file, 0)], FxHashSet::from_iter([file]));
     let mut open = seen.clone();
     while let Some((_, importer, next)) = path.last_mut() {
@@ -57,27 +54,17 @@ pub(crate) fn reach(db: &dyn Db, file: SourceFile) -> Reach {
             continue;
         };
         let name = &header(db, importer).imports[index];
-        let fits = |module: &SourceFile| {
-            header(db, importer)
-                .language
-                .zip(header(db, *module).language)
-                .is_some_and(|(own, other)| own.includes(other))
-        };
         match *found {
             Some(module) if open.contains(&module) => {
-                reach.has_gap = true;
                 let names = path.iter().skip(1).map(|(name, ..)| name).chain([name]);
                 reach.cycle =
                     reach.cycle.or_else(|| (module == file).then(|| names.cloned().collect()));
             }
-            Some(module) => {
-                reach.has_gap |= !fits(&module);
-                if seen.insert(module) {
-                    open.insert(module);
-                    path.push((name.clone(), module, 0));
-                }
+            Some(module) if seen.insert(module) => {
+                open.insert(module);
+                path.push((name.clone(), module, 0));
             }
-            None => reach.has_gap = true,
+            _ => {}
         }
     }
     reach
@@ -91,22 +78,29 @@ pub(crate) fn files_of(
     reach(db, file).modules.iter().map(|(_, module)| *module).chain([file])
 }
 
+/// As [`files_of`], but without those that are done and what lies behind them.
+pub(crate) fn pending(
+    db: &dyn Db,
+    file: SourceFile,
+    is_done: impl Fn(SourceFile) -> bool,
+) -> Vec<SourceFile> {
+    let (mut order, mut seen) = (Vec::new(), FxHashSet::default());
+    let mut enter = |own: SourceFile| {
+        (!is_done(own) && seen.insert(own)).then(|| (own, direct_imports(db, own).iter().flatten()))
+    };
+    let mut path = Vec::from_iter(enter(file));
+    while let Some((_, imports)) = path.last_mut() {
+        match imports.next() {
+            Some(module) => path.extend(enter(*module)),
+            None => order.extend(path.pop().map(|(own, _)| own)),
+        }
+    }
+    order
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Space {
     Value,
     Type,
     Constructor,
-}
-
-/// A place for the diagnostics of a file, which is empty again once they may have changed. Salsa
-/// could tell that only by going through each definition of the file and of its modules.
-#[salsa::tracked(no_eq)]
-pub(crate) fn verdict(db: &dyn Db, file: SourceFile) -> OnceLock<Vec<Diagnostic>> {
-    _ = file.workspace(db).registry(db);
-    for own in files_of(db, file) {
-        if own.source(db).may_import() {
-            _ = direct_imports(db, own);
-        }
-    }
-    OnceLock::new()
 }

@@ -71,7 +71,8 @@ fn meaning<'db>(db: &'db dyn Db, name: Name<'db>) -> Meaning<'db> {
         return own;
     }
     let imported = imported(db, file);
-    let module = imported.as_ref().and_then(|table| table.get(&(space, text.clone())).copied());
+    let module =
+        imported.as_ref().and_then(|table| table.names.get(&(space, text.clone())).copied());
     // A data type with a syntax error may have any constructors.
     let may_be_lost = || {
         space == Space::Constructor && !file.source(db).is_granule() && *has_broken_type(db, file)

@@ -1,20 +1,28 @@
 //! A file sees the names of all modules that it reaches, and no two may be the same, so a name means
 //! one thing throughout a program.
 
+use archery::ArcTK;
 use graded_hir::data::{BOOL, DataType};
 use graded_hir::primitive;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rpds::{HashTrieMap, HashTrieSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smol_str::SmolStr;
 
-use super::modules::{Space, direct_imports, files_of, reach};
+use super::modules::{Space, direct_imports, files_of, pending};
+use super::survey::foundation;
 use super::{SourceFile, items};
 use crate::database::Db;
 
 type Name = (Space, SmolStr);
 
-/// The file that declares each name. An importer's table shares most of itself with a module's, or
-/// a chain of imports would take quadratic time and memory.
-type Table = rpds::HashTrieMap<Name, SourceFile, archery::ArcTK, FxBuildHasher>;
+/// An importer's table shares most of itself with a module's, or a chain of imports would take
+/// quadratic time and memory.
+#[derive(Clone)]
+pub(crate) struct Table {
+    /// The file that declares each name.
+    pub(crate) names: HashTrieMap<Name, SourceFile, ArcTK, FxBuildHasher>,
+    modules: HashTrieSet<SourceFile, ArcTK, FxBuildHasher>,
+}
 
 /// What a file declares, other than the primitive types.
 #[salsa::tracked]
@@ -46,37 +54,40 @@ fn may_repeat((space, name): &Name) -> bool {
 }
 
 fn fits(db: &dyn Db, table: &Table, file: SourceFile) -> bool {
-    table.is_empty()
-        || exports(db, file).iter().all(|name| !table.contains_key(name) || may_repeat(name))
+    table.names.is_empty()
+        || exports(db, file).iter().all(|name| !table.names.contains_key(name) || may_repeat(name))
 }
 
 fn extended(db: &dyn Db, mut table: Table, module: SourceFile) -> Table {
-    exports(db, module).iter().for_each(|name| table.insert_mut(name.clone(), module));
+    exports(db, module).iter().for_each(|name| table.names.insert_mut(name.clone(), module));
+    table.modules.insert_mut(module);
     table
 }
 
 /// The names that come with importing a module.
 #[salsa::tracked(no_eq)]
-pub(crate) fn offered(db: &dyn Db, module: SourceFile) -> Option<Table> {
+fn offered(db: &dyn Db, module: SourceFile) -> Option<Table> {
     Some(extended(db, imported(db, module).clone()?, module))
 }
 
 /// `None` if a module cannot be used or two names clash. A name that is not found may then exist.
 #[salsa::tracked(no_eq)]
 pub(crate) fn imported(db: &dyn Db, file: SourceFile) -> Option<Table> {
-    let reached = reach(db, file);
-    if reached.has_gap {
+    if foundation(db, file).has_gap {
         return None;
     }
-    if reached.modules.is_empty() {
-        return Some(Table::new_with_hasher_and_ptr_kind(FxBuildHasher));
-    }
-    let direct = direct_imports(db, file).iter().flatten();
-    let largest = *direct.max_by_key(|module| reach(db, **module).modules.len())?;
-    let (mut table, covered) =
-        (offered(db, largest).clone()?, FxHashSet::from_iter(files_of(db, largest)));
-    for (_, module) in reached.modules.iter().filter(|(_, module)| !covered.contains(module)) {
-        table = fits(db, &table, *module).then(|| extended(db, table, *module))?;
+    let size = |module: &&SourceFile| imported(db, **module).as_ref().map(|own| own.modules.size());
+    let Some(largest) = direct_imports(db, file).iter().flatten().max_by_key(size) else {
+        return Some(Table {
+            names: HashTrieMap::new_with_hasher_and_ptr_kind(FxBuildHasher),
+            modules: HashTrieSet::new_with_hasher_with_ptr_kind(FxBuildHasher),
+        });
+    };
+    let mut table = offered(db, *largest).clone()?;
+    let mut missing = pending(db, file, |module| table.modules.contains(&module));
+    missing.retain(|module| *module != file);
+    for module in missing {
+        table = fits(db, &table, module).then(|| extended(db, table, module))?;
     }
     fits(db, &table, file).then_some(table)
 }
@@ -90,13 +101,13 @@ pub(crate) struct Clash {
 }
 
 pub(crate) fn clashes(db: &dyn Db, file: SourceFile) -> impl Iterator<Item = Clash> {
-    let (reached, mut places) = (reach(db, file), FxHashMap::default());
-    let has_any = !reached.has_gap && imported(db, file).is_none();
-    let files = files_of(db, file).enumerate().filter(move |_| has_any);
+    let has_any = !foundation(db, file).has_gap && imported(db, file).is_none();
+    let files = has_any.then(|| files_of(db, file)).into_iter().flatten().enumerate();
+    let mut places = FxHashMap::default();
     let names =
-        files.flat_map(|(place, own)| exports(db, own).iter().map(move |name| (place, name)));
-    names.filter(|(_, name)| !may_repeat(name)).filter_map(move |(place, name)| {
-        let second = (place < reached.modules.len()).then_some(place);
+        files.flat_map(|(place, own)| exports(db, own).iter().map(move |name| (place, own, name)));
+    names.filter(|(.., name)| !may_repeat(name)).filter_map(move |(place, own, name)| {
+        let second = (own != file).then_some(place);
         Some(Clash { name: name.clone(), first: places.insert(name, place)?, second })
     })
 }

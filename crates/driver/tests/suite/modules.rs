@@ -150,3 +150,66 @@ fn a_long_chain_of_imports_follows_an_edit_at_its_far_end() {
         assert_eq!(codes, expected, "{items}");
     }
 }
+
+/// Mostly imports earlier modules, and at times has a cycle, a missing module, a clash or an error.
+fn random_module(rng: &mut fastrand::Rng, n: usize) -> String {
+    let calculus = if rng.u8(..30) == 0 { "LinearPushCore" } else { "LinearCore" };
+    let mut imports: Vec<usize> = (0..n).filter(|_| rng.u8(..3) == 0).collect();
+    imports.extend((rng.u8(..15) == 0).then(|| rng.usize(n..7)));
+    let lines: String = imports.iter().map(|own| format!("import M{own}\n")).collect();
+    let body = match (rng.u8(..20), imports.first()) {
+        (0, _) => "()".to_owned(),
+        (1, _) => "1\nshared = 2".to_owned(),
+        (2, _) => format!("d{}", rng.usize(..6)),
+        (_, Some(module)) => format!("d{module} + 1"),
+        (_, None) => "1".to_owned(),
+    };
+    format!("calculus {calculus}\n{lines}d{n} = {body}\n")
+}
+
+#[test]
+fn after_random_edits_of_imports_each_module_gets_the_answers_of_a_fresh_compiler() {
+    let (mut rng, compiler) = (fastrand::Rng::with_seed(7), graded_driver::Compiler::new());
+    let mut texts: Vec<String> = (0..6).map(|n| random_module(&mut rng, n)).collect();
+    let mut seen = std::collections::BTreeSet::new();
+    for _ in 0..400 {
+        let edited = rng.usize(..6);
+        texts[edited] = random_module(&mut rng, edited);
+        // Which module is asked about first must not matter.
+        for asked in rng.choose_multiple(0..6, 3).into_iter().rev() {
+            let answers = [&compiler, &graded_driver::Compiler::new()].map(|compiler| {
+                for (n, text) in texts.iter().enumerate() {
+                    compiler.set_source(&format!("M{n}.grd"), text);
+                }
+                let path = format!("M{asked}.grd");
+                (compiler.check(&path).unwrap(), compiler.build(&path, Target::default()).unwrap())
+            });
+            assert_eq!(answers[0], answers[1], "M{asked} of {texts:#?}");
+            let (diagnostics, build) = &answers[0];
+            seen.extend(diagnostics.iter().map(|own| own.code()));
+            seen.insert(match (&build.output, diagnostics.is_empty()) {
+                (Some(_), _) => "built",
+                (None, true) => "stopped by a module",
+                (None, false) => "stopped",
+            });
+        }
+    }
+    for outcome in ["built", "stopped by a module", "import-cycle", "missing-module", "name-clash"]
+    {
+        assert!(seen.contains(outcome), "{outcome} is not among {seen:?}");
+    }
+}
+
+#[test]
+fn a_semiring_is_known_through_other_modules_even_beside_a_missing_one() {
+    let compiler = compiler("calculus LinearCore\nimport Middle\nsemiring Two\nid x = x");
+    compiler.set_source("Middle.grd", "calculus LinearCore\nimport Bottom");
+    let bottom = "calculus LinearCore\nsemiring Two levels {A < B}";
+    let codes = || compiler.check(FILE).unwrap().iter().map(|own| own.code()).collect::<Vec<_>>();
+    compiler.set_source("Bottom.grd", bottom);
+    assert_eq!(codes(), [""; 0]);
+    compiler.set_source("Middle.grd", "calculus LinearCore\nimport Absent\nimport Bottom");
+    assert_eq!(codes(), ["missing-module"]);
+    compiler.set_source("Middle.grd", "calculus LinearCore");
+    assert_eq!(codes(), ["unknown-name"]);
+}

@@ -30,6 +30,8 @@ pub(crate) struct Input {
     pub(crate) canonical: Option<PathBuf>,
     /// A hash of the bytes that were read, to tell whether the file has changed since.
     pub(crate) digest: u64,
+    /// Its imports that no file was read for, which are left to the compiler.
+    pub(crate) unlinked: Vec<String>,
 }
 
 impl Input {
@@ -96,7 +98,7 @@ pub(crate) fn add(
         false => (name_of(path), path.canonicalize().ok()),
     };
     compiler.set_source(&name, &contents);
-    Some(Input { name, relative, root, canonical, digest: digest(&contents), is_imported: false })
+    Some(Input { name, relative, root, canonical, digest: digest(&contents), ..Input::default() })
 }
 
 /// Bytes that are not UTF-8 are escaped, so that no two files share a name.

@@ -1,6 +1,6 @@
 //! Finds the files of the modules that sources import.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use graded_driver::Compiler;
@@ -23,6 +23,7 @@ pub(crate) fn load(
         next += 1;
         for module in compiler.imports(&importer.name).unwrap_or_default() {
             let Some((path, relative)) = find(&importer, &module, includes, Path::is_file) else {
+                inputs[next - 1].unlinked.push(module);
                 continue;
             };
             let path = path.strip_prefix(".").unwrap_or(&path);
@@ -31,6 +32,7 @@ pub(crate) fn load(
                 let Some(input) =
                     inputs::add(compiler, path, relative, importer.root.clone(), reporter)
                 else {
+                    inputs[next - 1].unlinked.push(module);
                     continue;
                 };
                 loaded.insert(canonical.clone(), input.name.clone());
@@ -68,8 +70,14 @@ fn folders<'a>(importer: &'a Input, includes: &'a [PathBuf]) -> impl Iterator<It
 /// The modules of the standard library that the inputs reach.
 pub(crate) fn from_library(compiler: &Compiler, inputs: &[Input]) -> Vec<Input> {
     let mut found: Vec<Input> = Vec::new();
-    for module in inputs.iter().flat_map(|input| compiler.modules(&input.name).unwrap_or_default())
-    {
+    // Such an import means the same in each input, so one that has it is enough to ask.
+    let mut names: HashSet<&String> = HashSet::new();
+    let asked = inputs.iter().filter(|input| {
+        let known = names.len();
+        names.extend(&input.unlinked);
+        names.len() > known
+    });
+    for module in asked.flat_map(|input| compiler.modules(&input.name).unwrap_or_default()) {
         if let Some(relative) = module.path.strip_prefix("<library>/")
             && found.iter().all(|own| own.name != module.path)
         {
