@@ -7,7 +7,7 @@ use graded_syntax::{Code, Dialect, Severity, Span};
 use smol_str::SmolStr;
 
 use crate::database::{Database, Db};
-use crate::queries::modules::{direct_imports, pending, reach};
+use crate::queries::modules::{direct_imports, files_of, pending, reach};
 use crate::queries::survey::{foundation, survey, verdict};
 use crate::queries::{self, Definition, SourceFile, granule, items};
 use crate::{Diagnostic, imports, library};
@@ -42,9 +42,8 @@ pub(crate) fn check_module(db: &Database, module: SourceFile) -> Vec<Diagnostic>
 /// Whether a module rests on the standard library alone, which the tests have checked.
 fn is_standard(db: &dyn Db, module: SourceFile) -> bool {
     let is_ours = |own: SourceFile| library::has(&own.source(db).path, &own.source(db).text);
-    is_ours(module)
-        && !foundation(db, module).has_gap
-        && reach(db, module).modules.iter().all(|(_, own)| is_ours(*own))
+    // The first test spares other modules the list of all that they reach.
+    is_ours(module) && !foundation(db, module).has_gap && files_of(db, module).all(is_ours)
 }
 
 /// Whether all the modules that a file reaches can be used, and have no error.
@@ -56,8 +55,8 @@ pub(crate) fn has_sound_modules(db: &Database, file: SourceFile) -> bool {
     if foundation(db, file).has_gap {
         return false;
     }
-    for module in pending(db, file, |own| own != file && known(own).is_some()) {
-        if module != file {
+    for import in direct_imports(db, file).iter().flatten() {
+        for module in pending(db, *import, |own| known(own).is_some()) {
             let is_sound =
                 rests_well(module) && !check_module(db, module).iter().any(Diagnostic::is_error);
             _ = survey(db, module).is_sound.set(is_sound);

@@ -34,6 +34,10 @@ pub(crate) fn with_room<T>(work: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(512 * 1024, 8 * 1024 * 1024, work)
 }
 
+pub(crate) fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
 impl Shared {
     pub(crate) fn new(database: Database) -> Shared {
         let counters = database.counters().clone();
@@ -46,12 +50,8 @@ impl Shared {
         Shared { state: Mutex::new(Some(state)), counters }
     }
 
-    fn lock(&self) -> MutexGuard<'_, Option<State>> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
     pub(crate) fn with<T>(&self, work: impl FnOnce(&mut State) -> T) -> T {
-        with_room(|| work(self.lock().as_mut().expect("only a drop takes the state")))
+        with_room(|| work(locked(&self.state).as_mut().expect("only a drop takes the state")))
     }
 
     /// Answers from a handle of its own, so that other threads can ask or edit meanwhile.
@@ -80,7 +80,7 @@ impl Shared {
 
 impl Drop for Shared {
     fn drop(&mut self) {
-        with_room(|| drop(self.lock().take()));
+        with_room(|| drop(locked(&self.state).take()));
     }
 }
 

@@ -43,11 +43,9 @@ pub(crate) struct Reach {
 pub(crate) fn reach(db: &dyn Db, file: SourceFile) -> Reach {
     let mut reach = Reach::default();
     let (mut path, mut seen) = (vec![(SmolStr::default(), file, 0)], FxHashSet::from_iter([file]));
-    let mut open = seen.clone();
     while let Some((_, importer, next)) = path.last_mut() {
         let (importer, index) = (*importer, std::mem::replace(next, *next + 1));
         let Some(found) = direct_imports(db, importer).get(index) else {
-            open.remove(&importer);
             reach.modules.extend(
                 path.pop().filter(|_| importer != file).map(|(name, module, _)| (name, module)),
             );
@@ -55,13 +53,11 @@ pub(crate) fn reach(db: &dyn Db, file: SourceFile) -> Reach {
         };
         let name = &header(db, importer).imports[index];
         match *found {
-            Some(module) if open.contains(&module) => {
+            Some(module) if module == file => {
                 let names = path.iter().skip(1).map(|(name, ..)| name).chain([name]);
-                reach.cycle =
-                    reach.cycle.or_else(|| (module == file).then(|| names.cloned().collect()));
+                reach.cycle.get_or_insert_with(|| names.cloned().collect());
             }
             Some(module) if seen.insert(module) => {
-                open.insert(module);
                 path.push((name.clone(), module, 0));
             }
             _ => {}

@@ -6,7 +6,9 @@
 
 use std::collections::VecDeque;
 use std::ops::Deref;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+use std::sync::{Arc, Mutex, Weak};
+
+use crate::state::locked;
 
 /// The results that each thread keeps, which are those of about 50 definitions. More would fall out
 /// of the processor's cache before they are freed.
@@ -83,8 +85,4 @@ impl Recent {
         shelf.push_back(stored.clone());
         Held(stored)
     }
-}
-
-pub(super) fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

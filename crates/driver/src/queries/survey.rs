@@ -11,10 +11,10 @@ use graded_grades::Base;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::modules::{direct_imports, files_of, header, pending, reach};
-use super::recent::locked;
 use super::{SourceFile, Workspace};
 use crate::Diagnostic;
 use crate::database::Db;
+use crate::state::locked;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Foundation {
