@@ -41,6 +41,17 @@ pub(crate) fn plan(outline: &Outline, target: Target) -> (Option<Route>, Option<
             let help = "only the direct translations can, which lead to a calculus with boxes";
             (Some(route), notice(Code::NothingToPreserve, message, vec![help.to_owned()]))
         }
+        Ok(route)
+            if let Some(step) = route.without_idiomatic_form().filter(|_| target.idiomatic) =>
+        {
+            let message = format!(
+                "translation {} ({}) has no idiomatic form",
+                step.number,
+                step.method.name()
+            );
+            let help = "it is applied literally; a target with boxes, such as `GradedModalBase`, needs none";
+            (Some(route), notice(Code::NotIdiomatic, message, vec![help.to_owned()]))
+        }
         Ok(route) => (Some(route), None),
     }
 }

@@ -112,6 +112,21 @@ impl Compiler {
         })
     }
 
+    /// For a question about a translation.
+    fn read_for<T>(
+        &self,
+        path: &str,
+        target: Option<Target>,
+        answer: impl FnOnce(&Database, SourceFile) -> T,
+    ) -> Result<T, Error> {
+        self.read(path, |db, file| {
+            if target.is_some_and(|own| own.idiomatic) {
+                db.survey_callers(file);
+            }
+            answer(db, file)
+        })
+    }
+
     /// The errors and warnings of a source, in the order they stand in it. Those of its modules
     /// are not among them.
     pub fn check(&self, path: &str) -> Result<Vec<Diagnostic>, Error> {
@@ -131,20 +146,20 @@ impl Compiler {
 
     /// The translation of one definition, with its diagnostics alone.
     pub fn translation_of(&self, path: &str, name: &str, target: Target) -> Result<Build, Error> {
-        self.read(path, |db, file| {
+        self.read_for(path, Some(target), |db, file| {
             Ok(build::definition(db, stage::named(db, file, name)?, target))
         })?
     }
 
     /// Checks a source, translates it, and checks the result under the target's rules.
     pub fn build(&self, path: &str, target: Target) -> Result<Build, Error> {
-        self.read(path, |db, file| build::build(db, file, target))
+        self.read_for(path, Some(target), |db, file| build::build(db, file, target))
     }
 
     /// As [`Compiler::build`], but the output is one whole program, with the translations of the
     /// modules in the place of the `import`s. The diagnostics are those of the modules too.
     pub fn emit(&self, path: &str, target: Target, syntax: Syntax) -> Result<Build, Error> {
-        self.read(path, |db, file| emit::emit(db, file, target, syntax))
+        self.read_for(path, Some(target), |db, file| emit::emit(db, file, target, syntax))
     }
 
     /// Checks a source, and gives the signatures that were inferred for it.
@@ -159,7 +174,7 @@ impl Compiler {
 
     /// Checks a source, and evaluates one of its definitions.
     pub fn run(&self, path: &str, options: &RunOptions) -> Result<Run, Error> {
-        self.read(path, |db, file| run::run(db, file, options, None))
+        self.read_for(path, options.target, |db, file| run::run(db, file, options, None))
     }
 
     /// As [`Compiler::run`], but first passes on each call-by-name step to weak head normal form.
@@ -170,12 +185,14 @@ impl Compiler {
         options: &RunOptions,
         mut on_step: impl FnMut(&Step) -> ControlFlow<()>,
     ) -> Result<Run, Error> {
-        self.read(path, |db, file| run::run(db, file, options, Some(&mut on_step)))
+        self.read_for(path, options.target, |db, file| {
+            run::run(db, file, options, Some(&mut on_step))
+        })
     }
 
     /// Checks that translations preserve the types, steps and equations of a source.
     pub fn verify(&self, path: &str, options: &VerifyOptions) -> Result<Verification, Error> {
-        self.read(path, |db, file| verify::verify(db, file, options))
+        self.read_for(path, options.target, |db, file| verify::verify(db, file, options))
     }
 
     /// What a stage made of a source. A definition that did not reach the stage is left out.
@@ -190,6 +207,6 @@ impl Compiler {
         stage: Stage,
         options: &StageOptions,
     ) -> Result<String, Error> {
-        self.read(path, |db, file| stage::print(db, file, stage, options))?
+        self.read_for(path, options.target, |db, file| stage::print(db, file, stage, options))?
     }
 }

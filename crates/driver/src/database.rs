@@ -117,6 +117,18 @@ impl Database {
         })
     }
 
+    /// Must come before an idiomatic translation, which depends on the callers in all sources.
+    pub(crate) fn survey_callers(&self, file: SourceFile) {
+        let Some(language) = items(self, file).outline.language else { return };
+        for source in queries::idiomatic::sources(self, file.workspace(self), language.family()) {
+            if !survey(self, *source).has_demands.load(Ordering::Acquire) {
+                self.infer_signatures(*source);
+                self.for_definitions(*source, |db, own| _ = queries::idiomatic::demands(db, own));
+                survey(self, *source).has_demands.store(true, Ordering::Release);
+            }
+        }
+    }
+
     /// Must come before any other question about the file's definitions.
     pub(crate) fn infer_signatures(&self, file: SourceFile) {
         let is_prepared = |own: SourceFile| survey(self, own).is_prepared.load(Ordering::Acquire);

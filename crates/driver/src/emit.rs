@@ -94,12 +94,8 @@ fn read_back(text: &str) -> Vec<Fault> {
 
 fn content(db: &dyn Db, definition: Definition<'_>, route: &Route) -> Option<Content> {
     Some(match definition.setting(db).as_ref()?.role {
-        Role::Data => {
-            Content::Data(route.data_type(queries::data_type(db, definition).value.as_ref()?))
-        }
-        Role::Assumed => {
-            Content::Assumed(route.signature(queries::signature(db, definition).value.as_ref()?))
-        }
+        Role::Data => Content::Data(queries::translated_data_type(db, definition, route)?),
+        Role::Assumed => Content::Assumed(queries::translated_signature(db, definition, route)?),
         _ => {
             Content::Defined(queries::translated_core(db, definition, route.clone()).clone()?.ok()?)
         }

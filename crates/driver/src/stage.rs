@@ -112,7 +112,9 @@ pub(crate) fn print(
 fn translated_core(db: &dyn Db, definition: Definition<'_>, route: &Route) -> Option<String> {
     let signature = queries::signature(db, definition).value.as_ref()?;
     if signature.role == Role::Assumed {
-        return Some(dump::signature(&route.signature(signature)) + "\n");
+        return Some(
+            dump::signature(&*queries::translated_signature(db, definition, route)?) + "\n",
+        );
     }
     Some(dump::core(
         queries::translated_core(db, definition, route.clone()).as_ref()?.as_ref().ok()?,

@@ -1,10 +1,13 @@
 //! Checks the paper's theorems on each definition of a file.
 
 use graded_hir::core::Core;
+use graded_hir::data::{BOOL, DataType};
 use graded_hir::{Language, erase};
 use graded_syntax::Code;
 use graded_translate::Route;
+use graded_translate::values::{Subject, compare_values};
 use graded_translate::verify::{self, Matched, Verifier};
+use smol_str::SmolStr;
 
 use crate::check;
 use crate::database::{Database, Db};
@@ -12,6 +15,8 @@ use crate::queries::{self, Bodies, Definition, SourceFile, items};
 use crate::{Calculus, Diagnostic, Outcome, Step, Target, build};
 
 const FUEL: u64 = 1_000;
+/// Values come from the machine, which is far quicker than following steps.
+const VALUE_FUEL: u64 = 1_000_000;
 
 /// What to verify.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -19,7 +24,8 @@ const FUEL: u64 = 1_000;
 pub struct VerifyOptions {
     /// Only the route to this target. With none, every route and the round trip.
     pub target: Option<Target>,
-    /// The most steps of each definition to follow: 1,000 by default.
+    /// The most steps of each definition to follow: 1,000 by default, or a million where values
+    /// are compared.
     pub fuel: Option<u64>,
     /// Whether to keep the steps, in [`Finding::trace`].
     pub trace: bool,
@@ -45,6 +51,8 @@ pub enum Property {
     Steps,
     /// The translation of an equation holds.
     Equation,
+    /// An idiomatic translation has the value of its source. This stands in the place of the steps.
+    Values,
 }
 
 impl Property {
@@ -54,6 +62,7 @@ impl Property {
             Property::Types => "types",
             Property::Steps => "steps",
             Property::Equation => "equation",
+            Property::Values => "values",
         }
     }
 }
@@ -162,6 +171,25 @@ fn of_definition(
     }
     let [sources, targets] =
         [None, Some(route)].map(|route| Bodies::new(db, definition.file(db), route));
+    if route.is_idiomatic() {
+        let named = |name: &SmolStr| queries::definition_named(db, definition.file(db), name);
+        let builtin = |name: &SmolStr| (name == BOOL).then(DataType::bool);
+        let source_type = |name: &SmolStr| {
+            builtin(name).or_else(|| queries::data_type(db, named(name)?).value.clone())
+        };
+        let target_type = |name: &SmolStr| {
+            builtin(name).or_else(|| queries::translated_data_type(db, named(name)?, route))
+        };
+        let subjects = [
+            Subject { core: source, program: &sources, data_type: &source_type },
+            Subject { core: translated, program: &targets, data_type: &target_type },
+        ];
+        let found = compare_values(subjects, options.fuel.unwrap_or(VALUE_FUEL));
+        return vec![
+            types,
+            finding(Property::Values, if targets.has_gap() { blocked() } else { found }),
+        ];
+    }
     let verifier = Verifier { route, source: &sources, target: &targets };
     let mut tracer = options.trace.then(|| Tracer::new(source, translated));
     let observe =

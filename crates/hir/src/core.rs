@@ -368,6 +368,14 @@ impl Core {
         case.scrutinees.iter().map(|(own, _)| &self.terms[*own]).eq(&parameters).then_some(case)
     }
 
+    /// `x` and `t`, if the term is `\[x] -> t` with the calculus's own eliminator.
+    pub fn as_unboxing_function(&self, term: TermId) -> Option<(LocalId, TermId)> {
+        let Term::Lambda(parameter, inner) = self.terms[term] else { return None };
+        let Term::Match(_, _, arms) = &self.terms[inner] else { return None };
+        let Arms::Boxed(content, body) = **arms else { return None };
+        (self.locals[parameter].name == Name::Parameter).then_some((content, body))
+    }
+
     /// The variables of a judgement's context.
     pub fn context(&self) -> impl Iterator<Item = LocalId> + use<> {
         (0..self.signature.context.len() as u32).map(|index| LocalId::from_raw(index.into()))

@@ -87,7 +87,7 @@ impl Constructor {
         &self.data.variants[self.index]
     }
 
-    pub(crate) fn field_types(&self, arguments: &[Type]) -> Vec<Type> {
+    pub fn field_types(&self, arguments: &[Type]) -> Vec<Type> {
         let instances = Instances { types: arguments.into(), grades: Box::default() };
         self.variant().fields.iter().map(|field| field.instantiate(&instances)).collect()
     }

@@ -25,14 +25,16 @@ pub mod suggest;
 mod tally;
 mod term_types;
 mod ty;
+mod used_once;
 
 pub use calculus::{Calculus, Family, Features, Language};
 pub use explain::Variable;
-pub use infer::{Inference, approximate, conclude, infer, infer_signature};
+pub use infer::{Inference, approximate, conclude, conclude_plainly, infer, infer_signature};
 pub use signature::{Assumption, Extras, Instances, Role, Signature, Sort};
 pub use source_map::{Anchor, Part, SourceMap};
 pub use term_types::{TermTypes, term_types};
 pub use ty::{Mode, Type, TypeCache, TypeKind, TypeVariable};
+pub use used_once::used_once;
 
 /// A diagnostic about one definition, which holds no position in its file.
 pub type Error = graded_syntax::Diagnostic<Anchor>;

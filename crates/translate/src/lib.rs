@@ -10,13 +10,17 @@ mod continuations;
 mod direct;
 pub mod emit;
 mod follow;
+pub mod idiomatic;
 mod map;
 mod output;
 mod route;
+mod shapes;
 mod translation;
+pub mod values;
 pub mod verify;
 
 pub use builder::Origins;
+pub use follow::Obstacle;
 pub use map::{Arrow, arrows, route_between};
 pub use output::{Printed, print_assumed, print_data_type, print_definition};
 pub use route::{NoRoute, Route, Target};

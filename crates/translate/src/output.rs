@@ -1,15 +1,11 @@
 //! A translated definition as source text.
 
-use std::sync::Arc;
-
 use graded_grades::Ring;
 use graded_hir::core::Core;
 use graded_hir::data::DataType;
 use graded_hir::erase::{self, Checkable};
 use graded_hir::{Anchor, Error, Signature, conclude};
 use graded_syntax::{Code, print};
-
-use crate::Route;
 
 /// The items of one definition, each without a final newline.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -20,10 +16,9 @@ pub struct Printed {
     pub ring: Ring,
 }
 
-pub fn print_assumed(route: &Route, signature: &Arc<Signature>) -> Printed {
-    let translated = route.signature(signature);
+pub fn print_assumed(translated: &Signature) -> Printed {
     Printed {
-        declaration: print::item(&erase::signature(&translated)),
+        declaration: print::item(&erase::signature(translated)),
         body: None,
         ring: translated.ring().clone(),
     }
@@ -48,16 +43,18 @@ pub fn print_definition(core: &Core) -> Result<(Printed, Option<Core>), Error> {
             ring,
         },
     };
-    Ok((
-        printed,
-        core.equals.map(|_| conclude(&inference, &solution).unwrap_or_else(|_| core.clone())),
-    ))
+    let reread = core.equals.map(|_| conclude(&inference, &solution)).transpose();
+    let reread = reread.map_err(|errors| {
+        let message = "the text of this equation's translation does not check";
+        let error = Error::new(Code::Internal, message, Anchor::Name, "in this equation");
+        errors.into_iter().fold(error, |error, cause| error.help(cause.message))
+    })?;
+    Ok((printed, reread))
 }
 
-pub fn print_data_type(route: &Route, data: &Arc<DataType>) -> Printed {
-    let translated = route.data_type(data);
+pub fn print_data_type(translated: &DataType) -> Printed {
     Printed {
-        declaration: print::item(&erase::data_type(&translated)),
+        declaration: print::item(&erase::data_type(translated)),
         body: None,
         ring: translated.ring.clone(),
     }

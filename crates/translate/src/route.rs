@@ -13,17 +13,25 @@ pub struct Target {
     pub calculus: Option<Calculus>,
     /// Whether a direct translation records linearity in the grades, over `R * Linearity`.
     pub preserve_linearity: bool,
+    /// Whether to translate as a person would, with `A [r] -o B` for `A %r -> B` and the reverse,
+    /// and not literally as the paper does.
+    pub idiomatic: bool,
 }
 
 impl Target {
     /// A build to `calculus`.
     pub fn to(calculus: Calculus) -> Target {
-        Target { calculus: Some(calculus), preserve_linearity: false }
+        Target { calculus: Some(calculus), ..Target::default() }
     }
 
     /// The same target, with linearity preserved or not.
     pub fn preserving_linearity(self, preserve_linearity: bool) -> Target {
         Target { preserve_linearity, ..self }
+    }
+
+    /// The same target, with the idiomatic translation or the literal one.
+    pub fn idiomatically(self, idiomatic: bool) -> Target {
+        Target { idiomatic, ..self }
     }
 }
 
@@ -85,8 +93,18 @@ fn shortest(source: Calculus, target: Calculus) -> Option<Vec<Translation>> {
 impl Route {
     pub fn find(source: Language, target: Target) -> Result<Route, NoRoute> {
         let calculus = target.calculus.unwrap_or_else(|| counterpart(source.calculus));
-        let mut translations =
-            shortest(source.calculus, calculus).ok_or_else(|| refusal(source, calculus))?;
+        let mut translations = match (source.calculus, calculus) {
+            // Each definition is then checked for a match that needs a push.
+            (Calculus::GradedModalCore, Calculus::LinearCore) if target.idiomatic => {
+                let with_pushes = shortest(source.calculus, Calculus::LinearPushCore);
+                with_pushes
+                    .into_iter()
+                    .flatten()
+                    .map(|step| Translation { to: calculus, ..step })
+                    .collect()
+            }
+            _ => shortest(source.calculus, calculus).ok_or_else(|| refusal(source, calculus))?,
+        };
         if let Some(step) = translations.iter().find(|step| !carries(source, step)) {
             let message = format!(
                 "`{}` with `{}` has no translation to `{calculus}`",
@@ -104,7 +122,19 @@ impl Route {
         if target.preserve_linearity {
             translations.iter_mut().for_each(|step| *step = step.keeping_linearity());
         }
+        if let Some(first) = translations.first_mut() {
+            first.is_idiomatic = target.idiomatic && first.has_idiomatic_form();
+        }
         Ok(Route { translations, target: source.with_calculus(calculus) })
+    }
+
+    pub fn is_idiomatic(&self) -> bool {
+        self.translations.iter().any(|step| step.is_idiomatic)
+    }
+
+    /// The first translation that can only be literal.
+    pub fn without_idiomatic_form(&self) -> Option<Translation> {
+        self.translations.iter().copied().find(|step| !step.has_idiomatic_form())
     }
 
     /// Whether linear variables of the source can no longer be told from those of grade 1.
@@ -128,7 +158,13 @@ impl Route {
         } else {
             ""
         };
-        format!("{} -> {} ({}{kept})", source.calculus, stops.join(" -> "), numbers.join(", "))
+        let style = if self.is_idiomatic() { ", idiomatic" } else { "" };
+        format!(
+            "{} -> {} ({}{kept}{style})",
+            source.calculus,
+            stops.join(" -> "),
+            numbers.join(", ")
+        )
     }
 
     /// To the other family and back, each way by default.
@@ -166,12 +202,19 @@ fn refusal(source: Language, target: Calculus) -> NoRoute {
             Family::Graded => "a pair at grade `r` gives both of its parts at grade `r`",
             _ => "`pushPair` moves a box into a pair",
         };
-        vec![
+        let mut help = vec![
             format!(
                 "here {why}, but `{target}` has no term of type `(A * B) [r] -o A [r] * B [r]`"
             ),
             "`LinearPushCore` adds just that: build with `--to LinearPushCore`".to_owned(),
-        ]
+        ];
+        if source.family() == Family::Graded {
+            help.push(
+                "with `--idiomatic`, a program that matches only at grade 1 needs no push"
+                    .to_owned(),
+            );
+        }
+        help
     };
     NoRoute { message, help }
 }

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use graded_grades::Ring;
+use graded_grades::{Grade, Ring};
 use graded_hir::core::Core;
 use graded_hir::data::DataType;
 use graded_hir::equality::Laws;
-use graded_hir::{Calculus, Signature};
+use graded_hir::{Calculus, Family, Language, Mode, Signature, Type};
 
 use crate::boxing::Boxing;
 use crate::builder::{self, Origins, Rules, Types};
@@ -22,6 +22,8 @@ pub struct Translation {
     pub from: Calculus,
     pub to: Calculus,
     pub method: Method,
+    /// Whether boxes in arguments are traded for grades on arrows, as a person would.
+    pub is_idiomatic: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -61,7 +63,7 @@ impl Method {
 }
 
 const fn row(number: u8, from: Calculus, to: Calculus, method: Method) -> Translation {
-    Translation { number, from, to, method }
+    Translation { number, from, to, method, is_idiomatic: false }
 }
 
 impl Translation {
@@ -92,6 +94,30 @@ impl Translation {
 
     pub(crate) fn ring(self, ring: &Ring) -> Ring {
         with_rules!(self.method, R => R::ring(ring))
+    }
+
+    /// Continuation passing and the Church encoding have none.
+    pub(crate) fn has_idiomatic_form(self) -> bool {
+        matches!(self.method, Method::Boxing | Method::Direct | Method::KeepLinearity)
+    }
+
+    pub(crate) fn source_family(self) -> Family {
+        Language::from(self.from).family()
+    }
+
+    pub(crate) fn grade(self, grade: &Grade) -> Grade {
+        with_rules!(self.method, R => R::grade(grade))
+    }
+
+    pub(crate) fn mode(self, mode: &Mode) -> Mode {
+        with_rules!(self.method, R => R::mode(mode))
+    }
+
+    pub(crate) fn arrowless_type(self, ty: &Type) -> Type {
+        match self.method {
+            Method::KeepLinearity => Types::<KeepLinearity>::new().of(ty),
+            _ => ty.clone(),
+        }
     }
 
     pub(crate) fn signature(self, signature: &Signature) -> Arc<Signature> {

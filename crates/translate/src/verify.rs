@@ -1,6 +1,5 @@
 //! Checks the paper's theorems on one definition: that a route preserves its steps and its equation.
 
-use std::convert::Infallible;
 use std::sync::Arc;
 
 use graded_hir::core::{Core, Term};
@@ -9,6 +8,7 @@ use graded_hir::eval::{Definitions, Halt, Program, Rule, Step, step};
 use graded_hir::{Signature, erase};
 
 use crate::Route;
+use crate::idiomatic::NO_KEPT_BOXES;
 
 /// A source term larger than this ends the check, since each step costs its size.
 const MAX_SIZE: usize = 20_000;
@@ -50,7 +50,7 @@ pub struct Finding {
     pub detail: String,
 }
 
-fn finding(outcome: Outcome, detail: impl Into<String>) -> Finding {
+pub(crate) fn finding(outcome: Outcome, detail: impl Into<String>) -> Finding {
     Finding { outcome, detail: detail.into() }
 }
 
@@ -103,8 +103,8 @@ impl Definitions for OnlyMarked<'_> {
 impl Verifier<'_> {
     /// Not checked by the kernel, as a step leaves no shared context in a `case`.
     fn translate(&self, core: &Core) -> Core {
-        let Ok(translated) = self.route.follow::<Infallible>(core, |_| Ok(()));
-        translated
+        let translated = self.route.follow(core, NO_KEPT_BOXES, |_| Ok(()));
+        translated.expect("steps are followed along literal routes, which cannot fail")
     }
 
     /// Follows the source for at most `fuel` steps. Also gives how many of them held.
@@ -245,6 +245,10 @@ impl Route {
         };
         match (target, gap(|gaps| gaps.0), gap(|gaps| gaps.1)) {
             (Verdict::Proved(_), ..) => finding(Outcome::Held, ""),
+            _ if self.is_idiomatic() => finding(
+                Outcome::NotClaimed,
+                "the idiomatic translation does not preserve every equation",
+            ),
             (_, Some((number, law)), _) => finding(
                 Outcome::NotClaimed,
                 format!("translation {number} does not preserve {law}"),

@@ -70,7 +70,11 @@ fn rates(text: &str) -> Option<Vec<(&'static str, f64)>> {
         let inference = clock.time("infer", || infer(&body));
         let solution = clock.time("solve", || solve(&inference.problem));
         let core = clock.time("core and kernel", || conclude(&inference, &solution)).ok()?;
-        let translated = clock.time("translate and kernel", || route.core(&core)).ok()?;
+        let translated = clock
+            .time("translate and kernel", || {
+                route.core(&core, graded_translate::idiomatic::NO_KEPT_BOXES)
+            })
+            .ok()?;
         clock.time("check again and print", || print_definition(&translated)).ok()?;
     }
     let lines = text.lines().filter(|line| !line.is_empty()).count() as f64;

@@ -124,8 +124,8 @@ fn columns(
         Some((_, Err(error))) => format!("<p>{}</p>", encode_text(&error.message)),
         Some((route, Ok(printed))) => {
             let declaration = encode_text(&printed.declaration);
-            core.map_or(format!("<pre>{declaration}</pre>"), |core| {
-                let (translated, origins) = route.core_with_origins(core);
+            let translated = queries::translated_with_origins(db, definition, route);
+            translated.map_or(format!("<pre>{declaration}</pre>"), |(translated, origins)| {
                 let locate = |term: TermId| locate(*origins.get(term)?);
                 let signature =
                     printed.body.as_ref().map_or(String::new(), |_| format!("{declaration}\n"));

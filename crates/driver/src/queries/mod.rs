@@ -5,6 +5,7 @@
 //! ```
 
 pub(crate) mod granule;
+pub(crate) mod idiomatic;
 mod inferred;
 pub(crate) mod modules;
 mod names;
@@ -26,7 +27,10 @@ use smol_str::SmolStr;
 
 pub(crate) use inferred::{plan, references};
 pub(crate) use names::definition_named;
-pub(crate) use program::{Bodies, judge_equation, prove, translate, translated_core};
+pub(crate) use program::{
+    Bodies, judge_equation, prove, translate, translated_core, translated_data_type,
+    translated_signature, translated_with_origins,
+};
 pub(crate) use stages::{CHECKING, Stage, body, core, data_type, signature, solve, source_map};
 
 use crate::database::Db;

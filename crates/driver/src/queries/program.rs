@@ -1,17 +1,21 @@
 //! The bodies that evaluation unfolds, and the queries that need them.
 
 use std::cell::{Cell, RefCell};
+use std::sync::Arc;
 
 use graded_hir::core::Core;
+use graded_hir::data::DataType;
 use graded_hir::equality::{self, Laws, Verdict};
 use graded_hir::eval::Definitions;
 use graded_hir::{Anchor, Error, Role, Signature};
 use graded_syntax::Code;
+use graded_translate::idiomatic::KeptBoxes;
 use graded_translate::verify::{Finding, Outcome};
-use graded_translate::{Printed, Route};
+use graded_translate::{Obstacle, Origins, Printed, Route};
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
+use super::idiomatic::{kept_boxes, plain_core};
 use super::names::definition_named;
 use super::recent::Held;
 use super::{Definition, SourceFile, data_type, signature};
@@ -87,7 +91,59 @@ pub(crate) fn translated_core<'db>(
     route: Route,
 ) -> Option<Result<Core, Error>> {
     db.counters().count_translation();
-    Some(route.core(&*definition.core(db)?))
+    follow(db, definition, &route)
+}
+
+/// Works on the core that a route starts from.
+fn with_source<T>(
+    db: &dyn Db,
+    definition: Definition<'_>,
+    route: &Route,
+    work: impl FnOnce(&Core, KeptBoxes<'_>) -> T,
+) -> Option<Result<T, Error>> {
+    let (core, kept) = (definition.core(db)?, kept_boxes(db, definition.file(db)));
+    Some(match route.is_idiomatic().then(|| plain_core(db, definition)).flatten() {
+        Some(Ok(plain)) => Ok(work(&plain, &kept)),
+        Some(Err(errors)) => Err(errors.into_iter().next()?),
+        None => Ok(work(&core, &kept)),
+    })
+}
+
+fn follow(db: &dyn Db, definition: Definition<'_>, route: &Route) -> Option<Result<Core, Error>> {
+    let place = |Obstacle { term, error }: Obstacle| {
+        let expr = term.and_then(|term| definition.inference(db)?.origin(term));
+        error.locate(|at| expr.map_or(*at, Anchor::Expr))
+    };
+    Some(
+        with_source(db, definition, route, |core, kept| route.core(core, kept).map_err(place))?
+            .flatten(),
+    )
+}
+
+pub(crate) fn translated_with_origins(
+    db: &dyn Db,
+    definition: Definition<'_>,
+    route: &Route,
+) -> Option<(Core, Origins)> {
+    with_source(db, definition, route, |core, kept| route.core_with_origins(core, kept))?.ok()?
+}
+
+pub(crate) fn translated_signature(
+    db: &dyn Db,
+    definition: Definition<'_>,
+    route: &Route,
+) -> Option<Arc<Signature>> {
+    let source = signature(db, definition).value.as_ref()?;
+    Some(route.signature(source, &kept_boxes(db, definition.file(db))))
+}
+
+pub(crate) fn translated_data_type(
+    db: &dyn Db,
+    definition: Definition<'_>,
+    route: &Route,
+) -> Option<Arc<DataType>> {
+    let source = data_type(db, definition).value.as_ref()?;
+    Some(route.data_type(source, &kept_boxes(db, definition.file(db))))
 }
 
 /// `None` unless the definition is a well-typed equation.
@@ -123,16 +179,15 @@ pub(crate) fn translate<'db>(
 ) -> Option<Result<Printed, Error>> {
     db.counters().count_translation();
     if definition.setting(db).as_ref()?.role == Role::Data {
-        return Some(Ok(graded_translate::print_data_type(
-            &route,
-            data_type(db, definition).value.as_ref()?,
-        )));
+        let translated = translated_data_type(db, definition, &route)?;
+        return Some(Ok(graded_translate::print_data_type(&translated)));
     }
     let signature = signature(db, definition).value.as_ref()?;
     if signature.role == Role::Assumed {
-        return Some(Ok(graded_translate::print_assumed(&route, signature)));
+        let translated = translated_signature(db, definition, &route)?;
+        return Some(Ok(graded_translate::print_assumed(&translated)));
     }
-    let translated = route.core(&*definition.core(db)?);
+    let translated = follow(db, definition, &route)?;
     let (printed, equation) =
         match translated.and_then(|core| graded_translate::print_definition(&core)) {
             Ok((printed, Some(equation))) => (printed, equation),

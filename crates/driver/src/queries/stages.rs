@@ -233,6 +233,9 @@ fn conclude(db: &dyn Db, definition: Definition<'_>) -> Result<Core, Vec<Error>>
         let may_help = definition.dialect(db) == Dialect::Granule
             && inference.has_only_grades_left()
             && !solution.failures.is_empty();
-        may_help.then(|| graded_hir::approximate(&*definition.body(db)?)).flatten().ok_or(errors)
+        may_help
+            .then(|| graded_hir::approximate(&*definition.body(db)?))
+            .flatten()
+            .unwrap_or(Err(errors))
     })
 }

@@ -29,6 +29,8 @@ pub(crate) struct Survey {
     foundation: Foundation,
     /// Whether the queries that rest on those of the imports have run.
     pub(crate) is_prepared: AtomicBool,
+    /// Whether what its definitions demand of an idiomatic translation has been worked out.
+    pub(crate) has_demands: AtomicBool,
     /// Whether it and its modules are free of errors.
     pub(crate) is_sound: OnceLock<bool>,
 }

@@ -147,6 +147,13 @@ impl<'a> TermWriter<'a> {
                 let (parameters, body) = self.clause(clause, position);
                 ast::Term::Lambda(parameters[0], body)
             }
+            Term::Lambda(..)
+                if !self.wants(Detail::Grades, position)
+                    && let Some((content, body)) = self.core.as_unboxing_function(id) =>
+            {
+                let pattern = Pattern::Boxed(self.variable(content));
+                ast::Term::Lambda(self.types.nodes.add(pattern), self.term(body, position))
+            }
             Term::Lambda(local, body) => {
                 let bound = &self.core.locals[*local];
                 let level =

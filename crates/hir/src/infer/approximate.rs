@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::{Checker, Inference, conclude, infer_with};
 use crate::body::{Body, ExprId};
 use crate::core::{Arms, Core, Local, LocalId, Name, Term, TermId};
-use crate::{Family, Mode, Type, TypeKind};
+use crate::{Error, Family, Mode, Type, TypeKind};
 
 /// Grades that lie deeper in a type must be equal.
 const MAX_DEPTH: usize = 12;
@@ -26,8 +26,9 @@ pub(super) enum Coercion {
     Pair { halves: [Type; 2], parts: Box<[Coercion; 2]> },
 }
 
-/// The core of a body whose grades do not fit as they are, if they do when approximated.
-pub fn approximate(body: &Body) -> Option<Core> {
+/// The core of a body whose grades do not fit as they are, if they do when approximated. Once
+/// they do, the errors are those of the later checks, the kernel's among them.
+pub fn approximate(body: &Body) -> Option<Result<Core, Vec<Error>>> {
     let solved = |sites: Sites| {
         let inference =
             Some(infer_with(body, Some(sites))).filter(Inference::has_only_grades_left)?;
@@ -36,8 +37,9 @@ pub fn approximate(body: &Body) -> Option<Core> {
     };
     let everywhere = solved(Sites::All)?;
     let needed = everywhere.0.needed_sites(&everywhere.1);
+    // With fewer wrappers the solver may be undecided, and those of the first solution still serve.
     let (inference, solution) = solved(Sites::Only(needed)).unwrap_or(everywhere);
-    conclude(&inference, &solution).ok()
+    Some(conclude(&inference, &solution))
 }
 
 impl Inference {

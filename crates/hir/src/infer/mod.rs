@@ -6,6 +6,7 @@ mod granule;
 mod mismatch;
 mod operations;
 mod patterns;
+mod plainest;
 mod polymorphism;
 mod scheme;
 mod terms;
@@ -20,6 +21,7 @@ use la_arena::{Arena, ArenaMap};
 use smol_str::SmolStr;
 
 pub use approximate::approximate;
+pub use plainest::conclude_plainly;
 pub use scheme::infer_signature;
 pub(crate) use unify::Metas;
 pub(crate) use usage::LinearFault;
@@ -28,12 +30,11 @@ use crate::body::{BinderId, Body, ExprId};
 use crate::core::{Core, Local, LocalId, Term, TermId};
 use crate::{Anchor, Error, Mode, Type, explain, kernel};
 use approximate::Sites;
+use plainest::Plain;
 use polymorphism::Postponed;
 
 /// The most nodes that a type may have.
 const MAX_TYPE_SIZE: u32 = 1_000_000;
-/// The most eliminators of an equation for which grade 1 is tried.
-const MAX_PREFERENCES: usize = 64;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Inference {
@@ -190,7 +191,9 @@ pub fn conclude(inference: &Inference, solution: &Solution) -> Result<Core, Vec<
     {
         return Err(errors);
     }
-    let plainest = inference.draft.equals.and_then(|_| inference.plainest_solution());
+    // More equations apply to a typing whose eliminators have grade 1.
+    let plainest =
+        inference.draft.equals.and_then(|_| inference.plainest(Plain::Eliminators, solution));
     let core =
         inference.settle(plainest.as_ref().unwrap_or(solution)).ok_or_else(|| vec![too_large()])?;
     match kernel::check(&core) {
@@ -239,28 +242,6 @@ impl Inference {
 
     fn fresh_grade(&mut self) -> Grade {
         self.problem.fresh(self.problem.assumptions.ring.clone())
-    }
-
-    /// A solution that gives grade 1 to as many eliminators as a greedy choice can. More
-    /// equations apply to such a typing.
-    fn plainest_solution(&self) -> Option<Solution> {
-        let (mut problem, mut best) = (self.problem.clone(), None);
-        let grades = self.draft.terms.values().filter_map(|term| match term {
-            Term::Match(_, Mode::Graded(grade @ Grade::Unknown(_)), _) => Some(grade.clone()),
-            _ => None,
-        });
-        for left in grades.take(MAX_PREFERENCES) {
-            problem.constraints.push(Constraint {
-                left,
-                relation: Relation::Equal,
-                right: Grade::ONE,
-            });
-            match graded_grades::solve(&problem) {
-                solution if solution.failures.is_empty() => best = Some(solution),
-                _ => drop(problem.constraints.pop()),
-            }
-        }
-        best
     }
 
     /// The draft with all that was found filled in, unless a type is too large.

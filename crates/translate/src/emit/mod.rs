@@ -4,7 +4,6 @@ pub mod granule;
 pub mod haskell;
 mod layout;
 mod names;
-mod shapes;
 
 use std::sync::Arc;
 

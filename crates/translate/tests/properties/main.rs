@@ -16,6 +16,7 @@ use graded_hir::erase::{self, Detail};
 use graded_hir::eval::{self, Program, Step};
 use graded_hir::{Calculus, Family, Features, Language};
 use graded_syntax::print;
+use graded_translate::idiomatic::NO_KEPT_BOXES;
 use graded_translate::verify::{Outcome, Verifier};
 use graded_translate::{Route, Target, Translation};
 
@@ -103,7 +104,9 @@ impl Sample {
 
     fn translated(&self, route: &Route, cores: &[Core]) -> Vec<Core> {
         let translate = |core: &Core| {
-            route.core(core).unwrap_or_else(|error| panic!("{error:?} along {route:?} in {self}"))
+            route
+                .core(core, NO_KEPT_BOXES)
+                .unwrap_or_else(|error| panic!("{error:?} along {route:?} in {self}"))
         };
         cores.iter().map(translate).collect()
     }

@@ -76,6 +76,9 @@ pub(crate) struct FormatArguments {
 pub(crate) struct ReplArguments {
     /// A file to load first
     pub(crate) file: Option<PathBuf>,
+    /// Make `:translate` give the idiomatic translation
+    #[arg(long)]
+    pub(crate) idiomatic: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -178,11 +181,15 @@ pub(crate) struct TargetArguments {
     /// Keep linear variables apart from those of grade 1, by grading over `R * Linearity`
     #[arg(long)]
     preserve_linearity: bool,
+    /// Translate as a person would: `A [r] -o B` becomes `A %r -> B`, and the reverse
+    #[arg(long)]
+    idiomatic: bool,
 }
 
 impl TargetArguments {
     pub(crate) fn target(&self) -> Target {
-        self.to.map_or(Target::default(), Target::to).preserving_linearity(self.preserve_linearity)
+        let target = self.to.map_or(Target::default(), Target::to);
+        target.preserving_linearity(self.preserve_linearity).idiomatically(self.idiomatic)
     }
 
     /// The target, if anything was said of it.

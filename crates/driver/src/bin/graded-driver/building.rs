@@ -48,6 +48,9 @@ pub(crate) fn build(session: &mut Session<'_>, arguments: &BuildArguments) -> Do
     for (turn, path) in turns.iter_mut().zip(paths.iter().flatten()) {
         if !path.is_file() {
             *turn = Turn::First;
+        } else if target.idiomatic && *turn == Turn::Never {
+            // The arrows of a module then depend on its importers too.
+            *turn = Turn::Later;
         }
     }
     ask_by_turns(session, inputs, &mut turns, build, |reporter, place, build| {

@@ -118,13 +118,15 @@ pub(crate) fn verify(session: &mut Session<'_>, arguments: &VerifyArguments) -> 
 fn summary(findings: &[Finding]) -> String {
     let mut text: String =
         findings.iter().filter(|finding| !finding.trace.is_empty()).map(side_by_side).collect();
+    let has_values = findings.iter().any(|own| own.property == Property::Values);
+    let runs = if has_values { Property::Values } else { Property::Steps };
     let row = |along: &[Finding]| {
         let [types, steps, equations] =
-            [Property::Types, Property::Steps, Property::Equation].map(|own| cell(along, own));
+            [Property::Types, runs, Property::Equation].map(|own| cell(along, own));
         [along[0].route.clone(), types, steps, equations]
     };
     let rows = findings.chunk_by(|a, b| a.route == b.route).map(row);
-    text += &format!("{}\n", table(["route", "types", "steps", "equations"], rows).trim_fmt());
+    text += &format!("{}\n", table(["route", "types", runs.name(), "equations"], rows).trim_fmt());
     for Finding { route, item, outcome, detail, .. } in
         findings.iter().filter(|own| own.outcome != Outcome::Held)
     {

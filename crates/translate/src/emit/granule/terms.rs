@@ -15,7 +15,7 @@ use smol_str::SmolStr;
 use super::types::TypeWriter;
 use super::{Emphasis, Output};
 use crate::emit::layout::{Doc, Layout, Level, Phrase};
-use crate::emit::shapes::{self, Branching};
+use crate::shapes::{self, Branching};
 
 /// Whether a `;` follows, which a `case` at the end of the term would take for its own.
 #[derive(Clone, Copy, PartialEq)]
@@ -158,10 +158,7 @@ impl<'a> TermWriter<'a> {
                     .indented(|| branch("then", 0, End::BeforeSemicolon) + branch("else", 1, end));
                 Phrase(Level::Open, (layout.text("if ") + condition + branches).group())
             }
-            Term::Case(case) => self.branching(shapes::of_case(case), end),
-            Term::Match(scrutinee, mode, arms) => {
-                self.branching(shapes::of_match(*scrutinee, mode, arms), end)
-            }
+            _ if let Some(branching) = Branching::of(term) => self.branching(branching, end),
             Term::Push(shape, inner) => {
                 let [left, right] =
                     ["Inj1", "Inj2"].map(|name| move || self.output.names.helper(name));
@@ -204,7 +201,7 @@ impl<'a> TermWriter<'a> {
         )
     }
 
-    fn branching(&self, Branching { scrutinees, clauses }: Branching, end: End) -> Phrase<'a> {
+    fn branching(&self, Branching { scrutinees, clauses, .. }: Branching, end: End) -> Phrase<'a> {
         let layout = self.layout;
         let pattern = |clause: &Clause| layout.tuple(self.patterns(clause));
         if let ([(scrutinee, mode)], [only]) = (&scrutinees[..], &clauses[..]) {

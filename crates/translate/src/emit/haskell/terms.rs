@@ -15,7 +15,7 @@ use super::Output;
 use super::types::TypeWriter;
 use super::uses::{Instance, Uses};
 use crate::emit::layout::{Doc, Layout, Level, Phrase};
-use crate::emit::shapes::{self, Branching};
+use crate::shapes::{self, Branching};
 
 /// Whether GHC knows a term's type before it looks at the term.
 #[derive(Clone, Copy, PartialEq)]
@@ -203,10 +203,7 @@ impl<'a> TermWriter<'a> {
                     _ => layout.apply(self.helper("negate"), operands),
                 }
             }
-            Term::Case(case) => self.branching(shapes::of_case(case)),
-            Term::Match(scrutinee, mode, arms) => {
-                self.branching(shapes::of_match(*scrutinee, mode, arms))
-            }
+            _ if let Some(branching) = Branching::of(term) => self.branching(branching),
             Term::Push(shape, inner)
                 if let TypeKind::Boxed(_, grade) = self.term_types[*inner].kind() =>
             {
@@ -226,7 +223,7 @@ impl<'a> TermWriter<'a> {
         })
     }
 
-    fn branching(&self, Branching { scrutinees, clauses }: Branching) -> Phrase<'a> {
+    fn branching(&self, Branching { scrutinees, clauses, .. }: Branching) -> Phrase<'a> {
         let layout = self.layout;
         let is_linear: Vec<bool> = scrutinees
             .iter()

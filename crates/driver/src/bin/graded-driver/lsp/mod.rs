@@ -15,7 +15,7 @@ use serde_json::{Value, json};
 use crate::{Done, Session};
 use documents::Documents;
 use publisher::Job;
-use requests::{Refusal, Requests, TRANSLATE};
+use requests::{Refusal, Requests, TRANSLATE, TRANSLATE_IDIOMATICALLY};
 
 fn capabilities() -> Value {
     json!({
@@ -31,7 +31,7 @@ fn capabilities() -> Value {
         "inlayHintProvider": true,
         "codeActionProvider": true,
         "documentFormattingProvider": true,
-        "executeCommandProvider": {"commands": [TRANSLATE]},
+        "executeCommandProvider": {"commands": [TRANSLATE, TRANSLATE_IDIOMATICALLY]},
     })
 }
 

@@ -15,6 +15,7 @@ use crate::{arguments, outputs};
 /// The most symbols or hints of one document.
 const MAX_LISTED: usize = 20_000;
 pub(super) const TRANSLATE: &str = "graded.translate";
+pub(super) const TRANSLATE_IDIOMATICALLY: &str = "graded.translateIdiomatically";
 
 pub(super) struct Refusal(pub(super) ErrorCode, pub(super) String);
 
@@ -78,7 +79,10 @@ impl Requests<'_> {
             || Refusal(ErrorCode::MethodNotFound, format!("there is no request `{method}`"));
         let method = match method {
             "workspace/executeCommand" if parameters["command"] == TRANSLATE => {
-                return self.translate(&parameters["arguments"]);
+                return self.translate(&parameters["arguments"], false);
+            }
+            "workspace/executeCommand" if parameters["command"] == TRANSLATE_IDIOMATICALLY => {
+                return self.translate(&parameters["arguments"], true);
             }
             "workspace/symbol" => {
                 return self.search(parameters["query"].as_str().unwrap_or_default());
@@ -183,14 +187,19 @@ impl Requests<'_> {
             );
         }
         if let Some(Symbol { name, .. }) = here.first() {
-            let title = format!("Show the translation of `{name}`");
-            actions.push(json!({"title": title, "command": {"title": title, "command": TRANSLATE, "arguments": [uri, name]}}));
+            for (what, command) in
+                [("translation", TRANSLATE), ("idiomatic translation", TRANSLATE_IDIOMATICALLY)]
+            {
+                let title = format!("Show the {what} of `{name}`");
+                let command = json!({"title": title, "command": command, "arguments": [uri, name]});
+                actions.push(json!({"title": title, "command": command}));
+            }
         }
         Ok(actions.into())
     }
 
     /// The arguments are a document, a definition's name or a position in it, and perhaps a calculus.
-    fn translate(&self, given: &Value) -> Answer {
+    fn translate(&self, given: &Value, is_idiomatic: bool) -> Answer {
         let (compiler, Subject { path, text }) =
             (self.documents.compiler, self.subject(&given[0])?);
         let around = |position: Position| {
@@ -218,7 +227,7 @@ impl Requests<'_> {
         let build = compiler.translation_of(
             &path,
             &name,
-            calculus.map_or(Target::default(), Target::to),
+            calculus.map_or(Target::default(), Target::to).idiomatically(is_idiomatic),
         )?;
         let reason = || {
             build

@@ -20,6 +20,7 @@ const HELP: &str = "\
 Enter an item as in a file, or a term to evaluate. An item replaces one of the same name.
   :type TERM                  its type
   :translate TERM [CALCULUS]  its translation, or that of the definition it names
+  :idiomatic TERM [CALCULUS]  the same, as a person would write it
   :load FILE                  start again from a file
   :list                       all that has been entered
   :quit
@@ -30,6 +31,8 @@ struct Repl<'s, 'a> {
     buffer: Buffer<'a>,
     /// Where imports are found from.
     root: PathBuf,
+    /// Whether `:translate` is always idiomatic.
+    is_idiomatic: bool,
 }
 
 pub(crate) fn repl(session: &mut Session<'_>, arguments: &ReplArguments) -> Done {
@@ -39,7 +42,12 @@ pub(crate) fn repl(session: &mut Session<'_>, arguments: &ReplArguments) -> Done
         return Ok(());
     };
     let is_terminal = matches!(lines, Lines::Terminal(_));
-    let mut repl = Repl { buffer: Buffer::new(session.compiler, START), session, root: ".".into() };
+    let mut repl = Repl {
+        buffer: Buffer::new(session.compiler, START),
+        session,
+        root: ".".into(),
+        is_idiomatic: arguments.idiomatic,
+    };
     match &arguments.file {
         Some(file) => repl.load(file)?,
         None if is_terminal => {
@@ -63,7 +71,8 @@ pub(crate) fn repl(session: &mut Session<'_>, arguments: &ReplArguments) -> Done
             _ if is(":quit") => return Ok(()),
             _ if is(":help") => repl.say("help", HELP),
             _ if is(":type") => repl.type_of(rest)?,
-            _ if is(":translate") => repl.translate(rest)?,
+            _ if is(":translate") => repl.translate(rest, repl.is_idiomatic)?,
+            _ if is(":idiomatic") => repl.translate(rest, true)?,
             _ if is(":load") => repl.load(Path::new(rest))?,
             _ if is(":list") => repl.say("source", &repl.buffer.text()),
             _ if input.starts_with(':') => repl
@@ -205,11 +214,16 @@ impl Repl<'_, '_> {
         Ok(())
     }
 
-    fn translate(&mut self, input: &str) -> Done {
+    fn translate(&mut self, input: &str, is_idiomatic: bool) -> Done {
+        // People who know the command line will try its flag. It would otherwise start a comment.
+        const FLAG: &str = "--idiomatic";
+        let unflagged = input.strip_prefix(FLAG).or(input.strip_suffix(FLAG)).map(str::trim);
+        let (input, is_idiomatic) = unflagged.map_or((input, is_idiomatic), |rest| (rest, true));
         let named = input.rsplit_once(' ').and_then(|(term, last)| {
             Some((term.trim(), Target::to(arguments::calculus(last).ok()?)))
         });
         let (term, target) = named.unwrap_or((input, Target::default()));
+        let target = target.idiomatically(is_idiomatic);
         if self.set_term(term)? {
             let build = self.session.compiler.translation_of(PATH, self.subject(term), target)?;
             self.session.reporter.diagnostics(&build.diagnostics);

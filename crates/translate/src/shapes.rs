@@ -1,5 +1,6 @@
 //! One view of the core's several forms of match, for languages that have only patterns.
 
+use graded_grades::Grade;
 use graded_hir::Mode;
 use graded_hir::core::{Arms, Case, Clause, Core, LocalId, Name, Term, TermId};
 use graded_hir::data::Head;
@@ -7,9 +8,10 @@ use graded_syntax::ast::Side;
 use graded_syntax::descend;
 use smol_str::SmolStr;
 
-pub(super) struct Branching {
-    pub(super) scrutinees: Vec<(TermId, Mode)>,
-    pub(super) clauses: Vec<Clause>,
+pub(crate) struct Branching {
+    pub(crate) scrutinees: Vec<(TermId, Mode)>,
+    pub(crate) clauses: Vec<Clause>,
+    pub(crate) shared: Vec<(LocalId, Grade)>,
 }
 
 fn clause(head: Head, locals: &[LocalId], body: TermId) -> Clause {
@@ -17,27 +19,37 @@ fn clause(head: Head, locals: &[LocalId], body: TermId) -> Clause {
     Clause { patterns, locals: locals.into(), body }
 }
 
-pub(super) fn of_case(case: &Case) -> Branching {
-    Branching { scrutinees: case.scrutinees.clone(), clauses: case.clauses.clone() }
+impl Branching {
+    /// `None` if the term is no match.
+    pub(crate) fn of(term: &Term) -> Option<Branching> {
+        let (scrutinee, mode, arms) = match term {
+            Term::Case(case) => {
+                let Case { scrutinees, clauses, shared, .. } = Case::clone(case);
+                return Some(Branching { scrutinees, clauses, shared });
+            }
+            Term::Match(scrutinee, mode, arms) => (*scrutinee, mode.clone(), &**arms),
+            _ => return None,
+        };
+        let (clauses, shared) = match arms {
+            Arms::Boxed(local, body) => (vec![clause(Head::Boxed, &[*local], *body)], Vec::new()),
+            Arms::Pair(locals, body) => (vec![clause(Head::Pair, locals, *body)], Vec::new()),
+            Arms::Unit(body) => (vec![clause(Head::Unit, &[], *body)], Vec::new()),
+            Arms::Sum([(x, left), (y, right)], shared) => {
+                let left = clause(Head::Inject(Side::Left), &[*x], *left);
+                (vec![left, clause(Head::Inject(Side::Right), &[*y], *right)], shared.clone())
+            }
+        };
+        Some(Branching { scrutinees: vec![(scrutinee, mode)], clauses, shared })
+    }
 }
 
-pub(super) fn of_match(scrutinee: TermId, mode: &Mode, arms: &Arms) -> Branching {
-    let clauses = match *arms {
-        Arms::Boxed(local, body) => vec![clause(Head::Boxed, &[local], body)],
-        Arms::Pair(locals, body) => vec![clause(Head::Pair, &locals, body)],
-        Arms::Unit(body) => vec![clause(Head::Unit, &[], body)],
-        Arms::Sum([(x, left), (y, right)], _) => {
-            vec![
-                clause(Head::Inject(Side::Left), &[x], left),
-                clause(Head::Inject(Side::Right), &[y], right),
-            ]
-        }
-    };
-    Branching { scrutinees: vec![(scrutinee, mode.clone())], clauses }
+/// Whether a term is the calculus's own `let [x]`.
+pub(crate) fn is_unboxing(term: &Term) -> bool {
+    matches!(term, Term::Match(_, _, arms) if matches!(**arms, Arms::Boxed(..)))
 }
 
 /// A definition's body as equations. A parameter that is only opened becomes a box pattern.
-pub(super) fn equations(core: &Core, names: &[SmolStr]) -> Vec<Clause> {
+pub(crate) fn equations(core: &Core, names: &[SmolStr]) -> Vec<Clause> {
     /// More than this many stay lambdas.
     const MAX_PARAMETERS: usize = 64;
     if let Some(case) = core.as_function(core.root) {
@@ -71,7 +83,7 @@ pub(super) fn equations(core: &Core, names: &[SmolStr]) -> Vec<Clause> {
 }
 
 /// Builds each of a clause's patterns from its leaves.
-pub(super) fn patterns<T>(
+pub(crate) fn patterns<T>(
     clause: &Clause,
     variable: &dyn Fn(LocalId) -> T,
     node: &dyn Fn(&Head, Vec<T>) -> T,
@@ -92,7 +104,7 @@ pub(super) fn patterns<T>(
 }
 
 /// The head of a run of applications, and each argument with its mode.
-pub(super) fn spine(core: &Core, mut term: TermId) -> (TermId, Vec<(TermId, &Mode)>) {
+pub(crate) fn spine(core: &Core, mut term: TermId) -> (TermId, Vec<(TermId, &Mode)>) {
     let mut arguments = Vec::new();
     while let Term::Apply(function, mode, argument) = &core.terms[term] {
         arguments.push((*argument, mode));

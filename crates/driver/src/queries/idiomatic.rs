@@ -1,0 +1,94 @@
+//! Which arrows keep their box in the idiomatic translation. A caller can force that on a function
+//! of a module that it imports, so it is decided over all sources at once. Each definition then asks
+//! only about the names that it uses, and is translated again only if one of those answers changes.
+
+use graded_hir::core::Core;
+use graded_hir::{Error, Family};
+use graded_translate::idiomatic::{self, ArrowPlace, DeclaredArrow, Demands};
+use rustc_hash::{FxHashMap, FxHashSet};
+use smol_str::SmolStr;
+
+use super::modules::{header, pending};
+use super::{Definition, SourceFile, Workspace, definition_named, items, solve};
+use crate::database::Db;
+use crate::library;
+
+/// The sources of a family, and the modules of the standard library that they reach. Each comes
+/// after those that it imports.
+#[salsa::tracked]
+pub(crate) fn sources(db: &dyn Db, workspace: Workspace, family: Family) -> Vec<SourceFile> {
+    let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
+    let own = workspace.files(db).iter().filter(|(path, _)| !library::is_path(path));
+    for (_, file) in own {
+        let new = pending(db, *file, |own| seen.contains(&own));
+        seen.extend(new.iter().copied());
+        found.extend(new);
+    }
+    found.retain(|file| header(db, *file).language.is_some_and(|own| own.family() == family));
+    found
+}
+
+/// The core that the idiomatic translation starts from, if it is not the usual one. The more of its
+/// grades are 1, the fewer boxes are left.
+pub(super) fn plain_core(
+    db: &dyn Db,
+    definition: Definition<'_>,
+) -> Option<Result<Core, Vec<Error>>> {
+    let is_graded = definition.setting(db).as_ref()?.language.family() == Family::Graded;
+    let solution =
+        solve(db, definition).as_ref().filter(|own| is_graded && own.failures.is_empty())?;
+    Some(graded_hir::conclude_plainly(&*definition.inference(db)?, solution))
+}
+
+#[salsa::tracked]
+pub(crate) fn demands<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Demands {
+    let Some(core) = definition.core(db) else { return Demands::default() };
+    idiomatic::demands(plain_core(db, definition).and_then(Result::ok).as_ref().unwrap_or(&core))
+}
+
+#[derive(PartialEq, Eq, salsa::SalsaValue)]
+struct Kept(FxHashMap<(SourceFile, SmolStr), Vec<ArrowPlace>>);
+
+#[salsa::tracked]
+fn all_kept(db: &dyn Db, workspace: Workspace, family: Family) -> Kept {
+    type Arrow = ((SourceFile, SmolStr), ArrowPlace);
+    let (mut pending, mut consequences) = (Vec::new(), FxHashMap::<Arrow, Vec<Arrow>>::default());
+    for file in sources(db, workspace, family) {
+        let resolve = |(name, place): &DeclaredArrow| {
+            Some(((definition_named(db, *file, name)?.file(db), name.clone()), *place))
+        };
+        for definition in &items(db, *file).definitions {
+            let Demands { always, implications } = demands(db, *definition);
+            pending.extend(always.iter().filter_map(resolve));
+            for (cause, consequence) in
+                implications.iter().filter_map(|(a, b)| resolve(a).zip(resolve(b)))
+            {
+                consequences.entry(cause).or_default().push(consequence);
+            }
+        }
+    }
+    let mut kept = FxHashMap::<_, Vec<ArrowPlace>>::default();
+    while let Some(arrow) = pending.pop() {
+        pending.extend(consequences.remove(&arrow).into_iter().flatten());
+        kept.entry(arrow.0).or_default().push(arrow.1);
+    }
+    for places in kept.values_mut() {
+        places.sort_unstable();
+        places.dedup();
+    }
+    Kept(kept)
+}
+
+#[salsa::tracked]
+fn kept_in<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Vec<ArrowPlace> {
+    let (file, Some(setting)) = (definition.file(db), definition.setting(db)) else {
+        return Vec::new();
+    };
+    let Kept(all) = all_kept(db, file.workspace(db), setting.language.family());
+    all.get(&(file, definition.name(db).clone())).cloned().unwrap_or_default()
+}
+
+/// The arrows that keep their box, for each name as `file` sees it.
+pub(crate) fn kept_boxes(db: &dyn Db, file: SourceFile) -> impl Fn(&SmolStr) -> Vec<ArrowPlace> {
+    move |name| definition_named(db, file, name).map_or(Vec::new(), |own| kept_in(db, own).clone())
+}

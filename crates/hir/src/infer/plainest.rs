@@ -1,0 +1,68 @@
+//! Where several grades would do, prefers 1. In `Affine`, `let () = u in t` checks at 0 as well as
+//! at 1, but only the second is a linear match.
+
+use graded_grades::{Constraint, Grade, Relation, Solution, solve};
+
+use super::{Inference, conclude};
+use crate::Error;
+use crate::core::{Core, Term};
+
+/// The most grades for which 1 is tried one at a time.
+const MAX_PREFERENCES: usize = 64;
+
+/// The grades that should be 1.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Plain {
+    /// Those of the calculus's own eliminators.
+    Eliminators,
+    /// Those of all matches, and then those of applications.
+    Uses,
+}
+
+/// As [`conclude`], with grade 1 for as many matches and applications as a greedy choice can.
+pub fn conclude_plainly(inference: &Inference, solution: &Solution) -> Result<Core, Vec<Error>> {
+    let plainest = solution.failures.is_empty().then(|| inference.plainest(Plain::Uses, solution));
+    conclude(inference, plainest.flatten().as_ref().unwrap_or(solution))
+}
+
+impl Inference {
+    fn open_grades(&self, plain: Plain) -> Vec<&Grade> {
+        let (mut matches, mut applications) = (Vec::new(), Vec::new());
+        for term in self.draft.terms.values() {
+            match term {
+                Term::Match(_, mode, _) => matches.extend(mode.grade()),
+                _ if plain == Plain::Eliminators => {}
+                Term::Case(case) => {
+                    matches.extend(case.scrutinees.iter().filter_map(|(_, mode)| mode.grade()))
+                }
+                Term::Apply(_, mode, _) => applications.extend(mode.grade()),
+                _ => {}
+            }
+        }
+        matches
+            .into_iter()
+            .chain(applications)
+            .filter(|own| matches!(own, Grade::Unknown(_)))
+            .collect()
+    }
+
+    /// `None` if nothing is better than `solution`.
+    pub(super) fn plainest(&self, plain: Plain, solution: &Solution) -> Option<Solution> {
+        let (mut problem, mut best) = (self.problem.clone(), None);
+        let mut tries = 0..MAX_PREFERENCES;
+        for grade in self.open_grades(plain) {
+            let is_one = grade.resolve(&best.as_ref().unwrap_or(solution).values) == Grade::ONE;
+            let (left, relation, right) = (grade.clone(), Relation::Equal, Grade::ONE);
+            problem.constraints.push(Constraint { left, relation, right });
+            if is_one {
+                continue;
+            }
+            match tries.next().map(|_| solve(&problem)) {
+                Some(found) if found.failures.is_empty() => best = Some(found),
+                Some(_) => drop(problem.constraints.pop()),
+                None => break,
+            }
+        }
+        best
+    }
+}

@@ -1,0 +1,82 @@
+//! Adaptors between two forms of one type. With `id : a -o a`, the instance at `Int [2]` has the
+//! graded type `Int [2] %1 -> Int [2]`. Where `Int %2 -> Int [2]` is expected, it becomes
+//! `\x -> id [x]`.
+
+use graded_hir::core::{Arms, LocalId, Term, TermId};
+use graded_hir::{Mode, TypeKind};
+use graded_syntax::ast::Side;
+use graded_syntax::descend;
+
+use super::marked::MarkedId;
+use super::rewrite::Rewriter;
+
+impl Rewriter<'_> {
+    fn differ(&self, from: MarkedId, to: MarkedId) -> bool {
+        let (types, marked) = (&self.types, &self.types.marked);
+        let mut parts = marked[from].parts.iter().zip(&marked[to].parts);
+        from != to
+            && (types.keeps_box(from) != types.keeps_box(to)
+                || parts.any(|(from, to)| descend(|| self.differ(*from, *to))))
+    }
+
+    pub(super) fn adapt(&mut self, term: TermId, from: MarkedId, to: MarkedId) -> TermId {
+        if !self.differ(from, to) {
+            return term;
+        }
+        let (found, expected) = (self.types.marked.parts(from), self.types.marked.parts(to));
+        let (ty, once) = (self.types.marked[to].ty.clone(), self.linear_mode());
+        let (mode, arms) = match ty.kind() {
+            TypeKind::Function(_, mode, _) => {
+                let stays_graded = mode.grade().is_some() && self.types.keeps_box(to);
+                let ty = self.types.of(expected[0]);
+                let local = self.fresh("x", ty, if stays_graded { mode.clone() } else { once });
+                return self.lambda(to, local, |this| {
+                    let argument = this.variable(local);
+                    let argument = descend(|| this.adapt(argument, expected[0], found[0]));
+                    let result = this.apply(term, from, vec![argument]);
+                    descend(|| this.adapt(result, found[1], expected[1]))
+                });
+            }
+            TypeKind::Boxed(_, grade) => {
+                let grade = self.step.grade(grade);
+                if let Term::Promote(inner, _) = self.target.terms[term] {
+                    let inner = descend(|| self.adapt(inner, found[0], expected[0]));
+                    return self.add(Term::Promote(inner, grade));
+                }
+                let (x, content) =
+                    self.part("x", found[0], expected[0], Mode::Graded(grade.clone()));
+                (Mode::Linear, Arms::Boxed(x, self.add(Term::Promote(content, grade))))
+            }
+            TypeKind::Product(..) => {
+                let (x, left) = self.part("x", found[0], expected[0], once.clone());
+                let (y, right) = self.part("y", found[1], expected[1], once.clone());
+                (once, Arms::Pair([x, y], self.add(Term::Pair(left, right))))
+            }
+            TypeKind::Sum(..) => {
+                let arms = [(Side::Left, 0), (Side::Right, 1)].map(|(side, place)| {
+                    let (x, inner) = self.part("x", found[place], expected[place], once.clone());
+                    let other = self.types.of(expected[1 - place]);
+                    (x, self.add(Term::Inject(side, inner, other)))
+                });
+                (once, Arms::Sum(arms, Vec::new()))
+            }
+            // The arguments of a data type were made to agree, and the kernel checks that they do.
+            _ => return term,
+        };
+        self.add(Term::Match(term, mode, Box::new(arms)))
+    }
+
+    /// A new variable for a part of a value, and that part adapted.
+    fn part(
+        &mut self,
+        hint: &'static str,
+        from: MarkedId,
+        to: MarkedId,
+        mode: Mode,
+    ) -> (LocalId, TermId) {
+        let ty = self.types.of(from);
+        let local = self.fresh(hint, ty, mode);
+        let variable = self.add(Term::Local(local));
+        (local, descend(|| self.adapt(variable, from, to)))
+    }
+}

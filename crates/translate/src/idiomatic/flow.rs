@@ -1,0 +1,211 @@
+//! Follows the functions of one definition to the arrows that they are passed for, and notes what
+//! makes an arrow or a match keep its box.
+
+use graded_hir::core::{Core, LocalId, Name, Term, TermId, position};
+use graded_hir::data::{Head, split_pattern};
+use graded_hir::{Family, Mode, TermTypes, term_types, used_once};
+use graded_syntax::descend;
+use la_arena::ArenaMap;
+
+use super::choices::{Choice, Enclosures};
+use super::marked::{MarkedId, MarkedInstances, MarkedTypes, is_one};
+use crate::shapes::Branching;
+
+pub(super) struct Flow {
+    pub(super) types: MarkedTypes,
+    pub(super) marks: Marks,
+}
+
+/// What was found out about each part of a definition.
+#[derive(Default)]
+pub(super) struct Marks {
+    pub(super) found: ArenaMap<TermId, MarkedId>,
+    /// Only for a term whose own type may have another form, so that it needs an adaptor.
+    pub(super) expected: ArenaMap<TermId, MarkedId>,
+    /// What stands for the type variables of a reference or a constructor.
+    pub(super) instances: ArenaMap<TermId, Vec<MarkedId>>,
+    /// For each scrutinee, whether it is matched inside a box.
+    pub(super) scrutinees: ArenaMap<TermId, Choice>,
+    pub(super) locals: ArenaMap<LocalId, Binding>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Binding {
+    pub(super) ty: MarkedId,
+    /// On the way to the linear family: whether the variable stays graded.
+    pub(super) choice: Choice,
+    /// How many enclosures are around its binder.
+    depth: usize,
+}
+
+struct Walk<'a> {
+    source: &'a Core,
+    term_types: TermTypes,
+    /// Empty for a source of the linear family, whose variables all keep their uses.
+    is_used_once: Vec<bool>,
+    enclosures: Enclosures,
+    types: MarkedTypes,
+    marks: Marks,
+}
+
+impl Flow {
+    /// `None` if its types are too large.
+    pub(super) fn of(source: &Core) -> Option<Flow> {
+        let family = source.language.family();
+        let mut walk = Walk {
+            source,
+            term_types: term_types(source),
+            is_used_once: if family == Family::Graded { used_once(source) } else { Vec::new() },
+            enclosures: Enclosures::default(),
+            types: MarkedTypes::new(family),
+            marks: Marks::default(),
+        };
+        let (context, ty) = walk.types.of_signature(&source.signature, None);
+        for (local, ty) in source.context().zip(context) {
+            let choice = walk.choice_at(&source.locals[local].mode);
+            walk.bind(local, ty, choice);
+        }
+        source.roots().for_each(|root| walk.check(root, ty));
+        (!walk.types.is_exhausted()).then_some(Flow { types: walk.types, marks: walk.marks })
+    }
+}
+
+impl Walk<'_> {
+    /// Only what has grade 1 can become linear.
+    fn choice_at(&mut self, mode: &Mode) -> Choice {
+        match mode.grade() {
+            Some(grade) if !is_one(grade, &self.source.signature.grades) => Choice::KEPT,
+            _ => self.types.choices.fresh(),
+        }
+    }
+
+    fn bind(&mut self, local: LocalId, ty: MarkedId, choice: Choice) {
+        if self.is_used_once.get(position(local)) == Some(&false) {
+            self.types.choices.imply(Choice::KEPT, choice);
+        }
+        self.marks.locals.insert(local, Binding { ty, choice, depth: self.enclosures.depth() });
+    }
+
+    fn is_graded(&self) -> bool {
+        self.source.language.family() == Family::Graded
+    }
+
+    fn enclosed<T>(&mut self, choice: Choice, walk: impl FnOnce(&mut Self) -> T) -> T {
+        if !self.is_graded() {
+            return walk(self);
+        }
+        self.enclosures.enter(choice, &mut self.types.choices);
+        let result = walk(self);
+        self.enclosures.leave();
+        result
+    }
+
+    /// A term that builds a value takes the form that is expected of it, and needs no adaptor.
+    fn check(&mut self, id: TermId, expected: MarkedId) {
+        let term = &self.source.terms[id];
+        self.marks.found.insert(id, expected);
+        descend(|| match term {
+            Term::Lambda(local, body) => {
+                let parts = self.types.parts(expected);
+                self.bind(*local, parts[0], self.types[expected].choice);
+                self.check(*body, parts[1]);
+            }
+            Term::Promote(inner, _) => {
+                let content = self.types.parts(expected)[0];
+                self.enclosed(Choice::KEPT, |walk| walk.check(*inner, content));
+            }
+            _ if let Some(head) = term.head() => {
+                if let Head::Data(_) = head {
+                    self.marks.instances.insert(id, self.types.arguments(expected));
+                }
+                let parts = self.types.parts_under(&head, expected);
+                for ((_, child), ty) in term.children().into_iter().zip(parts) {
+                    self.check(child, ty);
+                }
+            }
+            Term::Operate(operation) => {
+                operation.operands.iter().for_each(|operand| _ = self.synthesise(*operand))
+            }
+            _ if let Some(branching) = Branching::of(term) => self.branching(branching, expected),
+            _ => {
+                let found = self.synthesise(id);
+                self.types.flow(found, expected);
+                self.marks.expected.insert(id, expected);
+            }
+        })
+    }
+
+    fn synthesise(&mut self, id: TermId) -> MarkedId {
+        let assumptions = &*self.source.signature.grades;
+        let found = descend(|| match &self.source.terms[id] {
+            Term::Local(local) => {
+                let Binding { ty, choice, depth } = self.marks.locals[*local];
+                self.enclosures.imply_from(depth, choice, &mut self.types.choices);
+                ty
+            }
+            Term::Global(signature, given) => {
+                let types = given.iter().flat_map(|given| &given.types);
+                let types: Vec<MarkedId> =
+                    types.map(|ty| self.types.fresh(ty, assumptions)).collect();
+                let instances = given
+                    .as_ref()
+                    .map(|own| MarkedInstances { types: &types, grades: &own.grades });
+                let (_, ty) = self.types.of_signature(signature, instances);
+                self.marks.instances.insert(id, types);
+                ty
+            }
+            Term::Apply(function, _, argument) => {
+                let function = self.synthesise(*function);
+                let parts = self.types.parts(function);
+                self.enclosed(self.types[function].choice, |walk| walk.check(*argument, parts[0]));
+                parts[1]
+            }
+            Term::Push(_, inner) => {
+                let boxed = self.synthesise(*inner);
+                self.types.pushed(boxed, &self.term_types[id])
+            }
+            _ => {
+                let ty = self.types.fresh(&self.term_types[id], assumptions);
+                self.check(id, ty);
+                ty
+            }
+        });
+        self.marks.found.insert(id, found);
+        found
+    }
+
+    fn scrutinee(&mut self, id: TermId, mode: &Mode) -> (MarkedId, Choice) {
+        let choice = match self.source.terms[id] {
+            // The patterns of a parameter open the box that its arrow gives it.
+            Term::Local(local) if self.source.locals[local].name == Name::Parameter => {
+                self.marks.locals[local].choice
+            }
+            _ => self.choice_at(mode),
+        };
+        self.marks.scrutinees.insert(id, choice);
+        (self.enclosed(choice, |walk| walk.synthesise(id)), choice)
+    }
+
+    fn branching(&mut self, branching: Branching, expected: MarkedId) {
+        let columns: Vec<(MarkedId, Choice)> =
+            branching.scrutinees.iter().map(|(id, mode)| self.scrutinee(*id, mode)).collect();
+        for clause in &branching.clauses {
+            let (mut rest, mut locals) = (&*clause.patterns, clause.locals.iter());
+            for column in &columns {
+                let (pattern, mut pending);
+                ((pattern, rest), pending) = (split_pattern(rest), vec![*column]);
+                for head in pattern {
+                    let (ty, choice) = pending.pop().expect("the kernel checked the pattern");
+                    let Some(head) = head else {
+                        self.bind(*locals.next().expect("each variable has a local"), ty, choice);
+                        continue;
+                    };
+                    let choice = if *head == Head::Boxed { Choice::KEPT } else { choice };
+                    let parts = self.types.parts_under(head, ty);
+                    pending.extend(parts.into_iter().rev().map(|part| (part, choice)));
+                }
+            }
+            self.check(clause.body, expected);
+        }
+    }
+}

@@ -1,0 +1,242 @@
+//! Types of the source in which each arrow is marked with the choice of whether it keeps its box.
+
+use std::ops::Index;
+
+use graded_grades::{Assumptions, Grade, Relation, Ring, builtin, entails};
+use graded_hir::data::{DataType, Head};
+use graded_hir::{Family, Features, Signature, Type, TypeKind};
+use graded_syntax::descend;
+use la_arena::{Arena, Idx};
+use smallvec::{SmallVec, smallvec};
+use smol_str::SmolStr;
+
+use super::ArrowPlace;
+use super::choices::{Choice, Choices};
+
+/// The most parts of types that one definition may visit. Shared types can be exponentially large.
+const MAX_WORK: usize = 20_000_000;
+
+pub(super) type MarkedId = Idx<Marked>;
+pub(super) type Parts = SmallVec<[MarkedId; 2]>;
+
+pub(super) struct Marked {
+    pub(super) ty: Type,
+    /// [`Choice::KEPT`] unless this is an arrow that has an idiomatic form.
+    pub(super) choice: Choice,
+    /// Empty if there is no arrow in the type.
+    pub(super) parts: Parts,
+}
+
+/// What stands for the variables of a signature or a data type at one use.
+#[derive(Clone, Copy)]
+pub(super) struct MarkedInstances<'a> {
+    pub(super) types: &'a [MarkedId],
+    pub(super) grades: &'a [Grade],
+}
+
+/// The signature or the constructor whose arrows are being marked.
+struct Declaration<'a> {
+    name: &'a SmolStr,
+    next: ArrowPlace,
+    assumptions: &'a Assumptions,
+    instances: Option<MarkedInstances<'a>>,
+}
+
+pub(super) struct MarkedTypes {
+    family: Family,
+    types: Arena<Marked>,
+    pub(super) choices: Choices,
+    work: usize,
+}
+
+/// Whether a grade is 1 at every instance of its scheme.
+pub(super) fn is_one(grade: &Grade, assumptions: &Assumptions) -> bool {
+    *grade == Grade::ONE
+        || (!grade.has_variable() && entails(assumptions, grade, Relation::Equal, &Grade::ONE))
+}
+
+fn has_arrow(ty: &Type) -> bool {
+    ty.features().intersects(Features::LINEAR_ARROW | Features::GRADED_ARROW)
+}
+
+impl Index<MarkedId> for MarkedTypes {
+    type Output = Marked;
+
+    fn index(&self, id: MarkedId) -> &Marked {
+        &self.types[id]
+    }
+}
+
+impl MarkedTypes {
+    pub(super) fn new(family: Family) -> MarkedTypes {
+        MarkedTypes { family, types: Arena::new(), choices: Choices::new(), work: 0 }
+    }
+
+    /// If so, the marks are incomplete and must not be used.
+    pub(super) fn is_exhausted(&self) -> bool {
+        self.work > MAX_WORK
+    }
+
+    fn spend(&mut self) -> bool {
+        self.work += 1;
+        !self.is_exhausted()
+    }
+
+    fn unmarked(&mut self, ty: Type) -> MarkedId {
+        self.types.alloc(Marked { ty, choice: Choice::KEPT, parts: Parts::new() })
+    }
+
+    fn has_idiomatic_form(&self, ty: &Type, assumptions: &Assumptions) -> bool {
+        let TypeKind::Function(from, mode, _) = ty.kind() else { return false };
+        match mode.grade() {
+            Some(grade) => is_one(grade, assumptions),
+            None => matches!(from.kind(), TypeKind::Boxed(..)),
+        }
+    }
+
+    /// With a new choice for each arrow.
+    pub(super) fn fresh(&mut self, ty: &Type, assumptions: &Assumptions) -> MarkedId {
+        if !has_arrow(ty) || !self.spend() {
+            return self.unmarked(ty.clone());
+        }
+        let is_open = self.has_idiomatic_form(ty, assumptions);
+        let choice = if is_open { self.choices.fresh() } else { Choice::KEPT };
+        let children = ty.kind().children();
+        let parts = children.map(|part| descend(|| self.fresh(part, assumptions))).collect();
+        self.types.alloc(Marked { ty: ty.clone(), choice, parts })
+    }
+
+    /// An arrow's form is settled where it is declared. So that of `id : a -o a` takes a box for
+    /// `a := Int [2]`, and that of `a %r -> b` takes one for `r := 1`.
+    fn declared(&mut self, ty: &Type, declaration: &mut Declaration<'_>) -> MarkedId {
+        if let (TypeKind::Variable(variable), Some(instances)) = (ty.kind(), declaration.instances)
+        {
+            return instances.types[variable.0 as usize];
+        }
+        let mut choice = Choice::KEPT;
+        if self.has_idiomatic_form(ty, declaration.assumptions) {
+            choice = self.choices.declared((declaration.name.clone(), declaration.next));
+            declaration.next.index += 1;
+        }
+        self.spend();
+        let children = ty.kind().children();
+        let mut parts: Parts =
+            children.map(|part| descend(|| self.declared(part, declaration))).collect();
+        let mut instantiated = parts.iter().map(|part| self[*part].ty.clone());
+        let ty = ty.map(
+            |part| instantiated.next().unwrap_or_else(|| part.clone()),
+            |grade| {
+                declaration.instances.map_or(grade.clone(), |own| grade.instantiate(own.grades))
+            },
+        );
+        drop(instantiated);
+        if !has_arrow(&ty) {
+            parts.clear();
+        }
+        self.types.alloc(Marked { ty, choice, parts })
+    }
+
+    /// The types of a judgement's assumptions, and the signature's own.
+    pub(super) fn of_signature(
+        &mut self,
+        signature: &Signature,
+        instances: Option<MarkedInstances<'_>>,
+    ) -> (Vec<MarkedId>, MarkedId) {
+        let (name, next) = (&signature.name, ArrowPlace { constructor: 0, index: 0 });
+        let mut declaration = Declaration { name, next, assumptions: &signature.grades, instances };
+        let context = signature.context.iter().map(|own| self.declared(&own.ty, &mut declaration));
+        (context.collect(), self.declared(&signature.ty, &mut declaration))
+    }
+
+    pub(super) fn of_fields(
+        &mut self,
+        data: &DataType,
+        constructor: usize,
+        arguments: Option<&[MarkedId]>,
+    ) -> Parts {
+        // A type that serves in every semiring must have one form in all of them.
+        let any = Ring::Base(builtin::any());
+        let fields = &data.variants[constructor].fields;
+        let is_general = !fields.iter().any(has_arrow) || data.serves(&any);
+        let mut declaration = Declaration {
+            name: &data.name,
+            next: ArrowPlace { constructor: constructor as u32, index: 0 },
+            assumptions: &Assumptions::none(if is_general { any } else { data.ring.clone() }),
+            instances: arguments.map(|types| MarkedInstances { types, grades: &[] }),
+        };
+        fields.iter().map(|field| self.declared(field, &mut declaration)).collect()
+    }
+
+    /// As [`TypeKind::children`].
+    pub(super) fn parts(&mut self, id: MarkedId) -> Parts {
+        let Marked { ty, parts, .. } = &self[id];
+        if !parts.is_empty() {
+            return parts.clone();
+        }
+        ty.clone().kind().children().map(|part| self.unmarked(part.clone())).collect()
+    }
+
+    /// The arguments of a data type.
+    pub(super) fn arguments(&mut self, mut id: MarkedId) -> Vec<MarkedId> {
+        let mut arguments = Vec::new();
+        while matches!(self[id].ty.kind(), TypeKind::Applied(..)) {
+            let parts = self.parts(id);
+            arguments.push(parts[1]);
+            id = parts[0];
+        }
+        arguments.reverse();
+        arguments
+    }
+
+    /// The types of the parts of a value that has this head.
+    pub(super) fn parts_under(&mut self, head: &Head, id: MarkedId) -> Parts {
+        match head {
+            Head::Inject(side) => smallvec![self.parts(id)[side.pick(0, 1)]],
+            Head::Data(constructor) => {
+                let arguments = self.arguments(id);
+                self.of_fields(&constructor.data, constructor.index, Some(&arguments))
+            }
+            _ => self.parts(id),
+        }
+    }
+
+    /// The type that a push gives: the parts of the content, each in a box like the whole.
+    pub(super) fn pushed(&mut self, boxed: MarkedId, ty: &Type) -> MarkedId {
+        let content = self.parts(boxed)[0];
+        let in_box = |(part, ty): (MarkedId, &Type)| Marked {
+            ty: ty.clone(),
+            choice: Choice::KEPT,
+            parts: smallvec![part],
+        };
+        let boxes: Vec<Marked> =
+            self.parts(content).into_iter().zip(ty.kind().children()).map(in_box).collect();
+        let parts = boxes.into_iter().map(|own| self.types.alloc(own)).collect();
+        self.types.alloc(Marked { ty: ty.clone(), choice: Choice::KEPT, parts })
+    }
+
+    /// A value of type `from` stands where `to` is expected. An adaptor can bridge most
+    /// differences, but it cannot put a linear argument into a box, nor reach inside a data type.
+    pub(super) fn flow(&mut self, from: MarkedId, to: MarkedId) {
+        self.relate(from, to, false);
+    }
+
+    fn relate(&mut self, from: MarkedId, to: MarkedId, must_agree: bool) {
+        if from == to || !self.spend() {
+            return;
+        }
+        let (found, expected) = (self[from].choice, self[to].choice);
+        if must_agree || self.family == Family::Graded {
+            self.choices.imply(found, expected);
+        }
+        if must_agree {
+            self.choices.imply(expected, found);
+        }
+        let is_function = matches!(self[from].ty.kind(), TypeKind::Function(..));
+        let must_agree = must_agree || matches!(self[from].ty.kind(), TypeKind::Applied(..));
+        let parts = self[from].parts.clone().into_iter().zip(self[to].parts.clone());
+        for (place, (from, to)) in parts.enumerate() {
+            let (from, to) = if is_function && place == 0 { (to, from) } else { (from, to) };
+            descend(|| self.relate(from, to, must_agree));
+        }
+    }
+}

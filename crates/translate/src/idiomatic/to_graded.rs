@@ -1,0 +1,273 @@
+//! Linear to graded. A variable of type `A [r]` that a parameter or a push binds is *refilled*: it
+//! is bound as `x : A %r`, and each use becomes `[x]`. A box that is then opened or passed to a
+//! graded arrow cancels out, so `f b = let [x] = b in g [x]` becomes `f x = g x`.
+
+use graded_grades::Grade;
+use graded_hir::core::{Arms, Clause, Core, LocalId, Term, TermId};
+use graded_hir::data::{Head, split_pattern};
+use graded_hir::{Features, Mode, Type, TypeKind};
+use graded_syntax::ast::Side;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::marked::MarkedId;
+use super::rewrite::Rewriter;
+use crate::shapes::{Branching, is_unboxing};
+
+pub(super) struct Refills {
+    /// The grade of each refilled variable that is in scope.
+    grades: FxHashMap<LocalId, Grade>,
+    /// The refilled variable that stands for `x` after `let [x] = b`.
+    aliases: FxHashMap<LocalId, LocalId>,
+    /// The uses of refilled variables so far, from which a match learns those of its arms.
+    uses: Vec<LocalId>,
+    /// The variables that the source mentions in several places.
+    repeated: FxHashSet<LocalId>,
+}
+
+impl Refills {
+    pub(super) fn new(source: &Core) -> Refills {
+        let mut seen = FxHashSet::default();
+        let repeated = source.terms.values().filter_map(|term| match term {
+            Term::Local(local) if !seen.insert(*local) => Some(*local),
+            _ => None,
+        });
+        let (grades, aliases, uses) = Default::default();
+        Refills { grades, aliases, uses, repeated: repeated.collect() }
+    }
+}
+
+fn box_parts(ty: &Type) -> (Type, Grade) {
+    let TypeKind::Boxed(content, grade) = ty.kind() else { unreachable!("it has a box's type") };
+    (content.clone(), grade.clone())
+}
+
+/// The body of a match that has just one.
+fn only_body(term: &mut Term) -> Option<&mut TermId> {
+    match term {
+        Term::Match(_, _, arms) => match &mut **arms {
+            Arms::Boxed(_, body) | Arms::Pair(_, body) | Arms::Unit(body) => Some(body),
+            Arms::Sum(..) => None,
+        },
+        Term::Case(case) if case.clauses.len() == 1 => Some(&mut case.clauses[0].body),
+        _ => None,
+    }
+}
+
+impl Rewriter<'_> {
+    pub(super) fn variable(&mut self, local: LocalId) -> TermId {
+        let variable = self.add(Term::Local(self.unaliased(local)));
+        let Some(grade) = self.refills.grades.get(&local).cloned() else { return variable };
+        self.refills.uses.push(local);
+        self.add(Term::Promote(variable, grade))
+    }
+
+    fn unaliased(&self, local: LocalId) -> LocalId {
+        self.refills.aliases.get(&local).copied().unwrap_or(local)
+    }
+
+    /// Builds `body` with `locals` refilled.
+    fn refilling(&mut self, locals: &[LocalId], body: impl FnOnce(&mut Self) -> TermId) -> TermId {
+        for local in locals {
+            let bound = &mut self.target.locals[*local];
+            let (content, grade) = box_parts(&bound.ty);
+            (bound.ty, bound.mode) = (content, Mode::Graded(grade.clone()));
+            self.refills.grades.insert(*local, grade);
+        }
+        let body = body(self);
+        locals.iter().for_each(|local| _ = self.refills.grades.remove(local));
+        body
+    }
+
+    pub(super) fn lambda_over_content(
+        &mut self,
+        local: LocalId,
+        body: impl FnOnce(&mut Self) -> TermId,
+    ) -> TermId {
+        let body = self.refilling(&[local], body);
+        self.add(Term::Lambda(local, body))
+    }
+
+    /// What a box holds, and its grade. If the box must be opened first, `openings` gains the
+    /// matches that [`Rewriter::inside`] then puts around the application.
+    pub(super) fn content(
+        &mut self,
+        boxed: TermId,
+        ty: MarkedId,
+        openings: &mut Vec<TermId>,
+    ) -> (Mode, TermId) {
+        let (mut last, mut matches) = (boxed, Vec::new());
+        while let Some(body) = only_body(&mut self.target.terms[last]) {
+            matches.push(std::mem::replace(&mut last, *body));
+        }
+        let (content, grade) = box_parts(&self.types.of(ty));
+        let mode = Mode::Graded(grade);
+        if let Term::Promote(inner, _) = self.target.terms[last] {
+            openings.extend(matches);
+            return (mode, inner);
+        }
+        let local = self.fresh("x", content, mode.clone());
+        let variable = self.add(Term::Local(local));
+        openings.push(self.add(Term::Match(
+            boxed,
+            Mode::Linear,
+            Arms::Boxed(local, variable).into(),
+        )));
+        (mode, variable)
+    }
+
+    /// Makes `term` the body of the last match, and each match that of the one before.
+    pub(super) fn inside(&mut self, matches: Vec<TermId>, term: TermId) -> TermId {
+        matches.into_iter().rev().fold(term, |inner, outer| {
+            *only_body(&mut self.target.terms[outer]).expect("it was chosen for its body") = inner;
+            outer
+        })
+    }
+
+    pub(super) fn graded_match(&mut self, origin: TermId, mut source: Branching) -> TermId {
+        let term = &self.source.terms[origin];
+        // `let (x, y) = pushPair t` is `let [(x, y)] = t`, with `x` and `y` refilled.
+        let pushed = match (term, &self.source.terms[source.scrutinees[0].0]) {
+            (Term::Match(..), Term::Push(_, inner)) => Some(*inner),
+            _ => None,
+        };
+        let mut refilled: Vec<Vec<LocalId>> = vec![Vec::new(); source.clauses.len()];
+        if let Some(inner) = pushed {
+            source.scrutinees[0].0 = inner;
+            for (clause, refilled) in source.clauses.iter_mut().zip(&mut refilled) {
+                clause.patterns = [&[Some(Head::Boxed)], &*clause.patterns].concat().into();
+                refilled.extend(&clause.locals);
+            }
+        }
+        if let Some(body) = self.alias(&source) {
+            return self.term(body);
+        }
+        let keeps_mode = is_unboxing(term) || matches!(term, Term::Case(case) if case.is_if);
+        for (scrutinee, mode) in &mut source.scrutinees {
+            *scrutinee = self.term(*scrutinee);
+            *mode = if keeps_mode {
+                mode.map(|own| self.step.grade(own))
+            } else {
+                self.step.mode(mode)
+            };
+        }
+        let is_reshaped = self.cancel_boxes(&mut source, &mut refilled) || pushed.is_some();
+        let before = self.refills.uses.len();
+        for (clause, refilled) in source.clauses.iter_mut().zip(&refilled) {
+            let body = clause.body;
+            clause.body = self.refilling(refilled, |this| this.term(body));
+        }
+        if source.clauses.len() > 1 {
+            source.shared = self.shared(&source.shared, before);
+        }
+        self.finish_match(origin, source, is_reshaped)
+    }
+
+    /// If the match only opens a refilled variable, lets that variable stand for the content, and
+    /// gives the body.
+    fn alias(&mut self, Branching { scrutinees, clauses, .. }: &Branching) -> Option<TermId> {
+        let ([(scrutinee, _)], [clause]) = (&scrutinees[..], &clauses[..]) else { return None };
+        let Term::Local(refilled) = self.source.terms[*scrutinee] else { return None };
+        if !self.refills.grades.contains_key(&refilled)
+            || *clause.patterns != [Some(Head::Boxed), None]
+        {
+            return None;
+        }
+        self.refills.uses.push(refilled);
+        let content = clause.locals[0];
+        self.refills.aliases.insert(content, refilled);
+        // The body says `content`, so that is the name to keep, unless it has uses under its own.
+        if !self.refills.repeated.contains(&refilled) {
+            self.target.locals[refilled].name = self.source.locals[content].name.clone();
+        }
+        Some(clause.body)
+    }
+
+    /// Turns `case [t] of [p]` into `case t of p`, in each column where that fits. A variable for
+    /// the whole box is then refilled. Says whether there was such a column.
+    fn cancel_boxes(&mut self, branching: &mut Branching, refilled: &mut [Vec<LocalId>]) -> bool {
+        // Without data types, no match binds a plain variable.
+        if !self.target.language.has(Features::DATA) {
+            return false;
+        }
+        let cancel = |(scrutinee, mode): &mut (TermId, Mode)| {
+            let Term::Promote(inner, grade) = &self.target.terms[*scrutinee] else { return false };
+            let scale = mode.grade().filter(|_| *mode != self.linear_mode()).cloned();
+            *mode = Mode::Graded(scale.unwrap_or(Grade::ONE).times(grade.clone()));
+            *scrutinee = *inner;
+            true
+        };
+        let cancelled: Vec<bool> = branching.scrutinees.iter_mut().map(cancel).collect();
+        for (Clause { patterns, locals, .. }, refilled) in
+            branching.clauses.iter_mut().zip(refilled)
+        {
+            let (mut rest, mut opened, mut variables) = (&**patterns, Vec::new(), 0);
+            for is_cancelled in &cancelled {
+                let pattern;
+                (pattern, rest) = split_pattern(rest);
+                match pattern {
+                    [Some(Head::Boxed), inside @ ..] if *is_cancelled => {
+                        opened.extend_from_slice(inside)
+                    }
+                    _ => {
+                        refilled.extend(is_cancelled.then(|| locals[variables]));
+                        opened.extend_from_slice(pattern);
+                    }
+                }
+                variables += pattern.iter().filter(|head| head.is_none()).count();
+            }
+            *patterns = opened.into();
+        }
+        cancelled.contains(&true)
+    }
+
+    /// The context that the arms of a match share. Each arm used the box of a refilled variable
+    /// once, so each uses its content within the box's grade.
+    fn shared(&mut self, source: &[(LocalId, Grade)], before: usize) -> Vec<(LocalId, Grade)> {
+        let mut used = self.refills.uses.split_off(before);
+        used.retain(|local| self.refills.grades.contains_key(local));
+        used.sort_unstable();
+        used.dedup();
+        let refilled = used.iter().map(|local| (*local, self.refills.grades[local].clone()));
+        let others =
+            source.iter().map(|(own, bound)| (self.unaliased(*own), self.step.grade(bound)));
+        let shared = refilled.chain(others).collect();
+        self.refills.uses.extend(used);
+        shared
+    }
+
+    /// A push whose result is not taken apart at once: `case t of [(x, y)] -> ([x], [y])`.
+    pub(super) fn bare_push(&mut self, origin: TermId, boxed: TermId) -> TermId {
+        let result = self.types.of(self.marks.found[origin]);
+        let mut part = |hint: &'static str, ty: &Type| {
+            let (content, grade) = box_parts(ty);
+            let local = self.fresh(hint, content, Mode::Graded(grade.clone()));
+            let variable = self.add(Term::Local(local));
+            (local, self.add(Term::Promote(variable, grade)))
+        };
+        let arms: Vec<(Head, Vec<LocalId>, Term)> = match result.kind() {
+            TypeKind::Product(left, right) => {
+                let ((x, left), (y, right)) = (part("x", left), part("y", right));
+                vec![(Head::Pair, vec![x, y], Term::Pair(left, right))]
+            }
+            TypeKind::Sum(left, right) => {
+                let arm = |(side, own, other): (Side, &Type, &Type)| {
+                    let (x, boxed) = part("x", own);
+                    (Head::Inject(side), vec![x], Term::Inject(side, boxed, other.clone()))
+                };
+                [(Side::Left, left, right), (Side::Right, right, left)].map(arm).into()
+            }
+            _ => vec![(Head::Unit, Vec::new(), Term::Unit)],
+        };
+        let clause = |(head, locals, body): (Head, Vec<LocalId>, Term)| {
+            let heads = [Some(Head::Boxed), Some(head)].into_iter();
+            let patterns = heads.chain(locals.iter().map(|_| None)).collect();
+            Clause { patterns, locals: locals.into(), body: self.add(body) }
+        };
+        let clauses: Vec<Clause> = arms.into_iter().map(clause).collect();
+        let (mut refilled, scrutinee) = (vec![Vec::new(); clauses.len()], self.term(boxed));
+        let scrutinees = vec![(scrutinee, self.linear_mode())];
+        let mut branching = Branching { scrutinees, clauses, shared: Vec::new() };
+        self.cancel_boxes(&mut branching, &mut refilled);
+        self.finish_match(origin, branching, true)
+    }
+}

@@ -1,0 +1,93 @@
+//! Graded to linear. What has grade 1 and is used once becomes linear. Any other argument or
+//! scrutinee goes into a box, which a pattern opens: `f x = t` becomes `f [x] = t`.
+
+use graded_grades::Grade;
+use graded_hir::core::{Arms, Clause, LocalId, Name, Term, TermId};
+use graded_hir::data::{Head, split_pattern};
+use graded_hir::{Anchor, Error, Features, Mode, Type};
+use graded_syntax::Code;
+
+use super::rewrite::Rewriter;
+use crate::follow::Obstacle;
+use crate::shapes::{Branching, is_unboxing};
+
+impl Rewriter<'_> {
+    /// `\[local] -> body`
+    pub(super) fn lambda_over_box(
+        &mut self,
+        local: LocalId,
+        body: impl FnOnce(&mut Self) -> TermId,
+    ) -> TermId {
+        let (body, bound) = (body(self), &mut self.target.locals[local]);
+        let grade = bound.mode.grade().cloned().unwrap_or(Grade::ONE);
+        let boxed = Type::boxed(bound.ty.clone(), grade);
+        if bound.name == Name::Parameter {
+            (bound.ty, bound.mode) = (boxed, Mode::Linear);
+            return self.add(Term::Lambda(local, body));
+        }
+        let parameter = self.fresh("", boxed, Mode::Linear);
+        self.target.locals[parameter].name = Name::Parameter;
+        let scrutinee = self.add(Term::Local(parameter));
+        let opened =
+            self.add(Term::Match(scrutinee, Mode::Linear, Arms::Boxed(local, body).into()));
+        self.add(Term::Lambda(parameter, opened))
+    }
+
+    pub(super) fn linear_match(&mut self, origin: TermId, source: Branching) -> TermId {
+        let is_unboxing = is_unboxing(&self.source.terms[origin]);
+        let (mut scrutinees, mut in_box) = (Vec::new(), Vec::new());
+        for (id, mode) in &source.scrutinees {
+            let grade = mode.grade().filter(|_| self.types.keeps(self.marks.scrutinees[*id]));
+            let is_parameter = matches!(self.source.terms[*id], Term::Local(own) if self.source.locals[own].name == Name::Parameter);
+            let term = self.term(*id);
+            scrutinees.push(match grade {
+                // The general `let %s [x]` is in both families.
+                Some(_) if is_unboxing => (term, mode.clone()),
+                Some(own) if !is_parameter => {
+                    (self.add(Term::Promote(term, own.clone())), Mode::Linear)
+                }
+                _ => (term, Mode::Linear),
+            });
+            in_box.push(grade.is_some() && !is_unboxing);
+        }
+        let clause = |Clause { patterns, locals, body }: &Clause| {
+            let (mut rest, mut boxed) = (&**patterns, Vec::new());
+            for is_in_box in &in_box {
+                let pattern;
+                (pattern, rest) = split_pattern(rest);
+                boxed.extend(is_in_box.then_some(Some(Head::Boxed)));
+                boxed.extend_from_slice(pattern);
+            }
+            Clause { patterns: boxed.into(), locals: locals.clone(), body: self.term(*body) }
+        };
+        let clauses: Vec<Clause> = source.clauses.iter().map(clause).collect();
+        if !self.target.language.has(Features::PUSH) && clauses.iter().any(needs_push) {
+            self.refuse_push(origin);
+        }
+        let mut shared = source.shared;
+        shared.retain(|(local, _)| self.target.locals[*local].mode != Mode::Linear);
+        self.finish_match(origin, Branching { scrutinees, clauses, shared }, in_box.contains(&true))
+    }
+
+    fn refuse_push(&mut self, origin: TermId) {
+        let calculus = self.target.language.calculus;
+        let message = format!("this match needs a push, which `{calculus}` lacks");
+        let at = match &self.source.terms[origin] {
+            Term::Case(case) => Anchor::Expr(case.site.expr),
+            _ => Anchor::Name,
+        };
+        let error = Error::new(Code::NoTranslation, message, at, "its parts stay graded")
+            .help("only a match at grade 1, whose variables are each used once, needs none")
+            .help("`LinearPushCore` has pushes: build with `--to LinearPushCore`");
+        let term = (at == Anchor::Name).then_some(origin);
+        self.obstacle.get_or_insert(Obstacle { term, error });
+    }
+}
+
+/// Whether a pattern takes something apart directly inside a box.
+fn needs_push(clause: &Clause) -> bool {
+    let is_push = |pair: &[Option<Head>]| {
+        pair[0] == Some(Head::Boxed) && !matches!(pair[1], None | Some(Head::Boxed))
+    };
+    clause.patterns.windows(2).any(is_push)
+}
