@@ -1,61 +1,72 @@
-//! Puts translated items together into a source file.
-
-use std::borrow::Cow;
+//! Puts translated items together into a native source file, with the comments of the source.
 
 use graded_grades::{Ring, builtin};
 use graded_hir::Language;
-use graded_hir::outline::{Entry, EntryKind, Outline};
+use graded_hir::outline::{EntryKind, Outline};
+use graded_translate::emit::{CommentStyle, Page, Part, Parts};
 use graded_translate::{Printed, Route};
 
-pub(crate) struct Assembly<'a> {
-    pub(crate) text: String,
+/// A source, and the text of each of its definitions. Only what is left out has none.
+pub(crate) struct Translated<'a> {
+    pub(crate) text: &'a str,
+    pub(crate) outline: &'a Outline,
+    pub(crate) printed: &'a [Option<Printed>],
+}
+
+struct Assembly<'a> {
+    page: Page,
     route: &'a Route,
     /// The semiring that the text has reached.
     ring: Ring,
-    is_empty: bool,
+}
+
+/// A file with the header and the `import` lines of its source.
+pub(crate) fn module(route: &Route, source: &Translated<'_>) -> String {
+    let (mut assembly, parts) = (Assembly::new(route), Parts::of(source.text, source.outline));
+    assembly.page.comments(parts.preamble);
+    parts.header.iter().chain(&parts.rest).for_each(|part| assembly.add(part, source));
+    assembly.page.comments(parts.tail);
+    assembly.page.into_text()
+}
+
+/// One file with the items of all sources, of which the last imports the others.
+pub(crate) fn bundle(route: &Route, sources: &[Translated<'_>]) -> String {
+    let mut assembly = Assembly::new(route);
+    let extensions = Language::EXTENSIONS.into_iter().filter(|(_, own, _)| route.target.has(*own));
+    let header = extensions
+        .fold(format!("calculus {}", route.target.calculus), |text, (name, ..)| {
+            format!("{text}\nextension {name}")
+        });
+    let mut all: Vec<Parts<'_>> =
+        sources.iter().map(|own| Parts::of(own.text, own.outline)).collect();
+    if let Some(own) = all.last_mut() {
+        assembly.page.comments(std::mem::take(&mut own.preamble));
+        let mut lines = std::mem::take(&mut own.header).into_iter().peekable();
+        match lines.next_if(|part| part.entry.kind == EntryKind::Calculus) {
+            Some(part) => assembly.page.item(&part, None, &assembly.page.commented(&part, &header)),
+            None => assembly.page.block(&header),
+        }
+        lines.for_each(|part| assembly.page.omit(&part));
+    }
+    for (source, parts) in sources.iter().zip(all) {
+        assembly.page.comments(parts.preamble);
+        for part in parts.header.iter().chain(&parts.rest) {
+            if part.is_header() { assembly.page.omit(part) } else { assembly.add(part, source) }
+        }
+        assembly.page.comments(parts.tail);
+    }
+    assembly.page.into_text()
 }
 
 impl<'a> Assembly<'a> {
-    /// Without `with_header`, the `calculus` and `extension` lines come from the source's own.
-    pub(crate) fn new(route: &'a Route, with_header: bool) -> Self {
-        let mut text = String::new();
-        for step in &route.translations {
-            text += &format!(
-                "-- Translated from {} to {}: {}.\n",
-                step.from,
-                step.to,
-                step.method.name()
-            );
-        }
-        if with_header {
-            text += &format!("calculus {}\n", route.target.calculus);
-            let extensions = Language::EXTENSIONS
-                .into_iter()
-                .filter(|(_, feature, _)| route.target.has(*feature));
-            extensions.for_each(|(name, ..)| text += &format!("extension {name}\n"));
-        }
-        Assembly { text, route, ring: Ring::Base(builtin::nat()), is_empty: !with_header }
-    }
-
-    /// Only what is left out has nothing in `printed`.
-    pub(crate) fn add(
-        &mut self,
-        source: &str,
-        outline: &Outline,
-        printed: &[Option<Printed>],
-        is_kept: impl Fn(&EntryKind) -> bool,
-    ) {
-        let mut previous: Option<&Entry> = None;
-        for entry in outline.entries.iter().filter(|entry| is_kept(&entry.kind)) {
-            let Some(item) = self.item(entry, source, outline, printed) else { continue };
-            let is_tight =
-                previous.replace(entry).is_some_and(|previous| stands_under(entry, previous));
-            if !std::mem::take(&mut self.is_empty) && !is_tight {
-                self.text.push('\n');
-            }
-            entry.docs.iter().for_each(|doc| self.text.extend([&source[doc.range()], "\n"]));
-            self.text.extend([&item, "\n"]);
-        }
+    fn new(route: &'a Route) -> Self {
+        // An idiomatic translation is meant to be kept, so it looks as its source does.
+        let steps = route.translations.iter().filter(|step| !step.is_idiomatic);
+        let banner = steps.map(|step| {
+            format!("-- Translated from {} to {}: {}.\n", step.from, step.to, step.method.name())
+        });
+        let page = Page::new(banner.collect(), CommentStyle::Native, route.is_idiomatic());
+        Assembly { page, route, ring: Ring::Base(builtin::nat()) }
     }
 
     /// The line that selects the translation of a semiring.
@@ -64,50 +75,38 @@ impl<'a> Assembly<'a> {
         format!("semiring {}", self.ring)
     }
 
-    fn item<'t>(
-        &mut self,
-        entry: &Entry,
-        source: &'t str,
-        outline: &Outline,
-        printed: &'t [Option<Printed>],
-    ) -> Option<Cow<'t, str>> {
-        let written = &source[entry.span.range()];
-        Some(match &entry.kind {
-            EntryKind::Calculus => format!("calculus {}", self.route.target.calculus).into(),
-            EntryKind::Extension(name) => format!("extension {name}").into(),
-            EntryKind::Import => written.into(),
-            EntryKind::Semiring(ring) => self.select(ring).into(),
+    fn add(&mut self, part: &Part<'_>, source: &Translated<'_>) {
+        let text = match &part.entry.kind {
+            EntryKind::Calculus => format!("calculus {}", self.route.target.calculus),
+            EntryKind::Extension(name) => format!("extension {name}"),
+            EntryKind::Pragma(_) | EntryKind::Module => return self.page.omit(part),
+            EntryKind::Import => part.source.to_owned(),
+            EntryKind::Semiring(ring) => self.select(ring),
             EntryKind::NewSemiring(ring) => match self.select(ring) {
-                _ if self.ring == *ring => written.into(),
-                selection => format!("{written}\n\n{selection}").into(),
+                _ if self.ring == *ring => part.source.to_owned(),
+                selection => format!("{}\n\n{selection}", part.source),
             },
-            EntryKind::Type(name) => format!("type {name}").into(),
+            EntryKind::Type(name) => format!("type {name}"),
             EntryKind::Declaration(index) | EntryKind::Body(index) => {
-                let (site, Printed { declaration, body, ring }) =
-                    (&outline.definitions[*index], printed[*index].as_ref()?);
-                // Neither an inferred semiring nor the one that a file starts in has a line.
-                if *ring != self.ring {
-                    self.ring = ring.clone();
-                    self.text += &format!("\nsemiring {ring}\n");
-                }
-                match body.as_ref().filter(|_| entry.kind == EntryKind::Body(*index)) {
-                    Some(body) if site.declaration.is_none() => {
-                        format!("{declaration}\n{body}").into()
-                    }
-                    body => body.unwrap_or(declaration).into(),
-                }
+                return self.add_definition(part, *index, source);
             }
-        })
+        };
+        self.page.item(part, None, &self.page.commented(part, &text));
     }
-}
 
-/// Whether an item follows another with no blank line between them.
-fn stands_under(entry: &Entry, previous: &Entry) -> bool {
-    match (&previous.kind, &entry.kind) {
-        (EntryKind::Declaration(declared), EntryKind::Body(defined)) => declared == defined,
-        (EntryKind::Type(_), EntryKind::Type(_))
-        | (EntryKind::Import, EntryKind::Import)
-        | (_, EntryKind::Extension(_)) => entry.docs.is_empty(),
-        _ => false,
+    fn add_definition(&mut self, part: &Part<'_>, index: usize, source: &Translated<'_>) {
+        let Some(Printed { declaration, body, ring }) = &source.printed[index] else {
+            return self.page.omit(part);
+        };
+        // Neither an inferred semiring nor the one that a file starts in has a line.
+        let is_new = std::mem::replace(&mut self.ring, ring.clone()) != *ring;
+        let selection = is_new.then(|| format!("semiring {ring}"));
+        let text = match body.as_ref().filter(|_| part.entry.kind == EntryKind::Body(index)) {
+            Some(body) if source.outline.definitions[index].declaration.is_none() => {
+                format!("{declaration}\n{}", self.page.commented(part, body))
+            }
+            body => self.page.commented(part, body.unwrap_or(declaration)),
+        };
+        self.page.item(part, selection.as_deref(), &text);
     }
 }

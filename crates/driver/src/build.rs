@@ -1,10 +1,10 @@
 //! Translates a file.
 
 use graded_hir::outline::{EntryKind, Outline};
-use graded_syntax::{Code, Span};
+use graded_syntax::{Code, Span, separate_comments};
 use graded_translate::{NoRoute, Printed, Route};
 
-use crate::assemble::Assembly;
+use crate::assemble::{self, Translated};
 use crate::check::{self, Located};
 use crate::database::{Database, Db};
 use crate::queries::modules::reach;
@@ -101,7 +101,7 @@ fn translate(
 ) -> (Vec<Diagnostic>, Vec<Option<Printed>>) {
     let (errors, printed): (Vec<_>, Vec<_>) =
         db.for_definitions(file, |db, own| translate_one(db, own, route)).into_iter().unzip();
-    let garbled = garbled_docs(&file.source(db).text, &items(db, file).outline);
+    let garbled = garbled_comment(&file.source(db).text);
     (check::report(db, file, errors.into_iter().flatten().chain(notices).chain(garbled)), printed)
 }
 
@@ -119,28 +119,34 @@ pub(crate) fn build(db: &Database, file: SourceFile, target: Target) -> Build {
     let route = route.filter(|_| {
         !diagnostics.iter().any(Diagnostic::is_error) && check::has_sound_modules(db, file)
     });
-    let output = route.as_ref().map(|route| {
-        let mut assembly = Assembly::new(route, false);
-        assembly.add(&file.source(db).text, &items(db, file).outline, &printed, |_| true);
-        assembly.text
-    });
+    let output =
+        route.as_ref().map(|route| assemble::module(route, &translated(db, file, &printed)));
     Build { diagnostics, output, calculus: route.map(|route| route.target.calculus) }
 }
 
 /// The output has the translations of all modules in it, and no `import`.
 pub(crate) fn bundle(db: &Database, file: SourceFile, target: Target) -> Build {
-    let modules: Vec<SourceFile> =
-        reach(db, file).modules.iter().map(|(_, module)| *module).collect();
-    if modules.is_empty() && !file.source(db).is_granule() {
+    if reach(db, file).modules.is_empty() && !file.source(db).is_granule() {
         return build(db, file, target);
     }
-    let (mut route, mut notice) = plan(&items(db, file).outline, target);
+    let (route, notice) = plan(&items(db, file).outline, target);
+    bundle_along(db, file, route, notice)
+}
+
+pub(crate) fn bundle_along(
+    db: &Database,
+    file: SourceFile,
+    mut route: Option<Route>,
+    mut notice: Option<Located>,
+) -> Build {
+    let modules: Vec<SourceFile> =
+        reach(db, file).modules.iter().map(|(_, module)| *module).collect();
     if let Some(route) = &mut route {
         let languages = modules.iter().filter_map(|module| items(db, *module).outline.language);
         languages.for_each(|own| route.target.extensions |= own.extensions);
     }
     let files = || modules.iter().copied().chain([file]);
-    let translated = files().map(|own| {
+    let results = files().map(|own| {
         let (mut diagnostics, printed) = translate(
             db,
             own,
@@ -150,26 +156,29 @@ pub(crate) fn bundle(db: &Database, file: SourceFile, target: Target) -> Build {
         diagnostics.retain(|found| own == file || found.code() != Code::Unsupported.name());
         (diagnostics, printed)
     });
-    let (diagnostics, printed): (Vec<Vec<Diagnostic>>, Vec<_>) = translated.unzip();
+    let (diagnostics, printed): (Vec<Vec<Diagnostic>>, Vec<_>) = results.unzip();
     let diagnostics = diagnostics.concat();
     let route = route.filter(|_| !diagnostics.iter().any(Diagnostic::is_error));
     let output = route.as_ref().map(|route| {
-        let mut assembly = Assembly::new(route, true);
-        for (own, printed) in files().zip(&printed) {
-            let is_kept = |kind: &EntryKind| {
-                !matches!(kind, EntryKind::Calculus | EntryKind::Extension(_) | EntryKind::Import)
-            };
-            assembly.add(&own.source(db).text, &items(db, own).outline, printed, is_kept);
-        }
-        assembly.text
+        let sources = files().zip(&printed).map(|(own, printed)| translated(db, own, printed));
+        assemble::bundle(route, &sources.collect::<Vec<_>>())
     });
     Build { diagnostics, output, calculus: route.map(|route| route.target.calculus) }
 }
 
-fn garbled_docs(source: &str, outline: &Outline) -> Option<Located> {
-    let mut docs = outline.entries.iter().flat_map(|entry| &entry.docs);
-    let doc = docs.find(|doc| source[doc.range()].contains(char::REPLACEMENT_CHARACTER))?;
+fn translated<'a>(
+    db: &'a dyn Db,
+    file: SourceFile,
+    printed: &'a [Option<Printed>],
+) -> Translated<'a> {
+    Translated { text: &file.source(db).text, outline: &items(db, file).outline, printed }
+}
+
+pub(crate) fn garbled_comment(source: &str) -> Option<Located> {
+    let is_garbled = |text: &str| text.contains(char::REPLACEMENT_CHARACTER);
+    let comments = is_garbled(source).then(|| separate_comments(source))?;
+    let comment = comments.into_iter().find(|own| is_garbled(&source[own.range()]))?;
     let message = "this comment is not UTF-8, so the output will lack some of its letters";
-    let warning = graded_syntax::Diagnostic::new(Code::GarbledComment, message, *doc, "");
+    let warning = graded_syntax::Diagnostic::new(Code::GarbledComment, message, comment, "");
     Some((None, warning.help("save the file as UTF-8")))
 }

@@ -1,16 +1,22 @@
 //! The entry point of the library.
 
 use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use graded_grades::Registry;
 
 use crate::database::Database;
 use crate::queries::{SourceFile, items, modules};
 use crate::source::Source;
 use crate::state::{Shared, with_room};
 use crate::{
-    Build, Diagnostic, Error, Formatted, Inferred, Module, Run, RunOptions, Semiring, SemiringInfo,
-    Stage, StageOptions, Step, Syntax, Target, Text, Verification, VerifyOptions, Work,
+    Build, Diagnostic, Error, Formatted, Inferred, Module, Project, Run, RunOptions, Semiring,
+    SemiringInfo, Stage, StageOptions, Step, Syntax, Target, Text, Verification, VerifyOptions,
+    Work,
 };
-use crate::{build, check, emit, format, imports, run, semiring, signatures, stage, verify};
+use crate::{
+    build, check, emit, format, imports, project, run, semiring, signatures, stage, verify,
+};
 
 /// Holds sources, and all that has been computed from them. After an edit, only the definitions
 /// that it affects are worked on again.
@@ -35,6 +41,12 @@ impl Compiler {
 
     pub(crate) fn with_database(database: Database) -> Compiler {
         Compiler { shared: Shared::new(database) }
+    }
+
+    pub(crate) fn with_registry(registry: Arc<Registry>) -> Compiler {
+        let compiler = Compiler::new();
+        compiler.shared.with(|state| state.set_registry(registry));
+        compiler
     }
 
     /// Adds a source, or replaces its contents. The path only names it, and is never opened; one
@@ -160,6 +172,25 @@ impl Compiler {
     /// modules in the place of the `import`s. The diagnostics are those of the modules too.
     pub fn emit(&self, path: &str, target: Target, syntax: Syntax) -> Result<Build, Error> {
         self.read_for(path, Some(target), |db, file| emit::emit(db, file, target, syntax))
+    }
+
+    /// Translates sources and the modules that they import, into one file for each module. Granule
+    /// and Haskell may need one more, for what their modules share.
+    pub fn emit_modules(
+        &self,
+        paths: &[&str],
+        target: Target,
+        syntax: Syntax,
+    ) -> Result<Project, Error> {
+        self.shared.read_all(paths, |db, files| {
+            for file in files {
+                db.infer_signatures(*file);
+                if target.idiomatic {
+                    db.survey_callers(*file);
+                }
+            }
+            project::emit_modules(db, files, target, syntax)
+        })
     }
 
     /// Checks a source, and gives the signatures that were inferred for it.

@@ -12,6 +12,7 @@ use crate::queries::modules::pending;
 use crate::queries::recent::Recent;
 use crate::queries::survey::{survey, verdict};
 use crate::queries::{self, Definition, SourceFile, Stage, items};
+use crate::read_back::Readers;
 use crate::work::Counters;
 
 /// Fewer definitions than this are not worth waking a thread for.
@@ -53,6 +54,7 @@ pub(crate) struct Database {
     storage: salsa::Storage<Self>,
     counters: Arc<Counters>,
     recent: Arc<Recent>,
+    pub(crate) readers: Arc<Readers>,
 }
 
 #[salsa::db]

@@ -1,15 +1,20 @@
 //! Builds a program into Granule or Haskell.
 
-use graded_hir::Role;
-use graded_hir::outline::EntryKind;
+use graded_hir::Error;
+use graded_hir::Family;
+use graded_syntax::Span;
 use graded_translate::Route;
-use graded_translate::emit::granule::Fault;
-use graded_translate::emit::{self, Content, Item, Program, Written};
+use graded_translate::emit::{
+    self, Fault, File, Foreign, ItemId, Items, Module, Output, Spellings, Subject, Variant, Written,
+};
+use rustc_hash::FxHashMap;
+use smol_str::SmolStr;
 
-use crate::database::{Database, Db};
-use crate::queries::modules::files_of;
+use crate::database::Database;
+use crate::queries::modules::{direct_imports, files_of, header};
+use crate::queries::written::{Style, ring_of, written};
 use crate::queries::{self, Definition, SourceFile, granule, items};
-use crate::{Build, Compiler, Diagnostic, Target, build, check, run};
+use crate::{Build, Diagnostic, Target, build, check, run};
 
 /// The language that a translation is written in.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -47,86 +52,171 @@ impl Syntax {
     }
 }
 
-pub(crate) fn emit(db: &Database, file: SourceFile, mut target: Target, syntax: Syntax) -> Build {
-    let outline = &items(db, file).outline;
-    match syntax {
-        Syntax::Grd => return build::bundle(db, file, target),
-        Syntax::Haskell => {
-            target.calculus = target.calculus.or(outline.language.map(|own| own.calculus))
+impl Syntax {
+    pub(crate) fn foreign(self) -> Option<Foreign> {
+        match self {
+            Syntax::Grd => None,
+            Syntax::Granule => Some(Foreign::Granule),
+            Syntax::Haskell => Some(Foreign::Haskell),
         }
-        Syntax::Granule => {}
+    }
+}
+
+pub(crate) fn emit(db: &Database, file: SourceFile, target: Target, syntax: Syntax) -> Build {
+    let Some(language) = syntax.foreign() else { return build::bundle(db, file, target) };
+    let (route, mut diagnostics) = prepare(db, file, target, language);
+    let Some(route) = route else { return Build { diagnostics, output: None, calculus: None } };
+    let calculus = route.target.calculus;
+    let (mut files, reports) = Program::new(db, &[(file, route)], language, true).write();
+    diagnostics.extend(reports);
+    let output = files.pop().map(|(_, file)| file.text);
+    Build { diagnostics, calculus: output.is_some().then_some(calculus), output }
+}
+
+/// The diagnostics of a program and of its translation, and the route unless one is an error.
+pub(crate) fn prepare(
+    db: &Database,
+    file: SourceFile,
+    mut target: Target,
+    language: Foreign,
+) -> (Option<Route>, Vec<Diagnostic>) {
+    let outline = &items(db, file).outline;
+    // Haskell has both boxes and graded arrows, and a person would use the arrows.
+    let stays = |own: &graded_hir::Language| !(target.idiomatic && own.family() == Family::Linear);
+    if language == Foreign::Haskell {
+        target.calculus =
+            target.calculus.or(outline.language.filter(stays).map(|own| own.calculus));
     }
     let (route, notice) = build::plan(outline, target);
-    let mut build = Build {
-        diagnostics: run::check_translated(db, file, route.as_ref(), notice),
-        output: None,
-        calculus: None,
-    };
-    let Some(route) = route.filter(|_| !build.diagnostics.iter().any(Diagnostic::is_error)) else {
-        return build;
-    };
-    let program = program(db, file, &route);
-    let Written { text, reports } = match syntax {
-        Syntax::Granule => emit::granule::write(&program, read_back),
-        _ => emit::haskell::write(&program),
-    };
-    for (name, report) in reports {
-        let definition =
-            files_of(db, file).rev().find_map(|own| queries::definition_named(db, own, &name));
-        build.diagnostics.extend(definition.map(|own| check::diagnose(db, own, &report)));
+    let mut diagnostics = run::check_translated(db, file, route.as_ref(), notice);
+    for source in files_of(db, file).map(|own| own.source(db)) {
+        let garbled = build::garbled_comment(&source.text);
+        diagnostics.extend(garbled.map(|(item, warning)| Diagnostic::new(source, item, warning)));
     }
-    Build { calculus: text.is_some().then_some(route.target.calculus), output: text, ..build }
+    (route.filter(|_| !diagnostics.iter().any(Diagnostic::is_error)), diagnostics)
 }
 
-fn read_back(text: &str) -> Vec<Fault> {
-    const PATH: &str = "output.gr";
-    let compiler = Compiler::new();
-    compiler.set_source(PATH, text);
-    let errors = compiler.check(PATH).unwrap_or_default().into_iter().filter(Diagnostic::is_error);
-    errors
-        .map(|own| Fault {
-            item: own.item().map(str::to_owned),
-            code: own.code(),
-            message: own.message().to_owned(),
-        })
-        .collect()
+/// Sources that are written together, with all that they import.
+pub(crate) struct Program<'db> {
+    db: &'db Database,
+    /// Each after those that it imports, with the route of the first source that reaches it.
+    files: Vec<(SourceFile, Route)>,
+    places: FxHashMap<SourceFile, usize>,
+    modules: Vec<Module<'db>>,
+    spellings: Spellings,
+    styles: Vec<Style<'db>>,
+    is_bundled: bool,
 }
 
-fn content(db: &dyn Db, definition: Definition<'_>, route: &Route) -> Option<Content> {
-    Some(match definition.setting(db).as_ref()?.role {
-        Role::Data => Content::Data(queries::translated_data_type(db, definition, route)?),
-        Role::Assumed => Content::Assumed(queries::translated_signature(db, definition, route)?),
-        _ => {
-            Content::Defined(queries::translated_core(db, definition, route.clone()).clone()?.ok()?)
+pub(crate) fn stem(path: &str) -> String {
+    std::path::Path::new(path).file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+impl<'db> Program<'db> {
+    /// The routes of `roots` must have the same methods. With `is_bundled` there is just one.
+    pub(crate) fn new(
+        db: &'db Database,
+        roots: &[(SourceFile, Route)],
+        language: Foreign,
+        is_bundled: bool,
+    ) -> Program<'db> {
+        let (mut files, mut places, mut modules) =
+            (Vec::new(), FxHashMap::default(), Vec::<Module<'_>>::new());
+        for (root, route) in roots {
+            for file in queries::modules::pending(db, *root, |own| places.contains_key(&own)) {
+                let (source, found) = (file.source(db), direct_imports(db, file).iter().flatten());
+                let imports: Vec<usize> = found.map(|module| places[module]).collect();
+                for (module, name) in imports
+                    .iter()
+                    .zip(imports.first().map_or(&[][..], |_| &header(db, file).imports))
+                {
+                    if !std::mem::replace(&mut modules[*module].is_imported, true) {
+                        modules[*module].name = name.to_string();
+                    }
+                }
+                places.insert(file, files.len());
+                files.push((file, route.clone()));
+                modules.push(Module {
+                    name: stem(&source.path),
+                    is_root: false,
+                    is_imported: false,
+                    dialect: source.dialect(),
+                    text: &source.text,
+                    outline: &items(db, file).outline,
+                    imports,
+                });
+            }
+            modules[places[root]].is_root = true;
         }
-    })
-}
+        let definitions = files.iter().flat_map(|(file, _)| &items(db, *file).definitions);
+        let spellings =
+            Spellings::new(language, &modules, definitions.filter_map(|own| ring_of(db, *own)));
+        let styles = files
+            .iter()
+            .map(|(_, route)| Style::new(db, route.clone(), spellings.clone()))
+            .collect();
+        Program { db, files, places, modules, spellings, styles, is_bundled }
+    }
 
-fn program(db: &Database, file: SourceFile, route: &Route) -> Program {
-    let mut all = Vec::new();
-    for own in files_of(db, file) {
-        let (items, text) = (items(db, own), &own.source(db).text);
-        let mut docs = vec![Vec::new(); items.definitions.len()];
-        for entry in &items.outline.entries {
-            if let EntryKind::Declaration(index) | EntryKind::Body(index) = entry.kind {
-                docs[index].extend(
-                    entry.docs.iter().map(|doc| text[doc.range()]["---".len()..].to_owned()),
-                );
+    fn definition(&self, id: ItemId) -> Definition<'db> {
+        items(self.db, self.files[id.module].0).definitions[id.index]
+    }
+
+    /// Each file with the source that it translates. There are none if there is an error.
+    pub(crate) fn write(&self) -> (Vec<(Option<SourceFile>, File)>, Vec<Diagnostic>) {
+        let db = self.db;
+        // All cores fill the memos that laying out the files then reads.
+        let spellings = &self.spellings;
+        for (module, (file, route)) in self.modules.iter().zip(&self.files) {
+            if module.is_root || !self.is_bundled {
+                db.for_definitions(*file, |db, own| {
+                    _ = written(
+                        db,
+                        own,
+                        Style::new(db, route.clone(), spellings.clone()),
+                        Variant::default(),
+                    )
+                });
             }
         }
-        let definitions = items.definitions.iter().zip(docs).filter(|(definition, _)| {
-            !granule::unsupported(db, own).contains_key(definition.name(db))
+        let Output { files, reports } = emit::files(&emit::Project {
+            modules: &self.modules,
+            is_bundled: self.is_bundled,
+            family: self.files.last().map_or(Family::Linear, |(_, route)| route.target.family()),
+            spellings: &self.spellings,
+            items: self,
         });
-        all.extend(definitions.filter_map(|(definition, docs)| {
-            Some(Item { docs, is_imported: own != file, content: content(db, *definition, route)? })
-        }));
+        let diagnose = |(subject, report): (Subject, Error)| match subject {
+            Subject::Item(id) => check::diagnose(db, self.definition(id), &report),
+            Subject::Module(module) => Diagnostic::new(
+                self.files[module].0.source(db),
+                None,
+                report.locate(|_| Span::default()),
+            ),
+        };
+        let files = files.into_iter().map(|file| (file.module.map(|own| self.files[own].0), file));
+        (files.collect(), reports.into_iter().map(diagnose).collect())
     }
-    let source = file.source(db);
-    let name = std::path::Path::new(&source.path)
-        .file_stem()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .into_owned();
-    Program { language: route.target, is_from_granule: source.is_granule(), name, items: all }
-        .without_unused_imports()
+}
+
+impl Items for Program<'_> {
+    fn resolve(&self, module: usize, name: &SmolStr) -> Option<ItemId> {
+        let definition = queries::definition_named(self.db, self.files[module].0, name)?;
+        let module = *self.places.get(&definition.file(self.db))?;
+        Some(ItemId { module, index: *self.modules[module].outline.values.get(name)? })
+    }
+
+    fn written(&self, id: ItemId, variant: &Variant) -> Option<&Result<Written, Error>> {
+        let (db, definition) = (self.db, self.definition(id));
+        if granule::unsupported(db, definition.file(db)).contains_key(definition.name(db)) {
+            return None;
+        }
+        written(db, definition, self.styles[id.module], variant.clone()).as_ref()
+    }
+
+    fn read_back(&self, files: &[File]) -> Result<Vec<Fault>, String> {
+        let last = self.files.last().map_or("", |(file, _)| &file.source(self.db).path);
+        let key = format!("{last} {}", self.is_bundled);
+        self.db.readers.granule(&key, files, &self.modules).map_err(|failure| failure.to_string())
+    }
 }

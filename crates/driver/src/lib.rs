@@ -34,8 +34,10 @@ mod imports;
 #[cfg(test)]
 mod incrementality;
 mod library;
+mod project;
 mod proofs;
 mod queries;
+mod read_back;
 mod render;
 mod run;
 mod semiring;
@@ -60,6 +62,7 @@ pub use graded_syntax::{Kind, Severity};
 pub use graded_translate::verify::Outcome;
 pub use graded_translate::{Arrow, Target, arrows, route_between};
 pub use imports::Module;
+pub use project::{OutputFile, Project};
 pub use run::{Account, Run, RunOptions, Step};
 pub use semiring::{Semiring, SemiringInfo, check_laws};
 pub use signatures::{Inferred, InferredSignature};

@@ -60,9 +60,20 @@ impl Shared {
         path: &str,
         answer: impl FnOnce(&Database, SourceFile) -> T,
     ) -> Result<T, Error> {
-        let (database, file) =
-            self.with(|state| state.file(path).map(|file| (state.handle(), file)))?;
-        let work = || with_room(move || answer(&database, file));
+        self.read_all(&[path], |db, files| answer(db, files[0]))
+    }
+
+    /// As [`Shared::read`], for a question about several sources.
+    pub(crate) fn read_all<T>(
+        &self,
+        paths: &[&str],
+        answer: impl FnOnce(&Database, &[SourceFile]) -> T,
+    ) -> Result<T, Error> {
+        let (database, files) = self.with(|state| {
+            let files: Result<Vec<_>, _> = paths.iter().map(|path| state.file(path)).collect();
+            files.map(|files| (state.handle(), files))
+        })?;
+        let work = || with_room(move || answer(&database, &files));
         catch_unwind(AssertUnwindSafe(work)).map_err(|payload| {
             let message = payload.downcast_ref::<String>().map(String::as_str);
             match (
@@ -130,12 +141,16 @@ impl State {
         self.workspace.registry(&self.database)
     }
 
+    pub(crate) fn set_registry(&mut self, registry: Arc<Registry>) {
+        self.workspace.set_registry(&mut self.database).to(registry);
+    }
+
     /// Says whether the name was free.
     pub(crate) fn register(&mut self, semiring: Base) -> bool {
         let mut registry = self.registry().clone();
         let is_free = registry.register(semiring).is_ok();
         if is_free {
-            self.workspace.set_registry(&mut self.database).to(Arc::new(registry));
+            self.set_registry(Arc::new(registry));
         }
         is_free
     }

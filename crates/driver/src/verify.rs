@@ -12,7 +12,7 @@ use smol_str::SmolStr;
 use crate::check;
 use crate::database::{Database, Db};
 use crate::queries::{self, Bodies, Definition, SourceFile, items};
-use crate::{Calculus, Diagnostic, Outcome, Step, Target, build};
+use crate::{Calculus, Diagnostic, Outcome, Step, Target, build, read_back};
 
 const FUEL: u64 = 1_000;
 /// Values come from the machine, which is far quicker than following steps.
@@ -45,7 +45,7 @@ pub struct Verification {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Property {
-    /// The kernel accepts the translation.
+    /// The kernel accepts the translation, and `check` accepts its text.
     Types,
     /// The translation matches each step of the source.
     Steps,
@@ -106,10 +106,51 @@ pub(crate) fn verify(db: &Database, file: SourceFile, options: &VerifyOptions) -
             let name = route.describe(language);
             let found =
                 db.for_definitions(file, |db, own| of_definition(db, own, route, &name, options));
-            findings.extend(found.into_iter().flatten());
+            let mut found: Vec<Finding> = found.into_iter().flatten().collect();
+            check_text(db, file, route, &name, &mut found);
+            findings.extend(found);
         }
     }
     Verification { diagnostics, findings }
+}
+
+/// Reads the text that `build` writes for a route. An error in it counts against the types of its item.
+fn check_text(
+    db: &Database,
+    file: SourceFile,
+    route: &Route,
+    name: &str,
+    findings: &mut Vec<Finding>,
+) {
+    // Without a text, the findings already have the reason, or `build` gives it.
+    let Some(text) = build::bundle_along(db, file, Some(route.clone()), None).output else {
+        return;
+    };
+    let errors = match read_back::native(file.workspace(db).registry(db), &text) {
+        Ok(errors) => errors
+            .iter()
+            .map(|own| (own.item().map(str::to_owned), own.message().to_owned()))
+            .collect(),
+        Err(failure) => vec![(None, failure.to_string())],
+    };
+    for (item, message) in errors {
+        let (item, property) = (item.unwrap_or_default(), Property::Types);
+        let (outcome, detail) =
+            (Outcome::Counterexample, format!("its text does not check: {message}"));
+        let finding = Finding {
+            route: name.to_owned(),
+            item,
+            property,
+            outcome,
+            detail,
+            steps: 0,
+            trace: Vec::new(),
+        };
+        match findings.iter_mut().find(|own| own.item == finding.item && own.property == property) {
+            Some(known) => *known = finding,
+            None => findings.push(finding),
+        }
+    }
 }
 
 /// One route for each series of translations.

@@ -376,6 +376,28 @@ impl Core {
         (self.locals[parameter].name == Name::Parameter).then_some((content, body))
     }
 
+    /// A constructor or a built-in function with too few arguments is read as `\x y -> C x y`. If
+    /// the term is such a lambda, this gives its body and its parameters.
+    pub fn as_bare_head(&self, mut term: TermId) -> Option<(TermId, Vec<LocalId>)> {
+        let mut parameters = Vec::new();
+        while let Term::Lambda(local, body) = self.terms[term]
+            && matches!(self.locals[local].name, Name::Hint(_))
+        {
+            parameters.push(local);
+            term = body;
+        }
+        let parts = match &self.terms[term] {
+            Term::Construct(construction) => &construction.fields,
+            Term::Operate(operation) => &operation.operands,
+            _ => return None,
+        };
+        let is_forwarded = parts
+            .iter()
+            .map(|own| self.terms[*own].clone())
+            .eq(parameters.iter().map(|own| Term::Local(*own)));
+        (is_forwarded && !parameters.is_empty()).then_some((term, parameters))
+    }
+
     /// The variables of a judgement's context.
     pub fn context(&self) -> impl Iterator<Item = LocalId> + use<> {
         (0..self.signature.context.len() as u32).map(|index| LocalId::from_raw(index.into()))

@@ -55,7 +55,7 @@ impl DataType {
         TYPE.clone()
     }
 
-    pub(crate) fn applied_to(&self, arguments: &[Type]) -> Type {
+    pub fn applied_to(&self, arguments: &[Type]) -> Type {
         let head = Type::from(TypeKind::Base(self.name.clone()));
         arguments
             .iter()
@@ -119,7 +119,7 @@ impl Head {
     }
 
     /// Whether its type has other heads, so that matching it finds something out.
-    pub(crate) fn is_a_choice(&self) -> bool {
+    pub fn is_a_choice(&self) -> bool {
         match self {
             Head::Boxed | Head::Unit | Head::Pair => false,
             Head::Inject(_) | Head::Constant(_) => true,

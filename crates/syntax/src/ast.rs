@@ -28,6 +28,24 @@ pub struct Tree {
     pub nodes: Nodes,
 }
 
+impl Tree {
+    /// How many parameters stand left of the `=`, if this is a body.
+    pub fn parameter_count(&self) -> Option<usize> {
+        let (Item::Body { term, .. }, nodes) = (&self.item, &self.nodes) else { return None };
+        if let Term::Equations(equations) = &nodes[*term] {
+            return Some(equations[0].parameters.len());
+        }
+        // Such a lambda has no backslash, and so starts where its parameter does.
+        let body = |term: &TermId| match nodes[*term] {
+            Term::Lambda(own, body) if nodes.span(own).start == nodes.span(*term).start => {
+                Some(body)
+            }
+            _ => None,
+        };
+        Some(std::iter::successors(Some(*term), body).count() - 1)
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Item {
     Calculus(WordId),

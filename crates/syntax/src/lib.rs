@@ -28,7 +28,7 @@ pub use format::format;
 pub use limits::MAX_NESTING;
 pub use parse::parse_item;
 pub use span::Span;
-pub use words::{comment_spans, has_blank, is_name};
+pub use words::{comment_spans, has_blank, is_name, separate_comments, token_spans};
 
 /// Runs one level of a recursive walk, on a new stack segment if this one is nearly full.
 #[inline]

@@ -1,5 +1,6 @@
 //! Questions about words and comments that need no parsing.
 
+use crate::layout::block_comment_end;
 use crate::token::Token;
 use crate::{Dialect, Span, granule};
 use logos::Logos;
@@ -24,6 +25,36 @@ pub fn comment_spans(item: &str) -> Vec<Span> {
         gap.end - item[gap.clone()].trim_start().len()..gap.start + item[gap].trim_end().len()
     });
     trimmed.filter(|gap| gap.start < gap.end).map(Span::from).collect()
+}
+
+/// The tokens of a text. This is the native lexer, but it cuts Granule and Haskell well enough to
+/// tell their code from their comments.
+pub fn token_spans(text: &str) -> Vec<Span> {
+    Token::lexer(text).spanned().map(|(_, token)| token.into()).collect()
+}
+
+/// Each comment of a text by itself, with no space at its end.
+pub fn separate_comments(text: &str) -> Vec<Span> {
+    if !text.contains("--") && !text.contains("{-") {
+        return Vec::new();
+    }
+    let (mut comments, mut position) = (Vec::new(), 0);
+    let tokens = Token::lexer(text).spanned().map(|(_, token)| token);
+    for token in tokens.chain(std::iter::once(text.len()..text.len())) {
+        while let Some(offset) = text[position..token.start].find(['-', '{']) {
+            let (start, rest) = (position + offset, &text[position + offset..token.start]);
+            let length = match rest.strip_prefix("{-") {
+                Some(inside) => {
+                    block_comment_end(inside.as_bytes()).map_or(rest.len(), |end| end + 2)
+                }
+                None => rest.lines().next().unwrap_or(rest).trim_end().len(),
+            };
+            position = start + length;
+            comments.push((start..position).into());
+        }
+        position = token.end;
+    }
+    comments
 }
 
 /// Whether a word can name something. With a capital it is for a type or a constructor.

@@ -48,36 +48,55 @@ pub(crate) fn is_unboxing(term: &Term) -> bool {
     matches!(term, Term::Match(_, _, arms) if matches!(**arms, Arms::Boxed(..)))
 }
 
-/// A definition's body as equations. A parameter that is only opened becomes a box pattern.
-pub(crate) fn equations(core: &Core, names: &[SmolStr]) -> Vec<Clause> {
+/// A lambda as one pattern and a body, or `None` for any other term. A parameter that is only
+/// matched or opened gives way to the pattern, if that `fits` the output's language.
+pub(crate) fn parameter(
+    core: &Core,
+    term: TermId,
+    fits: impl Fn(&Clause) -> bool,
+) -> Option<Clause> {
+    let Term::Lambda(local, body) = core.terms[term] else { return None };
+    let bound = &core.locals[local];
+    let is_only_matched = |(scrutinee, mode): &(TermId, Mode)| {
+        let is_made_up = matches!(bound.name, Name::Hint(_))
+            && bound.mode == Mode::Linear
+            && *mode == Mode::Linear;
+        core.terms[*scrutinee] == Term::Local(local)
+            && (bound.name == Name::Parameter || is_made_up)
+    };
+    let inner =
+        Some(&core.terms[body]).filter(|own| bound.name == Name::Parameter || is_unboxing(own));
+    Some(match inner.and_then(Branching::of) {
+        Some(Branching { scrutinees, mut clauses, .. }) if matches!((&scrutinees[..], &clauses[..]), ([own], [only]) if is_only_matched(own) && fits(only)) => {
+            clauses.remove(0)
+        }
+        _ => Clause { patterns: [None].into(), locals: [local].into(), body },
+    })
+}
+
+/// A definition's body as equations. A single one has at most `most` parameters.
+pub(crate) fn equations(
+    core: &Core,
+    names: &[SmolStr],
+    most: Option<usize>,
+    fits: impl Fn(&Clause) -> bool,
+) -> Vec<Clause> {
     /// More than this many stay lambdas.
     const MAX_PARAMETERS: usize = 64;
-    if let Some(case) = core.as_function(core.root) {
+    if let Some(case) = core.as_function(core.root).filter(|case| case.clauses.len() > 1) {
         return case.clauses.clone();
     }
-    let name = |local: LocalId| &names[graded_hir::core::position(local)];
+    let name = |local: &LocalId| &names[graded_hir::core::position(*local)];
     let (mut patterns, mut locals, mut body) = (Vec::new(), Vec::<LocalId>::new(), core.root);
-    while let Term::Lambda(parameter, inner) = core.terms[body]
-        && locals.len() < MAX_PARAMETERS
-    {
-        let bound = &core.locals[parameter];
-        let (is_opened, local, rest) = match &core.terms[inner] {
-            Term::Match(scrutinee, Mode::Linear, arms)
-                if let Arms::Boxed(content, rest) = **arms
-                    && core.terms[*scrutinee] == Term::Local(parameter)
-                    && bound.mode == Mode::Linear
-                    && matches!(bound.name, Name::Hint(_)) =>
-            {
-                (true, content, rest)
-            }
-            _ => (false, parameter, inner),
+    for _ in 0..most.unwrap_or(MAX_PARAMETERS).min(MAX_PARAMETERS) {
+        let repeats = |own: &LocalId| {
+            name(own) != "_" && locals.iter().any(|earlier| name(earlier) == name(own))
         };
-        if name(local) != "_" && locals.iter().any(|earlier| name(*earlier) == name(local)) {
-            break;
-        }
-        patterns.extend(is_opened.then_some(Some(Head::Boxed)).into_iter().chain([None]));
-        locals.push(local);
-        body = rest;
+        let next = parameter(core, body, &fits).filter(|own| !own.locals.iter().any(repeats));
+        let Some(next) = next else { break };
+        patterns.extend_from_slice(&next.patterns);
+        locals.extend(next.locals);
+        body = next.body;
     }
     vec![Clause { patterns: patterns.into(), locals: locals.into(), body }]
 }

@@ -14,6 +14,7 @@ pub(crate) mod recent;
 mod stages;
 pub(crate) mod survey;
 pub(crate) mod visible;
+pub(crate) mod written;
 
 use std::borrow::Cow;
 use std::sync::Arc;

@@ -4,13 +4,13 @@ use graded_syntax::ast::{Item, Tree};
 use graded_syntax::granule::Feature;
 use graded_syntax::{Code, Diagnostic, Span};
 
-use super::Reader;
+use super::{EntryKind, Reader};
 use crate::Calculus;
 
 impl Reader<'_> {
-    pub(super) fn pragma(&mut self, span: Span) {
-        let Some(Tree { item: Item::Extension(word), nodes }) = self.parse(None, span) else {
-            return;
+    pub(super) fn pragma(&mut self, span: Span) -> Option<EntryKind> {
+        let Tree { item: Item::Extension(word), nodes } = self.parse(None, span)? else {
+            return None;
         };
         match (nodes[word].as_str(), &mut self.outline.language) {
             ("GradedBase", Some(language)) => language.calculus = Calculus::GradedModalCore,
@@ -23,12 +23,15 @@ impl Reader<'_> {
                 );
             }
         }
+        Some(EntryKind::Pragma(nodes[word].clone()))
     }
 
-    pub(super) fn module(&mut self, span: Span) {
-        if let Some(Tree { item: Item::Module { hidden }, nodes }) = self.parse(None, span) {
-            self.outline.hidden.extend(hidden.iter().map(|word| nodes[*word].clone()));
-        }
+    pub(super) fn module(&mut self, span: Span) -> Option<EntryKind> {
+        let Tree { item: Item::Module { hidden }, nodes } = self.parse(None, span)? else {
+            return None;
+        };
+        self.outline.hidden.extend(hidden.iter().map(|word| nodes[*word].clone()));
+        Some(EntryKind::Module)
     }
 
     pub(super) fn require_pairs(&mut self) {

@@ -49,6 +49,10 @@ pub struct Entry {
 pub enum EntryKind {
     Calculus,
     Extension(&'static str),
+    /// Granule's `language` line.
+    Pragma(SmolStr),
+    /// Granule's `module` line.
+    Module,
     Import,
     Semiring(Ring),
     /// Declares this semiring, and selects it.
@@ -201,14 +205,8 @@ impl Reader<'_> {
         }
         match head {
             Head::Calculus => self.calculus(span),
-            Head::Extension if self.dialect == Dialect::Granule => {
-                self.pragma(span);
-                None
-            }
-            Head::Module => {
-                self.module(span);
-                None
-            }
+            Head::Extension if self.dialect == Dialect::Granule => self.pragma(span),
+            Head::Module => self.module(span),
             Head::Extension => self.extension(span),
             Head::Semiring => self.semiring(span),
             Head::Named { role: layout::Role::Type, name, .. } => {

@@ -89,9 +89,8 @@ impl<'a> Layout<'a> {
     }
 }
 
-/// With a final newline.
 pub(super) fn render(doc: Doc<'_>) -> String {
     let mut text = String::new();
     doc.render_fmt(WIDTH, &mut text).expect("writing to a string cannot fail");
-    text + "\n"
+    text
 }

@@ -1,148 +1,190 @@
-//! Writes whole programs in other languages.
+//! Writes programs as text, with the comments of their sources, and in other languages.
+//!
+//! Writing another language has two halves. [`item`] writes one definition from its core alone, so
+//! its caller can memoize it. [`files`] then picks the items and lays them out in modules.
 
-pub mod granule;
-pub mod haskell;
+mod comments;
+mod granule;
+mod haskell;
 mod layout;
 mod names;
+mod page;
+mod selection;
+mod sheet;
 
 use std::sync::Arc;
 
-use graded_hir::core::{Core, Term};
-use graded_hir::data::{DataType, Head};
-use graded_hir::{Anchor, Error, Language, Signature, Type, TypeKind};
-use graded_syntax::{Code, descend};
-use rustc_hash::{FxHashMap, FxHashSet};
+use graded_hir::core::Core;
+use graded_hir::data::DataType;
+use graded_hir::outline::Outline;
+use graded_hir::{Anchor, Error, Family, Signature};
+use graded_syntax::ast::Tree;
+use graded_syntax::{Code, Dialect};
 use smol_str::SmolStr;
 
-/// A file and the modules that it imports, all in one calculus.
-pub struct Program {
-    pub language: Language,
-    pub is_from_granule: bool,
-    /// The stem of the file's name.
-    pub name: String,
-    pub items: Vec<Item>,
+pub use comments::CommentStyle;
+pub use granule::Fault;
+pub use names::Spellings;
+pub use page::{Page, Part, Parts};
+
+use names::{Lexicon, Needs};
+
+/// A language other than the compiler's own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Foreign {
+    Granule,
+    Haskell,
 }
 
-pub struct Item {
-    /// Lines of documentation, without their dashes.
-    pub docs: Vec<String>,
-    pub is_imported: bool,
-    pub content: Content,
+impl Foreign {
+    fn name(self) -> &'static str {
+        match self {
+            Foreign::Granule => "Granule",
+            Foreign::Haskell => "Linear Haskell",
+        }
+    }
+
+    fn lexicon(self) -> &'static Lexicon {
+        match self {
+            Foreign::Granule => &granule::LEXICON,
+            Foreign::Haskell => &haskell::LEXICON,
+        }
+    }
+
+    fn lacks(self, what: &str) -> Error {
+        let message = format!("{} has no {what}", self.name());
+        Error::new(Code::CannotWrite, message, Anchor::Name, "needed here")
+    }
 }
 
-pub enum Content {
+/// A translated definition.
+pub enum Content<'a> {
     Data(Arc<DataType>),
     Assumed(Arc<Signature>),
-    Defined(Core),
+    Defined(&'a Core),
 }
 
-/// The text, unless one of the reports is an error. Each report is about the item that it names.
+/// How a definition was written, for what its core does not say.
+pub struct Original<'a> {
+    pub dialect: Dialect,
+    /// The text and the tree of its signature or its data type.
+    pub declaration: Option<(&'a str, &'a Tree)>,
+    /// How many parameters stand left of its `=`, if the output should have no more.
+    pub parameters: Option<usize>,
+    /// Whether the translation left its scheme as it was.
+    pub has_same_scheme: bool,
+    /// Whether it is a data type that the translation left as it was.
+    pub has_same_fields: bool,
+}
+
+/// Which of several texts of one definition is meant.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Variant {
+    emphasis: granule::Emphasis,
+    /// With none, the definition picks one for itself.
+    instance: Option<haskell::Instance>,
+}
+
+/// The text of one definition. No part of it has a final newline.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Written {
-    pub text: Option<String>,
-    pub reports: Vec<(SmolStr, Error)>,
+    /// Empty for a type that the language has built in.
+    declaration: String,
+    body: Option<String>,
+    needs: Needs,
+    warnings: Vec<Error>,
+    haskell: haskell::Extras,
 }
 
-impl Written {
-    fn new(text: String, reports: Vec<(SmolStr, Error)>) -> Written {
-        Written { text: reports.iter().all(|(_, own)| !own.is_error()).then_some(text), reports }
-    }
-}
-
-fn cannot_write(language: &str, what: &str) -> Error {
-    Error::new(Code::CannotWrite, format!("{language} has no {what}"), Anchor::Name, "needed here")
-}
-
-impl Item {
-    fn name(&self) -> &SmolStr {
-        match &self.content {
-            Content::Data(data) => &data.name,
-            Content::Assumed(signature) => &signature.name,
-            Content::Defined(core) => &core.signature.name,
-        }
-    }
-
-    fn signature(&self) -> Option<&Arc<Signature>> {
-        match &self.content {
-            Content::Data(_) => None,
-            Content::Assumed(signature) => Some(signature),
-            Content::Defined(core) => Some(&core.signature),
-        }
-    }
-
-    /// The definitions and types that it refers to.
-    fn mentions(&self) -> FxHashSet<SmolStr> {
-        fn add(ty: &Type, names: &mut FxHashSet<SmolStr>) {
-            if let TypeKind::Base(name) = ty.kind() {
-                names.insert(name.clone());
-            }
-            ty.kind().children().for_each(|child| descend(|| add(child, names)));
-        }
-        let mut names = FxHashSet::default();
-        self.signature().iter().for_each(|signature| add(&signature.ty, &mut names));
-        match &self.content {
-            Content::Data(data) => {
-                data.variants.iter().flat_map(|own| &own.fields).for_each(|ty| add(ty, &mut names))
-            }
-            Content::Assumed(_) => {}
-            Content::Defined(core) => {
-                core.locals.values().for_each(|local| add(&local.ty, &mut names));
-                for term in core.terms.values() {
-                    term.map_annotations(
-                        |ty| {
-                            add(ty, &mut names);
-                            ty.clone()
-                        },
-                        Clone::clone,
-                    );
-                    match term {
-                        Term::Global(signature, _) => _ = names.insert(signature.name.clone()),
-                        _ if let Some(Head::Data(own)) = term.head() => {
-                            _ = names.insert(own.data.name.clone())
-                        }
-                        _ => {}
-                    }
-                }
-            }
-        }
-        names
+/// The error says why the language cannot express the definition. If it is only a warning, the
+/// definition is left out.
+pub fn item(
+    content: &Content<'_>,
+    original: &Original<'_>,
+    spellings: &Spellings,
+    variant: &Variant,
+) -> Result<Written, Error> {
+    match spellings.language {
+        Foreign::Granule => granule::item(content, original, spellings, variant.emphasis),
+        Foreign::Haskell => haskell::item(content, original, spellings, variant.instance.as_ref()),
     }
 }
 
-impl Program {
-    /// Leaves out the imported items that the file does not need.
-    pub fn without_unused_imports(mut self) -> Program {
-        let items: FxHashMap<&SmolStr, &Item> =
-            self.items.iter().map(|item| (item.name(), item)).collect();
-        let mut pending: Vec<&Item> = self.items.iter().filter(|item| !item.is_imported).collect();
-        let mut needed: FxHashSet<SmolStr> =
-            pending.iter().map(|item| item.name().clone()).collect();
-        while let Some(item) = pending.pop() {
-            let new = item.mentions().into_iter().filter(|name| needed.insert(name.clone()));
-            pending.extend(new.filter_map(|name| items.get(&name)));
-        }
-        // Several modules may declare `Bool`.
-        self.items.retain(|item| needed.remove(item.name()));
-        self
-    }
+pub struct Module<'a> {
+    /// Its name after `import`, or else the stem of its file's name.
+    pub name: String,
+    /// Whether it was asked for, so that all of it must be written.
+    pub is_root: bool,
+    pub is_imported: bool,
+    pub dialect: Dialect,
+    pub text: &'a str,
+    pub outline: &'a Outline,
+    /// The index of the module on each `import` line.
+    pub imports: Vec<usize>,
+}
 
-    fn cores(&self) -> impl Iterator<Item = &Core> {
-        self.items.iter().filter_map(|item| {
-            if let Content::Defined(core) = &item.content { Some(core) } else { None }
-        })
-    }
+fn is_all_granule(modules: &[Module<'_>]) -> bool {
+    modules.iter().all(|module| module.dialect == Dialect::Granule)
+}
 
-    fn data_types(&self) -> impl Iterator<Item = &DataType> {
-        self.items.iter().filter_map(|item| {
-            if let Content::Data(data) = &item.content { Some(&**data) } else { None }
-        })
-    }
+/// A definition, by the index of its module and its own in that module's outline.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct ItemId {
+    pub module: usize,
+    pub index: usize,
+}
 
-    /// Those of `names` that are neither built in nor declared by `data`.
-    fn opaque_types<'a>(&self, names: impl Iterator<Item = &'a SmolStr>) -> Vec<&'a SmolStr> {
-        let declared: FxHashSet<&str> =
-            self.data_types().map(|data| &*data.name).chain(graded_hir::primitive::TYPES).collect();
-        names
-            .filter(|name| !declared.contains(name.as_str()) && *name != graded_hir::data::BOOL)
-            .collect()
+/// What [`files`] asks of its caller.
+pub trait Items {
+    /// The definition or the data type that a name means in a module.
+    fn resolve(&self, module: usize, name: &SmolStr) -> Option<ItemId>;
+
+    /// The result of [`item`]. There is none for a definition that the source's reader refused.
+    fn written(&self, id: ItemId, variant: &Variant) -> Option<&Result<Written, Error>>;
+
+    /// The errors that this compiler finds in files of Granule. `Err` if it could not check them.
+    fn read_back(&self, files: &[File]) -> Result<Vec<Fault>, String>;
+}
+
+pub struct Project<'a> {
+    /// Each after those that it imports.
+    pub modules: &'a [Module<'a>],
+    /// Whether all goes into the file of the last module.
+    pub is_bundled: bool,
+    pub family: Family,
+    pub spellings: &'a Spellings,
+    pub items: &'a dyn Items,
+}
+
+pub struct File {
+    /// The module that it translates. There is none for the file of what the output adds.
+    pub module: Option<usize>,
+    /// The name that it is imported by.
+    pub name: String,
+    pub text: String,
+}
+
+/// What a report is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Subject {
+    Item(ItemId),
+    Module(usize),
+}
+
+#[derive(Default)]
+pub struct Output {
+    /// Empty if one of the reports is an error.
+    pub files: Vec<File>,
+    pub reports: Vec<(Subject, Error)>,
+}
+
+pub fn files(project: &Project<'_>) -> Output {
+    let mut output = match project.spellings.language {
+        Foreign::Granule => granule::files(project),
+        Foreign::Haskell => haskell::files(project),
+    };
+    if output.reports.iter().any(|(_, report)| report.is_error()) {
+        output.files.clear();
     }
+    output
 }

@@ -1,103 +1,294 @@
 //! Gives each name of a program a spelling that the output's language allows. No two get the same.
+//!
+//! What modules declare is spelled once for the whole project, in [`Spellings`]. The variables of a
+//! definition then give way to those, in [`Names`], so a definition can be written by itself.
 
 use std::cell::RefCell;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
-use graded_hir::erase::local_names;
+use graded_grades::builtin::Powerset;
+use graded_grades::{Base, Literal, Ring};
+use graded_hir::data::{BOOL, Constructor};
 use graded_hir::primitive;
+use graded_syntax::Dialect;
 use graded_syntax::granule::spelling;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::{SmolStr, format_smolstr};
 
-use super::Program;
+use super::{Foreign, Module};
 
-pub(super) struct Names {
-    spellings: FxHashMap<SmolStr, SmolStr>,
-    helpers: RefCell<FxHashMap<SmolStr, SmolStr>>,
-    taken: RefCell<FxHashSet<SmolStr>>,
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(super) enum Space {
+    /// Definitions and all variables, those of types too.
+    Value,
+    Type,
+    Constructor,
 }
 
-fn all_names(program: &Program) -> BTreeSet<SmolStr> {
-    let mut names: BTreeSet<SmolStr> = program.cores().flat_map(local_names).collect();
-    for item in &program.items {
-        names.extend(
-            item.mentions().into_iter().filter(|name| !primitive::TYPES.contains(&name.as_str())),
-        );
-        names.insert(item.name().clone());
-        if let Some(signature) = item.signature() {
-            names.extend(
-                signature.binders().map(|(sort, index)| signature.binder_name(sort, index).clone()),
-            );
-        }
-    }
-    for data in program.data_types() {
-        names.extend(
-            data.parameters.iter().chain(data.variants.iter().map(|own| &own.name)).cloned(),
-        );
-    }
-    names
+/// A language's rules for names.
+pub(super) struct Lexicon {
+    pub(super) keywords: &'static str,
+    /// The names that a module may not declare, for each [`Space`].
+    pub(super) built_in: [&'static str; 3],
+    /// What the output may have to add.
+    pub(super) helpers: fn() -> Vec<&'static str>,
+    /// Whether a letter may stand first in a name, or later.
+    pub(super) allows: fn(letter: char, is_first: bool) -> bool,
 }
 
-/// The nearest name that has only letters that `allows`.
-fn legalise(name: &str, allows: fn(char, usize) -> bool) -> SmolStr {
-    let spell = |(place, letter): (usize, char)| match letter {
-        _ if allows(letter, place) => letter.to_string(),
-        _ if place == 0 => {
-            format!("{}{:x}", if letter.is_uppercase() { 'U' } else { 'u' }, letter as u32)
-        }
-        '-' => "_".to_owned(),
-        _ => format!("u{:x}", letter as u32),
-    };
-    if name == "_" { name.into() } else { name.chars().enumerate().map(spell).collect() }
+fn lists(words: &str, name: &str) -> bool {
+    words.split_whitespace().any(|own| own == name)
 }
 
-impl Names {
-    /// `allows` says whether a letter may stand in a place of a name.
-    pub(super) fn new(
-        program: &Program,
-        reserved: &[&str],
-        allows: fn(char, usize) -> bool,
-    ) -> Names {
-        let wish = |name: SmolStr| {
-            let written =
-                if program.is_from_granule { spelling::external(&name) } else { name.clone() };
-            (name, legalise(&written, allows))
+impl Lexicon {
+    /// The nearest name that has only letters which the language allows.
+    fn wish(&self, space: Space, name: &SmolStr, dialect: Dialect) -> SmolStr {
+        let written = as_written(name, dialect);
+        let spell = |(place, letter): (usize, char)| match letter {
+            _ if (self.allows)(letter, place == 0) => letter.to_string(),
+            _ if place == 0 && space != Space::Value => format!("U{:x}", letter as u32),
+            '_' => "u_".to_owned(),
+            '-' => "_".to_owned(),
+            _ => format!("u{:x}", letter as u32),
         };
-        let mut wishes: Vec<(SmolStr, SmolStr)> =
-            all_names(program).into_iter().map(wish).collect();
-        let taken = RefCell::new(reserved.iter().copied().map(SmolStr::new).collect());
-        let mut names =
-            Names { spellings: FxHashMap::default(), helpers: RefCell::default(), taken };
+        let is_legal = |(place, letter)| (self.allows)(letter, place == 0);
+        match written == "_" || written.chars().enumerate().all(is_legal) {
+            true => written,
+            false => written.chars().enumerate().map(spell).collect(),
+        }
+    }
+}
+
+pub(super) fn as_written(name: &SmolStr, dialect: Dialect) -> SmolStr {
+    if dialect == Dialect::Granule { spelling::external(name) } else { name.clone() }
+}
+
+/// `wish`, with as many primes as make it free.
+pub(super) fn primed(mut wish: SmolStr, is_taken: impl Fn(&SmolStr) -> bool) -> SmolStr {
+    while is_taken(&wish) {
+        wish = format_smolstr!("{wish}'");
+    }
+    wish
+}
+
+/// The data type that the sets of a powerset range over.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Universe {
+    pub(super) name: SmolStr,
+    /// In the order of the semiring's own.
+    pub(super) members: Vec<SmolStr>,
+    /// Its name in the source, unless the output must declare it.
+    pub(super) declared_as: Option<SmolStr>,
+}
+
+/// The capabilities, if this is a powerset.
+pub(super) fn members(base: &Base) -> Option<Vec<SmolStr>> {
+    let everything = if is_dual(base) { base.zero() } else { base.one() };
+    if let Literal::Set(names) = base.write(&everything) { Some(names) } else { None }
+}
+
+pub(super) fn is_dual(base: &Base) -> bool {
+    base.name().starts_with(Powerset::DUAL_NAME)
+}
+
+/// Seldom changes when a source is edited, as it lists only the names that are spelled anew.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Spellings {
+    pub(super) language: Foreign,
+    changed: BTreeMap<(Space, SmolStr), SmolStr>,
+    helpers: BTreeMap<&'static str, SmolStr>,
+    /// By the capabilities of the semiring.
+    pub(super) universes: BTreeMap<Vec<SmolStr>, Universe>,
+}
+
+/// Each name that a module declares.
+pub(super) fn declared<'a>(module: &Module<'a>) -> impl Iterator<Item = (Space, &'a SmolStr)> {
+    let outline = module.outline;
+    let values = outline.definitions.iter().filter(|site| !outline.types.contains_key(&site.name));
+    let is_bool = |index: usize| outline.definitions[index].name == BOOL;
+    let constructors = outline.constructors.iter().filter(move |(_, (_, data))| !is_bool(*data));
+    let types = outline.types.keys().map(|name| (Space::Type, name));
+    values
+        .map(|site| (Space::Value, &site.name))
+        .chain(types)
+        .chain(constructors.map(|(name, _)| (Space::Constructor, name)))
+}
+
+impl Spellings {
+    /// `rings` has the semiring of each definition.
+    pub fn new<'a>(
+        language: Foreign,
+        modules: &[Module<'_>],
+        rings: impl Iterator<Item = &'a Ring>,
+    ) -> Spellings {
+        let lexicon = language.lexicon();
+        let words = |text: &'static str| text.split_whitespace().map(SmolStr::new_static);
+        let mut taken = lexicon.built_in.map(|own| FxHashSet::from_iter(words(own)));
+        taken[Space::Value as usize].extend(words(lexicon.keywords));
+        if language == Foreign::Haskell || !super::is_all_granule(modules) {
+            taken[Space::Constructor as usize].extend(words("False True"));
+        }
         // A name that can stay as it is chooses first.
-        wishes.sort_by_key(|(name, wish)| name != wish || reserved.contains(&wish.as_str()));
-        for (name, wish) in wishes {
-            let spelling = names.take(wish);
-            names.spellings.insert(name, spelling);
+        let (mut seen, mut wishes) = (FxHashSet::default(), Vec::new());
+        for module in modules {
+            for (space, name) in declared(module).filter(|own| seen.insert(*own)) {
+                let wish = lexicon.wish(space, name, module.dialect);
+                if wish != *name || !taken[space as usize].insert(wish.clone()) {
+                    wishes.push((
+                        wish != as_written(name, module.dialect),
+                        space,
+                        name.clone(),
+                        wish,
+                    ));
+                }
+            }
         }
-        names
-    }
-
-    fn take(&self, mut wish: SmolStr) -> SmolStr {
-        while !self.taken.borrow_mut().insert(wish.clone()) {
-            wish = format_smolstr!("{wish}'");
+        wishes.sort_by_key(|(is_mended, space, name, wish)| {
+            (*is_mended || taken[*space as usize].contains(wish), *space, name.clone())
+        });
+        let mut changed = BTreeMap::new();
+        for (_, space, name, wish) in wishes {
+            let spelled = primed(wish, |own| taken[space as usize].contains(own));
+            taken[space as usize].insert(spelled.clone());
+            changed.insert((space, name), spelled);
         }
-        wish
+        let mut take = |wish: SmolStr| {
+            let spelled = primed(wish, |own| taken.iter().any(|names| names.contains(own)));
+            taken[0].insert(spelled.clone());
+            spelled
+        };
+        let helpers =
+            (lexicon.helpers)().into_iter().map(|wish| (wish, take(wish.into()))).collect();
+        let mut spellings = Spellings { language, changed, helpers, universes: BTreeMap::new() };
+        let bases: FxHashMap<&str, &Base> =
+            rings.flat_map(Ring::lanes).map(|own| (own.name(), own)).collect();
+        for members in bases.into_values().filter_map(members).collect::<BTreeSet<_>>() {
+            let universe = spellings.declared_universe(modules, &members).unwrap_or_else(|| {
+                let wish = |own: &SmolStr| lexicon.wish(Space::Constructor, own, Dialect::Native);
+                let members = members.iter().map(|own| take(wish(own))).collect();
+                Universe { name: take("Capabilities".into()), members, declared_as: None }
+            });
+            spellings.universes.insert(members, universe);
+        }
+        spellings
     }
 
-    pub(super) fn of(&self, name: &SmolStr) -> SmolStr {
-        self.spellings.get(name).unwrap_or(name).clone()
+    /// Granule's own sets range over a data type of the program.
+    fn declared_universe(&self, modules: &[Module<'_>], members: &[SmolStr]) -> Option<Universe> {
+        modules.iter().filter(|module| module.dialect == Dialect::Granule).find_map(|module| {
+            let constructors = &module.outline.constructors;
+            let (_, data) = constructors.get(members.first()?)?;
+            let own = constructors.iter().filter(|(_, (_, index))| index == data);
+            let name = &module.outline.definitions[*data].name;
+            let is_same =
+                own.map(|(name, _)| name).collect::<BTreeSet<_>>() == members.iter().collect();
+            is_same.then(|| Universe {
+                name: self.of(Space::Type, name),
+                members: members.iter().map(|own| self.of(Space::Constructor, own)).collect(),
+                declared_as: Some(name.clone()),
+            })
+        })
     }
 
-    /// A name for something that the output adds.
-    pub(super) fn helper(&self, wish: &str) -> SmolStr {
-        self.helpers
-            .borrow_mut()
-            .entry(wish.into())
-            .or_insert_with(|| self.take(wish.into()))
-            .clone()
+    pub(super) fn of(&self, space: Space, name: &SmolStr) -> SmolStr {
+        self.changed.get(&(space, name.clone())).unwrap_or(name).clone()
     }
 
-    pub(super) fn has_helper(&self, wish: &str) -> bool {
-        self.helpers.borrow().contains_key(wish)
+    pub(super) fn helper(&self, wish: &str) -> &SmolStr {
+        &self.helpers[wish]
+    }
+}
+
+/// What the text of a definition needs of the rest of the program.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct Needs {
+    /// Definitions and types, by their names in the source.
+    pub(super) items: BTreeSet<SmolStr>,
+    pub(super) helpers: BTreeSet<&'static str>,
+    /// The capabilities of each powerset that has no data type in the source.
+    pub(super) universes: BTreeSet<Vec<SmolStr>>,
+}
+
+impl Needs {
+    pub(super) fn extend(&mut self, other: &Needs) {
+        self.items.extend(other.items.iter().cloned());
+        self.helpers.extend(&other.helpers);
+        self.universes.extend(other.universes.iter().cloned());
+    }
+}
+
+/// Spells the names in one definition, and notes what they refer to.
+pub(super) struct Names<'a> {
+    pub(super) spellings: &'a Spellings,
+    pub(super) dialect: Dialect,
+    variables: FxHashMap<SmolStr, SmolStr>,
+    pub(super) needs: RefCell<Needs>,
+}
+
+impl<'a> Names<'a> {
+    /// No variable takes the spelling of one of the `globals` that the definition uses, unless it
+    /// had its name, nor one that `is_reserved`.
+    pub(super) fn new(
+        spellings: &'a Spellings,
+        dialect: Dialect,
+        variables: impl Iterator<Item = SmolStr>,
+        globals: impl Iterator<Item = SmolStr>,
+        is_reserved: impl Fn(&str) -> bool,
+    ) -> Names<'a> {
+        let lexicon = spellings.language.lexicon();
+        let mut spelled: FxHashMap<SmolStr, SmolStr> =
+            globals.map(|name| (name.clone(), spellings.of(Space::Value, &name))).collect();
+        let mut taken: FxHashSet<SmolStr> = spelled.values().cloned().collect();
+        let is_banned = |name: &str| lists(lexicon.keywords, name) || is_reserved(name);
+        let wish = |name: SmolStr| {
+            let wish = lexicon.wish(Space::Value, &name, dialect);
+            (wish != as_written(&name, dialect) || is_banned(&wish), name, wish)
+        };
+        let wishes: BTreeSet<_> =
+            variables.filter(|name| !spelled.contains_key(name)).map(wish).collect();
+        for (_, name, wish) in wishes {
+            let spelling = primed(wish, |own| taken.contains(own) || is_banned(own));
+            taken.insert(spelling.clone());
+            spelled.insert(name, spelling);
+        }
+        Names { spellings, dialect, variables: spelled, needs: RefCell::default() }
+    }
+
+    pub(super) fn variable(&self, name: &SmolStr) -> SmolStr {
+        self.variables.get(name).unwrap_or(name).clone()
+    }
+
+    /// A name that no variable has.
+    pub(super) fn unused(&self, wish: &str) -> SmolStr {
+        primed(wish.into(), |name| self.variables.values().any(|own| own == name))
+    }
+
+    pub(super) fn value(&self, name: &SmolStr) -> SmolStr {
+        self.needs.borrow_mut().items.insert(name.clone());
+        self.spellings.of(Space::Value, name)
+    }
+
+    pub(super) fn ty(&self, name: &SmolStr) -> SmolStr {
+        if name == "K" {
+            return self.helper("K");
+        }
+        if !primitive::TYPES.contains(&name.as_str()) {
+            self.needs.borrow_mut().items.insert(name.clone());
+        }
+        self.spellings.of(Space::Type, name)
+    }
+
+    pub(super) fn constructor(&self, constructor: &Constructor) -> SmolStr {
+        let name = &constructor.variant().name;
+        match self.ty(&constructor.data.name) == BOOL {
+            true => name.clone(),
+            false => self.spellings.of(Space::Constructor, name),
+        }
+    }
+
+    /// The name of something that the output adds.
+    pub(super) fn helper(&self, wish: &'static str) -> SmolStr {
+        self.needs.borrow_mut().helpers.insert(wish);
+        self.spellings.helper(wish).clone()
     }
 }

@@ -7,17 +7,18 @@ use std::path::{Path, PathBuf};
 
 use crate::inputs::Input;
 
-/// The output of each input, or why one of them may not be written.
-pub(crate) fn plan(
+/// The path of each output, given the name of its source and its path in the folder. Or else why
+/// one of them may not be written.
+pub(crate) fn plan<'a>(
+    outputs: impl Iterator<Item = (&'a str, PathBuf)>,
     inputs: &[Input],
     folder: &Path,
-    extension: &str,
 ) -> Result<Vec<PathBuf>, String> {
     let sources: HashMap<&PathBuf, &Input> =
         inputs.iter().filter_map(|input| Some((input.canonical.as_ref()?, input))).collect();
-    let mut writers: HashMap<PathBuf, String> = HashMap::new();
-    let output = |Input { name, relative, .. }: &Input| {
-        let path = folder.join(relative).with_extension(extension);
+    let mut writers: HashMap<PathBuf, &str> = HashMap::new();
+    let output = |(name, relative): (&'a str, PathBuf)| {
+        let path = folder.join(relative);
         let resolved = resolve(&path);
         if let Some(source) = sources.get(&resolved) {
             let source = &source.name;
@@ -25,7 +26,7 @@ pub(crate) fn plan(
                 "building {name} would overwrite the source {source}; choose another folder with -o"
             ));
         }
-        match writers.insert(resolved, name.clone()) {
+        match writers.insert(resolved, name) {
             Some(other) => Err(format!(
                 "{other} and {name} would both be written to {}; rename one, or build a folder above both",
                 path.display()
@@ -33,7 +34,7 @@ pub(crate) fn plan(
             None => Ok(path),
         }
     };
-    inputs.iter().map(output).collect()
+    outputs.map(output).collect()
 }
 
 /// The canonical form that a path will have, once its folders exist.

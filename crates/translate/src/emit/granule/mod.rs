@@ -1,165 +1,157 @@
-//! Writes Granule. Its checker infers what the core states, so the text is read back, and each
-//! definition that fails is written again with more said.
+//! Writes Granule for the checker of `gr` 0.9.7, which infers less than the core states.
 
+mod files;
+mod grades;
+mod matches;
+mod operations;
 mod terms;
 mod types;
 
 use std::cell::RefCell;
-use std::collections::{BTreeMap, BTreeSet};
 
-use graded_hir::core::Term;
-use graded_hir::data::{BOOL, DataType};
-use graded_hir::{Anchor, Error, Family, Role};
-use graded_syntax::Code;
+use graded_hir::core::{Core, Term};
+use graded_hir::data::DataType;
+use graded_hir::erase::local_names;
+use graded_hir::{Anchor, Error, Role};
+use graded_syntax::{Code, Dialect};
 use pretty::Arena;
-use rustc_hash::FxHashMap;
-use smol_str::SmolStr;
+
+pub use files::Fault;
+pub(super) use files::files;
 
 use super::layout::{Layout, render};
-use super::names::Names;
-use super::{Content, Item, Program, Written, cannot_write};
-use terms::{TermWriter, builtin_for};
+use super::names::{Lexicon, Names, Space, as_written};
+use super::{Content, Foreign, Original, Spellings, Written};
+use terms::TermWriter;
 use types::TypeWriter;
 
-const KEYWORDS: &[&str] = &[
-    "as", "case", "catch", "clone", "data", "else", "endorse", "exists", "forall", "hiding", "if",
-    "import", "in", "language", "let", "module", "of", "pack", "share", "spec", "then", "try",
-    "unpack", "where",
-];
+pub(super) const LEXICON: Lexicon = Lexicon {
+    keywords: "as case catch clone data else endorse exists forall hiding if import in language let \
+        module mut of pack share spec then try unpack where cap scale uniqueBind weak__",
+    built_in: [
+        "appendChar borrowPull borrowPush call charFromInt charToInt close closeHandle compose \
+         copyShape deleteFloatArray div drop fork forkLinear forkMulticast forkNonLinear \
+         forkReplicate forkReplicateExactly freezeRef fromPure fromStdin gclose grecv gsend handle \
+         handleGr intToFloat isEOF isEOF' join lengthFloatArray lengthFloatArrayI mkIOBenchMain \
+         moveChar moveInt moveString newFloatArray newFloatArrayI newRef offer openHandle pure \
+         readChar readChar' readFloatArray readFloatArrayI readInt readRef recv reveal selectLeft \
+         selectRight send showChar showFloat showInt split stringAppend stringCons stringSnoc \
+         stringUncons stringUnsnoc swapRef throw tick toStderr toStdout trustedBind uniqueReturn \
+         use withBorrow writeChar writeChar' writeFloatArray writeFloatArrayI",
+        "A Any BenchList Capability CapabilityType Cartesian Chan Cloneable Coeffect Com DFloat \
+         Dropable Dual Eff Effect End ExactSemiring Exception Ext FloatArray Fraction Graded \
+         GradedFree Guarantee Handle HandleType Handled Hi IO IOElem IOMode Infinity Integrity \
+         Interval Inverse LChan LNL Lo Many MayFail Mutable Name Nat NonInterfering OOZ Offer \
+         Permission Predicate Protocol Pure Q R RW ReceivePrefix Recv Ref Rename Sec Select Semiring \
+         Send Sends Session SingleAction Star Stdout Success Trusted Type Unique Uniqueness Void W Zero",
+        "A AppendMode Bench BenchGroup Close Console Done IOExcept Open R RW Read ReadMode \
+         ReadWriteMode Stderr Stdin Stdout TimeDate W Write WriteMode",
+    ],
+    helpers: || vec!["K", "Sum", "Inj1", "Inj2", "and", "or"],
+    allows: |letter, is_first| match letter {
+        '_' | '\'' | '-' => !is_first,
+        '🍇'..='🍓' => is_first,
+        _ => letter.is_ascii_alphanumeric(),
+    },
+};
 
-/// An error in the text, as reading it back finds.
-pub struct Fault {
-    pub item: Option<String>,
-    pub code: &'static str,
-    pub message: String,
-}
-
-/// What is said of a definition beyond the least.
-#[derive(Clone, Copy, Default, PartialEq)]
-struct Emphasis {
+/// Optional annotations to print for a definition, when it does not check without them.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) struct Emphasis {
     annotations: bool,
     pushable: bool,
 }
 
-/// What the items of one text share.
-struct Output<'a> {
-    program: &'a Program,
-    names: Names,
-    /// The named types that were written.
-    types: RefCell<BTreeSet<SmolStr>>,
-    /// The data types that are added for sets to range over, by their constructors.
-    universes: RefCell<BTreeMap<Vec<SmolStr>, SmolStr>>,
-    /// The first thing in the item at hand that Granule lacks.
+/// What the writers of one definition share.
+struct Context<'a> {
+    names: Names<'a>,
+    layout: &'a Layout<'a>,
+    original: &'a Original<'a>,
+    emphasis: Emphasis,
+    /// The first thing in the definition that Granule lacks.
     lack: RefCell<Option<String>>,
+    warnings: RefCell<Vec<Error>>,
 }
 
-pub fn write(program: &Program, read_back: impl Fn(&str) -> Vec<Fault>) -> Written {
-    let mut emphasis: FxHashMap<SmolStr, Emphasis> = FxHashMap::default();
-    loop {
-        let output = Output::new(program);
-        let written = output.program(&emphasis);
-        let Some(text) = &written.text else { return written };
-        let originals: FxHashMap<SmolStr, &SmolStr> =
-            program.items.iter().map(|item| (output.names.of(item.name()), item.name())).collect();
-        let (before, mut reports) = (emphasis.clone(), Vec::new());
-        for Fault { item, code, message } in read_back(text) {
-            let name = item.and_then(|item| originals.get(item.as_str()).copied());
-            let name = name.or(program.items.first().map(Item::name)).cloned().unwrap_or_default();
-            let own = emphasis.entry(name.clone()).or_default();
-            *(if code == Code::NotPushable.name() {
-                &mut own.pushable
-            } else {
-                &mut own.annotations
-            }) = true;
-            let message = format!("Granule would not accept `{name}`: {message}");
-            reports.push((name, Error::new(Code::CannotWrite, message, Anchor::Name, "")));
-        }
-        if emphasis == before || reports.is_empty() {
-            return Written::new(text.clone(), reports);
-        }
-    }
-}
-
-impl<'a> Output<'a> {
-    fn new(program: &'a Program) -> Self {
-        let operations = program.cores().flat_map(|core| core.terms.values());
-        let builtins = operations.filter_map(|term| {
-            if let Term::Operate(own) = term { builtin_for(own.primitive) } else { None }
-        });
-        let reserved: BTreeSet<&str> = KEYWORDS.iter().copied().chain(builtins).collect();
-        let allows = |letter: char, place: usize| match letter {
-            '_' | '\'' | '-' => place > 0,
-            _ => letter.is_ascii_alphanumeric(),
-        };
-        let names = Names::new(program, &Vec::from_iter(reserved), allows);
-        let (types, universes, lack) = Default::default();
-        Output { program, names, types, universes, lack }
-    }
-
-    fn lacks(&self, what: impl Into<String>) {
+impl Context<'_> {
+    fn lacks(&self, what: impl Into<String>) -> String {
         self.lack.borrow_mut().get_or_insert(what.into());
-    }
-
-    fn program(&self, emphasis: &FxHashMap<SmolStr, Emphasis>) -> Written {
-        let (mut items, mut reports) = (Vec::new(), Vec::new());
-        for item in &self.program.items {
-            let docs: String = item.docs.iter().map(|line| format!("---{line}\n")).collect();
-            items.push(
-                docs + &self.item(item, emphasis.get(item.name()).copied().unwrap_or_default()),
-            );
-            reports.extend(
-                self.lack.take().map(|what| (item.name().clone(), cannot_write("Granule", &what))),
-            );
-        }
-        let pragma = (self.program.language.family() == Family::Graded)
-            .then(|| "language GradedBase\n".to_owned());
-        let parts: Vec<String> = pragma.into_iter().chain(self.helpers()).chain(items).collect();
-        Written::new(parts.join("\n"), reports)
-    }
-
-    fn item(&self, item: &Item, emphasis: Emphasis) -> String {
-        let arena = Arena::new();
-        let layout = &Layout::new(&arena);
-        match &item.content {
-            Content::Data(data) => return render(TypeWriter::data_type(self, layout, data)),
-            Content::Assumed(_) => self.lacks("`assume`: each of its definitions has a body"),
-            Content::Defined(core) => match core.signature.role {
-                Role::Judgement => self.lacks("`judgement`"),
-                Role::Equation => self.lacks("`equation`"),
-                _ => return render(TermWriter::new(self, layout, core, emphasis).definition()),
-            },
-        }
         String::new()
     }
 
-    /// The declarations of what is built in natively, or has no declaration.
-    fn helpers(&self) -> Vec<String> {
-        let (names, types, mut helpers) = (&self.names, self.types.borrow(), Vec::new());
-        if types.contains(BOOL)
-            && self.program.data_types().all(|DataType { name, .. }| name != BOOL)
-        {
-            helpers.push("data Bool = False | True\n".to_owned());
+    /// For a correct definition that `gr` will reject, however it is written.
+    fn warn_of_bug(&self, bug: &str, help: &str) {
+        let message = format!("`gr` 0.9.7 will reject this: it {bug}");
+        let warning = Error::new(Code::GranuleRejects, message, Anchor::Name, "").help(help);
+        if !self.warnings.borrow().contains(&warning) {
+            self.warnings.borrow_mut().push(warning);
         }
-        for name in self.program.opaque_types(types.iter()) {
-            helpers.push(format!("data {} where\n", names.of(name)));
-        }
-        for (members, name) in self.universes.borrow().iter() {
-            let members: Vec<SmolStr> = members.iter().map(|member| names.of(member)).collect();
-            helpers.push(format!("data {name} = {}\n", members.join(" | ")));
-        }
-        if ["Sum", "Inj1", "Inj2"].iter().any(|name| names.has_helper(name)) {
-            let [sum, left, right] = ["Sum", "Inj1", "Inj2"].map(|name| names.helper(name));
-            helpers.push(format!("data {sum} a b = {left} a | {right} b\n"));
-        }
-        for (wish, decisive, other) in [("and", "False", "True"), ("or", "True", "False")] {
-            if names.has_helper(wish) {
-                let name = names.helper(wish);
-                helpers.push(format!(
-                    "{name} : Bool -> Bool -> Bool\n{name} {other} b = b;\n\
-                     {name} {decisive} False = {decisive};\n{name} {decisive} True = {decisive}\n"
-                ));
-            }
-        }
-        helpers
     }
+
+    /// A data type that means the same in both styles stays as it was written.
+    fn unchanged(&self, data: &DataType) -> Option<String> {
+        let Original { dialect, declaration, has_same_fields, .. } = self.original;
+        let constructors = data.variants.iter().map(|own| (Space::Constructor, &own.name));
+        let needs = self.names.needs.borrow();
+        let mut names = needs.items.iter().map(|own| (Space::Type, own)).chain(constructors);
+        let is_same = *dialect == Dialect::Granule
+            && *has_same_fields
+            && names.all(|(space, own)| {
+                self.names.spellings.of(space, own) == as_written(own, *dialect)
+            });
+        declaration.filter(|_| is_same).map(|(text, _)| text.to_owned())
+    }
+}
+
+fn names_in<'a>(core: &Core, spellings: &'a Spellings, dialect: Dialect) -> Names<'a> {
+    let signature = &core.signature;
+    let scheme =
+        signature.binders().map(|(sort, index)| signature.binder_name(sort, index).clone());
+    let globals = core.terms.values().filter_map(|term| match term {
+        Term::Global(used, _) => Some(used.name.clone()),
+        _ => None,
+    });
+    let functions = operations::functions_in(core, spellings);
+    let variables = local_names(core).into_iter().chain(scheme);
+    Names::new(spellings, dialect, variables, globals, |name| functions.contains(name))
+}
+
+pub(super) fn item(
+    content: &Content<'_>,
+    original: &Original<'_>,
+    spellings: &Spellings,
+    emphasis: Emphasis,
+) -> Result<Written, Error> {
+    let refuse = |what: &str| Err(Foreign::Granule.lacks(what));
+    let names = match content {
+        Content::Data(data) => {
+            let parameters = data.parameters.iter().cloned();
+            Names::new(spellings, original.dialect, parameters, std::iter::empty(), |_| false)
+        }
+        Content::Assumed(_) => return refuse("`assume`: each of its definitions has a body"),
+        Content::Defined(core) => match core.signature.role {
+            Role::Judgement => return refuse("`judgement`"),
+            Role::Equation => return refuse("`equation`"),
+            _ => names_in(core, spellings, original.dialect),
+        },
+    };
+    let arena = Arena::new();
+    let (layout, (lack, warnings)) = (&Layout::new(&arena), Default::default());
+    let context = Context { names, layout, original, emphasis, lack, warnings };
+    let (declaration, body) = match content {
+        Content::Defined(core) => {
+            let (signature, body) = TermWriter::new(&context, core).definition();
+            (render(signature), Some(render(body)))
+        }
+        Content::Data(data) => {
+            let rewritten = render(TypeWriter::data_type(&context, data));
+            (context.unchanged(data).unwrap_or(rewritten), None)
+        }
+        Content::Assumed(_) => unreachable!("it was refused"),
+    };
+    if let Some(what) = context.lack.take() {
+        return refuse(&what);
+    }
+    let (needs, warnings) = (context.names.needs.take(), context.warnings.take());
+    Ok(Written { declaration, body, needs, warnings, ..Written::default() })
 }

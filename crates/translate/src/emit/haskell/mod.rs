@@ -1,248 +1,207 @@
 //! Writes Linear Haskell for GHC 9.0. That cannot compare sums or products of multiplicities, so a
 //! definition with grade variables is written once for each instance that the program uses.
 
+mod files;
+mod runtime;
 mod terms;
 mod types;
 mod uses;
 
 use std::cell::RefCell;
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::BTreeSet;
 
-use graded_hir::{Anchor, Error, Features, Signature};
-use graded_syntax::Code;
+use graded_grades::{Ring, builtin};
+use graded_hir::core::{Core, Term};
+use graded_hir::erase::local_names;
+use graded_hir::primitive::Primitive;
+use graded_hir::{Anchor, Error, Features, Signature, Type, term_types};
+use graded_syntax::{Code, Dialect};
 use pretty::Arena;
-use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
+pub(super) use files::files;
+pub(super) use uses::Instance;
+
 use super::layout::{Layout, render};
-use super::names::Names;
-use super::{Content, Item, Program, Written, cannot_write};
+use super::names::{Lexicon, Names, Space};
+use super::{Content, Foreign, Original, Spellings, Written};
 use terms::TermWriter;
 use types::TypeWriter;
-use uses::{Instance, maps_onto_linearity};
+use uses::maps_onto_linearity;
 
-/// Names in it that start with `$` give way to those of the program.
-const RUNTIME: &str = include_str!("runtime.hs");
-const LANGUAGE: &str = "Linear Haskell";
 const MAIN: &str = "main";
 
-const RESERVED: &[&str] = &[
-    "case", "class", "data", "default", "deriving", "do", "else", "family", "forall", "foreign",
-    "if", "import", "in", "infix", "infixl", "infixr", "instance", "let", MAIN, "module",
-    "newtype", "of", "role", "then", "type", "where",
-];
+pub(super) const LEXICON: Lexicon = Lexicon {
+    keywords: "case class data default deriving do else family forall foreign if import in infix \
+        infixl infixr instance let main module newtype of role then type where",
+    built_in: ["", "", ""],
+    helpers: runtime::helpers,
+    allows: |letter, is_first| match letter {
+        '0'..='9' | '\'' => !is_first,
+        // Latin, Greek and Cyrillic. Elsewhere GHC and Rust may disagree on what a letter is.
+        ..='\u{7F}' | 'À'..='ɏ' | 'Ά'..='ԯ' | 'Ḁ'..='ỿ' => {
+            letter == '_' || letter.is_lowercase() || letter.is_uppercase()
+        }
+        _ => false,
+    },
+};
 
-const HEADER: &str = "\
-{-# LANGUAGE DataKinds, FlexibleContexts, FlexibleInstances, GADTs, KindSignatures, LambdaCase #-}
-{-# LANGUAGE LinearTypes, ScopedTypeVariables, TypeApplications, UndecidableInstances #-}
-";
+/// Stands around the index of a [`Extras::references`] in a text. Strings have it escaped.
+const REFERENCE: char = '\u{1}';
 
-const IMPORTS: &str = "\
-import Prelude (Bool (..))
-import qualified Data.Char as P
-import qualified Data.Kind as P
-import qualified GHC.Types as P (Multiplicity (..))
-import qualified Numeric as P
-import qualified Prelude as P
-import qualified System.IO as P
-";
-
-/// What the items of one module share.
-struct Output {
-    names: Names,
-    /// The named types that were written.
-    types: RefCell<BTreeSet<SmolStr>>,
-    /// The instances of each definition that are needed. The first keeps its name.
-    instances: RefCell<FxHashMap<SmolStr, Vec<Instance>>>,
-    unwritten: RefCell<VecDeque<(SmolStr, Instance)>>,
+/// What only Haskell's text of a definition has.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct Extras {
+    instance: Instance,
+    /// The instances of definitions with grade variables that it names. Those get their names once
+    /// it is known which of them the program uses.
+    references: Vec<(SmolStr, Instance)>,
+    /// The class instance that prints the values of a data type.
+    printer: Option<String>,
+    /// How many types each type variable of the signature takes.
+    arities: Vec<u8>,
+    /// The letters beyond ASCII in its literals.
+    letters: BTreeSet<char>,
 }
 
-impl Output {
-    /// The name of an instance, which will be written.
-    fn instance(&self, name: &SmolStr, instance: Instance) -> SmolStr {
-        let mut instances = self.instances.borrow_mut();
-        let known = instances.entry(name.clone()).or_default();
-        let place = known.iter().position(|own| *own == instance).unwrap_or_else(|| {
-            known.push(instance.clone());
-            self.unwritten.borrow_mut().push_back((name.clone(), instance));
-            known.len() - 1
-        });
-        let name = self.names.of(name);
-        if place == 0 { name } else { self.names.helper(&format!("{name}'{}", place + 1)) }
-    }
+/// What the writers of one definition share.
+struct Context<'a> {
+    names: Names<'a>,
+    layout: &'a Layout<'a>,
+    extras: RefCell<Extras>,
+}
 
-    fn value(
-        &self,
-        item: &Item,
-        signature: &Signature,
-        instance: Instance,
-    ) -> Result<String, Error> {
-        let arena = Arena::new();
-        let (layout, name) =
-            (&Layout::new(&arena), self.instance(&signature.name, instance.clone()));
-        let types = TypeWriter::new(self, layout, &signature.type_variables, &instance);
-        let declaration = render(types.signature(&name, signature));
-        let Content::Defined(core) = &item.content else {
-            return Ok(format!(
-                "{declaration}{name} = P.error \"an assumed constant has no value\"\n"
-            ));
-        };
-        if let Some(local) = instance.broken_by_widening(core) {
-            let message = format!(
-                "GHC has no grade 0, and with `Many` for it `{}` is no longer used just once",
-                core.locals[local].name.text()
-            );
-            let help =
-                "it has grade 1, and also stands in an argument, a box or a scrutinee of grade 0";
-            return Err(Error::new(Code::CannotWrite, message, Anchor::Name, "in this definition")
-                .help(help));
+impl Context<'_> {
+    fn reference(&self, name: &SmolStr, instance: Instance) -> String {
+        let spelled = self.names.value(name);
+        if instance.0.is_empty() {
+            return spelled.into();
         }
-        Ok(declaration + &render(TermWriter::new(self, layout, core, &types).equations(&name)))
+        let references = &mut self.extras.borrow_mut().references;
+        references.push((name.clone(), instance));
+        // About as wide as the name will be, so that lines break well.
+        format!("{REFERENCE}{:1$}{REFERENCE}", references.len() - 1, spelled.len())
     }
 
-    fn runtime(&self) -> String {
-        let mut pieces = RUNTIME.split('$');
-        let start = pieces.next().unwrap_or_default().to_owned();
-        pieces.fold(start, |text, piece| {
-            let (name, rest) = piece
-                .split_at(piece.find(|own: char| !own.is_alphanumeric()).unwrap_or(piece.len()));
-            text + &self.names.helper(name) + rest
-        })
+    fn finish(&self, declaration: String, body: Option<String>) -> Written {
+        let (needs, haskell) = (self.names.needs.take(), self.extras.take());
+        Written { declaration, body, needs, haskell, warnings: Vec::new() }
     }
 }
 
-fn refusal(item: &Item) -> Option<Error> {
-    let ring = match &item.content {
-        Content::Data(data)
-            if data.serves(&graded_grades::Ring::Base(graded_grades::builtin::nat())) =>
-        {
-            return None;
+fn refusal(content: &Content<'_>) -> Option<Error> {
+    let has_forall = |ty: &Type| ty.features().contains(Features::FORALL);
+    let (ring, has_forall) = match content {
+        Content::Data(data) if data.serves(&Ring::Base(builtin::nat())) => return None,
+        Content::Data(data) => (&data.ring, false),
+        Content::Assumed(signature) => (signature.ring(), has_forall(&signature.ty)),
+        Content::Defined(core) if core.signature.role.is_sequent() => {
+            let name = &core.signature.name;
+            let message =
+                format!("`{name}` is left out, as Haskell has no judgements or equations");
+            return Some(Error::new(Code::LeftOut, message, Anchor::Name, ""));
         }
-        Content::Data(data) => &data.ring,
-        _ => item.signature()?.ring(),
+        Content::Defined(core) => {
+            let is_possible = core.language.has(Features::FORALL);
+            (core.signature.ring(), is_possible && term_types(core).values().any(has_forall))
+        }
     };
-    let has_forall = item
-        .signature()
-        .is_some_and(|own| own.ty.features().contains(Features::FORALL))
-        || matches!(&item.content, Content::Defined(core) if graded_hir::term_types(core).values().any(|ty| ty.features().contains(Features::FORALL)));
-    match item.signature() {
-        Some(signature) if signature.role.is_sequent() => {
-            let message = format!(
-                "`{}` is left out, as Haskell has no judgements or equations",
-                signature.name
-            );
-            Some(Error::new(Code::LeftOut, message, Anchor::Name, ""))
-        }
-        _ if !maps_onto_linearity(ring) => {
-            Some(cannot_write(LANGUAGE, &format!("semiring `{ring}`")).help(
-                "`Linearity`, `Nat`, `ExtNat`, `Interval` and `Any` map onto its multiplicities",
-            ))
-        }
-        _ => has_forall.then(|| cannot_write(LANGUAGE, "first-class `forall` in GHC 9.0")),
+    if !maps_onto_linearity(ring) {
+        let help = "`Linearity`, `Nat`, `ExtNat`, `Interval` and `Any` map onto its multiplicities";
+        return Some(Foreign::Haskell.lacks(&format!("semiring `{ring}`")).help(help));
     }
+    has_forall.then(|| Foreign::Haskell.lacks("first-class `forall` in GHC 9.0"))
+}
+
+fn names_in<'a>(core: &Core, spellings: &'a Spellings, dialect: Dialect) -> Names<'a> {
+    let (mut globals, mut helpers) = (Vec::new(), BTreeSet::from(["one", "many", "negate"]));
+    for term in core.terms.values() {
+        match term {
+            Term::Global(used, _) => globals.push(used),
+            Term::Operate(own) if let Primitive::Function(function) = own.primitive => {
+                helpers.insert(function.name);
+            }
+            _ => {}
+        }
+    }
+    let instantiated = globals.iter().filter(|used| !used.grades.variables.is_empty());
+    let instantiated: BTreeSet<SmolStr> =
+        instantiated.map(|used| spellings.of(Space::Value, &used.name)).collect();
+    // A further instance of `map` is `map'2`.
+    let is_reserved = |name: &str| {
+        helpers.iter().any(|wish| spellings.helper(wish) == name)
+            || name.rsplit_once('\'').is_some_and(|(stem, number)| {
+                number.parse::<usize>().is_ok() && instantiated.contains(stem)
+            })
+    };
+    let variables =
+        local_names(core).into_iter().chain(core.signature.type_variables.iter().cloned());
+    Names::new(
+        spellings,
+        dialect,
+        variables,
+        globals.iter().map(|used| used.name.clone()),
+        is_reserved,
+    )
 }
 
 /// An instance at which a definition that nothing uses is written.
-fn default_instance(item: &Item, signature: &Signature) -> Option<Instance> {
-    let survives = |instance: &Instance| !matches!(&item.content, Content::Defined(core) if instance.broken_by_widening(core).is_some());
-    Instance::candidates(signature)
-        .find(survives)
-        .or_else(|| Instance::candidates(signature).next())
+fn default_instance(signature: &Signature, core: Option<&Core>) -> Result<Instance, Error> {
+    let survives = |own: &Instance| core.is_none_or(|core| own.broken_by_widening(core).is_none());
+    let found = Instance::candidates(signature).find(survives);
+    let found = found.or_else(|| Instance::candidates(signature).next());
+    found.ok_or_else(|| Foreign::Haskell.lacks("multiplicities that meet these hypotheses"))
 }
 
-pub fn write(program: &Program) -> Written {
-    let mut reports: Vec<(SmolStr, Error)> = program
-        .items
-        .iter()
-        .filter_map(|item| Some((item.name().clone(), refusal(item)?)))
-        .collect();
-    if reports.iter().any(|(_, report)| report.is_error()) {
-        return Written { text: None, reports };
+pub(super) fn item(
+    content: &Content<'_>,
+    original: &Original<'_>,
+    spellings: &Spellings,
+    instance: Option<&Instance>,
+) -> Result<Written, Error> {
+    if let Some(refusal) = refusal(content) {
+        return Err(refusal);
     }
-    let allows = |letter: char, place: usize| {
-        letter.is_lowercase() && letter != 'ª' && letter != 'º'
-            || letter.is_uppercase()
-            || letter == '_'
-            || place > 0 && (letter.is_ascii_digit() || letter == '\'')
+    let only = |variables: &[SmolStr]| {
+        let variables = variables.iter().cloned();
+        Names::new(spellings, original.dialect, variables, std::iter::empty(), |_| false)
     };
-    let (types, instances, unwritten) = Default::default();
-    let output =
-        Output { names: Names::new(program, RESERVED, allows), types, instances, unwritten };
-    let values = || {
-        program
-            .items
-            .iter()
-            .filter_map(|item| Some((item, item.signature().filter(|own| !own.role.is_sequent())?)))
+    let arena = Arena::new();
+    let (layout, extras) = (&Layout::new(&arena), RefCell::default());
+    let (signature, core, names) = match content {
+        Content::Data(data) => {
+            let context = Context { names: only(&data.parameters), layout, extras };
+            return Ok(context.finish(types::data_type(&context, data), None));
+        }
+        Content::Assumed(signature) => (signature, None, only(&signature.type_variables)),
+        Content::Defined(core) => {
+            (&core.signature, Some(*core), names_in(core, spellings, original.dialect))
+        }
     };
-    let by_name: FxHashMap<&SmolStr, _> = values().map(|value| (value.0.name(), value)).collect();
-    let mut texts: FxHashMap<SmolStr, Vec<String>> = FxHashMap::default();
-    // Those with no variables come first, so that the others are written as they are used.
-    let mut own: Vec<_> = values().filter(|(item, _)| !item.is_imported).collect();
-    own.sort_by_key(|(_, signature)| !signature.grades.variables.is_empty());
-    for (item, signature) in own {
-        if !output.instances.borrow().contains_key(item.name()) {
-            match default_instance(item, signature) {
-                Some(instance) => _ = output.instance(item.name(), instance),
-                None => reports.push((
-                    item.name().clone(),
-                    cannot_write(LANGUAGE, "multiplicities that meet these hypotheses"),
-                )),
-            }
+    let instance = instance.cloned().map_or_else(|| default_instance(signature, core), Ok)?;
+    if let Some((core, local)) =
+        core.and_then(|core| Some((core, instance.broken_by_widening(core)?)))
+    {
+        let name = core.locals[local].name.text();
+        let message = format!(
+            "GHC has no grade 0, and with `Many` for it `{name}` is no longer used just once"
+        );
+        let help =
+            "it has grade 1, and also stands in an argument, a box or a scrutinee of grade 0";
+        return Err(
+            Error::new(Code::CannotWrite, message, Anchor::Name, "in this definition").help(help)
+        );
+    }
+    let arities = (0..signature.type_variables.len()).map(|index| signature.arity(index)).collect();
+    extras.replace(Extras { instance: instance.clone(), arities, ..Extras::default() });
+    let context = Context { names, layout, extras };
+    let name = context.reference(&signature.name, instance.clone());
+    let types = TypeWriter::new(&context, &signature.type_variables, &instance);
+    let body = match core {
+        Some(core) => {
+            render(TermWriter::new(&context, core, &types).equations(&name, original.parameters))
         }
-        while let Some((name, instance)) = { output.unwritten.borrow_mut().pop_front() } {
-            let (item, signature) = by_name[&name];
-            match output.value(item, signature, instance) {
-                Ok(text) => texts.entry(name).or_default().push(text),
-                Err(error) => reports.push((name, error)),
-            }
-        }
-    }
-    let main = by_name.get(&SmolStr::new_static(MAIN)).filter(|(item, _)| !item.is_imported);
-    let module = if main.is_some() { "Main".to_owned() } else { module_name(&program.name) };
-    let mut parts = vec![format!("{HEADER}\nmodule {module} where\n\n{IMPORTS}")];
-    let mut instances = Vec::new();
-    for item in &program.items {
-        let text = match &item.content {
-            Content::Data(data) => {
-                types::data_type(&output, data).map(|(declaration, instance)| {
-                    instances.push(instance);
-                    declaration
-                })
-            }
-            _ => texts.remove(item.name()).map(|texts| texts.join("\n")),
-        };
-        let docs = item.docs.iter().enumerate().map(|(index, line)| {
-            format!("--{} {}\n", if index == 0 { " |" } else { "" }, line.trim_start())
-        });
-        parts.extend(text.map(|text| docs.collect::<String>() + &text));
-    }
-    let shown = output.names.helper("shown");
-    if let Some((_, signature)) = main {
-        let value = signature
-            .type_variables
-            .iter()
-            .fold(output.names.of(&signature.name).to_string(), |value, _| value + " @()");
-        parts.push(format!("main :: P.IO ()\nmain = do\n  P.hSetEncoding P.stdout P.utf8\n  P.putStrLn ({shown} False ({value}))\n"));
-    }
-    for name in program.opaque_types(output.types.borrow().iter()) {
-        let (name, class) = (output.names.of(name), output.names.helper("Shown"));
-        parts.insert(1, format!("data {name}\n"));
-        instances.push(format!("instance {class} {name} where\n  {shown} _ value = case value of {{ _ -> \"<opaque>\" }}\n"));
-    }
-    parts.push(output.runtime());
-    Written::new([parts, instances].concat().join("\n"), reports)
-}
-
-fn module_name(stem: &str) -> String {
-    let capitalise = |word: &str| word[..1].to_uppercase() + &word[1..];
-    let words =
-        stem.split(|letter: char| !letter.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
-    match words.map(capitalise).collect::<String>() {
-        name if name.starts_with(char::is_alphabetic)
-            && !["Main", "Prelude", "Numeric"].contains(&&*name) =>
-        {
-            name
-        }
-        name => format!("Program{name}"),
-    }
+        None => format!("{name} = P.error \"an assumed constant has no value\""),
+    };
+    Ok(context.finish(render(types.signature(&name, signature)), Some(body)))
 }

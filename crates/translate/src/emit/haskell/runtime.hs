@@ -94,7 +94,9 @@ $ord :: Char %1 -> Int
 $ord ($Char c) = $Int (P.ord c)
 
 $chr :: Int %1 -> Char
-$chr ($Int n) = $Char (P.chr n)
+$chr ($Int n)
+  | 0xD800 P.<= n P.&& n P.<= 0xDFFF = P.error "no character has this code"
+  | P.otherwise = $Char (P.chr n)
 
 $showInt :: Int %1 -> String
 $showInt ($Int n) = $String (P.show n)
@@ -113,10 +115,32 @@ $charAt ($String s) ($Int n) = $Char (s P.!! n)
 
 $decimal :: P.Double -> P.String
 $decimal x
-  | x P.== 0 P.|| (1e-4 P.<= P.abs x P.&& P.abs x P.< 1e16) = P.showFFloat P.Nothing x ""
-  | P.otherwise = case P.break (P.== 'e') (P.showEFloat P.Nothing x "") of
-      (digits, power) | P.take 2 (P.reverse digits) P.== "0." -> P.init (P.init digits) P.++ power
-      (digits, power) -> digits P.++ power
+  | x P.< 0 = '-' : $decimal (P.negate x)
+  | x P.== 0 = "0.0"
+  | x P.< 1e-4 P.|| x P.>= 1e16 =
+      P.take 1 digits P.++ (if P.length digits P.> 1 then '.' : P.drop 1 digits else "")
+        P.++ "e" P.++ P.show (point P.- 1)
+  | point P.<= 0 = "0." P.++ P.replicate (P.negate point) '0' P.++ digits
+  | point P.>= P.length digits = P.take point (digits P.++ P.repeat '0') P.++ ".0"
+  | P.otherwise = P.take point digits P.++ "." P.++ P.drop point digits
+  where
+    -- The fewest digits that are read back as x, and the nearest of those. Haskell's own `show`
+    -- sometimes has more, as for 1e23.
+    top = P.snd (P.floatToDigits 10 x)
+    (whole, power) = P.head
+      [ (n, p)
+      | p <- [top, top P.- 1 ..]
+      , let exact = P.toRational x P./ (10 P.^^ p)
+      , let nearest = P.floor (exact P.+ 0.5) :: P.Integer
+      , n <- [nearest, P.floor exact, P.ceiling exact]
+      , P.fromRational (P.fromInteger n P.* (10 P.^^ p)) P.== x
+      ]
+    digits = P.reverse (P.dropWhile (P.== '0') (P.reverse (P.show whole)))
+    point = P.length (P.show whole) P.+ power
+
+-- | The ranges of codes beyond ASCII that are printed as escapes.
+$escaped :: [(P.Int, P.Int)]
+$escaped = [ESCAPED]
 
 $quoted :: P.Char -> P.String -> P.String
 $quoted mark text = [mark] P.++ P.concatMap escape text P.++ [mark]
@@ -124,11 +148,10 @@ $quoted mark text = [mark] P.++ P.concatMap escape text P.++ [mark]
     escape :: P.Char -> P.String
     escape c = case P.lookup c (P.zip (mark : "\\\n\r\t\0") (mark : "\\nrt0")) of
       P.Just letter -> ['\\', letter]
-      _ | c P.== ' ' P.|| isVisible c -> [c]
+      _ | isVisible (P.ord c) -> [c]
       _ -> "\\u{" P.++ P.showHex (P.ord c) "}"
-    isVisible :: P.Char -> Bool
-    isVisible c = P.isPrint c P.&& c P./= '\65533'
-      P.&& P.notElem (P.generalCategory c) [P.Space, P.NonSpacingMark, P.EnclosingMark]
+    isVisible :: P.Int -> Bool
+    isVisible code = P.all (\(low, high) -> code P.< low P.|| code P.> high) ((0, 31) : (127, 127) : $escaped)
 
 -- | Prints a value as it would be written. The flag says whether it is an argument.
 class $Shown a where

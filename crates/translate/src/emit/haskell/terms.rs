@@ -11,7 +11,7 @@ use graded_syntax::descend;
 use pretty::DocAllocator;
 use smol_str::SmolStr;
 
-use super::Output;
+use super::Context;
 use super::types::TypeWriter;
 use super::uses::{Instance, Uses};
 use crate::emit::layout::{Doc, Layout, Level, Phrase};
@@ -25,7 +25,7 @@ enum Position {
 }
 
 pub(super) struct TermWriter<'a> {
-    output: &'a Output,
+    context: &'a Context<'a>,
     layout: &'a Layout<'a>,
     core: &'a Core,
     types: &'a TypeWriter<'a>,
@@ -50,15 +50,10 @@ fn has_multiplicity(ty: &Type) -> bool {
 }
 
 impl<'a> TermWriter<'a> {
-    pub(super) fn new(
-        output: &'a Output,
-        layout: &'a Layout<'a>,
-        core: &'a Core,
-        types: &'a TypeWriter<'a>,
-    ) -> Self {
+    pub(super) fn new(context: &'a Context<'a>, core: &'a Core, types: &'a TypeWriter<'a>) -> Self {
         TermWriter {
-            output,
-            layout,
+            context,
+            layout: context.layout,
             core,
             types,
             term_types: term_types(core),
@@ -66,24 +61,26 @@ impl<'a> TermWriter<'a> {
         }
     }
 
-    pub(super) fn equations(&self, name: &str) -> Doc<'a> {
+    pub(super) fn equations(&self, name: &str, most_parameters: Option<usize>) -> Doc<'a> {
         let layout = self.layout;
         let equation = |clause: Clause| {
             let left = layout.apply(layout.atom(name), self.patterns(&clause)).1 + " =";
             layout.hang(left, || self.term(clause.body, Position::Known).1)
         };
         layout.docs.intersperse(
-            shapes::equations(self.core, &self.locals).into_iter().map(equation),
+            shapes::equations(self.core, &self.locals, most_parameters, |_| true)
+                .into_iter()
+                .map(equation),
             layout.docs.hardline(),
         )
     }
 
-    fn helper(&self, name: &str) -> Phrase<'a> {
-        self.layout.atom(self.output.names.helper(name))
+    fn helper(&self, name: &'static str) -> Phrase<'a> {
+        self.layout.atom(self.context.names.helper(name))
     }
 
     fn local(&self, local: LocalId) -> Phrase<'a> {
-        self.layout.atom(self.output.names.of(&self.locals[position(local)]))
+        self.layout.atom(self.context.names.variable(&self.locals[position(local)]))
     }
 
     fn patterns(&self, clause: &Clause) -> Vec<Phrase<'a>> {
@@ -100,15 +97,22 @@ impl<'a> TermWriter<'a> {
                 return layout.apply(layout.atom(side.pick("P.Left", "P.Right")), parts);
             }
             Head::Data(own) => {
-                return layout.apply(layout.atom(self.output.names.of(&own.variant().name)), parts);
+                return layout.apply(layout.atom(self.context.names.constructor(own)), parts);
             }
             Head::Constant(Constant::Int(value)) => ("Int", value.to_string()),
             Head::Constant(Constant::Float(value)) => ("Float", format!("{value:?}")),
-            Head::Constant(Constant::Char(letter)) => ("Char", quoted(&letter.to_string(), '\'')),
-            Head::Constant(Constant::String(text)) => ("String", quoted(text, '"')),
+            Head::Constant(Constant::Char(letter)) => {
+                ("Char", self.literal(&letter.to_string(), '\''))
+            }
+            Head::Constant(Constant::String(text)) => ("String", self.literal(text, '"')),
         };
         let level = if literal.starts_with('-') { Level::Operation } else { Level::Atom };
         layout.apply(self.helper(constructor), [Phrase(level, layout.text(literal))])
+    }
+
+    fn literal(&self, text: &str, quote: char) -> String {
+        self.context.extras.borrow_mut().letters.extend(text.chars().filter(|own| !own.is_ascii()));
+        quoted(text, quote)
     }
 
     fn boxer(&self, uses: Uses) -> &'static str {
@@ -159,8 +163,8 @@ impl<'a> TermWriter<'a> {
             Term::Global(signature, given) => {
                 let grades =
                     given.iter().flat_map(|given| &given.grades).map(|own| instance.uses(own));
-                let name =
-                    layout.text(self.output.instance(&signature.name, Instance(grades.collect())));
+                let name = layout
+                    .text(self.context.reference(&signature.name, Instance(grades.collect())));
                 match given.as_ref().filter(|given| given.types.iter().any(has_multiplicity)) {
                     Some(given) => {
                         let types = given.types.iter().map(|ty| {
@@ -172,15 +176,10 @@ impl<'a> TermWriter<'a> {
                 }
             }
             Term::Lambda(..) if position == Position::Unknown => self.annotated(id),
-            Term::Lambda(local, body) => {
-                let (parameter, body) = match self.core.as_function(id) {
-                    Some(case) if let ([only], [_]) = (&case.clauses[..], &case.scrutinees[..]) => {
-                        (self.patterns(only).remove(0), only.body)
-                    }
-                    _ => (self.local(*local), *body),
-                };
-                let head = layout.text("\\") + parameter.at(Level::Atom) + " ->";
-                Phrase(Level::Open, layout.hang(head, || self.term(body, Position::Known).1))
+            _ if let Some(clause) = shapes::parameter(self.core, id, |_| true) => {
+                let head =
+                    layout.text("\\") + self.patterns(&clause).remove(0).at(Level::Atom) + " ->";
+                Phrase(Level::Open, layout.hang(head, || self.term(clause.body, Position::Known).1))
             }
             Term::Apply(..) => {
                 let (head, arguments) = shapes::spine(self.core, id);
@@ -208,7 +207,7 @@ impl<'a> TermWriter<'a> {
                 if let TypeKind::Boxed(_, grade) = self.term_types[*inner].kind() =>
             {
                 let [boxed, again] = ["Box", self.boxer(instance.uses(grade))]
-                    .map(|name| self.output.names.helper(name));
+                    .map(|name| self.context.names.helper(name));
                 let arms = match shape {
                     Shape::Unit => format!("{boxed} () -> ()"),
                     Shape::Pair => format!("{boxed} (x, y) -> ({again} x, {again} y)"),
@@ -231,7 +230,7 @@ impl<'a> TermWriter<'a> {
             .collect();
         let has_linear = is_linear.contains(&true);
         // Beside a linear scrutinee, an unrestricted one travels in a box.
-        let together = |parts: Vec<Phrase<'a>>, wrapper: &str| {
+        let together = |parts: Vec<Phrase<'a>>, wrapper: &'static str| {
             let wrap = |(part, is_linear): (Phrase<'a>, &bool)| match has_linear && !is_linear {
                 true => layout.apply(self.helper(wrapper), [part]),
                 false => part,

@@ -3,15 +3,16 @@
 use graded_hir::data::{BOOL, DataType};
 use graded_hir::{Signature, Type, TypeKind};
 use graded_syntax::descend;
-use pretty::{Arena, DocAllocator};
+use pretty::DocAllocator;
 use smol_str::SmolStr;
 
-use super::Output;
+use super::Context;
 use super::uses::{Instance, Uses};
 use crate::emit::layout::{Doc, Layout, Level, Phrase, render};
+use crate::emit::names::{Space, as_written};
 
 pub(super) struct TypeWriter<'a> {
-    output: &'a Output,
+    context: &'a Context<'a>,
     layout: &'a Layout<'a>,
     variables: &'a [SmolStr],
     pub(super) instance: &'a Instance,
@@ -19,22 +20,23 @@ pub(super) struct TypeWriter<'a> {
 
 impl<'a> TypeWriter<'a> {
     pub(super) fn new(
-        output: &'a Output,
-        layout: &'a Layout<'a>,
+        context: &'a Context<'a>,
         variables: &'a [SmolStr],
         instance: &'a Instance,
     ) -> Self {
-        TypeWriter { output, layout, variables, instance }
+        TypeWriter { context, layout: context.layout, variables, instance }
     }
 
     fn binders(&self, arity: impl Fn(usize) -> u8) -> String {
-        let binder =
-            |(index, name): (usize, &SmolStr)| match (self.output.names.of(name), arity(index)) {
-                (name, 0) => format!(" {name}"),
-                (name, arity) => {
-                    format!(" ({name} :: {}P.Type)", "P.Type -> ".repeat(arity.into()))
-                }
-            };
+        let binder = |(index, name): (usize, &SmolStr)| match (
+            self.context.names.variable(name),
+            arity(index),
+        ) {
+            (name, 0) => format!(" {name}"),
+            (name, arity) => {
+                format!(" ({name} :: {}P.Type)", "P.Type -> ".repeat(arity.into()))
+            }
+        };
         self.variables.iter().enumerate().map(binder).collect()
     }
 
@@ -49,18 +51,11 @@ impl<'a> TypeWriter<'a> {
     }
 
     pub(super) fn ty(&self, ty: &Type) -> Phrase<'a> {
-        let (layout, names) = (self.layout, &self.output.names);
+        let (layout, names) = (self.layout, &self.context.names);
         descend(|| match ty.kind() {
-            TypeKind::Base(name) => {
-                self.output.types.borrow_mut().insert(name.clone());
-                layout.atom(if graded_hir::primitive::TYPES.contains(&name.as_str()) {
-                    name.clone()
-                } else {
-                    names.of(name)
-                })
-            }
+            TypeKind::Base(name) => layout.atom(names.ty(name)),
             TypeKind::Variable(variable) => {
-                layout.atom(names.of(&self.variables[variable.0 as usize]))
+                layout.atom(names.variable(&self.variables[variable.0 as usize]))
             }
             TypeKind::Applied(head, last) => layout.apply(self.ty(head), [self.ty(last)]),
             TypeKind::Product(left, right) => layout.pair(self.ty(left), self.ty(right)),
@@ -91,19 +86,20 @@ impl<'a> TypeWriter<'a> {
     }
 }
 
-/// The declaration, and the instance that prints its values. `Bool` is Haskell's own.
-pub(super) fn data_type(output: &Output, data: &DataType) -> Option<(String, String)> {
+/// The declaration, which is empty for `Bool`: that is Haskell's own.
+pub(super) fn data_type<'a>(context: &'a Context<'a>, data: &'a DataType) -> String {
     if data.name == BOOL {
-        return None;
+        return String::new();
     }
-    let (arena, instance, names) = (Arena::new(), Instance::default(), &output.names);
-    let layout = &Layout::new(&arena);
-    let types = TypeWriter::new(output, layout, &data.parameters, &instance);
+    static NO_GRADES: Instance = Instance(Vec::new());
+    let (layout, arena, names) = (context.layout, context.layout.docs, &context.names);
+    let types = TypeWriter::new(context, &data.parameters, &NO_GRADES);
+    let constructor = |name: &SmolStr| names.spellings.of(Space::Constructor, name);
     let heading =
-        format!("data {}{}", names.of(&data.name), types.binders(|index| data.arities[index]));
+        format!("data {}{}", names.ty(&data.name), types.binders(|index| data.arities[index]));
     let variants = data.variants.iter().enumerate().map(|(index, variant)| {
         let built = layout.apply(
-            layout.atom(names.of(&variant.name)),
+            layout.atom(constructor(&variant.name)),
             variant.fields.iter().map(|own| types.ty(own)),
         );
         arena.line() + if index == 0 { "= " } else { "| " } + built.1
@@ -111,35 +107,38 @@ pub(super) fn data_type(output: &Output, data: &DataType) -> Option<(String, Str
     let declaration = render((layout.text(heading) + arena.concat(variants).nest(2)).group());
 
     let [class, shown, applied] = ["Shown", "shown", "applied"].map(|name| names.helper(name));
-    let parameters = || data.parameters.iter().map(|name| layout.atom(names.of(name)));
+    let parameters = || data.parameters.iter().map(|name| layout.atom(names.variable(name)));
     let needed: Vec<Phrase<'_>> = match data.arities.iter().all(|arity| *arity == 0) {
         true => parameters().collect(),
         false => {
             data.variants.iter().flat_map(|own| &own.fields).map(|own| types.ty(own)).collect()
         }
     };
-    let context = arena.intersperse(
+    let constraints = arena.intersperse(
         needed.into_iter().map(|own| layout.apply(layout.atom(&class), [own]).1),
         ", ",
     );
     let whole = layout.apply(
         layout.atom(&class),
-        [layout.apply(layout.atom(names.of(&data.name)), parameters())],
+        [layout.apply(layout.atom(names.ty(&data.name)), parameters())],
     );
-    let mut instance =
-        render((layout.text("instance ") + context.parens() + " => " + whole.1 + " where").nest(4));
+    let mut instance = render(
+        (layout.text("instance ") + constraints.parens() + " => " + whole.1 + " where").nest(4),
+    );
     for variant in &data.variants {
         let fields = || (0..variant.fields.len()).map(|index| format!("field{index}"));
         let pattern: String = fields().map(|field| format!(" {field}")).collect();
         let parts: Vec<String> = fields().map(|field| format!("{shown} True {field}")).collect();
-        let (name, written) = (names.of(&variant.name), super::terms::quoted(&variant.name, '"'));
+        let written = super::terms::quoted(&as_written(&variant.name, names.dialect), '"');
+        let name = constructor(&variant.name);
         instance += &format!(
-            "  {shown} nested' ({name}{pattern}) = {applied} nested' {written} [{}]\n",
+            "\n  {shown} nested' ({name}{pattern}) = {applied} nested' {written} [{}]",
             parts.join(", ")
         );
     }
     if data.variants.is_empty() {
-        instance += &format!("  {shown} _ _ = \"\"\n");
+        instance += &format!("\n  {shown} _ _ = \"\"");
     }
-    Some((declaration, instance))
+    context.extras.borrow_mut().printer = Some(instance);
+    declaration
 }

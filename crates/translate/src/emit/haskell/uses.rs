@@ -20,10 +20,11 @@ pub(super) fn maps_onto_linearity(ring: &Ring) -> bool {
 
 /// A value for each grade variable of a definition.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(super) struct Instance(pub(super) Vec<Uses>);
+pub(in crate::emit) struct Instance(pub(super) Vec<Uses>);
 
 impl Instance {
-    /// The ways to make each variable `One` or `Many` that meet the hypotheses, `One` first.
+    /// The ways to make each variable `One` or `Many` that meet the hypotheses, `One` first. Last
+    /// comes 0 for all of them.
     pub(super) fn candidates(signature: &Signature) -> impl Iterator<Item = Instance> {
         const MAX_VARIED: usize = 10;
         let count = signature.grades.variables.len();
@@ -35,7 +36,8 @@ impl Instance {
                     .collect(),
             )
         };
-        (0..1 << count.min(MAX_VARIED)).map(instance).filter(|instance| {
+        let zeros = Instance(vec![Uses::Zero; count]);
+        (0..1 << count.min(MAX_VARIED)).map(instance).chain([zeros]).filter(|instance| {
             let mut hypotheses = signature.grades.hypotheses.iter();
             hypotheses.all(|(lower, upper)| {
                 [instance.uses(lower), Uses::Many].contains(&instance.uses(upper))

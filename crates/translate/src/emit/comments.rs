@@ -1,0 +1,170 @@
+//! Carries comments from a source into its translation.
+//!
+//! No comment goes through the core. The tokens of an item and of its translation are aligned as a
+//! diff aligns lines, and each comment goes between the counterparts of the tokens around it. So
+//! one mechanism serves every kind of item and every output language.
+
+use std::ops::Range;
+
+use graded_syntax::{Span, separate_comments, token_spans};
+use imara_diff::{Algorithm, Diff, InternedInput};
+
+/// How a language writes comments.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CommentStyle {
+    Native,
+    Granule,
+    Haskell,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Comment<'a> {
+    pub(super) text: &'a str,
+    /// How many lines end between it and the code or the comment before it.
+    pub(super) line_breaks: usize,
+    /// The space before it on its line.
+    pub(super) indentation: &'a str,
+}
+
+impl Comment<'_> {
+    fn is_doc(&self) -> bool {
+        self.text.starts_with("---") && !self.text.starts_with("----")
+    }
+}
+
+/// The comments in a stretch between two pieces of code, and how many lines end after the last.
+pub(super) fn comments_in(stretch: &str) -> (Vec<Comment<'_>>, usize) {
+    let (mut comments, mut end) = (Vec::new(), 0);
+    for span in separate_comments(stretch) {
+        let space = &stretch[end..span.start as usize];
+        let line = space.rsplit('\n').next().unwrap_or_default();
+        comments.push(Comment {
+            text: &stretch[span.range()],
+            line_breaks: space.matches('\n').count(),
+            indentation: &line[line.trim_end_matches([' ', '\t']).len()..],
+        });
+        end = span.end as usize;
+    }
+    (comments, stretch[end..].matches('\n').count())
+}
+
+impl CommentStyle {
+    /// `previous` is the comment before it, if no code is between them.
+    pub(super) fn spell(self, comment: &Comment<'_>, previous: Option<&Comment<'_>>) -> String {
+        let text = comment.text;
+        let block = text.strip_prefix("{-").and_then(|rest| rest.strip_suffix("-}"));
+        match (self, block) {
+            // Granule's block comments end at the first `-` or `{`.
+            (CommentStyle::Granule, Some(inside)) if inside.contains(['-', '{', '\\']) => {
+                let line = |line: &str| format!("-- {}", line.trim()).trim_end().to_owned();
+                inside.trim().lines().map(line).collect::<Vec<_>>().join("\n")
+            }
+            // `{-#` would start a pragma.
+            (CommentStyle::Haskell, Some(inside)) if inside.starts_with('#') => {
+                format!("{{- {inside}-}}")
+            }
+            (CommentStyle::Haskell, None) if comment.is_doc() => {
+                let goes_on = comment.line_breaks == 1 && previous.is_some_and(Comment::is_doc);
+                let mark = if goes_on { "--" } else { "-- |" };
+                format!("{mark} {}", text["---".len()..].trim_start()).trim_end().to_owned()
+            }
+            // Dashes that run on into a symbol, as in `-->`, would be an operator.
+            (CommentStyle::Haskell, None) => {
+                let (dashes, rest) = text.split_at(text.len() - text.trim_start_matches('-').len());
+                let is_symbol = |first: char| !first.is_alphanumeric() && !first.is_whitespace();
+                format!("{dashes}{}{rest}", if rest.starts_with(is_symbol) { " " } else { "" })
+            }
+            _ => text.to_owned(),
+        }
+    }
+
+    /// Appends comments to a line that has code on it. Any further lines get `indentation`. Says
+    /// whether the line must end there.
+    pub(super) fn append(
+        self,
+        text: &mut String,
+        comments: &[Comment<'_>],
+        indentation: &str,
+    ) -> bool {
+        let (new_line, mut is_ended) = (format!("\n{indentation}"), false);
+        for (place, comment) in comments.iter().enumerate() {
+            let spelled = self.spell(comment, place.checked_sub(1).map(|own| &comments[own]));
+            *text += if is_ended || comment.line_breaks > 0 { &new_line } else { " " };
+            is_ended = spelled.starts_with("--");
+            *text += &if is_ended { spelled.replace('\n', &new_line) } else { spelled };
+        }
+        is_ended
+    }
+
+    /// The translation of an item, with the comments that are inside its source.
+    pub(super) fn transplant(self, source: &str, output: &str) -> String {
+        if separate_comments(source).is_empty() || output.starts_with(source) {
+            return output.to_owned();
+        }
+        let (from, to) = (token_spans(source), token_spans(output));
+        let counterparts = align(source, &from, output, &to);
+        // For each gap of the output, the comments that go there and whether a line ends after them.
+        let mut gaps: Vec<(Vec<Comment<'_>>, bool)> = vec![Default::default(); to.len()];
+        for (index, pair) in from.windows(2).enumerate() {
+            let (comments, line_breaks) = comments_in(&source[between(pair[0], pair[1])]);
+            if !comments.is_empty() {
+                let after = counterparts.partition_point(|(own, _)| *own <= index);
+                let first = after.checked_sub(1).map_or(0, |before| counterparts[before].1);
+                let end = counterparts.get(after).map_or(to.len(), |(_, token)| *token);
+                let gap = &mut gaps[best_gap(output, &to, first..end)];
+                gap.0.extend(comments);
+                gap.1 |= line_breaks > 0;
+            }
+        }
+        self.fill(output, &to, &gaps)
+    }
+
+    fn fill(self, output: &str, tokens: &[Span], gaps: &[(Vec<Comment<'_>>, bool)]) -> String {
+        let (mut text, mut indentation) = (String::new(), "");
+        for (index, (token, (comments, ends_line))) in tokens.iter().zip(gaps).enumerate() {
+            text += &output[token.range()];
+            let Some(next) = tokens.get(index + 1) else {
+                self.append(&mut text, comments, "  ");
+                break;
+            };
+            let space = &output[between(*token, *next)];
+            let own_line = space.rsplit_once('\n').map(|(_, own)| own);
+            indentation = own_line.unwrap_or(indentation);
+            if comments.is_empty() {
+                text += space;
+                continue;
+            }
+            // A line that is broken for a comment goes on further in, so no layout rule ends there.
+            let next_line = own_line.map_or_else(|| format!("{indentation}  "), str::to_owned);
+            let is_ended = self.append(&mut text, comments, &next_line);
+            match is_ended || *ends_line || own_line.is_some() {
+                true => text.extend(["\n", &next_line]),
+                false => text += space,
+            }
+        }
+        text
+    }
+}
+
+fn between(first: Span, second: Span) -> Range<usize> {
+    first.end as usize..second.start as usize
+}
+
+/// The tokens that the two texts have in common, as their indices in each.
+fn align(source: &str, from: &[Span], output: &str, to: &[Span]) -> Vec<(usize, usize)> {
+    let mut input = InternedInput::default();
+    input.update_before(from.iter().map(|token| &source[token.range()]));
+    input.update_after(to.iter().map(|token| &output[token.range()]));
+    let diff = Diff::compute(Algorithm::Myers, &input);
+    let kept = (0..from.len()).filter(|index| !diff.is_removed(*index as u32));
+    kept.zip((0..to.len()).filter(|index| !diff.is_added(*index as u32))).collect()
+}
+
+/// Of the gaps after the tokens in `within`: one where a line ends, or else the first with a space.
+fn best_gap(output: &str, tokens: &[Span], within: Range<usize>) -> usize {
+    let space = |index: &usize| {
+        tokens.get(index + 1).map_or("\n", |next| &output[between(tokens[*index], *next)])
+    };
+    let spaced = || (within.start..tokens.len()).find(|index| !space(index).is_empty());
+    within.clone().find(|index| space(index).contains('\n')).or_else(spaced).unwrap_or_default()
+}

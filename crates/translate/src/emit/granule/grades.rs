@@ -1,0 +1,125 @@
+//! Granule's grades and their kinds. A bare numeral is a `Nat` there, so in any other semiring it
+//! is written in a way that shows which.
+
+use graded_grades::builtin;
+use graded_grades::{Base, Compound, Extended, Grade, Literal, Natural, Ring};
+use graded_syntax::descend;
+
+use super::types::TypeWriter;
+use crate::emit::layout::Level;
+use crate::emit::names::{Universe, is_dual, members};
+
+impl TypeWriter<'_> {
+    pub(super) fn kind(&self, ring: &Ring) -> String {
+        let base = match ring {
+            Ring::Product(halves) => {
+                return format!("({} × {})", self.kind(&halves[0]), self.kind(&halves[1]));
+            }
+            Ring::Base(base) => base,
+        };
+        let known = [
+            (builtin::nat(), "Nat"),
+            (builtin::counts(), "Nat"),
+            (builtin::ext_nat(), "Ext Nat"),
+            (builtin::interval(), "Interval (Ext Nat)"),
+            (builtin::linearity(), "LNL"),
+            (builtin::security(), "Sec"),
+        ];
+        match (known.into_iter().find(|(own, _)| own == base), self.universe(base)) {
+            (Some((_, kind)), _) => kind.to_owned(),
+            _ if *base == builtin::any() => self.semiring_variable.to_string(),
+            (_, Some(universe)) => {
+                format!("{} {}", if is_dual(base) { "Set" } else { "SetOp" }, universe.name)
+            }
+            _ => self.context.lacks(format!("semiring `{}`", base.name())),
+        }
+    }
+
+    fn universe(&self, base: &Base) -> Option<&Universe> {
+        let (names, members) = (&self.context.names, members(base)?);
+        let universe = names.spellings.universes.get(&members)?;
+        match &universe.declared_as {
+            Some(name) => _ = names.ty(name),
+            None => _ = names.needs.borrow_mut().universes.insert(members),
+        }
+        Some(universe)
+    }
+
+    pub(super) fn grade(&self, grade: &Grade, ring: &Ring, place: Level) -> String {
+        let part = |part: &Grade, place: Level| descend(|| self.grade(part, ring, place));
+        let (level, text) = match (grade, grade.compound(), ring) {
+            (Grade::Numeral(count), ..) => self.numeral(&(*count).into(), ring),
+            (_, Some(Compound::LargeNumeral(count)), _) => self.numeral(count, ring),
+            (Grade::Variable(id), ..) => {
+                let name = &self.variables[id.0 as usize].name;
+                (Level::Atom, self.context.names.variable(name).into())
+            }
+            (_, Some(Compound::Element(base, element)), _) => {
+                self.literal(base, base.write(element))
+            }
+            (_, Some(Compound::Sum(a, b)), _) => (
+                Level::Operation,
+                format!("{} + {}", part(a, Level::Operation), part(b, Level::Operation)),
+            ),
+            (_, Some(Compound::Product(a, b)), _) => {
+                let (a, b) = (part(a, Level::Application), part(b, Level::Atom));
+                (Level::Application, format!("{a} * {b}"))
+            }
+            (_, Some(Compound::Pair(a, b)), Ring::Product(halves)) => {
+                let [a, b] =
+                    [(a, 0), (b, 1)].map(|(own, half)| self.grade(own, &halves[half], Level::Atom));
+                (Level::Atom, format!("({a} × {b})"))
+            }
+            (_, Some(Compound::Range(low, high)), _) => {
+                let bound = |bound: &Grade| match *bound == Grade::infinity() {
+                    true => "Inf".to_owned(),
+                    false => self.grade(bound, &Ring::Base(builtin::nat()), Level::Atom),
+                };
+                (Level::Open, format!("{}..{}", bound(low), bound(high)))
+            }
+            _ => (Level::Atom, self.context.lacks(format!("such grade of `{ring}`"))),
+        };
+        if place > level { format!("({text})") } else { text }
+    }
+
+    fn numeral(&self, count: &Natural, ring: &Ring) -> (Level, String) {
+        match ring {
+            _ if self.has_bare_numerals.get() => (Level::Atom, count.to_string()),
+            Ring::Base(base) => self.literal(base, base.write(&base.numeral(count))),
+            Ring::Product(_) => {
+                let half = || Grade::numeral(count.clone());
+                (Level::Atom, self.grade(&Grade::pair(half(), half()), ring, Level::Atom))
+            }
+        }
+    }
+
+    fn literal(&self, base: &Base, literal: Literal) -> (Level, String) {
+        let kind = self.kind(&Ring::Base(base.clone()));
+        match literal {
+            Literal::Numeral(count) if *base == builtin::interval() => self.literal(
+                base,
+                Literal::Range(Extended::Finite(count.clone()), Extended::Finite(count)),
+            ),
+            Literal::Numeral(count) if *base == builtin::linearity() => {
+                (Level::Atom, if count.is_zero() { "Zero" } else { "One" }.to_owned())
+            }
+            Literal::Numeral(_) if kind == "Nat" => (Level::Atom, literal.to_string()),
+            Literal::Named(name) if name == "Inf" && *base == builtin::interval() => {
+                (Level::Open, "Inf..Inf".to_owned())
+            }
+            Literal::Named(name) => (Level::Atom, name.into()),
+            Literal::Range(..) => (Level::Open, literal.to_string()),
+            Literal::Set(names)
+                if !names.is_empty()
+                    && let Some((universe, all)) = self.universe(base).zip(members(base)) =>
+            {
+                let spelled =
+                    all.iter().zip(&universe.members).filter(|(own, _)| names.contains(own));
+                let spelled: Vec<&str> = spelled.map(|(_, own)| own.as_str()).collect();
+                let polarity = if is_dual(base) { "" } else { "." };
+                (Level::Atom, format!("{{{}}}{polarity}", spelled.join(", ")))
+            }
+            _ => (Level::Atom, format!("({literal} : {kind})")),
+        }
+    }
+}

@@ -1,0 +1,171 @@
+//! Granule's literals, operators and built-in functions.
+
+use graded_hir::core::{Core, Operation, Term, TermId};
+use graded_hir::data::BOOL;
+use graded_hir::granule::RENAMED;
+use graded_hir::primitive::{self, Constant, Primitive};
+use graded_syntax::ast::Operator;
+use rustc_hash::FxHashSet;
+use smol_str::SmolStr;
+
+use super::terms::{Place, TermWriter};
+use crate::emit::Spellings;
+use crate::emit::layout::{Level, Phrase};
+
+/// The functions that the operations and the literals of a definition may be written with.
+pub(super) fn functions_in(core: &Core, spellings: &Spellings) -> FxHashSet<SmolStr> {
+    let functions = |term: &Term| -> Vec<SmolStr> {
+        let names = match term {
+            Term::Constant(Constant::Char(_)) => vec!["charFromInt"],
+            Term::Operate(operation) => match operation.primitive.name() {
+                "&&" => vec![spellings.helper("and").as_str()],
+                "||" => vec![spellings.helper("or").as_str()],
+                "/" => vec!["div"],
+                "++" | "charToString" => vec!["stringAppend", "stringCons", "stringSnoc"],
+                "/=" | "<" | "<=" | ">" | ">=" => vec!["charToInt"],
+                name => Vec::from_iter(renamed(name)),
+            },
+            _ => Vec::new(),
+        };
+        names.into_iter().map(SmolStr::new).collect()
+    };
+    core.terms.values().flat_map(functions).collect()
+}
+
+fn renamed(native: &str) -> Option<&'static str> {
+    RENAMED.into_iter().find(|(_, own)| *own == native).map(|(granule, _)| granule)
+}
+
+/// The escape for a letter, if it needs one. Granule's escapes are those of Haskell.
+fn escape(letter: char, quote: char) -> Option<String> {
+    Some(match letter {
+        '\n' => "\\n".to_owned(),
+        '\t' => "\\t".to_owned(),
+        '\r' => "\\r".to_owned(),
+        _ if letter == quote || letter == '\\' => format!("\\{letter}"),
+        _ if letter.is_control() || letter == char::REPLACEMENT_CHARACTER => {
+            format!("\\{}{}", letter as u32, if quote == '"' { "\\&" } else { "" })
+        }
+        _ => return None,
+    })
+}
+
+/// How tightly `gr` binds an operator. It gives the others no precedence at all.
+fn precedence(primitive: Primitive) -> Option<u8> {
+    match primitive {
+        Primitive::Infix(Operator::Add | Operator::Subtract) => Some(1),
+        Primitive::Infix(Operator::Multiply) => Some(2),
+        _ => None,
+    }
+}
+
+impl<'a> TermWriter<'a> {
+    pub(super) fn constant(&self, constant: &Constant) -> Phrase<'a> {
+        let layout = self.context.layout;
+        let text = match constant {
+            Constant::Int(value) => value.to_string(),
+            Constant::Float(value) if value.fract() == 0.0 => format!("{value}.0"),
+            Constant::Float(value) => value.to_string(),
+            Constant::Char(letter) => match escape(*letter, '\'') {
+                // In a character, `gr` reads only one letter after a backslash.
+                Some(long) if long.len() > 2 => {
+                    return layout.apply(layout.atom("charFromInt"), [layout.atom(*letter as u32)]);
+                }
+                escaped => format!("'{}'", escaped.unwrap_or_else(|| letter.to_string())),
+            },
+            Constant::String(text) => {
+                let letters =
+                    text.chars().map(|own| escape(own, '"').unwrap_or_else(|| own.to_string()));
+                format!("\"{}\"", letters.collect::<String>())
+            }
+        };
+        Phrase(
+            if text.starts_with('-') { Level::Operation } else { Level::Atom },
+            layout.text(text),
+        )
+    }
+
+    /// The character, if the term only makes a string of one.
+    fn single_letter(&self, term: TermId) -> Option<TermId> {
+        let Term::Operate(operation) = &self.core.terms[term] else { return None };
+        (operation.primitive.name() == "charToString").then(|| operation.operands[0])
+    }
+
+    /// The function that an operation is written with, and its arguments. `None` for an operator.
+    pub(super) fn as_call(
+        &self,
+        Operation { primitive, operands, .. }: &Operation,
+    ) -> Option<(SmolStr, Vec<TermId>)> {
+        let (names, mut operands) = (&self.context.names, operands.to_vec());
+        let function = match primitive.name() {
+            "&&" => names.helper("and"),
+            "||" => names.helper("or"),
+            "/" if self.term_types[operands[0]] != primitive::named(primitive::FLOAT) => {
+                "div".into()
+            }
+            "++" if let Some(letter) = self.single_letter(operands[0]) => {
+                operands[0] = letter;
+                "stringCons".into()
+            }
+            "++" if let Some(letter) = self.single_letter(operands[1]) => {
+                operands[1] = letter;
+                "stringSnoc".into()
+            }
+            "++" => "stringAppend".into(),
+            name => renamed(name)?.into(),
+        };
+        Some((function, operands))
+    }
+
+    pub(super) fn operation(&self, operation: &Operation) -> Phrase<'a> {
+        let (layout, Operation { primitive, operands, .. }) = (self.context.layout, operation);
+        let is = |name: &'static str| self.term_types[operands[0]] == primitive::named(name);
+        if primitive.result_type() == Some(BOOL) {
+            self.context.names.ty(&BOOL.into());
+        }
+        if let Some((function, arguments)) = self.as_call(operation) {
+            let arguments = arguments.into_iter().map(|own| self.closed(own, Place::Loose));
+            return layout.apply(layout.atom(function), arguments);
+        }
+        // An operand whose type is still open is taken for an `Int`.
+        let place =
+            if is(primitive::FLOAT) || is(primitive::CHAR) { Place::Exact } else { Place::Loose };
+        let operand = |index: usize| self.closed(operands[index], place);
+        match *primitive {
+            Primitive::Negate => layout.infix(
+                layout.atom(if is(primitive::FLOAT) { "0.0" } else { "0" }),
+                "-",
+                operand(0),
+            ),
+            Primitive::Infix(_) if is(primitive::STRING) => {
+                layout.atom(self.context.lacks("comparison of strings"))
+            }
+            Primitive::Infix(operator) if is(primitive::CHAR) && operator != Operator::Equal => {
+                let code = |index: usize| layout.apply(layout.atom("charToInt"), [operand(index)]);
+                layout.infix(code(0), operator.symbol(), code(1))
+            }
+            Primitive::Infix(operator) => {
+                let [left, right] = [0, 1].map(|index| {
+                    let (Phrase(level, doc), inner) =
+                        (operand(index), &self.core.terms[operands[index]]);
+                    let inner = if let Term::Operate(own) = inner {
+                        precedence(own.primitive)
+                    } else {
+                        None
+                    };
+                    let binds_first = inner
+                        .zip(precedence(*primitive))
+                        .is_some_and(|(inner, outer)| inner >= outer + index as u8);
+                    Phrase(if binds_first { Level::Atom } else { level }, doc)
+                });
+                layout.infix(left, operator.symbol(), right)
+            }
+            Primitive::Function(function) if function.name == "charToString" => {
+                layout.apply(layout.atom("stringCons"), [operand(0), layout.atom("\"\"")])
+            }
+            Primitive::Function(function) => {
+                layout.atom(self.context.lacks(format!("function like `{}`", function.name)))
+            }
+        }
+    }
+}

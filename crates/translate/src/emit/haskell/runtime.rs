@@ -1,0 +1,45 @@
+//! The Haskell that every output needs: boxes, linear built-in types, and printing.
+
+use std::collections::BTreeSet;
+
+use graded_hir::primitive::Constant;
+
+use crate::emit::Spellings;
+
+/// Names in it that start with `$` give way to those of the program.
+const TEMPLATE: &str = include_str!("runtime.hs");
+/// What the list of letters that are printed as escapes replaces.
+const ESCAPED: &str = "ESCAPED";
+
+/// Each name after a `$`, and the text up to the next.
+fn pieces() -> impl Iterator<Item = (&'static str, &'static str)> {
+    let cut = |piece: &'static str| {
+        piece.split_at(piece.find(|own: char| !own.is_alphanumeric()).unwrap_or(piece.len()))
+    };
+    TEMPLATE.split('$').skip(1).map(cut)
+}
+
+pub(super) fn helpers() -> Vec<&'static str> {
+    Vec::from_iter(pieces().map(|(name, _)| name).chain(["K"]).collect::<BTreeSet<_>>())
+}
+
+/// `letters` are those beyond ASCII that a value may have, in order. Which of them are printed as
+/// escapes depends on the version of Unicode, so the runtime gets a list and does not ask GHC.
+pub(super) fn text(spellings: &Spellings, letters: impl Iterator<Item = char>) -> String {
+    let mut ranges: Vec<(u32, u32)> = Vec::new();
+    let is_escaped = |letter: &char| Constant::Char(*letter).to_string().starts_with("'\\u");
+    for code in letters.filter(is_escaped).map(u32::from) {
+        match ranges.last_mut() {
+            Some((_, last)) if *last + 1 == code => *last = code,
+            _ => ranges.push((code, code)),
+        }
+    }
+    let line = |ranges: &[(u32, u32)]| {
+        ranges.iter().map(|own| format!("{own:?}")).collect::<Vec<_>>().join(", ")
+    };
+    let ranges = ranges.chunks(5).map(line).collect::<Vec<_>>().join(",\n  ");
+    let start = TEMPLATE.split('$').next().unwrap_or_default().to_owned();
+    pieces().fold(start, |text, (name, rest)| {
+        text + spellings.helper(name) + &rest.replace(ESCAPED, &ranges)
+    })
+}
