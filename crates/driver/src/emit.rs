@@ -11,7 +11,8 @@ use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
 use crate::database::Database;
-use crate::queries::modules::{direct_imports, files_of, header};
+use crate::queries::modules::{Space, direct_imports, files_of, header};
+use crate::queries::names::defining;
 use crate::queries::written::{Style, ring_of, written};
 use crate::queries::{self, Definition, SourceFile, granule, items};
 use crate::{Build, Diagnostic, Target, build, check, run};
@@ -201,7 +202,8 @@ impl<'db> Program<'db> {
 
 impl Items for Program<'_> {
     fn resolve(&self, module: usize, name: &SmolStr) -> Option<ItemId> {
-        let definition = queries::definition_named(self.db, self.files[module].0, name)?;
+        let in_space = |space: Space| defining(self.db, self.files[module].0, space, name);
+        let definition = in_space(Space::Value).or_else(|| in_space(Space::Type))?;
         let module = *self.places.get(&definition.file(self.db))?;
         Some(ItemId { module, index: *self.modules[module].outline.values.get(name)? })
     }

@@ -128,7 +128,7 @@ impl Head {
     }
 
     /// The types of its parts, if it is a head of `ty`.
-    pub(crate) fn part_types(&self, ty: &Type) -> Option<Vec<Type>> {
+    pub fn part_types(&self, ty: &Type) -> Option<Vec<Type>> {
         Some(match (self, ty.kind()) {
             (Head::Boxed, TypeKind::Boxed(inner, _)) => vec![inner.clone()],
             (Head::Unit, TypeKind::Unit) => Vec::new(),

@@ -8,7 +8,7 @@ pub(crate) mod granule;
 pub(crate) mod idiomatic;
 mod inferred;
 pub(crate) mod modules;
-mod names;
+pub(crate) mod names;
 mod program;
 pub(crate) mod recent;
 mod stages;

@@ -16,6 +16,7 @@ pub(super) enum Level {
 }
 
 /// A document with the level of its outermost form.
+#[derive(Clone)]
 pub(super) struct Phrase<'a>(pub(super) Level, pub(super) Doc<'a>);
 
 impl<'a> Phrase<'a> {

@@ -258,9 +258,10 @@ impl<'a> Names<'a> {
         self.variables.get(name).unwrap_or(name).clone()
     }
 
-    /// A name that no variable has.
-    pub(super) fn unused(&self, wish: &str) -> SmolStr {
-        primed(wish.into(), |name| self.variables.values().any(|own| own == name))
+    /// A name that no variable or definition has, and that is not `taken`.
+    pub(super) fn unused(&self, wish: &str, taken: &[SmolStr]) -> SmolStr {
+        let all = self.variables.values().chain(taken);
+        primed(wish.into(), |name| all.clone().any(|own| own == name))
     }
 
     pub(super) fn value(&self, name: &SmolStr) -> SmolStr {

@@ -20,6 +20,7 @@ mod choices;
 mod flow;
 mod marked;
 mod rewrite;
+mod stated;
 mod to_graded;
 mod to_linear;
 
@@ -37,6 +38,7 @@ use crate::follow::Obstacle;
 use flow::Flow;
 use marked::MarkedTypes;
 use rewrite::{Rewriter, TargetTypes};
+use stated::without_stating_boxes;
 
 /// One of the arrows in a signature or a data type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -66,7 +68,9 @@ pub struct Demands {
 
 /// A definition that is too large demands nothing, and [`core`] reports it.
 pub fn demands(source: &Core) -> Demands {
-    Flow::of(source).map(|flow| flow.types.choices.demands()).unwrap_or_default()
+    Flow::of(&without_stating_boxes(source))
+        .map(|flow| flow.types.choices.demands())
+        .unwrap_or_default()
 }
 
 pub(crate) fn core(
@@ -79,6 +83,7 @@ pub(crate) fn core(
         let error = Error::new(Code::TooLarge, message, Anchor::Name, "");
         error.help("split it into smaller definitions, or build it without `--idiomatic`")
     };
+    let source = &without_stating_boxes(source);
     Rewriter::rewrite(step, source, Flow::of(source).ok_or_else(too_large)?, kept)
 }
 

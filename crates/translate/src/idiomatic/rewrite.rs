@@ -84,6 +84,7 @@ pub(super) struct Rewriter<'a> {
     pub(super) marks: Marks,
     pub(super) types: TargetTypes,
     pub(super) target: Core,
+    pub(super) is_used_once: Vec<bool>,
     pub(super) refills: Refills,
     /// The first part of the source that the target cannot express.
     pub(super) obstacle: Option<Obstacle>,
@@ -131,6 +132,7 @@ impl<'a> Rewriter<'a> {
             types,
             target,
             refills: Refills::new(source),
+            is_used_once: graded_hir::used_once(source),
             obstacle: None,
             origins: Origins::default(),
             kept,

@@ -1,8 +1,8 @@
 //! Graded to linear. What has grade 1 and is used once becomes linear. Any other argument or
 //! scrutinee goes into a box, which a pattern opens: `f x = t` becomes `f [x] = t`.
 
-use graded_grades::Grade;
-use graded_hir::core::{Arms, Clause, LocalId, Name, Term, TermId};
+use graded_grades::{Grade, Relation, entails};
+use graded_hir::core::{Arms, Clause, LocalId, Name, Term, TermId, position};
 use graded_hir::data::{Head, split_pattern};
 use graded_hir::{Anchor, Error, Features, Mode, Type};
 use graded_syntax::Code;
@@ -64,9 +64,49 @@ impl Rewriter<'_> {
         if !self.target.language.has(Features::PUSH) && clauses.iter().any(needs_push) {
             self.refuse_push(origin);
         }
+        if let ([(boxed, Mode::Linear)], [only], [false]) =
+            (&scrutinees[..], &clauses[..], &in_box[..])
+            && let Some(refill) = self.refill_of(only, *boxed)
+        {
+            self.target.terms[refill] = self.target.terms[*boxed].clone();
+            return only.body;
+        }
         let mut shared = source.shared;
         shared.retain(|(local, _)| self.target.locals[*local].mode != Mode::Linear);
         self.finish_match(origin, Branching { scrutinees, clauses, shared }, in_box.contains(&true))
+    }
+
+    /// The `[x]` of `let [x] = t in f [x]`, where the box is opened only to be made again. A person
+    /// would write `f t`.
+    fn refill_of(&self, clause: &Clause, boxed: TermId) -> Option<TermId> {
+        const MAX_VISITED: usize = 32;
+        let (target, &[local]) = (&self.target, &*clause.locals) else { return None };
+        let is_parameter = matches!(target.terms[boxed], Term::Local(own) if target.locals[own].name == Name::Parameter);
+        if *clause.patterns != [Some(Head::Boxed), None]
+            || !self.is_used_once[position(local)]
+            || is_parameter
+        {
+            return None;
+        }
+        let mut pending = vec![clause.body];
+        for _ in 0..MAX_VISITED {
+            let id = pending.pop()?;
+            match &target.terms[id] {
+                Term::Promote(inner, grade) if target.terms[*inner] == Term::Local(local) => {
+                    let own = target.locals[local].mode.grade()?;
+                    return entails(&target.signature.grades, own, Relation::Equal, grade)
+                        .then_some(id);
+                }
+                term @ (Term::Apply(..)
+                | Term::Pair(..)
+                | Term::Construct(_)
+                | Term::Operate(_)) => {
+                    pending.extend(term.children().iter().map(|(_, own)| *own));
+                }
+                _ => {}
+            }
+        }
+        None
     }
 
     fn refuse_push(&mut self, origin: TermId) {

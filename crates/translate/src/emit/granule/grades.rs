@@ -5,7 +5,7 @@ use graded_grades::builtin;
 use graded_grades::{Base, Compound, Extended, Grade, Literal, Natural, Ring};
 use graded_syntax::descend;
 
-use super::types::TypeWriter;
+use super::types::{Kinds, TypeWriter};
 use crate::emit::layout::Level;
 use crate::emit::names::{Universe, is_dual, members};
 
@@ -32,6 +32,42 @@ impl TypeWriter<'_> {
                 format!("{} {}", if is_dual(base) { "Set" } else { "SetOp" }, universe.name)
             }
             _ => self.context.lacks(format!("semiring `{}`", base.name())),
+        }
+    }
+
+    pub(super) fn is_over_intervals(&self) -> bool {
+        self.ring == Ring::Base(builtin::interval())
+    }
+
+    pub(super) fn is_over_sets(&self) -> bool {
+        matches!(&self.ring, Ring::Base(base) if members(base).is_some())
+    }
+
+    /// The 1 of a semiring whose grades are no numbers, with its kind.
+    pub(super) fn kinded_one(&self) -> Option<String> {
+        let is_named = [builtin::security(), builtin::linearity()]
+            .into_iter()
+            .any(|own| self.ring == Ring::Base(own));
+        (is_named || self.is_over_sets()).then(|| format!("(1 : {})", self.kind(&self.ring)))
+    }
+
+    pub(super) fn is_one(&self, grade: &Grade) -> bool {
+        *grade == Grade::ONE
+            || matches!(grade.compound(), Some(Compound::Element(base, element)) if *element == base.one())
+    }
+
+    /// Whether `gr` takes the bounds of an interval for extended numbers.
+    pub(super) fn is_unbounded(&self, grade: &Grade) -> bool {
+        self.is_over_intervals() && self.grade(grade, &self.ring, Level::Open).contains("Inf")
+    }
+
+    fn range(&self, text: String) -> (Level, String) {
+        match self.kinds.get() {
+            // `gr` refuses every kind for such an interval.
+            _ if text.contains("Inf") => (Level::Open, text),
+            Kinds::Shown => (Level::Atom, format!("(({text}) : Interval Nat)")),
+            Kinds::Extended => (Level::Atom, format!("(({text}) : Interval (Ext Nat))")),
+            _ => (Level::Open, text),
         }
     }
 
@@ -75,7 +111,7 @@ impl TypeWriter<'_> {
                     true => "Inf".to_owned(),
                     false => self.grade(bound, &Ring::Base(builtin::nat()), Level::Atom),
                 };
-                (Level::Open, format!("{}..{}", bound(low), bound(high)))
+                self.range(format!("{}..{}", bound(low), bound(high)))
             }
             _ => (Level::Atom, self.context.lacks(format!("such grade of `{ring}`"))),
         };
@@ -84,7 +120,7 @@ impl TypeWriter<'_> {
 
     fn numeral(&self, count: &Natural, ring: &Ring) -> (Level, String) {
         match ring {
-            _ if self.has_bare_numerals.get() => (Level::Atom, count.to_string()),
+            _ if self.kinds.get() == Kinds::Hidden => (Level::Atom, count.to_string()),
             Ring::Base(base) => self.literal(base, base.write(&base.numeral(count))),
             Ring::Product(_) => {
                 let half = || Grade::numeral(count.clone());
@@ -103,12 +139,15 @@ impl TypeWriter<'_> {
             Literal::Numeral(count) if *base == builtin::linearity() => {
                 (Level::Atom, if count.is_zero() { "Zero" } else { "One" }.to_owned())
             }
-            Literal::Numeral(_) if kind == "Nat" => (Level::Atom, literal.to_string()),
-            Literal::Named(name) if name == "Inf" && *base == builtin::interval() => {
-                (Level::Open, "Inf..Inf".to_owned())
+            Literal::Numeral(_) if kind == "Nat" && self.kinds.get() != Kinds::Shown => {
+                (Level::Atom, literal.to_string())
             }
+            Literal::Named(name) if name == "Inf" && *base == builtin::interval() => {
+                self.range("Inf..Inf".to_owned())
+            }
+            Literal::Named(name) if name == "Inf" => (Level::Atom, format!("({name} : {kind})")),
             Literal::Named(name) => (Level::Atom, name.into()),
-            Literal::Range(..) => (Level::Open, literal.to_string()),
+            Literal::Range(..) => self.range(literal.to_string()),
             Literal::Set(names)
                 if !names.is_empty()
                     && let Some((universe, all)) = self.universe(base).zip(members(base)) =>

@@ -4,8 +4,12 @@ mod files;
 mod grades;
 mod matches;
 mod operations;
+mod patterns;
+mod places;
+mod semirings;
 mod terms;
 mod types;
+mod uses;
 
 use std::cell::RefCell;
 

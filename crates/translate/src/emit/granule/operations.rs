@@ -8,7 +8,8 @@ use graded_syntax::ast::Operator;
 use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
-use super::terms::{Place, TermWriter};
+use super::places::Place;
+use super::terms::TermWriter;
 use crate::emit::Spellings;
 use crate::emit::layout::{Level, Phrase};
 

@@ -1,114 +1,36 @@
 //! Granule's definitions and terms.
-//!
-//! The checker of `gr` is bidirectional, and does not go back once it has learnt a type. A box
-//! pattern or an application fails on a type that is still open. So each term is written for its
-//! [`Place`], and gets an annotation only if something around it depends on its type.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use graded_grades::Grade;
 use graded_hir::core::{Clause, Core, LocalId, Term, TermId, position};
-use graded_hir::data::Head;
+use graded_hir::data::{Head, split_pattern};
 use graded_hir::erase::local_names;
-use graded_hir::{Family, Mode, TermTypes, Type, TypeKind, term_types};
+use graded_hir::{Family, TermTypes, TypeKind, term_types};
 use graded_syntax::descend;
 use pretty::DocAllocator;
 use smol_str::SmolStr;
 
 use super::Context;
-use super::matches::Sorts;
-use super::types::TypeWriter;
+use super::patterns::{Column, Under, can_fail};
+use super::places::{Declared, End, Place};
+use super::semirings::{One, Origin, Semirings};
+use super::types::{Kinds, TypeWriter};
 use crate::emit::layout::{Doc, Level, Phrase};
 use crate::emit::names::Space;
 use crate::shapes::{self, Branching};
-
-/// What `gr` knows of a term's type before it looks at the term, or needs to know after.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Place {
-    /// The body of an equation. Only there does a `case` pass the known type on to its arms.
-    Top,
-    /// It knows the type.
-    Checked,
-    /// It knows the outermost constructor of the type.
-    Outlined,
-    /// It knows nothing, and the type may stay open.
-    Loose,
-    /// It knows nothing, and must find the whole type.
-    Exact,
-}
-
-impl Place {
-    pub(super) fn is_known(self) -> bool {
-        matches!(self, Place::Top | Place::Checked | Place::Outlined)
-    }
-
-    /// The place of a part whose type is part of the whole one.
-    fn inside(self) -> Place {
-        match self {
-            Place::Top => Place::Checked,
-            Place::Outlined => Place::Loose,
-            other => other,
-        }
-    }
-}
-
-/// Whether a `;` follows, which a `case` at the end of the term would take for its own.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum End {
-    Closed,
-    BeforeSemicolon,
-}
 
 pub(super) struct TermWriter<'a> {
     pub(super) context: &'a Context<'a>,
     pub(super) core: &'a Core,
     pub(super) types: TypeWriter<'a>,
     pub(super) term_types: TermTypes,
-    pub(super) sorts: Sorts,
+    pub(super) semirings: Semirings<'a>,
+    /// Whether a scrutinee has variables of both bounded and unbounded intervals.
+    pub(super) mixes_intervals: Cell<bool>,
     locals: Vec<SmolStr>,
     /// The variables whose types must be known. A scope is written before its binder.
     must_be_known: RefCell<Vec<bool>>,
-}
-
-fn type_variables(ty: &Type, found: &mut Vec<u32>) {
-    if let TypeKind::Variable(variable) = ty.kind() {
-        found.push(variable.0);
-    }
-    ty.kind().children().for_each(|child| descend(|| type_variables(child, found)));
-}
-
-/// The type of a function as it is declared, cut at a number of arguments. Its type variables are
-/// those that `gr` has still to find.
-struct Declared {
-    parameters: Vec<Option<Type>>,
-    result: Option<Type>,
-}
-
-/// A type that is wholly open.
-const OPEN: Option<Type> = None;
-
-impl Declared {
-    fn of(mut ty: &Type, arguments: usize) -> Declared {
-        let mut parameters = Vec::new();
-        while let TypeKind::Function(from, _, to) = ty.kind()
-            && parameters.len() < arguments
-        {
-            parameters.push(Some(from.clone()));
-            ty = to;
-        }
-        let result = (parameters.len() == arguments).then(|| ty.clone());
-        parameters.resize(arguments, OPEN);
-        Declared { parameters, result }
-    }
-
-    fn variables(ty: &Option<Type>) -> Vec<u32> {
-        let mut found = Vec::new();
-        match ty {
-            Some(ty) => type_variables(ty, &mut found),
-            None => found.push(u32::MAX),
-        }
-        found
-    }
 }
 
 impl<'a> TermWriter<'a> {
@@ -118,7 +40,8 @@ impl<'a> TermWriter<'a> {
             core,
             types: TypeWriter::new(context, &core.signature),
             term_types: term_types(core),
-            sorts: Sorts::new(core),
+            semirings: Semirings::new(core),
+            mixes_intervals: Cell::new(false),
             locals: local_names(core),
             must_be_known: RefCell::new(vec![false; core.locals.len()]),
         }
@@ -130,32 +53,58 @@ impl<'a> TermWriter<'a> {
 
     /// The signature, and the equations.
     pub(super) fn definition(&self) -> (Doc<'a>, Doc<'a>) {
-        let (layout, signature) = (self.context.layout, &self.core.signature);
-        let most = self.context.original.parameters;
-        let equations =
-            shapes::equations(self.core, &self.locals, most, |own| self.fits_equation(own));
+        let (layout, most) = (self.context.layout, self.context.original.parameters);
+        let equations = shapes::equations(self.core, &self.locals, most, |_| true);
+        let (mut ty, mut rest, mut columns) =
+            (&self.core.signature.ty, &*equations[0].patterns, Vec::new());
+        while let (TypeKind::Function(from, mode, to), [_, ..]) = (ty.kind(), rest) {
+            columns.push(Column { ty: from, under: self.under(mode.grade()) });
+            (rest, ty) = (split_pattern(rest).1, to);
+        }
+        let mut kinds = vec![Kinds::Needed; columns.len()];
         let written = equations.iter().enumerate().map(|(index, equation)| {
-            let is_last = index + 1 == equations.len();
-            let name = layout.atom(self.context.names.spellings.of(Space::Value, &signature.name));
-            let pin = self.context.emphasis.annotations.then(|| self.types.pin()).flatten();
-            let place = if pin.is_some() { self.place_after_pin() } else { Place::Top };
-            self.bind_parameters(equation);
-            let body = || {
-                let end = if is_last { End::Closed } else { End::BeforeSemicolon };
-                let body = self.term(equation.body, place, end);
-                layout.docs.nil() + pin.map(|pin| layout.text(pin) + layout.docs.line()) + body.1
-            };
-            layout.hang(layout.apply(name, self.patterns(equation)).1 + " =", body)
-                + if is_last { "" } else { ";" }
+            let end = if index + 1 == equations.len() { End::Closed } else { End::BeforeSemicolon };
+            self.equation(equation, &columns, &mut kinds, end)
         });
         let body = layout.docs.intersperse(written.collect::<Vec<_>>(), layout.docs.hardline());
-        (self.types.signature(signature, &self.sorts.spelled_out()), body)
+        if self.mixes_intervals.get() {
+            kinds.fill(Kinds::Extended);
+        }
+        let ones = self.semirings.parameters().into_iter().chain(std::iter::repeat(One::Implied));
+        (self.types.signature(&self.core.signature, &ones.zip(kinds).collect::<Vec<_>>()), body)
     }
 
-    fn place_after_pin(&self) -> Place {
-        if self.is_graded() { Place::Loose } else { Place::Checked }
+    /// Notes in `kinds` how the type of each parameter must be written.
+    fn equation(
+        &self,
+        clause: &Clause,
+        columns: &[Column<'_>],
+        kinds: &mut [Kinds],
+        end: End,
+    ) -> Doc<'a> {
+        let (layout, row) = (self.context.layout, self.row(clause, columns));
+        for (index, (pattern, column)) in row.patterns.iter().zip(columns).enumerate() {
+            let is_one = column.under == Under::One;
+            let origin = if is_one { Origin::Parameter(index) } else { Origin::Grade };
+            self.semirings.require(origin, pattern.one);
+            self.bind(pattern, origin, false);
+            kinds[index] = kinds[index].max(pattern.kinds());
+        }
+        let name =
+            layout.atom(self.context.names.spellings.of(Space::Value, &self.core.signature.name));
+        let body = || match self.types.pin().filter(|_| self.context.emphasis.annotations) {
+            Some(pin) => {
+                layout.text(pin)
+                    + layout.docs.line()
+                    + self.scope(&row, clause.body, self.place_in_let(Place::Top), end)
+            }
+            None => self.scope(&row, clause.body, Place::Top, end),
+        };
+        let head = layout.apply(name, row.patterns.iter().map(|own| own.phrase.clone()));
+        layout.hang(head.1 + " =", body) + if end == End::Closed { "" } else { ";" }
     }
 
+    /// Whether the type of what a clause matches must be known. Ask after writing its body.
     pub(super) fn must_be_known(&self, clause: &Clause) -> bool {
         let is_strict = |head: &Head| matches!(head, Head::Boxed | Head::Constant(_));
         clause.patterns.iter().flatten().any(is_strict)
@@ -163,20 +112,12 @@ impl<'a> TermWriter<'a> {
             || self.context.emphasis.annotations
     }
 
-    fn local(&self, local: LocalId) -> Phrase<'a> {
-        self.context.layout.atom(self.context.names.variable(&self.locals[position(local)]))
-    }
-
-    pub(super) fn patterns(&self, clause: &Clause) -> Vec<Phrase<'a>> {
-        let node = |head: &Head, parts: Vec<Phrase<'a>>| match head {
-            Head::Constant(constant) => self.constant_pattern(constant),
-            _ => self.built(head, parts),
-        };
-        shapes::patterns(clause, &|local| self.local(local), &node)
+    pub(super) fn local_name(&self, local: LocalId) -> SmolStr {
+        self.context.names.variable(&self.locals[position(local)])
     }
 
     /// A constructor with its parts, in a pattern or a term.
-    fn built(&self, head: &Head, mut parts: Vec<Phrase<'a>>) -> Phrase<'a> {
+    pub(super) fn built(&self, head: &Head, mut parts: Vec<Phrase<'a>>) -> Phrase<'a> {
         let (layout, names) = (self.context.layout, &self.context.names);
         match head {
             Head::Boxed => Phrase(Level::Atom, parts.remove(0).1.group().brackets()),
@@ -194,88 +135,13 @@ impl<'a> TermWriter<'a> {
         Phrase(level, doc.group())
     }
 
-    /// The place of a term under an annotation. The linear checker may infer the term first, and
-    /// compare it with the annotation after.
-    pub(super) fn annotated_place(&self) -> Place {
-        if self.is_graded() { Place::Checked } else { Place::Loose }
-    }
-
     pub(super) fn with_type(&self, term: Phrase<'a>, ty: Phrase<'a>) -> Phrase<'a> {
         let ty = || self.context.layout.text(": ") + ty.at(Level::Atom).group();
         Phrase(Level::Atom, self.context.layout.hang(term.at(Level::Application), ty).parens())
     }
 
-    /// The declared type of what a term applies, if that has type variables, and the arguments.
-    fn declared(&self, id: TermId) -> Option<(Declared, Vec<TermId>)> {
-        let term = &self.core.terms[id];
-        let variable = |index: u32| Type::from(TypeKind::Variable(graded_hir::TypeVariable(index)));
-        let both =
-            |former: fn(Type, Type) -> TypeKind| Some(former(variable(0), variable(1)).into());
-        let (parameters, result) = match term {
-            Term::Pair(..) => (vec![Some(variable(0)), Some(variable(1))], both(TypeKind::Product)),
-            Term::Inject(side, ..) => (vec![Some(variable(side.pick(0, 1)))], both(TypeKind::Sum)),
-            Term::Construct(own) => {
-                let variables: Vec<Type> = (0..own.types.len() as u32).map(variable).collect();
-                let fields = own.constructor.variant().fields.iter().cloned().map(Some);
-                (fields.collect(), Some(own.constructor.data.applied_to(&variables)))
-            }
-            Term::Apply(..) | Term::Global(..) => {
-                let (head, arguments) = shapes::spine(self.core, id);
-                let arguments: Vec<TermId> = arguments.into_iter().map(|(own, _)| own).collect();
-                let known = || Declared {
-                    parameters: vec![Some(Type::unit()); arguments.len()],
-                    result: Some(Type::unit()),
-                };
-                return Some(match &self.core.terms[head] {
-                    Term::Global(signature, _) => {
-                        (Declared::of(&signature.ty, arguments.len()), arguments)
-                    }
-                    _ => (known(), arguments),
-                });
-            }
-            _ => return None,
-        };
-        Some((
-            Declared { parameters, result },
-            term.children().iter().map(|(_, own)| *own).collect(),
-        ))
-    }
-
-    /// Whether `gr` can find the whole type of a term only from an annotation around it.
-    pub(super) fn is_open(&self, id: TermId) -> bool {
-        match (&self.core.terms[id], self.declared(id)) {
-            (Term::Promote(..), _) => true,
-            (Term::Lambda(..), _) => self.is_graded(),
-            (_, Some((declared, _))) => {
-                let given: Vec<u32> =
-                    declared.parameters.iter().flat_map(Declared::variables).collect();
-                // In `GradedBase`, what the arguments tell is not carried over to the result.
-                let is_open =
-                    |own: &u32| self.is_graded() || *own == u32::MAX || !given.contains(own);
-                Declared::variables(&declared.result).iter().any(is_open)
-            }
-            _ => false,
-        }
-    }
-
-    /// The arguments of an application or a constructor.
-    fn arguments(&self, id: TermId, place: Place) -> Vec<Phrase<'a>> {
-        let Some((declared, arguments)) = self.declared(id) else { return Vec::new() };
-        let wanted =
-            if place == Place::Exact { Declared::variables(&declared.result) } else { Vec::new() };
-        let argument = |(argument, ty): (TermId, &Option<Type>)| {
-            let variables = Declared::variables(ty);
-            let is_open = ty.as_ref().is_none_or(|ty| matches!(ty.kind(), TypeKind::Variable(_)));
-            let place = match self.is_graded() {
-                _ if variables.iter().any(|own| wanted.contains(own)) => Place::Exact,
-                true if variables.is_empty() => Place::Checked,
-                true if !is_open => Place::Outlined,
-                // The linear checker infers each argument before it looks at the function.
-                _ => Place::Loose,
-            };
-            self.closed(argument, place)
-        };
-        arguments.into_iter().zip(&declared.parameters).map(argument).collect()
+    fn annotated(&self, id: TermId) -> Phrase<'a> {
+        self.with_type(self.closed(id, self.annotated_place()), self.types.ty(&self.term_types[id]))
     }
 
     pub(super) fn term(&self, id: TermId, place: Place, end: End) -> Phrase<'a> {
@@ -283,46 +149,38 @@ impl<'a> TermWriter<'a> {
         descend(|| match term {
             _ if place == Place::Exact && self.is_open(id) => self.annotated(id),
             Term::Promote(inner, _) => {
-                self.built(&Head::Boxed, vec![self.closed(*inner, place.inside())])
+                let is_unsettled = self.types.is_over_sets() || self.semirings.is_unsettled(*inner);
+                match self.is_graded() && !place.is_known() && is_unsettled {
+                    true => self.annotated(id),
+                    false => self.built(&Head::Boxed, vec![self.closed(*inner, place.inside())]),
+                }
             }
             _ if let Some(head) = term.head() => self.built(&head, self.arguments(id, place)),
             Term::Local(local) => {
                 self.must_be_known.borrow_mut()[position(*local)] |= place == Place::Exact;
-                self.local(*local)
+                layout.atom(self.local_name(*local))
             }
             Term::Global(signature, _) => layout.atom(self.context.names.value(&signature.name)),
             Term::Lambda(..) => self.lambda(id, place, end),
             Term::Apply(..) => {
                 let (head, arguments) = shapes::spine(self.core, id);
-                let result = match place {
-                    Place::Exact => Place::Exact,
-                    _ => Place::Loose,
-                };
-                let function = match &self.core.terms[head] {
-                    Term::Global(signature, _)
-                        if Declared::of(&signature.ty, arguments.len()).result.is_some() =>
-                    {
-                        self.closed(head, Place::Loose)
+                let is_loose = match &self.core.terms[head] {
+                    Term::Global(signature, _) => {
+                        Declared::of(&signature.ty, arguments.len()).result.is_some()
                     }
-                    _ => self.function(head, arguments.len(), result),
+                    _ => place != Place::Exact && self.is_inferred_function(id),
                 };
-                layout.apply(function, self.arguments(id, place))
+                layout
+                    .apply(self.closed(head, Place::exact_if(!is_loose)), self.arguments(id, place))
             }
             Term::Operate(operation) => self.operation(operation),
             Term::Push(shape, inner) => self.push(*shape, *inner, place),
             Term::Case(case) if case.is_if => self.conditional(case, place, end),
-            _ if let Some(branching) = Branching::of(term) => self.branching(branching, place, end),
+            _ if let Some(branching) = Branching::of(term) => {
+                self.branching(&branching, place, end)
+            }
             _ => layout.atom(self.context.lacks("first-class `forall`")),
         })
-    }
-
-    /// A term that is applied, and is no definition's name.
-    fn function(&self, id: TermId, _arguments: usize, _result: Place) -> Phrase<'a> {
-        self.closed(id, Place::Exact)
-    }
-
-    pub(super) fn annotated(&self, id: TermId) -> Phrase<'a> {
-        self.with_type(self.closed(id, self.annotated_place()), self.types.ty(&self.term_types[id]))
     }
 
     /// The name of the constructor or the function, if a lambda only stands for that.
@@ -348,28 +206,50 @@ impl<'a> TermWriter<'a> {
             unreachable!("it is a lambda")
         };
         let bound = &self.core.locals[*local];
-        let clause = shapes::parameter(self.core, id, |own| self.fits_lambda(own, &bound.mode));
-        let clause = clause.expect("it is a lambda");
-        // In `GradedBase` an annotated parameter would be linear, unless the arrow is known.
-        let is_inferred = self.is_graded() && !place.is_known();
-        if is_inferred && self.needs_arrow(*local, &clause) {
-            return self.annotated(id);
-        }
-        self.bind_lambda(&clause, place.is_known() && bound.mode != Mode::Graded(Grade::ONE));
-        let body = self.term(clause.body, place.inside(), end);
-        let mut parameter = self.patterns(&clause).remove(0).at(Level::Atom);
+        let columns = [Column { ty: &bound.ty, under: self.under(bound.mode.grade()) }];
+        let fits = |own: &Clause| {
+            !can_fail(&own.patterns) && !self.row(own, &columns).patterns[0].needs_kinds
+        };
+        let clause = shapes::parameter(self.core, id, fits).expect("it is a lambda");
+        let (row, is_one) = (self.row(&clause, &columns), columns[0].under == Under::One);
+        let (pattern, is_inferred) = (&row.patterns[0], self.is_graded() && !place.is_known());
+        // In `GradedBase` an annotated parameter would be linear, so the whole lambda gets a type.
+        let needs_arrow = match is_inferred {
+            true => {
+                place == Place::Exact
+                    || *clause.patterns != [None]
+                    || !self.semirings.uses(clause.locals[0]).can_be_inferred()
+            }
+            false => is_one && pattern.one != One::Implied,
+        };
+        let origin = match is_one {
+            true if pattern.one == One::Implied => Origin::Nowhere,
+            _ if is_inferred && !needs_arrow => Origin::Nowhere,
+            _ => Origin::Grade,
+        };
+        self.bind(pattern, origin, origin == Origin::Nowhere);
+        let body = self.scope(
+            &row,
+            clause.body,
+            if needs_arrow { Place::Checked } else { place.inside() },
+            end,
+        );
+        let mut parameter = pattern.phrase.clone().at(Level::Atom);
         let is_needed = match place {
             Place::Top | Place::Checked => false,
             Place::Outlined | Place::Loose => self.must_be_known(&clause),
             Place::Exact => true,
         };
-        if is_needed && !is_inferred {
+        if is_needed && !is_inferred && !needs_arrow {
             parameter = (parameter + " : " + self.types.ty(&bound.ty).1.group()).parens();
         }
         let lambda =
-            Phrase(Level::Open, layout.hang(layout.text("\\") + parameter + " ->", || body.1));
-        match is_needed && is_inferred {
-            true => self.with_type(lambda, self.types.ty(&self.term_types[id])),
+            Phrase(Level::Open, layout.hang(layout.text("\\") + parameter + " ->", || body));
+        match needs_arrow || is_needed && is_inferred {
+            true => self.with_type(
+                lambda,
+                self.types.function(&self.term_types[id], &[(pattern.one, Kinds::Needed)]),
+            ),
             false => lambda,
         }
     }

@@ -13,8 +13,21 @@ use pretty::DocAllocator;
 use smol_str::SmolStr;
 
 use super::Context;
+use super::semirings::One;
 use crate::emit::layout::{Doc, Level, Phrase};
 use crate::emit::names::Space;
+
+/// Which grades show their semiring.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Kinds {
+    /// No numeral does, so each serves in every semiring.
+    Hidden,
+    /// Those that would be taken for grades of another one.
+    Needed,
+    Shown,
+    /// As `Shown`, and a bounded interval has the kind of an unbounded one.
+    Extended,
+}
 
 pub(super) struct TypeWriter<'a> {
     pub(super) context: &'a Context<'a>,
@@ -23,8 +36,7 @@ pub(super) struct TypeWriter<'a> {
     pub(super) variables: &'a [Variable],
     /// The kind of the grades of an unknown semiring.
     pub(super) semiring_variable: SmolStr,
-    /// Whether a numeral is written so that it serves in every semiring.
-    pub(super) has_bare_numerals: Cell<bool>,
+    pub(super) kinds: Cell<Kinds>,
 }
 
 fn has_only_numerals(ty: &Type) -> bool {
@@ -98,8 +110,8 @@ impl<'a> TypeWriter<'a> {
             ring: if is_neutral { Ring::Base(builtin::nat()) } else { ring.clone() },
             type_names: &signature.type_variables,
             variables,
-            semiring_variable: written.unwrap_or_else(|| context.names.unused("s")),
-            has_bare_numerals: Cell::new(false),
+            semiring_variable: written.unwrap_or_else(|| context.names.unused("s", &[])),
+            kinds: Cell::new(Kinds::Needed),
         }
     }
 
@@ -111,7 +123,7 @@ impl<'a> TypeWriter<'a> {
             type_names: &data.parameters,
             variables: &[],
             semiring_variable: SmolStr::default(),
-            has_bare_numerals: Cell::new(false),
+            kinds: Cell::new(Kinds::Needed),
         };
         let parameters = data.parameters.iter().zip(&data.arities).map(|(name, arity)| {
             match (names.variable(name), arity) {
@@ -177,37 +189,59 @@ impl<'a> TypeWriter<'a> {
             .collect()
     }
 
-    /// `is_spelled_out` says for each parameter whether its arrow shows a grade of 1.
-    pub(super) fn signature(&self, signature: &Signature, is_spelled_out: &[bool]) -> Doc<'a> {
+    /// `parameters` says for each how its arrow writes a grade of 1, and how its type is written.
+    pub(super) fn signature(&self, signature: &Signature, parameters: &[(One, Kinds)]) -> Doc<'a> {
         let layout = self.context.layout;
         // A semiring that Granule lacks is refused even if no grade shows it.
         self.kind(&self.ring);
         let rebuilt = self.scheme(signature);
         let scheme = WrittenScheme::of(self.context).map_or(rebuilt, |own| vec![own.text]);
-        let is_neutral = self.ring.counts_exactly()
+        // In a Granule source, definitions over other semirings may use this one.
+        let is_neutral = self.context.original.dialect == Dialect::Granule
+            && self.ring.counts_exactly()
             && self.variables.is_empty()
             && has_only_numerals(&signature.ty);
-        self.has_bare_numerals.set(is_neutral);
-        let ty = self.function(&signature.ty, is_spelled_out).1.group();
-        self.has_bare_numerals.set(false);
+        let kinds = if is_neutral { Kinds::Hidden } else { Kinds::Needed };
+        let ty = self.with_kinds(kinds, || self.function(&signature.ty, parameters).1.group());
         let name = self.context.names.spellings.of(Space::Value, &signature.name);
         let scheme = scheme.into_iter().map(|clause| layout.text(clause) + layout.docs.line());
         layout.hang(layout.text(name) + " :", || layout.docs.concat(scheme) + ty)
     }
 
-    /// A type whose first arrows may show a grade of 1.
-    pub(super) fn function(&self, ty: &Type, is_spelled_out: &[bool]) -> Phrase<'a> {
+    fn with_kinds<T>(&self, kinds: Kinds, write: impl FnOnce() -> T) -> T {
+        let before = self.kinds.replace(kinds);
+        let written = write();
+        self.kinds.set(before);
+        written
+    }
+
+    pub(super) fn ty_with(&self, ty: &Type, kinds: Kinds) -> Phrase<'a> {
+        self.with_kinds(kinds, || self.ty(ty))
+    }
+
+    /// A type whose first arrows and parameters are written as `parameters` says.
+    pub(super) fn function(&self, ty: &Type, parameters: &[(One, Kinds)]) -> Phrase<'a> {
         let (TypeKind::Function(from, mode, to), layout) = (ty.kind(), self.context.layout) else {
             return self.ty(ty);
         };
-        let arrow = match mode {
-            Mode::Linear => " ->".to_owned(),
-            Mode::Graded(Grade::ONE) if is_spelled_out.first() != Some(&true) => " ->".to_owned(),
-            Mode::Graded(grade) => format!(" %{} ->", self.grade(grade, &self.ring, Level::Atom)),
-            Mode::Unrestricted => self.context.lacks("unrestricted arrow"),
+        let (one, kinds) = parameters.first().copied().unwrap_or((One::Implied, Kinds::Needed));
+        let kinds = if kinds >= Kinds::Shown { kinds } else { self.kinds.get() };
+        let arrow = match (mode, one) {
+            (Mode::Linear, _) => " ->".to_owned(),
+            (Mode::Graded(grade), One::Implied) if self.is_one(grade) => " ->".to_owned(),
+            (Mode::Graded(grade), One::Counted) if self.is_one(grade) && kinds < Kinds::Shown => {
+                " %1 ->".to_owned()
+            }
+            (Mode::Graded(grade), _) => {
+                format!(
+                    " %{} ->",
+                    self.with_kinds(kinds, || self.grade(grade, &self.ring, Level::Atom))
+                )
+            }
+            (Mode::Unrestricted, _) => self.context.lacks("unrestricted arrow"),
         };
-        let from = self.ty(from).at(Level::Operation).group();
-        let to = descend(|| self.function(to, is_spelled_out.get(1..).unwrap_or_default()));
+        let from = self.ty_with(from, kinds).at(Level::Operation).group();
+        let to = descend(|| self.function(to, parameters.get(1..).unwrap_or_default()));
         Phrase(Level::Open, from + layout.text(arrow) + layout.docs.line() + to.1)
     }
 

@@ -1,0 +1,272 @@
+//! Granule's patterns.
+//!
+//! A box pattern under another grade has the product of the two, and in `GradedBase` every pattern
+//! is under one. `gr` forms that product in only some semirings. In the others the box is opened
+//! afterwards, by a `let` with a type, whose pattern is under no grade.
+
+use graded_grades::{Grade, Ring, builtin};
+use graded_hir::core::{Clause, LocalId};
+use graded_hir::data::{Head, Patterns, split_pattern};
+use graded_hir::primitive::Constant;
+use graded_hir::{Type, TypeKind};
+use graded_syntax::descend;
+use pretty::DocAllocator;
+use smol_str::SmolStr;
+
+use super::semirings::{One, Origin};
+use super::terms::TermWriter;
+use super::types::Kinds;
+use crate::emit::layout::{Doc, Level, Phrase};
+
+/// The grade that a pattern is matched under.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Under {
+    Nothing,
+    One,
+    Other,
+}
+
+/// What one pattern is matched against.
+pub(super) struct Column<'a> {
+    pub(super) ty: &'a Type,
+    pub(super) under: Under,
+}
+
+/// A pattern as it is written, and what it asks of `gr`.
+pub(super) struct Pattern<'a> {
+    pub(super) phrase: Phrase<'a>,
+    /// How much must be said of a grade of 1 that it is matched under.
+    pub(super) one: One,
+    /// Whether it looks at a value under a product of intervals. `gr` takes that for a `Nat`, unless
+    /// each factor shows its kind.
+    pub(super) needs_kinds: bool,
+    /// Whether it takes several fields apart at the grade that it is matched under.
+    pub(super) splits: bool,
+    /// Its variables, each with whether it is inside a box.
+    variables: Vec<(LocalId, bool)>,
+}
+
+pub(super) struct Row<'a> {
+    pub(super) patterns: Vec<Pattern<'a>>,
+    /// The `let`s that open the boxes which the patterns leave shut.
+    pub(super) openings: Option<Doc<'a>>,
+}
+
+/// Where in a pattern the writer is.
+#[derive(Clone, Copy)]
+struct Depth {
+    under: Under,
+    is_in_box: bool,
+    is_under_product: bool,
+    is_unbounded: bool,
+}
+
+impl Depth {
+    fn outermost(under: Under) -> Depth {
+        Depth { under, is_in_box: false, is_under_product: false, is_unbounded: false }
+    }
+}
+
+struct PatternWriter<'a, 'b> {
+    terms: &'b TermWriter<'a>,
+    rest: &'b Patterns,
+    locals: std::slice::Iter<'b, LocalId>,
+    made_up: Vec<SmolStr>,
+    openings: Vec<Doc<'a>>,
+    one: One,
+    needs_kinds: bool,
+    splits: bool,
+    variables: Vec<(LocalId, bool)>,
+}
+
+pub(super) fn can_fail(patterns: &Patterns) -> bool {
+    patterns.iter().flatten().any(Head::is_a_choice)
+}
+
+impl<'a> PatternWriter<'a, '_> {
+    fn is_over(&self, base: graded_grades::Base) -> bool {
+        self.terms.types.ring == Ring::Base(base)
+    }
+
+    fn multiplies_grades(&self) -> bool {
+        [
+            builtin::nat(),
+            builtin::counts(),
+            builtin::ext_nat(),
+            builtin::interval(),
+            builtin::security(),
+        ]
+        .into_iter()
+        .any(|own| self.is_over(own))
+    }
+
+    fn made_up_name(&mut self, wish: &str) -> SmolStr {
+        let name = self.terms.context.names.unused(wish, &self.made_up);
+        self.made_up.push(name.clone());
+        name
+    }
+
+    fn variable(&mut self, depth: Depth) -> Phrase<'a> {
+        let local = *self.locals.next().expect("each variable has a local");
+        self.variables.push((local, depth.is_in_box));
+        if !depth.is_in_box {
+            self.one = self.one.max(self.terms.semirings.need(local));
+        }
+        let mut name = self.terms.local_name(local);
+        // Unlike `_`, a name asks nothing of the product.
+        if name == "_" && depth.is_under_product && self.is_over(builtin::interval()) {
+            name = self.made_up_name("unused");
+        }
+        self.terms.context.layout.atom(name)
+    }
+
+    /// A variable in place of a box pattern, which a `let` then opens.
+    fn shut_box(&mut self, ty: &Type) -> Phrase<'a> {
+        let (layout, inner) = (self.terms.context.layout, self.locals.as_slice().first());
+        let own_name =
+            inner.filter(|_| self.rest[1].is_none()).map(|own| self.terms.local_name(*own));
+        let name = own_name.filter(|own| own != "_").unwrap_or_else(|| self.made_up_name("boxed"));
+        let (place, one) = (self.openings.len(), self.one);
+        let pattern = self.pattern(ty, Depth::outermost(Under::Nothing));
+        let opening =
+            self.terms.binding(pattern.1, Some(self.terms.types.ty(ty)), layout.atom(&name));
+        self.openings.insert(place, opening);
+        self.one = one;
+        layout.atom(name)
+    }
+
+    fn pattern(&mut self, ty: &Type, mut depth: Depth) -> Phrase<'a> {
+        let Some(head) = &self.rest[0] else {
+            self.rest = &self.rest[1..];
+            return self.variable(depth);
+        };
+        if let TypeKind::Boxed(_, grade) = ty.kind() {
+            if depth.under != Under::Nothing && !self.multiplies_grades() {
+                if depth.under == Under::One && !can_fail(split_pattern(self.rest).0) {
+                    return self.shut_box(ty);
+                }
+                if !self.terms.types.is_over_sets() {
+                    let bug = "cannot match a box under another grade in this semiring";
+                    self.terms.context.warn_of_bug(bug, "open the box in a definition of its own");
+                }
+            }
+            if depth.under != Under::Nothing
+                && self.is_over(builtin::security())
+                && self.one != One::Implied
+            {
+                self.one = One::Own;
+            }
+            let is_one = depth.under != Under::Other && self.terms.types.is_one(grade);
+            depth = Depth {
+                under: if is_one { Under::One } else { Under::Other },
+                is_in_box: true,
+                is_under_product: depth.under != Under::Nothing,
+                is_unbounded: depth.is_unbounded || self.terms.types.is_unbounded(grade),
+            };
+        } else {
+            let is_split = head.arity() > 1;
+            if is_split && !depth.is_in_box && depth.under != Under::Nothing {
+                self.splits = true;
+                self.one = self.one.max(One::Counted);
+            }
+            if depth.is_under_product
+                && (is_split || head.is_a_choice())
+                && self.is_over(builtin::interval())
+            {
+                self.needs_kinds = true;
+                if depth.is_unbounded {
+                    let bug = "cannot match a value inside a box of an unbounded interval, under another grade";
+                    self.terms
+                        .context
+                        .warn_of_bug(bug, "open the box with `let`, and match the variable");
+                }
+            }
+            if depth.under == Under::Nothing && self.terms.is_graded() {
+                depth.under = Under::One;
+            }
+        }
+        self.rest = &self.rest[1..];
+        let types = head.part_types(ty).expect("the core is well typed");
+        let parts = types.iter().map(|part| descend(|| self.pattern(part, depth))).collect();
+        match head {
+            Head::Constant(constant) => self.terms.constant_pattern(constant),
+            _ => self.terms.built(head, parts),
+        }
+    }
+}
+
+impl<'a> TermWriter<'a> {
+    pub(super) fn under(&self, grade: Option<&Grade>) -> Under {
+        match grade {
+            Some(grade) if self.types.is_one(grade) => Under::One,
+            Some(_) => Under::Other,
+            None => Under::Nothing,
+        }
+    }
+
+    pub(super) fn row(&self, clause: &Clause, columns: &[Column<'_>]) -> Row<'a> {
+        let mut writer = PatternWriter {
+            terms: self,
+            rest: &clause.patterns,
+            locals: clause.locals.iter(),
+            made_up: Vec::new(),
+            openings: Vec::new(),
+            one: One::Implied,
+            needs_kinds: false,
+            splits: false,
+            variables: Vec::new(),
+        };
+        let pattern = |Column { ty, under }: &Column<'_>| Pattern {
+            phrase: writer.pattern(ty, Depth::outermost(*under)),
+            one: std::mem::take(&mut writer.one),
+            needs_kinds: std::mem::take(&mut writer.needs_kinds),
+            splits: std::mem::take(&mut writer.splits),
+            variables: std::mem::take(&mut writer.variables),
+        };
+        let patterns = columns.iter().map(pattern).collect();
+        let openings =
+            (!writer.openings.is_empty()).then(|| self.context.layout.docs.concat(writer.openings));
+        Row { patterns, openings }
+    }
+
+    /// Notes where the variables of a pattern get their semiring.
+    pub(super) fn bind(&self, pattern: &Pattern<'a>, origin: Origin, is_late: bool) {
+        for (local, is_in_box) in &pattern.variables {
+            match is_in_box {
+                true => self.semirings.bind(*local, Origin::Grade, false),
+                false => self.semirings.bind(*local, origin, is_late),
+            }
+        }
+    }
+
+    /// `let pattern : ty = value in`, and the break after it.
+    pub(super) fn binding(
+        &self,
+        pattern: Doc<'a>,
+        ty: Option<Phrase<'a>>,
+        value: Phrase<'a>,
+    ) -> Doc<'a> {
+        let layout = self.context.layout;
+        let ty = ty.map(|ty| layout.text(" : ") + layout.indented(|| ty.1).group());
+        let value = layout.indented(|| value.at(Level::Operation));
+        layout.hang(layout.text("let ") + pattern + ty + " =", || value)
+            + " in"
+            + layout.docs.line()
+    }
+
+    fn constant_pattern(&self, constant: &Constant) -> Phrase<'a> {
+        let lacking = |what: &str| self.context.layout.atom(self.context.lacks(what));
+        match constant {
+            Constant::Char(_) => lacking("patterns for characters"),
+            Constant::String(_) => lacking("patterns for strings"),
+            // A negative number is one token, and may not stand in parentheses.
+            _ => Phrase(Level::Atom, self.constant(constant).1),
+        }
+    }
+}
+
+impl Pattern<'_> {
+    pub(super) fn kinds(&self) -> Kinds {
+        if self.needs_kinds { Kinds::Shown } else { Kinds::Needed }
+    }
+}

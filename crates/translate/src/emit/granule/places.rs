@@ -1,0 +1,233 @@
+//! What `gr` knows of a term's type, and where it must be told.
+//!
+//! Its checker is bidirectional, and does not go back once it has learnt a type. A box pattern or
+//! an application fails on a type that is still open. So each term is written for its [`Place`],
+//! and gets an annotation only if something around it depends on its type.
+
+use graded_grades::{Compound, Grade};
+use graded_hir::core::{Term, TermId};
+use graded_hir::{Type, TypeKind, TypeVariable};
+use graded_syntax::descend;
+
+use super::terms::TermWriter;
+use super::types::Kinds;
+use crate::emit::layout::Phrase;
+use crate::shapes;
+
+/// What `gr` knows of a term's type before it looks at the term, or needs to know after.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Place {
+    /// The body of an equation. Only there does a `case` pass the known type on to its arms.
+    Top,
+    /// It knows the type.
+    Checked,
+    /// It knows the outermost constructor of the type.
+    Outlined,
+    /// It knows nothing, and the type may stay open.
+    Loose,
+    /// It knows nothing, and must find the whole type.
+    Exact,
+}
+
+impl Place {
+    pub(super) fn exact_if(is_needed: bool) -> Place {
+        if is_needed { Place::Exact } else { Place::Loose }
+    }
+
+    pub(super) fn is_known(self) -> bool {
+        matches!(self, Place::Top | Place::Checked | Place::Outlined)
+    }
+
+    /// The place of a part whose type is part of the whole one.
+    pub(super) fn inside(self) -> Place {
+        match self {
+            Place::Top => Place::Checked,
+            Place::Outlined => Place::Loose,
+            other => other,
+        }
+    }
+
+    pub(super) fn of_arm(self) -> Place {
+        if self == Place::Top { Place::Checked } else { Place::exact_if(self == Place::Exact) }
+    }
+}
+
+/// Whether a `;` follows, which a `case` at the end of the term would take for its own.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum End {
+    Closed,
+    BeforeSemicolon,
+}
+
+/// The type of a function as it is declared, cut at a number of arguments. Its type variables are
+/// those that `gr` has still to find, and `None` is a type that is wholly open.
+pub(super) struct Declared {
+    parameters: Vec<Option<Type>>,
+    pub(super) result: Option<Type>,
+}
+
+impl Declared {
+    pub(super) fn of(mut ty: &Type, arguments: usize) -> Declared {
+        let mut parameters = Vec::new();
+        while let TypeKind::Function(from, _, to) = ty.kind()
+            && parameters.len() < arguments
+        {
+            parameters.push(Some(from.clone()));
+            ty = to;
+        }
+        let result = (parameters.len() == arguments).then(|| ty.clone());
+        parameters.resize(arguments, None);
+        Declared { parameters, result }
+    }
+}
+
+/// A part of a declared type that `gr` has still to find.
+#[derive(PartialEq)]
+enum Gap {
+    Whole,
+    Variable(TypeVariable),
+}
+
+fn gaps(ty: &Option<Type>) -> Vec<Gap> {
+    fn add(ty: &Type, found: &mut Vec<Gap>) {
+        if let TypeKind::Variable(variable) = ty.kind() {
+            found.push(Gap::Variable(*variable));
+        }
+        ty.kind().children().for_each(|child| descend(|| add(child, found)));
+    }
+    let mut found = Vec::new();
+    match ty {
+        Some(ty) => add(ty, &mut found),
+        None => found.push(Gap::Whole),
+    }
+    found
+}
+
+fn has_grade(ty: &Type, test: &dyn Fn(&Grade) -> bool) -> bool {
+    ty.kind().grade().is_some_and(test)
+        || ty.kind().children().any(|own| descend(|| has_grade(own, test)))
+}
+
+impl<'a> TermWriter<'a> {
+    /// The place of a term under an annotation. The linear checker may infer the term first, and
+    /// compare it with the annotation after.
+    pub(super) fn annotated_place(&self) -> Place {
+        if self.is_graded() { Place::Checked } else { Place::Loose }
+    }
+
+    /// The place of the body of a `let`. In `GradedBase` it is always inferred.
+    pub(super) fn place_in_let(&self, place: Place) -> Place {
+        match place {
+            Place::Top | Place::Checked if !self.is_graded() => Place::Checked,
+            _ => Place::exact_if(place == Place::Exact),
+        }
+    }
+
+    /// The declared type of what a term applies, and the arguments.
+    fn declared(&self, id: TermId) -> Option<(Declared, Vec<TermId>)> {
+        let term = &self.core.terms[id];
+        let variable = |index: u32| Type::from(TypeKind::Variable(TypeVariable(index)));
+        let both =
+            |former: fn(Type, Type) -> TypeKind| Some(former(variable(0), variable(1)).into());
+        let (parameters, result) = match term {
+            Term::Pair(..) => (vec![Some(variable(0)), Some(variable(1))], both(TypeKind::Product)),
+            Term::Inject(side, ..) => (vec![Some(variable(side.pick(0, 1)))], both(TypeKind::Sum)),
+            Term::Construct(own) => {
+                let variables: Vec<Type> = (0..own.types.len() as u32).map(variable).collect();
+                let fields = own.constructor.variant().fields.iter().cloned().map(Some);
+                (fields.collect(), Some(own.constructor.data.applied_to(&variables)))
+            }
+            Term::Apply(..) | Term::Global(..) => {
+                let (head, arguments) = shapes::spine(self.core, id);
+                let declared = match &self.core.terms[head] {
+                    Term::Global(signature, _) => Declared::of(&signature.ty, arguments.len()),
+                    _ if self.is_inferred_function(id) => {
+                        Declared { parameters: vec![None; arguments.len()], result: None }
+                    }
+                    // Any other head is written so that its whole type is known.
+                    _ => Declared {
+                        parameters: vec![Some(Type::unit()); arguments.len()],
+                        result: Some(Type::unit()),
+                    },
+                };
+                return Some((declared, arguments.into_iter().map(|(own, _)| own).collect()));
+            }
+            _ => return None,
+        };
+        Some((
+            Declared { parameters, result },
+            term.children().iter().map(|(_, own)| *own).collect(),
+        ))
+    }
+
+    /// Whether a term applies a lambda for each argument, so that it needs no type.
+    pub(super) fn is_inferred_function(&self, id: TermId) -> bool {
+        let (head, arguments) = shapes::spine(self.core, id);
+        let body = |function: TermId, _| match self.core.terms[function] {
+            Term::Lambda(_, body) => Some(body),
+            _ => None,
+        };
+        !arguments.is_empty() && arguments.iter().try_fold(head, body).is_some()
+    }
+
+    /// Whether `gr` can find the whole type of a term only from an annotation around it.
+    pub(super) fn is_open(&self, id: TermId) -> bool {
+        match (&self.core.terms[id], self.declared(id)) {
+            (Term::Promote(..), _) => true,
+            (Term::Lambda(..), _) => self.is_graded(),
+            _ if self.is_inferred_function(id) => false,
+            (_, Some((declared, _))) => {
+                let given: Vec<Gap> = declared.parameters.iter().flat_map(gaps).collect();
+                // In `GradedBase`, what the arguments tell is not carried over to the result.
+                let is_open =
+                    |own: &Gap| self.is_graded() || *own == Gap::Whole || !given.contains(own);
+                gaps(&declared.result).iter().any(is_open)
+            }
+            _ => false,
+        }
+    }
+
+    /// Whether a term calls a definition that adds or multiplies its grade variables. In
+    /// `GradedBase`, `gr` does sums only once an argument has shown that they are in `Nat`.
+    fn does_sums(&self, id: TermId) -> bool {
+        let Term::Global(signature, _) = &self.core.terms[shapes::spine(self.core, id).0] else {
+            return false;
+        };
+        let is_sum =
+            |own: &Grade| matches!(own.compound(), Some(Compound::Sum(..) | Compound::Product(..)));
+        let is_closed = self.core.signature.grades.variables.is_empty();
+        self.is_graded()
+            && is_closed
+            && !signature.grades.variables.is_empty()
+            && has_grade(&signature.ty, &is_sum)
+    }
+
+    /// The arguments of an application or a constructor.
+    pub(super) fn arguments(&self, id: TermId, place: Place) -> Vec<Phrase<'a>> {
+        let Some((declared, arguments)) = self.declared(id) else { return Vec::new() };
+        let is_exact = place == Place::Exact && !self.is_inferred_function(id);
+        let wanted = if is_exact { gaps(&declared.result) } else { Vec::new() };
+        let does_sums = self.does_sums(id);
+        let argument = |(argument, ty): (TermId, &Option<Type>)| {
+            if does_sums
+                && ty
+                    .as_ref()
+                    .is_some_and(|ty| has_grade(ty, &|own| matches!(own, Grade::Variable(_))))
+            {
+                let ty = self.types.ty_with(&self.term_types[argument], Kinds::Shown);
+                return self.with_type(self.closed(argument, Place::Checked), ty);
+            }
+            let (gaps, is_open) =
+                (gaps(ty), ty.as_ref().is_none_or(|ty| matches!(ty.kind(), TypeKind::Variable(_))));
+            let place = match self.is_graded() {
+                _ if gaps.iter().any(|own| wanted.contains(own)) => Place::Exact,
+                true if gaps.is_empty() => Place::Checked,
+                true if !is_open => Place::Outlined,
+                // The linear checker infers each argument before it looks at the function.
+                _ => Place::Loose,
+            };
+            self.closed(argument, place)
+        };
+        arguments.into_iter().zip(&declared.parameters).map(argument).collect()
+    }
+}
