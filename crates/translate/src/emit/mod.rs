@@ -67,6 +67,8 @@ pub enum Content<'a> {
 /// How a definition was written, for what its core does not say.
 pub struct Original<'a> {
     pub dialect: Dialect,
+    /// The family that it was translated to.
+    pub target: Family,
     /// The text and the tree of its signature or its data type.
     pub declaration: Option<(&'a str, &'a Tree)>,
     /// How many parameters stand left of its `=`, if the output should have no more.

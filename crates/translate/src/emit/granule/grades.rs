@@ -39,6 +39,22 @@ impl TypeWriter<'_> {
         self.ring == Ring::Base(builtin::interval())
     }
 
+    /// Whether `gr` can match a box under another grade.
+    pub(super) fn multiplies_grades(&self) -> bool {
+        let bases = [
+            builtin::nat(),
+            builtin::counts(),
+            builtin::ext_nat(),
+            builtin::interval(),
+            builtin::security(),
+        ];
+        bases.into_iter().any(|own| self.ring == Ring::Base(own))
+    }
+
+    pub(super) fn is_over_levels(&self) -> bool {
+        self.ring == Ring::Base(builtin::security())
+    }
+
     pub(super) fn is_over_sets(&self) -> bool {
         matches!(&self.ring, Ring::Base(base) if members(base).is_some())
     }

@@ -1,5 +1,6 @@
 //! Writes Granule for the checker of `gr` 0.9.7, which infers less than the core states.
 
+mod cases;
 mod files;
 mod grades;
 mod matches;
@@ -85,7 +86,7 @@ impl Context<'_> {
 
     /// For a correct definition that `gr` will reject, however it is written.
     fn warn_of_bug(&self, bug: &str, help: &str) {
-        let message = format!("`gr` 0.9.7 will reject this: it {bug}");
+        let message = format!("`gr` 0.9.7 is likely to reject this: it {bug}");
         let warning = Error::new(Code::GranuleRejects, message, Anchor::Name, "").help(help);
         if !self.warnings.borrow().contains(&warning) {
             self.warnings.borrow_mut().push(warning);
@@ -100,6 +101,7 @@ impl Context<'_> {
         let mut names = needs.items.iter().map(|own| (Space::Type, own)).chain(constructors);
         let is_same = *dialect == Dialect::Granule
             && *has_same_fields
+            && !types::has_intervals(data)
             && names.all(|(space, own)| {
                 self.names.spellings.of(space, own) == as_written(own, *dialect)
             });

@@ -4,7 +4,7 @@
 //! is under one. `gr` forms that product in only some semirings. In the others the box is opened
 //! afterwards, by a `let` with a type, whose pattern is under no grade.
 
-use graded_grades::{Grade, Ring, builtin};
+use graded_grades::Grade;
 use graded_hir::core::{Clause, LocalId};
 use graded_hir::data::{Head, Patterns, split_pattern};
 use graded_hir::primitive::Constant;
@@ -84,22 +84,6 @@ pub(super) fn can_fail(patterns: &Patterns) -> bool {
 }
 
 impl<'a> PatternWriter<'a, '_> {
-    fn is_over(&self, base: graded_grades::Base) -> bool {
-        self.terms.types.ring == Ring::Base(base)
-    }
-
-    fn multiplies_grades(&self) -> bool {
-        [
-            builtin::nat(),
-            builtin::counts(),
-            builtin::ext_nat(),
-            builtin::interval(),
-            builtin::security(),
-        ]
-        .into_iter()
-        .any(|own| self.is_over(own))
-    }
-
     fn made_up_name(&mut self, wish: &str) -> SmolStr {
         let name = self.terms.context.names.unused(wish, &self.made_up);
         self.made_up.push(name.clone());
@@ -114,7 +98,7 @@ impl<'a> PatternWriter<'a, '_> {
         }
         let mut name = self.terms.local_name(local);
         // Unlike `_`, a name asks nothing of the product.
-        if name == "_" && depth.is_under_product && self.is_over(builtin::interval()) {
+        if name == "_" && depth.is_under_product && self.terms.types.is_over_intervals() {
             name = self.made_up_name("unused");
         }
         self.terms.context.layout.atom(name)
@@ -141,7 +125,7 @@ impl<'a> PatternWriter<'a, '_> {
             return self.variable(depth);
         };
         if let TypeKind::Boxed(_, grade) = ty.kind() {
-            if depth.under != Under::Nothing && !self.multiplies_grades() {
+            if depth.under != Under::Nothing && !self.terms.types.multiplies_grades() {
                 if depth.under == Under::One && !can_fail(split_pattern(self.rest).0) {
                     return self.shut_box(ty);
                 }
@@ -151,7 +135,7 @@ impl<'a> PatternWriter<'a, '_> {
                 }
             }
             if depth.under != Under::Nothing
-                && self.is_over(builtin::security())
+                && self.terms.types.is_over_levels()
                 && self.one != One::Implied
             {
                 self.one = One::Own;
@@ -171,7 +155,7 @@ impl<'a> PatternWriter<'a, '_> {
             }
             if depth.is_under_product
                 && (is_split || head.is_a_choice())
-                && self.is_over(builtin::interval())
+                && self.terms.types.is_over_intervals()
             {
                 self.needs_kinds = true;
                 if depth.is_unbounded {
@@ -227,6 +211,13 @@ impl<'a> TermWriter<'a> {
         let openings =
             (!writer.openings.is_empty()).then(|| self.context.layout.docs.concat(writer.openings));
         Row { patterns, openings }
+    }
+
+    pub(super) fn is_scaled(&self, pattern: &Pattern<'a>) -> bool {
+        pattern
+            .variables
+            .iter()
+            .any(|(local, is_in_box)| !is_in_box && self.semirings.uses(*local).is_scaled)
     }
 
     /// Notes where the variables of a pattern get their semiring.

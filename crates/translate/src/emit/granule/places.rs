@@ -167,7 +167,8 @@ impl<'a> TermWriter<'a> {
             Term::Lambda(_, body) => Some(body),
             _ => None,
         };
-        !arguments.is_empty() && arguments.iter().try_fold(head, body).is_some()
+        !(arguments.is_empty() || self.is_graded() && self.semirings.is_intricate)
+            && arguments.iter().try_fold(head, body).is_some()
     }
 
     /// Whether `gr` can find the whole type of a term only from an annotation around it.

@@ -9,7 +9,7 @@ use std::cell::RefCell;
 use graded_hir::core::{Core, LocalId, Term, TermId, position};
 use rustc_hash::FxHashMap;
 
-use super::uses::{Survey, Uses, survey};
+use super::uses::{Survey, Uses};
 
 /// How a grade of 1 is written, from the least said to the most.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -29,8 +29,21 @@ pub(super) enum Origin {
     Nowhere,
     /// The arrow of this parameter, once it shows its grade.
     Parameter(usize),
-    /// A grade that is written out.
+    /// A numeral that is written out, and so is a `Nat`.
+    Numeral,
+    /// A grade of the definition's own semiring that is written out.
     Grade,
+}
+
+impl One {
+    /// The origin that a 1 gives when it is written so.
+    pub(super) fn origin(self) -> Origin {
+        match self {
+            One::Implied => Origin::Nowhere,
+            One::Counted => Origin::Numeral,
+            One::Own => Origin::Grade,
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -46,14 +59,23 @@ pub(super) struct Semirings<'a> {
     variables: RefCell<Vec<Variable>>,
     parameters: RefCell<Vec<One>>,
     passed_in_arms: FxHashMap<TermId, Vec<LocalId>>,
+    cases: usize,
+    pub(super) is_intricate: bool,
 }
 
 impl<'a> Semirings<'a> {
-    pub(super) fn new(core: &'a Core) -> Self {
-        let Survey { variables, passed_in_arms } = survey(core);
+    pub(super) fn new(core: &'a Core, survey: Survey) -> Self {
+        let Survey { variables, passed_in_arms, cases, is_intricate, .. } = survey;
         let variable = |uses: Uses| Variable { uses, origin: Origin::Nowhere, is_late: true };
         let variables = RefCell::new(variables.into_iter().map(variable).collect());
-        Semirings { core, variables, parameters: RefCell::default(), passed_in_arms }
+        Semirings {
+            core,
+            variables,
+            parameters: RefCell::default(),
+            passed_in_arms,
+            cases,
+            is_intricate,
+        }
     }
 
     fn variable(&self, local: LocalId) -> Variable {
@@ -69,8 +91,15 @@ impl<'a> Semirings<'a> {
         match self.uses(local) {
             Uses { is_once: false, .. } | Uses { is_scaled: true, .. } => One::Own,
             Uses { is_passed_in_arm: true, .. } => One::Counted,
+            Uses { is_passed: true, .. } if self.is_intricate => One::Counted,
             _ => One::Implied,
         }
+    }
+
+    /// Whether `gr` finds its grade with no word of the semiring.
+    pub(super) fn can_be_inferred(&self, local: LocalId) -> bool {
+        let uses = self.uses(local);
+        !(uses.is_scaled || uses.is_passed_in_arm || self.is_intricate)
     }
 
     /// Whether an arm passes on a variable from outside that is in the definition's own semiring.
@@ -94,7 +123,16 @@ impl<'a> Semirings<'a> {
             parameters.resize(length, One::Implied);
             parameters[index] = parameters[index].max(one);
         }
-        origin != Origin::Nowhere || one == One::Implied
+        match origin {
+            Origin::Nowhere => one == One::Implied,
+            Origin::Numeral => one != One::Own,
+            _ => true,
+        }
+    }
+
+    /// Whether the definition has more than one `case` or `if`.
+    pub(super) fn has_several_cases(&self) -> bool {
+        self.cases > 1
     }
 
     /// How the arrow of each parameter must write a grade of 1.
@@ -127,6 +165,6 @@ impl<'a> Semirings<'a> {
     /// then finds only one.
     pub(super) fn is_unsettled(&self, term: TermId) -> bool {
         let (variables, has_more) = self.variables_in(term);
-        has_more || variables.iter().any(|own| self.variable(*own).is_late)
+        has_more || variables.iter().any(|own| self.is_intricate || self.variable(*own).is_late)
     }
 }

@@ -16,6 +16,7 @@ use super::patterns::{Column, Under, can_fail};
 use super::places::{Declared, End, Place};
 use super::semirings::{One, Origin, Semirings};
 use super::types::{Kinds, TypeWriter};
+use super::uses::survey;
 use crate::emit::layout::{Doc, Level, Phrase};
 use crate::emit::names::Space;
 use crate::shapes::{self, Branching};
@@ -35,12 +36,17 @@ pub(super) struct TermWriter<'a> {
 
 impl<'a> TermWriter<'a> {
     pub(super) fn new(context: &'a Context<'a>, core: &'a Core) -> Self {
+        let types = TypeWriter::new(context, &core.signature);
+        let survey = survey(core, &|grade| types.is_unbounded(grade));
+        if survey.mixes_intervals {
+            types.kinds.set(Kinds::Extended);
+        }
         TermWriter {
             context,
             core,
-            types: TypeWriter::new(context, &core.signature),
+            types,
             term_types: term_types(core),
-            semirings: Semirings::new(core),
+            semirings: Semirings::new(core, survey),
             mixes_intervals: Cell::new(false),
             locals: local_names(core),
             must_be_known: RefCell::new(vec![false; core.locals.len()]),
@@ -147,6 +153,7 @@ impl<'a> TermWriter<'a> {
     pub(super) fn term(&self, id: TermId, place: Place, end: End) -> Phrase<'a> {
         let (layout, term) = (self.context.layout, &self.core.terms[id]);
         descend(|| match term {
+            Term::Lambda(..) => self.lambda(id, place, end),
             _ if place == Place::Exact && self.is_open(id) => self.annotated(id),
             Term::Promote(inner, _) => {
                 let is_unsettled = self.types.is_over_sets() || self.semirings.is_unsettled(*inner);
@@ -161,7 +168,6 @@ impl<'a> TermWriter<'a> {
                 layout.atom(self.local_name(*local))
             }
             Term::Global(signature, _) => layout.atom(self.context.names.value(&signature.name)),
-            Term::Lambda(..) => self.lambda(id, place, end),
             Term::Apply(..) => {
                 let (head, arguments) = shapes::spine(self.core, id);
                 let is_loose = match &self.core.terms[head] {
@@ -200,7 +206,12 @@ impl<'a> TermWriter<'a> {
 
     fn lambda(&self, id: TermId, place: Place, end: End) -> Phrase<'a> {
         if let Some(name) = self.bare_head(id) {
-            return name;
+            let is_typed = place == Place::Exact && self.is_graded();
+            return if is_typed {
+                self.with_type(name, self.types.ty(&self.term_types[id]))
+            } else {
+                name
+            };
         }
         let (layout, Term::Lambda(local, _)) = (self.context.layout, &self.core.terms[id]) else {
             unreachable!("it is a lambda")
@@ -218,14 +229,14 @@ impl<'a> TermWriter<'a> {
             true => {
                 place == Place::Exact
                     || *clause.patterns != [None]
-                    || !self.semirings.uses(clause.locals[0]).can_be_inferred()
+                    || !self.semirings.can_be_inferred(clause.locals[0])
             }
             false => is_one && pattern.one != One::Implied,
         };
         let origin = match is_one {
-            true if pattern.one == One::Implied => Origin::Nowhere,
             _ if is_inferred && !needs_arrow => Origin::Nowhere,
-            _ => Origin::Grade,
+            true => pattern.one.origin(),
+            false => Origin::Grade,
         };
         self.bind(pattern, origin, origin == Origin::Nowhere);
         let body = self.scope(

@@ -5,7 +5,7 @@ use std::cell::Cell;
 use graded_grades::builtin;
 use graded_grades::{Assumptions, Grade, Ring, Variable, VariableId};
 use graded_hir::data::DataType;
-use graded_hir::{Mode, Signature, Sort, Type, TypeKind};
+use graded_hir::{Family, Mode, Signature, Sort, Type, TypeKind};
 use graded_syntax::ast::{self, Item};
 use graded_syntax::granule::spelling;
 use graded_syntax::{Dialect, Span, descend, token_spans};
@@ -43,6 +43,10 @@ fn has_only_numerals(ty: &Type) -> bool {
     let nat = Assumptions::none(Ring::Base(builtin::nat()));
     ty.kind().grade().is_none_or(|grade| grade.belongs_to(&nat.ring, &nat))
         && ty.kind().children().all(|child| descend(|| has_only_numerals(child)))
+}
+
+pub(super) fn has_intervals(data: &DataType) -> bool {
+    data.ring == Ring::Base(builtin::interval()) && !data.serves(&Ring::Base(builtin::nat()))
 }
 
 fn type_kind(arity: u8) -> String {
@@ -117,13 +121,15 @@ impl<'a> TypeWriter<'a> {
 
     pub(super) fn data_type(context: &'a Context<'a>, data: &'a DataType) -> Doc<'a> {
         let (layout, names, nat) = (context.layout, &context.names, Ring::Base(builtin::nat()));
+        // In `GradedBase`, `gr` finds no field of a bare interval equal to any other.
+        let is_kinded = context.original.target == Family::Graded && has_intervals(data);
         let this = TypeWriter {
             context,
             ring: if data.serves(&nat) { nat } else { data.ring.clone() },
             type_names: &data.parameters,
             variables: &[],
             semiring_variable: SmolStr::default(),
-            kinds: Cell::new(Kinds::Needed),
+            kinds: Cell::new(if is_kinded { Kinds::Shown } else { Kinds::Needed }),
         };
         let parameters = data.parameters.iter().zip(&data.arities).map(|(name, arity)| {
             match (names.variable(name), arity) {
@@ -209,7 +215,10 @@ impl<'a> TypeWriter<'a> {
     }
 
     fn with_kinds<T>(&self, kinds: Kinds, write: impl FnOnce() -> T) -> T {
-        let before = self.kinds.replace(kinds);
+        let before = self.kinds.get();
+        if before != Kinds::Extended {
+            self.kinds.set(kinds);
+        }
         let written = write();
         self.kinds.set(before);
         written

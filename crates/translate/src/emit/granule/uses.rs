@@ -1,10 +1,15 @@
 //! Finds where each variable of a definition occurs, for what that asks of `gr` in `GradedBase`.
 
 use graded_grades::Grade;
-use graded_hir::core::{Core, LocalId, Term, TermId, position};
+use graded_hir::core::{Core, Local, LocalId, Term, TermId, position};
 use graded_hir::used_once;
 use graded_syntax::descend;
 use rustc_hash::FxHashMap;
+
+use crate::shapes::{is_unboxing, spine};
+
+/// With more binders than this, generated programs began to fail in `gr`.
+const MAX_OPEN_BINDERS: usize = 3;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Uses {
@@ -16,26 +21,29 @@ pub(super) struct Uses {
     pub(super) is_passed_in_arm: bool,
     /// In a box, or passed at a grade other than 1.
     pub(super) is_scaled: bool,
-}
-
-impl Uses {
-    /// Whether `gr` finds its grade with no word of the semiring.
-    pub(super) fn can_be_inferred(self) -> bool {
-        !self.is_scaled && !self.is_passed_in_arm
-    }
+    /// Whether it is scaled by a bounded interval, and whether by an unbounded one.
+    is_scaled_by: [bool; 2],
 }
 
 pub(super) struct Survey {
     pub(super) variables: Vec<Uses>,
     /// For the body of an arm, the variables from outside that it passes on.
     pub(super) passed_in_arms: FxHashMap<TermId, Vec<LocalId>>,
+    pub(super) cases: usize,
+    /// Whether open semirings would meet so often that none should be left open.
+    pub(super) is_intricate: bool,
+    /// Whether a variable of one kind of interval is scaled by the other kind.
+    pub(super) mixes_intervals: bool,
 }
 
 /// How many of each kind of term are around a place.
 #[derive(Clone, Copy, Default)]
 struct Depth {
     passes: usize,
-    scalings: usize,
+    /// By a bounded grade, and by an unbounded one.
+    scalings: [usize; 2],
+    /// Scrutinees, values of a `let`, and arguments of a lambda.
+    operands: usize,
     arms: usize,
     /// The number of arms around the innermost pass.
     arms_at_pass: usize,
@@ -45,16 +53,38 @@ struct Walk<'a> {
     core: &'a Core,
     bound_at: Vec<Depth>,
     arms: Vec<TermId>,
+    is_unbounded: &'a dyn Fn(&Grade) -> bool,
+    /// How many terms bind a variable at a grade that is not written.
+    binders: usize,
     found: Survey,
 }
 
-pub(super) fn survey(core: &Core) -> Survey {
+pub(super) fn survey(core: &Core, is_unbounded: &dyn Fn(&Grade) -> bool) -> Survey {
     let variables =
         used_once(core).into_iter().map(|is_once| Uses { is_once, ..Uses::default() }).collect();
-    let found = Survey { variables, passed_in_arms: FxHashMap::default() };
-    let mut walk =
-        Walk { core, bound_at: vec![Depth::default(); core.locals.len()], arms: Vec::new(), found };
+    let found = Survey {
+        variables,
+        passed_in_arms: FxHashMap::default(),
+        cases: 0,
+        is_intricate: false,
+        mixes_intervals: false,
+    };
+    let mut walk = Walk {
+        core,
+        bound_at: vec![Depth::default(); core.locals.len()],
+        arms: Vec::new(),
+        is_unbounded,
+        binders: 0,
+        found,
+    };
     walk.term(core.root, Depth::default());
+    let mixes = |(local, uses): (&Local, &Uses)| {
+        local.mode.grade().is_some_and(|own| uses.is_scaled_by[usize::from(!is_unbounded(own))])
+    };
+    walk.found.mixes_intervals = core.locals.values().zip(&walk.found.variables).any(mixes);
+    walk.found.is_intricate |=
+        walk.binders > MAX_OPEN_BINDERS || walk.binders > 1 && walk.found.cases > 2;
+
     walk.found
 }
 
@@ -81,7 +111,10 @@ impl Walk<'_> {
             (self.bound_at[position(local)], &mut self.found.variables[position(local)]);
         let arms = self.arms.get(bound.arms..depth.arms_at_pass).unwrap_or_default();
         uses.is_passed |= depth.passes > bound.passes;
-        uses.is_scaled |= depth.scalings > bound.scalings;
+        for (kind, is_scaled) in uses.is_scaled_by.iter_mut().enumerate() {
+            *is_scaled |= depth.scalings[kind] > bound.scalings[kind];
+        }
+        uses.is_scaled = uses.is_scaled_by.contains(&true);
         uses.is_passed_in_arm |= !arms.is_empty();
         for arm in arms.iter().rev().take(MAX_ARMS) {
             self.found.passed_in_arms.entry(*arm).or_default().push(local);
@@ -95,6 +128,16 @@ impl Walk<'_> {
         }
         let children = term.children();
         let first_arm = children.len() - term.alternatives().len();
+        let is_binder = match term {
+            Term::Apply(..) => matches!(self.core.terms[spine(self.core, id).0], Term::Lambda(..)),
+            Term::Match(..) | Term::Case(_) => {
+                children.iter().any(|(bound, _)| !bound.is_empty()) && !is_unboxing(term)
+            }
+            _ => false,
+        };
+        self.binders += usize::from(is_binder);
+        self.found.is_intricate |= is_binder && outside.operands > 0;
+        self.found.cases += usize::from(first_arm < children.len());
         for (index, (bound, child)) in children.into_iter().enumerate() {
             let mut depth = outside;
             if index >= first_arm {
@@ -102,8 +145,10 @@ impl Walk<'_> {
                 depth.arms += 1;
             } else if let Some(factor) = factor(term, child) {
                 (depth.passes, depth.arms_at_pass) = (depth.passes + 1, depth.arms);
-                depth.scalings +=
-                    usize::from(matches!(term, Term::Promote(..)) || *factor != Grade::ONE);
+                let scales = matches!(term, Term::Promote(..)) || *factor != Grade::ONE;
+                depth.scalings[usize::from(scales && (self.is_unbounded)(factor))] +=
+                    usize::from(scales);
+                depth.operands += usize::from(is_binder);
             }
             bound.iter().for_each(|local| self.bound_at[position(*local)] = depth);
             descend(|| self.term(child, depth));

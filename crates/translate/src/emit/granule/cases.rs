@@ -1,0 +1,268 @@
+//! Granule's `case` and `if`.
+
+use graded_grades::Grade;
+use graded_hir::core::{Case, Clause, TermId};
+use graded_hir::data::{BOOL, Head};
+use graded_hir::{Mode, Type, TypeKind};
+use pretty::DocAllocator;
+
+use super::patterns::{Column, Pattern, Row, Under};
+use super::places::{End, Place};
+use super::semirings::{One, Origin};
+use super::terms::TermWriter;
+use super::types::Kinds;
+
+use crate::emit::layout::{Doc, Level, Phrase};
+use crate::shapes::Branching;
+
+/// How a `case` of `GradedBase` tells `gr` its semiring.
+#[derive(Clone, Copy)]
+enum Hint {
+    None,
+    /// `case ([t] : T [r]) of [p]`, with a grade of 1 written so.
+    Box(One),
+    /// `let [x] : T [r] = [t] in case x of p`
+    Variable,
+}
+
+impl<'a> TermWriter<'a> {
+    pub(super) fn conditional(&self, case: &Case, place: Place, end: End) -> Phrase<'a> {
+        let layout = self.context.layout;
+        self.context.names.ty(&BOOL.into());
+        let branch = |keyword: &str, index: usize, end: End| {
+            let body = || self.arm(case.clauses[index].body, place.of_arm(), end);
+            layout.docs.line() + layout.hang(layout.text(keyword), body)
+        };
+        self.note_intervals(case.scrutinees[0].0);
+        let condition = self.closed(case.scrutinees[0].0, Place::Loose).at(Level::Operation);
+        let branches =
+            layout.indented(|| branch("then", 0, End::BeforeSemicolon) + branch("else", 1, end));
+        Phrase(Level::Open, (layout.text("if ") + condition + branches).group())
+    }
+
+    /// The body of one of several arms. To join their uses, `gr` takes the 1 of a bare arrow for a
+    /// `Nat`, unless a grade beside it shows its kind.
+    fn arm(&self, body: TermId, place: Place, end: End) -> Doc<'a> {
+        let Some(one) =
+            self.types.kinded_one().filter(|_| self.is_graded() && self.semirings.passes_own(body))
+        else {
+            return self.term(body, place, end).1;
+        };
+        let layout = self.context.layout;
+        let ty = self.types.ty(&self.term_types[body]).at(Level::Atom)
+            + layout.text(format!(" [{one}]"));
+        let value = Phrase(Level::Atom, self.closed(body, Place::Checked).1.brackets());
+        self.binding(layout.text("[result]"), Some(Phrase(Level::Operation, ty)), value) + "result"
+    }
+
+    /// A `case` has one grade for all of its scrutinee, so its intervals must be of one kind.
+    fn note_intervals(&self, scrutinee: TermId) {
+        let grades = self
+            .semirings
+            .variables_in(scrutinee)
+            .0
+            .into_iter()
+            .filter_map(|own| self.core.locals[own].mode.grade());
+        let (unbounded, bounded): (Vec<_>, Vec<_>) =
+            grades.partition(|own| self.types.is_unbounded(own));
+        if self.is_graded()
+            && !unbounded.is_empty()
+            && bounded.iter().any(|own| !self.types.is_one(own))
+        {
+            self.mixes_intervals.set(true);
+        }
+    }
+
+    /// `let [x] = t in case x of p` for `case t of [p]`, if `gr` cannot match `p` inside the box.
+    pub(super) fn case_after_opening(
+        &self,
+        branching: &Branching,
+        place: Place,
+        end: End,
+    ) -> Option<Phrase<'a>> {
+        let [(value, mode)] = &branching.scrutinees[..] else { return None };
+        let TypeKind::Boxed(content, grade) = self.term_types[*value].kind() else { return None };
+        if !self.is_graded()
+            || self.types.multiplies_grades() && !self.types.is_unbounded(grade)
+            || self.under(mode.grade()) != Under::One
+        {
+            return None;
+        }
+        let inside = |clause: &Clause| {
+            let patterns = clause.patterns.strip_prefix(&[Some(Head::Boxed)])?.into();
+            Some(Clause { patterns, ..clause.clone() })
+        };
+        let clauses: Vec<Clause> = branching.clauses.iter().map(inside).collect::<Option<_>>()?;
+        let value = (self.closed(*value, Place::Checked), self.types.ty(&self.term_types[*value]));
+        let rows = clauses
+            .iter()
+            .map(|own| self.row(own, &[Column { ty: content, under: Under::Other }]))
+            .collect();
+        let is_counted = !self.types.multiplies_grades()
+            && self.types.is_one(grade)
+            && self.binds_once(&clauses);
+        Some(self.case_on_content(value, is_counted.then_some(content), rows, &clauses, place, end))
+    }
+
+    /// Where `gr` cannot multiply grades, it still pairs a count with a grade of 1 for such variables.
+    fn binds_once(&self, clauses: &[Clause]) -> bool {
+        clauses.iter().flat_map(|own| &own.locals).all(|own| self.semirings.uses(*own).is_once)
+    }
+
+    /// Opens a box, which comes with its type, and matches what is in it. With the type of a content
+    /// that is `counted`, it is matched at the numeral 1.
+    fn case_on_content(
+        &self,
+        (value, ty): (Phrase<'a>, Phrase<'a>),
+        counted: Option<&Type>,
+        rows: Vec<Row<'a>>,
+        clauses: &[Clause],
+        place: Place,
+        end: End,
+    ) -> Phrase<'a> {
+        let (layout, name) = (self.context.layout, self.context.names.unused("content", &[]));
+        let (origin, scrutinee) = match counted {
+            Some(ty) => (
+                Origin::Numeral,
+                self.with_type(layout.atom(format!("[{name}]")), self.counted_box(ty)),
+            ),
+            None => (Origin::Grade, layout.atom(&name)),
+        };
+        rows.iter().for_each(|row| self.bind(&row.patterns[0], origin, counted.is_none()));
+        let arms = self.arms(&rows, clauses, counted.is_some(), self.place_in_let(place));
+        let binding = self.binding(layout.text(&name).brackets(), Some(ty), value);
+        Phrase(Level::Open, binding + self.case_of(scrutinee, arms, end).1)
+    }
+
+    fn arms(&self, rows: &[Row<'a>], clauses: &[Clause], is_boxed: bool, place: Place) -> Doc<'a> {
+        let layout = self.context.layout;
+        let arm = |(row, clause): (&Row<'a>, &Clause)| {
+            let pattern =
+                layout.tuple(row.patterns.iter().map(|own| own.phrase.clone()).collect()).1;
+            let pattern = if is_boxed { pattern.brackets() } else { pattern };
+            let place =
+                if row.openings.is_some() { self.place_in_let(place) } else { place.of_arm() };
+            let body = || {
+                layout.docs.nil()
+                    + row.openings.clone()
+                    + self.arm(clause.body, place, End::BeforeSemicolon)
+            };
+            layout.docs.hardline() + layout.hang(pattern + " ->", body)
+        };
+        layout.indented(|| layout.docs.intersperse(rows.iter().zip(clauses).map(arm), ";"))
+    }
+
+    fn hint(&self, Branching { scrutinees, clauses, .. }: &Branching, rows: &[Row<'a>]) -> Hint {
+        let [(value, mode)] = &scrutinees[..] else { return Hint::None };
+        let patterns = || rows.iter().map(|row| &row.patterns[0]);
+        let has_boxes = clauses.iter().any(|own| own.patterns.contains(&Some(Head::Boxed)));
+        let one = patterns().map(|own| own.one).max().unwrap_or_default();
+        let is_told = self.semirings.require(self.semirings.origin_of(*value), one);
+        // `gr` asks whether each arm can be reached before it has found the semiring. That fails after
+        // a split, and in a later `case` after a product.
+        let is_scaled =
+            self.semirings.has_several_cases() && patterns().any(|own| self.is_scaled(own));
+        let is_late = patterns().rev().skip(1).any(|own| own.splits)
+            || is_scaled
+            || self.semirings.is_intricate && clauses.iter().any(|own| !own.locals.is_empty());
+
+        let is_own = one == One::Own
+            && (self.types.multiplies_grades() || !self.binds_once(clauses))
+            || self.under(mode.grade()) == Under::Other
+            || has_boxes && self.types.is_over_levels();
+        let is_intervals = self.types.is_over_intervals();
+        let can_box = match is_own {
+            true => self.types.multiplies_grades() && !(is_intervals && has_boxes),
+            false => !patterns().any(|own| own.needs_kinds),
+        };
+        if is_scaled && !can_box {
+            let bug = "loses the semiring of a `case` when another one follows";
+            self.context.warn_of_bug(bug, "move one of the matches into a definition of its own");
+        }
+        match (is_told, is_own) {
+            (true, _) if !is_late || !can_box => Hint::None,
+            _ if !can_box => Hint::Variable,
+            (_, true) => Hint::Box(One::Own),
+            (_, false) => Hint::Box(One::Counted),
+        }
+    }
+
+    pub(super) fn case(&self, branching: &Branching, place: Place, end: End) -> Phrase<'a> {
+        let Branching { scrutinees, clauses, .. } = branching;
+        let column = |(value, mode): &(TermId, Mode)| Column {
+            ty: &self.term_types[*value],
+            under: match self.under(mode.grade()) {
+                Under::One if !self.is_graded() => Under::Nothing,
+                under => under,
+            },
+        };
+        let columns: Vec<Column<'_>> = scrutinees.iter().map(column).collect();
+        let rows: Vec<Row<'a>> = clauses.iter().map(|own| self.row(own, &columns)).collect();
+        let patterns = || rows.iter().flat_map(|row| &row.patterns);
+        let hint = match columns[0].under {
+            _ if self.is_graded() => self.hint(branching, &rows),
+            // Nested box patterns multiply their grades, as the general `let [x]` does.
+            Under::Other => Hint::Box(One::Own),
+            _ => Hint::None,
+        };
+        let (first, mode) = &scrutinees[0];
+        let kinds = patterns().map(Pattern::kinds).max().unwrap_or(Kinds::Needed);
+        let (origin, is_boxed) = match hint {
+            Hint::None => (self.semirings.origin_of(*first), false),
+            Hint::Box(one) => (one.origin(), true),
+            Hint::Variable => {
+                return self.case_on_content(
+                    self.in_box(*first, mode, One::Own, kinds),
+                    None,
+                    rows,
+                    clauses,
+                    place,
+                    end,
+                );
+            }
+        };
+        patterns().for_each(|own| self.bind(own, origin, !is_boxed));
+        let arms = self.arms(&rows, clauses, is_boxed, place);
+        let is_needed = clauses.iter().any(|own| self.must_be_known(own));
+        let scrutinee = |(value, mode): &(TermId, Mode)| {
+            self.note_intervals(*value);
+            let (value, ty) = match hint {
+                // The `case` multiplies by a grade of its own, and an unbounded one cannot show its kind.
+                Hint::Box(One::Own) if self.is_graded() && self.types.is_over_intervals() => {
+                    match mode.grade().is_some_and(|own| self.types.is_unbounded(own)) {
+                        true => self.in_box(
+                            *value,
+                            &Mode::Graded(Grade::ONE),
+                            One::Own,
+                            Kinds::Extended,
+                        ),
+                        false => self.in_box(*value, mode, One::Own, Kinds::Shown),
+                    }
+                }
+                Hint::Box(one) => self.in_box(*value, mode, one, kinds),
+                _ if kinds == Kinds::Needed => {
+                    return self.closed(*value, Place::exact_if(is_needed));
+                }
+                _ => (
+                    self.closed(*value, self.annotated_place()),
+                    self.types.ty_with(&self.term_types[*value], kinds),
+                ),
+            };
+            self.with_type(value, ty)
+        };
+        self.case_of(
+            self.context.layout.tuple(scrutinees.iter().map(scrutinee).collect()),
+            arms,
+            end,
+        )
+    }
+
+    fn case_of(&self, scrutinee: Phrase<'a>, arms: Doc<'a>, end: End) -> Phrase<'a> {
+        let layout = self.context.layout;
+        let case = layout.text("case ") + scrutinee.at(Level::Operation) + " of" + arms;
+        match end {
+            End::Closed => Phrase(Level::Open, case),
+            End::BeforeSemicolon => Phrase(Level::Atom, case.parens()),
+        }
+    }
+}
