@@ -8,7 +8,7 @@ use salsa::{Database as _, DatabaseKeyIndex, EventKind};
 
 use crate::database::Database;
 use crate::queries::items;
-use crate::{Compiler, Stage, Target};
+use crate::{Compiler, Stage, Syntax, Target};
 
 const FILE: &str = "edited.grd";
 
@@ -33,9 +33,8 @@ user : A -o A
 user = guessed
 ";
 
-/// Builds [`PROGRAM`], edits it, builds it again, and lists the queries that ran the second time.
-/// Those of the file as a whole and of single names are left out: they do no typing.
-fn assert_reruns(from: &str, to: &str, expected: Expect) {
+/// A compiler, and the queries that it has run.
+fn observed() -> (Compiler, Arc<Mutex<Vec<DatabaseKeyIndex>>>) {
     let log: Arc<Mutex<Vec<DatabaseKeyIndex>>> = Arc::default();
     let observer = log.clone();
     let compiler = Compiler::with_database(Database::observed(move |event| {
@@ -43,6 +42,13 @@ fn assert_reruns(from: &str, to: &str, expected: Expect) {
             observer.lock().unwrap().push(database_key);
         }
     }));
+    (compiler, log)
+}
+
+/// Builds [`PROGRAM`], edits it, builds it again, and lists the queries that ran the second time.
+/// Those of the file as a whole and of single names are left out: they do no typing.
+fn assert_reruns(from: &str, to: &str, expected: Expect) {
+    let (compiler, log) = observed();
     assert!(PROGRAM.contains(from));
     for text in [PROGRAM, &PROGRAM.replacen(from, to, 1)] {
         log.lock().unwrap().clear();
@@ -245,4 +251,33 @@ fn evicted_results_come_back_the_same_and_an_edit_still_costs_one_definition() {
         assert!(large.stage(FILE, stage).unwrap().starts_with(&small.stage(FILE, stage).unwrap()));
     }
     assert_eq!(large.work().checked, 2_007);
+}
+
+/// How often each of the named queries runs when [`PROGRAM`] is written again after an edit.
+fn reruns_of_writing(target: Target, syntax: Syntax, queries: [&str; 2]) -> [usize; 2] {
+    let (compiler, log) = observed();
+    for text in [PROGRAM, &PROGRAM.replace("let [y] = x in y", "let [z] = x in z -- renamed")] {
+        log.lock().unwrap().clear();
+        compiler.set_source(FILE, text);
+        assert_eq!(compiler.emit(FILE, target, syntax).unwrap().diagnostics, []);
+    }
+    let keys = std::mem::take(&mut *log.lock().unwrap());
+    let count = |db: &Database, query: &str| {
+        keys.iter().filter(|key| db.ingredient_debug_name(key.ingredient_index()) == query).count()
+    };
+    compiler.read(FILE, |db, _| queries.map(|query| count(db, query))).unwrap()
+}
+
+#[test]
+fn every_language_writes_again_only_the_edited_definition() {
+    for target in [Target::default(), Target::default().idiomatically(true)] {
+        assert_eq!(reruns_of_writing(target, Syntax::Grd, ["solve", "translate"]), [1, 1]);
+        for syntax in [Syntax::Granule, Syntax::Haskell] {
+            assert_eq!(
+                reruns_of_writing(target, syntax, ["solve", "written"]),
+                [1, 1],
+                "{syntax:?}"
+            );
+        }
+    }
 }

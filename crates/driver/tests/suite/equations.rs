@@ -106,11 +106,11 @@ fn equation_is_still_a_name() {
 fn build_keeps_an_equation_or_warns() {
     let text = "calculus GradedModalCore
 equation kept : f : K %1 -> K %1 |- \\x -> f x === f : K %1 -> K
---- Goes with it.
+-- Outlasts it.
 equation lost : t : K * K %1 |- let (x, y) = t in (x, y) === t : K * K";
     let output = translate(text, Target::default());
     assert!(
-        output.contains("equation kept") && !output.contains("lost") && !output.contains("Goes")
+        output.contains("equation kept") && !output.contains("lost") && output.contains("Outlasts")
     );
     let [warning] = &build(text, Target::default()).diagnostics[..] else { panic!() };
     assert_eq!((warning.is_error(), warning.item()), (false, Some("lost")));

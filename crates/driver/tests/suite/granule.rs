@@ -242,8 +242,8 @@ twice f x = f (f x)";
     expect![[r#"
         --- Applies twice.
         twice :
-          forall {s : Semiring, a : Type, r : s} .
-          (a [r] -> a) [1 + r] -> a [r * r] -> a
+          forall {a : Type, k : Semiring, r : k} .
+          (a [r] -> a) [(1 : k) + r] -> a [r * r] -> a
         twice [f] [x] = f [f [x]]
     "#]]
     .assert_eq(&emit("test.gr", text, Syntax::Granule).unwrap());

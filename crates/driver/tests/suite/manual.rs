@@ -30,10 +30,13 @@ fn the_bridge_shows_what_is_written() {
     let compiler = Compiler::new();
     compiler.set_source("fallback.gr", &source);
     let written =
-        |syntax| compiler.emit("fallback.gr", Target::default(), syntax).unwrap().output.unwrap();
-    for form in [source.clone(), written(Syntax::Granule), written(Syntax::Grd)] {
-        assert!(page.contains(&form), "{form}");
+        |target, syntax| compiler.emit("fallback.gr", target, syntax).unwrap().output.unwrap();
+    let (literal, idiomatic) = (Target::default(), Target::default().idiomatically(true));
+    let forms =
+        [(idiomatic, Syntax::Granule), (literal, Syntax::Granule), (idiomatic, Syntax::Grd)];
+    for form in forms.map(|(target, syntax)| written(target, syntax)).iter().chain([&source]) {
+        assert!(page.contains(form), "{form}");
     }
     let haskell = page.split("```haskell\n").nth(1).unwrap().split("```").next().unwrap();
-    assert!(written(Syntax::Haskell).contains(haskell));
+    assert!(written(idiomatic, Syntax::Haskell).contains(haskell));
 }

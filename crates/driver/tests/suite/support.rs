@@ -13,9 +13,13 @@ pub(crate) fn root() -> PathBuf {
 
 /// Each source below a folder of the repository, with its text.
 pub(crate) fn sources(folder: &str) -> Vec<(PathBuf, String)> {
+    sources_ending(folder, "grd")
+}
+
+pub(crate) fn sources_ending(folder: &str, ending: &str) -> Vec<(PathBuf, String)> {
     let entries = walkdir::WalkDir::new(root().join(folder)).into_iter();
     let mut paths: Vec<_> = entries.map(|entry| entry.unwrap().path().to_owned()).collect();
-    paths.retain(|path| path.extension().is_some_and(|extension| extension == "grd"));
+    paths.retain(|path| path.extension().is_some_and(|extension| extension == ending));
     paths.sort();
     assert!(!paths.is_empty(), "no sources in {folder}");
     let read = |path: &Path| String::from_utf8_lossy(&std::fs::read(path).unwrap()).into_owned();

@@ -64,11 +64,11 @@ g f k1 = let [f] = f in let [k2] = k1 in [f (k k2)]";
 }
 
 #[test]
-fn items_keep_their_order_and_their_docs() {
-    let source = "--- The file.\ncalculus LinearBase\n--- Body first.\nb = a\n-- Dropped.\n--- An axiom.\n--- Really.\nassume a : A\n--- A type.\ntype A\nb : A";
+fn items_keep_their_order_and_their_comments() {
+    let source = "--- The file.\ncalculus LinearBase\n--- Body first.\nb = a\n-- A remark.\n--- An axiom.\n--- Really.\nassume a : A\n--- A type.\ntype A\nb : A";
     assert_eq!(
         items(source, Target::default()),
-        "--- Body first. b = a --- An axiom. --- Really. assume a : A --- A type. type A b : A"
+        "--- Body first. b = a -- A remark. --- An axiom. --- Really. assume a : A --- A type. type A b : A"
     );
 }
 

@@ -1,5 +1,6 @@
 //! Generated programs and the examples, written as Granule and as Linear Haskell.
 
+use std::collections::BTreeMap;
 use std::process::Command;
 
 use graded_driver::{Build, Compiler, RunOptions, Syntax};
@@ -8,6 +9,7 @@ use graded_hir::{Calculus, Features, Language};
 use graded_translate::Target;
 
 use crate::generate::Generator;
+use crate::gr::{Gr, comparable};
 
 const CALCULI: [Calculus; 3] =
     [Calculus::LinearCore, Calculus::LinearPushCore, Calculus::GradedModalCore];
@@ -83,6 +85,58 @@ fn granule_is_read_back_with_the_same_value() {
     assert!(written as u64 > crate::sample_count() / 5, "only {written} definitions were written");
 }
 
+/// `--nocapture` prints the figures, and each program that `gr` rejects with no warning of ours.
+#[test]
+#[ignore = "needs gr"]
+fn gr_accepts_the_granule_and_prints_the_same_value() {
+    use builtin::*;
+    let Some(gr) = Gr::find() else { return };
+    let (rings, folder) =
+        ([nat(), interval(), security(), linearity(), ext_nat()], tempfile::tempdir().unwrap());
+    let (mut outcomes, file) =
+        (BTreeMap::<_, BTreeMap<_, u64>>::new(), folder.path().join("Program.gr"));
+    for seed in 0..crate::sample_count() {
+        let source = crate::idiomatic::program(seed, &rings);
+        let compiler = Compiler::new();
+        compiler.set_source("in.grd", &source);
+        for target in [Target::default(), Target::default().idiomatically(true)] {
+            let build = compiler.emit("in.grd", target, Syntax::Granule).unwrap();
+            let says = |code: &str| build.diagnostics.iter().any(|own| own.code() == code);
+            let ran = build.output.as_ref().map(|text| {
+                std::fs::write(&file, text).unwrap();
+                gr.run(&file, folder.path())
+            });
+            let outcome = match ran {
+                None => {
+                    assert!(
+                        build
+                            .diagnostics
+                            .iter()
+                            .any(|own| own.message().contains("matched only under `One`")),
+                        "{source}"
+                    );
+                    "refused"
+                }
+                Some(Ok(printed)) => {
+                    let ours = comparable(&value("in.grd", &source).unwrap());
+                    assert_eq!(comparable(&printed.unwrap()), ours, "in\n{source}");
+                    "accepted"
+                }
+                Some(Err(_)) if says("granule-rejects") => "rejected as foretold",
+                Some(Err(complaint)) => {
+                    println!("{complaint}\nin\n{}", build.output.unwrap());
+                    "rejected"
+                }
+            };
+            let ring = rings[seed as usize / 6 % rings.len()].name();
+            *outcomes.entry(outcome).or_default().entry(ring).or_default() += 1;
+        }
+    }
+    println!("{outcomes:#?}");
+    let count = |outcome: &str| outcomes.get(outcome).map_or(0, |own| own.values().sum());
+    assert!(count("accepted") >= 99 * (count("rejected") + count("rejected as foretold")));
+}
+
 /// What the module prints, or nothing if it has no `main`.
 fn run_ghc(module: &str) -> String {
     let folder = tempfile::tempdir().unwrap();
@@ -113,6 +167,12 @@ main = ("a\"\\\n\u{1}1é😀" ++ showFloat 1e21, '\'', Box (größe 1.0), Int (-
   map (\n -> where n 0) (Cons 9 Nil), Fix (Just (Fix Nothing)), 1.5e-7, 0.001)
 "#;
 
+const ODD: [&str; 3] = [
+    "calculus LinearCore\ndata Reply = True | False | Unsure\naⅠ : Reply -o Reply\naⅠ ᵢx = ᵢx\nmain : Reply\nmain = aⅠ False\n",
+    "calculus LinearCore\ndata Held (f : Type -> Type) = Empty | Held (f Int)\nmain : forall {f : Type -> Type}. Held f\nmain = Empty\n",
+    "calculus LinearCore\nmain : String * Char * Char * Float\nmain = (showFloat 1e23 ++ \"👩‍💻\u{a0}\", chr 55295, '😀', 5e-324)\n",
+];
+
 #[test]
 #[ignore = "needs ghc"]
 fn ghc_accepts_the_haskell_and_prints_the_same_value() {
@@ -125,8 +185,11 @@ fn ghc_accepts_the_haskell_and_prints_the_same_value() {
         .unwrap()
         .filter_map(|entry| std::fs::read_to_string(entry.unwrap().path()).ok());
     let (mut compiled, mut compared) = (0, 0);
-    for source in
-        generated.iter().map(|(text, _)| text.clone()).chain(examples).chain([AWKWARD.to_owned()])
+    for source in generated
+        .iter()
+        .map(|(text, _)| text.clone())
+        .chain(examples)
+        .chain(ODD.into_iter().chain([AWKWARD]).map(str::to_owned))
     {
         let path = if source.contains("calculus ") { "in.grd" } else { "in.gr" };
         let build = emit(path, &source, Syntax::Haskell);

@@ -2,6 +2,9 @@
 
 mod bridge;
 mod generate;
+#[path = "../../../driver/tests/suite/gr.rs"]
+mod gr;
+mod idiomatic;
 #[path = "../../../hir/tests/support/mod.rs"]
 mod support;
 mod surface;

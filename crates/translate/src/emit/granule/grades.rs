@@ -64,7 +64,7 @@ impl TypeWriter<'_> {
         let is_named = [builtin::security(), builtin::linearity()]
             .into_iter()
             .any(|own| self.ring == Ring::Base(own));
-        (is_named || self.is_over_sets()).then(|| format!("(1 : {})", self.kind(&self.ring)))
+        (is_named || self.is_over_sets()).then(|| format!("1 : {}", self.kind(&self.ring)))
     }
 
     pub(super) fn is_one(&self, grade: &Grade) -> bool {
@@ -81,8 +81,8 @@ impl TypeWriter<'_> {
         match self.kinds.get() {
             // `gr` refuses every kind for such an interval.
             _ if text.contains("Inf") => (Level::Open, text),
-            Kinds::Shown => (Level::Atom, format!("(({text}) : Interval Nat)")),
-            Kinds::Extended => (Level::Atom, format!("(({text}) : Interval (Ext Nat))")),
+            Kinds::Shown => (Level::Open, format!("({text}) : Interval Nat")),
+            Kinds::Extended => (Level::Open, format!("({text}) : Interval (Ext Nat)")),
             _ => (Level::Open, text),
         }
     }
@@ -161,7 +161,7 @@ impl TypeWriter<'_> {
             Literal::Named(name) if name == "Inf" && *base == builtin::interval() => {
                 self.range("Inf..Inf".to_owned())
             }
-            Literal::Named(name) if name == "Inf" => (Level::Atom, format!("({name} : {kind})")),
+            Literal::Named(name) if name == "Inf" => (Level::Open, format!("{name} : {kind}")),
             Literal::Named(name) => (Level::Atom, name.into()),
             Literal::Range(..) => self.range(literal.to_string()),
             Literal::Set(names)
@@ -174,7 +174,7 @@ impl TypeWriter<'_> {
                 let polarity = if is_dual(base) { "" } else { "." };
                 (Level::Atom, format!("{{{}}}{polarity}", spelled.join(", ")))
             }
-            _ => (Level::Atom, format!("({literal} : {kind})")),
+            _ => (Level::Open, format!("{literal} : {kind}")),
         }
     }
 }

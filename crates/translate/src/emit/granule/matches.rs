@@ -5,7 +5,6 @@ use graded_hir::core::{Clause, TermId};
 use graded_hir::data::Head;
 use graded_hir::{Mode, Type, TypeKind};
 use graded_syntax::ast::Shape;
-use pretty::DocAllocator;
 
 use super::patterns::{Column, Row, Under, can_fail};
 use super::places::{End, Place};

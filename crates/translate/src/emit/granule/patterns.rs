@@ -160,9 +160,10 @@ impl<'a> PatternWriter<'a, '_> {
                 self.needs_kinds = true;
                 if depth.is_unbounded {
                     let bug = "cannot match a value inside a box of an unbounded interval, under another grade";
-                    self.terms
-                        .context
-                        .warn_of_bug(bug, "open the box with `let`, and match the variable");
+                    self.terms.context.warn_of_bug(
+                        bug,
+                        "match the box by itself, in a `case` whose every arm opens it",
+                    );
                 }
             }
             if depth.under == Under::Nothing && self.terms.is_graded() {
