@@ -122,11 +122,17 @@ fn check_text(
     name: &str,
     findings: &mut Vec<Finding>,
 ) {
-    // Without a text, the findings already have the reason, or `build` gives it.
-    let Some(text) = build::bundle_along(db, file, Some(route.clone()), None).output else {
-        return;
+    let built = build::bundle_along(db, file, Some(route.clone()), None);
+    let (outcome, read) = match &built.output {
+        Some(text) => {
+            (Outcome::Counterexample, read_back::native(file.workspace(db).registry(db), text))
+        }
+        None => (
+            Outcome::NotDecided,
+            Ok(built.diagnostics.into_iter().filter(Diagnostic::is_error).collect()),
+        ),
     };
-    let errors = match read_back::native(file.workspace(db).registry(db), &text) {
+    let errors = match read {
         Ok(errors) => errors
             .iter()
             .map(|own| (own.item().map(str::to_owned), own.message().to_owned()))
@@ -135,8 +141,10 @@ fn check_text(
     };
     for (item, message) in errors {
         let (item, property) = (item.unwrap_or_default(), Property::Types);
-        let (outcome, detail) =
-            (Outcome::Counterexample, format!("its text does not check: {message}"));
+        let detail = match outcome {
+            Outcome::Counterexample => format!("its text does not check: {message}"),
+            _ => format!("it has no text: {message}"),
+        };
         let finding = Finding {
             route: name.to_owned(),
             item,
@@ -147,7 +155,8 @@ fn check_text(
             trace: Vec::new(),
         };
         match findings.iter_mut().find(|own| own.item == finding.item && own.property == property) {
-            Some(known) => *known = finding,
+            Some(known) if known.outcome == Outcome::Held => *known = finding,
+            Some(_) => {}
             None => findings.push(finding),
         }
     }
