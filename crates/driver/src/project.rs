@@ -93,8 +93,16 @@ fn foreign(db: &Database, roots: &[SourceFile], target: Target, language: Foreig
             None => groups.push((is_alone, vec![(*root, route)])),
         }
     }
-    for (is_alone, group) in groups {
-        let (files, diagnostics) = Program::new(db, &group, language, is_alone).write();
+    for (is_alone, mut group) in groups {
+        let write =
+            |roots: &[(SourceFile, Route)]| Program::new(db, roots, language, is_alone).write();
+        let (mut files, mut diagnostics) = write(&group);
+        // An error costs only the sources that meet it.
+        if files.is_empty() && group.len() > 1 {
+            group.retain(|root| !write(std::slice::from_ref(root)).0.is_empty());
+            let (rest, reports) = if group.is_empty() { Default::default() } else { write(&group) };
+            (files, diagnostics) = (rest, [diagnostics, reports].concat());
+        }
         project.diagnostics.extend(diagnostics);
         project.files.extend(files.into_iter().map(|(source, file)| {
             let own = group.iter().find(|(root, _)| Some(*root) == source).unwrap_or(&group[0]);

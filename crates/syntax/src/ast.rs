@@ -44,6 +44,23 @@ impl Tree {
         };
         Some(std::iter::successors(Some(*term), body).count() - 1)
     }
+
+    /// Makes a body print with at most this many parameters left of its `=`.
+    pub fn limit_parameters(&mut self, most: usize) {
+        let Item::Body { name, term } = &mut self.item else { return };
+        let (mut parameters, mut body) = (Vec::new(), *term);
+        while let Term::Lambda(parameter, inner) = self.nodes[body]
+            && !matches!(self.nodes[parameter], Pattern::Annotated(..))
+        {
+            if parameters.len() == most {
+                let equation = Equation { name: *name, parameters: parameters.into(), body };
+                *term = self.nodes.add(Term::Equations([equation].into()));
+                return;
+            }
+            parameters.push(parameter);
+            body = inner;
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

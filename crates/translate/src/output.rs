@@ -25,15 +25,20 @@ pub fn print_assumed(translated: &Signature) -> Printed {
 }
 
 /// Prints a core that the kernel has accepted, unless inference would not accept the text. For an
-/// equation it also gives the core that `check` will make of that text.
-pub fn print_definition(core: &Core) -> Result<(Printed, Option<Core>), Error> {
-    let Checkable { tree, inference, solution, .. } =
+/// equation it also gives the core that `check` will make of that text. At most `parameters`
+/// stand left of the `=`.
+pub fn print_definition(
+    core: &Core,
+    parameters: Option<usize>,
+) -> Result<(Printed, Option<Core>), Error> {
+    let Checkable { mut tree, inference, solution, .. } =
         erase::checkable_body(core).ok_or_else(|| {
             let message = "the translation is well typed, but its text could not be checked again";
             Error::new(Code::Undecided, message, Anchor::Name, "in this definition").help(
                 "move a part of it into a definition of its own, whose signature gives its grades",
             )
         })?;
+    parameters.into_iter().for_each(|most| tree.limit_parameters(most));
     let (body, ring) = (print::item(&tree), core.signature.ring().clone());
     let printed = match core.signature.role.is_sequent() {
         true => Printed { declaration: body, body: None, ring },

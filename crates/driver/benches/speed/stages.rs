@@ -75,7 +75,7 @@ fn rates(text: &str) -> Option<Vec<(&'static str, f64)>> {
                 route.core(&core, graded_translate::idiomatic::NO_KEPT_BOXES)
             })
             .ok()?;
-        clock.time("check again and print", || print_definition(&translated)).ok()?;
+        clock.time("check again and print", || print_definition(&translated, None)).ok()?;
     }
     let lines = text.lines().filter(|line| !line.is_empty()).count() as f64;
     Some(clock.0.into_iter().map(|(stage, time)| (stage, lines / time.as_secs_f64())).collect())

@@ -188,11 +188,12 @@ pub(crate) fn translate<'db>(
         return Some(Ok(graded_translate::print_assumed(&translated)));
     }
     let translated = follow(db, definition, &route)?;
-    let (printed, equation) =
-        match translated.and_then(|core| graded_translate::print_definition(&core)) {
-            Ok((printed, Some(equation))) => (printed, equation),
-            other => return Some(other.map(|(printed, _)| printed)),
-        };
+    let (printed, equation) = match translated.and_then(|core| {
+        graded_translate::print_definition(&core, parameter_limit(db, definition, &route))
+    }) {
+        Ok((printed, Some(equation))) => (printed, equation),
+        other => return Some(other.map(|(printed, _)| printed)),
+    };
     Some(match judge_equation(db, definition, &route, &equation)? {
         Finding { outcome: Outcome::Held, .. } => Ok(printed),
         Finding { detail, .. } => {
@@ -201,4 +202,13 @@ pub(crate) fn translate<'db>(
             Err(Error::new(Code::EquationLeftOut, message, Anchor::Name, "").help(detail))
         }
     })
+}
+
+/// An idiomatic translation has no more parameters left of its `=` than its source.
+pub(super) fn parameter_limit(
+    db: &dyn Db,
+    definition: Definition<'_>,
+    route: &Route,
+) -> Option<usize> {
+    route.is_idiomatic().then(|| definition.tree(db, graded_hir::Part::Body))??.parameter_count()
 }

@@ -42,12 +42,12 @@ pub(crate) fn written<'db>(
         },
     };
     let (tree, ring) = (definition.tree(db, Part::Signature), ring_of(db, definition)?);
-    let body = route.is_idiomatic().then(|| definition.tree(db, Part::Body)).flatten();
+
     let original = Original {
         target: route.target.family(),
         dialect: definition.dialect(db),
         declaration: definition.text(db, Part::Signature).zip(tree.as_deref()),
-        parameters: body.and_then(|own| own.parameter_count()),
+        parameters: super::program::parameter_limit(db, definition, route),
         has_same_scheme: route.ring(ring) == *ring,
         has_same_fields: matches!(&content, Content::Data(own) if data_type(db, definition).value.as_ref() == Some(own)),
     };

@@ -116,14 +116,14 @@ main = apply double [4]
     assert_becomes(
         source,
         expect![[r#"
-        calculus GradedModalCore
-        apply : forall {a b : Type}. (a %1 -> b) %1 -> a %1 -> b
-        apply f x = f x
-        double : Int %2 -> Int
-        double n = n + n
-        main : Int
-        main = apply (\x -> let [x1] = x in double x1) [4]
-    "#]],
+            calculus GradedModalCore
+            apply : forall {a b : Type}. (a %1 -> b) %1 -> a %1 -> b
+            apply f x = f x
+            double : Int %2 -> Int
+            double n = n + n
+            main : Int
+            main = apply (\[x] -> double x) [4]
+        "#]],
     );
 }
 
@@ -243,8 +243,8 @@ fn every_language_and_the_repl_have_it() {
     expect![[r#"
         double : Int [2] %1 -> Int
         double [n] = n + n
-        double : Int [2] %1 -> Int
-        double [n] = n + n
+        double : Int %2 -> Int
+        double n = n + n
     "#]]
     .assert_eq(&session.out);
 }

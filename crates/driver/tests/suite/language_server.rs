@@ -210,7 +210,10 @@ fn hints_fixes_translations_and_formatting() {
         "tag : Int [2] %1 -> String * Int\ntag [count] = (\"😀\", double [count])\n"
     );
     let idiomatic = client.ask("workspace/executeCommand", actions[3]["command"].clone());
-    assert_eq!(idiomatic, "tag : Int %2 -> String * Int\ntag count = (\"😀\", double count)\n");
+    assert_eq!(
+        idiomatic,
+        "tag : Int %2 -> String * Int\ntag = \\count -> (\"😀\", double count)\n"
+    );
     let formatted = json!([{"range": span(4, 0, 39), "newText": "tag = \\[count] -> (\"😀\", double [count])"}]);
     assert_eq!(client.about("formatting", json!({})), formatted);
     assert_eq!(client.about("hover", json!({"position": at(900, 900)})), Value::Null);

@@ -50,6 +50,29 @@ fn gr_accepts_the_examples_and_the_pinned_rules() {
     assert!(compared >= 10);
 }
 
+#[test]
+#[ignore = "needs gr"]
+fn gr_accepts_the_standard_library() {
+    let Some(gr) = Gr::find() else { return };
+    for (calculus, library) in [("GradedModalCore", "Graded"), ("LinearPushCore", "Linear")] {
+        for (ring, flag) in ["Nat", "Linearity", "Security"]
+            .into_iter()
+            .flat_map(|ring| FLAGS.map(|flag| (ring, flag)))
+        {
+            let main = format!(
+                "calculus {calculus}\nimport {library}.Prelude\nsemiring {ring}\nmain : Int\nmain = sum (Cons 1 (Cons 2 Nil))\n"
+            );
+            let project = Project::new(&[("main.grd", &main)]);
+            let output = build(&project, Path::new("main.grd"), flag, "out").unwrap();
+            assert_eq!(
+                gr.run(&output, output.parent().unwrap()),
+                Ok(Some("3".to_owned())),
+                "{main}{flag}"
+            );
+        }
+    }
+}
+
 /// The comments, the imports, and the number of tokens outside comments.
 fn census(text: &str) -> (Vec<&str>, Vec<&str>, usize) {
     let (comments, tokens) =

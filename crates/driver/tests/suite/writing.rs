@@ -108,32 +108,32 @@ fn comments_stay_beside_their_code_in_each_language() {
     assert_comments(
         Syntax::Grd,
         expect![[r#"
-        -- Licence: all yours.
-        {- A block,
-           of two lines. -}
-        calculus GradedModalCore -- the style
+            -- Licence: all yours.
+            {- A block,
+               of two lines. -}
+            calculus GradedModalCore -- the style
 
-        --- An optional value.
-        -- It may be missing.
-        data Opt a = None -- nothing
-          | Some a -- something
+            --- An optional value.
+            -- It may be missing.
+            data Opt a = None -- nothing
+              | Some a -- something
 
-        semiring Interval
+            semiring Interval
 
-        -- A section.
+            -- A section.
 
-        --- Gives the spare.
-        spare : Int %0..1 -> Opt Int %1 -> Int -- at most once
-        -- The empty case.
-        spare d None = d
-        spare _ (Some x) = {- kept -} x -- the full case
+            --- Gives the spare.
+            spare : Int %0..1 -> Opt Int %1 -> Int -- at most once
+            -- The empty case.
+            spare d None = d
+            spare _ (Some x) = {- kept -} x -- the full case
 
-        main : Int
-        main = case Some 1 of
-          -- never
-          { None -> 0; Some n -> spare 0 (Some n) } -- always
+            main : Int
+            main = case Some 1 of {
+              -- never
+              None -> 0; Some n -> spare 0 (Some n) } -- always
 
-        -- "#]],
+            -- "#]],
     );
     assert_comments(
         Syntax::Granule,
@@ -333,4 +333,92 @@ fn ghc_accepts_each_module_as_a_file() {
             assert_eq!(printed, project.run(&format!("run {name}.{ending}")).out);
         }
     }
+}
+
+#[test]
+fn a_source_that_cannot_be_written_costs_no_other_its_output() {
+    let with = |ring: &str| {
+        format!(
+            "calculus LinearPushCore\nimport Linear.Bool\nsemiring {ring}\nf : Int [1] -o Int\nf [n] = n\n"
+        )
+    };
+    let project = Project::new(&[("bad.grd", &with("Security")), ("good.grd", &with("Nat"))]);
+    assert_eq!(project.run("build --emit haskell").status, 1);
+    assert!(project.read("build/good.hs").is_some() && project.read("build/bad.hs").is_none());
+}
+
+#[test]
+fn shared_files_do_not_depend_on_the_program_that_was_built_last() {
+    let library = "calculus GradedModalCore\napply : forall {r : Grade}. (Int %r -> Int) %1 -> Int %r -> Int\napply f x = f x\n";
+    let with = |main: &str| format!("calculus GradedModalCore\nimport Apply\n{main}\n");
+    let once = with("main : Int + Unit\nmain = inj1 (apply (\\n -> n) 1)");
+    let twice = with("main : Bool\nmain = apply (\\n -> n + n) 1 == 2");
+    let project =
+        Project::new(&[("Apply.grd", library), ("once.grd", &once), ("twice.grd", &twice)]);
+    for (language, shared) in [("granule", "LinearSupport.gr"), ("haskell", "Apply.hs")] {
+        let [first, second] = ["once", "twice"].map(|name| {
+            assert_eq!(project.run(&format!("build {name}.grd --emit {language}")).status, 0);
+            project.read(&format!("build/{shared}")).unwrap()
+        });
+        assert_eq!(first, second);
+    }
+}
+
+#[test]
+fn hypotheses_that_need_an_order_are_written_over_the_semiring_of_the_program() {
+    let source = "calculus LinearCore\nsemiring Any\nfirst : forall {r : Grade}. {0 <= r, 1 <= r} => Int [r] -o Int [r] -o Int\nfirst [x] [y] = x\n";
+    let with_user = format!("{source}semiring Linearity\nmain : Int\nmain = first [1] [2]\n");
+    let outputs = [source, &with_user]
+        .map(|text| written("a.grd", text, Target::default().idiomatically(true), Syntax::Granule));
+    expect![[r#"
+        language GradedBase
+        first :
+          forall {r : Interval (Ext Nat)} .
+          {(0 : Interval (Ext Nat)) <= r, (1 : Interval (Ext Nat)) <= r} =>
+          Int %r -> Int %r -> Int
+        first x y = x
+        =====
+        language GradedBase
+        first : forall {r : LNL} . {Zero <= r, One <= r} => Int %r -> Int %r -> Int
+        first x y = x
+        main : Int
+        main = first 1 2
+    "#]]
+    .assert_eq(&outputs.join("=====\n"));
+}
+
+#[test]
+fn a_comment_inside_a_line_breaks_it_where_a_person_would() {
+    let source = "calculus LinearCore
+double : Int [2] -o Int
+double box =
+  -- open it
+  let [n] = box in n + n
+sign : Int -o Int
+sign n =
+  if n < 0 then
+    -- below
+    0 - 1
+  else 1 -- above
+";
+    let target = Target::default().idiomatically(true);
+    expect![[r#"
+        calculus GradedModalCore
+        double : Int %2 -> Int
+        double n =
+          -- open it
+          n + n
+        sign : Int %1 -> Int
+        sign n = if n < 0
+          -- below
+          then 0 - 1 else 1 -- above
+    "#]]
+    .assert_eq(&written("a.grd", source, target, Syntax::Grd));
+}
+
+#[test]
+fn a_true_of_ones_own_may_stand_in_an_if() {
+    let source = "calculus LinearCore\ndata Reply = True | False\nf : Int -o Reply\nf n = if n > 1 then True else False\n";
+    assert!(written("a.grd", source, Target::default(), Syntax::Grd).contains("then True"));
+    assert!(written("a.grd", source, Target::default(), Syntax::Haskell).contains("True -> True'"));
 }

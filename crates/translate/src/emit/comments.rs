@@ -111,7 +111,11 @@ impl CommentStyle {
                 let after = counterparts.partition_point(|(own, _)| *own <= index);
                 let first = after.checked_sub(1).map_or(0, |before| counterparts[before].1);
                 let end = counterparts.get(after).map_or(to.len(), |(_, token)| *token);
-                let gap = &mut gaps[best_gap(output, &to, first..end)];
+                let mut place = best_gap(output, &to, first..end, comments[0].line_breaks > 0);
+                if line_breaks > 0 {
+                    place = where_a_line_can_end(output, &to, place);
+                }
+                let gap = &mut gaps[place];
                 gap.0.extend(comments);
                 gap.1 |= line_breaks > 0;
             }
@@ -135,7 +139,9 @@ impl CommentStyle {
                 continue;
             }
             // A line that is broken for a comment goes on further in, so no layout rule ends there.
-            let next_line = own_line.map_or_else(|| format!("{indentation}  "), str::to_owned);
+            let further = if &output[token.range()] == "->" { "    " } else { "  " };
+            let next_line =
+                own_line.map_or_else(|| format!("{indentation}{further}"), str::to_owned);
             let is_ended = self.append(&mut text, comments, &next_line);
             match is_ended || *ends_line || own_line.is_some() {
                 true => text.extend(["\n", &next_line]),
@@ -160,11 +166,37 @@ fn align(source: &str, from: &[Span], output: &str, to: &[Span]) -> Vec<(usize, 
     kept.zip((0..to.len()).filter(|index| !diff.is_added(*index as u32))).collect()
 }
 
+/// The space after a token.
+fn space_after<'a>(output: &'a str, tokens: &[Span], index: usize) -> &'a str {
+    tokens.get(index + 1).map_or("\n", |next| &output[between(tokens[index], *next)])
+}
+
 /// Of the gaps after the tokens in `within`: one where a line ends, or else the first with a space.
-fn best_gap(output: &str, tokens: &[Span], within: Range<usize>) -> usize {
-    let space = |index: &usize| {
-        tokens.get(index + 1).map_or("\n", |next| &output[between(tokens[*index], *next)])
-    };
+/// A comment with a line of its own is about what follows it, so it takes the last such end.
+fn best_gap(output: &str, tokens: &[Span], within: Range<usize>, has_own_line: bool) -> usize {
+    let space = |index: &usize| space_after(output, tokens, *index);
     let spaced = || (within.start..tokens.len()).find(|index| !space(index).is_empty());
-    within.clone().find(|index| space(index).contains('\n')).or_else(spaced).unwrap_or_default()
+    let mut ends = within.clone().filter(|index| space(index).contains('\n'));
+    (if has_own_line { ends.next_back() } else { ends.next() }).or_else(spaced).unwrap_or_default()
+}
+
+/// The gap near this one where a person would break the line.
+fn where_a_line_can_end(output: &str, tokens: &[Span], gap: usize) -> usize {
+    let (text, ends_line) = (
+        |index: usize| &output[tokens[index].range()],
+        |index: usize| space_after(output, tokens, index).contains('\n'),
+    );
+    if ends_line(gap) {
+        return gap;
+    }
+    let line = &output[output[..tokens[gap].start as usize].rfind('\n').map_or(0, |end| end + 1)
+        ..tokens[gap].end as usize];
+    let is_in_heading = !line.starts_with(' ') && !line.contains(" =");
+    let rest_of_line = (gap + 1..tokens.len()).take_while(|index| !ends_line(index - 1));
+    match rest_of_line.filter(|_| is_in_heading).find(|index| text(*index) == "=") {
+        Some(equals) => equals,
+        None if gap > 0 && ["then", "else"].contains(&text(gap)) => gap - 1,
+        None if text(gap + 1) == "{" => gap + 1,
+        None => gap,
+    }
 }

@@ -7,7 +7,7 @@ use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 
 use graded_grades::builtin::Powerset;
-use graded_grades::{Base, Literal, Ring};
+use graded_grades::{Base, Literal, Ring, builtin};
 use graded_hir::data::{BOOL, Constructor};
 use graded_hir::primitive;
 use graded_syntax::Dialect;
@@ -99,7 +99,12 @@ pub struct Spellings {
     helpers: BTreeMap<&'static str, SmolStr>,
     /// By the capabilities of the semiring.
     pub(super) universes: BTreeMap<Vec<SmolStr>, Universe>,
+    /// The index in [`STAND_INS`] of the one that the program uses.
+    stand_in: usize,
 }
+
+/// Granule's semirings in which one grade can be above both 0 and 1.
+const STAND_INS: [fn() -> Base; 3] = [builtin::interval, builtin::linearity, builtin::security];
 
 /// Each name that a module declares.
 pub(super) fn declared<'a>(module: &Module<'a>) -> impl Iterator<Item = (Space, &'a SmolStr)> {
@@ -159,9 +164,13 @@ impl Spellings {
         };
         let helpers =
             (lexicon.helpers)().into_iter().map(|wish| (wish, take(wish.into()))).collect();
-        let mut spellings = Spellings { language, changed, helpers, universes: BTreeMap::new() };
+
         let bases: FxHashMap<&str, &Base> =
             rings.flat_map(Ring::lanes).map(|own| (own.name(), own)).collect();
+        let stand_in =
+            STAND_INS.iter().position(|own| bases.contains_key(own().name())).unwrap_or(0);
+        let mut spellings =
+            Spellings { language, changed, helpers, universes: BTreeMap::new(), stand_in };
         for members in bases.into_values().filter_map(members).collect::<BTreeSet<_>>() {
             let universe = spellings.declared_universe(modules, &members).unwrap_or_else(|| {
                 let wish = |own: &SmolStr| lexicon.wish(Space::Constructor, own, Dialect::Native);
@@ -171,6 +180,11 @@ impl Spellings {
             spellings.universes.insert(members, universe);
         }
         spellings
+    }
+
+    /// What stands for `Any` in a definition whose hypotheses `gr` cannot meet in an unknown semiring.
+    pub(super) fn stand_in(&self) -> Ring {
+        Ring::Base(STAND_INS[self.stand_in]())
     }
 
     /// Granule's own sets range over a data type of the program.

@@ -152,7 +152,13 @@ impl Page {
         self.start(self.previous.as_ref().is_some_and(follows));
         self.lines(&comments);
         self.text += text;
-        self.style.append(&mut self.text, &comments_in(part.after).0, "");
+        let mut after = comments_in(part.after).0;
+        if let Some(first) = after.first_mut()
+            && separate_comments(text).last().is_some_and(|own| own.end as usize == text.len())
+        {
+            first.line_breaks = 1;
+        }
+        self.style.append(&mut self.text, &after, "  ");
         self.text.push('\n');
         self.previous = Some(part.entry.kind.clone());
     }

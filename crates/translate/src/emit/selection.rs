@@ -80,7 +80,10 @@ impl Project<'_> {
         let (mut left_out, mut users) = (Vec::new(), FxHashMap::<ItemId, Vec<ItemId>>::default());
         let all = (0..self.modules.len()).flat_map(|module| self.items_of(module));
         for id in all.filter(|id| !needed.contains(id)) {
-            let Some(Ok(written)) = attempt(id) else {
+            // One that the language's own checker may reject would take the whole module with it.
+            let Some(written) =
+                attempt(id).and_then(Result::ok).filter(|own| own.warnings.is_empty())
+            else {
                 left_out.push(id);
                 continue;
             };

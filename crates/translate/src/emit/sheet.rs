@@ -121,18 +121,22 @@ impl Project<'_> {
     /// The items of an imported module that are needed, with their comments and those of its header.
     fn inline(&self, page: &mut Page, sheet: &Sheet<'_>, module: usize, needs: &Needs) {
         let parts = Parts::of(self.modules[module].text, self.modules[module].outline);
-        let (preamble, (header, mut rest)) = (parts.preamble, in_order(parts));
+        let (preamble, tail, (header, mut rest)) = (parts.preamble, parts.tail, in_order(parts));
         rest.retain(|part| match &part.entry.kind {
             EntryKind::Declaration(index) | EntryKind::Body(index) => {
                 (sheet.item)(ItemId { module, index: *index }).is_some()
             }
             EntryKind::Type(name) => needs.items.contains(name),
-            _ => false,
+            _ => true,
         });
-        if !rest.is_empty() {
+        let is_item = |part: &Part<'_>| {
+            !matches!(part.entry.kind, EntryKind::Semiring(_) | EntryKind::NewSemiring(_))
+        };
+        if rest.iter().any(is_item) {
             page.comments(preamble);
             header.iter().for_each(|part| page.omit(part));
             self.add_items(page, sheet, module, &rest);
+            page.comments(tail);
         }
     }
 

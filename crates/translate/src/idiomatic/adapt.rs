@@ -2,13 +2,14 @@
 //! graded type `Int [2] %1 -> Int [2]`. Where `Int %2 -> Int [2]` is expected, it becomes
 //! `\x -> id [x]`.
 
-use graded_hir::core::{Arms, LocalId, Term, TermId};
+use graded_hir::core::{Arms, LocalId, Name, Term, TermId};
 use graded_hir::{Mode, TypeKind};
 use graded_syntax::ast::Side;
 use graded_syntax::descend;
 
 use super::marked::MarkedId;
 use super::rewrite::Rewriter;
+use crate::shapes::is_unboxing;
 
 impl Rewriter<'_> {
     fn differ(&self, from: MarkedId, to: MarkedId) -> bool {
@@ -30,12 +31,14 @@ impl Rewriter<'_> {
                 let stays_graded = mode.grade().is_some() && self.types.keeps_box(to);
                 let ty = self.types.of(expected[0]);
                 let local = self.fresh("x", ty, if stays_graded { mode.clone() } else { once });
-                return self.lambda(to, local, |this| {
+                let adaptor = self.lambda(to, local, |this| {
                     let argument = this.variable(local);
                     let argument = descend(|| this.adapt(argument, expected[0], found[0]));
                     let result = this.apply(term, from, vec![argument]);
                     descend(|| this.adapt(result, found[1], expected[1]))
                 });
+                self.open_in_parameter(adaptor);
+                return adaptor;
             }
             TypeKind::Boxed(_, grade) => {
                 let grade = self.step.grade(grade);
@@ -64,6 +67,20 @@ impl Rewriter<'_> {
             _ => return term,
         };
         self.add(Term::Match(term, mode, Box::new(arms)))
+    }
+
+    /// Makes `\x -> let [y] = x in t` print as `\[y] -> t`.
+    fn open_in_parameter(&mut self, lambda: TermId) {
+        let terms = &self.target.terms;
+        if let Term::Lambda(local, body) = terms[lambda]
+            && let Term::Match(boxed, mode, _) = &terms[body]
+            && is_unboxing(&terms[body])
+            && terms[*boxed] == Term::Local(local)
+            && [&Mode::Linear, &self.linear_mode()].contains(&mode)
+            && self.target.locals[local].mode == self.linear_mode()
+        {
+            self.target.locals[local].name = Name::Parameter;
+        }
     }
 
     /// A new variable for a part of a value, and that part adapted.

@@ -95,7 +95,8 @@ fn gr_accepts_the_granule_and_prints_the_same_value() {
         ([nat(), interval(), security(), linearity(), ext_nat()], tempfile::tempdir().unwrap());
     let (mut outcomes, file) =
         (BTreeMap::<_, BTreeMap<_, u64>>::new(), folder.path().join("Program.gr"));
-    for seed in 0..crate::sample_count() {
+    // The rules were learnt from lower seeds.
+    for seed in 10_000..10_000 + crate::sample_count() {
         let source = crate::idiomatic::program(seed, &rings);
         let compiler = Compiler::new();
         compiler.set_source("in.grd", &source);

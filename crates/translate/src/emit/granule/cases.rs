@@ -1,7 +1,7 @@
 //! Granule's `case` and `if`.
 
 use graded_grades::Grade;
-use graded_hir::core::{Case, Clause, TermId};
+use graded_hir::core::{Case, Clause, LocalId, TermId};
 use graded_hir::data::{BOOL, Head};
 use graded_hir::{Mode, Type, TypeKind};
 use pretty::DocAllocator;
@@ -29,15 +29,29 @@ impl<'a> TermWriter<'a> {
     pub(super) fn conditional(&self, case: &Case, place: Place, end: End) -> Phrase<'a> {
         let layout = self.context.layout;
         self.context.names.ty(&BOOL.into());
+        let (tested, name) = (case.scrutinees[0].0, self.context.names.unused("holds", &[]));
+        let (naming, condition, place) = match self.mixes_kinds(tested) {
+            true => {
+                let (value, ty) =
+                    self.in_box(tested, &Mode::Graded(Grade::ONE), One::Counted, Kinds::Needed);
+                (
+                    Some(self.binding(layout.text(&name).brackets(), Some(ty), value)),
+                    layout.text(name),
+                    self.place_in_let(place),
+                )
+            }
+            false => (None, self.closed(tested, Place::Loose).at(Level::Operation), place),
+        };
         let branch = |keyword: &str, index: usize, end: End| {
             let body = || self.arm(case.clauses[index].body, place.of_arm(), end);
             layout.docs.line() + layout.hang(layout.text(keyword), body)
         };
-        self.note_intervals(case.scrutinees[0].0);
-        let condition = self.closed(case.scrutinees[0].0, Place::Loose).at(Level::Operation);
         let branches =
             layout.indented(|| branch("then", 0, End::BeforeSemicolon) + branch("else", 1, end));
-        Phrase(Level::Open, (layout.text("if ") + condition + branches).group())
+        Phrase(
+            Level::Open,
+            layout.docs.nil() + naming + (layout.text("if ") + condition + branches).group(),
+        )
     }
 
     /// The body of one of several arms. To join their uses, `gr` takes the 1 of a bare arrow for a
@@ -55,21 +69,16 @@ impl<'a> TermWriter<'a> {
         self.binding(layout.text("[result]"), Some(Phrase(Level::Operation, ty)), value) + "result"
     }
 
-    /// A `case` has one grade for all of its scrutinee, so its intervals must be of one kind.
-    fn note_intervals(&self, scrutinee: TermId) {
-        let grades = self
-            .semirings
-            .variables_in(scrutinee)
-            .0
-            .into_iter()
-            .filter_map(|own| self.core.locals[own].mode.grade());
-        let (unbounded, bounded): (Vec<_>, Vec<_>) =
-            grades.partition(|own| self.types.is_unbounded(own));
-        if self.is_graded()
-            && !unbounded.is_empty()
-            && bounded.iter().any(|own| !self.types.is_one(own))
-        {
-            self.mixes_intervals.set(true);
+    /// A `case` or an inferred lambda has one grade for all of its operand, so that may not have a
+    /// variable of an unbounded interval beside one of another kind.
+    pub(super) fn mixes_kinds(&self, operand: TermId) -> bool {
+        let is_unbounded = |own: &LocalId| {
+            self.core.locals[*own].mode.grade().is_some_and(|own| self.types.is_unbounded(own))
+        };
+        self.is_graded() && self.types.is_over_intervals() && {
+            let (variables, _) = self.semirings.variables_in(operand);
+            variables.iter().any(is_unbounded)
+                && variables.iter().any(|own| !is_unbounded(own) && self.semirings.has_kind(*own))
         }
     }
 
@@ -157,6 +166,9 @@ impl<'a> TermWriter<'a> {
         let patterns = || rows.iter().map(|row| &row.patterns[0]);
         let has_boxes = clauses.iter().any(|own| own.patterns.contains(&Some(Head::Boxed)));
         let one = patterns().map(|own| own.one).max().unwrap_or_default();
+        if self.mixes_kinds(*value) {
+            return Hint::Variable;
+        }
         let is_told = self.semirings.require(self.semirings.origin_of(*value), one);
         // `gr` asks whether each arm can be reached before it has found the semiring. That fails after
         // a split, and in a later `case` after a product.
@@ -225,7 +237,6 @@ impl<'a> TermWriter<'a> {
         let arms = self.arms(&rows, clauses, is_boxed, place);
         let is_needed = clauses.iter().any(|own| self.must_be_known(own));
         let scrutinee = |(value, mode): &(TermId, Mode)| {
-            self.note_intervals(*value);
             let (value, ty) = match hint {
                 // The `case` multiplies by a grade of its own, and an unbounded one cannot show its kind.
                 Hint::Box(One::Own) if self.is_graded() && self.types.is_over_intervals() => {

@@ -134,6 +134,14 @@ impl<'a> Writer<'a> {
                 (project.modules[module].name.clone(), self.text(module, additions, &needs));
             files.push(File { module: Some(module), name, text });
         }
+        // Whichever of these are in use, another program that is built to the same place may need the rest.
+        if !self.helpers(&shared).is_empty() {
+            shared.helpers.extend(["K", "Sum"]);
+            if self.own_bool().is_none() {
+                shared.items.insert(BOOL.into());
+                shared.helpers.extend(["and", "or"]);
+            }
+        }
         let helpers = self.helpers(&shared);
         if !helpers.is_empty() {
             let blocks: Vec<String> = self.pragma().into_iter().chain(helpers).collect();

@@ -55,6 +55,10 @@ impl TypeWriter<'_> {
         self.ring == Ring::Base(builtin::security())
     }
 
+    pub(super) fn is_over_unknown(&self) -> bool {
+        self.ring == Ring::Base(builtin::any())
+    }
+
     pub(super) fn is_over_sets(&self) -> bool {
         matches!(&self.ring, Ring::Base(base) if members(base).is_some())
     }
@@ -148,6 +152,13 @@ impl TypeWriter<'_> {
     fn literal(&self, base: &Base, literal: Literal) -> (Level, String) {
         let kind = self.kind(&Ring::Base(base.clone()));
         match literal {
+            Literal::Range(low, high)
+                if low == high
+                    && low != Extended::Infinite
+                    && self.kinds.get() == Kinds::InConstraint =>
+            {
+                (Level::Open, format!("{low} : {kind}"))
+            }
             Literal::Numeral(count) if *base == builtin::interval() => self.literal(
                 base,
                 Literal::Range(Extended::Finite(count.clone()), Extended::Finite(count)),
@@ -155,7 +166,7 @@ impl TypeWriter<'_> {
             Literal::Numeral(count) if *base == builtin::linearity() => {
                 (Level::Atom, if count.is_zero() { "Zero" } else { "One" }.to_owned())
             }
-            Literal::Numeral(_) if kind == "Nat" && self.kinds.get() != Kinds::Shown => {
+            Literal::Numeral(_) if kind == "Nat" && self.kinds.get() < Kinds::Shown => {
                 (Level::Atom, literal.to_string())
             }
             Literal::Named(name) if name == "Inf" && *base == builtin::interval() => {

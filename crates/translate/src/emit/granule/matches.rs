@@ -98,7 +98,8 @@ impl<'a> TermWriter<'a> {
         let row = if is_linear { direct } else { row(self.under(mode.grade())) };
         let pattern = &row.patterns[0];
         let can_be_inferred = (is_variable || *clause.patterns == [Some(Head::Unit)])
-            && clause.locals.iter().all(|own| self.semirings.can_be_inferred(*own));
+            && clause.locals.iter().all(|own| self.semirings.can_be_inferred(*own))
+            && !self.mixes_kinds(value);
         let is_own =
             pattern.one == One::Own || !is_once || clause.patterns.contains(&Some(Head::Boxed));
         let stated = if is_own { One::Own } else { One::Counted };

@@ -6,11 +6,10 @@
 
 use graded_grades::{Compound, Grade};
 use graded_hir::core::{Term, TermId};
-use graded_hir::{Type, TypeKind, TypeVariable};
+use graded_hir::{Signature, Type, TypeKind, TypeVariable};
 use graded_syntax::descend;
 
 use super::terms::TermWriter;
-use super::types::Kinds;
 use crate::emit::layout::Phrase;
 use crate::shapes;
 
@@ -168,6 +167,7 @@ impl<'a> TermWriter<'a> {
             _ => None,
         };
         !(arguments.is_empty() || self.is_graded() && self.semirings.is_intricate)
+            && !arguments.iter().any(|(own, _)| self.mixes_kinds(*own))
             && arguments.iter().try_fold(head, body).is_some()
     }
 
@@ -188,19 +188,25 @@ impl<'a> TermWriter<'a> {
         }
     }
 
-    /// Whether a term calls a definition that adds or multiplies its grade variables. In
-    /// `GradedBase`, `gr` does sums only once an argument has shown that they are in `Nat`.
-    fn does_sums(&self, id: TermId) -> bool {
-        let Term::Global(signature, _) = &self.core.terms[shapes::spine(self.core, id).0] else {
-            return false;
-        };
+    /// Whether a definition with grade variables needs its instance written out. In `GradedBase`,
+    /// `gr` adds and multiplies them only once their kind has been shown, and z3 finds no set from
+    /// the type of an argument.
+    pub(super) fn needs_instance(&self, used: &Signature) -> bool {
+        const MAX_LOOKED_AT: usize = 16;
         let is_sum =
             |own: &Grade| matches!(own.compound(), Some(Compound::Sum(..) | Compound::Product(..)));
-        let is_closed = self.core.signature.grades.variables.is_empty();
+        let is_instance =
+            self.core.signature.grades.variables.is_empty() && !used.grades.variables.is_empty();
         self.is_graded()
-            && is_closed
-            && !signature.grades.variables.is_empty()
-            && has_grade(&signature.ty, &is_sum)
+            && is_instance
+            && match self.types.is_over_sets() {
+                true => Declared::of(&used.ty, MAX_LOOKED_AT)
+                    .parameters
+                    .iter()
+                    .flatten()
+                    .any(|own| has_grade(own, &Grade::has_variable)),
+                false => has_grade(&used.ty, &is_sum),
+            }
     }
 
     /// The arguments of an application or a constructor.
@@ -208,16 +214,7 @@ impl<'a> TermWriter<'a> {
         let Some((declared, arguments)) = self.declared(id) else { return Vec::new() };
         let is_exact = place == Place::Exact && !self.is_inferred_function(id);
         let wanted = if is_exact { gaps(&declared.result) } else { Vec::new() };
-        let does_sums = self.does_sums(id);
         let argument = |(argument, ty): (TermId, &Option<Type>)| {
-            if does_sums
-                && ty
-                    .as_ref()
-                    .is_some_and(|ty| has_grade(ty, &|own| matches!(own, Grade::Variable(_))))
-            {
-                let ty = self.types.ty_with(&self.term_types[argument], Kinds::Shown);
-                return self.with_type(self.closed(argument, Place::Checked), ty);
-            }
             let (gaps, is_open) =
                 (gaps(ty), ty.as_ref().is_none_or(|ty| matches!(ty.kind(), TypeKind::Variable(_))));
             let place = match self.is_graded() {

@@ -102,6 +102,17 @@ impl<'a> Semirings<'a> {
         !(uses.is_scaled || uses.is_passed_in_arm || self.is_intricate)
     }
 
+    /// Whether something has shown its semiring so far.
+    pub(super) fn has_kind(&self, local: LocalId) -> bool {
+        match self.variable(local).origin {
+            Origin::Nowhere => false,
+            Origin::Parameter(index) => {
+                self.parameters.borrow().get(index).is_some_and(|own| *own != One::Implied)
+            }
+            Origin::Numeral | Origin::Grade => true,
+        }
+    }
+
     /// Whether an arm passes on a variable from outside that is in the definition's own semiring.
     pub(super) fn passes_own(&self, arm: TermId) -> bool {
         let is_own = |local: &LocalId| {

@@ -1,6 +1,6 @@
 //! Granule's definitions and terms.
 
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 
 use graded_grades::Grade;
 use graded_hir::core::{Clause, Core, LocalId, Term, TermId, position};
@@ -27,8 +27,7 @@ pub(super) struct TermWriter<'a> {
     pub(super) types: TypeWriter<'a>,
     pub(super) term_types: TermTypes,
     pub(super) semirings: Semirings<'a>,
-    /// Whether a scrutinee has variables of both bounded and unbounded intervals.
-    pub(super) mixes_intervals: Cell<bool>,
+
     locals: Vec<SmolStr>,
     /// The variables whose types must be known. A scope is written before its binder.
     must_be_known: RefCell<Vec<bool>>,
@@ -47,7 +46,7 @@ impl<'a> TermWriter<'a> {
             types,
             term_types: term_types(core),
             semirings: Semirings::new(core, survey),
-            mixes_intervals: Cell::new(false),
+
             locals: local_names(core),
             must_be_known: RefCell::new(vec![false; core.locals.len()]),
         }
@@ -73,9 +72,7 @@ impl<'a> TermWriter<'a> {
             self.equation(equation, &columns, &mut kinds, end)
         });
         let body = layout.docs.intersperse(written.collect::<Vec<_>>(), layout.docs.hardline());
-        if self.mixes_intervals.get() {
-            kinds.fill(Kinds::Extended);
-        }
+
         let ones = self.semirings.parameters().into_iter().chain(std::iter::repeat(One::Implied));
         (self.types.signature(&self.core.signature, &ones.zip(kinds).collect::<Vec<_>>()), body)
     }
@@ -154,20 +151,39 @@ impl<'a> TermWriter<'a> {
         let (layout, term) = (self.context.layout, &self.core.terms[id]);
         descend(|| match term {
             Term::Lambda(..) => self.lambda(id, place, end),
-            _ if place == Place::Exact && self.is_open(id) => self.annotated(id),
-            Term::Promote(inner, _) => {
-                let is_unsettled = self.types.is_over_sets() || self.semirings.is_unsettled(*inner);
-                match self.is_graded() && !place.is_known() && is_unsettled {
-                    true => self.annotated(id),
+
+            Term::Promote(inner, grade) => {
+                let needs_type = place == Place::Exact
+                    || match self.is_graded() {
+                        // z3 gives up on an unknown set.
+                        true => self.types.is_over_sets() || self.semirings.is_unsettled(*inner),
+                        // In an unknown semiring, `gr` finds a box's grade only if that is one variable.
+                        false => {
+                            self.types.is_over_unknown()
+                                && (!grade.has_variable()
+                                    || matches!(self.core.terms[*inner], Term::Promote(..)))
+                        }
+                    };
+                match needs_type && !place.is_known() {
+                    true => self.with_type(
+                        self.built(&Head::Boxed, vec![self.closed(*inner, self.annotated_place())]),
+                        self.types.ty(&self.term_types[id]),
+                    ),
                     false => self.built(&Head::Boxed, vec![self.closed(*inner, place.inside())]),
                 }
             }
+            _ if place == Place::Exact && self.is_open(id) => self.annotated(id),
             _ if let Some(head) = term.head() => self.built(&head, self.arguments(id, place)),
             Term::Local(local) => {
                 self.must_be_known.borrow_mut()[position(*local)] |= place == Place::Exact;
                 layout.atom(self.local_name(*local))
             }
-            Term::Global(signature, _) => layout.atom(self.context.names.value(&signature.name)),
+            Term::Global(used, _) => match layout.atom(self.context.names.value(&used.name)) {
+                name if self.needs_instance(used) => {
+                    self.with_type(name, self.types.ty_with(&self.term_types[id], Kinds::Shown))
+                }
+                name => name,
+            },
             Term::Apply(..) => {
                 let (head, arguments) = shapes::spine(self.core, id);
                 let is_loose = match &self.core.terms[head] {

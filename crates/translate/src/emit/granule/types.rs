@@ -24,6 +24,8 @@ pub(super) enum Kinds {
     Hidden,
     /// Those that would be taken for grades of another one.
     Needed,
+    /// As `Needed`, in a place where `gr` reads no `..`.
+    InConstraint,
     Shown,
     /// As `Shown`, and a bounded interval has the kind of an unbounded one.
     Extended,
@@ -47,6 +49,20 @@ fn has_only_numerals(ty: &Type) -> bool {
 
 pub(super) fn has_intervals(data: &DataType) -> bool {
     data.ring == Ring::Base(builtin::interval()) && !data.serves(&Ring::Base(builtin::nat()))
+}
+
+/// Whether hypotheses over `Any` hold only where grades are ordered. In an unknown semiring `gr`
+/// takes `<=` for equality, and so finds `{0 <= r, 1 <= r}` impossible.
+fn needs_order(Assumptions { ring, hypotheses, .. }: &Assumptions) -> bool {
+    let is_fixed = |grade: &Grade| !matches!(grade, Grade::Variable(_));
+    let clashes = |(lower, upper): &(Grade, Grade)| {
+        let is_rival =
+            |(other, bound): &(Grade, Grade)| bound == upper && other != lower && is_fixed(other);
+        lower != upper
+            && is_fixed(lower)
+            && (lower.mentions(upper) || !upper.has_variable() || hypotheses.iter().any(is_rival))
+    };
+    *ring == Ring::Base(builtin::any()) && hypotheses.iter().any(clashes)
 }
 
 fn type_kind(arity: u8) -> String {
@@ -109,9 +125,14 @@ impl<'a> TypeWriter<'a> {
             && hypotheses.is_empty()
             && written.is_none()
             && *ring == Ring::Base(builtin::any());
+        let ring = match is_neutral {
+            true => Ring::Base(builtin::nat()),
+            false if needs_order(&signature.grades) => context.names.spellings.stand_in(),
+            false => ring.clone(),
+        };
         TypeWriter {
             context,
-            ring: if is_neutral { Ring::Base(builtin::nat()) } else { ring.clone() },
+            ring,
             type_names: &signature.type_variables,
             variables,
             semiring_variable: written.unwrap_or_else(|| context.names.unused("s", &[])),
@@ -168,6 +189,7 @@ impl<'a> TypeWriter<'a> {
         for (sort, index) in signature.binders() {
             let kind = match sort {
                 Sort::Type => type_kind(signature.arity(index)),
+                Sort::Grade if needs_order(&signature.grades) => self.kind(&self.ring),
                 Sort::Grade => self.kind(&self.variables[index].ring),
             };
             let name = self.context.names.variable(signature.binder_name(sort, index));
@@ -177,7 +199,17 @@ impl<'a> TypeWriter<'a> {
             }
         }
         let binders = groups.iter().map(|(names, kind)| format!("{names} : {kind}")).collect();
-        let grade = |grade: &Grade| self.grade(grade, &self.ring, Level::Atom);
+        let grade = |grade: &Grade| {
+            let text =
+                self.with_kinds(Kinds::InConstraint, || self.grade(grade, &self.ring, Level::Atom));
+            if text.contains("..") {
+                self.context.warn_of_bug(
+                    "cannot read an interval in a constraint",
+                    "bound the variable by numerals, as in `{0 <= r, 1 <= r}`",
+                );
+            }
+            text
+        };
         let all: Vec<Grade> =
             (0..self.variables.len() as u32).map(|id| Grade::Variable(VariableId(id))).collect();
         let pushable = if self.context.emphasis.pushable { &all } else { signature.pushable() };
@@ -201,7 +233,9 @@ impl<'a> TypeWriter<'a> {
         // A semiring that Granule lacks is refused even if no grade shows it.
         self.kind(&self.ring);
         let rebuilt = self.scheme(signature);
-        let scheme = WrittenScheme::of(self.context).map_or(rebuilt, |own| vec![own.text]);
+        let scheme = WrittenScheme::of(self.context)
+            .filter(|_| !needs_order(&signature.grades))
+            .map_or(rebuilt, |own| vec![own.text]);
         // In a Granule source, definitions over other semirings may use this one.
         let is_neutral = self.context.original.dialect == Dialect::Granule
             && self.ring.counts_exactly()
@@ -216,7 +250,7 @@ impl<'a> TypeWriter<'a> {
 
     fn with_kinds<T>(&self, kinds: Kinds, write: impl FnOnce() -> T) -> T {
         let before = self.kinds.get();
-        if before != Kinds::Extended {
+        if before != Kinds::Extended || kinds == Kinds::InConstraint {
             self.kinds.set(kinds);
         }
         let written = write();

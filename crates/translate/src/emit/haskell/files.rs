@@ -46,8 +46,29 @@ pub(in crate::emit) fn files(project: &Project<'_>) -> Output {
     Output { files: writer.files(), reports }
 }
 
+/// The text of an instance, if it and all the instances that it uses can be written.
+fn complete<'a>(project: &Project<'a>, id: ItemId, instance: &Instance) -> Option<&'a Written> {
+    let text = |id: ItemId, instance: &Instance| {
+        let variant = Variant { instance: Some(instance.clone()), ..Variant::default() };
+        project.items.written(id, &variant)?.as_ref().ok()
+    };
+    let first = text(id, instance)?;
+    let (mut pending, mut seen) = (vec![(id, first)], FxHashSet::default());
+    while let Some((id, written)) = pending.pop() {
+        for (name, instance) in &written.haskell.references {
+            if let Some(used) =
+                project.items.resolve(id.module, name).filter(|own| seen.insert((*own, instance)))
+            {
+                pending.push((used, text(used, instance)?));
+            }
+        }
+    }
+    Some(first)
+}
+
 /// The texts of each definition. One with grade variables has a text for each instance in use, or
-/// else for its default one.
+/// else for its default one. In an imported module's own file it also has its other instances, so
+/// that the file serves whichever program imports it.
 fn instantiate<'a>(
     project: &Project<'a>,
     selection: &Selection<'a>,
@@ -55,19 +76,38 @@ fn instantiate<'a>(
 ) -> FxHashMap<ItemId, Vec<&'a Written>> {
     let (mut texts, mut asked) =
         (FxHashMap::<ItemId, Vec<&Written>>::default(), FxHashSet::default());
+    let is_shared = |id: ItemId| !project.is_bundled && project.modules[id.module].is_imported;
     let mut all: Vec<(ItemId, &Written)> =
         selection.written.iter().map(|(id, own)| (*id, *own)).collect();
-    // Those with no variables come first, so that the others are written as they are used.
+    // Of the rest, those with no variables come first, so that the others are written as they are used.
     all.sort_unstable_by_key(|(id, own)| {
-        (!own.haskell.instance.0.is_empty(), !project.modules[id.module].is_root, *id)
+        (
+            !is_shared(*id),
+            !is_shared(*id) && !own.haskell.instance.0.is_empty(),
+            !project.modules[id.module].is_root,
+            *id,
+        )
     });
     for (id, plain) in all {
         let is_optional = project.is_bundled && !project.modules[id.module].is_root;
-        if texts.contains_key(&id) || (is_optional && !plain.haskell.instance.0.is_empty()) {
-            continue;
-        }
-        asked.insert((id, &plain.haskell.instance));
-        let mut pending = VecDeque::from([(id, plain)]);
+        let firsts = match is_shared(id) {
+            true => plain
+                .haskell
+                .candidates
+                .iter()
+                .filter_map(|own| complete(project, id, own))
+                .chain([plain])
+                .collect(),
+            false
+                if texts.contains_key(&id)
+                    || (is_optional && !plain.haskell.instance.0.is_empty()) =>
+            {
+                continue;
+            }
+            false => vec![plain],
+        };
+        let firsts = firsts.into_iter().filter(|own| asked.insert((id, &own.haskell.instance)));
+        let mut pending: VecDeque<_> = firsts.map(|own| (id, own)).collect();
         while let Some((id, written)) = pending.pop_front() {
             texts.entry(id).or_default().push(written);
             for (name, instance) in &written.haskell.references {
@@ -166,7 +206,7 @@ impl Writer<'_> {
             false => runtime::text(spellings, letters.into_iter()),
         };
         let mut blocks = vec![text.trim_end().to_owned()];
-        if helpers.contains("K") {
+        if helpers.contains("K") || !self.project.is_bundled {
             let name = spellings.helper("K");
             blocks.extend([format!("data {name}"), self.opaque_printer(name)]);
         }

@@ -49,10 +49,15 @@ pub(super) const LEXICON: Lexicon = Lexicon {
 /// Stands around the index of a [`Extras::references`] in a text. Strings have it escaped.
 const REFERENCE: char = '\u{1}';
 
+/// The most instances that an imported definition has beyond those in use.
+const MAX_SHARED_INSTANCES: usize = 4;
+
 /// What only Haskell's text of a definition has.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) struct Extras {
     instance: Instance,
+    /// The first few instances that meet its hypotheses.
+    candidates: Vec<Instance>,
     /// The instances of definitions with grade variables that it names. Those get their names once
     /// it is known which of them the program uses.
     references: Vec<(SmolStr, Instance)>,
@@ -193,7 +198,11 @@ pub(super) fn item(
         );
     }
     let arities = (0..signature.type_variables.len()).map(|index| signature.arity(index)).collect();
-    extras.replace(Extras { instance: instance.clone(), arities, ..Extras::default() });
+    let candidates = Instance::candidates(signature)
+        .filter(|own| !own.0.contains(&uses::Uses::Zero))
+        .take(MAX_SHARED_INSTANCES)
+        .collect();
+    extras.replace(Extras { instance: instance.clone(), candidates, arities, ..Extras::default() });
     let context = Context { names, layout, extras };
     let name = context.reference(&signature.name, instance.clone());
     let types = TypeWriter::new(&context, &signature.type_variables, &instance);

@@ -70,6 +70,9 @@ pub(crate) fn repl(session: &mut Session<'_>, arguments: &ReplArguments) -> Done
         match input {
             _ if is(":quit") => return Ok(()),
             _ if is(":help") => repl.say("help", HELP),
+            _ if rest.is_empty() && [":type", ":translate", ":idiomatic"].into_iter().any(is) => {
+                repl.session.reporter.trouble(&format!("`{command}` needs a term after it"))
+            }
             _ if is(":type") => repl.type_of(rest)?,
             _ if is(":translate") => repl.translate(rest, repl.is_idiomatic)?,
             _ if is(":idiomatic") => repl.translate(rest, true)?,
