@@ -73,7 +73,13 @@ impl Shared {
             let files: Result<Vec<_>, _> = paths.iter().map(|path| state.file(path)).collect();
             files.map(|files| (state.handle(), files))
         })?;
-        let work = || with_room(move || answer(&database, &files));
+        let work = || with_room(|| answer(&database, &files));
+        let is_cancelled = || {
+            Cancelled::catch(AssertUnwindSafe(|| {
+                salsa::Database::unwind_if_revision_cancelled(&database)
+            }))
+            .is_err()
+        };
         catch_unwind(AssertUnwindSafe(work)).map_err(|payload| {
             let message = payload.downcast_ref::<String>().map(String::as_str);
             match (
@@ -81,6 +87,8 @@ impl Shared {
                 message.or(payload.downcast_ref::<&str>().copied()),
             ) {
                 (Some(Cancelled::PendingWrite | Cancelled::Local), _) => Error::Cancelled,
+                // The other thread was waited for when an edit cancelled it.
+                (Some(_), _) if is_cancelled() => Error::Cancelled,
                 (_, message) => {
                     Error::Internal(message.unwrap_or("a panic on another thread").to_owned())
                 }
