@@ -53,7 +53,7 @@ impl Tree {
             && !matches!(self.nodes[parameter], Pattern::Annotated(..))
         {
             if parameters.len() == most {
-                let equation = Equation { name: *name, parameters: parameters.into(), body };
+                let equation = Equation { name: *name, parameters, body };
                 *term = self.nodes.add(Term::Equations([equation].into()));
                 return;
             }

@@ -35,9 +35,9 @@ impl Gr {
     }
 }
 
-/// A printed value without the parentheses and spaces that `gr` and `run` differ in. `None` if it
+/// A printed value without the brackets and spaces that `gr` and `run` differ in. `None` if it
 /// holds a function, which each prints as its own code.
 pub(crate) fn comparable(value: &str) -> Option<String> {
     let has_function = value.contains("->") || value.contains('<') || value.contains('λ');
-    (!has_function).then(|| value.replace(['(', ')', ' '], "").replace("inj", "Inj"))
+    (!has_function).then(|| value.replace(['(', ')', '[', ']', ' '], "").replace("inj", "Inj"))
 }

@@ -49,6 +49,7 @@ fn a_fault_of_gr_with_no_way_round_is_named() {
     let sources = [
         "f : (Int [Many]) [Many] -> Int\nf x = let [y] = x in let [n] = y in n\ng : (Int [Many], ()) [One] -> Int\ng [([0], ())] = 1;\ng [([n], ())] = n\n",
         "f : Int [] -> Int\nf [0] = 1;\nf [n] = n\n",
+        "data R' = X\nsame : forall {r : SetOp R'} . Int [r] -> Int [r]\nsame x = x\nf : Int [{X}.]\nf = same [1]\n",
     ];
     let warnings = sources.map(|source| {
         let ran = Project::new(&[("a.gr", source)]).run("build a.gr --emit granule --format short");
@@ -58,6 +59,7 @@ fn a_fault_of_gr_with_no_way_round_is_named() {
     expect![[r#"
         a.gr:3:1: warning[granule-rejects]: `gr` 0.9.7 is likely to reject this: it cannot match a box under another grade in this semiring
         a.gr:1:1: warning[granule-rejects]: `gr` 0.9.7 is likely to reject this: it cannot match a value inside a box of an unbounded interval, under another grade
+        a.gr:4:1: warning[granule-rejects]: `gr` 0.9.7 is likely to reject this: it asks z3 for the set that a grade variable stands for, and z3 gives up
     "#]].assert_eq(&warnings.concat());
 }
 

@@ -166,9 +166,9 @@ impl<'a> TermWriter<'a> {
             Term::Lambda(_, body) => Some(body),
             _ => None,
         };
-        !(arguments.is_empty() || self.is_graded() && self.semirings.is_intricate)
-            && !arguments.iter().any(|(own, _)| self.mixes_kinds(*own))
-            && arguments.iter().try_fold(head, body).is_some()
+        let needs_type = self.is_graded() && self.semirings.is_intricate
+            || arguments.iter().any(|(own, _)| self.mixes_kinds(*own));
+        !needs_type && !arguments.is_empty() && arguments.iter().try_fold(head, body).is_some()
     }
 
     /// Whether `gr` can find the whole type of a term only from an annotation around it.
@@ -189,24 +189,31 @@ impl<'a> TermWriter<'a> {
     }
 
     /// Whether a definition with grade variables needs its instance written out. In `GradedBase`,
-    /// `gr` adds and multiplies them only once their kind has been shown, and z3 finds no set from
-    /// the type of an argument.
+    /// `gr` adds and multiplies them only once their kind has been shown.
     pub(super) fn needs_instance(&self, used: &Signature) -> bool {
         const MAX_LOOKED_AT: usize = 16;
         let is_sum =
             |own: &Grade| matches!(own.compound(), Some(Compound::Sum(..) | Compound::Product(..)));
-        let is_instance =
-            self.core.signature.grades.variables.is_empty() && !used.grades.variables.is_empty();
-        self.is_graded()
-            && is_instance
-            && match self.types.is_over_sets() {
-                true => Declared::of(&used.ty, MAX_LOOKED_AT)
-                    .parameters
-                    .iter()
-                    .flatten()
-                    .any(|own| has_grade(own, &Grade::has_variable)),
-                false => has_grade(&used.ty, &is_sum),
-            }
+        if !self.is_graded()
+            || used.grades.variables.is_empty()
+            || !self.core.signature.grades.variables.is_empty()
+        {
+            return false;
+        }
+        let has_sums = has_grade(&used.ty, &is_sum);
+        if !self.types.is_over_sets() {
+            return has_sums;
+        }
+        if !has_sums {
+            let bug = "asks z3 for the set that a grade variable stands for, and z3 gives up";
+            self.context.warn_of_bug(
+                bug,
+                "give the definition that is used a type with no grade variables",
+            );
+        }
+        // z3 finds sets from arrows, but not from boxes.
+        let parameters = Declared::of(&used.ty, MAX_LOOKED_AT).parameters;
+        has_sums && parameters.iter().flatten().any(|own| has_grade(own, &Grade::has_variable))
     }
 
     /// The arguments of an application or a constructor.

@@ -6,7 +6,7 @@ use graded_hir::used_once;
 use graded_syntax::descend;
 use rustc_hash::FxHashMap;
 
-use crate::shapes::{is_unboxing, spine};
+use crate::shapes::is_unboxing;
 
 /// With more binders than this, generated programs began to fail in `gr`.
 const MAX_OPEN_BINDERS: usize = 3;
@@ -88,6 +88,17 @@ pub(super) fn survey(core: &Core, is_unbounded: &dyn Fn(&Grade) -> bool) -> Surv
     walk.found
 }
 
+fn applies_lambda(core: &Core, term: &Term) -> bool {
+    const MAX_ARGUMENTS: usize = 16;
+    let function = |term: &&Term| match term {
+        Term::Apply(function, ..) => Some(&core.terms[*function]),
+        _ => None,
+    };
+    std::iter::successors(Some(term), function)
+        .take(MAX_ARGUMENTS)
+        .any(|own| matches!(own, Term::Lambda(..)))
+}
+
 /// The grade that a term multiplies one of its parts by.
 fn factor(term: &Term, part: TermId) -> Option<&Grade> {
     match term {
@@ -129,7 +140,7 @@ impl Walk<'_> {
         let children = term.children();
         let first_arm = children.len() - term.alternatives().len();
         let is_binder = match term {
-            Term::Apply(..) => matches!(self.core.terms[spine(self.core, id).0], Term::Lambda(..)),
+            Term::Apply(..) => applies_lambda(self.core, term),
             Term::Match(..) | Term::Case(_) => {
                 children.iter().any(|(bound, _)| !bound.is_empty()) && !is_unboxing(term)
             }
