@@ -120,8 +120,11 @@ fn gr_accepts_the_granule_and_prints_the_same_value() {
                 }
                 Some(Ok(printed)) => {
                     let ours = comparable(&value("in.grd", &source).unwrap());
-                    assert_eq!(comparable(&printed.unwrap()), ours, "in\n{source}");
-                    "accepted"
+                    let is_same = comparable(&printed.unwrap()) == ours;
+                    if !is_same {
+                        println!("the value is not {ours:?} in\n{}", build.output.unwrap());
+                    }
+                    if is_same { "accepted" } else { "another value" }
                 }
                 Some(Err(_)) if says("granule-rejects") => "rejected as foretold",
                 Some(Err(complaint)) => {
@@ -135,6 +138,7 @@ fn gr_accepts_the_granule_and_prints_the_same_value() {
     }
     println!("{outcomes:#?}");
     let count = |outcome: &str| outcomes.get(outcome).map_or(0, |own| own.values().sum());
+    assert_eq!(count("another value"), 0);
     assert!(count("accepted") >= 99 * (count("rejected") + count("rejected as foretold")));
 }
 

@@ -25,6 +25,15 @@ enum Hint {
     Variable,
 }
 
+/// What the output adds around a scrutinee and around each pattern.
+#[derive(Clone, Copy, PartialEq)]
+enum Wrapper {
+    None,
+    Box,
+    /// A pair with `()`.
+    Pair,
+}
+
 impl<'a> TermWriter<'a> {
     pub(super) fn conditional(&self, case: &Case, place: Place, end: End) -> Phrase<'a> {
         let layout = self.context.layout;
@@ -110,7 +119,34 @@ impl<'a> TermWriter<'a> {
         let is_counted = !self.types.multiplies_grades()
             && self.types.is_one(grade)
             && self.binds_once(&clauses);
-        Some(self.case_on_content(value, is_counted.then_some(content), rows, &clauses, place, end))
+        let one = if is_counted {
+            Some(One::Counted)
+        } else {
+            self.tests_numbers(&clauses).then_some(One::Own)
+        };
+        let stated = one.map(|one| (one, self.scrutinee_box(content, grade, one, Kinds::Needed)));
+        Some(self.case_on_content(value, stated, rows, &clauses, place, end))
+    }
+
+    /// Whether `gr` would take a wrong arm. After an outermost number that does not match, it goes on
+    /// with that arm's body in place of the scrutinee. Inside any constructor it does not.
+    fn tests_numbers(&self, clauses: &[Clause]) -> bool {
+        let is_number = |own: &Clause| matches!(*own.patterns, [Some(Head::Constant(_))]);
+        let is_wildcard =
+            |own: &Clause| matches!(*own.locals, [local] if self.local_name(local) == "_");
+        clauses.windows(2).any(|pair| is_number(&pair[0]) && !is_wildcard(&pair[1]))
+    }
+
+    /// As [`TermWriter::stating_box`], for a `case`.
+    fn scrutinee_box(&self, content: &Type, grade: &Grade, one: One, kinds: Kinds) -> Phrase<'a> {
+        match one == One::Own && self.is_graded() && self.types.is_over_intervals() {
+            // The `case` multiplies by a grade of its own, and an unbounded one cannot show its kind.
+            true if self.types.is_unbounded(grade) => {
+                self.stating_box(content, &Grade::ONE, one, Kinds::Extended)
+            }
+            true => self.stating_box(content, grade, one, Kinds::Shown),
+            false => self.stating_box(content, grade, one, kinds),
+        }
     }
 
     /// Where `gr` cannot multiply grades, it still pairs a count with a grade of 1 for such variables.
@@ -118,37 +154,43 @@ impl<'a> TermWriter<'a> {
         clauses.iter().flat_map(|own| &own.locals).all(|own| self.semirings.uses(*own).is_once)
     }
 
-    /// Opens a box, which comes with its type, and matches what is in it. With the type of a content
-    /// that is `counted`, it is matched at the numeral 1.
+    /// Opens a box, which comes with its type, and matches what is in it. That goes into
+    /// a box again if the type of one is `stated`.
     fn case_on_content(
         &self,
         (value, ty): (Phrase<'a>, Phrase<'a>),
-        counted: Option<&Type>,
+        stated: Option<(One, Phrase<'a>)>,
         rows: Vec<Row<'a>>,
         clauses: &[Clause],
         place: Place,
         end: End,
     ) -> Phrase<'a> {
         let (layout, name) = (self.context.layout, self.context.names.unused("content", &[]));
-        let (origin, scrutinee) = match counted {
-            Some(ty) => (
-                Origin::Numeral,
-                self.with_type(layout.atom(format!("[{name}]")), self.counted_box(ty)),
-            ),
-            None => (Origin::Grade, layout.atom(&name)),
+        let (origin, wrapper, scrutinee) = match stated {
+            Some((one, ty)) => {
+                (one.origin(), Wrapper::Box, self.with_type(layout.atom(format!("[{name}]")), ty))
+            }
+            None => (Origin::Grade, Wrapper::None, layout.atom(&name)),
         };
-        rows.iter().for_each(|row| self.bind(&row.patterns[0], origin, counted.is_none()));
-        let arms = self.arms(&rows, clauses, counted.is_some(), self.place_in_let(place));
+        rows.iter().for_each(|row| self.bind(&row.patterns[0], origin, wrapper == Wrapper::None));
+        let arms = self.arms(&rows, clauses, wrapper, self.place_in_let(place));
         let binding = self.binding(layout.text(&name).brackets(), Some(ty), value);
         Phrase(Level::Open, binding + self.case_of(scrutinee, arms, end).1)
     }
 
-    fn arms(&self, rows: &[Row<'a>], clauses: &[Clause], is_boxed: bool, place: Place) -> Doc<'a> {
+    fn arms(
+        &self,
+        rows: &[Row<'a>],
+        clauses: &[Clause],
+        wrapper: Wrapper,
+        place: Place,
+    ) -> Doc<'a> {
         let layout = self.context.layout;
         let arm = |(row, clause): (&Row<'a>, &Clause)| {
-            let pattern =
-                layout.tuple(row.patterns.iter().map(|own| own.phrase.clone()).collect()).1;
-            let pattern = if is_boxed { pattern.brackets() } else { pattern };
+            let pattern = self
+                .columns(row.patterns.iter().map(|own| own.phrase.clone()).collect(), wrapper)
+                .1;
+            let pattern = if wrapper == Wrapper::Box { pattern.brackets() } else { pattern };
             let place =
                 if row.openings.is_some() { self.place_in_let(place) } else { place.of_arm() };
             let body = || {
@@ -192,6 +234,9 @@ impl<'a> TermWriter<'a> {
             self.context.warn_of_bug(bug, "move one of the matches into a definition of its own");
         }
         match (is_told, is_own) {
+            _ if self.tests_numbers(clauses) => {
+                Hint::Box(if is_own { One::Own } else { One::Counted })
+            }
             (true, _) if !is_late || !can_box => Hint::None,
             _ if !can_box => Hint::Variable,
             (_, true) => Hint::Box(One::Own),
@@ -219,53 +264,40 @@ impl<'a> TermWriter<'a> {
         };
         let (first, mode) = &scrutinees[0];
         let kinds = patterns().map(Pattern::kinds).max().unwrap_or(Kinds::Needed);
-        let (origin, is_boxed) = match hint {
-            Hint::None => (self.semirings.origin_of(*first), false),
-            Hint::Box(one) => (one.origin(), true),
+        let (grade, tests_numbers) =
+            (mode.grade().unwrap_or(&Grade::ONE), self.tests_numbers(clauses));
+        let stated = |one: One| self.scrutinee_box(&self.term_types[*first], grade, one, kinds);
+        let (origin, wrapper) = match hint {
+            Hint::None => (
+                self.semirings.origin_of(*first),
+                if tests_numbers { Wrapper::Pair } else { Wrapper::None },
+            ),
+            Hint::Box(one) => (one.origin(), Wrapper::Box),
             Hint::Variable => {
-                return self.case_on_content(
+                let (value, stated) = (
                     self.in_box(*first, mode, One::Own, kinds),
-                    None,
-                    rows,
-                    clauses,
-                    place,
-                    end,
+                    tests_numbers.then(|| (One::Own, stated(One::Own))),
                 );
+                return self.case_on_content(value, stated, rows, clauses, place, end);
             }
         };
-        patterns().for_each(|own| self.bind(own, origin, !is_boxed));
-        let arms = self.arms(&rows, clauses, is_boxed, place);
+        patterns().for_each(|own| self.bind(own, origin, wrapper != Wrapper::Box));
+        let arms = self.arms(&rows, clauses, wrapper, place);
         let is_needed = clauses.iter().any(|own| self.must_be_known(own));
-        let scrutinee = |(value, mode): &(TermId, Mode)| {
-            let (value, ty) = match hint {
-                // The `case` multiplies by a grade of its own, and an unbounded one cannot show its kind.
-                Hint::Box(One::Own) if self.is_graded() && self.types.is_over_intervals() => {
-                    match mode.grade().is_some_and(|own| self.types.is_unbounded(own)) {
-                        true => self.in_box(
-                            *value,
-                            &Mode::Graded(Grade::ONE),
-                            One::Own,
-                            Kinds::Extended,
-                        ),
-                        false => self.in_box(*value, mode, One::Own, Kinds::Shown),
-                    }
-                }
-                Hint::Box(one) => self.in_box(*value, mode, one, kinds),
-                _ if kinds == Kinds::Needed => {
-                    return self.closed(*value, Place::exact_if(is_needed));
-                }
-                _ => (
-                    self.closed(*value, self.annotated_place()),
-                    self.types.ty_with(&self.term_types[*value], kinds),
-                ),
-            };
-            self.with_type(value, ty)
+        let scrutinee = |(value, _): &(TermId, Mode)| match hint {
+            Hint::Box(one) => self.with_type(self.promoted(*value), stated(one)),
+            _ if kinds == Kinds::Needed => self.closed(*value, Place::exact_if(is_needed)),
+            _ => {
+                let ty = self.types.ty_with(&self.term_types[*value], kinds);
+                self.with_type(self.closed(*value, self.annotated_place()), ty)
+            }
         };
-        self.case_of(
-            self.context.layout.tuple(scrutinees.iter().map(scrutinee).collect()),
-            arms,
-            end,
-        )
+        self.case_of(self.columns(scrutinees.iter().map(scrutinee).collect(), wrapper), arms, end)
+    }
+
+    fn columns(&self, mut columns: Vec<Phrase<'a>>, wrapper: Wrapper) -> Phrase<'a> {
+        columns.extend((wrapper == Wrapper::Pair).then(|| self.context.layout.atom("()")));
+        self.context.layout.tuple(columns)
     }
 
     fn case_of(&self, scrutinee: Phrase<'a>, arms: Doc<'a>, end: End) -> Phrase<'a> {

@@ -57,11 +57,25 @@ impl<'a> TermWriter<'a> {
         }
     }
 
-    pub(super) fn counted_box(&self, content: &Type) -> Phrase<'a> {
-        Phrase(Level::Operation, self.types.ty(content).at(Level::Atom) + " [1]")
+    /// The type of a box that only states the grade that its content is matched at.
+    pub(super) fn stating_box(
+        &self,
+        content: &Type,
+        grade: &Grade,
+        one: One,
+        kinds: Kinds,
+    ) -> Phrase<'a> {
+        match one != One::Own && self.types.is_one(grade) && kinds != Kinds::Shown {
+            true => Phrase(Level::Operation, self.types.ty(content).at(Level::Atom) + " [1]"),
+            false => self.types.ty_with(&Type::boxed(content.clone(), grade.clone()), kinds),
+        }
     }
 
-    /// A value in a box that only states the grade it is matched at, and the type of that box.
+    pub(super) fn promoted(&self, value: TermId) -> Phrase<'a> {
+        Phrase(Level::Atom, self.closed(value, self.annotated_place()).1.brackets())
+    }
+
+    /// A value in such a box, and the type of that box.
     pub(super) fn in_box(
         &self,
         value: TermId,
@@ -69,12 +83,8 @@ impl<'a> TermWriter<'a> {
         one: One,
         kinds: Kinds,
     ) -> (Phrase<'a>, Phrase<'a>) {
-        let (inner, grade) = (&self.term_types[value], mode.grade().unwrap_or(&Grade::ONE));
-        let ty = match one != One::Own && self.types.is_one(grade) && kinds != Kinds::Shown {
-            true => self.counted_box(inner),
-            false => self.types.ty_with(&Type::boxed(inner.clone(), grade.clone()), kinds),
-        };
-        (Phrase(Level::Atom, self.closed(value, self.annotated_place()).1.brackets()), ty)
+        let grade = mode.grade().unwrap_or(&Grade::ONE);
+        (self.promoted(value), self.stating_box(&self.term_types[value], grade, one, kinds))
     }
 
     /// A `let` is an applied lambda to `gr`. With a type, it binds linearly in both styles.
