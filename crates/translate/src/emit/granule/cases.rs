@@ -218,6 +218,11 @@ impl<'a> TermWriter<'a> {
             self.semirings.has_several_cases() && patterns().any(|own| self.is_scaled(own));
         let is_late = patterns().rev().skip(1).any(|own| own.splits)
             || is_scaled
+            || self.semirings.has_several_cases()
+                && clauses
+                    .iter()
+                    .flat_map(|own| &own.locals)
+                    .any(|own| self.semirings.uses(*own).is_passed_in_arm)
             || self.semirings.is_intricate && clauses.iter().any(|own| !own.locals.is_empty());
 
         let is_own = one == One::Own

@@ -162,7 +162,7 @@ impl<'a> PatternWriter<'a, '_> {
                     let bug = "cannot match a value inside a box of an unbounded interval, under another grade";
                     self.terms.context.warn_of_bug(
                         bug,
-                        "match the box by itself, in a `case` whose every arm opens it",
+                        "build with `--idiomatic`, or match the box by itself, in a `case` whose every arm opens it",
                     );
                 }
             }

@@ -190,8 +190,7 @@ impl<'a> TermWriter<'a> {
 
     /// Whether a definition with grade variables needs its instance written out. In `GradedBase`,
     /// `gr` adds and multiplies them only once their kind has been shown.
-    pub(super) fn needs_instance(&self, used: &Signature) -> bool {
-        const MAX_LOOKED_AT: usize = 16;
+    pub(super) fn needs_instance(&self, used: &Signature, arguments: &[TermId]) -> bool {
         let is_sum =
             |own: &Grade| matches!(own.compound(), Some(Compound::Sum(..) | Compound::Product(..)));
         if !self.is_graded()
@@ -200,9 +199,16 @@ impl<'a> TermWriter<'a> {
         {
             return false;
         }
-        let has_sums = has_grade(&used.ty, &is_sum);
+        let (has_sums, declared) =
+            (has_grade(&used.ty, &is_sum), Declared::of(&used.ty, arguments.len()));
         if !self.types.is_over_sets() {
-            return has_sums;
+            // A sum that only scales an argument is compared with no other grade.
+            let is_inferred = |(argument, _): &(&TermId, _)| {
+                !matches!(self.core.terms[**argument], Term::Promote(..))
+            };
+            let compared =
+                arguments.iter().zip(&declared.parameters).filter(is_inferred).map(|(_, ty)| ty);
+            return compared.chain([&declared.result]).flatten().any(|own| has_grade(own, &is_sum));
         }
         if !has_sums {
             let bug = "asks z3 for the set that a grade variable stands for, and z3 gives up";
@@ -212,8 +218,8 @@ impl<'a> TermWriter<'a> {
             );
         }
         // z3 finds sets from arrows, but not from boxes.
-        let parameters = Declared::of(&used.ty, MAX_LOOKED_AT).parameters;
-        has_sums && parameters.iter().flatten().any(|own| has_grade(own, &Grade::has_variable))
+        has_sums
+            && declared.parameters.iter().flatten().any(|own| has_grade(own, &Grade::has_variable))
     }
 
     /// The arguments of an application or a constructor.

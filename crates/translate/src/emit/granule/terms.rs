@@ -6,7 +6,7 @@ use graded_grades::Grade;
 use graded_hir::core::{Clause, Core, LocalId, Term, TermId, position};
 use graded_hir::data::{Head, split_pattern};
 use graded_hir::erase::local_names;
-use graded_hir::{Family, TermTypes, TypeKind, term_types};
+use graded_hir::{Family, Signature, TermTypes, TypeKind, term_types};
 use graded_syntax::descend;
 use pretty::DocAllocator;
 use smol_str::SmolStr;
@@ -60,13 +60,22 @@ impl<'a> TermWriter<'a> {
     pub(super) fn definition(&self) -> (Doc<'a>, Doc<'a>) {
         let (layout, most) = (self.context.layout, self.context.original.parameters);
         let equations = shapes::equations(self.core, &self.locals, most, |_| true);
+        let mut kinds = Vec::new();
         let (mut ty, mut rest, mut columns) =
             (&self.core.signature.ty, &*equations[0].patterns, Vec::new());
         while let (TypeKind::Function(from, mode, to), [_, ..]) = (ty.kind(), rest) {
             columns.push(Column { ty: from, under: self.under(mode.grade()) });
+            // `gr` may find two bare intervals unequal inside the type of such a parameter.
+            let is_unbounded = self.is_graded()
+                && mode
+                    .grade()
+                    .into_iter()
+                    .chain(from.kind().grade())
+                    .any(|own| self.types.is_unbounded(own));
+            kinds.push(if is_unbounded { Kinds::Shown } else { Kinds::Needed });
             (rest, ty) = (split_pattern(rest).1, to);
         }
-        let mut kinds = vec![Kinds::Needed; columns.len()];
+
         let written = equations.iter().enumerate().map(|(index, equation)| {
             let end = if index + 1 == equations.len() { End::Closed } else { End::BeforeSemicolon };
             self.equation(equation, &columns, &mut kinds, end)
@@ -178,22 +187,22 @@ impl<'a> TermWriter<'a> {
                 self.must_be_known.borrow_mut()[position(*local)] |= place == Place::Exact;
                 layout.atom(self.local_name(*local))
             }
-            Term::Global(used, _) => match layout.atom(self.context.names.value(&used.name)) {
-                name if self.needs_instance(used) => {
-                    self.with_type(name, self.types.ty_with(&self.term_types[id], Kinds::Shown))
-                }
-                name => name,
-            },
+            Term::Global(used, _) => self.global(id, used, &[]),
             Term::Apply(..) => {
                 let (head, arguments) = shapes::spine(self.core, id);
-                let is_loose = match &self.core.terms[head] {
-                    Term::Global(signature, _) => {
-                        Declared::of(&signature.ty, arguments.len()).result.is_some()
+                let arguments: Vec<TermId> = arguments.into_iter().map(|(own, _)| own).collect();
+                let function = match &self.core.terms[head] {
+                    Term::Global(used, _)
+                        if Declared::of(&used.ty, arguments.len()).result.is_some() =>
+                    {
+                        self.global(head, used, &arguments)
                     }
-                    _ => place != Place::Exact && self.is_inferred_function(id),
+                    _ => self.closed(
+                        head,
+                        Place::exact_if(place == Place::Exact || !self.is_inferred_function(id)),
+                    ),
                 };
-                layout
-                    .apply(self.closed(head, Place::exact_if(!is_loose)), self.arguments(id, place))
+                layout.apply(function, self.arguments(id, place))
             }
             Term::Operate(operation) => self.operation(operation),
             Term::Push(shape, inner) => self.push(*shape, *inner, place),
@@ -203,6 +212,14 @@ impl<'a> TermWriter<'a> {
             }
             _ => layout.atom(self.context.lacks("first-class `forall`")),
         })
+    }
+
+    fn global(&self, id: TermId, used: &Signature, arguments: &[TermId]) -> Phrase<'a> {
+        let name = self.context.layout.atom(self.context.names.value(&used.name));
+        match self.needs_instance(used, arguments) {
+            true => self.with_type(name, self.types.ty_with(&self.term_types[id], Kinds::Shown)),
+            false => name,
+        }
     }
 
     /// The name of the constructor or the function, if a lambda only stands for that.
