@@ -96,18 +96,8 @@ fn gr_accepts_the_translation_of_each_file_of_its_own() {
     let (mut files, mut returned) = (0, 0);
     for (path, text) in sources_ending(&checkout, "gr") {
         let project = Project::new(&[]);
-        let is_meant_to_pass = !["negative", "work-in-progress"]
-            .iter()
-            .any(|own| path.iter().any(|part| part == *own));
-        if !is_meant_to_pass
-            || !project
-                .command(&format!("check{include}"))
-                .arg(&path)
-                .output()
-                .unwrap()
-                .status
-                .success()
-        {
+        let checked = project.command(&format!("check{include}")).arg(&path).output().unwrap();
+        if !checked.status.success() {
             continue;
         }
         let Ok(expected) = gr.run(&path, &library) else { continue };

@@ -424,3 +424,20 @@ fn a_true_of_ones_own_may_stand_in_an_if() {
     assert!(written("a.grd", source, Target::default(), Syntax::Grd).contains("then True"));
     assert!(written("a.grd", source, Target::default(), Syntax::Haskell).contains("True -> True'"));
 }
+
+#[test]
+fn the_general_unboxing_of_a_known_box_needs_no_product() {
+    let source =
+        "calculus LinearCore\nextension GeneralUnbox\nsemiring Linearity\none : Int [0]\none = [1]
+literal : Int [0] * Int\nliteral = let %0 [x] = ([2] : Int [0]) in ([x], 3)
+closed : Int [0] * Int\nclosed = let %0 [x] = one in ([x], 3)\n";
+    expect![[r#"
+        language GradedBase
+        one : Int [Zero]
+        one = [1]
+        literal : (Int [Zero], Int)
+        literal = let [x] : Int [Zero] = [2] in ([x], 3)
+        closed : (Int [Zero], Int)
+        closed = let [x] : Int [Zero] = one in ([x], 3)
+    "#]].assert_eq(&written("a.grd", source, Target::default(), Syntax::Granule));
+}

@@ -96,7 +96,7 @@ fn gr_accepts_the_granule_and_prints_the_same_value() {
     let (mut outcomes, file) =
         (BTreeMap::<_, BTreeMap<_, u64>>::new(), folder.path().join("Program.gr"));
     // The rules were learnt from lower seeds.
-    for seed in 10_000..10_000 + crate::sample_count() {
+    for seed in 20_000..20_000 + crate::sample_count() {
         let source = crate::idiomatic::program(seed, &rings);
         let compiler = Compiler::new();
         compiler.set_source("in.grd", &source);

@@ -35,6 +35,14 @@ enum Wrapper {
 }
 
 impl<'a> TermWriter<'a> {
+    /// An `if` cannot state its grade, so in an intricate definition one that must is a `case`.
+    pub(super) fn stays_an_if(&self, case: &Case) -> bool {
+        let must_state = self.is_graded()
+            && self.semirings.is_intricate
+            && self.semirings.origin_of(case.scrutinees[0].0) != Origin::Nowhere;
+        case.is_if && (!must_state || self.mixes_kinds(case.scrutinees[0].0))
+    }
+
     pub(super) fn conditional(&self, case: &Case, place: Place, end: End) -> Phrase<'a> {
         let layout = self.context.layout;
         self.context.names.ty(&BOOL.into());
@@ -211,7 +219,8 @@ impl<'a> TermWriter<'a> {
         if self.mixes_kinds(*value) {
             return Hint::Variable;
         }
-        let is_told = self.semirings.require(self.semirings.origin_of(*value), one);
+        let origin = self.semirings.origin_of(*value);
+        let is_told = self.semirings.require(origin, one);
         // `gr` asks whether each arm can be reached before it has found the semiring. That fails after
         // a split, and in a later `case` after a product.
         let is_scaled =
@@ -223,12 +232,13 @@ impl<'a> TermWriter<'a> {
                     .iter()
                     .flat_map(|own| &own.locals)
                     .any(|own| self.semirings.uses(*own).is_passed_in_arm)
-            || self.semirings.is_intricate && clauses.iter().any(|own| !own.locals.is_empty());
+            || self.semirings.is_intricate
+                && (origin != Origin::Nowhere || clauses.iter().any(|own| !own.locals.is_empty()));
 
         let is_own = one == One::Own
             && (self.types.multiplies_grades() || !self.binds_once(clauses))
             || self.under(mode.grade()) == Under::Other
-            || has_boxes && self.types.is_over_levels();
+            || self.types.is_over_levels() && (has_boxes || origin == Origin::Grade);
         let is_intervals = self.types.is_over_intervals();
         let can_box = match is_own {
             true => self.types.multiplies_grades() && !(is_intervals && has_boxes),

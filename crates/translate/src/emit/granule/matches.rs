@@ -1,7 +1,7 @@
 //! Granule's `let`, and which form each match of the core takes.
 
-use graded_grades::Grade;
-use graded_hir::core::{Clause, TermId};
+use graded_grades::{Grade, Relation, entails};
+use graded_hir::core::{Clause, Core, Term, TermId};
 use graded_hir::data::Head;
 use graded_hir::{Mode, Type, TypeKind};
 use graded_syntax::ast::Shape;
@@ -14,6 +14,25 @@ use super::types::Kinds;
 
 use crate::emit::layout::{Doc, Level, Phrase};
 use crate::shapes::Branching;
+
+/// Whether a small term has no variable from outside.
+fn is_closed(core: &Core, term: TermId) -> bool {
+    const MAX_VISITED: usize = 256;
+    let (mut pending, mut bound) = (vec![term], Vec::new());
+    for _ in 0..MAX_VISITED {
+        match pending.pop().map(|own| &core.terms[own]) {
+            Some(Term::Local(local)) if !bound.contains(local) => return false,
+            Some(term) => {
+                for (locals, child) in term.children() {
+                    bound.extend_from_slice(locals);
+                    pending.push(child);
+                }
+            }
+            None => return true,
+        }
+    }
+    false
+}
 
 impl<'a> TermWriter<'a> {
     pub(super) fn push(&self, shape: Shape, inner: TermId, place: Place) -> Phrase<'a> {
@@ -41,12 +60,40 @@ impl<'a> TermWriter<'a> {
     pub(super) fn branching(&self, branching: &Branching, place: Place, end: End) -> Phrase<'a> {
         match (&branching.scrutinees[..], &branching.clauses[..]) {
             ([(value, mode)], [only]) if !can_fail(&only.patterns) => {
-                self.let_in(*value, mode, only, place, end)
+                match self.without_nesting(*value, mode, only) {
+                    Some((value, mode, only)) => self.let_in(value, &mode, &only, place, end),
+                    None => self.let_in(*value, mode, only, place, end),
+                }
             }
             _ => self
                 .case_after_opening(branching, place, end)
                 .unwrap_or_else(|| self.case(branching, place, end)),
         }
+    }
+
+    /// A `let` with one box fewer than the general `let %s [x] = t`, where `gr` cannot multiply by `s`.
+    fn without_nesting(
+        &self,
+        value: TermId,
+        mode: &Mode,
+        clause: &Clause,
+    ) -> Option<(TermId, Mode, Clause)> {
+        let is_nested = *clause.patterns == [Some(Head::Boxed), None]
+            && self.under(mode.grade()) == Under::Other;
+        if !is_nested || self.types.multiplies_grades() {
+            return None;
+        }
+        let bound = &self.core.locals[clause.locals[0]].mode;
+        if let Term::Promote(content, _) = self.core.terms[value] {
+            return Some((
+                content,
+                bound.clone(),
+                Clause { patterns: [None].into(), ..clause.clone() },
+            ));
+        }
+        let (product, own) = (bound.grade()?, self.term_types[value].kind().grade()?);
+        let is_same = entails(&self.core.signature.grades, product, Relation::Equal, own);
+        (is_same && is_closed(self.core, value)).then(|| (value, Mode::Linear, clause.clone()))
     }
 
     /// The scope of a pattern, after the `let`s that finish the match.

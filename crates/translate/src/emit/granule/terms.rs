@@ -206,7 +206,7 @@ impl<'a> TermWriter<'a> {
             }
             Term::Operate(operation) => self.operation(operation),
             Term::Push(shape, inner) => self.push(*shape, *inner, place),
-            Term::Case(case) if case.is_if => self.conditional(case, place, end),
+            Term::Case(case) if self.stays_an_if(case) => self.conditional(case, place, end),
             _ if let Some(branching) = Branching::of(term) => {
                 self.branching(&branching, place, end)
             }
