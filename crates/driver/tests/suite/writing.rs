@@ -439,5 +439,6 @@ closed : Int [0] * Int\nclosed = let %0 [x] = one in ([x], 3)\n";
         literal = let [x] : Int [Zero] = [2] in ([x], 3)
         closed : (Int [Zero], Int)
         closed = let [x] : Int [Zero] = one in ([x], 3)
-    "#]].assert_eq(&written("a.grd", source, Target::default(), Syntax::Granule));
+    "#]]
+    .assert_eq(&written("a.grd", source, Target::default(), Syntax::Granule));
 }
