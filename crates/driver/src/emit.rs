@@ -1,7 +1,6 @@
 //! Builds a program into Granule or Haskell.
 
-use graded_hir::Error;
-use graded_hir::Family;
+use graded_hir::{Error, Family};
 use graded_syntax::Span;
 use graded_translate::Route;
 use graded_translate::emit::{
@@ -51,9 +50,7 @@ impl Syntax {
             Syntax::Haskell => "hs",
         }
     }
-}
 
-impl Syntax {
     pub(crate) fn foreign(self) -> Option<Foreign> {
         match self {
             Syntax::Grd => None,
@@ -109,7 +106,7 @@ pub(crate) struct Program<'db> {
     is_bundled: bool,
 }
 
-pub(crate) fn stem(path: &str) -> String {
+fn stem(path: &str) -> String {
     std::path::Path::new(path).file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }
 

@@ -2,10 +2,11 @@
 
 use graded_grades::Grade;
 use graded_hir::Mode;
-use graded_hir::core::{Arms, Case, Clause, Core, LocalId, Name, Term, TermId};
+use graded_hir::core::{Arms, Case, Clause, Core, LocalId, Name, Site, Term, TermId};
 use graded_hir::data::Head;
 use graded_syntax::ast::Side;
 use graded_syntax::descend;
+use la_arena::Idx;
 use smol_str::SmolStr;
 
 pub(crate) struct Branching {
@@ -40,6 +41,23 @@ impl Branching {
             }
         };
         Some(Branching { scrutinees: vec![(scrutinee, mode)], clauses, shared })
+    }
+}
+
+/// The clauses for the content of a box, if each of them opens it.
+pub(crate) fn inside_box(clauses: &[Clause]) -> Option<Vec<Clause>> {
+    let inside = |clause: &Clause| {
+        let patterns = clause.patterns.strip_prefix(&[Some(Head::Boxed)])?.into();
+        Some(Clause { patterns, ..clause.clone() })
+    };
+    clauses.iter().map(inside).collect()
+}
+
+/// The site for a `Case` that stands for a match. An eliminator has every case, so no run stops at its site.
+pub(crate) fn site_of(core: &Core, term: &Term) -> Site {
+    match term {
+        Term::Case(case) => case.site.clone(),
+        _ => Site { definition: core.signature.name.clone(), expr: Idx::from_raw(0.into()) },
     }
 }
 

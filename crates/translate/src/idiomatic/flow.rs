@@ -27,6 +27,8 @@ pub(super) struct Marks {
     /// For each scrutinee, whether it is matched inside a box.
     pub(super) scrutinees: ArenaMap<TermId, Choice>,
     pub(super) locals: ArenaMap<LocalId, Binding>,
+    /// Empty for a source of the linear family, whose variables all keep their uses.
+    pub(super) is_used_once: Vec<bool>,
 }
 
 #[derive(Clone, Copy)]
@@ -41,8 +43,6 @@ pub(super) struct Binding {
 struct Walk<'a> {
     source: &'a Core,
     term_types: TermTypes,
-    /// Empty for a source of the linear family, whose variables all keep their uses.
-    is_used_once: Vec<bool>,
     enclosures: Enclosures,
     types: MarkedTypes,
     marks: Marks,
@@ -52,13 +52,13 @@ impl Flow {
     /// `None` if its types are too large.
     pub(super) fn of(source: &Core) -> Option<Flow> {
         let family = source.language.family();
+        let is_used_once = if family == Family::Graded { used_once(source) } else { Vec::new() };
         let mut walk = Walk {
             source,
             term_types: term_types(source),
-            is_used_once: if family == Family::Graded { used_once(source) } else { Vec::new() },
             enclosures: Enclosures::default(),
             types: MarkedTypes::new(family),
-            marks: Marks::default(),
+            marks: Marks { is_used_once, ..Marks::default() },
         };
         let (context, ty) = walk.types.of_signature(&source.signature, None);
         for (local, ty) in source.context().zip(context) {
@@ -80,7 +80,7 @@ impl Walk<'_> {
     }
 
     fn bind(&mut self, local: LocalId, ty: MarkedId, choice: Choice) {
-        if self.is_used_once.get(position(local)) == Some(&false) {
+        if self.marks.is_used_once.get(position(local)) == Some(&false) {
             self.types.choices.imply(Choice::KEPT, choice);
         }
         self.marks.locals.insert(local, Binding { ty, choice, depth: self.enclosures.depth() });

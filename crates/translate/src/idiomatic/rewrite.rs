@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use graded_grades::Grade;
 use graded_hir::core::{
-    Arms, Case, Clause, Construction, Core, Local, LocalId, Name, Site, Term, TermId,
+    Arms, Case, Clause, Construction, Core, Local, LocalId, Name, Term, TermId,
 };
 use graded_hir::data::{Constructor, DataType, Head};
 use graded_hir::{Family, Instances, Mode, Signature, Type, TypeKind};
 use graded_syntax::descend;
-use la_arena::{Arena, ArenaMap, Idx};
+use la_arena::{Arena, ArenaMap};
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
@@ -21,7 +21,7 @@ use super::to_graded::Refills;
 use crate::Translation;
 use crate::builder::Origins;
 use crate::follow::Obstacle;
-use crate::shapes::{Branching, spine};
+use crate::shapes::{Branching, site_of, spine};
 
 /// Translates marked types, once it is decided which arrows keep their box.
 pub(super) struct TargetTypes {
@@ -84,7 +84,6 @@ pub(super) struct Rewriter<'a> {
     pub(super) marks: Marks,
     pub(super) types: TargetTypes,
     pub(super) target: Core,
-    pub(super) is_used_once: Vec<bool>,
     pub(super) refills: Refills,
     /// The first part of the source that the target cannot express.
     pub(super) obstacle: Option<Obstacle>,
@@ -132,7 +131,6 @@ impl<'a> Rewriter<'a> {
             types,
             target,
             refills: Refills::new(source),
-            is_used_once: graded_hir::used_once(source),
             obstacle: None,
             origins: Origins::default(),
             kept,
@@ -268,8 +266,9 @@ impl<'a> Rewriter<'a> {
         is_reshaped: bool,
     ) -> TermId {
         branching.shared.sort_unstable_by_key(|(local, _)| *local);
-        let (site, is_if) = match &self.source.terms[origin] {
-            Term::Case(case) => (case.site.clone(), case.is_if),
+        let original = &self.source.terms[origin];
+        let is_if = match original {
+            Term::Case(case) => case.is_if,
             Term::Match(_, _, arms) if !is_reshaped => {
                 let mut bodies = branching.clauses.iter().map(|clause| clause.body);
                 let mut arms = arms.map(|body| bodies.next().unwrap_or(body), Grade::clone);
@@ -279,12 +278,9 @@ impl<'a> Rewriter<'a> {
                 let (scrutinee, mode) = branching.scrutinees.swap_remove(0);
                 return self.add(Term::Match(scrutinee, mode, Box::new(arms)));
             }
-            // Such a match has every case, so no run stops at its site.
-            _ => {
-                let definition = self.source.signature.name.clone();
-                (Site { definition, expr: Idx::from_raw(0.into()) }, false)
-            }
+            _ => false,
         };
+        let site = site_of(self.source, original);
         let Branching { scrutinees, mut clauses, shared } = branching;
         for Clause { patterns, .. } in &mut clauses {
             let head = |head: &Option<Head>| match head {

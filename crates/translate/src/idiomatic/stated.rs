@@ -3,13 +3,12 @@
 
 use std::borrow::Cow;
 
-use graded_hir::core::{Case, Clause, Core, Site, Term};
-use graded_hir::data::Head;
+use graded_hir::core::{Case, Core, Term};
+
 use graded_hir::{Features, Mode};
-use la_arena::Idx;
 
 use super::marked::is_one;
-use crate::shapes::Branching;
+use crate::shapes::{Branching, inside_box, site_of};
 
 /// Each term keeps its id.
 pub(super) fn without_stating_boxes(source: &Core) -> Cow<'_, Core> {
@@ -28,16 +27,7 @@ fn unwrapped(core: &Core, term: &Term) -> Option<Case> {
     let Branching { scrutinees, clauses, shared } = Branching::of(term)?;
     let [(scrutinee, Mode::Graded(outer))] = &scrutinees[..] else { return None };
     let Term::Promote(inner, grade) = &core.terms[*scrutinee] else { return None };
-    let inside = |clause: Clause| {
-        let patterns = clause.patterns.strip_prefix(&[Some(Head::Boxed)])?.into();
-        Some(Clause { patterns, ..clause })
-    };
-    let site = match term {
-        Term::Case(case) => case.site.clone(),
-        // A `let [x]` cannot fail, so no run stops at its site.
-        _ => Site { definition: core.signature.name.clone(), expr: Idx::from_raw(0.into()) },
-    };
-    let clauses = clauses.into_iter().map(inside).collect::<Option<_>>()?;
+    let (site, clauses) = (site_of(core, term), inside_box(&clauses)?);
     let scrutinees = vec![(*inner, Mode::Graded(grade.clone()))];
     is_one(outer, &core.signature.grades).then_some(Case {
         site,

@@ -83,7 +83,7 @@ impl Rewriter<'_> {
         let (target, &[local]) = (&self.target, &*clause.locals) else { return None };
         let is_parameter = matches!(target.terms[boxed], Term::Local(own) if target.locals[own].name == Name::Parameter);
         if *clause.patterns != [Some(Head::Boxed), None]
-            || !self.is_used_once[position(local)]
+            || !self.marks.is_used_once[position(local)]
             || is_parameter
         {
             return None;

@@ -13,7 +13,7 @@ use super::terms::TermWriter;
 use super::types::Kinds;
 
 use crate::emit::layout::{Doc, Level, Phrase};
-use crate::shapes::Branching;
+use crate::shapes::{Branching, inside_box};
 
 /// How a `case` of `GradedBase` tells `gr` its semiring.
 #[derive(Clone, Copy)]
@@ -82,7 +82,7 @@ impl<'a> TermWriter<'a> {
         let layout = self.context.layout;
         let ty = self.types.ty(&self.term_types[body]).at(Level::Atom)
             + layout.text(format!(" [{one}]"));
-        let value = Phrase(Level::Atom, self.closed(body, Place::Checked).1.brackets());
+        let value = self.promoted(body);
         self.binding(layout.text("[result]"), Some(Phrase(Level::Operation, ty)), value) + "result"
     }
 
@@ -114,11 +114,7 @@ impl<'a> TermWriter<'a> {
         {
             return None;
         }
-        let inside = |clause: &Clause| {
-            let patterns = clause.patterns.strip_prefix(&[Some(Head::Boxed)])?.into();
-            Some(Clause { patterns, ..clause.clone() })
-        };
-        let clauses: Vec<Clause> = branching.clauses.iter().map(inside).collect::<Option<_>>()?;
+        let clauses = inside_box(&branching.clauses)?;
         let value = (self.closed(*value, Place::Checked), self.types.ty(&self.term_types[*value]));
         let rows = clauses
             .iter()
