@@ -93,12 +93,7 @@ pub(crate) fn parameter(
 }
 
 /// A definition's body as equations. A single one has at most `most` parameters.
-pub(crate) fn equations(
-    core: &Core,
-    names: &[SmolStr],
-    most: Option<usize>,
-    fits: impl Fn(&Clause) -> bool,
-) -> Vec<Clause> {
+pub(crate) fn equations(core: &Core, names: &[SmolStr], most: Option<usize>) -> Vec<Clause> {
     /// More than this many stay lambdas.
     const MAX_PARAMETERS: usize = 64;
     if let Some(case) = core.as_function(core.root).filter(|case| case.clauses.len() > 1) {
@@ -110,7 +105,7 @@ pub(crate) fn equations(
         let repeats = |own: &LocalId| {
             name(own) != "_" && locals.iter().any(|earlier| name(earlier) == name(own))
         };
-        let next = parameter(core, body, &fits).filter(|own| !own.locals.iter().any(repeats));
+        let next = parameter(core, body, |_| true).filter(|own| !own.locals.iter().any(repeats));
         let Some(next) = next else { break };
         patterns.extend_from_slice(&next.patterns);
         locals.extend(next.locals);

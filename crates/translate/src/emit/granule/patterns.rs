@@ -218,7 +218,7 @@ impl<'a> TermWriter<'a> {
         pattern
             .variables
             .iter()
-            .any(|(local, is_in_box)| !is_in_box && self.semirings.uses(*local).is_scaled)
+            .any(|(local, is_in_box)| !is_in_box && self.semirings.uses(*local).is_scaled())
     }
 
     /// Notes where the variables of a pattern get their semiring.

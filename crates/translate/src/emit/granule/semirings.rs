@@ -89,7 +89,7 @@ impl<'a> Semirings<'a> {
     /// How much must be said of its grade, if that is 1.
     pub(super) fn need(&self, local: LocalId) -> One {
         match self.uses(local) {
-            Uses { is_once: false, .. } | Uses { is_scaled: true, .. } => One::Own,
+            uses if !uses.is_once || uses.is_scaled() => One::Own,
             Uses { is_passed_in_arm: true, .. } => One::Counted,
             Uses { is_passed: true, .. } if self.is_intricate => One::Counted,
             _ => One::Implied,
@@ -99,7 +99,7 @@ impl<'a> Semirings<'a> {
     /// Whether `gr` finds its grade with no word of the semiring.
     pub(super) fn can_be_inferred(&self, local: LocalId) -> bool {
         let uses = self.uses(local);
-        !(uses.is_scaled || uses.is_passed_in_arm || self.is_intricate)
+        !(uses.is_scaled() || uses.is_passed_in_arm || self.is_intricate)
     }
 
     /// Whether something has shown its semiring so far.

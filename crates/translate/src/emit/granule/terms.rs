@@ -59,7 +59,7 @@ impl<'a> TermWriter<'a> {
     /// The signature, and the equations.
     pub(super) fn definition(&self) -> (Doc<'a>, Doc<'a>) {
         let (layout, most) = (self.context.layout, self.context.original.parameters);
-        let equations = shapes::equations(self.core, &self.locals, most, |_| true);
+        let equations = shapes::equations(self.core, &self.locals, most);
         let mut kinds = Vec::new();
         let (mut ty, mut rest, mut columns) =
             (&self.core.signature.ty, &*equations[0].patterns, Vec::new());

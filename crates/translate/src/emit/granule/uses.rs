@@ -19,10 +19,15 @@ pub(super) struct Uses {
     pub(super) is_passed: bool,
     /// Passed within one of several arms, whose uses `gr` then joins.
     pub(super) is_passed_in_arm: bool,
-    /// In a box, or passed at a grade other than 1.
-    pub(super) is_scaled: bool,
     /// Whether it is scaled by a bounded interval, and whether by an unbounded one.
     is_scaled_by: [bool; 2],
+}
+
+impl Uses {
+    /// In a box, or passed at a grade other than 1.
+    pub(super) fn is_scaled(self) -> bool {
+        self.is_scaled_by.contains(&true)
+    }
 }
 
 pub(super) struct Survey {
@@ -125,7 +130,6 @@ impl Walk<'_> {
         for (kind, is_scaled) in uses.is_scaled_by.iter_mut().enumerate() {
             *is_scaled |= depth.scalings[kind] > bound.scalings[kind];
         }
-        uses.is_scaled = uses.is_scaled_by.contains(&true);
         uses.is_passed_in_arm |= !arms.is_empty();
         for arm in arms.iter().rev().take(MAX_ARMS) {
             self.found.passed_in_arms.entry(*arm).or_default().push(local);
