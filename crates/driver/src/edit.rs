@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16LE};
+use graded_syntax::separators::{SEPARATORS, has_usual_line_ends};
 
 use crate::Position;
 use crate::source::{Source, encoding};
@@ -71,14 +72,17 @@ fn encode(text: &str, encoding: &'static Encoding) -> Vec<u8> {
     text.encode_utf16().flat_map(bytes).collect()
 }
 
+fn line_ending(text: &str) -> &'static str {
+    let unusual = SEPARATORS.into_iter().filter(|_| !has_usual_line_ends(text));
+    unusual.chain(["\r\n", "\n", "\r"]).find(|ending| text.contains(ending)).unwrap_or("\n")
+}
+
 /// Edits a file as it was saved. Every other byte stays as it is, and the new text gets the file's
 /// encoding and line ending. The edits must not overlap.
 pub fn apply_edits(contents: &[u8], edits: &[Edit]) -> Vec<u8> {
     let mut edits: Vec<&Edit> = edits.iter().collect();
     let (encoding, mark) = encoding(contents);
-    let text = encoding.decode(contents).0;
-    let newline =
-        ["\r\n", "\n", "\r"].into_iter().find(|newline| text.contains(newline)).unwrap_or("\n");
+    let newline = line_ending(&encoding.decode(contents).0);
     let mut letters = characters(&contents[mark..], encoding).peekable();
     let (mut position, mut offset) = (Position { line: 1, column: 1 }, mark);
     let mut advance = |to: Position| {

@@ -106,7 +106,11 @@ impl Excerpt {
                 }
             }
             let is_unprintable = letter.is_control() || matches!(letter, '\u{2028}' | '\u{2029}');
-            self.push(if is_unprintable && letter != '\t' { '\u{FFFD}' } else { letter });
+            self.push(match letter {
+                '\n' => '↵',
+                _ if is_unprintable && letter != '\t' => '\u{FFFD}',
+                _ => letter,
+            });
         }
         self.push('\n');
         ranges.into_iter().map(Option::unwrap_or_default).collect()

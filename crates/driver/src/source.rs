@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use graded_syntax::granule::spelling;
-use graded_syntax::{Code, Diagnostic, Dialect, Span};
+use graded_syntax::{Code, Diagnostic, Dialect, Span, separators};
 use memchr::{memchr, memchr_iter};
 use smol_str::SmolStr;
 
@@ -22,6 +22,9 @@ pub(crate) struct Source {
     pub(crate) text: String,
     /// Why the contents cannot be a program at all.
     pub(crate) fault: Option<Diagnostic<Span>>,
+    /// The offset of each `\n` that was saved as U+2028 or the like. Editors start no line there, so
+    /// positions do not either.
+    separators: Vec<u32>,
     line_starts: OnceLock<Vec<u32>>,
     /// The characters before each block of the text, so that a column on a long line is found quickly.
     block_starts: OnceLock<Vec<usize>>,
@@ -29,7 +32,8 @@ pub(crate) struct Source {
 
 impl PartialEq for Source {
     fn eq(&self, other: &Source) -> bool {
-        (&self.path, &self.text, &self.fault) == (&other.path, &other.text, &other.fault)
+        (&self.path, &self.text, &self.fault, &self.separators)
+            == (&other.path, &other.text, &other.fault, &other.separators)
     }
 }
 
@@ -41,10 +45,12 @@ impl Source {
             Ok(text) => (text, None),
             Err(fault) => (String::new(), Some(fault)),
         };
+        let (text, separators) = with_separators_as_newlines(text, Dialect::of_path(path));
         Source {
             path: path.to_owned(),
             text,
             fault,
+            separators,
             line_starts: OnceLock::new(),
             block_starts: OnceLock::new(),
         }
@@ -75,8 +81,9 @@ impl Source {
 
     fn line_starts(&self) -> &[u32] {
         self.line_starts.get_or_init(|| {
-            let ends = memchr_iter(b'\n', self.text.as_bytes()).map(|end| end as u32 + 1);
-            [0].into_iter().chain(ends).collect()
+            let ends = memchr_iter(b'\n', self.text.as_bytes()).map(|end| end as u32);
+            let ends = ends.filter(|end| self.separators.binary_search(end).is_err());
+            [0].into_iter().chain(ends.map(|end| end + 1)).collect()
         })
     }
 
@@ -141,13 +148,29 @@ fn has_too_many_items(text: &str) -> bool {
         && text.lines().filter(starts_item).nth(MAX_ITEMS).is_some()
 }
 
-/// The encoding, and the length of its byte-order mark.
+/// The encoding, and the length of its byte-order marks. A careless tool may have added a second one.
 pub(crate) fn encoding(contents: &[u8]) -> (&'static Encoding, usize) {
-    Encoding::for_bom(contents).unwrap_or(match contents {
-        [1..=255, 0, ..] => (UTF_16LE, 0),
-        [0, 1..=255, ..] => (UTF_16BE, 0),
-        _ => (UTF_8, 0),
-    })
+    match (Encoding::for_bom(contents), contents) {
+        (Some((encoding, length)), _) => {
+            let marks = contents.chunks(length).take_while(|own| *own == &contents[..length]);
+            (encoding, length * marks.count())
+        }
+        (None, [1..=255, 0, ..]) => (UTF_16LE, 0),
+        (None, [0, 1..=255, ..]) => (UTF_16BE, 0),
+        (None, _) => (UTF_8, 0),
+    }
+}
+
+/// Also gives the offsets of the new newlines.
+fn with_separators_as_newlines(text: String, dialect: Dialect) -> (String, Vec<u32>) {
+    let (mut changed, mut offsets, mut copied) = (String::new(), Vec::new(), 0);
+    for separator in separators::ending_lines(&text, dialect) {
+        changed += &text[copied..separator.start as usize];
+        offsets.push(changed.len() as u32);
+        changed.push('\n');
+        copied = separator.end as usize;
+    }
+    (if offsets.is_empty() { text } else { changed + &text[copied..] }, offsets)
 }
 
 /// A byte that is not UTF-8 becomes U+FFFD, which is harmless in a comment and an error elsewhere.
@@ -156,7 +179,8 @@ fn decode(contents: &[u8]) -> Result<String, Diagnostic<Span>> {
     if contents.len() > MAX_MEGABYTES << 20 {
         return Err(fault(Code::TooLarge, format!("a file may have at most {MAX_MEGABYTES} MB")));
     }
-    let text: Cow<'_, str> = encoding(contents).0.decode(contents).0;
+    let (encoding, marks) = encoding(contents);
+    let text: Cow<'_, str> = encoding.decode_without_bom_handling(&contents[marks..]).0;
     if memchr(0, text.as_bytes()).is_some() {
         let message = "this file is not text: it has zero bytes in it";
         return Err(

@@ -16,6 +16,7 @@ mod offside;
 mod operator;
 mod parse;
 pub mod print;
+pub mod separators;
 mod span;
 mod syntax_error;
 mod token;
