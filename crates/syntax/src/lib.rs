@@ -9,6 +9,7 @@ mod dump;
 mod format;
 mod grammar;
 pub mod granule;
+pub mod habits;
 pub mod layout;
 mod limits;
 pub mod occurrences;

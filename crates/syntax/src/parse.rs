@@ -2,47 +2,33 @@
 
 use std::cell::{OnceCell, RefCell};
 
-use chumsky::error::{EmptyErr, Rich};
+use chumsky::Parser;
 use chumsky::extra::SimpleState;
 use chumsky::input::Stream;
-use chumsky::{ParseResult, Parser};
 use logos::Logos;
 
 use crate::ast::Tree;
-use crate::grammar::{self, Fault, Rule, State};
+use crate::grammar::{self, Failure, Rule, State};
 use crate::limits::{check_length, check_sizes};
 use crate::token::Token;
 use crate::words::{in_semiring, opening_keyword};
-use crate::{Diagnostic, Dialect, Span, ast, granule, offside, syntax_error};
+use crate::{Diagnostic, Dialect, Span, ast, granule, habits, offside, syntax_error};
 
 thread_local! {
-    // Keeping track of what was expected is slow, so an item is parsed that way only once it failed.
-    static QUICK: Grammars<EmptyErr> = Grammars::default();
-    static TALKATIVE: Grammars<Rich<'static, Token>> = Grammars::default();
+    /// The grammar of each dialect, built when it is first needed.
+    static GRAMMARS: [OnceCell<Rule<ast::Item>>; 2] = Default::default();
     static STATE: RefCell<SimpleState<State>> = RefCell::default();
 }
 
-/// The grammar of each dialect, built when it is first needed.
-struct Grammars<E: Fault>([OnceCell<Rule<ast::Item, E>>; 2]);
-
-impl<E: Fault> Default for Grammars<E> {
-    fn default() -> Self {
-        Grammars(Default::default())
-    }
-}
-
-impl<E: Fault> Grammars<E> {
-    fn parse(
-        &self,
-        tokens: Vec<Token>,
-        state: &mut SimpleState<State>,
-    ) -> ParseResult<ast::Item, E> {
-        let rule = self.0[state.dialect as usize].get_or_init(match state.dialect {
+fn run_grammar(tokens: Vec<Token>, state: &mut SimpleState<State>) -> Result<ast::Item, Failure> {
+    GRAMMARS.with(|grammars| {
+        let rule = grammars[state.dialect as usize].get_or_init(match state.dialect {
             Dialect::Native => grammar::item,
             Dialect::Granule => grammar::granule::item,
         });
-        rule.parse_with_state(Stream::from_iter(tokens), state)
-    }
+        let result = rule.parse_with_state(Stream::from_iter(tokens), state).into_result();
+        result.map_err(|mut failures| failures.swap_remove(0))
+    })
 }
 
 /// Where text can be read in two ways, which one is tried.
@@ -59,6 +45,13 @@ enum Reading {
 
 /// Parses the text of one item, as cut by [`crate::layout::split`].
 pub fn parse_item(text: &str, dialect: Dialect) -> Result<Tree, Diagnostic<Span>> {
+    try_readings(text, dialect).map_err(|mut error| {
+        habits::explain(text, 0, dialect, &mut error);
+        error
+    })
+}
+
+fn try_readings(text: &str, dialect: Dialect) -> Result<Tree, Diagnostic<Span>> {
     let readings: &[Reading] = match dialect {
         Dialect::Native => &[Reading::Usual, Reading::NoKeywords, Reading::NoTightArrows],
         Dialect::Granule => &[Reading::Usual, Reading::NoLayout],
@@ -66,28 +59,29 @@ pub fn parse_item(text: &str, dialect: Dialect) -> Result<Tree, Diagnostic<Span>
     STATE.with_borrow_mut(|state| {
         state.dialect = dialect;
         text.clone_into(&mut state.text);
+        let mut usual_failure = None;
         for reading in readings {
-            let tokens = tokens(text, *reading, state)?;
-            if let Some(item) = QUICK.with(|quick| quick.parse(tokens, state)).into_output() {
-                // Cloning trims each arena to its length, and leaves the capacity for the next item.
-                let tree = Tree { item, nodes: state.nodes.clone() };
-                let refusal =
-                    (dialect == Dialect::Granule).then(|| granule::outside_fragment(&tree));
-                return refusal.flatten().map_or(Ok(tree), Err);
+            match run_grammar(tokens(text, *reading, state)?, state) {
+                Err(failure) => _ = usual_failure.get_or_insert(failure),
+                Ok(item) => {
+                    // Cloning trims each arena to its length, and leaves the capacity for the next item.
+                    let tree = Tree { item, nodes: state.nodes.clone() };
+                    let refusal =
+                        (dialect == Dialect::Granule).then(|| granule::outside_fragment(&tree));
+                    return refusal.flatten().map_or(Ok(tree), Err);
+                }
             }
         }
-        Err(explain_failure(text, state))
+        Err(explain(&usual_failure.expect("there is a usual reading"), text, state))
     })
 }
 
-fn explain_failure(text: &str, state: &mut SimpleState<State>) -> Diagnostic<Span> {
+fn explain(failure: &Failure, text: &str, state: &mut State) -> Diagnostic<Span> {
     let tokens = tokens(text, Reading::Usual, state).unwrap_or_default();
-    let errors = TALKATIVE.with(|talkative| talkative.parse(tokens.clone(), state)).into_errors();
-    let error = errors.first().expect("both parsers come from one grammar");
-    let index = error.span().start.min(tokens.len());
+    let index = failure.at.min(tokens.len());
     match granule::explain_failure(&tokens, index).filter(|_| state.dialect == Dialect::Granule) {
         Some(feature) => feature.report(state.spans[index], ""),
-        None => syntax_error::unexpected_token(error, text, &tokens, &state.spans),
+        None => syntax_error::unexpected_token(failure, text, &tokens, &state.spans),
     }
 }
 

@@ -1,10 +1,12 @@
 //! The wording of syntax errors.
 
-use chumsky::error::{Rich, RichPattern};
 use unicode_normalization::char::is_combining_mark;
 
+use crate::grammar::Failure;
 use crate::token::Token;
-use crate::{Code, Diagnostic, Span};
+use crate::{Code, Diagnostic, Span, habits};
+
+pub(crate) const ENDS_EARLY: &str = "the item ends";
 
 pub(crate) fn unclosed_comment(opener: Span) -> Diagnostic<Span> {
     Diagnostic::new(Code::UnclosedComment, "this comment is never closed", opener, "opened here")
@@ -45,13 +47,13 @@ pub(crate) fn unexpected_character(text: &str, offset: usize) -> Diagnostic<Span
 }
 
 pub(crate) fn unexpected_token(
-    error: &Rich<'_, Token>,
+    failure: &Failure,
     text: &str,
     tokens: &[Token],
     spans: &[Span],
 ) -> Diagnostic<Span> {
-    let index = error.span().start.min(tokens.len());
-    let expected = expectations(error);
+    let index = failure.at.min(tokens.len());
+    let expected = failure.expected();
     let wanted = list(&expected);
     let mut report = match tokens.get(index) {
         Some(_) => {
@@ -60,41 +62,27 @@ pub(crate) fn unexpected_token(
             Diagnostic::new(Code::UnexpectedToken, message, spans[index], "not expected here")
         }
         None => {
-            let message = format!("expected {wanted}, but the item ends");
+            let message = format!("expected {wanted}, but {ENDS_EARLY}");
             let last = spans.last().copied().unwrap_or_default();
             Diagnostic::new(Code::UnexpectedToken, message, last, "it ends after this")
         }
     };
     if let Some((opener, closer)) = innermost_open(&tokens[..index])
-        && expected.iter().any(|expected| expected == closer.describe())
+        && expected.contains(&closer.describe())
     {
         report = report.label(spans[opener], "this is still open");
     }
-    match advice(tokens, index, &expected) {
-        Some(advice) => report.help(advice),
-        None => report,
-    }
+    report.help.extend(advice(tokens, index, &expected).map(str::to_owned));
+    report
+        .help
+        .extend((tokens.last() == Some(&Token::Of) && index == tokens.len()).then(habits::no_arms));
+    report
 }
 
-fn expectations(error: &Rich<'_, Token>) -> Vec<String> {
-    let mut expected: Vec<String> = error
-        .expected()
-        .filter_map(|pattern| match pattern {
-            RichPattern::Token(token) => Some(token.describe().to_owned()),
-            RichPattern::Label(label) => Some(label.to_string()),
-            RichPattern::EndOfInput => Some("the end of the item".to_owned()),
-            _ => None,
-        })
-        .collect();
-    expected.sort();
-    expected.dedup();
-    expected
-}
-
-fn list(alternatives: &[String]) -> String {
+fn list(alternatives: &[&str]) -> String {
     match alternatives {
         [] => "something else".to_owned(),
-        [only] => only.clone(),
+        [only] => (*only).to_owned(),
         [others @ .., last] => format!("{} or {last}", others.join(", ")),
     }
 }
@@ -114,8 +102,8 @@ fn innermost_open(tokens: &[Token]) -> Option<(usize, Token)> {
     open.pop()
 }
 
-fn advice(tokens: &[Token], index: usize, expected: &[String]) -> Option<&'static str> {
-    let expects = |what: &str| expected.iter().any(|expected| expected == what);
+fn advice(tokens: &[Token], index: usize, expected: &[&str]) -> Option<&'static str> {
+    let expects = |what: &str| expected.contains(&what);
     let before = |distance: usize| index.checked_sub(distance).map(|index| tokens[index]);
     Some(match tokens.get(index) {
         None => "a line that goes on with an item must be indented",

@@ -11,6 +11,10 @@ use crate::core::Name;
 use crate::explain::MAX_ERRORS;
 use crate::{Anchor, Error, Type, TypeKind};
 
+/// For a box that stands where a list is expected.
+const ONE_ELEMENT: &str =
+    "list literals and list patterns are not supported: write `Cons a Nil` for `[a]`";
+
 /// Why a type must have some constructor.
 #[derive(Clone, Copy)]
 pub(super) enum Role {
@@ -93,7 +97,12 @@ impl Checker<'_> {
             Clash::Shapes if has == wanted => {
                 error = error.help("two different type variables have the same name here");
             }
-            Clash::Shapes if matches!(at, Anchor::Pattern(_)) => {}
+            Clash::Shapes if matches!(at, Anchor::Pattern(_)) => {
+                let is_box = matches!(self.out.metas.head(found).kind(), TypeKind::Boxed(..));
+                error.help.extend(
+                    (is_box && wanted.starts_with("List ")).then(|| ONE_ELEMENT.to_owned()),
+                );
+            }
             Clash::Shapes if (&*has, &*wanted) == ("Int", "Float") => {
                 error =
                     error.help("a `Float` is written with a point, as `2.0`; `toFloat` converts")
@@ -171,6 +180,9 @@ impl Checker<'_> {
         };
         let mut error = Error::new(Code::TypeMismatch, message, Anchor::Expr(expr), label);
         error.help.extend(advice);
+        if noun == "a box" && matches!(role, Role::Built) && shown.starts_with("List ") {
+            error = error.help(ONE_ELEMENT);
+        }
         self.report(error);
     }
 }

@@ -4,17 +4,17 @@ use chumsky::prelude::*;
 
 use super::types::chain;
 use super::{
-    Fault, Parses, Rule, braced, braced_list, node, parenthesised, widened, word, word_of,
+    Parses, Phrase, Rule, braced, braced_list, node, parenthesised, widened, word, word_of,
 };
 use crate::ast::{Grade, GradeId, Ring, RingId, SemiringBody, WordId};
 use crate::token::Token;
 
-pub(super) struct Grades<E: Fault> {
-    pub(super) grade: Rule<GradeId, E>,
-    pub(super) atom: Rule<GradeId, E>,
+pub(super) struct Grades {
+    pub(super) grade: Rule<GradeId>,
+    pub(super) atom: Rule<GradeId>,
 }
 
-impl<E: Fault> Grades<E> {
+impl Grades {
     pub(super) fn new() -> Self {
         let grade = recursive(|grade| {
             let atom = atom(grade).boxed();
@@ -31,12 +31,12 @@ impl<E: Fault> Grades<E> {
     }
 
     /// `%r`
-    pub(super) fn marked(&self) -> impl Parses<GradeId, E> {
+    pub(super) fn marked(&self) -> impl Parses<GradeId> {
         just(Token::Percent).ignore_then(self.atom.clone())
     }
 }
 
-fn atom<E: Fault>(grade: impl Parses<GradeId, E>) -> impl Parses<GradeId, E> {
+fn atom(grade: impl Parses<GradeId>) -> impl Parses<GradeId> {
     let constant = choice((
         word_of(just(Token::Numeral).then(just(Token::Slash)).then(just(Token::Numeral)))
             .map(Grade::Fraction),
@@ -52,8 +52,8 @@ fn atom<E: Fault>(grade: impl Parses<GradeId, E>) -> impl Parses<GradeId, E> {
             Some(second) => node(Grade::Pair(first, second), context),
             None => widened(first, context),
         });
-    let bound = choice((constant, variable, group)).labelled("a grade").boxed();
-    let upper_bound = just(Token::DotDot).ignore_then(bound.clone().labelled("an upper bound"));
+    let bound = choice((constant, variable, group)).labelled(Phrase::Grade).boxed();
+    let upper_bound = just(Token::DotDot).ignore_then(bound.clone().labelled(Phrase::UpperBound));
     bound.then(upper_bound.or_not()).map_with(|(low, high), context| match high {
         Some(high) => node(Grade::Range(low, high), context),
         None => low,
@@ -61,14 +61,14 @@ fn atom<E: Fault>(grade: impl Parses<GradeId, E>) -> impl Parses<GradeId, E> {
 }
 
 /// `{A, B}`, which may be empty.
-pub(super) fn set<E: Fault>() -> impl Parses<Box<[WordId]>, E> {
+pub(super) fn set() -> impl Parses<Box<[WordId]>> {
     let names = word(Token::Upper).separated_by(just(Token::Comma)).collect::<Vec<_>>();
     braced(names).map(Vec::into_boxed_slice)
 }
 
 /// What follows the name in the declaration of a semiring.
-pub(super) fn semiring_body<E: Fault>() -> impl Parses<SemiringBody, E> {
-    let element = word_of(one_of([Token::Upper, Token::Numeral])).labelled("an element").boxed();
+pub(super) fn semiring_body() -> impl Parses<SemiringBody> {
+    let element = word_of(one_of([Token::Upper, Token::Numeral])).labelled(Phrase::Element).boxed();
     let row = element.clone().repeated().at_least(1).collect::<Vec<_>>();
     let table = |keyword: Token| {
         just(keyword).ignore_then(braced(
@@ -95,11 +95,11 @@ pub(super) fn semiring_body<E: Fault>() -> impl Parses<SemiringBody, E> {
 }
 
 /// A ring, `Grade`, `Type`, or `Type -> Type` and so on.
-pub(super) fn sort<E: Fault>() -> impl Parses<RingId, E> {
-    chain(ring(), Token::Arrow, Ring::Arrow).labelled("a sort (`Type`, `Grade` or a semiring)")
+pub(super) fn sort() -> impl Parses<RingId> {
+    chain(ring(), Token::Arrow, Ring::Arrow).labelled(Phrase::Sort)
 }
 
-pub(super) fn ring<E: Fault>() -> impl Parses<RingId, E> {
+pub(super) fn ring() -> impl Parses<RingId> {
     recursive(|ring| {
         let operands =
             parenthesised(ring.clone().then_ignore(just(Token::Comma)).then(ring.clone()));

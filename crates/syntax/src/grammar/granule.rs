@@ -9,7 +9,7 @@ use super::patterns::Patterns;
 use super::terms::term;
 use super::types::{Types, chain};
 use super::{
-    Context, Fault, Parses, Rule, braced, braced_list, bracketed, matched, names, nested_right,
+    Context, Parses, Phrase, Rule, braced, braced_list, bracketed, matched, names, nested_right,
     node, parenthesised, widened, word, word_of,
 };
 use crate::Dialect;
@@ -20,11 +20,11 @@ use crate::ast::{
 use crate::token::Token;
 
 /// A word that stands for what the rule has matched.
-fn implied<E: Fault>(text: &str, context: &mut Context<'_, E>) -> WordId {
+fn implied(text: &str, context: &mut Context<'_>) -> WordId {
     node(SmolStr::new(text), context)
 }
 
-fn kind<E: Fault>() -> Rule<RingId, E> {
+fn kind() -> Rule<RingId> {
     let kind = recursive(|kind| {
         let name = word_of(one_of([Token::Upper, Token::Lower]));
         let atom = name.clone().map(Ring::Named).map_with(node).or(parenthesised(kind.clone()));
@@ -34,10 +34,10 @@ fn kind<E: Fault>() -> Rule<RingId, E> {
             |(from, to), context| to.map_or(from, |to| node(Ring::Arrow(from, to), context)),
         )
     });
-    kind.labelled("a kind").boxed()
+    kind.labelled(Phrase::Kind).boxed()
 }
 
-fn grade<E: Fault>(kind: Rule<RingId, E>) -> Rule<GradeId, E> {
+fn grade(kind: Rule<RingId>) -> Rule<GradeId> {
     let grade = recursive(|grade| {
         let sets = set().then(just(Token::Dot).or_not()).map_with(|(names, dot), context| {
             let (members, unstated) = (node(Grade::Set(names), context), implied("_", context));
@@ -54,7 +54,7 @@ fn grade<E: Fault>(kind: Rule<RingId, E>) -> Rule<GradeId, E> {
             sets,
         ));
         let group = parenthesised(chain(grade, Token::Comma, Grade::Pair)).map_with(widened);
-        let atom = simple.map_with(node).or(group).labelled("a grade").boxed();
+        let atom = simple.map_with(node).or(group).labelled(Phrase::Grade).boxed();
         let product = chain(atom, Token::Star, Grade::Product).boxed();
         let sum = chain(product, Token::Plus, Grade::Sum).boxed();
         let range = chain(sum, Token::DotDot, Grade::Range).boxed();
@@ -66,7 +66,7 @@ fn grade<E: Fault>(kind: Rule<RingId, E>) -> Rule<GradeId, E> {
     grade.boxed()
 }
 
-fn type_atom<E: Fault>(ty: impl Parses<TypeId, E>) -> Rule<TypeId, E> {
+fn type_atom(ty: impl Parses<TypeId>) -> Rule<TypeId> {
     let tuple = parenthesised(ty.separated_by(just(Token::Comma)).collect::<Vec<_>>()).map_with(
         |parts, context| match nested_right(parts, context, Type::Product) {
             Some(tuple) => widened(tuple, context),
@@ -74,10 +74,10 @@ fn type_atom<E: Fault>(ty: impl Parses<TypeId, E>) -> Rule<TypeId, E> {
         },
     );
     let name = word(Token::Upper).map(Type::Named).or(word(Token::Lower).map(Type::Variable));
-    name.map_with(node).or(tuple).labelled("a type").boxed()
+    name.map_with(node).or(tuple).labelled(Phrase::Type).boxed()
 }
 
-fn ty<E: Fault>(grade: Rule<GradeId, E>) -> Rule<TypeId, E> {
+fn ty(grade: Rule<GradeId>) -> Rule<TypeId> {
     let ty = recursive(|ty| {
         let atom = type_atom(ty.clone());
         let quoted = atom.clone().delimited_by(just(Token::Backquote), just(Token::Backquote));
@@ -91,7 +91,7 @@ fn ty<E: Fault>(grade: Rule<GradeId, E>) -> Rule<TypeId, E> {
             });
         let many = just(Token::Bang).map_with(|_, context| Grade::Named(implied("Many", context)));
         let banged = many.map_with(node).then(atom).map(|(many, inner)| Type::Boxed(inner, many));
-        let unbounded = |context: &mut Context<'_, E>| {
+        let unbounded = |context: &mut Context<'_>| {
             let bounds =
                 [Grade::Numeral(implied("0", context)), Grade::Named(implied("Inf", context))];
             let [low, high] = bounds.map(|bound| node(bound, context));
@@ -101,7 +101,7 @@ fn ty<E: Fault>(grade: Rule<GradeId, E>) -> Rule<TypeId, E> {
             .map_with(move |grade, context| grade.unwrap_or_else(|| unbounded(context)));
         let boxed = applied
             .or(banged.map_with(node))
-            .labelled("a type")
+            .labelled(Phrase::Type)
             .foldl_with(suffix.repeated(), |inner, grade, context| {
                 node(Type::Boxed(inner, grade), context)
             });
@@ -120,10 +120,7 @@ fn ty<E: Fault>(grade: Rule<GradeId, E>) -> Rule<TypeId, E> {
     ty.boxed()
 }
 
-fn scheme<E: Fault>(
-    kind: Rule<RingId, E>,
-    grade: Rule<GradeId, E>,
-) -> Rule<Option<Box<Scheme>>, E> {
+fn scheme(kind: Rule<RingId>, grade: Rule<GradeId>) -> Rule<Option<Box<Scheme>>> {
     let binders = names().then(just(Token::Colon).ignore_then(kind).or_not()).map_with(
         |(names, sort), context| Binders {
             names,
@@ -133,7 +130,7 @@ fn scheme<E: Fault>(
     let binders = binders.separated_by(just(Token::Comma)).collect::<Vec<_>>();
     let quantifier = braced(binders.clone())
         .or(binders)
-        .delimited_by(just(Token::Forall).labelled("a type"), just(Token::Dot));
+        .delimited_by(just(Token::Forall).labelled(Phrase::Type), just(Token::Dot));
     let pushable = just(Token::Upper)
         .map_with(|_, context| {
             let span = matched(context);
@@ -161,11 +158,7 @@ fn scheme<E: Fault>(
     scheme.boxed()
 }
 
-fn data<E: Fault>(
-    kind: Rule<RingId, E>,
-    scheme: Rule<Option<Box<Scheme>>, E>,
-    types: &Types<E>,
-) -> impl Parses<Data, E> {
+fn data(kind: Rule<RingId>, scheme: Rule<Option<Box<Scheme>>>, types: &Types) -> impl Parses<Data> {
     let kinded = just(Token::Colon).ignore_then(kind);
     let parameter = choice((
         word(Token::Lower).map(|name| Parameter { name, kind: None }),
@@ -191,7 +184,7 @@ fn data<E: Fault>(
         .map(|(name, fields)| Variant::Listed(name, fields));
     let variants = signed
         .or(listed)
-        .labelled("a constructor")
+        .labelled(Phrase::Constructor)
         .separated_by(one_of([Token::Bar, Token::Semicolon]))
         .allow_trailing();
     word(Token::Upper)
@@ -205,7 +198,7 @@ fn data<E: Fault>(
         })
 }
 
-pub(crate) fn item<E: Fault>() -> Rule<Item, E> {
+pub(crate) fn item() -> Rule<Item> {
     let kind = kind();
     let grade = grade(kind.clone());
     let (ty, scheme) = (ty(grade.clone()), scheme(kind.clone(), grade.clone()));
@@ -233,6 +226,6 @@ pub(crate) fn item<E: Fault>() -> Rule<Item, E> {
         just(Token::Extension).ignore_then(word(Token::Upper)).map(Item::Extension),
         module.map(|hidden| Item::Module { hidden: hidden.unwrap_or_default().into() }),
     ))
-    .labelled("an item")
+    .labelled(Phrase::Item)
     .boxed()
 }

@@ -6,7 +6,7 @@ use super::grades::{Grades, ring, semiring_body, sort};
 use super::patterns::Patterns;
 use super::terms::{lambdas, term};
 use super::types::Types;
-use super::{Fault, Parses, Rule, braced_list, bracketed, names, node, parenthesised, word};
+use super::{Parses, Phrase, Rule, braced_list, bracketed, names, node, parenthesised, word};
 use crate::Dialect;
 use crate::ast::{
     Assumption, Binders, Data, Declaration, Equation, Item, Parameter, Scheme, Term, TermId, Type,
@@ -14,7 +14,7 @@ use crate::ast::{
 };
 use crate::token::Token;
 
-pub(crate) fn item<E: Fault>() -> Rule<Item, E> {
+pub(crate) fn item() -> Rule<Item> {
     let grades = Grades::new();
     let types = Types::new(&grades);
     let patterns = Patterns::new(&types);
@@ -34,7 +34,7 @@ pub(crate) fn item<E: Fault>() -> Rule<Item, E> {
             node(Type::Boxed(inner, grade), context)
         });
     let constructors = word(Token::Upper)
-        .labelled("a constructor")
+        .labelled(Phrase::Constructor)
         .then(field.repeated().collect())
         .map(|(name, fields)| Variant::Listed(name, fields))
         .separated_by(just(Token::Bar))
@@ -57,7 +57,7 @@ pub(crate) fn item<E: Fault>() -> Rule<Item, E> {
         .map(|(name, annotation)| Assumption { name, annotation })
         .separated_by(just(Token::Comma))
         .collect::<Vec<_>>();
-    let sequent = |sides: Rule<(TermId, Option<TermId>), E>| {
+    let sequent = |sides: Rule<(TermId, Option<TermId>)>| {
         heading
             .clone()
             .then(context.clone())
@@ -84,18 +84,18 @@ pub(crate) fn item<E: Fault>() -> Rule<Item, E> {
         just(Token::Equation).ignore_then(equation),
         just(Token::Type).ignore_then(word(Token::Upper)).map(Item::Type),
         just(Token::Semiring)
-            .ignore_then(word(Token::Upper).labelled("a semiring"))
+            .ignore_then(word(Token::Upper).labelled(Phrase::Semiring))
             .then(semiring_body())
             .map(|(name, body)| Item::NewSemiring(name, Box::new(body))),
-        just(Token::Semiring).ignore_then(ring().labelled("a semiring")).map(Item::Semiring),
+        just(Token::Semiring).ignore_then(ring().labelled(Phrase::Semiring)).map(Item::Semiring),
         just(Token::Calculus).ignore_then(word(Token::Upper)).map(Item::Calculus),
         just(Token::Extension).ignore_then(word(Token::Upper)).map(Item::Extension),
     ))
-    .labelled("an item")
+    .labelled(Phrase::Item)
     .boxed()
 }
 
-fn scheme<E: Fault>(grades: &Grades<E>) -> impl Parses<Box<Scheme>, E> {
+fn scheme(grades: &Grades) -> impl Parses<Box<Scheme>> {
     let binders = names()
         .then_ignore(just(Token::Colon))
         .then(sort())
@@ -104,7 +104,7 @@ fn scheme<E: Fault>(grades: &Grades<E>) -> impl Parses<Box<Scheme>, E> {
     let hypothesis = grade.clone().then_ignore(just(Token::AtMost)).then(grade);
     let hypotheses = braced_list(hypothesis).then_ignore(just(Token::Implies));
     just(Token::Forall)
-        .labelled("a type")
+        .labelled(Phrase::Type)
         .ignore_then(braced_list(binders))
         .then_ignore(just(Token::Dot))
         .then(hypotheses.or_not())
@@ -118,18 +118,15 @@ fn scheme<E: Fault>(grades: &Grades<E>) -> impl Parses<Box<Scheme>, E> {
 }
 
 /// One equation, or several in a row.
-pub(super) fn body<E: Fault>(
-    patterns: &Patterns<E>,
-    term: Rule<TermId, E>,
-) -> impl Parses<Item, E> {
+pub(super) fn body(patterns: &Patterns, term: Rule<TermId>) -> impl Parses<Item> {
     let equation = word(Token::Lower)
-        .then(patterns.atom.clone().labelled("a parameter").repeated().collect())
+        .then(patterns.atom.clone().labelled(Phrase::Parameter).repeated().collect())
         .then_ignore(just(Token::Equals))
         .then(term)
-        .then_ignore(just(Token::Semicolon).labelled("an argument").or_not())
+        .then_ignore(just(Token::Semicolon).labelled(Phrase::Argument).or_not())
         .map(|((name, parameters), body)| Equation { name, parameters, body });
     let equations = equation
-        .separated_by(just(Token::NextEquation).labelled("an argument"))
+        .separated_by(just(Token::NextEquation).labelled(Phrase::Argument))
         .at_least(1)
         .collect::<Vec<_>>();
     equations.map_with(|mut equations, context| match equations.len() {

@@ -3,6 +3,7 @@
 //! The input is an owned stream of tokens that carry no text. That makes the parser `'static`, so
 //! a thread builds it once for all items. Text and positions are reached through [`State`].
 
+mod failure;
 mod grades;
 pub(crate) mod granule;
 mod items;
@@ -10,13 +11,13 @@ mod patterns;
 mod terms;
 mod types;
 
-use chumsky::error::Error;
 use chumsky::extra::{Full, SimpleState};
 use chumsky::input::{MapExtra, Stream};
-use chumsky::label::LabelError;
 use chumsky::prelude::*;
 use la_arena::Idx;
 
+pub(crate) use failure::Failure;
+use failure::Phrase;
 pub(crate) use items::item;
 
 use crate::ast::{Node, Nodes, Stored, WordId};
@@ -26,21 +27,13 @@ use crate::words::canonical;
 use crate::{Dialect, Span};
 
 pub(crate) type Tokens = Stream<std::vec::IntoIter<Token>>;
-type Extra<E> = Full<E, SimpleState<State>, ()>;
-pub(crate) type Rule<O, E> = Boxed<'static, 'static, Tokens, O, Extra<E>>;
-type Context<'a, E> = MapExtra<'static, 'a, Tokens, Extra<E>>;
+type Extra = Full<Failure, SimpleState<State>, ()>;
+pub(crate) type Rule<O> = Boxed<'static, 'static, Tokens, O, Extra>;
+type Context<'a> = MapExtra<'static, 'a, Tokens, Extra>;
 
-/// What the grammar asks of its type of error.
-pub(crate) trait Fault:
-    Error<'static, Tokens> + LabelError<'static, Tokens, &'static str> + 'static
-{
-}
+trait Parses<O>: Parser<'static, Tokens, O, Extra> + Clone + 'static {}
 
-impl<E: Error<'static, Tokens> + LabelError<'static, Tokens, &'static str> + 'static> Fault for E {}
-
-trait Parses<O, E: Fault>: Parser<'static, Tokens, O, Extra<E>> + Clone + 'static {}
-
-impl<O, E: Fault, P: Parser<'static, Tokens, O, Extra<E>> + Clone + 'static> Parses<O, E> for P {}
+impl<O, P: Parser<'static, Tokens, O, Extra> + Clone + 'static> Parses<O> for P {}
 
 #[derive(Default)]
 pub(crate) struct State {
@@ -52,29 +45,29 @@ pub(crate) struct State {
 }
 
 /// The bytes that the rule has matched, which must be at least one token.
-fn matched<E: Fault>(context: &mut Context<'_, E>) -> Span {
+fn matched(context: &mut Context<'_>) -> Span {
     let tokens: SimpleSpan = context.span();
     let spans = &context.state().spans;
     spans[tokens.start].to(spans[tokens.end - 1])
 }
 
 /// Adds a node that spans all that the rule has matched.
-fn node<T: Stored, E: Fault>(kind: T, context: &mut Context<'_, E>) -> Idx<Node<T>> {
+fn node<T: Stored>(kind: T, context: &mut Context<'_>) -> Idx<Node<T>> {
     let span = matched(context);
     context.state().nodes.add_at(kind, span)
 }
 
 /// Widens a node to all that the rule has matched.
-fn widened<T: Stored, E: Fault>(id: Idx<Node<T>>, context: &mut Context<'_, E>) -> Idx<Node<T>> {
+fn widened<T: Stored>(id: Idx<Node<T>>, context: &mut Context<'_>) -> Idx<Node<T>> {
     let span = matched(context);
     context.state().nodes.widen(id, span)
 }
 
 /// Adds a node for each of several binders, as in `\x y -> t`, from the last to the first.
-fn nested<B: Stored, T: Stored, E: Fault>(
+fn nested<B: Stored, T: Stored>(
     binders: Vec<Idx<Node<B>>>,
     body: Idx<Node<T>>,
-    context: &mut Context<'_, E>,
+    context: &mut Context<'_>,
     bind: impl Fn(Idx<Node<B>>, Idx<Node<T>>) -> T,
 ) -> Idx<Node<T>> {
     let nodes = &mut context.state().nodes;
@@ -84,16 +77,16 @@ fn nested<B: Stored, T: Stored, E: Fault>(
 }
 
 /// Joins parts by an operator that groups to the right. `None` if there are none.
-fn nested_right<T: Stored, E: Fault>(
+fn nested_right<T: Stored>(
     mut parts: Vec<Idx<Node<T>>>,
-    context: &mut Context<'_, E>,
+    context: &mut Context<'_>,
     join: impl Fn(Idx<Node<T>>, Idx<Node<T>>) -> T,
 ) -> Option<Idx<Node<T>>> {
     let last = parts.pop()?;
     Some(nested(parts, last, context, join))
 }
 
-fn word_of<O: 'static, E: Fault>(token: impl Parses<O, E>) -> impl Parses<WordId, E> {
+fn word_of<O: 'static>(token: impl Parses<O>) -> impl Parses<WordId> {
     token.map_with(|_, context| {
         let span = matched(context);
         let State { dialect, text, .. } = &**context.state();
@@ -105,27 +98,27 @@ fn word_of<O: 'static, E: Fault>(token: impl Parses<O, E>) -> impl Parses<WordId
     })
 }
 
-fn word<E: Fault>(token: Token) -> impl Parses<WordId, E> {
+fn word(token: Token) -> impl Parses<WordId> {
     word_of(just(token))
 }
 
-fn parenthesised<O: 'static, E: Fault>(inner: impl Parses<O, E>) -> impl Parses<O, E> {
+fn parenthesised<O: 'static>(inner: impl Parses<O>) -> impl Parses<O> {
     inner.delimited_by(just(Token::OpenParen), just(Token::CloseParen))
 }
 
-fn bracketed<O: 'static, E: Fault>(inner: impl Parses<O, E>) -> impl Parses<O, E> {
+fn bracketed<O: 'static>(inner: impl Parses<O>) -> impl Parses<O> {
     inner.delimited_by(just(Token::OpenBracket), just(Token::CloseBracket))
 }
 
-fn braced<O: 'static, E: Fault>(inner: impl Parses<O, E>) -> impl Parses<O, E> {
+fn braced<O: 'static>(inner: impl Parses<O>) -> impl Parses<O> {
     inner.delimited_by(just(Token::OpenBrace), just(Token::CloseBrace))
 }
 
 /// `{a, b, …}`, with at least one element.
-fn braced_list<O: 'static, E: Fault>(element: impl Parses<O, E>) -> impl Parses<Vec<O>, E> {
+fn braced_list<O: 'static>(element: impl Parses<O>) -> impl Parses<Vec<O>> {
     braced(element.separated_by(just(Token::Comma)).at_least(1).collect())
 }
 
-fn names<E: Fault>() -> impl Parses<Vec<WordId>, E> {
+fn names() -> impl Parses<Vec<WordId>> {
     word(Token::Lower).repeated().at_least(1).collect()
 }

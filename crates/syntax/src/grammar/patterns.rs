@@ -4,29 +4,29 @@ use chumsky::prelude::*;
 
 use super::types::Types;
 use super::{
-    Fault, Parses, Rule, bracketed, nested_right, node, parenthesised, widened, word, word_of,
+    Parses, Phrase, Rule, bracketed, nested_right, node, parenthesised, widened, word, word_of,
 };
 use crate::ast::{Literal, Pattern, PatternId, Side};
 use crate::token::Token;
 
-pub(super) struct Patterns<E: Fault> {
-    pub(super) pattern: Rule<PatternId, E>,
+pub(super) struct Patterns {
+    pub(super) pattern: Rule<PatternId>,
     /// One that can be a parameter without parentheses.
-    pub(super) atom: Rule<PatternId, E>,
+    pub(super) atom: Rule<PatternId>,
 }
 
-pub(super) fn side<E: Fault>() -> impl Parses<Side, E> {
+pub(super) fn side() -> impl Parses<Side> {
     select! { Token::Inj1 => Side::Left, Token::Inj2 => Side::Right }
 }
 
-pub(super) fn literal<E: Fault>() -> impl Parses<Literal, E> {
+pub(super) fn literal() -> impl Parses<Literal> {
     let word = word_of(one_of([Token::Numeral, Token::Decimal, Token::Character, Token::Text]));
-    let sign = just(Token::Sign).labelled("an argument").or_not();
+    let sign = just(Token::Sign).labelled(Phrase::Argument).or_not();
     sign.then(word).map(|(sign, word)| Literal { word, is_negative: sign.is_some() })
 }
 
-impl<E: Fault> Patterns<E> {
-    pub(super) fn new(types: &Types<E>) -> Self {
+impl Patterns {
+    pub(super) fn new(types: &Types) -> Self {
         let pattern = recursive(|pattern| {
             let atom = atom(pattern, types).boxed();
             let number = word_of(one_of([Token::Numeral, Token::Decimal]));
@@ -39,16 +39,13 @@ impl<E: Fault> Patterns<E> {
                     .ignore_then(number)
                     .map(|word| Pattern::Literal(Literal { word, is_negative: true })),
             ));
-            applied.map_with(node).or(atom).labelled("a pattern")
+            applied.map_with(node).or(atom).labelled(Phrase::Pattern)
         });
         Patterns { atom: atom(pattern.clone(), types).boxed(), pattern: pattern.boxed() }
     }
 }
 
-fn atom<E: Fault>(
-    pattern: impl Parses<PatternId, E>,
-    types: &Types<E>,
-) -> impl Parses<PatternId, E> {
+fn atom(pattern: impl Parses<PatternId>, types: &Types) -> impl Parses<PatternId> {
     let annotated =
         pattern.then(types.annotation.clone().or_not()).map_with(|(inner, annotation), context| {
             match annotation {
@@ -68,5 +65,5 @@ fn atom<E: Fault>(
         word(Token::Upper).map(|name| Pattern::Construct(name, Box::default())),
         literal().map(Pattern::Literal),
     ));
-    simple.map_with(node).or(tuple).labelled("a pattern")
+    simple.map_with(node).or(tuple).labelled(Phrase::Pattern)
 }

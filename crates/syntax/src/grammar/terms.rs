@@ -8,7 +8,7 @@ use super::grades::Grades;
 use super::patterns::{Patterns, literal, side};
 use super::types::Types;
 use super::{
-    Context, Fault, Parses, braced, braced_list, bracketed, matched, names, nested, nested_right,
+    Context, Parses, Phrase, braced, braced_list, bracketed, matched, names, nested, nested_right,
     node, parenthesised, widened, word,
 };
 use crate::Dialect;
@@ -26,16 +26,16 @@ enum GroupEnd {
     Annotated(TypeId),
 }
 
-pub(super) fn term<E: Fault>(
-    grades: &Grades<E>,
-    types: &Types<E>,
-    patterns: &Patterns<E>,
+pub(super) fn term(
+    grades: &Grades,
+    types: &Types,
+    patterns: &Patterns,
     dialect: Dialect,
-) -> impl Parses<TermId, E> {
+) -> impl Parses<TermId> {
     recursive(|term| {
         let lambda = just(Token::Lambda)
             .ignore_then(
-                patterns.atom.clone().labelled("a parameter").repeated().at_least(1).collect(),
+                patterns.atom.clone().labelled(Phrase::Parameter).repeated().at_least(1).collect(),
             )
             .then_ignore(just(Token::Arrow))
             .then(term.clone())
@@ -64,7 +64,7 @@ pub(super) fn term<E: Fault>(
             conditional.boxed(),
             type_lambda.boxed(),
         ));
-        let operations = operators(operand.labelled("a term")).labelled("a term");
+        let operations = operators(operand.labelled(Phrase::Term)).labelled(Phrase::Term);
         match dialect {
             Dialect::Native => operations.boxed(),
             Dialect::Granule => compositions(operations.boxed()).boxed(),
@@ -73,30 +73,31 @@ pub(super) fn term<E: Fault>(
 }
 
 /// Granule's `f . g` is `compose f g`.
-fn compositions<E: Fault>(operand: impl Parses<TermId, E>) -> impl Parses<TermId, E> {
+fn compositions(operand: impl Parses<TermId>) -> impl Parses<TermId> {
     let compose =
-        one_of([Token::Dot, Token::Compose]).labelled("an operator").map_with(|_, context| {
+        one_of([Token::Dot, Token::Compose]).labelled(Phrase::Operator).map_with(|_, context| {
             node(Term::Name(node(SmolStr::new_static("compose"), context)), context)
         });
     operand.clone().foldl_with(compose.then(operand).repeated(), applied_infix)
 }
 
-fn applied_infix<E: Fault>(
+fn applied_infix(
     left: TermId,
     (function, right): (TermId, TermId),
-    context: &mut Context<'_, E>,
+    context: &mut Context<'_>,
 ) -> TermId {
     let partial = node(Term::Apply(function, left), context);
     node(Term::Apply(partial, right), context)
 }
 
-fn operators<E: Fault>(operand: impl Parses<TermId, E>) -> impl Parses<TermId, E> {
+fn operators(operand: impl Parses<TermId>) -> impl Parses<TermId> {
     let at = |level: u16| {
         let operator =
             move |token: Token| Operator::of_token(token).filter(|own| own.level() == level);
-        chumsky::primitive::select(move |token: Token, _| operator(token)).labelled("an operator")
+        chumsky::primitive::select(move |token: Token, _| operator(token))
+            .labelled(Phrase::Operator)
     };
-    let join = |left: TermId, operator: Operator, right: TermId, context: &mut Context<'_, E>| {
+    let join = |left: TermId, operator: Operator, right: TermId, context: &mut Context<'_>| {
         node(Term::Binary(operator, left, right), context)
     };
     operand.pratt((
@@ -105,7 +106,7 @@ fn operators<E: Fault>(operand: impl Parses<TermId, E>) -> impl Parses<TermId, E
         prefix(
             Operator::MULTIPLICATIVE,
             just(Token::Minus),
-            |_, inner: TermId, context: &mut Context<'_, E>| node(Term::Negate(inner), context),
+            |_, inner: TermId, context: &mut Context<'_>| node(Term::Negate(inner), context),
         ),
         infix(right(Operator::APPEND), at(Operator::APPEND), join),
         infix(none(Operator::COMPARISON), at(Operator::COMPARISON), join),
@@ -114,26 +115,26 @@ fn operators<E: Fault>(operand: impl Parses<TermId, E>) -> impl Parses<TermId, E
     ))
 }
 
-pub(super) fn lambdas<E: Fault>(
+pub(super) fn lambdas(
     parameters: Vec<PatternId>,
     body: TermId,
-    context: &mut Context<'_, E>,
+    context: &mut Context<'_>,
 ) -> TermId {
     nested(parameters, body, context, Term::Lambda)
 }
 
-fn let_in<E: Fault>(
-    term: impl Parses<TermId, E>,
-    grades: &Grades<E>,
-    types: &Types<E>,
-    patterns: &Patterns<E>,
-) -> impl Parses<TermId, E> {
+fn let_in(
+    term: impl Parses<TermId>,
+    grades: &Grades,
+    types: &Types,
+    patterns: &Patterns,
+) -> impl Parses<TermId> {
     let typed = just(Token::Colon).ignore_then(types.ty.clone()).or_not();
     let binding = grades
         .marked()
         .or_not()
         .then(patterns.pattern.clone())
-        .then(patterns.atom.clone().labelled("`=`").repeated().collect::<Vec<_>>())
+        .then(patterns.atom.clone().labelled(Token::Equals).repeated().collect::<Vec<_>>())
         .then(typed)
         .then_ignore(just(Token::Equals))
         .then(term.clone())
@@ -167,11 +168,7 @@ fn let_in<E: Fault>(
     )
 }
 
-fn case<E: Fault>(
-    term: impl Parses<TermId, E>,
-    grades: &Grades<E>,
-    patterns: &Patterns<E>,
-) -> impl Parses<TermId, E> {
+fn case(term: impl Parses<TermId>, grades: &Grades, patterns: &Patterns) -> impl Parses<TermId> {
     let arm = patterns
         .pattern
         .clone()
@@ -190,11 +187,7 @@ fn case<E: Fault>(
         })
 }
 
-fn application<E: Fault>(
-    term: impl Parses<TermId, E>,
-    grades: &Grades<E>,
-    types: &Types<E>,
-) -> impl Parses<TermId, E> {
+fn application(term: impl Parses<TermId>, grades: &Grades, types: &Types) -> impl Parses<TermId> {
     let atom = atom(term, grades, types).boxed();
     let shape = select! {
         Token::PushPair => Shape::Pair,
@@ -211,7 +204,7 @@ fn application<E: Fault>(
         just(Token::At).ignore_then(types.atom.clone()).map(Argument::Type),
     ));
     let applied = head.foldl_with(
-        argument.labelled("an argument").repeated(),
+        argument.labelled(Phrase::Argument).repeated(),
         |function, argument, context| match argument {
             Argument::Term(argument) => node(Term::Apply(function, argument), context),
             Argument::Type(argument) => node(Term::TypeApply(function, argument), context),
@@ -221,19 +214,16 @@ fn application<E: Fault>(
         .map(Term::Name)
         .or(word(Token::Upper).map(Term::Constructor))
         .map_with(node);
-    let quoted =
-        name.delimited_by(just(Token::Backquote), just(Token::Backquote)).labelled("an operator");
+    let quoted = name
+        .delimited_by(just(Token::Backquote), just(Token::Backquote))
+        .labelled(Phrase::Operator);
     let applied = applied.boxed();
     applied.clone().foldl_with(quoted.then(applied).repeated(), applied_infix)
 }
 
-fn atom<E: Fault>(
-    term: impl Parses<TermId, E>,
-    grades: &Grades<E>,
-    types: &Types<E>,
-) -> impl Parses<TermId, E> {
+fn atom(term: impl Parses<TermId>, grades: &Grades, types: &Types) -> impl Parses<TermId> {
     let instance = grades.marked().map(Instance::Grade).or(types.ty.clone().map(Instance::Type));
-    let instances = just(Token::At).labelled("an argument").ignore_then(braced_list(instance));
+    let instances = just(Token::At).labelled(Phrase::Argument).ignore_then(braced_list(instance));
     let name = word(Token::Lower).then(instances.or_not()).map(|(name, given)| match given {
         Some(instances) => Term::Instantiate(name, instances.into()),
         None => Term::Name(name),
@@ -267,5 +257,5 @@ fn atom<E: Fault>(
         literal().map(Term::Literal),
         word(Token::Hole).map(Term::Hole),
     ));
-    choice((name.map_with(node), group, other.map_with(node))).labelled("an argument")
+    choice((name.map_with(node), group, other.map_with(node))).labelled(Phrase::Argument)
 }

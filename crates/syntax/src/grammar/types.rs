@@ -5,27 +5,27 @@ use la_arena::Idx;
 
 use super::grades::Grades;
 use super::{
-    Fault, Parses, Rule, bracketed, names, nested, nested_right, node, parenthesised, widened, word,
+    Parses, Phrase, Rule, bracketed, names, nested, nested_right, node, parenthesised, widened,
+    word,
 };
 use crate::ast::{Annotation, Arrow, Node, Stored, Type, TypeId};
 use crate::token::Token;
 
-pub(super) struct Types<E: Fault> {
-    pub(super) ty: Rule<TypeId, E>,
-    pub(super) atom: Rule<TypeId, E>,
+pub(super) struct Types {
+    pub(super) ty: Rule<TypeId>,
+    pub(super) atom: Rule<TypeId>,
     /// `: A` or `: A %r`
-    pub(super) annotation: Rule<Annotation, E>,
+    pub(super) annotation: Rule<Annotation>,
 }
 
-impl<E: Fault> Types<E> {
-    pub(super) fn new(grades: &Grades<E>) -> Self {
+impl Types {
+    pub(super) fn new(grades: &Grades) -> Self {
         let ty = recursive(|ty| {
             let argument = atom(ty.clone()).boxed();
-            let applied = argument
-                .clone()
-                .foldl_with(argument.labelled("`[`").repeated(), |head, argument, context| {
-                    node(Type::Applied(head, argument), context)
-                });
+            let applied = argument.clone().foldl_with(
+                argument.labelled(Token::OpenBracket).repeated(),
+                |head, argument, context| node(Type::Applied(head, argument), context),
+            );
             let boxed = applied
                 .foldl_with(bracketed(grades.grade.clone()).repeated(), |inner, grade, context| {
                     node(Type::Boxed(inner, grade), context)
@@ -51,12 +51,12 @@ impl<E: Fault> Types<E> {
                 .map_with(|(names, body), context| {
                     widened(nested(names, body, context, Type::Forall), context)
                 });
-            function.or(forall).labelled("a type")
+            function.or(forall).labelled(Phrase::Type)
         });
         Types::around(ty.clone().boxed(), atom(ty).boxed(), grades)
     }
 
-    pub(super) fn around(ty: Rule<TypeId, E>, atom: Rule<TypeId, E>, grades: &Grades<E>) -> Self {
+    pub(super) fn around(ty: Rule<TypeId>, atom: Rule<TypeId>, grades: &Grades) -> Self {
         let annotation = just(Token::Colon)
             .ignore_then(ty.clone())
             .then(grades.marked().or_not())
@@ -65,21 +65,21 @@ impl<E: Fault> Types<E> {
     }
 }
 
-fn atom<E: Fault>(ty: impl Parses<TypeId, E>) -> impl Parses<TypeId, E> {
+fn atom(ty: impl Parses<TypeId>) -> impl Parses<TypeId> {
     choice((
         word(Token::Upper).map(Type::Named).map_with(node),
         word(Token::Lower).map(Type::Variable).map_with(node),
         parenthesised(ty).map_with(widened),
     ))
-    .labelled("a type")
+    .labelled(Phrase::Type)
 }
 
 /// Operands joined by an operator that groups to the right.
-pub(super) fn chain<T: Stored, E: Fault>(
-    operand: impl Parses<Idx<Node<T>>, E>,
+pub(super) fn chain<T: Stored>(
+    operand: impl Parses<Idx<Node<T>>>,
     operator: Token,
     join: fn(Idx<Node<T>>, Idx<Node<T>>) -> T,
-) -> impl Parses<Idx<Node<T>>, E> {
+) -> impl Parses<Idx<Node<T>>> {
     let rest = just(operator).ignore_then(operand.clone()).repeated().collect::<Vec<_>>();
     operand.then(rest).map_with(move |(first, rest), context| {
         match nested_right(rest, context, join) {

@@ -1,0 +1,159 @@
+//! Recognises Haskell in an item that has an error, so that the message can name the habit and say
+//! what to write instead. This only rewords errors: it never decides whether there is one.
+
+mod table;
+mod words;
+
+use crate::syntax_error::ENDS_EARLY;
+use crate::{Code, Diagnostic, Dialect, Span};
+use table::*;
+use words::{Words, is_lower, is_operator, is_upper};
+
+/// Rewords an error, if a habit caused it, and says whether it did. The item starts at `start` in the
+/// text that the error's spans count from.
+pub fn explain(item: &str, start: u32, dialect: Dialect, error: &mut Diagnostic<Span>) -> bool {
+    if ![Code::UnexpectedToken, Code::UnexpectedCharacter, Code::UnknownName].contains(&error.code)
+    {
+        return false;
+    }
+    let words = Words::new(item, (error.labels[0].at.start - start) as usize);
+    let particular = match error.code {
+        Code::UnknownName => misread(&words),
+        // The error then points at the last word, which is not at fault.
+        _ if error.message.ends_with(ENDS_EARLY) => None,
+        _ if words.is_in_type() => cons(&words).or_else(|| in_type(&words)),
+        _ => cons(&words).or_else(|| in_term(&words)),
+    };
+    let found = whole_item(&words).or(particular);
+    let Some(habit) = found.filter(|own| dialect == Dialect::Native || own.is_for_granule) else {
+        return false;
+    };
+    error.message = habit.message.to_owned();
+    error.help = vec![habit.advice.to_owned()];
+    error.labels.truncate(1);
+    error.labels[0].message.clear();
+    true
+}
+
+/// The advice for a `case` that stops after its `of`. The arms may just be still to come.
+pub(crate) fn no_arms() -> String {
+    format!("{}: {}", EMPTY_CASE.message, EMPTY_CASE.advice)
+}
+
+/// A kind of item that only Haskell has. Its first word is no keyword here, so it may even parse.
+fn whole_item(words: &Words<'_>) -> Option<Habit> {
+    let has = |word: &str| words.all.contains(&word);
+    let (first, second) = (words.nth(0), words.nth(1));
+    Some(match first {
+        "class" | "instance" if is_upper(second) || second == "(" && has("=>") => CLASSES,
+        "newtype" if is_upper(second) => NEWTYPE,
+        "module" if is_upper(second) => MODULE_HEADER,
+        "infix" | "infixl" | "infixr" if second != ":" && !has("=") => OWN_OPERATORS,
+        "import" if !has("=") && ["qualified", "as", "hiding", "("].into_iter().any(has) => {
+            IMPORT_LISTS
+        }
+        "type" if has("=") && is_upper(second) => SYNONYMS,
+        "data" if has("where") => GADTS,
+        "data"
+            if words.all.windows(2).any(|pair| is_upper(pair[0]) && pair[1] == "{")
+                && (has(":") || has("::")) =>
+        {
+            RECORDS
+        }
+        "data" if has("deriving") => DERIVING,
+        "(" if is_operator(second) && words.nth(2) == ")" => OWN_OPERATORS,
+        _ if second == "::" => DOUBLE_COLON,
+        _ if second == "," && (has(":") || has("::")) => SHARED_SIGNATURE,
+        _ if is_operator(second) && !second.starts_with([':', '!', '~', '-', '%']) && has("=") => {
+            OWN_OPERATORS
+        }
+        _ => return None,
+    })
+}
+
+/// `x : xs`, where the colon starts neither an annotation nor an indented signature.
+fn cons(words: &Words<'_>) -> Option<Habit> {
+    let is_tail = |word: &str| is_lower(word) && word != "forall" || word == "[";
+    let is_declaration =
+        words.nth(1) == ":" || ["data", "assume", "judgement", "equation"].contains(&words.nth(0));
+    let is_mid_line = !words.gap_before(-1).contains('\n');
+    let is_cons = match (words.near(-1), words.near(0), words.near(1)) {
+        (_, ":", next) => {
+            is_tail(next) || is_mid_line && (next == "Nil" || next.parse::<u64>().is_ok())
+        }
+        (":", "[", next) => !is_upper(next),
+        // In the pattern of an arm, the colon ends the arms, so the error is just before it.
+        (_, _, ":") => is_tail(words.near(2)) && ["->", ":"].contains(&words.near(3)),
+        _ => false,
+    };
+    (is_cons && !is_declaration).then_some(CONS)
+}
+
+fn in_type(words: &Words<'_>) -> Option<Habit> {
+    let follows_type = is_lower(words.near(-1))
+        || is_upper(words.near(-1))
+        || [")", "]"].contains(&words.near(-1));
+    let has_context = words.all.windows(2).any(|pair| pair[1] == "=>" && pair[0] != "}");
+    Some(match (words.near(-1), words.near(0)) {
+        (_, "::") => DOUBLE_COLON,
+        (_, "=>" | ",") if has_context && words.all.iter().all(|word| *word != "<=") => CLASSES,
+        (_, "[") if !follows_type => LIST_TYPES,
+        (_, ",") if words.bracket() == "(" => TUPLE_TYPES,
+        ("(", ")") if words.near(-2) == "IO" => EFFECTS,
+        ("(", ")") => UNIT_TYPE,
+        (_, "!") => STRICTNESS,
+        _ => return None,
+    })
+}
+
+fn in_term(words: &Words<'_>) -> Option<Habit> {
+    let has_passed = |word: &str| words.before().iter().skip(1).any(|own| *own == word);
+    let last_mark =
+        words.before().iter().rfind(|word| ["\\", "λ", "/\\", "Λ", "->", "→"].contains(word));
+    let is_in_parameters = last_mark.is_some_and(|word| !["->", "→"].contains(word));
+    let is_tight = |distance: isize| words.gap_before(distance).is_empty();
+    let in_brackets = words.bracket() == "[";
+    Some(match (words.near(-1), words.near(0), words.near(1)) {
+        (_, "where", _) => WHERE,
+        (_, "=" | "::" | ":", _) if has_passed("where") => WHERE,
+        _ if has_passed("do") => EFFECTS,
+        (_, "::", _) => DOUBLE_COLON,
+        ("\\", "case", _) => LAMBDA_CASE,
+        ("[", "]", _) => LISTS,
+        (_, ",", _) if in_brackets => LISTS,
+        (_, "..", _) if in_brackets => RANGES,
+        (_, "|", _) if in_brackets => COMPREHENSIONS,
+        (_, "|", _) => GUARDS,
+        (before, "@", _) if is_lower(before) && is_tight(0) => AS_PATTERNS,
+        ("{", "}", _) if words.near(-2) == "of" => EMPTY_CASE,
+        ("of", ")" | "]" | "," | "in", _) => EMPTY_CASE,
+        ("let", "{", _) => LET_BRACES,
+        (_, "{", field) if is_lower(field) && ["=", "}", ","].contains(&words.near(2)) => RECORDS,
+        (_, "{", ".." | "}") => RECORDS,
+        ("(", ",", _) => SECTIONS,
+        (_, "!" | "~", next) if is_tight(1) && (is_lower(next) || next == "(") => STRICTNESS,
+        ("(", own, _) | (own, ")", _) if is_operator(own) && own != "%" => SECTIONS,
+        (module, ".", _) if is_upper(module) && is_tight(0) && is_tight(1) => IMPORT_LISTS,
+        (_, "." | "∘", _) if !is_in_parameters => COMPOSITION,
+        (_, "%", _) if !is_tight(1) => REMAINDER,
+        (_, operator, _) => OPERATORS.iter().find(|(own, _)| own.contains(&operator))?.1,
+    })
+}
+
+/// Haskell that parses as something else, and then has a name that is not in scope.
+fn misread(words: &Words<'_>) -> Option<Habit> {
+    let name = words.near(0);
+    // In `(x:xs)`, the tail is taken for a type.
+    let is_tail = words.near(-1) == ":"
+        && words.near(1) == ")"
+        && words.nth(1) != ":"
+        && (words.gap_before(-1).is_empty()
+            || name.len() > 1 && name.ends_with('s')
+            || ["_", "rest", "Nil"].contains(&name));
+    Some(match name {
+        "where" => WHERE,
+        _ if name == "do" || words.before().iter().skip(1).any(|word| *word == "do") => EFFECTS,
+        _ if is_tail && (is_lower(name) || name == "Nil") => CONS,
+        _ => return None,
+    })
+}
