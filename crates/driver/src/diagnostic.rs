@@ -8,7 +8,7 @@ use smol_str::SmolStr;
 
 use crate::source::Source;
 use crate::state::with_room;
-use crate::{Edit, Kind, Severity, render};
+use crate::{Edit, Kind, Range, Severity, render};
 
 /// A place in a source.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -138,6 +138,29 @@ impl Diagnostic {
     /// An edit that mends it, if one is known.
     pub fn fix(&self) -> Option<&Edit> {
         self.fix.as_deref()
+    }
+
+    /// The same diagnostic in another text, for a host that puts a source together from pieces of it.
+    /// `find` gives the place there of each stretch of the source. A label that has none is left out,
+    /// and the result is `None` if the cause has none.
+    pub fn relocated(
+        &self,
+        path: &str,
+        text: &str,
+        find: impl Fn(Range) -> Option<Range>,
+    ) -> Option<Diagnostic> {
+        let source = Arc::new(with_room(|| Source::new(path, text.as_bytes())));
+        let inside = |own: Position| source.position(source.offset(own));
+        let label = |own: &Label| {
+            let Range { start, end } = find(Range { start: own.start, end: own.end })?;
+            Some(Label { start: inside(start), end: inside(end), message: own.message.clone() })
+        };
+        label(self.cause())?;
+        let labels = self.labels.iter().filter_map(label).collect();
+        let fix = self
+            .fix()
+            .and_then(|own| Some(Edit { range: find(own.range)?, text: own.text.clone() }.into()));
+        Some(Diagnostic { labels, fix, source, ..self.clone() })
     }
 
     /// The report for people, with the lines of source that it points at.

@@ -3,6 +3,7 @@
 //! Internal to `graded-driver`, whose API is the stable one.
 
 pub mod ast;
+pub mod classes;
 mod diagnostic;
 mod dialect;
 mod dump;

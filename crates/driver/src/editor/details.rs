@@ -151,19 +151,12 @@ fn grades(db: &dyn Db, definition: Definition<'_>) -> Option<Vec<(u32, String)>>
 }
 
 pub(super) fn hints(db: &dyn Db, file: SourceFile, range: Range) -> Vec<Hint> {
-    let (source, items, mut hints) = (file.source(db), items(db, file), Vec::new());
-    let (start, end) = (source.offset(range.start), source.offset(range.end));
-    for (site, definition) in items.outline.definitions.iter().zip(&items.definitions) {
-        if ![site.declaration, site.body]
-            .into_iter()
-            .flatten()
-            .any(|item| item.start <= end && start <= item.end)
-        {
-            continue;
-        }
+    let (source, mut hints) = (file.source(db), Vec::new());
+    let stretch = Span { start: source.offset(range.start), end: source.offset(range.end) };
+    for (site, definition) in names::definitions_in(db, file, stretch) {
         if site.is_inferred
             && let (Some(ty), Some(item)) =
-                (signatures::type_of(db, *definition), site.declaration.or(site.body))
+                (signatures::type_of(db, definition), site.declaration.or(site.body))
         {
             let line =
                 source.text[item.range()].lines().next().filter(|_| site.declaration.is_none());
@@ -172,7 +165,7 @@ pub(super) fn hints(db: &dyn Db, file: SourceFile, range: Range) -> Vec<Hint> {
                 format!(": {ty}"),
             ));
         }
-        hints.extend(grades(db, *definition).unwrap_or_default());
+        hints.extend(grades(db, definition).unwrap_or_default());
     }
     hints.sort();
     hints

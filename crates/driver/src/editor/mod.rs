@@ -2,6 +2,7 @@
 //! errors.
 
 mod details;
+mod highlights;
 mod names;
 mod rename;
 
@@ -79,6 +80,44 @@ pub struct Hint {
     pub text: String,
 }
 
+/// What a token is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum HighlightKind {
+    /// A comment of either kind.
+    Comment,
+    /// A keyword.
+    Keyword,
+    /// A string or a character.
+    Text,
+    /// A number, as a value or as a grade.
+    Number,
+    /// A symbol other than a bracket, a comma or a semicolon.
+    Operator,
+    /// The name after `import`.
+    Module,
+    /// A type, or another capitalised name that is no constructor, such as a semiring.
+    Type,
+    /// A variable for a type or a grade.
+    TypeVariable,
+    /// A constructor of a data type.
+    Constructor,
+    /// A definition or an assumed constant.
+    Value,
+    /// A variable in a body.
+    Variable,
+}
+
+/// A token to colour.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Highlight {
+    /// Only a comment can have several lines.
+    pub range: Range,
+    /// What it is.
+    pub kind: HighlightKind,
+}
+
 impl Compiler {
     /// What a source declares, in its order.
     pub fn symbols(&self, path: &str) -> Result<Vec<Symbol>, Error> {
@@ -105,6 +144,14 @@ impl Compiler {
         })
     }
 
+    /// The name at a position, unless [`Compiler::rename`] would refuse any new name for it.
+    pub fn name_to_rename(&self, path: &str, position: Position) -> Result<Range, Error> {
+        self.read(path, |db, file| {
+            let (name, _) = rename::subject(db, file, position).map_err(Error::CannotRename)?;
+            Ok(file.source(db).range(name.occurrence.span))
+        })?
+    }
+
     /// The edits that rename what is at a position, each with its source's path. A new name that
     /// could capture or clash is refused.
     pub fn rename(
@@ -120,6 +167,11 @@ impl Compiler {
     /// The names in scope at a position that start with the part of a word before it.
     pub fn completions(&self, path: &str, position: Position) -> Result<Vec<Completion>, Error> {
         self.read(path, |db, file| details::completions(db, file, position))
+    }
+
+    /// The tokens that overlap a range, in order.
+    pub fn highlights(&self, path: &str, range: Range) -> Result<Vec<Highlight>, Error> {
+        self.read(path, |db, file| highlights::highlights(db, file, range))
     }
 
     /// The signatures and grades that were inferred for the definitions in a range.

@@ -2,7 +2,7 @@
 
 use graded_hir::Part;
 use graded_hir::Role;
-use graded_hir::outline::EntryKind;
+use graded_hir::outline::{EntryKind, Site};
 use graded_syntax::Span;
 use graded_syntax::layout::{Head, head};
 use graded_syntax::occurrences::{Occurrence, Referent, occurrences};
@@ -65,6 +65,18 @@ pub(super) fn occurrences_in(db: &dyn Db, definition: Definition<'_>) -> Vec<Occ
         }));
     }
     found
+}
+
+/// The definitions with an item that touches a stretch of the file.
+pub(super) fn definitions_in(
+    db: &dyn Db,
+    file: SourceFile,
+    stretch: Span,
+) -> impl Iterator<Item = (&Site, Definition<'_>)> {
+    let items = items(db, file);
+    let touches = move |item: Span| item.start <= stretch.end && stretch.start <= item.end;
+    let all = items.outline.definitions.iter().zip(items.definitions.iter().copied());
+    all.filter(move |(site, _)| site.declaration.into_iter().chain(site.body).any(touches))
 }
 
 /// The name of the item that stands here.

@@ -3,10 +3,25 @@
 use graded_syntax::is_name;
 use graded_syntax::occurrences::{Occurrence, Referent};
 
-use super::names::{self, Place, declaration, occurrences_in, space};
+use super::names::{self, Name, Place, declaration, occurrences_in, space};
 use crate::database::Db;
 use crate::queries::{Definition, SourceFile};
 use crate::{Edit, Position, library};
+
+/// The name at a position and its declaration, if it may be renamed at all.
+pub(super) fn subject(
+    db: &dyn Db,
+    file: SourceFile,
+    position: Position,
+) -> Result<(Name<'_>, Place), String> {
+    let name = names::at(db, file, position)
+        .filter(|name| name.occurrence.name != "_")
+        .ok_or("there is no name here")?;
+    match names::origin(db, &name).filter(|place| !library::is_path(&place.file.source(db).path)) {
+        Some(declared) => Ok((name, declared)),
+        None => Err(format!("`{}` is not declared in this project", name.occurrence.name)),
+    }
+}
 
 pub(super) fn rename(
     db: &dyn Db,
@@ -14,13 +29,8 @@ pub(super) fn rename(
     position: Position,
     new_name: &str,
 ) -> Result<Vec<(String, Edit)>, String> {
-    let name = names::at(db, file, position)
-        .filter(|name| name.occurrence.name != "_")
-        .ok_or("there is no name here")?;
+    let (name, declared) = subject(db, file, position)?;
     let (Occurrence { name: old, referent, .. }, source) = (&name.occurrence, file.source(db));
-    let declared =
-        names::origin(db, &name).filter(|place| !library::is_path(&place.file.source(db).path));
-    let declared = declared.ok_or_else(|| format!("`{old}` is not declared in this project"))?;
     let is_capitalised = |name: &str| name.starts_with(char::is_uppercase);
     if !is_name(new_name, source.dialect()) || is_capitalised(new_name) != is_capitalised(old) {
         return Err(format!("`{new_name}` cannot be the name of this"));
