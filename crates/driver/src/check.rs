@@ -1,8 +1,7 @@
 //! Gathers the errors of a file from its queries, and gives them their positions.
 
-use graded_hir::outline::Outline;
-use graded_hir::suggest::{counted, similar};
-use graded_hir::{Anchor, Error, Part, Role, primitive};
+use graded_hir::suggest::counted;
+use graded_hir::{Anchor, Error, Part, Role};
 use graded_syntax::{Code, Dialect, Severity, Span};
 use smol_str::SmolStr;
 
@@ -10,10 +9,8 @@ use crate::database::{Database, Db};
 use crate::queries::modules::{direct_imports, files_of, pending, reach};
 use crate::queries::survey::{foundation, survey, verdict};
 use crate::queries::{self, Definition, SourceFile, granule, items};
-use crate::{Diagnostic, imports, library};
+use crate::{Diagnostic, advice, imports, library};
 
-/// Each suggestion scans all the names of a file, so only this many errors get one.
-const MAX_SUGGESTIONS: usize = 50;
 /// The most diagnostics of one definition.
 const MAX_REPORTS: usize = 100;
 
@@ -149,31 +146,6 @@ pub(crate) fn report(
     let mut errors: Vec<Located> =
         outline.errors.iter().cloned().chain(imports::errors(db, file)).chain(errors).collect();
     errors.sort_by_key(|(_, error)| error.labels[0].at.start);
-    let unknown = errors.iter_mut().filter(|(_, error)| error.code == Code::UnknownName);
-    for (_, error) in unknown.take(MAX_SUGGESTIONS) {
-        let name = &source.text[error.labels[0].at.range()];
-        let suggestion = suggestion(outline, name, error.help.is_empty());
-        error.help.splice(0..0, suggestion);
-    }
+    advice::add(db, file, &mut errors);
     errors.into_iter().map(|(item, error)| Diagnostic::new(source, item, error)).collect()
-}
-
-/// Made here and not by lowering, which would then depend on every name in the file.
-fn suggestion(outline: &Outline, name: &str, has_no_help: bool) -> Option<String> {
-    match name.starts_with(char::is_uppercase) {
-        true if has_no_help => {
-            similar(name, outline.constructors.keys().map(SmolStr::as_str).chain(["True", "False"]))
-        }
-        true => similar(
-            name,
-            outline
-                .types
-                .keys()
-                .map(SmolStr::as_str)
-                .chain(primitive::TYPES)
-                .chain(["Unit", "Bool"]),
-        ),
-        false if has_no_help => similar(name, outline.values.keys().map(SmolStr::as_str)),
-        false => None,
-    }
 }

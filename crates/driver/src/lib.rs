@@ -18,6 +18,7 @@
 
 #![warn(missing_docs)]
 
+mod advice;
 mod assemble;
 mod build;
 mod check;

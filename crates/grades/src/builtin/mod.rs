@@ -92,7 +92,7 @@ pub fn security() -> Base {
     Base::builtin(&*TABLE)
 }
 
-pub(crate) fn trivial() -> Base {
+pub fn trivial() -> Base {
     static TABLE: LazyLock<Table> = LazyLock::new(|| {
         let literals = vec![Literal::Numeral(UBig::ONE)];
         Table::new("Trivial", "has one grade", literals, |_, _| 0, |_, _| 0, |_, _| true)
