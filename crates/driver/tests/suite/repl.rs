@@ -66,3 +66,55 @@ fn an_error_costs_only_its_own_input() {
     );
     assert_eq!((ran.status, &*ran.out, codes.len()), (2, "5\n", 6));
 }
+
+#[test]
+fn a_let_with_no_body_makes_definitions() {
+    let input = "let x = 3\nlet f 0 = x\n    f 1 = 2\nlet x = 4\nlet y = 1 in y\nlet a = 1\n    b = a + 1\nx + b";
+    let ran = Project::new(&[]).feed("repl --format short", input);
+    assert_eq!((ran.status, &*ran.out, &*ran.err), (0, "1\n6\n", ""));
+}
+
+#[test]
+fn a_name_has_its_scheme_and_the_advised_semiring_covers_earlier_items() {
+    let input = "import Linear.Prelude\n:t map\nlet ones = Cons 1 Nil\nmap [\\x -> x + 1] ones
+semiring Linearity\nmap [\\x -> x + 1] ones\n:t Just";
+    let ran = Project::new(&[]).feed("repl", input);
+    expect![[r#"
+        map : forall {a b : Type, r : Grade}. {0 <= r, 1 + r <= r} => (a -o b) [r] -o List a -o List b
+        Cons 2 Nil
+        Just : forall {a : Type}. a -o Maybe a
+    "#]].assert_eq(&ran.out);
+    expect![[r#"
+        error[hypothesis-fails]: `map` needs `1 + r <= r`, which fails here
+           ╭─[ <repl>:4:1 ]
+         4 │ map [\x -> x + 1] ones
+           │ ┬──
+           │ ╰──── here that is `1 <= 0`
+           = help: `Nat` counts exact uses
+           = help: this checks under `Linearity`, `Affine`, `Security`, `Interval` and `Sensitivity`: write `semiring Linearity` below the `calculus` line
+
+        enter `semiring Linearity` to put what you have entered under it
+        1 error
+    "#]].assert_eq(&ran.err);
+}
+
+#[test]
+fn errors_are_shown_where_they_were_typed_or_loaded() {
+    let input = "x = 1\n\n1 + ()\n\n:type   (x, nope)\nlet y = 1 + ()\nz =\n  let n = 1 in\n  (n, n)\nx = 2\ny\n\
+                 div 1 0\n:translate --idiomatic 1 + ()\n:load a.grd\nwrong\n(1,";
+    let project = Project::new(&[("a.grd", "-- A note.\ncalculus LinearCore\n\nwrong = 1 + ()\n")]);
+    let ran = project.feed("repl --format short", input);
+    expect![[r#"
+        <repl>:3:5: error[type-mismatch]: this is a unit, but `Int` is expected
+        <repl>:5:13: error[unknown-name]: nothing is named `nope`
+        <repl>:6:13: error[type-mismatch]: this is a unit, but `Int` is expected
+        <repl>:8:7: error[linear-copied]: `n` is linear, but it is used more than once
+        <repl>:6:13: error[type-mismatch]: this is a unit, but `Int` is expected
+        <repl>:12:1: error[run-failed]: division by zero
+        <repl>:13:28: error[type-mismatch]: this is a unit, but `Int` is expected
+        a.grd:4:13: error[type-mismatch]: this is a unit, but `Int` is expected
+        a.grd:4:13: error[type-mismatch]: this is a unit, but `Int` is expected
+        <repl>:16:3: error[unexpected-token]: expected a term, but the item ends
+    "#]]
+    .assert_eq(&ran.err);
+}

@@ -120,6 +120,17 @@ impl<T: Send + 'static> Running<T> {
     }
 }
 
+impl<T> Running<T> {
+    /// The exit status.
+    #[track_caller]
+    pub(crate) fn wait_for_end(&mut self) -> i32 {
+        let mut outcomes =
+            std::iter::repeat_with(|| self.messages.recv_timeout(Duration::from_secs(120)));
+        assert_eq!(outcomes.find_map(Result::err), Some(mpsc::RecvTimeoutError::Disconnected));
+        self.child.wait().unwrap().code().unwrap()
+    }
+}
+
 impl<T> Drop for Running<T> {
     fn drop(&mut self) {
         let _ = self.child.kill();

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE};
 use graded_driver::{Diagnostic, Error, Kind, Stage, StageOptions, Target, apply_edits};
 use rayon::prelude::*;
 use serde_json::json;
@@ -139,6 +140,16 @@ pub(crate) fn infer(session: &mut Session<'_>, arguments: &InferArguments) -> Do
     Ok(())
 }
 
+/// For JSON, which has one encoding. The line endings stay.
+fn decoded(contents: &[u8]) -> String {
+    let unmarked = match contents {
+        [1..=255, 0, ..] => UTF_16LE,
+        [0, 1..=255, ..] => UTF_16BE,
+        _ => UTF_8,
+    };
+    unmarked.decode(contents).0.into_owned()
+}
+
 pub(crate) fn format(session: &mut Session<'_>, arguments: &FormatArguments) -> Done {
     let (inputs, compiler) = (inputs::load(session, &arguments.paths, None), session.compiler);
     for (input, formatted) in
@@ -147,12 +158,15 @@ pub(crate) fn format(session: &mut Session<'_>, arguments: &FormatArguments) -> 
         let (reporter, apply) =
             (&mut session.reporter, |old: &[u8]| apply_edits(old, &formatted.edits));
         reporter.diagnostics(&formatted.diagnostics);
-        if input.canonical.is_none() && !arguments.check && formatted.diagnostics.is_empty() {
-            let text =
-                String::from_utf8_lossy(&apply(compiler.text(&input.name)?.as_str().as_bytes()))
-                    .into_owned();
-            reporter
-                .result(&text, || json!({"type": "formatted", "file": input.name, "text": text}));
+        if let Some(contents) = &input.streamed
+            && !arguments.check
+            && formatted.diagnostics.is_empty()
+        {
+            let bytes = apply(contents);
+            reporter.result(
+                &bytes,
+                || json!({"type": "formatted", "file": input.name, "text": decoded(&bytes)}),
+            );
         } else if formatted.edits.is_empty() {
             continue;
         } else if arguments.check {

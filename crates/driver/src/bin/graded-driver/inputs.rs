@@ -5,14 +5,11 @@ use std::fs::File;
 use std::hash::BuildHasher;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use graded_driver::Compiler;
-use walkdir::{DirEntry, WalkDir};
-
-use crate::reporter::Reporter;
+use crate::folders::Listing;
 use crate::{Session, modules};
 
-pub(crate) const EXTENSIONS: [&str; 2] = ["grd", "gr"];
 /// Above the compiler's limit, so that it reports a larger file, and an endless stream ends.
 pub(crate) const MAX_READ: u64 = 257 << 20;
 
@@ -28,6 +25,8 @@ pub(crate) struct Input {
     pub(crate) is_imported: bool,
     /// `None` for a stream.
     pub(crate) canonical: Option<PathBuf>,
+    /// The bytes of a stream, which cannot be read again.
+    pub(crate) streamed: Option<Arc<Vec<u8>>>,
     /// A hash of the bytes that were read, to tell whether the file has changed since.
     pub(crate) digest: u64,
     /// Its imports that no file was read for, which are left to the compiler.
@@ -38,11 +37,6 @@ impl Input {
     pub(crate) fn is_granule(&self) -> bool {
         Path::new(&self.name).extension().is_some_and(|own| own.eq_ignore_ascii_case("gr"))
     }
-}
-
-pub(crate) fn is_source(path: &Path) -> bool {
-    path.extension()
-        .is_some_and(|extension| EXTENSIONS.iter().any(|own| extension.eq_ignore_ascii_case(own)))
 }
 
 pub(crate) fn is_standard_stream(path: &Path) -> bool {
@@ -56,53 +50,59 @@ pub(crate) fn load(
     paths: &[PathBuf],
     skipped: Option<&Path>,
 ) -> Vec<Input> {
-    let Session { compiler, reporter, includes, loaded, .. } = session;
-    for folder in includes.iter().filter(|folder| !folder.is_dir()) {
-        reporter.trouble(&format!("cannot include {}: it is not a folder", folder.display()));
+    session.observed = Default::default();
+    for folder in session.includes {
+        session.observed.note(folder);
+        if !folder.is_dir() {
+            let message = format!("cannot include {}: it is not a folder", folder.display());
+            session.reporter.trouble(&message);
+        }
     }
-    let skipped = skipped.and_then(|folder| folder.canonicalize().ok());
     let current = [PathBuf::from(".")];
     let (mut inputs, mut seen) = (Vec::new(), HashSet::new());
     for path in if paths.is_empty() { &current } else { paths } {
+        session.observed.note(path);
         let around = path.parent().unwrap_or(path);
         let (root, found) = match path.file_name() {
             _ if is_standard_stream(path) => (around, vec![(path.clone(), PathBuf::from("stdin"))]),
-            _ if path.is_dir() => (&**path, walk(path, skipped.as_deref(), reporter)),
+            _ if path.is_dir() => (&**path, walk(session, path, skipped)),
             name => (around, vec![(path.clone(), PathBuf::from(name.unwrap_or_default()))]),
         };
         for (path, relative) in found {
+            session.observed.note(&path);
             if seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone())) {
-                inputs.extend(add(compiler, &path, relative, root.to_owned(), reporter));
+                inputs.extend(add(session, &path, relative, root.to_owned()));
             }
         }
     }
-    modules::load(compiler, &mut inputs, includes, reporter);
+    modules::load(session, &mut inputs);
     let present: HashSet<&String> = inputs.iter().map(|input| &input.name).collect();
-    for gone in loaded.iter().filter(|input| !present.contains(&input.name)) {
-        let _ = compiler.remove_source(&gone.name);
+    for gone in session.loaded.iter().filter(|input| !present.contains(&input.name)) {
+        let _ = session.compiler.remove_source(&gone.name);
     }
-    loaded.clone_from(&inputs);
+    session.loaded.clone_from(&inputs);
     inputs
 }
 
 pub(crate) fn add(
-    compiler: &Compiler,
+    session: &mut Session<'_>,
     path: &Path,
     relative: PathBuf,
     root: PathBuf,
-    reporter: &mut Reporter,
 ) -> Option<Input> {
-    let contents = read(path).map_err(|error| reporter.cannot("read", path, &error)).ok()?;
+    let contents =
+        read(path).map_err(|error| session.reporter.cannot("read", path, &error)).ok()?;
     let (name, canonical) = match is_standard_stream(path) {
         true => ("<stdin>".to_owned(), None),
         false => (name_of(path), path.canonicalize().ok()),
     };
-    compiler.set_source(&name, &contents);
-    Some(Input { name, relative, root, canonical, digest: digest(&contents), ..Input::default() })
+    session.compiler.set_source(&name, &contents);
+    let (digest, streamed) = (digest(&contents), canonical.is_none().then(|| contents.into()));
+    Some(Input { name, relative, root, canonical, streamed, digest, ..Input::default() })
 }
 
 /// Bytes that are not UTF-8 are escaped, so that no two files share a name.
-fn name_of(path: &Path) -> String {
+pub(crate) fn name_of(path: &Path) -> String {
     let chunks = path.as_os_str().as_encoded_bytes().utf8_chunks();
     chunks.map(|chunk| format!("{}{}", chunk.valid(), chunk.invalid().escape_ascii())).collect()
 }
@@ -124,34 +124,22 @@ pub(crate) fn read(path: &Path) -> io::Result<Vec<u8>> {
 }
 
 /// Each source below a folder, with its path from there.
-fn walk(folder: &Path, skipped: Option<&Path>, reporter: &mut Reporter) -> Vec<(PathBuf, PathBuf)> {
-    let is_wanted = |entry: &DirEntry| {
-        let is_skipped =
-            |skipped: &Path| entry.path().canonicalize().is_ok_and(|own| own == skipped);
-        entry.depth() == 0 || !entry.file_type().is_dir() || !skipped.is_some_and(is_skipped)
+fn walk(
+    session: &mut Session<'_>,
+    folder: &Path,
+    skipped: Option<&Path>,
+) -> Vec<(PathBuf, PathBuf)> {
+    let Listing { sources, unreadable } = session.observed.list(folder, skipped);
+    for (path, error) in &unreadable {
+        session.observed.note(path);
+        session.reporter.cannot("read", path, error);
+    }
+    if sources.is_empty() {
+        session.reporter.status(&format!("there is no .grd or .gr file in {}", folder.display()));
+    }
+    let with_relative = |path: PathBuf| {
+        let relative = path.strip_prefix(folder).unwrap_or(&path).to_owned();
+        (if folder == Path::new(".") { relative.clone() } else { path }, relative)
     };
-    let entries =
-        WalkDir::new(folder).follow_links(true).sort_by(|a, b| a.file_name().cmp(b.file_name()));
-    let mut found = Vec::new();
-    for entry in entries.into_iter().filter_entry(is_wanted) {
-        match entry {
-            Ok(entry) if entry.file_type().is_file() && is_source(entry.path()) => {
-                let relative = entry.path().strip_prefix(folder).unwrap_or(entry.path());
-                let path = if folder == Path::new(".") { relative } else { entry.path() };
-                found.push((path.to_owned(), relative.to_owned()));
-            }
-            Ok(_) => {}
-            // A loop of links hides nothing, and a broken link matters only if it names a source.
-            Err(error) => match (error.path(), error.io_error()) {
-                (Some(path), Some(error)) if is_source(path) || path.is_dir() => {
-                    reporter.cannot("read", path, error);
-                }
-                _ => {}
-            },
-        }
-    }
-    if found.is_empty() {
-        reporter.status(&format!("there is no .grd or .gr file in {}", folder.display()));
-    }
-    found
+    sources.into_iter().map(with_relative).collect()
 }

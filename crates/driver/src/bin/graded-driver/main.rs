@@ -4,9 +4,11 @@ mod arguments;
 mod building;
 mod commands;
 mod evaluation;
+mod folders;
 mod inputs;
 mod lsp;
 mod modules;
+mod observed;
 mod outputs;
 mod progress;
 mod reference;
@@ -23,6 +25,7 @@ use graded_driver::{Compiler, Error};
 
 use arguments::{Arguments, Command};
 use inputs::Input;
+use observed::Observed;
 use reporter::Reporter;
 use settled::Settled;
 
@@ -33,6 +36,7 @@ struct Session<'a> {
     includes: &'a [PathBuf],
     /// What was last read into the compiler.
     loaded: Vec<Input>,
+    observed: Observed,
     settled: Settled,
 }
 
@@ -45,41 +49,40 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 fn main() -> ExitCode {
     let Arguments { command, format, include } = Arguments::parse();
     // Freeing what the compiler holds would take a third as long as computing it.
-    let compiler = Box::leak(Box::default());
+    let compiler: &Compiler = Box::leak(Box::default());
     let mut session = Session {
         compiler,
         reporter: Reporter::new(format),
         includes: &include,
         loaded: Vec::new(),
+        observed: Observed::default(),
         settled: Settled::default(),
     };
-    if let Err(error) = dispatch(&mut session, command) {
-        session.reporter.trouble(&error.to_string());
-    }
-    session.reporter.finish()
-}
-
-fn dispatch(session: &mut Session<'_>, command: Command) -> Done {
-    match command {
+    let done = match command {
         Command::Check(own) if own.watch => {
-            watch::watch(session, &own.paths, None, |session| commands::check(session, &own))
+            watch::watch(&mut session, &own.paths, None, |session| commands::check(session, &own))
         }
-        Command::Check(own) => commands::check(session, &own),
+        Command::Check(own) => commands::check(&mut session, &own),
         Command::Build(own) if own.watch => {
-            watch::watch(session, &own.paths, Some(&own.output), |session| {
+            watch::watch(&mut session, &own.paths, Some(&own.output), |session| {
                 building::build(session, &own)
             })
         }
-        Command::Build(own) => building::build(session, &own),
-        Command::Run(own) => evaluation::run(session, &own),
-        Command::Verify(own) => evaluation::verify(session, &own),
-        Command::Infer(own) => commands::infer(session, &own),
-        Command::Fmt(own) => commands::format(session, &own),
-        Command::Repl(own) => repl::repl(session, &own),
-        Command::Lsp { .. } => lsp::serve(session),
+        Command::Build(own) => building::build(&mut session, &own),
+        Command::Run(own) => evaluation::run(&mut session, &own),
+        Command::Verify(own) => evaluation::verify(&mut session, &own),
+        Command::Infer(own) => commands::infer(&mut session, &own),
+        Command::Fmt(own) => commands::format(&mut session, &own),
+        Command::Repl(own) => repl::repl(&mut session, &own),
+        // The server owns standard output, so the reporter must not flush it.
+        Command::Lsp { .. } => return lsp::serve(compiler, include.clone()),
         Command::Reference(own) => {
-            reference::show(session, own);
+            reference::show(&mut session, own);
             Ok(())
         }
+    };
+    if let Err(error) = done {
+        session.reporter.trouble(&error.to_string());
     }
+    session.reporter.finish()
 }

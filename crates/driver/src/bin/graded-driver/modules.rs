@@ -5,32 +5,32 @@ use std::path::{Path, PathBuf};
 
 use graded_driver::Compiler;
 
-use crate::inputs::{self, EXTENSIONS, Input};
-use crate::reporter::Reporter;
+use crate::Session;
+use crate::folders::EXTENSIONS;
+use crate::inputs::{self, Input};
 
 /// Loads each module that is not among the inputs, and adds it to them. One that is not found is
 /// left to the compiler, which has the standard library.
-pub(crate) fn load(
-    compiler: &Compiler,
-    inputs: &mut Vec<Input>,
-    includes: &[PathBuf],
-    reporter: &mut Reporter,
-) {
+pub(crate) fn load(session: &mut Session<'_>, inputs: &mut Vec<Input>) {
+    let (compiler, includes) = (session.compiler, session.includes);
     let mut loaded: HashMap<PathBuf, String> =
         inputs.iter().filter_map(|own| Some((own.canonical.clone()?, own.name.clone()))).collect();
     let mut next = 0;
     while let Some(importer) = inputs.get(next).cloned() {
         next += 1;
         for module in compiler.imports(&importer.name).unwrap_or_default() {
-            let Some((path, relative)) = find(&importer, &module, includes, Path::is_file) else {
+            let exists = |path: &Path| {
+                session.observed.note(path);
+                path.is_file()
+            };
+            let Some((path, relative)) = find(&importer, &module, includes, exists) else {
                 inputs[next - 1].unlinked.push(module);
                 continue;
             };
             let path = path.strip_prefix(".").unwrap_or(&path);
             let canonical = path.canonicalize().unwrap_or_else(|_| path.to_owned());
             if !loaded.contains_key(&canonical) {
-                let Some(input) =
-                    inputs::add(compiler, path, relative, importer.root.clone(), reporter)
+                let Some(input) = inputs::add(session, path, relative, importer.root.clone())
                 else {
                     inputs[next - 1].unlinked.push(module);
                     continue;
@@ -48,7 +48,7 @@ pub(crate) fn find(
     importer: &Input,
     module: &str,
     includes: &[PathBuf],
-    exists: impl Fn(&Path) -> bool,
+    mut exists: impl FnMut(&Path) -> bool,
 ) -> Option<(PathBuf, PathBuf)> {
     // Granule imports only Granule.
     EXTENSIONS[usize::from(importer.is_granule())..].iter().find_map(|extension| {

@@ -13,7 +13,10 @@ pub(crate) fn show(Session { compiler, reporter, .. }: &mut Session<'_>, command
         Reference::Semirings => {
             let semirings = compiler.semirings();
             let text = || {
-                semirings.iter().map(|own| format!("{:20} {}\n", own.name, own.reading)).collect()
+                semirings
+                    .iter()
+                    .map(|own| format!("{:20} {}\n", own.name, own.reading))
+                    .collect::<String>()
             };
             reporter.results(
                 text,
@@ -41,7 +44,7 @@ pub(crate) fn show(Session { compiler, reporter, .. }: &mut Session<'_>, command
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "graded-driver", &mut script);
             let script = String::from_utf8_lossy(&script);
-            reporter.result(&script, || json!({"type": "completions", "text": script}));
+            reporter.result(&*script, || json!({"type": "completions", "text": script}));
         }
     }
 }

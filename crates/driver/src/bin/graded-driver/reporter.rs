@@ -44,10 +44,10 @@ impl Reporter {
     }
 
     /// Each stream is flushed before the other is written, to keep the order on a terminal.
-    fn write_out(&mut self, text: &str) {
+    fn write_out(&mut self, text: &(impl AsRef<[u8]> + ?Sized)) {
         let _ = self.err.flush();
         if self.out_failure.is_none() {
-            self.out_failure = self.out.write_all(text.as_bytes()).err();
+            self.out_failure = self.out.write_all(text.as_ref()).err();
         }
     }
 
@@ -63,8 +63,15 @@ impl Reporter {
     }
 
     /// A result for standard output: the text, or under `--format json` the object.
-    pub(crate) fn result(&mut self, text: &str, object: impl FnOnce() -> Value) {
-        self.results(|| text.to_owned(), std::iter::once_with(object));
+    pub(crate) fn result(
+        &mut self,
+        text: &(impl AsRef<[u8]> + ?Sized),
+        object: impl FnOnce() -> Value,
+    ) {
+        match self.format {
+            Format::Json => self.write_out(&format!("{}\n", object())),
+            _ => self.write_out(text),
+        }
     }
 
     pub(crate) fn results(

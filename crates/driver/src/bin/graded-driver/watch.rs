@@ -1,18 +1,36 @@
 //! Runs a command again whenever a source changes, with the same compiler.
+//!
+//! A round starts only if the disk differs from what the last one observed. Events from the operating
+//! system just say when to compare. They cannot be relied on: none come for a folder that is not there
+//! yet or for some network drives, and errors come beside a loop of links. So the disk is also
+//! compared at intervals.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
-use std::sync::mpsc::{self, Receiver};
+use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::{Duration, Instant};
 
 use notify::event::ModifyKind;
-use notify::{Event, EventKind, RecursiveMode, Watcher};
+use notify::{Config, Event, EventKind, RecommendedWatcher, RecursiveMode, Watcher};
 use serde_json::json;
 
-use crate::{Done, Session, inputs, outputs};
+use crate::{Done, Session, folders, inputs, outputs};
 
 /// An editor's save is several events, which are taken together.
 const QUIET: Duration = Duration::from_millis(15);
+/// The least time between two comparisons that no event asked for.
+const INTERVAL: Duration = Duration::from_millis(400);
+/// In a large tree, the interval is this many times as long as a comparison takes.
+const IDLE_RATIO: u32 = 100;
+
+type Folders = BTreeMap<PathBuf, RecursiveMode>;
+
+/// How a change was noticed.
+#[derive(Clone, Copy, PartialEq)]
+enum Noticed {
+    ByEvent,
+    ByInterval,
+}
 
 /// `output` is the folder that a build writes to.
 pub(crate) fn watch(
@@ -26,26 +44,16 @@ pub(crate) fn watch(
         return Ok(());
     }
     let (sender, events) = mpsc::channel();
-    let watcher = notify::recommended_watcher(sender);
-    let Ok(mut watcher) =
-        watcher.map_err(|error| session.reporter.trouble(&format!("cannot watch: {error}")))
-    else {
-        return Ok(());
-    };
-    let mut watch_all = |session: &mut Session<'_>| {
-        for (folder, mode) in folders(session, paths) {
-            if let Err(error) = watcher.watch(&folder, mode) {
-                session.reporter.trouble(&format!("cannot watch {}: {error}", folder.display()));
-            }
-        }
-    };
-    // First, so that an edit during the first round is not missed.
-    watch_all(session);
+    let (mut watched, mut _watcher, mut noticed) = (Folders::new(), None, Noticed::ByEvent);
     loop {
         let (start, before) = (Instant::now(), session.compiler.work());
         round(session)?;
         let (after, milliseconds) = (session.compiler.work(), start.elapsed().as_millis());
-        watch_all(session);
+        // A change with no event may mean that a watched folder was replaced.
+        let wanted = folders(session, paths);
+        if wanted != watched || noticed == Noticed::ByInterval {
+            (_watcher, watched) = (subscribe(&wanted, &sender), wanted);
+        }
         let (verb, count) = match output {
             Some(_) => ("re-translated", after.translated - before.translated),
             None => ("re-checked", after.checked - before.checked),
@@ -59,16 +67,26 @@ pub(crate) fn watch(
         let count = count.min(total);
         let line = format!("{count} of {total} definitions {verb}, {milliseconds} ms");
         session.reporter.end_round(&line, json!({"type": "round", "recomputed": count, "definitions": total, "milliseconds": milliseconds}));
-        if !session.reporter.is_heard()
-            || !wait(&events, &session.loaded, output.map(outputs::resolve))
-        {
+        if !session.reporter.is_heard() {
             return Ok(());
         }
+        noticed = wait(session, &events);
     }
 }
 
+/// A folder that cannot be watched is left to the comparisons at intervals.
+fn subscribe(
+    folders: &Folders,
+    sender: &Sender<notify::Result<Event>>,
+) -> Option<RecommendedWatcher> {
+    let config = Config::default().with_follow_symlinks(false);
+    let mut watcher = RecommendedWatcher::new(sender.clone(), config).ok()?;
+    folders.iter().for_each(|(folder, mode)| _ = watcher.watch(folder, *mode));
+    Some(watcher)
+}
+
 /// Folders are watched and not files, since many editors save by renaming a new file over the old.
-fn folders(session: &Session<'_>, paths: &[PathBuf]) -> BTreeMap<PathBuf, RecursiveMode> {
+fn folders(session: &Session<'_>, paths: &[PathBuf]) -> Folders {
     let current = [PathBuf::from(".")];
     let named = if paths.is_empty() { &current } else { paths }
         .iter()
@@ -84,34 +102,40 @@ fn folders(session: &Session<'_>, paths: &[PathBuf]) -> BTreeMap<PathBuf, Recurs
     flat.into_iter().chain(trees.into_iter().map(|tree| (tree, RecursiveMode::Recursive))).collect()
 }
 
-/// Waits for a change that may matter. Says whether one can still come.
-fn wait(
-    events: &Receiver<notify::Result<Event>>,
-    loaded: &[inputs::Input],
-    output: Option<PathBuf>,
-) -> bool {
-    let holds_source = |path: &Path| {
-        loaded.iter().filter_map(|own| own.canonical.as_ref()).any(|own| own.starts_with(path))
+/// Returns once a round would see something new.
+fn wait(session: &Session<'_>, events: &Receiver<notify::Result<Event>>) -> Noticed {
+    let loaded: HashSet<&PathBuf> = session.loaded.iter().flat_map(|own| &own.canonical).collect();
+    // A write of the same length within one tick of the file system's clock leaves no other trace.
+    let is_write = |event: &Event| {
+        matches!(event.kind, EventKind::Modify(ModifyKind::Data(_)))
+            && event.paths.iter().any(|path| loaded.contains(path))
     };
-    let matters = |event: Event| {
-        let is_new =
-            matches!(event.kind, EventKind::Create(_) | EventKind::Modify(ModifyKind::Name(_)));
-        let is_written_here =
-            |path: &Path| output.as_ref().is_some_and(|output| path.starts_with(output));
-        let may_be_source = |path: &Path| {
-            !is_written_here(path) && (inputs::is_source(path) || is_new && path.is_dir())
+    let may_matter = |event: &Event| {
+        !matches!(event.kind, EventKind::Access(_))
+            && event.paths.iter().any(|path| folders::is_source(path))
+    };
+    let mut due = Instant::now() + INTERVAL;
+    loop {
+        let left = due.checked_duration_since(Instant::now());
+        let (noticed, is_written) = match left.and_then(|left| events.recv_timeout(left).ok()) {
+            Some(Ok(event)) if may_matter(&event) => {
+                let burst = rest_of_burst(events);
+                (Noticed::ByEvent, is_write(&event) || burst.iter().any(is_write))
+            }
+            Some(_) => continue,
+            None => (Noticed::ByInterval, false),
         };
-        let is_edit = !matches!(event.kind, EventKind::Access(_));
-        event.need_rescan()
-            || is_edit
-                && event
-                    .paths
-                    .iter()
-                    .any(|path| may_be_source(path) || !path.is_dir() && holds_source(path))
-    };
-    let has_changed = events.iter().any(|event| event.map_or(true, matters));
+        let start = Instant::now();
+        if is_written || session.observed.is_outdated() {
+            return noticed;
+        }
+        due = Instant::now() + INTERVAL.max(IDLE_RATIO * start.elapsed());
+    }
+}
+
+fn rest_of_burst(events: &Receiver<notify::Result<Event>>) -> Vec<Event> {
     // A folder that never falls quiet must not hold a round back for ever.
     let start = Instant::now();
-    while events.recv_timeout(QUIET).is_ok() && start.elapsed() < 20 * QUIET {}
-    has_changed
+    let burst = std::iter::from_fn(|| events.recv_timeout(QUIET).ok());
+    burst.take_while(|_| start.elapsed() < 20 * QUIET).flatten().collect()
 }

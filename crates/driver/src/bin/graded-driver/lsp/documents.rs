@@ -1,153 +1,241 @@
 //! The sources that the server knows: those open in the editor, and the others as they are on disk.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::cell::OnceCell;
+use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 
-use graded_driver::{Compiler, Edit, apply_edits};
-use serde_json::Value;
+use gen_lsp_types::{self as lsp, Uri};
+use graded_driver::{Compiler, Error};
+use tempfile::TempDir;
 
-use super::protocol;
+use super::positions::{Page, offset_in};
+use super::uris;
+use super::workspace::Workspace;
 use crate::inputs::{self, Input};
-use crate::{modules, outputs};
+use crate::{folders, modules, outputs};
+
+const MARK: char = '\u{FEFF}';
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Origin {
+    /// A file, which others may import.
+    File,
+    /// A new document that has no file yet.
+    Untitled,
+    /// Another view of a file: an old revision, a second path to it, or a module of the library.
+    /// Nothing imports it, and a request about another document never leads into it.
+    Copy,
+}
 
 #[derive(Clone)]
-pub(super) struct Open {
-    /// As the editor spells it.
-    pub(super) uri: String,
-    pub(super) version: Value,
+pub(super) struct Document {
+    pub(super) uri: Uri,
+    pub(super) origin: Origin,
+    /// Its imports are looked for from here. With none, it sees only the library.
+    path: Option<PathBuf>,
+    /// Present while it is open.
+    pub(super) version: Option<i32>,
+    marks: u32,
 }
 
-pub(super) struct Documents<'a> {
-    pub(super) compiler: &'a Compiler,
+impl Document {
+    fn closed(path: PathBuf) -> Document {
+        let uri = uris::of_file(&path);
+        Document { uri, origin: Origin::File, path: Some(path), version: None, marks: 0 }
+    }
+
+    pub(super) fn is_open(&self) -> bool {
+        self.version.is_some()
+    }
+
+    pub(super) fn page(&self, compiler: &Compiler, name: &str) -> Result<Page, Error> {
+        let (uri, text) = (self.uri.clone(), compiler.text(name)?);
+        Ok(Page { name: name.to_owned(), uri, text, marks: self.marks })
+    }
+}
+
+/// By their paths in the compiler. That of a file is canonical.
+pub(super) type Known = BTreeMap<String, Document>;
+
+/// The text of an open document, exactly as the client has it.
+struct Draft {
+    name: String,
+    text: String,
+}
+
+pub(super) struct Documents {
+    pub(super) compiler: &'static Compiler,
+    pub(super) workspace: Workspace,
+    pub(super) known: Known,
     includes: Vec<PathBuf>,
-    /// By path.
-    pub(super) open: BTreeMap<String, Open>,
-    pub(super) known: BTreeSet<String>,
+    drafts: HashMap<Uri, Draft>,
+    /// The sources that the last look at the workspace found.
+    listed: Vec<PathBuf>,
+    /// Holds copies of the standard library's sources, for an editor to open.
+    library: OnceCell<Option<TempDir>>,
 }
 
-impl<'a> Documents<'a> {
-    pub(super) fn new(compiler: &'a Compiler, includes: Vec<PathBuf>) -> Self {
-        Documents { compiler, includes, open: BTreeMap::new(), known: BTreeSet::new() }
+fn name_of(path: &Path) -> String {
+    inputs::name_of(&path.canonicalize().unwrap_or_else(|_| outputs::resolve(path)))
+}
+
+impl Documents {
+    pub(super) fn new(compiler: &'static Compiler, includes: Vec<PathBuf>) -> Self {
+        let (workspace, known, drafts, listed, library) = Default::default();
+        Documents { compiler, workspace, known, includes, drafts, listed, library }
     }
 
-    pub(super) fn uri(&self, path: &str) -> String {
-        self.open.get(path).map_or_else(|| protocol::uri_of(path), |open| open.uri.clone())
+    pub(super) fn page_at(&self, uri: &Uri) -> Result<Page, Error> {
+        match (self.drafts.get(uri), uris::file_path(uri)) {
+            (Some(draft), _) => self.page(&draft.name),
+            (None, Some(path)) => self.page(&name_of(&path)),
+            (None, None) => Err(Error::UnknownSource(uri.0.clone())),
+        }
     }
 
-    /// Reads all sources below a folder, so that references and renaming reach them.
-    pub(super) fn add_folder(&mut self, folder: &Path) {
-        let is_wanted = |entry: &walkdir::DirEntry| {
-            let name = entry.file_name().to_string_lossy();
-            entry.depth() == 0
-                || !(name.starts_with('.') || ["build", "target", "node_modules"].contains(&&*name))
+    pub(super) fn page(&self, name: &str) -> Result<Page, Error> {
+        if let Some(document) = self.known.get(name) {
+            return document.page(self.compiler, name);
+        }
+        let text = self.compiler.text(name)?;
+        let copy = name.strip_prefix("<library>/").and_then(|relative| {
+            let copy =
+                self.library.get_or_init(|| TempDir::new().ok()).as_ref()?.path().join(relative);
+            outputs::write(&copy, text.as_str().as_bytes()).ok().map(|_| copy)
+        });
+        Document::closed(copy.unwrap_or_else(|| name.into())).page(self.compiler, name)
+    }
+
+    pub(super) fn is_copy(&self, name: &str) -> bool {
+        self.known.get(name).is_some_and(|own| own.origin == Origin::Copy)
+    }
+
+    pub(super) fn open(&mut self, uri: Uri, language: &str, version: i32, text: String) {
+        self.close(&uri);
+        let (scheme, path) = uris::parse(&uri);
+        let is_granule = path.extension().is_some_and(|own| own.eq_ignore_ascii_case("gr"))
+            || !folders::is_source(&path) && ["gr", "granule"].contains(&language);
+        let is_in_library =
+            self.library.get().into_iter().flatten().any(|own| path.starts_with(own));
+        let is_taken = || self.known.get(&name_of(&path)).is_some_and(Document::is_open);
+        let (origin, path) = match scheme.as_str() {
+            _ if is_in_library => (Origin::Copy, None),
+            "file" if !is_taken() => (Origin::File, Some(path)),
+            _ if path.is_absolute() && scheme != "untitled" => (Origin::Copy, Some(path)),
+            _ if path.is_absolute() => (Origin::Untitled, Some(path)),
+            _ => (Origin::Untitled, self.workspace.first().map(|root| root.join("untitled"))),
         };
-        let entries = walkdir::WalkDir::new(folder).into_iter().filter_entry(is_wanted).flatten();
-        for entry in
-            entries.filter(|entry| entry.file_type().is_file() && inputs::is_source(entry.path()))
-        {
-            self.reload(&outputs::resolve(entry.path()).display().to_string());
-        }
-        self.link_all();
+        let name = match (origin, &path) {
+            (Origin::File, Some(path)) => name_of(path),
+            _ => format!("{uri}#.{}", if is_granule { "gr" } else { "grd" }),
+        };
+        let document = Document { uri: uri.clone(), origin, path, version: None, marks: 0 };
+        self.known.insert(name.clone(), document);
+        self.drafts.insert(uri.clone(), Draft { name, text: String::new() });
+        self.change(&uri, version, [(None, text)].into_iter());
     }
 
-    /// Takes a source from disk, or forgets it if it is not there. An open one stays as it is.
-    pub(super) fn reload(&mut self, path: &str) {
-        match inputs::read(Path::new(path)) {
-            _ if self.open.contains_key(path) => {}
-            Ok(contents) => {
-                self.compiler.set_source(path, contents);
-                self.known.insert(path.to_owned());
-            }
-            Err(_) => {
-                let _ = self.compiler.remove_source(path);
-                self.known.remove(path);
-            }
+    /// A change with no range replaces the whole text.
+    pub(super) fn change(
+        &mut self,
+        uri: &Uri,
+        version: i32,
+        changes: impl Iterator<Item = (Option<lsp::Range>, String)>,
+    ) {
+        let Some(Draft { name, text }) = self.drafts.get_mut(uri) else { return };
+        for (range, new) in changes {
+            let ends = range.map(|own| (offset_in(text, own.start), offset_in(text, own.end)));
+            text.replace_range(
+                ends.map_or(0..text.len(), |(start, end)| start..end.max(start)),
+                &new,
+            );
+        }
+        // The mark keeps the compiler from taking a text with a zero in it for UTF-16.
+        self.compiler.set_source(name, format!("{MARK}{text}"));
+        if let Some(document) = self.known.get_mut(name) {
+            document.version = Some(version);
+            document.marks = text.chars().take_while(|letter| *letter == MARK).count() as u32;
+        }
+        let name = name.clone();
+        self.link(vec![name]);
+    }
+
+    /// [`Documents::reread`] then brings back the file, if it is still wanted.
+    pub(super) fn close(&mut self, uri: &Uri) {
+        if let Some(draft) = self.drafts.remove(uri) {
+            self.known.remove(&draft.name);
+            _ = self.compiler.remove_source(&draft.name);
         }
     }
 
-    pub(super) fn link_all(&mut self) {
-        self.link(self.known.iter().cloned().collect());
+    /// Whether something that happened at a path may have changed a source.
+    pub(super) fn is_concerned_with(&self, path: &Path) -> bool {
+        let (name, is_source) = (name_of(path), folders::is_source(path));
+        let holds = |(own, document): (&String, &Document)| {
+            Path::new(own).starts_with(&name)
+                || document.path.iter().any(|own| own.starts_with(path))
+        };
+        // A source in a skipped folder may be a module that was missing.
+        is_source || path.is_dir() && !self.workspace.skips(path) || self.known.iter().any(holds)
+    }
+
+    /// Looks for sources again, and reads them.
+    pub(super) fn rescan(&mut self) {
+        self.listed = self.workspace.sources(self.open_files());
+        self.reread();
+    }
+
+    fn open_files(&self) -> impl Iterator<Item = &Path> {
+        let open = self.drafts.values().filter_map(|draft| self.known.get(&draft.name));
+        open.filter(|own| own.origin == Origin::File).filter_map(|own| own.path.as_deref())
+    }
+
+    /// Reads the listed sources and all modules again, and forgets the closed ones that are neither.
+    pub(super) fn reread(&mut self) {
+        let closed: Known = self.known.extract_if(.., |_, own| !own.is_open()).collect();
+        for path in self.listed.clone() {
+            self.read(name_of(&path), path);
+        }
+        self.link(self.known.keys().cloned().collect());
+        for gone in closed.keys().filter(|name| !self.known.contains_key(*name)) {
+            _ = self.compiler.remove_source(gone);
+        }
+    }
+
+    /// Takes in a file that is not known yet. Says whether it did.
+    fn read(&mut self, name: String, path: PathBuf) -> bool {
+        let is_new = !self.known.contains_key(&name) && path.is_file();
+        let Some(Ok(contents)) = is_new.then(|| inputs::read(&path)) else { return false };
+        self.compiler.set_source(&name, contents);
+        self.known.insert(name, Document::closed(path));
+        true
     }
 
     /// Finds the modules of some sources, as `check` would for each by itself.
     fn link(&mut self, mut pending: Vec<String>) {
+        // These count as modules even before they are saved.
+        let open: Vec<PathBuf> = self.open_files().map(Path::to_owned).collect();
         while let Some(name) = pending.pop() {
-            let root = Path::new(&name).parent().unwrap_or(Path::new(".")).to_owned();
-            let importer = Input { name, root, ..Input::default() };
-            for module in self.compiler.imports(&importer.name).unwrap_or_default() {
-                let exists = |path: &Path| {
-                    path.is_file() || self.open.contains_key(&path.display().to_string())
-                };
+            let Some(path) = self.known.get(&name).and_then(|own| own.path.as_ref()) else {
+                continue;
+            };
+            let root = path.parent().unwrap_or(path).to_owned();
+            let (spelt, canonical) = (inputs::name_of(path), path.canonicalize().ok());
+            let importer = Input { name: spelt, root, canonical, ..Input::default() };
+            for module in self.compiler.imports(&name).unwrap_or_default() {
+                let exists = |path: &Path| path.is_file() || open.iter().any(|own| own == path);
                 let Some((path, _)) = modules::find(&importer, &module, &self.includes, exists)
                 else {
                     continue;
                 };
-                let path = outputs::resolve(&path).display().to_string();
-                if !self.known.contains(&path) {
-                    self.reload(&path);
-                    pending.push(path.clone());
+                let found = name_of(&path);
+                if !self.known.contains_key(&found)
+                    && self.read(found.clone(), self.workspace.spelling(&outputs::resolve(&path)))
+                {
+                    pending.push(found.clone());
                 }
-                let _ = self.compiler.link(&importer.name, &module, &path);
+                _ = self.compiler.link(&name, &module, &found);
             }
         }
-    }
-
-    /// Applies a notification. Says whether it was about a source.
-    pub(super) fn update(&mut self, method: &str, parameters: &Value) -> Option<()> {
-        if method == "workspace/didChangeWatchedFiles" {
-            let uris = parameters["changes"]
-                .as_array()?
-                .iter()
-                .filter_map(|change| change["uri"].as_str());
-            uris.map(protocol::path_of)
-                .filter(|path| inputs::is_source(Path::new(path)))
-                .for_each(|path| self.reload(&path));
-            self.link_all();
-            return Some(());
-        }
-        let document = &parameters["textDocument"];
-        let uri = document["uri"].as_str()?;
-        let (path, open) = (
-            protocol::path_of(uri),
-            Open { uri: uri.to_owned(), version: document["version"].clone() },
-        );
-        match method {
-            "textDocument/didOpen" => {
-                self.compiler.set_source(&path, document["text"].as_str()?);
-                self.known.insert(path.clone());
-                self.open.insert(path, open);
-                self.link_all();
-            }
-            "textDocument/didChange" => {
-                *self.open.get_mut(&path)? = open;
-                parameters["contentChanges"]
-                    .as_array()?
-                    .iter()
-                    .for_each(|change| _ = self.change(&path, change));
-                self.link(vec![path]);
-            }
-            "textDocument/didClose" => {
-                self.open.remove(&path);
-                self.reload(&path);
-            }
-            // Not every editor watches files, so a save is a time to look at the others again.
-            "textDocument/didSave" => {
-                self.known.clone().iter().for_each(|path| self.reload(path));
-                self.link_all();
-            }
-            _ => return None,
-        }
-        Some(())
-    }
-
-    fn change(&self, path: &str, change: &Value) -> Option<()> {
-        let (old, text) = (self.compiler.text(path).ok()?, change["text"].as_str()?.to_owned());
-        match protocol::read_range(&old, &change["range"]) {
-            Some(range) => self
-                .compiler
-                .set_source(path, apply_edits(old.as_str().as_bytes(), &[Edit { range, text }])),
-            None => self.compiler.set_source(path, text),
-        }
-        Some(())
     }
 }

@@ -1,126 +1,136 @@
-//! `lsp`: a language server on standard input and output.
+//! `lsp`: a language server on standard input and output. This file has its life cycle.
 
+mod actions;
+mod capabilities;
 mod documents;
-mod protocol;
+mod notifications;
+mod positions;
 mod publisher;
 mod requests;
+mod symbols;
+mod tokens;
+mod transport;
+mod uris;
+mod workspace;
 
-use std::path::{Path, PathBuf};
-use std::sync::mpsc::{self, Sender};
-use std::thread;
+use std::io;
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::Duration;
 
-use lsp_server::{Connection, Message, Notification, ProtocolError, Request, Response};
-use serde_json::{Value, json};
+use gen_lsp_types::ErrorCodes;
+use graded_driver::Compiler;
+use serde_json::Value;
 
-use crate::{Done, Session};
+use capabilities::Client;
 use documents::Documents;
-use publisher::Job;
-use requests::{Refusal, Requests, TRANSLATE, TRANSLATE_IDIOMATICALLY};
+use publisher::Publisher;
+use transport::{Answer, Incoming, Outbox, Parameters, Refusal};
 
-fn capabilities() -> Value {
-    json!({
-        "positionEncoding": "utf-16",
-        "textDocumentSync": {"openClose": true, "change": 2, "save": true},
-        "hoverProvider": true,
-        "definitionProvider": true,
-        "referencesProvider": true,
-        "renameProvider": true,
-        "documentSymbolProvider": true,
-        "workspaceSymbolProvider": true,
-        "completionProvider": {},
-        "inlayHintProvider": true,
-        "codeActionProvider": true,
-        "documentFormattingProvider": true,
-        "executeCommandProvider": {"commands": [TRANSLATE, TRANSLATE_IDIOMATICALLY]},
-    })
+/// How long the end waits for a check that is under way, and for the client to read the rest.
+const PATIENCE: Duration = Duration::from_secs(2);
+
+/// What there is between `initialize` and `shutdown`.
+struct Server {
+    client: Client,
+    documents: Documents,
+    publisher: Publisher,
+    outbox: Outbox,
 }
 
-pub(crate) fn serve(session: &mut Session<'_>) -> Done {
-    let (connection, threads) = Connection::stdio();
-    match converse(session, &connection) {
-        Ok(true) => {
-            drop(connection);
-            let _ = threads.join();
-        }
-        // The protocol wants status 1 if the editor leaves without `shutdown`.
-        Ok(false) => session.reporter.count_errors(1),
-        Err(error) => session.reporter.trouble(&error.to_string()),
-    }
-    Ok(())
+enum Phase {
+    Uninitialized,
+    Running(Box<Server>),
+    ShutDown,
 }
 
-/// Says whether the editor shut the server down.
-fn converse(session: &Session<'_>, connection: &Connection) -> Result<bool, ProtocolError> {
-    let (id, start) = connection.initialize_start()?;
-    let about = json!({"name": "graded-driver", "version": env!("CARGO_PKG_VERSION")});
-    connection
-        .initialize_finish(id, json!({"capabilities": capabilities(), "serverInfo": about}))?;
-    let configured = start["initializationOptions"]["include"]
-        .as_array()
-        .into_iter()
-        .flatten()
-        .filter_map(Value::as_str);
-    let includes = session.includes.iter().cloned().chain(configured.map(PathBuf::from)).collect();
-    let (compiler, (jobs, queue)) = (session.compiler, mpsc::channel());
-    let mut documents = Documents::new(compiler, includes);
-    let folders =
-        start["workspaceFolders"].as_array().into_iter().flatten().map(|folder| &folder["uri"]);
-    for uri in folders.chain([&start["rootUri"]]).filter_map(Value::as_str) {
-        documents.add_folder(Path::new(&protocol::path_of(uri)));
-    }
-    if start["capabilities"]["workspace"]["didChangeWatchedFiles"]["dynamicRegistration"] == true {
-        let watchers = json!({"watchers": [{"globPattern": "**/*.{grd,gr}"}]});
-        let registration = json!({"id": "sources", "method": "workspace/didChangeWatchedFiles", "registerOptions": watchers});
-        let request = Request::new(
-            0.into(),
-            "client/registerCapability".to_owned(),
-            json!({"registrations": [registration]}),
-        );
-        let _ = connection.sender.send(request.into());
-    }
-    thread::scope(|scope| {
-        scope.spawn(move || publisher::publish(compiler, connection, &queue));
-        listen(connection, Requests { documents, library: Default::default() }, jobs)
-    })
+struct Connection {
+    compiler: &'static Compiler,
+    includes: Vec<PathBuf>,
+    outbox: Outbox,
+    phase: Phase,
 }
 
-fn listen(
-    connection: &Connection,
-    mut requests: Requests<'_>,
-    jobs: Sender<Job>,
-) -> Result<bool, ProtocolError> {
-    let send = |message: Message| _ = connection.sender.send(message);
-    for message in &connection.receiver {
-        match message {
-            Message::Request(request) if connection.handle_shutdown(&request)? => return Ok(true),
-            Message::Request(Request { id, method, params }) => {
-                let answer = requests.answer(&method, &params);
-                if let ("workspace/executeCommand", Ok(text)) = (method.as_str(), &answer) {
-                    send(
-                        Notification::new(
-                            "window/showMessage".to_owned(),
-                            json!({"type": 3, "message": text}),
-                        )
-                        .into(),
-                    );
+/// The protocol wants status 1 if the editor leaves without `shutdown`.
+pub(crate) fn serve(compiler: &'static Compiler, includes: Vec<PathBuf>) -> ExitCode {
+    let (outbox, written) = Outbox::open();
+    let was_shut_down =
+        Connection { compiler, includes, outbox, phase: Phase::Uninitialized }.run();
+    _ = written.recv_timeout(PATIENCE);
+    if was_shut_down { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}
+
+impl Connection {
+    /// Goes on up to `exit` or the end of the input. Says whether `shutdown` came before.
+    fn run(mut self) -> bool {
+        let mut input = io::stdin().lock();
+        for message in std::iter::from_fn(|| transport::receive(&mut input)).flatten() {
+            match message {
+                Incoming::Invalid { id, refusal } => self.outbox.respond(id, Err(refusal)),
+                Incoming::Request { id, method, parameters } => {
+                    let answer = self.answer(&method, &parameters);
+                    self.outbox.respond(id, answer);
                 }
-                send(match answer {
-                    Ok(result) => Response::new_ok(id, result).into(),
-                    Err(Refusal(code, message)) => {
-                        Response::new_err(id, code as i32, message).into()
+                Incoming::Notification { method, .. } if method == "exit" => break,
+                Incoming::Notification { method, parameters } => {
+                    if let Phase::Running(server) = &mut self.phase {
+                        server.heed(&method, &parameters);
                     }
-                });
-            }
-            Message::Notification(Notification { method, .. }) if method == "exit" => break,
-            Message::Notification(Notification { method, params }) => {
-                let documents = &mut requests.documents;
-                if documents.update(&method, &params).is_some() {
-                    let _ = jobs
-                        .send(Job { open: documents.open.clone(), known: documents.known.clone() });
                 }
             }
-            Message::Response(_) => {}
+        }
+        matches!(self.phase, Phase::ShutDown)
+    }
+
+    fn answer(&mut self, method: &str, parameters: &Parameters) -> Answer<Value> {
+        let refuse = |code: ErrorCodes, message: &str| Err(Refusal(code, message.to_owned()));
+        match (&mut self.phase, method) {
+            (Phase::Uninitialized, "initialize") => {
+                let server = self.start(parameters);
+                let offer = server.client.offer();
+                self.phase = Phase::Running(server.into());
+                Ok(offer)
+            }
+            (Phase::Uninitialized, _) => {
+                refuse(ErrorCodes::ServerNotInitialized, "`initialize` comes first")
+            }
+            (Phase::Running(_), "initialize") => {
+                refuse(ErrorCodes::InvalidRequest, "the server is running already")
+            }
+            (Phase::Running(_), "shutdown") => {
+                self.phase = Phase::ShutDown;
+                Ok(Value::Null)
+            }
+            (Phase::Running(server), _) => server.answer(method, parameters),
+            (Phase::ShutDown, _) => refuse(ErrorCodes::InvalidRequest, "the server was shut down"),
         }
     }
-    Ok(false)
+
+    fn start(&self, parameters: &Parameters) -> Server {
+        let configured =
+            parameters.each("/initializationOptions/include").filter_map(|own| own.get(""));
+        let includes = self.includes.iter().cloned().chain(configured).collect();
+        let mut documents = Documents::new(self.compiler, includes);
+        let root = parameters.get("/rootUri").and_then(|uri| uris::file_path(&uri));
+        let root =
+            root.or_else(|| parameters.get("/rootPath").filter(|own: &PathBuf| own.is_absolute()));
+        for folder in notifications::folders(parameters, "/workspaceFolders").chain(root) {
+            documents.workspace.add(folder);
+        }
+        documents.rescan();
+        let publisher = Publisher::start(self.compiler, self.outbox.clone());
+        Server {
+            client: Client::read(parameters),
+            documents,
+            publisher,
+            outbox: self.outbox.clone(),
+        }
+    }
+}
+
+impl Server {
+    /// Changes the documents, and has them checked again.
+    fn edit(&mut self, change: impl FnOnce(&mut Documents)) {
+        self.publisher.edit(&mut self.documents, change);
+    }
 }

@@ -2,10 +2,11 @@
 
 mod buffer;
 mod lines;
+mod passage;
 
 use std::path::{Path, PathBuf};
 
-use graded_driver::{Calculus, Diagnostic, Kind, RunOptions, Syntax, Target};
+use graded_driver::{Calculus, Diagnostic, Error, Kind, Position, RunOptions, Syntax, Target};
 use serde_json::json;
 
 use crate::arguments::{self, ReplArguments};
@@ -13,12 +14,13 @@ use crate::inputs::{self, Input};
 use crate::{Done, Session, modules};
 use buffer::{Buffer, PATH, Reading, TERM};
 use lines::Lines;
+use passage::{Loaded, Passage};
 
 const START: &str = "calculus LinearPushCore";
 
 const HELP: &str = "\
 Enter an item as in a file, or a term to evaluate. An item replaces one of the same name.
-  :type TERM                  its type
+  :type TERM                  its type, or the scheme of the definition it names
   :translate TERM [CALCULUS]  its translation, or that of the definition it names
   :idiomatic TERM [CALCULUS]  the same, as a person would write it
   :load FILE                  start again from a file
@@ -28,25 +30,34 @@ Enter an item as in a file, or a term to evaluate. An item replaces one of the s
 
 struct Repl<'s, 'a> {
     session: &'s mut Session<'a>,
+    lines: Lines,
     buffer: Buffer<'a>,
     /// Where imports are found from.
     root: PathBuf,
     /// Whether `:translate` is always idiomatic.
     is_idiomatic: bool,
+    /// Whether the last errors advised another semiring. The advice is about the earlier items too, so
+    /// the next `semiring` line goes above them.
+    awaits_semiring: bool,
 }
 
 pub(crate) fn repl(session: &mut Session<'_>, arguments: &ReplArguments) -> Done {
-    let Ok(mut lines) = Lines::open()
+    let Ok(lines) = Lines::open()
         .map_err(|error| session.reporter.cannot("read", Path::new("standard input"), &error))
     else {
         return Ok(());
     };
-    let is_terminal = matches!(lines, Lines::Terminal(_));
+    let is_terminal = lines.is_terminal();
     let mut repl = Repl {
-        buffer: Buffer::new(session.compiler, START),
+        buffer: Buffer::new(
+            session.compiler,
+            Loaded { path: PATH.to_owned(), text: START.to_owned() },
+        ),
         session,
+        lines,
         root: ".".into(),
         is_idiomatic: arguments.idiomatic,
+        awaits_semiring: false,
     };
     match &arguments.file {
         Some(file) => repl.load(file)?,
@@ -58,31 +69,36 @@ pub(crate) fn repl(session: &mut Session<'_>, arguments: &ReplArguments) -> Done
     loop {
         // At a terminal, errors have been seen and do not decide the exit status.
         repl.session.reporter.flush(is_terminal);
-        let is_unfinished = |input: &str| {
-            !input.starts_with(':') && matches!(repl.buffer.reading(input), Ok(Reading::Unfinished))
+        let trimmed = |input: &Passage| input.part(0..input.text().len());
+        let is_unfinished = |input: &Passage| {
+            let is_command = input.text().trim_start().starts_with(':');
+            !is_command
+                && matches!(repl.buffer.reading(&trimmed(input)), Ok(Reading::Unfinished { .. }))
         };
-        let Some(input) = lines.next(is_unfinished) else { return Ok(()) };
-        let input = input.trim();
-        let (command, rest) = input
-            .split_once(char::is_whitespace)
-            .map_or((input, ""), |(first, rest)| (first, rest.trim()));
+        let Some(input) = repl.lines.next(is_unfinished).as_ref().map(trimmed) else {
+            return Ok(());
+        };
+        let text = input.text();
+        let command = text.split(char::is_whitespace).next().unwrap_or_default();
+        let rest = input.part(command.len()..text.len());
         let is = |name: &str| command.len() > 1 && name.starts_with(command);
-        match input {
+        match command {
             _ if is(":quit") => return Ok(()),
             _ if is(":help") => repl.say("help", HELP),
-            _ if rest.is_empty() && [":type", ":translate", ":idiomatic"].into_iter().any(is) => {
+            _ if command == text && [":type", ":translate", ":idiomatic"].into_iter().any(is) => {
                 repl.session.reporter.trouble(&format!("`{command}` needs a term after it"))
             }
-            _ if is(":type") => repl.type_of(rest)?,
-            _ if is(":translate") => repl.translate(rest, repl.is_idiomatic)?,
-            _ if is(":idiomatic") => repl.translate(rest, true)?,
-            _ if is(":load") => repl.load(Path::new(rest))?,
-            _ if is(":list") => repl.say("source", &repl.buffer.text()),
-            _ if input.starts_with(':') => repl
+            _ if is(":type") => repl.type_of(&rest)?,
+            _ if is(":translate") => repl.translate(&rest, repl.is_idiomatic)?,
+            _ if is(":idiomatic") => repl.translate(&rest, true)?,
+            _ if is(":load") => repl.load(Path::new(&rest.text()))?,
+            _ if is(":list") => repl.say("source", &repl.buffer.whole().text()),
+            _ if command.starts_with(':') => repl
                 .session
                 .reporter
                 .trouble(&format!("there is no command `{command}`; `:help` lists them")),
-            _ => repl.enter(input)?,
+            "" => {}
+            _ => repl.enter(&input)?,
         }
     }
 }
@@ -94,15 +110,38 @@ impl Repl<'_, '_> {
             .result(&format!("{}\n", text.trim_end()), || json!({"type": kind, "text": text}));
     }
 
+    /// Reports diagnostics of a source that `source` had the lines of, at the places that they came from.
+    fn report_in(&mut self, source: &Passage, diagnostics: &[Diagnostic]) {
+        for own in diagnostics {
+            let moved =
+                (own.path() == PATH).then(|| source.relocate(own, &self.lines.typed)).flatten();
+            self.session.reporter.diagnostics(std::slice::from_ref(moved.as_ref().unwrap_or(own)));
+        }
+        let mut help = diagnostics.iter().flat_map(Diagnostic::help);
+        if let Some(line) = help.find_map(|own| {
+            own.split('`')
+                .find(|part| part.starts_with("semiring "))
+                .filter(|_| own.starts_with("this checks"))
+        }) {
+            self.awaits_semiring = true;
+            self.session
+                .reporter
+                .status(&format!("enter `{line}` to put what you have entered under it"));
+        }
+    }
+
+    fn report(&mut self, diagnostics: &[Diagnostic]) {
+        self.report_in(&self.buffer.installed.clone(), diagnostics);
+    }
+
     /// Sets the source to the buffer, reads its modules, and gives all their diagnostics.
-    fn check(&mut self) -> Result<Vec<Diagnostic>, graded_driver::Error> {
-        let Session { compiler, reporter, includes, .. } = self.session;
-        compiler.set_source(PATH, self.buffer.text());
+    fn check(&mut self) -> Result<Vec<Diagnostic>, Error> {
+        self.buffer.install(self.buffer.whole());
         let mut inputs =
             vec![Input { name: PATH.to_owned(), root: self.root.clone(), ..Input::default() }];
-        modules::load(compiler, &mut inputs, includes, reporter);
+        modules::load(self.session, &mut inputs);
         let all: Result<Vec<_>, _> =
-            inputs.iter().map(|input| compiler.check(&input.name)).collect();
+            inputs.iter().map(|input| self.session.compiler.check(&input.name)).collect();
         Ok(all?
             .concat()
             .into_iter()
@@ -117,36 +156,48 @@ impl Repl<'_, '_> {
         else {
             return Ok(());
         };
-        let mut text = compiler.text(&input.name)?.as_str().to_owned();
+        let mut loaded = Loaded {
+            path: input.name.clone(),
+            text: compiler.text(&input.name)?.as_str().to_owned(),
+        };
         // Terms are entered in the native syntax, so Granule is taken in through that.
         if input.is_granule() {
-            let is_graded =
-                text.lines().any(|line| line.split_whitespace().eq(["language", "GradedBase"]));
+            let is_graded = loaded
+                .text
+                .lines()
+                .any(|line| line.split_whitespace().eq(["language", "GradedBase"]));
             let own = if is_graded { Calculus::GradedModalCore } else { Calculus::LinearPushCore };
             let build = compiler.emit(&input.name, Target::to(own), Syntax::Grd)?;
-            let Some(native) = build.output else {
+            let Some(text) = build.output else {
                 self.session.reporter.diagnostics(&build.diagnostics);
                 return Ok(());
             };
-            text = native;
+            loaded = Loaded { path: format!("<{} in native syntax>", input.name), text };
         }
-        (self.buffer, self.root) = (Buffer::new(compiler, &text), input.root.clone());
+        (self.buffer, self.root) = (Buffer::new(compiler, loaded), input.root.clone());
+        self.awaits_semiring = false;
         let diagnostics = self.check()?;
-        self.session.reporter.diagnostics(&diagnostics);
+        self.report(&diagnostics);
         self.session.reporter.status(&format!("loaded {}", input.name));
         Ok(())
     }
 
-    fn enter(&mut self, input: &str) -> Done {
-        let declared = match self.buffer.reading(input)? {
-            Reading::Term => return self.evaluate(input),
-            Reading::Items(declared) => declared,
-            Reading::Unfinished => Vec::new(),
+    fn enter(&mut self, input: &Passage) -> Done {
+        let (input, declared) = match self.buffer.reading(input)? {
+            Reading::Term | Reading::Unfinished { is_term: true } => return self.evaluate(input),
+            Reading::Items(items, declared) => (items, declared),
+            Reading::Unfinished { is_term: false } => (input.clone(), Vec::new()),
         };
         let identity = |own: &Diagnostic| (own.item().map(str::to_owned), own.message().to_owned());
         let known: Vec<_> = self.check()?.iter().map(identity).collect();
-        let before = self.buffer.text();
-        self.buffer.add(input, &declared)?;
+        let before = self.buffer.clone();
+        let selects_semiring =
+            matches!(Vec::from_iter(input.text().split_whitespace())[..], ["semiring", _]);
+        if selects_semiring && std::mem::take(&mut self.awaits_semiring) {
+            self.buffer.replace_semiring(&input);
+        } else {
+            self.buffer.add(&input, &declared)?;
+        }
         let mut found = self.check()?;
         let is_entered =
             |own: &Diagnostic| declared.iter().any(|symbol| own.item() == Some(&symbol.name));
@@ -154,23 +205,25 @@ impl Repl<'_, '_> {
         // What is lacking may come with the next input, as it may further down in a file.
         let (lacking, found): (Vec<_>, Vec<_>) = found.into_iter().partition(|own| {
             ["missing-body", "missing-case", "unknown-name"].contains(&own.code())
+                && !own.message().ends_with("not supported")
                 && is_entered(own)
         });
         for own in lacking.iter().filter(|own| own.code() != "missing-body") {
-            self.session.reporter.status(&format!("so far, {}", own.message()));
+            let help: String = own.help().iter().map(|help| format!("; {help}")).collect();
+            self.session.reporter.status(&format!("so far, {}{help}", own.message()));
         }
-        self.session.reporter.diagnostics(&found);
+        self.report(&found);
         if found
             .iter()
             .any(|own| own.is_error() && (own.kind() == Kind::Syntax || own.item().is_none()))
         {
-            self.buffer = Buffer::new(self.session.compiler, &before);
+            self.buffer = before;
         }
         Ok(())
     }
 
-    /// Says whether the term has no errors, and reports those that it has.
-    fn set_term(&mut self, term: &str) -> Result<bool, graded_driver::Error> {
+    /// Gives the term's errors, with the source that they are about.
+    fn set_term(&mut self, term: &Passage) -> Result<(Passage, Vec<Diagnostic>), Error> {
         let broken = self.check()?;
         self.buffer.set_term(term)?;
         let mut errors = self.session.compiler.check(PATH)?;
@@ -183,17 +236,21 @@ impl Repl<'_, '_> {
                 })
         };
         let causes: Vec<Diagnostic> = broken.iter().filter(is_cause).cloned().collect();
-        self.session.reporter.diagnostics(if causes.is_empty() { &errors } else { &causes });
-        Ok(errors.is_empty())
+        Ok(match causes.is_empty() {
+            true => (self.buffer.installed.clone(), errors),
+            false => (self.buffer.whole(), causes),
+        })
     }
 
-    fn evaluate(&mut self, term: &str) -> Done {
-        if self.set_term(term)? {
+    fn evaluate(&mut self, term: &Passage) -> Done {
+        let (source, errors) = self.set_term(term)?;
+        self.report_in(&source, &errors);
+        if errors.is_empty() {
             let mut options = RunOptions::default();
             options.name = TERM.to_owned();
             let mut run = self.session.compiler.run(PATH, &options)?;
             run.diagnostics.retain(Diagnostic::is_error);
-            self.session.reporter.diagnostics(&run.diagnostics);
+            self.report(&run.diagnostics);
             run.value.iter().for_each(|value| {
                 self.session
                     .reporter
@@ -203,33 +260,46 @@ impl Repl<'_, '_> {
         Ok(())
     }
 
-    /// The definition that a term names, or else the one that stands for the term.
-    fn subject<'t>(&self, term: &'t str) -> &'t str {
-        if matches!(self.session.compiler.type_of(PATH, term), Ok(Some(_))) { term } else { TERM }
+    /// The path and the name of the definition that a term names, or else of the one that stands for
+    /// the term. `None` if that has errors, which are then reported.
+    fn subject(&mut self, term: &Passage) -> Result<Option<(String, String)>, Error> {
+        let (compiler, (source, errors), name) =
+            (self.session.compiler, self.set_term(term)?, term.text());
+        // A name has its scheme even if no use of it could check under this semiring.
+        let start = Position { line: self.buffer.installed.0.len(), column: 2 };
+        if let Some(declared) =
+            compiler.definition(PATH, start)?.filter(|_| !name.starts_with(char::is_uppercase))
+            && matches!(compiler.type_of(&declared.path, &name), Ok(Some(_)))
+        {
+            return Ok(Some((declared.path, name)));
+        }
+        self.report_in(&source, &errors);
+        Ok(errors.is_empty().then(|| (PATH.to_owned(), TERM.to_owned())))
     }
 
-    fn type_of(&mut self, term: &str) -> Done {
-        if self.set_term(term)?
-            && let Some(ty) = self.session.compiler.type_of(PATH, self.subject(term))?
+    fn type_of(&mut self, term: &Passage) -> Done {
+        if let Some((path, name)) = self.subject(term)?
+            && let Some(ty) = self.session.compiler.type_of(&path, &name)?
         {
-            self.say("type", &format!("{term} : {ty}"));
+            self.say("type", &format!("{} : {ty}", term.text()));
         }
         Ok(())
     }
 
-    fn translate(&mut self, input: &str, is_idiomatic: bool) -> Done {
+    fn translate(&mut self, input: &Passage, is_idiomatic: bool) -> Done {
         // People who know the command line will try its flag. It would otherwise start a comment.
         const FLAG: &str = "--idiomatic";
-        let unflagged = input.strip_prefix(FLAG).or(input.strip_suffix(FLAG)).map(str::trim);
-        let (input, is_idiomatic) = unflagged.map_or((input, is_idiomatic), |rest| (rest, true));
-        let named = input.rsplit_once(' ').and_then(|(term, last)| {
-            Some((term.trim(), Target::to(arguments::calculus(last).ok()?)))
-        });
-        let (term, target) = named.unwrap_or((input, Target::default()));
-        let target = target.idiomatically(is_idiomatic);
-        if self.set_term(term)? {
-            let build = self.session.compiler.translation_of(PATH, self.subject(term), target)?;
-            self.session.reporter.diagnostics(&build.diagnostics);
+        let text = input.text();
+        let start = if text.starts_with(FLAG) { FLAG.len() } else { 0 };
+        let rest = text[start..].strip_suffix(FLAG).unwrap_or(&text[start..]).trim_end();
+        let named = rest
+            .rsplit_once(' ')
+            .and_then(|(term, last)| Some((term, Target::to(arguments::calculus(last).ok()?))));
+        let (term, target) = named.unwrap_or((rest, Target::default()));
+        let target = target.idiomatically(is_idiomatic || rest.len() < text.len());
+        if let Some((path, name)) = self.subject(&input.part(start..start + term.len()))? {
+            let build = self.session.compiler.translation_of(&path, &name, target)?;
+            self.report(&build.diagnostics);
             build.output.iter().for_each(|text| self.say("translation", text));
         }
         Ok(())
