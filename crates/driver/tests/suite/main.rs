@@ -1,5 +1,6 @@
 //! Tests through the library's API and through the binary.
 
+mod advice;
 mod command_line;
 mod conformance;
 mod derivations;
@@ -23,6 +24,7 @@ mod programs;
 mod real_granule;
 mod repl;
 mod running;
+mod saved_files;
 mod semirings;
 mod snapshots;
 mod support;

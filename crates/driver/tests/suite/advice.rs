@@ -1,0 +1,120 @@
+//! The ways out that errors name for a newcomer.
+
+use expect_test::expect;
+use serde_json::Value;
+
+use crate::command_line::Project;
+
+const START: &str = "calculus LinearCore\nimport Linear.List\n";
+
+fn errors(file: &str, text: &str) -> Vec<Value> {
+    Project::new(&[(file, text)]).run("check --format json").objects()
+}
+
+/// The help of each error that names other semirings.
+fn semirings(text: &str) -> String {
+    let errors = errors("a.grd", text);
+    assert_ne!(errors, [] as [Value; 0], "{text}");
+    let help =
+        errors.iter().flat_map(|own| own["help"].as_array().unwrap()).filter_map(Value::as_str);
+    Vec::from_iter(help.filter(|own| own.starts_with("this checks"))).join("\n")
+}
+
+#[test]
+fn the_semirings_in_which_a_program_checks_are_named() {
+    const MAP: &str = "main = map [\\x -> x + 1] (Cons 1 Nil)\n";
+    let help = semirings(&format!("{START}{MAP}"));
+    expect!["this checks under `Linearity`, `Affine`, `Security`, `Interval` and `Sensitivity`: write `semiring Linearity` below the `calculus` line"].assert_eq(&help);
+    for name in help.split(':').next().unwrap().split('`').skip(1).step_by(2) {
+        let project = Project::new(&[("a.grd", &format!("{START}semiring {name}\n{MAP}"))]);
+        assert_eq!(project.run("run a.grd").out, "Cons 2 Nil\n", "{name}");
+    }
+    let others = [
+        format!("{START}semiring NatLeq\n{MAP}"),
+        format!(
+            "calculus GradedModalCore\nextension PartialMatches\nimport Graded.List\n{}",
+            MAP.replace('[', "(").replace(']', ")")
+        ),
+        // Under `Linearity` this `2` would mean nothing, so another comes first.
+        format!("{START}double : Int [2] -o Int\ndouble [n] = n + n\n{MAP}"),
+        format!("{START}spare : Int [Many] -o Int\nspare [n] = 0\n"),
+        format!("{START}spare : Int [0..2] -o Int\nspare [n] = n\n"),
+        format!("{START}spare : Int [2] -o Int\nspare [n] = n\n"),
+    ];
+    expect![[r#"
+        this checks under `Linearity`, `Affine`, `Security`, `Interval` and `Sensitivity`: write `semiring Linearity` in the place of `semiring NatLeq`
+        this checks under `Linearity`, `Affine`, `Security`, `Interval` and `Sensitivity`: write `semiring Linearity` below `extension PartialMatches`
+        this checks under `Interval`, `Sensitivity`, `Linearity`, `Affine` and `Security`: write `semiring Interval` below the `calculus` line
+        this checks under `Linearity` and `Affine`: write `semiring Linearity` below the `calculus` line
+        this checks under `Interval`: write `semiring Interval` below the `calculus` line
+        this checks under `NatLeq`, `Sensitivity`, `Linearity`, `Affine` and `Security`: write `semiring NatLeq` below the `calculus` line"#]].assert_eq(&others.map(|own| semirings(&own)).join("\n"));
+}
+
+#[test]
+fn no_semiring_is_named_that_would_hide_a_mistake_or_break_something_else() {
+    for items in [
+        "thrice : Int [2] -o Int\nthrice [n] = n + n + n",
+        "copy x = (x, x)",
+        "main = (map [\\x -> x + 1] Nil, 1 + ())",
+        "semiring Security\nleak : Int [Hi] -o Int [Lo]\nleak [x] = [x]",
+        "semiring ExtNat\nexact : Int [Inf] -o Int [Inf]\nexact x = x\nspare : Int [Many] -o Int\nspare [n] = 0",
+    ] {
+        assert_eq!(semirings(&format!("{START}{items}\n")), "", "{items}");
+    }
+}
+
+#[test]
+fn each_haskell_habit_is_named() {
+    let habits =
+        std::fs::read_to_string(crate::support::root().join("test_data/habits.txt")).unwrap();
+    let (mut expected, mut files) = (Vec::new(), Vec::new());
+    for group in habits.split("\n== ").skip(1) {
+        let (name, cases) = group.split_once('\n').unwrap();
+        for case in cases.trim().split("\n\n") {
+            files.push((format!("{}.grd", expected.len()), format!("{START}{case}\n")));
+            expected.push((name, case));
+        }
+    }
+    let project =
+        Project::new(&Vec::from_iter(files.iter().map(|(name, text)| (&**name, &**text))));
+    let found = project.run("check --format json").objects();
+    for ((file, _), (name, case)) in files.iter().zip(expected) {
+        let first = found.iter().find(|own| own["file"] == **file).expect(case);
+        let said = format!("{} {}", first["message"], first["help"]);
+        assert!(said.contains(name) && first["help"][0].is_string(), "{case}\n{said}");
+    }
+}
+
+#[test]
+fn what_a_habit_is_told_to_write_checks() {
+    let text = "calculus LinearCore\nimport Linear.Prelude
+data Void\ndata Name = Name String\ndata P = P Int Int
+absurd : forall {a : Type}. Void -o a\nabsurd v = absurd v
+add (P x y) = let a = x; b = y in a + b
+pair : Unit -o Int * List Int\npair () = (mod 5 2, Cons 1 (Cons 2 Nil))
+main = (\\x -> (\\x -> x + 1) (add x)) (P (1 `div` 1) 2)\n";
+    assert_eq!(Project::new(&[("a.grd", text)]).run("run a.grd").out, "4\n");
+}
+
+#[test]
+fn other_mistakes_and_granule_are_not_taken_for_haskell() {
+    let message =
+        |file: &str, text: &str| errors(file, text)[0]["message"].as_str().unwrap().to_owned();
+    for items in [
+        "f = \\x. x",
+        "f = 1\n  g : Int",
+        "f (x : a) = x",
+        "f = (1 +",
+        "f x = [x %]",
+        "f : Int %1 + 1 -> Int",
+        "f where = other",
+    ] {
+        let message = message("a.grd", &format!("{START}{items}\n"));
+        assert!(!message.contains("supported"), "{items}: {message}");
+    }
+    assert_eq!(
+        message("a.gr", "f : Int\nf = y where y = 1\n"),
+        "`where` clauses are not supported"
+    );
+    assert!(message("a.gr", "f : (Int, , Int)\nf = f\n").starts_with("expected"));
+}
