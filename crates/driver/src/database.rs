@@ -72,7 +72,6 @@ impl Db for Database {
 }
 
 impl Database {
-    #[cfg(test)]
     pub(crate) fn observed(observer: impl Fn(salsa::Event) + Send + Sync + 'static) -> Database {
         Database { storage: salsa::Storage::new(Some(Box::new(observer))), ..Database::default() }
     }

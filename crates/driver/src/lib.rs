@@ -32,12 +32,12 @@ mod error;
 mod explanations;
 mod format;
 mod imports;
-#[cfg(test)]
-mod incrementality;
 mod library;
 mod project;
 mod proofs;
 mod queries;
+#[doc(hidden)]
+pub mod query_log;
 mod read_back;
 mod render;
 mod run;

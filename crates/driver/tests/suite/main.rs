@@ -12,6 +12,7 @@ mod formatting;
 mod gr;
 mod granule;
 mod idiomatic;
+mod incrementality;
 mod inference;
 mod language;
 mod language_server;

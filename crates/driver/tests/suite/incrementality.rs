@@ -1,14 +1,8 @@
 //! Which queries run after an edit, and that the answers are those of a fresh compiler.
 
-use std::sync::{Arc, Mutex};
-
 use expect_test::{Expect, expect};
-use salsa::plumbing::AsId;
-use salsa::{Database as _, DatabaseKeyIndex, EventKind};
-
-use crate::database::Database;
-use crate::queries::items;
-use crate::{Compiler, Stage, Syntax, Target};
+use graded_driver::query_log::{Execution, QueryLog};
+use graded_driver::{Compiler, Stage, Syntax, Target};
 
 const FILE: &str = "edited.grd";
 
@@ -33,46 +27,30 @@ user : A -o A
 user = guessed
 ";
 
-/// A compiler, and the queries that it has run.
-fn observed() -> (Compiler, Arc<Mutex<Vec<DatabaseKeyIndex>>>) {
-    let log: Arc<Mutex<Vec<DatabaseKeyIndex>>> = Arc::default();
-    let observer = log.clone();
-    let compiler = Compiler::with_database(Database::observed(move |event| {
-        if let EventKind::WillExecute { database_key } = event.kind {
-            observer.lock().unwrap().push(database_key);
-        }
-    }));
-    (compiler, log)
+fn count(ran: &[Execution], query: &str) -> usize {
+    ran.iter().filter(|own| own.query == query).count()
 }
 
 /// Builds [`PROGRAM`], edits it, builds it again, and lists the queries that ran the second time.
 /// Those of the file as a whole and of single names are left out: they do no typing.
 fn assert_reruns(from: &str, to: &str, expected: Expect) {
-    let (compiler, log) = observed();
+    let (log, mut ran) = (QueryLog::default(), Vec::new());
     assert!(PROGRAM.contains(from));
     for text in [PROGRAM, &PROGRAM.replacen(from, to, 1)] {
-        log.lock().unwrap().clear();
-        compiler.set_source(FILE, text);
-        assert_eq!(compiler.build(FILE, Target::default()).unwrap().diagnostics, []);
+        log.compiler.set_source(FILE, text);
+        assert_eq!(log.compiler.build(FILE, Target::default()).unwrap().diagnostics, []);
+        ran = log.take(FILE).unwrap();
     }
-    let keys = std::mem::take(&mut *log.lock().unwrap());
-    let ran = compiler.read(FILE, |db, file| {
-        let (mut lines, definitions) = (String::new(), &items(db, file).definitions);
-        let query = |key: &DatabaseKeyIndex| db.ingredient_debug_name(key.ingredient_index());
-        for definition in definitions {
-            let own = keys.iter().filter(|key| key.key_index() == definition.as_id());
-            let queries: Vec<_> = own.map(query).collect();
-            if !queries.is_empty() {
-                lines += &format!("{}: {}\n", definition.name(db), queries.join(" "));
-            }
-        }
-        lines
-            + &format!(
-                "translated: {}\n",
-                keys.iter().filter(|key| query(key) == "translate").count()
-            )
+    ran.sort_by_key(|own| own.definition.clone());
+    let lines = ran.chunk_by(|a, b| a.definition == b.definition).filter_map(|own| {
+        let queries = Vec::from_iter(own.iter().map(|own| own.query.as_str()));
+        Some(format!("{}: {}\n", own[0].definition.as_ref()?.1, queries.join(" ")))
     });
-    expected.assert_eq(&ran.unwrap());
+    expected.assert_eq(&format!(
+        "{}translated: {}\n",
+        String::from_iter(lines),
+        count(&ran, "translate")
+    ));
 }
 
 #[test]
@@ -140,8 +118,8 @@ fn an_unrelated_definition_reruns_nothing_else() {
 fn after_random_edits_the_answers_are_those_of_a_fresh_compiler() {
     let originals = [
         PROGRAM,
-        include_str!("../../../test_data/paper/LinearBase.grd"),
-        include_str!("../../../test_data/paper/GradedModalCore.grd"),
+        include_str!("../../../../test_data/paper/LinearBase.grd"),
+        include_str!("../../../../test_data/paper/GradedModalCore.grd"),
     ];
     let insertions =
         ["-- c\n", "\n", " ", "(", "{-", "2", "x", "semiring NatLeq\n", "type C\n", "K"];
@@ -201,13 +179,8 @@ fn users_are_rechecked_only_if_an_inferred_signature_changes() {
 
 #[test]
 fn editing_a_body_rechecks_no_importer() {
-    let typed: Arc<Mutex<Vec<DatabaseKeyIndex>>> = Arc::default();
-    let observer = typed.clone();
-    let compiler = Compiler::with_database(Database::observed(move |event| {
-        if let EventKind::WillExecute { database_key } = event.kind {
-            observer.lock().unwrap().push(database_key);
-        }
-    }));
+    let log = QueryLog::default();
+    let compiler = &log.compiler;
     for user in ["One", "Two"] {
         compiler
             .set_source(user, "calculus LinearBase\nimport Lib\nuser : A [1] -o A\nuser = base");
@@ -217,14 +190,7 @@ fn editing_a_body_rechecks_no_importer() {
         ["One", "Two", "Lib.grd"]
             .iter()
             .for_each(|path| assert_eq!(compiler.check(path).unwrap(), []));
-        let keys = std::mem::take(&mut *typed.lock().unwrap());
-        compiler
-            .read("One", |db, _| {
-                keys.iter()
-                    .filter(|key| db.ingredient_debug_name(key.ingredient_index()) == "infer")
-                    .count()
-            })
-            .unwrap()
+        count(&log.take("One").unwrap(), "infer")
     };
     assert_eq!(bodies_typed(PROGRAM.replace("user", "own").as_str()), 8);
     assert_eq!(
@@ -255,17 +221,13 @@ fn evicted_results_come_back_the_same_and_an_edit_still_costs_one_definition() {
 
 /// How often each of the named queries runs when [`PROGRAM`] is written again after an edit.
 fn reruns_of_writing(target: Target, syntax: Syntax, queries: [&str; 2]) -> [usize; 2] {
-    let (compiler, log) = observed();
+    let (log, mut ran) = (QueryLog::default(), Vec::new());
     for text in [PROGRAM, &PROGRAM.replace("let [y] = x in y", "let [z] = x in z -- renamed")] {
-        log.lock().unwrap().clear();
-        compiler.set_source(FILE, text);
-        assert_eq!(compiler.emit(FILE, target, syntax).unwrap().diagnostics, []);
+        log.compiler.set_source(FILE, text);
+        assert_eq!(log.compiler.emit(FILE, target, syntax).unwrap().diagnostics, []);
+        ran = log.take(FILE).unwrap();
     }
-    let keys = std::mem::take(&mut *log.lock().unwrap());
-    let count = |db: &Database, query: &str| {
-        keys.iter().filter(|key| db.ingredient_debug_name(key.ingredient_index()) == query).count()
-    };
-    compiler.read(FILE, |db, _| queries.map(|query| count(db, query))).unwrap()
+    queries.map(|query| count(&ran, query))
 }
 
 #[test]
