@@ -8,7 +8,7 @@ use chumsky::input::Stream;
 use logos::Logos;
 
 use crate::ast::Tree;
-use crate::grammar::{self, Failure, Rule, State};
+use crate::grammar::{self, Rule, State};
 use crate::limits::{check_length, check_sizes};
 use crate::token::Token;
 use crate::words::{in_semiring, opening_keyword};
@@ -20,14 +20,13 @@ thread_local! {
     static STATE: RefCell<SimpleState<State>> = RefCell::default();
 }
 
-fn run_grammar(tokens: Vec<Token>, state: &mut SimpleState<State>) -> Result<ast::Item, Failure> {
+fn run_grammar(tokens: Vec<Token>, state: &mut SimpleState<State>) -> Option<ast::Item> {
     GRAMMARS.with(|grammars| {
         let rule = grammars[state.dialect as usize].get_or_init(match state.dialect {
             Dialect::Native => grammar::item,
             Dialect::Granule => grammar::granule::item,
         });
-        let result = rule.parse_with_state(Stream::from_iter(tokens), state).into_result();
-        result.map_err(|mut failures| failures.swap_remove(0))
+        rule.parse_with_state(Stream::from_iter(tokens), state).into_output()
     })
 }
 
@@ -59,29 +58,26 @@ fn try_readings(text: &str, dialect: Dialect) -> Result<Tree, Diagnostic<Span>> 
     STATE.with_borrow_mut(|state| {
         state.dialect = dialect;
         text.clone_into(&mut state.text);
-        let mut usual_failure = None;
         for reading in readings {
-            match run_grammar(tokens(text, *reading, state)?, state) {
-                Err(failure) => _ = usual_failure.get_or_insert(failure),
-                Ok(item) => {
-                    // Cloning trims each arena to its length, and leaves the capacity for the next item.
-                    let tree = Tree { item, nodes: state.nodes.clone() };
-                    let refusal =
-                        (dialect == Dialect::Granule).then(|| granule::outside_fragment(&tree));
-                    return refusal.flatten().map_or(Ok(tree), Err);
-                }
+            if let Some(item) = run_grammar(tokens(text, *reading, state)?, state) {
+                // Cloning trims each arena to its length, and leaves the capacity for the next item.
+                let tree = Tree { item, nodes: state.nodes.clone() };
+                let refusal =
+                    (dialect == Dialect::Granule).then(|| granule::outside_fragment(&tree));
+                return refusal.flatten().map_or(Ok(tree), Err);
             }
         }
-        Err(explain(&usual_failure.expect("there is a usual reading"), text, state))
+        Err(explain_failure(text, state))
     })
 }
 
-fn explain(failure: &Failure, text: &str, state: &mut State) -> Diagnostic<Span> {
+fn explain_failure(text: &str, state: &mut SimpleState<State>) -> Diagnostic<Span> {
     let tokens = tokens(text, Reading::Usual, state).unwrap_or_default();
+    let failure = grammar::listening(|| _ = run_grammar(tokens.clone(), state));
     let index = failure.at.min(tokens.len());
     match granule::explain_failure(&tokens, index).filter(|_| state.dialect == Dialect::Granule) {
         Some(feature) => feature.report(state.spans[index], ""),
-        None => syntax_error::unexpected_token(failure, text, &tokens, &state.spans),
+        None => syntax_error::unexpected_token(&failure, text, &tokens, &state.spans),
     }
 }
 

@@ -1,15 +1,19 @@
-//! The grammar's type of error: where parsing stopped, and what could have stood there.
+//! Where parsing stopped, and what could have stood there.
 //!
-//! The parser makes one at each alternative that it rules out, so it is a set of bits and allocates
-//! nothing. That makes it cheap enough for one grammar to serve both valid items and broken ones.
+//! Chumsky is a fifth faster if its errors hold nothing, and compiling the grammar for a second type of
+//! error would double its code. So the error is empty. An item that fails is parsed again under
+//! [`listening`], and then each alternative that is ruled out is noted on the side.
+
+use std::cell::Cell;
 
 use chumsky::DefaultExpected;
 use chumsky::error::Error;
 use chumsky::label::LabelError;
+use chumsky::primitive::custom;
 use chumsky::span::SimpleSpan;
 use chumsky::util::MaybeRef;
 
-use super::Tokens;
+use super::{Parses, Tokens};
 use crate::token::{Token, described};
 
 /// What a message names in the place of all the tokens that can start it.
@@ -80,10 +84,34 @@ impl Expectation for DefaultExpected<'static, Token> {
     }
 }
 
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Failure {
     /// The index of the token.
     pub(crate) at: usize,
     expected: u128,
+}
+
+thread_local! {
+    static IS_LISTENING: Cell<bool> = const { Cell::new(false) };
+    /// The failure that got furthest.
+    static FURTHEST: Cell<Option<Failure>> = const { Cell::new(None) };
+}
+
+/// Runs a parse that is known to fail, and says how it does.
+pub(crate) fn listening(parse: impl FnOnce()) -> Failure {
+    IS_LISTENING.set(true);
+    parse();
+    IS_LISTENING.set(false);
+    FURTHEST.take().unwrap_or_default()
+}
+
+#[cold]
+fn note(new: Failure) {
+    FURTHEST.set(Some(match FURTHEST.get() {
+        Some(old) if old.at > new.at => old,
+        Some(old) if old.at == new.at => Failure { expected: old.expected | new.expected, ..old },
+        _ => new,
+    }));
 }
 
 impl Failure {
@@ -99,25 +127,36 @@ impl Failure {
     }
 }
 
-impl Error<'static, Tokens> for Failure {
-    fn merge(self, other: Failure) -> Failure {
-        Failure { at: self.at, expected: self.expected | other.expected }
-    }
-}
+/// The grammar's type of error.
+pub(crate) struct Mismatch;
 
-impl<L: Expectation> LabelError<'static, Tokens, L> for Failure {
+impl Error<'static, Tokens> for Mismatch {}
+
+impl<L: Expectation> LabelError<'static, Tokens, L> for Mismatch {
+    #[inline]
     fn expected_found<E: IntoIterator<Item = L>>(
         expected: E,
         _found: Option<MaybeRef<'static, Token>>,
         span: SimpleSpan,
-    ) -> Failure {
-        Failure {
-            at: span.start,
-            expected: expected.into_iter().fold(0, |bits, own| bits | own.bit()),
+    ) -> Mismatch {
+        if IS_LISTENING.get() {
+            let expected = expected.into_iter().fold(0, |bits, own| bits | own.bit());
+            note(Failure { at: span.start, expected });
         }
+        Mismatch
     }
+}
 
-    fn label_with(&mut self, label: L) {
-        self.expected = label.bit();
-    }
+/// Where a rule fails at its first token, says that `label` was expected, and not each way to start it.
+pub(super) fn named<O: 'static>(rule: impl Parses<O>, label: u128) -> impl Parses<O> {
+    custom(move |input| {
+        let outer = IS_LISTENING.get().then(|| (*input.cursor().inner(), FURTHEST.take()));
+        let result = input.parse(&rule);
+        if let Some((start, outer)) = outer
+            && let Some(inner) = FURTHEST.replace(outer)
+        {
+            note(if inner.at == start { Failure { at: start, expected: label } } else { inner });
+        }
+        result
+    })
 }

@@ -52,8 +52,8 @@ fn atom(grade: impl Parses<GradeId>) -> impl Parses<GradeId> {
             Some(second) => node(Grade::Pair(first, second), context),
             None => widened(first, context),
         });
-    let bound = choice((constant, variable, group)).labelled(Phrase::Grade).boxed();
-    let upper_bound = just(Token::DotDot).ignore_then(bound.clone().labelled(Phrase::UpperBound));
+    let bound = choice((constant, variable, group)).named(Phrase::Grade).boxed();
+    let upper_bound = just(Token::DotDot).ignore_then(bound.clone().named(Phrase::UpperBound));
     bound.then(upper_bound.or_not()).map_with(|(low, high), context| match high {
         Some(high) => node(Grade::Range(low, high), context),
         None => low,
@@ -68,7 +68,7 @@ pub(super) fn set() -> impl Parses<Box<[WordId]>> {
 
 /// What follows the name in the declaration of a semiring.
 pub(super) fn semiring_body() -> impl Parses<SemiringBody> {
-    let element = word_of(one_of([Token::Upper, Token::Numeral])).labelled(Phrase::Element).boxed();
+    let element = word_of(one_of([Token::Upper, Token::Numeral])).named(Phrase::Element).boxed();
     let row = element.clone().repeated().at_least(1).collect::<Vec<_>>();
     let table = |keyword: Token| {
         just(keyword).ignore_then(braced(
@@ -96,7 +96,7 @@ pub(super) fn semiring_body() -> impl Parses<SemiringBody> {
 
 /// A ring, `Grade`, `Type`, or `Type -> Type` and so on.
 pub(super) fn sort() -> impl Parses<RingId> {
-    chain(ring(), Token::Arrow, Ring::Arrow).labelled(Phrase::Sort)
+    chain(ring(), Token::Arrow, Ring::Arrow).named(Phrase::Sort)
 }
 
 pub(super) fn ring() -> impl Parses<RingId> {

@@ -34,7 +34,7 @@ fn kind() -> Rule<RingId> {
             |(from, to), context| to.map_or(from, |to| node(Ring::Arrow(from, to), context)),
         )
     });
-    kind.labelled(Phrase::Kind).boxed()
+    kind.named(Phrase::Kind).boxed()
 }
 
 fn grade(kind: Rule<RingId>) -> Rule<GradeId> {
@@ -54,7 +54,7 @@ fn grade(kind: Rule<RingId>) -> Rule<GradeId> {
             sets,
         ));
         let group = parenthesised(chain(grade, Token::Comma, Grade::Pair)).map_with(widened);
-        let atom = simple.map_with(node).or(group).labelled(Phrase::Grade).boxed();
+        let atom = simple.map_with(node).or(group).named(Phrase::Grade).boxed();
         let product = chain(atom, Token::Star, Grade::Product).boxed();
         let sum = chain(product, Token::Plus, Grade::Sum).boxed();
         let range = chain(sum, Token::DotDot, Grade::Range).boxed();
@@ -74,7 +74,7 @@ fn type_atom(ty: impl Parses<TypeId>) -> Rule<TypeId> {
         },
     );
     let name = word(Token::Upper).map(Type::Named).or(word(Token::Lower).map(Type::Variable));
-    name.map_with(node).or(tuple).labelled(Phrase::Type).boxed()
+    name.map_with(node).or(tuple).named(Phrase::Type).boxed()
 }
 
 fn ty(grade: Rule<GradeId>) -> Rule<TypeId> {
@@ -101,7 +101,7 @@ fn ty(grade: Rule<GradeId>) -> Rule<TypeId> {
             .map_with(move |grade, context| grade.unwrap_or_else(|| unbounded(context)));
         let boxed = applied
             .or(banged.map_with(node))
-            .labelled(Phrase::Type)
+            .named(Phrase::Type)
             .foldl_with(suffix.repeated(), |inner, grade, context| {
                 node(Type::Boxed(inner, grade), context)
             });
@@ -130,7 +130,7 @@ fn scheme(kind: Rule<RingId>, grade: Rule<GradeId>) -> Rule<Option<Box<Scheme>>>
     let binders = binders.separated_by(just(Token::Comma)).collect::<Vec<_>>();
     let quantifier = braced(binders.clone())
         .or(binders)
-        .delimited_by(just(Token::Forall).labelled(Phrase::Type), just(Token::Dot));
+        .delimited_by(just(Token::Forall).named(Phrase::Type), just(Token::Dot));
     let pushable = just(Token::Upper)
         .map_with(|_, context| {
             let span = matched(context);
@@ -184,7 +184,7 @@ fn data(kind: Rule<RingId>, scheme: Rule<Option<Box<Scheme>>>, types: &Types) ->
         .map(|(name, fields)| Variant::Listed(name, fields));
     let variants = signed
         .or(listed)
-        .labelled(Phrase::Constructor)
+        .named(Phrase::Constructor)
         .separated_by(one_of([Token::Bar, Token::Semicolon]))
         .allow_trailing();
     word(Token::Upper)
@@ -226,6 +226,6 @@ pub(crate) fn item() -> Rule<Item> {
         just(Token::Extension).ignore_then(word(Token::Upper)).map(Item::Extension),
         module.map(|hidden| Item::Module { hidden: hidden.unwrap_or_default().into() }),
     ))
-    .labelled(Phrase::Item)
+    .named(Phrase::Item)
     .boxed()
 }

@@ -34,7 +34,7 @@ pub(crate) fn item() -> Rule<Item> {
             node(Type::Boxed(inner, grade), context)
         });
     let constructors = word(Token::Upper)
-        .labelled(Phrase::Constructor)
+        .named(Phrase::Constructor)
         .then(field.repeated().collect())
         .map(|(name, fields)| Variant::Listed(name, fields))
         .separated_by(just(Token::Bar))
@@ -84,14 +84,14 @@ pub(crate) fn item() -> Rule<Item> {
         just(Token::Equation).ignore_then(equation),
         just(Token::Type).ignore_then(word(Token::Upper)).map(Item::Type),
         just(Token::Semiring)
-            .ignore_then(word(Token::Upper).labelled(Phrase::Semiring))
+            .ignore_then(word(Token::Upper).named(Phrase::Semiring))
             .then(semiring_body())
             .map(|(name, body)| Item::NewSemiring(name, Box::new(body))),
-        just(Token::Semiring).ignore_then(ring().labelled(Phrase::Semiring)).map(Item::Semiring),
+        just(Token::Semiring).ignore_then(ring().named(Phrase::Semiring)).map(Item::Semiring),
         just(Token::Calculus).ignore_then(word(Token::Upper)).map(Item::Calculus),
         just(Token::Extension).ignore_then(word(Token::Upper)).map(Item::Extension),
     ))
-    .labelled(Phrase::Item)
+    .named(Phrase::Item)
     .boxed()
 }
 
@@ -104,7 +104,7 @@ fn scheme(grades: &Grades) -> impl Parses<Box<Scheme>> {
     let hypothesis = grade.clone().then_ignore(just(Token::AtMost)).then(grade);
     let hypotheses = braced_list(hypothesis).then_ignore(just(Token::Implies));
     just(Token::Forall)
-        .labelled(Phrase::Type)
+        .named(Phrase::Type)
         .ignore_then(braced_list(binders))
         .then_ignore(just(Token::Dot))
         .then(hypotheses.or_not())
@@ -120,13 +120,13 @@ fn scheme(grades: &Grades) -> impl Parses<Box<Scheme>> {
 /// One equation, or several in a row.
 pub(super) fn body(patterns: &Patterns, term: Rule<TermId>) -> impl Parses<Item> {
     let equation = word(Token::Lower)
-        .then(patterns.atom.clone().labelled(Phrase::Parameter).repeated().collect())
+        .then(patterns.atom.clone().named(Phrase::Parameter).repeated().collect())
         .then_ignore(just(Token::Equals))
         .then(term)
-        .then_ignore(just(Token::Semicolon).labelled(Phrase::Argument).or_not())
+        .then_ignore(just(Token::Semicolon).named(Phrase::Argument).or_not())
         .map(|((name, parameters), body)| Equation { name, parameters, body });
     let equations = equation
-        .separated_by(just(Token::NextEquation).labelled(Phrase::Argument))
+        .separated_by(just(Token::NextEquation).named(Phrase::Argument))
         .at_least(1)
         .collect::<Vec<_>>();
     equations.map_with(|mut equations, context| match equations.len() {

@@ -16,8 +16,8 @@ use chumsky::input::{MapExtra, Stream};
 use chumsky::prelude::*;
 use la_arena::Idx;
 
-pub(crate) use failure::Failure;
-use failure::Phrase;
+use failure::{Expectation, Mismatch, Phrase};
+pub(crate) use failure::{Failure, listening};
 pub(crate) use items::item;
 
 use crate::ast::{Node, Nodes, Stored, WordId};
@@ -27,11 +27,19 @@ use crate::words::canonical;
 use crate::{Dialect, Span};
 
 pub(crate) type Tokens = Stream<std::vec::IntoIter<Token>>;
-type Extra = Full<Failure, SimpleState<State>, ()>;
+type Extra = Full<Mismatch, SimpleState<State>, ()>;
 pub(crate) type Rule<O> = Boxed<'static, 'static, Tokens, O, Extra>;
 type Context<'a> = MapExtra<'static, 'a, Tokens, Extra>;
 
-trait Parses<O>: Parser<'static, Tokens, O, Extra> + Clone + 'static {}
+trait Parses<O>: Parser<'static, Tokens, O, Extra> + Clone + 'static {
+    /// See [`failure::named`].
+    fn named(self, label: impl Expectation) -> impl Parses<O>
+    where
+        O: 'static,
+    {
+        failure::named(self, label.bit())
+    }
+}
 
 impl<O, P: Parser<'static, Tokens, O, Extra> + Clone + 'static> Parses<O> for P {}
 

@@ -21,7 +21,7 @@ pub(super) fn side() -> impl Parses<Side> {
 
 pub(super) fn literal() -> impl Parses<Literal> {
     let word = word_of(one_of([Token::Numeral, Token::Decimal, Token::Character, Token::Text]));
-    let sign = just(Token::Sign).labelled(Phrase::Argument).or_not();
+    let sign = just(Token::Sign).named(Phrase::Argument).or_not();
     sign.then(word).map(|(sign, word)| Literal { word, is_negative: sign.is_some() })
 }
 
@@ -39,7 +39,7 @@ impl Patterns {
                     .ignore_then(number)
                     .map(|word| Pattern::Literal(Literal { word, is_negative: true })),
             ));
-            applied.map_with(node).or(atom).labelled(Phrase::Pattern)
+            applied.map_with(node).or(atom).named(Phrase::Pattern)
         });
         Patterns { atom: atom(pattern.clone(), types).boxed(), pattern: pattern.boxed() }
     }
@@ -65,5 +65,5 @@ fn atom(pattern: impl Parses<PatternId>, types: &Types) -> impl Parses<PatternId
         word(Token::Upper).map(|name| Pattern::Construct(name, Box::default())),
         literal().map(Pattern::Literal),
     ));
-    simple.map_with(node).or(tuple).labelled(Phrase::Pattern)
+    simple.map_with(node).or(tuple).named(Phrase::Pattern)
 }

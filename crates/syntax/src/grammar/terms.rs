@@ -35,7 +35,7 @@ pub(super) fn term(
     recursive(|term| {
         let lambda = just(Token::Lambda)
             .ignore_then(
-                patterns.atom.clone().labelled(Phrase::Parameter).repeated().at_least(1).collect(),
+                patterns.atom.clone().named(Phrase::Parameter).repeated().at_least(1).collect(),
             )
             .then_ignore(just(Token::Arrow))
             .then(term.clone())
@@ -64,7 +64,7 @@ pub(super) fn term(
             conditional.boxed(),
             type_lambda.boxed(),
         ));
-        let operations = operators(operand.labelled(Phrase::Term)).labelled(Phrase::Term);
+        let operations = operators(operand.named(Phrase::Term)).named(Phrase::Term);
         match dialect {
             Dialect::Native => operations.boxed(),
             Dialect::Granule => compositions(operations.boxed()).boxed(),
@@ -75,7 +75,7 @@ pub(super) fn term(
 /// Granule's `f . g` is `compose f g`.
 fn compositions(operand: impl Parses<TermId>) -> impl Parses<TermId> {
     let compose =
-        one_of([Token::Dot, Token::Compose]).labelled(Phrase::Operator).map_with(|_, context| {
+        one_of([Token::Dot, Token::Compose]).named(Phrase::Operator).map_with(|_, context| {
             node(Term::Name(node(SmolStr::new_static("compose"), context)), context)
         });
     operand.clone().foldl_with(compose.then(operand).repeated(), applied_infix)
@@ -94,8 +94,7 @@ fn operators(operand: impl Parses<TermId>) -> impl Parses<TermId> {
     let at = |level: u16| {
         let operator =
             move |token: Token| Operator::of_token(token).filter(|own| own.level() == level);
-        chumsky::primitive::select(move |token: Token, _| operator(token))
-            .labelled(Phrase::Operator)
+        chumsky::primitive::select(move |token: Token, _| operator(token)).named(Phrase::Operator)
     };
     let join = |left: TermId, operator: Operator, right: TermId, context: &mut Context<'_>| {
         node(Term::Binary(operator, left, right), context)
@@ -134,7 +133,7 @@ fn let_in(
         .marked()
         .or_not()
         .then(patterns.pattern.clone())
-        .then(patterns.atom.clone().labelled(Token::Equals).repeated().collect::<Vec<_>>())
+        .then(patterns.atom.clone().named(Token::Equals).repeated().collect::<Vec<_>>())
         .then(typed)
         .then_ignore(just(Token::Equals))
         .then(term.clone())
@@ -204,7 +203,7 @@ fn application(term: impl Parses<TermId>, grades: &Grades, types: &Types) -> imp
         just(Token::At).ignore_then(types.atom.clone()).map(Argument::Type),
     ));
     let applied = head.foldl_with(
-        argument.labelled(Phrase::Argument).repeated(),
+        argument.named(Phrase::Argument).repeated(),
         |function, argument, context| match argument {
             Argument::Term(argument) => node(Term::Apply(function, argument), context),
             Argument::Type(argument) => node(Term::TypeApply(function, argument), context),
@@ -214,16 +213,15 @@ fn application(term: impl Parses<TermId>, grades: &Grades, types: &Types) -> imp
         .map(Term::Name)
         .or(word(Token::Upper).map(Term::Constructor))
         .map_with(node);
-    let quoted = name
-        .delimited_by(just(Token::Backquote), just(Token::Backquote))
-        .labelled(Phrase::Operator);
+    let quoted =
+        name.delimited_by(just(Token::Backquote), just(Token::Backquote)).named(Phrase::Operator);
     let applied = applied.boxed();
     applied.clone().foldl_with(quoted.then(applied).repeated(), applied_infix)
 }
 
 fn atom(term: impl Parses<TermId>, grades: &Grades, types: &Types) -> impl Parses<TermId> {
     let instance = grades.marked().map(Instance::Grade).or(types.ty.clone().map(Instance::Type));
-    let instances = just(Token::At).labelled(Phrase::Argument).ignore_then(braced_list(instance));
+    let instances = just(Token::At).named(Phrase::Argument).ignore_then(braced_list(instance));
     let name = word(Token::Lower).then(instances.or_not()).map(|(name, given)| match given {
         Some(instances) => Term::Instantiate(name, instances.into()),
         None => Term::Name(name),
@@ -257,5 +255,5 @@ fn atom(term: impl Parses<TermId>, grades: &Grades, types: &Types) -> impl Parse
         literal().map(Term::Literal),
         word(Token::Hole).map(Term::Hole),
     ));
-    choice((name.map_with(node), group, other.map_with(node))).labelled(Phrase::Argument)
+    choice((name.map_with(node), group, other.map_with(node))).named(Phrase::Argument)
 }

@@ -23,7 +23,7 @@ impl Types {
         let ty = recursive(|ty| {
             let argument = atom(ty.clone()).boxed();
             let applied = argument.clone().foldl_with(
-                argument.labelled(Token::OpenBracket).repeated(),
+                argument.named(Token::OpenBracket).repeated(),
                 |head, argument, context| node(Type::Applied(head, argument), context),
             );
             let boxed = applied
@@ -51,7 +51,7 @@ impl Types {
                 .map_with(|(names, body), context| {
                     widened(nested(names, body, context, Type::Forall), context)
                 });
-            function.or(forall).labelled(Phrase::Type)
+            function.or(forall).named(Phrase::Type)
         });
         Types::around(ty.clone().boxed(), atom(ty).boxed(), grades)
     }
@@ -71,7 +71,7 @@ fn atom(ty: impl Parses<TypeId>) -> impl Parses<TypeId> {
         word(Token::Lower).map(Type::Variable).map_with(node),
         parenthesised(ty).map_with(widened),
     ))
-    .labelled(Phrase::Type)
+    .named(Phrase::Type)
 }
 
 /// Operands joined by an operator that groups to the right.
