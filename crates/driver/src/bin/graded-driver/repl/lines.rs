@@ -10,14 +10,11 @@ use rustyline::error::ReadlineError;
 use super::buffer::PATH;
 use super::passage::{Line, Loaded, Passage};
 
-enum Device {
-    Terminal(Box<DefaultEditor>),
-    /// The lines that are still to come.
-    Stream(VecDeque<String>),
-}
-
 pub(super) struct Lines {
-    device: Device,
+    /// `None` for a stream.
+    editor: Option<Box<DefaultEditor>>,
+    /// The rest of a stream, or of a text that was pasted.
+    pending: VecDeque<String>,
     /// All lines that were read so far.
     pub(super) typed: Loaded,
     count: usize,
@@ -32,64 +29,48 @@ fn history_file() -> Option<PathBuf> {
     )
 }
 
+fn split(text: &str) -> VecDeque<String> {
+    let text = text.trim_start_matches('\u{FEFF}').replace("\r\n", "\n");
+    text.split(['\n', '\r']).map(str::to_owned).collect()
+}
+
 impl Lines {
     pub(super) fn open() -> io::Result<Lines> {
-        let device = if io::stdin().is_terminal() {
+        let typed = Loaded { path: PATH.to_owned(), text: String::new() };
+        let mut lines = Lines { editor: None, pending: VecDeque::new(), typed, count: 0 };
+        if io::stdin().is_terminal() {
             let mut editor = DefaultEditor::new().map_err(io::Error::other)?;
             history_file().map(|file| editor.load_history(&file));
-            Device::Terminal(editor.into())
+            lines.editor = Some(editor.into());
         } else {
             let mut bytes = Vec::new();
             io::stdin().take(crate::inputs::MAX_READ).read_to_end(&mut bytes)?;
-            let text = String::from_utf8_lossy(&bytes).replace("\r\n", "\n").replace('\r', "\n");
-            Device::Stream(text.trim_start_matches('\u{FEFF}').lines().map(str::to_owned).collect())
-        };
-        Ok(Lines { device, typed: Loaded { path: PATH.to_owned(), text: String::new() }, count: 0 })
+            lines.pending = split(&String::from_utf8_lossy(&bytes));
+        }
+        Ok(lines)
     }
 
     pub(super) fn is_terminal(&self) -> bool {
-        matches!(self.device, Device::Terminal(_))
+        self.editor.is_some()
     }
 
-    /// Several lines, if they were pasted or came from the history. `None` at the end.
-    fn read(&mut self, prompt: &str) -> Option<Vec<Line>> {
-        let text = match &mut self.device {
-            Device::Stream(lines) => lines.pop_front()?,
-            Device::Terminal(editor) => match editor.readline(prompt) {
-                Err(ReadlineError::Interrupted) => String::new(),
-                other => other.ok()?,
-            },
-        };
-        let lines = text.split('\n').map(|line| {
-            self.count += 1;
-            self.typed.text.extend([line, "\n"]);
-            Line::new(line, None, self.count)
-        });
-        Some(lines.collect())
+    fn read(&mut self, prompt: &str) -> Result<Line, ReadlineError> {
+        if let Some(editor) = self.editor.as_mut().filter(|_| self.pending.is_empty()) {
+            self.pending = split(&editor.readline(prompt)?);
+        }
+        let text = self.pending.pop_front().ok_or(ReadlineError::Eof)?;
+        self.count += 1;
+        self.typed.text.extend([&text, "\n"]);
+        Ok(Line::new(&text, None, self.count))
     }
 
-    /// `None` at the end. On a terminal an unfinished input goes on up to a blank line, and in a
-    /// stream any input goes on over indented lines.
+    /// `None` at the end. Ctrl-C drops the input so far.
     pub(super) fn next(&mut self, is_unfinished: impl Fn(&Passage) -> bool) -> Option<Passage> {
-        let mut input = Passage(self.read("> ")?);
-        if self.is_terminal() && is_unfinished(&input) {
-            let has_text = |lines: &Vec<Line>| lines.iter().any(|own| !own.text.trim().is_empty());
-            while let Some(lines) = self.read("| ").filter(has_text) {
-                input.0.extend(lines.into_iter().map(Line::indented));
-            }
-        }
-        // A comment may have lines in the first column.
-        let is_in_comment = |input: &Passage| {
-            let text = input.text();
-            text.matches("{-").count() > text.matches("-}").count() && is_unfinished(input)
+        let input = match self.input(is_unfinished) {
+            Err(ReadlineError::Interrupted) => Passage::default(),
+            other => other.ok()?,
         };
-        while let Device::Stream(lines) = &self.device
-            && let Some(next) = lines.front()
-            && (next.is_empty() || next.starts_with(char::is_whitespace) || is_in_comment(&input))
-        {
-            input.0.extend(self.read("")?);
-        }
-        if let Device::Terminal(editor) = &mut self.device
+        if let Some(editor) = &mut self.editor
             && editor.add_history_entry(input.text()).is_ok()
             && let Some(file) = history_file()
         {
@@ -98,5 +79,34 @@ impl Lines {
             let _ = editor.append_history(&file);
         }
         Some(input)
+    }
+
+    /// An input goes on over the indented lines that are there already. If it is then unfinished, a
+    /// terminal is asked for more, up to a blank line.
+    fn input(
+        &mut self,
+        is_unfinished: impl Fn(&Passage) -> bool,
+    ) -> Result<Passage, ReadlineError> {
+        let mut input = Passage(vec![self.read("> ")?]);
+        // A comment may have lines in the first column.
+        let is_in_comment = |input: &Passage| {
+            let text = input.text();
+            text.matches("{-").count() > text.matches("-}").count() && is_unfinished(input)
+        };
+        while let Some(next) = self.pending.front()
+            && (next.is_empty() || next.starts_with(char::is_whitespace) || is_in_comment(&input))
+        {
+            input.0.push(self.read("")?);
+        }
+        if self.is_terminal() && self.pending.is_empty() && is_unfinished(&input) {
+            loop {
+                match self.read("| ") {
+                    Ok(line) if !line.text.trim().is_empty() => input.0.push(line.indented()),
+                    Ok(_) | Err(ReadlineError::Eof) => break,
+                    Err(error) => return Err(error),
+                }
+            }
+        }
+        Ok(input)
     }
 }

@@ -28,6 +28,8 @@ Enter an item as in a file, or a term to evaluate. An item replaces one of the s
   :quit
 ";
 
+const LET_FORMS: &str = "with no `in`, a `let` takes one `x = t` or `f x = t` a line; enter a signature by itself, as `x : A`";
+
 struct Repl<'s, 'a> {
     session: &'s mut Session<'a>,
     lines: Lines,
@@ -184,7 +186,14 @@ impl Repl<'_, '_> {
 
     fn enter(&mut self, input: &Passage) -> Done {
         let (input, declared) = match self.buffer.reading(input)? {
-            Reading::Term | Reading::Unfinished { is_term: true } => return self.evaluate(input),
+            Reading::Term => return self.evaluate(input),
+            Reading::Unfinished { is_term: true } => {
+                self.evaluate(input)?;
+                if input.after_let().is_some() {
+                    self.session.reporter.status(LET_FORMS);
+                }
+                return Ok(());
+            }
             Reading::Items(items, declared) => (items, declared),
             Reading::Unfinished { is_term: false } => (input.clone(), Vec::new()),
         };
