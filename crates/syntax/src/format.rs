@@ -22,10 +22,14 @@ pub fn format(text: &str, dialect: Dialect) -> Result<Vec<(Span, String)>, Vec<D
 
 /// Granule's items keep their layout.
 fn item(text: &str, dialect: Dialect) -> Result<Option<String>, Diagnostic<Span>> {
-    if dialect == Dialect::Granule || text.contains(char::REPLACEMENT_CHARACTER) {
+    if dialect == Dialect::Granule {
         return Ok(None);
     }
     let (tree, comments) = (parse_item(text, dialect)?, comment_spans(text));
+    // It may stand for bytes that are not UTF-8, which would be lost.
+    if text.contains(char::REPLACEMENT_CHARACTER) {
+        return Ok(None);
+    }
     let new = print::as_written(&tree, Written { text, comments: &comments });
     let words = |text: &str, spans: &[Span]| -> Vec<String> {
         spans

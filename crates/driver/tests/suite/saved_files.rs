@@ -30,6 +30,7 @@ fn the_companions_of_a_file_are_not_sources() {
 fn the_filter_keeps_encodings_and_line_endings() {
     let latin = filtered(b"calculus  LinearBase\r\n-- caf\xE9\r\nid  x=x");
     assert_eq!(latin, b"calculus LinearBase\r\n-- caf\xE9\r\nid x = x\r\n");
+    assert_eq!(filtered(b"calculus  LinearBase\nf = (\xE9\n"), b"");
     let wide = |text: &str| Vec::from_iter(text.encode_utf16().flat_map(u16::to_le_bytes));
     assert_eq!(
         filtered(&wide("\u{FEFF}calculus  LinearBase\r")),

@@ -117,3 +117,18 @@ fn folders_can_join_and_leave_the_workspace() {
         assert_eq!(files_with(&mut client, "elsewhere"), found);
     }
 }
+
+#[test]
+fn a_rename_reaches_the_included_folders() {
+    let mut client = Client::spawn();
+    client.project.write("shared/Q.grd", "calculus LinearCore\nq = 1\n");
+    client.project.write("shared/R.grd", "calculus LinearCore\nimport Q\nr = q\n");
+    client.ask(
+        "initialize",
+        json!({"rootUri": client.root, "initializationOptions": {"include": ["shared"]}}),
+    );
+    client.open("user.grd", "calculus LinearCore\nimport Q\nuser = q\n");
+    let renamed =
+        client.about_file("user.grd", "rename", json!({"position": at(2, 7), "newName": "k"}));
+    assert_eq!(renamed["changes"].as_object().unwrap().len(), 3);
+}

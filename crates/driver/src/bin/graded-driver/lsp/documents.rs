@@ -181,7 +181,7 @@ impl Documents {
 
     /// Looks for sources again, and reads them.
     pub(super) fn rescan(&mut self) {
-        self.listed = self.workspace.sources(self.open_files());
+        self.listed = self.workspace.sources(&self.includes, self.open_files());
         self.reread();
     }
 

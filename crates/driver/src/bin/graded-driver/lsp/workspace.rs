@@ -1,5 +1,6 @@
 //! The folders that the editor has open, and the sources in them.
 
+use std::collections::BTreeSet;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
@@ -54,13 +55,20 @@ impl Workspace {
         self.0.iter().find_map(through).unwrap_or_else(|| canonical.to_owned())
     }
 
-    /// The sources below the roots, and those next to each open file that is outside them.
-    pub(super) fn sources<'a>(&self, open: impl Iterator<Item = &'a Path>) -> Vec<PathBuf> {
+    /// The sources below the roots and the included folders, and those next to each open file that is
+    /// outside the roots.
+    pub(super) fn sources<'a>(
+        &self,
+        includes: &[PathBuf],
+        open: impl Iterator<Item = &'a Path>,
+    ) -> Vec<PathBuf> {
         let enters = |folder: &Path| !folder.file_name().is_some_and(is_skipped);
-        let inside = self.0.iter().map(|root| folders::list(&root.spelt, enters));
+        let included = includes.iter().map(|folder| self.spelling(&outputs::resolve(folder)));
+        let trees = self.0.iter().map(|root| root.spelt.clone()).chain(included);
+        let inside = trees.map(|tree| folders::list(&tree, enters));
         let outside =
             open.filter(|file| self.below(file).next().is_none()).filter_map(Path::parent);
-        let outside = std::collections::BTreeSet::from_iter(outside);
+        let outside = BTreeSet::from_iter(outside);
         let beside = outside.into_iter().map(|folder| folders::list(folder, |_| false));
         inside.chain(beside).flat_map(|listing| listing.sources).collect()
     }
