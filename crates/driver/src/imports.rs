@@ -91,7 +91,11 @@ pub(crate) fn errors(db: &dyn Db, file: SourceFile) -> Vec<Located> {
                     describe(other),
                     describe(own)
                 );
-                errors.push(error(Code::NotInCalculus, message).help("a module of the other family can be translated with `build`, and its output imported"));
+                let help = match own.family() == other.family() {
+ true => format!("start this file with the same `calculus` and `extension` lines as `{name}`"),
+ false => "a module of the other family can be translated with `build`, and its output imported".to_owned(),
+};
+                errors.push(error(Code::NotInCalculus, message).help(help));
             }
             _ => {}
         }

@@ -3,19 +3,42 @@
 use graded_hir::outline::Outline;
 use graded_hir::suggest::similar;
 use graded_hir::{Family, primitive};
-use graded_syntax::{Code, Dialect, habits};
+use graded_syntax::{Code, Diagnostic, Dialect, Span, habits};
 use smol_str::SmolStr;
 
 use crate::check::Located;
 use crate::database::Db;
 use crate::library;
+use crate::queries::modules::Space;
+use crate::queries::names::defining;
 use crate::queries::{SourceFile, items};
 
 /// Each suggestion scans all the names of a file, so only this many errors get one.
 const MAX_SUGGESTIONS: usize = 50;
 
 /// Names from Haskell's prelude that mean nothing here.
-const HASKELL: [(&[&str], &str); 7] = [
+const HASKELL: [(&[&str], &str); 9] = [
+    (&["negate"], "write `-x`"),
+    (
+        &[
+            "abs",
+            "max",
+            "min",
+            "even",
+            "odd",
+            "filter",
+            "head",
+            "tail",
+            "take",
+            "drop",
+            "zip",
+            "elem",
+            "null",
+            "product",
+            "replicate",
+        ],
+        "the standard library lacks this function of Haskell's; define it, with the grades that it needs",
+    ),
     (&["Integer", "Word"], "whole numbers have the type `Int`"),
     (&["Double", "Rational"], "fractions have the type `Float`"),
     (&["show"], "there are no classes; write `showInt` or `showFloat`"),
@@ -26,51 +49,75 @@ const HASKELL: [(&[&str], &str); 7] = [
         "a hole, such as `?todo`, stands for a term that is still to be written",
     ),
     (
-        &["IO", "print", "putStrLn", "putStr", "return"],
+        &["IO", "print", "putStrLn", "putStr", "return", "pure"],
         "there is no input or output; `run` prints the value of `main`",
     ),
 ];
 
 pub(super) fn advise(db: &dyn Db, file: SourceFile, errors: &mut Vec<Located>) {
     let (source, outline) = (file.source(db), &items(db, file).outline);
-    let (mut budget, mut last_habit) = (0..MAX_SUGGESTIONS, None);
-    errors.retain_mut(|(_, error)| {
-        if ![Code::UnknownName, Code::MissingModule].contains(&error.code)
-            || budget.next().is_none()
-        {
-            return true;
-        }
+    // The items with a habit in them, and the place of the error that names it.
+    let mut misread: Vec<(Span, usize)> = Vec::new();
+    let is_about_a_name =
+        |code: Code| [Code::UnknownName, Code::MissingModule, Code::NotAGrade].contains(&code);
+    let about_names =
+        errors.iter_mut().enumerate().filter(|(_, (_, own))| is_about_a_name(own.code));
+    for (place, (_, error)) in about_names.take(MAX_SUGGESTIONS) {
         let at = error.labels[0].at;
-        let item = outline
-            .entries
-            .iter()
-            .map(|own| own.span)
-            .find(|own| own.start <= at.start && at.end <= own.end);
-        if let Some(item) = item
-            && habits::explain(&source.text[item.range()], item.start, source.dialect(), error)
-        {
-            // One habit can leave many names unknown.
-            let habit = Some((item, error.message.clone()));
-            return std::mem::replace(&mut last_habit, habit.clone()) != habit;
-        }
+        let item = outline.entries.iter().map(|own| own.span).find(|own| holds(*own, at));
         let name = &source.text[at.range()];
-        // A type variable of that name is something else.
-        let is_global = !error.message.contains(" variable ");
-        match (error.code, is_global.then(|| elsewhere(db, file, name)).flatten()) {
-            (Code::UnknownName, Some(advice)) => {
-                // The advice to declare it is then beside the point, but a local may still be misspelt.
-                error.help.retain(|own| own.starts_with("did you mean"));
-                error.help.extend(
-                    misspelt(outline, name, error.help.is_empty()).into_iter().chain([advice]),
-                );
+        match item {
+            Some(item) if explain_habit(db, file, item, error) => misread.push((item, place)),
+            _ if error.code == Code::MissingModule => {
+                _ = error.help.splice(0..0, counterpart(db, file, name))
             }
-            (Code::UnknownName, None) => {
-                _ = error.help.splice(0..0, misspelt(outline, name, error.help.is_empty()))
-            }
-            _ => _ = error.help.splice(0..0, counterpart(db, file, name)),
+            _ if error.code == Code::UnknownName => suggest(db, file, name, error),
+            _ => {}
         }
-        true
+    }
+    // What else is wrong with such an item follows from reading it as something that it is not.
+    let mut places = 0..;
+    errors.retain(|(_, error)| {
+        let first = misread.iter().find(|(item, _)| holds(*item, error.labels[0].at));
+        let place = places.next();
+        first.is_none_or(|(_, own)| Some(*own) == place)
     });
+}
+
+fn holds(outer: Span, inner: Span) -> bool {
+    outer.start <= inner.start && inner.end <= outer.end
+}
+
+/// Says whether Haskell that parses as something else caused the error.
+fn explain_habit(db: &dyn Db, file: SourceFile, item: Span, error: &mut Diagnostic<Span>) -> bool {
+    let (source, at) = (file.source(db), error.labels[0].at);
+    let name = &source.text[at.range()];
+    let is_type = || {
+        primitive::TYPES.contains(&name)
+            || ["Bool", "Unit", "K"].contains(&name)
+            || items(db, file).outline.types.contains_key(name)
+            || defining(db, file, Space::Type, &name.into()).is_some()
+            || error.help.contains(&format!("`{name}` is a type"))
+    };
+    let is_bracketed = source.text[..at.start as usize].ends_with('[')
+        && source.text[at.end as usize..].starts_with(']');
+    if is_bracketed && error.message.contains(" grade ") && is_type() {
+        habits::explain_list_type(error);
+        return true;
+    }
+    habits::explain(&source.text[item.range()], item.start, source.dialect(), error)
+}
+
+fn suggest(db: &dyn Db, file: SourceFile, name: &str, error: &mut Diagnostic<Span>) {
+    // A type variable of that name is something else.
+    let known =
+        (!error.message.contains(" variable ")).then(|| elsewhere(db, file, name)).flatten();
+    if known.is_some() {
+        // The advice to declare it is then beside the point, but a local may still be misspelt.
+        error.help.retain(|own| own.starts_with("did you mean"));
+    }
+    error.help.splice(0..0, misspelt(&items(db, file).outline, name, error.help.is_empty()));
+    error.help.extend(known);
 }
 
 /// The modules of the standard library that a file could import.

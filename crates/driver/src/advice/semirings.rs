@@ -2,8 +2,7 @@
 //!
 //! `map [f] xs` fails under `Nat`, which has no grade for "any number of times", and checks under
 //! `Linearity`. To find that out, the file is checked again with another `semiring` line, in a compiler
-//! of its own. A semiring is named if it mends the definition and breaks no other, so following the
-//! advice always helps.
+//! of its own. A semiring is named if it mends the definition and breaks no other in the file.
 
 use std::collections::BTreeMap;
 
@@ -63,7 +62,8 @@ impl Section {
 }
 
 fn may_be_the_semirings_fault(error: &Diagnostic<Span>) -> bool {
-    error.is_error() && error.code.kind() == Kind::Grade || error.code == Code::NotAGrade
+    error.is_error() && error.code.kind() == Kind::Grade
+        || [Code::NotAGrade, Code::OtherSemiring].contains(&error.code)
 }
 
 pub(super) fn advise(db: &dyn Db, file: SourceFile, errors: &mut [Located]) {
@@ -91,7 +91,13 @@ pub(super) fn advise(db: &dyn Db, file: SourceFile, errors: &mut [Located]) {
     for (section, suspects) in suspects.iter().take(MAX_SECTIONS) {
         let indices = Vec::from_iter(suspects.keys().copied());
         let ring = outline.definitions[indices[0]].ring.clone();
-        let largest = largest_numeral(db, file, ring.as_ref());
+        let calls_itself = |index: &usize| {
+            let own = items(db, file).definitions[*index];
+            queries::references(db, own).iter().any(|(_, name)| name == own.name(db))
+        };
+        // A recursive definition may have no right count.
+        let largest = largest_numeral(db, file, ring.as_ref())
+            .min(if indices.iter().all(calls_itself) { 1 } else { u64::MAX });
         // Under `Linearity`, `[2]` is just `Many`, and so "mends" a wrong count. Such a semiring is
         // named only after one that keeps the written numerals apart.
         let candidates = file.workspace(db).registry(db).iter().filter(|own| {
@@ -112,6 +118,15 @@ pub(super) fn advise(db: &dyn Db, file: SourceFile, errors: &mut [Located]) {
                 mending.entry(index).or_default().push(semiring);
             }
         }
+        for (index, place) in
+            suspects.iter().filter(|(own, _)| !mending.contains_key(own) && calls_itself(own))
+        {
+            let error = &mut errors[*place].1;
+            let is_a_count = [Code::GradeMismatch, Code::ArmsDiffer].contains(&error.code);
+            let unbounded = ring.as_ref().and_then(any_number_of_uses).filter(|_| is_a_count);
+            let name = &outline.definitions[*index].name;
+            error.help.extend(unbounded.map(|grade| format!("`{name}` calls itself, so no count may be enough; {grade} allows any number of uses")));
+        }
         for (index, semirings) in mending {
             let (error, line) = (&mut errors[suspects[&index]].1, section.line(semirings[0]));
             let names = listed(semirings.iter().map(|own| own.name()));
@@ -124,6 +139,17 @@ pub(super) fn advise(db: &dyn Db, file: SourceFile, errors: &mut [Located]) {
                 graded_syntax::Label { at: section.at, message: line }.into()
             });
         }
+    }
+}
+
+/// What to write for that, under a semiring that counts.
+fn any_number_of_uses(ring: &Ring) -> Option<&'static str> {
+    match ring {
+        Ring::Base(own) if *own == builtin::interval() => Some("the grade `0..Inf`"),
+        Ring::Base(own) if [builtin::nat(), builtin::nat_leq()].contains(own) => {
+            Some("under `semiring Linearity`, the grade `Many`")
+        }
+        _ => None,
     }
 }
 

@@ -108,6 +108,15 @@ fn other_mistakes_and_granule_are_not_taken_for_haskell() {
         "f x = [x %]",
         "f : Int %1 + 1 -> Int",
         "f where = other",
+        "f = 1.",
+        "f p = p.1",
+        "import linear.list",
+        "dta T = A | B",
+        "f x y = x | y",
+        "f x = case x of True -> 1 | False -> 2",
+        "f : Int => Int",
+        "f x : x + 1",
+        "f x = { x }",
     ] {
         let message = message("a.grd", &format!("{START}{items}\n"));
         assert!(!message.contains("supported"), "{items}: {message}");
@@ -117,4 +126,45 @@ fn other_mistakes_and_granule_are_not_taken_for_haskell() {
         "`where` clauses are not supported"
     );
     assert!(message("a.gr", "f : (Int, , Int)\nf = f\n").starts_with("expected"));
+}
+
+#[test]
+fn a_habit_is_the_only_error_of_its_item() {
+    let found =
+        errors("a.grd", &format!("{START}f : List Int -o Int\nf Nil = 0\nf (x:xs) = x + f xs\n"));
+    assert_eq!(
+        Vec::from_iter(found.iter().map(|own| &own["message"])),
+        ["the list operator `:` is not supported"]
+    );
+}
+
+#[test]
+fn a_recursive_definition_is_led_to_an_unbounded_grade() {
+    let factorial = |semiring: &str, grade: &str| {
+        format!(
+            "{START}semiring {semiring}\nfact : Int [{grade}] -o Int\nfact [n] = if n == 0 then 1 else n * fact [n - 1]\n"
+        )
+    };
+    let help = |text: String| errors("a.grd", &text)[0]["help"].to_string();
+    assert!(help(factorial("NatLeq", "2")).contains("write `semiring Linearity`"));
+    assert!(help(factorial("Nat", "1")).contains("under `semiring Linearity`, the grade `Many`"));
+    assert!(help(factorial("Interval", "1..3")).contains("the grade `0..Inf`"));
+    for (semiring, grade) in [("Linearity", "2"), ("Linearity", "Many"), ("Interval", "0..Inf")] {
+        assert_eq!(errors("a.grd", &factorial(semiring, grade)), [] as [Value; 0]);
+    }
+}
+
+#[test]
+fn an_importer_is_told_to_follow_its_module() {
+    let module = "calculus LinearCore\nsemiring Linearity\none : Int -o Int\none x = x\n";
+    let project = Project::new(&[
+        ("A.grd", module),
+        ("main.grd", "calculus LinearCore\nimport A\nmain = one 1\n"),
+    ]);
+    assert!(
+        project
+            .run("check main.grd")
+            .err
+            .contains("write `semiring Linearity` below the `calculus` line")
+    );
 }

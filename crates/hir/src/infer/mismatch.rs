@@ -107,6 +107,11 @@ impl Checker<'_> {
                 error =
                     error.help("a `Float` is written with a point, as `2.0`; `toFloat` converts")
             }
+            Clash::Shapes if has.starts_with("List ") && wanted == "String" => {
+                error = error.help(
+                    "a `String` is no list, and `++` joins only strings; `append` joins lists",
+                );
+            }
             Clash::Shapes => error.help.extend(self.advice(found, Some(expected))),
             Clash::Infinite => {
                 let message = format!("the type of {subject} would have to contain itself");

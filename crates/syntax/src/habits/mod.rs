@@ -7,7 +7,7 @@ mod words;
 use crate::syntax_error::ENDS_EARLY;
 use crate::{Code, Diagnostic, Dialect, Span};
 use table::*;
-use words::{Words, is_lower, is_operator, is_upper};
+use words::{Words, is_lower, is_number, is_operator, is_upper};
 
 /// Rewords an error, if a habit caused it, and says whether it did. The item starts at `start` in the
 /// text that the error's spans count from.
@@ -28,16 +28,25 @@ pub fn explain(item: &str, start: u32, dialect: Dialect, error: &mut Diagnostic<
     let Some(habit) = found.filter(|own| dialect == Dialect::Native || own.is_for_granule) else {
         return false;
     };
+    reword(habit, error);
+    true
+}
+
+fn reword(habit: Habit, error: &mut Diagnostic<Span>) {
     error.message = habit.message.to_owned();
     error.help = vec![habit.advice.to_owned()];
     error.labels.truncate(1);
     error.labels[0].message.clear();
-    true
 }
 
 /// The advice for a `case` that stops after its `of`. The arms may just be still to come.
 pub(crate) fn no_arms() -> String {
     format!("{}: {}", EMPTY_CASE.message, EMPTY_CASE.advice)
+}
+
+/// Rewords the error for `Maybe [Int]`, where a type is taken for the grade of a box.
+pub fn explain_list_type(error: &mut Diagnostic<Span>) {
+    reword(LIST_TYPES, error);
 }
 
 /// A kind of item that only Haskell has. Its first word is no keyword here, so it may even parse.
@@ -76,46 +85,50 @@ fn cons(words: &Words<'_>) -> Option<Habit> {
     let is_tail = |word: &str| is_lower(word) && word != "forall" || word == "[";
     let is_declaration =
         words.nth(1) == ":" || ["data", "assume", "judgement", "equation"].contains(&words.nth(0));
-    let is_mid_line = !words.gap_before(-1).contains('\n');
+    let is_mid_line = !words.gap_before(-1).contains('\n') || !is_lower(words.near(-1));
     let is_cons = match (words.near(-1), words.near(0), words.near(1)) {
-        (_, ":", next) => {
-            is_tail(next) || is_mid_line && (next == "Nil" || next.parse::<u64>().is_ok())
-        }
+        (_, ":", next) => is_tail(next) || is_mid_line && (next == "Nil" || is_number(next)),
         (":", "[", next) => !is_upper(next),
         // In the pattern of an arm, the colon ends the arms, so the error is just before it.
         (_, _, ":") => is_tail(words.near(2)) && ["->", ":"].contains(&words.near(3)),
         _ => false,
     };
-    (is_cons && !is_declaration).then_some(CONS)
+    (is_cons && !is_declaration && words.all.contains(&"=")).then_some(CONS)
 }
 
 fn in_type(words: &Words<'_>) -> Option<Habit> {
-    let follows_type = is_lower(words.near(-1))
-        || is_upper(words.near(-1))
-        || [")", "]"].contains(&words.near(-1));
-    let has_context = words.all.windows(2).any(|pair| pair[1] == "=>" && pair[0] != "}");
+    let has_context = words
+        .all
+        .windows(3)
+        .any(|own| own[2] == "=>" && (own[1] == ")" || is_upper(own[0]) && is_lower(own[1])));
     Some(match (words.near(-1), words.near(0)) {
         (_, "::") => DOUBLE_COLON,
         (_, "=>" | ",") if has_context && words.all.iter().all(|word| *word != "<=") => CLASSES,
-        (_, "[") if !follows_type => LIST_TYPES,
+        (_, "[") if !is_number(words.near(1)) => LIST_TYPES,
         (_, ",") if words.bracket() == "(" => TUPLE_TYPES,
         ("(", ")") if words.near(-2) == "IO" => EFFECTS,
         ("(", ")") => UNIT_TYPE,
-        (_, "!") => STRICTNESS,
+        (_, "!") if words.nth(0) == "data" => STRICTNESS,
+        (_, "!") => OF_COURSE,
         _ => return None,
     })
 }
 
 fn in_term(words: &Words<'_>) -> Option<Habit> {
-    let has_passed = |word: &str| words.before().iter().skip(1).any(|own| *own == word);
+    let has_passed =
+        |word: &str| words.before().iter().skip_while(|own| **own != "=").any(|own| *own == word);
     let last_mark =
         words.before().iter().rfind(|word| ["\\", "λ", "/\\", "Λ", "->", "→"].contains(word));
     let is_in_parameters = last_mark.is_some_and(|word| !["->", "→"].contains(word));
     let is_tight = |distance: isize| words.gap_before(distance).is_empty();
+    let leads_to_body = words.after().iter().any(|word| ["=", "->"].contains(word));
+    let is_function =
+        |word: &str| is_lower(word) || is_upper(word) || ["(", ")", "]"].contains(&word);
+    let is_in_body = words.before().contains(&"=") && !is_in_parameters;
     let in_brackets = words.bracket() == "[";
     Some(match (words.near(-1), words.near(0), words.near(1)) {
         (_, "where", _) => WHERE,
-        (_, "=" | "::" | ":", _) if has_passed("where") => WHERE,
+        _ if has_passed("where") => WHERE,
         _ if has_passed("do") => EFFECTS,
         (_, "::", _) => DOUBLE_COLON,
         ("\\", "case", _) => LAMBDA_CASE,
@@ -123,18 +136,33 @@ fn in_term(words: &Words<'_>) -> Option<Habit> {
         (_, ",", _) if in_brackets => LISTS,
         (_, "..", _) if in_brackets => RANGES,
         (_, "|", _) if in_brackets => COMPREHENSIONS,
-        (_, "|", _) => GUARDS,
+        (before, "|", next)
+            if before != "of" && leads_to_body && (is_lower(next) || words.near(2) != "->") =>
+        {
+            GUARDS
+        }
         (before, "@", _) if is_lower(before) && is_tight(0) => AS_PATTERNS,
         ("{", "}", _) if words.near(-2) == "of" => EMPTY_CASE,
-        ("of", ")" | "]" | "," | "in", _) => EMPTY_CASE,
+        (_, "of", ")" | "]" | "," | "in") => EMPTY_CASE,
         ("let", "{", _) => LET_BRACES,
-        (_, "{", field) if is_lower(field) && ["=", "}", ","].contains(&words.near(2)) => RECORDS,
-        (_, "{", ".." | "}") => RECORDS,
+        (before, "{", field)
+            if is_function(before)
+                && is_lower(field)
+                && ["=", "}", ","].contains(&words.near(2)) =>
+        {
+            RECORDS
+        }
+        (before, "{", ".." | "}") if is_upper(before) => RECORDS,
         ("(", ",", _) => SECTIONS,
+        (before, "!", _) if is_in_body && before != "let" => NEGATION,
         (_, "!" | "~", next) if is_tight(1) && (is_lower(next) || next == "(") => STRICTNESS,
         ("(", own, _) | (own, ")", _) if is_operator(own) && own != "%" => SECTIONS,
         (module, ".", _) if is_upper(module) && is_tight(0) && is_tight(1) => IMPORT_LISTS,
-        (_, "." | "∘", _) if !is_in_parameters => COMPOSITION,
+        (before, "." | "∘", next)
+            if is_in_body && is_function(before) && (is_function(next) || next == "\\") =>
+        {
+            COMPOSITION
+        }
         (_, "%", _) if !is_tight(1) => REMAINDER,
         (_, operator, _) => OPERATORS.iter().find(|(own, _)| own.contains(&operator))?.1,
     })
@@ -152,6 +180,12 @@ fn misread(words: &Words<'_>) -> Option<Habit> {
             || ["_", "rest", "Nil"].contains(&name));
     Some(match name {
         "where" => WHERE,
+        _ if is_number(words.near(-1))
+            && words.gap_before(0).is_empty()
+            && name.starts_with(['x', 'o', 'b', '_']) =>
+        {
+            NUMERALS
+        }
         _ if name == "do" || words.before().iter().skip(1).any(|word| *word == "do") => EFFECTS,
         _ if is_tail && (is_lower(name) || name == "Nil") => CONS,
         _ => return None,

@@ -74,6 +74,12 @@ pub(super) const STRICTNESS: Habit = native(
     "bang patterns, lazy patterns and strict fields are not supported",
     "leave the `!` or `~` out",
 );
+pub(super) const OF_COURSE: Habit =
+    native("there is no type `!A`", "write `A [Many]`, under `semiring Linearity`");
+pub(super) const NEGATION: Habit =
+    native("there is no operator `!`", "write `not x`, which is in the standard library");
+pub(super) const NUMERALS: Habit =
+    native("numerals with a base or with `_` are not supported", "write decimal digits alone");
 pub(super) const RECORDS: Habit = both(
     "records are not supported",
     "list the fields in order, as in `data P = P Int Int`, and take them out with a pattern, as in `f (P x y)`",

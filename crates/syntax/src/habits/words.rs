@@ -25,6 +25,10 @@ pub(super) fn is_upper(word: &str) -> bool {
     word.starts_with(char::is_uppercase)
 }
 
+pub(super) fn is_number(word: &str) -> bool {
+    word.starts_with(|first: char| first.is_ascii_digit())
+}
+
 pub(super) struct Words<'a> {
     text: &'a str,
     spans: Vec<Range<usize>>,
@@ -63,6 +67,11 @@ impl<'a> Words<'a> {
     /// Those before the error's.
     pub(super) fn before(&self) -> &[&'a str] {
         &self.all[..self.here]
+    }
+
+    /// The error's, and those after it.
+    pub(super) fn after(&self) -> &[&'a str] {
+        &self.all[self.here..]
     }
 
     /// The space in front of the word at a distance from the error's.
