@@ -1,11 +1,10 @@
 //! What edits cost.
 
-use std::io::{BufRead, BufReader};
+use std::io::{BufRead, BufReader, Read, Write};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use graded_driver::{Compiler, Target};
-use lsp_server::{Message, Notification, Request};
 use serde_json::{Value, json};
 
 use crate::batch::write_project;
@@ -96,19 +95,31 @@ fn through_a_watch(sources: &[(String, String)]) -> Outcome<()> {
     outcome
 }
 
+fn receive(output: &mut impl BufRead) -> Outcome<Value> {
+    let mut header = String::new();
+    output.read_line(&mut header)?;
+    output.read_line(&mut header)?;
+    let length = header.trim().strip_prefix("Content-Length: ").ok_or("the server ended")?;
+    Ok(serde_json::from_reader(output.take(length.parse()?))?)
+}
+
 /// Each edit is checked before the next is sent. They change a body, and by turns add a definition
 /// with a new name, or one that uses a name never seen before.
 fn peak_after(edits: usize) -> Outcome<f64> {
     let mut server = driver("lsp")?.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
     let mut input = server.stdin.take().ok_or("no input")?;
     let mut output = BufReader::new(server.stdout.take().ok_or("no output")?);
-    let mut send = |message: Message| message.write(&mut input);
-    let notice = |method: &str, parameters: Value| Notification::new(method.to_owned(), parameters);
+    let mut send = |id: Option<u8>, method: &str, parameters: Value| {
+        let mut message = json!({"jsonrpc": "2.0", "method": method, "params": parameters});
+        id.into_iter().for_each(|id| message["id"] = id.into());
+        let body = message.to_string();
+        write!(input, "Content-Length: {}\r\n\r\n{body}", body.len())
+    };
     let (uri, text) = ("file:///edited.grd", generate::program(1_000, 1).graded);
-    send(Request::new(0.into(), "initialize".to_owned(), json!({"capabilities": {}})).into())?;
-    send(notice("initialized", json!({})).into())?;
+    send(Some(0), "initialize", json!({"capabilities": {}}))?;
+    send(None, "initialized", json!({}))?;
     let document = json!({"uri": uri, "version": 0, "text": text});
-    send(notice("textDocument/didOpen", json!({"textDocument": document})).into())?;
+    send(None, "textDocument/didOpen", json!({"textDocument": document}))?;
     for edit in 1..=edits {
         let added = match edit % 3 {
             0 => String::new(),
@@ -118,13 +129,11 @@ fn peak_after(edits: usize) -> Outcome<f64> {
         let changes = json!([{"text": edited(&text, edit)? + &added}]);
         let change =
             json!({"textDocument": {"uri": uri, "version": edit}, "contentChanges": changes});
-        send(notice("textDocument/didChange", change).into())?;
-        while json!(Message::read(&mut output)?.ok_or("the server ended")?)["params"]["version"]
-            != edit
-        {}
+        send(None, "textDocument/didChange", change)?;
+        while receive(&mut output)?["params"]["version"] != edit {}
     }
-    send(Request::new(1.into(), "shutdown".to_owned(), Value::Null).into())?;
-    send(notice("exit", Value::Null).into())?;
+    send(Some(1), "shutdown", Value::Null)?;
+    send(None, "exit", Value::Null)?;
     server.wait()?;
     Ok(last_cost()?.megabytes)
 }
