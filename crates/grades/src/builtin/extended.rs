@@ -1,4 +1,5 @@
-//! The two semirings of numbers with an infinity, in which `0 * Inf` is `0`.
+//! `ExtNat` and `Sensitivity`: the naturals and the non-negative rationals, each extended with
+//! `Inf`. In both, `0 * Inf` is `0`, because zero must annihilate `*`.
 
 use std::sync::Arc;
 

@@ -1,3 +1,9 @@
+//! `Interval`, whose element `a..b` allows from `a` to `b` uses. `+` and `*` act on each bound
+//! separately, and the order is inclusion, so `1..2 <= 0..3`.
+//!
+//! A *count* is a variable or an unknown that stands for one natural number in a bound, as `n` does
+//! in `0..n`. The solver treats a count as an interval whose bounds are finite and equal, `n..n`.
+
 use std::sync::Arc;
 
 use dashu_int::UBig;
@@ -7,7 +13,7 @@ use crate::{Element, Extended, Literal, Semiring, Theory};
 #[derive(PartialEq)]
 pub(super) enum Interval {
     All,
-    /// The sort of a variable `n : Nat` in a bound, as in `0..n`. It stands for `n..n`.
+    /// The sort of counts, which a scheme binds as `n : Nat`.
     Counts,
 }
 

@@ -1,4 +1,5 @@
-//! The semirings that every program can name.
+//! The built-in semirings, which `docs/semirings.md` describes. The small finite semirings are
+//! defined here as tables, as are the Boolean matrices that serve as counterexamples for `Any`.
 
 mod extended;
 mod interval;
@@ -49,7 +50,7 @@ pub fn interval() -> Base {
     Base::builtin(&interval::Interval::All)
 }
 
-/// The sort of the naturals in the bounds of an interval. Programs call it `Nat`.
+/// The sort of counts, the naturals in the bounds of an interval. Programs call it `Nat`.
 pub fn counts() -> Base {
     Base::builtin(&interval::Interval::Counts)
 }
@@ -70,7 +71,7 @@ pub fn linearity() -> Base {
     Base::builtin(&*TABLE)
 }
 
-/// `Many` of [`linearity`].
+/// The grade `Many` of [`linearity`].
 pub fn many() -> Grade {
     Grade::element(&linearity(), crate::Element::Index(MANY as u32))
 }
@@ -121,8 +122,10 @@ pub(crate) fn models() -> Vec<Base> {
     ]
 }
 
+/// The position of `Many`, after `0` and `1`.
 const MANY: usize = 2;
 
+/// The semiring of `0`, `1` and `Many` with the given order. Arithmetic saturates at `Many`.
 fn none_one_many(name: &str, reading: &str, leq: fn(usize, usize) -> bool) -> Table {
     let [zero, one] = [UBig::ZERO, UBig::ONE].map(Literal::Numeral);
     let literals = vec![zero, one, Literal::Named("Many".into())];

@@ -1,3 +1,6 @@
+//! `Nat`, `NatLeq` and `Any`. They share the arithmetic of the natural numbers, and differ in their
+//! order and in what the solver may assume of them.
+
 use dashu_int::UBig;
 
 use crate::{Element, Literal, Semiring, Theory};
@@ -5,9 +8,11 @@ use crate::{Element, Literal, Semiring, Theory};
 /// The three semirings whose elements are the natural numbers.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Naturals {
+    /// `Nat`, ordered by equality.
     Exact,
+    /// `NatLeq`, in the usual order.
     AtMost,
-    /// The numerals, which are all the elements that an unknown semiring is sure to have.
+    /// `Any`. The numerals are the only elements that every semiring is sure to have.
     Numerals,
 }
 

@@ -1,11 +1,12 @@
-//! Sets of named capabilities.
+//! Semirings of sets of named capabilities. In `Powerset`, `+` is union, `*` is intersection and
+//! the order is inclusion. `DualPowerset` swaps the two operations and reverses the order.
 
 use smol_str::SmolStr;
 
 use crate::{Element, Literal, Semiring, Theory};
 
-/// An element has a bit for each capability. In the dual a set bit means that it is absent, which
-/// makes the operations the same in both.
+/// An element has a bit for each capability. In the dual, a bit of 1 means that the capability is
+/// absent, so both semirings use the same bitwise operations.
 pub struct Powerset {
     name: String,
     capabilities: Vec<SmolStr>,
@@ -34,6 +35,7 @@ impl Powerset {
         ((1u64 << self.capabilities.len()) - 1) as u32
     }
 
+    /// Converts between an element's bits and the capabilities that it is written with, either way.
     fn flipped(&self, bits: u32) -> u32 {
         if self.is_dual { !bits & self.all() } else { bits }
     }

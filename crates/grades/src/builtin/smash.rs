@@ -1,10 +1,13 @@
-//! The smash product: the pairs in which both grades are zero or neither is, ordered on each side.
+//! The smash product of two semirings: the pairs in which both components are zero or neither is.
+//! The operations and the order are componentwise. A literal with one zero component, such as
+//! `(0, Many)`, denotes zero.
 
 use std::sync::Arc;
 
 use crate::{Base, Element, Literal, Ring, Semiring, Theory};
 
-/// The most elements that a finite smash product lists; a larger one is solved by its factors.
+/// The most non-zero elements that a smash product lists. A product with more is solved factor by
+/// factor, even if it is finite.
 const MAX_LISTED: usize = 64;
 
 pub struct Smash {
@@ -16,7 +19,7 @@ pub struct Smash {
 impl Smash {
     pub const NAME: &str = "Smash";
 
-    /// The error says which factor is unfit, and why.
+    /// Fails with the index of a factor that cannot be used, and the reason.
     pub fn new(factors: [&Ring; 2]) -> Result<Smash, (usize, String)> {
         let [left, right] = [0, 1].map(|side| fit(factors[side]).map_err(|reason| (side, reason)));
         let factors = [left?, right?];
@@ -32,7 +35,7 @@ impl Smash {
         Element::Pair(Arc::new([0, 1].map(|side| part(&self.factors[side], side))))
     }
 
-    /// The element for two grades. If either is zero, it is the one zero.
+    /// The element with these components, which is zero if either component is zero.
     pub fn pair(factors: &[Base; 2], parts: [Element; 2]) -> Element {
         let is_zero = (0..2).any(|side| parts[side] == factors[side].zero());
         Element::Pair(Arc::new(if is_zero {
@@ -43,7 +46,8 @@ impl Smash {
     }
 }
 
-/// Non-zero grades must stay non-zero under `+` and `*`, or the pairs would not be closed.
+/// Checks that a ring can be a factor. Sums and products of its non-zero elements must be non-zero,
+/// or the operations could give a pair with exactly one zero component.
 fn fit(factor: &Ring) -> Result<Base, String> {
     let Ring::Base(base) = factor else {
         return Err("it has zero divisors: `(1, 0) * (0, 1)` is zero".to_owned());

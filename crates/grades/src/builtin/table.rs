@@ -1,9 +1,13 @@
+//! Finite semirings given by tables: the small built-in semirings, and those that a program
+//! declares. Zero, one, least upper bounds and the other properties are derived from the tables.
+
 use crate::{Element, Literal, Semiring, Theory};
 
 /// A finite semiring, given by its tables.
 pub struct Table {
     name: String,
     reading: String,
+    /// The elements and tables as text, for [`Semiring::definition`].
     definition: String,
     literals: Vec<Literal>,
     sums: Vec<usize>,
@@ -49,6 +53,7 @@ impl Table {
         table
     }
 
+    /// The index into `sums`, `products` or `order`, which are stored row by row.
     fn cell(&self, row: &Element, column: &Element) -> usize {
         position(row) * self.literals.len() + position(column)
     }
