@@ -1,4 +1,7 @@
-//! Polynomial inequalities over the naturals and infinity, narrowed by their bounds.
+//! Solves polynomial inequalities over the naturals with infinity, by the search of `search.rs`.
+//! The domain of each search variable is a range. Both sides of an inequality are monotone, so
+//! evaluating them at the ends of the ranges narrows those ranges: if `y` is at least 2, then
+//! `x * y <= 7` limits `x` to at most 3.
 
 use std::collections::BTreeMap;
 
@@ -9,7 +12,8 @@ use super::linear;
 use super::search::{Narrowed, Space};
 use crate::budget::{Budget, Stop};
 
-/// A lower bound larger than this is not followed, since `x * x + 1 <= x` squares it each round.
+/// In a range with no finite upper bound, the lower bound is not raised past this many bits.
+/// Otherwise `x * x + 1 <= x` could make it grow without end.
 const MAX_BITS: usize = 1024;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -47,6 +51,7 @@ impl Bound {
     }
 }
 
+/// The values that a search variable may still take, including both ends.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Range {
     pub(super) low: Bound,
@@ -82,7 +87,8 @@ impl Monomial {
         Monomial { coefficient: Bound::ONE, variables: vec![variable] }
     }
 
-    /// The value with each factor at one end of its range, leaving out the factor at `skipped`.
+    /// The monomial's value with each search variable at the given end of its range, leaving out
+    /// the occurrence at position `skipped`.
     fn at(&self, end: End, ranges: &[Range], skipped: Option<usize>) -> Bound {
         let factors = self.variables.iter().enumerate().filter(|(at, _)| Some(*at) != skipped);
         factors.fold(self.coefficient.clone(), |product, (_, &v)| product.mul(end(&ranges[v])))
@@ -132,7 +138,9 @@ impl Tightened<'_> {
         }
     }
 
-    /// No factor on the left may be so large that the left side, `least` so far, passes `most`.
+    /// Lowers the upper bounds of the search variables on the left, so that none can push the left
+    /// side above `most`, the right side's maximum. `lows` holds the minimum of each monomial, and
+    /// `least` is their sum.
     fn cap(&mut self, left: &[Monomial], lows: &[Bound], least: &UBig, most: &Bound) {
         for (monomial, low) in left.iter().zip(lows) {
             let room = most.finite().zip(low.finite()).map(|(most, low)| most + low - least);
@@ -148,7 +156,8 @@ impl Tightened<'_> {
         }
     }
 
-    /// Each term on the right must make up what the other terms cannot, to reach `least`.
+    /// Raises the lower bounds of the search variables on the right. To reach `least`, the left
+    /// side's minimum, each monomial must supply what the others cannot at their maxima, `highs`.
     fn raise(&mut self, right: &[Monomial], highs: &[Bound], least: &Bound) {
         let suffices = |high: &Bound| match least {
             Bound::Infinite => *high == Bound::Infinite,
@@ -210,7 +219,8 @@ impl Space for Inequalities<'_> {
         Ok(possible.then(|| tightened.after.into_iter().collect()))
     }
 
-    /// Narrow ranges come first. Endless ones take turns, as splitting raises their lower bound.
+    /// Finite ranges are split first, the narrowest first. Unbounded ranges are ranked by lower
+    /// bound, which splitting raises, so they take turns.
     fn rank(&self, range: &Range) -> Option<(u8, UBig)> {
         let low = range.low.finite()?;
         match &range.high {

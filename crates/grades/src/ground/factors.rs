@@ -1,5 +1,6 @@
-//! Semirings that sit inside a product, which are solved one factor at a time. A claim is true if it
-//! is true in every factor, so it is false as soon as it is false in one.
+//! Satisfiability in powersets and smash products. Both embed in a product of semirings, so they
+//! are solved one factor at a time. A claim is true if it is true in every factor, so a denied
+//! claim need only be false in one factor.
 
 use super::{Found, Query};
 use crate::budget::Stop;
@@ -7,7 +8,8 @@ use crate::builtin::{self, Smash};
 use crate::polynomial::{Algebra, Claim};
 use crate::{Element, Semiring, descend};
 
-/// The query as one factor sees it, with some atoms set to zero.
+/// Solves the query in one factor, onto which `part` projects elements. The atoms whose indices are
+/// in `zero` are fixed at zero.
 fn satisfy_in(
     query: Query<'_>,
     factor: &dyn Semiring,
@@ -31,7 +33,8 @@ fn satisfy_in(
     Ok(found)
 }
 
-/// Each capability is a copy of the two-element semiring.
+/// Solves a powerset one capability at a time. Each is a copy of the two-element semiring, for
+/// which `Security` serves.
 pub(super) fn satisfy_sets(query: Query<'_>, size: u32) -> Found {
     let bit = builtin::security();
     let (mut sets, mut is_denied) = (vec![0; query.atoms.0.len()], query.denied.is_none());
@@ -61,7 +64,9 @@ pub(super) fn satisfy_smash(query: Query<'_>) -> Found {
     verdict
 }
 
-/// Solves both factors, and splits on an atom for as long as they disagree on whether it is zero.
+/// Solves both factors of a smash product, making the denied claim false in the factor `denying`.
+/// An atom must be zero in both factors or in neither. If the two solutions disagree on an atom,
+/// both cases are tried: first non-zero, then zero.
 fn agree(query: Query<'_>, denying: usize, zero: &[usize]) -> Found {
     let factors = query.algebra.semiring.factors().expect("a smash product has factors");
     let side = |side: usize| {

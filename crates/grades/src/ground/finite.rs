@@ -1,4 +1,6 @@
-//! Finite semirings: a domain is a set of elements, and a claim is evaluated on sets.
+//! Satisfiability in a finite semiring, by the search of `search.rs`. Each atom's domain is the set
+//! of elements that it may still take, and a claim is evaluated on those sets. Under `Linearity`,
+//! `x + x = Many` removes `0` from the domain of `x`.
 
 use smallvec::{SmallVec, smallvec};
 
@@ -8,7 +10,7 @@ use crate::Element;
 use crate::budget::Stop;
 use crate::polynomial::{Algebra, Atom, Claim, Polynomial};
 
-/// With more open variables than this, a claim is only checked, and narrows nothing.
+/// A claim with more unassigned atoms than this is only checked, and narrows no domain.
 const MAX_NARROWED: usize = 3;
 
 type Set = SmallVec<[Element; 3]>;
@@ -27,7 +29,7 @@ pub(super) fn satisfy(query: Query<'_>) -> Found {
 struct Finite<'a> {
     algebra: Algebra<'a>,
     atoms: &'a Atoms,
-    /// Each claim, and whether it is to be true.
+    /// Each claim, with the truth value that it must have.
     claims: Vec<(&'a Claim, bool)>,
 }
 
@@ -50,7 +52,8 @@ impl Finite<'_> {
         Ok(results)
     }
 
-    /// A set that holds every value the polynomial can take.
+    /// A superset of the values that the polynomial can take. Each occurrence of an atom ranges
+    /// over its domain independently, so the set is exact once every domain has a single element.
     fn values<'d>(
         &self,
         polynomial: &Polynomial,

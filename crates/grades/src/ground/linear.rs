@@ -1,6 +1,9 @@
-//! Refutes inequalities by linear integer arithmetic, reading each product of variables as a
-//! variable of its own. Equations are eliminated exactly, and the rest by Fourier–Motzkin steps
-//! that round to integers.
+//! Refutes inequalities by linear integer arithmetic, treating each product of search variables as
+//! an independent integer. Equations are eliminated exactly, and the other inequalities by
+//! Fourier–Motzkin steps that round to integers.
+//!
+//! This ends searches that narrowing alone cannot. For example, `2 * x = 2 * y + 1` has no integer
+//! solution, but narrowing would only raise the lower bounds of `x` and `y` for ever.
 
 use std::collections::BTreeMap;
 
@@ -11,14 +14,15 @@ use super::bounds::{Bound, Inequality, Monomial, Range};
 use crate::budget::{Budget, Stop};
 
 const MAX_STEPS: usize = 20_000;
-/// Multiplying out `(low + x)` for more factors than this makes too many terms.
+/// The most factors `(low + excess)` that are multiplied out in a monomial, as each doubles the
+/// number of terms.
 const MAX_DEGREE: usize = 6;
 
-/// A product of variables, each of which stands for its excess over its lower bound.
+/// A product of search variables, each of which stands for its excess over its lower bound.
 type Column = Vec<usize>;
 type Coefficients = BTreeMap<Column, IBig>;
 
-/// Says that the constant plus the weighted sum of the columns is not negative.
+/// The inequality `0 <= constant + sum of coefficient * column`.
 #[derive(Clone, Default)]
 struct Row {
     coefficients: Coefficients,
@@ -44,7 +48,8 @@ impl Row {
         }
     }
 
-    /// Adds `sign` times a monomial that is sure to be finite, if it can.
+    /// Adds `sign` times a monomial. Returns `None` and adds nothing if the monomial may be
+    /// infinite or multiplies out to too many terms.
     fn add_monomial(&mut self, monomial: &Monomial, sign: IBig, ranges: &[Range]) -> Option<()> {
         match monomial.highest(ranges) {
             Bound::Infinite => return None,
@@ -75,6 +80,7 @@ impl Row {
     }
 }
 
+/// Whether the inequalities are proved to have no solution within `ranges`. `false` proves nothing.
 pub(super) fn refutes(all: &[Inequality], ranges: &[Range], budget: &Budget) -> Result<bool, Stop> {
     let size = all.iter().map(|inequality| inequality.left.len() + inequality.right.len()).sum();
     budget.spend(size)?;
@@ -138,8 +144,8 @@ fn is_contradictory(mut rows: Vec<Row>, budget: &Budget) -> Result<bool, Stop> {
     }
 }
 
-/// Divides each row by its common factor, rounding down, and keeps the strongest of parallel
-/// rows. `None` if a row is false by itself.
+/// Divides each row by the greatest common divisor of its coefficients, rounding the constant down.
+/// Of rows with the same coefficients, keeps the strongest. `None` if a row is false by itself.
 fn tighten(rows: Vec<Row>) -> Option<BTreeMap<Coefficients, IBig>> {
     let mut tightest: BTreeMap<Coefficients, IBig> = BTreeMap::new();
     for Row { mut coefficients, constant } in rows {
@@ -158,14 +164,15 @@ fn tighten(rows: Vec<Row>) -> Option<BTreeMap<Coefficients, IBig>> {
     Some(tightest)
 }
 
+/// The column whose coefficient is smallest in magnitude.
 fn pivot(row: &Row) -> (&Column, &IBig) {
     let smallest =
         row.coefficients.iter().min_by_key(|(_, coefficient)| coefficient.unsigned_abs());
     smallest.expect("tightening drops the rows without columns")
 }
 
-/// One step of Euclid's algorithm on an equation. With a unit coefficient it removes a column;
-/// otherwise it changes variables so that the equation's coefficients shrink.
+/// One step of Euclid's algorithm on an equation. If the pivot's coefficient is 1 or -1, its column
+/// is eliminated. Otherwise a change of variables shrinks the equation's other coefficients.
 fn reduce_by(equation: &Row, mut rows: Vec<Row>) -> Vec<Row> {
     let (column, divisor) = pivot(equation);
     let mut shift = Row::default();
@@ -186,7 +193,7 @@ fn reduce_by(equation: &Row, mut rows: Vec<Row>) -> Vec<Row> {
     rows
 }
 
-/// Removes the column that makes the fewest new rows.
+/// One Fourier–Motzkin step, which eliminates the column that makes the fewest new rows.
 fn project(rows: Vec<Row>, budget: &Budget) -> Result<Vec<Row>, Stop> {
     let mut counts: BTreeMap<&Column, [usize; 2]> = BTreeMap::new();
     for (column, coefficient) in rows.iter().flat_map(|row| &row.coefficients) {

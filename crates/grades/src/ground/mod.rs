@@ -1,4 +1,9 @@
-//! Decision procedures that look for elements: one for each variable and unknown of some claims.
+//! Satisfiability of claims: looks for an element for each atom that makes the claims true.
+//! Variables and unknowns are treated alike, and each [`Theory`] has its own procedure.
+//!
+//! The solver uses this to solve claims that have only unknowns, and to prove a claim by *denying*
+//! it: if no elements make the hypotheses true and the claim false, the claim holds. Under
+//! `NatLeq`, denying `r <= r * s` finds a counterexample with `s = 0`.
 
 mod bounds;
 mod factors;
@@ -16,7 +21,8 @@ use crate::{Element, Theory};
 
 pub(crate) type Assignment = BTreeMap<Atom, Element>;
 
-/// Finds values that make all of `claims` true and `denied` false. `None` proves that there are none.
+/// Finds elements that make all of `claims` true and `denied` false. `None` means that there are
+/// provably no such elements.
 pub(crate) fn satisfy(
     algebra: Algebra<'_>,
     claims: &[&Claim],
@@ -27,21 +33,22 @@ pub(crate) fn satisfy(
     Ok(values.map(|values| atoms.0.into_iter().zip(values).collect()))
 }
 
+/// The question that [`satisfy`] passes to the procedure for a theory.
 #[derive(Clone, Copy)]
 struct Query<'a> {
     algebra: Algebra<'a>,
     atoms: &'a Atoms,
     claims: &'a [&'a Claim],
     denied: Option<&'a Claim>,
-    /// The places of the atoms that may not be zero.
+    /// The indices of the atoms that must not be zero. Only a smash product requires this.
     nonzero: &'a [usize],
 }
 
-/// A value for each atom, or `None` if there are none.
+/// An element for each atom in the order of [`Atoms`], or `None` if the query is unsatisfiable.
 type Found = Result<Option<Vec<Element>>, Stop>;
 
 impl<'a> Query<'a> {
-    /// Each claim, and whether it is to be true.
+    /// Each claim, with the truth value that it must have.
     fn wanted(self) -> impl Iterator<Item = (&'a Claim, bool)> {
         self.claims
             .iter()
@@ -49,6 +56,7 @@ impl<'a> Query<'a> {
             .chain(self.denied.map(|claim| (claim, false)))
     }
 
+    /// Whether giving every atom this same element satisfies the query.
     fn is_met_by(self, element: &Element) -> Result<bool, Stop> {
         for (claim, wanted) in self.wanted() {
             if self.algebra.holds(claim, |_| element.clone())? != wanted {
@@ -60,7 +68,7 @@ impl<'a> Query<'a> {
 
     fn satisfy(self) -> Found {
         let semiring = self.algebra.semiring;
-        // These two are the most common answers, and the ones that a reader expects.
+        // All ones and all zeros are the most common answers, and the least surprising to a user.
         for guess in [semiring.one(), semiring.zero()] {
             if self.is_met_by(&guess)? {
                 return Ok(Some(vec![guess; self.atoms.0.len()]));
@@ -80,7 +88,7 @@ impl<'a> Query<'a> {
     }
 }
 
-/// The atoms that need values, sorted.
+/// The distinct variables and unknowns of some claims, sorted.
 pub(crate) struct Atoms(pub(crate) Vec<Atom>);
 
 impl Atoms {

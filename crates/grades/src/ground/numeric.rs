@@ -1,4 +1,8 @@
-//! Restates claims about naturals and intervals as inequalities between extended naturals.
+//! Satisfiability over the naturals, the extended naturals and intervals. Claims are restated as
+//! inequalities between extended naturals, which `bounds.rs` solves.
+//!
+//! An interval becomes two search variables, one for each bound. So `x <= 1..3` becomes `1 <= low`
+//! and `high <= 3`, along with `low <= high`.
 
 use std::sync::Arc;
 
@@ -32,7 +36,9 @@ pub(super) fn satisfy(query: Query<'_>) -> Found {
     }
     let Some(denied) = denied else { return encoding.solve(system, ranges) };
 
-    // `right < left` says that some finite `gap` has `right <= gap` and `gap + 1 <= left`.
+    // The denied claim is false if any one of its inequalities `left <= right` is false. That is so
+    // exactly when some finite `gap` has `right <= gap` and `gap + 1 <= left`. The simpler
+    // `right + 1 <= left` would also hold when both sides are infinite.
     let gap = Monomial::variable(ranges.len());
     ranges.push(Range::naturals());
     let mut verdict = Ok(None);
@@ -56,7 +62,8 @@ struct Encoding<'a> {
 }
 
 impl Encoding<'_> {
-    /// The variables that stand for one atom: its value, or its lower and its upper bound.
+    /// The number of search variables for each atom: two for an interval's bounds, and otherwise
+    /// one.
     fn parts(&self) -> usize {
         if self.algebra.semiring.theory() == Theory::Intervals { 2 } else { 1 }
     }

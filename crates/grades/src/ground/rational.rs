@@ -1,6 +1,10 @@
-//! Non-negative rationals with infinity. Each atom is zero, infinite or positive. Given that, the
-//! claims are polynomial inequalities, which are solved exactly if they are linear. Otherwise each
-//! product counts as a variable of its own, which can refute them, and values are guessed.
+//! Satisfiability over the non-negative rationals with infinity, for `Sensitivity`.
+//!
+//! The search first classifies each atom as zero, infinite, or positive and finite. The claims then
+//! become polynomial inequalities in the positive atoms, which are solved exactly if they are
+//! linear. Otherwise each product, such as `x * y`, is treated as an independent number. That
+//! relaxation can refute the claims; if it does not, values are guessed for atoms until no product
+//! is left.
 
 use std::collections::BTreeMap;
 
@@ -11,6 +15,7 @@ use crate::budget::{Budget, Stop};
 use crate::polynomial::{Claim, Polynomial};
 use crate::{Element, Relation, descend};
 
+/// What the current case assumes about an atom.
 #[derive(Clone, PartialEq)]
 enum Value {
     Positive,
@@ -18,11 +23,11 @@ enum Value {
     Infinite,
 }
 
-/// A product of positive atoms. The empty one is the constant.
+/// A product of positive atoms. The empty product is the column of the constant term.
 type Column = Vec<usize>;
 type Sum = BTreeMap<Column, RBig>;
 
-/// Says that a sum is not negative, or that it is positive.
+/// The inequality `0 <= sum`, or `0 < sum` if it is strict.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 struct Row {
     sum: Sum,
@@ -31,7 +36,7 @@ struct Row {
 
 pub(super) fn satisfy(query: Query<'_>) -> Found {
     let mut verdict = Ok(None);
-    // Two numbers differ if either is the larger.
+    // A denied equation has two cases: `right < left`, and the flipped `left < right`.
     let is_two_sided = query.denied.is_some_and(|claim| claim.relation == Relation::Equal);
     for is_flipped in [false, true].into_iter().take(1 + usize::from(is_two_sided)) {
         let mut search = Search { query, is_flipped, values: Vec::new(), has_guessed: false };
@@ -47,9 +52,9 @@ pub(super) fn satisfy(query: Query<'_>) -> Found {
 struct Search<'a> {
     query: Query<'a>,
     is_flipped: bool,
-    /// Those of the first atoms.
+    /// The cases of the atoms classified so far, by index.
     values: Vec<Value>,
-    /// Whether some case was left after a few guesses, unrefuted.
+    /// Whether some case was abandoned after a few guesses, so that failure proves nothing.
     has_guessed: bool,
 }
 
@@ -61,7 +66,7 @@ fn add(sum: &mut Sum, other: &Sum, factor: &RBig) {
 }
 
 impl Search<'_> {
-    /// `None` for infinity.
+    /// The polynomial as a sum of columns in the current case, or `None` if it is infinite.
     fn side(&self, polynomial: &Polynomial) -> Option<Sum> {
         let mut sum = Sum::new();
         for term in polynomial.terms() {
@@ -88,7 +93,8 @@ impl Search<'_> {
         Some(sum)
     }
 
-    /// What the claims whose atoms all have a class require. `None` if infinities contradict them.
+    /// The rows for the claims that `is_wanted` selects, whose atoms must all be classified. `None`
+    /// if an infinite side already gives one of those claims the wrong truth value.
     fn rows(&self, is_wanted: impl Fn(&Claim) -> bool) -> Option<Vec<Row>> {
         let mut rows = Vec::new();
         for (claim, holds) in self.query.wanted().filter(|(claim, _)| is_wanted(claim)) {
@@ -114,6 +120,7 @@ impl Search<'_> {
         Some(rows)
     }
 
+    /// Tries each case for the next atom, checking the claims in which it is the last atom.
     fn classify(&mut self) -> Found {
         let (query, atom) = (self.query, self.values.len());
         if atom == query.atoms.0.len() {
@@ -138,6 +145,8 @@ impl Search<'_> {
         Ok(None)
     }
 
+    /// Finds values once every atom is classified. While a product remains, guesses one of its
+    /// atoms.
     fn solve(&mut self) -> Found {
         let Some(rows) = self.rows(|_| true) else { return Ok(None) };
         let Some(found) = positive_solution(rows, self.query.algebra.budget)? else {
@@ -170,7 +179,7 @@ impl Search<'_> {
     }
 }
 
-/// Positive values for all columns that meet the rows.
+/// Finds a positive value for each column such that all rows hold.
 fn positive_solution(mut rows: Vec<Row>, budget: &Budget) -> Result<Option<Sum>, Stop> {
     let columns: Vec<Column> = rows.iter().flat_map(|row| row.sum.keys().cloned()).collect();
     rows.extend(
@@ -181,7 +190,7 @@ fn positive_solution(mut rows: Vec<Row>, budget: &Budget) -> Result<Option<Sum>,
     eliminate(rows, budget)
 }
 
-/// Fourier–Motzkin elimination, with values filled in on the way back.
+/// Fourier–Motzkin elimination. Back-substitution then picks a value for each column, preferring 1.
 fn eliminate(mut rows: Vec<Row>, budget: &Budget) -> Result<Option<Sum>, Stop> {
     budget.spend(1 + rows.iter().map(|row| 1 + row.sum.len()).sum::<usize>())?;
     rows.sort();

@@ -1,28 +1,32 @@
-//! Propagation and backtracking, over any kind of domain.
+//! Constraint propagation with backtracking, shared by `finite.rs` and `bounds.rs`.
+//!
+//! Each *search variable* is an index with a *domain* of the values that it may still take. (It is
+//! not a scheme's variable, nor is a constraint here a [`crate::Constraint`].) The search narrows
+//! the domains by each constraint, then splits one domain and tries each part in turn.
 
 use std::collections::VecDeque;
 
 use crate::budget::{Budget, Stop};
 use crate::descend;
 
-/// Constraints over numbered variables, each of which has a domain of values still possible.
+/// A set of constraints over search variables, with the operations on their domains.
 pub(super) trait Space {
     type Domain: Clone;
-    /// Lower is split first.
+    /// The domain with the lowest rank is split first.
     type Rank: Ord;
 
-    /// The variables of each constraint.
+    /// The search variables of each constraint.
     fn scopes(&self) -> Vec<Vec<usize>>;
 
-    /// The domains that a constraint makes smaller, or `None` if it cannot hold. It must answer
-    /// exactly once all of its variables have one value.
+    /// The domains that a constraint makes smaller, or `None` if the constraint cannot hold. The
+    /// answer must be exact when each search variable of the constraint has a single value.
     fn narrow(
         &self,
         constraint: usize,
         domains: &[Self::Domain],
     ) -> Result<Option<Narrowed<Self::Domain>>, Stop>;
 
-    /// `None` for a domain of one value.
+    /// How soon to split a domain. `None` for a domain with a single value.
     fn rank(&self, domain: &Self::Domain) -> Option<Self::Rank>;
 
     /// Parts that together make up the domain, the most promising first.
@@ -33,15 +37,18 @@ pub(super) trait Space {
         false
     }
 
-    /// A dearer argument that there is no solution, tried once a guess has failed.
+    /// Whether a costlier test than narrowing proves that these domains hold no solution. It is
+    /// tried when the first part of a split has failed, and at the depth limit.
     fn refutes(&self, _: &[Self::Domain]) -> Result<bool, Stop> {
         Ok(false)
     }
 }
 
+/// Search variables, each paired with a domain.
 pub(super) type Narrowed<D> = Vec<(usize, D)>;
 
-/// Narrows each domain to one value that meets all constraints, or proves that it cannot be done.
+/// Narrows each domain to a single value so that all constraints hold. `None` means that there is
+/// provably no solution.
 pub(super) fn search<S: Space>(
     space: &S,
     domains: Vec<S::Domain>,
@@ -70,7 +77,7 @@ pub(super) fn search<S: Space>(
     if !search.propagate((0..scopes.len()).collect())? {
         return Ok(None);
     }
-    // Deepening keeps one endless branch from hiding a solution in the next.
+    // Iterative deepening keeps an endless branch from hiding a solution in a later branch.
     while !search.branch(0)? {
         if !std::mem::take(&mut search.cut_short) {
             return Ok(None);
@@ -80,21 +87,24 @@ pub(super) fn search<S: Space>(
     Ok(Some(search.domains))
 }
 
-/// How many variables are looked at to choose the next one. A bound keeps the choice cheap.
+/// How many unassigned search variables are compared to choose the next one to split. The limit
+/// keeps the choice cheap.
 const LOOKAHEAD: usize = 64;
 
 struct Search<'a, S: Space> {
     space: &'a S,
     budget: &'a Budget,
     domains: Vec<S::Domain>,
-    /// The constraints that mention each variable.
+    /// The constraints that mention each search variable.
     watchers: Vec<Vec<usize>>,
     queued: Vec<bool>,
     /// Earlier domains, to restore on backtracking.
     trail: Narrowed<S::Domain>,
-    /// How often each variable's endless domain was split on the current path.
+    /// How often each search variable's endless domain was split on the current path.
     endless_splits: Vec<usize>,
+    /// The limit on each of `endless_splits` in this round of deepening.
     depth_limit: usize,
+    /// Whether the depth limit cut off an unrefuted branch, so that failure proves nothing.
     cut_short: bool,
 }
 
@@ -103,7 +113,8 @@ impl<S: Space> Search<'_, S> {
         self.trail.push((variable, std::mem::replace(&mut self.domains[variable], domain)));
     }
 
-    /// Narrows until little changes. Bounds can chase each other for ever, so it may stop early.
+    /// Narrows by the queued constraints and by those that they affect. Returns `false` on a
+    /// contradiction. The rounds are limited, as bounds can raise each other for ever.
     fn propagate(&mut self, mut queue: VecDeque<usize>) -> Result<bool, Stop> {
         queue.iter().for_each(|&constraint| self.queued[constraint] = true);
         let mut rounds = 8 * self.queued.len() + 16;
@@ -137,7 +148,7 @@ impl<S: Space> Search<'_, S> {
         Ok(true)
     }
 
-    /// Tries to finish the assignment. Every variable before `first` already has its value.
+    /// Tries to finish the assignment. Every search variable before `first` already has its value.
     fn branch(&mut self, first: usize) -> Result<bool, Stop> {
         self.budget.spend(8)?;
         let rank = |variable: usize| Some((self.space.rank(&self.domains[variable])?, variable));
