@@ -1,4 +1,11 @@
-//! Searches for the unknowns that elimination left, in groups that share none.
+//! Searches for the unknowns that elimination left. Goals that share no unknown are independent, so
+//! each connected component is solved by itself. These methods are tried in order:
+//!
+//! - If the goals have no variables, `ground` looks for elements.
+//! - `guess.rs` guesses expressions in the variables, and proves them.
+//! - `models.rs` looks for a counterexample.
+//! - `template.rs` solves for the coefficients of small polynomials.
+//! - `functions.rs` tries every expressible function, if the semiring is finite.
 
 use rustc_hash::FxHashMap;
 
@@ -12,12 +19,14 @@ use crate::{Theory, builtin, ground};
 const GROUND_STEPS: usize = 10_000_000;
 const SYMBOLIC_STEPS: usize = 1_000_000;
 const HASTY_STEPS: usize = 100_000;
+/// The steps that [`blame`] may take to test whether one goal is needed.
 const BLAME_STEPS: usize = 20_000;
+/// A refuted component with more goals than this is blamed as a whole.
 const MAX_BLAMED: usize = 40;
 
 pub(super) type Values = Vec<(Slot, Polynomial)>;
 
-/// Groups goals that are linked by unknowns, keeping their order.
+/// Groups goals into components that are connected by shared unknowns, keeping their order.
 pub(super) fn split(goals: Vec<Goal>) -> Vec<Vec<Goal>> {
     let mut users: FxHashMap<Slot, Vec<usize>> = FxHashMap::default();
     for (index, goal) in goals.iter().enumerate() {
@@ -83,17 +92,19 @@ pub(super) fn solve(prover: Prover<'_>, goals: &[Goal]) -> Result<Values, Confli
 pub(super) enum Ground {
     Solved(Values),
     Refuted,
+    /// The claims have variables, or a search for elements cannot settle them in this semiring.
     NotApplicable,
 }
 
-/// Solves claims that mention no variable of the scheme, where elements are solution enough.
+/// Solves claims that mention no variable, by finding an element for each unknown.
 pub(super) fn solve_ground(prover: Prover<'_>, claims: &[&Claim]) -> Result<Ground, Stop> {
     if claims.iter().flat_map(|claim| claim.atoms()).any(Atom::is_rigid) {
         return Ok(Ground::NotApplicable);
     }
     let nat = builtin::nat();
     let (algebra, is_complete) = match prover.algebra.semiring.theory() {
-        // Numerals that work in `Nat` work everywhere; only a hypothesis could allow others.
+        // A solution in `Nat` is a solution in every semiring. Failure in `Nat` refutes the claims
+        // only if there are no hypotheses, as a hypothesis may exclude `Nat`.
         Theory::Free => (Algebra { semiring: &*nat, ..prover.algebra }, prover.is_discrete()),
         Theory::Opaque => return Ok(Ground::NotApplicable),
         _ => (prover.algebra, true),
@@ -109,7 +120,8 @@ pub(super) fn solve_ground(prover: Prover<'_>, claims: &[&Claim]) -> Result<Grou
     })
 }
 
-/// Drops the goals that a refutation does not need, so that the message is about the cause.
+/// Drops the goals that a refutation does not need, the latest first, so that the error message
+/// names only the cause.
 fn blame<'g>(prover: Prover<'_>, goals: &'g [Goal]) -> Vec<&'g Goal> {
     let mut needed: Vec<&Goal> = goals.iter().collect();
     for index in (0..goals.len()).rev().filter(|_| goals.len() <= MAX_BLAMED) {

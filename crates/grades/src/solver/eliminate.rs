@@ -1,8 +1,13 @@
-//! Removes unknowns by steps that lose no solution, in any ordered semiring:
+//! Removes unknowns by steps that keep a solvable problem solvable, in any ordered semiring:
 //!
-//! - `x = e` gives `x` its value.
-//! - If `x` is never wanted large, but for its lower bounds, it takes their least upper bound.
-//! - If `x` is never wanted small, but for one upper bound, it takes that bound.
+//! - An equation `x = e` gives `x` the value `e`.
+//! - If `x` is in no equation, and is on the right of `<=` only as the whole side, it takes the
+//!   least upper bound of those lower bounds. With no lower bound it takes the least element, if
+//!   any.
+//! - If `x` is in no equation, and is on the left of `<=` only in one goal `x <= e`, it takes `e`.
+//!
+//! The last two steps rest on monotonicity. Under `NatLeq`, take `2 <= x`, `3 <= x` and
+//! `x + y <= 5`. Making `x` larger than it must be cannot help the last goal, so `x` becomes 3.
 
 use smallvec::SmallVec;
 
@@ -13,6 +18,7 @@ use crate::budget::Stop;
 use crate::polynomial::{Algebra, Claim, Polynomial, Slot};
 use crate::{ConstraintId, Element, Relation, descend};
 
+/// A claim to be met, with the constraint that it came from.
 #[derive(Clone, Debug)]
 pub(super) struct Goal {
     pub(super) claim: Claim,
@@ -25,9 +31,11 @@ enum Binding {
     Open,
     /// The value may mention other unknowns.
     Bound(Polynomial),
+    /// The unknown's component failed, so the unknown gets no value.
     GivenUp,
 }
 
+/// A substitution: what is known of each slot.
 #[derive(Clone)]
 pub(super) struct Bindings(Vec<Binding>);
 
@@ -62,6 +70,8 @@ impl Bindings {
         Ok(())
     }
 
+    /// The value of a bound slot, with all bindings applied. The result is stored, so that a chain
+    /// of bindings is followed only once.
     fn value(&mut self, algebra: Algebra<'_>, slot: Slot) -> Result<Option<Polynomial>, Stop> {
         let Binding::Bound(value) = &self.0[slot.0 as usize] else { return Ok(None) };
         let mut value = value.clone();
@@ -72,8 +82,8 @@ impl Bindings {
         Ok(Some(value))
     }
 
-    /// The final value of a slot, with `1` for each unknown that nothing constrains. `None` if it
-    /// rests on an unknown that was given up.
+    /// The final value of a slot, with `1` for each unknown that nothing constrains. `None` if the
+    /// value depends on an unknown that was given up.
     pub(super) fn finish(
         &mut self,
         algebra: Algebra<'_>,
@@ -93,7 +103,8 @@ impl Bindings {
     }
 }
 
-/// Returns the goals that still have unknowns, and those that turned out false.
+/// Binds as many unknowns as possible. Returns the goals that still have unknowns, and a conflict
+/// for each goal that was refuted or could not be decided.
 pub(super) fn eliminate(
     prover: Prover<'_>,
     mut goals: Vec<Goal>,
@@ -111,7 +122,7 @@ pub(super) fn eliminate(
         if !progress {
             break;
         }
-        // Sweeping both ways resolves a chain in one pass, whichever way it points.
+        // Alternating the direction resolves a chain of equations quickly, whichever way it points.
         backwards = !backwards;
     }
     (run.goals, run.conflicts)
@@ -124,6 +135,7 @@ struct Elimination<'a> {
     conflicts: Vec<Conflict>,
 }
 
+/// What became of a goal in a sweep.
 enum Visit {
     Kept,
     Bound,
@@ -131,19 +143,23 @@ enum Visit {
     Failed(Reason),
 }
 
+/// Whether unknowns take their lower bounds or their upper bound.
 #[derive(Clone, Copy, PartialEq)]
 enum Direction {
     Lower,
     Upper,
 }
 
+/// Whether `slot` may be bound to `value`. A value with unknowns must pass the occurs check, and
+/// must be short, so that substituting it stays cheap.
 fn can_bind(algebra: Algebra<'_>, slot: Slot, value: &Polynomial) -> bool {
     let is_short = value.size() <= SHORT && value.unknowns().all(|other| other != slot);
     (is_short || !value.has_unknown()) && algebra.admits(slot, value)
 }
 
 impl Elimination<'_> {
-    /// Brings each goal up to date and settles it if it can. Says whether an unknown was bound.
+    /// Applies the bindings to each goal, decides the goals with no unknowns, and uses each
+    /// equation `x = e`. Returns whether an unknown was bound.
     fn sweep(&mut self, backwards: bool) -> bool {
         let mut goals = std::mem::take(&mut self.goals);
         let mut progress = false;
@@ -201,16 +217,19 @@ impl Elimination<'_> {
         Ok(Visit::Kept)
     }
 
-    /// Gives each unknown that it can the best of its bounds. The goals must be up to date.
+    /// Applies the rule for lower bounds, or for an upper bound, to each unknown that qualifies.
+    /// The bindings must already be applied to the goals. Returns whether an unknown was bound.
     ///
-    /// A binding moves unknowns only from one left side to another (or right to right), so what is
-    /// found here about the other unknowns stays true through the pass.
+    /// A binding moves unknowns only from one left side to another (or from right to right), so the
+    /// other unknowns that qualified at the start of the pass still qualify.
     fn take_bounds(&mut self, direction: Direction) -> bool {
         #[derive(Clone, Default)]
         struct Uses {
             occurs: bool,
-            /// Some goal other than a bound would gain if the unknown moved off its bounds.
+            /// Whether the unknown is in an equation, or is part of a larger bounded side, as `x`
+            /// is in `3 <= x + y`. Its tightest bound might then lose a solution.
             contested: bool,
+            /// The indices of the goals in which the unknown is the whole bounded side.
             bounds: SmallVec<[usize; 2]>,
         }
         if self.goals.is_empty() {
@@ -230,7 +249,8 @@ impl Elimination<'_> {
         }
         let mut ready: Vec<(usize, Uses)> = uses.into_iter().enumerate().collect();
         ready.retain(|(_, uses)| uses.occurs && !uses.contested);
-        // Typing emits constraints from the inside out, so in this order bounds are known in time.
+        // Typing emits constraints from the inside of a term outwards, so in this order the
+        // unknowns within a bound get their values before that bound is used.
         ready.sort_by_key(|(_, uses)| uses.bounds.last().copied());
         let mut progress = false;
         for (slot, uses) in ready {
@@ -246,6 +266,7 @@ impl Elimination<'_> {
         progress
     }
 
+    /// The least upper bound of the goals' lower bounds, or the only upper bound.
     fn best_bound(
         &mut self,
         goals: &[usize],

@@ -1,5 +1,10 @@
-//! Decides a component over a finite semiring whose unknowns may depend on the scheme's variables.
-//! There are finitely many functions that expressions can denote, so all can be tried.
+//! Decides a component over a finite semiring, where the unknowns may depend on the scheme's
+//! variables. Expressions denote only finitely many functions of the variables, so all can be
+//! tried.
+//!
+//! Not every function is expressible. Under `Security`, `r + x = 1` and `r * x = 0` have a solution
+//! for each value of `r`, its complement. But expressions are monotone, so none denotes the
+//! complement.
 
 use rustc_hash::FxHashSet;
 
@@ -10,10 +15,10 @@ use crate::ground::Atoms;
 use crate::polynomial::{Algebra, Atom, Claim, Polynomial};
 use crate::{Element, Theory, builtin};
 
-/// The most rows in the table of all values of the variables and unknowns.
+/// The most joint values of the variables and unknowns that are enumerated.
 const MAX_TUPLES: usize = 70_000;
 
-/// `None` proves that no expressions solve the claims.
+/// Finds expressions for the unknowns. `None` means that provably no expressions solve the claims.
 pub(super) fn solve(prover: Prover<'_>, claims: &[&Claim]) -> Result<Option<Values>, Stop> {
     match prover.algebra.semiring.theory() {
         Theory::Finite => tabulate(prover, claims),
@@ -22,6 +27,7 @@ pub(super) fn solve(prover: Prover<'_>, claims: &[&Claim]) -> Result<Option<Valu
     }
 }
 
+/// Solves a powerset one capability at a time, in the two-element semiring, and sums the results.
 fn by_capability(prover: Prover<'_>, claims: &[&Claim], size: u32) -> Result<Option<Values>, Stop> {
     let (sets, bit) = (prover.algebra, builtin::security());
     let algebra = Algebra { semiring: &*bit, ..sets };
@@ -59,9 +65,12 @@ fn tuples(elements: &[Element], length: usize) -> Vec<Vec<Element>> {
     })
 }
 
-/// An expression, with its value at each point.
+/// An expression, with its value at each *point*. A point is an assignment of elements to the
+/// variables that meets the hypotheses.
 type Function = (Polynomial, Vec<Element>);
 
+/// Lists each point's *options*, the values of the unknowns that solve the claims at that point.
+/// Then looks for expressions that give an option at every point.
 fn tabulate(prover: Prover<'_>, claims: &[&Claim]) -> Result<Option<Values>, Stop> {
     let (algebra, elements) = (prover.algebra, prover.algebra.semiring.samples());
     let atoms = Atoms::of(claims.iter().copied().chain(prover.hypotheses));
@@ -100,7 +109,8 @@ fn tabulate(prover: Prover<'_>, claims: &[&Claim]) -> Result<Option<Values>, Sto
     }))
 }
 
-/// One expression for each function on the points that any expression denotes, the simplest first.
+/// Every function on the points that an expression can denote, each with one such expression. The
+/// simplest come first.
 fn expressible(
     algebra: Algebra<'_>,
     variables: &[Atom],
@@ -120,7 +130,7 @@ fn expressible(
     let mut functions: Vec<Function> = constants.chain(variables).collect();
     let mut seen: FxHashSet<Vec<Element>> = FxHashSet::default();
     functions.retain(|(_, values)| seen.insert(values.clone()));
-    // Products of constants and variables, and then sums of those.
+    // Close the constants and variables under `*`, and then close the result under `+`.
     for is_sum in [false, true] {
         let (generators, mut next) = (functions.len(), 0);
         while next < functions.len() {
@@ -146,7 +156,8 @@ fn expressible(
     Ok(functions)
 }
 
-/// A function for each unknown, from the last to the first, such that every point keeps an option.
+/// Chooses a function for each unknown such that, at every point, their values form one of the
+/// point's options. The expressions are returned in reverse order, the last unknown's first.
 fn choose(
     algebra: Algebra<'_>,
     functions: &[Function],

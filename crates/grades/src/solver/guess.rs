@@ -1,5 +1,9 @@
-//! Finds unknowns whose values are expressions in the scheme's variables. Each guess is read off
-//! the goals and then proved, so this can miss a solution but never gives a wrong one.
+//! Solves for unknowns whose values are expressions in the scheme's variables, by guessing one
+//! unknown at a time and solving for the rest. Every guess is proved, so the search can miss a
+//! solution but never gives a wrong one.
+//!
+//! The first guesses come from division. For `r * x = r * s + r`, dividing the right side by `r`
+//! suggests `x = s + 1`.
 
 use rustc_hash::FxHashSet;
 
@@ -11,9 +15,9 @@ use crate::budget::{Budget, Stop};
 use crate::polynomial::{Algebra, Atom, Claim, Polynomial, Slot, Term, Word};
 use crate::{Relation, descend};
 
-/// How many polynomials above or below a bound are looked at.
+/// The most polynomials that [`variants`] gives for one bound.
 const MAX_VARIANTS: usize = 8;
-/// A quotient with more terms than this is tried whole, and not in parts.
+/// A quotient with at most this many terms also has each subset of its terms tried.
 const MAX_SPLIT: usize = 4;
 const QUICK_STEPS: usize = 20_000;
 
@@ -28,7 +32,8 @@ pub(super) fn search(prover: Prover<'_>, goals: &[Goal]) -> Result<Option<Values
     let mut slots: Vec<Slot> = goals.iter().flat_map(|goal| goal.claim.unknowns()).collect();
     slots.sort();
     slots.dedup();
-    // A wrong guess can be slow to disprove, so each first gets a few steps only.
+    // A wrong guess can be slow to disprove, so every guess first gets only a few steps. The
+    // guesses that run out of steps are tried again afterwards.
     let mut slow = Vec::new();
     for guess in guesses(prover, goals, slot)? {
         let quickly = |budget: &Budget| {
@@ -45,7 +50,7 @@ pub(super) fn search(prover: Prover<'_>, goals: &[Goal]) -> Result<Option<Values
         .transpose()
 }
 
-/// Values for all of `slots`, which are sorted, that go with a guess for one of them.
+/// Extends a guess for one slot to values for all of `slots`, which must be sorted.
 fn complete(
     prover: Prover<'_>,
     goals: &[Goal],
@@ -134,11 +139,13 @@ fn guesses(prover: Prover<'_>, goals: &[Goal], slot: Slot) -> Result<Vec<Polynom
     Ok(all)
 }
 
+/// The terms that have no unknowns.
 fn known_part(polynomial: &Polynomial) -> Polynomial {
     polynomial.filter(|term| term.word.iter().all(|atom| atom.slot().is_none()))
 }
 
-/// A bound, and what the hypotheses put next above or below it.
+/// `bound`, followed by the nearest polynomials that the hypotheses put above it or below it, as
+/// `way` directs.
 fn variants(prover: Prover<'_>, bound: Polynomial, way: Way) -> Result<Vec<Polynomial>, Stop> {
     let mut found = vec![bound];
     let mut next = 0;
@@ -154,8 +161,9 @@ fn variants(prover: Prover<'_>, bound: Polynomial, way: Way) -> Result<Vec<Polyn
     Ok(found)
 }
 
-/// What `slot` must be for `term` to make up as much of `wanted` as it can, were the term's other
-/// unknowns `1`. `None` if the term does not mention the slot.
+/// Divides `wanted` by the part of `term` that is not unknown, to get a guess for `slot`. The
+/// term's other unknowns are taken to be `1`, and terms of `wanted` that do not divide are dropped.
+/// `None` if `term` does not mention `slot`.
 fn quotient(
     algebra: Algebra<'_>,
     wanted: &Polynomial,

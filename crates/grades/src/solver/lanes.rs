@@ -1,4 +1,5 @@
-//! From grades of a product ring to polynomials, a lane at a time.
+//! Normalises grades to polynomials, one lane at a time. Under `Nat * Security`, the grade
+//! `(2, Hi) * r` is twice the first lane of `r` in lane 0, and is zero in lane 1.
 
 use std::ops::Range;
 
@@ -14,9 +15,9 @@ use crate::{
 /// A polynomial with unknowns that is larger than this is not multiplied out or substituted.
 pub(super) const SHORT: usize = 32;
 
-/// Numbers the lanes of all unknowns.
+/// Gives each lane of each unknown a [`Slot`], numbered consecutively.
 pub(super) struct Slots {
-    /// Where each unknown's lanes end.
+    /// For each unknown, the number after its last slot.
     ends: SmallVec<[usize; 8]>,
 }
 
@@ -38,19 +39,21 @@ impl Slots {
         index.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[index]
     }
 
-    /// `None` for a slot that the solver made up.
+    /// The unknown that a slot is a lane of. `None` for a slot made by [`Lanes::short_claims`].
     pub(super) fn owner(&self, slot: Slot) -> Option<Unknown> {
         let index = self.ends.partition_point(|end| *end <= slot.0 as usize);
         (index < self.ends.len()).then_some(Unknown(index as u32))
     }
 }
 
-/// Normalises in the lanes of one semiring.
+/// Normalises grades in the lanes that have one particular semiring.
 pub(super) struct Lanes<'a> {
     pub(super) algebra: Algebra<'a>,
     slots: &'a Slots,
+    /// The number of slots made for abbreviations. They are numbered after the unknowns' slots.
     made_up: usize,
-    /// While this is set, each long factor is replaced by a new slot and noted here.
+    /// While this is `Some`, each long operand of `*` is replaced by a new slot, and the operand
+    /// and the slot are recorded here.
     abbreviations: Option<Vec<(Polynomial, Polynomial)>>,
 }
 
@@ -63,6 +66,7 @@ impl<'a> Lanes<'a> {
         self.slots.count() + self.made_up
     }
 
+    /// The hypotheses as claims, in every lane of this semiring, without the trivial claims.
     pub(super) fn hypotheses(&mut self, assumptions: &Assumptions) -> Result<Vec<Claim>, Stop> {
         let (ring, name) = (&assumptions.ring, self.algebra.semiring.name());
         let mut claims = Vec::new();
@@ -87,9 +91,11 @@ impl<'a> Lanes<'a> {
         Ok(Claim { left, relation, right })
     }
 
-    /// Emits claims that can be met exactly when the constraint can. Nested scalings would multiply
-    /// out to a size quadratic in the term's, so a long factor on the left gets a name. That loses
-    /// nothing, as the left side is monotone in it.
+    /// Emits claims that can be met exactly when the constraint can be met in this lane.
+    ///
+    /// Multiplying out nested products would give a size quadratic in the size of the program. So a
+    /// long operand of `*` on the left is abbreviated by a new unknown: `r * long <= s` becomes
+    /// `long <= x` and `r * x <= s`. No solution is lost or gained, as the left side is monotone.
     pub(super) fn short_claims(
         &mut self,
         constraint: &Constraint,
@@ -142,7 +148,9 @@ impl<'a> Lanes<'a> {
                     Some(lane) => self.normalise(right, &factors[1], lane),
                 }
             }
-            // Each word gets the interval between its coefficients in the two bounds.
+            // Each word's coefficient is the interval between its coefficients in the two bounds:
+            // `n..(2 * n + 1)` becomes `(1..2) * n + (0..1)`. An upper bound of `Inf` also gets the
+            // lower bound's terms, so that no coefficient is empty: `n..Inf` is `n + (0..Inf)`.
             (Compound::Range(low, high), _) => {
                 let (low, high) =
                     (self.normalise(low, ring, lane)?, self.normalise(high, ring, lane)?);
@@ -180,6 +188,7 @@ impl<'a> Lanes<'a> {
         })
     }
 
+    /// Normalises an operand of `*`, abbreviating it if [`Lanes::short_claims`] calls for that.
     fn factor(&mut self, grade: &Grade, ring: &Ring, lane: usize) -> Result<Polynomial, Stop> {
         let factor = self.normalise(grade, ring, lane)?;
         let slot = Slot(self.slot_count() as u32);

@@ -1,5 +1,12 @@
-//! The solver. It splits a problem into lanes, removes the unknowns whose best value is plain, and
-//! searches what is left, a connected component at a time.
+//! The solver's entry points. [`solve`] takes each semiring among the ring's lanes through four
+//! stages:
+//!
+//! - `lanes.rs` turns the constraints into claims between polynomials.
+//! - `eliminate.rs` removes each unknown that has an evident best value, which usually solves all.
+//! - `components.rs` searches for the remaining unknowns, one connected component at a time.
+//! - `readback.rs` turns the polynomials found, those of all lanes together, back into grades.
+//!
+//! A claim with no unknowns goes to `prove.rs`, which also serves [`entails`].
 
 mod components;
 mod eliminate;
@@ -25,7 +32,7 @@ use lanes::{Lanes, Slots};
 use models::Counterexample;
 use prove::{Prover, Truth};
 
-/// The steps that one problem may take, besides those for each of its constraints.
+/// A problem's budget is `STEPS`, plus `STEPS_PER_CONSTRAINT` for each of its constraints.
 const STEPS: usize = 20_000_000;
 const STEPS_PER_CONSTRAINT: usize = 2_000;
 
@@ -42,6 +49,7 @@ enum Reason {
     Stopped(Stop),
 }
 
+/// Solves a problem. An unknown that nothing constrains gets the value `1`.
 pub fn solve(problem: &Problem) -> Solution {
     let assumptions = &*problem.assumptions;
     let is_trivial = |constraint: &Constraint| constraint.left == constraint.right;
@@ -76,6 +84,7 @@ pub fn solve(problem: &Problem) -> Solution {
     if !failures.is_empty() && is_vacuous(assumptions) {
         (values, failures) = (vec![Some(Grade::ONE); values.len()], Vec::new());
     }
+    // Keep one failure for each last constraint, and prefer a refutation.
     failures.sort_by_key(|failure| {
         (failure.constraints.last().copied(), !matches!(failure.verdict, Verdict::Refuted(_)))
     });
@@ -104,7 +113,8 @@ pub fn entails(assumptions: &Assumptions, left: &Grade, relation: Relation, righ
     lanes.all(|(lane, semiring)| holds_in(lane, semiring) == Ok(true)) || is_vacuous(assumptions)
 }
 
-/// The normal form of a grade with no unknowns; a grade that has none is returned as it is.
+/// The normal form of a grade. A grade that has unknowns, or is too large to normalise, is returned
+/// unchanged.
 pub fn simplify(assumptions: &Assumptions, grade: &Grade) -> Grade {
     if grade.has_unknown() {
         return grade.clone();
@@ -121,7 +131,7 @@ pub fn simplify(assumptions: &Assumptions, grade: &Grade) -> Grade {
     }
 }
 
-/// The variables and unknowns that are naturals in the bounds of intervals.
+/// The variables and unknowns that are counts (see `builtin/interval.rs`).
 fn counts(assumptions: &Assumptions, unknowns: &[Ring], slots: &Slots) -> Vec<Atom> {
     let is_count =
         |(_, ring): &(usize, &Ring)| matches!(ring, Ring::Base(base) if *base == builtin::counts());
@@ -138,7 +148,8 @@ fn counts(assumptions: &Assumptions, unknowns: &[Ring], slots: &Slots) -> Vec<At
         .collect()
 }
 
-/// Whether one bound is below the other, term by term, so that they always make an interval.
+/// Whether `low` is at most `high` term by term, so that `low..high` is never empty. For example,
+/// `n..(2 * n + 1)` passes, and `1..n` does not.
 pub(crate) fn is_ordered(low: &Grade, high: &Grade) -> bool {
     let (budget, slots, interval) = (Budget::new(STEPS), Slots::new(&[]), builtin::interval());
     let range = Compound::Range(low.clone(), high.clone()).into();
@@ -151,7 +162,8 @@ pub(crate) fn is_ordered(low: &Grade, high: &Grade) -> bool {
     normal.is_ok_and(|normal| normal.terms().iter().all(is_proper))
 }
 
-/// Lanes of one semiring are solved together, as a variable of a factor may stand in several.
+/// The distinct semirings among the lanes. Lanes of the same semiring are solved together because
+/// they can share variables, as the two lanes of `(r, r)` do under `Nat * Nat`.
 fn distinct_lanes(assumptions: &Assumptions) -> impl Iterator<Item = &Base> {
     let ring = &assumptions.ring;
     let is_first = |(index, lane): &(usize, &Base)| !ring.lanes().take(*index).any(|l| l == *lane);
@@ -226,7 +238,9 @@ fn report(conflict: Conflict, slots: &Slots, assumptions: &Assumptions) -> Failu
     Failure { constraints, open, verdict }
 }
 
-/// A constraint that was solved in parts may be too hard to prove whole, as the kernel must.
+/// The first constraint that [`entails`] cannot prove under the solution, as an undecided failure.
+/// [`Lanes::short_claims`] lets a constraint be solved in parts, but the kernel must prove it
+/// whole.
 fn unproved(problem: &Problem, values: &[Option<Grade>]) -> Option<Failure> {
     let index = problem.constraints.iter().position(|Constraint { left, relation, right }| {
         !entails(&problem.assumptions, &left.resolve(values), *relation, &right.resolve(values))
@@ -235,7 +249,7 @@ fn unproved(problem: &Problem, values: &[Option<Grade>]) -> Option<Failure> {
     Some(Failure { constraints, open: Vec::new(), verdict: Verdict::Undecided })
 }
 
-/// Whether no values meet the hypotheses, so that everything follows from them.
+/// Whether it is proved that no values meet the hypotheses, so that everything follows from them.
 pub fn is_vacuous(assumptions: &Assumptions) -> bool {
     let (budget, slots) = (Budget::new(prove::STEPS), Slots::new(&[]));
     let is_refuted = |semiring: &Base| -> Result<bool, Stop> {

@@ -1,4 +1,9 @@
-//! Refutes claims by trying values for the scheme's variables, and semirings for `Any`.
+//! Looks for counterexamples: values of the scheme's variables that meet the hypotheses and leave
+//! the claims with no solution. Under `Nat`, `r + x = 1` is refuted by `r = 2`. Only sample values
+//! are tried, so finding no counterexample proves nothing.
+//!
+//! Under `Any`, the search runs in each of a few concrete semirings, the *models*. For example, the
+//! Boolean matrices refute `r * s <= s * r`.
 
 use super::prove::Prover;
 use crate::budget::{Budget, Stop};
@@ -8,10 +13,12 @@ use crate::{Assumptions, Element, Literal, Ring, Semiring, Theory, Witness, buil
 
 const STEPS_PER_MODEL: usize = 200_000;
 const STEPS_PER_TRY: usize = 20_000;
+/// A numeral that is added to the samples, to exceed the small constants in most claims.
 const LARGE: u32 = 100;
 
 /// Values of variables that meet the hypotheses, and for which some claims have no solution.
 pub(super) struct Counterexample {
+    /// The name of the semiring that takes the place of `Any`.
     model: Option<String>,
     values: Vec<(Atom, Literal)>,
 }
@@ -22,6 +29,8 @@ impl Counterexample {
         Counterexample { model: None, values: values.collect() }
     }
 
+    /// The counterexample in the form that errors show. `None` if it names no model and no
+    /// variable.
     pub(super) fn witness(self, assumptions: &Assumptions) -> Option<Witness> {
         let mut values = Vec::new();
         for (index, variable) in assumptions.variables.iter().enumerate() {
@@ -73,7 +82,7 @@ fn search(
     let mut variables = Atoms::of(claims.iter().copied().chain(prover.hypotheses));
     variables.0.retain(Atom::is_rigid);
     let is_free = prover.algebra.semiring.theory() == Theory::Free;
-    // The samples are small, and the hypotheses or a bound may call for more.
+    // The samples are small, so add values that meet the hypotheses, and one large numeral.
     let mut samples = model.semiring.samples();
     let hypotheses: Vec<&Claim> = prover.hypotheses.iter().filter(|_| !is_free).collect();
     let meet = |budget: &Budget| ground::satisfy(Algebra { budget, ..model }, &hypotheses, None);

@@ -1,4 +1,9 @@
-//! Decides claims that have variables but no unknowns, under the hypotheses.
+//! Decides whether a claim with no unknowns holds for all values of the variables that meet the
+//! hypotheses.
+//!
+//! Cheap syntactic tests come first. Then, in a known semiring, `ground` looks for values that make
+//! the claim false. Under `Any`, or if that search gives up, `rewrite.rs` looks for a proof and
+//! `models.rs` for a counterexample.
 
 use super::models::{self, Counterexample};
 use super::rewrite::{self, Rewritten};
@@ -8,7 +13,7 @@ use crate::{Relation, Theory, ground};
 
 /// The steps for one method on one claim.
 pub(super) const STEPS: usize = 300_000;
-/// The pairs of polynomials that rewriting may visit.
+/// The most pairs of polynomials that rewriting may expand.
 const MAX_STATES: usize = 300;
 const HASTY_STATES: usize = 3;
 
@@ -16,14 +21,16 @@ const HASTY_STATES: usize = 3;
 pub(super) struct Prover<'a> {
     pub(super) algebra: Algebra<'a>,
     pub(super) hypotheses: &'a [Claim],
-    /// Whether it tries only short proofs by the laws, and seeks no counterexample. Most true claims
-    /// have a short proof, and a false one would use up all the steps.
+    /// Whether the prover tries only short rewriting proofs, and seeks no counterexample in
+    /// `models.rs`. This suits testing guesses: most true claims have a short proof, and a false
+    /// claim would use up all the steps.
     pub(super) is_hasty: bool,
 }
 
 pub(super) enum Truth {
     Holds,
     Fails(Option<Counterexample>),
+    /// The claim was neither proved nor refuted.
     Open,
 }
 
@@ -36,6 +43,7 @@ impl<'a> Prover<'a> {
         Prover { is_hasty: true, ..self }
     }
 
+    /// The same prover, charging its steps to another budget.
     pub(super) fn paying<'b>(self, budget: &'b Budget) -> Prover<'b>
     where
         'a: 'b,
@@ -43,7 +51,8 @@ impl<'a> Prover<'a> {
         Prover { algebra: Algebra { budget, ..self.algebra }, ..self }
     }
 
-    /// Whether `<=` is equality. Without hypotheses it is for `Any`, which may be the free semiring.
+    /// Whether `<=` can be treated as equality. That includes `Any` with no hypotheses, since its
+    /// claims must hold in the free semiring, ordered by equality.
     pub(super) fn is_discrete(self) -> bool {
         let semiring = self.algebra.semiring;
         semiring.is_discrete() || (semiring.theory() == Theory::Free && self.hypotheses.is_empty())
@@ -84,6 +93,7 @@ impl<'a> Prover<'a> {
         })
     }
 
+    /// Decides a claim under `Any`, where only the semiring laws and the hypotheses may be used.
     fn decide_by_laws(self, claim: &Claim) -> Result<Truth, Stop> {
         Ok(match self.rewrites(claim)? {
             Rewritten::Reached => Truth::Holds,
@@ -93,7 +103,8 @@ impl<'a> Prover<'a> {
     }
 
     fn rewrites(self, claim: &Claim) -> Result<Rewritten, Stop> {
-        // The order is only a pre-order, so no hypothesis makes two grades of `Any` equal.
+        // Rewriting proves only `<=`, and in a pre-order even `r <= s` and `s <= r` do not give
+        // `r = s`.
         if claim.relation == Relation::Equal && !self.algebra.semiring.is_discrete() {
             return Ok(Rewritten::Exhausted);
         }
@@ -104,6 +115,7 @@ impl<'a> Prover<'a> {
         })
     }
 
+    /// Fails with a counterexample if one is found, and returns `otherwise` if not.
     fn refute(self, claim: &Claim, otherwise: Truth) -> Truth {
         if self.is_hasty {
             return otherwise;

@@ -1,4 +1,8 @@
-//! From the polynomials of each lane back to one grade that a program could have written.
+//! Turns the polynomials of each lane back into one grade, in a form that a program can write if
+//! possible.
+//!
+//! A grade of a product is normally read back as a pair. But a variable of the whole product has no
+//! syntax for its lanes, so for such variables [`uniform`] and then [`by_selectors`] are tried.
 
 use crate::polynomial::{Atom, Polynomial, Term};
 use crate::{Assumptions, Base, Compound, Element, Extended, Grade, Ring, VariableId, builtin};
@@ -29,7 +33,7 @@ pub(super) fn grade(lanes: &[&Polynomial], ring: &Ring, assumptions: &Assumption
         .unwrap_or(pair)
 }
 
-/// An interval over counts, as `low..high`.
+/// Writes a polynomial over counts as `low..high`, so that `(1..2) * n` becomes `n..(2 * n)`.
 fn range(polynomial: &Polynomial) -> Option<Grade> {
     let bound = |side: usize| {
         polynomial.terms().iter().try_fold(Grade::ZERO, |sum, term| {
@@ -49,6 +53,7 @@ fn range(polynomial: &Polynomial) -> Option<Grade> {
     Some(if low == high { low } else { Compound::Range(low, high).into() })
 }
 
+/// The grade for one lane's polynomial. `variable` gives the grade for a lane of a variable.
 fn in_lane(polynomial: &Polynomial, base: &Base, variable: impl Fn(u32, usize) -> Grade) -> Grade {
     let product = |term: &Term| {
         let coefficient = match term.coefficient == base.one() && !term.word.is_empty() {
@@ -67,7 +72,8 @@ fn in_lane(polynomial: &Polynomial, base: &Base, variable: impl Fn(u32, usize) -
     sum.unwrap_or_else(|| Grade::element(base, base.zero()))
 }
 
-/// The one expression over variables of the whole ring that every lane follows, such as `r * s`.
+/// A single expression, such as `r * s`, that gives the polynomial of every lane. Its variables
+/// must range over the whole ring.
 fn uniform(lanes: &[&Polynomial], ring: &Ring, assumptions: &Assumptions) -> Option<Grade> {
     let whole = |(lane, base): (usize, &Base)| {
         let is_own = |atom: &Atom| {
@@ -82,7 +88,8 @@ fn uniform(lanes: &[&Polynomial], ring: &Ring, assumptions: &Assumptions) -> Opt
     grades.all(|other| other.as_ref() == Some(&first)).then_some(first)
 }
 
-/// Picks a lane out of a variable by multiplying, as `(1, 0) * r` does.
+/// Writes the grade as a sum over the lanes, selecting a lane of a variable by multiplication:
+/// `(1, 0) * r` keeps only the first lane of `r`.
 fn by_selectors(lanes: &[&Polynomial], ring: &Ring, assumptions: &Assumptions) -> Option<Grade> {
     let mut sum = Grade::ZERO;
     for (lane, base) in ring.lanes().enumerate() {
@@ -113,7 +120,8 @@ fn by_selectors(lanes: &[&Polynomial], ring: &Ring, assumptions: &Assumptions) -
     Some(sum)
 }
 
-/// Pads a grade of `sort` with zeros, so that its lane `own` lands on `lane` of `ring`.
+/// Pads a grade of `sort` with zeros into a grade of `ring`, so that the grade's lane `own` becomes
+/// lane `lane` of `ring`. `None` if `sort` is not a factor of `ring` at that position.
 fn embed(grade: Grade, sort: &Ring, own: usize, ring: &Ring, lane: usize) -> Option<Grade> {
     if ring == sort {
         return (own == lane).then_some(grade);

@@ -1,5 +1,7 @@
-//! Proves `left <= right` from the hypotheses by monotonicity and transitivity: it raises the left
-//! side and lowers the right, a use of a hypothesis at a time, until the two meet.
+//! Proves `left <= right` from the hypotheses by monotonicity and transitivity. Each step uses one
+//! hypothesis to raise the left side or lower the right side, until the left is below the right
+//! term by term. For example, the hypothesis `r <= s` raises `r * r` to `s * r`, and then to
+//! `s * s`.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -15,12 +17,13 @@ use crate::{Element, Extended};
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Rewritten {
     Reached,
-    /// No chain of steps exists, which for `Any` refutes the claim.
+    /// No chain of steps proves the claim. Under `Any`, the claim is therefore false.
     Exhausted,
     GaveUp,
 }
 
-/// Whether each term on the left is below the term with the same word on the right.
+/// Whether, for every word, its coefficient in `left` is at most its coefficient in `right`. A
+/// missing word has the coefficient zero, which need not be least.
 pub(super) fn dominated(algebra: Algebra<'_>, left: &Polynomial, right: &Polynomial) -> bool {
     distance(algebra, left, right) == 0
 }
@@ -37,6 +40,8 @@ fn distance(algebra: Algebra<'_>, left: &Polynomial, right: &Polynomial) -> usiz
     in_left.chain(in_right).map(|term| 1 + term.word.len()).sum()
 }
 
+/// Searches for a proof of `left <= right`, best first by [`distance`] and depth. At most `states`
+/// pairs of polynomials are expanded.
 pub(super) fn reach(
     prover: Prover<'_>,
     left: &Polynomial,
@@ -48,7 +53,9 @@ pub(super) fn reach(
     let mut frontier = BinaryHeap::from([Reverse((0, 0, start))]);
     for _ in 0..states {
         let Some(Reverse((_, depth, (left, right)))) = frontier.pop() else {
-            // A step from zero can be taken anywhere, so it is only followed from its other end.
+            // Zero matches everywhere, so `replace` never rewrites it: `0 <= r` only lowers the
+            // right side, and `s <= 0` only raises the left. With hypotheses of both kinds, the
+            // search may have missed a proof.
             let complete = prover.hypotheses.iter().all(|known| !known.left.is_zero())
                 || prover.hypotheses.iter().all(|known| !known.right.is_zero());
             return Ok(if complete { Rewritten::Exhausted } else { Rewritten::GaveUp });
@@ -75,7 +82,8 @@ pub(super) enum Way {
     Down,
 }
 
-/// The polynomials that one use of a hypothesis puts above, or below, this one.
+/// The polynomials that one use of a hypothesis puts above `polynomial`, or below it, as `way`
+/// directs.
 pub(super) fn neighbours(
     prover: Prover<'_>,
     polynomial: &Polynomial,
@@ -94,7 +102,8 @@ pub(super) fn neighbours(
     Ok(found)
 }
 
-/// Each way to write the polynomial as `rest + u * from * v`, with `to` put in the place of `from`.
+/// Adds `rest + u * to * v` to `found` for each way found to write `polynomial` as
+/// `rest + u * from * v`.
 fn replace(
     algebra: Algebra<'_>,
     polynomial: &Polynomial,
@@ -123,7 +132,7 @@ fn replace(
     Ok(())
 }
 
-/// Each `(u, v)` such that `word` is `u * part * v`.
+/// Each `(u, v)` such that `word` is `u * part * v`. If `*` commutes, `v` is always empty.
 pub(super) fn placements(algebra: Algebra<'_>, word: &[Atom], part: &[Atom]) -> Vec<(Word, Word)> {
     if algebra.semiring.is_commutative() {
         let mut rest = Word::from(word);
@@ -136,7 +145,8 @@ pub(super) fn placements(algebra: Algebra<'_>, word: &[Atom], part: &[Atom]) -> 
     starts.map(|start| (word[..start].into(), word[start + part.len()..].into())).collect()
 }
 
-/// How many times `divisor` fits into `dividend`, as far as that is known in any semiring.
+/// A candidate for the quotient of two coefficients, rounded down for naturals. It may be inexact,
+/// so callers must check what they build from it.
 pub(super) fn divide(
     algebra: Algebra<'_>,
     dividend: &Element,

@@ -1,6 +1,10 @@
-//! Looks for unknowns among all polynomials of low degree at once. Each unknown becomes a sum of
-//! words with unknown coefficients, and the claims are required word by word. That is a problem
-//! with no variables, and any solution of it is a solution.
+//! Looks for the unknowns among all small polynomials at once, by the method of undetermined
+//! coefficients. Each unknown becomes a sum of words with unknown coefficients, and each claim is
+//! required to hold word by word. The resulting problem has no variables, and any solution of it
+//! solves the original claims.
+//!
+//! For example, `2 * x = 4 * r + 2` with the template `x = a + b * r` gives `2 * a = 2` and
+//! `2 * b = 4`.
 
 use std::collections::BTreeMap;
 
@@ -73,7 +77,8 @@ pub(super) fn search(prover: Prover<'_>, claims: &[&Claim]) -> Result<Option<Val
     slots.iter().map(|slot| Ok(Some((*slot, template(*slot, &value)?)))).collect()
 }
 
-/// The parts of the words in the claims, shortest first.
+/// The words for a template: the contiguous parts of the claims' words once their unknowns are
+/// removed, shortest first.
 fn words(claims: &[&Claim]) -> Vec<Word> {
     let mut words = vec![Word::new()];
     for term in claims.iter().flat_map(|claim| [claim.left.terms(), claim.right.terms()]).flatten()
