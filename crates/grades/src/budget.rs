@@ -1,10 +1,12 @@
-//! Work is counted in steps, not time, so that a verdict is the same on every machine.
+//! Limits the solver's work. Work is counted in steps, not time, so that a verdict is the same on
+//! every machine.
 
 use std::cell::Cell;
 
 /// Why a computation gave up.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Stop {
+    /// The budget ran out, or no method could decide the question.
     OutOfSteps,
     /// A number or a polynomial outgrew its limit.
     TooLarge,
@@ -25,8 +27,9 @@ impl Budget {
         left.map(|_| ()).ok_or(Stop::OutOfSteps)
     }
 
-    /// Runs `attempt` on `steps` of its own, then charges what it used. The attempt ends the same
-    /// way however much was left, so the kernel can repeat a proof that the solver found.
+    /// Runs `attempt` with a budget of its own of `steps`, then charges this budget for the steps
+    /// used. Once started, an attempt has the same outcome however many steps this budget had left,
+    /// so the kernel can repeat a proof that the solver found.
     pub(crate) fn attempt<T>(
         &self,
         steps: usize,

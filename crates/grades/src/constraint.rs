@@ -1,4 +1,6 @@
-//! What the solver is asked, and what it answers.
+//! What the solver is asked, and what it answers. A [`Problem`] holds the constraints of one
+//! definition, and its [`Solution`] gives each unknown a grade or says which constraints fail. For
+//! example, under `Nat` with a variable `r`, the constraint `r + r <= x` is solved by `x = 2 * r`.
 
 use std::sync::Arc;
 
@@ -11,7 +13,7 @@ use crate::{Grade, Ring, Unknown};
 pub struct Assumptions {
     pub ring: Ring,
     pub variables: Vec<Variable>,
-    /// Each is `lower <= upper`.
+    /// A pair `(lower, upper)` assumes that `lower <= upper`.
     pub hypotheses: Vec<(Grade, Grade)>,
 }
 
@@ -21,6 +23,7 @@ impl Assumptions {
     }
 }
 
+/// A rigid grade variable of a scheme.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Variable {
     pub name: SmolStr,
@@ -51,7 +54,7 @@ impl Constraint {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct ConstraintId(pub u32);
 
-/// Find expressions for the unknowns that make every constraint hold, for all values of the
+/// Asks for expressions for the unknowns that make every constraint hold, for all values of the
 /// variables that meet the hypotheses.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Problem {
@@ -67,6 +70,7 @@ impl Problem {
         Problem { assumptions, unknowns: Vec::new(), constraints: Vec::new() }
     }
 
+    /// Adds an unknown of the given ring.
     pub fn fresh(&mut self, ring: Ring) -> Grade {
         self.unknowns.push(ring);
         Grade::Unknown(Unknown(self.unknowns.len() as u32 - 1))
@@ -75,7 +79,7 @@ impl Problem {
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Solution {
-    /// The value of each unknown. Only a failure leaves one open.
+    /// The value of each unknown. A value is missing only if there is a failure.
     pub values: Vec<Option<Grade>>,
     pub failures: Vec<Failure>,
 }
@@ -84,24 +88,29 @@ pub struct Solution {
 pub struct Failure {
     /// The constraints that fail together, in order; never empty.
     pub constraints: Vec<ConstraintId>,
-    /// The unknowns that they leave open.
+    /// The unknowns of those constraints that were still unsolved when the constraints failed.
     pub open: Vec<Unknown>,
     pub verdict: Verdict,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Verdict {
+    /// The constraints have no solution. A counterexample is given if the solver found one.
     Refuted(Option<Witness>),
-    /// Each choice of the variables has a solution, but no expression in them gives it.
+    /// No expressions in the variables solve the constraints, though no counterexample was found.
+    /// Typically each choice of values for the variables has a solution of its own.
     Inexpressible,
+    /// The solver neither solved nor refuted the constraints.
     Undecided,
+    /// A number or a polynomial outgrew its limit.
     TooLarge,
 }
 
-/// Values of a scheme's variables that meet the hypotheses and leave no solution.
+/// A counterexample: values of a scheme's variables that meet the hypotheses and leave the
+/// constraints with no solution.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Witness {
-    /// The semiring put in the place of `Any`.
+    /// The name of the semiring that the counterexample puts in the place of `Any`.
     pub model: Option<String>,
     /// Each variable's name and its value, with `_` for a lane that does not matter.
     pub values: Vec<(SmolStr, String)>,

@@ -1,12 +1,15 @@
-//! Finite semirings that a program declares, by tables or as a lattice of levels.
+//! Builds the finite semirings that a program declares, either by tables for `+` and `*` or as a
+//! lattice of security levels. A declaration is accepted only if it passes [`check_laws`].
 
 use crate::builtin::Table;
 use crate::{Base, BrokenLaw, Literal, check_laws};
 
-/// Checking the laws takes the cube of this.
+/// The most elements that a declaration may have. Checking the laws takes time cubic in their
+/// number.
 pub const MAX_ELEMENTS: usize = 64;
 
-/// Elements are given by their positions in `elements`.
+/// The elements and the order of a declared semiring. The order and the tables refer to an element
+/// by its position in `elements`.
 pub struct Declaration {
     pub name: String,
     pub elements: Vec<Literal>,
@@ -15,6 +18,7 @@ pub struct Declaration {
 }
 
 impl Declaration {
+    /// The reflexive and transitive closure of `below`, as a matrix.
     fn closure(&self) -> Vec<Vec<bool>> {
         let size = self.elements.len();
         let row = |a: usize| (0..size).map(|b| a == b || self.below.contains(&(a, b))).collect();
@@ -27,7 +31,7 @@ impl Declaration {
         order
     }
 
-    /// The tables have a row for each left operand.
+    /// The semiring with these tables for `+` and `*`. Each table has a row for each left operand.
     pub fn with_tables(
         &self,
         sums: &[Vec<usize>],
@@ -37,8 +41,10 @@ impl Declaration {
         self.finish("is declared in this file", sums, products, |a, b| order[a][b])
     }
 
-    /// `below` says which levels are less secret. A sum is as public as the more public of its
-    /// operands, and a product as secret as the more secret.
+    /// The semiring of a lattice of levels, where `(a, b)` in `below` says that `a` is less secret
+    /// than `b`. A sum is the greatest level below both operands, and a product is the least level
+    /// above both. The semiring's order is the reverse of `below`, so the most secret level, which
+    /// is zero, is least.
     pub fn as_lattice(&self) -> Result<Base, BrokenLaw> {
         let (flows, levels) = (self.closure(), 0..self.elements.len());
         let broken = |law: &'static str, a: usize, b: usize, how: &str| BrokenLaw {

@@ -1,4 +1,5 @@
-//! The values that semirings are made of.
+//! The elements of semirings, and the literals by which programs write them. All semirings share
+//! the one type [`Element`], so that the solver need not be generic.
 
 use std::any::{Any, TypeId};
 use std::cmp::Ordering;
@@ -11,26 +12,30 @@ use dashu_int::ops::BitTest;
 use dashu_ratio::RBig;
 use smol_str::SmolStr;
 
-/// An element of some semiring, which alone gives it meaning. Equal elements are identical.
+/// An element of some semiring, which alone gives it meaning. Each element has exactly one
+/// representation, so `==` is equality in the semiring.
 ///
-/// The derived order only sorts them; a semiring's own order is [`crate::Semiring::leq`].
+/// The derived order is only for sorting; a semiring's own order is [`crate::Semiring::leq`].
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Element {
-    /// A position in a finite semiring's list of elements.
+    /// A position in a finite semiring's list of elements, or the bits of a set in a powerset.
     Index(u32),
     Natural(UBig),
     Rational(Arc<RBig>),
     /// Above every natural and rational.
     Infinite,
+    /// The lower and the upper bound.
     Interval(Arc<[Extended; 2]>),
+    /// An element of a smash product.
     Pair(Arc<[Element; 2]>),
     Foreign(Foreign),
 }
 
-/// A value of a type that this crate does not know, from a semiring registered by a program.
+/// A value of a type that this crate does not know, from a semiring that a Rust program registered.
 #[derive(Clone, Debug)]
 pub struct Foreign(Arc<dyn Erased>);
 
+/// `Ord` and `Hash` in a form that a trait object can have.
 trait Erased: Any + fmt::Debug + Send + Sync {
     fn compare(&self, other: &dyn Any) -> Ordering;
     fn feed(&self, state: &mut dyn Hasher);
@@ -103,6 +108,7 @@ impl Element {
         &parts[side]
     }
 
+    /// The bit length of the longest number in the element, for checking limits on size.
     pub(crate) fn bits(&self) -> usize {
         match self {
             Element::Index(_) | Element::Infinite | Element::Foreign(_) => 0,
@@ -170,7 +176,7 @@ pub enum Literal {
 }
 
 impl Literal {
-    /// A numeral if the number is whole. It may not be negative.
+    /// The literal for a non-negative number: a numeral if it is whole, and otherwise a fraction.
     pub fn number(value: &RBig) -> Literal {
         match UBig::try_from(value.numerator().clone()) {
             Ok(count) if value.denominator().is_one() => Literal::Numeral(count),

@@ -1,8 +1,14 @@
-//! Turns the unknowns of a problem into the variables and hypotheses of a scheme.
+//! Generalisation, for inferred signatures: turns the unknowns of a problem into the variables and
+//! hypotheses of a scheme.
 //!
-//! An unknown that an equation fixes, or that is only ever bounded from below, takes that value or
-//! the least one. Each other unknown of the type becomes a variable, and what is still required of
-//! the variables becomes hypotheses.
+//! An unknown that an equation determines takes that value. An unknown that is only bounded from
+//! below takes the least upper bound of its bounds, unless it occurs in the type more than once.
+//! Every other unknown of the type becomes a variable, and the remaining constraints become
+//! hypotheses.
+//!
+//! For example, under `Any`, let `x` and `y` each occur once in the type. The constraint
+//! `x * x <= y` makes `x` a variable `r` and gives `y` the value `r * r`. The constraints `0 <= x`
+//! and `1 <= x` both become hypotheses, as `0` and `1` have no known least upper bound.
 
 use std::sync::Arc;
 
@@ -13,20 +19,23 @@ use crate::{
     descend, entails, simplify, solve,
 };
 
-/// Each step costs the size of the problem, so a larger one is only solved.
+/// A problem with more unknowns is not generalised, as each step takes a pass over the whole
+/// problem.
 const MAX_UNKNOWNS: usize = 300;
-/// Each substitution can double a grade.
+/// The size to which a grade may grow. Each substitution can double the size.
 const MAX_SIZE: u32 = 5_000;
 
 pub struct Generalised {
-    /// The problem's own, and then the new variables, which have no names yet.
+    /// The problem's assumptions, extended by the new hypotheses and by the new variables, which
+    /// have no names yet.
     pub assumptions: Assumptions,
-    /// What each unknown became.
+    /// The value of each unknown, in terms of those variables.
     pub values: Vec<Option<Grade>>,
 }
 
-/// `visible` are the grades of the type, in the order that their variables are to be numbered.
-/// `None` if the problem is too large, or cannot be solved under any hypotheses.
+/// Generalises `problem`. `visible` lists the grades of the type, in the order in which their
+/// variables are to be numbered. `None` if the problem is too large, or if no hypotheses were found
+/// that make it solvable.
 pub fn generalise(problem: &Problem, visible: &[Grade]) -> Option<Generalised> {
     if problem.unknowns.len() > MAX_UNKNOWNS {
         return None;
@@ -44,14 +53,16 @@ pub fn generalise(problem: &Problem, visible: &[Grade]) -> Option<Generalised> {
     if state.has_overflowed { None } else { state.finish() }
 }
 
-/// Unknowns are variables here, numbered after the scheme's own, so that the prover can handle them.
+/// A problem in the course of generalisation. So that [`entails`] can reason about the unknowns,
+/// each is represented as a *flexible* variable, numbered after the scheme's declared variables.
 struct State<'a> {
     problem: &'a Problem,
+    /// The problem's assumptions, with the flexible variables added.
     all: Assumptions,
     constraints: Vec<Constraint>,
     visible: Vec<Grade>,
     values: Vec<Grade>,
-    /// Whether a grade grew too large and was dropped, which spoils the result.
+    /// Whether a grade outgrew [`MAX_SIZE`] and was discarded, so that generalisation must fail.
     has_overflowed: bool,
 }
 
@@ -112,11 +123,13 @@ impl<'a> State<'a> {
         Some(id.0 as usize).filter(|index| *index >= self.declared())
     }
 
+    /// Whether the constraint forces equality, as `<=` also does in a discretely ordered ring.
     fn is_equation(&self, constraint: &Constraint) -> bool {
         constraint.relation == Relation::Equal
             || self.all.ring.lanes().all(|lane| lane.is_discrete())
     }
 
+    /// The normal form of a grade if a program can write that form, and otherwise the grade itself.
     fn tidy(&self, grade: &Grade) -> Grade {
         Some(simplify(&self.all, grade)).filter(Grade::is_writable).unwrap_or_else(|| grade.clone())
     }
@@ -138,6 +151,8 @@ impl<'a> State<'a> {
         self.constraints.retain(|own| !entails(all, &own.left, own.relation, &own.right));
     }
 
+    /// Substitutes `e` for `x` given one equation `x = e`. Returns whether there was such an
+    /// equation.
     fn use_equation(&mut self) -> bool {
         let solved = |(side, value): (&Grade, &Grade)| {
             let index = self.as_flexible(side).filter(|index| !variables(value).contains(index))?;
@@ -157,10 +172,13 @@ impl<'a> State<'a> {
         found.map(|change| self.substitute([change])).is_some()
     }
 
+    /// Replaces one flexible variable that is only bounded from below by the least upper bound of
+    /// its bounds. Returns whether there was such a variable.
     fn take_least(&mut self) -> bool {
         let shown: Vec<usize> = self.visible.iter().flat_map(variables).collect();
         let least = |index: usize| {
-            // A grade that the type passes on is more than an allowance, so it stays general.
+            // A variable that occurs twice in the type links two positions, so fixing it would make
+            // the type less general.
             if shown.iter().filter(|own| **own == index).count() > 1 {
                 return None;
             }
@@ -186,6 +204,8 @@ impl<'a> State<'a> {
         found.map(|change| self.substitute([change])).is_some()
     }
 
+    /// The bound that is provably above all the others, or else, if the bounds are constants, the
+    /// upper bound that the solver finds.
     fn join(&self, bounds: &[Grade]) -> Option<Grade> {
         let is_top = |top: &&Grade| {
             bounds.iter().all(|other| entails(&self.all, other, Relation::AtMost, top))
@@ -232,8 +252,11 @@ impl<'a> State<'a> {
         indices
     }
 
-    /// Picks values for the unknowns of an equation that no hypothesis can or should state. Says
-    /// whether there was one; `None` if it has no solution.
+    /// Picks values for the flexible variables of one equation that is not to become a hypothesis.
+    /// A hypothesis is a `<=`, so it can state an equation only in a discrete ring. Even there, an
+    /// equation with a constant side, such as `r * s = 6`, is solved instead.
+    ///
+    /// Returns whether there was such an equation, or `None` if no solution was found.
     fn fix_numbers(&mut self) -> Option<bool> {
         let is_discrete = self.all.ring.lanes().all(|lane| lane.is_discrete());
         let is_unstatable = |own: &&Constraint| {
@@ -251,7 +274,8 @@ impl<'a> State<'a> {
         Some(true)
     }
 
-    /// Removes the variables that the type does not show, if the others' hypotheses settle them.
+    /// Tries to solve for the flexible variables that do not occur in the type, assuming the
+    /// constraints that mention none of them.
     fn hide(&mut self) {
         let shown: Vec<usize> = self.visible.iter().flat_map(variables).collect();
         let hidden_in = |own: &Constraint| {
@@ -270,6 +294,9 @@ impl<'a> State<'a> {
         }
     }
 
+    /// Turns the remaining constraints into hypotheses, without those that the others imply, and
+    /// renumbers the flexible variables. A flexible variable that is in neither the type nor a
+    /// hypothesis becomes `1`.
     fn finish(mut self) -> Option<Generalised> {
         self.visible = self.visible.iter().map(|grade| self.tidy(grade)).collect();
         let mut hypotheses: Vec<(Grade, Grade)> = self
@@ -287,7 +314,8 @@ impl<'a> State<'a> {
                 hypotheses.insert(index, (lower, upper));
             }
         }
-        // A hypothesis must be about something new, and in a known semiring it must be satisfiable.
+        // Each new hypothesis must mention a flexible variable. Unless a lane is `Any`, the problem
+        // must also have a solution, so that the hypotheses can be met.
         if hypotheses.iter().any(|(lower, upper)| {
             self.flexible(lower).is_empty() && self.flexible(upper).is_empty()
         }) {

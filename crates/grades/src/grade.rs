@@ -1,4 +1,6 @@
-//! Grade expressions.
+//! Grade expressions, such as `2 * r + x`, as they appear in types and constraints. Their
+//! constructors simplify only units, zeros and numerals; `polynomial.rs` has the normal forms that
+//! the solver compares.
 
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
@@ -28,14 +30,18 @@ pub enum Grade {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Compound {
+    /// A numeral that does not fit in a `u64`.
     LargeNumeral(UBig),
     Element(Base, Element),
     Sum(Grade, Grade),
     Product(Grade, Grade),
+    /// A grade of a product ring, given factor by factor.
     Pair(Grade, Grade),
-    /// An interval whose bounds are expressions over counts, or `Inf`.
+    /// An interval such as `n..(2 * n + 1)`. Each bound is `Inf` or an expression over counts (see
+    /// `builtin/interval.rs`).
     Range(Grade, Grade),
-    /// One lane of a variable of a product ring. A solution may need it, but it has no syntax.
+    /// One lane of a variable of a product ring. A solution may need this projection, but programs
+    /// have no syntax for it.
     Lane(VariableId, usize),
 }
 
@@ -58,7 +64,7 @@ pub struct Node {
     compound: Compound,
     has_variable: bool,
     has_unknown: bool,
-    /// The number of nodes, were none shared.
+    /// The number of nodes in the expression, counting a shared node once for each use.
     size: u32,
 }
 
@@ -176,7 +182,7 @@ impl Grade {
                 .is_some_and(|own| own.parts().any(|own| descend(|| own.mentions(part))))
     }
 
-    /// Whether a program can spell this expression.
+    /// Whether a program can write this expression: it has no unknown and no [`Compound::Lane`].
     pub fn is_writable(&self) -> bool {
         match self.compound() {
             Some(Compound::Lane(..)) => false,
@@ -185,8 +191,11 @@ impl Grade {
         }
     }
 
-    /// Replaces the variables of a scheme by their instances. Signatures have no lanes; one in a
-    /// body that is unfolded becomes an unknown, as nothing spells a lane of its instance.
+    /// Replaces the variables of a scheme by their instances.
+    ///
+    /// A [`Compound::Lane`] becomes a placeholder unknown, because no expression projects a lane
+    /// out of an arbitrary instance. Signatures contain no projections, so this happens only when a
+    /// body is unfolded.
     pub fn instantiate(&self, instances: &[Grade]) -> Grade {
         self.rebuild(Grade::has_variable, &|leaf| match leaf {
             Grade::Variable(variable) => instances[variable.0 as usize].clone(),
@@ -204,6 +213,7 @@ impl Grade {
         })
     }
 
+    /// Replaces leaves by `leaf`, skipping each subexpression that is not `affected`.
     fn rebuild(&self, affected: fn(&Grade) -> bool, leaf: &impl Fn(&Grade) -> Grade) -> Grade {
         if !affected(self) {
             return self.clone();
@@ -218,7 +228,8 @@ impl Grade {
         }
     }
 
-    /// Whether this is a grade of `ring`, with no unknowns and only the variables assumed.
+    /// Whether this is a well-formed grade of `ring`, with no unknowns and with no variables but
+    /// those of `assumptions`.
     pub fn belongs_to(&self, ring: &Ring, assumptions: &Assumptions) -> bool {
         let sort = |id: &VariableId| assumptions.variables.get(id.0 as usize).map(|v| &v.ring);
         let part = |part: &Grade, ring: &Ring| descend(|| part.belongs_to(ring, assumptions));

@@ -1,4 +1,5 @@
-//! Checks the laws of a semiring: on all its elements if it is finite, and otherwise on its samples.
+//! Checks the laws of an ordered semiring, for declarations and for semirings written in Rust. The
+//! check is exhaustive if the semiring is finite, and otherwise covers only its samples.
 
 use std::fmt;
 
@@ -10,7 +11,7 @@ use crate::{Element, Literal, Semiring, Theory};
 pub struct BrokenLaw {
     /// What should hold, as in "`+` is associative".
     pub law: &'static str,
-    /// The elements that break it, and how.
+    /// The elements that break the law, and how they break it.
     pub example: String,
 }
 
@@ -22,6 +23,7 @@ impl fmt::Display for BrokenLaw {
 
 impl std::error::Error for BrokenLaw {}
 
+/// Reports the first law that fails on the elements of [`Semiring::samples`].
 pub fn check_laws(semiring: &dyn Semiring) -> Result<(), BrokenLaw> {
     let (laws, all) = (Laws(semiring), semiring.samples());
     all.iter().try_for_each(|a| laws.of_one(a, &all))?;
@@ -35,7 +37,8 @@ pub fn check_laws(semiring: &dyn Semiring) -> Result<(), BrokenLaw> {
 struct Laws<'a>(&'a dyn Semiring);
 
 impl Laws<'_> {
-    /// `pattern` is filled in: `a`, `b`, `c` and so on, after a `$`, stand for the elements.
+    /// Reports `law` as broken unless `holds`. The example is `pattern`, with `$a`, `$b` and so on
+    /// replaced by `elements` in order.
     fn require(
         &self,
         holds: bool,
@@ -141,7 +144,8 @@ impl Laws<'_> {
 
     fn order(&self, [a, b, c]: [&Element; 3]) -> Result<(), BrokenLaw> {
         let ring = self.0;
-        // A table works out its own joins, which is slow and cannot be wrong.
+        // A table derives its joins from its order, so they are right, and checking them is slow. A
+        // non-empty `definition` is taken as the sign of a table.
         if ring.definition().is_empty()
             && let Some(join) = ring.join(a, b)
         {

@@ -1,6 +1,17 @@
-//! Semirings, grade expressions, constraints and their solver. This crate knows no terms.
+//! Semirings, grade expressions, constraints and their solver. This crate knows nothing of program
+//! terms. It is internal to `graded-driver`, whose API is the stable one.
 //!
-//! Internal to `graded-driver`, whose API is the stable one.
+//! The comments use these words throughout:
+//!
+//! - An *element* is a value of a semiring, and a *grade* is an expression that denotes an element.
+//! - A *variable* is bound by a type scheme. It is rigid: a constraint must hold for all of its
+//!   values that meet the scheme's *hypotheses*. Examples call variables `r` and `s`.
+//! - An *unknown* is a grade for the solver to find. Examples call unknowns `x` and `y`.
+//! - A *ring* is the semiring of an item, which may be a product of several *lanes*. See [`Ring`].
+//! - A *constraint* relates two grades. A *claim* relates two polynomials, the normal forms of
+//!   grades in one lane.
+//!
+//! To follow the solver, read `constraint.rs`, `polynomial.rs` and then `solver/mod.rs`.
 
 mod budget;
 pub mod builtin;

@@ -1,4 +1,9 @@
-//! Normal forms for the grades of one lane: sums of products, commutative only if the semiring is.
+//! Polynomials, the normal forms of the grades of one lane.
+//!
+//! A polynomial is a sum of *terms*. A term is a coefficient times a *word*, and a word is a
+//! product of *atoms*, which are mostly variables and unknowns. Words are sorted only if `*`
+//! commutes: `r * s + s * r` is the one term `2 * r * s` under `Nat`, but stays two terms under
+//! `Any`.
 
 use smallvec::{SmallVec, smallvec};
 
@@ -9,7 +14,7 @@ const MAX_TERMS: usize = 100_000;
 const MAX_DEGREE: usize = 100_000;
 const MAX_BITS: usize = 1 << 16;
 
-/// One lane of an unknown.
+/// One lane of an unknown. The solver treats each slot as an unknown in its own right.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Slot(pub(crate) u32);
 
@@ -21,7 +26,8 @@ pub(crate) enum Atom {
         lane: u32,
     },
     Unknown(Slot),
-    /// An element that cannot move to the front, because `*` does not commute.
+    /// An element that cannot be merged into the coefficient because `*` does not commute, such as
+    /// `c` in `r * c`.
     Constant(Box<Element>),
 }
 
@@ -30,11 +36,12 @@ pub(crate) type Word = SmallVec<[Atom; 2]>;
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Term {
     pub(crate) word: Word,
-    /// Multiplies the word on the left. Never zero.
+    /// The element that multiplies the word on the left. It is never zero in a polynomial.
     pub(crate) coefficient: Element,
 }
 
-/// Terms with distinct words, sorted by word. Equal polynomials denote equal grades.
+/// Terms with distinct words, sorted by word. Equal polynomials denote equal grades, but the
+/// converse can fail: `r * r` and `r` are equal under `Security`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Polynomial {
     terms: SmallVec<[Term; 1]>,
@@ -122,7 +129,7 @@ impl Claim {
 pub(crate) struct Algebra<'a> {
     pub(crate) semiring: &'a dyn Semiring,
     pub(crate) budget: &'a Budget,
-    /// The atoms among intervals that stand for one natural number.
+    /// The atoms that are counts (see `builtin/interval.rs`).
     pub(crate) counts: &'a [Atom],
 }
 
@@ -131,7 +138,8 @@ impl<'a> Algebra<'a> {
         Algebra { semiring, budget, counts: &[] }
     }
 
-    /// Whether `slot` may take this value. A count must stay one number.
+    /// Whether `slot` may take this value. A count must remain a single natural number, so its
+    /// value may contain only numerals and other counts.
     pub(crate) fn admits(self, slot: Slot, value: &Polynomial) -> bool {
         let is_count = |term: &Term| {
             matches!(self.semiring.write(&term.coefficient), Literal::Numeral(_))
@@ -184,7 +192,8 @@ impl<'a> Algebra<'a> {
         self.collect(parts.into_iter().flat_map(|part| part.terms).collect())
     }
 
-    /// Sorts terms and adds up those with one word.
+    /// Makes a polynomial by sorting the terms, adding up terms with the same word and dropping
+    /// zeros.
     pub(crate) fn collect(self, mut terms: SmallVec<[Term; 1]>) -> Result<Polynomial, Stop> {
         self.budget.spend(terms.len())?;
         if terms.len() > 1 {
@@ -235,8 +244,8 @@ impl<'a> Algebra<'a> {
         product
     }
 
-    /// Replaces each atom that has a `value`. Each coefficient goes through `coefficient`, so the
-    /// result may be over another semiring than the input.
+    /// Replaces each atom for which `value` gives a polynomial. Each element is mapped by
+    /// `coefficient`, so the input may be over a different semiring from this algebra's.
     pub(crate) fn substitute(
         self,
         polynomial: &Polynomial,
@@ -258,7 +267,7 @@ impl<'a> Algebra<'a> {
         self.collect(terms)
     }
 
-    /// The value of a polynomial, given that of each variable and unknown in it.
+    /// The value of a polynomial, given the value of each variable and unknown in it.
     pub(crate) fn evaluate(
         self,
         polynomial: &Polynomial,

@@ -1,3 +1,6 @@
+//! Finds a semiring by its name. A registry starts with the built-in semirings, and a Rust program
+//! that embeds the compiler may add its own.
+
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
@@ -7,10 +10,11 @@ use crate::{Base, builtin};
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Registry {
     semirings: Vec<Base>,
+    /// The index in `semirings` of each name.
     places: FxHashMap<SmolStr, usize>,
 }
 
-/// Holds the built-in semirings.
+/// The default registry holds the built-in semirings.
 impl Default for Registry {
     fn default() -> Self {
         let semirings = builtin::all();

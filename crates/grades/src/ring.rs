@@ -1,12 +1,14 @@
-//! Products of semirings.
+//! The semiring of an item, which may be a product, and the rule for when an item over one semiring
+//! may be used by an item over another.
 
 use std::fmt;
 use std::sync::Arc;
 
 use crate::{Base, Grade, Literal, Theory, builtin};
 
-/// The semiring of an item: a named one, or a product. The named ones at its leaves are its
-/// *lanes*, numbered from the left; every operation acts on each lane by itself.
+/// The semiring of an item: a [`Base`] semiring, or a product of two rings. (No subtraction is
+/// implied.) The base semirings at the leaves are the ring's *lanes*, numbered from the left, so
+/// `(Nat * Security) * Nat` has three. `+`, `*` and `<=` act on each lane separately.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Ring {
     Base(Base),
@@ -46,7 +48,7 @@ impl Ring {
             || matches!(self, Ring::Product(factors) if factors.iter().any(|f| f.has_factor(factor)))
     }
 
-    /// The element named `Many`, in every lane.
+    /// The grade that is `Many` in every lane. `None` if some lane has no element of that name.
     pub fn many(&self) -> Option<Grade> {
         match self {
             Ring::Base(base) => {
@@ -56,13 +58,14 @@ impl Ring {
         }
     }
 
-    /// Whether a variable of this sort is a grade of `ring`.
+    /// Whether a variable of this sort may be used as a grade of `ring`. The two must be equal,
+    /// except that a count may be used as an `Interval`.
     pub fn stands_in(&self, ring: &Ring) -> bool {
         self == ring
             || matches!((self, ring), (Ring::Base(own), Ring::Base(other)) if own.host() == *other)
     }
 
-    /// Whether each numeral stands for just that many uses.
+    /// Whether the numeral `n` means exactly `n` uses.
     pub fn counts_exactly(&self) -> bool {
         matches!(self, Ring::Base(base) if [builtin::nat(), builtin::ext_nat(), builtin::interval()].contains(base))
     }
@@ -71,8 +74,8 @@ impl Ring {
         matches!(self, Ring::Base(base) if base.theory() == Theory::Free)
     }
 
-    /// Matches this ring against `user`. On success, gives what must replace `Any` throughout to
-    /// make the two equal, if `Any` occurs.
+    /// Whether replacing every `Any` in this ring by one and the same ring gives `user`. The
+    /// replacement is recorded in `any`.
     fn match_any<'a>(&self, user: &'a Ring, any: &mut Option<&'a Ring>) -> bool {
         match (self, user) {
             _ if self.is_any() => *any.get_or_insert(user) == user,
@@ -83,12 +86,13 @@ impl Ring {
         }
     }
 
-    /// Whether an item of this ring may be used by an item of the ring `user`.
+    /// Whether an item of this ring may be used by an item of the ring `user`. For example,
+    /// `Any * Any` serves `Nat * Nat`, but not `Nat * Security`.
     pub fn serves(&self, user: &Ring) -> bool {
         self.match_any(user, &mut None)
     }
 
-    /// What `factor`, a factor of this ring, becomes when this ring serves `user`.
+    /// What `factor`, a factor of this ring, becomes once `Any` is replaced so as to serve `user`.
     pub fn factor_in(&self, user: &Ring, factor: &Ring) -> Ring {
         if factor == self {
             return user.clone();

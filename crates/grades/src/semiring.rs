@@ -1,4 +1,6 @@
-//! The trait that every semiring implements.
+//! The trait that every semiring implements, and [`Base`], the handle through which a semiring is
+//! shared. A semiring supplies its operations and names a [`Theory`], which tells the solver which
+//! decision procedure to use.
 
 use std::fmt;
 use std::hash::{Hash, Hasher};
@@ -15,10 +17,12 @@ use crate::{Element, Literal, builtin};
 ///
 /// Every element passed to a method came from the same semiring.
 pub trait Semiring: Send + Sync + 'static {
-    /// The name after `semiring` in a program. It identifies the semiring.
+    /// The name after `semiring` in a program. With [`Semiring::definition`], it identifies the
+    /// semiring.
     fn name(&self) -> &str;
 
-    /// What tells it from another of the same name, such as an earlier version of a declaration.
+    /// Text that distinguishes this semiring from another of the same name, such as an earlier
+    /// version of an edited declaration.
     fn definition(&self) -> &str {
         ""
     }
@@ -34,15 +38,17 @@ pub trait Semiring: Send + Sync + 'static {
 
     fn mul(&self, left: &Element, right: &Element) -> Element;
 
-    /// Whether what needs `needed` may be given `given`.
+    /// The pre-order: whether a use that needs the grade `needed` may be given the grade `given`.
     fn leq(&self, needed: &Element, given: &Element) -> bool;
 
+    /// How a program writes the element.
     fn write(&self, element: &Element) -> Literal;
 
-    /// The element that a name or a range stands for.
+    /// The element that a literal other than a numeral stands for, if the semiring has it.
     fn read(&self, literal: &Literal) -> Option<Element>;
 
-    /// All elements under [`Theory::Finite`], and otherwise a few that are worth trying.
+    /// All elements under [`Theory::Finite`]. Otherwise a few elements to try as guesses and
+    /// counterexamples, and to check the laws on.
     fn samples(&self) -> Vec<Element> {
         vec![self.one(), self.zero()]
     }
@@ -56,11 +62,12 @@ pub trait Semiring: Send + Sync + 'static {
         None
     }
 
+    /// Whether `*` is known to commute.
     fn is_commutative(&self) -> bool {
         false
     }
 
-    /// Whether each element is below itself only.
+    /// Whether the order is equality.
     fn is_discrete(&self) -> bool {
         false
     }
@@ -77,7 +84,7 @@ pub trait Semiring: Send + Sync + 'static {
         None
     }
 
-    /// `1 + … + 1`.
+    /// The sum of `count` ones.
     fn numeral(&self, count: &UBig) -> Element {
         (0..count.bit_len()).rev().fold(self.zero(), |half, bit| {
             let doubled = self.add(&half, &half);
@@ -97,25 +104,25 @@ pub enum Theory {
     ExtendedNaturals,
     /// [`Element::Rational`] and [`Element::Infinite`], in the usual order.
     Rationals,
-    /// [`Element::Index`] as this many bits, each a copy of the two-element semiring.
+    /// [`Element::Index`] as a set of this many bits, each a copy of the two-element semiring.
     Sets(u32),
     /// [`Element::Pair`] over [`Semiring::factors`].
     Smash,
     /// [`Element::Interval`], ordered by inclusion.
     Intervals,
-    /// Stands for every semiring at once. Its elements are the numerals.
+    /// The theory of `Any`, which stands for every semiring at once. Its elements are the numerals.
     Free,
-    /// Only the operations are known, so unwritten grades are guessed and then checked.
+    /// Only the operations are known, so the solver guesses unknowns and checks the guesses.
     Opaque,
 }
 
-/// A shared handle to a semiring that is not a product.
+/// A shared handle to a semiring that can be one lane of a [`crate::Ring`].
 #[derive(Clone)]
 pub struct Base(Handle);
 
 #[derive(Clone)]
 enum Handle {
-    /// Has no reference count for threads to contend over.
+    /// A static semiring, which has no reference count for threads to contend over.
     Builtin(&'static dyn Semiring),
     Registered(Arc<dyn Semiring>),
 }
@@ -125,7 +132,7 @@ impl Base {
         Base(Handle::Registered(Arc::new(semiring)))
     }
 
-    /// The element that any literal stands for.
+    /// The element that a literal stands for. Unlike [`Semiring::read`], this accepts numerals.
     pub fn element(&self, literal: &Literal) -> Option<Element> {
         match literal {
             Literal::Numeral(count) => Some(self.numeral(count)),
@@ -133,7 +140,8 @@ impl Base {
         }
     }
 
-    /// The semiring whose lanes a grade of this one stands in.
+    /// The semiring in whose lanes a grade of this sort is solved: `Interval` for a count (see
+    /// `builtin/interval.rs`), and otherwise this semiring itself.
     pub(crate) fn host(&self) -> Base {
         if *self == builtin::counts() { builtin::interval() } else { self.clone() }
     }

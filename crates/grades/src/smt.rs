@@ -1,5 +1,9 @@
-//! Writes a problem in SMT-LIB, so that another solver can be asked the same question: whether, for
-//! all values of the variables that meet the hypotheses, the unknowns have values.
+//! Writes a problem in SMT-LIB, so that another solver can be asked whether, for all values of the
+//! variables that meet the hypotheses, the unknowns have values that meet the constraints.
+//!
+//! A grade is encoded as a list of *coordinates*, each an SMT term. An interval has two, its
+//! bounds. A product or a smash product has the coordinates of its factors, and any other semiring
+//! has one.
 
 use std::fmt::Write;
 
@@ -7,16 +11,18 @@ use crate::{
     Base, Compound, Element, Extended, Grade, Problem, Relation, Ring, Theory, builtin, descend,
 };
 
-/// A grade is one SMT term for each of its semiring's coordinates.
+/// The coordinates of a grade.
 type Terms = Vec<String>;
 
-/// Infinity is -1.
+/// Arithmetic on numbers with infinity, which is encoded as -1. `SORT` and `$` are placeholders for
+/// the name of the sort.
 const EXTENDED: &str = "\
 (define-fun add$ ((a SORT) (b SORT)) SORT (ite (or (< a 0) (< b 0)) (- 1) (+ a b)))
 (define-fun mul$ ((a SORT) (b SORT)) SORT (ite (or (= a 0) (= b 0)) 0 (ite (or (< a 0) (< b 0)) (- 1) (* a b))))
 (define-fun leq$ ((a SORT) (b SORT)) Bool (or (< b 0) (and (>= a 0) (<= a b))))
 ";
 
+/// `Any`, as an uninterpreted sort with the laws of an ordered semiring as axioms.
 const FREE: &str = "\
 (declare-sort Any 0)
 (declare-const zero Any)
@@ -36,7 +42,8 @@ const FREE: &str = "\
 (assert laws)
 ";
 
-/// A script that ends in `(check-sat)`. It looks for a counterexample, so `unsat` means solvable.
+/// A script that ends in `(check-sat)`. It asks for a counterexample, so `unsat` means that the
+/// problem is solvable.
 pub fn to_smt(problem: &Problem) -> String {
     let assumptions = &*problem.assumptions;
     let mut writer = Writer { definitions: Vec::new(), tables: Vec::new() };
@@ -75,7 +82,8 @@ pub fn to_smt(problem: &Problem) -> String {
 
 struct Writer {
     definitions: Vec<String>,
-    /// The finite semirings met so far. Each one's functions are named by its place.
+    /// The finite semirings defined so far. The functions of the `i`th are `add{i}`, `mul{i}` and
+    /// `leq{i}`.
     tables: Vec<Base>,
 }
 
@@ -84,12 +92,14 @@ fn all(parts: impl IntoIterator<Item = String>) -> String {
     if let [only] = &parts[..] { only.clone() } else { format!("(and {})", parts.join(" ")) }
 }
 
-/// The semirings that have coordinates of their own. A smash product has those of its factors.
+/// The semirings that supply the coordinates of `base`: the leaves of its factors if it is a smash
+/// product, and otherwise `base` itself.
 fn leaves(base: &Base) -> Vec<Base> {
     base.factors()
         .map_or_else(|| vec![base.clone()], |factors| factors.iter().flat_map(leaves).collect())
 }
 
+/// The number of coordinates.
 fn width(base: &Base) -> usize {
     leaves(base).iter().map(|leaf| if leaf.theory() == Theory::Intervals { 2 } else { 1 }).sum()
 }
@@ -136,7 +146,7 @@ impl Writer {
         }
     }
 
-    /// The sort of a leaf's coordinates, and the names of its `+`, `*` and `<=` on one of them.
+    /// The SMT sort of a leaf's coordinates, and the names of `+`, `*` and `<=` on that sort.
     fn signature(&mut self, leaf: &Base) -> (String, [String; 3]) {
         let named = |suffix: &str| ["add", "mul", "leq"].map(|name| format!("{name}{suffix}"));
         let order = |leq: &str| if leaf.is_discrete() { "=".to_owned() } else { leq.to_owned() };
@@ -168,6 +178,7 @@ impl Writer {
         }
     }
 
+    /// Defines the operations of a finite semiring, once, and returns its index in `tables`.
     fn table(&mut self, leaf: &Base) -> usize {
         if let Some(place) = self.tables.iter().position(|own| own == leaf) {
             return place;
@@ -200,14 +211,15 @@ impl Writer {
         place
     }
 
-    /// The coordinates of a ring: each one's semiring, and whether it is an interval's lower bound.
+    /// For each coordinate of a ring, its semiring and whether it is an interval's lower bound.
     fn coordinates(ring: &Ring) -> Vec<(Base, bool)> {
         let of_leaf =
             |leaf: Base| (0..width(&leaf)).rev().map(move |left| (leaf.clone(), left == 1));
         ring.lanes().flat_map(leaves).flat_map(of_leaf).collect()
     }
 
-    /// The binders of a variable or an unknown, and the condition that they make an element.
+    /// The binders for the coordinates of a variable or an unknown, and the condition under which
+    /// those coordinates encode an element.
     fn declare(&mut self, name: &str, ring: &Ring) -> (Vec<String>, String) {
         let names = Self::names(name, ring);
         let sorts = Self::coordinates(ring).into_iter().map(|(leaf, _)| self.signature(&leaf).0);
