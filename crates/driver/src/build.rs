@@ -108,7 +108,7 @@ fn translate(
 /// The output still has the file's `import` lines, so each module is built by itself. Granule's
 /// modules may be usable only in part, and are bundled.
 pub(crate) fn build(db: &Database, file: SourceFile, target: Target) -> Build {
-    if file.source(db).is_granule() {
+    if file.source(db).is_read_in_part() {
         return bundle(db, file, target);
     }
     let (route, notice) = plan(&items(db, file).outline, target);
@@ -126,7 +126,7 @@ pub(crate) fn build(db: &Database, file: SourceFile, target: Target) -> Build {
 
 /// The output has the translations of all modules in it, and no `import`.
 pub(crate) fn bundle(db: &Database, file: SourceFile, target: Target) -> Build {
-    if reach(db, file).modules.is_empty() && !file.source(db).is_granule() {
+    if reach(db, file).modules.is_empty() && !file.source(db).is_read_in_part() {
         return build(db, file, target);
     }
     let (route, notice) = plan(&items(db, file).outline, target);

@@ -1,8 +1,9 @@
 //! Gathers the errors of a file from its queries, and gives them their positions.
 
+use graded_hir::frontend::policy;
 use graded_hir::suggest::counted;
 use graded_hir::{Anchor, Error, Part, Role};
-use graded_syntax::{Code, Dialect, Severity, Span};
+use graded_syntax::{Code, Severity, Span};
 use smol_str::SmolStr;
 
 use crate::database::{Database, Db};
@@ -100,8 +101,10 @@ pub(crate) fn errors_of(db: &dyn Db, definition: Definition<'_>) -> Vec<Located>
     };
     let mut errors: Vec<&Error> =
         unparsed.iter().chain(lowering).chain(typing).chain(more).collect();
-    if definition.dialect(db) == Dialect::Granule {
+    if policy(definition.dialect(db)).infers_semirings {
         errors.extend(&granule::ring(db, definition).error);
+    }
+    if definition.dialect(db).surface().is_read_in_part() {
         // Whatever else looks wrong may be right with the feature that is missing.
         if let Some(first) = errors.iter().find(|error| error.code == Code::Unsupported) {
             errors = vec![first];

@@ -82,7 +82,7 @@ pub(crate) fn errors(db: &dyn Db, file: SourceFile) -> Vec<Located> {
                         .help("move what both need into a module of its own"),
                 );
             }
-            (Some(Some(other)), Some(own), _) if own.is_granule() && !own.includes(other) => {
+            (Some(Some(other)), Some(own), _) if own.is_read_in_part() && !own.includes(other) => {
                 errors.push(Feature::MixedStyles.report(at, "imported here"));
             }
             (Some(Some(other)), Some(own), _) if !own.includes(other) => {

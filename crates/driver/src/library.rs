@@ -19,11 +19,11 @@ pub(crate) fn relative_path(module: &str, dialect: Dialect) -> String {
     format!("{}.{}", module.replace('.', "/"), dialect.extension())
 }
 
-/// The paths that an import may mean, from the first to try. Granule imports only Granule.
-pub(crate) fn candidates(module: &str, importer: Dialect) -> Vec<String> {
-    let [native, granule] =
-        [Dialect::Native, Dialect::Granule].map(|own| relative_path(module, own));
-    if importer == Dialect::Granule { vec![granule] } else { vec![native, granule, path(module)] }
+/// The paths that an import may mean, from the first to try. The library is in the native language.
+pub(crate) fn candidates(module: &str, importer: Dialect) -> impl Iterator<Item = String> {
+    let imports = importer.surface().imports;
+    let standard = imports.contains(&Dialect::Native).then(|| path(module));
+    imports.iter().map(|own| relative_path(module, *own)).chain(standard)
 }
 
 /// The path that a module of the library is known by.

@@ -52,7 +52,7 @@ pub(crate) fn emit_modules(
 
 /// As [`build::build`] of each. A source in Granule has its modules bundled into it.
 fn native(db: &Database, roots: &[SourceFile], target: Target) -> Project {
-    let modules = roots.iter().filter(|root| !root.source(db).is_granule());
+    let modules = roots.iter().filter(|root| !root.source(db).is_read_in_part());
     let modules = modules.flat_map(|root| &reach(db, *root).modules);
     let named = modules.map(|(name, file)| (Some(name.to_string()), *file));
     let (mut project, mut seen) = (Project::default(), FxHashSet::default());

@@ -4,7 +4,6 @@ use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
-use graded_syntax::granule::spelling;
 use graded_syntax::{Code, Diagnostic, Dialect, Span, separators};
 use memchr::{memchr, memchr_iter};
 use smol_str::SmolStr;
@@ -60,18 +59,19 @@ impl Source {
         Dialect::of_path(&self.path)
     }
 
-    pub(crate) fn is_granule(&self) -> bool {
-        self.dialect() == Dialect::Granule
+    /// Whether its modules may be usable only in part. They are then bundled into its native translation.
+    pub(crate) fn is_read_in_part(&self) -> bool {
+        self.dialect().surface().is_read_in_part()
     }
 
     /// A name as it is known inside the compiler.
     pub(crate) fn internal(&self, name: &str) -> SmolStr {
-        if self.is_granule() { spelling::internal(name) } else { name.into() }
+        self.dialect().internal(name)
     }
 
     /// A message or a value, with its names as the source spells them.
     pub(crate) fn external(&self, text: String) -> String {
-        if self.is_granule() { spelling::external_text(&text) } else { text }
+        self.dialect().external_text(text)
     }
 
     /// A quick test that spares most files a search for imports.

@@ -6,6 +6,7 @@ use bitflags::bitflags;
 use graded_syntax::Dialect;
 
 use crate::Mode;
+use crate::frontend::{Policy, policy};
 
 /// One of the type systems that a file can be written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -109,7 +110,7 @@ pub struct Language {
 
 impl From<Calculus> for Language {
     fn from(calculus: Calculus) -> Language {
-        Language { calculus, extensions: Features::empty(), dialect: Dialect::Native }
+        Language { calculus, extensions: Features::empty(), dialect: Dialect::default() }
     }
 }
 
@@ -121,15 +122,15 @@ impl Language {
         ("PartialMatches", Features::PARTIAL, Features::DATA),
         ("SharedDefinitions", Features::SHARED, Features::empty()),
     ];
-    /// What a Granule file is in, unless it says `language GradedBase`.
-    pub(crate) const GRANULE: Language = Language {
-        calculus: Calculus::LinearPushCore,
-        extensions: Features::GENERAL_UNBOX.union(Features::PARTIAL).union(Features::SHARED),
-        dialect: Dialect::Granule,
-    };
 
-    pub fn is_granule(self) -> bool {
-        self.dialect == Dialect::Granule
+    /// The rules of the language that the file is written in.
+    pub fn policy(self) -> &'static Policy {
+        policy(self.dialect)
+    }
+
+    /// Whether a construct that is not read here may be valid in the language, and so `unsupported`.
+    pub fn is_read_in_part(self) -> bool {
+        self.dialect.surface().is_read_in_part()
     }
 
     /// The same extensions of another calculus, in the native syntax.

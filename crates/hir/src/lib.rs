@@ -13,7 +13,7 @@ pub mod equality;
 pub mod erase;
 pub mod eval;
 mod explain;
-pub mod granule;
+pub mod frontend;
 mod infer;
 pub mod kernel;
 pub mod lower;
@@ -29,7 +29,9 @@ mod used_once;
 
 pub use calculus::{Calculus, Family, Features, Language};
 pub use explain::Variable;
-pub use infer::{Inference, approximate, conclude, conclude_plainly, infer, infer_signature};
+pub use infer::{
+    Inference, conclude, conclude_plainly, conclude_with_subtyping, infer, infer_signature,
+};
 pub use signature::{Assumption, Extras, Instances, Role, Signature, Sort};
 pub use source_map::{Anchor, Part, SourceMap};
 pub use term_types::{TermTypes, term_types};

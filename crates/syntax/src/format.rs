@@ -20,9 +20,9 @@ pub fn format(text: &str, dialect: Dialect) -> Result<Vec<(Span, String)>, Vec<D
     if errors.is_empty() { Ok(edits) } else { Err(errors) }
 }
 
-/// Granule's items keep their layout.
+/// The new text of an item, or `None` if it stays as it is.
 fn item(text: &str, dialect: Dialect) -> Result<Option<String>, Diagnostic<Span>> {
-    if dialect == Dialect::Granule {
+    if !dialect.surface().is_formatted {
         return Ok(None);
     }
     let (tree, comments) = (parse_item(text, dialect)?, comment_spans(text));

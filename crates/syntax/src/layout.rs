@@ -1,13 +1,10 @@
 //! Splits a file into items without parsing them, so that each is parsed alone and a broken one
 //! costs no other.
 
-use logos::Logos;
 use memchr::{memchr, memchr2, memchr3};
 use smol_str::SmolStr;
 
-use crate::token::Token;
-use crate::words::{canonical, opening_keyword};
-use crate::{Dialect, Span, granule};
+use crate::{Dialect, Span};
 
 /// The text of one item: from a token in the first column to the last token before the next such.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -172,27 +169,5 @@ pub enum Role {
 }
 
 pub fn head(item: &str, dialect: Dialect) -> Head {
-    if dialect == Dialect::Granule {
-        return granule::head(item);
-    }
-    let mut tokens = Token::lexer(item).spanned().map_while(|(token, at)| Some((token.ok()?, at)));
-    let (role, at) = match (tokens.next(), tokens.next()) {
-        (Some((Token::Lower, at)), Some((Token::Colon, _))) => (Role::Signature, at),
-        (_, Some((_, at))) if let Some(keyword) = opening_keyword(item) => match keyword {
-            Token::Equation => (Role::Equation, at),
-            Token::Data => (Role::Data, at),
-            _ => return Head::Import,
-        },
-        (Some((Token::Lower, at)), _) => (Role::Body, at),
-        // A keyword that is being defined, as in `semiring = …`, starts no header.
-        (_, Some((Token::Colon | Token::Equals, _))) => return Head::Unknown,
-        (Some((Token::Calculus, _)), _) => return Head::Calculus,
-        (Some((Token::Extension, _)), _) => return Head::Extension,
-        (Some((Token::Semiring, _)), _) => return Head::Semiring,
-        (Some((Token::Type, _)), Some((Token::Upper, at))) => (Role::Type, at),
-        (Some((Token::Assume, _)), Some((Token::Lower, at))) => (Role::Assume, at),
-        (Some((Token::Judgement, _)), Some((Token::Lower, at))) => (Role::Judgement, at),
-        _ => return Head::Unknown,
-    };
-    Head::Named { role, name: canonical(&item[at.clone()]), span: at.into() }
+    (dialect.surface().head)(item)
 }

@@ -13,6 +13,7 @@ pub mod granule;
 pub mod habits;
 pub mod layout;
 mod limits;
+mod native;
 pub mod occurrences;
 mod offside;
 mod operator;
@@ -25,7 +26,7 @@ mod token;
 mod words;
 
 pub use diagnostic::{Code, Diagnostic, Kind, Label, Severity};
-pub use dialect::Dialect;
+pub use dialect::{Dialect, Surface};
 pub use dump::dump;
 pub use format::format;
 pub use limits::MAX_NESTING;

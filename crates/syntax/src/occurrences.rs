@@ -60,7 +60,7 @@ pub fn occurrences(Tree { item, nodes }: &Tree, dialect: Dialect) -> Vec<Occurre
         }
         _ => {}
     }
-    walk.types_and_grades(dialect);
+    walk.types_and_grades(dialect.surface().promotes_data);
     walk.found.sort_by_key(|own| own.span);
     walk.found.dedup_by_key(|own| own.span);
     walk.found
@@ -96,7 +96,7 @@ impl Walk<'_> {
         binders.flat_map(|group| &group.names).for_each(|name| self.add(*name, Referent::Variable));
     }
 
-    fn types_and_grades(&mut self, dialect: Dialect) {
+    fn types_and_grades(&mut self, promotes_data: bool) {
         let nodes = self.nodes;
         for (_, ty) in nodes.all() {
             match ty.kind {
@@ -110,13 +110,13 @@ impl Walk<'_> {
         for (_, grade) in nodes.all() {
             match &grade.kind {
                 ast::Grade::Variable(word) => self.add(*word, Referent::Variable),
-                ast::Grade::Set(members) if dialect == Dialect::Granule => {
+                ast::Grade::Set(members) if promotes_data => {
                     members.iter().for_each(|word| self.add(*word, Referent::Constructor));
                 }
                 _ => {}
             }
         }
-        for (_, kind) in nodes.all().filter(|_| dialect == Dialect::Granule) {
+        for (_, kind) in nodes.all().filter(|_| promotes_data) {
             match kind.kind {
                 ast::Ring::Named(word) if nodes[word].starts_with(char::is_lowercase) => {
                     self.add(word, Referent::Variable)

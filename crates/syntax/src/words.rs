@@ -1,20 +1,11 @@
 //! Questions about words and comments that need no parsing.
 
-use crate::layout::block_comment_end;
-use crate::token::Token;
-use crate::{Dialect, Span, granule};
 use logos::Logos;
-use smol_str::SmolStr;
-use unicode_normalization::UnicodeNormalization;
 
-/// What a name means in a `semiring` item.
-pub(crate) fn in_semiring(name: &str) -> Token {
-    let keywords = [Token::Elements, Token::Sum, Token::Product, Token::Order, Token::Levels];
-    keywords
-        .into_iter()
-        .find(|keyword| keyword.describe().trim_matches('`') == name)
-        .unwrap_or(Token::Lower)
-}
+use crate::layout::block_comment_end;
+use crate::parse::Reading;
+use crate::token::Token;
+use crate::{Dialect, Span};
 
 /// The runs of comments between the tokens of an item.
 pub fn comment_spans(item: &str) -> Vec<Span> {
@@ -59,10 +50,7 @@ pub fn separate_comments(text: &str) -> Vec<Span> {
 
 /// Whether a word can name something. With a capital it is for a type or a constructor.
 pub fn is_name(word: &str, dialect: Dialect) -> bool {
-    let tokens = match dialect {
-        Dialect::Native => Token::lexer(word).collect::<Result<_, _>>().ok(),
-        Dialect::Granule => granule::lex(word).ok().map(|(tokens, _)| tokens),
-    };
+    let tokens = (dialect.surface().lex)(word, Reading::Usual, &mut Vec::new()).ok();
     matches!(tokens.as_deref(), Some([Token::Lower | Token::Upper]))
         && !word.contains(|letter: char| letter.is_whitespace() || letter == '{')
         && !word.contains("--")
@@ -72,40 +60,4 @@ pub fn is_name(word: &str, dialect: Dialect) -> bool {
 /// Whether an item has `_` as one of its tokens.
 pub fn has_blank(item: &str) -> bool {
     item.contains('_') && Token::lexer(item).spanned().any(|(_, token)| &item[token] == "_")
-}
-
-/// The keyword that an item starts with, if it is one that is a name elsewhere.
-pub(crate) fn opening_keyword(item: &str) -> Option<Token> {
-    if !["equation", "data", "import"].iter().any(|keyword| item.starts_with(keyword)) {
-        return None;
-    }
-    let mut tokens =
-        Token::lexer(item).spanned().map_while(|(token, at)| Some((token.ok()?, &item[at])));
-    match (tokens.next()?.1, tokens.next()?.0) {
-        ("equation", Token::Lower) => (tokens.next()?.0 == Token::Colon).then_some(Token::Equation),
-        ("data", Token::Upper) => Some(Token::Data),
-        ("import", Token::Upper) => Some(Token::Import),
-        _ => None,
-    }
-}
-
-/// The one spelling of a word: accents composed, and ligatures, `ω` and `∞` written out.
-pub(crate) fn canonical(word: &str) -> SmolStr {
-    match word {
-        _ if word.is_ascii() || word.starts_with(['"', '\'']) => SmolStr::new(word),
-        "ω" => SmolStr::new_static("Many"),
-        "∞" => SmolStr::new_static("Inf"),
-        _ => {
-            let is_ligature = |letter: char| ('ﬀ'..='ﬆ').contains(&letter);
-            let mut letters = String::new();
-            for letter in word.chars() {
-                if is_ligature(letter) {
-                    letters.extend(letter.nfkd())
-                } else {
-                    letters.push(letter)
-                }
-            }
-            letters.nfc().collect()
-        }
-    }
 }

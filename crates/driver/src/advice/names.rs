@@ -3,7 +3,7 @@
 use graded_hir::outline::Outline;
 use graded_hir::suggest::similar;
 use graded_hir::{Family, primitive};
-use graded_syntax::{Code, Diagnostic, Dialect, Span, habits};
+use graded_syntax::{Code, Diagnostic, Span, habits};
 use smol_str::SmolStr;
 
 use crate::check::Located;
@@ -122,8 +122,10 @@ fn suggest(db: &dyn Db, file: SourceFile, name: &str, error: &mut Diagnostic<Spa
 
 /// The modules of the standard library that a file could import.
 fn importable(db: &dyn Db, file: SourceFile) -> impl Iterator<Item = (&'static str, &Outline)> {
-    let language =
-        items(db, file).outline.language.filter(|_| file.source(db).dialect() == Dialect::Native);
+    let language = items(db, file)
+        .outline
+        .language
+        .filter(|_| file.source(db).dialect().surface().takes_native_advice);
     let prefix = if language.is_some_and(|own| own.family() == Family::Graded) {
         "Graded."
     } else {
@@ -147,7 +149,7 @@ fn elsewhere(db: &dyn Db, file: SourceFile, name: &str) -> Option<String> {
         Some((module, _)) => {
             Some(format!("the standard library has it: add the line `import {module}`"))
         }
-        None if file.source(db).dialect() == Dialect::Granule => None,
+        None if !file.source(db).dialect().surface().takes_native_advice => None,
         None => HASKELL
             .iter()
             .find(|(names, _)| names.contains(&name))

@@ -7,10 +7,11 @@
 use std::collections::BTreeMap;
 
 use graded_grades::{Base, Ring, builtin};
+use graded_hir::frontend::policy;
 use graded_hir::outline::{EntryKind, Outline};
 use graded_hir::suggest::listed;
 use graded_hir::{Part, Role};
-use graded_syntax::{Code, Diagnostic, Dialect, Kind, Span, ast};
+use graded_syntax::{Code, Diagnostic, Kind, Span, ast};
 
 use crate::Compiler;
 use crate::check::{Located, errors_of};
@@ -68,7 +69,7 @@ fn may_be_the_semirings_fault(error: &Diagnostic<Span>) -> bool {
 
 pub(super) fn advise(db: &dyn Db, file: SourceFile, errors: &mut [Located]) {
     let (source, outline) = (file.source(db), &items(db, file).outline);
-    if source.dialect() != Dialect::Native || source.text.len() > MAX_BYTES {
+    if policy(source.dialect()).infers_semirings || source.text.len() > MAX_BYTES {
         return;
     }
     // For each definition, by its index, the place of its first such error.

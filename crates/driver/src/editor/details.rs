@@ -2,6 +2,7 @@
 
 use graded_hir::body::Expr;
 use graded_hir::core::Name as Binding;
+use graded_hir::frontend::policy;
 use graded_hir::outline::EntryKind;
 use graded_hir::primitive::{self, FUNCTIONS};
 use graded_hir::{Anchor, Variable};
@@ -112,7 +113,7 @@ pub(super) fn completions(db: &dyn Db, file: SourceFile, position: Position) -> 
     });
     let functions = FUNCTIONS
         .iter()
-        .filter(|_| !source.is_granule())
+        .filter(|own| policy(source.dialect()).has_builtin(own.name))
         .map(|function| (function.name, SymbolKind::Value));
     let all = locals.iter().rev().map(|name| (name.as_str(), SymbolKind::Variable));
     let all = all

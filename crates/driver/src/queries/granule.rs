@@ -2,7 +2,7 @@
 //! definition, and which definitions rest on something unsupported.
 
 use graded_grades::Ring;
-use graded_hir::granule::{self, Evidence, Findings};
+use graded_hir::frontend::granule::{self, Evidence, Findings};
 use graded_hir::{Anchor, Error, Part};
 use graded_syntax::Code;
 use graded_syntax::ast::Type;
@@ -161,7 +161,7 @@ pub(super) fn refusal(db: &dyn Db, definition: Definition<'_>) -> Option<SmolStr
 pub(crate) fn unsupported(db: &dyn Db, file: SourceFile) -> FxHashMap<SmolStr, SmolStr> {
     let (mut found, mut users) =
         (FxHashMap::default(), FxHashMap::<&SmolStr, Vec<&SmolStr>>::default());
-    if !file.source(db).is_granule() {
+    if !file.source(db).is_read_in_part() {
         return found;
     }
     let mut pending = Vec::new();

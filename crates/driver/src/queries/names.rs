@@ -75,7 +75,9 @@ fn meaning<'db>(db: &'db dyn Db, name: Name<'db>) -> Meaning<'db> {
         imported.as_ref().and_then(|table| table.names.get(&(space, text.clone())).copied());
     // A data type with a syntax error may have any constructors.
     let may_be_lost = || {
-        space == Space::Constructor && !file.source(db).is_granule() && *has_broken_type(db, file)
+        space == Space::Constructor
+            && file.source(db).dialect().surface().constructors_of_unparsed.is_none()
+            && *has_broken_type(db, file)
     };
     match module.and_then(|module| Some((module, declared(db, module, space, text)?))) {
         Some((module, found)) => match found.definition() {

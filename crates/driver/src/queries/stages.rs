@@ -10,7 +10,7 @@ use graded_hir::data::DataType;
 use graded_hir::lower::{self, Lowered};
 use graded_hir::{Anchor, Error, Inference, Part, Signature, SourceMap};
 use graded_syntax::ast::Tree;
-use graded_syntax::{Code, Diagnostic, Dialect, Span, parse_item};
+use graded_syntax::{Code, Diagnostic, Span, parse_item};
 
 use super::inferred::recursion;
 use super::names::FileScope;
@@ -90,7 +90,9 @@ fn parse_body<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Parsed {
 
 fn ring<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Option<&'db Ring> {
     match definition.setting(db).as_ref()? {
-        setting if setting.language.is_granule() => granule::ring(db, definition).ring.as_ref(),
+        setting if setting.language.policy().infers_semirings => {
+            granule::ring(db, definition).ring.as_ref()
+        }
         setting => Some(&setting.ring),
     }
 }
@@ -229,13 +231,5 @@ fn conclude(db: &dyn Db, definition: Definition<'_>) -> Result<Core, Vec<Error>>
     else {
         return Err(Vec::new());
     };
-    graded_hir::conclude(&inference, solution).or_else(|errors| {
-        let may_help = definition.dialect(db) == Dialect::Granule
-            && inference.has_only_grades_left()
-            && !solution.failures.is_empty();
-        may_help
-            .then(|| graded_hir::approximate(&*definition.body(db)?))
-            .flatten()
-            .unwrap_or(Err(errors))
-    })
+    graded_hir::conclude_with_subtyping(&inference, solution, || definition.body(db))
 }

@@ -44,7 +44,7 @@ impl<'a> TypeWriter<'a> {
             quantified,
             taken,
             numbers_unknowns: false,
-            dialect: Dialect::Native,
+            dialect: Dialect::default(),
         }
     }
 

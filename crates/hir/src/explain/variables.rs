@@ -1,7 +1,6 @@
 //! What typing found out about a variable or a box, for an editor to show.
 
 use graded_grades::{Grade, Solution, simplify};
-use graded_syntax::Dialect;
 
 use crate::Mode;
 use crate::body::{BinderId, ExprId};
@@ -59,8 +58,11 @@ impl Inference {
 
     /// Each promotion, with its grade as it would be written in it.
     pub fn promotions(&self, solution: &Solution) -> impl Iterator<Item = (ExprId, String)> {
-        let terms =
-            self.draft.terms.iter().filter(|_| self.draft.language.dialect == Dialect::Native);
+        let terms = self
+            .draft
+            .terms
+            .iter()
+            .filter(|_| self.draft.language.policy().writes_promotion_grades);
         terms.filter_map(|(id, term)| {
             let Term::Promote(_, grade) = term else { return None };
             Some((

@@ -1,5 +1,8 @@
-//! Granule lets a value with a generous grade stand where a smaller one is expected. The calculi
-//! have no subtyping, so the term is wrapped in one that opens each box and fills it again.
+//! Subtyping, for a language whose policy has it: a value of type `A [0..5]` may stand where `A [1..2]`
+//! is expected. The calculi have no subtyping, so the term `t` becomes `let [x] = t in [x]`, which
+//! opens the box and fills it again. Counting the uses of `x` then gives the order between the grades.
+
+use std::ops::Deref;
 
 use graded_grades::{Grade, Relation, Solution, entails, solve};
 use rustc_hash::FxHashSet;
@@ -26,9 +29,24 @@ pub(super) enum Coercion {
     Pair { halves: [Type; 2], parts: Box<[Coercion; 2]> },
 }
 
+/// As [`conclude`]. If only grades are at fault and the language has subtyping, `body` is asked for the
+/// definition's body, which is typed again with wrappers.
+pub fn conclude_with_subtyping<B: Deref<Target = Body>>(
+    inference: &Inference,
+    solution: &Solution,
+    body: impl FnOnce() -> Option<B>,
+) -> Result<Core, Vec<Error>> {
+    conclude(inference, solution).or_else(|errors| {
+        let may_help = inference.draft.language.policy().has_subtyping
+            && inference.has_only_grades_left()
+            && !solution.failures.is_empty();
+        may_help.then(|| approximate(&*body()?)).flatten().unwrap_or(Err(errors))
+    })
+}
+
 /// The core of a body whose grades do not fit as they are, if they do when approximated. Once
 /// they do, the errors are those of the later checks, the kernel's among them.
-pub fn approximate(body: &Body) -> Option<Result<Core, Vec<Error>>> {
+fn approximate(body: &Body) -> Option<Result<Core, Vec<Error>>> {
     let solved = |sites: Sites| {
         let inference =
             Some(infer_with(body, Some(sites))).filter(Inference::has_only_grades_left)?;

@@ -2,12 +2,13 @@
 //! as constraints. With their solution, its draft becomes the typed core.
 
 mod approximate;
-mod granule;
+
 mod mismatch;
 mod operations;
 mod patterns;
 mod plainest;
 mod polymorphism;
+mod restrictions;
 mod scheme;
 mod terms;
 mod unify;
@@ -20,7 +21,7 @@ use graded_syntax::Code;
 use la_arena::{Arena, ArenaMap};
 use smol_str::SmolStr;
 
-pub use approximate::approximate;
+pub use approximate::conclude_with_subtyping;
 pub use plainest::conclude_plainly;
 pub use scheme::infer_signature;
 pub(crate) use unify::Metas;
@@ -185,10 +186,8 @@ pub fn conclude(inference: &Inference, solution: &Solution) -> Result<Core, Vec<
     if inference.draft.signature.blanks.is_some() {
         return Err(Vec::new());
     }
-    if inference.draft.language.is_granule()
-        && let errors = inference.granule_errors(solution)
-        && !errors.is_empty()
-    {
+    let errors = inference.restriction_errors(solution);
+    if !errors.is_empty() {
         return Err(errors);
     }
     // More equations apply to a typing whose eliminators have grade 1.

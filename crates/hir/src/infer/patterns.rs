@@ -152,7 +152,7 @@ impl Checker<'_> {
             .help("or bind the whole with `[x]` and match on `x`; its parts are then linear");
             return self.report(error);
         }
-        if language.is_granule() && head.arity() > 1 {
+        if language.policy().restricts_pushes && head.arity() > 1 {
             self.require_pushable(at, grade);
         }
         let cause = match head {

@@ -144,7 +144,10 @@ impl Checker<'_> {
             Expr::Global(signature, given) => {
                 let instances = given.clone().unwrap_or_else(|| self.fresh_instances(signature));
                 let ty = signature.ty.instantiate(&instances);
-                for grade in signature.pushable().iter().filter(|_| self.body.language.is_granule())
+                for grade in signature
+                    .pushable()
+                    .iter()
+                    .filter(|_| self.body.language.policy().restricts_pushes)
                 {
                     self.require_pushable(
                         Anchor::Expr(expr),

@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use graded_grades::Ring;
 use graded_syntax::Code;
-use graded_syntax::ast::{self, Item, Nodes, Parameter, Tree};
+use graded_syntax::ast::{self, Arrow, Declaration, Item, Nodes, Parameter, Tree, WordId};
 use graded_syntax::granule::Feature;
 
 use super::shadowing::Shadowing;
 use super::{Context, Lowered, Scope};
 use crate::data::{Arities, BOOL, DataType, Variant};
-use crate::{Features, Language, Part, TypeVariable};
+use crate::{Features, Language, Part, Type, TypeVariable};
 
 pub fn data_type(
     tree: &Tree,
@@ -33,10 +33,10 @@ pub fn data_type(
             context.errors.push(context.error(Code::WrongArity, message, nodes.span(kind), ""));
         }
     }
-    let (arities, is_granule) = (arities(nodes, data), language.is_granule());
+    let arities = arities(nodes, data);
     (context.scheme_types, context.arities) = (data.parameters.len(), arities.to_vec());
     let variable = nodes.all().find(|(_, grade)| matches!(grade.kind, ast::Grade::Variable(_)));
-    if let Some((_, grade)) = variable.filter(|_| is_granule) {
+    if let Some((_, grade)) = variable.filter(|_| language.is_read_in_part()) {
         context.unsupported::<()>(
             Feature::IndexedTypes,
             grade.span,
@@ -62,7 +62,7 @@ pub fn data_type(
         let is_same = data.parameters.is_empty()
             && data.variants.len() == 2
             && builtin.variants.iter().all(|own| data.variants.contains(own));
-        if !is_same && is_granule {
+        if !is_same && language.is_read_in_part() {
             context.unsupported::<()>(Feature::OtherBool, span, "");
         } else if !is_same {
             let message = "`Bool` is built in, and can be declared only as `False | True`";
@@ -83,7 +83,7 @@ pub(crate) fn arities(nodes: &Nodes, data: &ast::Data) -> Arities {
 }
 
 /// The most arguments that a type variable is given anywhere in an item.
-pub(super) fn most_arguments(nodes: &Nodes, name: &str) -> u8 {
+pub(crate) fn most_arguments(nodes: &Nodes, name: &str) -> u8 {
     let arguments = |mut ty: ast::TypeId| {
         for count in 0..u8::MAX {
             match nodes[ty] {
@@ -95,4 +95,78 @@ pub(super) fn most_arguments(nodes: &Nodes, name: &str) -> u8 {
         0
     };
     nodes.all().map(|(ty, _)| arguments(ty)).max().unwrap_or(0)
+}
+
+impl Context<'_> {
+    /// The fields of `C : A -> B -> T a`. Its variables are those of its result, by their places.
+    fn signed_fields(&mut self, data: &ast::Data, signature: &Declaration) -> Option<Box<[Type]>> {
+        let (nodes, mut fields, mut result) = (self.nodes, Vec::new(), signature.ty);
+        while let ast::Type::Function { from, arrow, to } = nodes[result] {
+            if let Arrow::Graded(grade) = arrow
+                && !matches!(nodes[grade], ast::Grade::Numeral(count) if nodes[count] == "1")
+            {
+                return self.unsupported(Feature::GradedFields, nodes.span(grade), "");
+            }
+            fields.push(from);
+            result = to;
+        }
+        let ((head, arguments), span) = (nodes.spine(result), nodes.span(result));
+        let is_own =
+            matches!(nodes[head], ast::Type::Named(word) if nodes[word] == nodes[data.name]);
+        if !is_own || arguments.len() != data.parameters.len() {
+            let whole = data.parameters.iter().fold(nodes[data.name].to_string(), |text, own| {
+                format!("{text} {}", nodes[own.name])
+            });
+            let message = format!("`{}` must build a `{whole}`", nodes[signature.name]);
+            return self.fail(self.error(Code::WrongArity, message, span, ""));
+        }
+        let scheme = signature.scheme.as_deref().cloned().unwrap_or_default();
+        if !scheme.hypotheses.is_empty() || !scheme.pushable.is_empty() {
+            return self.unsupported(Feature::IndexedTypes, nodes.span(signature.name), "");
+        }
+        let quantified = scheme.binders.iter().flat_map(|group| group.names.iter().copied());
+        let bound: Vec<WordId> =
+            quantified.chain(data.parameters.iter().map(|own| own.name)).collect();
+        let is_among =
+            |words: &[WordId], word: WordId| words.iter().any(|own| nodes[*own] == nodes[word]);
+        let mut names = Vec::new();
+        for argument in arguments {
+            match nodes[argument] {
+                ast::Type::Variable(word) if !is_among(&bound, word) => {
+                    return self.ty(argument).and(None);
+                }
+                ast::Type::Variable(word) if !is_among(&names, word) => names.push(word),
+                _ => {
+                    return self.unsupported(
+                        Feature::IndexedTypes,
+                        nodes.span(argument),
+                        "this is no parameter",
+                    );
+                }
+            }
+        }
+        let within = nodes.span(signature.ty);
+        let is_hidden = |word: &WordId| {
+            let at = nodes.span(*word);
+            within.start <= at.start
+                && at.end <= within.end
+                && is_among(&bound, *word)
+                && !is_among(&names, *word)
+        };
+        if bound.iter().any(|word| !is_among(&names, *word))
+            && let Some((word, _)) = nodes.all().find(|(word, _)| is_hidden(word))
+        {
+            return self.unsupported(
+                Feature::Existentials,
+                nodes.span(word),
+                "the result lacks this",
+            );
+        }
+        for (index, word) in names.iter().enumerate() {
+            self.bind_type(&nodes[*word], TypeVariable(index as u32));
+        }
+        let fields = fields.into_iter().filter_map(|field| self.ty(field)).collect();
+        names.iter().for_each(|_| self.type_names.pop());
+        Some(fields)
+    }
 }

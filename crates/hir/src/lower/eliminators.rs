@@ -165,8 +165,8 @@ impl Lowering<'_> {
     ) -> Option<Expr> {
         let nodes = self.context.nodes;
         let head = span.to(nodes.span(scrutinee));
-        // Granule's `let [x]` does not scale its scrutinee, as the native one may.
-        let is_primitive = !self.context.language.is_granule();
+
+        let is_primitive = self.context.language.policy().let_is_an_eliminator;
         let arms = match nodes[pattern] {
             Pattern::Boxed(inner)
                 if is_primitive
@@ -289,7 +289,7 @@ impl Lowering<'_> {
             "`if`",
             span.to(self.context.nodes.span(condition)),
         )?;
-        if self.context.language.is_granule() {
+        if !self.context.language.policy().has_builtin_bool {
             let (name, at) = ("True".into(), span.to(self.context.nodes.span(condition)));
             self.context.resolved(self.context.scope.constructor(&name), &name, at, |context| {
                 context

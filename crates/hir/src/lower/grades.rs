@@ -10,6 +10,7 @@ use graded_syntax::granule::Feature;
 use graded_syntax::{Code, Span, descend};
 
 use super::Context;
+use crate::frontend::GradeAlias;
 use crate::suggest::{listed, similar};
 
 /// `1/2` or `0.5`. `None` if it divides by zero.
@@ -72,12 +73,11 @@ impl Context<'_> {
             (ast::Grade::Variable(word), _) => self.grade_variable(&nodes[word], ring, span),
             (ast::Grade::Sorted(inner, _), _) => descend(|| self.grade_in(inner, ring)),
             (ast::Grade::Named(word), _) => {
-                let name = match (nodes[word].as_str(), self.language.is_granule()) {
-                    ("Zero", true) => return Some(Grade::ZERO),
-                    ("One", true) => return Some(Grade::ONE),
-                    ("Private", true) => "Hi",
-                    ("Public", true) => "Lo",
-                    (name, _) => name,
+                let mut aliases = self.language.policy().grade_aliases.iter();
+                let name = match aliases.find(|(own, _)| nodes[word] == *own) {
+                    Some((_, GradeAlias::Numeral(count))) => return Some(Grade::Numeral(*count)),
+                    Some((_, GradeAlias::Element(name))) => name,
+                    None => nodes[word].as_str(),
                 };
                 self.element(&Literal::Named(name.into()), ring, span)
             }
@@ -118,7 +118,7 @@ impl Context<'_> {
                 ..Assumptions::none(ring.clone())
             },
         ) {
-            if self.language.is_granule() {
+            if self.language.is_read_in_part() {
                 return self.unsupported(Feature::OpenIntervals, span, "");
             }
             let error = self.error(
@@ -197,11 +197,7 @@ impl Context<'_> {
         };
         let error =
             self.error(Code::NotAGrade, format!("{what} is not a grade of `{ring}`"), span, "");
-        let origin = match self.language.is_granule() {
-            true => "a definition has one semiring, which is inferred from its grades",
-            false => "a `semiring` line sets the grades of the items below it",
-        };
-        self.fail(error.help(help).help(origin))
+        self.fail(error.help(help).help(self.language.policy().advice.choosing_a_semiring))
     }
 
     fn grade_variable(&mut self, name: &str, ring: &Ring, span: Span) -> Option<Grade> {
@@ -217,12 +213,7 @@ impl Context<'_> {
             let help = match self.type_names.get(name) {
                 Some(_) => format!("`{name}` is a type"),
                 None => similar(name, variables.iter().map(|variable| &*variable.name))
-                    .unwrap_or_else(|| match self.language.is_granule() {
-                        true => format!(
-                            "a grade is bound as in `forall {{s : Semiring, {name} : s}} .`"
-                        ),
-                        false => format!("bind it with `forall {{{name} : Grade}}.`"),
-                    }),
+                    .unwrap_or_else(|| (self.language.policy().advice.binding_a_grade)(name)),
             };
             let message = format!("there is no grade variable `{name}`");
             return self.fail(self.error(Code::UnknownName, message, span, "").help(help));

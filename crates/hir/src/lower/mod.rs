@@ -1,11 +1,12 @@
 //! Name resolution: from the tree of an item to a signature or a body. It also refuses each
 //! construct that the calculus lacks.
 
+mod builtins;
 mod coverage;
 mod data;
 mod eliminators;
 mod grades;
-mod granule;
+
 mod patterns;
 mod scheme;
 mod semirings;
@@ -17,21 +18,24 @@ use std::sync::Arc;
 
 use graded_grades::{Ring, Variable};
 use graded_syntax::ast::Nodes;
+use graded_syntax::granule::Feature;
 use graded_syntax::{Code, Span};
 use smol_str::SmolStr;
 
-pub(crate) use data::arities;
+pub(crate) use builtins::Builtin;
 pub use data::data_type;
+pub(crate) use data::{arities, most_arguments};
+pub(crate) use scheme::Binders;
 pub use scheme::signature;
 pub(crate) use semirings::{declared, ring};
 pub use terms::body;
 
 use crate::body::TypeBinder;
 use crate::data::{Arities, Constructor};
-use crate::granule::builtins;
+
 use crate::signature::Blanks;
 use crate::{Anchor, Error, Features, Language, Part, Signature, SourceMap, Type};
-use shadowing::Shadowing;
+pub(crate) use shadowing::Shadowing;
 use types::TypeName;
 
 /// The names that a file declares or imports.
@@ -77,12 +81,12 @@ impl<T> Default for Lowered<T> {
 }
 
 /// What types, grades and terms are all lowered with.
-struct Context<'a> {
-    nodes: &'a Nodes,
+pub(crate) struct Context<'a> {
+    pub(crate) nodes: &'a Nodes,
     part: Part,
     language: Language,
-    ring: &'a Ring,
-    scope: &'a dyn Scope,
+    pub(crate) ring: &'a Ring,
+    pub(crate) scope: &'a dyn Scope,
     /// Filled only when an error has to be shown.
     map: Option<&'a mut SourceMap>,
     grade_variables: &'a [Variable],
@@ -137,6 +141,15 @@ impl<'a> Context<'a> {
         None
     }
 
+    pub(crate) fn unsupported<T>(
+        &mut self,
+        feature: Feature,
+        span: Span,
+        label: &str,
+    ) -> Option<T> {
+        self.fail(feature.report(Anchor::Text(self.part, span), label))
+    }
+
     fn resolved<T>(
         &mut self,
         resolution: Resolution<T>,
@@ -153,12 +166,10 @@ impl<'a> Context<'a> {
                 span,
                 &format!("`{name}` needs this"),
             )),
-            Resolution::Unknown => {
-                match builtins::unsupported(name).filter(|_| self.language.is_granule()) {
-                    Some(feature) => self.unsupported(feature, span, ""),
-                    None => self.fail(unknown(self)),
-                }
-            }
+            Resolution::Unknown => match (self.language.policy().unsupported_name)(name) {
+                Some(feature) => self.unsupported(feature, span, ""),
+                None => self.fail(unknown(self)),
+            },
         }
     }
 

@@ -41,11 +41,7 @@ pub fn signature(
     if language.family() == Family::Cartesian && ring.many().is_none() {
         context.lacks_many(tree.nodes.span(*name));
     } else if let Some(scheme) = scheme {
-        binders = if language.is_granule() {
-            context.granule_binders(scheme)
-        } else {
-            context.binders(scheme)
-        };
+        binders = (language.policy().binders)(&mut context, scheme);
         context.scheme_types = binders.types.len();
     }
     if binders.grades.len() > MAX_GRADE_VARIABLES {
@@ -69,14 +65,16 @@ pub fn signature(
     } else {
         Vec::new()
     };
-    let extras = Extras { arities, pushable, is_pinned: is_pinned && language.is_granule() };
+    let extras =
+        Extras { arities, pushable, is_pinned: is_pinned && language.policy().infers_semirings };
     let mut seen = Shadowing::default();
     let assumptions = assumptions.iter().filter_map(|assumption| {
         context.distinct(assumption.name, &mut seen);
         context.assumption(assumption)
     });
     let assumptions = assumptions.collect();
-    context.blanks = (role == Role::Definition && !language.is_granule()).then(Blanks::default);
+    context.blanks = (role == Role::Definition && language.policy().needs_signatures.is_none())
+        .then(Blanks::default);
     let (ty, mut errors) = (context.ty(*ty), context.errors);
     let blanks = context.blanks.filter(|blanks| *blanks != Blanks::default()).map(Box::new);
     let value = ty.filter(|_| errors.is_empty()).map(|ty| {
@@ -113,21 +111,21 @@ fn part_named(base: &Base, name: &str) -> Option<Base> {
 }
 
 #[derive(Default)]
-pub(super) struct Binders {
+pub(crate) struct Binders {
     sorts: Vec<Sort>,
     types: Vec<SmolStr>,
     grades: Vec<Variable>,
 }
 
 impl Binders {
-    pub(super) fn add_grade(&mut self, name: &SmolStr, ring: Ring) {
+    pub(crate) fn add_grade(&mut self, name: &SmolStr, ring: Ring) {
         self.sorts.push(Sort::Grade);
         self.grades.push(Variable { name: name.clone(), ring });
     }
 }
 
 impl<'a> Context<'a> {
-    pub(super) fn distinct(&mut self, word: WordId, seen: &mut Shadowing<'a, Span>) {
+    pub(crate) fn distinct(&mut self, word: WordId, seen: &mut Shadowing<'a, Span>) {
         let (name, span) = (&self.nodes[word], self.nodes.span(word));
         match seen.get(name) {
             Some(first) => self.repeated(name, span, *first),
@@ -135,7 +133,7 @@ impl<'a> Context<'a> {
         }
     }
 
-    fn binders(&mut self, scheme: &Scheme) -> Binders {
+    pub(crate) fn stated_binders(&mut self, scheme: &Scheme) -> Binders {
         let (mut binders, mut seen) = (Binders::default(), Shadowing::default());
         for ast::Binders { names, sort } in &scheme.binders {
             let arity = self.nodes.arity(*sort);
@@ -155,7 +153,7 @@ impl<'a> Context<'a> {
         binders
     }
 
-    pub(super) fn add_type(&mut self, binders: &mut Binders, name: &'a SmolStr, arity: u8) {
+    pub(crate) fn add_type(&mut self, binders: &mut Binders, name: &'a SmolStr, arity: u8) {
         self.bind_type(name, TypeVariable(binders.types.len() as u32));
         self.arities.push(arity);
         binders.sorts.push(Sort::Type);

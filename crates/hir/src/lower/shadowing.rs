@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 /// Up to this many names are searched in order, which beats hashing them.
 const FEW: usize = 24;
 
-pub(super) struct Shadowing<'a, T> {
+pub(crate) struct Shadowing<'a, T> {
     bound: Vec<(&'a str, T)>,
     /// The positions in `bound` of each name that lies beyond the first few.
     far: FxHashMap<&'a str, Vec<usize>>,

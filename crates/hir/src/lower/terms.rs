@@ -13,7 +13,7 @@ use super::{Context, Lowered, Resolution, Scope};
 use crate::body::{Annotation, Binder, BinderId, Body, Expr, ExprId, TypeBinder};
 use crate::core::Name;
 use crate::data::{BOOL, Constructor, DataType};
-use crate::granule::builtins::{self, Builtin};
+
 use crate::primitive::{Constant, Primitive};
 use crate::suggest::{listed, similar};
 use crate::{
@@ -223,7 +223,9 @@ impl Lowering<'_> {
         let context = &mut self.context;
         let (name, span) = (&context.nodes[word], context.nodes.span(word));
         context.require(Features::DATA, "data types", span)?;
-        let builtin = DataType::bool().constructor(name).filter(|_| !context.language.is_granule());
+        let builtin = DataType::bool()
+            .constructor(name)
+            .filter(|_| context.language.policy().has_builtin_bool);
         let found = match (context.scope.constructor(name), builtin) {
             (Resolution::Broken | Resolution::Unknown, Some(builtin)) => builtin,
             (other, _) => context.resolved(other, name, span, |context| {
@@ -259,10 +261,7 @@ impl Lowering<'_> {
         }
         let builtin = |word: WordId| {
             let name = &nodes[word];
-            let builtin = match self.context.language.is_granule() {
-                true => builtins::value(name)?,
-                false => Builtin::Primitive(builtins::function(name)?),
-            };
+            let builtin = (self.context.language.policy().builtin)(name)?;
             let is_free = self.locals.get(name).is_none()
                 && self.context.scope.value(name) == Resolution::Unknown;
             is_free.then_some(builtin)
@@ -360,10 +359,7 @@ impl Lowering<'_> {
             Resolution::Found(found) if !found.serves(context.ring, context.language) => {
                 let (own, other) = (context.ring, found.ring());
                 let message = format!("`{name}` is over `{other}`, but this item is over `{own}`");
-                let help = match context.language.is_granule() {
-                    true => "a definition with no grade of a particular semiring serves in all",
-                    false => "an item under `semiring Any` can be used under every semiring",
-                };
+                let help = context.language.policy().advice.sharing_between_semirings;
                 context.error(Code::OtherSemiring, message, span, "").help(help)
             }
             other => {

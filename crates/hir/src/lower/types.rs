@@ -87,25 +87,23 @@ impl<'a> Context<'a> {
     }
 
     fn arrow(&mut self, arrow: Arrow, span: Span) -> Option<Mode> {
-        let family = self.language.family();
+        let (family, policy) = (self.language.family(), self.language.policy());
         let written = match (arrow, family) {
             (Arrow::Linear, Family::Linear) => return Some(Mode::Linear),
             (Arrow::Graded(grade), Family::Graded) => {
                 return self.mapped_grade(grade).map(Mode::Graded);
             }
-            (Arrow::Bare, Family::Linear) if self.language.is_granule() => {
+            (Arrow::Bare, Family::Linear) if policy.plain_arrow_uses_once => {
                 return Some(Mode::Linear);
             }
-            (Arrow::Bare, Family::Graded) if self.language.is_granule() => {
+            (Arrow::Bare, Family::Graded) if policy.plain_arrow_uses_once => {
                 self.map_grade(span);
                 return Some(Mode::Graded(Grade::ONE));
             }
-            (Arrow::Graded(_), _) if self.language.is_granule() => {
-                let error =
-                    self.error(Code::WrongArrow, "only `GradedBase` has graded arrows", span, "");
-                return self.fail(
-                    error.help("write `A [r] -> B`, or start the file with `language GradedBase`"),
-                );
+            (Arrow::Graded(_), _)
+                if let Some([message, help]) = policy.advice.misplaced_graded_arrow =>
+            {
+                return self.fail(self.error(Code::WrongArrow, message, span, "").help(help));
             }
             (Arrow::Bare, Family::Cartesian) => return Some(Mode::Unrestricted),
             (Arrow::Linear, _) => "linear arrow `-o`",
@@ -198,11 +196,14 @@ impl<'a> Context<'a> {
                 Resolution::Unknown if primitive::TYPES.contains(&name.as_str()) => {
                     Some(Arities::new())
                 }
-                Resolution::Unknown if name == BOOL && !self.language.is_granule() => Some(
-                    self.require(Features::DATA, "data types", span).map(|()| Arities::new())?,
-                ),
+                Resolution::Unknown if name == BOOL && self.language.policy().has_builtin_bool => {
+                    Some(
+                        self.require(Features::DATA, "data types", span)
+                            .map(|()| Arities::new())?,
+                    )
+                }
                 other => Some(self.resolved(other, name, span, |this| {
-                    let keyword = if this.language.is_granule() { "data" } else { "type" };
+                    let keyword = this.language.policy().advice.type_keyword;
                     this.error(Code::UnknownName, format!("there is no type `{name}`"), span, "")
                         .help(format!("the item `{keyword} {name}` would declare it"))
                 })?),

@@ -1,8 +1,8 @@
 //! The items that declare types and values.
 
 use graded_syntax::ast::{Item, Variant};
-use graded_syntax::granule::constructor_names;
-use graded_syntax::{Code, Diagnostic, Dialect, Span, layout, parse_item};
+
+use graded_syntax::{Code, Diagnostic, Span, layout, parse_item};
 use smol_str::SmolStr;
 
 use super::{EntryKind, Outline, Reader, Site};
@@ -49,13 +49,13 @@ impl Reader<'_> {
             return None;
         }
         let index = self.outline.definitions.len();
-        let constructors = match (data, self.dialect) {
+        let constructors = match (data, self.dialect.surface().constructors_of_unparsed) {
             (Some((data, nodes)), _) => {
                 let names = data.constructors.iter().map(Variant::name);
                 names.map(|word| (nodes[word].clone(), nodes.span(word))).collect()
             }
-            (None, Dialect::Granule) => constructor_names(&self.text[span.range()]),
-            (None, Dialect::Native) => Vec::new(),
+            (None, Some(scan)) => scan(&self.text[span.range()]),
+            (None, None) => Vec::new(),
         };
         for (constructor, at) in constructors {
             let at = at.shifted(span.start);

@@ -40,7 +40,7 @@ impl Reader<'_> {
         Some(EntryKind::Calculus)
     }
 
-    pub(super) fn extension(&mut self, span: Span) -> Option<EntryKind> {
+    pub(crate) fn extension(&mut self, span: Span) -> Option<EntryKind> {
         if !matches!(self.header, Progress::Open(_)) {
             let error = self.misplaced("`extension` lines follow the `calculus` line", span);
             self.report(None, error);
@@ -78,6 +78,14 @@ impl Reader<'_> {
         }
         language.extensions |= feature;
         Some(EntryKind::Extension(name))
+    }
+
+    pub(super) fn module(&mut self, span: Span) -> Option<EntryKind> {
+        let Tree { item: Item::Module { hidden }, nodes } = self.parse(None, span)? else {
+            return None;
+        };
+        self.outline.hidden.extend(hidden.iter().map(|word| nodes[*word].clone()));
+        Some(EntryKind::Module)
     }
 
     pub(super) fn import(&mut self, span: Span) -> Option<EntryKind> {

@@ -1,7 +1,7 @@
 //! The items of a file, found without parsing its definitions.
 
 mod definitions;
-mod granule;
+
 mod header;
 
 use std::borrow::Cow;
@@ -14,6 +14,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
 use crate::data::Arities;
+use crate::frontend::policy;
 use crate::suggest::listed;
 use crate::{Calculus, Language, Role};
 
@@ -114,10 +115,7 @@ fn read(text: &str, dialect: Dialect, chunks: Vec<Chunk>, registry: &Registry) -
         dialect,
         registry: Cow::Borrowed(registry),
         declared: FxHashMap::default(),
-        outline: Outline {
-            language: (dialect == Dialect::Granule).then_some(Language::GRANULE),
-            ..Outline::default()
-        },
+        outline: Outline { language: policy(dialect).implied_language, ..Outline::default() },
         ring: Some(Ring::Base(builtin::nat())),
         header: Progress::Missing,
         previous_end: 0,
@@ -152,13 +150,13 @@ enum Progress {
     Closed(Span),
 }
 
-struct Reader<'a> {
+pub(crate) struct Reader<'a> {
     text: &'a str,
     dialect: Dialect,
     registry: Cow<'a, Registry>,
     /// Where each declared semiring stands, or `None` for a broken one.
     declared: FxHashMap<SmolStr, Option<Span>>,
-    outline: Outline,
+    pub(crate) outline: Outline,
     ring: Option<Ring>,
     header: Progress,
     previous_end: u32,
@@ -167,12 +165,12 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    fn report(&mut self, item: Option<&SmolStr>, error: Diagnostic<Span>) {
+    pub(crate) fn report(&mut self, item: Option<&SmolStr>, error: Diagnostic<Span>) {
         self.broken.extend(item.cloned());
         self.outline.errors.push((item.cloned(), error));
     }
 
-    fn parse(&mut self, item: Option<&SmolStr>, span: Span) -> Option<Tree> {
+    pub(crate) fn parse(&mut self, item: Option<&SmolStr>, span: Span) -> Option<Tree> {
         let locate = |error: Diagnostic<Span>| error.locate(|at| at.shifted(span.start));
         parse_item(&self.text[span.range()], self.dialect)
             .map_err(|error| self.report(item, locate(error)))
@@ -205,9 +203,9 @@ impl Reader<'_> {
         }
         match head {
             Head::Calculus => self.calculus(span),
-            Head::Extension if self.dialect == Dialect::Granule => self.pragma(span),
+
             Head::Module => self.module(span),
-            Head::Extension => self.extension(span),
+            Head::Extension => (policy(self.dialect).extension_line)(self, span),
             Head::Semiring => self.semiring(span),
             Head::Named { role: layout::Role::Type, name, .. } => {
                 self.parse(Some(&name), span);
@@ -222,17 +220,23 @@ impl Reader<'_> {
     }
 
     fn finish(mut self, first: Option<Span>) -> Outline {
-        if self.dialect == Dialect::Granule {
-            self.require_pairs();
-            return self.outline;
-        }
-        if self.header == Progress::Missing {
+        let policy = policy(self.dialect);
+        if self.header == Progress::Missing && policy.implied_language.is_none() {
             let at = first.map_or(Span::default(), |first| self.heading(first));
             let message = "the file does not say which calculus it is written in";
             let error = Diagnostic::new(Code::MissingCalculus, message, at, "expected before this");
             let help = format!("start with `calculus` and one of {}", listed(Calculus::ALL));
             self.report(None, error.help(help));
         }
+        match policy.needs_signatures {
+            None => self.require_bodies(),
+            Some(help) => self.require_pairs(help),
+        }
+        self.outline
+    }
+
+    /// Marks the definitions whose signatures are inferred, and reports each signature with no body.
+    fn require_bodies(&mut self) {
         for index in 0..self.outline.definitions.len() {
             let site = &mut self.outline.definitions[index];
             let declaration = site.declaration.map(|span| &self.text[span.range()]);
@@ -250,6 +254,26 @@ impl Reader<'_> {
                 self.report(Some(&name), error);
             }
         }
-        self.outline
+    }
+
+    /// Reports each signature with no equations, and equations with no signature.
+    fn require_pairs(&mut self, help: &str) {
+        for index in 0..self.outline.definitions.len() {
+            let site = self.outline.definitions[index].clone();
+            let (span, lack) = match (site.declaration, site.body) {
+                _ if site.role != Role::Definition || self.broken.contains(&site.name) => {
+                    continue;
+                }
+                (Some(span), None) => (span, "equations"),
+                (None, Some(span)) => (span, "signature"),
+                _ => continue,
+            };
+            if self.parses(span) {
+                let message = format!("`{}` has no {lack}", site.name);
+                let error =
+                    Diagnostic::new(Code::UnpairedSignature, message, self.heading(span), "");
+                self.report(Some(&site.name), error.help(help));
+            }
+        }
     }
 }

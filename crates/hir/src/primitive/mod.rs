@@ -62,6 +62,11 @@ pub static FUNCTIONS: [Function; 12] = [
 ];
 
 impl Primitive {
+    /// The function with this native name.
+    pub(crate) fn function(name: &str) -> Option<Primitive> {
+        FUNCTIONS.iter().find(|function| function.name == name).map(Primitive::Function)
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Primitive::Infix(operator) => operator.symbol(),

@@ -148,7 +148,7 @@ impl<L: Expectation> LabelError<'static, Tokens, L> for Mismatch {
 }
 
 /// Where a rule fails at its first token, says that `label` was expected, and not each way to start it.
-pub(super) fn named<O: 'static>(rule: impl Parses<O>, label: u128) -> impl Parses<O> {
+pub(crate) fn named<O: 'static>(rule: impl Parses<O>, label: u128) -> impl Parses<O> {
     custom(move |input| {
         let outer = IS_LISTENING.get().then(|| (*input.cursor().inner(), FURTHEST.take()));
         let result = input.parse(&rule);

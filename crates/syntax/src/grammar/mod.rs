@@ -1,37 +1,32 @@
-//! The chumsky grammar of one item.
+//! The chumsky rules that all languages share, and the helpers that their own rules are made with.
 //!
 //! The input is an owned stream of tokens that carry no text. That makes the parser `'static`, so
 //! a thread builds it once for all items. Text and positions are reached through [`State`].
 
+pub(crate) mod equations;
 mod failure;
-mod grades;
-pub(crate) mod granule;
-mod items;
-mod patterns;
-mod terms;
-mod types;
+pub(crate) mod patterns;
+pub(crate) mod terms;
+pub(crate) mod types;
 
 use chumsky::extra::{Full, SimpleState};
 use chumsky::input::{MapExtra, Stream};
 use chumsky::prelude::*;
 use la_arena::Idx;
 
-use failure::{Expectation, Mismatch, Phrase};
-pub(crate) use failure::{Failure, listening};
-pub(crate) use items::item;
+use failure::{Expectation, Mismatch};
+pub(crate) use failure::{Failure, Phrase, listening};
 
 use crate::ast::{Node, Nodes, Stored, WordId};
-use crate::granule::spelling;
 use crate::token::Token;
-use crate::words::canonical;
 use crate::{Dialect, Span};
 
 pub(crate) type Tokens = Stream<std::vec::IntoIter<Token>>;
-type Extra = Full<Mismatch, SimpleState<State>, ()>;
+pub(crate) type Extra = Full<Mismatch, SimpleState<State>, ()>;
 pub(crate) type Rule<O> = Boxed<'static, 'static, Tokens, O, Extra>;
-type Context<'a> = MapExtra<'static, 'a, Tokens, Extra>;
+pub(crate) type Context<'a> = MapExtra<'static, 'a, Tokens, Extra>;
 
-trait Parses<O>: Parser<'static, Tokens, O, Extra> + Clone + 'static {
+pub(crate) trait Parses<O>: Parser<'static, Tokens, O, Extra> + Clone + 'static {
     /// See [`failure::named`].
     fn named(self, label: impl Expectation) -> impl Parses<O>
     where
@@ -53,26 +48,26 @@ pub(crate) struct State {
 }
 
 /// The bytes that the rule has matched, which must be at least one token.
-fn matched(context: &mut Context<'_>) -> Span {
+pub(crate) fn matched(context: &mut Context<'_>) -> Span {
     let tokens: SimpleSpan = context.span();
     let spans = &context.state().spans;
     spans[tokens.start].to(spans[tokens.end - 1])
 }
 
 /// Adds a node that spans all that the rule has matched.
-fn node<T: Stored>(kind: T, context: &mut Context<'_>) -> Idx<Node<T>> {
+pub(crate) fn node<T: Stored>(kind: T, context: &mut Context<'_>) -> Idx<Node<T>> {
     let span = matched(context);
     context.state().nodes.add_at(kind, span)
 }
 
 /// Widens a node to all that the rule has matched.
-fn widened<T: Stored>(id: Idx<Node<T>>, context: &mut Context<'_>) -> Idx<Node<T>> {
+pub(crate) fn widened<T: Stored>(id: Idx<Node<T>>, context: &mut Context<'_>) -> Idx<Node<T>> {
     let span = matched(context);
     context.state().nodes.widen(id, span)
 }
 
 /// Adds a node for each of several binders, as in `\x y -> t`, from the last to the first.
-fn nested<B: Stored, T: Stored>(
+pub(crate) fn nested<B: Stored, T: Stored>(
     binders: Vec<Idx<Node<B>>>,
     body: Idx<Node<T>>,
     context: &mut Context<'_>,
@@ -85,7 +80,7 @@ fn nested<B: Stored, T: Stored>(
 }
 
 /// Joins parts by an operator that groups to the right. `None` if there are none.
-fn nested_right<T: Stored>(
+pub(crate) fn nested_right<T: Stored>(
     mut parts: Vec<Idx<Node<T>>>,
     context: &mut Context<'_>,
     join: impl Fn(Idx<Node<T>>, Idx<Node<T>>) -> T,
@@ -94,39 +89,36 @@ fn nested_right<T: Stored>(
     Some(nested(parts, last, context, join))
 }
 
-fn word_of<O: 'static>(token: impl Parses<O>) -> impl Parses<WordId> {
+pub(crate) fn word_of<O: 'static>(token: impl Parses<O>) -> impl Parses<WordId> {
     token.map_with(|_, context| {
         let span = matched(context);
         let State { dialect, text, .. } = &**context.state();
-        let word = match dialect {
-            Dialect::Native => canonical(&text[span.range()]),
-            Dialect::Granule => spelling::word(&text[span.range()]),
-        };
+        let word = (dialect.surface().word)(&text[span.range()]);
         node(word, context)
     })
 }
 
-fn word(token: Token) -> impl Parses<WordId> {
+pub(crate) fn word(token: Token) -> impl Parses<WordId> {
     word_of(just(token))
 }
 
-fn parenthesised<O: 'static>(inner: impl Parses<O>) -> impl Parses<O> {
+pub(crate) fn parenthesised<O: 'static>(inner: impl Parses<O>) -> impl Parses<O> {
     inner.delimited_by(just(Token::OpenParen), just(Token::CloseParen))
 }
 
-fn bracketed<O: 'static>(inner: impl Parses<O>) -> impl Parses<O> {
+pub(crate) fn bracketed<O: 'static>(inner: impl Parses<O>) -> impl Parses<O> {
     inner.delimited_by(just(Token::OpenBracket), just(Token::CloseBracket))
 }
 
-fn braced<O: 'static>(inner: impl Parses<O>) -> impl Parses<O> {
+pub(crate) fn braced<O: 'static>(inner: impl Parses<O>) -> impl Parses<O> {
     inner.delimited_by(just(Token::OpenBrace), just(Token::CloseBrace))
 }
 
 /// `{a, b, …}`, with at least one element.
-fn braced_list<O: 'static>(element: impl Parses<O>) -> impl Parses<Vec<O>> {
+pub(crate) fn braced_list<O: 'static>(element: impl Parses<O>) -> impl Parses<Vec<O>> {
     braced(element.separated_by(just(Token::Comma)).at_least(1).collect())
 }
 
-fn names() -> impl Parses<Vec<WordId>> {
+pub(crate) fn names() -> impl Parses<Vec<WordId>> {
     word(Token::Lower).repeated().at_least(1).collect()
 }

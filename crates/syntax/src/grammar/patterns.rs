@@ -9,24 +9,24 @@ use super::{
 use crate::ast::{Literal, Pattern, PatternId, Side};
 use crate::token::Token;
 
-pub(super) struct Patterns {
-    pub(super) pattern: Rule<PatternId>,
+pub(crate) struct Patterns {
+    pub(crate) pattern: Rule<PatternId>,
     /// One that can be a parameter without parentheses.
-    pub(super) atom: Rule<PatternId>,
+    pub(crate) atom: Rule<PatternId>,
 }
 
-pub(super) fn side() -> impl Parses<Side> {
+pub(crate) fn side() -> impl Parses<Side> {
     select! { Token::Inj1 => Side::Left, Token::Inj2 => Side::Right }
 }
 
-pub(super) fn literal() -> impl Parses<Literal> {
+pub(crate) fn literal() -> impl Parses<Literal> {
     let word = word_of(one_of([Token::Numeral, Token::Decimal, Token::Character, Token::Text]));
     let sign = just(Token::Sign).named(Phrase::Argument).or_not();
     sign.then(word).map(|(sign, word)| Literal { word, is_negative: sign.is_some() })
 }
 
 impl Patterns {
-    pub(super) fn new(types: &Types) -> Self {
+    pub(crate) fn new(types: &Types) -> Self {
         let pattern = recursive(|pattern| {
             let atom = atom(pattern, types).boxed();
             let number = word_of(one_of([Token::Numeral, Token::Decimal]));

@@ -2,16 +2,14 @@
 
 use chumsky::pratt::{infix, left, none, prefix, right};
 use chumsky::prelude::*;
-use smol_str::SmolStr;
 
-use super::grades::Grades;
 use super::patterns::{Patterns, literal, side};
-use super::types::Types;
+use super::types::{Grades, Types};
 use super::{
-    Context, Parses, Phrase, braced, braced_list, bracketed, matched, names, nested, nested_right,
-    node, parenthesised, widened, word,
+    Context, Parses, Phrase, Rule, braced, braced_list, bracketed, matched, names, nested,
+    nested_right, node, parenthesised, widened, word,
 };
-use crate::Dialect;
+
 use crate::ast::{Arm, Instance, Operator, PatternId, Shape, Term, TermId, TypeId};
 use crate::token::Token;
 
@@ -26,11 +24,12 @@ enum GroupEnd {
     Annotated(TypeId),
 }
 
-pub(super) fn term(
+/// A language may add operators that bind less tightly than all the shared ones.
+pub(crate) fn term(
     grades: &Grades,
     types: &Types,
     patterns: &Patterns,
-    dialect: Dialect,
+    with_looser_operators: fn(Rule<TermId>) -> Rule<TermId>,
 ) -> impl Parses<TermId> {
     recursive(|term| {
         let lambda = just(Token::Lambda)
@@ -65,23 +64,11 @@ pub(super) fn term(
             type_lambda.boxed(),
         ));
         let operations = operators(operand.named(Phrase::Term)).named(Phrase::Term);
-        match dialect {
-            Dialect::Native => operations.boxed(),
-            Dialect::Granule => compositions(operations.boxed()).boxed(),
-        }
+        with_looser_operators(operations.boxed())
     })
 }
 
-/// Granule's `f . g` is `compose f g`.
-fn compositions(operand: impl Parses<TermId>) -> impl Parses<TermId> {
-    let compose =
-        one_of([Token::Dot, Token::Compose]).named(Phrase::Operator).map_with(|_, context| {
-            node(Term::Name(node(SmolStr::new_static("compose"), context)), context)
-        });
-    operand.clone().foldl_with(compose.then(operand).repeated(), applied_infix)
-}
-
-fn applied_infix(
+pub(crate) fn applied_infix(
     left: TermId,
     (function, right): (TermId, TermId),
     context: &mut Context<'_>,
@@ -114,7 +101,7 @@ fn operators(operand: impl Parses<TermId>) -> impl Parses<TermId> {
     ))
 }
 
-pub(super) fn lambdas(
+pub(crate) fn lambdas(
     parameters: Vec<PatternId>,
     body: TermId,
     context: &mut Context<'_>,

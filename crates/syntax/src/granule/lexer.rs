@@ -5,6 +5,7 @@ use smol_str::SmolStr;
 
 use super::{Feature, spelling};
 use crate::layout::{Head, Role, block_comment_end};
+use crate::parse::Reading;
 use crate::token::Token;
 use crate::{Diagnostic, Span, syntax_error};
 
@@ -117,9 +118,13 @@ fn tokens(text: &str) -> impl Iterator<Item = Lexed> {
     })
 }
 
-pub(crate) fn lex(text: &str) -> Result<(Vec<Token>, Vec<Span>), Diagnostic<Span>> {
-    let (mut tokens, mut spans): (Vec<Token>, Vec<Span>) =
-        tokens(text).collect::<Result<_, _>>()?;
+pub(super) fn lex(
+    text: &str,
+    _: Reading,
+    spans: &mut Vec<Span>,
+) -> Result<Vec<Token>, Diagnostic<Span>> {
+    let (mut tokens, found): (Vec<Token>, Vec<Span>) = tokens(text).collect::<Result<_, _>>()?;
+    *spans = found;
     match head(text) {
         Head::Import => tokens[0] = Token::Import,
         Head::Extension => tokens[0] = Token::Extension,
@@ -129,10 +134,10 @@ pub(crate) fn lex(text: &str) -> Result<(Vec<Token>, Vec<Span>), Diagnostic<Span
         }
         _ => {}
     }
-    Ok((tokens, spans))
+    Ok(tokens)
 }
 
-pub(crate) fn head(item: &str) -> Head {
+pub(super) fn head(item: &str) -> Head {
     let mut tokens = tokens(item).map_while(Result::ok);
     let Some((first, at)) = tokens.next() else { return Head::Unknown };
     let (role, span) = match (first, &item[at.range()], tokens.next()) {
@@ -153,7 +158,7 @@ pub(crate) fn head(item: &str) -> Head {
 }
 
 /// The constructors of a declaration that need not parse.
-pub fn constructor_names(item: &str) -> Vec<(SmolStr, Span)> {
+pub(super) fn constructor_names(item: &str) -> Vec<(SmolStr, Span)> {
     let tokens: Vec<(Token, Span)> = tokens(item).flatten().collect();
     let starts = [Token::Where, Token::Equals, Token::Semicolon, Token::Bar];
     let names =

@@ -1,10 +1,38 @@
-//! What is particular to reading Granule, other than its grammar.
+//! Granule, of `.gr` files.
 
 mod fragment;
+mod grammar;
 mod lexer;
 pub mod spelling;
 
 pub use fragment::Feature;
-pub(crate) use fragment::{explain_failure, outside_fragment};
-pub use lexer::constructor_names;
-pub(crate) use lexer::{head, lex};
+
+use crate::Dialect;
+use crate::dialect::{Fragment, Respelling, Surface};
+use crate::parse::Reading;
+
+pub(crate) static SURFACE: Surface = Surface {
+    extension: "gr",
+    name: "granule",
+    imports: &[Dialect::Granule],
+    lex: lexer::lex,
+    readings: &[Reading::Usual, Reading::NoLayout],
+    grammar: grammar::item,
+    word: spelling::word,
+    head: lexer::head,
+    constructors_of_unparsed: Some(lexer::constructor_names),
+    respelling: Some(Respelling {
+        internal: spelling::internal,
+        external: spelling::external,
+        external_text: spelling::external_text,
+    }),
+    fragment: Some(Fragment {
+        in_tokens: fragment::explain_failure,
+        in_tree: fragment::outside_fragment,
+    }),
+    promotes_data: true,
+    is_formatted: false,
+    has_tuple_types: true,
+    linear_arrow: "->",
+    takes_native_advice: false,
+};

@@ -25,7 +25,8 @@ pub fn explain(item: &str, start: u32, dialect: Dialect, error: &mut Diagnostic<
         _ => cons(&words).or_else(|| in_term(&words)),
     };
     let found = whole_item(&words).or(particular);
-    let Some(habit) = found.filter(|own| dialect == Dialect::Native || own.is_for_granule) else {
+    let Some(habit) = found.filter(|own| !own.is_native || dialect.surface().takes_native_advice)
+    else {
         return false;
     };
     reword(habit, error);

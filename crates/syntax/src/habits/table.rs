@@ -4,16 +4,16 @@
 pub(super) struct Habit {
     pub(super) message: &'static str,
     pub(super) advice: &'static str,
-    /// Whether Granule lacks it too, and the advice holds there.
-    pub(super) is_for_granule: bool,
+    /// Whether it holds only natively: Granule has the feature, or needs other advice.
+    pub(super) is_native: bool,
 }
 
 const fn native(message: &'static str, advice: &'static str) -> Habit {
-    Habit { message, advice, is_for_granule: false }
+    Habit { message, advice, is_native: true }
 }
 
 const fn both(message: &'static str, advice: &'static str) -> Habit {
-    Habit { message, advice, is_for_granule: true }
+    Habit { message, advice, is_native: false }
 }
 
 pub(super) const LISTS: Habit = both(

@@ -132,7 +132,7 @@ struct Printer<'a> {
     docs: &'a Arena<'a>,
     nodes: &'a Nodes,
     indents: usize,
-    /// Only types are printed in Granule's way, for messages.
+    /// Only types are printed in another language's way, for messages.
     dialect: Dialect,
     written: Option<Written<'a>>,
     label: Option<&'a dyn Fn(TermId) -> Option<String>>,
@@ -144,7 +144,7 @@ fn parenthesise_if(needed: bool, doc: Doc<'_>) -> Doc<'_> {
 
 impl<'a> Printer<'a> {
     fn new(docs: &'a Arena<'a>, nodes: &'a Nodes) -> Self {
-        Printer { docs, nodes, indents: 0, dialect: Dialect::Native, written: None, label: None }
+        Printer { docs, nodes, indents: 0, dialect: Dialect::default(), written: None, label: None }
     }
 
     fn text(self, text: &'a str) -> Doc<'a> {

@@ -7,7 +7,7 @@ use crate::ast::{
     Annotation, Arrow, Declaration, Grade, GradeId, Ring, RingId, Scheme, SemiringBody, Type,
     TypeId, WordId,
 };
-use crate::{Dialect, descend};
+use crate::{Surface, descend};
 
 impl<'a> Printer<'a> {
     pub(super) fn signature(self, declaration: &'a Declaration) -> Doc<'a> {
@@ -121,9 +121,9 @@ impl<'a> Printer<'a> {
 
     pub(super) fn ty(self, ty: TypeId, level: TypeLevel) -> Doc<'a> {
         use TypeLevel::{Applied, Atom, Boxed, Function, Product, Sum};
-        let is_granule = self.dialect == Dialect::Granule;
+        let Surface { has_tuple_types, linear_arrow, .. } = *self.dialect.surface();
         let natural = match self.nodes[ty] {
-            Type::Product(..) if is_granule => Atom,
+            Type::Product(..) if has_tuple_types => Atom,
             Type::Named(_) | Type::Variable(_) | Type::Unit => Atom,
             Type::Applied(..) => Applied,
             Type::Boxed(..) => Boxed,
@@ -136,8 +136,8 @@ impl<'a> Printer<'a> {
         }
         let softline = || self.docs.softline();
         descend(|| match self.nodes[ty] {
-            Type::Named(word) if is_granule && self.nodes[word] == "Unit" => self.text("()"),
-            Type::Product(left, right) if is_granule => {
+            Type::Named(word) if has_tuple_types && self.nodes[word] == "Unit" => self.text("()"),
+            Type::Product(left, right) if has_tuple_types => {
                 (self.ty(left, Function) + ", " + self.ty(right, Function)).parens()
             }
             Type::Named(word) | Type::Variable(word) => self.word(word),
@@ -160,8 +160,7 @@ impl<'a> Printer<'a> {
             }
             Type::Function { from, arrow, to } => {
                 let arrow = match arrow {
-                    Arrow::Linear if is_granule => self.text(" ->"),
-                    Arrow::Linear => self.text(" -o"),
+                    Arrow::Linear => self.text(" ") + linear_arrow,
                     Arrow::Graded(grade) => self.text(" ") + self.marked(grade) + " ->",
                     Arrow::Bare => self.text(" ->"),
                 };

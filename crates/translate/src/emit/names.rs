@@ -6,12 +6,11 @@
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 
-use graded_grades::builtin::Powerset;
-use graded_grades::{Base, Literal, Ring, builtin};
+use graded_grades::builtin::{self, Powerset};
+use graded_grades::{Base, Literal, Ring};
 use graded_hir::data::{BOOL, Constructor};
 use graded_hir::primitive;
 use graded_syntax::Dialect;
-use graded_syntax::granule::spelling;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::{SmolStr, format_smolstr};
 
@@ -60,7 +59,7 @@ impl Lexicon {
 }
 
 pub(super) fn as_written(name: &SmolStr, dialect: Dialect) -> SmolStr {
-    if dialect == Dialect::Granule { spelling::external(name) } else { name.clone() }
+    dialect.external(name)
 }
 
 /// `wish`, with as many primes as make it free.

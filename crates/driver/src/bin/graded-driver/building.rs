@@ -22,7 +22,7 @@ pub(crate) fn build(session: &mut Session<'_>, arguments: &BuildArguments) -> Do
     // Native modules are built by themselves only into a folder, and only from native sources.
     let is_bundled = folder.is_none()
         || arguments.emit != Product::Program(Syntax::Grd)
-        || loaded.iter().any(Input::is_granule);
+        || loaded.iter().any(|own| own.dialect().surface().is_read_in_part());
     if !is_bundled {
         loaded.extend(modules::from_library(compiler, &loaded));
     }

@@ -4,18 +4,20 @@ use std::collections::HashSet;
 use std::io;
 use std::path::{Path, PathBuf};
 
+use graded_syntax::Dialect;
 use walkdir::{DirEntry, WalkDir};
-
-pub(crate) const EXTENSIONS: [&str; 2] = ["grd", "gr"];
 
 /// Emacs keeps a lock for `a.grd` in `.#a.grd`, and macOS its attributes in `._a.grd`.
 const COMPANIONS: [&str; 2] = [".#", "._"];
 
+/// `None` if no language has the path's ending.
+pub(crate) fn dialect_of(path: &Path) -> Option<Dialect> {
+    Dialect::of_extension(path.extension()?.to_str()?)
+}
+
 pub(crate) fn is_source(path: &Path) -> bool {
     let name = path.file_name().unwrap_or_default().as_encoded_bytes();
-    let has_ending = |own: &&str| path.extension().is_some_and(|end| end.eq_ignore_ascii_case(own));
-    EXTENSIONS.iter().any(has_ending)
-        && !COMPANIONS.iter().any(|start| name.starts_with(start.as_bytes()))
+    dialect_of(path).is_some() && !COMPANIONS.iter().any(|start| name.starts_with(start.as_bytes()))
 }
 
 #[derive(Default)]

@@ -7,6 +7,8 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use graded_syntax::Dialect;
+
 use crate::folders::Listing;
 use crate::{Session, modules};
 
@@ -34,8 +36,8 @@ pub(crate) struct Input {
 }
 
 impl Input {
-    pub(crate) fn is_granule(&self) -> bool {
-        Path::new(&self.name).extension().is_some_and(|own| own.eq_ignore_ascii_case("gr"))
+    pub(crate) fn dialect(&self) -> Dialect {
+        Dialect::of_path(&self.name)
     }
 }
 

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use graded_driver::Compiler;
 
 use crate::Session;
-use crate::folders::EXTENSIONS;
+
 use crate::inputs::{self, Input};
 
 /// Loads each module that is not among the inputs, and adds it to them. One that is not found is
@@ -50,9 +50,8 @@ pub(crate) fn find(
     includes: &[PathBuf],
     mut exists: impl FnMut(&Path) -> bool,
 ) -> Option<(PathBuf, PathBuf)> {
-    // Granule imports only Granule.
-    EXTENSIONS[usize::from(importer.is_granule())..].iter().find_map(|extension| {
-        let relative = PathBuf::from(module.replace('.', "/")).with_extension(extension);
+    importer.dialect().surface().imports.iter().find_map(|dialect| {
+        let relative = PathBuf::from(module.replace('.', "/")).with_extension(dialect.extension());
         let path = folders(importer, includes)
             .map(|folder| folder.join(&relative))
             .find(|path| exists(path))?;

@@ -2,7 +2,7 @@
 
 use graded_hir::core::{Core, Operation, Term, TermId};
 use graded_hir::data::BOOL;
-use graded_hir::granule::RENAMED;
+use graded_hir::frontend::granule::RENAMED;
 use graded_hir::primitive::{self, Constant, Primitive};
 use graded_syntax::ast::Operator;
 use rustc_hash::FxHashSet;

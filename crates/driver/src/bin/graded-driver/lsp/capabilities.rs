@@ -1,6 +1,7 @@
 //! What the client can take, and what the server offers it.
 
 use gen_lsp_types::{Registration, RegistrationParams, WatchKind};
+use graded_syntax::Dialect;
 use serde_json::{Value, json};
 
 use super::transport::Parameters;
@@ -66,8 +67,9 @@ impl Client {
 /// alone, so the second watcher takes any name.
 pub(super) fn watchers() -> RegistrationParams {
     let comes_or_goes = u32::from(WatchKind::Create) | u32::from(WatchKind::Delete);
+    let sources = format!("**/*.{{{}}}", Dialect::ALL.map(Dialect::extension).join(","));
     let watchers =
-        json!([{"globPattern": "**/*.{grd,gr}"}, {"globPattern": "**/*", "kind": comes_or_goes}]);
+        json!([{"globPattern": sources}, {"globPattern": "**/*", "kind": comes_or_goes}]);
     let registration = Registration {
         id: "sources".to_owned(),
         method: "workspace/didChangeWatchedFiles".to_owned(),

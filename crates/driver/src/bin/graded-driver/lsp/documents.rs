@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use gen_lsp_types::{self as lsp, Uri};
 use graded_driver::{Compiler, Error};
+use graded_syntax::Dialect;
 use tempfile::TempDir;
 
 use super::positions::{Page, offset_in};
@@ -113,8 +114,10 @@ impl Documents {
     pub(super) fn open(&mut self, uri: Uri, language: &str, version: i32, text: String) {
         self.close(&uri);
         let (scheme, path) = uris::parse(&uri);
-        let is_granule = path.extension().is_some_and(|own| own.eq_ignore_ascii_case("gr"))
-            || !folders::is_source(&path) && ["gr", "granule"].contains(&language);
+        let named = Dialect::ALL
+            .into_iter()
+            .find(|own| [own.extension(), own.surface().name].contains(&language));
+        let dialect = folders::dialect_of(&path).or(named).unwrap_or_default();
         let is_in_library =
             self.library.get().into_iter().flatten().any(|own| path.starts_with(own));
         let is_taken = || self.known.get(&name_of(&path)).is_some_and(Document::is_open);
@@ -127,7 +130,7 @@ impl Documents {
         };
         let name = match (origin, &path) {
             (Origin::File, Some(path)) => name_of(path),
-            _ => format!("{uri}#.{}", if is_granule { "gr" } else { "grd" }),
+            _ => format!("{uri}#.{}", dialect.extension()),
         };
         let document = Document { uri: uri.clone(), origin, path, version: None, marks: 0 };
         self.known.insert(name.clone(), document);

@@ -7,6 +7,8 @@ mod passage;
 use std::path::{Path, PathBuf};
 
 use graded_driver::{Calculus, Diagnostic, Error, Kind, Position, RunOptions, Syntax, Target};
+use graded_hir::outline;
+use graded_syntax::Dialect;
 use serde_json::json;
 
 use crate::arguments::{self, ReplArguments};
@@ -162,13 +164,10 @@ impl Repl<'_, '_> {
             path: input.name.clone(),
             text: compiler.text(&input.name)?.as_str().to_owned(),
         };
-        // Terms are entered in the native syntax, so Granule is taken in through that.
-        if input.is_granule() {
-            let is_graded = loaded
-                .text
-                .lines()
-                .any(|line| line.split_whitespace().eq(["language", "GradedBase"]));
-            let own = if is_graded { Calculus::GradedModalCore } else { Calculus::LinearPushCore };
+        // Terms are entered in the native syntax, so another language is taken in through that.
+        if input.dialect() != Dialect::Native {
+            let language = outline::header(&loaded.text, input.dialect()).language;
+            let own = language.map_or(Calculus::LinearPushCore, |own| own.calculus);
             let build = compiler.emit(&input.name, Target::to(own), Syntax::Grd)?;
             let Some(text) = build.output else {
                 self.session.reporter.diagnostics(&build.diagnostics);

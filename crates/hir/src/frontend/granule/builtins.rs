@@ -3,16 +3,8 @@
 use graded_syntax::ast::Operator;
 use graded_syntax::granule::{Feature, spelling};
 
-use crate::primitive::{FUNCTIONS, Primitive};
-
-#[derive(Clone, Copy)]
-pub(crate) enum Builtin {
-    Primitive(Primitive),
-    Compose,
-    /// Adds a character to a string. It is the operand in this place.
-    AddCharacter(usize),
-    Unsupported(Feature),
-}
+use crate::lower::Builtin;
+use crate::primitive::Primitive;
 
 /// Granule's name for a native function.
 pub const RENAMED: [(&str, &str); 6] = [
@@ -58,10 +50,6 @@ pub(crate) fn unsupported(name: &str) -> Option<Feature> {
     UNSUPPORTED.into_iter().find(has).map(|(feature, _)| feature)
 }
 
-pub(crate) fn function(native: &str) -> Option<Primitive> {
-    FUNCTIONS.iter().find(|function| function.name == native).map(Primitive::Function)
-}
-
 pub(crate) fn value(name: &str) -> Option<Builtin> {
     Some(match spelling::external(name).as_str() {
         "compose" => Builtin::Compose,
@@ -69,7 +57,7 @@ pub(crate) fn value(name: &str) -> Option<Builtin> {
         "stringCons" => Builtin::AddCharacter(0),
         "stringSnoc" => Builtin::AddCharacter(1),
         name => match RENAMED.into_iter().find(|(own, _)| *own == name) {
-            Some((_, native)) => Builtin::Primitive(function(native)?),
+            Some((_, native)) => Builtin::Primitive(Primitive::function(native)?),
             None => Builtin::Unsupported(unsupported(name)?),
         },
     })

@@ -1,5 +1,8 @@
-//! Two restrictions that Granule adds to the rules: where a box may be pushed into several fields,
-//! and that the factors of a product keep their order in an unknown semiring.
+//! Two restrictions that a language may add to the rules. Granule has both.
+//!
+//! - `restricts_pushes`: the pattern `[(x, y)]` gives the box's grade to both fields. In `Linearity`
+//!   that grade must be 1, and in an unknown semiring the scheme must say that it is `Pushable`.
+//! - `keeps_factor_order`: in an unknown semiring, `2 * r` is not taken for `r * 2`.
 
 use graded_grades::{
     Compound, Constraint, ConstraintId, Failure, Grade, Relation, Ring, Solution, VariableId,
@@ -62,9 +65,11 @@ impl Inference {
         (!solution.failures.is_empty()).then_some(solution)
     }
 
-    pub(super) fn granule_errors(&self, solution: &Solution) -> Vec<Error> {
+    pub(super) fn restriction_errors(&self, solution: &Solution) -> Vec<Error> {
         let (signature, assumptions) = (&self.draft.signature, &*self.problem.assumptions);
-        if assumptions.ring != Ring::Base(builtin::any()) {
+        let keeps_order = self.draft.language.policy().keeps_factor_order;
+        if self.pushes.is_empty() && !keeps_order || assumptions.ring != Ring::Base(builtin::any())
+        {
             return Vec::new();
         }
         let show = |grade: &Grade| TypeWriter::for_signature(signature).show_grade(grade);
@@ -110,7 +115,7 @@ impl Inference {
                     .help("write the factors in the order that they arise in")
             })
         };
-        let constraints = self.problem.constraints.iter().zip(&self.causes);
+        let constraints = self.problem.constraints.iter().zip(&self.causes).filter(|_| keeps_order);
         self.pushes.iter().filter_map(unpushable).chain(constraints.filter_map(reordered)).collect()
     }
 

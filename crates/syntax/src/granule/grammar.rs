@@ -1,21 +1,20 @@
-//! Granule's items, types and grades. Its terms and patterns are the native ones.
+//! Granule's items, types and grades. Its terms and patterns are the shared ones.
 
 use chumsky::prelude::*;
 use smol_str::SmolStr;
 
-use super::grades::{Grades, set};
-use super::items::body;
-use super::patterns::Patterns;
-use super::terms::term;
-use super::types::{Types, chain};
-use super::{
-    Context, Parses, Phrase, Rule, braced, braced_list, bracketed, matched, names, nested_right,
-    node, parenthesised, widened, word, word_of,
+use crate::grammar::equations::body;
+use crate::grammar::patterns::Patterns;
+use crate::grammar::terms::{applied_infix, term};
+use crate::grammar::types::{Grades, Types, chain, set};
+use crate::grammar::{
+    Context, Parses, Phrase, Rule, State, braced, braced_list, bracketed, matched, names,
+    nested_right, node, parenthesised, widened, word, word_of,
 };
-use crate::Dialect;
+
 use crate::ast::{
-    Arrow, Binders, Data, Declaration, Grade, GradeId, Item, Parameter, Ring, RingId, Scheme, Type,
-    TypeId, Variant, WordId,
+    Arrow, Binders, Data, Declaration, Grade, GradeId, Item, Parameter, Ring, RingId, Scheme, Term,
+    TermId, Type, TypeId, Variant, WordId,
 };
 use crate::token::Token;
 
@@ -134,7 +133,7 @@ fn scheme(kind: Rule<RingId>, grade: Rule<GradeId>) -> Rule<Option<Box<Scheme>>>
     let pushable = just(Token::Upper)
         .map_with(|_, context| {
             let span = matched(context);
-            let state: &super::State = context.state();
+            let state: &State = context.state();
             &state.text[span.range()] == "Pushable"
         })
         .filter(|is_pushable| *is_pushable)
@@ -198,14 +197,23 @@ fn data(kind: Rule<RingId>, scheme: Rule<Option<Box<Scheme>>>, types: &Types) ->
         })
 }
 
-pub(crate) fn item() -> Rule<Item> {
+/// `f . g` is `compose f g`.
+fn compositions(operand: Rule<TermId>) -> Rule<TermId> {
+    let compose =
+        one_of([Token::Dot, Token::Compose]).named(Phrase::Operator).map_with(|_, context| {
+            node(Term::Name(node(SmolStr::new_static("compose"), context)), context)
+        });
+    operand.clone().foldl_with(compose.then(operand).repeated(), applied_infix).boxed()
+}
+
+pub(super) fn item() -> Rule<Item> {
     let kind = kind();
     let grade = grade(kind.clone());
     let (ty, scheme) = (ty(grade.clone()), scheme(kind.clone(), grade.clone()));
     let grades = Grades { atom: grade.clone(), grade };
     let types = Types::around(ty.clone(), type_atom(ty), &grades);
     let patterns = Patterns::new(&types);
-    let term = term(&grades, &types, &patterns, Dialect::Granule).boxed();
+    let term = term(&grades, &types, &patterns, compositions).boxed();
 
     let signature = word(Token::Lower)
         .then_ignore(just(Token::Colon))

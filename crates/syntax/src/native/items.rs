@@ -2,23 +2,25 @@
 
 use chumsky::prelude::*;
 
-use super::grades::{Grades, ring, semiring_body, sort};
-use super::patterns::Patterns;
-use super::terms::{lambdas, term};
-use super::types::Types;
-use super::{Parses, Phrase, Rule, braced_list, bracketed, names, node, parenthesised, word};
-use crate::Dialect;
+use super::grades::{grades, ring, semiring_body, sort};
+use super::types::types;
 use crate::ast::{
-    Assumption, Binders, Data, Declaration, Equation, Item, Parameter, Scheme, Term, TermId, Type,
-    Variant,
+    Assumption, Binders, Data, Declaration, Item, Parameter, Scheme, TermId, Type, Variant,
+};
+use crate::grammar::equations::body;
+use crate::grammar::patterns::Patterns;
+use crate::grammar::terms::term;
+use crate::grammar::types::Grades;
+use crate::grammar::{
+    Parses, Phrase, Rule, braced_list, bracketed, names, node, parenthesised, word,
 };
 use crate::token::Token;
 
-pub(crate) fn item() -> Rule<Item> {
-    let grades = Grades::new();
-    let types = Types::new(&grades);
+pub(super) fn item() -> Rule<Item> {
+    let grades = grades();
+    let types = types(&grades);
     let patterns = Patterns::new(&types);
-    let term = term(&grades, &types, &patterns, Dialect::Native).boxed();
+    let term = term(&grades, &types, &patterns, |terms| terms).boxed();
     let body = body(&patterns, term.clone());
 
     let heading = word(Token::Lower).then_ignore(just(Token::Colon)).then(scheme(&grades).or_not());
@@ -115,28 +117,4 @@ fn scheme(grades: &Grades) -> impl Parses<Box<Scheme>> {
                 pushable: Vec::new(),
             })
         })
-}
-
-/// One equation, or several in a row.
-pub(super) fn body(patterns: &Patterns, term: Rule<TermId>) -> impl Parses<Item> {
-    let equation = word(Token::Lower)
-        .then(patterns.atom.clone().named(Phrase::Parameter).repeated().collect())
-        .then_ignore(just(Token::Equals))
-        .then(term)
-        .then_ignore(just(Token::Semicolon).named(Phrase::Argument).or_not())
-        .map(|((name, parameters), body)| Equation { name, parameters, body });
-    let equations = equation
-        .separated_by(just(Token::NextEquation).named(Phrase::Argument))
-        .at_least(1)
-        .collect::<Vec<_>>();
-    equations.map_with(|mut equations, context| match equations.len() {
-        1 => {
-            let Equation { name, parameters, body } = equations.remove(0);
-            Item::Body { name, term: lambdas(parameters, body, context) }
-        }
-        _ => Item::Body {
-            name: equations[0].name,
-            term: node(Term::Equations(equations.into()), context),
-        },
-    })
 }

@@ -2,38 +2,27 @@
 
 use chumsky::prelude::*;
 
-use super::types::chain;
-use super::{
-    Parses, Phrase, Rule, braced, braced_list, node, parenthesised, widened, word, word_of,
+use crate::ast::{Grade, GradeId, Ring, RingId, SemiringBody};
+use crate::grammar::types::{Grades, chain, set};
+use crate::grammar::{
+    Parses, Phrase, braced, braced_list, node, parenthesised, widened, word, word_of,
 };
-use crate::ast::{Grade, GradeId, Ring, RingId, SemiringBody, WordId};
 use crate::token::Token;
 
-pub(super) struct Grades {
-    pub(super) grade: Rule<GradeId>,
-    pub(super) atom: Rule<GradeId>,
-}
-
-impl Grades {
-    pub(super) fn new() -> Self {
-        let grade = recursive(|grade| {
-            let atom = atom(grade).boxed();
-            let product = atom.clone().foldl_with(
-                just(Token::Star).ignore_then(atom).repeated(),
-                |left, right, context| node(Grade::Product(left, right), context),
-            );
-            product.clone().foldl_with(
-                just(Token::Plus).ignore_then(product).repeated(),
-                |left, right, context| node(Grade::Sum(left, right), context),
-            )
-        });
-        Grades { atom: atom(grade.clone()).boxed(), grade: grade.boxed() }
-    }
-
-    /// `%r`
-    pub(super) fn marked(&self) -> impl Parses<GradeId> {
-        just(Token::Percent).ignore_then(self.atom.clone())
-    }
+pub(super) fn grades() -> Grades {
+    let grade = recursive(|grade| {
+        let atom = atom(grade).boxed();
+        let product = atom
+            .clone()
+            .foldl_with(just(Token::Star).ignore_then(atom).repeated(), |left, right, context| {
+                node(Grade::Product(left, right), context)
+            });
+        product.clone().foldl_with(
+            just(Token::Plus).ignore_then(product).repeated(),
+            |left, right, context| node(Grade::Sum(left, right), context),
+        )
+    });
+    Grades { atom: atom(grade.clone()).boxed(), grade: grade.boxed() }
 }
 
 fn atom(grade: impl Parses<GradeId>) -> impl Parses<GradeId> {
@@ -58,12 +47,6 @@ fn atom(grade: impl Parses<GradeId>) -> impl Parses<GradeId> {
         Some(high) => node(Grade::Range(low, high), context),
         None => low,
     })
-}
-
-/// `{A, B}`, which may be empty.
-pub(super) fn set() -> impl Parses<Box<[WordId]>> {
-    let names = word(Token::Upper).separated_by(just(Token::Comma)).collect::<Vec<_>>();
-    braced(names).map(Vec::into_boxed_slice)
 }
 
 /// What follows the name in the declaration of a semiring.

@@ -1,0 +1,59 @@
+//! The binders of a scheme, whose kinds Granule lets a program leave out. In `forall {a, r} . a [r] -> a`,
+//! the places where they stand make `a` a type and `r` a grade.
+
+use graded_grades::{Ring, builtin};
+use graded_syntax::ast::{self, Scheme, TypeId};
+use graded_syntax::granule::Feature;
+
+use super::kinds::{Kind, Kinds, sort_in};
+use crate::lower::{Binders, Context, Resolution, Shadowing, most_arguments};
+
+impl<'a> Context<'a> {
+    pub(super) fn inferred_binders(&mut self, scheme: &Scheme) -> Binders {
+        let (nodes, mut binders, mut seen) = (self.nodes, Binders::default(), Shadowing::default());
+        // Its errors were reported when the semiring was inferred.
+        let variables = Kinds::of(nodes, Some(scheme), self.scope).map(|kinds| kinds.variables);
+        for (word, name, kind) in variables.unwrap_or_default() {
+            self.distinct(word, &mut seen);
+            let is_this = |grade: &ast::Grade| matches!(grade, ast::Grade::Variable(own) if nodes[*own] == *name);
+            let grades = || nodes.all::<ast::Grade>().map(|(_, grade)| &grade.kind);
+            let is_a_bound = |grade: &ast::Grade| matches!(grade, ast::Grade::Range(low, high) if is_this(&nodes[*low]) || is_this(&nodes[*high]));
+            let sort = match kind {
+                Kind::Semiring => continue,
+                Kind::Type(arity) => Err(arity),
+                Kind::Grade(evidence) => Ok(sort_in(evidence.ring(), self.ring)),
+                Kind::Unstated if grades().any(is_a_bound) => {
+                    Ok(Some(Ring::Base(builtin::counts())))
+                }
+                Kind::Unstated if grades().any(is_this) => Ok(Some(self.ring.clone())),
+                Kind::Unstated => Err(self.arity_by_use(name)),
+            };
+            match sort {
+                Err(arity) => self.add_type(&mut binders, name, arity),
+                Ok(Some(ring)) => binders.add_grade(name, ring),
+                Ok(None) => {
+                    _ = self.unsupported::<()>(Feature::MixedSemirings, nodes.span(word), "")
+                }
+            }
+        }
+        binders
+    }
+
+    /// How many types a variable takes, going by where it stands.
+    fn arity_by_use(&self, name: &str) -> u8 {
+        let nodes = self.nodes;
+        let is_this =
+            |ty: TypeId| matches!(nodes[ty], ast::Type::Variable(own) if nodes[own] == name);
+        let as_argument = |(_, ty): (TypeId, &ast::Node<ast::Type>)| {
+            let ast::Type::Applied(before, last) = ty.kind else { return None };
+            let (head, earlier) = is_this(last).then(|| nodes.spine(before))?;
+            let ast::Type::Named(word) = nodes[head] else { return None };
+            let Resolution::Found(arities) = self.scope.parameters(&nodes[word]) else {
+                return None;
+            };
+            arities.get(earlier.len()).copied()
+        };
+        let given = most_arguments(nodes, name);
+        given.max(nodes.all().find_map(as_argument).unwrap_or(0))
+    }
+}

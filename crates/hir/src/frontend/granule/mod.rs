@@ -1,0 +1,57 @@
+//! Granule. It leaves unsaid two things that the native syntax states, which are worked out here: the
+//! kinds of a scheme's variables, and the semiring of a definition.
+
+mod binders;
+mod builtins;
+mod evidence;
+mod kinds;
+mod pragmas;
+
+use graded_syntax::Dialect;
+
+pub use builtins::RENAMED;
+pub use evidence::{Evidence, Findings, findings};
+
+use super::{Advice, GradeAlias, Policy};
+use crate::{Calculus, Features, Language};
+
+pub(super) static POLICY: Policy = Policy {
+    // `language GradedBase` changes the calculus.
+    implied_language: Some(Language {
+        calculus: Calculus::LinearPushCore,
+        extensions: Features::GENERAL_UNBOX.union(Features::PARTIAL).union(Features::SHARED),
+        dialect: Dialect::Granule,
+    }),
+    extension_line: |reader, line| reader.pragma(line),
+    needs_signatures: Some("in Granule, a definition is a signature and then its equations"),
+    infers_semirings: true,
+    binders: |context, scheme| context.inferred_binders(scheme),
+    grade_aliases: &[
+        ("Zero", GradeAlias::Numeral(0)),
+        ("One", GradeAlias::Numeral(1)),
+        ("Private", GradeAlias::Element("Hi")),
+        ("Public", GradeAlias::Element("Lo")),
+    ],
+    builtin: builtins::value,
+    unsupported_name: builtins::unsupported,
+    has_builtin_bool: false,
+    plain_arrow_uses_once: true,
+    let_is_an_eliminator: false,
+    has_subtyping: true,
+    restricts_pushes: true,
+    keeps_factor_order: true,
+    writes_promotion_grades: false,
+    advice: Advice {
+        type_keyword: "data",
+        binding_a_grade: |name| {
+            format!("a grade is bound as in `forall {{s : Semiring, {name} : s}} .`")
+        },
+        choosing_a_semiring: "a definition has one semiring, which is inferred from its grades",
+        sharing_between_semirings: "a definition with no grade of a particular semiring serves in all",
+
+        misplaced_graded_arrow: Some([
+            "only `GradedBase` has graded arrows",
+            "write `A [r] -> B`, or start the file with `language GradedBase`",
+        ]),
+    },
+};

@@ -1,0 +1,31 @@
+//! The native language, whose rules are the paper's.
+
+use super::{Advice, Policy};
+use crate::lower::Builtin;
+use crate::primitive::Primitive;
+
+pub(super) static POLICY: Policy = Policy {
+    implied_language: None,
+    extension_line: |reader, line| reader.extension(line),
+    needs_signatures: None,
+    infers_semirings: false,
+    binders: |context, scheme| context.stated_binders(scheme),
+    grade_aliases: &[],
+    builtin: |name| Primitive::function(name).map(Builtin::Primitive),
+    unsupported_name: |_| None,
+    has_builtin_bool: true,
+    plain_arrow_uses_once: false,
+    let_is_an_eliminator: true,
+    has_subtyping: false,
+    restricts_pushes: false,
+    keeps_factor_order: false,
+    writes_promotion_grades: true,
+    advice: Advice {
+        type_keyword: "type",
+        binding_a_grade: |name| format!("bind it with `forall {{{name} : Grade}}.`"),
+        choosing_a_semiring: "a `semiring` line sets the grades of the items below it",
+        sharing_between_semirings: "an item under `semiring Any` can be used under every semiring",
+
+        misplaced_graded_arrow: None,
+    },
+};

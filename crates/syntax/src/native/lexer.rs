@@ -1,0 +1,119 @@
+//! The tokens of a native item, and the spelling of its words.
+
+use logos::Logos;
+use smol_str::SmolStr;
+use unicode_normalization::UnicodeNormalization;
+
+use crate::layout::{Head, Role};
+use crate::parse::Reading;
+use crate::token::Token;
+use crate::{Diagnostic, Span, syntax_error};
+
+/// Logos finds the tokens. Some words are keywords only in some places, which is decided here.
+pub(super) fn lex(
+    text: &str,
+    reading: Reading,
+    spans: &mut Vec<Span>,
+) -> Result<Vec<Token>, Diagnostic<Span>> {
+    spans.clear();
+    let mut tokens = Vec::with_capacity(text.len() / 2 + 1);
+    let (mut lexer, mut start) = (Token::lexer(text), 0);
+    while let Some(token) = lexer.next() {
+        let mut range = start + lexer.span().start..start + lexer.span().end;
+        let is_tight = || text[range.end..].starts_with(char::is_alphanumeric);
+        let token = match token {
+            Err(()) => return Err(syntax_error::unexpected_character(text, range.start)),
+            Ok(Token::UnclosedComment) => return Err(syntax_error::unclosed_comment(range.into())),
+            Ok(Token::Lower) if tokens.first() == Some(&Token::Semiring) => {
+                in_semiring(lexer.slice())
+            }
+            Ok(Token::Lower) => match lexer.slice() {
+                _ if tokens.is_empty() => opening_keyword(text).unwrap_or(Token::Lower),
+                _ if reading == Reading::NoKeywords => Token::Lower,
+                "if" => Token::If,
+                "then" => Token::Then,
+                "else" => Token::Else,
+                _ => Token::Lower,
+            },
+            Ok(Token::Lollipop)
+                if reading == Reading::NoTightArrows && lexer.slice() == "-o" && is_tight() =>
+            {
+                range.end -= 1;
+                (lexer, start) = (Token::lexer(&text[range.end..]), range.end);
+                Token::Minus
+            }
+            Ok(token) => token,
+        };
+        tokens.push(token);
+        spans.push(range.into());
+    }
+    Ok(tokens)
+}
+
+pub(super) fn head(item: &str) -> Head {
+    let mut tokens = Token::lexer(item).spanned().map_while(|(token, at)| Some((token.ok()?, at)));
+    let (role, at) = match (tokens.next(), tokens.next()) {
+        (Some((Token::Lower, at)), Some((Token::Colon, _))) => (Role::Signature, at),
+        (_, Some((_, at))) if let Some(keyword) = opening_keyword(item) => match keyword {
+            Token::Equation => (Role::Equation, at),
+            Token::Data => (Role::Data, at),
+            _ => return Head::Import,
+        },
+        (Some((Token::Lower, at)), _) => (Role::Body, at),
+        // A keyword that is being defined, as in `semiring = …`, starts no header.
+        (_, Some((Token::Colon | Token::Equals, _))) => return Head::Unknown,
+        (Some((Token::Calculus, _)), _) => return Head::Calculus,
+        (Some((Token::Extension, _)), _) => return Head::Extension,
+        (Some((Token::Semiring, _)), _) => return Head::Semiring,
+        (Some((Token::Type, _)), Some((Token::Upper, at))) => (Role::Type, at),
+        (Some((Token::Assume, _)), Some((Token::Lower, at))) => (Role::Assume, at),
+        (Some((Token::Judgement, _)), Some((Token::Lower, at))) => (Role::Judgement, at),
+        _ => return Head::Unknown,
+    };
+    Head::Named { role, name: canonical(&item[at.clone()]), span: at.into() }
+}
+
+/// What a name means in a `semiring` item.
+fn in_semiring(name: &str) -> Token {
+    let keywords = [Token::Elements, Token::Sum, Token::Product, Token::Order, Token::Levels];
+    keywords
+        .into_iter()
+        .find(|keyword| keyword.describe().trim_matches('`') == name)
+        .unwrap_or(Token::Lower)
+}
+
+/// The keyword that an item starts with, if it is one that is a name elsewhere.
+fn opening_keyword(item: &str) -> Option<Token> {
+    if !["equation", "data", "import"].iter().any(|keyword| item.starts_with(keyword)) {
+        return None;
+    }
+    let mut tokens =
+        Token::lexer(item).spanned().map_while(|(token, at)| Some((token.ok()?, &item[at])));
+    match (tokens.next()?.1, tokens.next()?.0) {
+        ("equation", Token::Lower) => (tokens.next()?.0 == Token::Colon).then_some(Token::Equation),
+        ("data", Token::Upper) => Some(Token::Data),
+        ("import", Token::Upper) => Some(Token::Import),
+        _ => None,
+    }
+}
+
+/// The one spelling of a word: accents composed, and ligatures, `ω` and `∞` written out.
+pub(super) fn canonical(word: &str) -> SmolStr {
+    match word {
+        _ if word.is_ascii() || word.starts_with(['"', '\'']) => SmolStr::new(word),
+        "ω" => SmolStr::new_static("Many"),
+        "∞" => SmolStr::new_static("Inf"),
+        _ => {
+            let is_ligature = |letter: char| ('ﬀ'..='ﬆ').contains(&letter);
+            let mut letters = String::new();
+            for letter in word.chars() {
+                if is_ligature(letter) {
+                    letters.extend(letter.nfkd())
+                } else {
+                    letters.push(letter)
+                }
+            }
+            letters.nfc().collect()
+        }
+    }
+}
