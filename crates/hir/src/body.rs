@@ -115,12 +115,12 @@ pub enum Arms {
 
 impl Body {
     pub(crate) fn type_binder(&self, variable: TypeVariable) -> &TypeBinder {
-        &self.type_binders[variable.0 as usize - self.signature.type_variables.len()]
+        &self.type_binders[variable.0 as usize - self.signature.scheme.types.len()]
     }
 
     /// The name of each type variable.
     pub(crate) fn type_names(&self) -> Vec<SmolStr> {
         let bound = self.type_binders.iter().map(|binder| &binder.name);
-        self.signature.type_variables.iter().chain(bound).cloned().collect()
+        self.signature.scheme.type_names().chain(bound.cloned()).collect()
     }
 }

@@ -8,18 +8,15 @@ use graded_syntax::descend;
 use smol_str::SmolStr;
 
 use crate::primitive::Constant;
-use crate::{Instances, Type, TypeKind};
-
-/// For each parameter of a type, how many types it takes in its turn.
-pub type Arities = smallvec::SmallVec<[u8; 16]>;
+use crate::scheme::taking;
+use crate::{Instances, Kind, Scheme, Type, TypeKind, TypeParameter, TypeVariable};
 
 /// A named sum of products. It may mention itself, by its name.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct DataType {
     pub name: SmolStr,
     /// The type variables of the fields.
-    pub parameters: Box<[SmolStr]>,
-    pub arities: Arities,
+    pub parameters: Arc<[TypeParameter]>,
     pub ring: Ring,
     pub variants: Box<[Variant]>,
 }
@@ -27,7 +24,16 @@ pub struct DataType {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Variant {
     pub name: SmolStr,
-    pub fields: Box<[Type]>,
+    /// Over the parameters of the data type, with an arrow for each field.
+    pub scheme: Scheme,
+    /// The number of its fields.
+    pub arity: usize,
+}
+
+impl Variant {
+    pub fn fields(&self) -> impl Iterator<Item = &Type> {
+        self.scheme.arguments()
+    }
 }
 
 /// One of a data type's variants.
@@ -40,26 +46,39 @@ pub struct Constructor {
 pub const BOOL: &str = "Bool";
 
 impl DataType {
-    pub fn bool() -> Arc<DataType> {
-        static TYPE: LazyLock<Arc<DataType>> = LazyLock::new(|| {
-            let variants =
-                ["False", "True"].map(|name| Variant { name: name.into(), fields: Box::default() });
-            Arc::new(DataType {
-                name: BOOL.into(),
-                parameters: Box::default(),
-                arities: Arities::new(),
-                ring: Ring::Base(builtin::any()),
-                variants: variants.into(),
-            })
-        });
-        TYPE.clone()
+    /// Each variant is given by its name and the types of its fields.
+    pub fn new(
+        name: SmolStr,
+        parameters: Arc<[TypeParameter]>,
+        ring: Ring,
+        variants: impl IntoIterator<Item = (SmolStr, Vec<Type>)>,
+    ) -> DataType {
+        let kind = Kind::taking(parameters.iter().map(|own| own.kind.clone()));
+        let variables =
+            (0..parameters.len() as u32).map(|index| TypeKind::Variable(TypeVariable(index)));
+        let head = Type::from(TypeKind::Base(name.clone(), kind));
+        let result = variables.fold(head, |head, last| TypeKind::Applied(head, last.into()).into());
+        let bare = Scheme::over_types(parameters.clone(), ring.clone(), result);
+        let variant = |(name, fields): (SmolStr, Vec<Type>)| Variant {
+            name,
+            arity: fields.len(),
+            scheme: Scheme { ty: taking(fields.into_iter(), bare.ty.clone()), ..bare.clone() },
+        };
+        DataType { name, parameters, ring, variants: variants.into_iter().map(variant).collect() }
     }
 
-    pub fn applied_to(&self, arguments: &[Type]) -> Type {
-        let head = Type::from(TypeKind::Base(self.name.clone()));
-        arguments
-            .iter()
-            .fold(head, |head, argument| TypeKind::Applied(head, argument.clone()).into())
+    /// The same type and constructors, with other fields for each and over another semiring.
+    pub fn with_fields(&self, ring: Ring, fields: impl IntoIterator<Item = Vec<Type>>) -> DataType {
+        let names = self.variants.iter().map(|own| own.name.clone());
+        DataType::new(self.name.clone(), self.parameters.clone(), ring, names.zip(fields))
+    }
+
+    pub fn bool() -> Arc<DataType> {
+        static TYPE: LazyLock<Arc<DataType>> = LazyLock::new(|| {
+            let variants = ["False", "True"].map(|name| (name.into(), Vec::new()));
+            DataType::new(BOOL.into(), Arc::default(), Ring::Base(builtin::any()), variants).into()
+        });
+        TYPE.clone()
     }
 
     pub fn constructor(self: &Arc<Self>, name: &str) -> Option<Constructor> {
@@ -73,7 +92,7 @@ impl DataType {
             ty.kind().grade().is_none_or(|grade| grade.belongs_to(&assumptions.ring, assumptions))
                 && ty.kind().children().all(|child| descend(|| fits(child, assumptions)))
         }
-        let mut fields = self.variants.iter().flat_map(|variant| &variant.fields);
+        let mut fields = self.variants.iter().flat_map(Variant::fields);
         self.ring == *ring || fields.all(|field| fits(field, &Assumptions::none(ring.clone())))
     }
 }
@@ -87,9 +106,14 @@ impl Constructor {
         &self.data.variants[self.index]
     }
 
+    /// The type of the values that it builds, given the arguments of the data type.
+    pub fn result_type(&self, arguments: &[Type]) -> Type {
+        self.variant().scheme.result().instantiate(&Instances::of_types(arguments.into()))
+    }
+
     pub fn field_types(&self, arguments: &[Type]) -> Vec<Type> {
-        let instances = Instances { types: arguments.into(), grades: Box::default() };
-        self.variant().fields.iter().map(|field| field.instantiate(&instances)).collect()
+        let instances = Instances::of_types(arguments.into());
+        self.variant().fields().map(|field| field.instantiate(&instances)).collect()
     }
 }
 
@@ -114,7 +138,7 @@ impl Head {
             Head::Unit | Head::Constant(_) => 0,
             Head::Boxed | Head::Inject(_) => 1,
             Head::Pair => 2,
-            Head::Data(constructor) => constructor.variant().fields.len(),
+            Head::Data(constructor) => constructor.variant().arity,
         }
     }
 
@@ -136,11 +160,10 @@ impl Head {
             (Head::Inject(side), TypeKind::Sum(left, right)) => {
                 vec![side.pick(left, right).clone()]
             }
-            (Head::Constant(constant), _) if constant.ty() == *ty => Vec::new(),
+            (Head::Constant(constant), _) if constant.ty().kind().matches(ty.kind()) => Vec::new(),
             (Head::Data(constructor), _) => {
                 let (head, arguments) = ty.spine();
-                let is_own =
-                    matches!(head.kind(), TypeKind::Base(name) if *name == constructor.data.name);
+                let is_own = matches!(head.kind(), TypeKind::Base(name, _) if *name == constructor.data.name);
                 (is_own && arguments.len() == constructor.data.parameters.len())
                     .then(|| constructor.field_types(&arguments))?
             }

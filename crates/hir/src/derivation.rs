@@ -61,7 +61,7 @@ struct Deriver<'a> {
 
 impl Deriver<'_> {
     fn simplest(&self, grade: &Grade) -> Grade {
-        simplify(&self.core.signature.grades, grade)
+        simplify(&self.core.signature.scheme.grades, grade)
     }
 
     fn at_most(&self, lower: &Grade, upper: &Grade) -> String {
@@ -115,7 +115,7 @@ impl Deriver<'_> {
         }
         match context[&local].clone().zip(wanted) {
             Some((used, wanted))
-                if !entails(&self.core.signature.grades, &used, Relation::Equal, wanted) =>
+                if !entails(&self.core.signature.scheme.grades, &used, Relation::Equal, wanted) =>
             {
                 context.insert(local, Some(wanted.clone()));
                 self.step("approx", subject, context, vec![step], vec![self.at_most(&used, wanted)])
@@ -193,6 +193,7 @@ impl Deriver<'_> {
             Term::Global(signature, Some(instances)) => {
                 let instance = |grade: &Grade| grade.instantiate(&instances.grades);
                 signature
+                    .scheme
                     .grades
                     .hypotheses
                     .iter()

@@ -16,9 +16,11 @@ mod explain;
 pub mod frontend;
 mod infer;
 pub mod kernel;
+mod kind;
 pub mod lower;
 pub mod outline;
 pub mod primitive;
+mod scheme;
 mod signature;
 mod source_map;
 pub mod suggest;
@@ -32,7 +34,9 @@ pub use explain::Variable;
 pub use infer::{
     Inference, conclude, conclude_plainly, conclude_with_subtyping, infer, infer_signature,
 };
-pub use signature::{Assumption, Extras, Instances, Role, Signature, Sort};
+pub use kind::Kind;
+pub use scheme::{Instances, Predicate, Scheme, Sort, TypeParameter};
+pub use signature::{Assumption, Role, Signature};
 pub use source_map::{Anchor, Part, SourceMap};
 pub use term_types::{TermTypes, term_types};
 pub use ty::{Mode, Type, TypeCache, TypeKind, TypeVariable};

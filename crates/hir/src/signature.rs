@@ -2,39 +2,24 @@
 
 use std::sync::Arc;
 
-use graded_grades::{Assumptions, Grade, Ring, builtin};
+use graded_grades::{Assumptions, Ring, builtin};
 use graded_syntax::descend;
 use smol_str::SmolStr;
 
 use crate::data::BOOL;
 use crate::ty::Meta;
-use crate::{Features, Language, Mode, Type, TypeKind, primitive};
+use crate::{Features, Language, Mode, Scheme, Type, TypeKind, primitive};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Signature {
     pub name: SmolStr,
     pub role: Role,
-    /// The sort of each of the scheme's variables, in the order written.
-    pub sorts: Box<[Sort]>,
-    pub type_variables: Box<[SmolStr]>,
-    /// The semiring, and the scheme's grade variables and hypotheses.
-    pub grades: Arc<Assumptions>,
+    pub scheme: Scheme,
     /// The assumptions left of a judgement's `|-`.
     pub context: Box<[Assumption]>,
-    pub ty: Type,
     /// Present while the signature is still to be inferred.
     pub blanks: Option<Box<Blanks>>,
-    pub extras: Option<Box<Extras>>,
-}
-
-/// What few signatures have.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Extras {
-    /// How many types each type variable takes. Empty if none takes any.
-    pub arities: Vec<u8>,
-    /// Granule's `Pushable` constraints.
-    pub pushable: Vec<Grade>,
-    /// Whether a grade names its semiring, as Granule's `2 : Nat` does.
+    /// Whether a grade names its semiring, as Granule's `2 : Nat` does. It then serves in no other.
     pub is_pinned: bool,
 }
 
@@ -67,24 +52,11 @@ impl Role {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Sort {
-    Type,
-    Grade,
-}
-
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Assumption {
     pub name: SmolStr,
     pub ty: Type,
     pub mode: Mode,
-}
-
-/// What stands for a scheme's variables at one use.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Instances {
-    pub types: Box<[Type]>,
-    pub grades: Box<[Grade]>,
 }
 
 impl Signature {
@@ -93,18 +65,15 @@ impl Signature {
         Signature {
             name,
             role: Role::Definition,
-            sorts: Box::default(),
-            type_variables: Box::default(),
-            grades: Arc::new(Assumptions::none(ring)),
+            scheme: Scheme::over_types(Arc::default(), ring, TypeKind::Meta(Meta(0)).into()),
             context: Box::default(),
-            ty: TypeKind::Meta(Meta(0)).into(),
             blanks: Some(Box::new(Blanks { types: 1, grades: Vec::new() })),
-            extras: None,
+            is_pinned: false,
         }
     }
 
     pub fn ring(&self) -> &Ring {
-        &self.grades.ring
+        &self.scheme.grades.ring
     }
 
     /// Whether an item over `ring` may use it. With `SharedDefinitions`, its own semiring does not
@@ -113,7 +82,7 @@ impl Signature {
         fn is_neutral(ty: &Type, counts: bool) -> bool {
             let is_plain = match (ty.kind(), ty.kind().grade()) {
                 // A data type may have grades in its fields.
-                (TypeKind::Base(name), _) => {
+                (TypeKind::Base(name, _), _) => {
                     counts || name == BOOL || primitive::TYPES.contains(&&**name)
                 }
                 (_, Some(grade)) => {
@@ -127,44 +96,10 @@ impl Signature {
             };
             is_plain && ty.kind().children().all(|child| descend(|| is_neutral(child, counts)))
         }
-        let is_unconditional = || {
-            self.grades.variables.is_empty()
-                && self.extras.as_ref().is_none_or(|extras| !extras.is_pinned)
-        };
+        let is_unconditional = || self.scheme.grades.variables.is_empty() && !self.is_pinned;
         self.ring().serves(ring)
             || (language.has(Features::SHARED)
                 && is_unconditional()
-                && is_neutral(&self.ty, self.ring().counts_exactly()))
-    }
-
-    pub fn arity(&self, type_variable: usize) -> u8 {
-        self.extras
-            .as_ref()
-            .and_then(|extras| extras.arities.get(type_variable).copied())
-            .unwrap_or(0)
-    }
-
-    pub fn pushable(&self) -> &[Grade] {
-        self.extras.as_ref().map_or(&[], |extras| &extras.pushable)
-    }
-
-    /// The ring of each grade variable, for a user whose own ring is `user`.
-    pub(crate) fn grade_sorts(&self, user: &Ring) -> impl Iterator<Item = Ring> {
-        self.grades.variables.iter().map(|variable| self.ring().factor_in(user, &variable.ring))
-    }
-
-    /// The scheme's variables in the order written, each with its index among those of its sort.
-    pub fn binders(&self) -> impl Iterator<Item = (Sort, usize)> {
-        self.sorts.iter().scan([0, 0], |counts, sort| {
-            counts[*sort as usize] += 1;
-            Some((*sort, counts[*sort as usize] - 1))
-        })
-    }
-
-    pub fn binder_name(&self, sort: Sort, index: usize) -> &SmolStr {
-        match sort {
-            Sort::Type => &self.type_variables[index],
-            Sort::Grade => &self.grades.variables[index].name,
-        }
+                && is_neutral(&self.scheme.ty, self.ring().counts_exactly()))
     }
 }

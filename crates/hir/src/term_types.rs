@@ -6,7 +6,7 @@ use la_arena::ArenaMap;
 use smallvec::SmallVec;
 
 use crate::core::{Core, Term, TermId};
-use crate::{Type, TypeKind, primitive};
+use crate::{Type, TypeKind};
 
 pub type TermTypes = ArenaMap<TermId, Type>;
 
@@ -25,8 +25,8 @@ fn record(core: &Core, id: TermId, types: &mut TermTypes) -> Type {
     let last_child = |ty: &Type| ty.kind().children().last().unwrap_or(ty).clone();
     let ty = match term {
         Term::Local(local) => core.locals[*local].ty.clone(),
-        Term::Global(signature, None) => signature.ty.clone(),
-        Term::Global(signature, Some(instances)) => signature.ty.instantiate(instances),
+        Term::Global(signature, None) => signature.scheme.ty.clone(),
+        Term::Global(signature, Some(instances)) => signature.scheme.ty.instantiate(instances),
         Term::Lambda(local, _) => {
             let bound = &core.locals[*local];
             Type::function(bound.ty.clone(), bound.mode.clone(), parts[0].clone())
@@ -40,12 +40,12 @@ fn record(core: &Core, id: TermId, types: &mut TermTypes) -> Type {
         Term::Match(..) => parts[1].clone(),
         Term::Unit => Type::unit(),
         Term::Constant(constant) => constant.ty(),
-        Term::Construct(construction) => {
-            construction.constructor.data.applied_to(&construction.types)
-        }
-        Term::Operate(operation) => {
-            operation.primitive.result_type().map_or_else(|| parts[0].clone(), primitive::named)
-        }
+        Term::Construct(construction) => construction.constructor.result_type(&construction.types),
+        Term::Operate(operation) => operation
+            .primitive
+            .scheme()
+            .result()
+            .instantiate(&operation.primitive.instances(&parts[0])),
         Term::Case(case) => parts[case.scrutinees.len()].clone(),
         Term::Pair(..) => TypeKind::Product(parts[0].clone(), parts[1].clone()).into(),
         Term::Inject(side, _, other) => {

@@ -8,7 +8,7 @@ use graded_syntax::descend;
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
-use crate::{Features, Instances};
+use crate::{Features, Instances, Kind};
 
 /// A rigid type variable: the scheme's come first, then those bound by `/\`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -46,8 +46,8 @@ pub struct Type(Arc<Node>);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum TypeKind {
-    /// A built-in or a declared type.
-    Base(SmolStr),
+    /// A built-in or a declared type. It carries its kind, so the kernel needs no table of declarations.
+    Base(SmolStr, Kind),
     /// A data type with one more of its arguments.
     Applied(Type, Type),
     Unit,
@@ -132,6 +132,7 @@ impl TypeKind {
             (TypeKind::Function(_, a, _), TypeKind::Function(_, b, _)) => {
                 discriminant(a) == discriminant(b)
             }
+            (TypeKind::Base(a, _), TypeKind::Base(b, _)) => a == b,
             _ if self.children().next().is_some() => discriminant(self) == discriminant(other),
             _ => self == other,
         }
@@ -174,7 +175,7 @@ impl From<TypeKind> for Type {
 }
 
 thread_local! {
-    static K: Type = TypeKind::Base(SmolStr::new_static("K")).into();
+    static K: Type = TypeKind::Base(SmolStr::new_static("K"), Kind::Type).into();
     static UNIT: Type = TypeKind::Unit.into();
 }
 
@@ -209,6 +210,11 @@ impl Type {
         }
         arguments.reverse();
         (head, arguments)
+    }
+
+    /// Whether it is a built-in or declared type with one of these names.
+    pub(crate) fn is_one_of(&self, names: &[&str]) -> bool {
+        matches!(self.kind(), TypeKind::Base(name, _) if names.contains(&name.as_str()))
     }
 
     pub fn size(&self) -> u32 {

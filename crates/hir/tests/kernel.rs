@@ -4,7 +4,7 @@ mod support;
 
 use graded_grades::Grade;
 use graded_hir::core::{Arms, Core, Term};
-use graded_hir::{Calculus, Mode, Type, TypeKind, eval, kernel};
+use graded_hir::{Calculus, Kind, Mode, Type, TypeKind, eval, kernel};
 
 /// The core of the last definition.
 fn core(text: &str) -> Core {
@@ -33,7 +33,7 @@ f x = let [y] = x in let [z] = y in [z]",
 
 fn corruptions(core: &Core) -> Vec<Core> {
     let more = |grade: &Grade| grade.clone().plus(Grade::ONE);
-    let other = |_: &Type| Type::from(TypeKind::Base("Other".into()));
+    let other = |_: &Type| Type::from(TypeKind::Base("Other".into(), Kind::Type));
     let mut all = Vec::new();
     for (id, local) in core.locals.iter() {
         let flipped =
@@ -115,4 +115,13 @@ fn the_audit_fires_on_a_grade_that_is_too_small() {
         core.locals.values_mut().for_each(|local| local.mode = Mode::Graded(wrong.clone()));
         assert_eq!(overdrawn(&core), [true], "under {semiring}");
     }
+}
+
+#[test]
+fn a_type_of_the_wrong_kind_is_refused() {
+    let mut core = core("calculus GradedBase\nassume k : forall {a : Type}. K\nf : K\nf = k");
+    let list = Type::from(TypeKind::Base("List".into(), Kind::of_arity(1)));
+    let original = core.terms[core.root].clone();
+    core.terms[core.root] = original.map_annotations(|_| list.clone(), Grade::clone);
+    assert_eq!(kernel::check(&core), Err(kernel::Violation("a type has the right kind")));
 }

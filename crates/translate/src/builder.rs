@@ -8,10 +8,10 @@ use graded_grades::{Assumptions, Grade, Ring};
 use graded_hir::core::{
     Arms, Case, Clause, Construction, Core, Local, LocalId, Name, Term, TermId,
 };
-use graded_hir::data::{Constructor, DataType, Head, Patterns, Variant};
+use graded_hir::data::{Constructor, DataType, Head, Patterns};
 use graded_hir::{
-    Assumption, Extras, Instances, Language, Mode, Signature, TermTypes, Type, TypeCache, TypeKind,
-    term_types,
+    Assumption, Instances, Language, Mode, Predicate, Scheme, Signature, TermTypes, Type,
+    TypeCache, TypeKind, term_types,
 };
 use graded_syntax::descend;
 use la_arena::{Arena, ArenaMap};
@@ -84,12 +84,9 @@ impl<R: Rules> Types<R> {
         if let Some(known) = self.data.get(&data.name) {
             return known.clone();
         }
-        let variant = |Variant { name, fields }: &Variant| Variant {
-            name: name.clone(),
-            fields: fields.iter().map(|field| self.of(field)).collect(),
-        };
-        let variants = data.variants.iter().map(variant).collect();
-        let translated = Arc::new(DataType { ring: R::ring(&data.ring), variants, ..data.clone() });
+        let fields =
+            data.variants.iter().map(|own| own.fields().map(|field| self.of(field)).collect());
+        let translated = Arc::new(data.with_fields(R::ring(&data.ring), fields));
         self.data.insert(data.name.clone(), translated.clone());
         translated
     }
@@ -102,9 +99,14 @@ impl<R: Rules> Types<R> {
         if let Some(known) = self.signatures.get(&signature.name) {
             return known.clone();
         }
-        let Assumptions { ring, variables, hypotheses } = &*signature.grades;
+        let scheme = &signature.scheme;
+        let predicate = |own: &Predicate| match own {
+            Predicate::Pushable(grade) => Predicate::Pushable(R::grade(grade)),
+            Predicate::OneOf(..) => own.clone(),
+        };
+        let Assumptions { ring, variables, hypotheses } = &*scheme.grades;
         let grades = match R::ring(ring) {
-            same if same == *ring => signature.grades.clone(),
+            same if same == *ring => scheme.grades.clone(),
             ring => {
                 let hypotheses =
                     hypotheses.iter().map(|(a, b)| (R::grade(a), R::grade(b))).collect();
@@ -119,18 +121,16 @@ impl<R: Rules> Types<R> {
         let translated = Arc::new(Signature {
             name: signature.name.clone(),
             role: signature.role,
-            sorts: signature.sorts.clone(),
-            type_variables: signature.type_variables.clone(),
-            grades,
             context: context.collect(),
-            ty: self.of(&signature.ty),
+            scheme: Scheme {
+                types: scheme.types.clone(),
+                grades,
+                order: scheme.order.clone(),
+                predicates: scheme.predicates.iter().map(predicate).collect(),
+                ty: self.of(&scheme.ty),
+            },
             blanks: None,
-            extras: signature.extras.as_deref().map(|extras| {
-                Box::new(Extras {
-                    pushable: extras.pushable.iter().map(R::grade).collect(),
-                    ..extras.clone()
-                })
-            }),
+            is_pinned: signature.is_pinned,
         });
         self.signatures.insert(signature.name.clone(), translated.clone());
         translated

@@ -31,7 +31,7 @@ pub struct Subject<'a> {
 }
 
 pub fn compare_values(subjects: [Subject<'_>; 2], fuel: u64) -> Finding {
-    let is_function = matches!(subjects[0].core.signature.ty.kind(), TypeKind::Function(..));
+    let is_function = matches!(subjects[0].core.signature.scheme.ty.kind(), TypeKind::Function(..));
     let round = |round: usize| {
         let [Some(source), Some(target)] = subjects.map(|own| Sampler::applied(own, round)) else {
             return finding(Outcome::NotDecided, "an argument has no small value to try");
@@ -105,7 +105,7 @@ impl<'a> Sampler<'a> {
     fn applied(subject: Subject<'a>, round: usize) -> Option<Core> {
         let mut sampler =
             Sampler { subject, core: subject.core.clone(), choices: round, room: MAX_SAMPLE };
-        let mut ty = &subject.core.signature.ty;
+        let mut ty = &subject.core.signature.scheme.ty;
         while let TypeKind::Function(from, mode, to) = ty.kind() {
             let applied = Term::Apply(sampler.core.root, mode.clone(), sampler.sample(from, 0)?);
             (sampler.core.root, ty) = (sampler.core.add(applied), to);
@@ -139,7 +139,7 @@ impl<'a> Sampler<'a> {
                     let ignored = Local { name, ty: from.clone(), mode: Mode::Linear };
                     Term::Lambda(self.core.locals.alloc(ignored), self.sample(to, depth)?)
                 }
-                TypeKind::Base(name) if let Some(data) = (self.subject.data_type)(name) => {
+                TypeKind::Base(name, _) if let Some(data) = (self.subject.data_type)(name) => {
                     self.construct(data, &arguments, depth)?
                 }
                 _ => Term::Constant(self.constant(ty)),
@@ -151,7 +151,7 @@ impl<'a> Sampler<'a> {
     fn construct(&mut self, data: Arc<DataType>, types: &[Type], depth: usize) -> Option<Term> {
         let index = match depth {
             ..FREE_DEPTH => self.choose().checked_rem(data.variants.len())?,
-            _ => (0..data.variants.len()).min_by_key(|own| data.variants[*own].fields.len())?,
+            _ => (0..data.variants.len()).min_by_key(|own| data.variants[*own].arity)?,
         };
         let constructor = Constructor { data, index };
         let fields = constructor.field_types(types);

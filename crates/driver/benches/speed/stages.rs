@@ -5,10 +5,10 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use graded_grades::{Registry, solve};
-use graded_hir::data::{Arities, Constructor};
+use graded_hir::data::Constructor;
 use graded_hir::lower::{self, Resolution, Scope};
 use graded_hir::outline::outline;
-use graded_hir::{Signature, conclude, infer};
+use graded_hir::{Kind, Signature, conclude, infer};
 use graded_syntax::{Dialect, Span, parse_item};
 use graded_translate::{Route, Target, print_definition};
 use smol_str::SmolStr;
@@ -29,8 +29,8 @@ impl Scope for Earlier {
         Resolution::Unknown
     }
 
-    fn parameters(&self, _: &SmolStr) -> Resolution<Arities> {
-        Resolution::Found(Arities::new())
+    fn kind(&self, _: &SmolStr) -> Resolution<Kind> {
+        Resolution::Found(Kind::Type)
     }
 }
 

@@ -5,9 +5,9 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 
-use graded_hir::Signature;
-use graded_hir::data::{Arities, Constructor};
+use graded_hir::data::Constructor;
 use graded_hir::lower::{self, Resolution, Scope};
+use graded_hir::{Kind, Signature};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
@@ -31,7 +31,7 @@ impl Scope for Recorder {
         Resolution::Broken
     }
 
-    fn parameters(&self, _: &SmolStr) -> Resolution<Arities> {
+    fn kind(&self, _: &SmolStr) -> Resolution<Kind> {
         Resolution::Broken
     }
 }

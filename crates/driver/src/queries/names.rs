@@ -3,10 +3,10 @@
 
 use std::sync::Arc;
 
-use graded_hir::Signature;
-use graded_hir::data::{Arities, Constructor};
+use graded_hir::data::Constructor;
 use graded_hir::lower::{Member, Resolution, Scope};
 use graded_hir::outline::Outline;
+use graded_hir::{Kind, Signature};
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
@@ -29,7 +29,7 @@ enum Meaning<'db> {
     /// For a constructor, its data type. So too for a type whose declaration does not parse.
     Defined(Definition<'db>),
     /// The definition is absent for an opaque type.
-    Type(Box<Parameters>, Option<Definition<'db>>),
+    Type(KindOfType, Option<Definition<'db>>),
     /// Imported, but left out of what its module shows.
     Hidden(Definition<'db>),
     Unsupported(SmolStr),
@@ -37,8 +37,9 @@ enum Meaning<'db> {
     Unknown,
 }
 
+/// Salsa needs to know that a kind borrows nothing from the database.
 #[derive(Clone, PartialEq, Eq)]
-struct Parameters(Arities);
+struct KindOfType(Kind);
 
 fn declared<'db>(
     db: &'db dyn Db,
@@ -53,7 +54,7 @@ fn declared<'db>(
         Space::Value => Meaning::Defined(value()?),
         Space::Constructor => Meaning::Defined(items.definitions[constructors.get(text)?.1]),
         Space::Type => match &types.get(text)?.1 {
-            Some(arities) => Meaning::Type(Box::new(Parameters(arities.clone())), value()),
+            Some(kind) => Meaning::Type(KindOfType(kind.clone()), value()),
             None => value().map_or(Meaning::Broken, Meaning::Defined),
         },
     })
@@ -61,7 +62,7 @@ fn declared<'db>(
 
 #[salsa::tracked]
 fn has_broken_type(db: &dyn Db, file: SourceFile) -> bool {
-    items(db, file).outline.types.values().any(|(_, parameters)| parameters.is_none())
+    items(db, file).outline.types.values().any(|(_, kind)| kind.is_none())
 }
 
 #[salsa::tracked]
@@ -167,9 +168,9 @@ impl Scope for FileScope<'_> {
         self.resolve(Space::Constructor, name, read, granule::refusal)
     }
 
-    fn parameters(&self, name: &SmolStr) -> Resolution<Arities> {
+    fn kind(&self, name: &SmolStr) -> Resolution<Kind> {
         let read = |found: &Meaning<'_>| {
-            if let Meaning::Type(parameters, _) = found { Some(parameters.0.clone()) } else { None }
+            if let Meaning::Type(kind, _) = found { Some(kind.0.clone()) } else { None }
         };
         self.resolve(Space::Type, name, read, granule::unparsed)
     }

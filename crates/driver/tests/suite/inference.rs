@@ -238,3 +238,29 @@ fn a_hole_hides_no_error_that_it_cannot_mend() {
         ["grade-mismatch", "hole"]
     );
 }
+
+const HIGHER_KINDS: &str = "calculus LinearCore
+data Fix (f : Type -> Type) = Fix (f (Fix f))
+data List a = Nil | Cons a (List a)
+data Tag (f : Type -> Type) = Tag
+";
+
+#[test]
+fn an_inferred_variable_has_the_kind_of_its_place() {
+    let text = format!("{HIGHER_KINDS}unfix (Fix x) = x\nuntag Tag = 1\nmain = untag Tag\n");
+    let compiler = crate::support::compiler(&text);
+    let unfix = compiler.type_of(crate::support::FILE, "unfix").unwrap().unwrap();
+    assert_eq!(unfix, "forall {a : Type -> Type}. Fix a -o a (Fix a)");
+    // This checks the output, and `main` leaves a type of that kind open.
+    crate::support::translate(&text, graded_driver::Target::default());
+}
+
+#[test]
+fn a_variable_is_not_instantiated_at_another_kind() {
+    crate::support::assert_verdicts(&format!(
+        "{HIGHER_KINDS}same : forall {{f : Type -> Type, a : Type}}. f a -o f a\nsame x = x
+good : List Int -o List Int\ngood x = same x
+-- expect: type-mismatch
+bad : Fix List -o Fix List\nbad x = same x"
+    ));
+}

@@ -170,7 +170,9 @@ fn erase_boxes(core: &mut Core, id: TermId) -> TermId {
 }
 
 fn holds(signature: &Signature, left: &Grade, relation: Relation, right: &Grade) -> bool {
-    !left.has_unknown() && !right.has_unknown() && entails(&signature.grades, left, relation, right)
+    !left.has_unknown()
+        && !right.has_unknown()
+        && entails(&signature.scheme.grades, left, relation, right)
 }
 
 /// Whether moving a `let` out of such a place keeps every grade. Under `CartesianBase` it does,

@@ -19,9 +19,9 @@ pub use terms::Detail;
 pub use types::TypeWriter;
 
 use crate::core::{Core, Term, TermId};
-use crate::data::{Arities, Constructor, DataType, Head};
+use crate::data::{Constructor, DataType, Head};
 use crate::lower::{self, Resolution, Scope};
-use crate::{Features, Inference, Role, Signature, infer};
+use crate::{Features, Inference, Kind, Role, Signature, TypeParameter, infer};
 use terms::TermWriter;
 
 /// The signature or `assume` line of a definition.
@@ -139,28 +139,25 @@ impl Scope for Mentioned<'_> {
             .map_or(Resolution::Unknown, |found| Resolution::Found(Constructor::clone(found)))
     }
 
-    fn parameters(&self, _: &SmolStr) -> Resolution<Arities> {
+    fn kind(&self, _: &SmolStr) -> Resolution<Kind> {
         Resolution::Broken
     }
 }
 
 /// The declaration of a data type.
 pub fn data_type(data: &DataType) -> Tree {
-    let blank = Signature {
-        type_variables: data.parameters.clone(),
-        ..Signature::blank(data.name.clone(), data.ring.clone())
-    };
+    let mut blank = Signature::blank(data.name.clone(), data.ring.clone());
+    blank.scheme.types = data.parameters.clone();
     let mut writer = TypeWriter::for_signature(&blank);
-    let parameters =
-        data.parameters.iter().zip(&data.arities).map(|(name, arity)| ast::Parameter {
-            name: writer.word(name),
-            kind: (*arity > 0).then(|| writer.type_sort(*arity)),
-        });
+    let parameters = data.parameters.iter().map(|TypeParameter { name, kind }| ast::Parameter {
+        name: writer.word(name),
+        kind: (*kind != Kind::Type).then(|| writer.kind(kind)),
+    });
     let (parameters, name) = (parameters.collect(), writer.word(&data.name));
     let constructors = data.variants.iter().map(|own| {
         ast::Variant::Listed(
             writer.word(&own.name),
-            own.fields.iter().map(|field| writer.ty(field)).collect(),
+            own.fields().map(|field| writer.ty(field)).collect(),
         )
     });
     let item =

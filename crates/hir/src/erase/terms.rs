@@ -233,7 +233,7 @@ impl<'a> TermWriter<'a> {
             Sort::Type => self.type_if(wanted, &given.types[index]).map(ast::Instance::Type),
             Sort::Grade => self.grade_if(wanted, given.grades.get(index)).map(ast::Instance::Grade),
         };
-        signature.binders().map(instance).collect()
+        signature.scheme.binders().map(instance).collect()
     }
 
     fn eliminate(

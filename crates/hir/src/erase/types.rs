@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use smol_str::{SmolStr, ToSmolStr, format_smolstr};
 
 use crate::core::Core;
-use crate::{Mode, Signature, Sort, Type, TypeKind, TypeVariable};
+use crate::{Kind, Mode, Signature, Sort, Type, TypeKind, TypeVariable};
 
 pub struct TypeWriter<'a> {
     pub(crate) nodes: Nodes,
@@ -25,7 +25,7 @@ pub struct TypeWriter<'a> {
 
 impl<'a> TypeWriter<'a> {
     pub(crate) fn for_signature(signature: &'a Signature) -> Self {
-        TypeWriter::new(signature, signature.type_variables.to_vec())
+        TypeWriter::new(signature, signature.scheme.type_names().collect())
     }
 
     pub(crate) fn for_core(core: &'a Core) -> Self {
@@ -69,8 +69,10 @@ impl<'a> TypeWriter<'a> {
 
     fn take_name(&mut self, hint: &SmolStr) -> SmolStr {
         let stem = if hint == "_" { "t" } else { hint };
-        let scheme = &self.signature.type_variables;
-        let is_free = |name: &SmolStr| !self.taken.contains(name) && !scheme.contains(name);
+        let scheme = &self.signature.scheme.types;
+        let is_free = |name: &SmolStr| {
+            !self.taken.contains(name) && scheme.iter().all(|own| own.name != *name)
+        };
         let numbered = (self.taken.len().max(1)..).map(|number| format_smolstr!("{stem}{number}"));
         let name = [stem.into()].into_iter().chain(numbered).find(is_free);
         let name = name.expect("finitely many names are taken");
@@ -90,7 +92,7 @@ impl<'a> TypeWriter<'a> {
 
     pub(super) fn ty(&mut self, ty: &Type) -> TypeId {
         let node = descend(|| match ty.kind() {
-            TypeKind::Base(name) => ast::Type::Named(self.word(name)),
+            TypeKind::Base(name, _) => ast::Type::Named(self.word(name)),
             TypeKind::Unit => ast::Type::Named(self.word(&SmolStr::new_static("Unit"))),
             TypeKind::Meta(_) => ast::Type::Variable(self.word(&SmolStr::new_static("_"))),
             TypeKind::Variable(variable) => {
@@ -125,7 +127,7 @@ impl<'a> TypeWriter<'a> {
     }
 
     pub(super) fn grade(&mut self, grade: &Grade) -> GradeId {
-        let variables = &self.signature.grades.variables;
+        let variables = &self.signature.scheme.grades.variables;
         let node = descend(|| match (grade, grade.compound()) {
             _ if grade.has_unknown() && !self.numbers_unknowns => {
                 ast::Grade::Variable(self.word(&SmolStr::new_static("_")))
@@ -191,9 +193,10 @@ impl<'a> TypeWriter<'a> {
         self.nodes.add(ast::Ring::Named(word))
     }
 
-    pub(super) fn type_sort(&mut self, arity: u8) -> RingId {
-        let ty = self.named_sort("Type");
-        (0..arity).fold(ty, |result, _| self.nodes.add(ast::Ring::Arrow(ty, result)))
+    pub(super) fn kind(&mut self, kind: &Kind) -> RingId {
+        let parameters = Vec::from_iter(kind.parameters().map(|own| self.kind(own)));
+        let result = self.named_sort("Type");
+        parameters.into_iter().rfold(result, |to, from| self.nodes.add(ast::Ring::Arrow(from, to)))
     }
 
     fn ring(&mut self, ring: &Ring) -> RingId {
@@ -210,24 +213,30 @@ impl<'a> TypeWriter<'a> {
         let signature = self.signature;
         let mut binders: Vec<ast::Binders> = Vec::new();
         let mut last_sort = None;
-        for (sort, index) in signature.binders() {
-            let ring = (sort == Sort::Grade).then(|| &signature.grades.variables[index].ring);
-            let arity = if sort == Sort::Type { signature.arity(index) } else { 0 };
-            if last_sort.replace((ring, arity)) != Some((ring, arity)) {
+        for (sort, index) in signature.scheme.binders() {
+            let ring =
+                (sort == Sort::Grade).then(|| &signature.scheme.grades.variables[index].ring);
+            let kind =
+                if sort == Sort::Type { &signature.scheme.types[index].kind } else { &Kind::Type };
+            if last_sort.replace((ring, kind)) != Some((ring, kind)) {
                 let sort = match ring {
-                    None => self.type_sort(arity),
+                    None => self.kind(kind),
                     Some(ring) if ring == signature.ring() => self.named_sort("Grade"),
                     Some(factor) => self.ring(factor),
                 };
                 binders.push(ast::Binders { names: Vec::new(), sort });
             }
-            let name = self.word(signature.binder_name(sort, index));
+            let name = self.word(signature.scheme.binder_name(sort, index));
             binders.last_mut().expect("a group was just opened").names.push(name);
         }
-        let hypotheses = signature.grades.hypotheses.iter();
+        let hypotheses = signature.scheme.grades.hypotheses.iter();
         let hypotheses = hypotheses.map(|(a, b)| (self.grade(a), self.grade(b))).collect();
         let scheme = (!binders.is_empty())
             .then(|| Box::new(ast::Scheme { binders, hypotheses, pushable: Vec::new() }));
-        ast::Declaration { name: self.word(&signature.name), scheme, ty: self.ty(&signature.ty) }
+        ast::Declaration {
+            name: self.word(&signature.name),
+            scheme,
+            ty: self.ty(&signature.scheme.ty),
+        }
     }
 }

@@ -58,7 +58,11 @@ impl<'a> Ledger<'a> {
 
     /// Keeps expressions from growing with the length of the run.
     fn tidy(&self, grade: Grade) -> Grade {
-        if grade.compound().is_some() { simplify(&self.signature.grades, &grade) } else { grade }
+        if grade.compound().is_some() {
+            simplify(&self.signature.scheme.grades, &grade)
+        } else {
+            grade
+        }
     }
 
     pub(super) fn enter(&mut self, scale: Grade) {
@@ -105,7 +109,7 @@ impl<'a> Ledger<'a> {
 
     /// The accounts, in the order that their variables were first bound.
     pub(super) fn close(self) -> Vec<Account> {
-        let assumptions = &self.signature.grades;
+        let assumptions = &self.signature.scheme.grades;
         let show = |grade: &Grade| {
             TypeWriter::for_signature(self.signature).show_grade(&simplify(assumptions, grade))
         };

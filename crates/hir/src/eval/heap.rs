@@ -98,7 +98,7 @@ impl<'a> Closure<'a> {
         let statics = self.env.statics.get_or_insert_with(|| {
             let types = (0..core.type_names.len() as u32)
                 .map(|index| TypeKind::Variable(TypeVariable(index)).into());
-            let grades = (0..core.signature.grades.variables.len() as u32)
+            let grades = (0..core.signature.scheme.grades.variables.len() as u32)
                 .map(|index| Grade::Variable(VariableId(index)));
             let instances = Instances { types: types.collect(), grades: grades.collect() };
             Rc::new(Statics { instances, unfolded: Vec::new() })

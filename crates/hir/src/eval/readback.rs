@@ -29,7 +29,7 @@ impl Reader {
             signature: core.signature.clone(),
             locals: core.context().map(|local| core.locals[local].clone()).collect(),
             terms: Arena::new(),
-            type_names: core.signature.type_variables.to_vec(),
+            type_names: core.signature.scheme.type_names().collect(),
             root,
             equals: None,
         };

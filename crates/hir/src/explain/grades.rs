@@ -138,7 +138,7 @@ impl Explainer<'_> {
                 let Term::Global(signature, _) = self.term(*at) else {
                     unreachable!("only a reference has hypotheses")
                 };
-                let (lower, upper) = &signature.grades.hypotheses[*index];
+                let (lower, upper) = &signature.scheme.grades.hypotheses[*index];
                 let show = |grade: &Grade| TypeWriter::for_signature(signature).show_grade(grade);
                 let (name, lower, upper) = (&signature.name, show(lower), show(upper));
                 let message = format!("`{name}` needs `{lower} <= {upper}`, which fails here");

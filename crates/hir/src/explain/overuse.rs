@@ -162,7 +162,7 @@ impl Explainer<'_> {
             }
             earlier += usize::from(assumption.mode.grade().is_some());
         }
-        found_in(&signature.ty, &mut earlier)
+        found_in(&signature.scheme.ty, &mut earlier)
     }
 }
 

@@ -113,6 +113,11 @@ impl Checker<'_> {
                 );
             }
             Clash::Shapes => error.help.extend(self.advice(found, Some(expected))),
+            Clash::Kinds => {
+                error = error.help(
+                    "their arguments have different kinds: one takes a type and the other does not",
+                )
+            }
             Clash::Infinite => {
                 let message = format!("the type of {subject} would have to contain itself");
                 let label = format!("`{has}` would have to be `{wanted}`");

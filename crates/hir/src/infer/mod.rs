@@ -29,7 +29,7 @@ pub(crate) use usage::LinearFault;
 
 use crate::body::{BinderId, Body, ExprId};
 use crate::core::{Core, Local, LocalId, Term, TermId};
-use crate::{Anchor, Error, Mode, Type, explain, kernel};
+use crate::{Anchor, Error, Instances, Kind, Mode, Scheme, Type, explain, kernel};
 use approximate::Sites;
 use plainest::Plain;
 use polymorphism::Postponed;
@@ -121,11 +121,11 @@ fn infer_with(body: &Body, sites: Option<Sites>) -> Inference {
         equals: None,
     };
     let inference = Inference {
-        metas: Metas::new(draft.type_names.len()),
+        metas: Metas::new(draft.type_names.len(), signature.scheme.types.clone()),
         draft,
         origins: ArenaMap::with_capacity(body.exprs.len()),
         granted_by: Vec::new(),
-        problem: Problem::new(signature.grades.clone()),
+        problem: Problem::new(signature.scheme.grades.clone()),
         causes: Vec::new(),
         linear_faults: Vec::new(),
         holes: Vec::new(),
@@ -150,8 +150,8 @@ fn infer_with(body: &Body, sites: Option<Sites>) -> Inference {
     for ((binder, _), assumption) in body.binders.iter().zip(&signature.context) {
         checker.bind(binder, assumption.ty.clone(), assumption.mode.clone());
     }
-    checker.out.draft.root = checker.check(body.root, &signature.ty);
-    checker.out.draft.equals = body.equals.map(|right| checker.check(right, &signature.ty));
+    checker.out.draft.root = checker.check(body.root, &signature.scheme.ty);
+    checker.out.draft.equals = body.equals.map(|right| checker.check(right, &signature.scheme.ty));
     checker.finish_postponed();
     checker.finish_overloaded();
     let mut inference = checker.out;
@@ -245,7 +245,7 @@ impl Inference {
 
     /// The draft with all that was found filled in, unless a type is too large.
     fn settle(&self, solution: &Solution) -> Option<Core> {
-        let mut resolver = self.metas.resolver(&solution.values, Some(Type::k()));
+        let mut resolver = self.metas.resolver(&solution.values, true);
         let mut largest = 0;
         let mut ty = |ty: &Type| {
             let settled = resolver.resolve(ty);
@@ -296,7 +296,18 @@ impl Checker<'_> {
     }
 
     fn fresh_type(&mut self) -> Type {
-        self.out.metas.fresh(self.depth)
+        self.out.metas.fresh(self.depth, Kind::Type)
+    }
+
+    /// An unknown for each variable of a scheme.
+    fn fresh_instances(&mut self, scheme: &Scheme) -> Instances {
+        let types = scheme
+            .types
+            .iter()
+            .map(|own| self.out.metas.fresh(self.depth, own.kind.clone()))
+            .collect();
+        let sorts = scheme.grade_sorts(self.body.signature.ring());
+        Instances { types, grades: sorts.map(|ring| self.out.problem.fresh(ring)).collect() }
     }
 }
 

@@ -4,22 +4,33 @@ use graded_syntax::Code;
 
 use super::Checker;
 use crate::body::ExprId;
-use crate::core::{Construction, Operation, Term};
+use crate::core::{Construction, Operation, Term, TermId};
 use crate::data::Constructor;
 use crate::primitive::{self, Primitive};
 use crate::suggest::listed;
-use crate::{Anchor, Error, Type, TypeKind};
+use crate::{Anchor, Error, Instances, Predicate, Scheme, Type, TypeKind};
 
 /// An operator whose operands may have one of several types, to be checked when that is known.
 pub(super) struct Overloaded {
     expr: ExprId,
     primitive: Primitive,
     operand: Type,
+    allowed: &'static [&'static str],
 }
 
 impl Checker<'_> {
-    pub(super) fn fresh_types(&mut self, count: usize) -> Vec<Type> {
-        (0..count).map(|_| self.fresh_type()).collect()
+    /// Checks a constructor or a primitive that is given all its arguments.
+    fn saturated(
+        &mut self,
+        expr: ExprId,
+        scheme: &Scheme,
+        instances: &Instances,
+        arguments: &[ExprId],
+        expected: &Type,
+    ) -> Box<[TermId]> {
+        self.expect(expr, &scheme.result().instantiate(instances), expected);
+        let typed = arguments.iter().zip(scheme.arguments());
+        typed.map(|(own, ty)| self.check(*own, &ty.instantiate(instances))).collect()
     }
 
     pub(super) fn construct(
@@ -29,16 +40,12 @@ impl Checker<'_> {
         fields: &[ExprId],
         expected: &Type,
     ) -> Term {
-        let types = self.fresh_types(constructor.data.parameters.len());
-        self.expect(expr, &constructor.data.applied_to(&types), expected);
-        let fields = fields
-            .iter()
-            .zip(constructor.field_types(&types))
-            .map(|(field, ty)| self.check(*field, &ty))
-            .collect();
+        let scheme = &constructor.variant().scheme;
+        let instances = self.fresh_instances(scheme);
+        let fields = self.saturated(expr, scheme, &instances, fields, expected);
         Term::Construct(Box::new(Construction {
             constructor: constructor.clone(),
-            types: types.into(),
+            types: instances.types,
             fields,
         }))
     }
@@ -50,34 +57,25 @@ impl Checker<'_> {
         operands: &[ExprId],
         expected: &Type,
     ) -> Term {
-        let operand = match primitive.operand_types(0) {
-            [only] => primitive::named(only),
-            _ => {
-                let operand = self.fresh_type();
-                self.overloaded.push(Overloaded { expr, primitive, operand: operand.clone() });
-                operand
+        let scheme = primitive.scheme();
+        let instances = self.fresh_instances(&scheme);
+        for predicate in &scheme.predicates {
+            if let Predicate::OneOf(variable, allowed) = *predicate {
+                let operand = instances.types[variable.0 as usize].clone();
+                self.overloaded.push(Overloaded { expr, primitive, operand, allowed });
             }
-        };
-        self.expect(
-            expr,
-            &primitive.result_type().map_or(operand.clone(), primitive::named),
-            expected,
-        );
-        let check = |(place, own): (usize, &ExprId)| match primitive.operand_types(place) {
-            [only] => self.check(*own, &primitive::named(only)),
-            _ => self.check(*own, &operand),
-        };
-        let operands = operands.iter().enumerate().map(check).collect();
+        }
+        let operands = self.saturated(expr, &scheme, &instances, operands, expected);
         Term::Operate(Box::new(Operation { site: self.site(expr), primitive, operands }))
     }
 
     /// An operand that nothing gives a type is an `Int`.
     pub(super) fn finish_overloaded(&mut self) {
-        for Overloaded { expr, primitive, operand } in std::mem::take(&mut self.overloaded) {
-            let allowed = primitive.operand_types(0);
+        for Overloaded { expr, primitive, operand, allowed } in std::mem::take(&mut self.overloaded)
+        {
             match self.out.metas.head(&operand).kind() {
                 TypeKind::Meta(_) => self.expect(expr, &primitive::named(allowed[0]), &operand),
-                TypeKind::Base(name) if allowed.contains(&name.as_str()) => {}
+                _ if self.out.metas.head(&operand).is_one_of(allowed) => {}
                 _ => {
                     let message = format!(
                         "`{}` does not work on `{}`",

@@ -128,7 +128,7 @@ impl Checker<'_> {
             Head::Inject(_) => self.fresh_of(Former::Sum),
             Head::Constant(constant) => constant.ty(),
             Head::Data(constructor) => {
-                constructor.data.applied_to(&self.fresh_types(constructor.data.parameters.len()))
+                constructor.result_type(&self.fresh_instances(&constructor.variant().scheme).types)
             }
         };
         self.expect_pattern(at, &shaped, ty);

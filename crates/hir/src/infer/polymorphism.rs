@@ -79,7 +79,7 @@ impl Checker<'_> {
                 self.advance_postponed();
                 self.postponed.extend(outside);
                 let name = self.body.type_binder(variable).name.clone();
-                let inner = self.out.metas.resolver(&[], None).resolve(&inner);
+                let inner = self.out.metas.resolver(&[], false).resolve(&inner);
                 match inner.size() <= super::MAX_TYPE_SIZE {
                     true => self.expect(expr, &inner.generalise(name, variable), &expected),
                     false => self.report(super::too_large()),

@@ -74,8 +74,10 @@ impl Inference {
         }
         let show = |grade: &Grade| TypeWriter::for_signature(signature).show_grade(grade);
         let unpushable = |(at, grade): &(Anchor, Grade)| {
-            let (grade, pushable) =
-                (simplify(assumptions, &grade.resolve(&solution.values)), signature.pushable());
+            let (grade, pushable) = (
+                simplify(assumptions, &grade.resolve(&solution.values)),
+                Vec::from_iter(signature.scheme.pushable().cloned()),
+            );
             let is_same = |other: &Grade| entails(assumptions, &grade, Relation::Equal, other);
             let variables =
                 (0..assumptions.variables.len() as u32).map(|id| Grade::Variable(VariableId(id)));

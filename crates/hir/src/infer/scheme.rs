@@ -7,10 +7,10 @@ use graded_syntax::descend;
 use rustc_hash::FxHashMap;
 use smol_str::{SmolStr, format_smolstr};
 
-use super::{MAX_TYPE_SIZE, conclude, infer, too_large};
+use super::{Inference, MAX_TYPE_SIZE, conclude, infer, too_large};
 use crate::body::Body;
 use crate::ty::Meta;
-use crate::{Error, Signature, Sort, Type, TypeKind, TypeVariable};
+use crate::{Error, Scheme, Signature, Sort, Type, TypeKind, TypeParameter, TypeVariable};
 
 /// `body` was lowered under a signature with blanks, and `lower` lowers it under another.
 pub fn infer_signature(
@@ -22,14 +22,14 @@ pub fn infer_signature(
     if !inference.has_only_grades_left() {
         return Err(errors());
     }
-    let ty = inference.metas.resolver(&[], None).resolve(&blank.ty);
+    let ty = inference.metas.resolver(&[], false).resolve(&blank.scheme.ty);
     if ty.size() > MAX_TYPE_SIZE {
         return Err(vec![too_large()]);
     }
     let mut visible = Vec::new();
     grades_of(&ty, &mut visible);
     let general =
-        generalise(&inference.problem, &visible).and_then(|found| close(blank, &ty, found));
+        generalise(&inference.problem, &visible).and_then(|found| close(&inference, &ty, found));
     // The solver may not find its way through hypotheses of its own making.
     let checks = |signature: &Arc<Signature>| {
         lower(signature).map(|body| infer(&body)).is_some_and(|again| {
@@ -42,10 +42,10 @@ pub fn infer_signature(
             let solution =
                 Some(solve(&inference.problem)).filter(|solution| solution.failures.is_empty())?;
             close(
-                blank,
+                &inference,
                 &ty,
                 Generalised {
-                    assumptions: Assumptions::clone(&blank.grades),
+                    assumptions: Assumptions::clone(&blank.scheme.grades),
                     values: solution.values,
                 },
             )
@@ -88,14 +88,15 @@ fn names(letters: &'static str) -> impl Iterator<Item = SmolStr> {
 }
 
 fn close(
-    blank: &Signature,
+    inference: &Inference,
     ty: &Type,
     Generalised { mut assumptions, values }: Generalised,
 ) -> Option<Arc<Signature>> {
+    let blank = &*inference.draft.signature;
     let is_free = |name: &SmolStr| {
-        blank.binders().all(|(sort, index)| blank.binder_name(sort, index) != name)
+        blank.scheme.binders().all(|(sort, index)| blank.scheme.binder_name(sort, index) != name)
     };
-    let declared = blank.grades.variables.len();
+    let declared = blank.scheme.grades.variables.len();
     for (variable, name) in
         assumptions.variables[declared..].iter_mut().zip(names("rstuvw").filter(is_free))
     {
@@ -104,7 +105,8 @@ fn close(
     let mut closer = Closer {
         assumptions: &assumptions,
         values: &values,
-        first: blank.type_variables.len(),
+        first: blank.scheme.types.len(),
+        opened: Vec::new(),
         variables: FxHashMap::default(),
         is_writable: true,
     };
@@ -113,21 +115,19 @@ fn close(
     let sorts = [(Sort::Type, types), (Sort::Grade, grades)]
         .map(|(sort, count)| vec![sort; count])
         .concat();
-    closer.is_writable.then(|| {
-        Arc::new(Signature {
-            sorts: [&blank.sorts[..], &sorts].concat().into(),
-            type_variables: blank
-                .type_variables
-                .iter()
-                .cloned()
-                .chain(names("abcdefgh").filter(is_free).take(types))
-                .collect(),
-            grades: Arc::new(assumptions.clone()),
-            ty,
-            blanks: None,
-            ..blank.clone()
-        })
-    })
+    let parameter = |(name, unknown): (SmolStr, &Type)| TypeParameter {
+        name,
+        kind: inference.metas.kind_of(unknown).clone(),
+    };
+    let parameters = names("abcdefgh").filter(is_free).zip(&closer.opened).map(parameter);
+    let scheme = Scheme {
+        types: blank.scheme.types.iter().cloned().chain(parameters).collect(),
+        grades: Arc::new(assumptions.clone()),
+        order: [&blank.scheme.order[..], &sorts].concat().into(),
+        predicates: blank.scheme.predicates.clone(),
+        ty,
+    };
+    closer.is_writable.then(|| Arc::new(Signature { scheme, blanks: None, ..blank.clone() }))
 }
 
 struct Closer<'a> {
@@ -136,6 +136,8 @@ struct Closer<'a> {
     /// The number of the first new type variable.
     first: usize,
     variables: FxHashMap<Meta, Type>,
+    /// The unknowns that became variables, in the order of those.
+    opened: Vec<Type>,
     is_writable: bool,
 }
 
@@ -146,7 +148,10 @@ impl Closer<'_> {
             return self
                 .variables
                 .entry(*meta)
-                .or_insert_with(|| TypeKind::Variable(next).into())
+                .or_insert_with(|| {
+                    self.opened.push(ty.clone());
+                    TypeKind::Variable(next).into()
+                })
                 .clone();
         }
         let grade = ty.kind().grade().map(|grade| match grade.has_unknown() {

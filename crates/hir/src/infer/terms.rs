@@ -10,7 +10,7 @@ use super::mismatch::Role;
 use super::{Cause, Checker, Hole, local_of};
 use crate::body::{self, Annotation, BinderId, Expr, ExprId, Match};
 use crate::core::{Arms, Term, TermId};
-use crate::{Anchor, Family, Features, Instances, Mode, Signature, Type, TypeKind};
+use crate::{Anchor, Family, Features, Mode, Type, TypeKind};
 
 /// A type constructor that a term introduces or eliminates.
 #[derive(Clone, Copy, PartialEq)]
@@ -138,15 +138,16 @@ impl Checker<'_> {
                 let local = local_of(*binder);
                 (Term::Local(local), self.out.draft.locals[local].ty.clone())
             }
-            Expr::Global(signature, _) if signature.sorts.is_empty() => {
-                (Term::Global(signature.clone(), None), signature.ty.clone())
+            Expr::Global(signature, _) if signature.scheme.is_monomorphic() => {
+                (Term::Global(signature.clone(), None), signature.scheme.ty.clone())
             }
             Expr::Global(signature, given) => {
-                let instances = given.clone().unwrap_or_else(|| self.fresh_instances(signature));
-                let ty = signature.ty.instantiate(&instances);
+                let instances =
+                    given.clone().unwrap_or_else(|| self.fresh_instances(&signature.scheme).into());
+                let ty = signature.scheme.ty.instantiate(&instances);
                 for grade in signature
+                    .scheme
                     .pushable()
-                    .iter()
                     .filter(|_| self.body.language.policy().restricts_pushes)
                 {
                     self.require_pushable(
@@ -162,13 +163,6 @@ impl Checker<'_> {
             _ => return None,
         };
         Some((self.add(expr, term), ty))
-    }
-
-    fn fresh_instances(&mut self, signature: &Signature) -> Box<Instances> {
-        let types = signature.type_variables.iter().map(|_| self.fresh_type()).collect();
-        let sorts = signature.grade_sorts(self.body.signature.ring());
-        let grades = sorts.map(|ring| self.out.problem.fresh(ring)).collect();
-        Box::new(Instances { types, grades })
     }
 
     fn lambda(

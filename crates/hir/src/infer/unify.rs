@@ -1,10 +1,12 @@
 //! The types that inference has yet to find, and unification.
 
+use std::sync::Arc;
+
 use graded_grades::Grade;
 use graded_syntax::descend;
 
 use crate::ty::{Contents, Meta};
-use crate::{Type, TypeCache, TypeKind, TypeVariable};
+use crate::{Kind, Type, TypeCache, TypeKind, TypeParameter, TypeVariable};
 
 /// The nodes that unification may visit in one definition.
 const FUEL: u32 = 100_000_000;
@@ -14,18 +16,22 @@ pub(crate) struct Metas {
     states: Vec<State>,
     /// The number of `/\` around and including each type variable's binder.
     variable_depths: Vec<u32>,
+    /// The first type variables. The others have the kind `Type`.
+    parameters: Arc<[TypeParameter]>,
     fuel: u32,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 enum State {
     /// May mention the type variables that are bound no deeper than this.
-    Open(u32),
+    Open(u32, Kind),
     Solved(Type),
 }
 
 pub(super) enum Clash {
     Shapes,
+    /// As in `f a` and `Fix List`, where `a` is a `Type` and `List` is not.
+    Kinds,
     Infinite,
     Escapes(TypeVariable),
     /// An unknown type would have to mention a quantifier's variable.
@@ -34,12 +40,17 @@ pub(super) enum Clash {
 }
 
 impl Metas {
-    pub(super) fn new(type_variables: usize) -> Metas {
-        Metas { states: Vec::new(), variable_depths: vec![0; type_variables], fuel: FUEL }
+    pub(super) fn new(type_variables: usize, parameters: Arc<[TypeParameter]>) -> Metas {
+        Metas {
+            states: Vec::new(),
+            variable_depths: vec![0; type_variables],
+            parameters,
+            fuel: FUEL,
+        }
     }
 
-    pub(super) fn fresh(&mut self, depth: u32) -> Type {
-        self.states.push(State::Open(depth));
+    pub(super) fn fresh(&mut self, depth: u32, kind: Kind) -> Type {
+        self.states.push(State::Open(depth, kind));
         TypeKind::Meta(Meta(self.states.len() as u32 - 1)).into()
     }
 
@@ -66,6 +77,22 @@ impl Metas {
         ty
     }
 
+    pub(super) fn kind_of<'a>(&'a self, ty: &'a Type) -> &'a Kind {
+        match self.head(ty).kind() {
+            TypeKind::Base(_, kind) => kind,
+            TypeKind::Meta(meta) if let State::Open(_, kind) = &self.states[meta.0 as usize] => {
+                kind
+            }
+            TypeKind::Variable(own) if let Some(own) = self.parameters.get(own.0 as usize) => {
+                &own.kind
+            }
+            TypeKind::Applied(head, _) => {
+                descend(|| self.kind_of(head)).applied().map_or(&Kind::Unknown, |(_, to)| to)
+            }
+            _ => &Kind::Type,
+        }
+    }
+
     pub(super) fn is_open(&self, ty: &Type) -> bool {
         matches!(self.head(ty).kind(), TypeKind::Meta(_))
     }
@@ -87,6 +114,12 @@ impl Metas {
             (TypeKind::Meta(a), TypeKind::Meta(b)) if a.0 < b.0 => self.solve(*b, &left),
             (TypeKind::Meta(meta), _) => self.solve(*meta, &right),
             (_, TypeKind::Meta(meta)) => self.solve(*meta, &left),
+            // Only here can two types of different kinds meet. If the arguments agree, so do the heads.
+            (TypeKind::Applied(_, a), TypeKind::Applied(_, b))
+                if !self.kind_of(a).fits(self.kind_of(b)) =>
+            {
+                Err(Clash::Kinds)
+            }
             (a, b) if a.matches(b) => {
                 if let (Some(a), Some(b)) = (a.grade(), b.grade()) {
                     equate(a, b);
@@ -102,7 +135,7 @@ impl Metas {
         if !ty.is_closed() {
             return Err(Clash::Quantified);
         }
-        if let State::Open(depth) = self.states[meta.0 as usize] {
+        if let State::Open(depth, _) = self.states[meta.0 as usize] {
             self.confine(ty, depth, Some(meta))?;
         }
         self.states[meta.0 as usize] = State::Solved(ty.clone());
@@ -123,7 +156,7 @@ impl Metas {
         match ty.kind() {
             TypeKind::Meta(meta) if Some(*meta) == owner => Err(Clash::Infinite),
             TypeKind::Meta(meta) => match &mut self.states[meta.0 as usize] {
-                State::Open(own) => {
+                State::Open(own, _) => {
                     *own = depth.min(*own);
                     Ok(())
                 }
@@ -139,14 +172,15 @@ impl Metas {
         }
     }
 
-    /// `default` stands for each type that is still open; without one they stay open.
+    /// With `closes`, each type that is still open becomes `K`, at the kind that is needed. Nothing
+    /// constrains such a type, so any would do.
     pub(super) fn resolver<'a>(
         &'a self,
         grades: &'a [Option<Grade>],
-        default: Option<Type>,
+        closes: bool,
     ) -> Resolver<'a> {
         let (resolved, cache) = (vec![None; self.states.len()], TypeCache::default());
-        Resolver { metas: self, grades, default, resolved, cache }
+        Resolver { metas: self, grades, closes, resolved, cache }
     }
 }
 
@@ -155,7 +189,7 @@ pub(super) struct Resolver<'a> {
     metas: &'a Metas,
     /// Empty while the grades are unsolved.
     grades: &'a [Option<Grade>],
-    default: Option<Type>,
+    closes: bool,
     resolved: Vec<Option<Type>>,
     cache: TypeCache,
 }
@@ -169,7 +203,9 @@ impl Resolver<'_> {
             let index = meta.0 as usize;
             return match (&self.resolved[index], &self.metas.states[index]) {
                 (Some(resolved), _) => resolved.clone(),
-                (None, State::Open(_)) => self.default.as_ref().unwrap_or(ty).clone(),
+                (None, State::Open(..)) if !self.closes => ty.clone(),
+                (None, State::Open(_, Kind::Type)) => Type::k(),
+                (None, State::Open(_, kind)) => TypeKind::Base("K".into(), kind.clone()).into(),
                 (None, State::Solved(solved)) => {
                     let resolved = descend(|| self.resolve(solved));
                     self.resolved[index].insert(resolved).clone()

@@ -159,7 +159,8 @@ impl Counter<'_> {
             Term::Local(local) => self.tally.add(*local, self.cost.clone()),
             Term::Unit => self.hole(id),
             Term::Global(signature, Some(instances)) => {
-                for (index, (lower, upper)) in signature.grades.hypotheses.iter().enumerate() {
+                for (index, (lower, upper)) in signature.scheme.grades.hypotheses.iter().enumerate()
+                {
                     let [lower, upper] = [lower, upper].map(|g| g.instantiate(&instances.grades));
                     self.out
                         .require(lower, Relation::AtMost, upper, || Cause::Hypothesis(id, index));

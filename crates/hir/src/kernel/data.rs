@@ -2,11 +2,12 @@
 //! eliminators give when they are nested, each at the best grade.
 
 use graded_grades::Grade;
+use smallvec::SmallVec;
 
 use super::{Checked, Kernel, Violation, require};
-use crate::core::{Case, Clause, Construction, Operation};
+use crate::core::{Case, Clause, Construction, Operation, TermId};
 use crate::data::{DataType, Head};
-use crate::{Family, Features, Mode, Type, TypeKind, primitive};
+use crate::{Family, Features, Instances, Mode, Type, TypeKind};
 
 impl Kernel<'_> {
     fn may_use(&self, data: &DataType) -> Checked {
@@ -19,34 +20,21 @@ impl Kernel<'_> {
         Construction { constructor, types, fields }: &Construction,
     ) -> Checked<Type> {
         self.may_use(&constructor.data)?;
-        let is_complete = types.len() == constructor.data.parameters.len()
-            && fields.len() == constructor.variant().fields.len();
-        require(is_complete, "a constructor has all its arguments")?;
-        types.iter().try_for_each(|ty| self.well_formed(ty))?;
-        for (field, wanted) in fields.iter().zip(constructor.field_types(types)) {
-            let found = self.term(*field)?;
-            require(self.same_type(&found, &wanted), "a field has its declared type")?;
-        }
-        Ok(constructor.data.applied_to(types))
+        let given = self.terms(fields)?;
+        self.saturated(&constructor.variant().scheme, &Instances::of_types(types.clone()), &given)
     }
 
     pub(super) fn operate(
         &mut self,
         Operation { primitive, operands, .. }: &Operation,
     ) -> Checked<Type> {
-        require(operands.len() == primitive.arity(), "an operation has all its operands")?;
-        let types =
-            operands.iter().map(|operand| self.term(*operand)).collect::<Checked<Vec<Type>>>()?;
-        for (place, ty) in types.iter().enumerate() {
-            let allowed = primitive.operand_types(place);
-            let is_allowed =
-                matches!(ty.kind(), TypeKind::Base(name) if allowed.contains(&name.as_str()));
-            require(
-                is_allowed && (allowed.len() == 1 || *ty == types[0]),
-                "an operand has the right type",
-            )?;
-        }
-        Ok(primitive.result_type().map_or_else(|| types[0].clone(), primitive::named))
+        let given = self.terms(operands)?;
+        let first = given.first().ok_or(Violation("an operation has an operand"))?;
+        self.saturated(&primitive.scheme(), &primitive.instances(first), &given)
+    }
+
+    fn terms(&mut self, terms: &[TermId]) -> Checked<SmallVec<[Type; 4]>> {
+        terms.iter().map(|term| self.term(*term)).collect()
     }
 
     pub(super) fn case(&mut self, case: &Case) -> Checked<Type> {

@@ -2,6 +2,7 @@
 //! nothing. A definition or a translation is trusted only once it has passed here.
 
 mod data;
+mod schemes;
 
 use graded_grades::{Grade, Relation, Ring, entails};
 use graded_syntax::ast::Shape;
@@ -9,7 +10,7 @@ use graded_syntax::descend;
 
 use crate::core::{Arms, Core, LocalId, Term, TermId, position};
 use crate::tally::{Tally, Uses, side_by_side};
-use crate::{Family, Features, Instances, Mode, Signature, Type, TypeKind};
+use crate::{Family, Features, Instances, Mode, Type, TypeKind};
 
 /// The rule that a core breaks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,9 +43,9 @@ fn check_side(core: &Core, root: TermId) -> Checked {
         locals: vec![Binding::Ahead; core.locals.len()],
         type_variables: vec![Binding::Ahead; core.type_names.len()],
     };
-    let scheme = kernel.type_variables.get_mut(..signature.type_variables.len());
+    let scheme = kernel.type_variables.get_mut(..signature.scheme.types.len());
     scheme.ok_or(Violation("the scheme's variables are declared"))?.fill(Binding::InScope);
-    for (lower, upper) in &signature.grades.hypotheses {
+    for (lower, upper) in &signature.scheme.grades.hypotheses {
         kernel.grade(lower)?;
         kernel.grade(upper)?;
     }
@@ -53,9 +54,12 @@ fn check_side(core: &Core, root: TermId) -> Checked {
         kernel.well_formed(&assumption.ty)?;
         kernel.bind(local, &assumption.ty, &assumption.mode)?;
     }
-    kernel.well_formed(&signature.ty)?;
+    kernel.well_formed(&signature.scheme.ty)?;
     let found = kernel.term(root)?;
-    require(kernel.same_type(&found, &signature.ty), "the body has the type of its signature")?;
+    require(
+        kernel.same_type(&found, &signature.scheme.ty),
+        "the body has the type of its signature",
+    )?;
     core.context().try_for_each(|local| kernel.unbind(local))
 }
 
@@ -81,34 +85,18 @@ impl Kernel<'_> {
     }
 
     fn holds(&self, left: &Grade, relation: Relation, right: &Grade) -> bool {
-        entails(&self.core.signature.grades, left, relation, right)
+        entails(&self.core.signature.scheme.grades, left, relation, right)
     }
 
     fn grade_of(&self, grade: &Grade, ring: &Ring) -> Checked {
-        require(grade.belongs_to(ring, &self.core.signature.grades), "a grade is in its semiring")
+        require(
+            grade.belongs_to(ring, &self.core.signature.scheme.grades),
+            "a grade is in its semiring",
+        )
     }
 
     fn grade(&self, grade: &Grade) -> Checked {
         self.grade_of(grade, self.core.signature.ring())
-    }
-
-    fn well_formed(&self, ty: &Type) -> Checked {
-        self.has(ty.features())?;
-        require(ty.is_closed(), "a bound type variable has its quantifier")?;
-        self.well_scoped(ty)
-    }
-
-    fn well_scoped(&self, ty: &Type) -> Checked {
-        let is_in_scope = match ty.kind() {
-            TypeKind::Meta(_) => false,
-            TypeKind::Variable(v) => {
-                self.type_variables.get(v.0 as usize) == Some(&Binding::InScope)
-            }
-            _ => true,
-        };
-        require(is_in_scope, "a type variable is in scope")?;
-        ty.kind().grade().map_or(Ok(()), |grade| self.grade(grade))?;
-        ty.kind().children().try_for_each(|child| descend(|| self.well_scoped(child)))
     }
 
     fn same_mode(&self, left: &Mode, right: &Mode) -> bool {
@@ -265,23 +253,6 @@ impl Kernel<'_> {
             }
             Term::Push(shape, inner) => self.push(*shape, *inner)?,
         })
-    }
-
-    fn global(&self, signature: &Signature, instances: &Instances) -> Checked<Type> {
-        let ring = self.core.signature.ring();
-        require(!signature.role.is_sequent(), "a reference is to a closed item")?;
-        require(signature.serves(ring, self.core.language), Violation::OTHER_SEMIRING.0)?;
-        let is_complete = instances.types.len() == signature.type_variables.len()
-            && instances.grades.len() == signature.grades.variables.len();
-        require(is_complete, "each variable of a scheme has an instance")?;
-        instances.types.iter().try_for_each(|ty| self.well_formed(ty))?;
-        let mut sorted = instances.grades.iter().zip(signature.grade_sorts(ring));
-        sorted.try_for_each(|(grade, sort)| self.grade_of(grade, &sort))?;
-        for (lower, upper) in &signature.grades.hypotheses {
-            let [lower, upper] = [lower, upper].map(|grade| grade.instantiate(&instances.grades));
-            require(self.holds(&lower, Relation::AtMost, &upper), "a scheme's hypotheses hold")?;
-        }
-        Ok(signature.ty.instantiate(instances))
     }
 
     fn may_branch(&self, grade: &Grade) -> Checked {

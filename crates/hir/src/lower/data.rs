@@ -9,8 +9,8 @@ use graded_syntax::granule::Feature;
 
 use super::shadowing::Shadowing;
 use super::{Context, Lowered, Scope};
-use crate::data::{Arities, BOOL, DataType, Variant};
-use crate::{Features, Language, Part, Type, TypeVariable};
+use crate::data::{BOOL, DataType};
+use crate::{Features, Kind, Language, Part, Type, TypeVariable};
 
 pub fn data_type(
     tree: &Tree,
@@ -25,16 +25,15 @@ pub fn data_type(
         return Lowered { value: None, errors: context.errors };
     }
     let mut seen = Shadowing::default();
-    for (index, Parameter { name, kind }) in data.parameters.iter().enumerate() {
+    for parameter @ Parameter { name, kind } in &data.parameters {
         context.distinct(*name, &mut seen);
-        context.bind_type(&nodes[*name], TypeVariable(index as u32));
+        context.bind_parameter(&nodes[*name], parameter_kind(nodes, parameter));
         if let Some(kind) = kind.filter(|kind| nodes.arity(*kind).is_none()) {
             let message = "a parameter is a `Type`, a `Type -> Type`, and so on";
             context.errors.push(context.error(Code::WrongArity, message, nodes.span(kind), ""));
         }
     }
-    let arities = arities(nodes, data);
-    (context.scheme_types, context.arities) = (data.parameters.len(), arities.to_vec());
+
     let variable = nodes.all().find(|(_, grade)| matches!(grade.kind, ast::Grade::Variable(_)));
     if let Some((_, grade)) = variable.filter(|_| language.is_read_in_part()) {
         context.unsupported::<()>(
@@ -43,25 +42,27 @@ pub fn data_type(
             "a data type has no grade variables",
         );
     }
-    let variants = data.constructors.iter().map(|variant| Variant {
-        name: nodes[variant.name()].clone(),
-        fields: match variant {
+    let parameters = context.scheme_types.as_slice().into();
+    let variants = data.constructors.iter().map(|variant| {
+        let fields = match variant {
             ast::Variant::Listed(_, fields) => {
                 fields.iter().filter_map(|own| context.ty(*own)).collect()
             }
             ast::Variant::Signed(signature) => {
                 context.signed_fields(data, signature).unwrap_or_default()
             }
-        },
+        };
+        (nodes[variant.name()].clone(), fields)
     });
-    let parameters = data.parameters.iter().map(|own| nodes[own.name].clone()).collect();
-    let (ring, variants) = (ring.clone(), variants.collect());
-    let mut data = Arc::new(DataType { name: name.clone(), parameters, arities, ring, variants });
+    let mut data = Arc::new(DataType::new(name.clone(), parameters, ring.clone(), variants));
     if name == BOOL {
         let builtin = DataType::bool();
         let is_same = data.parameters.is_empty()
             && data.variants.len() == 2
-            && builtin.variants.iter().all(|own| data.variants.contains(own));
+            && builtin
+                .variants
+                .iter()
+                .all(|own| data.constructor(&own.name).is_some_and(|own| own.variant().arity == 0));
         if !is_same && language.is_read_in_part() {
             context.unsupported::<()>(Feature::OtherBool, span, "");
         } else if !is_same {
@@ -73,13 +74,17 @@ pub fn data_type(
     Lowered { value: context.errors.is_empty().then_some(data), errors: context.errors }
 }
 
-/// A parameter with no sort takes as many types as the declaration gives it.
-pub(crate) fn arities(nodes: &Nodes, data: &ast::Data) -> Arities {
-    let arity = |Parameter { name, kind }: &Parameter| match kind {
+/// The kind of a data type, which needs no other declaration.
+pub(crate) fn kind(nodes: &Nodes, data: &ast::Data) -> Kind {
+    Kind::taking(data.parameters.iter().map(|own| parameter_kind(nodes, own)))
+}
+
+/// A parameter with no written kind takes as many types as the declaration gives it.
+fn parameter_kind(nodes: &Nodes, Parameter { name, kind }: &Parameter) -> Kind {
+    Kind::of_arity(match kind {
         Some(kind) => nodes.arity(*kind).unwrap_or(0),
         None => most_arguments(nodes, &nodes[*name]),
-    };
-    data.parameters.iter().map(arity).collect()
+    })
 }
 
 /// The most arguments that a type variable is given anywhere in an item.
@@ -99,7 +104,7 @@ pub(crate) fn most_arguments(nodes: &Nodes, name: &str) -> u8 {
 
 impl Context<'_> {
     /// The fields of `C : A -> B -> T a`. Its variables are those of its result, by their places.
-    fn signed_fields(&mut self, data: &ast::Data, signature: &Declaration) -> Option<Box<[Type]>> {
+    fn signed_fields(&mut self, data: &ast::Data, signature: &Declaration) -> Option<Vec<Type>> {
         let (nodes, mut fields, mut result) = (self.nodes, Vec::new(), signature.ty);
         while let ast::Type::Function { from, arrow, to } = nodes[result] {
             if let Arrow::Graded(grade) = arrow

@@ -24,17 +24,19 @@ use smol_str::SmolStr;
 
 pub(crate) use builtins::Builtin;
 pub use data::data_type;
-pub(crate) use data::{arities, most_arguments};
+pub(crate) use data::{kind, most_arguments};
 pub(crate) use scheme::Binders;
 pub use scheme::signature;
 pub(crate) use semirings::{declared, ring};
 pub use terms::body;
 
 use crate::body::TypeBinder;
-use crate::data::{Arities, Constructor};
+use crate::data::Constructor;
 
 use crate::signature::Blanks;
-use crate::{Anchor, Error, Features, Language, Part, Signature, SourceMap, Type};
+use crate::{
+    Anchor, Error, Features, Kind, Language, Part, Signature, SourceMap, Type, TypeParameter,
+};
 pub(crate) use shadowing::Shadowing;
 use types::TypeName;
 
@@ -43,7 +45,7 @@ pub trait Scope {
     fn value(&self, name: &SmolStr) -> Resolution<Arc<Signature>>;
     fn constructor(&self, name: &SmolStr) -> Resolution<Constructor>;
     /// A broken type is taken to fit any arguments.
-    fn parameters(&self, name: &SmolStr) -> Resolution<Arities>;
+    fn kind(&self, name: &SmolStr) -> Resolution<Kind>;
 
     /// All constructors of a data type, which is given by its name or by one of them.
     fn constructors_of(&self, _: Member, _: &SmolStr) -> Option<Vec<SmolStr>> {
@@ -91,9 +93,8 @@ pub(crate) struct Context<'a> {
     map: Option<&'a mut SourceMap>,
     grade_variables: &'a [Variable],
     type_names: Shadowing<'a, TypeName>,
-    scheme_types: usize,
-    /// Those of the first type variables; the others take no types.
-    arities: Vec<u8>,
+    /// The scheme's type variables. Those bound by `/\` are numbered after them.
+    scheme_types: Vec<TypeParameter>,
     type_binders: Vec<TypeBinder>,
     /// The quantifiers around the type being lowered.
     quantifiers: u32,
@@ -122,8 +123,7 @@ impl<'a> Context<'a> {
             map,
             grade_variables: &[],
             type_names: Shadowing::default(),
-            scheme_types: 0,
-            arities: Vec::new(),
+            scheme_types: Vec::new(),
             type_binders: Vec::new(),
             quantifiers: 0,
             base_types: Vec::new(),

@@ -101,10 +101,10 @@ impl<'a> Lowering<'a> {
             Pattern::Construct(name, fields) => (self.constructor(*name).map(Head::Data), fields),
         };
         if let Some(Head::Data(constructor)) = &head
-            && constructor.variant().fields.len() != parts.len()
+            && constructor.variant().arity != parts.len()
         {
             let (name, wanted): (&SmolStr, _) =
-                (&constructor.variant().name, constructor.variant().fields.len());
+                (&constructor.variant().name, constructor.variant().arity);
             let message = format!(
                 "`{name}` has {}, but this pattern has {}",
                 crate::suggest::counted(wanted, "field"),

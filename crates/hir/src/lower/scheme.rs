@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use graded_grades::{Assumptions, Base, Ring, Variable, builtin, is_vacuous};
-use graded_syntax::ast::{self, Declaration, Item, RingId, Scheme, Tree, WordId};
+use graded_syntax::ast::{self, Declaration, Item, RingId, Tree, WordId};
 use graded_syntax::{Code, Diagnostic, Span};
 use smol_str::SmolStr;
 
@@ -12,8 +12,8 @@ use super::shadowing::Shadowing;
 use super::{Context, Lowered, Scope};
 use crate::signature::Blanks;
 use crate::{
-    Anchor, Assumption, Extras, Family, Language, Mode, Part, Role, Signature, Sort, SourceMap,
-    TypeVariable,
+    Anchor, Assumption, Family, Kind, Language, Mode, Part, Predicate, Role, Scheme, Signature,
+    Sort, SourceMap,
 };
 
 const MAX_GRADE_VARIABLES: usize = 5_000;
@@ -42,7 +42,6 @@ pub fn signature(
         context.lacks_many(tree.nodes.span(*name));
     } else if let Some(scheme) = scheme {
         binders = (language.policy().binders)(&mut context, scheme);
-        context.scheme_types = binders.types.len();
     }
     if binders.grades.len() > MAX_GRADE_VARIABLES {
         let message = format!("a scheme may have at most {MAX_GRADE_VARIABLES} grade variables");
@@ -56,17 +55,15 @@ pub fn signature(
     let hypotheses = hypotheses.filter_map(|(a, b)| context.grade(*a).zip(context.grade(*b)));
     let hypotheses = hypotheses.collect();
     let pushable = scheme.iter().flat_map(|scheme| &scheme.pushable);
-    let pushable = pushable.filter_map(|grade| context.grade(*grade)).collect();
-    let is_pinned = tree.nodes.all().any(|(_, grade)| {
-        matches!(grade.kind, ast::Grade::Sorted(..) | ast::Grade::Named(_) | ast::Grade::Range(..))
-    });
-    let arities = if context.arities.iter().any(|own| *own > 0) {
-        context.arities.clone()
-    } else {
-        Vec::new()
-    };
-    let extras =
-        Extras { arities, pushable, is_pinned: is_pinned && language.policy().infers_semirings };
+    let predicates =
+        pushable.filter_map(|grade| context.grade(*grade)).map(Predicate::Pushable).collect();
+    let is_pinned = language.policy().infers_semirings
+        && tree.nodes.all().any(|(_, grade)| {
+            matches!(
+                grade.kind,
+                ast::Grade::Sorted(..) | ast::Grade::Named(_) | ast::Grade::Range(..)
+            )
+        });
     let mut seen = Shadowing::default();
     let assumptions = assumptions.iter().filter_map(|assumption| {
         context.distinct(assumption.name, &mut seen);
@@ -76,23 +73,29 @@ pub fn signature(
     context.blanks = (role == Role::Definition && language.policy().needs_signatures.is_none())
         .then(Blanks::default);
     let (ty, mut errors) = (context.ty(*ty), context.errors);
+    // Most schemes have no type variable, and the empty default needs no allocation.
+    let types =
+        if context.scheme_types.is_empty() { Arc::default() } else { context.scheme_types.into() };
     let blanks = context.blanks.filter(|blanks| *blanks != Blanks::default()).map(Box::new);
     let value = ty.filter(|_| errors.is_empty()).map(|ty| {
         let grades = Assumptions { ring: ring.clone(), variables: binders.grades, hypotheses };
         Arc::new(Signature {
             name: tree.nodes[*name].clone(),
             role,
-            sorts: binders.sorts.into(),
-            type_variables: binders.types.into(),
-            grades: Arc::new(grades),
+            scheme: Scheme {
+                types,
+                grades: Arc::new(grades),
+                order: binders.sorts.into(),
+                predicates,
+                ty,
+            },
             context: assumptions,
-            ty,
             blanks,
-            extras: (extras != Extras::default()).then(|| extras.into()),
+            is_pinned,
         })
     });
     if let (Some(signature), Some(scheme)) = (&value, scheme)
-        && is_vacuous(&signature.grades)
+        && is_vacuous(&signature.scheme.grades)
     {
         let (first, last) =
             (scheme.hypotheses[0].0, scheme.hypotheses[scheme.hypotheses.len() - 1].1);
@@ -113,7 +116,7 @@ fn part_named(base: &Base, name: &str) -> Option<Base> {
 #[derive(Default)]
 pub(crate) struct Binders {
     sorts: Vec<Sort>,
-    types: Vec<SmolStr>,
+
     grades: Vec<Variable>,
 }
 
@@ -133,7 +136,7 @@ impl<'a> Context<'a> {
         }
     }
 
-    pub(crate) fn stated_binders(&mut self, scheme: &Scheme) -> Binders {
+    pub(crate) fn stated_binders(&mut self, scheme: &ast::Scheme) -> Binders {
         let (mut binders, mut seen) = (Binders::default(), Shadowing::default());
         for ast::Binders { names, sort } in &scheme.binders {
             let arity = self.nodes.arity(*sort);
@@ -154,10 +157,8 @@ impl<'a> Context<'a> {
     }
 
     pub(crate) fn add_type(&mut self, binders: &mut Binders, name: &'a SmolStr, arity: u8) {
-        self.bind_type(name, TypeVariable(binders.types.len() as u32));
-        self.arities.push(arity);
+        self.bind_parameter(name, Kind::of_arity(arity));
         binders.sorts.push(Sort::Type);
-        binders.types.push(name.clone());
     }
 
     fn factor(&mut self, sort: RingId) -> Option<Ring> {

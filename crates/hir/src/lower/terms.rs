@@ -12,7 +12,7 @@ use super::shadowing::Shadowing;
 use super::{Context, Lowered, Resolution, Scope};
 use crate::body::{Annotation, Binder, BinderId, Body, Expr, ExprId, TypeBinder};
 use crate::core::Name;
-use crate::data::{BOOL, Constructor, DataType};
+use crate::data::{Constructor, DataType};
 
 use crate::primitive::{Constant, Primitive};
 use crate::suggest::{listed, similar};
@@ -42,12 +42,12 @@ pub fn body(
         map.name.get_or_insert((Part::Body, tree.nodes.span(*name)));
     }
     let mut context = Context::new(&tree.nodes, Part::Body, language, signature.ring(), scope, map);
-    context.grade_variables = &signature.grades.variables;
-    context.scheme_types = signature.type_variables.len();
-    context.arities = signature.extras.as_ref().map_or(Vec::new(), |extras| extras.arities.clone());
-    for (index, name) in signature.type_variables.iter().enumerate() {
-        context.bind_type(name, TypeVariable(index as u32));
-    }
+    context.grade_variables = &signature.scheme.grades.variables;
+    signature
+        .scheme
+        .types
+        .iter()
+        .for_each(|own| context.bind_parameter(&own.name, own.kind.clone()));
     if language.family() == Family::Cartesian && signature.ring().many().is_none() {
         context.lacks_many(tree.nodes.span(term));
         return Lowered { value: None, errors: context.errors };
@@ -173,7 +173,8 @@ impl Lowering<'_> {
             Term::TypeLambda(word, body) => {
                 self.context.require(Features::FORALL, "type abstractions", span)?;
                 let (name, binders) = (&self.context.nodes[word], &mut self.context.type_binders);
-                let variable = TypeVariable((self.context.scheme_types + binders.len()) as u32);
+                let variable =
+                    TypeVariable((self.context.scheme_types.len() + binders.len()) as u32);
                 binders.push(TypeBinder { name: name.clone(), is_mentioned: false });
                 self.context.bind_type(name, variable);
                 let body = self.expr(body);
@@ -246,7 +247,7 @@ impl Lowering<'_> {
     }
 
     fn operate(&mut self, primitive: Primitive, operands: &[TermId], span: Span) -> Option<Expr> {
-        if primitive.result_type() == Some(BOOL) {
+        if primitive.gives_bool() {
             self.context.require(Features::DATA, "`Bool`, and so no comparisons", span)?;
         }
         Some(Expr::Operate(primitive, operands.iter().map(|operand| self.expr(*operand)).collect()))
@@ -272,12 +273,9 @@ impl Lowering<'_> {
             }
             Term::Name(word) => self.name(word),
             Term::Constructor(word) => self.constructor(word).map(|constructor| {
-                self.saturate(
-                    constructor.variant().fields.len(),
-                    &mut applications,
-                    span,
-                    |_, fields| Expr::Construct(constructor, fields),
-                )
+                self.saturate(constructor.variant().arity, &mut applications, span, |_, fields| {
+                    Expr::Construct(constructor, fields)
+                })
             }),
             _ => descend(|| self.term(head, nodes.span(head))),
         };
@@ -382,7 +380,7 @@ impl Lowering<'_> {
         let (expr, context) = (self.name(word)?, &mut self.context);
         let name = &context.nodes[word];
         let signature = match expr {
-            Expr::Global(signature, _) if !signature.sorts.is_empty() => signature,
+            Expr::Global(signature, _) if !signature.scheme.is_monomorphic() => signature,
             _ => {
                 let message = format!("`{name}` has no scheme, so it takes no instances");
                 return context.fail(context.error(Code::WrongInstances, message, span, ""));
@@ -392,21 +390,21 @@ impl Lowering<'_> {
             Instance::Type(_) => Sort::Type,
             Instance::Grade(_) => Sort::Grade,
         };
-        if !given.iter().map(sort_of).eq(signature.sorts.iter().copied()) {
-            let wanted = signature.binders().map(|(sort, index)| {
+        if !given.iter().map(sort_of).eq(signature.scheme.order.iter().copied()) {
+            let wanted = signature.scheme.binders().map(|(sort, index)| {
                 let mark = if sort == Sort::Grade { "%" } else { "" };
-                format!("{mark}{}", signature.binder_name(sort, index))
+                format!("{mark}{}", signature.scheme.binder_name(sort, index))
             });
             let message = format!("`{name}` takes instances for {}, in order", listed(wanted));
             let error = context.error(Code::WrongInstances, message, span, "these do not fit");
             return context.fail(error.help("a grade is written with `%`, and a type without"));
         }
         let (mut types, mut grades) = (Vec::new(), Vec::new());
-        let mut rings = signature.grade_sorts(context.ring);
+        let mut rings = signature.scheme.grade_sorts(context.ring);
         for instance in given {
             match *instance {
                 Instance::Type(ty) => {
-                    types.push(context.constructor_type(ty, signature.arity(types.len()))?)
+                    types.push(context.type_of_kind(ty, &signature.scheme.types[types.len()].kind)?)
                 }
                 Instance::Grade(grade) => grades.push(context.grade_in(grade, &rings.next()?)?),
             }

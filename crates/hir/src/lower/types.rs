@@ -6,11 +6,12 @@ use graded_syntax::{Code, Span, descend};
 use smol_str::SmolStr;
 
 use super::{Context, Resolution};
-use crate::data::{Arities, BOOL};
-use crate::primitive;
+use crate::data::BOOL;
 use crate::suggest::{counted, similar};
 use crate::ty::Meta;
-use crate::{Family, Features, Mode, Part, Type, TypeKind, TypeVariable};
+use crate::{
+    Family, Features, Kind, Mode, Part, Type, TypeKind, TypeParameter, TypeVariable, primitive,
+};
 
 /// The most declared types that an item remembers.
 const REMEMBERED: usize = 16;
@@ -26,11 +27,17 @@ impl<'a> Context<'a> {
         self.type_names.push(name, TypeName::Rigid(TypeKind::Variable(variable).into()));
     }
 
+    /// Binds the next type variable of a scheme or a data type.
+    pub(super) fn bind_parameter(&mut self, name: &'a SmolStr, kind: Kind) {
+        self.bind_type(name, TypeVariable(self.scheme_types.len() as u32));
+        self.scheme_types.push(TypeParameter { name: name.clone(), kind });
+    }
+
     pub(super) fn ty(&mut self, ty: TypeId) -> Option<Type> {
         let span = self.nodes.span(ty);
         descend(|| match self.nodes[ty] {
             ast::Type::Named(_) | ast::Type::Variable(_) | ast::Type::Applied(..) => {
-                self.constructor_type(ty, 0)
+                self.type_of_kind(ty, &Kind::Type)
             }
             ast::Type::Unit => Some(Type::unit()),
             ast::Type::Function { from, arrow, to } => {
@@ -119,26 +126,14 @@ impl<'a> Context<'a> {
         self.fail(self.error(Code::WrongArrow, message, span, "").help(help))
     }
 
-    /// A name or a variable with its arguments, of which there may be none. The result must take
-    /// `wanted` more, if that is known.
-    fn applied_type(&mut self, ty: TypeId, wanted: Option<u8>) -> Option<Type> {
+    /// A name or a variable with its arguments, of which there may be none.
+    pub(super) fn type_of_kind(&mut self, ty: TypeId, wanted: &Kind) -> Option<Type> {
         let (nodes, span) = (self.nodes, self.nodes.span(ty));
         let (head, arguments) = nodes.spine(ty);
-        let (name, (head, parameters)) = match nodes[head] {
+        let (name, head) = match nodes[head] {
             ast::Type::Named(word) => (word, self.named_type(&nodes[word], nodes.span(word))?),
-            ast::Type::Variable(word) => {
-                let variable = self.type_variable(word)?;
-                let index = if let TypeKind::Variable(own) = variable.kind() {
-                    own.0 as usize
-                } else {
-                    usize::MAX
-                };
-                let arity = self.arities.get(index).copied().unwrap_or(0);
-                (word, (variable, Some(Arities::from_elem(0, arity.into()))))
-            }
-            _ if arguments.is_empty() && wanted.is_none_or(|wanted| wanted == 0) => {
-                return self.ty(ty);
-            }
+            ast::Type::Variable(word) => (word, self.type_variable(word)?),
+            _ if arguments.is_empty() && wanted.fits(&Kind::Type) => return self.ty(ty),
             _ => {
                 return self.fail(self.error(
                     Code::WrongArity,
@@ -148,73 +143,57 @@ impl<'a> Context<'a> {
                 ));
             }
         };
-        if let (Some(parameters), Some(wanted)) = (&parameters, wanted) {
-            let rest = parameters.get(arguments.len()..);
-            if !rest.is_some_and(|rest| {
-                rest.len() == usize::from(wanted) && rest.iter().all(|own| *own == 0)
-            }) {
-                let (takes, given) = (counted(parameters.len(), "argument"), arguments.len());
-                let message = format!("`{}` takes {takes}, and is given {given}", nodes[name]);
-                let label = if wanted == 0 {
-                    String::new()
-                } else {
-                    format!("a type that takes {wanted} more belongs here")
-                };
-                return self.fail(self.error(Code::WrongArity, message, span, &label));
+        let kind = match head.kind() {
+            TypeKind::Base(_, kind) => kind.clone(),
+            TypeKind::Variable(own) if let Some(own) = self.scheme_types.get(own.0 as usize) => {
+                own.kind.clone()
             }
-        }
-        let argument = |(place, own): (usize, TypeId)| {
-            descend(|| {
-                self.applied_type(own, parameters.as_ref().and_then(|all| all.get(place).copied()))
-            })
+            _ => Kind::Type,
         };
+        let rest = arguments.iter().try_fold(&kind, |kind, _| Some(kind.applied()?.1));
+        if !rest.is_some_and(|rest| rest.fits(wanted)) {
+            let (takes, given) = (counted(kind.arity(), "argument"), arguments.len());
+            let message = format!("`{}` takes {takes}, and is given {given}", nodes[name]);
+            let label = match wanted.arity() {
+                0 => String::new(),
+                more => format!("a type that takes {more} more belongs here"),
+            };
+            return self.fail(self.error(Code::WrongArity, message, span, &label));
+        }
+        let kinded =
+            arguments.into_iter().zip(kind.parameters().chain(std::iter::repeat(&Kind::Unknown)));
         let arguments: Vec<Option<Type>> =
-            arguments.into_iter().enumerate().map(argument).collect();
+            kinded.map(|(own, kind)| descend(|| self.type_of_kind(own, kind))).collect();
         arguments
             .into_iter()
             .try_fold(head, |head, last| Some(TypeKind::Applied(head, last?).into()))
     }
 
-    /// A type that still takes `arity` types.
-    pub(super) fn constructor_type(&mut self, ty: TypeId, arity: u8) -> Option<Type> {
-        self.applied_type(ty, Some(arity))
-    }
-
-    /// With its parameters, unless its declaration is broken.
-    fn named_type(&mut self, name: &'a SmolStr, span: Span) -> Option<(Type, Option<Arities>)> {
-        let plain = |ty: Type| (ty, Some(Arities::new()));
-        let parameters = match name.as_str() {
+    fn named_type(&mut self, name: &'a SmolStr, span: Span) -> Option<Type> {
+        let kind = match name.as_str() {
             _ if let Some((_, ty)) = self.base_types.iter().find(|(known, _)| known == name) => {
-                return Some(plain(ty.clone()));
+                return Some(ty.clone());
             }
-            "K" => return Some(plain(Type::k())),
-            "Unit" => {
-                return self.require(Features::DATA, "units", span).map(|()| plain(Type::unit()));
-            }
-            _ => match self.scope.parameters(name) {
-                Resolution::Broken => None,
-                Resolution::Unknown if primitive::TYPES.contains(&name.as_str()) => {
-                    Some(Arities::new())
-                }
+            "K" => return Some(Type::k()),
+            "Unit" => return self.require(Features::DATA, "units", span).map(|()| Type::unit()),
+            _ => match self.scope.kind(name) {
+                Resolution::Broken | Resolution::Unknown if primitive::TYPES.contains(&name.as_str()) => Kind::Type,
+Resolution::Broken => Kind::Unknown,
                 Resolution::Unknown if name == BOOL && self.language.policy().has_builtin_bool => {
-                    Some(
-                        self.require(Features::DATA, "data types", span)
-                            .map(|()| Arities::new())?,
-                    )
+                    self.require(Features::DATA, "data types", span).map(|()| Kind::Type)?
                 }
-                other => Some(self.resolved(other, name, span, |this| {
+                other => self.resolved(other, name, span, |this| {
                     let keyword = this.language.policy().advice.type_keyword;
                     this.error(Code::UnknownName, format!("there is no type `{name}`"), span, "")
                         .help(format!("the item `{keyword} {name}` would declare it"))
-                })?),
+                })?,
             },
         };
-        let ty = Type::from(TypeKind::Base(name.clone()));
-        if parameters.as_ref().is_some_and(Arities::is_empty) && self.base_types.len() < REMEMBERED
-        {
+        let ty = Type::from(TypeKind::Base(name.clone(), kind));
+        if self.base_types.len() < REMEMBERED {
             self.base_types.push((name, ty.clone()));
         }
-        Some((ty, parameters))
+        Some(ty)
     }
 
     fn type_variable(&mut self, word: WordId) -> Option<Type> {
@@ -230,7 +209,7 @@ impl<'a> Context<'a> {
             }
             Some(TypeName::Rigid(ty)) => {
                 if let TypeKind::Variable(variable) = ty.kind()
-                    && let Some(index) = (variable.0 as usize).checked_sub(self.scheme_types)
+                    && let Some(index) = (variable.0 as usize).checked_sub(self.scheme_types.len())
                 {
                     self.type_binders[index].is_mentioned = true;
                 }

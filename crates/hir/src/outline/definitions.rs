@@ -6,23 +6,18 @@ use graded_syntax::{Code, Diagnostic, Span, layout, parse_item};
 use smol_str::SmolStr;
 
 use super::{EntryKind, Outline, Reader, Site};
-use crate::data::Arities;
+use crate::Kind;
 use crate::{Role, lower, primitive};
 
 impl Reader<'_> {
     /// Says whether the name was free.
-    pub(super) fn declare_type(
-        &mut self,
-        name: &SmolStr,
-        span: Span,
-        parameters: Option<Arities>,
-    ) -> bool {
+    pub(super) fn declare_type(&mut self, name: &SmolStr, span: Span, kind: Option<Kind>) -> bool {
         if name == "K" || name == "Unit" || name.starts_with('(') {
             self.built_in(name, span);
         } else if let Some(&(first, _)) = self.outline.types.get(name) {
             self.repeated(name, "is declared twice", span, first);
         } else {
-            return self.outline.types.insert(name.clone(), (span, parameters)).is_none();
+            return self.outline.types.insert(name.clone(), (span, kind)).is_none();
         }
         false
     }
@@ -45,7 +40,7 @@ impl Reader<'_> {
         let data = tree.as_ref().and_then(|tree| {
             if let Item::Data(data) = &tree.item { Some((data, &tree.nodes)) } else { None }
         });
-        if !self.declare_type(&name, span, data.map(|(data, nodes)| lower::arities(nodes, data))) {
+        if !self.declare_type(&name, span, data.map(|(data, nodes)| lower::kind(nodes, data))) {
             return None;
         }
         let index = self.outline.definitions.len();

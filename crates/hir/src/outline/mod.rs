@@ -13,7 +13,7 @@ use graded_syntax::{Code, Diagnostic, Dialect, Span, has_blank, parse_item};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
-use crate::data::Arities;
+use crate::Kind;
 use crate::frontend::policy;
 use crate::suggest::listed;
 use crate::{Calculus, Language, Role};
@@ -27,8 +27,8 @@ pub struct Outline {
     pub definitions: Vec<Site>,
     /// Each name's index in `definitions`.
     pub values: FxHashMap<SmolStr, usize>,
-    /// Where each type is declared, and its parameters unless it is broken.
-    pub types: FxHashMap<SmolStr, (Span, Option<Arities>)>,
+    /// Where each type is declared, and its kind unless it is broken.
+    pub types: FxHashMap<SmolStr, (Span, Option<Kind>)>,
     /// Where each constructor is declared, and its type's index in `definitions`.
     pub constructors: FxHashMap<SmolStr, (Span, usize)>,
     /// The name of each imported module, and its line.
@@ -209,8 +209,7 @@ impl Reader<'_> {
             Head::Semiring => self.semiring(span),
             Head::Named { role: layout::Role::Type, name, .. } => {
                 self.parse(Some(&name), span);
-                self.declare_type(&name, span, Some(Arities::new()))
-                    .then_some(EntryKind::Type(name))
+                self.declare_type(&name, span, Some(Kind::Type)).then_some(EntryKind::Type(name))
             }
             Head::Import => self.import(span),
             Head::Named { role: layout::Role::Data, name, .. } => self.data_type(name, span),

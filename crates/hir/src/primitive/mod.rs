@@ -2,13 +2,19 @@
 
 mod constant;
 
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use graded_grades::{Ring, builtin};
 use graded_syntax::ast::Operator;
+use rustc_hash::FxHashMap;
 
 pub use constant::Constant;
 use constant::float;
 
 use crate::data::{BOOL, Constructor, Head};
-use crate::{Type, TypeKind};
+use crate::scheme::taking;
+use crate::{Instances, Kind, Predicate, Scheme, Type, TypeKind, TypeParameter, TypeVariable};
 
 pub(crate) const INT: &str = "Int";
 pub const FLOAT: &str = "Float";
@@ -19,7 +25,7 @@ pub const TYPES: [&str; 4] = [INT, FLOAT, CHAR, STRING];
 const MAX_STRING: usize = 100_000_000;
 
 pub fn named(name: &'static str) -> Type {
-    TypeKind::Base(smol_str::SmolStr::new_static(name)).into()
+    TypeKind::Base(smol_str::SmolStr::new_static(name), Kind::Type).into()
 }
 
 /// An operation that uses each of its operands once.
@@ -83,25 +89,52 @@ impl Primitive {
         }
     }
 
-    /// The types that an operand may have. Those of an operator all have the same one.
-    pub(crate) fn operand_types(self, place: usize) -> &'static [&'static str] {
-        match self {
-            Primitive::Function(function) => &function.operands[place..=place],
-            Primitive::Infix(Operator::Append) => &[STRING],
-            Primitive::Infix(Operator::And | Operator::Or) => &[BOOL],
-            Primitive::Infix(operator) if operator.is_comparison() => &TYPES,
-            Primitive::Infix(_) | Primitive::Negate => &[INT, FLOAT],
-        }
+    pub fn gives_bool(self) -> bool {
+        matches!(self, Primitive::Infix(own) if own.is_comparison() || [Operator::And, Operator::Or].contains(&own))
     }
 
-    /// `None` if the result has the type of the operands.
-    pub fn result_type(self) -> Option<&'static str> {
-        match self {
-            Primitive::Function(function) => Some(function.result),
-            Primitive::Infix(Operator::And | Operator::Or) => Some(BOOL),
-            Primitive::Infix(operator) if operator.is_comparison() => Some(BOOL),
-            Primitive::Infix(_) | Primitive::Negate => None,
+    /// Each thread has its own copy, so that threads do not contend for the counts of its types.
+    pub(crate) fn scheme(self) -> Rc<Scheme> {
+        thread_local! {
+            static SCHEMES: RefCell<FxHashMap<(&'static str, usize), Rc<Scheme>>> = RefCell::default();
         }
+        let key = (self.name(), self.arity());
+        SCHEMES.with_borrow_mut(|all| {
+            all.entry(key).or_insert_with(|| self.new_scheme().into()).clone()
+        })
+    }
+
+    fn new_scheme(self) -> Scheme {
+        let over = |types: &[TypeParameter], ty: Type| {
+            Scheme::over_types(types.into(), Ring::Base(builtin::any()), ty)
+        };
+        let operator = |operand: Type| {
+            let result = if self.gives_bool() { named(BOOL) } else { operand.clone() };
+            taking(std::iter::repeat_n(operand, self.arity()), result)
+        };
+        let allowed: &[&str] = match self {
+            Primitive::Function(own) => {
+                return over(
+                    &[],
+                    taking(own.operands.iter().copied().map(named), named(own.result)),
+                );
+            }
+            Primitive::Infix(Operator::Append) => return over(&[], operator(named(STRING))),
+            Primitive::Infix(Operator::And | Operator::Or) => {
+                return over(&[], operator(named(BOOL)));
+            }
+            Primitive::Infix(own) if own.is_comparison() => &TYPES,
+            Primitive::Infix(_) | Primitive::Negate => &[INT, FLOAT],
+        };
+        let (variable, parameter) =
+            (TypeVariable(0), TypeParameter { name: "a".into(), kind: Kind::Type });
+        let predicates = [Predicate::OneOf(variable, allowed)].into();
+        Scheme { predicates, ..over(&[parameter], operator(TypeKind::Variable(variable).into())) }
+    }
+
+    /// An operation in the core stores no instances: an overloaded one is at the type of its first operand.
+    pub(crate) fn instances(self, first_operand: &Type) -> Instances {
+        Instances::of_types(self.scheme().types.iter().map(|_| first_operand.clone()).collect())
     }
 
     /// The error says why the operation has no result.

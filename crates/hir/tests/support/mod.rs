@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use graded_grades::{Registry, builtin, solve};
 use graded_hir::core::Core;
-use graded_hir::data::{Arities, Constructor};
+use graded_hir::data::Constructor;
 use graded_hir::lower::{self, Resolution, Scope};
 use graded_hir::outline::{Outline, outline};
-use graded_hir::{Role, Signature, conclude, infer};
+use graded_hir::{Kind, Role, Signature, conclude, infer};
 use graded_syntax::{Dialect, Span, parse_item};
 use smol_str::SmolStr;
 
@@ -40,7 +40,7 @@ impl Scope for File<'_> {
         Resolution::Found(data.value.unwrap().constructor(name).unwrap())
     }
 
-    fn parameters(&self, _: &SmolStr) -> Resolution<Arities> {
+    fn kind(&self, _: &SmolStr) -> Resolution<Kind> {
         Resolution::Broken
     }
 }

@@ -74,7 +74,7 @@ impl Walk<'_> {
     /// Only what has grade 1 can become linear.
     fn choice_at(&mut self, mode: &Mode) -> Choice {
         match mode.grade() {
-            Some(grade) if !is_one(grade, &self.source.signature.grades) => Choice::KEPT,
+            Some(grade) if !is_one(grade, &self.source.signature.scheme.grades) => Choice::KEPT,
             _ => self.types.choices.fresh(),
         }
     }
@@ -136,7 +136,7 @@ impl Walk<'_> {
     }
 
     fn synthesise(&mut self, id: TermId) -> MarkedId {
-        let assumptions = &*self.source.signature.grades;
+        let assumptions = &*self.source.signature.scheme.grades;
         let found = descend(|| match &self.source.terms[id] {
             Term::Local(local) => {
                 let Binding { ty, choice, depth } = self.marks.locals[*local];

@@ -143,9 +143,10 @@ impl MarkedTypes {
         instances: Option<MarkedInstances<'_>>,
     ) -> (Vec<MarkedId>, MarkedId) {
         let (name, next) = (&signature.name, ArrowPlace { constructor: 0, index: 0 });
-        let mut declaration = Declaration { name, next, assumptions: &signature.grades, instances };
+        let mut declaration =
+            Declaration { name, next, assumptions: &signature.scheme.grades, instances };
         let context = signature.context.iter().map(|own| self.declared(&own.ty, &mut declaration));
-        (context.collect(), self.declared(&signature.ty, &mut declaration))
+        (context.collect(), self.declared(&signature.scheme.ty, &mut declaration))
     }
 
     pub(super) fn of_fields(
@@ -156,7 +157,7 @@ impl MarkedTypes {
     ) -> Parts {
         // A type that serves in every semiring must have one form in all of them.
         let any = Ring::Base(builtin::any());
-        let fields = &data.variants[constructor].fields;
+        let fields = Vec::from_iter(data.variants[constructor].fields().cloned());
         let is_general = !fields.iter().any(has_arrow) || data.serves(&any);
         let mut declaration = Declaration {
             name: &data.name,

@@ -99,7 +99,8 @@ pub(crate) fn signature(
     for (assumption, ty) in translated.context.iter_mut().zip(context) {
         assumption.ty = target.of(ty);
     }
-    Arc::new(Signature { ty: target.of(ty), ..translated })
+    translated.scheme.ty = target.of(ty);
+    Arc::new(translated)
 }
 
 pub(crate) fn data_type(step: Translation, data: &DataType, kept: KeptBoxes<'_>) -> Arc<DataType> {
@@ -107,9 +108,8 @@ pub(crate) fn data_type(step: Translation, data: &DataType, kept: KeptBoxes<'_>)
     let fields: Vec<_> =
         (0..data.variants.len()).map(|index| types.of_fields(data, index, None)).collect();
     let mut target = TargetTypes::new(step, types, kept);
-    let mut translated = Arc::unwrap_or_clone(step.data_type(data));
-    for (variant, fields) in translated.variants.iter_mut().zip(fields) {
-        variant.fields = fields.into_iter().map(|field| target.of(field)).collect();
-    }
+    let fields =
+        fields.into_iter().map(|own| own.into_iter().map(|field| target.of(field)).collect());
+    let translated = data.with_fields(step.data_type(data).ring.clone(), fields);
     Arc::new(translated)
 }

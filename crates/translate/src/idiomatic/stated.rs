@@ -29,7 +29,7 @@ fn unwrapped(core: &Core, term: &Term) -> Option<Case> {
     let Term::Promote(inner, grade) = &core.terms[*scrutinee] else { return None };
     let (site, clauses) = (site_of(core, term), inside_box(&clauses)?);
     let scrutinees = vec![(*inner, Mode::Graded(grade.clone()))];
-    is_one(outer, &core.signature.grades).then_some(Case {
+    is_one(outer, &core.signature.scheme.grades).then_some(Case {
         site,
         is_if: false,
         scrutinees,

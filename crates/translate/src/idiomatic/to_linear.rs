@@ -94,7 +94,7 @@ impl Rewriter<'_> {
             match &target.terms[id] {
                 Term::Promote(inner, grade) if target.terms[*inner] == Term::Local(local) => {
                     let own = target.locals[local].mode.grade()?;
-                    return entails(&target.signature.grades, own, Relation::Equal, grade)
+                    return entails(&target.signature.scheme.grades, own, Relation::Equal, grade)
                         .then_some(id);
                 }
                 term @ (Term::Apply(..)

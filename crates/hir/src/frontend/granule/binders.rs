@@ -5,7 +5,7 @@ use graded_grades::{Ring, builtin};
 use graded_syntax::ast::{self, Scheme, TypeId};
 use graded_syntax::granule::Feature;
 
-use super::kinds::{Kind, Kinds, sort_in};
+use super::kinds::{Kinds, StatedKind, sort_in};
 use crate::lower::{Binders, Context, Resolution, Shadowing, most_arguments};
 
 impl<'a> Context<'a> {
@@ -19,14 +19,14 @@ impl<'a> Context<'a> {
             let grades = || nodes.all::<ast::Grade>().map(|(_, grade)| &grade.kind);
             let is_a_bound = |grade: &ast::Grade| matches!(grade, ast::Grade::Range(low, high) if is_this(&nodes[*low]) || is_this(&nodes[*high]));
             let sort = match kind {
-                Kind::Semiring => continue,
-                Kind::Type(arity) => Err(arity),
-                Kind::Grade(evidence) => Ok(sort_in(evidence.ring(), self.ring)),
-                Kind::Unstated if grades().any(is_a_bound) => {
+                StatedKind::Semiring => continue,
+                StatedKind::Type(arity) => Err(arity),
+                StatedKind::Grade(evidence) => Ok(sort_in(evidence.ring(), self.ring)),
+                StatedKind::Unstated if grades().any(is_a_bound) => {
                     Ok(Some(Ring::Base(builtin::counts())))
                 }
-                Kind::Unstated if grades().any(is_this) => Ok(Some(self.ring.clone())),
-                Kind::Unstated => Err(self.arity_by_use(name)),
+                StatedKind::Unstated if grades().any(is_this) => Ok(Some(self.ring.clone())),
+                StatedKind::Unstated => Err(self.arity_by_use(name)),
             };
             match sort {
                 Err(arity) => self.add_type(&mut binders, name, arity),
@@ -48,10 +48,10 @@ impl<'a> Context<'a> {
             let ast::Type::Applied(before, last) = ty.kind else { return None };
             let (head, earlier) = is_this(last).then(|| nodes.spine(before))?;
             let ast::Type::Named(word) = nodes[head] else { return None };
-            let Resolution::Found(arities) = self.scope.parameters(&nodes[word]) else {
+            let Resolution::Found(kind) = self.scope.kind(&nodes[word]) else {
                 return None;
             };
-            arities.get(earlier.len()).copied()
+            u8::try_from(kind.parameters().nth(earlier.len())?.arity()).ok()
         };
         let given = most_arguments(nodes, name);
         given.max(nodes.all().find_map(as_argument).unwrap_or(0))

@@ -6,7 +6,7 @@ use graded_syntax::granule::Feature;
 use graded_syntax::{Code, Diagnostic, descend};
 use smol_str::SmolStr;
 
-use super::kinds::{Kind, Kinds, Read};
+use super::kinds::{Kinds, Read, StatedKind};
 use crate::lower::{Member, Scope};
 use crate::{Anchor, Error, Part};
 
@@ -83,7 +83,7 @@ pub fn findings(declaration: &Tree, body: Option<&Tree>, scope: &dyn Scope) -> F
     let read = Kinds::of(nodes, scheme, scope).and_then(|kinds| {
         let mut declared = kinds.item(nodes, scheme, Evidence::Silent)?;
         for (.., kind) in &kinds.variables {
-            if let (Evidence::Silent, Kind::Grade(unused)) = (&declared, kind) {
+            if let (Evidence::Silent, StatedKind::Grade(unused)) = (&declared, kind) {
                 declared = unused.clone();
             }
         }
@@ -136,8 +136,8 @@ impl Kinds<'_> {
         match nodes[grade] {
             Grade::Numeral(_) | Grade::Fraction(_) | Grade::Set(_) => Ok(Evidence::Silent),
             Grade::Variable(word) => Ok(match self.get(&nodes[word]) {
-                Some(Kind::Grade(evidence)) => evidence.clone(),
-                Some(Kind::Unstated) => Evidence::Unstated,
+                Some(StatedKind::Grade(evidence)) => evidence.clone(),
+                Some(StatedKind::Unstated) => Evidence::Unstated,
                 _ => Evidence::Silent,
             }),
             Grade::Named(word) => match nodes[word].as_str() {

@@ -12,8 +12,9 @@ use crate::lower::{Member, Resolution, Scope};
 
 pub(super) type Read<T> = Result<T, Diagnostic<Span>>;
 
+/// What a binder says of its variable.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Kind {
+pub(crate) enum StatedKind {
     /// With the number of types that it takes.
     Type(u8),
     Semiring,
@@ -24,7 +25,7 @@ pub(crate) enum Kind {
 pub(crate) struct Kinds<'a> {
     scope: &'a dyn Scope,
     /// The scheme's variables, in order.
-    pub(crate) variables: Vec<(WordId, &'a SmolStr, Kind)>,
+    pub(crate) variables: Vec<(WordId, &'a SmolStr, StatedKind)>,
 }
 
 impl<'a> Kinds<'a> {
@@ -45,26 +46,30 @@ impl<'a> Kinds<'a> {
             };
             let is_semiring =
                 matches!(word, "Semiring" | "Coeffect") || (word == "_" && is_a_kind());
-            (name, &nodes[name], if is_semiring { Kind::Semiring } else { Kind::Unstated })
+            (
+                name,
+                &nodes[name],
+                if is_semiring { StatedKind::Semiring } else { StatedKind::Unstated },
+            )
         };
         let mut kinds = Kinds { scope, variables: binders().map(first_guess).collect() };
         for (index, (_, kind)) in binders().enumerate() {
-            if kinds.variables[index].2 != Kind::Semiring {
+            if kinds.variables[index].2 != StatedKind::Semiring {
                 kinds.variables[index].2 = kinds.kind(nodes, kind)?;
             }
         }
         Ok(kinds)
     }
 
-    pub(super) fn get(&self, name: &str) -> Option<&Kind> {
+    pub(super) fn get(&self, name: &str) -> Option<&StatedKind> {
         self.variables.iter().find(|(_, own, _)| *own == name).map(|(.., kind)| kind)
     }
 
-    fn kind(&self, nodes: &Nodes, kind: RingId) -> Read<Kind> {
+    fn kind(&self, nodes: &Nodes, kind: RingId) -> Read<StatedKind> {
         match nodes[kind] {
-            _ if let Some(arity) = nodes.arity(kind) => Ok(Kind::Type(arity)),
-            ast::Ring::Named(word) if nodes[word] == "_" => Ok(Kind::Unstated),
-            _ => self.semiring(nodes, kind).map(Kind::Grade),
+            _ if let Some(arity) = nodes.arity(kind) => Ok(StatedKind::Type(arity)),
+            ast::Ring::Named(word) if nodes[word] == "_" => Ok(StatedKind::Unstated),
+            _ => self.semiring(nodes, kind).map(StatedKind::Grade),
         }
     }
 
@@ -99,7 +104,7 @@ impl<'a> Kinds<'a> {
             "Nat" => return Ok(builtin::nat().into()),
             "LNL" => return Ok(builtin::linearity().into()),
             "Sec" => return Ok(builtin::security().into()),
-            _ if self.get(name) == Some(&Kind::Semiring) => {
+            _ if self.get(name) == Some(&StatedKind::Semiring) => {
                 return Ok(Evidence::Variable(name.clone()));
             }
             _ if self.get(name).is_some() => Feature::KindPolymorphism,
@@ -111,7 +116,7 @@ impl<'a> Kinds<'a> {
                 Feature::Uniqueness
             }
             "Predicate" => Feature::Constraints,
-            _ if self.scope.parameters(name) != Resolution::Unknown => Feature::IndexedTypes,
+            _ if self.scope.kind(name) != Resolution::Unknown => Feature::IndexedTypes,
             _ => {
                 let help = "those are `Nat`, `Ext Nat`, `Interval Nat`, `LNL`, `Sec`, `Set T`, \
                             `SetOp T`, their products, and a variable of kind `Semiring`";

@@ -92,7 +92,7 @@ impl<'a> TermWriter<'a> {
             ));
         }
         let (product, own) = (bound.grade()?, self.term_types[value].kind().grade()?);
-        let is_same = entails(&self.core.signature.grades, product, Relation::Equal, own);
+        let is_same = entails(&self.core.signature.scheme.grades, product, Relation::Equal, own);
         (is_same && is_closed(self.core, value)).then(|| (value, Mode::Linear, clause.clone()))
     }
 

@@ -111,8 +111,10 @@ impl Context<'_> {
 
 fn names_in<'a>(core: &Core, spellings: &'a Spellings, dialect: Dialect) -> Names<'a> {
     let signature = &core.signature;
-    let scheme =
-        signature.binders().map(|(sort, index)| signature.binder_name(sort, index).clone());
+    let scheme = signature
+        .scheme
+        .binders()
+        .map(|(sort, index)| signature.scheme.binder_name(sort, index).clone());
     let globals = core.terms.values().filter_map(|term| match term {
         Term::Global(used, _) => Some(used.name.clone()),
         _ => None,
@@ -131,7 +133,7 @@ pub(super) fn item(
     let refuse = |what: &str| Err(Foreign::Granule.lacks(what));
     let names = match content {
         Content::Data(data) => {
-            let parameters = data.parameters.iter().cloned();
+            let parameters = data.parameters.iter().map(|own| own.name.clone());
             Names::new(spellings, original.dialect, parameters, std::iter::empty(), |_| false)
         }
         Content::Assumed(_) => return refuse("`assume`: each of its definitions has a body"),

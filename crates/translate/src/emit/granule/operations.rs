@@ -121,7 +121,7 @@ impl<'a> TermWriter<'a> {
     pub(super) fn operation(&self, operation: &Operation) -> Phrase<'a> {
         let (layout, Operation { primitive, operands, .. }) = (self.context.layout, operation);
         let is = |name: &'static str| self.term_types[operands[0]] == primitive::named(name);
-        if primitive.result_type() == Some(BOOL) {
+        if primitive.gives_bool() {
             self.context.names.ty(&BOOL.into());
         }
         if let Some((function, arguments)) = self.as_call(operation) {

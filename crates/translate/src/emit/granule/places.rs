@@ -132,14 +132,16 @@ impl<'a> TermWriter<'a> {
             Term::Pair(..) => (vec![Some(variable(0)), Some(variable(1))], both(TypeKind::Product)),
             Term::Inject(side, ..) => (vec![Some(variable(side.pick(0, 1)))], both(TypeKind::Sum)),
             Term::Construct(own) => {
-                let variables: Vec<Type> = (0..own.types.len() as u32).map(variable).collect();
-                let fields = own.constructor.variant().fields.iter().cloned().map(Some);
-                (fields.collect(), Some(own.constructor.data.applied_to(&variables)))
+                let scheme = &own.constructor.variant().scheme;
+                let fields = scheme.arguments().cloned().map(Some);
+                (fields.collect(), Some(scheme.result().clone()))
             }
             Term::Apply(..) | Term::Global(..) => {
                 let (head, arguments) = shapes::spine(self.core, id);
                 let declared = match &self.core.terms[head] {
-                    Term::Global(signature, _) => Declared::of(&signature.ty, arguments.len()),
+                    Term::Global(signature, _) => {
+                        Declared::of(&signature.scheme.ty, arguments.len())
+                    }
                     _ if self.is_inferred_function(id) => {
                         Declared { parameters: vec![None; arguments.len()], result: None }
                     }
@@ -194,13 +196,13 @@ impl<'a> TermWriter<'a> {
         let is_sum =
             |own: &Grade| matches!(own.compound(), Some(Compound::Sum(..) | Compound::Product(..)));
         if !self.is_graded()
-            || used.grades.variables.is_empty()
-            || !self.core.signature.grades.variables.is_empty()
+            || used.scheme.grades.variables.is_empty()
+            || !self.core.signature.scheme.grades.variables.is_empty()
         {
             return false;
         }
         let (has_sums, declared) =
-            (has_grade(&used.ty, &is_sum), Declared::of(&used.ty, arguments.len()));
+            (has_grade(&used.scheme.ty, &is_sum), Declared::of(&used.scheme.ty, arguments.len()));
         if !self.types.is_over_sets() {
             // A sum that only scales an argument is compared with no other grade.
             let is_inferred = |(argument, _): &(&TermId, _)| {

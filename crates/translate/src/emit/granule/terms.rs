@@ -62,7 +62,7 @@ impl<'a> TermWriter<'a> {
         let equations = shapes::equations(self.core, &self.locals, most);
         let mut kinds = Vec::new();
         let (mut ty, mut rest, mut columns) =
-            (&self.core.signature.ty, &*equations[0].patterns, Vec::new());
+            (&self.core.signature.scheme.ty, &*equations[0].patterns, Vec::new());
         while let (TypeKind::Function(from, mode, to), [_, ..]) = (ty.kind(), rest) {
             columns.push(Column { ty: from, under: self.under(mode.grade()) });
             // `gr` may find two bare intervals unequal inside the type of such a parameter.
@@ -193,7 +193,7 @@ impl<'a> TermWriter<'a> {
                 let arguments: Vec<TermId> = arguments.into_iter().map(|(own, _)| own).collect();
                 let function = match &self.core.terms[head] {
                     Term::Global(used, _)
-                        if Declared::of(&used.ty, arguments.len()).result.is_some() =>
+                        if Declared::of(&used.scheme.ty, arguments.len()).result.is_some() =>
                     {
                         self.global(head, used, &arguments)
                     }

@@ -2,10 +2,9 @@
 
 use std::cell::Cell;
 
-use graded_grades::builtin;
-use graded_grades::{Assumptions, Grade, Ring, Variable, VariableId};
+use graded_grades::{Assumptions, Grade, Ring, Variable, VariableId, builtin};
 use graded_hir::data::DataType;
-use graded_hir::{Family, Mode, Signature, Sort, Type, TypeKind};
+use graded_hir::{Family, Kind, Mode, Signature, Sort, Type, TypeKind, TypeParameter};
 use graded_syntax::ast::{self, Item};
 use graded_syntax::granule::spelling;
 use graded_syntax::{Dialect, Span, descend, token_spans};
@@ -34,7 +33,7 @@ pub(super) enum Kinds {
 pub(super) struct TypeWriter<'a> {
     pub(super) context: &'a Context<'a>,
     pub(super) ring: Ring,
-    type_names: &'a [SmolStr],
+    type_names: &'a [TypeParameter],
     pub(super) variables: &'a [Variable],
     /// The kind of the grades of an unknown semiring.
     pub(super) semiring_variable: SmolStr,
@@ -63,10 +62,6 @@ fn needs_order(Assumptions { ring, hypotheses, .. }: &Assumptions) -> bool {
             && (lower.mentions(upper) || !upper.has_variable() || hypotheses.iter().any(is_rival))
     };
     *ring == Ring::Base(builtin::any()) && hypotheses.iter().any(clashes)
-}
-
-fn type_kind(arity: u8) -> String {
-    "Type -> ".repeat(arity.into()) + "Type"
 }
 
 /// A scheme as its author wrote it.
@@ -118,7 +113,7 @@ impl WrittenScheme {
 
 impl<'a> TypeWriter<'a> {
     pub(super) fn new(context: &'a Context<'a>, signature: &'a Signature) -> Self {
-        let Assumptions { ring, variables, hypotheses } = &*signature.grades;
+        let Assumptions { ring, variables, hypotheses } = &*signature.scheme.grades;
         let written = WrittenScheme::of(context).and_then(|own| own.semiring_variable);
         // Such a definition is over `Nat` in Granule, and serves in every semiring.
         let is_neutral = variables.is_empty()
@@ -127,13 +122,13 @@ impl<'a> TypeWriter<'a> {
             && *ring == Ring::Base(builtin::any());
         let ring = match is_neutral {
             true => Ring::Base(builtin::nat()),
-            false if needs_order(&signature.grades) => context.names.spellings.stand_in(),
+            false if needs_order(&signature.scheme.grades) => context.names.spellings.stand_in(),
             false => ring.clone(),
         };
         TypeWriter {
             context,
             ring,
-            type_names: &signature.type_variables,
+            type_names: &signature.scheme.types,
             variables,
             semiring_variable: written.unwrap_or_else(|| context.names.unused("s", &[])),
             kinds: Cell::new(Kinds::Needed),
@@ -152,20 +147,18 @@ impl<'a> TypeWriter<'a> {
             semiring_variable: SmolStr::default(),
             kinds: Cell::new(if is_kinded { Kinds::Shown } else { Kinds::Needed }),
         };
-        let parameters = data.parameters.iter().zip(&data.arities).map(|(name, arity)| {
-            match (names.variable(name), arity) {
-                (name, 0) => format!(" {name}"),
-                (name, _) => format!(" ({name} : {})", type_kind(*arity)),
-            }
-        });
+        let parameters =
+            data.parameters.iter().map(|own| match (names.variable(&own.name), &own.kind) {
+                (name, Kind::Type) => format!(" {name}"),
+                (name, kind) => format!(" ({name} : {})", kind.show("Type")),
+            });
         let heading = format!("data {}{}", names.ty(&data.name), parameters.collect::<String>());
         let variants = data.variants.iter().enumerate().map(|(index, variant)| {
             let name = match data.name == graded_hir::data::BOOL {
                 true => variant.name.clone(),
                 false => names.spellings.of(Space::Constructor, &variant.name),
             };
-            let built =
-                layout.apply(layout.atom(name), variant.fields.iter().map(|own| this.ty(own)));
+            let built = layout.apply(layout.atom(name), variant.fields().map(|own| this.ty(own)));
             layout.docs.line() + if index == 0 { "= " } else { "| " } + built.1
         });
         let ending = if data.variants.is_empty() { " where" } else { "" };
@@ -186,13 +179,13 @@ impl<'a> TypeWriter<'a> {
         if self.ring.has_factor(&Ring::Base(builtin::any())) {
             groups.push((self.semiring_variable.to_string(), "Semiring".to_owned()));
         }
-        for (sort, index) in signature.binders() {
+        for (sort, index) in signature.scheme.binders() {
             let kind = match sort {
-                Sort::Type => type_kind(signature.arity(index)),
-                Sort::Grade if needs_order(&signature.grades) => self.kind(&self.ring),
+                Sort::Type => signature.scheme.types[index].kind.show("Type"),
+                Sort::Grade if needs_order(&signature.scheme.grades) => self.kind(&self.ring),
                 Sort::Grade => self.kind(&self.variables[index].ring),
             };
-            let name = self.context.names.variable(signature.binder_name(sort, index));
+            let name = self.context.names.variable(signature.scheme.binder_name(sort, index));
             match groups.last_mut().filter(|(_, own)| *own == kind) {
                 Some((names, _)) => names.extend([" ", &name]),
                 None => groups.push((name.into(), kind)),
@@ -210,10 +203,13 @@ impl<'a> TypeWriter<'a> {
             }
             text
         };
-        let all: Vec<Grade> =
-            (0..self.variables.len() as u32).map(|id| Grade::Variable(VariableId(id))).collect();
-        let pushable = if self.context.emphasis.pushable { &all } else { signature.pushable() };
-        let hypotheses = signature.grades.hypotheses.iter();
+        let pushable: Vec<Grade> = match self.context.emphasis.pushable {
+            true => {
+                (0..self.variables.len() as u32).map(|id| Grade::Variable(VariableId(id))).collect()
+            }
+            false => signature.scheme.pushable().cloned().collect(),
+        };
+        let hypotheses = signature.scheme.grades.hypotheses.iter();
         let hypotheses =
             hypotheses.map(|(lower, upper)| format!("{} <= {}", grade(lower), grade(upper)));
         let constraints =
@@ -234,15 +230,16 @@ impl<'a> TypeWriter<'a> {
         self.kind(&self.ring);
         let rebuilt = self.scheme(signature);
         let scheme = WrittenScheme::of(self.context)
-            .filter(|_| !needs_order(&signature.grades))
+            .filter(|_| !needs_order(&signature.scheme.grades))
             .map_or(rebuilt, |own| vec![own.text]);
         // In a Granule source, definitions over other semirings may use this one.
         let is_neutral = self.context.original.dialect == Dialect::Granule
             && self.ring.counts_exactly()
             && self.variables.is_empty()
-            && has_only_numerals(&signature.ty);
+            && has_only_numerals(&signature.scheme.ty);
         let kinds = if is_neutral { Kinds::Hidden } else { Kinds::Needed };
-        let ty = self.with_kinds(kinds, || self.function(&signature.ty, parameters).1.group());
+        let ty =
+            self.with_kinds(kinds, || self.function(&signature.scheme.ty, parameters).1.group());
         let name = self.context.names.spellings.of(Space::Value, &signature.name);
         let scheme = scheme.into_iter().map(|clause| layout.text(clause) + layout.docs.line());
         layout.hang(layout.text(name) + " :", || layout.docs.concat(scheme) + ty)
@@ -291,12 +288,12 @@ impl<'a> TypeWriter<'a> {
     pub(super) fn ty(&self, ty: &Type) -> Phrase<'a> {
         let (layout, names) = (self.context.layout, &self.context.names);
         descend(|| match ty.kind() {
-            TypeKind::Base(name) => layout.atom(names.ty(name)),
+            TypeKind::Base(name, _) => layout.atom(names.ty(name)),
             TypeKind::Unit => layout.atom("()"),
             TypeKind::Variable(variable)
                 if let Some(name) = self.type_names.get(variable.0 as usize) =>
             {
-                layout.atom(names.variable(name))
+                layout.atom(names.variable(&name.name))
             }
             TypeKind::Applied(..) => {
                 let (head, arguments) = ty.spine();

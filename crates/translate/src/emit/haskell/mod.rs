@@ -14,7 +14,7 @@ use graded_grades::{Ring, builtin};
 use graded_hir::core::{Core, Term};
 use graded_hir::erase::local_names;
 use graded_hir::primitive::Primitive;
-use graded_hir::{Anchor, Error, Features, Signature, Type, term_types};
+use graded_hir::{Anchor, Error, Features, Signature, Type, TypeParameter, term_types};
 use graded_syntax::{Code, Dialect};
 use pretty::Arena;
 use smol_str::SmolStr;
@@ -64,7 +64,7 @@ pub(super) struct Extras {
     /// The class instance that prints the values of a data type.
     printer: Option<String>,
     /// How many types each type variable of the signature takes.
-    arities: Vec<u8>,
+    arities: Vec<usize>,
     /// The letters beyond ASCII in its literals.
     letters: BTreeSet<char>,
 }
@@ -99,7 +99,7 @@ fn refusal(content: &Content<'_>) -> Option<Error> {
     let (ring, has_forall) = match content {
         Content::Data(data) if data.serves(&Ring::Base(builtin::nat())) => return None,
         Content::Data(data) => (&data.ring, false),
-        Content::Assumed(signature) => (signature.ring(), has_forall(&signature.ty)),
+        Content::Assumed(signature) => (signature.ring(), has_forall(&signature.scheme.ty)),
         Content::Defined(core) if core.signature.role.is_sequent() => {
             let name = &core.signature.name;
             let message =
@@ -129,7 +129,7 @@ fn names_in<'a>(core: &Core, spellings: &'a Spellings, dialect: Dialect) -> Name
             _ => {}
         }
     }
-    let instantiated = globals.iter().filter(|used| !used.grades.variables.is_empty());
+    let instantiated = globals.iter().filter(|used| !used.scheme.grades.variables.is_empty());
     let instantiated: BTreeSet<SmolStr> =
         instantiated.map(|used| spellings.of(Space::Value, &used.name)).collect();
     // A further instance of `map` is `map'2`.
@@ -139,8 +139,7 @@ fn names_in<'a>(core: &Core, spellings: &'a Spellings, dialect: Dialect) -> Name
                 number.parse::<usize>().is_ok() && instantiated.contains(stem)
             })
     };
-    let variables =
-        local_names(core).into_iter().chain(core.signature.type_variables.iter().cloned());
+    let variables = local_names(core).into_iter().chain(core.signature.scheme.type_names());
     Names::new(
         spellings,
         dialect,
@@ -167,8 +166,8 @@ pub(super) fn item(
     if let Some(refusal) = refusal(content) {
         return Err(refusal);
     }
-    let only = |variables: &[SmolStr]| {
-        let variables = variables.iter().cloned();
+    let only = |variables: &[TypeParameter]| {
+        let variables = variables.iter().map(|own| own.name.clone());
         Names::new(spellings, original.dialect, variables, std::iter::empty(), |_| false)
     };
     let arena = Arena::new();
@@ -178,7 +177,7 @@ pub(super) fn item(
             let context = Context { names: only(&data.parameters), layout, extras };
             return Ok(context.finish(types::data_type(&context, data), None));
         }
-        Content::Assumed(signature) => (signature, None, only(&signature.type_variables)),
+        Content::Assumed(signature) => (signature, None, only(&signature.scheme.types)),
         Content::Defined(core) => {
             (&core.signature, Some(*core), names_in(core, spellings, original.dialect))
         }
@@ -197,7 +196,7 @@ pub(super) fn item(
             Error::new(Code::CannotWrite, message, Anchor::Name, "in this definition").help(help)
         );
     }
-    let arities = (0..signature.type_variables.len()).map(|index| signature.arity(index)).collect();
+    let arities = signature.scheme.types.iter().map(|own| own.kind.arity()).collect();
     let candidates = Instance::candidates(signature)
         .filter(|own| !own.0.contains(&uses::Uses::Zero))
         .take(MAX_SHARED_INSTANCES)
@@ -205,7 +204,7 @@ pub(super) fn item(
     extras.replace(Extras { instance: instance.clone(), candidates, arities, ..Extras::default() });
     let context = Context { names, layout, extras };
     let name = context.reference(&signature.name, instance.clone());
-    let types = TypeWriter::new(&context, &signature.type_variables, &instance);
+    let types = TypeWriter::new(&context, &signature.scheme.types, &instance);
     let body = match core {
         Some(core) => {
             render(TermWriter::new(&context, core, &types).equations(&name, original.parameters))

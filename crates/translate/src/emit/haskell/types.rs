@@ -1,7 +1,7 @@
 //! Haskell's types and data types.
 
 use graded_hir::data::{BOOL, DataType};
-use graded_hir::{Signature, Type, TypeKind};
+use graded_hir::{Kind, Signature, Type, TypeKind, TypeParameter};
 use graded_syntax::descend;
 use pretty::DocAllocator;
 use smol_str::SmolStr;
@@ -14,48 +14,43 @@ use crate::emit::names::{Space, as_written};
 pub(super) struct TypeWriter<'a> {
     context: &'a Context<'a>,
     layout: &'a Layout<'a>,
-    variables: &'a [SmolStr],
+    variables: &'a [TypeParameter],
     pub(super) instance: &'a Instance,
 }
 
 impl<'a> TypeWriter<'a> {
     pub(super) fn new(
         context: &'a Context<'a>,
-        variables: &'a [SmolStr],
+        variables: &'a [TypeParameter],
         instance: &'a Instance,
     ) -> Self {
         TypeWriter { context, layout: context.layout, variables, instance }
     }
 
-    fn binders(&self, arity: impl Fn(usize) -> u8) -> String {
-        let binder = |(index, name): (usize, &SmolStr)| match (
-            self.context.names.variable(name),
-            arity(index),
-        ) {
-            (name, 0) => format!(" {name}"),
-            (name, arity) => {
-                format!(" ({name} :: {}P.Type)", "P.Type -> ".repeat(arity.into()))
-            }
+    fn binders(&self) -> String {
+        let binder = |own: &TypeParameter| match (self.context.names.variable(&own.name), &own.kind)
+        {
+            (name, Kind::Type) => format!(" {name}"),
+            (name, kind) => format!(" ({name} :: {})", kind.show("P.Type")),
         };
-        self.variables.iter().enumerate().map(binder).collect()
+        self.variables.iter().map(binder).collect()
     }
 
     pub(super) fn signature(&self, name: &str, signature: &Signature) -> Doc<'a> {
         let quantifier = (!self.variables.is_empty()).then(|| {
-            self.layout.text(format!("forall{}.", self.binders(|index| signature.arity(index))))
-                + self.layout.docs.line()
+            self.layout.text(format!("forall{}.", self.binders())) + self.layout.docs.line()
         });
         self.layout.hang(self.layout.text(name) + " ::", || {
-            self.layout.docs.nil() + quantifier + self.ty(&signature.ty).1.group()
+            self.layout.docs.nil() + quantifier + self.ty(&signature.scheme.ty).1.group()
         })
     }
 
     pub(super) fn ty(&self, ty: &Type) -> Phrase<'a> {
         let (layout, names) = (self.layout, &self.context.names);
         descend(|| match ty.kind() {
-            TypeKind::Base(name) => layout.atom(names.ty(name)),
+            TypeKind::Base(name, _) => layout.atom(names.ty(name)),
             TypeKind::Variable(variable) => {
-                layout.atom(names.variable(&self.variables[variable.0 as usize]))
+                layout.atom(names.variable(&self.variables[variable.0 as usize].name))
             }
             TypeKind::Applied(head, last) => layout.apply(self.ty(head), [self.ty(last)]),
             TypeKind::Product(left, right) => layout.pair(self.ty(left), self.ty(right)),
@@ -95,23 +90,22 @@ pub(super) fn data_type<'a>(context: &'a Context<'a>, data: &'a DataType) -> Str
     let (layout, arena, names) = (context.layout, context.layout.docs, &context.names);
     let types = TypeWriter::new(context, &data.parameters, &NO_GRADES);
     let constructor = |name: &SmolStr| names.spellings.of(Space::Constructor, name);
-    let heading =
-        format!("data {}{}", names.ty(&data.name), types.binders(|index| data.arities[index]));
+    let heading = format!("data {}{}", names.ty(&data.name), types.binders());
     let variants = data.variants.iter().enumerate().map(|(index, variant)| {
         let built = layout.apply(
             layout.atom(constructor(&variant.name)),
-            variant.fields.iter().map(|own| types.ty(own)),
+            variant.fields().map(|own| types.ty(own)),
         );
         arena.line() + if index == 0 { "= " } else { "| " } + built.1
     });
     let declaration = render((layout.text(heading) + arena.concat(variants).nest(2)).group());
 
     let [class, shown, applied] = ["Shown", "shown", "applied"].map(|name| names.helper(name));
-    let parameters = || data.parameters.iter().map(|name| layout.atom(names.variable(name)));
-    let needed: Vec<Phrase<'_>> = match data.arities.iter().all(|arity| *arity == 0) {
+    let parameters = || data.parameters.iter().map(|own| layout.atom(names.variable(&own.name)));
+    let needed: Vec<Phrase<'_>> = match data.parameters.iter().all(|own| own.kind == Kind::Type) {
         true => parameters().collect(),
         false => {
-            data.variants.iter().flat_map(|own| &own.fields).map(|own| types.ty(own)).collect()
+            data.variants.iter().flat_map(|own| own.fields()).map(|own| types.ty(own)).collect()
         }
     };
     let constraints = arena.intersperse(
@@ -126,7 +120,7 @@ pub(super) fn data_type<'a>(context: &'a Context<'a>, data: &'a DataType) -> Str
         (layout.text("instance ") + constraints.parens() + " => " + whole.1 + " where").nest(4),
     );
     for variant in &data.variants {
-        let fields = || (0..variant.fields.len()).map(|index| format!("field{index}"));
+        let fields = || (0..variant.arity).map(|index| format!("field{index}"));
         let pattern: String = fields().map(|field| format!(" {field}")).collect();
         let parts: Vec<String> = fields().map(|field| format!("{shown} True {field}")).collect();
         let written = super::terms::quoted(&as_written(&variant.name, names.dialect), '"');

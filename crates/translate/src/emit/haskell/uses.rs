@@ -27,7 +27,7 @@ impl Instance {
     /// comes 0 for all of them.
     pub(super) fn candidates(signature: &Signature) -> impl Iterator<Item = Instance> {
         const MAX_VARIED: usize = 10;
-        let count = signature.grades.variables.len();
+        let count = signature.scheme.grades.variables.len();
         let instance = move |bits: usize| {
             let is_many = |place: usize| bits >> place.min(MAX_VARIED - 1) & 1 == 1;
             Instance(
@@ -38,7 +38,7 @@ impl Instance {
         };
         let zeros = Instance(vec![Uses::Zero; count]);
         (0..1 << count.min(MAX_VARIED)).map(instance).chain([zeros]).filter(|instance| {
-            let mut hypotheses = signature.grades.hypotheses.iter();
+            let mut hypotheses = signature.scheme.grades.hypotheses.iter();
             hypotheses.all(|(lower, upper)| {
                 [instance.uses(lower), Uses::Many].contains(&instance.uses(upper))
             })

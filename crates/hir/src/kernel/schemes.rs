@@ -1,0 +1,100 @@
+//! The kinds of types, and the use of a definition, a constructor or a primitive at its scheme.
+
+use graded_grades::Relation;
+use graded_syntax::descend;
+
+use super::{Binding, Checked, Kernel, Violation, require};
+use crate::{Instances, Kind, Predicate, Scheme, Signature, Type, TypeKind};
+
+impl Kernel<'_> {
+    /// Whether values can have this type.
+    pub(super) fn well_formed(&self, ty: &Type) -> Checked {
+        self.well_kinded(ty, &Kind::Type)
+    }
+
+    fn well_kinded(&self, ty: &Type, kind: &Kind) -> Checked {
+        self.has(ty.features())?;
+        require(ty.is_closed(), "a bound type variable has its quantifier")?;
+        self.has_kind(ty, kind)
+    }
+
+    fn has_kind(&self, ty: &Type, kind: &Kind) -> Checked {
+        require(descend(|| self.kind_of(ty))?.fits(kind), "a type has the right kind")
+    }
+
+    fn kind_of<'t>(&'t self, ty: &'t Type) -> Checked<&'t Kind> {
+        const UNBOUND: Violation = Violation("a type variable is in scope");
+        match ty.kind() {
+            TypeKind::Meta(_) => Err(UNBOUND),
+            TypeKind::Base(_, kind) => Ok(kind),
+            TypeKind::Variable(variable) => {
+                let index = variable.0 as usize;
+                require(self.type_variables.get(index) == Some(&Binding::InScope), UNBOUND.0)?;
+                // The variables after the scheme's are bound by `/\`.
+                Ok(self.core.signature.scheme.types.get(index).map_or(&Kind::Type, |own| &own.kind))
+            }
+            TypeKind::Applied(head, argument) => {
+                let applied = descend(|| self.kind_of(head))?.applied();
+                let (from, to) = applied.ok_or(Violation("a type takes its arguments"))?;
+                self.has_kind(argument, from).map(|()| to)
+            }
+            other => {
+                other.grade().map_or(Ok(()), |grade| self.grade(grade))?;
+                other.children().try_for_each(|part| self.has_kind(part, &Kind::Type))?;
+                Ok(&Kind::Type)
+            }
+        }
+    }
+
+    fn may_instantiate(&self, scheme: &Scheme, instances: &Instances) -> Checked {
+        let is_complete = instances.types.len() == scheme.types.len()
+            && instances.grades.len() == scheme.grades.variables.len();
+        require(is_complete, "each variable of a scheme has an instance")?;
+        let mut kinded = instances.types.iter().zip(&*scheme.types);
+        kinded.try_for_each(|(ty, own)| self.well_kinded(ty, &own.kind))?;
+        let mut sorted =
+            instances.grades.iter().zip(scheme.grade_sorts(self.core.signature.ring()));
+        sorted.try_for_each(|(grade, sort)| self.grade_of(grade, &sort))?;
+        for (lower, upper) in &scheme.grades.hypotheses {
+            let [lower, upper] = [lower, upper].map(|grade| grade.instantiate(&instances.grades));
+            require(self.holds(&lower, Relation::AtMost, &upper), "a scheme's hypotheses hold")?;
+        }
+        scheme.predicates.iter().try_for_each(|predicate| match predicate {
+            // The calculi can push any grade. Inference enforces what a language forbids beyond them.
+            Predicate::Pushable(_) => Ok(()),
+            Predicate::OneOf(variable, allowed) => require(
+                instances.types[variable.0 as usize].is_one_of(allowed),
+                "an operand has the right type",
+            ),
+        })
+    }
+
+    pub(super) fn global(&self, signature: &Signature, instances: &Instances) -> Checked<Type> {
+        let ring = self.core.signature.ring();
+        require(!signature.role.is_sequent(), "a reference is to a closed item")?;
+        require(signature.serves(ring, self.core.language), Violation::OTHER_SEMIRING.0)?;
+        self.may_instantiate(&signature.scheme, instances)?;
+        Ok(signature.scheme.ty.instantiate(instances))
+    }
+
+    /// The type of a constructor or a primitive that is given all its arguments, of these types.
+    pub(super) fn saturated(
+        &self,
+        scheme: &Scheme,
+        instances: &Instances,
+        given: &[Type],
+    ) -> Checked<Type> {
+        self.may_instantiate(scheme, instances)?;
+        require(
+            given.len() == scheme.arguments().count(),
+            "a constructor or an operation has all its arguments",
+        )?;
+        let fits =
+            |(found, wanted): (&Type, &Type)| self.same_type(found, &wanted.instantiate(instances));
+        require(
+            given.iter().zip(scheme.arguments()).all(fits),
+            "an argument has its declared type",
+        )?;
+        Ok(scheme.result().instantiate(instances))
+    }
+}

@@ -1,0 +1,131 @@
+//! Type schemes. A definition, a constructor and a primitive each have one:
+//!
+//! ```text
+//! weaken : forall {a : Type, r s : Grade}. {r <= s} => a [s] -o a [r]
+//! Cons   : forall {a : Type}. a -o List a -o List a
+//! (+)    : forall {a : Type}. {a is Int or Float} => a -o a -o a
+//! ```
+//!
+//! Each use picks [`Instances`] for the variables, and there the predicates must hold.
+
+use std::sync::Arc;
+
+use graded_grades::{Assumptions, Grade, Ring};
+use smol_str::SmolStr;
+
+use crate::{Kind, Mode, Type, TypeKind, TypeVariable};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Scheme {
+    /// Indexed by [`TypeVariable`].
+    pub types: Arc<[TypeParameter]>,
+    /// The part that the solver reads: the semiring, the grade variables, and the predicates `r <= s`.
+    pub grades: Arc<Assumptions>,
+    /// The sort of each variable in the order written, which is also the order of `f @{A, %r}`.
+    pub order: Box<[Sort]>,
+    /// The predicates other than `r <= s`.
+    pub predicates: Box<[Predicate]>,
+    pub ty: Type,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct TypeParameter {
+    pub name: SmolStr,
+    pub kind: Kind,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Predicate {
+    /// A box of this grade may be matched with a pattern of several fields. Only a language whose
+    /// policy restricts pushes asks for it.
+    Pushable(Grade),
+    /// The variable is one of these built-in types. This is how an operator is overloaded.
+    OneOf(TypeVariable, &'static [&'static str]),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sort {
+    Type,
+    Grade,
+}
+
+/// What stands for a scheme's variables at one use.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Instances {
+    pub types: Box<[Type]>,
+    pub grades: Box<[Grade]>,
+}
+
+impl Instances {
+    pub fn of_types(types: Box<[Type]>) -> Instances {
+        Instances { types, grades: Box::default() }
+    }
+}
+
+impl Scheme {
+    /// With type variables only, and no predicates.
+    pub fn over_types(types: Arc<[TypeParameter]>, ring: Ring, ty: Type) -> Scheme {
+        let (order, grades) =
+            (vec![Sort::Type; types.len()].into(), Assumptions::none(ring).into());
+        Scheme { types, grades, order, predicates: Box::default(), ty }
+    }
+
+    pub fn type_names(&self) -> impl Iterator<Item = SmolStr> {
+        self.types.iter().map(|own| own.name.clone())
+    }
+
+    /// Whether a use needs no instances.
+    pub fn is_monomorphic(&self) -> bool {
+        self.order.is_empty()
+    }
+
+    pub fn pushable(&self) -> impl Iterator<Item = &Grade> {
+        self.predicates
+            .iter()
+            .filter_map(|own| if let Predicate::Pushable(grade) = own { Some(grade) } else { None })
+    }
+
+    /// The semiring of each grade variable, for a user whose own semiring is `user`.
+    pub(crate) fn grade_sorts(&self, user: &Ring) -> impl Iterator<Item = Ring> {
+        self.grades.variables.iter().map(|own| self.grades.ring.factor_in(user, &own.ring))
+    }
+
+    /// The variables in the order written, each with its index among those of its sort.
+    pub fn binders(&self) -> impl Iterator<Item = (Sort, usize)> {
+        self.order.iter().scan([0, 0], |counts, sort| {
+            counts[*sort as usize] += 1;
+            Some((*sort, counts[*sort as usize] - 1))
+        })
+    }
+
+    pub fn binder_name(&self, sort: Sort, index: usize) -> &SmolStr {
+        match sort {
+            Sort::Type => &self.types[index].name,
+            Sort::Grade => &self.grades.variables[index].name,
+        }
+    }
+
+    /// The type, and then what is left of it after each argument.
+    fn tails(&self) -> impl Iterator<Item = &Type> {
+        std::iter::successors(Some(&self.ty), |ty| {
+            if let TypeKind::Function(_, _, to) = ty.kind() { Some(to) } else { None }
+        })
+    }
+
+    /// The types left of the arrows: the fields of a constructor, or the operands of a primitive.
+    pub fn arguments(&self) -> impl Iterator<Item = &Type> {
+        self.tails().filter_map(|ty| {
+            if let TypeKind::Function(from, ..) = ty.kind() { Some(from) } else { None }
+        })
+    }
+
+    /// The type right of the last arrow.
+    pub fn result(&self) -> &Type {
+        self.tails().last().unwrap_or(&self.ty)
+    }
+}
+
+/// The type of a constructor or a primitive, which uses each argument once in every calculus.
+pub(crate) fn taking(arguments: impl DoubleEndedIterator<Item = Type>, result: Type) -> Type {
+    arguments.rfold(result, |to, from| Type::function(from, Mode::Linear, to))
+}
