@@ -92,6 +92,7 @@ pub(crate) fn errors_of(db: &dyn Db, definition: Definition<'_>) -> Vec<Located>
     let lowering = queries::signature(db, definition).errors.iter();
     let lowering = lowering.chain(&queries::body(db, definition).errors);
     let typing = queries::core(db, definition).as_ref().err().into_iter().flatten();
+    let typing = queries::infer(db, definition).errors.iter().chain(typing);
     let more = match definition.setting(db).as_ref().map(|setting| setting.role) {
         Some(Role::Equation) if let Some(Err(error)) = queries::prove(db, definition) => {
             std::slice::from_ref(error)

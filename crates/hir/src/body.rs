@@ -80,6 +80,8 @@ pub struct Annotation {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Clauses {
     pub is_if: bool,
+    /// Where a missing case is reported, for [`crate::Anchor::Pattern`].
+    pub place: usize,
     pub grade: Option<Grade>,
     pub scrutinees: Box<[ExprId]>,
     pub clauses: Box<[Clause]>,
@@ -89,6 +91,8 @@ pub struct Clauses {
 pub struct Clause {
     /// One for each scrutinee.
     pub patterns: Arc<Patterns>,
+    /// Where all its patterns stand, for [`crate::Anchor::Pattern`].
+    pub place: usize,
     /// The number of the first node, for [`crate::Anchor::Pattern`].
     pub first_pattern: usize,
     pub binders: Box<[BinderId]>,

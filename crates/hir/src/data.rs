@@ -5,6 +5,7 @@ use std::sync::{Arc, LazyLock};
 use graded_grades::{Assumptions, Ring, builtin};
 use graded_syntax::ast::Side;
 use graded_syntax::descend;
+use smallvec::{SmallVec, smallvec};
 use smol_str::SmolStr;
 
 use crate::primitive::Constant;
@@ -152,20 +153,22 @@ impl Head {
     }
 
     /// The types of its parts, if it is a head of `ty`.
-    pub fn part_types(&self, ty: &Type) -> Option<Vec<Type>> {
+    pub fn part_types(&self, ty: &Type) -> Option<SmallVec<[Type; 2]>> {
         Some(match (self, ty.kind()) {
-            (Head::Boxed, TypeKind::Boxed(inner, _)) => vec![inner.clone()],
-            (Head::Unit, TypeKind::Unit) => Vec::new(),
-            (Head::Pair, TypeKind::Product(left, right)) => vec![left.clone(), right.clone()],
+            (Head::Boxed, TypeKind::Boxed(inner, _)) => smallvec![inner.clone()],
+            (Head::Unit, TypeKind::Unit) => SmallVec::new(),
+            (Head::Pair, TypeKind::Product(left, right)) => smallvec![left.clone(), right.clone()],
             (Head::Inject(side), TypeKind::Sum(left, right)) => {
-                vec![side.pick(left, right).clone()]
+                smallvec![side.pick(left, right).clone()]
             }
-            (Head::Constant(constant), _) if constant.ty().kind().matches(ty.kind()) => Vec::new(),
+            (Head::Constant(constant), _) if constant.ty().kind().matches(ty.kind()) => {
+                SmallVec::new()
+            }
             (Head::Data(constructor), _) => {
                 let (head, arguments) = ty.spine();
                 let is_own = matches!(head.kind(), TypeKind::Base(name, _) if *name == constructor.data.name);
                 (is_own && arguments.len() == constructor.data.parameters.len())
-                    .then(|| constructor.field_types(&arguments))?
+                    .then(|| constructor.field_types(&arguments).into())?
             }
             _ => return None,
         })

@@ -200,7 +200,7 @@ impl Deriver<'_> {
                     .map(|(lower, upper)| self.at_most(&instance(lower), &instance(upper)))
                     .collect()
             }
-            Term::Match(_, Mode::Graded(grade), arms) if matches!(**arms, Arms::Sum(..)) => {
+            term if let Some((_, Mode::Graded(grade), Arms::Sum(_))) = term.as_eliminator() => {
                 vec![branching(grade)]
             }
             Term::Push(graded_syntax::ast::Shape::Sum, inner) => {
@@ -220,7 +220,7 @@ fn rule(term: &Term) -> &'static str {
         Term::TypeLambda(..) => "tyAbs",
         Term::TypeApply(..) => "tyApp",
         Term::Promote(..) => "pr",
-        Term::Match(_, _, arms) => match **arms {
+        Term::Case(case) if let Some(arms) = case.arms() => match arms {
             Arms::Boxed(..) => "let",
             Arms::Pair(..) => "letPair",
             Arms::Unit(_) => "letUnit",
@@ -233,7 +233,7 @@ fn rule(term: &Term) -> &'static str {
         Term::Constant(_) => "literal",
         Term::Construct(_) => "construct",
         Term::Operate(_) => "primitive",
-        Term::Case(case) if case.is_if => "if",
+        Term::Case(case) if case.is_if() => "if",
         Term::Case(_) => "match",
     }
 }

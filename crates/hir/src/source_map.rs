@@ -23,7 +23,7 @@ pub enum Anchor {
     Name,
     Expr(ExprId),
     Binder(BinderId),
-    /// Counts the nodes of all patterns in clauses.
+    /// Counts the matches with clauses, their clauses, and the nodes of their patterns.
     Pattern(usize),
     /// A grade on an arrow, a box or an assumption of the signature, counting each after those of
     /// the types it holds.

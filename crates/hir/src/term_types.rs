@@ -37,7 +37,7 @@ fn record(core: &Core, id: TermId, types: &mut TermTypes) -> Type {
         }
         Term::TypeApply(_, argument) => last_child(&parts[0]).open(argument),
         Term::Promote(_, grade) => Type::boxed(parts[0].clone(), grade.clone()),
-        Term::Match(..) => parts[1].clone(),
+
         Term::Unit => Type::unit(),
         Term::Constant(constant) => constant.ty(),
         Term::Construct(construction) => construction.constructor.result_type(&construction.types),

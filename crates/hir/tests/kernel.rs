@@ -3,7 +3,7 @@
 mod support;
 
 use graded_grades::Grade;
-use graded_hir::core::{Arms, Core, Term};
+use graded_hir::core::{Core, Term};
 use graded_hir::{Calculus, Kind, Mode, Type, TypeKind, eval, kernel};
 
 /// The core of the last definition.
@@ -54,9 +54,10 @@ fn corruptions(core: &Core) -> Vec<Core> {
             term.map_annotations(other, Grade::clone),
             term.map_annotations(Type::clone, more),
         ];
-        if let Term::Match(scrutinee, mode, arms) = term {
-            let shared: Arms = arms.map(|body| body, more);
-            terms.push(Term::Match(*scrutinee, mode.clone(), Box::new(shared)));
+        if let Term::Case(case) = term {
+            let mut case = case.clone();
+            case.shared.iter_mut().for_each(|(_, bound)| *bound = more(bound));
+            terms.push(Term::Case(case));
         }
         for changed in terms {
             all.push(core.clone());
@@ -124,4 +125,16 @@ fn a_type_of_the_wrong_kind_is_refused() {
     let original = core.terms[core.root].clone();
     core.terms[core.root] = original.map_annotations(|_| list.clone(), Grade::clone);
     assert_eq!(kernel::check(&core), Err(kernel::Violation("a type has the right kind")));
+}
+
+#[test]
+fn nested_patterns_cannot_pass_for_an_eliminator() {
+    let mut core =
+        core("calculus LinearCore\nf : (K * K) * K -o K * K * K\nf ((x, y), z) = (x, y, z)");
+    for (_, term) in core.terms.iter_mut() {
+        if let Term::Case(case) = term {
+            case.form = graded_hir::core::Form::Eliminator;
+        }
+    }
+    assert_eq!(kernel::check(&core), Err(kernel::Violation("an eliminator has flat patterns")));
 }

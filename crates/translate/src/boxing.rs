@@ -1,6 +1,6 @@
 //! Graded to linear: each graded argument travels in a box. Translations 1, 5 and 8.
 
-use graded_hir::core::{Arms, LocalId, Name, Term, TermId};
+use graded_hir::core::{Arms, Case, Form, LocalId, Name, Term, TermId};
 use graded_hir::data::{Head, Patterns, split_pattern};
 use graded_hir::{Mode, Type, TypeKind};
 use graded_syntax::ast::Shape;
@@ -34,7 +34,7 @@ impl Rules for Boxing {
                 builder.homomorphic(term)
             }
             // case [T(t)] of { [p] -> T(u); … }
-            Term::Case(case) if !case.is_if => {
+            Term::Case(case) if matches!(case.form, Form::Clauses(_)) => {
                 let source = builder.source;
                 let scrutinee = |(own, mode): &(TermId, Mode)| {
                     let translated = builder.term(*own);
@@ -64,25 +64,26 @@ impl Rules for Boxing {
                 builder.add(Term::Apply(function, Mode::Linear, boxed))
             }
             // The same pattern over push [T(t)], with each of its variables taken out of a box.
-            Term::Match(scrutinee, Mode::Graded(grade), arms)
-                if !matches!(**arms, Arms::Boxed(..)) =>
+            own if let Some((scrutinee, Mode::Graded(grade), arms)) = own.as_eliminator()
+                && !own.is_unboxing() =>
             {
-                let scrutinee = builder.term(*scrutinee);
+                let scrutinee = builder.term(scrutinee);
                 let boxed = builder.add(Term::Promote(scrutinee, grade.clone()));
-                let (shape, arms) = match arms.map(|body| builder.term(body), Clone::clone) {
+                let (shape, arms) = match arms.map(|body| builder.term(body)) {
                     Arms::Pair([x, y], body) => {
                         let (q, body) = from_box(builder, y, body);
                         let (p, body) = from_box(builder, x, body);
                         (Shape::Pair, Arms::Pair([p, q], body))
                     }
-                    Arms::Sum(arms, shared) => {
+                    Arms::Sum(arms) => {
                         let arms = arms.map(|(x, body)| from_box(builder, x, body));
-                        (Shape::Sum, Arms::Sum(arms, shared))
+                        (Shape::Sum, Arms::Sum(arms))
                     }
                     unit => (Shape::Unit, unit),
                 };
                 let pushed = builder.add(Term::Push(shape, boxed));
-                builder.eliminate(pushed, Mode::Linear, arms)
+                let shared = own.shared().to_vec();
+                builder.add(Case { shared, ..Case::eliminator(pushed, Mode::Linear, arms) }.into())
             }
             _ => builder.homomorphic(term),
         }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use graded_grades::{Assumptions, Grade, Ring};
 use graded_hir::core::{
-    Arms, Case, Clause, Construction, Core, Local, LocalId, Name, Term, TermId,
+    Arms, Case, Clause, Construction, Core, Local, LocalId, Name, Scrutinees, Term, TermId,
 };
 use graded_hir::data::{Constructor, DataType, Head, Patterns};
 use graded_hir::{
@@ -214,14 +214,6 @@ impl<R: Rules> Builder<'_, R> {
                 Term::TypeApply(self.term(*function), self.types.of(ty))
             }
             Term::Promote(inner, grade) => Term::Promote(self.term(*inner), R::grade(grade)),
-            Term::Match(scrutinee, mode, arms) => {
-                let mode = match **arms {
-                    Arms::Boxed(..) => mode.map(R::grade),
-                    _ => R::mode(mode),
-                };
-                let scrutinee = self.term(*scrutinee);
-                Term::Match(scrutinee, mode, Box::new(arms.map(|body| self.term(body), R::grade)))
-            }
             Term::Pair(left, right) => Term::Pair(self.term(*left), self.term(*right)),
             Term::Inject(side, inner, other) => {
                 Term::Inject(*side, self.term(*inner), self.types.of(other))
@@ -233,7 +225,10 @@ impl<R: Rules> Builder<'_, R> {
                 fields: construction.fields.iter().map(|field| self.term(*field)).collect(),
             })),
             Term::Case(case) => {
-                let mode = |mode: &Mode| if case.is_if { mode.clone() } else { R::mode(mode) };
+                // `if` and `let [x]` have the same modes in both families.
+                let keeps_mode = case.is_if() || matches!(case.arms(), Some(Arms::Boxed(..)));
+                let mode =
+                    |mode: &Mode| if keeps_mode { mode.map(R::grade) } else { R::mode(mode) };
                 let scrutinees = case
                     .scrutinees
                     .iter()
@@ -246,11 +241,11 @@ impl<R: Rules> Builder<'_, R> {
         self.add(translated)
     }
 
-    /// A match over new scrutinees, with the same clauses up to `patterns`.
+    /// A match over new scrutinees. `patterns` rewrites those of each clause, unless it is an eliminator.
     pub(crate) fn case(
         &mut self,
         case: &Case,
-        scrutinees: Vec<(TermId, Mode)>,
+        scrutinees: Scrutinees,
         patterns: impl Fn(&Patterns) -> Vec<Option<Head>>,
     ) -> Term {
         let clause = |clause: &Clause| {
@@ -260,18 +255,15 @@ impl<R: Rules> Builder<'_, R> {
                 }
                 other => other,
             };
-            let patterns = patterns(&clause.patterns).into_iter().map(head).collect();
+            let patterns = match case.is_eliminator() {
+                true => clause.patterns.clone(),
+                false => patterns(&clause.patterns).into_iter().map(head).collect(),
+            };
             Clause { patterns, locals: clause.locals.clone(), body: self.term(clause.body) }
         };
         let clauses = case.clauses.iter().map(clause).collect();
         let shared = case.shared.iter().map(|(local, bound)| (*local, R::grade(bound))).collect();
-        Term::Case(Box::new(Case {
-            site: case.site.clone(),
-            is_if: case.is_if,
-            scrutinees,
-            clauses,
-            shared,
-        }))
+        Case { form: case.form.clone(), scrutinees, clauses, shared }.into()
     }
 
     pub(crate) fn add(&mut self, term: Term) -> TermId {
@@ -296,7 +288,7 @@ impl<R: Rules> Builder<'_, R> {
     }
 
     pub(crate) fn eliminate(&mut self, scrutinee: TermId, mode: Mode, arms: Arms) -> TermId {
-        self.add(Term::Match(scrutinee, mode, Box::new(arms)))
+        self.add(Term::eliminator(scrutinee, mode, arms))
     }
 
     /// `let [local] = scrutinee in body`, by the plain rule.

@@ -43,9 +43,10 @@ impl Rules for Church {
                 builder.add(Term::TypeLambda(b, body))
             }
             // T(t) @T(B) (\x -> T(u))
-            Term::Match(scrutinee, _, arms) => {
-                let Arms::Boxed(x, body) = **arms else { unreachable!("the source has no data") };
-                let (scrutinee, result) = (builder.term(*scrutinee), builder.type_of(body));
+            unboxing
+                if let Some((scrutinee, _, Arms::Boxed(x, body))) = unboxing.as_eliminator() =>
+            {
+                let (scrutinee, result) = (builder.term(scrutinee), builder.type_of(body));
                 let opened = builder.add(Term::TypeApply(scrutinee, result));
                 let body = builder.term(body);
                 let then = builder.lambda(x, body);

@@ -56,9 +56,10 @@ impl Rules for Continuations {
                 builder.add(Term::Apply(k, Mode::Graded(grade.clone()), inner))
             }
             // \k -> T(t) (\x -> T(u) k)
-            Term::Match(scrutinee, _, arms) => {
-                let Arms::Boxed(x, body) = **arms else { unreachable!("the source has no data") };
-                let (scrutinee, body) = (builder.term(*scrutinee), builder.term(body));
+            unboxing
+                if let Some((scrutinee, _, Arms::Boxed(x, body))) = unboxing.as_eliminator() =>
+            {
+                let (scrutinee, body) = (builder.term(scrutinee), builder.term(body));
                 let body = builder.apply(body, k);
                 let then = builder.lambda(x, body);
                 builder.apply(scrutinee, then)

@@ -77,7 +77,7 @@ fn push<R: Rules>(builder: &mut Builder<'_, R>, inner: TermId) -> TermId {
                 let other = Type::boxed(other.clone(), grade.clone());
                 (local, builder.add(Term::Inject(side, boxed, other)))
             });
-            Arms::Sum(arms, Vec::new())
+            Arms::Sum(arms)
         }
         _ => Arms::Unit(builder.add(Term::Unit)),
     };

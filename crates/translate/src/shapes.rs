@@ -1,69 +1,18 @@
-//! One view of the core's several forms of match, for languages that have only patterns.
+//! Reads lambdas and matches as equations and patterns, for languages that have only those.
 
-use graded_grades::Grade;
 use graded_hir::Mode;
-use graded_hir::core::{Arms, Case, Clause, Core, LocalId, Name, Site, Term, TermId};
+use graded_hir::core::{Clause, Clauses, Core, LocalId, Name, Term, TermId};
 use graded_hir::data::Head;
-use graded_syntax::ast::Side;
 use graded_syntax::descend;
-use la_arena::Idx;
 use smol_str::SmolStr;
 
-pub(crate) struct Branching {
-    pub(crate) scrutinees: Vec<(TermId, Mode)>,
-    pub(crate) clauses: Vec<Clause>,
-    pub(crate) shared: Vec<(LocalId, Grade)>,
-}
-
-fn clause(head: Head, locals: &[LocalId], body: TermId) -> Clause {
-    let patterns = [Some(head)].into_iter().chain(locals.iter().map(|_| None)).collect();
-    Clause { patterns, locals: locals.into(), body }
-}
-
-impl Branching {
-    /// `None` if the term is no match.
-    pub(crate) fn of(term: &Term) -> Option<Branching> {
-        let (scrutinee, mode, arms) = match term {
-            Term::Case(case) => {
-                let Case { scrutinees, clauses, shared, .. } = Case::clone(case);
-                return Some(Branching { scrutinees, clauses, shared });
-            }
-            Term::Match(scrutinee, mode, arms) => (*scrutinee, mode.clone(), &**arms),
-            _ => return None,
-        };
-        let (clauses, shared) = match arms {
-            Arms::Boxed(local, body) => (vec![clause(Head::Boxed, &[*local], *body)], Vec::new()),
-            Arms::Pair(locals, body) => (vec![clause(Head::Pair, locals, *body)], Vec::new()),
-            Arms::Unit(body) => (vec![clause(Head::Unit, &[], *body)], Vec::new()),
-            Arms::Sum([(x, left), (y, right)], shared) => {
-                let left = clause(Head::Inject(Side::Left), &[*x], *left);
-                (vec![left, clause(Head::Inject(Side::Right), &[*y], *right)], shared.clone())
-            }
-        };
-        Some(Branching { scrutinees: vec![(scrutinee, mode)], clauses, shared })
-    }
-}
-
 /// The clauses for the content of a box, if each of them opens it.
-pub(crate) fn inside_box(clauses: &[Clause]) -> Option<Vec<Clause>> {
+pub(crate) fn inside_box(clauses: &[Clause]) -> Option<Clauses> {
     let inside = |clause: &Clause| {
         let patterns = clause.patterns.strip_prefix(&[Some(Head::Boxed)])?.into();
         Some(Clause { patterns, ..clause.clone() })
     };
     clauses.iter().map(inside).collect()
-}
-
-/// The site for a `Case` that stands for a match. An eliminator has every case, so no run stops at its site.
-pub(crate) fn site_of(core: &Core, term: &Term) -> Site {
-    match term {
-        Term::Case(case) => case.site.clone(),
-        _ => Site { definition: core.signature.name.clone(), expr: Idx::from_raw(0.into()) },
-    }
-}
-
-/// Whether a term is the calculus's own `let [x]`.
-pub(crate) fn is_unboxing(term: &Term) -> bool {
-    matches!(term, Term::Match(_, _, arms) if matches!(**arms, Arms::Boxed(..)))
 }
 
 /// A lambda as one pattern and a body, or `None` for any other term. A parameter that is only
@@ -82,13 +31,17 @@ pub(crate) fn parameter(
         core.terms[*scrutinee] == Term::Local(local)
             && (bound.name == Name::Parameter || is_made_up)
     };
-    let inner =
-        Some(&core.terms[body]).filter(|own| bound.name == Name::Parameter || is_unboxing(own));
-    Some(match inner.and_then(Branching::of) {
-        Some(Branching { scrutinees, mut clauses, .. }) if matches!((&scrutinees[..], &clauses[..]), ([own], [only]) if is_only_matched(own) && fits(only)) => {
-            clauses.remove(0)
+    let inner = &core.terms[body];
+    Some(match inner {
+        Term::Case(case)
+            if let ([scrutinee], [only]) = (&case.scrutinees[..], &case.clauses[..])
+                && (bound.name == Name::Parameter || inner.is_unboxing())
+                && is_only_matched(scrutinee)
+                && fits(only) =>
+        {
+            only.clone()
         }
-        _ => Clause { patterns: [None].into(), locals: [local].into(), body },
+        _ => Clause { patterns: [None].into(), locals: [local][..].into(), body },
     })
 }
 
@@ -97,7 +50,7 @@ pub(crate) fn equations(core: &Core, names: &[SmolStr], most: Option<usize>) -> 
     /// More than this many stay lambdas.
     const MAX_PARAMETERS: usize = 64;
     if let Some(case) = core.as_function(core.root).filter(|case| case.clauses.len() > 1) {
-        return case.clauses.clone();
+        return case.clauses.to_vec();
     }
     let name = |local: &LocalId| &names[graded_hir::core::position(*local)];
     let (mut patterns, mut locals, mut body) = (Vec::new(), Vec::<LocalId>::new(), core.root);

@@ -171,7 +171,7 @@ impl Verifier<'_> {
         relation: Correspondence,
     ) -> (Outcome, Vec<Step>) {
         let (mut path, mut other): (Vec<Step>, Vec<Step>) = Default::default();
-        let pushes = start.terms.values().filter(|term| matches!(term, Term::Match(..))).count();
+        let pushes = start.terms.values().filter(|term| term.as_eliminator().is_some()).count();
         let meets = |term: &Core, first: &Core, path: &[Step]| {
             [first]
                 .into_iter()

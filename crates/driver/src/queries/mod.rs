@@ -32,7 +32,9 @@ pub(crate) use program::{
     Bodies, judge_equation, prove, translate, translated_core, translated_data_type,
     translated_signature, translated_with_origins,
 };
-pub(crate) use stages::{CHECKING, Stage, body, core, data_type, signature, solve, source_map};
+pub(crate) use stages::{
+    CHECKING, Stage, body, core, data_type, infer, signature, solve, source_map,
+};
 
 use crate::database::Db;
 use crate::source::Source;

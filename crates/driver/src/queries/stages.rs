@@ -65,7 +65,8 @@ impl<'db> Definition<'db> {
     }
 
     pub(crate) fn inference(self, db: &'db dyn Db) -> Option<Held<Inference>> {
-        db.recent().recall(infer(db, self).as_ref()?, || Some(graded_hir::infer(&*self.body(db)?)))
+        db.recent()
+            .recall(infer(db, self).value.as_ref()?, || Some(graded_hir::infer(&*self.body(db)?)))
     }
 
     pub(crate) fn core(self, db: &'db dyn Db) -> Option<Held<Core>> {
@@ -207,8 +208,14 @@ pub(crate) fn source_map<'db>(db: &'db dyn Db, definition: Definition<'db>) -> S
 }
 
 #[salsa::tracked]
-fn infer<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Option<Evictable<Inference>> {
-    Some(db.recent().keep(graded_hir::infer(&*definition.body(db)?)))
+pub(crate) fn infer<'db>(
+    db: &'db dyn Db,
+    definition: Definition<'db>,
+) -> Lowered<Evictable<Inference>> {
+    let Some(inference) = definition.body(db).map(|body| graded_hir::infer(&body)) else {
+        return Lowered::default();
+    };
+    Lowered { errors: inference.notices.clone(), value: Some(db.recent().keep(inference)) }
 }
 
 #[salsa::tracked]

@@ -6,7 +6,7 @@
 use graded_syntax::descend;
 use rustc_hash::FxHashSet;
 
-use super::eta::{any, unbox};
+use super::eta::any;
 use super::normalise::Normal;
 use super::{Side, compare, is_linear_place};
 use crate::Mode;
@@ -33,7 +33,7 @@ fn enclosed(core: &mut Core, term: TermId) -> TermId {
 
 fn wrap(core: &mut Core, lets: Vec<Floating>, body: TermId) -> TermId {
     lets.into_iter().rev().fold(body, |body, Floating { local, mode, scrutinee }| {
-        core.add(Term::Match(scrutinee, mode, Box::new(Arms::Boxed(local, body))))
+        core.add(Term::eliminator(scrutinee, mode, Arms::Boxed(local, body)))
     })
 }
 
@@ -46,7 +46,7 @@ fn lift(core: &mut Core, id: TermId, lets: &mut Vec<Floating>) -> TermId {
             false => enclosed(core, child),
         })
     };
-    if let (Some((scrutinee, local, body)), Term::Match(_, mode, _)) = (unbox(core, id), &term) {
+    if let Some((scrutinee, mode, Arms::Boxed(local, body))) = term.as_eliminator() {
         let scrutinee = child(core, 0, scrutinee, lets);
         lets.push(Floating { local, mode: mode.clone(), scrutinee });
         return child(core, 1, body, lets);
@@ -78,13 +78,12 @@ pub(super) fn is_argument_axiom((from, root): Side<'_>, to: Side<'_>) -> bool {
         site = body;
     }
     let Term::Apply(function, arrow, argument) = &from.terms[site] else { return false };
-    let (Some((scrutinee, local, body)), Term::Match(_, mode, _)) =
-        (unbox(from, *argument), &from.terms[*argument])
+    let Some((scrutinee, mode, Arms::Boxed(local, body))) = from.terms[*argument].as_eliminator()
     else {
         return false;
     };
     let mut moved = from.clone();
     let applied = moved.add(Term::Apply(*function, arrow.clone(), body));
-    moved.terms[site] = Term::Match(scrutinee, mode.clone(), Box::new(Arms::Boxed(local, applied)));
+    moved.terms[site] = Term::eliminator(scrutinee, mode.clone(), Arms::Boxed(local, applied));
     compare::same_sides((&moved, root), to)
 }

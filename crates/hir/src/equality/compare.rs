@@ -69,9 +69,7 @@ impl<'a> Comparison<'a> {
                 true
             }
             (Term::TypeApply(_, a), Term::TypeApply(_, b)) => self.types(a, b),
-            (Term::Match(_, _, a), Term::Match(_, _, b)) => {
-                discriminant(&**a) == discriminant(&**b)
-            }
+
             (Term::Inject(a, ..), Term::Inject(b, ..)) => a == b,
             (Term::Constant(_) | Term::Construct(_), _) => {
                 left.head().zip(right.head()).is_some_and(|(a, b)| same_head(&a, &b))
@@ -85,7 +83,9 @@ impl<'a> Comparison<'a> {
                         .map_or(pair.0 == pair.1, |(a, b)| same_head(a, b))
                 };
                 let mut clauses = a.clauses.iter().zip(&b.clauses);
-                (a.scrutinees.len(), a.clauses.len()) == (b.scrutinees.len(), b.clauses.len())
+                a.is_eliminator() == b.is_eliminator()
+                    && (a.scrutinees.len(), a.clauses.len())
+                        == (b.scrutinees.len(), b.clauses.len())
                     && clauses.all(|(a, b)| {
                         a.patterns.len() == b.patterns.len()
                             && a.patterns.iter().zip(&*b.patterns).all(same)

@@ -90,10 +90,10 @@ impl Contractor<'_> {
                     && !any(self.core, *function, &mut names_it);
                 is_eta.then_some((Laws::FUNCTION_ETA, *function))
             }
-            Term::Match(scrutinee, mode, arms) => {
-                let is_rebuilt = match **arms {
+            term if let Some((scrutinee, mode, arms)) = term.as_eliminator() => {
+                let is_rebuilt = match arms {
                     Arms::Pair(locals, body) => self.is_pair(body, locals),
-                    Arms::Sum([(x, left), (y, right)], _) => {
+                    Arms::Sum([(x, left), (y, right)]) => {
                         self.is_injection(left, Side::Left, x)
                             && self.is_injection(right, Side::Right, y)
                     }
@@ -106,8 +106,8 @@ impl Contractor<'_> {
                     }
                     Arms::Boxed(..) => false,
                 };
-                let push_eta = || Some((Laws::PUSH_ETA, self.unpushed(*scrutinee, arms)?));
-                is_rebuilt.then_some((Laws::DATA_ETA, *scrutinee)).or_else(push_eta)
+                let push_eta = || Some((Laws::PUSH_ETA, self.unpushed(scrutinee, &arms)?));
+                is_rebuilt.then_some((Laws::DATA_ETA, scrutinee)).or_else(push_eta)
             }
             _ => None,
         }
@@ -130,7 +130,7 @@ impl Contractor<'_> {
                 let (locals, pair) = both(*body, *p, *q).or_else(swapped)?;
                 self.is_pair(pair, locals).then_some(*inner)
             }
-            (Term::Push(Shape::Sum, inner), Arms::Sum([left, right], _)) => {
+            (Term::Push(Shape::Sum, inner), Arms::Sum([left, right])) => {
                 is_rebuilt(Side::Left, *left).and(is_rebuilt(Side::Right, *right)).map(|()| *inner)
             }
             _ => None,
@@ -163,9 +163,10 @@ impl Contractor<'_> {
 
 /// The scrutinee, variable and body of a `let [x]`.
 pub(super) fn unbox(core: &Core, term: TermId) -> Option<(TermId, LocalId, TermId)> {
-    let Term::Match(scrutinee, _, arms) = &core.terms[term] else { return None };
-    let Arms::Boxed(local, body) = **arms else { return None };
-    Some((*scrutinee, local, body))
+    let (scrutinee, _, Arms::Boxed(local, body)) = core.terms[term].as_eliminator()? else {
+        return None;
+    };
+    Some((scrutinee, local, body))
 }
 
 fn mentions(ty: &Type, variable: TypeVariable) -> bool {

@@ -138,7 +138,9 @@ fn prove(forms: &mut [Normal; 2]) -> Option<Laws> {
 fn differ_without_boxes(forms: &[Core; 2]) -> bool {
     // Stuck matches and operations have laws that are not known here, such as `x + y = y + x`.
     let is_stuck = |form: &Core| {
-        eta::any(form, form.root, &mut |term| matches!(term, Term::Case(_) | Term::Operate(_)))
+        eta::any(form, form.root, &mut |term| {
+            matches!(term, Term::Case(_) | Term::Operate(_)) && term.as_eliminator().is_none()
+        })
     };
     if forms.iter().any(is_stuck) {
         return false;
@@ -158,11 +160,11 @@ fn erase_boxes(core: &mut Core, id: TermId) -> TermId {
     let erased = match term.map_children(|_, child| descend(|| erase_boxes(core, child))) {
         Term::Promote(inner, _) | Term::Push(_, inner) => return inner,
         Term::TypeLambda(_, inner) | Term::TypeApply(inner, _) => return inner,
-        Term::Match(scrutinee, _, arms) => match *arms {
+        term if let Some((scrutinee, _, arms)) = term.as_eliminator() => match arms {
             Arms::Boxed(local, body) => {
                 Term::Apply(core.add(Term::Lambda(local, body)), Mode::Linear, scrutinee)
             }
-            _ => Term::Match(scrutinee, Mode::Linear, arms),
+            _ => Term::eliminator(scrutinee, Mode::Linear, arms),
         },
         other => other,
     };
@@ -185,12 +187,12 @@ fn is_once(signature: &Signature, mode: &Mode) -> bool {
 fn is_linear_place(signature: &Signature, term: &Term, place: usize) -> bool {
     match (term, place) {
         (Term::Promote(..), _) => false,
-        (Term::Apply(_, mode, _), 1) | (Term::Match(_, mode, _), 0) => is_once(signature, mode),
+        (Term::Apply(_, mode, _), 1) => is_once(signature, mode),
         (Term::Case(case), _) => case
             .scrutinees
             .get(place)
             .map_or(case.clauses.len() == 1, |(_, mode)| is_once(signature, mode)),
-        (Term::Match(_, _, arms), _) => !matches!(**arms, Arms::Sum(..)),
+
         _ => true,
     }
 }

@@ -4,7 +4,7 @@
 use graded_syntax::descend;
 
 use super::{Laws, Side, is_linear_place};
-use crate::core::{Arms, Core, Term, TermId};
+use crate::core::{Core, Term, TermId};
 use crate::eval::heap::Value;
 use crate::eval::machine::{Control, Frame, Machine, Outcome, Strategy};
 use crate::eval::readback::Reader;
@@ -93,7 +93,7 @@ impl<'a> Normaliser<'a> {
                 term = reader.wrap(term, frame);
                 continue;
             };
-            let is_unbox = matches!(eliminator.node(), Term::Match(_, _, arms) if matches!(**arms, Arms::Boxed(..)));
+            let is_unbox = eliminator.node().is_unboxing();
             let mut moved = if is_unbox { self.movable(reader, &mut frames) } else { Vec::new() };
             let first = term;
             term = reader.rebuild(&eliminator, |reader, place, child| match place {

@@ -110,7 +110,7 @@ impl<'a> Mentioned<'a> {
                 Term::Global(signature, _) => _ = found.values.insert(&signature.name, signature),
                 Term::Construct(construction) => note(&construction.constructor),
                 // An `if` is written with no constructors, and the program may have a `True` of its own.
-                Term::Case(case) if !case.is_if => {
+                Term::Case(case) if !case.is_if() => {
                     for head in
                         case.clauses.iter().flat_map(|clause| clause.patterns.iter().flatten())
                     {

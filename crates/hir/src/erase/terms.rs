@@ -1,18 +1,16 @@
 //! Writes terms, with as many annotations as are asked for.
 
 use graded_grades::Grade;
-use graded_syntax::ast::{
-    self, GradeId, Node, Nodes, Pattern, PatternId, Side, Stored, TypeId, WordId,
-};
+use graded_syntax::ast::{self, GradeId, Node, Nodes, Pattern, PatternId, Stored, TypeId, WordId};
 use graded_syntax::descend;
 use la_arena::{ArenaMap, Idx};
 use smol_str::SmolStr;
 
 use super::{TypeWriter, names, patterns};
-use crate::core::{Arms, Case, Clause, Core, LocalId, Term, TermId, position};
+use crate::core::{Case, Clause, Core, LocalId, Term, TermId, position};
 use crate::primitive::Primitive;
 use crate::term_types::{TermTypes, term_types};
-use crate::{Family, Features, Instances, Mode, Signature, Sort, Type};
+use crate::{Family, Features, Instances, Signature, Sort, Type};
 
 /// Which annotations are written. Each level has those of the one before.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -206,7 +204,7 @@ impl<'a> TermWriter<'a> {
                 let grade = self.grade_if(self.wants(Detail::Grades, position), Some(grade));
                 ast::Term::Promote(self.term(*inner, position), grade)
             }
-            Term::Match(scrutinee, mode, arms) => self.eliminate(*scrutinee, mode, arms, position),
+
             Term::Unit => ast::Term::Unit,
             Term::Pair(left, right) => {
                 ast::Term::Pair(self.term(*left, position), self.term(*right, position))
@@ -236,43 +234,6 @@ impl<'a> TermWriter<'a> {
         signature.scheme.binders().map(instance).collect()
     }
 
-    fn eliminate(
-        &mut self,
-        scrutinee: TermId,
-        mode: &Mode,
-        arms: &Arms,
-        position: Position,
-    ) -> ast::Term {
-        let language = self.core.language;
-        // With the extension, a `let` with no grade would leave the solver one to find.
-        let plain = language.has(Features::GENERAL_UNBOX) && language.family() == Family::Graded;
-        let grade = mode.grade().or(plain.then_some(&Grade::ONE));
-        let grade = self.grade_if(self.detail >= Detail::Grades, grade);
-        let scrutinee = self.term(scrutinee, Position::Unknown);
-        let (pattern, body) = match *arms {
-            Arms::Boxed(local, body) => (Pattern::Boxed(self.variable(local)), body),
-            Arms::Pair([x, y], body) => (Pattern::Pair(self.variable(x), self.variable(y)), body),
-            Arms::Unit(body) => (Pattern::Unit, body),
-            Arms::Sum([left, right], _) => {
-                let arms =
-                    [(Side::Left, left), (Side::Right, right)].map(|(side, (local, body))| {
-                        let pattern = Pattern::Inject(side, self.variable(local));
-                        ast::Arm {
-                            pattern: self.types.nodes.add(pattern),
-                            body: self.term(body, position),
-                        }
-                    });
-                return ast::Term::Case { grade, scrutinee, arms: arms.into() };
-            }
-        };
-        ast::Term::Let {
-            grade,
-            pattern: self.types.nodes.add(pattern),
-            scrutinee,
-            body: self.term(body, position),
-        }
-    }
-
     fn variable(&mut self, local: LocalId) -> PatternId {
         let name = self.name(local);
         self.types.nodes.add(Pattern::Variable(name))
@@ -297,16 +258,19 @@ impl<'a> TermWriter<'a> {
             case.scrutinees.iter().map(|(own, _)| self.term(*own, Position::Unknown)).collect();
         let clauses: Vec<_> =
             case.clauses.iter().map(|clause| self.clause(clause, position)).collect();
-        let grade = self.grade_if(
-            self.detail >= Detail::Grades && scrutinees.len() == 1,
-            case.scrutinees[0].1.grade(),
-        );
+        let language = self.core.language;
+        // With the extension, a `let [x]` with no grade would leave the solver one to find.
+        let states_one = case.is_eliminator()
+            && language.has(Features::GENERAL_UNBOX)
+            && language.family() == Family::Graded;
+        let grade = case.scrutinees[0].1.grade().or(states_one.then_some(&Grade::ONE));
+        let grade = self.grade_if(self.detail >= Detail::Grades && scrutinees.len() == 1, grade);
         match (&scrutinees[..], &clauses[..]) {
-            ([condition], [(_, yes), (_, no)]) if case.is_if => {
+            ([condition], [(_, yes), (_, no)]) if case.is_if() => {
                 return ast::Term::If([*condition, *yes, *no]);
             }
-            // A grade on `let [x]` would mean the general rule.
-            (&[scrutinee], [(patterns, body)]) if grade.is_none() => {
+            // With a grade, `let [x]` and `let (x, y)` would be read back as eliminators.
+            (&[scrutinee], [(patterns, body)]) if grade.is_none() || case.is_eliminator() => {
                 return ast::Term::Let { grade, pattern: patterns[0], scrutinee, body: *body };
             }
             _ => {}

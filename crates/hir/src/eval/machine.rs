@@ -8,7 +8,7 @@ use super::footprint::{self, Strings};
 use super::heap::{Closure, Env, State, Thunk, Value};
 use super::inspection::{Inspection, Progress};
 use super::{Halt, MAX_MEGABYTES, Program};
-use crate::core::{Arms, LocalId, Term, TermId};
+use crate::core::{Arms, Clause, LocalId, Term, TermId};
 use crate::primitive::Constant;
 use crate::{Mode, data};
 
@@ -160,7 +160,9 @@ impl<'a> Machine<'a> {
                 }
                 return Ok(Control::Force(binding.thunk().clone()));
             }
-            Term::Match(scrutinee, mode, _) => {
+            // An eliminator needs just the head of its scrutinee, so a plain frame serves.
+            Term::Case(case) if case.is_eliminator() => {
+                let (scrutinee, mode) = &case.scrutinees[0];
                 if let Some(ledger) = &mut self.ledger {
                     ledger.enter(mode.grade().map_or(Grade::ONE, |grade| closure.grade(grade)));
                 }
@@ -295,16 +297,16 @@ impl<'a> Machine<'a> {
                 let body = Closure { term: body, ..function };
                 if self.forgets() { body } else { body.bind_type(variable, waiting.ty(argument)) }
             }
-            (Term::Match(_, _, arms), value) => {
+            (Term::Case(case), value) => {
                 self.ledger.iter_mut().for_each(Ledger::leave);
-                let (locals, body) = match (&**arms, &value) {
-                    (Arms::Sum(..), Value::Inject(side, _)) => arms.bodies()[side.pick(0, 1)],
-                    (Arms::Boxed(..), Value::Boxed(..))
-                    | (Arms::Pair(..), Value::Pair(..))
-                    | (Arms::Unit(_), Value::Unit) => arms.bodies()[0],
+                let Clause { locals, body, .. } = match (case.arms(), &value) {
+                    (Some(Arms::Sum(..)), Value::Inject(side, _)) => &case.clauses[side.pick(0, 1)],
+                    (Some(Arms::Boxed(..)), Value::Boxed(..))
+                    | (Some(Arms::Pair(..)), Value::Pair(..))
+                    | (Some(Arms::Unit(_)), Value::Unit) => &case.clauses[0],
                     _ => return Err(Halt::IllTyped),
                 };
-                let mut next = Closure { term: body, ..waiting };
+                let mut next = Closure { term: *body, ..waiting };
                 for (local, part) in locals.iter().zip(value.parts()) {
                     self.bind(&mut next, *local, part.clone());
                 }

@@ -52,7 +52,9 @@ pub enum Halt {
 
 impl Halt {
     fn no_case(case: &Case) -> Halt {
-        Halt::Failed(Box::new(case.site.clone()), "no case matches the value")
+        case.site().map_or(Halt::IllTyped, |site| {
+            Halt::Failed(site.clone().into(), "no case matches the value")
+        })
     }
 
     fn operate(operation: &Operation, operands: &[Head]) -> Result<Head, Halt> {

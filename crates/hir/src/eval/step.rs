@@ -63,7 +63,7 @@ pub fn step<'a>(core: &'a Core, program: Program<'a>) -> Result<Option<Step>, Ha
         let is_pushed =
             context.last().is_some_and(|(parent, _)| matches!(core.terms[*parent], Term::Push(..)));
         let path = match &core.terms[focus] {
-            Term::Apply(..) | Term::TypeApply(..) | Term::Match(..) | Term::Push(..) => vec![0],
+            Term::Apply(..) | Term::TypeApply(..) | Term::Push(..) => vec![0],
             Term::Promote(..) if is_pushed => vec![0],
             Term::Operate(operation) => {
                 let heads: Vec<Head> = operation
@@ -83,7 +83,7 @@ pub fn step<'a>(core: &'a Core, program: Program<'a>) -> Result<Option<Step>, Ha
                         body.bind(*x, Thunk::delay(start.part(u)))
                     };
                     break (
-                        Rule::Match,
+                        rule_of(case),
                         reader.copy(
                             &clause.locals.iter().zip(bound).fold(start.part(clause.body), bind),
                         ),
@@ -104,6 +104,17 @@ pub fn step<'a>(core: &'a Core, program: Program<'a>) -> Result<Option<Step>, Ha
         .rev()
         .fold(contracted, |inner, (outer, hole)| reader.plug(&start.part(*outer), *hole, inner));
     Ok(Some(Step { rule, redex: focus, result: reader.finish(root)? }))
+}
+
+/// The paper has a rule for each of its eliminators.
+fn rule_of(case: &Case) -> Rule {
+    match case.arms() {
+        Some(Arms::Boxed(..)) => Rule::BoxBeta,
+        Some(Arms::Pair(..)) => Rule::PairBeta,
+        Some(Arms::Unit(_)) => Rule::UnitBeta,
+        Some(Arms::Sum(_)) => Rule::CaseBeta,
+        None => Rule::Match,
+    }
 }
 
 /// The result of an operation.
@@ -161,20 +172,6 @@ fn contract<'a>(
         },
         Term::TypeApply(function, ty) => match terms[*function] {
             Term::TypeLambda(a, t) => (Rule::TypeBeta, redex.part(t).bind_type(a, ty.clone())),
-            _ => return None,
-        },
-        Term::Match(scrutinee, _, arms) => match (&**arms, &terms[*scrutinee]) {
-            (Arms::Boxed(x, u), Term::Promote(t, _)) => {
-                (Rule::BoxBeta, substitute(*u, &[(*x, *t)]))
-            }
-            (Arms::Pair([x, y], v), Term::Pair(t, u)) => {
-                (Rule::PairBeta, substitute(*v, &[(*x, *t), (*y, *u)]))
-            }
-            (Arms::Unit(u), Term::Unit) => (Rule::UnitBeta, redex.part(*u)),
-            (Arms::Sum([left, right], _), Term::Inject(side, t, _)) => {
-                let (x, u) = side.pick(left, right);
-                (Rule::CaseBeta, substitute(*u, &[(*x, *t)]))
-            }
             _ => return None,
         },
         Term::Push(shape, boxed) => {

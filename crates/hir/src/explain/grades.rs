@@ -4,10 +4,10 @@ use graded_grades::{Constraint, ConstraintId, Failure, Grade, Verdict, Witness};
 use graded_syntax::Code;
 
 use super::Explainer;
-use crate::core::{Arms, LocalId, Term, TermId};
+use crate::core::{LocalId, Term, TermId};
 use crate::erase::TypeWriter;
 use crate::infer::Cause;
-use crate::{Anchor, Error, Mode};
+use crate::{Anchor, Error};
 
 /// The most further constraints that a message points at.
 const MAX_RELATED: usize = 3;
@@ -193,17 +193,14 @@ impl Explainer<'_> {
         let open_site = |(id, term): (TermId, &Term)| {
             let annotation = match term {
                 Term::Promote(_, grade) if is_open(grade) => "[… %r]".to_owned(),
-                Term::Match(_, Mode::Graded(grade), arms) if is_open(grade) => match **arms {
-                    Arms::Sum(..) => "case %r … of".to_owned(),
-                    _ => "let %r … = …".to_owned(),
-                },
                 Term::Case(case)
                     if case
                         .scrutinees
                         .iter()
                         .any(|(_, mode)| mode.grade().is_some_and(is_open)) =>
                 {
-                    "case %r … of".to_owned()
+                    let is_let = case.is_eliminator() && case.clauses.len() == 1;
+                    if is_let { "let %r … = …" } else { "case %r … of" }.to_owned()
                 }
                 Term::Lambda(local, _) if locals[*local].mode.grade().is_some_and(is_open) => {
                     format!("\\({} : … %r) ->", self.name(*local))

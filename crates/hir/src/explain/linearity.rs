@@ -3,7 +3,7 @@
 use graded_syntax::Code;
 
 use super::{Explainer, MAX_USES};
-use crate::core::{Arms, LocalId, Term};
+use crate::core::{LocalId, Term};
 use crate::infer::LinearFault;
 use crate::{Error, Mode};
 
@@ -36,10 +36,10 @@ impl Explainer<'_> {
                     _ => ("is linear", "bound as a linear variable"),
                 };
                 let (message, label, inner) = match self.term(outer) {
-                    Term::Match(scrutinee, ..) => (
+                    term if let Some((scrutinee, ..)) = term.as_eliminator() => (
                         format!("`{name}` is linear, so a `let` with a grade cannot open it"),
                         "a grade scales all that this uses",
-                        *scrutinee,
+                        scrutinee,
                     ),
                     _ => (
                         format!("`{name}` {is}, so it cannot be used inside a box"),
@@ -83,8 +83,10 @@ impl Explainer<'_> {
         let boxed = format!("{}[{grade}]", boxed.trim_end_matches("[0]"));
         let how = format!("give it the type `{boxed}` and open that with `let [{name}] = …`");
         match self.term(binder) {
-            Term::Case(_) => format!("give it the type `{boxed}` and match it as `[{name}]`"),
-            Term::Match(_, _, arms) if !matches!(**arms, Arms::Boxed(..)) => {
+            Term::Case(case) if !case.is_eliminator() => {
+                format!("give it the type `{boxed}` and match it as `[{name}]`")
+            }
+            term @ Term::Case(_) if !term.is_unboxing() => {
                 format!(
                     "{how}; the parts of a pair or a sum are linear, even if the whole is graded"
                 )

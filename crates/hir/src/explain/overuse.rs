@@ -125,16 +125,17 @@ impl Explainer<'_> {
 
     /// Why a variable of a pattern is not free to have any grade.
     fn shared_grade(&self, local: LocalId) -> Option<String> {
-        let Term::Match(_, Mode::Graded(_), arms) = self.term(self.occurrences.binder(local)?)
+        let (_, Mode::Graded(_), arms) =
+            self.term(self.occurrences.binder(local)?).as_eliminator()?
         else {
             return None;
         };
         let both = |[x, y]: [LocalId; 2]| format!("`{}` and `{}`", self.name(x), self.name(y));
-        Some(match **arms {
+        Some(match arms {
             Arms::Pair(locals, _) => {
                 format!("{} have one grade: the one at which the pair is used", both(locals))
             }
-            Arms::Sum(arms, _) => {
+            Arms::Sum(arms) => {
                 let both = both(arms.map(|(local, _)| local));
                 format!("{both} have one grade `r`, at which the sum is used, and `1 <= r`")
             }

@@ -132,7 +132,7 @@ impl Checker<'_> {
                 let (local, content) =
                     self.coerced_variable(expr, content, Mode::Graded(from), *inside);
                 let boxed = self.add(expr, Term::Promote(content, to));
-                Term::Match(term, Mode::Linear, Arms::Boxed(local, boxed).into())
+                Term::eliminator(term, Mode::Linear, Arms::Boxed(local, boxed))
             }
             Coercion::Function { parameter, from, to, parts } => {
                 let [argument, result] = *parts;
@@ -147,7 +147,7 @@ impl Checker<'_> {
                 let (x, left) = self.coerced_variable(expr, a, mode.clone(), left);
                 let (y, right) = self.coerced_variable(expr, b, mode.clone(), right);
                 let pair = self.add(expr, Term::Pair(left, right));
-                Term::Match(term, mode, Arms::Pair([x, y], pair).into())
+                Term::eliminator(term, mode, Arms::Pair([x, y], pair))
             }
         };
         self.add(expr, wrapper)

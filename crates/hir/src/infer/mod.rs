@@ -3,6 +3,7 @@
 
 mod approximate;
 
+mod coverage;
 mod mismatch;
 mod operations;
 mod patterns;
@@ -58,6 +59,8 @@ pub struct Inference {
     /// How many constraints and faults come before those of an equation's right side.
     pub(crate) last_side: (usize, usize),
     type_errors: Vec<Error>,
+    /// Missing and unreachable cases. They do not keep the definition from having a core.
+    pub notices: Vec<Error>,
     /// False after an error that makes counting uses pointless.
     is_typed: bool,
 }
@@ -133,6 +136,7 @@ fn infer_with(body: &Body, sites: Option<Sites>) -> Inference {
         approximations: Vec::new(),
         last_side: (0, 0),
         type_errors: Vec::new(),
+        notices: Vec::new(),
         is_typed: false,
     };
     let mut checker = Checker {

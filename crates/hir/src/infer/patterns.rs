@@ -7,7 +7,7 @@ use graded_syntax::Code;
 use super::terms::Former;
 use super::{Cause, Checker, local_of};
 use crate::body::{self, Clauses, Expr, ExprId};
-use crate::core::{Case, Clause, Name, Site, Term};
+use crate::core::{Case, Clause, Form, Name, Scrutinees, Site, Term};
 use crate::data::Head;
 use crate::{Anchor, Error, Family, Features, Mode, Type, TypeKind};
 
@@ -25,7 +25,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn clauses(&mut self, expr: ExprId, source: &Clauses, expected: &Type) -> Term {
-        let (mut scrutinees, mut subjects) = (Vec::new(), Vec::new());
+        let (mut scrutinees, mut subjects) = (Scrutinees::new(), Vec::new());
         for scrutinee in &source.scrutinees {
             let (term, ty) = self.synthesise(*scrutinee);
             let parameter = match self.body.exprs[*scrutinee] {
@@ -67,13 +67,12 @@ impl Checker<'_> {
             }
         };
         let clauses = source.clauses.iter().map(clause).collect();
-        Term::Case(Box::new(Case {
-            site: self.site(expr),
-            is_if: source.is_if,
-            scrutinees,
-            clauses,
-            shared: Vec::new(),
-        }))
+        if !source.is_if {
+            self.check_coverage(source);
+        }
+        let form =
+            if source.is_if { Form::If } else { Form::Clauses(Some(self.site(expr).into())) };
+        Case { form, scrutinees, clauses, shared: Vec::new() }.into()
     }
 
     fn patterns(&mut self, clause: &body::Clause, subjects: &[Subject]) {

@@ -30,12 +30,12 @@ impl Inference {
         let (mut matches, mut applications) = (Vec::new(), Vec::new());
         for term in self.draft.terms.values() {
             match term {
-                Term::Match(_, mode, _) => matches.extend(mode.grade()),
-                _ if plain == Plain::Eliminators => {}
-                Term::Case(case) => {
+                Term::Case(case) if case.is_eliminator() || plain == Plain::Uses => {
                     matches.extend(case.scrutinees.iter().filter_map(|(_, mode)| mode.grade()))
                 }
-                Term::Apply(_, mode, _) => applications.extend(mode.grade()),
+                Term::Apply(_, mode, _) if plain == Plain::Uses => {
+                    applications.extend(mode.grade())
+                }
                 _ => {}
             }
         }

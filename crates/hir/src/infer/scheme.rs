@@ -19,12 +19,14 @@ pub fn infer_signature(
 ) -> Result<Arc<Signature>, Vec<Error>> {
     let (inference, blank) = (infer(body), &body.signature);
     let errors = || conclude(&inference, &solve(&inference.problem)).err().unwrap_or_default();
+    // With no signature, the body is not typed again, so these would be lost.
+    let with_notices = |errors: Vec<Error>| [&inference.notices[..], &errors].concat();
     if !inference.has_only_grades_left() {
-        return Err(errors());
+        return Err(with_notices(errors()));
     }
     let ty = inference.metas.resolver(&[], false).resolve(&blank.scheme.ty);
     if ty.size() > MAX_TYPE_SIZE {
-        return Err(vec![too_large()]);
+        return Err(with_notices(vec![too_large()]));
     }
     let mut visible = Vec::new();
     grades_of(&ty, &mut visible);
@@ -51,9 +53,11 @@ pub fn infer_signature(
             )
         })
         .ok_or_else(|| {
-            Some(errors())
-                .filter(|errors| !errors.is_empty())
-                .unwrap_or_else(|| vec![unwritable(blank)])
+            with_notices(
+                Some(errors())
+                    .filter(|errors| !errors.is_empty())
+                    .unwrap_or_else(|| vec![unwritable(blank)]),
+            )
         })
 }
 

@@ -226,10 +226,10 @@ impl Checker<'_> {
                 let arms = [(left, a), (right, b)].map(|((binder, body), ty)| {
                     (self.bind(binder, ty, mode.clone()), self.check(body, expected))
                 });
-                Arms::Sum(arms, Vec::new())
+                Arms::Sum(arms)
             }
         };
-        Term::Match(scrutinee, mode, Box::new(arms))
+        Term::eliminator(scrutinee, mode, arms)
     }
 
     fn push(&mut self, shape: Shape, inner: ExprId) -> (Term, Type) {

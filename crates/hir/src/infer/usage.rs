@@ -7,7 +7,7 @@ use graded_grades::{Grade, Relation};
 use graded_syntax::descend;
 
 use super::{Cause, Inference};
-use crate::core::{Arms, Case, Child, LocalId, Term, TermId};
+use crate::core::{Arms, Case, Clause, LocalId, Term, TermId};
 use crate::tally::{Tally, Uses, side_by_side};
 use crate::{Anchor, Family, Mode};
 
@@ -172,7 +172,7 @@ impl Counter<'_> {
             }
             Term::Case(case) => self.case(id, case),
             Term::Promote(inner, grade) => self.scaled(id, grade, *inner),
-            Term::Match(scrutinee, mode, arms) => self.eliminate(id, *scrutinee, mode, arms),
+
             other => other.children().into_iter().for_each(|(bound, body)| self.under(bound, body)),
         });
         self.out.draft.terms[id] = term;
@@ -194,53 +194,47 @@ impl Counter<'_> {
         bound.iter().for_each(|local| self.unbind(*local));
     }
 
-    fn eliminate(&mut self, id: TermId, scrutinee: TermId, mode: &mut Mode, arms: &mut Arms) {
-        match (&*arms, mode.grade().cloned()) {
-            (Arms::Boxed(local, _), Some(scale)) => {
-                let uses = self.apart(|counter| counter.term(scrutinee));
-                let is_written = !scale.has_unknown();
-                if !is_written
-                    && uses.iter().any(|(local, usage)| {
-                        self.is_ungraded(*local) && Count::from(usage).uses > 0
-                    })
-                {
-                    *mode = Mode::Linear;
-                    self.tally.add_scaled(&Grade::ONE, uses);
-                } else {
-                    self.add_scaled(id, &scale, uses);
-                    let content = &mut self.out.draft.locals[*local].mode;
-                    *content = content.map(|grade| scale.times(grade.clone()));
-                }
-            }
-            _ => self.used_as(id, mode, scrutinee),
-        }
-        let Arms::Sum(both, shared) = arms else {
-            return arms.bodies().into_iter().for_each(|(bound, body)| self.under(bound, body));
+    /// The general `let [x] = t`, which uses `t` at a grade and gives `x` that grade times the box's. If
+    /// the grade is not written and `t` has a linear variable, which cannot be scaled, the plain rule applies.
+    fn unbox(&mut self, id: TermId, (scrutinee, mode): &mut (TermId, Mode), content: LocalId) {
+        let Some(scale) = mode.grade().cloned() else { return self.term(*scrutinee) };
+        let uses = self.apart(|counter| counter.term(*scrutinee));
+        let is_linear = |(local, usage): &(LocalId, Grade)| {
+            self.is_ungraded(*local) && Count::from(usage).uses > 0
         };
-        if let Mode::Graded(grade) = mode {
-            let cause = Cause::Branch(Anchor::Expr(self.out.origins[scrutinee]));
-            self.out.require(Grade::ONE, Relation::AtMost, grade.clone(), || cause);
+        if scale.has_unknown() && uses.iter().any(is_linear) {
+            *mode = Mode::Linear;
+            self.tally.add_scaled(&Grade::ONE, uses);
+        } else {
+            self.add_scaled(id, &scale, uses);
+            let content = &mut self.out.draft.locals[content].mode;
+            *content = content.map(|grade| scale.times(grade.clone()));
         }
-        let arms: Vec<Child<'_>> =
-            both.iter().map(|(local, body)| (std::slice::from_ref(local), *body)).collect();
-        *shared = self.alternatives(id, &arms);
     }
 
     fn case(&mut self, id: TermId, case: &mut Case) {
-        case.scrutinees.iter().for_each(|(scrutinee, mode)| self.used_as(id, mode, *scrutinee));
-        let arms: Vec<Child<'_>> =
-            case.clauses.iter().map(|clause| (&*clause.locals, clause.body)).collect();
-        match arms[..] {
-            [(bound, body)] => self.under(bound, body),
-            _ => case.shared = self.alternatives(id, &arms),
+        match case.arms() {
+            Some(Arms::Boxed(content, _)) => self.unbox(id, &mut case.scrutinees[0], content),
+            _ => case.scrutinees.iter().for_each(|(own, mode)| self.used_as(id, mode, *own)),
+        }
+        // Any other match asked for this when its patterns were typed.
+        if let (Some(Arms::Sum(_)), (scrutinee, Mode::Graded(grade))) =
+            (case.arms(), &case.scrutinees[0])
+        {
+            let cause = Cause::Branch(Anchor::Expr(self.out.origins[*scrutinee]));
+            self.out.require(Grade::ONE, Relation::AtMost, grade.clone(), || cause);
+        }
+        match &case.clauses[..] {
+            [only] => self.under(&only.locals, only.body),
+            clauses => case.shared = self.alternatives(id, clauses),
         }
     }
 
     /// Counts arms of which one is taken, and gives the graded part of their one context.
-    fn alternatives(&mut self, id: TermId, arms: &[Child<'_>]) -> Vec<(LocalId, Grade)> {
+    fn alternatives(&mut self, id: TermId, arms: &[Clause]) -> Vec<(LocalId, Grade)> {
         let uses = arms
             .iter()
-            .map(|(bound, body)| self.apart(|counter| counter.under(bound, *body)))
+            .map(|arm| self.apart(|counter| counter.under(&arm.locals, arm.body)))
             .collect();
         let mut shared = Vec::new();
         for (local, usages) in side_by_side(uses) {

@@ -2,14 +2,15 @@
 //! nothing. A definition or a translation is trusted only once it has passed here.
 
 mod data;
+mod matches;
 mod schemes;
 
 use graded_grades::{Grade, Relation, Ring, entails};
 use graded_syntax::ast::Shape;
 use graded_syntax::descend;
 
-use crate::core::{Arms, Core, LocalId, Term, TermId, position};
-use crate::tally::{Tally, Uses, side_by_side};
+use crate::core::{Core, LocalId, Term, TermId, position};
+use crate::tally::{Tally, Uses};
 use crate::{Family, Features, Instances, Mode, Type, TypeKind};
 
 /// The rule that a core breaks.
@@ -236,7 +237,7 @@ impl Kernel<'_> {
                 }
             }
             Term::Promote(inner, grade) => Type::boxed(self.scaled(grade, *inner)?, grade.clone()),
-            Term::Match(scrutinee, mode, arms) => self.eliminate(*scrutinee, mode, arms)?,
+
             Term::Unit => Type::unit(),
             Term::Constant(constant) => constant.ty(),
             Term::Construct(construction) => self.construct(construction)?,
@@ -257,52 +258,6 @@ impl Kernel<'_> {
 
     fn may_branch(&self, grade: &Grade) -> Checked {
         require(self.holds(&Grade::ONE, Relation::AtMost, grade), "a sum is opened at 1 <= r")
-    }
-
-    fn eliminate(&mut self, scrutinee: TermId, mode: &Mode, arms: &Arms) -> Checked<Type> {
-        self.has(match (arms, mode) {
-            (_, Mode::Unrestricted) => {
-                return Err(Violation("a scrutinee is used once or at a grade"));
-            }
-            (Arms::Boxed(..), Mode::Linear) => Features::BOXES,
-            (Arms::Boxed(..), Mode::Graded(_)) => Features::GENERAL_UNBOX,
-            (_, Mode::Linear) => Features::LINEAR_ARROW,
-            (_, Mode::Graded(_)) => Features::GRADED_ARROW,
-        })?;
-        match (arms, self.used_as(mode, scrutinee)?.kind()) {
-            (Arms::Boxed(local, body), TypeKind::Boxed(inner, grade)) => {
-                let scale = mode.grade().cloned().unwrap_or(Grade::ONE);
-                self.under(&[(*local, inner)], &Mode::Graded(scale.times(grade.clone())), *body)
-            }
-            (Arms::Pair([x, y], body), TypeKind::Product(left, right)) => {
-                self.under(&[(*x, left), (*y, right)], mode, *body)
-            }
-            (Arms::Unit(body), TypeKind::Unit) => self.term(*body),
-            (Arms::Sum([(x, first), (y, second)], shared), TypeKind::Sum(left, right)) => {
-                mode.grade().map_or(Ok(()), |grade| self.may_branch(grade))?;
-                let first = self.apart(|kernel| kernel.under(&[(*x, left)], mode, *first))?;
-                let second = self.apart(|kernel| kernel.under(&[(*y, right)], mode, *second))?;
-                require(self.same_type(&first.0, &second.0), "case: the arms have one type")?;
-                self.share(vec![first.1, second.1], shared)?;
-                Ok(first.0)
-            }
-            _ => Err(Violation("a pattern fits its scrutinee")),
-        }
-    }
-
-    fn share(&mut self, arms: Vec<Uses>, shared: &[(LocalId, Grade)]) -> Checked {
-        for (local, usages) in side_by_side(arms) {
-            let listed = shared.binary_search_by_key(&local, |(local, _)| *local);
-            let bound = listed.map_or(&usages[0], |index| &shared[index].1);
-            let covers = |usage: &Grade| match self.is_graded(local) {
-                true => self.holds(usage, Relation::AtMost, bound),
-                false => usage == bound,
-            };
-            self.grade(bound)?;
-            require(usages.iter().all(covers), "case: the arms have one context")?;
-            self.tally.add(local, bound.clone());
-        }
-        Ok(())
     }
 
     fn push(&mut self, shape: Shape, inner: TermId) -> Checked<Type> {

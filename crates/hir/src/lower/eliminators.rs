@@ -303,6 +303,7 @@ impl Lowering<'_> {
             let patterns = [Some(Head::Data(Constructor::of_bool(value)))].into();
             Clause {
                 patterns,
+                place: first_pattern,
                 first_pattern,
                 binders: Box::default(),
                 annotations: Vec::new(),
@@ -311,6 +312,7 @@ impl Lowering<'_> {
         });
         Some(Expr::Clauses(Box::new(Clauses {
             is_if: true,
+            place: clauses[0].place,
             grade: None,
             scrutinees,
             clauses: clauses.into(),

@@ -2,7 +2,6 @@
 //! construct that the calculus lacks.
 
 mod builtins;
-mod coverage;
 mod data;
 mod eliminators;
 mod grades;

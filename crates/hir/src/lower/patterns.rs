@@ -5,12 +5,11 @@ use graded_syntax::ast::{Pattern, PatternId, TermId};
 use graded_syntax::{Code, Span, descend};
 use smol_str::SmolStr;
 
-use super::coverage::{self, Coverage, Stop};
 use super::shadowing::Shadowing;
 use super::terms::Lowering;
+use crate::Features;
 use crate::body::{BinderId, Clause, Clauses, Expr, ExprId};
 use crate::data::Head;
-use crate::{Features, erase};
 
 /// A clause as it is written.
 pub(super) struct Source<'a> {
@@ -29,6 +28,7 @@ struct Draft<'a> {
 }
 
 impl<'a> Lowering<'a> {
+    /// Numbers a pattern, or a stretch of patterns, so that an error can point at it.
     pub(super) fn pattern_place(&mut self, span: Span) -> usize {
         self.context.map.iter_mut().for_each(|map| map.patterns.push(span));
         self.pattern_count += 1;
@@ -44,6 +44,8 @@ impl<'a> Lowering<'a> {
     ) -> Option<Expr> {
         self.context.require(Features::DATA, "such patterns", span)?;
         let clause = |source: &Source<'_>| {
+            let (nodes, last) = (self.context.nodes, source.patterns[source.patterns.len() - 1]);
+            let place = self.pattern_place(nodes.span(source.patterns[0]).to(nodes.span(last)));
             let (mut draft, first_pattern) = (Draft::default(), self.pattern_count);
             source.patterns.iter().for_each(|pattern| self.pattern(*pattern, &mut draft));
             let body = self.expr(source.body);
@@ -51,6 +53,7 @@ impl<'a> Lowering<'a> {
             let Draft { patterns, binders, annotations, is_broken, .. } = draft;
             (!is_broken).then(|| Clause {
                 patterns: patterns.into(),
+                place,
                 first_pattern,
                 binders: binders.into(),
                 annotations,
@@ -59,9 +62,10 @@ impl<'a> Lowering<'a> {
         };
         let clauses: Box<[Clause]> =
             sources.iter().map(clause).collect::<Vec<_>>().into_iter().collect::<Option<_>>()?;
-        self.check_coverage(&clauses, sources, span);
+
         Some(Expr::Clauses(Box::new(Clauses {
             is_if: false,
+            place: self.pattern_place(span),
             grade,
             scrutinees: scrutinees.into(),
             clauses,
@@ -116,42 +120,5 @@ impl<'a> Lowering<'a> {
         self.pattern_place(span);
         draft.patterns.push(head);
         parts.iter().for_each(|part| descend(|| self.pattern(*part, draft)));
-    }
-
-    fn check_coverage(&mut self, clauses: &[Clause], sources: &[Source<'_>], span: Span) {
-        let (context, columns) = (&self.context, sources[0].patterns.len());
-        let patterns: Vec<_> = clauses.iter().map(|clause| &*clause.patterns).collect();
-        let Coverage { missing, unreachable } = match coverage::cover(&patterns, columns) {
-            Ok(coverage) => coverage,
-            Err(Stop::IllTyped) => return,
-            Err(Stop::OutOfSteps) => {
-                let error = context.error(
-                    Code::TooLarge,
-                    "this match is too intricate to check for missing cases",
-                    span,
-                    "",
-                );
-                return self.notices.push(error.help("split it into several matches"));
-            }
-        };
-        for patterns in unreachable.into_iter().map(|index| sources[index].patterns) {
-            let at = context.nodes.span(patterns[0]).to(context.nodes.span(patterns[columns - 1]));
-            self.notices.push(context.error(
-                Code::UnreachableCase,
-                "this case is never reached",
-                at,
-                "earlier cases match all of this",
-            ));
-        }
-        if let Some(missing) = missing {
-            let code = if context.language.has(Features::PARTIAL) {
-                Code::PartialMatch
-            } else {
-                Code::MissingCase
-            };
-            let message =
-                format!("there is no case for `{}`", erase::show_patterns(&missing, columns));
-            self.notices.push(context.error(code, message, span, "this match is incomplete"));
-        }
     }
 }

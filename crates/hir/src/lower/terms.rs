@@ -17,7 +17,7 @@ use crate::data::{Constructor, DataType};
 use crate::primitive::{Constant, Primitive};
 use crate::suggest::{listed, similar};
 use crate::{
-    Error, Family, Features, Instances, Language, Part, Signature, Sort, SourceMap, TypeVariable,
+    Family, Features, Instances, Language, Part, Signature, Sort, SourceMap, TypeVariable,
 };
 
 /// Each hole lists all that is in scope.
@@ -58,7 +58,7 @@ pub fn body(
         binders: Arena::new(),
         locals: Shadowing::default(),
         pattern_count: 0,
-        notices: Vec::new(),
+
         holes: 0,
         is_whole: true,
     };
@@ -67,16 +67,11 @@ pub fn body(
     }
     let (root, equals) = (lowering.expr(term), equals.map(|right| lowering.expr(right)));
     let Lowering {
-        context: Context { type_binders, errors, .. },
-        exprs,
-        binders,
-        is_whole,
-        notices,
-        ..
+        context: Context { type_binders, errors, .. }, exprs, binders, is_whole, ..
     } = lowering;
     let (signature, is_whole) = (signature.clone(), is_whole && errors.is_empty());
     let body = Body { language, signature, exprs, binders, type_binders, root, equals, is_whole };
-    Lowered { value: Some(body), errors: [errors, notices].concat() }
+    Lowered { value: Some(body), errors }
 }
 
 pub(super) struct Lowering<'a> {
@@ -85,8 +80,7 @@ pub(super) struct Lowering<'a> {
     binders: Arena<Binder>,
     pub(super) locals: Shadowing<'a, BinderId>,
     pub(super) pattern_count: usize,
-    /// Errors and warnings that leave the body whole.
-    pub(super) notices: Vec<Error>,
+
     holes: usize,
     is_whole: bool,
 }

@@ -177,8 +177,12 @@ impl<'a> Context<'a> {
             "K" => return Some(Type::k()),
             "Unit" => return self.require(Features::DATA, "units", span).map(|()| Type::unit()),
             _ => match self.scope.kind(name) {
-                Resolution::Broken | Resolution::Unknown if primitive::TYPES.contains(&name.as_str()) => Kind::Type,
-Resolution::Broken => Kind::Unknown,
+                Resolution::Broken | Resolution::Unknown
+                    if primitive::TYPES.contains(&name.as_str()) =>
+                {
+                    Kind::Type
+                }
+                Resolution::Broken => Kind::Unknown,
                 Resolution::Unknown if name == BOOL && self.language.policy().has_builtin_bool => {
                     self.require(Features::DATA, "data types", span).map(|()| Kind::Type)?
                 }

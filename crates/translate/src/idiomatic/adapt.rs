@@ -9,7 +9,6 @@ use graded_syntax::descend;
 
 use super::marked::MarkedId;
 use super::rewrite::Rewriter;
-use crate::shapes::is_unboxing;
 
 impl Rewriter<'_> {
     fn differ(&self, from: MarkedId, to: MarkedId) -> bool {
@@ -61,21 +60,20 @@ impl Rewriter<'_> {
                     let other = self.types.of(expected[1 - place]);
                     (x, self.add(Term::Inject(side, inner, other)))
                 });
-                (once, Arms::Sum(arms, Vec::new()))
+                (once, Arms::Sum(arms))
             }
             // The arguments of a data type were made to agree, and the kernel checks that they do.
             _ => return term,
         };
-        self.add(Term::Match(term, mode, Box::new(arms)))
+        self.add(Term::eliminator(term, mode, arms))
     }
 
     /// Makes `\x -> let [y] = x in t` print as `\[y] -> t`.
     fn open_in_parameter(&mut self, lambda: TermId) {
         let terms = &self.target.terms;
         if let Term::Lambda(local, body) = terms[lambda]
-            && let Term::Match(boxed, mode, _) = &terms[body]
-            && is_unboxing(&terms[body])
-            && terms[*boxed] == Term::Local(local)
+            && let Some((boxed, mode, Arms::Boxed(..))) = terms[body].as_eliminator()
+            && terms[boxed] == Term::Local(local)
             && [&Mode::Linear, &self.linear_mode()].contains(&mode)
             && self.target.locals[local].mode == self.linear_mode()
         {

@@ -1,7 +1,7 @@
 //! Follows the functions of one definition to the arrows that they are passed for, and notes what
 //! makes an arrow or a match keep its box.
 
-use graded_hir::core::{Core, LocalId, Name, Term, TermId, position};
+use graded_hir::core::{Case, Core, LocalId, Name, Term, TermId, position};
 use graded_hir::data::{Head, split_pattern};
 use graded_hir::{Family, Mode, TermTypes, term_types, used_once};
 use graded_syntax::descend;
@@ -9,7 +9,6 @@ use la_arena::ArenaMap;
 
 use super::choices::{Choice, Enclosures};
 use super::marked::{MarkedId, MarkedInstances, MarkedTypes, is_one};
-use crate::shapes::Branching;
 
 pub(super) struct Flow {
     pub(super) types: MarkedTypes,
@@ -126,7 +125,7 @@ impl Walk<'_> {
             Term::Operate(operation) => {
                 operation.operands.iter().for_each(|operand| _ = self.synthesise(*operand))
             }
-            _ if let Some(branching) = Branching::of(term) => self.branching(branching, expected),
+            Term::Case(branching) => self.branching(branching, expected),
             _ => {
                 let found = self.synthesise(id);
                 self.types.flow(found, expected);
@@ -186,7 +185,7 @@ impl Walk<'_> {
         (self.enclosed(choice, |walk| walk.synthesise(id)), choice)
     }
 
-    fn branching(&mut self, branching: Branching, expected: MarkedId) {
+    fn branching(&mut self, branching: &Case, expected: MarkedId) {
         let columns: Vec<(MarkedId, Choice)> =
             branching.scrutinees.iter().map(|(id, mode)| self.scrutinee(*id, mode)).collect();
         for clause in &branching.clauses {

@@ -3,9 +3,7 @@
 use std::sync::Arc;
 
 use graded_grades::Grade;
-use graded_hir::core::{
-    Arms, Case, Clause, Construction, Core, Local, LocalId, Name, Term, TermId,
-};
+use graded_hir::core::{Case, Clause, Construction, Core, Local, LocalId, Name, Term, TermId};
 use graded_hir::data::{Constructor, DataType, Head};
 use graded_hir::{Family, Instances, Mode, Signature, Type, TypeKind};
 use graded_syntax::descend;
@@ -21,7 +19,7 @@ use super::to_graded::Refills;
 use crate::Translation;
 use crate::builder::Origins;
 use crate::follow::Obstacle;
-use crate::shapes::{Branching, site_of, spine};
+use crate::shapes::spine;
 
 /// Translates marked types, once it is decided which arrows keep their box.
 pub(super) struct TargetTypes {
@@ -188,10 +186,10 @@ impl<'a> Rewriter<'a> {
                 fields: construction.fields.iter().map(|field| self.term(*field)).collect(),
             })),
             Term::Push(_, inner) => return self.bare_push(id, *inner),
-            term if let Some(branching) = Branching::of(term) => {
+            Term::Case(branching) => {
                 return match self.is_to_linear() {
-                    true => self.linear_match(id, branching),
-                    false => self.graded_match(id, branching),
+                    true => self.linear_match(id, Case::clone(branching)),
+                    false => self.graded_match(id, Case::clone(branching)),
                 };
             }
             other => other.map_children(|_, child| self.term(child)),
@@ -257,39 +255,18 @@ impl<'a> Rewriter<'a> {
         Constructor { data, index: *index }
     }
 
-    /// The match that stands for `origin`. It is one of the calculus's own eliminators if that was,
-    /// and `is_reshaped` is false.
-    pub(super) fn finish_match(
-        &mut self,
-        origin: TermId,
-        mut branching: Branching,
-        is_reshaped: bool,
-    ) -> TermId {
-        branching.shared.sort_unstable_by_key(|(local, _)| *local);
-        let original = &self.source.terms[origin];
-        let is_if = match original {
-            Term::Case(case) => case.is_if,
-            Term::Match(_, _, arms) if !is_reshaped => {
-                let mut bodies = branching.clauses.iter().map(|clause| clause.body);
-                let mut arms = arms.map(|body| bodies.next().unwrap_or(body), Grade::clone);
-                if let Arms::Sum(_, shared) = &mut arms {
-                    *shared = branching.shared;
-                }
-                let (scrutinee, mode) = branching.scrutinees.swap_remove(0);
-                return self.add(Term::Match(scrutinee, mode, Box::new(arms)));
-            }
-            _ => false,
-        };
-        let site = site_of(self.source, original);
-        let Branching { scrutinees, mut clauses, shared } = branching;
-        for Clause { patterns, .. } in &mut clauses {
+    /// Adds a match whose parts were translated. `is_reshaped` says that its patterns changed.
+    pub(super) fn finish_match(&mut self, case: Case, is_reshaped: bool) -> TermId {
+        let mut case = if is_reshaped { case.reshaped() } else { case };
+        case.shared.sort_unstable_by_key(|(local, _)| *local);
+        for Clause { patterns, .. } in &mut case.clauses {
             let head = |head: &Option<Head>| match head {
                 Some(Head::Data(own)) => Some(Head::Data(self.constructor(own))),
                 other => other.clone(),
             };
             *patterns = patterns.iter().map(head).collect();
         }
-        self.add(Term::Case(Box::new(Case { site, is_if, scrutinees, clauses, shared })))
+        self.add(case.into())
     }
 
     pub(super) fn add(&mut self, term: Term) -> TermId {

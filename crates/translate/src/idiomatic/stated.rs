@@ -8,7 +8,7 @@ use graded_hir::core::{Case, Core, Term};
 use graded_hir::{Features, Mode};
 
 use super::marked::is_one;
-use crate::shapes::{Branching, inside_box, site_of};
+use crate::shapes::inside_box;
 
 /// Each term keeps its id.
 pub(super) fn without_stating_boxes(source: &Core) -> Cow<'_, Core> {
@@ -16,7 +16,7 @@ pub(super) fn without_stating_boxes(source: &Core) -> Cow<'_, Core> {
     if source.language.has(Features::GRADED_ARROW | Features::DATA) {
         for (id, term) in source.terms.iter() {
             if let Some(case) = unwrapped(source, term) {
-                core.to_mut().terms[id] = Term::Case(Box::new(case));
+                core.to_mut().terms[id] = case.into();
             }
         }
     }
@@ -24,16 +24,11 @@ pub(super) fn without_stating_boxes(source: &Core) -> Cow<'_, Core> {
 }
 
 fn unwrapped(core: &Core, term: &Term) -> Option<Case> {
-    let Branching { scrutinees, clauses, shared } = Branching::of(term)?;
-    let [(scrutinee, Mode::Graded(outer))] = &scrutinees[..] else { return None };
+    let Term::Case(case) = term else { return None };
+    let [(scrutinee, Mode::Graded(outer))] = &case.scrutinees[..] else { return None };
     let Term::Promote(inner, grade) = &core.terms[*scrutinee] else { return None };
-    let (site, clauses) = (site_of(core, term), inside_box(&clauses)?);
-    let scrutinees = vec![(*inner, Mode::Graded(grade.clone()))];
-    is_one(outer, &core.signature.scheme.grades).then_some(Case {
-        site,
-        is_if: false,
-        scrutinees,
-        clauses,
-        shared,
-    })
+    let (scrutinees, clauses) =
+        ([(*inner, Mode::Graded(grade.clone()))].into(), inside_box(&case.clauses)?);
+    is_one(outer, &core.signature.scheme.grades)
+        .then(|| Case { scrutinees, clauses, ..Case::clone(case) }.reshaped())
 }

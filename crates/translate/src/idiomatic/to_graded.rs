@@ -3,7 +3,7 @@
 //! graded arrow cancels out, so `f b = let [x] = b in g [x]` becomes `f x = g x`.
 
 use graded_grades::Grade;
-use graded_hir::core::{Arms, Clause, Core, LocalId, Term, TermId};
+use graded_hir::core::{Arms, Case, Clause, Clauses, Core, Form, LocalId, Term, TermId};
 use graded_hir::data::{Head, split_pattern};
 use graded_hir::{Features, Mode, Type, TypeKind};
 use graded_syntax::ast::Side;
@@ -11,7 +11,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::marked::MarkedId;
 use super::rewrite::Rewriter;
-use crate::shapes::{Branching, is_unboxing};
 
 pub(super) struct Refills {
     /// The grade of each refilled variable that is in scope.
@@ -44,10 +43,6 @@ fn box_parts(ty: &Type) -> (Type, Grade) {
 /// The body of a match that has just one.
 fn only_body(term: &mut Term) -> Option<&mut TermId> {
     match term {
-        Term::Match(_, _, arms) => match &mut **arms {
-            Arms::Boxed(_, body) | Arms::Pair(_, body) | Arms::Unit(body) => Some(body),
-            Arms::Sum(..) => None,
-        },
         Term::Case(case) if case.clauses.len() == 1 => Some(&mut case.clauses[0].body),
         _ => None,
     }
@@ -107,10 +102,10 @@ impl Rewriter<'_> {
         }
         let local = self.fresh("x", content, mode.clone());
         let variable = self.add(Term::Local(local));
-        openings.push(self.add(Term::Match(
+        openings.push(self.add(Term::eliminator(
             boxed,
             Mode::Linear,
-            Arms::Boxed(local, variable).into(),
+            Arms::Boxed(local, variable),
         )));
         (mode, variable)
     }
@@ -123,11 +118,11 @@ impl Rewriter<'_> {
         })
     }
 
-    pub(super) fn graded_match(&mut self, origin: TermId, mut source: Branching) -> TermId {
+    pub(super) fn graded_match(&mut self, origin: TermId, mut source: Case) -> TermId {
         let term = &self.source.terms[origin];
         // `let (x, y) = pushPair t` is `let [(x, y)] = t`, with `x` and `y` refilled.
-        let pushed = match (term, &self.source.terms[source.scrutinees[0].0]) {
-            (Term::Match(..), Term::Push(_, inner)) => Some(*inner),
+        let pushed = match &self.source.terms[source.scrutinees[0].0] {
+            Term::Push(_, inner) if source.is_eliminator() => Some(*inner),
             _ => None,
         };
         let mut refilled: Vec<Vec<LocalId>> = vec![Vec::new(); source.clauses.len()];
@@ -141,7 +136,7 @@ impl Rewriter<'_> {
         if let Some(body) = self.alias(&source) {
             return self.term(body);
         }
-        let keeps_mode = is_unboxing(term) || matches!(term, Term::Case(case) if case.is_if);
+        let keeps_mode = term.is_unboxing() || source.is_if();
         for (scrutinee, mode) in &mut source.scrutinees {
             *scrutinee = self.term(*scrutinee);
             *mode = if keeps_mode {
@@ -159,12 +154,12 @@ impl Rewriter<'_> {
         if source.clauses.len() > 1 {
             source.shared = self.shared(&source.shared, before);
         }
-        self.finish_match(origin, source, is_reshaped)
+        self.finish_match(source, is_reshaped)
     }
 
     /// If the match only opens a refilled variable, lets that variable stand for the content, and
     /// gives the body.
-    fn alias(&mut self, Branching { scrutinees, clauses, .. }: &Branching) -> Option<TermId> {
+    fn alias(&mut self, Case { scrutinees, clauses, .. }: &Case) -> Option<TermId> {
         let ([(scrutinee, _)], [clause]) = (&scrutinees[..], &clauses[..]) else { return None };
         let Term::Local(refilled) = self.source.terms[*scrutinee] else { return None };
         if !self.refills.grades.contains_key(&refilled)
@@ -184,7 +179,7 @@ impl Rewriter<'_> {
 
     /// Turns `case [t] of [p]` into `case t of p`, in each column where that fits. A variable for
     /// the whole box is then refilled. Says whether there was such a column.
-    fn cancel_boxes(&mut self, branching: &mut Branching, refilled: &mut [Vec<LocalId>]) -> bool {
+    fn cancel_boxes(&mut self, branching: &mut Case, refilled: &mut [Vec<LocalId>]) -> bool {
         // Without data types, no match binds a plain variable.
         if !self.target.language.has(Features::DATA) {
             return false;
@@ -263,11 +258,12 @@ impl Rewriter<'_> {
             let patterns = heads.chain(locals.iter().map(|_| None)).collect();
             Clause { patterns, locals: locals.into(), body: self.add(body) }
         };
-        let clauses: Vec<Clause> = arms.into_iter().map(clause).collect();
+        let clauses: Clauses = arms.into_iter().map(clause).collect();
         let (mut refilled, scrutinee) = (vec![Vec::new(); clauses.len()], self.term(boxed));
-        let scrutinees = vec![(scrutinee, self.linear_mode())];
-        let mut branching = Branching { scrutinees, clauses, shared: Vec::new() };
+        let scrutinees = [(scrutinee, self.linear_mode())].into();
+        let mut branching =
+            Case { form: Form::Clauses(None), scrutinees, clauses, shared: Vec::new() };
         self.cancel_boxes(&mut branching, &mut refilled);
-        self.finish_match(origin, branching, true)
+        self.finish_match(branching, true)
     }
 }

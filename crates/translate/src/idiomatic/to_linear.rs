@@ -2,14 +2,15 @@
 //! scrutinee goes into a box, which a pattern opens: `f x = t` becomes `f [x] = t`.
 
 use graded_grades::{Grade, Relation, entails};
-use graded_hir::core::{Arms, Clause, LocalId, Name, Term, TermId, position};
+use graded_hir::core::{
+    Arms, Case, Clause, Clauses, LocalId, Name, Scrutinees, Term, TermId, position,
+};
 use graded_hir::data::{Head, split_pattern};
 use graded_hir::{Anchor, Error, Features, Mode, Type};
 use graded_syntax::Code;
 
 use super::rewrite::Rewriter;
 use crate::follow::Obstacle;
-use crate::shapes::{Branching, is_unboxing};
 
 impl Rewriter<'_> {
     /// `\[local] -> body`
@@ -28,14 +29,13 @@ impl Rewriter<'_> {
         let parameter = self.fresh("", boxed, Mode::Linear);
         self.target.locals[parameter].name = Name::Parameter;
         let scrutinee = self.add(Term::Local(parameter));
-        let opened =
-            self.add(Term::Match(scrutinee, Mode::Linear, Arms::Boxed(local, body).into()));
+        let opened = self.add(Term::eliminator(scrutinee, Mode::Linear, Arms::Boxed(local, body)));
         self.add(Term::Lambda(parameter, opened))
     }
 
-    pub(super) fn linear_match(&mut self, origin: TermId, source: Branching) -> TermId {
-        let is_unboxing = is_unboxing(&self.source.terms[origin]);
-        let (mut scrutinees, mut in_box) = (Vec::new(), Vec::new());
+    pub(super) fn linear_match(&mut self, origin: TermId, source: Case) -> TermId {
+        let is_unboxing = self.source.terms[origin].is_unboxing();
+        let (mut scrutinees, mut in_box) = (Scrutinees::new(), Vec::new());
         for (id, mode) in &source.scrutinees {
             let grade = mode.grade().filter(|_| self.types.keeps(self.marks.scrutinees[*id]));
             let is_parameter = matches!(self.source.terms[*id], Term::Local(own) if self.source.locals[own].name == Name::Parameter);
@@ -60,7 +60,7 @@ impl Rewriter<'_> {
             }
             Clause { patterns: boxed.into(), locals: locals.clone(), body: self.term(*body) }
         };
-        let clauses: Vec<Clause> = source.clauses.iter().map(clause).collect();
+        let clauses: Clauses = source.clauses.iter().map(clause).collect();
         if !self.target.language.has(Features::PUSH) && clauses.iter().any(needs_push) {
             self.refuse_push(origin);
         }
@@ -73,7 +73,10 @@ impl Rewriter<'_> {
         }
         let mut shared = source.shared;
         shared.retain(|(local, _)| self.target.locals[*local].mode != Mode::Linear);
-        self.finish_match(origin, Branching { scrutinees, clauses, shared }, in_box.contains(&true))
+        self.finish_match(
+            Case { form: source.form, scrutinees, clauses, shared },
+            in_box.contains(&true),
+        )
     }
 
     /// The `[x]` of `let [x] = t in f [x]`, where the box is opened only to be made again. A person
@@ -113,7 +116,7 @@ impl Rewriter<'_> {
         let calculus = self.target.language.calculus;
         let message = format!("this match needs a push, which `{calculus}` lacks");
         let at = match &self.source.terms[origin] {
-            Term::Case(case) => Anchor::Expr(case.site.expr),
+            Term::Case(case) if let Some(site) = case.site() => Anchor::Expr(site.expr),
             _ => Anchor::Name,
         };
         let error = Error::new(Code::NoTranslation, message, at, "its parts stay graded")

@@ -141,10 +141,7 @@ fn the_generator_makes_redexes_cases_and_pushes() {
     let has = |sample: &Sample, test: fn(&Term) -> bool| sample.core().terms.values().any(test);
     let redexes = rate(Features::empty(), &|sample| !sample.steps().is_empty());
     let cases = rate(Features::DATA, &|sample| {
-        has(
-            sample,
-            |term| matches!(term, Term::Match(_, _, arms) if matches!(**arms, Arms::Sum(..))),
-        )
+        has(sample, |term| matches!(term.as_eliminator(), Some((_, _, Arms::Sum(_)))))
     });
     let pushes = rate(Features::PUSH, &|sample| has(sample, |term| matches!(term, Term::Push(..))));
     println!(

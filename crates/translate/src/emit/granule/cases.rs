@@ -13,7 +13,7 @@ use super::terms::TermWriter;
 use super::types::Kinds;
 
 use crate::emit::layout::{Doc, Level, Phrase};
-use crate::shapes::{Branching, inside_box};
+use crate::shapes::inside_box;
 
 /// How a `case` of `GradedBase` tells `gr` its semiring.
 #[derive(Clone, Copy)]
@@ -40,7 +40,7 @@ impl<'a> TermWriter<'a> {
         let must_state = self.is_graded()
             && self.semirings.is_intricate
             && self.semirings.origin_of(case.scrutinees[0].0) != Origin::Nowhere;
-        case.is_if && (!must_state || self.mixes_kinds(case.scrutinees[0].0))
+        case.is_if() && (!must_state || self.mixes_kinds(case.scrutinees[0].0))
     }
 
     pub(super) fn conditional(&self, case: &Case, place: Place, end: End) -> Phrase<'a> {
@@ -102,7 +102,7 @@ impl<'a> TermWriter<'a> {
     /// `let [x] = t in case x of p` for `case t of [p]`, if `gr` cannot match `p` inside the box.
     pub(super) fn case_after_opening(
         &self,
-        branching: &Branching,
+        branching: &Case,
         place: Place,
         end: End,
     ) -> Option<Phrase<'a>> {
@@ -207,7 +207,7 @@ impl<'a> TermWriter<'a> {
         layout.indented(|| layout.docs.intersperse(rows.iter().zip(clauses).map(arm), ";"))
     }
 
-    fn hint(&self, Branching { scrutinees, clauses, .. }: &Branching, rows: &[Row<'a>]) -> Hint {
+    fn hint(&self, Case { scrutinees, clauses, .. }: &Case, rows: &[Row<'a>]) -> Hint {
         let [(value, mode)] = &scrutinees[..] else { return Hint::None };
         let patterns = || rows.iter().map(|row| &row.patterns[0]);
         let has_boxes = clauses.iter().any(|own| own.patterns.contains(&Some(Head::Boxed)));
@@ -255,8 +255,8 @@ impl<'a> TermWriter<'a> {
         }
     }
 
-    pub(super) fn case(&self, branching: &Branching, place: Place, end: End) -> Phrase<'a> {
-        let Branching { scrutinees, clauses, .. } = branching;
+    pub(super) fn case(&self, branching: &Case, place: Place, end: End) -> Phrase<'a> {
+        let Case { scrutinees, clauses, .. } = branching;
         let column = |(value, mode): &(TermId, Mode)| Column {
             ty: &self.term_types[*value],
             under: match self.under(mode.grade()) {

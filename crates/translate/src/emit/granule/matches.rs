@@ -1,7 +1,7 @@
 //! Granule's `let`, and which form each match of the core takes.
 
 use graded_grades::{Grade, Relation, entails};
-use graded_hir::core::{Clause, Core, Term, TermId};
+use graded_hir::core::{Case, Clause, Core, Term, TermId};
 use graded_hir::data::Head;
 use graded_hir::{Mode, Type, TypeKind};
 use graded_syntax::ast::Shape;
@@ -13,7 +13,6 @@ use super::terms::TermWriter;
 use super::types::Kinds;
 
 use crate::emit::layout::{Doc, Level, Phrase};
-use crate::shapes::Branching;
 
 /// Whether a small term has no variable from outside.
 fn is_closed(core: &Core, term: TermId) -> bool {
@@ -57,7 +56,7 @@ impl<'a> TermWriter<'a> {
         }
     }
 
-    pub(super) fn branching(&self, branching: &Branching, place: Place, end: End) -> Phrase<'a> {
+    pub(super) fn branching(&self, branching: &Case, place: Place, end: End) -> Phrase<'a> {
         match (&branching.scrutinees[..], &branching.clauses[..]) {
             ([(value, mode)], [only]) if !can_fail(&only.patterns) => {
                 match self.without_nesting(*value, mode, only) {

@@ -19,7 +19,7 @@ use super::types::{Kinds, TypeWriter};
 use super::uses::survey;
 use crate::emit::layout::{Doc, Level, Phrase};
 use crate::emit::names::Space;
-use crate::shapes::{self, Branching};
+use crate::shapes;
 
 pub(super) struct TermWriter<'a> {
     pub(super) context: &'a Context<'a>,
@@ -207,9 +207,7 @@ impl<'a> TermWriter<'a> {
             Term::Operate(operation) => self.operation(operation),
             Term::Push(shape, inner) => self.push(*shape, *inner, place),
             Term::Case(case) if self.stays_an_if(case) => self.conditional(case, place, end),
-            _ if let Some(branching) = Branching::of(term) => {
-                self.branching(&branching, place, end)
-            }
+            Term::Case(branching) => self.branching(branching, place, end),
             _ => layout.atom(self.context.lacks("first-class `forall`")),
         })
     }

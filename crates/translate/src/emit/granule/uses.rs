@@ -6,8 +6,6 @@ use graded_hir::used_once;
 use graded_syntax::descend;
 use rustc_hash::FxHashMap;
 
-use crate::shapes::is_unboxing;
-
 /// With more binders than this, generated programs began to fail in `gr`.
 const MAX_OPEN_BINDERS: usize = 3;
 
@@ -108,7 +106,8 @@ fn applies_lambda(core: &Core, term: &Term) -> bool {
 fn factor(term: &Term, part: TermId) -> Option<&Grade> {
     match term {
         Term::Promote(_, grade) => Some(grade),
-        Term::Apply(_, mode, own) | Term::Match(own, mode, _) if *own == part => mode.grade(),
+        Term::Apply(_, mode, own) if *own == part => mode.grade(),
+        Term::Case(case) if case.is_eliminator() => term.scrutinee_mode(part)?.grade(),
         Term::Case(case) => case
             .scrutinees
             .iter()
@@ -145,8 +144,8 @@ impl Walk<'_> {
         let first_arm = children.len() - term.alternatives().len();
         let is_binder = match term {
             Term::Apply(..) => applies_lambda(self.core, term),
-            Term::Match(..) | Term::Case(_) => {
-                children.iter().any(|(bound, _)| !bound.is_empty()) && !is_unboxing(term)
+            Term::Case(_) => {
+                children.iter().any(|(bound, _)| !bound.is_empty()) && !term.is_unboxing()
             }
             _ => false,
         };

@@ -1,7 +1,7 @@
 //! Haskell's terms. In GHC 9.0 a `case` is not linear, so a linear match is `t & \case`. It infers
 //! multiplicities poorly, so each that no signature gives is written.
 
-use graded_hir::core::{Clause, Core, LocalId, Term, TermId, position};
+use graded_hir::core::{Case, Clause, Core, LocalId, Term, TermId, position};
 use graded_hir::data::Head;
 use graded_hir::erase::local_names;
 use graded_hir::primitive::{Constant, Primitive};
@@ -15,7 +15,7 @@ use super::Context;
 use super::types::TypeWriter;
 use super::uses::{Instance, Uses};
 use crate::emit::layout::{Doc, Layout, Level, Phrase};
-use crate::shapes::{self, Branching};
+use crate::shapes;
 
 /// Whether GHC knows a term's type before it looks at the term.
 #[derive(Clone, Copy, PartialEq)]
@@ -137,7 +137,7 @@ impl<'a> TermWriter<'a> {
     fn subject(&self, id: TermId) -> Phrase<'a> {
         match &self.core.terms[id] {
             Term::Construct(construction) if !construction.types.is_empty() => self.annotated(id),
-            Term::Inject(..) | Term::Case(_) | Term::Match(..) => self.annotated(id),
+            Term::Inject(..) | Term::Case(_) => self.annotated(id),
             Term::Pair(left, right) => {
                 descend(|| self.layout.pair(self.subject(*left), self.subject(*right)))
             }
@@ -200,7 +200,7 @@ impl<'a> TermWriter<'a> {
                     _ => layout.apply(self.helper("negate"), operands),
                 }
             }
-            _ if let Some(branching) = Branching::of(term) => self.branching(branching),
+            Term::Case(branching) => self.branching(branching),
             Term::Push(shape, inner)
                 if let TypeKind::Boxed(_, grade) = self.term_types[*inner].kind() =>
             {
@@ -220,7 +220,7 @@ impl<'a> TermWriter<'a> {
         })
     }
 
-    fn branching(&self, Branching { scrutinees, clauses, .. }: Branching) -> Phrase<'a> {
+    fn branching(&self, Case { scrutinees, clauses, .. }: &Case) -> Phrase<'a> {
         let layout = self.layout;
         let is_linear: Vec<bool> = scrutinees
             .iter()

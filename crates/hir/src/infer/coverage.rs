@@ -2,30 +2,68 @@
 //! of Maranget, *Warnings for pattern matching* (2007).
 
 use graded_syntax::ast::Side;
-use graded_syntax::descend;
+use graded_syntax::{Code, descend};
 use rustc_hash::FxHashMap;
 
+use super::Checker;
+use crate::body::Clauses;
 use crate::data::{Constructor, Head, Patterns};
 use crate::primitive::Constant;
+use crate::{Anchor, Error, Features, erase};
 
 /// The rows that may be visited for one match. Deciding coverage is NP-hard.
 const BUDGET: usize = 50_000_000;
 /// What it costs to put a row in its group.
 const GROUPING: usize = 2;
 
-pub(super) struct Coverage {
-    /// Patterns for some values that no clause matches.
-    pub(super) missing: Option<Vec<Option<Head>>>,
-    pub(super) unreachable: Vec<usize>,
+impl Checker<'_> {
+    /// Comes after the patterns are typed, since a type may rule a case out.
+    pub(super) fn check_coverage(&mut self, source: &Clauses) {
+        let (columns, at) = (source.scrutinees.len(), Anchor::Pattern(source.place));
+        let patterns: Vec<_> = source.clauses.iter().map(|clause| &*clause.patterns).collect();
+        let notices = &mut self.out.notices;
+        let Coverage { missing, unreachable } = match cover(&patterns, columns) {
+            Ok(coverage) => coverage,
+            Err(Stop::IllTyped) => return,
+            Err(Stop::OutOfSteps) => {
+                let message = "this match is too intricate to check for missing cases";
+                return notices.push(
+                    Error::new(Code::TooLarge, message, at, "")
+                        .help("split it into several matches"),
+                );
+            }
+        };
+        notices.extend(unreachable.into_iter().map(|index| {
+            let (at, label) =
+                (Anchor::Pattern(source.clauses[index].place), "earlier cases match all of this");
+            Error::new(Code::UnreachableCase, "this case is never reached", at, label)
+        }));
+        if let Some(missing) = missing {
+            let code = if self.body.language.has(Features::PARTIAL) {
+                Code::PartialMatch
+            } else {
+                Code::MissingCase
+            };
+            let message =
+                format!("there is no case for `{}`", erase::show_patterns(&missing, columns));
+            notices.push(Error::new(code, message, at, "this match is incomplete"));
+        }
+    }
 }
 
-pub(super) enum Stop {
+struct Coverage {
+    /// Patterns for some values that no clause matches.
+    missing: Option<Vec<Option<Head>>>,
+    unreachable: Vec<usize>,
+}
+
+enum Stop {
     OutOfSteps,
-    /// A column mixes types, which typing will report.
+    /// A column mixes types, which typing has reported.
     IllTyped,
 }
 
-pub(super) fn cover(clauses: &[&Patterns], columns: usize) -> Result<Coverage, Stop> {
+fn cover(clauses: &[&Patterns], columns: usize) -> Result<Coverage, Stop> {
     let rows: Vec<Row<'_>> = clauses.iter().map(|rest| Row { wildcards: 0, rest }).collect();
     let (mut search, mut unreachable) = (Search { steps: BUDGET }, Vec::new());
     let mut earlier = Groups::default();

@@ -1,6 +1,8 @@
 //! The typed core: a definition with every type and grade explicit, so that checking it takes no
 //! search. It holds the signature of each definition that it uses, and needs nothing else.
 
+mod case;
+
 use std::sync::Arc;
 
 use graded_grades::Grade;
@@ -9,8 +11,10 @@ use la_arena::{Arena, Idx};
 use smallvec::{SmallVec, smallvec};
 use smol_str::SmolStr;
 
+pub use case::{Arms, Case, Clause, Clauses, Form, Scrutinees};
+
 use crate::body::ExprId;
-use crate::data::{Constructor, Head, Patterns};
+use crate::data::{Constructor, Head};
 use crate::primitive::{Constant, Primitive};
 use crate::{Instances, Language, Mode, Signature, Type, TypeVariable};
 
@@ -68,9 +72,6 @@ pub enum Term {
     TypeLambda(TypeVariable, TermId),
     TypeApply(TermId, Type),
     Promote(TermId, Grade),
-    /// The mode is how the scrutinee is used. [`Mode::Linear`] stands for the rules that do not
-    /// scale it: the linear family's eliminators, and the plain `let [x]` of both families.
-    Match(TermId, Mode, Box<Arms>),
     Unit,
     Pair(TermId, TermId),
     /// The type is that of the other side.
@@ -104,70 +105,8 @@ pub struct Operation {
     pub operands: Box<[TermId]>,
 }
 
-/// The first clause whose patterns match is taken.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Case {
-    pub site: Site,
-    /// An `if` binds nothing, and uses its condition once in both families.
-    pub is_if: bool,
-    /// Each with the mode that it is used and matched in.
-    pub scrutinees: Vec<(TermId, Mode)>,
-    pub clauses: Vec<Clause>,
-    /// As in [`Arms::Sum`].
-    pub shared: Vec<(LocalId, Grade)>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Clause {
-    pub patterns: Arc<Patterns>,
-    /// One for each variable of the patterns.
-    pub locals: Box<[LocalId]>,
-    pub body: TermId,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Arms {
-    Boxed(LocalId, TermId),
-    Pair([LocalId; 2], TermId),
-    Unit(TermId),
-    /// With the one context that both arms are typed in: an upper bound of the two uses of each
-    /// graded variable. A variable that is not listed is used alike in both.
-    Sum([(LocalId, TermId); 2], Vec<(LocalId, Grade)>),
-}
-
 /// A subterm, with the variables that its parent binds in it.
 pub type Child<'a> = (&'a [LocalId], TermId);
-
-impl Arms {
-    pub fn bodies(&self) -> SmallVec<[Child<'_>; 3]> {
-        use std::slice::from_ref;
-        match self {
-            Arms::Boxed(local, body) => smallvec![(from_ref(local), *body)],
-            Arms::Pair(locals, body) => smallvec![(&locals[..], *body)],
-            Arms::Unit(body) => smallvec![(&[][..], *body)],
-            Arms::Sum(arms, _) => {
-                arms.iter().map(|(local, body)| (from_ref(local), *body)).collect()
-            }
-        }
-    }
-
-    /// The same patterns, with each body and each grade of the shared context changed.
-    pub fn map(
-        &self,
-        mut body: impl FnMut(TermId) -> TermId,
-        grade: impl Fn(&Grade) -> Grade,
-    ) -> Arms {
-        match self {
-            Arms::Boxed(local, inner) => Arms::Boxed(*local, body(*inner)),
-            Arms::Pair(locals, inner) => Arms::Pair(*locals, body(*inner)),
-            Arms::Unit(inner) => Arms::Unit(body(*inner)),
-            Arms::Sum(arms, shared) => Arms::Sum(
-                arms.map(|(local, inner)| (local, body(inner))),
-                shared.iter().map(|(local, bound)| (*local, grade(bound))).collect(),
-            ),
-        }
-    }
-}
 
 impl Term {
     /// The head, if this is a constructor. Its parts are then its children.
@@ -186,9 +125,6 @@ impl Term {
     /// The bodies of which a run takes just one, if there are several.
     pub fn alternatives(&self) -> Vec<TermId> {
         match self {
-            Term::Match(_, _, arms) if let Arms::Sum(arms, _) = &**arms => {
-                arms.map(|(_, body)| body).into()
-            }
             Term::Case(case) if case.clauses.len() > 1 => {
                 case.clauses.iter().map(|clause| clause.body).collect()
             }
@@ -197,9 +133,8 @@ impl Term {
     }
 
     /// The grades that its alternatives share.
-    pub(crate) fn shared(&self) -> &[(LocalId, Grade)] {
+    pub fn shared(&self) -> &[(LocalId, Grade)] {
         match self {
-            Term::Match(_, _, arms) if let Arms::Sum(_, shared) = &**arms => shared,
             Term::Case(case) => &case.shared,
             _ => &[],
         }
@@ -208,7 +143,6 @@ impl Term {
     /// The mode in which a child is used, if it is a scrutinee.
     pub fn scrutinee_mode(&self, child: TermId) -> Option<&Mode> {
         match self {
-            Term::Match(scrutinee, mode, _) if *scrutinee == child => Some(mode),
             Term::Case(case) => {
                 case.scrutinees.iter().find(|(own, _)| *own == child).map(|(_, mode)| mode)
             }
@@ -236,11 +170,6 @@ impl Term {
             | Term::Promote(only, _)
             | Term::Inject(_, only, _)
             | Term::Push(_, only) => smallvec![plain(only)],
-            Term::Match(scrutinee, _, arms) => {
-                let mut children = arms.bodies();
-                children.insert(0, plain(scrutinee));
-                children
-            }
         }
     }
 
@@ -273,9 +202,7 @@ impl Term {
             Term::TypeLambda(variable, body) => Term::TypeLambda(*variable, next(*body)),
             Term::TypeApply(function, ty) => Term::TypeApply(next(*function), ty.clone()),
             Term::Promote(inner, grade) => Term::Promote(next(*inner), grade.clone()),
-            Term::Match(scrutinee, mode, arms) => {
-                Term::Match(next(*scrutinee), mode.clone(), Box::new(arms.map(next, Grade::clone)))
-            }
+
             Term::Pair(left, right) => Term::Pair(next(*left), next(*right)),
             Term::Inject(side, inner, other) => Term::Inject(*side, next(*inner), other.clone()),
             Term::Push(shape, inner) => Term::Push(*shape, next(*inner)),
@@ -288,19 +215,10 @@ impl Term {
         match &mut self {
             Term::Local(local) | Term::Lambda(local, _) => change(local),
             Term::Case(case) => {
+                // The shared context lists outer variables, which the change may not know.
                 case.shared.clear();
                 case.clauses.iter_mut().flat_map(|clause| &mut clause.locals).for_each(change);
             }
-            Term::Match(_, _, arms) => match &mut **arms {
-                Arms::Boxed(local, _) => change(local),
-                Arms::Pair(locals, _) => locals.iter_mut().for_each(change),
-                Arms::Unit(_) => {}
-                // The shared context lists outer variables, which the change may not know.
-                Arms::Sum(arms, shared) => {
-                    shared.clear();
-                    arms.iter_mut().for_each(|(local, _)| change(local));
-                }
-            },
             _ => {}
         }
         self
@@ -323,9 +241,7 @@ impl Term {
             }
             Term::TypeApply(function, argument) => Term::TypeApply(*function, ty(argument)),
             Term::Promote(inner, own) => Term::Promote(*inner, grade(own)),
-            Term::Match(scrutinee, mode, arms) => {
-                Term::Match(*scrutinee, mode.map(&grade), Box::new(arms.map(|body| body, grade)))
-            }
+
             Term::Inject(side, inner, other) => Term::Inject(*side, *inner, ty(other)),
             Term::Construct(construction) => {
                 let types = construction.types.iter().map(ty).collect();
@@ -365,14 +281,16 @@ impl Core {
             term = body;
         }
         let Term::Case(case) = &self.terms[term] else { return None };
-        case.scrutinees.iter().map(|(own, _)| &self.terms[*own]).eq(&parameters).then_some(case)
+        let scrutinees = case.scrutinees.iter().map(|(own, _)| &self.terms[*own]);
+        (!case.is_eliminator() && scrutinees.eq(&parameters)).then_some(case)
     }
 
     /// `x` and `t`, if the term is `\[x] -> t` with the calculus's own eliminator.
     pub fn as_unboxing_function(&self, term: TermId) -> Option<(LocalId, TermId)> {
         let Term::Lambda(parameter, inner) = self.terms[term] else { return None };
-        let Term::Match(_, _, arms) = &self.terms[inner] else { return None };
-        let Arms::Boxed(content, body) = **arms else { return None };
+        let (_, _, Arms::Boxed(content, body)) = self.terms[inner].as_eliminator()? else {
+            return None;
+        };
         (self.locals[parameter].name == Name::Parameter).then_some((content, body))
     }
 

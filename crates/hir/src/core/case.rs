@@ -1,0 +1,180 @@
+//! The one form of match. Equations, `case`, `let`, `if` and the eliminators of the paper are all a
+//! [`Case`]: some scrutinees, and clauses with a pattern for each.
+//!
+//! Patterns stay nested. Compiling them to single tests would repeat a scrutinee and so change its
+//! grade, could grow exponentially, and would make a translation unreadable.
+
+use std::sync::Arc;
+
+use graded_grades::Grade;
+use graded_syntax::ast::Side;
+use smallvec::{SmallVec, smallvec};
+
+use super::{LocalId, Site, Term, TermId};
+use crate::Mode;
+use crate::data::{Head, Patterns};
+
+/// Each with the mode that it is used and matched in. [`Mode::Linear`] stands for the rules that do not
+/// scale a scrutinee: those of the linear family, and `if` and the plain `let [x]` in both.
+pub type Scrutinees = SmallVec<[(TermId, Mode); 1]>;
+pub type Clauses = SmallVec<[Clause; 1]>;
+
+/// The first clause whose patterns match is taken.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Case {
+    pub form: Form,
+    pub scrutinees: Scrutinees,
+    pub clauses: Clauses,
+    /// The one context that all clauses are typed in: for each graded variable, an upper bound of its
+    /// uses in them. It is sorted, and a variable that is not listed is used alike in all.
+    pub shared: Vec<(LocalId, Grade)>,
+}
+
+/// How a match was written. That decides which calculi have it, and which modes its scrutinees may have.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Form {
+    /// An eliminator of the paper, whose clauses are those of some [`Arms`].
+    Eliminator,
+    /// It binds nothing, and uses its condition once in both families.
+    If,
+    /// Any patterns. A run that meets no clause stops at the site. There is none if the compiler made
+    /// the match from an eliminator, as it then has every case.
+    Clauses(Option<Box<Site>>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Clause {
+    pub patterns: Arc<Patterns>,
+    /// One for each variable of the patterns.
+    pub locals: SmallVec<[LocalId; 4]>,
+    pub body: TermId,
+}
+
+/// A view of an eliminator's clauses, for code that follows a rule of the paper.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Arms {
+    /// `let [x] = … in t`
+    Boxed(LocalId, TermId),
+    /// `let (x, y) = … in t`
+    Pair([LocalId; 2], TermId),
+    /// `let () = … in t`
+    Unit(TermId),
+    /// `case … of { inj1 x -> t; inj2 y -> u }`
+    Sum([(LocalId, TermId); 2]),
+}
+
+impl Arms {
+    /// The same patterns, with each body changed.
+    pub fn map(self, mut change: impl FnMut(TermId) -> TermId) -> Arms {
+        match self {
+            Arms::Boxed(local, body) => Arms::Boxed(local, change(body)),
+            Arms::Pair(locals, body) => Arms::Pair(locals, change(body)),
+            Arms::Unit(body) => Arms::Unit(change(body)),
+            Arms::Sum(arms) => Arms::Sum(arms.map(|(local, body)| (local, change(body)))),
+        }
+    }
+}
+
+const ELIMINATED: [Head; 5] =
+    [Head::Boxed, Head::Pair, Head::Unit, Head::Inject(Side::Left), Head::Inject(Side::Right)];
+
+/// The clause for a head whose parts are all variables. Eliminators are common, so they share patterns.
+fn flat(head: Head, locals: &[LocalId], body: TermId) -> Clause {
+    thread_local! {
+        static PATTERNS: [Arc<Patterns>; 5] = ELIMINATED.map(|head| {
+            let variables = std::iter::repeat_n(None, head.arity());
+            [Some(head)].into_iter().chain(variables).collect()
+        });
+    }
+    let index =
+        ELIMINATED.iter().position(|own| *own == head).expect("only these heads are passed");
+    Clause { patterns: PATTERNS.with(|all| all[index].clone()), locals: locals.into(), body }
+}
+
+impl Case {
+    pub fn eliminator(scrutinee: TermId, mode: Mode, arms: Arms) -> Case {
+        let clauses = match arms {
+            Arms::Boxed(local, body) => smallvec![flat(Head::Boxed, &[local], body)],
+            Arms::Pair(locals, body) => smallvec![flat(Head::Pair, &locals, body)],
+            Arms::Unit(body) => smallvec![flat(Head::Unit, &[], body)],
+            Arms::Sum([(x, left), (y, right)]) => {
+                smallvec![
+                    flat(Head::Inject(Side::Left), &[x], left),
+                    flat(Head::Inject(Side::Right), &[y], right)
+                ]
+            }
+        };
+        Case {
+            form: Form::Eliminator,
+            scrutinees: smallvec![(scrutinee, mode)],
+            clauses,
+            shared: Vec::new(),
+        }
+    }
+
+    pub fn is_eliminator(&self) -> bool {
+        matches!(self.form, Form::Eliminator)
+    }
+
+    pub fn is_if(&self) -> bool {
+        matches!(self.form, Form::If)
+    }
+
+    /// `None` unless it is an eliminator, and has the clauses of one.
+    pub fn arms(&self) -> Option<Arms> {
+        if !self.is_eliminator() || self.scrutinees.len() != 1 {
+            return None;
+        }
+        let parts = |index: usize| {
+            self.clauses.get(index).map(|own| (&*own.patterns, &own.locals[..], own.body))
+        };
+        Some(match (parts(0)?, parts(1), self.clauses.len()) {
+            (([Some(Head::Boxed), None], &[x], body), _, 1) => Arms::Boxed(x, body),
+            (([Some(Head::Pair), None, None], &[x, y], body), _, 1) => Arms::Pair([x, y], body),
+            (([Some(Head::Unit)], [], body), _, 1) => Arms::Unit(body),
+            (
+                ([Some(Head::Inject(Side::Left)), None], &[x], left),
+                Some(([Some(Head::Inject(Side::Right)), None], &[y], right)),
+                2,
+            ) => Arms::Sum([(x, left), (y, right)]),
+            _ => return None,
+        })
+    }
+
+    /// Where it was written, if a run can stop there.
+    pub fn site(&self) -> Option<&Site> {
+        if let Form::Clauses(site) = &self.form { site.as_deref() } else { None }
+    }
+
+    /// Call this after changing the patterns of what may have been an eliminator.
+    pub fn reshaped(mut self) -> Case {
+        if self.is_eliminator() {
+            self.form = Form::Clauses(None);
+        }
+        self
+    }
+}
+
+impl From<Case> for Term {
+    fn from(case: Case) -> Term {
+        Term::Case(Box::new(case))
+    }
+}
+
+impl Term {
+    pub fn eliminator(scrutinee: TermId, mode: Mode, arms: Arms) -> Term {
+        Case::eliminator(scrutinee, mode, arms).into()
+    }
+
+    /// The scrutinee, its mode and the arms, if this is an eliminator of the paper.
+    pub fn as_eliminator(&self) -> Option<(TermId, &Mode, Arms)> {
+        let Term::Case(case) = self else { return None };
+        let arms = case.arms()?;
+        Some((case.scrutinees[0].0, &case.scrutinees[0].1, arms))
+    }
+
+    /// Whether this is the paper's `let [x] = t in u`.
+    pub fn is_unboxing(&self) -> bool {
+        matches!(self.as_eliminator(), Some((_, _, Arms::Boxed(..))))
+    }
+}

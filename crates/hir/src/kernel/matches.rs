@@ -1,0 +1,112 @@
+//! The rule for a match. A scrutinee is used in a mode, once or at a grade, and the variables of its
+//! pattern get that mode. A box pattern gives the box's grade to its content, and finding out which
+//! constructor a value has needs `1 <= r`.
+//!
+//! With a flat pattern this is the paper's rule for that eliminator: `letPair`, `letUnit`, `case`, or
+//! `let [x]`. A nested pattern has the rule that nesting those would give.
+
+use graded_grades::{Grade, Relation};
+use smallvec::SmallVec;
+
+use super::{Checked, Kernel, Violation, require};
+use crate::core::{Arms, Case, Clause, Form, LocalId};
+use crate::data::Head;
+use crate::tally::{Uses, side_by_side};
+use crate::{Family, Features, Mode, Type, TypeKind};
+
+type Subjects = SmallVec<[(Type, Mode); 4]>;
+
+impl Kernel<'_> {
+    /// Whether the calculus has this form of match, with a scrutinee in this mode.
+    fn may_match(&self, case: &Case, mode: &Mode) -> Checked {
+        require(*mode != Mode::Unrestricted, "a scrutinee is used once or at a grade")?;
+        require(!case.is_eliminator() || case.arms().is_some(), "an eliminator has flat patterns")?;
+        if let Some(Arms::Boxed(..)) = case.arms() {
+            return self.has(mode.grade().map_or(Features::BOXES, |_| Features::GENERAL_UNBOX));
+        }
+        self.has(Features::DATA)?;
+        let is_graded = self.core.language.family() == Family::Graded && case.form != Form::If;
+        require(mode.grade().is_some() == is_graded, "a scrutinee has the mode of its family")
+    }
+
+    pub(super) fn case(&mut self, case: &Case) -> Checked<Type> {
+        require(!case.scrutinees.is_empty(), "a match has a scrutinee")?;
+        let mut subjects = Subjects::new();
+        for (scrutinee, mode) in &case.scrutinees {
+            self.may_match(case, mode)?;
+            subjects.push((self.used_as(mode, *scrutinee)?, mode.clone()));
+        }
+        subjects.reverse();
+        if let [only] = &case.clauses[..] {
+            return self.clause(only, subjects);
+        }
+        let clause = |clause: &Clause| self.apart(|kernel| kernel.clause(clause, subjects.clone()));
+        let (types, uses): (Vec<Type>, Vec<_>) =
+            case.clauses.iter().map(clause).collect::<Checked<_>>()?;
+        let first = types.first().ok_or(Violation("a match has a clause"))?;
+        require(types.iter().all(|ty| self.same_type(ty, first)), "case: the arms have one type")?;
+        self.share(uses, &case.shared)?;
+        Ok(first.clone())
+    }
+
+    /// `pending` has what is still to be matched, with the next last.
+    fn clause(&mut self, clause: &Clause, mut pending: Subjects) -> Checked<Type> {
+        const MISFIT: Violation = Violation("a pattern fits its scrutinee");
+        let mut locals = clause.locals.iter();
+        for pattern in clause.patterns.iter() {
+            let (ty, mode) = pending.pop().ok_or(MISFIT)?;
+            match pattern {
+                None => self.bind(*locals.next().ok_or(MISFIT)?, &ty, &mode)?,
+                Some(head) => {
+                    let (parts, inside) =
+                        (head.part_types(&ty).ok_or(MISFIT)?, self.mode_inside(head, &ty, mode)?);
+                    pending.extend(parts.into_iter().rev().map(|part| (part, inside.clone())));
+                }
+            }
+        }
+        require(pending.is_empty() && locals.next().is_none(), MISFIT.0)?;
+        let ty = self.term(clause.body)?;
+        clause.locals.iter().try_for_each(|local| self.unbind(*local))?;
+        Ok(ty)
+    }
+
+    fn mode_inside(&self, head: &Head, ty: &Type, mode: Mode) -> Checked<Mode> {
+        if let Head::Data(constructor) = head {
+            self.may_use(&constructor.data)?;
+        }
+        let language = self.core.language;
+        match (ty.kind(), mode.grade()) {
+            (TypeKind::Boxed(_, grade), Some(outer)) if language.has(Features::GENERAL_UNBOX) => {
+                Ok(Mode::Graded(outer.clone().times(grade.clone())))
+            }
+            (TypeKind::Boxed(_, grade), outer) => {
+                self.may_branch(outer.unwrap_or(&Grade::ONE))?;
+                Ok(Mode::Graded(grade.clone()))
+            }
+            (_, None) => Ok(mode),
+            (_, Some(grade)) => {
+                require(
+                    language.family() == Family::Graded || language.has(Features::PUSH),
+                    "matching inside a box is a push",
+                )?;
+                self.may_branch(if head.is_a_choice() { grade } else { &Grade::ONE })?;
+                Ok(mode)
+            }
+        }
+    }
+
+    fn share(&mut self, arms: Vec<Uses>, shared: &[(LocalId, Grade)]) -> Checked {
+        for (local, usages) in side_by_side(arms) {
+            let listed = shared.binary_search_by_key(&local, |(local, _)| *local);
+            let bound = listed.map_or(&usages[0], |index| &shared[index].1);
+            let covers = |usage: &Grade| match self.is_graded(local) {
+                true => self.holds(usage, Relation::AtMost, bound),
+                false => usage == bound,
+            };
+            self.grade(bound)?;
+            require(usages.iter().all(covers), "case: the arms have one context")?;
+            self.tally.add(local, bound.clone());
+        }
+        Ok(())
+    }
+}
