@@ -191,6 +191,31 @@ fn skip_block_comment(lexer: &mut Lexer<'_, Token>) -> FilterResult<(), ()> {
 }
 
 impl Token {
+    /// Whether it often comes after a run of atoms, and starts no atom in any language.
+    pub(crate) fn follows_atoms(self) -> bool {
+        use Token::*;
+        matches!(
+            self,
+            CloseParen
+                | CloseBracket
+                | CloseBrace
+                | Comma
+                | Semicolon
+                | Colon
+                | Equals
+                | Arrow
+                | Lollipop
+                | Percent
+                | Plus
+                | Star
+                | In
+                | Of
+                | Then
+                | Else
+                | NextEquation
+        )
+    }
+
     pub(crate) fn is_keyword(self) -> bool {
         self.describe().trim_matches('`').chars().all(|letter| letter.is_ascii_alphanumeric())
     }

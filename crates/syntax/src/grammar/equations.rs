@@ -11,7 +11,7 @@ use crate::token::Token;
 /// One equation, or several in a row.
 pub(crate) fn body(patterns: &Patterns, term: Rule<TermId>) -> impl Parses<Item> {
     let equation = word(Token::Lower)
-        .then(patterns.atom.clone().named(Phrase::Parameter).repeated().collect())
+        .then(patterns.atom.clone().named_atom(Phrase::Parameter).repeated().collect())
         .then_ignore(just(Token::Equals))
         .then(term)
         .then_ignore(just(Token::Semicolon).named(Phrase::Argument).or_not())

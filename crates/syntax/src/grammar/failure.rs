@@ -148,8 +148,15 @@ impl<L: Expectation> LabelError<'static, Tokens, L> for Mismatch {
 }
 
 /// Where a rule fails at its first token, says that `label` was expected, and not each way to start it.
-pub(crate) fn named<O: 'static>(rule: impl Parses<O>, label: u128) -> impl Parses<O> {
+pub(crate) fn named<O: 'static>(
+    rule: impl Parses<O>,
+    label: u128,
+    cannot_start: impl Fn(Option<Token>) -> bool + Clone + 'static,
+) -> impl Parses<O> {
     custom(move |input| {
+        if cannot_start(input.peek()) && !IS_LISTENING.get() {
+            return Err(Mismatch);
+        }
         let outer = IS_LISTENING.get().then(|| (*input.cursor().inner(), FURTHEST.take()));
         let result = input.parse(&rule);
         if let Some((start, outer)) = outer

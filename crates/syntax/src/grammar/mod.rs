@@ -27,12 +27,30 @@ pub(crate) type Rule<O> = Boxed<'static, 'static, Tokens, O, Extra>;
 pub(crate) type Context<'a> = MapExtra<'static, 'a, Tokens, Extra>;
 
 pub(crate) trait Parses<O>: Parser<'static, Tokens, O, Extra> + Clone + 'static {
+    /// Hides the parser's type, so that it can be shared and nested without its code being copied. A boxed
+    /// parser is compiled twice, once to only check its input; `custom` keeps that second copy small.
+    fn rule(self) -> Rule<O>
+    where
+        O: 'static,
+    {
+        custom(move |input| input.parse(&self)).boxed()
+    }
+
+    /// As [`Parses::named`], for an atom that is repeated. Each run of atoms ends in a failure, which one
+    /// look at the next token then settles.
+    fn named_atom(self, label: impl Expectation) -> impl Parses<O>
+    where
+        O: 'static,
+    {
+        failure::named(self, label.bit(), |next| next.is_none_or(Token::follows_atoms))
+    }
+
     /// See [`failure::named`].
     fn named(self, label: impl Expectation) -> impl Parses<O>
     where
         O: 'static,
     {
-        failure::named(self, label.bit())
+        failure::named(self, label.bit(), |_| false)
     }
 }
 

@@ -28,7 +28,7 @@ pub(crate) fn literal() -> impl Parses<Literal> {
 impl Patterns {
     pub(crate) fn new(types: &Types) -> Self {
         let pattern = recursive(|pattern| {
-            let atom = atom(pattern, types).boxed();
+            let atom = atom(pattern, types).rule();
             let number = word_of(one_of([Token::Numeral, Token::Decimal]));
             let applied = choice((
                 word(Token::Upper)
@@ -41,7 +41,7 @@ impl Patterns {
             ));
             applied.map_with(node).or(atom).named(Phrase::Pattern)
         });
-        Patterns { atom: atom(pattern.clone(), types).boxed(), pattern: pattern.boxed() }
+        Patterns { atom: atom(pattern.clone(), types).rule(), pattern: pattern.rule() }
     }
 }
 

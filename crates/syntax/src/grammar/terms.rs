@@ -34,7 +34,13 @@ pub(crate) fn term(
     recursive(|term| {
         let lambda = just(Token::Lambda)
             .ignore_then(
-                patterns.atom.clone().named(Phrase::Parameter).repeated().at_least(1).collect(),
+                patterns
+                    .atom
+                    .clone()
+                    .named_atom(Phrase::Parameter)
+                    .repeated()
+                    .at_least(1)
+                    .collect(),
             )
             .then_ignore(just(Token::Arrow))
             .then(term.clone())
@@ -56,15 +62,15 @@ pub(crate) fn term(
                 node(Term::If([condition, yes, no]), context)
             });
         let operand = choice((
-            application(term.clone(), grades, types).boxed(),
-            let_in(term.clone(), grades, types, patterns).boxed(),
-            lambda.boxed(),
-            case(term, grades, patterns).boxed(),
-            conditional.boxed(),
-            type_lambda.boxed(),
+            application(term.clone(), grades, types).rule(),
+            let_in(term.clone(), grades, types, patterns).rule(),
+            lambda.rule(),
+            case(term, grades, patterns).rule(),
+            conditional.rule(),
+            type_lambda.rule(),
         ));
         let operations = operators(operand.named(Phrase::Term)).named(Phrase::Term);
-        with_looser_operators(operations.boxed())
+        with_looser_operators(operations.rule())
     })
 }
 
@@ -120,7 +126,7 @@ fn let_in(
         .marked()
         .or_not()
         .then(patterns.pattern.clone())
-        .then(patterns.atom.clone().named(Token::Equals).repeated().collect::<Vec<_>>())
+        .then(patterns.atom.clone().named_atom(Token::Equals).repeated().collect::<Vec<_>>())
         .then(typed)
         .then_ignore(just(Token::Equals))
         .then(term.clone())
@@ -174,7 +180,7 @@ fn case(term: impl Parses<TermId>, grades: &Grades, patterns: &Patterns) -> impl
 }
 
 fn application(term: impl Parses<TermId>, grades: &Grades, types: &Types) -> impl Parses<TermId> {
-    let atom = atom(term, grades, types).boxed();
+    let atom = atom(term, grades, types).rule();
     let shape = select! {
         Token::PushPair => Shape::Pair,
         Token::PushSum => Shape::Sum,
@@ -190,7 +196,7 @@ fn application(term: impl Parses<TermId>, grades: &Grades, types: &Types) -> imp
         just(Token::At).ignore_then(types.atom.clone()).map(Argument::Type),
     ));
     let applied = head.foldl_with(
-        argument.named(Phrase::Argument).repeated(),
+        argument.named_atom(Phrase::Argument).repeated(),
         |function, argument, context| match argument {
             Argument::Term(argument) => node(Term::Apply(function, argument), context),
             Argument::Type(argument) => node(Term::TypeApply(function, argument), context),
@@ -202,7 +208,7 @@ fn application(term: impl Parses<TermId>, grades: &Grades, types: &Types) -> imp
         .map_with(node);
     let quoted =
         name.delimited_by(just(Token::Backquote), just(Token::Backquote)).named(Phrase::Operator);
-    let applied = applied.boxed();
+    let applied = applied.rule();
     applied.clone().foldl_with(quoted.then(applied).repeated(), applied_infix)
 }
 

@@ -32,7 +32,7 @@ impl Types {
             .ignore_then(ty.clone())
             .then(grades.marked().or_not())
             .map(|(ty, grade)| Annotation { ty, grade });
-        Types { atom, ty, annotation: annotation.boxed() }
+        Types { atom, ty, annotation: annotation.rule() }
     }
 }
 

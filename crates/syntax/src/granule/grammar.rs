@@ -28,12 +28,12 @@ fn kind() -> Rule<RingId> {
         let name = word_of(one_of([Token::Upper, Token::Lower]));
         let atom = name.clone().map(Ring::Named).map_with(node).or(parenthesised(kind.clone()));
         let applied = name.then(atom.clone()).map(|(head, last)| Ring::Given(head, last));
-        let product = chain(applied.map_with(node).or(atom).boxed(), Token::Cross, Ring::Product);
+        let product = chain(applied.map_with(node).or(atom).rule(), Token::Cross, Ring::Product);
         product.then(just(Token::Arrow).ignore_then(kind).or_not()).map_with(
             |(from, to), context| to.map_or(from, |to| node(Ring::Arrow(from, to), context)),
         )
     });
-    kind.named(Phrase::Kind).boxed()
+    kind.named(Phrase::Kind).rule()
 }
 
 fn grade(kind: Rule<RingId>) -> Rule<GradeId> {
@@ -53,16 +53,16 @@ fn grade(kind: Rule<RingId>) -> Rule<GradeId> {
             sets,
         ));
         let group = parenthesised(chain(grade, Token::Comma, Grade::Pair)).map_with(widened);
-        let atom = simple.map_with(node).or(group).named(Phrase::Grade).boxed();
-        let product = chain(atom, Token::Star, Grade::Product).boxed();
-        let sum = chain(product, Token::Plus, Grade::Sum).boxed();
-        let range = chain(sum, Token::DotDot, Grade::Range).boxed();
+        let atom = simple.map_with(node).or(group).named(Phrase::Grade).rule();
+        let product = chain(atom, Token::Star, Grade::Product).rule();
+        let sum = chain(product, Token::Plus, Grade::Sum).rule();
+        let range = chain(sum, Token::DotDot, Grade::Range).rule();
         let sorted = range.then(just(Token::Colon).ignore_then(kind).or_not()).map_with(
             |(own, kind), context| kind.map_or(own, |kind| node(Grade::Sorted(own, kind), context)),
         );
-        chain(sorted.boxed(), Token::Cross, Grade::Pair)
+        chain(sorted.rule(), Token::Cross, Grade::Pair)
     });
-    grade.boxed()
+    grade.rule()
 }
 
 fn type_atom(ty: impl Parses<TypeId>) -> Rule<TypeId> {
@@ -73,7 +73,7 @@ fn type_atom(ty: impl Parses<TypeId>) -> Rule<TypeId> {
         },
     );
     let name = word(Token::Upper).map(Type::Named).or(word(Token::Lower).map(Type::Variable));
-    name.map_with(node).or(tuple).named(Phrase::Type).boxed()
+    name.map_with(node).or(tuple).named(Phrase::Type).rule()
 }
 
 fn ty(grade: Rule<GradeId>) -> Rule<TypeId> {
@@ -106,7 +106,7 @@ fn ty(grade: Rule<GradeId>) -> Rule<TypeId> {
             });
         let arrow =
             just(Token::Percent).ignore_then(grade).or_not().then_ignore(just(Token::Arrow));
-        chain(boxed.boxed(), Token::Cross, Type::Product).then(arrow.then(ty).or_not()).map_with(
+        chain(boxed.rule(), Token::Cross, Type::Product).then(arrow.then(ty).or_not()).map_with(
             |(from, rest), context| match rest {
                 Some((grade, to)) => {
                     let arrow = grade.map_or(Arrow::Bare, Arrow::Graded);
@@ -116,7 +116,7 @@ fn ty(grade: Rule<GradeId>) -> Rule<TypeId> {
             },
         )
     });
-    ty.boxed()
+    ty.rule()
 }
 
 fn scheme(kind: Rule<RingId>, grade: Rule<GradeId>) -> Rule<Option<Box<Scheme>>> {
@@ -154,7 +154,7 @@ fn scheme(kind: Rule<RingId>, grade: Rule<GradeId>) -> Rule<Option<Box<Scheme>>>
         }
         (scheme != Scheme::default()).then(|| Box::new(scheme))
     });
-    scheme.boxed()
+    scheme.rule()
 }
 
 fn data(kind: Rule<RingId>, scheme: Rule<Option<Box<Scheme>>>, types: &Types) -> impl Parses<Data> {
@@ -203,7 +203,7 @@ fn compositions(operand: Rule<TermId>) -> Rule<TermId> {
         one_of([Token::Dot, Token::Compose]).named(Phrase::Operator).map_with(|_, context| {
             node(Term::Name(node(SmolStr::new_static("compose"), context)), context)
         });
-    operand.clone().foldl_with(compose.then(operand).repeated(), applied_infix).boxed()
+    operand.clone().foldl_with(compose.then(operand).repeated(), applied_infix).rule()
 }
 
 pub(super) fn item() -> Rule<Item> {
@@ -213,7 +213,7 @@ pub(super) fn item() -> Rule<Item> {
     let grades = Grades { atom: grade.clone(), grade };
     let types = Types::around(ty.clone(), type_atom(ty), &grades);
     let patterns = Patterns::new(&types);
-    let term = term(&grades, &types, &patterns, compositions).boxed();
+    let term = term(&grades, &types, &patterns, compositions).rule();
 
     let signature = word(Token::Lower)
         .then_ignore(just(Token::Colon))
@@ -235,5 +235,5 @@ pub(super) fn item() -> Rule<Item> {
         module.map(|hidden| Item::Module { hidden: hidden.unwrap_or_default().into() }),
     ))
     .named(Phrase::Item)
-    .boxed()
+    .rule()
 }

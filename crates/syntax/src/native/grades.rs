@@ -11,7 +11,7 @@ use crate::token::Token;
 
 pub(super) fn grades() -> Grades {
     let grade = recursive(|grade| {
-        let atom = atom(grade).boxed();
+        let atom = atom(grade).rule();
         let product = atom
             .clone()
             .foldl_with(just(Token::Star).ignore_then(atom).repeated(), |left, right, context| {
@@ -22,7 +22,7 @@ pub(super) fn grades() -> Grades {
             |left, right, context| node(Grade::Sum(left, right), context),
         )
     });
-    Grades { atom: atom(grade.clone()).boxed(), grade: grade.boxed() }
+    Grades { atom: atom(grade.clone()).rule(), grade: grade.rule() }
 }
 
 fn atom(grade: impl Parses<GradeId>) -> impl Parses<GradeId> {
@@ -41,7 +41,7 @@ fn atom(grade: impl Parses<GradeId>) -> impl Parses<GradeId> {
             Some(second) => node(Grade::Pair(first, second), context),
             None => widened(first, context),
         });
-    let bound = choice((constant, variable, group)).named(Phrase::Grade).boxed();
+    let bound = choice((constant, variable, group)).named(Phrase::Grade).rule();
     let upper_bound = just(Token::DotDot).ignore_then(bound.clone().named(Phrase::UpperBound));
     bound.then(upper_bound.or_not()).map_with(|(low, high), context| match high {
         Some(high) => node(Grade::Range(low, high), context),
@@ -51,7 +51,7 @@ fn atom(grade: impl Parses<GradeId>) -> impl Parses<GradeId> {
 
 /// What follows the name in the declaration of a semiring.
 pub(super) fn semiring_body() -> impl Parses<SemiringBody> {
-    let element = word_of(one_of([Token::Upper, Token::Numeral])).named(Phrase::Element).boxed();
+    let element = word_of(one_of([Token::Upper, Token::Numeral])).named(Phrase::Element).rule();
     let row = element.clone().repeated().at_least(1).collect::<Vec<_>>();
     let table = |keyword: Token| {
         just(keyword).ignore_then(braced(

@@ -20,11 +20,11 @@ pub(super) fn item() -> Rule<Item> {
     let grades = grades();
     let types = types(&grades);
     let patterns = Patterns::new(&types);
-    let term = term(&grades, &types, &patterns, |terms| terms).boxed();
+    let term = term(&grades, &types, &patterns, |terms| terms).rule();
     let body = body(&patterns, term.clone());
 
     let heading = word(Token::Lower).then_ignore(just(Token::Colon)).then(scheme(&grades).or_not());
-    let heading = heading.boxed();
+    let heading = heading.rule();
     let declaration = heading
         .clone()
         .then(types.ty.clone())
@@ -72,9 +72,9 @@ pub(super) fn item() -> Rule<Item> {
                 equals,
             })
     };
-    let judgement = sequent(term.clone().map(|term| (term, None)).boxed());
+    let judgement = sequent(term.clone().map(|term| (term, None)).rule());
     let equation =
-        sequent(term.clone().then_ignore(just(Token::Equivalent)).then(term.map(Some)).boxed());
+        sequent(term.clone().then_ignore(just(Token::Equivalent)).then(term.map(Some)).rule());
 
     choice((
         declaration.clone().map(Item::Signature),
@@ -94,7 +94,7 @@ pub(super) fn item() -> Rule<Item> {
         just(Token::Extension).ignore_then(word(Token::Upper)).map(Item::Extension),
     ))
     .named(Phrase::Item)
-    .boxed()
+    .rule()
 }
 
 fn scheme(grades: &Grades) -> impl Parses<Box<Scheme>> {

@@ -11,17 +11,17 @@ use crate::token::Token;
 
 pub(super) fn types(grades: &Grades) -> Types {
     let ty = recursive(|ty| {
-        let argument = atom(ty.clone()).boxed();
+        let argument = atom(ty.clone()).rule();
         let applied = argument.clone().foldl_with(
-            argument.named(Token::OpenBracket).repeated(),
+            argument.named_atom(Token::OpenBracket).repeated(),
             |head, argument, context| node(Type::Applied(head, argument), context),
         );
         let boxed = applied
             .foldl_with(bracketed(grades.grade.clone()).repeated(), |inner, grade, context| {
                 node(Type::Boxed(inner, grade), context)
             });
-        let product = chain(boxed.boxed(), Token::Star, Type::Product);
-        let sum = chain(product.boxed(), Token::Plus, Type::Sum);
+        let product = chain(boxed.rule(), Token::Star, Type::Product);
+        let sum = chain(product.rule(), Token::Plus, Type::Sum);
         let arrow = choice((
             just(Token::Lollipop).to(Arrow::Linear),
             grades.marked().then_ignore(just(Token::Arrow)).map(Arrow::Graded),
@@ -42,7 +42,7 @@ pub(super) fn types(grades: &Grades) -> Types {
             });
         function.or(forall).named(Phrase::Type)
     });
-    Types::around(ty.clone().boxed(), atom(ty).boxed(), grades)
+    Types::around(ty.clone().rule(), atom(ty).rule(), grades)
 }
 
 fn atom(ty: impl Parses<TypeId>) -> impl Parses<TypeId> {
