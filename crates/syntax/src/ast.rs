@@ -29,6 +29,11 @@ pub struct Tree {
 }
 
 impl Tree {
+    /// Whether the two differ only in where their nodes stand, as after a change of spaces or comments.
+    pub fn is_same_but_for_spans(&self, other: &Tree) -> bool {
+        self.item == other.item && self.nodes.has_same_nodes(&other.nodes)
+    }
+
     /// How many parameters stand left of the `=`, if this is a body.
     pub fn parameter_count(&self) -> Option<usize> {
         let (Item::Body { term, .. }, nodes) = (&self.item, &self.nodes) else { return None };
@@ -370,6 +375,10 @@ macro_rules! stored {
         })*
 
         impl Nodes {
+            fn has_same_nodes(&self, other: &Nodes) -> bool {
+                $(self.$field.values().map(|own| &own.kind).eq(other.$field.values().map(|own| &own.kind)))&&*
+            }
+
             pub(crate) fn clear(&mut self) {
                 $(self.$field.clear();)*
             }

@@ -13,6 +13,7 @@ mod program;
 pub(crate) mod recent;
 mod stages;
 pub(crate) mod survey;
+mod trees;
 pub(crate) mod visible;
 pub(crate) mod written;
 
@@ -65,9 +66,9 @@ pub(crate) struct Definition<'db> {
     #[returns(copy)]
     pub(crate) dialect: Dialect,
     #[tracked]
-    signature_text: Option<Box<str>>,
+    signature_text: Option<Arc<str>>,
     #[tracked]
-    body_text: Option<Box<str>>,
+    body_text: Option<Arc<str>>,
     /// `None` if an error in the file's header leaves it open.
     #[tracked]
     pub(crate) setting: Option<Setting>,
@@ -75,9 +76,13 @@ pub(crate) struct Definition<'db> {
 
 impl<'db> Definition<'db> {
     pub(crate) fn text(self, db: &'db dyn Db, part: Part) -> Option<&'db str> {
+        self.shared_text(db, part).map(|text| &**text)
+    }
+
+    fn shared_text(self, db: &'db dyn Db, part: Part) -> Option<&'db Arc<str>> {
         match part {
-            Part::Signature => self.signature_text(db).as_deref(),
-            Part::Body => self.body_text(db).as_deref(),
+            Part::Signature => self.signature_text(db).as_ref(),
+            Part::Body => self.body_text(db).as_ref(),
         }
     }
 

@@ -210,5 +210,8 @@ pub(super) fn parameter_limit(
     definition: Definition<'_>,
     route: &Route,
 ) -> Option<usize> {
-    route.is_idiomatic().then(|| definition.tree(db, graded_hir::Part::Body))??.parameter_count()
+    route
+        .is_idiomatic()
+        .then(|| definition.tree_for_lowering(db, graded_hir::Part::Body))??
+        .parameter_count()
 }

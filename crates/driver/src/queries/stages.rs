@@ -9,17 +9,14 @@ use graded_hir::core::Core;
 use graded_hir::data::DataType;
 use graded_hir::lower::{self, Lowered};
 use graded_hir::{Anchor, Error, Inference, Part, Signature, SourceMap};
-use graded_syntax::ast::Tree;
-use graded_syntax::{Code, Diagnostic, Span, parse_item};
+use graded_syntax::Code;
 
 use super::inferred::recursion;
 use super::names::FileScope;
 use super::recent::{Evictable, Held};
+use super::trees::{parse_body, parse_signature};
 use super::{Definition, granule};
 use crate::database::Db;
-
-/// `None` if the definition has no such item.
-type Parsed = Option<Result<Evictable<Tree>, Box<Diagnostic<Span>>>>;
 
 pub(crate) type Stage = for<'db> fn(&'db dyn Db, Definition<'db>);
 
@@ -33,33 +30,6 @@ pub(crate) const CHECKING: &[Stage] = &[
 ];
 
 impl<'db> Definition<'db> {
-    fn parsed(self, db: &'db dyn Db, part: Part) -> &'db Parsed {
-        match part {
-            Part::Signature => parse_signature(db, self),
-            Part::Body => parse_body(db, self),
-        }
-    }
-
-    pub(crate) fn syntax_errors(
-        self,
-        db: &'db dyn Db,
-    ) -> impl Iterator<Item = (Part, &'db Diagnostic<Span>)> {
-        Part::BOTH.into_iter().filter_map(move |part| {
-            Some((part, &**self.parsed(db, part).as_ref()?.as_ref().err()?))
-        })
-    }
-
-    pub(crate) fn tree(self, db: &'db dyn Db, part: Part) -> Option<Held<Tree>> {
-        let tree = self.parsed(db, part).as_ref()?.as_ref().ok()?;
-        db.recent().recall(tree, || parse_item(self.text(db, part)?, self.dialect(db)).ok())
-    }
-
-    /// The item that has the definition's term.
-    pub(super) fn term_tree(self, db: &'db dyn Db) -> Option<Held<Tree>> {
-        let is_sequent = self.setting(db).as_ref()?.role.is_sequent();
-        self.tree(db, if is_sequent { Part::Signature } else { Part::Body })
-    }
-
     pub(crate) fn body(self, db: &'db dyn Db) -> Option<Held<Body>> {
         db.recent().recall(body(db, self).value.as_ref()?, || lower_signed(db, self)?.value)
     }
@@ -74,21 +44,6 @@ impl<'db> Definition<'db> {
     }
 }
 
-fn parse(db: &dyn Db, definition: Definition<'_>, part: Part) -> Parsed {
-    let tree = parse_item(definition.text(db, part)?, definition.dialect(db));
-    Some(tree.map(|tree| db.recent().keep(tree)).map_err(Box::new))
-}
-
-#[salsa::tracked]
-fn parse_signature<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Parsed {
-    parse(db, definition, Part::Signature)
-}
-
-#[salsa::tracked]
-fn parse_body<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Parsed {
-    parse(db, definition, Part::Body)
-}
-
 fn ring<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Option<&'db Ring> {
     match definition.setting(db).as_ref()? {
         setting if setting.language.policy().infers_semirings => {
@@ -96,6 +51,18 @@ fn ring<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Option<&'db Ring> 
         }
         setting => Some(&setting.ring),
     }
+}
+
+/// Of what lowering gives, only the errors have spans.
+fn with_current_spans<T>(
+    db: &dyn Db,
+    definition: Definition<'_>,
+    lowered: Lowered<T>,
+) -> Lowered<T> {
+    if !lowered.errors.is_empty() {
+        definition.depend_on_spans(db);
+    }
+    lowered
 }
 
 /// The signature as it is written, which may have blanks or be one.
@@ -110,12 +77,11 @@ fn lower_signature(
         return Some(Lowered { value: Some(blank.into()), errors: Vec::new() });
     }
     let scope = FileScope { db, file: definition.file(db) };
-    Some(lower::signature(
-        &*definition.tree(db, Part::Signature)?,
-        setting.language,
-        ring,
-        &scope,
-        map,
+    let tree = definition.tree_for_lowering(db, Part::Signature)?;
+    Some(with_current_spans(
+        db,
+        definition,
+        lower::signature(&tree, setting.language, ring, &scope, map),
     ))
 }
 
@@ -126,12 +92,11 @@ fn lower_body(
     map: Option<&mut SourceMap>,
 ) -> Option<Lowered<Body>> {
     let (setting, tree) = (definition.setting(db).as_ref()?, definition.term_tree(db)?);
-    Some(lower::body(
-        &tree,
-        setting.language,
-        signature,
-        &FileScope { db, file: definition.file(db) },
-        map,
+    let scope = FileScope { db, file: definition.file(db) };
+    Some(with_current_spans(
+        db,
+        definition,
+        lower::body(&tree, setting.language, signature, &scope, map),
     ))
 }
 
@@ -198,6 +163,7 @@ pub(crate) fn body<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Lowered
 /// Lowers the definition again, noting positions. Only a definition with an error needs them.
 #[salsa::tracked]
 pub(crate) fn source_map<'db>(db: &'db dyn Db, definition: Definition<'db>) -> SourceMap {
+    definition.depend_on_spans(db);
     let mut map = SourceMap::default();
     if let Some(written) =
         lower_signature(db, definition, Some(&mut map)).and_then(|lowered| lowered.value)

@@ -95,7 +95,7 @@ fn a_comment_inside_an_item_reruns_no_typing() {
         "= x in y",
         "= x -- A remark.\n\n  in y",
         expect![[r#"
-            base: parse_body body
+            base: parse_body
             translated: 0
         "#]],
     );
@@ -240,6 +240,57 @@ fn every_language_writes_again_only_the_edited_definition() {
                 [1, 1],
                 "{syntax:?}"
             );
+        }
+    }
+}
+
+#[test]
+fn in_a_file_that_evicts_an_edit_runs_the_queries_that_it_does_in_a_small_one() {
+    let filler: String = (0..2_000).map(|n| format!("f{n} : A -o A\nf{n} x = apart x\n")).collect();
+    for (from, to) in [
+        ("= x in y", "= x -- A remark.\n  in y"),
+        ("base : A [1]", "base : {- A remark. -} A [1]"),
+        ("guessed x = x", "guessed  x = {- A remark. -} x"),
+        ("let [y] = x in y", "let [z] = x in z"),
+        ("base : A [1]", "base : A [1 + 0]"),
+    ] {
+        let [small, large] = ["", &filler].map(|filler| {
+            let (log, mut ran) = (QueryLog::default(), Vec::new());
+            for text in [PROGRAM, &PROGRAM.replacen(from, to, 1)] {
+                log.compiler.set_source(FILE, format!("{text}{filler}"));
+                assert_eq!(log.compiler.build(FILE, Target::default()).unwrap().diagnostics, []);
+                ran = log.take(FILE).unwrap();
+            }
+            let mut ran = Vec::from_iter(
+                ran.into_iter().filter_map(|own| Some((own.definition?.1, own.query))),
+            );
+            ran.sort();
+            ran
+        });
+        assert_eq!(small, large, "{to}");
+        assert_eq!(large.iter().any(|(_, query)| query == "infer"), !to.contains("remark"), "{to}");
+    }
+}
+
+#[test]
+fn a_comment_moves_every_kind_of_error_in_its_item() {
+    let items = [
+        "f = HERE missing",
+        "f : HERE Missing\nf = f",
+        "f : Int\nf = HERE ()",
+        "f = HERE 1 + ()",
+        "f : Bool -o Int\nf b = HERE case b of { True -> 1 }",
+        "f : Int HERE [2] -o Int\nf [n] = n",
+        "data T = T HERE Missing",
+    ];
+    for item in items {
+        let (compiler, file) = (Compiler::new(), crate::support::FILE);
+        for comment in ["", "{- A remark. -}"] {
+            let text = format!("calculus LinearCore\n{}\n", item.replace("HERE", comment));
+            compiler.set_source(file, &text);
+            let found = compiler.check(file).unwrap();
+            assert!(!found.is_empty());
+            assert_eq!(found, crate::support::compiler(&text).check(file).unwrap());
         }
     }
 }
