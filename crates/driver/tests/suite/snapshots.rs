@@ -1,13 +1,15 @@
-//! Each file in `test_data` has a snapshot of every stage. `UPDATE_EXPECT=1` writes them.
+//! Each native file in `test_data`, and each Granule file in `test_data/read`, has a snapshot of every stage. `UPDATE_EXPECT=1` writes them.
 
 use expect_test::expect_file;
 use graded_driver::{Compiler, Stage, Target};
 
-use crate::support::sources;
+use crate::support::{sources, sources_ending};
 
 #[test]
 fn every_stage_of_every_file() {
-    for (path, text) in sources("test_data") {
+    for (path, text) in
+        sources("test_data").into_iter().chain(sources_ending("test_data/read", "gr"))
+    {
         let name = path.file_name().unwrap().to_str().unwrap();
         let compiler = Compiler::new();
         compiler.set_source(name, text);
