@@ -6,9 +6,8 @@ use std::sync::{Arc, Mutex};
 use salsa::plumbing::AsId;
 use salsa::{Database as _, DatabaseKeyIndex, EventKind};
 
-use crate::database::Database;
+use crate::db::{Database, locked};
 use crate::queries::items;
-use crate::state::locked;
 use crate::{Compiler, Error};
 
 pub struct QueryLog {

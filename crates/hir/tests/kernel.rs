@@ -4,7 +4,8 @@ mod support;
 
 use graded_grades::Grade;
 use graded_hir::core::{Core, Term};
-use graded_hir::{Calculus, Kind, Mode, Type, TypeKind, eval, kernel};
+use graded_hir::semantics::eval;
+use graded_hir::{Calculus, Kind, Mode, Type, TypeKind, kernel};
 
 /// The core of the last definition.
 fn core(text: &str) -> Core {
@@ -75,7 +76,11 @@ fn one_wrong_grade_or_type_is_refused() {
         let core = core(program);
         assert!(kernel::check(&core).is_ok());
         for corrupted in corruptions(&core) {
-            assert!(kernel::check(&corrupted).is_err(), "{}", graded_hir::dump::core(&corrupted));
+            assert!(
+                kernel::check(&corrupted).is_err(),
+                "{}",
+                graded_hir::print::dump::core(&corrupted)
+            );
             refused += 1;
         }
     }

@@ -3,25 +3,16 @@
 //!
 //! Internal to `graded-driver`, whose API is the stable one.
 
-mod boxing;
-mod builder;
-mod church;
-mod continuations;
-mod direct;
 pub mod emit;
-mod follow;
 pub mod idiomatic;
-mod map;
-mod output;
+mod methods;
 mod route;
-mod shapes;
+pub mod theorems;
 mod translation;
-pub mod values;
-pub mod verify;
 
-pub use builder::Origins;
-pub use follow::Obstacle;
-pub use map::{Arrow, arrows, route_between};
-pub use output::{Printed, print_assumed, print_data_type, print_definition};
+pub use emit::native::{Printed, print_assumed, print_data_type, print_definition};
+pub use methods::builder::Origins;
+pub use route::follow::Obstacle;
+pub use route::map::{Arrow, arrows, route_between};
 pub use route::{NoRoute, Route, Target};
 pub use translation::{Method, Translation};

@@ -4,16 +4,16 @@ use std::sync::Arc;
 
 use graded_grades::{Grade, Ring};
 use graded_hir::core::Core;
-use graded_hir::data::DataType;
-use graded_hir::equality::Laws;
+use graded_hir::semantics::equality::Laws;
+use graded_hir::types::data::DataType;
 use graded_hir::{Calculus, Family, Language, Mode, Signature, Type};
 
-use crate::boxing::Boxing;
-use crate::builder::{self, Origins, Rules, Types};
-use crate::church::Church;
-use crate::continuations::Continuations;
-use crate::direct::{Direct, KeepLinearity};
-use crate::verify::Correspondence;
+use crate::methods::boxing::Boxing;
+use crate::methods::builder::{self, Origins, Rules, Types};
+use crate::methods::church::Church;
+use crate::methods::continuations::Continuations;
+use crate::methods::direct::{Direct, KeepLinearity};
+use crate::theorems::Correspondence;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Translation {

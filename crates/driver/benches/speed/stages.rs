@@ -5,9 +5,9 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use graded_grades::{Registry, solve};
-use graded_hir::data::Constructor;
 use graded_hir::lower::{self, Resolution, Scope};
 use graded_hir::outline::outline;
+use graded_hir::types::data::Constructor;
 use graded_hir::{Kind, Signature, conclude, infer};
 use graded_syntax::{Dialect, Span, parse_item};
 use graded_translate::{Route, Target, print_definition};

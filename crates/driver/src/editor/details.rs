@@ -4,7 +4,7 @@ use graded_hir::body::Expr;
 use graded_hir::core::Name as Binding;
 use graded_hir::frontend::policy;
 use graded_hir::outline::EntryKind;
-use graded_hir::primitive::{self, FUNCTIONS};
+use graded_hir::types::primitive::{self, FUNCTIONS};
 use graded_hir::{Anchor, Variable};
 use graded_syntax::Span;
 use graded_syntax::occurrences::{Occurrence, Referent};
@@ -12,11 +12,12 @@ use rustc_hash::FxHashSet;
 
 use super::names::{self, Name, occurrences_in};
 use super::{Completion, Hint, Hover, SymbolKind};
-use crate::check::span_of;
-use crate::database::Db;
-use crate::queries::modules::files_of;
-use crate::queries::{self, Definition, SourceFile, items};
-use crate::{Position, Range, signatures};
+use crate::commands::check::span_of;
+use crate::commands::signatures;
+use crate::db::{Db, SourceFile};
+use crate::modules::graph::files_of;
+use crate::queries::{self, Definition, items};
+use crate::{Position, Range};
 
 /// More would only be thrown away by the editor.
 const MAX_COMPLETIONS: usize = 1_000;

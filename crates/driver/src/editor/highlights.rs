@@ -10,8 +10,8 @@ use graded_syntax::occurrences::Referent;
 use super::names::{definitions_in, occurrences_in};
 use super::{Highlight, HighlightKind};
 use crate::Range;
-use crate::database::Db;
-use crate::queries::{SourceFile, items};
+use crate::db::{Db, SourceFile};
+use crate::queries::items;
 
 pub(super) fn highlights(db: &dyn Db, file: SourceFile, range: Range) -> Vec<Highlight> {
     let (source, outline) = (file.source(db), &items(db, file).outline);

@@ -10,9 +10,9 @@ use smol_str::SmolStr;
 
 use super::{Location, Symbol, SymbolKind};
 use crate::Position;
-use crate::database::Db;
-use crate::queries::modules::{Space, files_of};
-use crate::queries::{Definition, SourceFile, items};
+use crate::db::{Db, SourceFile};
+use crate::modules::graph::{Space, files_of};
+use crate::queries::{Definition, items};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Place {

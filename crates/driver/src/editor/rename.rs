@@ -4,9 +4,10 @@ use graded_syntax::is_name;
 use graded_syntax::occurrences::{Occurrence, Referent};
 
 use super::names::{self, Name, Place, declaration, occurrences_in, space};
-use crate::database::Db;
-use crate::queries::{Definition, SourceFile};
-use crate::{Edit, Position, library};
+use crate::db::{Db, SourceFile};
+use crate::modules::library;
+use crate::queries::Definition;
+use crate::{Edit, Position};
 
 /// The name at a position and its declaration, if it may be renamed at all.
 pub(super) fn subject(

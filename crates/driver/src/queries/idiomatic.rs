@@ -8,10 +8,10 @@ use graded_translate::idiomatic::{self, ArrowPlace, DeclaredArrow, Demands};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
-use super::modules::{header, pending};
-use super::{Definition, SourceFile, Workspace, definition_named, items, solve};
-use crate::database::Db;
-use crate::library;
+use super::{Definition, definition_named, items, solve};
+use crate::db::{Db, SourceFile, Workspace};
+use crate::modules::graph::{header, pending};
+use crate::modules::library;
 
 /// The sources of a family, and the modules of the standard library that they reach. Each comes
 /// after those that it imports.

@@ -5,17 +5,17 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 
-use graded_hir::data::Constructor;
 use graded_hir::lower::{self, Resolution, Scope};
+use graded_hir::types::data::Constructor;
 use graded_hir::{Kind, Signature};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
-use super::modules::Space;
-use super::{Definition, SourceFile, items};
-use crate::database::Db;
+use super::{Definition, items};
+use crate::db::{Db, SourceFile};
+use crate::modules::graph::Space;
 
 #[derive(Default)]
 struct Recorder(RefCell<Vec<(Space, SmolStr)>>);

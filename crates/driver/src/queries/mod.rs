@@ -4,27 +4,24 @@
 //! items -> parse -> signature, body -> infer -> solve -> core -> prove, translate
 //! ```
 
-pub(crate) mod granule;
 pub(crate) mod idiomatic;
 mod inferred;
-pub(crate) mod modules;
 pub(crate) mod names;
 mod program;
-pub(crate) mod recent;
+pub(crate) mod schedule;
+pub(crate) mod semirings;
 mod stages;
-pub(crate) mod survey;
 mod trees;
-pub(crate) mod visible;
+pub(crate) mod unsupported;
 pub(crate) mod written;
 
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use graded_grades::{Registry, Ring};
+use graded_grades::Ring;
 use graded_hir::outline::{Outline, Site, outline};
 use graded_hir::{Language, Part, Role};
 use graded_syntax::{Dialect, Span};
-use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
 pub(crate) use inferred::{plan, references};
@@ -37,24 +34,8 @@ pub(crate) use stages::{
     CHECKING, Stage, body, core, data_type, infer, signature, solve, source_map,
 };
 
-use crate::database::Db;
-use crate::source::Source;
-
-#[salsa::input(debug)]
-pub(crate) struct Workspace {
-    pub(crate) registry: Arc<Registry>,
-    /// By path.
-    pub(crate) files: FxHashMap<String, SourceFile>,
-}
-
-#[salsa::input(debug)]
-pub(crate) struct SourceFile {
-    pub(crate) source: Arc<Source>,
-    /// Modules that it imports, each with the path that it is to be found under.
-    pub(crate) links: Vec<(SmolStr, String)>,
-    #[returns(copy)]
-    pub(crate) workspace: Workspace,
-}
+use crate::db::{Db, SourceFile};
+use crate::modules::survey;
 
 /// A definition is known by its file and its name. It holds its text and not where that stands,
 /// so moving it changes none of its fields.

@@ -3,17 +3,18 @@
 
 use std::sync::Arc;
 
-use graded_hir::data::Constructor;
 use graded_hir::lower::{Member, Resolution, Scope};
 use graded_hir::outline::Outline;
+use graded_hir::types::data::Constructor;
 use graded_hir::{Kind, Signature};
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
-use super::modules::Space;
-use super::visible::imported;
-use super::{Definition, SourceFile, data_type, granule, items, signature};
-use crate::database::Db;
+use super::unsupported::{refusal, unparsed, unsupported};
+use super::{Definition, data_type, items, signature};
+use crate::db::{Db, SourceFile};
+use crate::modules::graph::Space;
+use crate::modules::visible::imported;
 
 #[salsa::interned]
 struct Name<'db> {
@@ -82,7 +83,7 @@ fn meaning<'db>(db: &'db dyn Db, name: Name<'db>) -> Meaning<'db> {
     };
     match module.and_then(|module| Some((module, declared(db, module, space, text)?))) {
         Some((module, found)) => match found.definition() {
-            Some(own) if let Some(message) = granule::unsupported(db, module).get(own.name(db)) => {
+            Some(own) if let Some(message) = unsupported(db, module).get(own.name(db)) => {
                 Meaning::Unsupported(message.clone())
             }
             Some(own) if items(db, module).outline.hidden.contains(text) => Meaning::Hidden(own),
@@ -156,7 +157,7 @@ impl<'db> FileScope<'db> {
 impl Scope for FileScope<'_> {
     fn value(&self, name: &SmolStr) -> Resolution<Arc<Signature>> {
         let read = |found: &Meaning<'_>| signature(self.db, found.definition()?).value.clone();
-        self.resolve(Space::Value, name, read, granule::unparsed)
+        self.resolve(Space::Value, name, read, unparsed)
     }
 
     fn constructor(&self, name: &SmolStr) -> Resolution<Constructor> {
@@ -165,14 +166,14 @@ impl Scope for FileScope<'_> {
             let data = data_type(self.db, definition).value.clone()?;
             Some(Constructor { data, index: *variant_places(self.db, definition).get(name)? })
         };
-        self.resolve(Space::Constructor, name, read, granule::refusal)
+        self.resolve(Space::Constructor, name, read, refusal)
     }
 
     fn kind(&self, name: &SmolStr) -> Resolution<Kind> {
         let read = |found: &Meaning<'_>| {
             if let Meaning::Type(kind, _) = found { Some(kind.0.clone()) } else { None }
         };
-        self.resolve(Space::Type, name, read, granule::unparsed)
+        self.resolve(Space::Type, name, read, unparsed)
     }
 
     fn constructors_of(&self, member: Member, name: &SmolStr) -> Option<Vec<SmolStr>> {

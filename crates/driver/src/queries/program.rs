@@ -4,22 +4,22 @@ use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 
 use graded_hir::core::Core;
-use graded_hir::data::DataType;
-use graded_hir::equality::{self, Laws, Verdict};
-use graded_hir::eval::Definitions;
+use graded_hir::semantics::equality::{self, Laws, Verdict};
+use graded_hir::semantics::eval::Definitions;
+use graded_hir::types::data::DataType;
 use graded_hir::{Anchor, Error, Role, Signature};
 use graded_syntax::Code;
 use graded_translate::idiomatic::KeptBoxes;
-use graded_translate::verify::{Finding, Outcome};
+use graded_translate::theorems::{Finding, Outcome};
 use graded_translate::{Obstacle, Origins, Printed, Route};
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
 use super::idiomatic::{kept_boxes, plain_core};
 use super::names::definition_named;
-use super::recent::Held;
-use super::{Definition, SourceFile, data_type, signature};
-use crate::database::Db;
+use super::{Definition, data_type, signature};
+use crate::db::recent::Held;
+use crate::db::{Db, SourceFile};
 
 /// The definitions of a file, or their translations.
 pub(crate) struct Bodies<'db> {

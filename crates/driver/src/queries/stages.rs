@@ -6,17 +6,17 @@ use std::sync::Arc;
 use graded_grades::{Ring, Solution};
 use graded_hir::body::Body;
 use graded_hir::core::Core;
-use graded_hir::data::DataType;
 use graded_hir::lower::{self, Lowered};
+use graded_hir::types::data::DataType;
 use graded_hir::{Anchor, Error, Inference, Part, Signature, SourceMap};
 use graded_syntax::Code;
 
 use super::inferred::recursion;
 use super::names::FileScope;
-use super::recent::{Evictable, Held};
 use super::trees::{parse_body, parse_signature};
-use super::{Definition, granule};
-use crate::database::Db;
+use super::{Definition, semirings};
+use crate::db::Db;
+use crate::db::recent::{Evictable, Held};
 
 pub(crate) type Stage = for<'db> fn(&'db dyn Db, Definition<'db>);
 
@@ -47,7 +47,7 @@ impl<'db> Definition<'db> {
 fn ring<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Option<&'db Ring> {
     match definition.setting(db).as_ref()? {
         setting if setting.language.policy().infers_semirings => {
-            granule::ring(db, definition).ring.as_ref()
+            semirings::ring(db, definition).ring.as_ref()
         }
         setting => Some(&setting.ring),
     }

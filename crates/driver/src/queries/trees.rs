@@ -15,8 +15,8 @@ use graded_syntax::ast::Tree;
 use graded_syntax::{Diagnostic, Dialect, Span, parse_item};
 
 use super::Definition;
-use super::recent::{Evictable, Held};
-use crate::database::Db;
+use crate::db::Db;
+use crate::db::recent::{Evictable, Held};
 
 pub(super) struct Parse {
     text: Arc<str>,

@@ -8,7 +8,7 @@ use graded_translate::emit::{self, Content, Original, Spellings, Variant, Writte
 use super::{
     Definition, data_type, signature, translated_core, translated_data_type, translated_signature,
 };
-use crate::database::Db;
+use crate::db::Db;
 
 /// All that the text of a definition depends on, beside the definition.
 #[salsa::interned]

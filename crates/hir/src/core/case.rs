@@ -12,7 +12,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::{LocalId, Site, Term, TermId};
 use crate::Mode;
-use crate::data::{Head, Patterns};
+use crate::types::data::{Head, Patterns};
 
 /// Each with the mode that it is used and matched in. [`Mode::Linear`] stands for the rules that do not
 /// scale a scrutinee: those of the linear family, and `if` and the plain `let [x]` in both.

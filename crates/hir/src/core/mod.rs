@@ -2,6 +2,9 @@
 //! search. It holds the signature of each definition that it uses, and needs nothing else.
 
 mod case;
+pub(crate) mod tally;
+mod term_types;
+mod used_once;
 
 use std::sync::Arc;
 
@@ -12,10 +15,12 @@ use smallvec::{SmallVec, smallvec};
 use smol_str::SmolStr;
 
 pub use case::{Arms, Case, Clause, Clauses, Form, Scrutinees};
+pub use term_types::{TermTypes, term_types};
+pub use used_once::used_once;
 
 use crate::body::ExprId;
-use crate::data::{Constructor, Head};
-use crate::primitive::{Constant, Primitive};
+use crate::types::data::{Constructor, Head};
+use crate::types::primitive::{Constant, Primitive};
 use crate::{Instances, Language, Mode, Signature, Type, TypeVariable};
 
 pub type TermId = Idx<Term>;

@@ -2,7 +2,7 @@
 
 use super::{Advice, Policy};
 use crate::lower::Builtin;
-use crate::primitive::Primitive;
+use crate::types::primitive::Primitive;
 
 pub(super) static POLICY: Policy = Policy {
     implied_language: None,

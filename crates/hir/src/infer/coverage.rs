@@ -7,9 +7,10 @@ use rustc_hash::FxHashMap;
 
 use super::Checker;
 use crate::body::Clauses;
-use crate::data::{Constructor, Head, Patterns};
-use crate::primitive::Constant;
-use crate::{Anchor, Error, Features, erase};
+use crate::print::erase;
+use crate::types::data::{Constructor, Head, Patterns};
+use crate::types::primitive::Constant;
+use crate::{Anchor, Error, Features};
 
 /// The rows that may be visited for one match. Deciding coverage is NP-hard.
 const BUDGET: usize = 50_000_000;

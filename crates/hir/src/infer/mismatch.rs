@@ -3,12 +3,12 @@
 use graded_grades::{Constraint, Grade, Relation};
 use graded_syntax::Code;
 
+use super::explain::MAX_ERRORS;
 use super::terms::Former;
 use super::unify::Clash;
 use super::{Cause, Checker};
 use crate::body::{BinderId, Expr, ExprId};
 use crate::core::Name;
-use crate::explain::MAX_ERRORS;
 use crate::{Anchor, Error, Type, TypeKind};
 
 /// For a box that stands where a list is expected.

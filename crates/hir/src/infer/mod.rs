@@ -2,8 +2,8 @@
 //! as constraints. With their solution, its draft becomes the typed core.
 
 mod approximate;
-
 mod coverage;
+pub(crate) mod explain;
 mod mismatch;
 mod operations;
 mod patterns;
@@ -30,7 +30,8 @@ pub(crate) use usage::LinearFault;
 
 use crate::body::{BinderId, Body, ExprId};
 use crate::core::{Core, Local, LocalId, Term, TermId};
-use crate::{Anchor, Error, Instances, Kind, Mode, Scheme, Type, explain, kernel};
+use crate::{Anchor, Error, Instances, Kind, Mode, Scheme, Type, kernel};
+
 use approximate::Sites;
 use plainest::Plain;
 use polymorphism::Postponed;

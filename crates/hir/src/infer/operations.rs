@@ -5,9 +5,9 @@ use graded_syntax::Code;
 use super::Checker;
 use crate::body::ExprId;
 use crate::core::{Construction, Operation, Term, TermId};
-use crate::data::Constructor;
-use crate::primitive::{self, Primitive};
-use crate::suggest::listed;
+use crate::lower::suggest::listed;
+use crate::types::data::Constructor;
+use crate::types::primitive::{self, Primitive};
 use crate::{Anchor, Error, Instances, Predicate, Scheme, Type, TypeKind};
 
 /// An operator whose operands may have one of several types, to be checked when that is known.

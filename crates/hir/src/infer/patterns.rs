@@ -8,7 +8,7 @@ use super::terms::Former;
 use super::{Cause, Checker, local_of};
 use crate::body::{self, Clauses, Expr, ExprId};
 use crate::core::{Case, Clause, Form, Name, Scrutinees, Site, Term};
-use crate::data::Head;
+use crate::types::data::Head;
 use crate::{Anchor, Error, Family, Features, Mode, Type, TypeKind};
 
 /// What a pattern is matched against.

@@ -11,7 +11,7 @@ use graded_grades::{
 use graded_syntax::{Code, descend};
 
 use super::{Cause, Checker, Inference, binder_of};
-use crate::erase::TypeWriter;
+use crate::print::erase::TypeWriter;
 use crate::{Anchor, Error};
 
 /// Longer grades are not examined for the order of their factors.

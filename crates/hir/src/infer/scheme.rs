@@ -9,7 +9,7 @@ use smol_str::{SmolStr, format_smolstr};
 
 use super::{Inference, MAX_TYPE_SIZE, conclude, infer, too_large};
 use crate::body::Body;
-use crate::ty::Meta;
+use crate::types::ty::Meta;
 use crate::{Error, Scheme, Signature, Sort, Type, TypeKind, TypeParameter, TypeVariable};
 
 /// `body` was lowered under a signature with blanks, and `lower` lowers it under another.

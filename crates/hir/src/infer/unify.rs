@@ -5,7 +5,7 @@ use std::sync::Arc;
 use graded_grades::Grade;
 use graded_syntax::descend;
 
-use crate::ty::{Contents, Meta};
+use crate::types::ty::{Contents, Meta};
 use crate::{Kind, Type, TypeCache, TypeKind, TypeParameter, TypeVariable};
 
 /// The nodes that unification may visit in one definition.

@@ -7,8 +7,8 @@ use graded_grades::{Grade, Relation};
 use graded_syntax::descend;
 
 use super::{Cause, Inference};
+use crate::core::tally::{Tally, Uses, side_by_side};
 use crate::core::{Arms, Case, Clause, LocalId, Term, TermId};
-use crate::tally::{Tally, Uses, side_by_side};
 use crate::{Anchor, Family, Mode};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

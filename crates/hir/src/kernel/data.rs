@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::{Checked, Kernel, Violation, require};
 use crate::core::{Construction, Operation, TermId};
-use crate::data::DataType;
+use crate::types::data::DataType;
 use crate::{Features, Instances, Type};
 
 impl Kernel<'_> {

@@ -9,9 +9,9 @@ use graded_grades::{Grade, Relation};
 use smallvec::SmallVec;
 
 use super::{Checked, Kernel, Violation, require};
+use crate::core::tally::{Uses, side_by_side};
 use crate::core::{Arms, Case, Clause, Form, LocalId};
-use crate::data::Head;
-use crate::tally::{Uses, side_by_side};
+use crate::types::data::Head;
 use crate::{Family, Features, Mode, Type, TypeKind};
 
 type Subjects = SmallVec<[(Type, Mode); 4]>;

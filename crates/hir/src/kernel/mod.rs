@@ -9,8 +9,8 @@ use graded_grades::{Grade, Relation, Ring, entails};
 use graded_syntax::ast::Shape;
 use graded_syntax::descend;
 
+use crate::core::tally::{Tally, Uses};
 use crate::core::{Core, LocalId, Term, TermId, position};
-use crate::tally::{Tally, Uses};
 use crate::{Family, Features, Instances, Mode, Type, TypeKind};
 
 /// The rule that a core breaks.

@@ -6,7 +6,7 @@ use graded_syntax::granule::Feature;
 
 use super::terms::{Applications, Lowering};
 use crate::body::{Expr, ExprId};
-use crate::primitive::Primitive;
+use crate::types::primitive::Primitive;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Builtin {

@@ -9,7 +9,7 @@ use graded_syntax::granule::Feature;
 
 use super::shadowing::Shadowing;
 use super::{Context, Lowered, Scope};
-use crate::data::{BOOL, DataType};
+use crate::types::data::{BOOL, DataType};
 use crate::{Features, Kind, Language, Part, Type, TypeVariable};
 
 pub fn data_type(

@@ -5,7 +5,7 @@ use super::patterns::Source;
 use super::terms::Lowering;
 use crate::body::{Arms, BinderId, Clause, Clauses, Expr, ExprId, Match};
 use crate::core::Name;
-use crate::data::{Constructor, Head};
+use crate::types::data::{Constructor, Head};
 use crate::{Anchor, Features, Part};
 use graded_grades::Grade;
 use graded_syntax::ast::{

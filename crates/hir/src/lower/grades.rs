@@ -10,8 +10,8 @@ use graded_syntax::granule::Feature;
 use graded_syntax::{Code, Span, descend};
 
 use super::Context;
+use super::suggest::{listed, similar};
 use crate::frontend::GradeAlias;
-use crate::suggest::{listed, similar};
 
 /// `1/2` or `0.5`. `None` if it divides by zero.
 fn fraction(text: &str) -> Option<Rational> {

@@ -5,11 +5,11 @@ mod builtins;
 mod data;
 mod eliminators;
 mod grades;
-
 mod patterns;
 mod scheme;
 mod semirings;
 mod shadowing;
+pub mod suggest;
 mod terms;
 mod types;
 
@@ -30,9 +30,9 @@ pub(crate) use semirings::{declared, ring};
 pub use terms::body;
 
 use crate::body::TypeBinder;
-use crate::data::Constructor;
+use crate::types::data::Constructor;
 
-use crate::signature::Blanks;
+use crate::types::signature::Blanks;
 use crate::{
     Anchor, Error, Features, Kind, Language, Part, Signature, SourceMap, Type, TypeParameter,
 };

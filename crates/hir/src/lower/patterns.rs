@@ -9,7 +9,7 @@ use super::shadowing::Shadowing;
 use super::terms::Lowering;
 use crate::Features;
 use crate::body::{BinderId, Clause, Clauses, Expr, ExprId};
-use crate::data::Head;
+use crate::types::data::Head;
 
 /// A clause as it is written.
 pub(super) struct Source<'a> {
@@ -111,7 +111,7 @@ impl<'a> Lowering<'a> {
                 (&constructor.variant().name, constructor.variant().arity);
             let message = format!(
                 "`{name}` has {}, but this pattern has {}",
-                crate::suggest::counted(wanted, "field"),
+                crate::lower::suggest::counted(wanted, "field"),
                 parts.len()
             );
             self.context.errors.push(self.context.error(Code::WrongArity, message, span, ""));

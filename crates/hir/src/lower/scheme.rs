@@ -10,7 +10,7 @@ use smol_str::SmolStr;
 use super::semirings::ring_from;
 use super::shadowing::Shadowing;
 use super::{Context, Lowered, Scope};
-use crate::signature::Blanks;
+use crate::types::signature::Blanks;
 use crate::{
     Anchor, Assumption, Family, Kind, Language, Mode, Part, Predicate, Role, Scheme, Signature,
     Sort, SourceMap,

@@ -5,7 +5,7 @@ use graded_grades::{Base, Declaration, Literal, MAX_ELEMENTS, Registry, Ring};
 use graded_syntax::ast::{self, Nodes, RingId, SemiringBody, WordId};
 use graded_syntax::{Code, Diagnostic, Span, descend};
 
-use crate::suggest::{listed, similar};
+use super::suggest::{listed, similar};
 
 /// The most named semirings that one product may have.
 const MAX_FACTORS: usize = 64;

@@ -12,10 +12,10 @@ use super::shadowing::Shadowing;
 use super::{Context, Lowered, Resolution, Scope};
 use crate::body::{Annotation, Binder, BinderId, Body, Expr, ExprId, TypeBinder};
 use crate::core::Name;
-use crate::data::{Constructor, DataType};
+use crate::types::data::{Constructor, DataType};
 
-use crate::primitive::{Constant, Primitive};
-use crate::suggest::{listed, similar};
+use super::suggest::{listed, similar};
+use crate::types::primitive::{Constant, Primitive};
 use crate::{
     Family, Features, Instances, Language, Part, Signature, Sort, SourceMap, TypeVariable,
 };

@@ -5,13 +5,12 @@ use graded_syntax::ast::{self, Arrow, GradeId, TypeId, WordId};
 use graded_syntax::{Code, Span, descend};
 use smol_str::SmolStr;
 
+use super::suggest::{counted, similar};
 use super::{Context, Resolution};
-use crate::data::BOOL;
-use crate::suggest::{counted, similar};
-use crate::ty::Meta;
-use crate::{
-    Family, Features, Kind, Mode, Part, Type, TypeKind, TypeParameter, TypeVariable, primitive,
-};
+use crate::types::data::BOOL;
+use crate::types::primitive;
+use crate::types::ty::Meta;
+use crate::{Family, Features, Kind, Mode, Part, Type, TypeKind, TypeParameter, TypeVariable};
 
 /// The most declared types that an item remembers.
 const REMEMBERED: usize = 16;

@@ -6,8 +6,8 @@ use graded_syntax::{Code, Diagnostic, Span, layout, parse_item};
 use smol_str::SmolStr;
 
 use super::{EntryKind, Outline, Reader, Site};
-use crate::Kind;
-use crate::{Role, lower, primitive};
+use crate::types::primitive;
+use crate::{Kind, Role, lower};
 
 impl Reader<'_> {
     /// Says whether the name was free.

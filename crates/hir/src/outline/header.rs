@@ -5,7 +5,7 @@ use graded_syntax::ast::{Item, Tree};
 use graded_syntax::{Code, Diagnostic, Span, parse_item};
 
 use super::{EntryKind, Progress, Reader};
-use crate::suggest::{listed, similar};
+use crate::lower::suggest::{listed, similar};
 use crate::{Calculus, Family, Language, lower};
 
 impl Reader<'_> {

@@ -13,10 +13,9 @@ use graded_syntax::{Code, Diagnostic, Dialect, Span, has_blank, parse_item};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
-use crate::Kind;
 use crate::frontend::policy;
-use crate::suggest::listed;
-use crate::{Calculus, Language, Role};
+use crate::lower::suggest::listed;
+use crate::{Calculus, Kind, Language, Role};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Outline {

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use graded_grades::{Registry, builtin, solve};
 use graded_hir::core::Core;
-use graded_hir::data::Constructor;
 use graded_hir::lower::{self, Resolution, Scope};
 use graded_hir::outline::{Outline, outline};
+use graded_hir::types::data::Constructor;
 use graded_hir::{Kind, Role, Signature, conclude, infer};
 use graded_syntax::{Dialect, Span, parse_item};
 use smol_str::SmolStr;

@@ -8,15 +8,17 @@ mod granule;
 mod haskell;
 mod layout;
 mod names;
+pub(crate) mod native;
 mod page;
 mod selection;
+pub(crate) mod shapes;
 mod sheet;
 
 use std::sync::Arc;
 
 use graded_hir::core::Core;
-use graded_hir::data::DataType;
 use graded_hir::outline::Outline;
+use graded_hir::types::data::DataType;
 use graded_hir::{Anchor, Error, Family, Signature};
 use graded_syntax::ast::Tree;
 use graded_syntax::{Code, Dialect};

@@ -8,8 +8,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use graded_grades::builtin::{self, Powerset};
 use graded_grades::{Base, Literal, Ring};
-use graded_hir::data::{BOOL, Constructor};
-use graded_hir::primitive;
+use graded_hir::types::data::{BOOL, Constructor};
+use graded_hir::types::primitive;
 use graded_syntax::Dialect;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::{SmolStr, format_smolstr};

@@ -1,7 +1,7 @@
 //! Picks the items to write. All that was asked for must be written, with all that it needs. The
 //! rest of an imported module goes into that module's own file, as far as the language can say it.
 
-use graded_hir::suggest::listed;
+use graded_hir::lower::suggest::listed;
 use graded_hir::{Anchor, Error};
 use graded_syntax::Code;
 use rustc_hash::{FxHashMap, FxHashSet};

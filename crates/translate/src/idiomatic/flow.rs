@@ -1,9 +1,9 @@
 //! Follows the functions of one definition to the arrows that they are passed for, and notes what
 //! makes an arrow or a match keep its box.
 
-use graded_hir::core::{Case, Core, LocalId, Name, Term, TermId, position};
-use graded_hir::data::{Head, split_pattern};
-use graded_hir::{Family, Mode, TermTypes, term_types, used_once};
+use graded_hir::core::{Case, Core, LocalId, Name, Term, TermId, position, term_types, used_once};
+use graded_hir::types::data::{Head, split_pattern};
+use graded_hir::{Family, Mode, TermTypes};
 use graded_syntax::descend;
 use la_arena::ArenaMap;
 

@@ -3,7 +3,7 @@
 use std::ops::Index;
 
 use graded_grades::{Assumptions, Grade, Relation, Ring, builtin, entails};
-use graded_hir::data::{DataType, Head};
+use graded_hir::types::data::{DataType, Head};
 use graded_hir::{Family, Features, Signature, Type, TypeKind};
 use graded_syntax::descend;
 use la_arena::{Arena, Idx};

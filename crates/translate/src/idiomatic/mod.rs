@@ -27,14 +27,14 @@ mod to_linear;
 use std::sync::Arc;
 
 use graded_hir::core::Core;
-use graded_hir::data::DataType;
+use graded_hir::types::data::DataType;
 use graded_hir::{Anchor, Error, Signature};
 use graded_syntax::Code;
 use smol_str::SmolStr;
 
 use crate::Translation;
-use crate::builder::Origins;
-use crate::follow::Obstacle;
+use crate::methods::builder::Origins;
+use crate::route::follow::Obstacle;
 use flow::Flow;
 use marked::MarkedTypes;
 use rewrite::{Rewriter, TargetTypes};

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use graded_grades::Grade;
 use graded_hir::core::{Case, Clause, Construction, Core, Local, LocalId, Name, Term, TermId};
-use graded_hir::data::{Constructor, DataType, Head};
+use graded_hir::types::data::{Constructor, DataType, Head};
 use graded_hir::{Family, Instances, Mode, Signature, Type, TypeKind};
 use graded_syntax::descend;
 use la_arena::{Arena, ArenaMap};
@@ -17,9 +17,9 @@ use super::flow::{Flow, Marks};
 use super::marked::{MarkedId, MarkedTypes};
 use super::to_graded::Refills;
 use crate::Translation;
-use crate::builder::Origins;
-use crate::follow::Obstacle;
-use crate::shapes::spine;
+use crate::emit::shapes::spine;
+use crate::methods::builder::Origins;
+use crate::route::follow::Obstacle;
 
 /// Translates marked types, once it is decided which arrows keep their box.
 pub(super) struct TargetTypes {

@@ -8,7 +8,7 @@ use graded_hir::core::{Case, Core, Term};
 use graded_hir::{Features, Mode};
 
 use super::marked::is_one;
-use crate::shapes::inside_box;
+use crate::emit::shapes::inside_box;
 
 /// Each term keeps its id.
 pub(super) fn without_stating_boxes(source: &Core) -> Cow<'_, Core> {

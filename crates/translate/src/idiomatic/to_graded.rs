@@ -4,7 +4,7 @@
 
 use graded_grades::Grade;
 use graded_hir::core::{Arms, Case, Clause, Clauses, Core, Form, LocalId, Term, TermId};
-use graded_hir::data::{Head, split_pattern};
+use graded_hir::types::data::{Head, split_pattern};
 use graded_hir::{Features, Mode, Type, TypeKind};
 use graded_syntax::ast::Side;
 use rustc_hash::{FxHashMap, FxHashSet};

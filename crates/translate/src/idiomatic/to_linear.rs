@@ -5,12 +5,12 @@ use graded_grades::{Grade, Relation, entails};
 use graded_hir::core::{
     Arms, Case, Clause, Clauses, LocalId, Name, Scrutinees, Term, TermId, position,
 };
-use graded_hir::data::{Head, split_pattern};
+use graded_hir::types::data::{Head, split_pattern};
 use graded_hir::{Anchor, Error, Features, Mode, Type};
 use graded_syntax::Code;
 
 use super::rewrite::Rewriter;
-use crate::follow::Obstacle;
+use crate::route::follow::Obstacle;
 
 impl Rewriter<'_> {
     /// `\[local] -> body`

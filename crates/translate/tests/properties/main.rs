@@ -14,13 +14,13 @@ use std::sync::LazyLock;
 
 use graded_grades::builtin;
 use graded_hir::core::{Arms, Core, Term, TermId};
-use graded_hir::equality::{Verdict, decide, same_up_to_names};
-use graded_hir::erase::{self, Detail};
-use graded_hir::eval::{self, Program, Step};
+use graded_hir::print::erase::{self, Detail};
+use graded_hir::semantics::equality::{Verdict, decide, same_up_to_names};
+use graded_hir::semantics::eval::{self, Program, Step};
 use graded_hir::{Calculus, Family, Features, Language};
 use graded_syntax::print;
 use graded_translate::idiomatic::NO_KEPT_BOXES;
-use graded_translate::verify::{Outcome, Verifier};
+use graded_translate::theorems::{Outcome, Verifier};
 use graded_translate::{Route, Target, Translation};
 
 use generate::{Generator, Type, Variable};

@@ -4,7 +4,7 @@ use graded_syntax::ast::Operator;
 use graded_syntax::granule::{Feature, spelling};
 
 use crate::lower::Builtin;
-use crate::primitive::Primitive;
+use crate::types::primitive::Primitive;
 
 /// Granule's name for a native function.
 pub const RENAMED: [(&str, &str); 6] = [

@@ -2,7 +2,7 @@
 
 use graded_grades::Grade;
 use graded_hir::core::{Case, Clause, LocalId, TermId};
-use graded_hir::data::{BOOL, Head};
+use graded_hir::types::data::{BOOL, Head};
 use graded_hir::{Mode, Type, TypeKind};
 use pretty::DocAllocator;
 
@@ -13,7 +13,7 @@ use super::terms::TermWriter;
 use super::types::Kinds;
 
 use crate::emit::layout::{Doc, Level, Phrase};
-use crate::shapes::inside_box;
+use crate::emit::shapes::inside_box;
 
 /// How a `case` of `GradedBase` tells `gr` its semiring.
 #[derive(Clone, Copy)]

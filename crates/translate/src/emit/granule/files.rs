@@ -1,8 +1,8 @@
 //! Granule's files. They are read back, and each definition that fails is written again with more
 //! annotations.
 
-use graded_hir::data::BOOL;
 use graded_hir::outline::EntryKind;
+use graded_hir::types::data::BOOL;
 use graded_hir::{Anchor, Error, Family};
 use graded_syntax::Code;
 use rustc_hash::FxHashMap;

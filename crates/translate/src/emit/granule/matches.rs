@@ -2,7 +2,7 @@
 
 use graded_grades::{Grade, Relation, entails};
 use graded_hir::core::{Case, Clause, Core, Term, TermId};
-use graded_hir::data::Head;
+use graded_hir::types::data::Head;
 use graded_hir::{Mode, Type, TypeKind};
 use graded_syntax::ast::Shape;
 

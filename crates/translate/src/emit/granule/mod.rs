@@ -15,8 +15,8 @@ mod uses;
 use std::cell::RefCell;
 
 use graded_hir::core::{Core, Term};
-use graded_hir::data::DataType;
-use graded_hir::erase::local_names;
+use graded_hir::print::erase::local_names;
+use graded_hir::types::data::DataType;
 use graded_hir::{Anchor, Error, Role};
 use graded_syntax::{Code, Dialect};
 use pretty::Arena;

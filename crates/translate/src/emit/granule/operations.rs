@@ -1,9 +1,9 @@
 //! Granule's literals, operators and built-in functions.
 
 use graded_hir::core::{Core, Operation, Term, TermId};
-use graded_hir::data::BOOL;
 use graded_hir::frontend::granule::RENAMED;
-use graded_hir::primitive::{self, Constant, Primitive};
+use graded_hir::types::data::BOOL;
+use graded_hir::types::primitive::{self, Constant, Primitive};
 use graded_syntax::ast::Operator;
 use rustc_hash::FxHashSet;
 use smol_str::SmolStr;

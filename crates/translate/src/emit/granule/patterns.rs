@@ -6,8 +6,8 @@
 
 use graded_grades::Grade;
 use graded_hir::core::{Clause, LocalId};
-use graded_hir::data::{Head, Patterns, split_pattern};
-use graded_hir::primitive::Constant;
+use graded_hir::types::data::{Head, Patterns, split_pattern};
+use graded_hir::types::primitive::Constant;
 use graded_hir::{Type, TypeKind};
 use graded_syntax::descend;
 use pretty::DocAllocator;

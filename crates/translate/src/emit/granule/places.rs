@@ -11,7 +11,7 @@ use graded_syntax::descend;
 
 use super::terms::TermWriter;
 use crate::emit::layout::Phrase;
-use crate::shapes;
+use crate::emit::shapes;
 
 /// What `gr` knows of a term's type before it looks at the term, or needs to know after.
 #[derive(Clone, Copy, PartialEq)]

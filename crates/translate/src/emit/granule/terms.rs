@@ -3,10 +3,10 @@
 use std::cell::RefCell;
 
 use graded_grades::Grade;
-use graded_hir::core::{Clause, Core, LocalId, Term, TermId, position};
-use graded_hir::data::{Head, split_pattern};
-use graded_hir::erase::local_names;
-use graded_hir::{Family, Signature, TermTypes, TypeKind, term_types};
+use graded_hir::core::{Clause, Core, LocalId, Term, TermId, position, term_types};
+use graded_hir::print::erase::local_names;
+use graded_hir::types::data::{Head, split_pattern};
+use graded_hir::{Family, Signature, TermTypes, TypeKind};
 use graded_syntax::descend;
 use pretty::DocAllocator;
 use smol_str::SmolStr;
@@ -19,7 +19,7 @@ use super::types::{Kinds, TypeWriter};
 use super::uses::survey;
 use crate::emit::layout::{Doc, Level, Phrase};
 use crate::emit::names::Space;
-use crate::shapes;
+use crate::emit::shapes;
 
 pub(super) struct TermWriter<'a> {
     pub(super) context: &'a Context<'a>,

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use graded_grades::{Assumptions, Grade, Ring, Variable, VariableId, builtin};
-use graded_hir::data::DataType;
+use graded_hir::types::data::DataType;
 use graded_hir::{Family, Kind, Mode, Signature, Sort, Type, TypeKind, TypeParameter};
 use graded_syntax::ast::{self, Item};
 use graded_syntax::granule::spelling;
@@ -154,7 +154,7 @@ impl<'a> TypeWriter<'a> {
             });
         let heading = format!("data {}{}", names.ty(&data.name), parameters.collect::<String>());
         let variants = data.variants.iter().enumerate().map(|(index, variant)| {
-            let name = match data.name == graded_hir::data::BOOL {
+            let name = match data.name == graded_hir::types::data::BOOL {
                 true => variant.name.clone(),
                 false => names.spellings.of(Space::Constructor, &variant.name),
             };

@@ -1,8 +1,7 @@
 //! Finds where each variable of a definition occurs, for what that asks of `gr` in `GradedBase`.
 
 use graded_grades::Grade;
-use graded_hir::core::{Core, Local, LocalId, Term, TermId, position};
-use graded_hir::used_once;
+use graded_hir::core::{Core, Local, LocalId, Term, TermId, position, used_once};
 use graded_syntax::descend;
 use rustc_hash::FxHashMap;
 

@@ -11,10 +11,10 @@ use std::cell::RefCell;
 use std::collections::BTreeSet;
 
 use graded_grades::{Ring, builtin};
-use graded_hir::core::{Core, Term};
-use graded_hir::erase::local_names;
-use graded_hir::primitive::Primitive;
-use graded_hir::{Anchor, Error, Features, Signature, Type, TypeParameter, term_types};
+use graded_hir::core::{Core, Term, term_types};
+use graded_hir::print::erase::local_names;
+use graded_hir::types::primitive::Primitive;
+use graded_hir::{Anchor, Error, Features, Signature, Type, TypeParameter};
 use graded_syntax::{Code, Dialect};
 use pretty::Arena;
 use smol_str::SmolStr;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use graded_hir::primitive::Constant;
+use graded_hir::types::primitive::Constant;
 
 use crate::emit::Spellings;
 

@@ -1,11 +1,11 @@
 //! Haskell's terms. In GHC 9.0 a `case` is not linear, so a linear match is `t & \case`. It infers
 //! multiplicities poorly, so each that no signature gives is written.
 
-use graded_hir::core::{Case, Clause, Core, LocalId, Term, TermId, position};
-use graded_hir::data::Head;
-use graded_hir::erase::local_names;
-use graded_hir::primitive::{Constant, Primitive};
-use graded_hir::{Features, TermTypes, Type, TypeKind, term_types};
+use graded_hir::core::{Case, Clause, Core, LocalId, Term, TermId, position, term_types};
+use graded_hir::print::erase::local_names;
+use graded_hir::types::data::Head;
+use graded_hir::types::primitive::{Constant, Primitive};
+use graded_hir::{Features, TermTypes, Type, TypeKind};
 use graded_syntax::ast::Shape;
 use graded_syntax::descend;
 use pretty::DocAllocator;
@@ -15,7 +15,7 @@ use super::Context;
 use super::types::TypeWriter;
 use super::uses::{Instance, Uses};
 use crate::emit::layout::{Doc, Layout, Level, Phrase};
-use crate::shapes;
+use crate::emit::shapes;
 
 /// Whether GHC knows a term's type before it looks at the term.
 #[derive(Clone, Copy, PartialEq)]

@@ -1,6 +1,6 @@
 //! Haskell's types and data types.
 
-use graded_hir::data::{BOOL, DataType};
+use graded_hir::types::data::{BOOL, DataType};
 use graded_hir::{Kind, Signature, Type, TypeKind, TypeParameter};
 use graded_syntax::descend;
 use pretty::DocAllocator;

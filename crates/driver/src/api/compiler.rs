@@ -1,0 +1,243 @@
+//! The entry point of the library.
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use graded_grades::Registry;
+
+use super::semiring;
+use crate::commands::{build, check, emit, format, project, run, signatures, stage, verify};
+use crate::db::source::Source;
+use crate::db::state::{Shared, with_room};
+use crate::db::{Database, SourceFile};
+use crate::modules::graph;
+use crate::queries::items;
+use crate::{
+    Build, Diagnostic, Error, Formatted, Inferred, Module, Project, Run, RunOptions, Semiring,
+    SemiringInfo, Stage, StageOptions, Step, Syntax, Target, Text, Verification, VerifyOptions,
+    Work,
+};
+
+/// Holds sources, and all that has been computed from them. After an edit, only the definitions
+/// that it affects are worked on again.
+///
+/// Any number of threads may use it at once. An edit makes each question that is under way end with
+/// [`Error::Cancelled`], and waits for that. So a callback must not use the compiler that calls it.
+pub struct Compiler {
+    shared: Shared,
+}
+
+impl Default for Compiler {
+    fn default() -> Self {
+        with_room(|| Compiler::with_database(Database::default()))
+    }
+}
+
+impl Compiler {
+    /// A compiler with no sources but the standard library.
+    pub fn new() -> Compiler {
+        Compiler::default()
+    }
+
+    pub(crate) fn with_database(database: Database) -> Compiler {
+        Compiler { shared: Shared::new(database) }
+    }
+
+    pub(crate) fn with_registry(registry: Arc<Registry>) -> Compiler {
+        let compiler = Compiler::new();
+        compiler.shared.with(|state| state.set_registry(registry));
+        compiler
+    }
+
+    /// Adds a source, or replaces its contents. The path only names it, and is never opened; one
+    /// that ends in `.gr` is Granule. The contents may be UTF-8 or UTF-16, with any line ending.
+    pub fn set_source(&self, path: &str, contents: impl AsRef<[u8]>) {
+        let source = with_room(|| Source::new(path, contents.as_ref()));
+        self.shared.with(|state| state.set(source));
+    }
+
+    /// Takes a source away. Its importers then miss it.
+    pub fn remove_source(&self, path: &str) -> Result<(), Error> {
+        self.shared.with(|state| state.remove(path))
+    }
+
+    /// A source as it was decoded.
+    pub fn text(&self, path: &str) -> Result<Text, Error> {
+        self.shared.with(|state| Ok(Text(state.file(path)?.source(&state.database).clone())))
+    }
+
+    /// The names after a source's `import`s.
+    pub fn imports(&self, path: &str) -> Result<Vec<String>, Error> {
+        self.shared.with(|state| {
+            let (db, file) = (&state.database, state.file(path)?);
+            let header = file.source(db).may_import().then(|| graph::header(db, file));
+            Ok(header.iter().flat_map(|header| &header.imports).map(ToString::to_string).collect())
+        })
+    }
+
+    /// Says that for the source `importer`, the module `module` is the source `path`. With no link,
+    /// `A.B` is the source `A/B.grd` or `A/B.gr`, or else the module of the standard library.
+    pub fn link(&self, importer: &str, module: &str, path: &str) -> Result<(), Error> {
+        self.shared.with(|state| state.link(importer, module, path))
+    }
+
+    /// All modules that a source reaches, each after those that it imports.
+    pub fn modules(&self, path: &str) -> Result<Vec<Module>, Error> {
+        self.shared.read(path, |db, file| graph::modules(db, file))
+    }
+
+    /// Lets sources name a semiring, if it passes [`crate::check_laws`].
+    pub fn register_semiring(&self, semiring: impl Semiring) -> Result<(), Error> {
+        let (name, semiring) = (semiring.name().to_owned(), semiring::adapt(semiring));
+        with_room(|| graded_grades::check_laws(&*semiring)).map_err(Error::NotASemiring)?;
+        let is_name = name.starts_with(char::is_uppercase)
+            && name.chars().all(char::is_alphanumeric)
+            && !["Type", "Grade"].contains(&&*name);
+        let is_registered = is_name && self.shared.with(|state| state.register(semiring));
+        if is_registered { Ok(()) } else { Err(Error::SemiringName(name)) }
+    }
+
+    /// The semirings that every source may name, and the ways to build others from them.
+    pub fn semirings(&self) -> Vec<SemiringInfo> {
+        self.shared.with(|state| semiring::describe(state.registry()))
+    }
+
+    /// How much has been computed so far. This never waits.
+    pub fn work(&self) -> Work {
+        self.shared.counters.read()
+    }
+
+    /// How many definitions a source has, data types among them.
+    pub fn definition_count(&self, path: &str) -> Result<usize, Error> {
+        self.shared.read(path, |db, file| items(db, file).definitions.len())
+    }
+
+    /// For a question about definitions.
+    pub(crate) fn read<T>(
+        &self,
+        path: &str,
+        answer: impl FnOnce(&Database, SourceFile) -> T,
+    ) -> Result<T, Error> {
+        self.shared.read(path, |db, file| {
+            db.infer_signatures(file);
+            answer(db, file)
+        })
+    }
+
+    /// For a question about a translation.
+    fn read_for<T>(
+        &self,
+        path: &str,
+        target: Option<Target>,
+        answer: impl FnOnce(&Database, SourceFile) -> T,
+    ) -> Result<T, Error> {
+        self.read(path, |db, file| {
+            if target.is_some_and(|own| own.idiomatic) {
+                db.survey_callers(file);
+            }
+            answer(db, file)
+        })
+    }
+
+    /// The errors and warnings of a source, in the order they stand in it. Those of its modules
+    /// are not among them.
+    pub fn check(&self, path: &str) -> Result<Vec<Diagnostic>, Error> {
+        self.read(path, check::check)
+    }
+
+    /// The type of a definition, with its scheme. `None` if an error leaves it without one.
+    pub fn type_of(&self, path: &str, name: &str) -> Result<Option<String>, Error> {
+        self.read(path, |db, file| Ok(signatures::type_of(db, stage::named(db, file, name)?)))?
+    }
+
+    /// A definition with all its types and grades written out. `None` if it has an error.
+    pub fn core_of(&self, path: &str, name: &str) -> Result<Option<String>, Error> {
+        let options = StageOptions { item: Some(name.to_owned()), target: None };
+        Ok(Some(self.stage_with(path, Stage::Core, &options)?).filter(|text| !text.is_empty()))
+    }
+
+    /// The translation of one definition, with its diagnostics alone.
+    pub fn translation_of(&self, path: &str, name: &str, target: Target) -> Result<Build, Error> {
+        self.read_for(path, Some(target), |db, file| {
+            Ok(build::definition(db, stage::named(db, file, name)?, target))
+        })?
+    }
+
+    /// Checks a source, translates it, and checks the result under the target's rules.
+    pub fn build(&self, path: &str, target: Target) -> Result<Build, Error> {
+        self.read_for(path, Some(target), |db, file| build::build(db, file, target))
+    }
+
+    /// As [`Compiler::build`], but the output is one whole program, with the translations of the
+    /// modules in the place of the `import`s. The diagnostics are those of the modules too.
+    pub fn emit(&self, path: &str, target: Target, syntax: Syntax) -> Result<Build, Error> {
+        self.read_for(path, Some(target), |db, file| emit::emit(db, file, target, syntax))
+    }
+
+    /// Translates sources and the modules that they import, into one file for each module. Granule
+    /// and Haskell may need one more, for what their modules share.
+    pub fn emit_modules(
+        &self,
+        paths: &[&str],
+        target: Target,
+        syntax: Syntax,
+    ) -> Result<Project, Error> {
+        self.shared.read_all(paths, |db, files| {
+            for file in files {
+                db.infer_signatures(*file);
+                if target.idiomatic {
+                    db.survey_callers(*file);
+                }
+            }
+            project::emit_modules(db, files, target, syntax)
+        })
+    }
+
+    /// Checks a source, and gives the signatures that were inferred for it.
+    pub fn infer(&self, path: &str) -> Result<Inferred, Error> {
+        self.read(path, signatures::infer)
+    }
+
+    /// The edits that lay a source out in the standard way.
+    pub fn format(&self, path: &str) -> Result<Formatted, Error> {
+        self.shared.read(path, |db, file| format::format(file.source(db)))
+    }
+
+    /// Checks a source, and evaluates one of its definitions.
+    pub fn run(&self, path: &str, options: &RunOptions) -> Result<Run, Error> {
+        self.read_for(path, options.target, |db, file| run::run(db, file, options, None))
+    }
+
+    /// As [`Compiler::run`], but first passes on each call-by-name step to weak head normal form.
+    /// If `on_step` breaks, the run ends with no value.
+    pub fn trace(
+        &self,
+        path: &str,
+        options: &RunOptions,
+        mut on_step: impl FnMut(&Step) -> ControlFlow<()>,
+    ) -> Result<Run, Error> {
+        self.read_for(path, options.target, |db, file| {
+            run::run(db, file, options, Some(&mut on_step))
+        })
+    }
+
+    /// Checks that translations preserve the types, steps and equations of a source.
+    pub fn verify(&self, path: &str, options: &VerifyOptions) -> Result<Verification, Error> {
+        self.read_for(path, options.target, |db, file| verify::verify(db, file, options))
+    }
+
+    /// What a stage made of a source. A definition that did not reach the stage is left out.
+    pub fn stage(&self, path: &str, stage: Stage) -> Result<String, Error> {
+        self.stage_with(path, stage, &StageOptions::default())
+    }
+
+    /// As [`Compiler::stage`], for one definition or for a translation.
+    pub fn stage_with(
+        &self,
+        path: &str,
+        stage: Stage,
+        options: &StageOptions,
+    ) -> Result<String, Error> {
+        self.read_for(path, options.target, |db, file| stage::print(db, file, stage, options))?
+    }
+}

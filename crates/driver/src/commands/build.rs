@@ -1,0 +1,153 @@
+//! Translates a file.
+
+use graded_syntax::{Code, separate_comments};
+use graded_translate::{Printed, Route};
+
+use super::assemble::{self, Translated};
+use super::check;
+use super::planning::plan;
+use crate::db::{Database, Db, SourceFile};
+use crate::diagnostics::Located;
+use crate::modules::errors::mismatched_routes;
+use crate::modules::graph::reach;
+use crate::queries::unsupported::unsupported;
+use crate::queries::{self, Definition, items};
+use crate::{Calculus, Diagnostic, Target};
+
+/// The result of translating a file.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Build {
+    /// Errors and warnings, in the order of the source.
+    pub diagnostics: Vec<Diagnostic>,
+    /// The translation, as the text of a source file. There is none if there is an error in the
+    /// source, or in a module that it imports.
+    pub output: Option<String>,
+    /// The calculus of `output`.
+    pub calculus: Option<Calculus>,
+}
+
+fn translate_one(
+    db: &dyn Db,
+    definition: Definition<'_>,
+    route: Option<&Route>,
+) -> (Vec<Located>, Option<Printed>) {
+    let mut errors = check::errors_of(db, definition);
+    let is_supported = !unsupported(db, definition.file(db)).contains_key(definition.name(db));
+    let translated = route
+        .filter(|_| is_supported)
+        .and_then(|route| queries::translate(db, definition, route.clone()).clone());
+    let printed = translated.and_then(|own| {
+        own.map_err(|error| errors.push(check::locate(db, definition, &error))).ok()
+    });
+    (errors, printed)
+}
+
+pub(crate) fn definition(db: &dyn Db, definition: Definition<'_>, target: Target) -> Build {
+    let file = definition.file(db);
+    let (route, notice) = plan(&items(db, file).outline, target);
+    let (errors, printed) = translate_one(db, definition, route.as_ref());
+    let diagnostics: Vec<Diagnostic> = notice
+        .into_iter()
+        .chain(errors)
+        .map(|(item, error)| Diagnostic::new(file.source(db), item, error))
+        .collect();
+    let printed = printed.filter(|_| !diagnostics.iter().any(Diagnostic::is_error));
+    let output = printed
+        .map(|own| [own.declaration].into_iter().chain(own.body).map(|item| item + "\n").collect());
+    Build {
+        diagnostics,
+        calculus: route.filter(|_| output.is_some()).map(|route| route.target.calculus),
+        output,
+    }
+}
+
+/// The diagnostics of a file and of its translation, and each definition's text.
+fn translate(
+    db: &Database,
+    file: SourceFile,
+    route: Option<&Route>,
+    notices: Vec<Located>,
+) -> (Vec<Diagnostic>, Vec<Option<Printed>>) {
+    let (errors, printed): (Vec<_>, Vec<_>) =
+        db.for_definitions(file, |db, own| translate_one(db, own, route)).into_iter().unzip();
+    let garbled = garbled_comment(&file.source(db).text);
+    (check::report(db, file, errors.into_iter().flatten().chain(notices).chain(garbled)), printed)
+}
+
+/// The output still has the file's `import` lines, so each module is built by itself. Granule's
+/// modules may be usable only in part, and are bundled.
+pub(crate) fn build(db: &Database, file: SourceFile, target: Target) -> Build {
+    if file.source(db).is_read_in_part() {
+        return bundle(db, file, target);
+    }
+    let (route, notice) = plan(&items(db, file).outline, target);
+    let mismatches = route.iter().flat_map(|route| mismatched_routes(db, file, route, target));
+    let (diagnostics, printed) =
+        translate(db, file, route.as_ref(), notice.into_iter().chain(mismatches).collect());
+    let route = route.filter(|_| {
+        !diagnostics.iter().any(Diagnostic::is_error) && check::has_sound_modules(db, file)
+    });
+    let output =
+        route.as_ref().map(|route| assemble::module(route, &translated(db, file, &printed)));
+    Build { diagnostics, output, calculus: route.map(|route| route.target.calculus) }
+}
+
+/// The output has the translations of all modules in it, and no `import`.
+pub(crate) fn bundle(db: &Database, file: SourceFile, target: Target) -> Build {
+    if reach(db, file).modules.is_empty() && !file.source(db).is_read_in_part() {
+        return build(db, file, target);
+    }
+    let (route, notice) = plan(&items(db, file).outline, target);
+    bundle_along(db, file, route, notice)
+}
+
+pub(crate) fn bundle_along(
+    db: &Database,
+    file: SourceFile,
+    mut route: Option<Route>,
+    mut notice: Option<Located>,
+) -> Build {
+    let modules: Vec<SourceFile> =
+        reach(db, file).modules.iter().map(|(_, module)| *module).collect();
+    if let Some(route) = &mut route {
+        let languages = modules.iter().filter_map(|module| items(db, *module).outline.language);
+        languages.for_each(|own| route.target.extensions |= own.extensions);
+    }
+    let files = || modules.iter().copied().chain([file]);
+    let results = files().map(|own| {
+        let (mut diagnostics, printed) = translate(
+            db,
+            own,
+            route.as_ref(),
+            notice.take_if(|_| own == file).into_iter().collect(),
+        );
+        diagnostics.retain(|found| own == file || found.code() != Code::Unsupported.name());
+        (diagnostics, printed)
+    });
+    let (diagnostics, printed): (Vec<Vec<Diagnostic>>, Vec<_>) = results.unzip();
+    let diagnostics = diagnostics.concat();
+    let route = route.filter(|_| !diagnostics.iter().any(Diagnostic::is_error));
+    let output = route.as_ref().map(|route| {
+        let sources = files().zip(&printed).map(|(own, printed)| translated(db, own, printed));
+        assemble::bundle(route, &sources.collect::<Vec<_>>())
+    });
+    Build { diagnostics, output, calculus: route.map(|route| route.target.calculus) }
+}
+
+fn translated<'a>(
+    db: &'a dyn Db,
+    file: SourceFile,
+    printed: &'a [Option<Printed>],
+) -> Translated<'a> {
+    Translated { text: &file.source(db).text, outline: &items(db, file).outline, printed }
+}
+
+pub(crate) fn garbled_comment(source: &str) -> Option<Located> {
+    let is_garbled = |text: &str| text.contains(char::REPLACEMENT_CHARACTER);
+    let comments = is_garbled(source).then(|| separate_comments(source))?;
+    let comment = comments.into_iter().find(|own| is_garbled(&source[own.range()]))?;
+    let message = "this comment is not UTF-8, so the output will lack some of its letters";
+    let warning = graded_syntax::Diagnostic::new(Code::GarbledComment, message, comment, "");
+    Some((None, warning.help("save the file as UTF-8")))
+}

@@ -1,0 +1,154 @@
+//! Gathers the errors of a file from its queries, and gives them their positions.
+
+use graded_hir::frontend::policy;
+use graded_hir::lower::suggest::counted;
+use graded_hir::{Anchor, Error, Part, Role};
+use graded_syntax::{Code, Severity, Span};
+
+use crate::Diagnostic;
+use crate::db::{Database, Db, SourceFile};
+use crate::diagnostics::{Located, advice};
+use crate::modules::errors::import_errors;
+use crate::modules::graph::{direct_imports, files_of, pending, reach};
+use crate::modules::library;
+use crate::modules::survey::{foundation, survey, verdict};
+use crate::queries::{self, Definition, items, semirings};
+
+/// The most diagnostics of one definition.
+const MAX_REPORTS: usize = 100;
+
+pub(crate) fn check(db: &Database, file: SourceFile) -> Vec<Diagnostic> {
+    let verdict = verdict(db, file);
+    // Found outside the lock, as a thread of the pool could otherwise wait for itself.
+    verdict.get().cloned().unwrap_or_else(|| {
+        let found = report(db, file, db.for_definitions(file, errors_of).into_iter().flatten());
+        verdict.get_or_init(|| found).clone()
+    })
+}
+
+/// What is unsupported in a module matters only where it is used, and is reported there.
+pub(crate) fn check_module(db: &Database, module: SourceFile) -> Vec<Diagnostic> {
+    if is_standard(db, module) {
+        return Vec::new();
+    }
+    let mut diagnostics = check(db, module);
+    diagnostics.retain(|own| own.code() != Code::Unsupported.name());
+    diagnostics
+}
+
+/// Whether a module rests on the standard library alone, which the tests have checked.
+fn is_standard(db: &dyn Db, module: SourceFile) -> bool {
+    let is_ours = |own: SourceFile| library::has(&own.source(db).path, &own.source(db).text);
+    // The first test spares other modules the list of all that they reach.
+    is_ours(module) && !foundation(db, module).has_gap && files_of(db, module).all(is_ours)
+}
+
+/// Whether all the modules that a file reaches can be used, and have no error.
+pub(crate) fn has_sound_modules(db: &Database, file: SourceFile) -> bool {
+    let known = |own: SourceFile| survey(db, own).is_sound.get().copied();
+    let rests_well = |own: SourceFile| {
+        direct_imports(db, own).iter().all(|module| module.and_then(known) == Some(true))
+    };
+    if foundation(db, file).has_gap {
+        return false;
+    }
+    for import in direct_imports(db, file).iter().flatten() {
+        for module in pending(db, *import, |own| known(own).is_some()) {
+            let is_sound =
+                rests_well(module) && !check_module(db, module).iter().any(Diagnostic::is_error);
+            _ = survey(db, module).is_sound.set(is_sound);
+        }
+    }
+    rests_well(file)
+}
+
+/// Those of the modules that a file imports, and then its own with `more`.
+pub(crate) fn check_program(
+    db: &Database,
+    file: SourceFile,
+    more: Option<Located>,
+) -> Vec<Diagnostic> {
+    let own =
+        report(db, file, db.for_definitions(file, errors_of).into_iter().flatten().chain(more));
+    reach(db, file)
+        .modules
+        .iter()
+        .flat_map(|(_, module)| check_module(db, *module))
+        .chain(own)
+        .collect()
+}
+
+/// An error of one definition, which may be in any file.
+pub(crate) fn diagnose(db: &dyn Db, definition: Definition<'_>, error: &Error) -> Diagnostic {
+    let (item, report) = locate(db, definition, error);
+    Diagnostic::new(definition.file(db).source(db), item, report)
+}
+
+pub(crate) fn errors_of(db: &dyn Db, definition: Definition<'_>) -> Vec<Located> {
+    let unparsed = definition.syntax_errors(db);
+    let unparsed: Vec<Error> =
+        unparsed.map(|(part, error)| error.locate(|span| Anchor::Text(part, *span))).collect();
+    let lowering = queries::signature(db, definition).errors.iter();
+    let lowering = lowering.chain(&queries::body(db, definition).errors);
+    let typing = queries::core(db, definition).as_ref().err().into_iter().flatten();
+    let typing = queries::infer(db, definition).errors.iter().chain(typing);
+    let more = match definition.setting(db).as_ref().map(|setting| setting.role) {
+        Some(Role::Equation) if let Some(Err(error)) = queries::prove(db, definition) => {
+            std::slice::from_ref(error)
+        }
+        Some(Role::Data) => &queries::data_type(db, definition).errors,
+        _ => &[],
+    };
+    let mut errors: Vec<&Error> =
+        unparsed.iter().chain(lowering).chain(typing).chain(more).collect();
+    if policy(definition.dialect(db)).infers_semirings {
+        errors.extend(&semirings::ring(db, definition).error);
+    }
+    if definition.dialect(db).surface().is_read_in_part() {
+        // Whatever else looks wrong may be right with the feature that is missing.
+        if let Some(first) = errors.iter().find(|error| error.code == Code::Unsupported) {
+            errors = vec![first];
+        }
+    }
+    let surplus = errors.len().saturating_sub(MAX_REPORTS);
+    if surplus > 0 {
+        // Warnings must not crowd out the only error.
+        errors.sort_by_key(|error| error.code.severity() != Severity::Error);
+    }
+    let mut located: Vec<Located> =
+        errors.into_iter().take(MAX_REPORTS).map(|error| locate(db, definition, error)).collect();
+    if let Some((_, last)) = located.last_mut().filter(|_| surplus > 0) {
+        last.help
+            .push(format!("this definition has {}, not shown", counted(surplus, "more report")));
+    }
+    located
+}
+
+pub(crate) fn locate(db: &dyn Db, definition: Definition<'_>, error: &Error) -> Located {
+    (Some(definition.name(db).clone()), error.locate(|anchor| span_of(db, definition, *anchor)))
+}
+
+/// Counted from the start of the file.
+pub(crate) fn span_of(db: &dyn Db, definition: Definition<'_>, anchor: Anchor) -> Span {
+    let (site, (part, span)) =
+        (definition.site(db), queries::source_map(db, definition).find(anchor));
+    let item = match part {
+        Part::Signature => site.declaration.or(site.body),
+        Part::Body => site.body.or(site.declaration),
+    };
+    span.shifted(item.unwrap_or_default().start)
+}
+
+/// The given errors and those of the file's outline, in the order of the source.
+pub(crate) fn report(
+    db: &dyn Db,
+    file: SourceFile,
+    errors: impl IntoIterator<Item = Located>,
+) -> Vec<Diagnostic> {
+    let (source, outline) = (file.source(db), &items(db, file).outline);
+    let mut errors: Vec<Located> =
+        outline.errors.iter().cloned().chain(import_errors(db, file)).chain(errors).collect();
+    errors.sort_by_key(|(_, error)| error.labels[0].at.start);
+    advice::add(db, file, &mut errors);
+    errors.into_iter().map(|(item, error)| Diagnostic::new(source, item, error)).collect()
+}

@@ -1,0 +1,224 @@
+//! Builds a program into Granule or Haskell.
+
+use graded_hir::{Error, Family};
+use graded_syntax::Span;
+use graded_translate::Route;
+use graded_translate::emit::{
+    self, Fault, File, Foreign, ItemId, Items, Module, Output, Spellings, Subject, Variant, Written,
+};
+use rustc_hash::FxHashMap;
+use smol_str::SmolStr;
+
+use super::planning::plan;
+use super::{build, check, run};
+use crate::db::{Database, SourceFile};
+use crate::modules::graph::{self, Space, direct_imports, files_of, header};
+use crate::queries::names::defining;
+use crate::queries::unsupported::unsupported;
+use crate::queries::written::{Style, ring_of, written};
+use crate::queries::{Definition, items};
+use crate::{Build, Diagnostic, Target};
+
+/// The language that a translation is written in.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Syntax {
+    /// This compiler's own.
+    #[default]
+    Grd,
+    /// Granule, with `language GradedBase` for a target of the graded family.
+    Granule,
+    /// Linear Haskell. With no target calculus, it is written from the source's own.
+    Haskell,
+}
+
+impl Syntax {
+    /// Every syntax.
+    pub const ALL: &[Syntax] = &[Syntax::Grd, Syntax::Granule, Syntax::Haskell];
+
+    /// The name that `--emit` takes.
+    pub fn name(self) -> &'static str {
+        match self {
+            Syntax::Grd => "grd",
+            Syntax::Granule => "granule",
+            Syntax::Haskell => "haskell",
+        }
+    }
+
+    /// The ending of its files, without the dot.
+    pub fn extension(self) -> &'static str {
+        match self {
+            Syntax::Grd => "grd",
+            Syntax::Granule => "gr",
+            Syntax::Haskell => "hs",
+        }
+    }
+
+    pub(crate) fn foreign(self) -> Option<Foreign> {
+        match self {
+            Syntax::Grd => None,
+            Syntax::Granule => Some(Foreign::Granule),
+            Syntax::Haskell => Some(Foreign::Haskell),
+        }
+    }
+}
+
+pub(crate) fn emit(db: &Database, file: SourceFile, target: Target, syntax: Syntax) -> Build {
+    let Some(language) = syntax.foreign() else { return build::bundle(db, file, target) };
+    let (route, mut diagnostics) = prepare(db, file, target, language);
+    let Some(route) = route else { return Build { diagnostics, output: None, calculus: None } };
+    let calculus = route.target.calculus;
+    let (mut files, reports) = Program::new(db, &[(file, route)], language, true).write();
+    diagnostics.extend(reports);
+    let output = files.pop().map(|(_, file)| file.text);
+    Build { diagnostics, calculus: output.is_some().then_some(calculus), output }
+}
+
+/// The diagnostics of a program and of its translation, and the route unless one is an error.
+pub(crate) fn prepare(
+    db: &Database,
+    file: SourceFile,
+    mut target: Target,
+    language: Foreign,
+) -> (Option<Route>, Vec<Diagnostic>) {
+    let outline = &items(db, file).outline;
+    // Haskell has both boxes and graded arrows, and a person would use the arrows.
+    let stays = |own: &graded_hir::Language| !(target.idiomatic && own.family() == Family::Linear);
+    if language == Foreign::Haskell {
+        target.calculus =
+            target.calculus.or(outline.language.filter(stays).map(|own| own.calculus));
+    }
+    let (route, notice) = plan(outline, target);
+    let mut diagnostics = run::check_translated(db, file, route.as_ref(), notice);
+    for source in files_of(db, file).map(|own| own.source(db)) {
+        let garbled = build::garbled_comment(&source.text);
+        diagnostics.extend(garbled.map(|(item, warning)| Diagnostic::new(source, item, warning)));
+    }
+    (route.filter(|_| !diagnostics.iter().any(Diagnostic::is_error)), diagnostics)
+}
+
+/// Sources that are written together, with all that they import.
+pub(crate) struct Program<'db> {
+    db: &'db Database,
+    /// Each after those that it imports, with the route of the first source that reaches it.
+    files: Vec<(SourceFile, Route)>,
+    places: FxHashMap<SourceFile, usize>,
+    modules: Vec<Module<'db>>,
+    spellings: Spellings,
+    styles: Vec<Style<'db>>,
+    is_bundled: bool,
+}
+
+fn stem(path: &str) -> String {
+    std::path::Path::new(path).file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+impl<'db> Program<'db> {
+    /// The routes of `roots` must have the same methods. With `is_bundled` there is just one.
+    pub(crate) fn new(
+        db: &'db Database,
+        roots: &[(SourceFile, Route)],
+        language: Foreign,
+        is_bundled: bool,
+    ) -> Program<'db> {
+        let (mut files, mut places, mut modules) =
+            (Vec::new(), FxHashMap::default(), Vec::<Module<'_>>::new());
+        for (root, route) in roots {
+            for file in graph::pending(db, *root, |own| places.contains_key(&own)) {
+                let (source, found) = (file.source(db), direct_imports(db, file).iter().flatten());
+                let imports: Vec<usize> = found.map(|module| places[module]).collect();
+                for (module, name) in imports
+                    .iter()
+                    .zip(imports.first().map_or(&[][..], |_| &header(db, file).imports))
+                {
+                    if !std::mem::replace(&mut modules[*module].is_imported, true) {
+                        modules[*module].name = name.to_string();
+                    }
+                }
+                places.insert(file, files.len());
+                files.push((file, route.clone()));
+                modules.push(Module {
+                    name: stem(&source.path),
+                    is_root: false,
+                    is_imported: false,
+                    dialect: source.dialect(),
+                    text: &source.text,
+                    outline: &items(db, file).outline,
+                    imports,
+                });
+            }
+            modules[places[root]].is_root = true;
+        }
+        let definitions = files.iter().flat_map(|(file, _)| &items(db, *file).definitions);
+        let spellings =
+            Spellings::new(language, &modules, definitions.filter_map(|own| ring_of(db, *own)));
+        let styles = files
+            .iter()
+            .map(|(_, route)| Style::new(db, route.clone(), spellings.clone()))
+            .collect();
+        Program { db, files, places, modules, spellings, styles, is_bundled }
+    }
+
+    fn definition(&self, id: ItemId) -> Definition<'db> {
+        items(self.db, self.files[id.module].0).definitions[id.index]
+    }
+
+    /// Each file with the source that it translates. There are none if there is an error.
+    pub(crate) fn write(&self) -> (Vec<(Option<SourceFile>, File)>, Vec<Diagnostic>) {
+        let db = self.db;
+        // All cores fill the memos that laying out the files then reads.
+        let spellings = &self.spellings;
+        for (module, (file, route)) in self.modules.iter().zip(&self.files) {
+            if module.is_root || !self.is_bundled {
+                db.for_definitions(*file, |db, own| {
+                    _ = written(
+                        db,
+                        own,
+                        Style::new(db, route.clone(), spellings.clone()),
+                        Variant::default(),
+                    )
+                });
+            }
+        }
+        let Output { files, reports } = emit::files(&emit::Project {
+            modules: &self.modules,
+            is_bundled: self.is_bundled,
+            family: self.files.last().map_or(Family::Linear, |(_, route)| route.target.family()),
+            spellings: &self.spellings,
+            items: self,
+        });
+        let diagnose = |(subject, report): (Subject, Error)| match subject {
+            Subject::Item(id) => check::diagnose(db, self.definition(id), &report),
+            Subject::Module(module) => Diagnostic::new(
+                self.files[module].0.source(db),
+                None,
+                report.locate(|_| Span::default()),
+            ),
+        };
+        let files = files.into_iter().map(|file| (file.module.map(|own| self.files[own].0), file));
+        (files.collect(), reports.into_iter().map(diagnose).collect())
+    }
+}
+
+impl Items for Program<'_> {
+    fn resolve(&self, module: usize, name: &SmolStr) -> Option<ItemId> {
+        let in_space = |space: Space| defining(self.db, self.files[module].0, space, name);
+        let definition = in_space(Space::Value).or_else(|| in_space(Space::Type))?;
+        let module = *self.places.get(&definition.file(self.db))?;
+        Some(ItemId { module, index: *self.modules[module].outline.values.get(name)? })
+    }
+
+    fn written(&self, id: ItemId, variant: &Variant) -> Option<&Result<Written, Error>> {
+        let (db, definition) = (self.db, self.definition(id));
+        if unsupported(db, definition.file(db)).contains_key(definition.name(db)) {
+            return None;
+        }
+        written(db, definition, self.styles[id.module], variant.clone()).as_ref()
+    }
+
+    fn read_back(&self, files: &[File]) -> Result<Vec<Fault>, String> {
+        let last = self.files.last().map_or("", |(file, _)| &file.source(self.db).path);
+        let key = format!("{last} {}", self.is_bundled);
+        self.db.readers.granule(&key, files, &self.modules).map_err(|failure| failure.to_string())
+    }
+}

@@ -1,0 +1,31 @@
+//! Lays a source out.
+
+use std::sync::Arc;
+
+use crate::db::source::Source;
+use crate::{Diagnostic, Edit};
+
+/// The result of formatting a source.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Formatted {
+    /// Its syntax errors. If there are any, there are no edits.
+    pub diagnostics: Vec<Diagnostic>,
+    /// In the order of the source, and none if it is laid out already.
+    pub edits: Vec<Edit>,
+}
+
+pub(crate) fn format(source: &Arc<Source>) -> Formatted {
+    let faults = source.fault.clone().map(|fault| Err(vec![fault]));
+    match faults.unwrap_or_else(|| graded_syntax::format(&source.text, source.dialect())) {
+        Ok(edits) => {
+            let edits =
+                edits.into_iter().map(|(span, text)| Edit { range: source.range(span), text });
+            Formatted { edits: edits.collect(), diagnostics: Vec::new() }
+        }
+        Err(errors) => {
+            let diagnostics = errors.into_iter().map(|error| Diagnostic::new(source, None, error));
+            Formatted { diagnostics: diagnostics.collect(), edits: Vec::new() }
+        }
+    }
+}

@@ -1,0 +1,166 @@
+//! One page that needs no other file. Matching subterms and steps have the same `data-term`.
+
+use std::cmp::Reverse;
+
+use graded_hir::Anchor;
+use graded_hir::core::{Core, TermId};
+use graded_hir::outline::EntryKind;
+use graded_hir::print::derivation::{Derivation, derive};
+use graded_hir::print::erase;
+use graded_syntax::{Span, descend, print};
+use graded_translate::Route;
+use html_escape::encode_text;
+
+use super::{judgement, too_large};
+use crate::commands::check::{self, span_of};
+use crate::db::{Db, SourceFile};
+use crate::queries::{self, Definition, items};
+
+const STYLE: &str = include_str!("page.css");
+const SCRIPT: &str = include_str!("page.js");
+
+/// Where a term of the source's core was written.
+type Locator<'a> = &'a dyn Fn(TermId) -> Option<Span>;
+
+fn key(span: Span) -> String {
+    format!("{}-{}", span.start, span.end)
+}
+
+/// A stretch of text, with an element for each of the spans that lie in it.
+fn marked_source(text: &str, whole: Span, spans: &[Span]) -> String {
+    let (mut html, mut position, mut open) = (String::new(), whole.start, Vec::<u32>::new());
+    let mut copy = |html: &mut String, to: u32| {
+        *html += &encode_text(&text[std::mem::replace(&mut position, to) as usize..to as usize])
+    };
+    let last = Span { start: whole.end, end: u32::MAX };
+    for span in spans
+        .iter()
+        .filter(|span| whole.start <= span.start && span.end <= whole.end)
+        .chain([&last])
+    {
+        while let Some(end) = open.pop_if(|end| *end <= span.start) {
+            copy(&mut html, end);
+            html += "</span>";
+        }
+        copy(&mut html, span.start);
+        if span.end <= open.last().copied().unwrap_or(whole.end) {
+            html += &format!("<span data-term=\"{}\">", key(*span));
+            open.push(span.end);
+        }
+    }
+    html
+}
+
+fn marked_translation(core: &Core, locate: Locator<'_>) -> Option<String> {
+    let (tree, origins) = erase::body_with_origins(core, erase::checkable_body(core)?.detail);
+    let text = print::marked_item(&tree, &|term| locate(*origins.get(term)?).map(key));
+    let piece = |(index, piece): (usize, &str)| match (index % 2, piece) {
+        (0, _) => encode_text(piece).into_owned(),
+        (_, "") => "</span>".to_owned(),
+        _ => format!("<span data-term=\"{piece}\">"),
+    };
+    Some(text.split(print::MARK).enumerate().map(piece).collect())
+}
+
+fn step(derivation: &Derivation, index: usize, locate: Locator<'_>) -> String {
+    let own = &derivation.steps[index];
+    let term =
+        locate(own.subject).map_or(String::new(), |span| format!(" data-term=\"{}\"", key(span)));
+    let line =
+        format!("<b>{}</b> <span{term}>{}</span>", own.rule, encode_text(&judgement(own, "⊢")));
+    let premises: String =
+        own.premises.iter().map(|premise| descend(|| step(derivation, *premise, locate))).collect();
+    match own.premises.is_empty() {
+        true => format!("<div class=\"axiom\">{line}</div>"),
+        false => format!("<details open><summary>{line}</summary>{premises}</details>"),
+    }
+}
+
+fn folded_derivation(core: &Core, locate: Locator<'_>) -> String {
+    let steps = derive(core).map_or_else(too_large, |own| {
+        own.conclusions.iter().map(|root| step(&own, *root, locate)).collect()
+    });
+    format!("<details class=\"derivation\"><summary>derivation</summary>{steps}</details>")
+}
+
+/// The left and the right column.
+fn columns(
+    db: &dyn Db,
+    definition: Definition<'_>,
+    route: Option<&Route>,
+    docs: &[Span],
+) -> [String; 2] {
+    let (site, text) = (definition.site(db), &definition.file(db).source(db).text);
+    let (core, inference) = (definition.core(db), definition.inference(db));
+    let core = core.as_deref();
+    // A core with approximations has terms that the draft lacks, and other numbers for the rest.
+    let inference = inference
+        .as_deref()
+        .filter(|own| core.is_some_and(|core| core.terms.len() == own.term_count()));
+    let locate =
+        |term: TermId| Some(span_of(db, definition, Anchor::Expr(inference?.origin(term)?)));
+    let mut spans: Vec<Span> = core
+        .iter()
+        .flat_map(|core| core.terms.iter())
+        .filter_map(|(term, _)| locate(term))
+        .collect();
+    spans.sort_by_key(|span| (span.start, Reverse(span.end)));
+    spans.dedup();
+    let docs = docs.iter().map(|doc| format!("<i>{}</i>", encode_text(&text[doc.range()])));
+    let written = [site.declaration, site.body]
+        .into_iter()
+        .flatten()
+        .map(|item| marked_source(text, item, &spans));
+    let mut left = format!("<pre>{}</pre>", docs.chain(written).collect::<Vec<_>>().join("\n"));
+    left.extend(
+        check::errors_of(db, definition)
+            .iter()
+            .map(|(_, own)| format!("<p>{}</p>", encode_text(&own.message))),
+    );
+    left.extend(core.map(|core| folded_derivation(core, &locate)));
+    let right = match route.and_then(|route| {
+        Some((route, queries::translate(db, definition, route.clone()).as_ref()?))
+    }) {
+        None => String::new(),
+        Some((_, Err(error))) => format!("<p>{}</p>", encode_text(&error.message)),
+        Some((route, Ok(printed))) => {
+            let declaration = encode_text(&printed.declaration);
+            let translated = queries::translated_with_origins(db, definition, route);
+            translated.map_or(format!("<pre>{declaration}</pre>"), |(translated, origins)| {
+                let locate = |term: TermId| locate(*origins.get(term)?);
+                let signature =
+                    printed.body.as_ref().map_or(String::new(), |_| format!("{declaration}\n"));
+                let body = marked_translation(&translated, &locate).unwrap_or_default();
+                format!("<pre>{signature}{body}</pre>{}", folded_derivation(&translated, &locate))
+            })
+        }
+    };
+    [left, right]
+}
+
+pub(crate) fn page(
+    db: &dyn Db,
+    file: SourceFile,
+    definitions: &[Definition<'_>],
+    route: Option<&Route>,
+) -> String {
+    let (title, outline) = (encode_text(&file.source(db).path), &items(db, file).outline);
+    let [from, to] = [outline.language, route.map(|route| route.target)]
+        .map(|own| own.map_or("", |own| own.calculus.name()));
+    let mut html = format!(
+        "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n<title>{title}</title>\n\
+         <style>\n{STYLE}</style>\n<h1>{title}</h1>\n<section><h2>{from}</h2><h2>{to}</h2></section>\n"
+    );
+    for definition in definitions {
+        let entries = &items(db, definition.file(db)).outline.entries;
+        let start =
+            definition.site(db).declaration.or(definition.site(db).body).unwrap_or_default().start;
+        let entry = entries.get(entries.partition_point(|entry| entry.span.start < start));
+        let docs = entry
+            .filter(|entry| matches!(entry.kind, EntryKind::Declaration(_) | EntryKind::Body(_)))
+            .map_or(&[][..], |entry| &entry.docs);
+        let [left, right] = columns(db, *definition, route, docs);
+        html += &format!("<section><div>{left}</div><div>{right}</div></section>\n");
+    }
+    html + &format!("<script>\n{SCRIPT}</script>\n</html>\n")
+}

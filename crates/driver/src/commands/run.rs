@@ -1,0 +1,264 @@
+//! Runs a definition.
+
+use std::ops::ControlFlow;
+
+use graded_hir::core::Core;
+use graded_hir::lower::suggest::similar;
+use graded_hir::print::erase;
+use graded_hir::semantics::eval::{self, Halt, MAX_MEGABYTES, MAX_TERM_SIZE, Program};
+use graded_hir::{Anchor, Error, Role};
+use graded_syntax::{Code, Span};
+use graded_translate::Route;
+use smol_str::SmolStr;
+
+use super::check;
+use super::planning::plan;
+use crate::db::{Database, Db, SourceFile};
+use crate::diagnostics::Located;
+use crate::modules::graph::files_of;
+use crate::queries::{self, Bodies, Definition, items};
+use crate::{Diagnostic, Target};
+
+const FUEL: u64 = 100_000_000;
+/// Each traced step writes out a whole term.
+const TRACE_FUEL: u64 = 10_000;
+/// The text that a trace may have for each step of its fuel, or of the default if that is more.
+const TRACE_BYTES_PER_STEP: u64 = 1_000;
+
+/// What to run, and how.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct RunOptions {
+    /// The definition or judgement to run: `main` by default.
+    pub name: String,
+    /// The most steps to take: by default 100 million, or 10,000 for a trace.
+    pub fuel: Option<u64>,
+    /// Runs the translation to this target, and not the source.
+    pub target: Option<Target>,
+    /// Whether to record the use of each binding.
+    pub audit: bool,
+}
+
+impl Default for RunOptions {
+    fn default() -> Self {
+        RunOptions { name: "main".to_owned(), fuel: None, target: None, audit: false }
+    }
+}
+
+/// The result of running a definition.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Run {
+    /// Those of the source, and why the run stopped if it did.
+    pub diagnostics: Vec<Diagnostic>,
+    /// The value, written as a term.
+    pub value: Option<String>,
+    /// What an audit found.
+    pub accounts: Vec<Account>,
+}
+
+/// The bindings of one variable that were promised and used alike.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Account {
+    /// The definition that binds the variable.
+    pub item: String,
+    /// The variable's name.
+    pub variable: String,
+    /// How many such bindings the run made.
+    pub bindings: usize,
+    /// The grade that the types gave each, or `any`.
+    pub promised: String,
+    /// The grade that each was used at.
+    pub used: String,
+    /// Whether no further use could bring `used` within `promised`.
+    pub is_overdrawn: bool,
+}
+
+/// One step of reduction.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Step {
+    /// The name of the rule.
+    pub rule: &'static str,
+    /// The whole term before the step.
+    pub before: String,
+    /// The whole term after it.
+    pub after: String,
+}
+
+pub(crate) type Tracer<'a> = &'a mut dyn FnMut(&Step) -> ControlFlow<()>;
+
+pub(crate) fn run(
+    db: &Database,
+    file: SourceFile,
+    options: &RunOptions,
+    tracer: Option<Tracer<'_>>,
+) -> Run {
+    let (route, notice) =
+        options.target.map(|target| plan(&items(db, file).outline, target)).unwrap_or_default();
+    let mut run =
+        Run { diagnostics: check_translated(db, file, route.as_ref(), notice), ..Run::default() };
+    if run.diagnostics.iter().any(Diagnostic::is_error) {
+        return run;
+    }
+    let bodies = Bodies::new(db, file, route.as_ref());
+    match entry(db, file, &options.name).map(|definition| (definition, bodies.of(definition))) {
+        Err(error) => run.diagnostics.push(Diagnostic::new(file.source(db), None, error)),
+        Ok((_, None)) => run.value = Some(options.name.clone()),
+        Ok((definition, Some(core))) => {
+            if let Err(Stop { definition: culprit, error }) =
+                evaluate(core, &bodies, options, tracer, &mut run)
+            {
+                let culprit = culprit.and_then(|name| queries::definition_named(db, file, &name));
+                run.diagnostics.push(check::diagnose(db, culprit.unwrap_or(definition), &error));
+            }
+        }
+    }
+    run.value = run.value.map(|value| file.source(db).external(value));
+    run
+}
+
+/// The diagnostics of a program, and if it has no errors those of following a route.
+pub(crate) fn check_translated(
+    db: &Database,
+    file: SourceFile,
+    route: Option<&Route>,
+    notice: Option<Located>,
+) -> Vec<Diagnostic> {
+    let mut diagnostics = check::check_program(db, file, notice);
+    if let Some(route) = route.filter(|_| !diagnostics.iter().any(Diagnostic::is_error)) {
+        for own in files_of(db, file) {
+            diagnostics.extend(
+                db.for_definitions(own, |db, own| translation_error(db, own, route))
+                    .into_iter()
+                    .flatten(),
+            );
+        }
+    }
+    diagnostics
+}
+
+/// Why a run has no value.
+struct Stop {
+    /// Where the error lies, if not in the definition that was run.
+    definition: Option<SmolStr>,
+    error: Error,
+}
+
+fn translation_error(db: &dyn Db, definition: Definition<'_>, route: &Route) -> Option<Diagnostic> {
+    let error = queries::translated_core(db, definition, route.clone()).as_ref()?.as_ref().err()?;
+    Some(check::diagnose(db, definition, error))
+}
+
+fn entry<'db>(
+    db: &'db dyn Db,
+    file: SourceFile,
+    name: &str,
+) -> Result<Definition<'db>, graded_syntax::Diagnostic<Span>> {
+    let items = items(db, file);
+    let is_runnable = |index: &&usize| {
+        !matches!(items.outline.definitions[**index].role, Role::Equation | Role::Data)
+    };
+    if let Some(index) =
+        items.outline.values.get(&file.source(db).internal(name)).filter(is_runnable)
+    {
+        return Ok(items.definitions[*index]);
+    }
+    let message = format!("there is no definition `{name}` to run");
+    let help = similar(name, items.outline.values.keys().map(SmolStr::as_str))
+        .unwrap_or_else(|| "name the one to run after the file".to_owned());
+    let at = items.outline.entries.first().map_or(Span::default(), |entry| entry.span);
+    Err(graded_syntax::Diagnostic::new(Code::NothingToRun, message, at, "in this file").help(help))
+}
+
+fn evaluate<'a>(
+    core: &'a Core,
+    program: Program<'a>,
+    options: &RunOptions,
+    tracer: Option<Tracer<'_>>,
+    run: &mut Run,
+) -> Result<(), Stop> {
+    if let Some(tracer) = tracer {
+        let fuel = options.fuel.unwrap_or(TRACE_FUEL);
+        if trace(core, program, fuel, tracer).map_err(|halt| stopped(halt, fuel))?.is_break() {
+            return Ok(());
+        }
+    }
+    let fuel = options.fuel.unwrap_or(FUEL);
+    let result = match options.audit {
+        true => eval::audit(core, program, fuel),
+        false => eval::evaluate(core, program, fuel).map(|value| (value, Vec::new())),
+    };
+    let (value, accounts) = result.map_err(|halt| stopped(halt, fuel))?;
+    run.value = Some(erase::show(&value));
+    for eval::Account { definition, variable, bindings, promised, used, is_overdrawn } in accounts {
+        let (item, variable) = (definition.into(), variable.into());
+        run.accounts.push(Account { item, variable, bindings, promised, used, is_overdrawn });
+    }
+    match run.accounts.iter().find(|account| account.is_overdrawn) {
+        Some(Account { item, variable, promised, used, .. }) => {
+            let message =
+                format!("`{variable}` in `{item}` was used at `{used}`, and promised `{promised}`");
+            Err(Stop {
+                definition: None,
+                error: Error::new(Code::Overdrawn, message, Anchor::Name, "while running this"),
+            })
+        }
+        None => Ok(()),
+    }
+}
+
+fn trace(
+    core: &Core,
+    program: Program<'_>,
+    fuel: u64,
+    tracer: Tracer<'_>,
+) -> Result<ControlFlow<()>, Halt> {
+    let (mut term, mut before, mut steps) = (core.clone(), erase::show(core), 0);
+    let mut room = fuel.max(TRACE_FUEL).saturating_mul(TRACE_BYTES_PER_STEP);
+    while let Some(next) = eval::step(&term, program)? {
+        if steps == fuel {
+            return Err(Halt::OutOfFuel);
+        }
+        room = room.checked_sub(before.len() as u64).ok_or(Halt::TraceTooLong)?;
+        let step = Step { rule: next.rule.name(), before, after: erase::show(&next.result) };
+        if tracer(&step).is_break() {
+            return Ok(ControlFlow::Break(()));
+        }
+        (term, before, steps) = (next.result, step.after, steps + 1);
+    }
+    Ok(ControlFlow::Continue(()))
+}
+
+fn stopped(halt: Halt, fuel: u64) -> Stop {
+    let error =
+        |code: Code, message: String| Error::new(code, message, Anchor::Name, "while running this");
+    let error = match halt {
+        Halt::Failed(site, reason) => {
+            let error = Error::new(
+                Code::RunFailed,
+                reason,
+                Anchor::Expr(site.expr),
+                "the run stopped here",
+            );
+            return Stop { definition: Some(site.definition), error };
+        }
+        Halt::OutOfFuel => error(Code::OutOfFuel, format!("there is no value after {fuel} steps"))
+            .help("it may loop for ever; if it only needs longer, raise the limit with `--fuel`"),
+        Halt::OutOfMemory => {
+            error(Code::TooLarge, format!("the run holds more than {MAX_MEGABYTES} MB"))
+                .help("it may recurse for ever")
+        }
+        Halt::TooLarge => error(
+            Code::TooLarge,
+            format!("the term has more than {MAX_TERM_SIZE} parts, too many to show"),
+        ),
+        Halt::TraceTooLong => error(Code::TooLarge, "the trace is too long to show".to_owned())
+            .help("run it without `--trace`, or raise the limit with `--fuel`"),
+        Halt::IllTyped => {
+            error(Code::Internal, "a value met an eliminator of another type".to_owned())
+        }
+    };
+    Stop { definition: None, error }
+}

@@ -1,0 +1,55 @@
+//! The salsa database: its inputs, and what it keeps beside its memos.
+
+mod inputs;
+pub(crate) mod recent;
+pub(crate) mod source;
+pub(crate) mod state;
+pub(crate) mod work;
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use crate::commands::read_back::Readers;
+use recent::Recent;
+use work::Counters;
+
+pub(crate) use inputs::{SourceFile, Workspace};
+
+#[salsa::db]
+pub(crate) trait Db: salsa::Database {
+    fn counters(&self) -> &Arc<Counters>;
+    fn recent(&self) -> &Recent;
+}
+
+#[salsa::db]
+#[derive(Clone, Default)]
+pub(crate) struct Database {
+    storage: salsa::Storage<Self>,
+    counters: Arc<Counters>,
+    recent: Arc<Recent>,
+    pub(crate) readers: Arc<Readers>,
+}
+
+#[salsa::db]
+impl salsa::Database for Database {}
+
+#[salsa::db]
+impl Db for Database {
+    fn counters(&self) -> &Arc<Counters> {
+        &self.counters
+    }
+
+    fn recent(&self) -> &Recent {
+        &self.recent
+    }
+}
+
+impl Database {
+    pub(crate) fn observed(observer: impl Fn(salsa::Event) + Send + Sync + 'static) -> Database {
+        Database { storage: salsa::Storage::new(Some(Box::new(observer))), ..Database::default() }
+    }
+}
+
+/// A panic is reported as an error and the compiler goes on, so a poisoned lock is still taken.
+pub(crate) fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

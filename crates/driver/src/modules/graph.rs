@@ -1,0 +1,122 @@
+//! The modules that a file reaches through its imports.
+
+use graded_hir::outline::{self, Header};
+use rustc_hash::FxHashSet;
+use smol_str::SmolStr;
+
+use super::library;
+use crate::db::{Db, SourceFile};
+
+/// Stays the same when a definition is edited, and so shields importers from such edits.
+#[salsa::tracked]
+pub(crate) fn header(db: &dyn Db, file: SourceFile) -> Header {
+    outline::header(&file.source(db).text, file.source(db).dialect())
+}
+
+/// The source of each import.
+#[salsa::tracked]
+pub(crate) fn direct_imports(db: &dyn Db, file: SourceFile) -> Vec<Option<SourceFile>> {
+    if !file.source(db).may_import() {
+        return Vec::new();
+    }
+    let (workspace, names) = (file.workspace(db), &header(db, file).imports);
+    let find = |name: &SmolStr| {
+        let linked =
+            file.links(db).iter().find(|(own, _)| own == name).map(|(_, path)| path.clone());
+        let paths = linked.into_iter().chain(library::candidates(name, file.source(db).dialect()));
+        { paths }.find_map(|path| workspace.files(db).get(&path).copied())
+    };
+    names.iter().map(find).collect()
+}
+
+#[derive(Debug, Default, PartialEq, Eq)]
+pub(crate) struct Reach {
+    /// Each after those that it imports.
+    pub(crate) modules: Vec<(SmolStr, SourceFile)>,
+    /// The imports that lead from the file back to it.
+    pub(crate) cycle: Option<Vec<SmolStr>>,
+}
+
+/// For a question about a whole program, or an error. It is too long to ask of each file.
+#[salsa::tracked]
+pub(crate) fn reach(db: &dyn Db, file: SourceFile) -> Reach {
+    let mut reach = Reach::default();
+    let (mut path, mut seen) = (vec![(SmolStr::default(), file, 0)], FxHashSet::from_iter([file]));
+    while let Some((_, importer, next)) = path.last_mut() {
+        let (importer, index) = (*importer, std::mem::replace(next, *next + 1));
+        let Some(found) = direct_imports(db, importer).get(index) else {
+            reach.modules.extend(
+                path.pop().filter(|_| importer != file).map(|(name, module, _)| (name, module)),
+            );
+            continue;
+        };
+        let name = &header(db, importer).imports[index];
+        match *found {
+            Some(module) if module == file => {
+                let names = path.iter().skip(1).map(|(name, ..)| name).chain([name]);
+                reach.cycle.get_or_insert_with(|| names.cloned().collect());
+            }
+            Some(module) if seen.insert(module) => {
+                path.push((name.clone(), module, 0));
+            }
+            _ => {}
+        }
+    }
+    reach
+}
+
+/// A module that a source imports, directly or through others.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Module {
+    /// As it is written after `import`.
+    pub name: String,
+    /// The path of its source. Those of the standard library start with `<library>`.
+    pub path: String,
+}
+
+pub(crate) fn modules(db: &dyn Db, file: SourceFile) -> Vec<Module> {
+    reach(db, file)
+        .modules
+        .iter()
+        .map(|(name, module)| Module {
+            name: name.to_string(),
+            path: module.source(db).path.clone(),
+        })
+        .collect()
+}
+
+/// The modules that a file reaches, and then the file.
+pub(crate) fn files_of(
+    db: &dyn Db,
+    file: SourceFile,
+) -> impl DoubleEndedIterator<Item = SourceFile> {
+    reach(db, file).modules.iter().map(|(_, module)| *module).chain([file])
+}
+
+/// As [`files_of`], but without those that are done and what lies behind them.
+pub(crate) fn pending(
+    db: &dyn Db,
+    file: SourceFile,
+    is_done: impl Fn(SourceFile) -> bool,
+) -> Vec<SourceFile> {
+    let (mut order, mut seen) = (Vec::new(), FxHashSet::default());
+    let mut enter = |own: SourceFile| {
+        (!is_done(own) && seen.insert(own)).then(|| (own, direct_imports(db, own).iter().flatten()))
+    };
+    let mut path = Vec::from_iter(enter(file));
+    while let Some((_, imports)) = path.last_mut() {
+        match imports.next() {
+            Some(module) => path.extend(enter(*module)),
+            None => order.extend(path.pop().map(|(own, _)| own)),
+        }
+    }
+    order
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Space {
+    Value,
+    Type,
+    Constructor,
+}

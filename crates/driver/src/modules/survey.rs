@@ -1,0 +1,99 @@
+//! What holds of a file together with all the modules that it reaches.
+//!
+//! If each file went through all of its modules, a chain of imports would take quadratic time. If a
+//! query asked the same of each import, it could cycle, or overflow the stack. So a survey is made
+//! from those of the direct imports, from the bottom up, and is kept for one revision.
+
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, Mutex, OnceLock};
+
+use graded_grades::Base;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::graph::{direct_imports, files_of, header, pending, reach};
+use crate::Diagnostic;
+use crate::db::{Db, SourceFile, Workspace, locked};
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Foundation {
+    /// Whether an import is missing, unusable or on a cycle, here or further on.
+    pub(crate) has_gap: bool,
+    /// Those that the modules declare. Of two with one name, the first is kept.
+    pub(crate) semirings: Vec<Base>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Survey {
+    foundation: Foundation,
+    /// Whether the queries that rest on those of the imports have run.
+    pub(crate) is_prepared: AtomicBool,
+    /// Whether what its definitions demand of an idiomatic translation has been worked out.
+    pub(crate) has_demands: AtomicBool,
+    /// Whether it and its modules are free of errors.
+    pub(crate) is_sound: OnceLock<bool>,
+}
+
+#[salsa::tracked(no_eq)]
+fn surveys(db: &dyn Db, _workspace: Workspace) -> Mutex<FxHashMap<SourceFile, Arc<Survey>>> {
+    db.report_untracked_read();
+    Mutex::default()
+}
+
+pub(crate) fn survey(db: &dyn Db, file: SourceFile) -> Arc<Survey> {
+    let surveys = surveys(db, file.workspace(db));
+    let known = |file: SourceFile| locked(surveys).get(&file).cloned();
+    for own in pending(db, file, |own| known(own).is_some()) {
+        let survey = Survey { foundation: combine(db, own, known), ..Survey::default() };
+        locked(surveys).entry(own).or_insert_with(|| survey.into());
+    }
+    known(file).expect("it was pending if it was not known")
+}
+
+/// An import that is not `known` is on a cycle.
+fn combine(
+    db: &dyn Db,
+    file: SourceFile,
+    known: impl Fn(SourceFile) -> Option<Arc<Survey>>,
+) -> Foundation {
+    let mut semirings = Vec::new();
+    for module in direct_imports(db, file) {
+        let fits = |module: &SourceFile| {
+            let languages = header(db, file).language.zip(header(db, *module).language);
+            languages.is_some_and(|(own, other)| own.includes(other))
+        };
+        match module.filter(fits).and_then(|module| Some((module, known(module)?))) {
+            Some((module, survey)) if !survey.foundation.has_gap => {
+                let below = survey.foundation.semirings.iter();
+                semirings.extend(below.chain(&header(db, module).semirings).cloned());
+            }
+            _ => return Foundation { has_gap: true, semirings: Vec::new() },
+        }
+    }
+    let mut names = FxHashSet::default();
+    semirings.retain(|own| names.insert(own.name().to_owned()));
+    Foundation { has_gap: false, semirings }
+}
+
+/// Runs in each revision, and shields its readers from that.
+#[salsa::tracked]
+pub(crate) fn foundation(db: &dyn Db, file: SourceFile) -> Foundation {
+    let mut foundation = survey(db, file).foundation.clone();
+    if foundation.has_gap {
+        let headers = reach(db, file).modules.iter().map(|(_, module)| header(db, *module));
+        foundation.semirings = headers.flat_map(|own| &own.semirings).cloned().collect();
+    }
+    foundation
+}
+
+/// A place for the diagnostics of a file, which is empty again once they may have changed. Salsa
+/// could tell that only by going through each definition of the file and of its modules.
+#[salsa::tracked(no_eq)]
+pub(crate) fn verdict(db: &dyn Db, file: SourceFile) -> OnceLock<Vec<Diagnostic>> {
+    _ = (file.workspace(db).registry(db), file.source(db));
+    if foundation(db, file).has_gap {
+        files_of(db, file).for_each(|own| _ = (own.source(db), direct_imports(db, own)));
+    } else {
+        direct_imports(db, file).iter().flatten().for_each(|module| _ = verdict(db, *module));
+    }
+    OnceLock::new()
+}

@@ -1,0 +1,80 @@
+//! Which definitions need a feature that is not read, themselves or through those that they use.
+//! The other definitions of such a file are still checked and translated.
+
+use graded_hir::Part;
+use graded_syntax::Code;
+use graded_syntax::ast::Type;
+use rustc_hash::FxHashMap;
+use smol_str::SmolStr;
+
+use super::names::defining;
+use super::semirings::{ring, used};
+use super::{Definition, body, data_type, items, signature};
+use crate::db::{Db, SourceFile};
+use crate::modules::graph::Space;
+
+#[salsa::tracked]
+fn mentioned_types<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Vec<SmolStr> {
+    let mut names = Vec::new();
+    for tree in Part::BOTH.into_iter().filter_map(|part| definition.tree(db, part)) {
+        names.extend(tree.nodes.all().filter_map(|(_, ty)| {
+            if let Type::Named(word) = ty.kind { Some(tree.nodes[word].clone()) } else { None }
+        }));
+    }
+    names.sort();
+    names.dedup();
+    names
+}
+
+fn first_refusal<'a, At: 'a>(
+    errors: impl IntoIterator<Item = &'a graded_syntax::Diagnostic<At>>,
+) -> Option<SmolStr> {
+    errors
+        .into_iter()
+        .find(|error| error.code == Code::Unsupported)
+        .map(|error| error.message.as_str().into())
+}
+
+/// Why a definition does not parse, if that is for a feature which is not read.
+pub(super) fn unparsed(db: &dyn Db, definition: Definition<'_>) -> Option<SmolStr> {
+    first_refusal(definition.syntax_errors(db).map(|(_, error)| error))
+}
+
+/// The message about a feature that the definition itself needs.
+pub(super) fn refusal(db: &dyn Db, definition: Definition<'_>) -> Option<SmolStr> {
+    unparsed(db, definition).or_else(|| {
+        let lowering = [
+            &data_type(db, definition).errors,
+            &signature(db, definition).errors,
+            &body(db, definition).errors,
+        ];
+        first_refusal(ring(db, definition).error.iter().chain(lowering.into_iter().flatten()))
+    })
+}
+
+/// The definitions that need an unsupported feature, themselves or through others, and the message.
+#[salsa::tracked]
+pub(crate) fn unsupported(db: &dyn Db, file: SourceFile) -> FxHashMap<SmolStr, SmolStr> {
+    let (mut found, mut users) =
+        (FxHashMap::default(), FxHashMap::<&SmolStr, Vec<&SmolStr>>::default());
+    if !file.source(db).is_read_in_part() {
+        return found;
+    }
+    let mut pending = Vec::new();
+    for &definition in &items(db, file).definitions {
+        let name = definition.name(db);
+        pending.extend(refusal(db, definition).map(|message| (name, message)));
+        let types = mentioned_types(db, definition).iter();
+        for used in used(db, definition)
+            .chain(types.filter_map(|name| defining(db, file, Space::Value, name)))
+        {
+            users.entry(used.name(db)).or_default().push(name);
+        }
+    }
+    while let Some((name, message)) = pending.pop() {
+        pending
+            .extend(users.remove(name).into_iter().flatten().map(|user| (user, message.clone())));
+        found.entry(name.clone()).or_insert(message);
+    }
+    found
+}

@@ -1,0 +1,235 @@
+//! Messages for the solver's failures.
+
+use graded_grades::{Constraint, ConstraintId, Failure, Grade, Verdict, Witness};
+use graded_syntax::Code;
+
+use super::Explainer;
+use crate::core::{LocalId, Term, TermId};
+use crate::infer::Cause;
+use crate::print::erase::TypeWriter;
+use crate::{Anchor, Error};
+
+/// The most further constraints that a message points at.
+const MAX_RELATED: usize = 3;
+
+impl Explainer<'_> {
+    fn parts(&self, id: ConstraintId) -> (&Constraint, &Cause) {
+        let index = id.0 as usize;
+        (&self.inference.problem.constraints[index], &self.inference.causes[index])
+    }
+
+    pub(super) fn failure(&self, failure: &Failure) -> Error {
+        // A variable's total is what the user can act on, so it is blamed before what led to it.
+        let is_usage = |id: &&ConstraintId| matches!(self.parts(**id).1, Cause::Usage(_));
+        let last = failure.constraints.last().expect("a failure has a constraint");
+        let main = *failure.constraints.iter().rfind(is_usage).unwrap_or(last);
+        let mut error = self.broken(main);
+        for other in failure.constraints.iter().rev().filter(|id| **id != main).take(MAX_RELATED) {
+            let (at, demand) = self.demand(*other);
+            if error.labels.iter().all(|label| label.at != at) {
+                error = error.label(at, format!("and {demand}"));
+            }
+        }
+        match &failure.verdict {
+            Verdict::Refuted(witness) => {
+                error.help.splice(0..0, witness.as_ref().map(counterexample));
+                error
+            }
+            Verdict::Inexpressible => error.help(
+                "each choice of the scheme's variables has grades that work, but no expression in them gives those grades",
+            ),
+            Verdict::Undecided => {
+                error.code = Code::Undecided;
+                error.message = format!("could not decide whether {}", self.demand(main).1);
+                error.help.clear();
+                self.what_would_settle(error, main)
+            }
+            Verdict::TooLarge => {
+                let message = "the grades here grow too large to compare";
+                Error::new(Code::TooLarge, message, self.demand(main).0, "")
+                    .help("multiplied out, they have too many terms or too many digits")
+            }
+        }
+    }
+
+    /// What a constraint asks for, as a clause, and where.
+    fn demand(&self, id: ConstraintId) -> (Anchor, String) {
+        match self.parts(id).1 {
+            Cause::Types { at, .. } => (*at, "the grades in this type agree".into()),
+            Cause::Written(at) => (Anchor::Expr(*at), "the written grade is the right one".into()),
+            Cause::Usage(local) => {
+                (self.binder(*local), format!("the uses of `{}` fit its grade", self.name(*local)))
+            }
+            Cause::Arm { case, local, .. } => {
+                (self.scrutinee(*case), format!("the arms can share `{}`", self.name(*local)))
+            }
+            Cause::Branch(at) => (*at, "this may be branched on".into()),
+            Cause::Push(at) => (*at, "this grade may be given to several fields".into()),
+            Cause::Open(at) => (*at, "this box may be opened".into()),
+            Cause::Hypothesis(at, _) => (self.at(*at), "the hypotheses hold at this use".into()),
+        }
+    }
+
+    fn scrutinee(&self, elimination: TermId) -> Anchor {
+        self.at(self.term(elimination).children()[0].1)
+    }
+
+    fn known(&self, grade: &Grade) -> Option<String> {
+        self.value(grade).map(|grade| self.show(&grade))
+    }
+
+    fn broken(&self, id: ConstraintId) -> Error {
+        let (Constraint { left, right, .. }, cause) = self.parts(id);
+        let sides = || self.known(left).zip(self.known(right));
+        match cause {
+            Cause::Usage(local) => self.overuse(*local, left, right),
+            Cause::Types { at, found, expected } => {
+                let [found, expected] =
+                    [found, expected].map(|ty| self.inference.show_type(ty, &self.solution.values));
+                let message = format!("this has type `{found}`, but `{expected}` is expected");
+                let label = sides().map_or("no grades make these equal".to_owned(), |(a, b)| {
+                    format!("`{a}` is not `{b}`")
+                });
+                Error::new(Code::GradesDiffer, message, *at, label).help(
+                    "types are equal only if their grades are; to change one, open the box and \
+                     box it again, or wrap the function in a new one",
+                )
+            }
+            Cause::Written(at) => {
+                let message = match sides() {
+                    Some((written, wanted)) => {
+                        format!(
+                            "the grade `{written}` is written here, but the type has `{wanted}`"
+                        )
+                    }
+                    None => "the grade written here cannot be the one in the type".to_owned(),
+                };
+                Error::new(Code::GradesDiffer, message, Anchor::Expr(*at), "")
+                    .help("a grade that is left out is inferred")
+            }
+            Cause::Arm { case, local, usages } => self.arms_differ(*case, *local, usages),
+            Cause::Branch(at) => {
+                let message = match self.known(right) {
+                    Some(grade) => format!("a value at grade `{grade}` cannot be branched on"),
+                    None => "this value cannot have a grade that allows branching on it".to_owned(),
+                };
+                let help =
+                    "finding out which case it is uses the value, so its grade `r` needs `1 <= r`";
+                Error::new(Code::CannotBranch, message, *at, "branched on here")
+                    .help(help)
+                    .help(self.readings())
+            }
+            Cause::Push(at) => {
+                let message =
+                    "in `LNL`, a constructor with several fields is matched only under `One`";
+                let label = self
+                    .known(left)
+                    .map_or(String::new(), |grade| format!("here the grade is `{grade}`"));
+                Error::new(Code::NotPushable, message, *at, label)
+            }
+            Cause::Open(at) => {
+                let grade = self
+                    .known(right)
+                    .map_or("its grade".to_owned(), |grade| format!("grade `{grade}`"));
+                Error::new(Code::GradeMismatch, format!("a box at {grade} cannot be opened"), *at, "this uses the box once")
+                    .help("that needs `1 <= r`; with `extension GeneralUnbox` the two grades multiply instead")
+            }
+            Cause::Hypothesis(at, index) => {
+                let Term::Global(signature, _) = self.term(*at) else {
+                    unreachable!("only a reference has hypotheses")
+                };
+                let (lower, upper) = &signature.scheme.grades.hypotheses[*index];
+                let show = |grade: &Grade| TypeWriter::for_signature(signature).show_grade(grade);
+                let (name, lower, upper) = (&signature.name, show(lower), show(upper));
+                let message = format!("`{name}` needs `{lower} <= {upper}`, which fails here");
+                let label = sides().map_or("no instance meets it".to_owned(), |(a, b)| {
+                    format!("here that is `{a} <= {b}`")
+                });
+                Error::new(Code::HypothesisFails, message, self.at(*at), label)
+                    .help(self.readings())
+            }
+        }
+    }
+
+    fn arms_differ(&self, case: TermId, local: LocalId, usages: &[Grade]) -> Error {
+        let name = self.name(local);
+        let amounts: Vec<Option<String>> =
+            usages.iter().map(|usage| self.value(usage).map(|g| self.amount(&g))).collect();
+        let message = match (&amounts[0], amounts.iter().find(|other| **other != amounts[0])) {
+            (Some(left), Some(Some(right))) => {
+                format!("`{name}` is used {left} in one arm and {right} in another")
+            }
+            _ => format!("the arms use `{name}` in ways that no one grade covers"),
+        };
+        let mut error = Error::new(Code::ArmsDiffer, message, self.binder(local), "bound here");
+        for (arm, amount) in
+            self.term(case).alternatives().into_iter().zip(amounts).take(super::MAX_USES)
+        {
+            let uses: Vec<TermId> = self.occurrences.uses_in(local, arm).collect();
+            let amount = amount.unwrap_or_else(|| "used".to_owned());
+            if uses.is_empty() {
+                error = error.label(self.at(arm), format!("this arm does not use `{name}`"));
+            }
+            for (index, term) in uses.into_iter().enumerate() {
+                let label =
+                    if index == 0 { format!("{amount} in this arm") } else { "and here".into() };
+                error = error.label(self.at(term), label);
+            }
+        }
+        error
+            .help(format!("the arms need one grade that covers their uses; {}", self.readings()))
+            .help("under `NatLeq`, `Affine` or `Interval`, arms may use a variable differently")
+    }
+
+    fn what_would_settle(&self, error: Error, main: ConstraintId) -> Error {
+        let Constraint { left, right, .. } = self.parts(main).0;
+        if let Some((left, right)) = self.known(left).zip(self.known(right)) {
+            return error.help(format!(
+                "if it holds, state it in the scheme as a hypothesis: `{{{left} <= {right}}} =>`"
+            ));
+        }
+        let is_open = |grade: &Grade| self.value(grade).is_none();
+        let locals = &self.inference.draft.locals;
+        let open_site = |(id, term): (TermId, &Term)| {
+            let annotation = match term {
+                Term::Promote(_, grade) if is_open(grade) => "[… %r]".to_owned(),
+                Term::Case(case)
+                    if case
+                        .scrutinees
+                        .iter()
+                        .any(|(_, mode)| mode.grade().is_some_and(is_open)) =>
+                {
+                    let is_let = case.is_eliminator() && case.clauses.len() == 1;
+                    if is_let { "let %r … = …" } else { "case %r … of" }.to_owned()
+                }
+                Term::Lambda(local, _) if locals[*local].mode.grade().is_some_and(is_open) => {
+                    format!("\\({} : … %r) ->", self.name(*local))
+                }
+                Term::Global(signature, Some(given)) if given.grades.iter().any(is_open) => {
+                    format!("{} @{{…}}", signature.name)
+                }
+                _ => return None,
+            };
+            Some((id, annotation))
+        };
+        match self.inference.draft.terms.iter().find_map(open_site) {
+            Some((site, annotation)) => error
+                .label(self.at(site), "this leaves a grade unwritten")
+                .help(format!("writing that grade would settle it, as in `{annotation}`")),
+            None => error.help(
+                "fix the grade that the arms share: move the `case` into a definition of its \
+                 own, whose signature gives it",
+            ),
+        }
+    }
+}
+
+fn counterexample(witness: &Witness) -> String {
+    let values = witness.values.iter().map(|(name, value)| format!("{name} = {value}"));
+    let values = values.collect::<Vec<_>>().join(", ");
+    match &witness.model {
+        Some(model) if values.is_empty() => format!("it fails where `Any` is `{model}`"),
+        Some(model) => format!("it fails for {values}, where `Any` is `{model}`"),
+        None => format!("it fails for {values}"),
+    }
+}

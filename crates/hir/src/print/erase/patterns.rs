@@ -1,0 +1,58 @@
+//! Writes patterns.
+
+use graded_syntax::ast::{Literal, Nodes, Pattern, PatternId, WordId};
+use graded_syntax::print;
+use smol_str::{SmolStr, ToSmolStr};
+
+use crate::types::data::{Head, Patterns};
+use crate::types::primitive::Constant;
+
+pub(super) fn literal(nodes: &mut Nodes, constant: &Constant) -> Literal {
+    let text = constant.to_smolstr();
+    let digits = text.strip_prefix('-');
+    Literal {
+        is_negative: digits.is_some(),
+        word: nodes.add(digits.map_or_else(|| text.clone(), SmolStr::new)),
+    }
+}
+
+/// One tree for each column. `names` has a word for each variable.
+pub(super) fn trees(
+    nodes: &mut Nodes,
+    patterns: &Patterns,
+    mut names: Vec<WordId>,
+) -> Vec<PatternId> {
+    // From the right, so that the parts of each head are ready, with the first on top.
+    let mut done: Vec<PatternId> = Vec::new();
+    for head in patterns.iter().rev() {
+        let mut parts = done.split_off(done.len() - head.as_ref().map_or(0, Head::arity));
+        parts.reverse();
+        let pattern = match head {
+            None => Pattern::Variable(
+                names.pop().unwrap_or_else(|| nodes.add(SmolStr::new_static("_"))),
+            ),
+            Some(Head::Boxed) => Pattern::Boxed(parts[0]),
+            Some(Head::Unit) => Pattern::Unit,
+            Some(Head::Pair) => Pattern::Pair(parts[0], parts[1]),
+            Some(Head::Inject(side)) => Pattern::Inject(*side, parts[0]),
+            Some(Head::Data(constructor)) => {
+                Pattern::Construct(nodes.add(constructor.variant().name.clone()), parts.into())
+            }
+            Some(Head::Constant(constant)) => Pattern::Literal(literal(nodes, constant)),
+        };
+        done.push(nodes.add(pattern));
+    }
+    done.reverse();
+    done
+}
+
+/// With `_` for each variable.
+pub(crate) fn show_patterns(patterns: &Patterns, columns: usize) -> String {
+    let mut nodes = Nodes::default();
+    let trees = trees(&mut nodes, patterns, Vec::new());
+    trees
+        .iter()
+        .map(|tree| print::pattern(&nodes, *tree, columns > 1))
+        .collect::<Vec<_>>()
+        .join(" ")
+}

@@ -1,0 +1,302 @@
+//! Closures, environments and values.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use graded_grades::{Grade, VariableId};
+use graded_syntax::ast::Side;
+
+use super::footprint::{hold, release};
+use crate::core::{Core, LocalId, Term, TermId};
+use crate::types::data::{Constructor, Head};
+use crate::types::primitive::Constant;
+use crate::{Instances, Type, TypeKind, TypeVariable};
+
+/// A term with what its free variables stand for.
+#[derive(Clone)]
+pub(crate) struct Closure<'a> {
+    pub(crate) core: &'a Core,
+    pub(crate) term: TermId,
+    pub(crate) env: Env<'a>,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Env<'a> {
+    bindings: Option<Rc<Binding<'a>>>,
+    /// With none, type and grade variables stand for themselves.
+    statics: Option<Rc<Statics<'a>>>,
+}
+
+#[derive(Clone)]
+struct Statics<'a> {
+    instances: Instances,
+    /// The definitions that were unfolded to get here, if anything counts them.
+    unfolded: Vec<&'a str>,
+}
+
+pub(crate) struct Binding<'a> {
+    local: LocalId,
+    /// Its place in the ledger, during an audit.
+    pub(crate) account: u32,
+    /// Taken only while the binding is dropped.
+    thunk: Option<Thunk<'a>>,
+    next: Option<Rc<Binding<'a>>>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Thunk<'a>(Rc<Slot<'a>>);
+
+struct Slot<'a>(RefCell<State<'a>>);
+
+#[derive(Clone)]
+pub(crate) enum State<'a> {
+    Delayed(Closure<'a>),
+    /// With the term that it was, unless that is forgotten.
+    Evaluated(Value<'a>, Option<Rc<Closure<'a>>>),
+    /// A variable of the term that is being read back.
+    Free(LocalId),
+}
+
+#[derive(Clone)]
+pub(crate) enum Value<'a> {
+    /// A `\` or a `/\`.
+    Function(Closure<'a>),
+    Unit,
+    Constant(Constant),
+    Data(Constructor, Option<Rc<[Thunk<'a>]>>),
+    Pair([Thunk<'a>; 2]),
+    Inject(Side, Thunk<'a>),
+    Boxed(Thunk<'a>, Grade),
+}
+
+impl<'a> Closure<'a> {
+    pub(crate) fn node(&self) -> &'a Term {
+        &self.core.terms[self.term]
+    }
+
+    /// A subterm that lies under no binder.
+    pub(crate) fn part(&self, term: TermId) -> Closure<'a> {
+        Closure { term, ..self.clone() }
+    }
+
+    pub(crate) fn bind(mut self, local: LocalId, thunk: Thunk<'a>) -> Closure<'a> {
+        self.env.bind(local, thunk, 0);
+        self
+    }
+
+    pub(crate) fn ty(&self, ty: &Type) -> Type {
+        self.env.statics.as_ref().map_or_else(|| ty.clone(), |own| ty.instantiate(&own.instances))
+    }
+
+    pub(crate) fn grade(&self, grade: &Grade) -> Grade {
+        let statics = self.env.statics.as_ref();
+        statics.map_or_else(|| grade.clone(), |own| grade.instantiate(&own.instances.grades))
+    }
+
+    pub(crate) fn bind_type(mut self, variable: TypeVariable, ty: Type) -> Closure<'a> {
+        let core = self.core;
+        let statics = self.env.statics.get_or_insert_with(|| {
+            let types = (0..core.type_names.len() as u32)
+                .map(|index| TypeKind::Variable(TypeVariable(index)).into());
+            let grades = (0..core.signature.scheme.grades.variables.len() as u32)
+                .map(|index| Grade::Variable(VariableId(index)));
+            let instances = Instances { types: types.collect(), grades: grades.collect() };
+            Rc::new(Statics { instances, unfolded: Vec::new() })
+        });
+        Rc::make_mut(statics).instances.types[variable.0 as usize] = ty;
+        self
+    }
+
+    /// The body of `callee`, to which this closure refers, with its scheme instantiated.
+    pub(crate) fn unfold(&self, callee: &'a Core, is_counted: bool) -> Closure<'a> {
+        let Term::Global(_, given) = self.node() else { unreachable!("only a reference unfolds") };
+        let statics = (given.is_some() || is_counted).then(|| {
+            let given = given.as_deref().cloned().unwrap_or_default();
+            let types =
+                given.types.iter().map(|ty| self.ty(ty)).chain(std::iter::repeat_with(Type::k));
+            let grades = given.grades.iter().map(|grade| self.grade(grade)).collect();
+            let instances =
+                Instances { types: types.take(callee.type_names.len()).collect(), grades };
+            let mut unfolded = self.unfolded().to_vec();
+            unfolded.extend(is_counted.then_some(callee.signature.name.as_str()));
+            Rc::new(Statics { instances, unfolded })
+        });
+        Closure { core: callee, term: callee.root, env: Env { bindings: None, statics } }
+    }
+
+    pub(crate) fn unfolded(&self) -> &[&'a str] {
+        self.env.statics.as_ref().map_or(&[], |own| &own.unfolded)
+    }
+}
+
+impl<'a> Env<'a> {
+    pub(crate) fn bind(&mut self, local: LocalId, thunk: Thunk<'a>, account: u32) {
+        hold::<Binding<'a>>();
+        let next = self.bindings.take();
+        self.bindings = Some(Rc::new(Binding { local, account, thunk: Some(thunk), next }));
+    }
+
+    pub(crate) fn find(&self, local: LocalId) -> &Binding<'a> {
+        let mut chain = std::iter::successors(self.bindings.as_deref(), |own| own.next.as_deref());
+        chain.find(|binding| binding.local == local).expect("a checked core is well scoped")
+    }
+}
+
+impl<'a> Binding<'a> {
+    pub(crate) fn thunk(&self) -> &Thunk<'a> {
+        self.thunk.as_ref().expect("the binding is alive")
+    }
+}
+
+impl<'a> Thunk<'a> {
+    pub(crate) fn new(state: State<'a>) -> Thunk<'a> {
+        hold::<Slot<'a>>();
+        Thunk(Rc::new(Slot(RefCell::new(state))))
+    }
+
+    pub(crate) fn delay(closure: Closure<'a>) -> Thunk<'a> {
+        Thunk::new(State::Delayed(closure))
+    }
+
+    pub(crate) fn state(&self) -> State<'a> {
+        self.0.0.borrow().clone()
+    }
+
+    pub(crate) fn is_shared(&self) -> bool {
+        Rc::strong_count(&self.0) > 1
+    }
+
+    pub(crate) fn update(&self, value: Value<'a>, remembers: bool) {
+        let original = match self.state() {
+            State::Delayed(closure) if remembers => Some(Rc::new(closure)),
+            _ => None,
+        };
+        self.0.0.replace(State::Evaluated(value, original));
+    }
+}
+
+impl<'a> Value<'a> {
+    pub(crate) fn parts(&self) -> &[Thunk<'a>] {
+        match self {
+            Value::Pair(parts) => parts,
+            Value::Data(_, fields) => fields.as_deref().unwrap_or_default(),
+            Value::Inject(_, only) | Value::Boxed(only, _) => std::slice::from_ref(only),
+            Value::Function(_) | Value::Unit | Value::Constant(_) => &[],
+        }
+    }
+
+    pub(crate) fn data(
+        constructor: Constructor,
+        fields: impl ExactSizeIterator<Item = Thunk<'a>>,
+    ) -> Self {
+        Value::Data(constructor, (fields.len() > 0).then(|| fields.collect()))
+    }
+
+    /// The same constructor over as many other parts.
+    pub(crate) fn with_parts(&self, mut parts: impl ExactSizeIterator<Item = Thunk<'a>>) -> Self {
+        let mut next = || parts.next().expect("there is one for each part");
+        match self {
+            Value::Pair(_) => Value::Pair([next(), next()]),
+            Value::Inject(side, _) => Value::Inject(*side, next()),
+            Value::Boxed(_, grade) => Value::Boxed(next(), grade.clone()),
+            Value::Data(constructor, _) => Value::data(constructor.clone(), parts),
+            Value::Function(_) | Value::Unit | Value::Constant(_) => self.clone(),
+        }
+    }
+
+    pub(crate) fn head(&self) -> Option<Head> {
+        Some(match self {
+            Value::Function(_) => return None,
+            Value::Unit => Head::Unit,
+            Value::Constant(constant) => Head::Constant(constant.clone()),
+            Value::Data(constructor, _) => Head::Data(constructor.clone()),
+            Value::Pair(_) => Head::Pair,
+            Value::Inject(side, _) => Head::Inject(*side),
+            Value::Boxed(..) => Head::Boxed,
+        })
+    }
+}
+
+/// What a dropped cell was the last to hold. Chains of millions are released from this list, since
+/// dropping them recursively would overflow the stack.
+#[derive(Default)]
+struct Garbage<'a> {
+    bindings: smallvec::SmallVec<[Binding<'a>; 2]>,
+    slots: smallvec::SmallVec<[Slot<'a>; 2]>,
+}
+
+impl<'a> Garbage<'a> {
+    fn binding(&mut self, binding: &mut Binding<'a>) {
+        self.bindings.extend(binding.next.take().and_then(Rc::into_inner));
+        binding.thunk.take().into_iter().for_each(|thunk| self.thunk(thunk));
+    }
+
+    fn thunk(&mut self, thunk: Thunk<'a>) {
+        self.slots.extend(Rc::into_inner(thunk.0));
+    }
+
+    fn closure(&mut self, closure: Closure<'a>) {
+        self.bindings.extend(closure.env.bindings.and_then(Rc::into_inner));
+    }
+
+    fn slot(&mut self, slot: &mut Slot<'a>) {
+        match std::mem::replace(slot.0.get_mut(), State::Free(LocalId::from_raw(0.into()))) {
+            State::Free(_) => {}
+            State::Delayed(closure) => self.closure(closure),
+            State::Evaluated(value, original) => {
+                original.and_then(Rc::into_inner).into_iter().for_each(|own| self.closure(own));
+                match value {
+                    Value::Function(closure) => self.closure(closure),
+                    Value::Pair(parts) => parts.into_iter().for_each(|part| self.thunk(part)),
+                    Value::Data(_, fields) => {
+                        // The copies outlive the slice, and so are the last holders if it was.
+                        let copies = fields
+                            .as_deref()
+                            .filter(|_| {
+                                fields.as_ref().is_some_and(|own| Rc::strong_count(own) == 1)
+                            })
+                            .map(<[_]>::to_vec);
+                        drop(fields);
+                        copies.into_iter().flatten().for_each(|part| self.thunk(part));
+                    }
+                    Value::Inject(_, only) | Value::Boxed(only, _) => self.thunk(only),
+                    Value::Unit | Value::Constant(_) => {}
+                }
+            }
+        }
+    }
+
+    fn release(&mut self) {
+        loop {
+            if let Some(mut slot) = self.slots.pop() {
+                self.slot(&mut slot);
+            } else if let Some(mut binding) = self.bindings.pop() {
+                self.binding(&mut binding);
+            } else {
+                return;
+            }
+        }
+    }
+}
+
+impl Drop for Binding<'_> {
+    fn drop(&mut self) {
+        release::<Self>();
+        if self.thunk.is_some() {
+            let mut garbage = Garbage::default();
+            garbage.binding(self);
+            garbage.release();
+        }
+    }
+}
+
+impl Drop for Slot<'_> {
+    fn drop(&mut self) {
+        release::<Self>();
+        if !matches!(self.0.get_mut(), State::Free(_)) {
+            let mut garbage = Garbage::default();
+            garbage.slot(self);
+            garbage.release();
+        }
+    }
+}

@@ -1,0 +1,144 @@
+//! Writes closures out as terms, by carrying out their substitutions. Every binder gets a new
+//! variable, so nothing is captured.
+
+use graded_syntax::descend;
+use la_arena::Arena;
+
+use super::heap::{Closure, Env, State, Thunk};
+use super::machine::{Frame, Head};
+use super::{Halt, MAX_TERM_SIZE, constructor};
+use crate::core::{Core, Local, Term, TermId};
+use crate::types::primitive::Constant;
+use crate::{TypeKind, TypeVariable};
+
+/// This much of a string counts as one part of a term.
+const BYTES_PER_PART: usize = 32;
+
+pub(crate) struct Reader {
+    /// Has the context and the scheme of the core that was started from.
+    pub(crate) out: Core,
+    /// The bytes of the strings in it, which are shared here but not once they are shown.
+    text: usize,
+}
+
+impl Reader {
+    /// A reader for what comes of a root of `core`, and that root as a closure.
+    pub(crate) fn new(core: &Core, root: TermId) -> (Reader, Closure<'_>) {
+        let out = Core {
+            language: core.language,
+            signature: core.signature.clone(),
+            locals: core.context().map(|local| core.locals[local].clone()).collect(),
+            terms: Arena::new(),
+            type_names: core.signature.scheme.type_names().collect(),
+            root,
+            equals: None,
+        };
+        let start = Closure { core, term: root, env: Env::default() };
+        let start = core
+            .context()
+            .fold(start, |start, local| start.bind(local, Thunk::new(State::Free(local))));
+        (Reader { out, text: 0 }, start)
+    }
+
+    pub(crate) fn check_size(&self) -> Result<(), Halt> {
+        let size = self.out.terms.len() + self.text / BYTES_PER_PART;
+        if size > MAX_TERM_SIZE { Err(Halt::TooLarge) } else { Ok(()) }
+    }
+
+    pub(crate) fn finish(self, root: TermId) -> Result<Core, Halt> {
+        self.check_size()?;
+        Ok(Core { root, ..self.out })
+    }
+
+    pub(crate) fn add(&mut self, term: Term) -> TermId {
+        if let Term::Constant(Constant::String(text)) = &term {
+            self.text += text.len();
+        }
+        self.out.add(term)
+    }
+
+    /// Past the limit of size this gives up, and [`Reader::finish`] then fails.
+    pub(crate) fn copy(&mut self, closure: &Closure<'_>) -> TermId {
+        descend(|| match closure.node() {
+            _ if self.check_size().is_err() => TermId::from_raw(0.into()),
+            Term::Local(local) => self.thunk(closure.env.find(*local).thunk()),
+            _ => self.rebuild(closure, |reader, _, child| reader.copy(&child)),
+        })
+    }
+
+    pub(crate) fn thunk(&mut self, thunk: &Thunk<'_>) -> TermId {
+        match thunk.state() {
+            State::Free(local) => self.add(Term::Local(local)),
+            State::Delayed(closure) => self.copy(&closure),
+            State::Evaluated(_, Some(original)) => self.copy(&original),
+            State::Evaluated(value, None) => {
+                let parts: Vec<TermId> =
+                    value.parts().iter().map(|part| descend(|| self.thunk(part))).collect();
+                self.add(constructor(&value, &parts))
+            }
+        }
+    }
+
+    /// Copies one node that is no variable. `child` is given the place and the closure of each of
+    /// its children. A `case` loses its shared context, which substitution makes stale.
+    pub(crate) fn rebuild<'a>(
+        &mut self,
+        closure: &Closure<'a>,
+        mut child: impl FnMut(&mut Self, usize, Closure<'a>) -> TermId,
+    ) -> TermId {
+        let mut node =
+            closure.node().map_annotations(|ty| closure.ty(ty), |grade| closure.grade(grade));
+        let mut inside = closure.clone();
+        if let Term::TypeLambda(variable, _) = &mut node {
+            let fresh = TypeVariable(self.out.type_names.len() as u32);
+            self.out.type_names.push(closure.core.type_names[variable.0 as usize].clone());
+            inside = inside
+                .bind_type(std::mem::replace(variable, fresh), TypeKind::Variable(fresh).into());
+        }
+        let node = node.map_locals(|local| {
+            let Local { name, ty, mode } = &closure.core.locals[local];
+            let (name, ty, mode) =
+                (name.clone(), closure.ty(ty), mode.map(|grade| closure.grade(grade)));
+            let fresh = self.out.locals.alloc(Local { name, ty, mode });
+            inside.env.bind(local, Thunk::new(State::Free(fresh)), 0);
+            fresh
+        });
+        let node = node.map_children(|place, term| child(self, place, inside.part(term)));
+        self.add(node)
+    }
+
+    /// Copies a term, with `inner` for its child at `hole`.
+    pub(crate) fn plug(&mut self, outer: &Closure<'_>, hole: usize, inner: TermId) -> TermId {
+        self.rebuild(
+            outer,
+            |reader, place, child| if place == hole { inner } else { reader.copy(&child) },
+        )
+    }
+
+    pub(crate) fn head(&mut self, head: Head<'_>) -> TermId {
+        match head {
+            Head::Free(local) => self.add(Term::Local(local)),
+            Head::Constant(closure) => self.copy(&closure),
+        }
+    }
+
+    /// Wraps a term in what waits for it.
+    pub(crate) fn wrap(&mut self, inner: TermId, frame: Frame<'_>) -> TermId {
+        match frame {
+            Frame::Eliminate(eliminator) => self.plug(&eliminator, 0, inner),
+            Frame::InsideBox(shape, grade) => {
+                let boxed = self.add(Term::Promote(inner, grade));
+                self.add(Term::Push(shape, boxed))
+            }
+            Frame::Inspect(inspection) => {
+                inspection.write(self, inner, &mut |reader, thunk| reader.thunk(&thunk))
+            }
+            Frame::Update(_) => inner,
+        }
+    }
+
+    pub(crate) fn neutral(&mut self, head: Head<'_>, frames: Vec<Frame<'_>>) -> TermId {
+        let head = self.head(head);
+        frames.into_iter().rev().fold(head, |inner, frame| self.wrap(inner, frame))
+    }
+}

@@ -1,0 +1,4 @@
+//! What a core means: its value, and whether two terms are equal.
+
+pub mod equality;
+pub mod eval;

@@ -1,0 +1,66 @@
+//! A translated definition as source text.
+
+use graded_grades::Ring;
+use graded_hir::core::Core;
+use graded_hir::print::erase::{self, Checkable};
+use graded_hir::types::data::DataType;
+use graded_hir::{Anchor, Error, Signature, conclude};
+use graded_syntax::{Code, print};
+
+/// The items of one definition, each without a final newline.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Printed {
+    /// The signature, `assume` or `judgement`.
+    pub declaration: String,
+    pub body: Option<String>,
+    pub ring: Ring,
+}
+
+pub fn print_assumed(translated: &Signature) -> Printed {
+    Printed {
+        declaration: print::item(&erase::signature(translated)),
+        body: None,
+        ring: translated.ring().clone(),
+    }
+}
+
+/// Prints a core that the kernel has accepted, unless inference would not accept the text. For an
+/// equation it also gives the core that `check` will make of that text. At most `parameters`
+/// stand left of the `=`.
+pub fn print_definition(
+    core: &Core,
+    parameters: Option<usize>,
+) -> Result<(Printed, Option<Core>), Error> {
+    let Checkable { mut tree, inference, solution, .. } =
+        erase::checkable_body(core).ok_or_else(|| {
+            let message = "the translation is well typed, but its text could not be checked again";
+            Error::new(Code::Undecided, message, Anchor::Name, "in this definition").help(
+                "move a part of it into a definition of its own, whose signature gives its grades",
+            )
+        })?;
+    parameters.into_iter().for_each(|most| tree.limit_parameters(most));
+    let (body, ring) = (print::item(&tree), core.signature.ring().clone());
+    let printed = match core.signature.role.is_sequent() {
+        true => Printed { declaration: body, body: None, ring },
+        false => Printed {
+            declaration: print::item(&erase::signature(&core.signature)),
+            body: Some(body),
+            ring,
+        },
+    };
+    let reread = core.equals.map(|_| conclude(&inference, &solution)).transpose();
+    let reread = reread.map_err(|errors| {
+        let message = "the text of this equation's translation does not check";
+        let error = Error::new(Code::Internal, message, Anchor::Name, "in this equation");
+        errors.into_iter().fold(error, |error, cause| error.help(cause.message))
+    })?;
+    Ok((printed, reread))
+}
+
+pub fn print_data_type(translated: &DataType) -> Printed {
+    Printed {
+        declaration: print::item(&erase::data_type(translated)),
+        body: None,
+        ring: translated.ring.clone(),
+    }
+}

@@ -1,0 +1,304 @@
+//! What all translations share: the parts that are homomorphic, and the making of new terms.
+
+use std::cell::OnceCell;
+use std::marker::PhantomData;
+use std::sync::Arc;
+
+use graded_grades::{Assumptions, Grade, Ring};
+use graded_hir::core::{
+    Arms, Case, Clause, Construction, Core, Local, LocalId, Name, Scrutinees, Term, TermId,
+    term_types,
+};
+use graded_hir::types::data::{Constructor, DataType, Head, Patterns};
+use graded_hir::{
+    Assumption, Instances, Language, Mode, Predicate, Scheme, Signature, TermTypes, Type,
+    TypeCache, TypeKind,
+};
+use graded_syntax::descend;
+use la_arena::{Arena, ArenaMap};
+use rustc_hash::FxHashMap;
+use smol_str::SmolStr;
+
+/// One translation. The defaults change nothing.
+pub(crate) trait Rules: Sized {
+    fn ty(types: &mut Types<Self>, ty: &Type) -> Type;
+
+    fn term(builder: &mut Builder<'_, Self>, term: TermId) -> TermId;
+
+    /// What stands for a scheme's type variable, given what stood for it in the source.
+    fn instance(types: &mut Types<Self>, ty: &Type) -> Type {
+        types.of(ty)
+    }
+
+    fn ring(ring: &Ring) -> Ring {
+        ring.clone()
+    }
+
+    fn grade(grade: &Grade) -> Grade {
+        grade.clone()
+    }
+
+    /// What a linear arrow, variable or eliminator becomes.
+    fn linear() -> Mode {
+        Mode::Graded(Grade::ONE)
+    }
+
+    fn mode(mode: &Mode) -> Mode {
+        mode.grade().map_or_else(Self::linear, |grade| Mode::Graded(Self::grade(grade)))
+    }
+}
+
+pub(crate) struct Types<R> {
+    cache: TypeCache,
+    signatures: FxHashMap<SmolStr, Arc<Signature>>,
+    data: FxHashMap<SmolStr, Arc<DataType>>,
+    rules: PhantomData<R>,
+}
+
+impl<R: Rules> Types<R> {
+    pub(crate) fn new() -> Self {
+        Types {
+            cache: TypeCache::default(),
+            signatures: FxHashMap::default(),
+            data: FxHashMap::default(),
+            rules: PhantomData,
+        }
+    }
+
+    pub(crate) fn of(&mut self, ty: &Type) -> Type {
+        self.cache.get(ty).unwrap_or_else(|| {
+            let translated = descend(|| R::ty(self, ty));
+            self.cache.keep(ty, translated)
+        })
+    }
+
+    pub(crate) fn homomorphic(&mut self, ty: &Type) -> Type {
+        match ty.kind() {
+            TypeKind::Function(from, mode, to) => {
+                Type::function(self.of(from), R::mode(mode), self.of(to))
+            }
+            _ => ty.map(|child| self.of(child), R::grade),
+        }
+    }
+
+    pub(crate) fn data_type(&mut self, data: &DataType) -> Arc<DataType> {
+        if let Some(known) = self.data.get(&data.name) {
+            return known.clone();
+        }
+        let fields =
+            data.variants.iter().map(|own| own.fields().map(|field| self.of(field)).collect());
+        let translated = Arc::new(data.with_fields(R::ring(&data.ring), fields));
+        self.data.insert(data.name.clone(), translated.clone());
+        translated
+    }
+
+    fn constructor(&mut self, Constructor { data, index }: &Constructor) -> Constructor {
+        Constructor { data: self.data_type(data), index: *index }
+    }
+
+    pub(crate) fn signature(&mut self, signature: &Signature) -> Arc<Signature> {
+        if let Some(known) = self.signatures.get(&signature.name) {
+            return known.clone();
+        }
+        let scheme = &signature.scheme;
+        let predicate = |own: &Predicate| match own {
+            Predicate::Pushable(grade) => Predicate::Pushable(R::grade(grade)),
+            Predicate::OneOf(..) => own.clone(),
+        };
+        let Assumptions { ring, variables, hypotheses } = &*scheme.grades;
+        let grades = match R::ring(ring) {
+            same if same == *ring => scheme.grades.clone(),
+            ring => {
+                let hypotheses =
+                    hypotheses.iter().map(|(a, b)| (R::grade(a), R::grade(b))).collect();
+                Arc::new(Assumptions { ring, variables: variables.clone(), hypotheses })
+            }
+        };
+        let context = signature.context.iter().map(|Assumption { name, ty, mode }| Assumption {
+            name: name.clone(),
+            ty: self.of(ty),
+            mode: R::mode(mode),
+        });
+        let translated = Arc::new(Signature {
+            name: signature.name.clone(),
+            role: signature.role,
+            context: context.collect(),
+            scheme: Scheme {
+                types: scheme.types.clone(),
+                grades,
+                order: scheme.order.clone(),
+                predicates: scheme.predicates.iter().map(predicate).collect(),
+                ty: self.of(&scheme.ty),
+            },
+            blanks: None,
+            is_pinned: signature.is_pinned,
+        });
+        self.signatures.insert(signature.name.clone(), translated.clone());
+        translated
+    }
+}
+
+/// Builds the target. Each variable of the source keeps its number there.
+pub(crate) struct Builder<'a, R> {
+    pub(crate) source: &'a Core,
+    /// Found when first needed.
+    source_types: OnceCell<TermTypes>,
+    pub(crate) types: Types<R>,
+    pub(crate) target: Core,
+    origins: Origins,
+}
+
+/// For a term of a translation, the term of the source that it translates, if there is one.
+pub type Origins = ArenaMap<TermId, TermId>;
+
+pub(crate) fn translate<R: Rules>(source: &Core, language: Language) -> (Core, Origins) {
+    let mut types = Types::<R>::new();
+    let locals = source.locals.values().map(|Local { name, ty, mode }| Local {
+        name: name.clone(),
+        ty: types.of(ty),
+        mode: R::mode(mode),
+    });
+    let target = Core {
+        language,
+        locals: locals.collect(),
+        signature: types.signature(&source.signature),
+        terms: Arena::with_capacity(source.terms.len() * 2),
+        type_names: source.type_names.clone(),
+        root: source.root,
+        equals: None,
+    };
+    let mut builder = Builder {
+        source,
+        source_types: OnceCell::new(),
+        types,
+        target,
+        origins: Origins::default(),
+    };
+    builder.target.root = builder.term(source.root);
+    builder.target.equals = source.equals.map(|right| builder.term(right));
+    (builder.target, builder.origins)
+}
+
+impl<R: Rules> Builder<'_, R> {
+    pub(crate) fn term(&mut self, term: TermId) -> TermId {
+        let translated = descend(|| R::term(self, term));
+        self.origins.insert(translated, term);
+        translated
+    }
+
+    pub(crate) fn source_type(&self, term: TermId) -> Type {
+        self.source_types.get_or_init(|| term_types(self.source))[term].clone()
+    }
+
+    pub(crate) fn type_of(&mut self, term: TermId) -> Type {
+        let ty = self.source_type(term);
+        self.types.of(&ty)
+    }
+
+    /// The same construct over translated parts.
+    pub(crate) fn homomorphic(&mut self, term: TermId) -> TermId {
+        let translated = match &self.source.terms[term] {
+            Term::Global(signature, instances) => {
+                // A grade variable ranges over the same semiring as before, so its instance stays.
+                let instances = instances.as_deref().map(|Instances { types, grades }| {
+                    let types = types.iter().map(|ty| R::instance(&mut self.types, ty)).collect();
+                    Box::new(Instances { types, grades: grades.clone() })
+                });
+                Term::Global(self.types.signature(signature), instances)
+            }
+            Term::Lambda(local, body) => Term::Lambda(*local, self.term(*body)),
+            Term::Apply(function, mode, argument) => {
+                Term::Apply(self.term(*function), R::mode(mode), self.term(*argument))
+            }
+            Term::TypeLambda(variable, body) => Term::TypeLambda(*variable, self.term(*body)),
+            Term::TypeApply(function, ty) => {
+                Term::TypeApply(self.term(*function), self.types.of(ty))
+            }
+            Term::Promote(inner, grade) => Term::Promote(self.term(*inner), R::grade(grade)),
+            Term::Pair(left, right) => Term::Pair(self.term(*left), self.term(*right)),
+            Term::Inject(side, inner, other) => {
+                Term::Inject(*side, self.term(*inner), self.types.of(other))
+            }
+            Term::Push(shape, inner) => Term::Push(*shape, self.term(*inner)),
+            Term::Construct(construction) => Term::Construct(Box::new(Construction {
+                constructor: self.types.constructor(&construction.constructor),
+                types: construction.types.iter().map(|ty| self.types.of(ty)).collect(),
+                fields: construction.fields.iter().map(|field| self.term(*field)).collect(),
+            })),
+            Term::Case(case) => {
+                // `if` and `let [x]` have the same modes in both families.
+                let keeps_mode = case.is_if() || matches!(case.arms(), Some(Arms::Boxed(..)));
+                let mode =
+                    |mode: &Mode| if keeps_mode { mode.map(R::grade) } else { R::mode(mode) };
+                let scrutinees = case
+                    .scrutinees
+                    .iter()
+                    .map(|(own, own_mode)| (self.term(*own), mode(own_mode)))
+                    .collect();
+                self.case(case, scrutinees, |patterns| patterns.to_vec())
+            }
+            other => other.map_children(|_, child| self.term(child)),
+        };
+        self.add(translated)
+    }
+
+    /// A match over new scrutinees. `patterns` rewrites those of each clause, unless it is an eliminator.
+    pub(crate) fn case(
+        &mut self,
+        case: &Case,
+        scrutinees: Scrutinees,
+        patterns: impl Fn(&Patterns) -> Vec<Option<Head>>,
+    ) -> Term {
+        let clause = |clause: &Clause| {
+            let head = |head: Option<Head>| match head {
+                Some(Head::Data(constructor)) => {
+                    Some(Head::Data(self.types.constructor(&constructor)))
+                }
+                other => other,
+            };
+            let patterns = match case.is_eliminator() {
+                true => clause.patterns.clone(),
+                false => patterns(&clause.patterns).into_iter().map(head).collect(),
+            };
+            Clause { patterns, locals: clause.locals.clone(), body: self.term(clause.body) }
+        };
+        let clauses = case.clauses.iter().map(clause).collect();
+        let shared = case.shared.iter().map(|(local, bound)| (*local, R::grade(bound))).collect();
+        Case { form: case.form.clone(), scrutinees, clauses, shared }.into()
+    }
+
+    pub(crate) fn add(&mut self, term: Term) -> TermId {
+        self.target.terms.alloc(term)
+    }
+
+    pub(crate) fn fresh(&mut self, hint: impl Into<SmolStr>, ty: Type, mode: Mode) -> LocalId {
+        self.target.locals.alloc(Local { name: Name::Hint(hint.into()), ty, mode })
+    }
+
+    pub(crate) fn variable(&mut self, local: LocalId) -> TermId {
+        self.add(Term::Local(local))
+    }
+
+    pub(crate) fn lambda(&mut self, local: LocalId, body: TermId) -> TermId {
+        self.add(Term::Lambda(local, body))
+    }
+
+    /// An application at grade 1.
+    pub(crate) fn apply(&mut self, function: TermId, argument: TermId) -> TermId {
+        self.add(Term::Apply(function, Mode::Graded(Grade::ONE), argument))
+    }
+
+    pub(crate) fn eliminate(&mut self, scrutinee: TermId, mode: Mode, arms: Arms) -> TermId {
+        self.add(Term::eliminator(scrutinee, mode, arms))
+    }
+
+    /// `let [local] = scrutinee in body`, by the plain rule.
+    pub(crate) fn unbox(&mut self, local: LocalId, scrutinee: TermId, body: TermId) -> TermId {
+        self.eliminate(scrutinee, Mode::Linear, Arms::Boxed(local, body))
+    }
+}
+
+/// `from %1 -> to`
+pub(crate) fn once(from: Type, to: Type) -> Type {
+    Type::function(from, Mode::Graded(Grade::ONE), to)
+}

@@ -1,0 +1,283 @@
+//! Checks the paper's theorems on one definition: that a route preserves its steps and its equation.
+
+pub mod values;
+
+use std::sync::Arc;
+
+use graded_hir::Signature;
+use graded_hir::core::{Core, Term};
+use graded_hir::print::erase;
+use graded_hir::semantics::equality::{Laws, Verdict, decide, same_up_to_names};
+use graded_hir::semantics::eval::{Definitions, Halt, Program, Rule, Step, step};
+
+use crate::Route;
+use crate::idiomatic::NO_KEPT_BOXES;
+
+/// A source term larger than this ends the check, since each step costs its size.
+const MAX_SIZE: usize = 20_000;
+/// One step of the source takes a handful in the target, and one more for each push around it.
+const SPARE_STEPS: usize = 100;
+/// Each step copies the whole term. Beyond a few, the terms may have this size on average.
+const SIZE_PER_STEP: u64 = 1_000;
+const SPARE_SIZE: u64 = 1_000_000;
+
+/// What came of checking a theorem.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Outcome {
+    /// It held.
+    Held,
+    /// It was neither confirmed nor contradicted.
+    NotDecided,
+    /// It did not hold, or could not be shown to, and the theorem does not say that it should.
+    NotClaimed,
+    /// It failed.
+    Counterexample,
+}
+
+impl Outcome {
+    /// Its name in tables and in JSON.
+    pub fn name(self) -> &'static str {
+        match self {
+            Outcome::Held => "held",
+            Outcome::NotDecided => "not-decided",
+            Outcome::NotClaimed => "not-claimed",
+            Outcome::Counterexample => "counterexample",
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Finding {
+    pub outcome: Outcome,
+    pub detail: String,
+}
+
+pub(crate) fn finding(outcome: Outcome, detail: impl Into<String>) -> Finding {
+    Finding { outcome, detail: detail.into() }
+}
+
+/// How `T(t)` and `T(t')` are related when `t` steps to `t'`, from the strongest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Correspondence {
+    Reduces,
+    CommonReduct,
+    BetaEta,
+}
+
+/// A step of the source, with what the target did to match it.
+pub struct Matched<'a> {
+    pub rule: Rule,
+    pub result: &'a Core,
+    /// The target's own steps from `T(t)`. There are none where it is compared by equality.
+    pub target: &'a [Step],
+    /// `T(t')`
+    pub translated: &'a Core,
+}
+
+pub struct Verifier<'a> {
+    pub route: &'a Route,
+    pub source: Program<'a>,
+    /// The translations of the definitions in `source`.
+    pub target: Program<'a>,
+}
+
+impl Route {
+    pub fn correspondence(&self) -> Correspondence {
+        self.translations
+            .iter()
+            .map(|step| step.correspondence())
+            .max()
+            .unwrap_or(Correspondence::Reduces)
+    }
+}
+
+/// The name that one reference is given, to tell it from the others to its definition.
+const MARK: &str = "<unfolded>";
+
+struct OnlyMarked<'a>(Option<&'a Core>);
+
+impl Definitions for OnlyMarked<'_> {
+    fn body(&self, signature: &Signature) -> Option<&Core> {
+        self.0.filter(|_| signature.name == MARK)
+    }
+}
+
+impl Verifier<'_> {
+    /// Not checked by the kernel, as a step leaves no shared context in a `case`.
+    fn translate(&self, core: &Core) -> Core {
+        let translated = self.route.follow(core, NO_KEPT_BOXES, |_| Ok(()));
+        translated.expect("steps are followed along literal routes, which cannot fail")
+    }
+
+    /// Follows the source for at most `fuel` steps. Also gives how many of them held.
+    pub fn steps(
+        &self,
+        core: &Core,
+        fuel: u64,
+        mut observe: impl FnMut(Matched<'_>),
+    ) -> (Finding, u64) {
+        let (mut term, mut translated) = (core.clone(), self.translate(core));
+        let mut room = fuel.saturating_mul(SIZE_PER_STEP).max(SPARE_SIZE);
+        for done in 0..=fuel {
+            room = room.saturating_sub(term.terms.len() as u64);
+            let next = match step(&term, self.source)
+                .or_else(|halt| if matches!(halt, Halt::Failed(..)) { Ok(None) } else { Err(halt) })
+                .ok()
+            {
+                Some(None) => return (finding(Outcome::Held, ""), done),
+                Some(Some(_)) if done == fuel => break,
+                Some(Some(next)) if next.result.terms.len() <= MAX_SIZE && room > 0 => next,
+                _ => {
+                    return (
+                        finding(
+                            Outcome::NotDecided,
+                            format!("the term is too large after {done} steps"),
+                        ),
+                        done,
+                    );
+                }
+            };
+            let expected = self.translate(&next.result);
+            let (outcome, target) = match self.route.correspondence() {
+                Correspondence::BetaEta => (self.beta_eta(&term, &next, &expected), Vec::new()),
+                relation => self.reduces(&translated, &expected, relation),
+            };
+            observe(Matched {
+                rule: next.rule,
+                result: &next.result,
+                target: &target,
+                translated: &expected,
+            });
+            if outcome != Outcome::Held {
+                let (from, to) = (erase::show(&term), erase::show(&next.result));
+                return (
+                    finding(outcome, format!("step {}, from `{from}` to `{to}`", done + 1)),
+                    done,
+                );
+            }
+            (term, translated) = (next.result, expected);
+        }
+        (
+            finding(
+                Outcome::NotDecided,
+                format!("the first {fuel} steps held, and the run goes on"),
+            ),
+            fuel,
+        )
+    }
+
+    fn reduces(
+        &self,
+        start: &Core,
+        expected: &Core,
+        relation: Correspondence,
+    ) -> (Outcome, Vec<Step>) {
+        let (mut path, mut other): (Vec<Step>, Vec<Step>) = Default::default();
+        let pushes = start.terms.values().filter(|term| term.as_eliminator().is_some()).count();
+        let meets = |term: &Core, first: &Core, path: &[Step]| {
+            [first]
+                .into_iter()
+                .chain(path.iter().map(|step| &step.result))
+                .position(|other| same_up_to_names(term, other))
+        };
+        if same_up_to_names(start, expected) {
+            return (Outcome::Held, path);
+        }
+        for _ in 0..SPARE_STEPS + pushes {
+            let last = |first: &Core, path: &[Step]| {
+                step(path.last().map_or(first, |s| &s.result), self.target).ok()
+            };
+            let Some(own) = last(start, &path) else { break };
+            let Some(theirs) = (if relation == Correspondence::Reduces {
+                Some(None)
+            } else {
+                last(expected, &other)
+            }) else {
+                break;
+            };
+            if own.is_none() && theirs.is_none() {
+                return (Outcome::Counterexample, path);
+            }
+            if let Some(own) = own {
+                let is_met = meets(&own.result, expected, &other).is_some();
+                path.push(own);
+                if is_met {
+                    return (Outcome::Held, path);
+                }
+            }
+            if let Some(theirs) = theirs {
+                if let Some(length) = meets(&theirs.result, start, &path) {
+                    path.truncate(length);
+                    return (Outcome::Held, path);
+                }
+                other.push(theirs);
+            }
+        }
+        (Outcome::NotDecided, path)
+    }
+
+    /// Only the reference that the step unfolded may unfold, so both sides have normal forms.
+    fn beta_eta(&self, before: &Core, next: &Step, expected: &Core) -> Outcome {
+        let mut marked = before.clone();
+        let mut body = None;
+        if let Term::Global(signature, _) = &mut marked.terms[next.redex] {
+            body = self.target.body(signature);
+            *signature = Arc::new(Signature { name: MARK.into(), ..Signature::clone(signature) });
+        }
+        let start = self.translate(&marked);
+        match decide([(&start, start.root), (expected, expected.root)], &OnlyMarked(body)) {
+            Verdict::Proved(_) => Outcome::Held,
+            Verdict::Refuted(_) => Outcome::Counterexample,
+            Verdict::Undecided(_) => Outcome::NotDecided,
+        }
+    }
+}
+
+impl Route {
+    /// Judges the `target` verdict on an equation whose source was proved with `laws`.
+    pub fn judge_equation(&self, laws: Laws, target: &Verdict) -> Finding {
+        // One translation turns a law into others, so after it nothing is known of which are used.
+        let used = |place: usize| if place == 0 || laws.is_empty() { laws } else { Laws::all() };
+        let gap = |pick: fn((Laws, Laws)) -> Laws| {
+            let mut steps = self.translations.iter().enumerate();
+            steps.find_map(|(place, step)| {
+                let lost = pick(step.gaps()) & used(place);
+                (!lost.is_empty()).then(|| (step.number, describe(lost)))
+            })
+        };
+        match (target, gap(|gaps| gaps.0), gap(|gaps| gaps.1)) {
+            (Verdict::Proved(_), ..) => finding(Outcome::Held, ""),
+            _ if self.is_idiomatic() => finding(
+                Outcome::NotClaimed,
+                "the idiomatic translation does not preserve every equation",
+            ),
+            (_, Some((number, law)), _) => finding(
+                Outcome::NotClaimed,
+                format!("translation {number} does not preserve {law}"),
+            ),
+            (Verdict::Refuted(forms), None, _) => {
+                let [left, right] = forms.each_ref().map(erase::show);
+                finding(Outcome::Counterexample, format!("`{left}` is not `{right}`"))
+            }
+            (_, _, Some((number, law))) => finding(
+                Outcome::NotDecided,
+                format!("no typed proof is known that translation {number} preserves {law}"),
+            ),
+            _ => finding(Outcome::NotDecided, "the translated sides could not be proved equal"),
+        }
+    }
+}
+
+fn describe(laws: Laws) -> &'static str {
+    let names = [
+        (Laws::DATA_ETA, "eta for pairs, sums and unit"),
+        (Laws::BOX_ETA, "eta for boxes"),
+        (Laws::PUSH_ETA, "eta for pushes"),
+        (Laws::FUNCTION_ETA, "eta for functions"),
+    ];
+    names
+        .into_iter()
+        .find(|(law, _)| laws.contains(*law))
+        .map_or("the commuting laws", |(_, name)| name)
+}
