@@ -43,9 +43,13 @@ const FREE: &str = "\
 ";
 
 /// A script that ends in `(check-sat)`. It asks for a counterexample, so `unsat` means that the
-/// problem is solvable.
-pub fn to_smt(problem: &Problem) -> String {
+/// problem is solvable. The error is a semiring with no encoding: an infinite one that a host wrote in
+/// Rust, whose operations can only be called.
+pub fn to_smt(problem: &Problem) -> Result<String, Base> {
     let assumptions = &*problem.assumptions;
+    if let Some(opaque) = assumptions.ring.lanes().find(|own| own.theory() == Theory::Opaque) {
+        return Err(opaque.clone());
+    }
     let mut writer = Writer { definitions: Vec::new(), tables: Vec::new() };
     let ring = &assumptions.ring;
     let mut asserted = String::new();
@@ -77,7 +81,7 @@ pub fn to_smt(problem: &Problem) -> String {
     } else {
         format!("(exists ({}) {required})", binders.join(" "))
     };
-    format!("{}{asserted}(assert (not {solved}))\n(check-sat)\n", writer.definitions.concat())
+    Ok(format!("{}{asserted}(assert (not {solved}))\n(check-sat)\n", writer.definitions.concat()))
 }
 
 struct Writer {

@@ -172,10 +172,15 @@ fn of_definition(db: &dyn Db, definition: Definition<'_>, stage: Stage) -> Optio
         Stage::Solution => {
             titled(dump::solution(&*inference()?, queries::solve(db, definition).as_ref()?))
         }
-        Stage::Smt2 => {
-            let script = graded_grades::to_smt(&inference()?.problem);
-            format!("; {}: unsat if its grades can be solved\n{script}(reset)\n", signature.name)
-        }
+        Stage::Smt2 => match graded_grades::to_smt(&inference()?.problem) {
+            Ok(script) => format!(
+                "; {}: unsat if its grades can be solved\n{script}(reset)\n",
+                signature.name
+            ),
+            Err(semiring) => {
+                format!("; {}: `{}` has no encoding in SMT-LIB\n", signature.name, semiring.name())
+            }
+        },
         Stage::Core if signature.role == Role::Assumed => dump::signature(signature) + "\n",
         Stage::Core => dump::core(&*definition.core(db)?),
     })

@@ -305,6 +305,8 @@ sooner x = let [y] = x in [y]";
             .contains("K [(After3, 1)] %1 ->")
     );
     assert!(compiler.semirings().iter().any(|own| own.name == "Tropical"));
+    let script = compiler.stage(FILE, Stage::Smt2).unwrap();
+    assert_eq!(script.trim(), "; later: `Tropical` has no encoding in SMT-LIB");
 
     let again = compiler.register_semiring(Tropical { is_monotone: true });
     assert_eq!(again, Err(Error::SemiringName("Tropical".to_owned())));

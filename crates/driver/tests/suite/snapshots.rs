@@ -1,4 +1,5 @@
-//! Each native file in `test_data`, and each Granule file in `test_data/read`, has a snapshot of every stage. `UPDATE_EXPECT=1` writes them.
+//! Each native file in `test_data`, and each Granule file in `test_data/read`, has a snapshot of
+//! every stage. `UPDATE_EXPECT=1` writes them.
 
 use expect_test::expect_file;
 use graded_driver::{Compiler, Stage, Target};

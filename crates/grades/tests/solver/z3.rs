@@ -18,7 +18,7 @@ fn ask(problems: &[Problem]) -> Vec<String> {
         .map(|own| {
             format!(
                 "(set-option :rlimit 300000)\n(set-option :timeout 2000)\n{}(reset)\n",
-                to_smt(own)
+                to_smt(own).unwrap()
             )
         })
         .collect();
@@ -72,7 +72,7 @@ fn z3_never_disagrees() {
                 }
             };
             if let Some(expected) = expected.filter(|_| answer != "unknown") {
-                assert_eq!(answer, expected, "{failures:?} for\n{}", to_smt(problem));
+                assert_eq!(answer, expected, "{failures:?} for\n{}", to_smt(problem).unwrap());
                 compared += 1;
             }
         }
