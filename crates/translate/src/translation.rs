@@ -17,12 +17,12 @@ use crate::theorems::Correspondence;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Translation {
-    /// Its number in the manual.
+    /// Its number in `docs/calculi.md`.
     pub number: u8,
     pub from: Calculus,
     pub to: Calculus,
     pub method: Method,
-    /// Whether boxes in arguments are traded for grades on arrows, as a person would.
+    /// Whether [`crate::idiomatic`] carries it out, in place of the method's literal rules.
     pub is_idiomatic: bool,
 }
 
@@ -67,7 +67,8 @@ const fn row(number: u8, from: Calculus, to: Calculus, method: Method) -> Transl
 }
 
 impl Translation {
-    /// Those that routes are made of. Translation 4 is [`Translation::keeping_linearity`] of 3.
+    /// The translations that the search for a route may use. Translation 4 is left out, as it is
+    /// [`Translation::keeping_linearity`] of 3.
     pub const ALL: &[Translation] = {
         use Calculus::*;
         &[
@@ -96,7 +97,7 @@ impl Translation {
         with_rules!(self.method, R => R::ring(ring))
     }
 
-    /// Continuation passing and the Church encoding have none.
+    /// Continuation passing and the Church encoding can only be literal.
     pub(crate) fn has_idiomatic_form(self) -> bool {
         matches!(self.method, Method::Boxing | Method::Direct | Method::KeepLinearity)
     }
@@ -113,6 +114,8 @@ impl Translation {
         with_rules!(self.method, R => R::mode(mode))
     }
 
+    /// Translates a type that contains no arrow, for a method with an idiomatic form. Only its
+    /// grades can change.
     pub(crate) fn arrowless_type(self, ty: &Type) -> Type {
         match self.method {
             Method::KeepLinearity => Types::<KeepLinearity>::new().of(ty),
@@ -138,7 +141,7 @@ impl Translation {
     }
 }
 
-/// What the theorems say of each.
+/// What the paper's theorems say of each translation.
 impl Translation {
     pub(crate) fn correspondence(self) -> Correspondence {
         match self.number {
@@ -148,7 +151,9 @@ impl Translation {
         }
     }
 
-    /// The laws that its theorem leaves out, and those it claims with no valid proof.
+    /// Two sets of equational laws: those that this translation is not claimed to preserve, and
+    /// those that the paper claims without a valid proof. See "Departures from the paper" in
+    /// `docs/calculi.md`.
     pub(crate) fn gaps(self) -> (Laws, Laws) {
         let commuting = Laws::FUNCTION_COMMUTES | Laws::ARGUMENT_COMMUTES;
         match self.number {

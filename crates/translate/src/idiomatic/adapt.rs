@@ -11,6 +11,7 @@ use super::marked::MarkedId;
 use super::rewrite::Rewriter;
 
 impl Rewriter<'_> {
+    /// Whether two markings of one source type disagree on whether some arrow keeps its box.
     fn differ(&self, from: MarkedId, to: MarkedId) -> bool {
         let (types, marked) = (&self.types, &self.types.marked);
         let mut parts = marked[from].parts.iter().zip(&marked[to].parts);
@@ -19,6 +20,7 @@ impl Rewriter<'_> {
                 || parts.any(|(from, to)| descend(|| self.differ(*from, *to))))
     }
 
+    /// Converts a translated term from the form `from` to the form `to`, by eta-expansion.
     pub(super) fn adapt(&mut self, term: TermId, from: MarkedId, to: MarkedId) -> TermId {
         if !self.differ(from, to) {
             return term;
@@ -62,7 +64,8 @@ impl Rewriter<'_> {
                 });
                 (once, Arms::Sum(arms))
             }
-            // The arguments of a data type were made to agree, and the kernel checks that they do.
+            // No adaptor can reach inside a data type, so `MarkedTypes::flow` gave its type
+            // arguments the same form on both sides. The kernel checks that.
             _ => return term,
         };
         self.add(Term::eliminator(term, mode, arms))
@@ -81,7 +84,7 @@ impl Rewriter<'_> {
         }
     }
 
-    /// A new variable for a part of a value, and that part adapted.
+    /// A new variable for a component of form `from`, and that variable adapted to `to`.
     fn part(
         &mut self,
         hint: &'static str,

@@ -1,14 +1,16 @@
-//! Whether each box is kept, as a set of implications. Their least solution keeps the fewest.
+//! Choices, and implications of the form "if this keeps its box, so does that". Their least
+//! solution, found by reachability, keeps the fewest boxes.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{DeclaredArrow, Demands, KeptBoxes};
 
-/// Whether one arrow or one match keeps the box of the literal translation.
+/// Whether one arrow, scrutinee or variable keeps the box of the literal translation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Choice(u32);
 
 impl Choice {
+    /// The constant true. What it implies always keeps its box.
     pub(super) const KEPT: Choice = Choice(0);
 }
 
@@ -51,7 +53,8 @@ impl Choices {
         }
     }
 
-    /// All that follows from `causes`. What follows from a choice that `is_last` is left out.
+    /// The choices reachable from `causes`. The search includes a choice that `is_last`, but does
+    /// not go on from it.
     fn follow(&self, causes: Vec<Choice>, is_last: impl Fn(Choice) -> bool) -> FxHashSet<Choice> {
         let (mut reached, mut pending) = (FxHashSet::from_iter(causes.iter().copied()), causes);
         while let Some(cause) = pending.pop() {
@@ -70,7 +73,8 @@ impl Choices {
         Decided(self.follow(declared.chain([Choice::KEPT]).collect(), |_| false))
     }
 
-    /// The implications between declared arrows, with all other choices left out.
+    /// Projects the implications onto declared arrows: `a => x => b` gives `a => b` if `x` is local
+    /// to this definition.
     pub(super) fn demands(&self) -> Demands {
         let arrows: FxHashMap<Choice, &DeclaredArrow> =
             self.by_arrow.iter().map(|(arrow, choice)| (*choice, arrow)).collect();
@@ -92,12 +96,14 @@ impl Choices {
     }
 }
 
-/// The arguments, scrutinees and boxes around the term at hand, from the outermost. If one of them
-/// has a box in the translation, the variables that it uses from outside must be graded.
+/// The arguments, scrutinees and promotions that enclose the current term, outermost first. A
+/// linear variable cannot be used inside a box. So if an enclosure keeps its box, each variable
+/// that is bound outside it and used inside must stay graded.
 #[derive(Default)]
 pub(super) struct Enclosures {
-    /// Each enclosure's own choice, and one that is kept if any in its block is. The blocks are
-    /// those of a Fenwick tree, so that a use deep inside costs few implications.
+    /// For each enclosure, its own choice and the disjunction of the choices in its block. The
+    /// blocks are those of a Fenwick tree, so a use under `n` enclosures needs far fewer than `n`
+    /// implications.
     levels: Vec<(Choice, Choice)>,
 }
 
@@ -117,7 +123,7 @@ impl Enclosures {
         self.levels.pop();
     }
 
-    /// Keeps `consequence` if any enclosure but the first `outside` keeps its box.
+    /// Makes each enclosure imply `consequence`, except for the outermost `outside` of them.
     pub(super) fn imply_from(&self, outside: usize, consequence: Choice, choices: &mut Choices) {
         let mut depth = self.depth();
         while depth > outside {

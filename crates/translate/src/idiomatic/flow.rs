@@ -1,5 +1,5 @@
-//! Follows the functions of one definition to the arrows that they are passed for, and notes what
-//! makes an arrow or a match keep its box.
+//! A bidirectional walk over one definition. It gives each term a marked type, and collects the
+//! implications that make an arrow, a scrutinee or a variable keep its box.
 
 use graded_hir::core::{Case, Core, LocalId, Name, Term, TermId, position, term_types, used_once};
 use graded_hir::types::data::{Head, split_pattern};
@@ -15,25 +15,27 @@ pub(super) struct Flow {
     pub(super) marks: Marks,
 }
 
-/// What was found out about each part of a definition.
+/// What the walk records about each term and variable, for the rewriter.
 #[derive(Default)]
 pub(super) struct Marks {
     pub(super) found: ArenaMap<TermId, MarkedId>,
-    /// Only for a term whose own type may have another form, so that it needs an adaptor.
+    /// The type that the context expects, for a term whose `found` type was synthesised. If the two
+    /// differ in form, the term needs an adaptor.
     pub(super) expected: ArenaMap<TermId, MarkedId>,
-    /// What stands for the type variables of a reference or a constructor.
+    /// The type arguments of a reference to a definition, or of a constructor.
     pub(super) instances: ArenaMap<TermId, Vec<MarkedId>>,
-    /// For each scrutinee, whether it is matched inside a box.
+    /// For each scrutinee, whether the linear target matches it inside a box.
     pub(super) scrutinees: ArenaMap<TermId, Choice>,
     pub(super) locals: ArenaMap<LocalId, Binding>,
-    /// Empty for a source of the linear family, whose variables all keep their uses.
+    /// Indexed by local. Empty for a source of the linear family, where no variable has to become
+    /// linear.
     pub(super) is_used_once: Vec<bool>,
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct Binding {
     pub(super) ty: MarkedId,
-    /// On the way to the linear family: whether the variable stays graded.
+    /// Whether the variable stays graded, when the target is of the linear family.
     pub(super) choice: Choice,
     /// How many enclosures are around its binder.
     depth: usize,
@@ -70,7 +72,8 @@ impl Flow {
 }
 
 impl Walk<'_> {
-    /// Only what has grade 1 can become linear.
+    /// The choice for something bound or matched at `mode`. Only grade 1 can become linear, so any
+    /// other grade keeps its box.
     fn choice_at(&mut self, mode: &Mode) -> Choice {
         match mode.grade() {
             Some(grade) if !is_one(grade, &self.source.signature.scheme.grades) => Choice::KEPT,
@@ -99,7 +102,8 @@ impl Walk<'_> {
         result
     }
 
-    /// A term that builds a value takes the form that is expected of it, and needs no adaptor.
+    /// Pushes the expected type into lambdas, constructors and matches, which so take its form and
+    /// need no adaptor. Other terms are synthesised.
     fn check(&mut self, id: TermId, expected: MarkedId) {
         let term = &self.source.terms[id];
         self.marks.found.insert(id, expected);
@@ -175,7 +179,7 @@ impl Walk<'_> {
 
     fn scrutinee(&mut self, id: TermId, mode: &Mode) -> (MarkedId, Choice) {
         let choice = match self.source.terms[id] {
-            // The patterns of a parameter open the box that its arrow gives it.
+            // A parameter that is only matched is in a box exactly if its arrow keeps one.
             Term::Local(local) if self.source.locals[local].name == Name::Parameter => {
                 self.marks.locals[local].choice
             }

@@ -13,7 +13,8 @@ use smol_str::SmolStr;
 use super::ArrowPlace;
 use super::choices::{Choice, Choices};
 
-/// The most parts of types that one definition may visit. Shared types can be exponentially large.
+/// The most type nodes to visit for one definition. Types share subterms, so as trees they can be
+/// exponentially large.
 const MAX_WORK: usize = 20_000_000;
 
 pub(super) type MarkedId = Idx<Marked>;
@@ -23,11 +24,11 @@ pub(super) struct Marked {
     pub(super) ty: Type,
     /// [`Choice::KEPT`] unless this is an arrow that has an idiomatic form.
     pub(super) choice: Choice,
-    /// Empty if there is no arrow in the type.
+    /// The marked children of the type. Empty if it contains no arrow.
     pub(super) parts: Parts,
 }
 
-/// What stands for the variables of a signature or a data type at one use.
+/// The type and grade arguments at one use of a signature or a data type.
 #[derive(Clone, Copy)]
 pub(super) struct MarkedInstances<'a> {
     pub(super) types: &'a [MarkedId],
@@ -49,7 +50,7 @@ pub(super) struct MarkedTypes {
     work: usize,
 }
 
-/// Whether a grade is 1 at every instance of its scheme.
+/// Whether a grade equals 1. One that mentions a variable never counts, whatever the hypotheses.
 pub(super) fn is_one(grade: &Grade, assumptions: &Assumptions) -> bool {
     *grade == Grade::ONE
         || (!grade.has_variable() && entails(assumptions, grade, Relation::Equal, &Grade::ONE))
@@ -72,7 +73,7 @@ impl MarkedTypes {
         MarkedTypes { family, types: Arena::new(), choices: Choices::new(), work: 0 }
     }
 
-    /// If so, the marks are incomplete and must not be used.
+    /// Whether [`MAX_WORK`] was exceeded. The marks are then incomplete and must not be used.
     pub(super) fn is_exhausted(&self) -> bool {
         self.work > MAX_WORK
     }
@@ -86,6 +87,8 @@ impl MarkedTypes {
         self.types.alloc(Marked { ty, choice: Choice::KEPT, parts: Parts::new() })
     }
 
+    /// Whether this is `A %1 -> B` or `A [r] -o B`, the arrows whose idiomatic translation differs
+    /// from the literal one.
     fn has_idiomatic_form(&self, ty: &Type, assumptions: &Assumptions) -> bool {
         let TypeKind::Function(from, mode, _) = ty.kind() else { return false };
         match mode.grade() {
@@ -94,7 +97,7 @@ impl MarkedTypes {
         }
     }
 
-    /// With a new choice for each arrow.
+    /// Marks a type, with a new choice for each arrow that has an idiomatic form.
     pub(super) fn fresh(&mut self, ty: &Type, assumptions: &Assumptions) -> MarkedId {
         if !has_arrow(ty) || !self.spend() {
             return self.unmarked(ty.clone());
@@ -106,8 +109,9 @@ impl MarkedTypes {
         self.types.alloc(Marked { ty: ty.clone(), choice, parts })
     }
 
-    /// An arrow's form is settled where it is declared. So that of `id : a -o a` takes a box for
-    /// `a := Int [2]`, and that of `a %r -> b` takes one for `r := 1`.
+    /// Marks a declared type at one instance. An arrow's form is fixed by its declaration, not by
+    /// the instance. So `id : a -o a` still takes a box at `a := Int [2]`, and `a %r -> b` still
+    /// takes one at `r := 1`.
     fn declared(&mut self, ty: &Type, declaration: &mut Declaration<'_>) -> MarkedId {
         if let (TypeKind::Variable(variable), Some(instances)) = (ty.kind(), declaration.instances)
         {
@@ -136,7 +140,7 @@ impl MarkedTypes {
         self.types.alloc(Marked { ty, choice, parts })
     }
 
-    /// The types of a judgement's assumptions, and the signature's own.
+    /// The marked types of a judgement's assumptions, and the marked type of the signature itself.
     pub(super) fn of_signature(
         &mut self,
         signature: &Signature,
@@ -155,7 +159,8 @@ impl MarkedTypes {
         constructor: usize,
         arguments: Option<&[MarkedId]>,
     ) -> Parts {
-        // A type that serves in every semiring must have one form in all of them.
+        // A data type whose grades are all numerals is usable in every ring, and must have one form
+        // in all of them. So whether a grade is 1 is decided over `Any`.
         let any = Ring::Base(builtin::any());
         let fields = Vec::from_iter(data.variants[constructor].fields().cloned());
         let is_general = !fields.iter().any(has_arrow) || data.serves(&any);
@@ -168,7 +173,7 @@ impl MarkedTypes {
         fields.iter().map(|field| self.declared(field, &mut declaration)).collect()
     }
 
-    /// As [`TypeKind::children`].
+    /// The marked children of a type, in the order of [`TypeKind::children`].
     pub(super) fn parts(&mut self, id: MarkedId) -> Parts {
         let Marked { ty, parts, .. } = &self[id];
         if !parts.is_empty() {
@@ -189,7 +194,7 @@ impl MarkedTypes {
         arguments
     }
 
-    /// The types of the parts of a value that has this head.
+    /// The types of the fields of a value of type `id` that is built with `head`.
     pub(super) fn parts_under(&mut self, head: &Head, id: MarkedId) -> Parts {
         match head {
             Head::Inject(side) => smallvec![self.parts(id)[side.pick(0, 1)]],
@@ -201,7 +206,8 @@ impl MarkedTypes {
         }
     }
 
-    /// The type that a push gives: the parts of the content, each in a box like the whole.
+    /// Marks `ty`, the result type of a push, with the marks of its operand `boxed`: `(A * B) [r]`
+    /// gives `A [r] * B [r]` with the same `A` and `B`.
     pub(super) fn pushed(&mut self, boxed: MarkedId, ty: &Type) -> MarkedId {
         let content = self.parts(boxed)[0];
         let in_box = |(part, ty): (MarkedId, &Type)| Marked {
@@ -215,8 +221,10 @@ impl MarkedTypes {
         self.types.alloc(Marked { ty: ty.clone(), choice: Choice::KEPT, parts })
     }
 
-    /// A value of type `from` stands where `to` is expected. An adaptor can bridge most
-    /// differences, but it cannot put a linear argument into a box, nor reach inside a data type.
+    /// Records that a value of type `from` is used where `to` is expected. An adaptor bridges most
+    /// differences of form, with two exceptions. It cannot put a linear argument into a box, so
+    /// with a linear target, `to` keeps its box if `from` does. And it cannot reach inside a data
+    /// type, so type arguments must agree.
     pub(super) fn flow(&mut self, from: MarkedId, to: MarkedId) {
         self.relate(from, to, false);
     }

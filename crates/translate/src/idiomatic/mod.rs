@@ -6,14 +6,27 @@
 //! double [n] = n + n             double n = n + n
 //! ```
 //!
-//! Some arrows cannot take that form, and *keep the box* that the literal translation gives them.
-//! In `Security`, `dup : A %1 -> A * A` copies its argument, so it becomes `A [1] -o A * A`, and so
-//! does every arrow that `dup` is passed for. That is decided in three steps:
+//! Likewise `A %1 -> B` becomes `A -o B`. An arrow that cannot take its idiomatic form *keeps the
+//! box* that the literal translation gives it. In `Security`, `1 + 1 = 1`, so `dup : A %1 -> A * A`
+//! may copy its argument. It becomes `A [1] -o A * A`, and each arrow that `dup` flows to keeps its
+//! box too. That is decided in three steps:
 //!
-//! 1. [`demands`] says of one definition which arrows of signatures must keep their box, and which
-//!    must if others do.
+//! 1. [`demands`] says of one definition which declared arrows must keep their box, and which must
+//!    if others do.
 //! 2. The caller closes those implications over the whole program.
 //! 3. [`core`] rewrites one definition, given the result.
+//!
+//! The words of this folder:
+//!
+//! - A *declared* arrow is one in a signature or in a field of a data type.
+//! - A *choice* is a boolean to solve for: whether one arrow, scrutinee or variable keeps its box.
+//!   For a variable that means staying graded (`choices.rs`).
+//! - A *marked* type is a source type with a choice on each arrow (`marked.rs`). Two markings of
+//!   one type may translate to different *forms*, and an *adaptor* converts between them
+//!   (`adapt.rs`).
+//! - A *refilled* variable was bound to a box, and is now bound to its content (`to_graded.rs`).
+//!
+//! `flow.rs` collects the implications between choices, and `rewrite.rs` builds the target.
 
 mod adapt;
 mod choices;
@@ -45,7 +58,7 @@ use stated::without_stating_boxes;
 pub struct ArrowPlace {
     /// The constructor whose fields it is in, or 0 in a signature.
     constructor: u32,
-    /// Counted from the left, each arrow before those in its argument and result.
+    /// Its index in preorder, counting only the arrows that have an idiomatic form.
     index: u32,
 }
 
@@ -55,18 +68,20 @@ pub type DeclaredArrow = (SmolStr, ArrowPlace);
 /// The arrows that keep their box, given the name of a definition or a data type.
 pub type KeptBoxes<'a> = &'a dyn Fn(&SmolStr) -> Vec<ArrowPlace>;
 
-/// For a literal route, which never asks.
+/// For a literal route, which never calls it.
 pub const NO_KEPT_BOXES: KeptBoxes<'static> = &|_| Vec::new();
 
-/// What one definition needs of the arrows that it declares or uses.
+/// What one definition requires of the declared arrows in its own signature and in all that it
+/// uses.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Demands {
+    /// The arrows that must keep their box.
     pub always: Vec<DeclaredArrow>,
     /// If the first keeps its box, so must the second.
     pub implications: Vec<(DeclaredArrow, DeclaredArrow)>,
 }
 
-/// A definition that is too large demands nothing, and [`core`] reports it.
+/// If the definition's types are too large to analyse, the result is empty and [`core`] reports it.
 pub fn demands(source: &Core) -> Demands {
     Flow::of(&without_stating_boxes(source))
         .map(|flow| flow.types.choices.demands())

@@ -1,4 +1,5 @@
-//! What the two directions share: the translated types, and the terms that keep their form.
+//! What both directions share: the translation of marked types, and the walk over terms. The rules
+//! for one direction are in `to_graded.rs` and `to_linear.rs`.
 
 use std::sync::Arc;
 
@@ -75,7 +76,7 @@ impl TargetTypes {
     }
 }
 
-/// Builds the target. Each variable of the source keeps its number there.
+/// Builds the target core. Each local of the source has the same `LocalId` in the target.
 pub(super) struct Rewriter<'a> {
     pub(super) step: Translation,
     pub(super) source: &'a Core,
@@ -197,7 +198,8 @@ impl<'a> Rewriter<'a> {
         self.add(term)
     }
 
-    /// A function of the given type. `local` has the type and the mode that it has in the source.
+    /// Builds a lambda of type `ty`. `local` comes in as the source binds it, boxed only if the
+    /// source's parameter is, and is changed here to suit the arrow's form.
     pub(super) fn lambda(
         &mut self,
         ty: MarkedId,
@@ -214,7 +216,8 @@ impl<'a> Rewriter<'a> {
         }
     }
 
-    /// Applies a function of type `ty` to arguments that have the form of the source's.
+    /// Applies a function of type `ty` to translated arguments. Each comes in boxed only if the
+    /// source's argument is, and is boxed or unboxed here to suit the arrow's form.
     pub(super) fn apply(
         &mut self,
         function: TermId,
@@ -240,7 +243,7 @@ impl<'a> Rewriter<'a> {
         self.inside(openings, applied)
     }
 
-    /// The mode of what the target uses exactly once.
+    /// The target's mode for exactly one use: linear, or in the graded family grade 1.
     pub(super) fn linear_mode(&self) -> Mode {
         if self.is_to_linear() { Mode::Linear } else { self.step.mode(&Mode::Linear) }
     }

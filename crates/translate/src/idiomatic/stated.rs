@@ -1,5 +1,6 @@
-//! Removes the boxes that only state a grade. Granule has no `case %r t of p`, so a program in its
-//! graded style says `case [t] of [p]`. The translation should not add a box to that one.
+//! Removes the boxes that only state the grade of a match. Granule has no `case %r t of p`, so a
+//! program in its graded style says `case [t] of [p]`. That is read as the former here, or else the
+//! translation would add a second box.
 
 use std::borrow::Cow;
 
@@ -10,7 +11,7 @@ use graded_hir::{Features, Mode};
 use super::marked::is_one;
 use crate::emit::shapes::inside_box;
 
-/// Each term keeps its id.
+/// Each term keeps its `TermId`, so origins and errors still point into `source`.
 pub(super) fn without_stating_boxes(source: &Core) -> Cow<'_, Core> {
     let mut core = Cow::Borrowed(source);
     if source.language.has(Features::GRADED_ARROW | Features::DATA) {

@@ -15,11 +15,11 @@ use super::rewrite::Rewriter;
 pub(super) struct Refills {
     /// The grade of each refilled variable that is in scope.
     grades: FxHashMap<LocalId, Grade>,
-    /// The refilled variable that stands for `x` after `let [x] = b`.
+    /// After `let [x] = b` with `b` refilled, maps `x` to `b`.
     aliases: FxHashMap<LocalId, LocalId>,
-    /// The uses of refilled variables so far, from which a match learns those of its arms.
+    /// A log of the uses of refilled variables. A match reads from it which ones its arms use.
     uses: Vec<LocalId>,
-    /// The variables that the source mentions in several places.
+    /// The variables that occur more than once in the source.
     repeated: FxHashSet<LocalId>,
 }
 
@@ -40,7 +40,7 @@ fn box_parts(ty: &Type) -> (Type, Grade) {
     (content.clone(), grade.clone())
 }
 
-/// The body of a match that has just one.
+/// The body of a match with a single clause.
 fn only_body(term: &mut Term) -> Option<&mut TermId> {
     match term {
         Term::Case(case) if case.clauses.len() == 1 => Some(&mut case.clauses[0].body),
@@ -82,8 +82,10 @@ impl Rewriter<'_> {
         self.add(Term::Lambda(local, body))
     }
 
-    /// What a box holds, and its grade. If the box must be opened first, `openings` gains the
-    /// matches that [`Rewriter::inside`] then puts around the application.
+    /// Unboxes an argument for a graded arrow, and gives the box's grade too. `[t]` gives `t`. Any
+    /// other `b` gives `x`, and adds `let [x] = b` to `openings`, which [`Rewriter::inside`] then
+    /// puts around the application. Matches around a `[t]` move out likewise:
+    /// `f (let p = u in [t])` becomes `let p = u in f t`.
     pub(super) fn content(
         &mut self,
         boxed: TermId,
@@ -110,7 +112,7 @@ impl Rewriter<'_> {
         (mode, variable)
     }
 
-    /// Makes `term` the body of the last match, and each match that of the one before.
+    /// Nests single-clause matches around `term`, the first outermost, replacing their bodies.
     pub(super) fn inside(&mut self, matches: Vec<TermId>, term: TermId) -> TermId {
         matches.into_iter().rev().fold(term, |inner, outer| {
             *only_body(&mut self.target.terms[outer]).expect("it was chosen for its body") = inner;
@@ -157,8 +159,8 @@ impl Rewriter<'_> {
         self.finish_match(source, is_reshaped)
     }
 
-    /// If the match only opens a refilled variable, lets that variable stand for the content, and
-    /// gives the body.
+    /// If the match is `let [x] = b in u` with `b` refilled, makes `x` an alias of `b` and returns
+    /// `u`.
     fn alias(&mut self, Case { scrutinees, clauses, .. }: &Case) -> Option<TermId> {
         let ([(scrutinee, _)], [clause]) = (&scrutinees[..], &clauses[..]) else { return None };
         let Term::Local(refilled) = self.source.terms[*scrutinee] else { return None };
@@ -170,17 +172,18 @@ impl Rewriter<'_> {
         self.refills.uses.push(refilled);
         let content = clause.locals[0];
         self.refills.aliases.insert(content, refilled);
-        // The body says `content`, so that is the name to keep, unless it has uses under its own.
+        // Prefer the content's name, which the body uses, unless the box has other uses.
         if !self.refills.repeated.contains(&refilled) {
             self.target.locals[refilled].name = self.source.locals[content].name.clone();
         }
         Some(clause.body)
     }
 
-    /// Turns `case [t] of [p]` into `case t of p`, in each column where that fits. A variable for
-    /// the whole box is then refilled. Says whether there was such a column.
+    /// Turns `case [t] of [p]` into `case t of p`, for each scrutinee that is a promotion. A
+    /// pattern variable that bound the whole box is added to `refilled`. Returns whether any
+    /// scrutinee changed.
     fn cancel_boxes(&mut self, branching: &mut Case, refilled: &mut [Vec<LocalId>]) -> bool {
-        // Without data types, no match binds a plain variable.
+        // A calculus without pairs and sums has no `case t of x`, only `let [x]`.
         if !self.target.language.has(Features::DATA) {
             return false;
         }
@@ -215,8 +218,9 @@ impl Rewriter<'_> {
         cancelled.contains(&true)
     }
 
-    /// The context that the arms of a match share. Each arm used the box of a refilled variable
-    /// once, so each uses its content within the box's grade.
+    /// The shared context of a match: the source's, plus each refilled variable used in the arms,
+    /// which are those logged from index `before` on. Each arm used the variable's box once, so the
+    /// box's grade bounds its uses of the content.
     fn shared(&mut self, source: &[(LocalId, Grade)], before: usize) -> Vec<(LocalId, Grade)> {
         let mut used = self.refills.uses.split_off(before);
         used.retain(|local| self.refills.grades.contains_key(local));
@@ -230,7 +234,8 @@ impl Rewriter<'_> {
         shared
     }
 
-    /// A push whose result is not taken apart at once: `case t of [(x, y)] -> ([x], [y])`.
+    /// Translates a push that is not the scrutinee of an eliminator. `pushPair t` becomes
+    /// `case t of [(x, y)] -> ([x], [y])`.
     pub(super) fn bare_push(&mut self, origin: TermId, boxed: TermId) -> TermId {
         let result = self.types.of(self.marks.found[origin]);
         let mut part = |hint: &'static str, ty: &Type| {

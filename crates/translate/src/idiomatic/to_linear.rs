@@ -41,7 +41,7 @@ impl Rewriter<'_> {
             let is_parameter = matches!(self.source.terms[*id], Term::Local(own) if self.source.locals[own].name == Name::Parameter);
             let term = self.term(*id);
             scrutinees.push(match grade {
-                // The general `let %s [x]` is in both families.
+                // Both families have `let %s [x]` under `GeneralUnbox`, so it needs no box.
                 Some(_) if is_unboxing => (term, mode.clone()),
                 Some(own) if !is_parameter => {
                     (self.add(Term::Promote(term, own.clone())), Mode::Linear)
@@ -79,8 +79,8 @@ impl Rewriter<'_> {
         )
     }
 
-    /// The `[x]` of `let [x] = t in f [x]`, where the box is opened only to be made again. A person
-    /// would write `f t`.
+    /// Finds the `[x]` in `let [x] = t in f [x]`, where a box is opened only to be rebuilt at the
+    /// same grade. The caller then writes `f t`.
     fn refill_of(&self, clause: &Clause, boxed: TermId) -> Option<TermId> {
         const MAX_VISITED: usize = 32;
         let (target, &[local]) = (&self.target, &*clause.locals) else { return None };

@@ -1,4 +1,5 @@
-//! Graded to linear: each graded argument travels in a box. Translations 1, 5 and 8.
+//! Graded to linear: `A %r -> B` becomes `T(A) [r] -o T(B)`, so each argument is passed in a box.
+//! Translations 1, 5 and 8.
 
 use graded_hir::core::{Arms, Case, Form, LocalId, Name, Term, TermId};
 use graded_hir::types::data::{Head, Patterns, split_pattern};
@@ -24,7 +25,8 @@ impl Rules for Boxing {
 
     fn term(builder: &mut Builder<'_, Self>, term: TermId) -> TermId {
         match &builder.source.terms[term] {
-            // An argument that is only matched stays in its box, which the patterns open.
+            // A parameter that is only matched needs no `let [x]`: the match's patterns open its
+            // box, by the next rule.
             Term::Lambda(x, _) if builder.source.locals[*x].name == Name::Parameter => {
                 let parameter = &mut builder.target.locals[*x];
                 let grade =
@@ -63,7 +65,8 @@ impl Rules for Boxing {
                 let boxed = builder.add(Term::Promote(argument, grade.clone()));
                 builder.add(Term::Apply(function, Mode::Linear, boxed))
             }
-            // The same pattern over push [T(t)], with each of its variables taken out of a box.
+            // An eliminator of a pair, a sum or unit goes through a push. For a pair:
+            // let (p, q) = pushPair [T(t)] in let [x] = p in let [y] = q in T(u)
             own if let Some((scrutinee, Mode::Graded(grade), arms)) = own.as_eliminator()
                 && !own.is_unboxing() =>
             {
@@ -90,6 +93,7 @@ impl Rules for Boxing {
     }
 }
 
+/// Turns each pattern `p` of a clause into `[p]`.
 fn box_each(mut patterns: &Patterns) -> Vec<Option<Head>> {
     let mut boxed = Vec::new();
     while !patterns.is_empty() {

@@ -1,4 +1,4 @@
-//! What all translations share: the parts that are homomorphic, and the making of new terms.
+//! What all literal translations share: the homomorphic cases, and helpers that build terms.
 
 use std::cell::OnceCell;
 use std::marker::PhantomData;
@@ -19,13 +19,14 @@ use la_arena::{Arena, ArenaMap};
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
-/// One translation. The defaults change nothing.
+/// The rules of one method. By default, rings and grades stay, and what was linear gets grade 1.
 pub(crate) trait Rules: Sized {
     fn ty(types: &mut Types<Self>, ty: &Type) -> Type;
 
     fn term(builder: &mut Builder<'_, Self>, term: TermId) -> TermId;
 
-    /// What stands for a scheme's type variable, given what stood for it in the source.
+    /// Translates the type at which a scheme's type variable is instantiated. Continuation passing
+    /// overrides this, as it maps `a := A` to `a := C(A)`.
     fn instance(types: &mut Types<Self>, ty: &Type) -> Type {
         types.of(ty)
     }
@@ -48,6 +49,7 @@ pub(crate) trait Rules: Sized {
     }
 }
 
+/// Translates types, signatures and data types by the rules `R`, and caches the results.
 pub(crate) struct Types<R> {
     cache: TypeCache,
     signatures: FxHashMap<SmolStr, Arc<Signature>>,
@@ -138,17 +140,17 @@ impl<R: Rules> Types<R> {
     }
 }
 
-/// Builds the target. Each variable of the source keeps its number there.
+/// Builds the target core. Each local of the source has the same `LocalId` in the target.
 pub(crate) struct Builder<'a, R> {
     pub(crate) source: &'a Core,
-    /// Found when first needed.
+    /// The type of each source term, computed on first use.
     source_types: OnceCell<TermTypes>,
     pub(crate) types: Types<R>,
     pub(crate) target: Core,
     origins: Origins,
 }
 
-/// For a term of a translation, the term of the source that it translates, if there is one.
+/// Maps a term of the target to the source term that it translates, if there is one.
 pub type Origins = ArenaMap<TermId, TermId>;
 
 pub(crate) fn translate<R: Rules>(source: &Core, language: Language) -> (Core, Origins) {
@@ -190,6 +192,7 @@ impl<R: Rules> Builder<'_, R> {
         self.source_types.get_or_init(|| term_types(self.source))[term].clone()
     }
 
+    /// The translated type of a source term.
     pub(crate) fn type_of(&mut self, term: TermId) -> Type {
         let ty = self.source_type(term);
         self.types.of(&ty)
@@ -199,7 +202,8 @@ impl<R: Rules> Builder<'_, R> {
     pub(crate) fn homomorphic(&mut self, term: TermId) -> TermId {
         let translated = match &self.source.terms[term] {
             Term::Global(signature, instances) => {
-                // A grade variable ranges over the same semiring as before, so its instance stays.
+                // Grade instances are not translated: even under `KeepLinearity`, a grade variable
+                // still ranges over the source's ring.
                 let instances = instances.as_deref().map(|Instances { types, grades }| {
                     let types = types.iter().map(|ty| R::instance(&mut self.types, ty)).collect();
                     Box::new(Instances { types, grades: grades.clone() })
@@ -242,7 +246,8 @@ impl<R: Rules> Builder<'_, R> {
         self.add(translated)
     }
 
-    /// A match over new scrutinees. `patterns` rewrites those of each clause, unless it is an eliminator.
+    /// Translates a match whose scrutinees are already translated. `patterns` rewrites the patterns
+    /// of each clause, unless the match is an eliminator.
     pub(crate) fn case(
         &mut self,
         case: &Case,
@@ -292,7 +297,7 @@ impl<R: Rules> Builder<'_, R> {
         self.add(Term::eliminator(scrutinee, mode, arms))
     }
 
-    /// `let [local] = scrutinee in body`, by the plain rule.
+    /// `let [local] = scrutinee in body`, which unlike `let %s [x]` does not scale its scrutinee.
     pub(crate) fn unbox(&mut self, local: LocalId, scrutinee: TermId, body: TermId) -> TermId {
         self.eliminate(scrutinee, Mode::Linear, Arms::Boxed(local, body))
     }

@@ -1,4 +1,5 @@
-//! Linear to graded with no boxes, by passing continuations whose answer is `K`. Translation 2.
+//! Linear to graded with no boxes, by continuation passing. `T(A)` is `C(A) %1 -> K`, where the
+//! answer type is the base type `K`. Translation 2.
 
 use graded_hir::core::{Arms, Term, TermId};
 use graded_hir::{Mode, Type, TypeKind};
@@ -7,7 +8,7 @@ use super::builder::{Builder, Rules, Types, once};
 
 pub(crate) struct Continuations;
 
-/// `C(A)`, the type of what waits for an `A`.
+/// `C(A)`, the type of a continuation that takes an `A`.
 fn continuation(types: &mut Types<Continuations>, ty: &Type) -> Type {
     match ty.kind() {
         TypeKind::Variable(_) => ty.clone(),

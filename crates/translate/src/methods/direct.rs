@@ -20,7 +20,8 @@ impl Rules for Direct {
     }
 }
 
-/// Pairs each grade with one of `Linearity`, which tells a linear use from a graded use of 1.
+/// The direct method over `R * Linearity`. What was linear gets `(1, 1)` and a grade `r` becomes
+/// `(r, Many)`, so a linear variable stays distinct from one of grade 1.
 pub(crate) struct KeepLinearity;
 
 impl Rules for KeepLinearity {
@@ -52,7 +53,8 @@ fn direct<R: Rules>(builder: &mut Builder<'_, R>, term: TermId) -> TermId {
     }
 }
 
-/// `let [x] = T(t) in`, then `x` is taken apart at the box's grade and its parts are boxed again.
+/// Expands a push, which the graded family lacks. `pushPair t` becomes
+/// `let [x] = T(t) in let %r (y, z) = x in ([y], [z])`, where `r` is the box's grade.
 fn push<R: Rules>(builder: &mut Builder<'_, R>, inner: TermId) -> TermId {
     let TypeKind::Boxed(content, grade) = builder.type_of(inner).kind().clone() else {
         unreachable!("the kernel checked that a box is pushed")

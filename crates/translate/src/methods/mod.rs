@@ -1,5 +1,6 @@
-//! The four ways in which the paper's translations treat a function's argument, and the builder
-//! that they share.
+//! The four methods of the paper's translations, and the builder that they share. Each implements
+//! [`builder::Rules`]. A construct that a method has no rule for is *homomorphic*: it keeps its
+//! form, and its parts are translated.
 
 pub(crate) mod boxing;
 pub(crate) mod builder;

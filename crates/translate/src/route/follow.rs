@@ -1,4 +1,4 @@
-//! Takes a definition along a route.
+//! Translates a definition by each step of a route in turn.
 
 use std::sync::Arc;
 
@@ -16,7 +16,7 @@ use crate::{Route, Translation};
 /// Why a definition has no translation.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Obstacle {
-    /// The term of the source to point at, if the error could not name its place.
+    /// The source term to point at, if the error's own anchor is only the definition's name.
     pub term: Option<TermId>,
     pub error: Error,
 }
@@ -73,7 +73,8 @@ impl Route {
         })
     }
 
-    /// The translation of a core that [`Route::core`] accepts, and where its terms come from.
+    /// As [`Route::core`] but with no check by the kernel, so call that first. Also gives the
+    /// source term that each term of the result comes from.
     pub fn core_with_origins(&self, source: &Core, kept: KeptBoxes<'_>) -> Option<(Core, Origins)> {
         let start = (source.clone(), source.terms.iter().map(|(term, _)| (term, term)).collect());
         let (core, origins) = self.translations.iter().try_fold(
@@ -108,10 +109,12 @@ impl Route {
     }
 }
 
-/// Translations 2 and 6 repeat a type at each subterm, which is quadratic for a deep type.
+/// The limit on [`annotation_weight`]. Translations 2 and 6 repeat a type at each subterm, so their
+/// output is quadratic in the depth of a type.
 const MAX_ANNOTATION_WEIGHT: u64 = 200_000_000;
 
-/// About the work of checking the types in a core, and of printing those that must be written.
+/// Estimates the cost of checking and printing the types in a core. A type argument weighs more
+/// than a lambda's parameter, as it must always be printed.
 fn annotation_weight(core: &Core) -> u64 {
     let weight = |term: &Term| match term {
         Term::Lambda(local, _) => u64::from(core.locals[*local].ty.size()),

@@ -1,22 +1,23 @@
-//! The map of the calculi.
+//! The graph of the calculi, whose edges are inclusions and translations.
 
 use graded_hir::{Calculus, Language};
 
 use crate::{Route, Target, Translation};
 
-/// A way from one calculus to the next.
+/// An edge in the graph of the calculi: a translation, or an inclusion in a larger calculus.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Arrow {
-    /// Where it leads.
+    /// The calculus that it leads to.
     pub to: Calculus,
-    /// The translation's number in the manual. An inclusion has none.
+    /// The translation's number in `docs/calculi.md`, or `None` for an inclusion.
     pub number: Option<u8>,
-    /// How it translates, or `inclusion`.
+    /// The name of the translation's method, such as `boxing`, or else `inclusion`.
     pub method: &'static str,
 }
 
-/// The nearest inclusions and the translations that start at a calculus.
+/// The edges that start at a calculus: its inclusions in the next larger calculi, and then its
+/// translations.
 pub fn arrows(from: Calculus) -> Vec<Arrow> {
     let is_below = |small: Calculus, large: Calculus| {
         small != large && Language::from(large).includes(small.into())
@@ -43,7 +44,8 @@ pub fn arrows(from: Calculus) -> Vec<Arrow> {
         .collect()
 }
 
-/// The numbers of the translations that a build takes. There are none for an inclusion.
+/// The numbers of the translations that a build from `from` to `to` applies, in order. The list is
+/// empty if `to` includes `from`, and `None` means that there is no route.
 pub fn route_between(from: Calculus, to: Calculus) -> Option<Vec<u8>> {
     let route = Route::find(from.into(), Target::to(to)).ok()?;
     Some(route.translations.iter().map(|step| step.number).collect())

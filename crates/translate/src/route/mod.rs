@@ -8,37 +8,40 @@ use graded_hir::{Calculus, Family, Features, Language};
 
 use crate::{Method, Translation};
 
-/// Where a build should lead.
+/// The calculus that a build translates into, and the options of that translation.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Target {
-    /// The calculus to translate into. With none, the other family's counterpart of the source.
+    /// The calculus to translate into. With `None`, the source goes to the other family, by boxing
+    /// or by the direct translation. A calculus that has no translation is built to itself.
     pub calculus: Option<Calculus>,
-    /// Whether a direct translation records linearity in the grades, over `R * Linearity`.
+    /// Whether a direct translation keeps linear variables distinct from those of grade 1. It then
+    /// turns a semiring `R` into `R * Linearity`: what was linear gets `(1, 1)`, and a grade `r`
+    /// becomes `(r, Many)`.
     pub preserve_linearity: bool,
-    /// Whether to translate as a person would, with `A [r] -o B` for `A %r -> B` and the reverse,
-    /// and not literally as the paper does.
+    /// Whether to exchange `A [r] -o B` and `A %r -> B`, as a person would. Otherwise the
+    /// translation is the paper's literal one, which keeps every box or boxes every argument.
     pub idiomatic: bool,
 }
 
 impl Target {
-    /// A build to `calculus`.
+    /// A literal translation into `calculus` that does not preserve linearity.
     pub fn to(calculus: Calculus) -> Target {
         Target { calculus: Some(calculus), ..Target::default() }
     }
 
-    /// The same target, with linearity preserved or not.
+    /// The same target, with [`Target::preserve_linearity`] set as given.
     pub fn preserving_linearity(self, preserve_linearity: bool) -> Target {
         Target { preserve_linearity, ..self }
     }
 
-    /// The same target, with the idiomatic translation or the literal one.
+    /// The same target, with [`Target::idiomatic`] set as given.
     pub fn idiomatically(self, idiomatic: bool) -> Target {
         Target { idiomatic, ..self }
     }
 }
 
-/// Translations, with an inclusion wherever one's target is not the next one's source.
+/// The translations to apply, in order. Inclusions before, between and after them are implicit.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Route {
     pub translations: Vec<Translation>,
@@ -55,6 +58,7 @@ fn is_included(small: Calculus, large: Calculus) -> bool {
     Language::from(large).includes(small.into())
 }
 
+/// The default target: where boxing or the direct method leads from `source`, or else `source`.
 fn counterpart(source: Calculus) -> Calculus {
     let is_default = |row: &&Translation| matches!(row.method, Method::Boxing | Method::Direct);
     Translation::ALL
@@ -64,7 +68,8 @@ fn counterpart(source: Calculus) -> Calculus {
         .map_or(source, |row| row.to)
 }
 
-/// The fewest translations. Among those, no continuations, and then the fewest inclusions.
+/// A route with the fewest translations. Ties go to one without continuation passing, and then to
+/// the one with the fewest inclusions.
 fn shortest(source: Calculus, target: Calculus) -> Option<Vec<Translation>> {
     let end = |path: &[Translation]| path.last().map_or(source, |last| last.to);
     let cost = |path: &&Vec<Translation>| {
@@ -97,7 +102,8 @@ impl Route {
     pub fn find(source: Language, target: Target) -> Result<Route, NoRoute> {
         let calculus = target.calculus.unwrap_or_else(|| counterpart(source.calculus));
         let mut translations = match (source.calculus, calculus) {
-            // Each definition is then checked for a match that needs a push.
+            // There is no literal route, but an idiomatic one needs no push for a match at grade 1.
+            // So take translation 8, and let it refuse each definition that does need a push.
             (Calculus::GradedModalCore, Calculus::LinearCore) if target.idiomatic => {
                 let with_pushes = shortest(source.calculus, Calculus::LinearPushCore);
                 with_pushes
@@ -148,7 +154,7 @@ impl Route {
             && !self.translations.iter().any(keeps)
     }
 
-    /// As in `GradedModalBase -> LinearBase -> GradedBase (5, 2)`.
+    /// A summary such as `GradedModalBase -> LinearBase -> GradedBase (5, 2)`.
     pub fn describe(&self, source: Language) -> String {
         let Some(last) = self.translations.last() else {
             return format!("{} -> {} (inclusion)", source.calculus, self.target.calculus);
@@ -170,7 +176,7 @@ impl Route {
         )
     }
 
-    /// To the other family and back, each way by default.
+    /// The default route to the other family, followed by the default route back.
     pub fn round_trip(source: Language) -> Option<Route> {
         let there = Route::find(source, Target::default()).ok()?;
         let back = Route::find(there.target, Target::default()).ok()?;
@@ -179,6 +185,7 @@ impl Route {
     }
 }
 
+/// Whether `step` can translate the source's extensions. `GeneralUnbox` needs boxes in the target.
 fn carries(source: Language, step: &Translation) -> bool {
     !source.has(Features::GENERAL_UNBOX) || Language::from(step.to).has(Features::BOXES)
 }

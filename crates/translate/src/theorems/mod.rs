@@ -1,4 +1,7 @@
-//! Checks the paper's theorems on one definition: that a route preserves its steps and its equation.
+//! Tests the paper's theorems on one definition: that a route preserves each reduction step and, if
+//! the definition is an `equation`, the equality of its sides.
+//!
+//! An idiomatic translation does not preserve single steps, so [`values`] compares its results.
 
 pub mod values;
 
@@ -13,25 +16,27 @@ use graded_hir::semantics::eval::{Definitions, Halt, Program, Rule, Step, step};
 use crate::Route;
 use crate::idiomatic::NO_KEPT_BOXES;
 
-/// A source term larger than this ends the check, since each step costs its size.
+/// A source term with more nodes than this ends the check, since each step copies the term.
 const MAX_SIZE: usize = 20_000;
-/// One step of the source takes a handful in the target, and one more for each push around it.
+/// The target steps allowed for one source step, plus one for each eliminator in the target. A
+/// source step takes a handful, and one more for each push around its redex.
 const SPARE_STEPS: usize = 100;
-/// Each step copies the whole term. Beyond a few, the terms may have this size on average.
+/// The sizes of the source terms in a run may add up to this much for each unit of fuel, or to
+/// [`SPARE_SIZE`] if that is more.
 const SIZE_PER_STEP: u64 = 1_000;
 const SPARE_SIZE: u64 = 1_000_000;
 
-/// What came of checking a theorem.
+/// The result of checking one theorem on one definition.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Outcome {
-    /// It held.
+    /// The property held.
     Held,
-    /// It was neither confirmed nor contradicted.
+    /// The property was neither confirmed nor refuted, for example because a limit was reached.
     NotDecided,
-    /// It did not hold, or could not be shown to, and the theorem does not say that it should.
+    /// The property failed or could not be shown, but no theorem claims it for this translation.
     NotClaimed,
-    /// It failed.
+    /// The property failed, although it is claimed for this translation.
     Counterexample,
 }
 
@@ -57,7 +62,8 @@ pub(crate) fn finding(outcome: Outcome, detail: impl Into<String>) -> Finding {
     Finding { outcome, detail: detail.into() }
 }
 
-/// How `T(t)` and `T(t')` are related when `t` steps to `t'`, from the strongest.
+/// How `T(t)` and `T(t')` are related when `t` steps to `t'`, from strongest to weakest: the first
+/// reduces to the second, they have a common reduct, or they are beta-eta equal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Correspondence {
     Reduces,
@@ -65,11 +71,11 @@ pub enum Correspondence {
     BetaEta,
 }
 
-/// A step of the source, with what the target did to match it.
+/// A source step from `t` to `t'`, with the target steps that simulate it.
 pub struct Matched<'a> {
     pub rule: Rule,
     pub result: &'a Core,
-    /// The target's own steps from `T(t)`. There are none where it is compared by equality.
+    /// The target's steps from `T(t)`. Empty under [`Correspondence::BetaEta`].
     pub target: &'a [Step],
     /// `T(t')`
     pub translated: &'a Core,
@@ -92,7 +98,8 @@ impl Route {
     }
 }
 
-/// The name that one reference is given, to tell it from the others to its definition.
+/// A temporary name for the one reference that a step unfolds, so that other references to the same
+/// definition stay folded.
 const MARK: &str = "<unfolded>";
 
 struct OnlyMarked<'a>(Option<&'a Core>);
@@ -104,13 +111,15 @@ impl Definitions for OnlyMarked<'_> {
 }
 
 impl Verifier<'_> {
-    /// Not checked by the kernel, as a step leaves no shared context in a `case`.
+    /// Skips the kernel, which could reject a reduct: a step does not keep the `shared` context of
+    /// a `case`.
     fn translate(&self, core: &Core) -> Core {
         let translated = self.route.follow(core, NO_KEPT_BOXES, |_| Ok(()));
         translated.expect("steps are followed along literal routes, which cannot fail")
     }
 
-    /// Follows the source for at most `fuel` steps. Also gives how many of them held.
+    /// Reduces the source for at most `fuel` steps, and checks that the target simulates each. Also
+    /// returns the number of steps that held.
     pub fn steps(
         &self,
         core: &Core,
@@ -217,7 +226,8 @@ impl Verifier<'_> {
         (Outcome::NotDecided, path)
     }
 
-    /// Only the reference that the step unfolded may unfold, so both sides have normal forms.
+    /// Compares `T(t)` and `T(t')` up to beta-eta. Only the reference that the step unfolded may
+    /// unfold, so both sides have normal forms even if the definition is recursive.
     fn beta_eta(&self, before: &Core, next: &Step, expected: &Core) -> Outcome {
         let mut marked = before.clone();
         let mut body = None;
@@ -235,9 +245,11 @@ impl Verifier<'_> {
 }
 
 impl Route {
-    /// Judges the `target` verdict on an equation whose source was proved with `laws`.
+    /// Whether the route preserved an equation. `laws` are those used to prove it in the source,
+    /// and `target` is the verdict on its translation.
     pub fn judge_equation(&self, laws: Laws, target: &Verdict) -> Finding {
-        // One translation turns a law into others, so after it nothing is known of which are used.
+        // A translation may turn one law into others, so for each step after the first, assume that
+        // the proof uses every law.
         let used = |place: usize| if place == 0 || laws.is_empty() { laws } else { Laws::all() };
         let gap = |pick: fn((Laws, Laws)) -> Laws| {
             let mut steps = self.translations.iter().enumerate();

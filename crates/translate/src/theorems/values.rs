@@ -18,9 +18,9 @@ use super::{Finding, Outcome, finding};
 
 /// How many sets of arguments a function is given.
 const ROUNDS: usize = 3;
-/// Below this many constructors, a sample takes the ones with the fewest fields.
+/// From this depth of nested constructors on, a sample takes the one with the fewest fields.
 const FREE_DEPTH: usize = 3;
-/// The most nodes in one set of arguments. A type with no finite value would never end.
+/// The most nodes in one set of arguments. It stops the sampling of a type with no finite value.
 const MAX_SAMPLE: usize = 1_000;
 
 /// A definition, with the program that it is part of.
@@ -64,7 +64,7 @@ fn judge(run: &Core, source: Result<Core, Halt>, target: Result<Core, Halt>) -> 
     finding(outcome, if outcome == Outcome::Held { String::new() } else { detail() })
 }
 
-/// Compares two values, leaving out their boxes and the functions inside them.
+/// Compares two values, ignoring boxes. Any two lambdas count as equal.
 fn agree(cores: [&Core; 2], terms: [TermId; 2]) -> Outcome {
     let [source, target] = [0, 1].map(|side| {
         let mut term = &cores[side].terms[terms[side]];
@@ -84,7 +84,7 @@ fn agree(cores: [&Core; 2], terms: [TermId; 2]) -> Outcome {
         (Term::Lambda(..), Term::Lambda(..), _) => Outcome::Held,
         (Term::Global(a, _), Term::Global(b, _), _) if a.name == b.name => Outcome::Held,
         (Term::Local(a), Term::Local(b), _) if a == b => Outcome::Held,
-        // A run that is stuck on a constant leaves terms unreduced, so a difference proves nothing.
+        // Evaluation that is stuck leaves subterms unreduced, so a difference proves nothing.
         (Term::Apply(..), Term::Apply(..), _) | (Term::Operate(_), Term::Operate(_), _) => {
             parts().min(Outcome::NotDecided)
         }
@@ -92,8 +92,9 @@ fn agree(cores: [&Core; 2], terms: [TermId; 2]) -> Outcome {
     }
 }
 
-/// Makes arguments from their types. A box uses up no choice, so both sides get the same ones.
-/// Evaluation reads no types, so a number serves for a type variable or an opaque type.
+/// Generates arguments from their types, with a counter to choose constructors and constants. A box
+/// does not advance the counter, so source and target get the same arguments up to boxes.
+/// Evaluation ignores types, so an integer serves for a type variable or an opaque type.
 struct Sampler<'a> {
     subject: Subject<'a>,
     core: Core,
