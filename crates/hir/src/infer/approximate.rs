@@ -1,6 +1,9 @@
-//! Subtyping, for a language whose policy has it: a value of type `A [0..5]` may stand where `A [1..2]`
-//! is expected. The calculi have no subtyping, so the term `t` becomes `let [x] = t in [x]`, which
-//! opens the box and fills it again. Counting the uses of `x` then gives the order between the grades.
+//! Subtyping, for a language whose policy has it: a value of type `A [0..5]` may stand where
+//! `A [1..2]` is expected.
+//!
+//! The calculi have no subtyping, so the term `t` is wrapped in a coercion, here
+//! `let [x] = t in [x]`. Counting the uses of `x` then gives the constraint `1..2 <= 0..5`.
+//! Functions and pairs are eta-expanded likewise.
 
 use std::ops::Deref;
 
@@ -12,16 +15,17 @@ use crate::body::{Body, ExprId};
 use crate::core::{Arms, Core, Local, LocalId, Name, Term, TermId};
 use crate::{Error, Family, Mode, Type, TypeKind};
 
-/// Grades that lie deeper in a type must be equal.
+/// How far into a type a coercion reaches. Grades that lie deeper must be equal.
 const MAX_DEPTH: usize = 12;
 
-/// The expressions that are wrapped.
+/// The expressions that may be wrapped in a coercion.
 pub(super) enum Sites {
     All,
     Only(FxHashSet<ExprId>),
 }
 
-/// How to get from one type to another. The types in it are those of the new variables.
+/// How to convert one type to another. The types it holds are those of the variables that the
+/// wrapper binds.
 pub(super) enum Coercion {
     Same,
     Boxed { content: Type, from: Grade, to: Grade, inside: Box<Coercion> },
@@ -29,8 +33,8 @@ pub(super) enum Coercion {
     Pair { halves: [Type; 2], parts: Box<[Coercion; 2]> },
 }
 
-/// As [`conclude`]. If only grades are at fault and the language has subtyping, `body` is asked for the
-/// definition's body, which is typed again with wrappers.
+/// As [`conclude`], but if only grades are at fault and the language has subtyping, infers again
+/// with coercions. `body` is called only then.
 pub fn conclude_with_subtyping<B: Deref<Target = Body>>(
     inference: &Inference,
     solution: &Solution,
@@ -44,8 +48,8 @@ pub fn conclude_with_subtyping<B: Deref<Target = Body>>(
     })
 }
 
-/// The core of a body whose grades do not fit as they are, if they do when approximated. Once
-/// they do, the errors are those of the later checks, the kernel's among them.
+/// Infers with coercions everywhere, and then with only those that changed a grade. `None` if the
+/// constraints fail even with coercions. Any errors come from the later checks in [`conclude`].
 fn approximate(body: &Body) -> Option<Result<Core, Vec<Error>>> {
     let solved = |sites: Sites| {
         let inference =
@@ -55,7 +59,7 @@ fn approximate(body: &Body) -> Option<Result<Core, Vec<Error>>> {
     };
     let everywhere = solved(Sites::All)?;
     let needed = everywhere.0.needed_sites(&everywhere.1);
-    // With fewer wrappers the solver may be undecided, and those of the first solution still serve.
+    // With fewer coercions the solver may be undecided. The first solution is still valid then.
     let (inference, solution) = solved(Sites::Only(needed)).unwrap_or(everywhere);
     Some(conclude(&inference, &solution))
 }
@@ -71,7 +75,7 @@ impl Inference {
 }
 
 impl Checker<'_> {
-    /// Requires `found` to fit `expected`.
+    /// Requires `found` to equal `expected`, or to be coercible to it if `expr` may be wrapped.
     pub(super) fn fit(&mut self, expr: ExprId, found: &Type, expected: &Type) -> Coercion {
         let is_site = match &self.sites {
             None => false,
@@ -124,7 +128,7 @@ impl Checker<'_> {
         }
     }
 
-    /// Counting the uses in the wrapper gives the order that the grades must be in.
+    /// Wraps `term`. This adds no constraint: those come from counting the wrapper's usages.
     pub(super) fn coerce(&mut self, expr: ExprId, term: TermId, coercion: Coercion) -> TermId {
         let wrapper = match coercion {
             Coercion::Same => return term,

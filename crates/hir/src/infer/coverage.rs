@@ -14,11 +14,11 @@ use crate::{Anchor, Error, Features};
 
 /// The rows that may be visited for one match. Deciding coverage is NP-hard.
 const BUDGET: usize = 50_000_000;
-/// What it costs to put a row in its group.
+/// The cost of putting one row into [`Groups`], counted in visits.
 const GROUPING: usize = 2;
 
 impl Checker<'_> {
-    /// Comes after the patterns are typed, since a type may rule a case out.
+    /// Reports missing and unreachable cases. It looks only at the patterns, not at their types.
     pub(super) fn check_coverage(&mut self, source: &Clauses) {
         let (columns, at) = (source.scrutinees.len(), Anchor::Pattern(source.place));
         let patterns: Vec<_> = source.clauses.iter().map(|clause| &*clause.patterns).collect();
@@ -69,7 +69,8 @@ fn cover(clauses: &[&Patterns], columns: usize) -> Result<Coverage, Stop> {
     let (mut search, mut unreachable) = (Search { steps: BUDGET }, Vec::new());
     let mut earlier = Groups::default();
     for (index, row) in rows.iter().enumerate() {
-        // Clauses whose first choices differ have no value in common.
+        // Only earlier clauses that can overlap this one matter. Two cannot if their first
+        // refutable heads differ, as in `(Nil, _)` and `(Cons _ _, _)`.
         let choice = row.rest.iter().find(|own| own.as_ref().is_none_or(Head::is_a_choice));
         let choice = choice.and_then(Option::as_ref);
         let rivals = choice.map_or_else(|| rows[..index].to_vec(), |head| earlier.agreeing(head));
@@ -83,7 +84,7 @@ fn cover(clauses: &[&Patterns], columns: usize) -> Result<Coverage, Stop> {
     Ok(Coverage { missing, unreachable })
 }
 
-/// Some wildcards, and then the patterns that are left of a clause.
+/// A row of the pattern matrix: this many wildcards, then the rest of a clause's patterns.
 #[derive(Clone, Copy)]
 struct Row<'a> {
     wildcards: usize,
@@ -91,7 +92,7 @@ struct Row<'a> {
 }
 
 impl<'a> Row<'a> {
-    /// `None` for a row with no columns.
+    /// Splits off the first head, which is `None` for a wildcard. Fails if the row is empty.
     fn first(self) -> Option<(Option<&'a Head>, Row<'a>)> {
         match self.wildcards.checked_sub(1) {
             Some(wildcards) => Some((None, Row { wildcards, ..self })),
@@ -102,7 +103,9 @@ impl<'a> Row<'a> {
         }
     }
 
-    /// What the row asks of the parts of a value with this head, or with a head that no row names.
+    /// Maranget's specialisation: the row with its first pattern replaced by the subpatterns for
+    /// `head`, or `None` if it tests for another head. With no `head`, only a wildcard passes,
+    /// which gives the default matrix.
     fn under(self, head: Option<&Head>) -> Option<Row<'a>> {
         match self.first()? {
             (None, rest) => {
@@ -113,7 +116,7 @@ impl<'a> Row<'a> {
     }
 }
 
-/// Rows sorted by one of their heads, so that a match with thousands of cases takes linear time.
+/// Rows grouped by one of their heads, so that a match with thousands of cases takes linear time.
 #[derive(Default)]
 struct Groups<'a> {
     named: FxHashMap<Key, Vec<Row<'a>>>,
@@ -158,7 +161,7 @@ fn is_same_type(left: &Head, right: &Head) -> bool {
     }
 }
 
-/// The heads of the type that has this one. For literals there is no end to them.
+/// All the heads of `head`'s type. For a literal, an endless supply of distinct ones.
 fn siblings(head: &Head) -> Box<dyn Iterator<Item = Head> + '_> {
     let constants =
         |make: fn(u32) -> Option<Constant>| Box::new((0..).filter_map(make).map(Head::Constant));
@@ -190,7 +193,8 @@ impl Search {
         Ok(())
     }
 
-    /// A pattern, written backwards, for values that `wanted` matches and no row does.
+    /// A witness that `wanted` is useful: patterns for values that it matches and no row does. They
+    /// are in reverse prefix order, so that each caller can push its own head.
     fn useful(
         &mut self,
         rows: &[Row<'_>],

@@ -1,4 +1,4 @@
-//! Requires two types to be equal, and says so when their shapes differ.
+//! Unifies an expression's type with the expected one, and reports a mismatch of shapes.
 
 use graded_grades::{Constraint, Grade, Relation};
 use graded_syntax::Code;
@@ -11,18 +11,18 @@ use crate::body::{BinderId, Expr, ExprId};
 use crate::core::Name;
 use crate::{Anchor, Error, Type, TypeKind};
 
-/// For a box that stands where a list is expected.
+/// Help for a box where a list is expected: `[a]` was probably meant as a list.
 const ONE_ELEMENT: &str =
     "list literals and list patterns are not supported: write `Cons a Nil` for `[a]`";
 
-/// Why a type must have some constructor.
+/// Why a type must have a certain outermost constructor. This decides the wording of the error.
 #[derive(Clone, Copy)]
 pub(super) enum Role {
-    /// The expression builds one, and the type is what is expected of it.
+    /// The expression is an introduction form, and the type is the one expected of it.
     Built,
     /// The expression has the type, and is applied or taken apart.
     Used,
-    /// The expression is pushed, and the type is what its box holds.
+    /// The expression is the argument of a push, and the type is what its box holds.
     Pushed,
 }
 
@@ -136,7 +136,8 @@ impl Checker<'_> {
         self.report(error);
     }
 
-    /// What to do about a value of type `found`, if one step would help.
+    /// A hint for a value of type `found`, if one step such as opening a box might fix the
+    /// mismatch.
     fn advice(&self, found: &Type, expected: Option<&Type>) -> Option<String> {
         let head = |ty| self.out.metas.head(ty).kind();
         let advice = match (head(found), expected.map(head)) {

@@ -1,5 +1,18 @@
-//! Inference. It finds the types in a body by unification, and leaves what it learns about grades
-//! as constraints. With their solution, its draft becomes the typed core.
+//! Type and grade inference for one definition. Types are found by unification, and what must hold
+//! of the grades is collected as constraints for the solver.
+//!
+//! The comments use the words of `graded_grades` (grade, unknown, ring), and these:
+//!
+//! - The *draft* is the core under construction, whose types and grades may contain unknowns. With
+//!   the solution substituted, it becomes the typed core.
+//! - A *type unknown*, or `Meta`, is a unification variable. One is *open* until it is solved.
+//! - The *shape* of a type is the type without its grades. Unification compares only shapes.
+//! - A term variable's *usage* is the sum of its uses, each scaled by the grades around it.
+//! - A *hole* is a placeholder that the user writes, to be told what could fill it.
+//! - An *equation* is an item that asserts two terms equal. Each *side* is a root of the draft.
+//!
+//! [`infer`] builds the draft (`terms.rs`) and then counts usages (`usage.rs`). The caller solves
+//! the constraints, and [`conclude`] gives the core or the errors (`explain/`).
 
 mod approximate;
 mod coverage;
@@ -53,16 +66,18 @@ pub struct Inference {
     pub(crate) causes: Vec<Cause>,
     pub(crate) linear_faults: Vec<LinearFault>,
     pub(crate) holes: Vec<Hole>,
-    /// Where Granule needs a grade of an unknown semiring to be pushable.
+    /// The grades that must be `Pushable`, if the ring is `Any`. See `restrictions.rs`.
     pushes: Vec<(Anchor, Grade)>,
-    /// The grades that each wrapped expression goes from and to.
+    /// Each grade that a coercion may change, as `[from, to]`, with the expression coerced. See
+    /// `approximate.rs`.
     approximations: Vec<(ExprId, [Grade; 2])>,
-    /// How many constraints and faults come before those of an equation's right side.
+    /// The numbers of constraints and of linear faults when usage counting reached the last root.
+    /// Later ones belong to that root, which in an equation is the right side.
     pub(crate) last_side: (usize, usize),
     type_errors: Vec<Error>,
     /// Missing and unreachable cases. They do not keep the definition from having a core.
     pub notices: Vec<Error>,
-    /// False after an error that makes counting uses pointless.
+    /// False if the body is incomplete, has a type error, or is too large to count usages in.
     is_typed: bool,
 }
 
@@ -78,7 +93,7 @@ pub(crate) enum Cause {
     Written(ExprId),
     /// A variable's uses must be within its grade.
     Usage(LocalId),
-    /// The use of a variable in one arm must be within what both arms are given.
+    /// A variable's usage in one arm must be at most the grade that all the arms share for it.
     Arm {
         case: TermId,
         local: LocalId,
@@ -88,15 +103,16 @@ pub(crate) enum Cause {
     Branch(Anchor),
     /// Opening a box uses it once, so the grade that it is matched at needs `1 <= r`.
     Open(Anchor),
-    /// In Granule's `LNL`, only `One` is given to several fields.
+    /// In `Linearity` (Granule's `LNL`), a pattern with several fields must be matched at grade 1.
     Push(Anchor),
+    /// A reference to a definition must meet the hypothesis of its scheme that has this index.
     Hypothesis(TermId, usize),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Hole {
     pub(crate) name: SmolStr,
-    /// Its stand-in in the draft.
+    /// The `Term::Unit` that takes its place in the draft.
     pub(crate) term: TermId,
     pub(crate) ty: Type,
     /// Each variable in scope, and for a graded one the unknown that is the hole's use of it.
@@ -176,8 +192,9 @@ fn infer_with(body: &Body, sites: Option<Sites>) -> Inference {
     inference
 }
 
-/// The typed core, checked by the kernel, or the errors that prevent one. There are none to give
-/// if the body was not whole, as those are reported where they lie.
+/// The typed core, checked by the kernel, or the errors that prevent one. The list may be empty if
+/// lowering left out part of the body, as lowering has reported that, or if the signature is still
+/// to be inferred.
 pub fn conclude(inference: &Inference, solution: &Solution) -> Result<Core, Vec<Error>> {
     if !inference.is_typed {
         return Err(inference.type_errors.clone());
@@ -195,7 +212,8 @@ pub fn conclude(inference: &Inference, solution: &Solution) -> Result<Core, Vec<
     if !errors.is_empty() {
         return Err(errors);
     }
-    // More equations apply to a typing whose eliminators have grade 1.
+    // For an equation, prefer eliminators at grade 1: the commuting and eta laws apply to more of
+    // such a term.
     let plainest =
         inference.draft.equals.and_then(|_| inference.plainest(Plain::Eliminators, solution));
     let core =
@@ -226,7 +244,7 @@ impl Inference {
         self.is_typed
     }
 
-    /// Whether the types and the linear variables are right, with no holes, so that only grades could be wrong.
+    /// Whether there is no type error, linear fault or hole, so that only grades could be wrong.
     pub fn has_only_grades_left(&self) -> bool {
         self.is_typed && self.linear_faults.is_empty() && self.holes.is_empty()
     }
@@ -248,7 +266,7 @@ impl Inference {
         self.problem.fresh(self.problem.assumptions.ring.clone())
     }
 
-    /// The draft with all that was found filled in, unless a type is too large.
+    /// The draft with its unknowns replaced by their solutions. `None` if a type is too large.
     fn settle(&self, solution: &Solution) -> Option<Core> {
         let mut resolver = self.metas.resolver(&solution.values, true);
         let mut largest = 0;

@@ -10,7 +10,7 @@ use crate::types::data::Constructor;
 use crate::types::primitive::{self, Primitive};
 use crate::{Anchor, Error, Instances, Predicate, Scheme, Type, TypeKind};
 
-/// An operator whose operands may have one of several types, to be checked when that is known.
+/// A use of an overloaded operator. Its operand type is checked once the whole body is typed.
 pub(super) struct Overloaded {
     expr: ExprId,
     primitive: Primitive,
@@ -69,7 +69,7 @@ impl Checker<'_> {
         Term::Operate(Box::new(Operation { site: self.site(expr), primitive, operands }))
     }
 
-    /// An operand that nothing gives a type is an `Int`.
+    /// Checks each overloaded operand type. One that is still open defaults to the first allowed.
     pub(super) fn finish_overloaded(&mut self) {
         for Overloaded { expr, primitive, operand, allowed } in std::mem::take(&mut self.overloaded)
         {

@@ -1,5 +1,8 @@
-//! Matches with clauses. A pattern is typed in a mode: linear, or at a grade `r`. Its variables get
-//! that mode, a box pattern gives its own grade to what it holds, and a test needs `1 <= r`.
+//! Types matches with nested patterns.
+//!
+//! A pattern is matched in a mode: linear, say, or at a grade `r`. Its variables are bound in that
+//! mode. Inside a box pattern the mode is the box's grade `s`, or `r * s` with `GeneralUnbox`. A
+//! refutable pattern needs `1 <= r`, as testing a value uses it.
 
 use graded_grades::{Grade, Relation};
 use graded_syntax::Code;
@@ -114,7 +117,7 @@ impl Checker<'_> {
         }
     }
 
-    /// `ty`, with the constructor that has this head showing.
+    /// `ty` as a type that `head` can match. If it is not one yet, unifies it with a fresh one.
     fn pattern_type(&mut self, at: Anchor, head: &Head, ty: &Type) -> Type {
         let known = self.out.metas.head(ty).clone();
         if head.part_types(&known).is_some() {

@@ -1,5 +1,5 @@
-//! Where several grades would do, prefers 1. In `Affine`, `let () = u in t` checks at 0 as well as
-//! at 1, but only the second is a linear match.
+//! Chooses among solutions, preferring grade 1 for matches and applications. In `Affine`,
+//! `let () = u in t` checks at 0 as well as at 1, but only at 1 is it a linear match.
 
 use graded_grades::{Constraint, Grade, Relation, Solution, solve};
 
@@ -7,13 +7,13 @@ use super::{Inference, conclude};
 use crate::Error;
 use crate::core::{Core, Term};
 
-/// The most grades for which 1 is tried one at a time.
+/// The most times that the solver is run again, each time to try 1 for one more grade.
 const MAX_PREFERENCES: usize = 64;
 
 /// The grades that should be 1.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Plain {
-    /// Those of the calculus's own eliminators.
+    /// Those of eliminators, but not of matches with nested patterns.
     Eliminators,
     /// Those of all matches, and then those of applications.
     Uses,
@@ -46,7 +46,8 @@ impl Inference {
             .collect()
     }
 
-    /// `None` if nothing is better than `solution`.
+    /// Greedily fixes each chosen grade at 1, if the constraints stay solvable. `None` if that
+    /// improves nothing in `solution`.
     pub(super) fn plainest(&self, plain: Plain, solution: &Solution) -> Option<Solution> {
         let (mut problem, mut best) = (self.problem.clone(), None);
         let mut tries = 0..MAX_PREFERENCES;

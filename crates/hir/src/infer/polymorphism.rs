@@ -1,5 +1,5 @@
-//! First-class polymorphism. A quantifier cannot be guessed, so `/\` and `@` wait until the rest
-//! of the body has said what it knows of their types.
+//! First-class polymorphism. Unification cannot guess a `forall`, so a `/\` or `@` whose type is
+//! still open is postponed until the rest of the body has been typed.
 
 use graded_syntax::Code;
 
@@ -18,7 +18,7 @@ pub(super) struct Postponed {
 }
 
 enum Task {
-    /// Fill in this term of the draft.
+    /// Check a `/\`, and store it in this placeholder of the draft.
     Abstract(TermId),
     Apply {
         argument: Type,
@@ -32,11 +32,12 @@ impl Checker<'_> {
         self.postponed.push(Postponed { expr, depth, quantified, task });
     }
 
-    /// The type of a head that is no name, before it is checked.
+    /// The type to assume for the head of a spine that is checked after its arguments.
     pub(super) fn open_head_type(&mut self, head: ExprId, application: Option<ExprId>) -> Type {
         let (body, ty) = (self.body, self.fresh_type());
         match (&body.exprs[head], application.map(|application| &body.exprs[application])) {
-            // If no annotation names `a`, then `(/\a -> t) @B` has just the types that `t` has.
+            // If no annotation names `a`, then `t` can be typed without it. So in `(/\a -> t) @B`
+            // the quantifier is taken to be vacuous, and `@` need not be postponed.
             (Expr::TypeLambda(variable, _), Some(Expr::TypeApply(..)))
                 if !body.type_binder(*variable).is_mentioned =>
             {
@@ -74,7 +75,8 @@ impl Checker<'_> {
         match expected.kind() {
             TypeKind::Forall(..) => {}
             TypeKind::Meta(_) => {
-                // What is still open once the type is closed off cannot mention the variable.
+                // Finish the body's postponed tasks before generalising: afterwards, no type
+                // unknown in `inner` can be solved with a type that mentions the variable.
                 let outside: Vec<Postponed> = self.postponed.drain(..earlier).collect();
                 self.advance_postponed();
                 self.postponed.extend(outside);
@@ -117,7 +119,8 @@ impl Checker<'_> {
         self.depth = outer;
     }
 
-    /// Does all that can be done. Only applications of types that nothing gives are left.
+    /// Resumes each task whose type has become known. When there is none, infers the type of a `/\`
+    /// from its body and goes on. What remains is each `@` on a type that is still open.
     fn advance_postponed(&mut self) {
         loop {
             let mut has_advanced = false;

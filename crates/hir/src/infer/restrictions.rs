@@ -1,8 +1,9 @@
-//! Two restrictions that a language may add to the rules. Granule has both.
+//! Two restrictions that a language may add to the typing rules. Granule has both.
 //!
-//! - `restricts_pushes`: the pattern `[(x, y)]` gives the box's grade to both fields. In `Linearity`
-//!   that grade must be 1, and in an unknown semiring the scheme must say that it is `Pushable`.
-//! - `keeps_factor_order`: in an unknown semiring, `2 * r` is not taken for `r * 2`.
+//! - `restricts_pushes`: the pattern `[(x, y)]` *pushes* the box's grade onto both fields. In
+//!   `Linearity` that grade must be 1. In `Any` it may also be one that the scheme declares
+//!   `Pushable`, or have variables that are all so declared.
+//! - `keeps_factor_order`: in `Any`, `2 * r` is not accepted for `r * 2`, though they are equal.
 
 use graded_grades::{
     Compound, Constraint, ConstraintId, Failure, Grade, Relation, Ring, Solution, VariableId,
@@ -14,11 +15,12 @@ use super::{Cause, Checker, Inference, binder_of};
 use crate::print::erase::TypeWriter;
 use crate::{Anchor, Error};
 
-/// Longer grades are not examined for the order of their factors.
+/// The order of factors is not checked in a grade with more terms, or factors in a term, than this.
 const MAX_TERMS: usize = 64;
 
 impl Checker<'_> {
-    /// Several fields get `grade` here, by a pattern or by a use of a definition that has one.
+    /// Requires that `grade` may be pushed onto several fields, for a pattern or for a `Pushable`
+    /// predicate of a scheme that is instantiated.
     pub(super) fn require_pushable(&mut self, at: Anchor, grade: &Grade) {
         let ring = self.body.signature.ring();
         if ring.has_factor(&Ring::Base(builtin::linearity())) {
@@ -29,6 +31,7 @@ impl Checker<'_> {
         }
     }
 
+    /// A grade that is 1 in each `Linearity` lane of `ring`, and unknown in the others.
     fn once_in_linearity(&mut self, ring: &Ring) -> Grade {
         match ring {
             Ring::Base(base) if *base == builtin::linearity() => Grade::ONE,
@@ -41,7 +44,8 @@ impl Checker<'_> {
 }
 
 impl Inference {
-    /// If the grades fit but for the restriction in `LNL`, a solution that blames just that.
+    /// If the constraints are solvable without those of [`Cause::Push`], a solution whose failures
+    /// are just the pushes that it breaks. The error then points at the push.
     pub(super) fn blame_pushes(&self) -> Option<Solution> {
         let is_push = |index: &usize| matches!(self.causes[*index], Cause::Push(_));
         let pushes: Vec<usize> = (0..self.causes.len()).filter(is_push).collect();
@@ -121,7 +125,8 @@ impl Inference {
         self.pushes.iter().filter_map(unpushable).chain(constraints.filter_map(reordered)).collect()
     }
 
-    /// A grade as a sum of products, with each factor in its written place.
+    /// A grade multiplied out into a sum of products, with the factors in their written order.
+    /// `None` if it is too large, or is not built from variables and numerals.
     fn products(&self, grade: &Grade) -> Option<Vec<Vec<Factor>>> {
         let both = |a: &Grade, b: &Grade| descend(|| self.products(a).zip(self.products(b)));
         let products = match (grade, grade.compound()) {

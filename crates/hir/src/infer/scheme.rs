@@ -12,14 +12,15 @@ use crate::body::Body;
 use crate::types::ty::Meta;
 use crate::{Error, Scheme, Signature, Sort, Type, TypeKind, TypeParameter, TypeVariable};
 
-/// `body` was lowered under a signature with blanks, and `lower` lowers it under another.
+/// `body` was lowered under the signature with blanks. `lower` lowers it again under a candidate
+/// signature, so that the candidate can be checked.
 pub fn infer_signature(
     body: &Body,
     lower: impl Fn(&Arc<Signature>) -> Option<Body>,
 ) -> Result<Arc<Signature>, Vec<Error>> {
     let (inference, blank) = (infer(body), &body.signature);
     let errors = || conclude(&inference, &solve(&inference.problem)).err().unwrap_or_default();
-    // With no signature, the body is not typed again, so these would be lost.
+    // If inference fails the body is not typed again, so its notices must be reported here.
     let with_notices = |errors: Vec<Error>| [&inference.notices[..], &errors].concat();
     if !inference.has_only_grades_left() {
         return Err(with_notices(errors()));
@@ -32,7 +33,8 @@ pub fn infer_signature(
     grades_of(&ty, &mut visible);
     let general =
         generalise(&inference.problem, &visible).and_then(|found| close(&inference, &ty, found));
-    // The solver may not find its way through hypotheses of its own making.
+    // The solver is incomplete, so it may fail to check the body against the generalised scheme.
+    // Then fall back on one particular solution, with no new grade variables.
     let checks = |signature: &Arc<Signature>| {
         lower(signature).map(|body| infer(&body)).is_some_and(|again| {
             again.has_only_grades_left() && solve(&again.problem).failures.is_empty()
@@ -69,7 +71,7 @@ fn unwritable(blank: &Signature) -> Error {
     Error::new(graded_syntax::Code::SignatureNeeded, message, crate::Anchor::Name, "")
 }
 
-/// From left to right, as they are printed.
+/// Collects the grades of `ty` in the order that they are printed.
 fn grades_of(ty: &Type, grades: &mut Vec<Grade>) {
     let mut children = ty.kind().children();
     children.next().into_iter().for_each(|first| descend(|| grades_of(first, grades)));
@@ -77,7 +79,7 @@ fn grades_of(ty: &Type, grades: &mut Vec<Grade>) {
     children.for_each(|child| descend(|| grades_of(child, grades)));
 }
 
-/// The letters, and then the letters with numbers.
+/// For `"ab"`: `a`, `b`, `a1`, `b1`, `a2` and so on.
 fn names(letters: &'static str) -> impl Iterator<Item = SmolStr> {
     let round = move |round: usize| {
         letters.chars().map(move |letter| {
@@ -91,6 +93,8 @@ fn names(letters: &'static str) -> impl Iterator<Item = SmolStr> {
     (0..).flat_map(round)
 }
 
+/// The signature with type `ty`, in which each open type unknown becomes a new type variable.
+/// `None` if one of its grades has no source syntax.
 fn close(
     inference: &Inference,
     ty: &Type,
@@ -140,7 +144,7 @@ struct Closer<'a> {
     /// The number of the first new type variable.
     first: usize,
     variables: FxHashMap<Meta, Type>,
-    /// The unknowns that became variables, in the order of those.
+    /// The type unknown behind each new type variable, in order.
     opened: Vec<Type>,
     is_writable: bool,
 }

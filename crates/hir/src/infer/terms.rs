@@ -22,7 +22,7 @@ pub(super) enum Former {
     Unit,
 }
 
-/// An argument in a run of applications, once its function's type is known.
+/// An argument in a spine. A term comes with the type and mode of its parameter.
 enum Argument {
     Term(ExprId, Type, Mode),
     Type(Type),
@@ -80,7 +80,8 @@ impl Checker<'_> {
         descend(|| self.spine(expr, None))
     }
 
-    /// Checks a head with its arguments, of which there may be none.
+    /// Types a spine `h a1 … an`, where `n` may be 0. The result type meets `expected` before the
+    /// arguments are checked, so that what it determines flows into them.
     fn spine(&mut self, expr: ExprId, expected: Option<&Type>) -> (TermId, Type) {
         let exprs = &self.body.exprs;
         let mut applications: SmallVec<[ExprId; 4]> = SmallVec::new();
@@ -116,7 +117,8 @@ impl Checker<'_> {
                 checked.push(self.check(*argument, from));
             }
         }
-        // A head that is no name comes last, when its arguments have told the most about it.
+        // A head that cannot synthesise its type, such as a lambda, is checked last, when the
+        // arguments have constrained that type the most.
         let mut term = head_term.unwrap_or_else(|| self.check(head, &head_type));
         let mut checked = checked.into_iter();
         for (application, argument) in applications.into_iter().rev().zip(arguments) {
@@ -205,7 +207,8 @@ impl Checker<'_> {
             false => Mode::Linear,
         };
         let arms = match *arms {
-            // The count of uses multiplies in the scale, once it knows which rule applies.
+            // Bound at the box's grade for now. With `GeneralUnbox`, `Counter::unbox` multiplies
+            // that by the `let`'s grade, once it knows which rule applies.
             body::Arms::Boxed(binder, body) => {
                 let (content, grade, boxed) = self.as_box(*source, &ty, Role::Used);
                 self.out.granted_by.push((local_of(binder), boxed));
@@ -250,7 +253,8 @@ impl Checker<'_> {
         (term, pushed)
     }
 
-    /// `ty` with `former` as its outermost constructor. After an error, a new type that has it.
+    /// Requires `former` to be the outermost constructor of `ty`, and returns `ty` in that form.
+    /// After a mismatch, returns a fresh type of that form so that checking can go on.
     fn shaped(&mut self, expr: ExprId, ty: &Type, former: Former, role: Role) -> Type {
         let head = self.out.metas.head(ty).clone();
         match (former, head.kind()) {

@@ -1,4 +1,5 @@
-//! The types that inference has yet to find, and unification.
+//! Type unknowns and unification. Each unknown records how many `/\` enclose it, its *depth*, so
+//! that no type variable escapes its scope.
 
 use std::sync::Arc;
 
@@ -16,14 +17,14 @@ pub(crate) struct Metas {
     states: Vec<State>,
     /// The number of `/\` around and including each type variable's binder.
     variable_depths: Vec<u32>,
-    /// The first type variables. The others have the kind `Type`.
+    /// The scheme's type variables, which are numbered first. All others have the kind `Type`.
     parameters: Arc<[TypeParameter]>,
     fuel: u32,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 enum State {
-    /// May mention the type variables that are bound no deeper than this.
+    /// Unsolved. Its solution may mention only type variables that are bound at this depth or less.
     Open(u32, Kind),
     Solved(Type),
 }
@@ -34,7 +35,8 @@ pub(super) enum Clash {
     Kinds,
     Infinite,
     Escapes(TypeVariable),
-    /// An unknown type would have to mention a quantifier's variable.
+    /// An unknown would have to mention a variable bound inside the types being unified, as in
+    /// `forall a. _` against `forall a. a`.
     Quantified,
     OutOfFuel,
 }
@@ -114,7 +116,8 @@ impl Metas {
             (TypeKind::Meta(a), TypeKind::Meta(b)) if a.0 < b.0 => self.solve(*b, &left),
             (TypeKind::Meta(meta), _) => self.solve(*meta, &right),
             (_, TypeKind::Meta(meta)) => self.solve(*meta, &left),
-            // Only here can two types of different kinds meet. If the arguments agree, so do the heads.
+            // Applications of one kind may have arguments of different kinds, so kinds are compared
+            // here. If those of the arguments agree, so do those of the heads.
             (TypeKind::Applied(_, a), TypeKind::Applied(_, b))
                 if !self.kind_of(a).fits(self.kind_of(b)) =>
             {
@@ -142,7 +145,8 @@ impl Metas {
         Ok(())
     }
 
-    /// Keeps `ty` from mentioning `owner`, or now or later a variable bound deeper than `depth`.
+    /// The occurs check for `owner`, and the escape check for type variables bound deeper than
+    /// `depth`. Lowers the unknowns in `ty` to `depth`, so that none escapes through them later.
     pub(super) fn confine(
         &mut self,
         ty: &Type,
@@ -184,7 +188,7 @@ impl Metas {
     }
 }
 
-/// Writes out what is known of types, keeping shared parts shared.
+/// Substitutes the solved unknowns in types, and preserves sharing.
 pub(super) struct Resolver<'a> {
     metas: &'a Metas,
     /// Empty while the grades are unsolved.

@@ -1,5 +1,5 @@
-//! Counts how the draft uses each variable. A linear one is judged here; a graded one gives a
-//! constraint.
+//! Computes the usage of each term variable of the draft. A linear variable is checked on the spot.
+//! A graded one gives the constraint `usage <= grade`.
 
 use std::sync::Arc;
 
@@ -17,7 +17,7 @@ pub(crate) enum LinearFault {
     Copied(LocalId),
     /// Used inside this promotion, or in the scrutinee of this `let` with a written grade.
     Scaled(LocalId, TermId),
-    /// Missing from one arm of this `case`.
+    /// Used in some arm of this `case`, but not in the arm with this index.
     OneArm(LocalId, TermId, usize),
 }
 
@@ -32,8 +32,8 @@ impl LinearFault {
     }
 }
 
-/// The uses of a variable with no grade, and the holes that could use it. The tally adds these up
-/// as one numeral, with the holes in its upper half.
+/// The uses of a variable with no grade, and the holes that could use it. [`Tally`] sums only
+/// grades, so the two are packed into one numeral, with `holes` in the upper 32 bits.
 #[derive(Clone, Copy, PartialEq)]
 struct Count {
     uses: u32,
@@ -53,13 +53,14 @@ impl From<Count> for Grade {
     }
 }
 
-/// Each variable is counted again at each scaling and each arm around its uses, which is quadratic
-/// if there are many of both. These bound that work, in which an arm costs as much as four scalings.
+/// A variable's usage is recomputed at each scaling and each arm around its uses, which can take
+/// quadratic time. The budget is `ROOM`, plus `ROOM_PER_TERM` for each term. For each variable, a
+/// scaling costs 1 and merging arms costs `ARM` an arm.
 const ROOM: usize = 5_000_000;
 const ROOM_PER_TERM: usize = 40;
 const ARM: usize = 4;
 
-/// Says whether there was room to finish.
+/// Returns false if the budget ran out.
 pub(super) fn count(inference: &mut Inference) -> bool {
     let draft = &inference.draft;
     let cost = match draft.language.family() {
@@ -111,6 +112,7 @@ impl Counter<'_> {
         self.room > 0
     }
 
+    /// The usages that `count` finds, kept out of the running totals.
     fn apart(&mut self, count: impl FnOnce(&mut Self)) -> Uses {
         let frame = self.tally.open();
         count(self);
@@ -153,7 +155,7 @@ impl Counter<'_> {
     }
 
     fn term(&mut self, id: TermId) {
-        // The node is lifted out, so that it can be completed while its children are counted.
+        // The node is moved out of the arena, so that it can be updated while `self` is borrowed.
         let mut term = std::mem::replace(&mut self.out.draft.terms[id], Term::Unit);
         descend(|| match &mut term {
             Term::Local(local) => self.tally.add(*local, self.cost.clone()),
@@ -178,7 +180,8 @@ impl Counter<'_> {
         self.out.draft.terms[id] = term;
     }
 
-    /// If the term stands for a hole, that may use all in its scope as much as is needed.
+    /// If the term is a hole, gives it a fresh unknown as its usage of each graded variable in
+    /// scope, and an optional use of each other one.
     fn hole(&mut self, term: TermId) {
         let Some(index) = self.out.holes.iter().position(|hole| hole.term == term) else { return };
         for (place, (local, _)) in self.out.holes[index].scope.clone().into_iter().enumerate() {
@@ -194,8 +197,9 @@ impl Counter<'_> {
         bound.iter().for_each(|local| self.unbind(*local));
     }
 
-    /// The general `let [x] = t`, which uses `t` at a grade and gives `x` that grade times the box's. If
-    /// the grade is not written and `t` has a linear variable, which cannot be scaled, the plain rule applies.
+    /// Counts the scrutinee of `let [x] = t`. With `GeneralUnbox` the `let` has a grade `s`: it
+    /// scales `t` by `s`, and binds `x` at `s * r` for a box of grade `r`. A linear variable cannot
+    /// be scaled, so if `t` uses one and `s` is not written, the plain rule applies instead.
     fn unbox(&mut self, id: TermId, (scrutinee, mode): &mut (TermId, Mode), content: LocalId) {
         let Some(scale) = mode.grade().cloned() else { return self.term(*scrutinee) };
         let uses = self.apart(|counter| counter.term(*scrutinee));
@@ -217,7 +221,8 @@ impl Counter<'_> {
             Some(Arms::Boxed(content, _)) => self.unbox(id, &mut case.scrutinees[0], content),
             _ => case.scrutinees.iter().for_each(|(own, mode)| self.used_as(id, mode, *own)),
         }
-        // Any other match asked for this when its patterns were typed.
+        // Branching needs `1 <= r`. For a match that is not an eliminator, `check_mode` required
+        // it.
         if let (Some(Arms::Sum(_)), (scrutinee, Mode::Graded(grade))) =
             (case.arms(), &case.scrutinees[0])
         {
@@ -230,7 +235,8 @@ impl Counter<'_> {
         }
     }
 
-    /// Counts arms of which one is taken, and gives the graded part of their one context.
+    /// Counts the arms of a match, which must share one context. Returns its graded part: an upper
+    /// bound of each variable's usages in the arms.
     fn alternatives(&mut self, id: TermId, arms: &[Clause]) -> Vec<(LocalId, Grade)> {
         let uses = arms
             .iter()
@@ -268,7 +274,8 @@ impl Counter<'_> {
     }
 
     fn share_graded(&mut self, case: TermId, local: LocalId, usages: Arc<[Grade]>) -> Grade {
-        // A long expression gets a name all the same, or nested cases would each repeat it.
+        // Equal usages are their own bound. A compound one still gets an unknown, or each enclosing
+        // match would repeat the whole expression.
         if usages[0].compound().is_none() && usages.iter().all(|usage| *usage == usages[0]) {
             return usages[0].clone();
         }

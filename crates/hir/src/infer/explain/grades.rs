@@ -9,7 +9,7 @@ use crate::infer::Cause;
 use crate::print::erase::TypeWriter;
 use crate::{Anchor, Error};
 
-/// The most further constraints that a message points at.
+/// The most constraints that a message points at besides the main one.
 const MAX_RELATED: usize = 3;
 
 impl Explainer<'_> {
@@ -19,7 +19,7 @@ impl Explainer<'_> {
     }
 
     pub(super) fn failure(&self, failure: &Failure) -> Error {
-        // A variable's total is what the user can act on, so it is blamed before what led to it.
+        // Blame a variable's usage if possible, since that is what the user can act on.
         let is_usage = |id: &&ConstraintId| matches!(self.parts(**id).1, Cause::Usage(_));
         let last = failure.constraints.last().expect("a failure has a constraint");
         let main = *failure.constraints.iter().rfind(is_usage).unwrap_or(last);
@@ -52,7 +52,7 @@ impl Explainer<'_> {
         }
     }
 
-    /// What a constraint asks for, as a clause, and where.
+    /// Where a constraint arose, and what it requires, worded to follow "whether" or "and".
     fn demand(&self, id: ConstraintId) -> (Anchor, String) {
         match self.parts(id).1 {
             Cause::Types { at, .. } => (*at, "the grades in this type agree".into()),

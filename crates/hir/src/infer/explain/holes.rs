@@ -1,4 +1,4 @@
-//! Says what a hole must be filled with, and what is left to fill it from.
+//! The message for a hole: its type, and how much of each variable in scope it may still use.
 
 use graded_grades::{Constraint, Grade, Problem, Relation, simplify, solve};
 use graded_syntax::Code;
@@ -33,6 +33,7 @@ impl Explainer<'_> {
         error
     }
 
+    /// Whether a promotion lies between the variable's binder and the hole.
     fn is_boxed_off(&self, hole: TermId, local: LocalId) -> bool {
         let binder = self.occurrences.binder(local);
         let mut inside =
@@ -40,7 +41,8 @@ impl Explainer<'_> {
         inside.any(|(parent, _)| matches!(self.term(parent), Term::Promote(..)))
     }
 
-    /// Whether the variable has a use that is not in another arm than the hole.
+    /// Whether the variable is used elsewhere. A use in another arm of a match around the hole does
+    /// not count, since only one arm runs.
     fn is_spent(&self, hole: TermId, local: LocalId) -> bool {
         let path: Vec<(TermId, TermId)> = self.occurrences.ancestry(hole).collect();
         self.occurrences.uses(local).iter().any(|term| {
@@ -55,8 +57,12 @@ impl Explainer<'_> {
         })
     }
 
-    /// The most that the hole can use: all of the variable's grade, or what fills it up exactly
-    /// if other holes take none.
+    /// Describes how much of a graded variable the hole may use. Solves again under each of these
+    /// extra demands, and takes the first that can be met:
+    ///
+    /// - `whole`: the hole uses the variable's entire grade.
+    /// - `alone`: the total usage equals the grade, and other holes use none.
+    /// - `exact`: the total usage equals the grade.
     fn grade_left(&self, local: LocalId, usage: &Grade, allowed: &Grade) -> String {
         let Inference { problem, causes, .. } = self.inference;
         let allowed = self.value(allowed);

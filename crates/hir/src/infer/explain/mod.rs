@@ -39,7 +39,8 @@ pub(crate) fn explain(inference: &Inference, solution: &Solution) -> Vec<Error> 
     let linear = inference.linear_faults.iter().enumerate();
     let linear = linear.filter(|(_, fault)| blamed.insert(fault.local()));
     let linear = linear.map(|(index, fault)| side(index >= faults).linear_fault(*fault));
-    // What is undecided may be so because of a hole alone.
+    // A hole's unknowns may be all that keeps the solver from deciding. So if there are holes,
+    // report only refutations.
     let is_certain = |failure: &&Failure| {
         inference.holes.is_empty() || matches!(failure.verdict, Verdict::Refuted(_))
     };
@@ -79,7 +80,7 @@ impl Explainer<'_> {
         Anchor::Binder(binder_of(local))
     }
 
-    /// Points at the side of an equation that an error about its context lies in.
+    /// If `local` is an assumption of an equation, labels the side that misuses it.
     fn with_side(&self, error: Error, local: LocalId) -> Error {
         match self.inference.draft.equals.is_some() && self.occurrences.binder(local).is_none() {
             true => error.label(self.at(self.occurrences.root), "on this side"),
@@ -109,7 +110,7 @@ impl Explainer<'_> {
         self.writer().show_grade(grade)
     }
 
-    /// "`Nat` counts exact uses", for each semiring in the item's.
+    /// What each lane of the ring means, such as "`Nat` counts exact uses".
     fn readings(&self) -> String {
         let mut readings: Vec<String> = Vec::new();
         for lane in self.inference.problem.assumptions.ring.lanes() {

@@ -45,7 +45,7 @@ impl Occurrences {
         std::iter::successors(step(term), move |(parent, _)| step(*parent))
     }
 
-    /// The first few uses of a variable that lie inside `outer`.
+    /// The first few uses of a variable that lie inside `outer`. Only its first 1000 are examined.
     pub(super) fn uses_in(&self, local: LocalId, outer: TermId) -> impl Iterator<Item = TermId> {
         let is_inside = move |term: &TermId| {
             *term == outer || self.ancestry(*term).any(|(parent, _)| parent == outer)

@@ -56,7 +56,8 @@ impl Explainer<'_> {
         }
     }
 
-    /// The number, if the grade is one and the semiring's numerals count.
+    /// The grade as a number of uses, if it is a numeral and the ring is one semiring whose theory
+    /// is not opaque.
     fn count(&self, grade: &Grade) -> Option<u64> {
         let Ring::Base(base) = &self.inference.problem.assumptions.ring else { return None };
         match (grade, base.theory()) {
@@ -86,7 +87,7 @@ impl Explainer<'_> {
         }
     }
 
-    /// What one use counts for, and why.
+    /// The label for one use: the product of the grades that scale it, and the innermost reason.
     fn one_use(&self, local: LocalId, term: TermId) -> String {
         let binder = self.occurrences.binder(local);
         if self.inference.draft.language.family() == Family::Cartesian {
@@ -123,7 +124,7 @@ impl Explainer<'_> {
         parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
     }
 
-    /// Why a variable of a pattern is not free to have any grade.
+    /// For a variable bound by a graded eliminator, help on what ties its grade to others.
     fn shared_grade(&self, local: LocalId) -> Option<String> {
         let (_, Mode::Graded(_), arms) =
             self.term(self.occurrences.binder(local)?).as_eliminator()?
@@ -143,7 +144,7 @@ impl Explainer<'_> {
         })
     }
 
-    /// Where the definition's own signature gives the variable its grade, and whether on a box.
+    /// Where the definition's signature writes the variable's grade, and whether that is on a box.
     fn grade_in_signature(&self, local: LocalId) -> Option<(Anchor, bool)> {
         let signature = &self.inference.draft.signature;
         let granted = self.inference.granted_by.iter().find(|(own, _)| *own == local);
@@ -167,7 +168,8 @@ impl Explainer<'_> {
     }
 }
 
-/// Whether `node` is in `ty`. Counts the grades that come before its own.
+/// Whether `node` is in `ty`, by identity. Adds to `earlier` the grades that precede its own in
+/// post-order, which is how [`Anchor::SignatureGrade`] numbers them.
 fn find(ty: &Type, node: Option<&Type>, earlier: &mut usize) -> bool {
     let is_below = ty.kind().children().any(|child| descend(|| find(child, node, earlier)));
     if is_below || node.is_some_and(|node| ty.is(node)) {

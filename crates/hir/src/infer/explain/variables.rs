@@ -20,7 +20,7 @@ impl Inference {
         simplify(&self.problem.assumptions, &grade.resolve(&solution.values))
     }
 
-    /// With its `%`. `None` if the variable has no grade.
+    /// The variable's grade as an annotation, such as `%2`. `None` if it has no grade.
     pub fn marked_grade(&self, binder: BinderId, solution: &Solution) -> Option<String> {
         let grade = self.draft.locals[LocalId::from_raw(binder.into_raw())].mode.grade()?;
         Some(TypeWriter::for_core(&self.draft).show_marked_grade(&self.solved(grade, solution)))
@@ -56,7 +56,7 @@ impl Inference {
         Variable { ty, allowed, used: self.is_typed().then_some(used) }
     }
 
-    /// Each promotion, with its grade as it would be written in it.
+    /// Each promotion with its grade as an annotation, if the language has syntax for that.
     pub fn promotions(&self, solution: &Solution) -> impl Iterator<Item = (ExprId, String)> {
         let terms = self
             .draft
