@@ -1,5 +1,6 @@
-//! The typing derivation of a core. The checker counts uses and compares them at each binder; here
-//! those comparisons become steps of weakening, dereliction and approximation.
+//! The typing derivation of a core. The checker only counts uses and compares the total with the
+//! grade at each binder. Here that is spelled out as steps of weakening, dereliction and
+//! approximation.
 
 use std::collections::btree_map::{BTreeMap, Entry};
 
@@ -28,7 +29,7 @@ pub struct Step {
 
 pub struct Derivation {
     pub steps: Vec<Step>,
-    /// One for each side.
+    /// The last step for each root of the core. An equation has two.
     pub conclusions: Vec<usize>,
 }
 
@@ -101,7 +102,8 @@ impl Deriver<'_> {
         (self.steps.len() - 1, context)
     }
 
-    /// Makes the context have a variable, at `wanted` if it is graded.
+    /// Adds steps until the context has `local` at grade `wanted`: weakening if it is absent, and
+    /// then approximation if its grade differs.
     fn provide(
         &mut self,
         (mut step, mut context): Derived,

@@ -15,7 +15,7 @@ pub fn signature(signature: &Signature) -> String {
     print::item(&erase::signature(signature))
 }
 
-/// The arena, one expression a line.
+/// The lowered body, one expression a line.
 pub fn body(body: &Body) -> String {
     let mut writer = TypeWriter::new(&body.signature, body.type_names());
     let mut text = String::new();
@@ -111,7 +111,7 @@ fn expression(body: &Body, expr: &Expr, writer: &mut TypeWriter<'_>) -> String {
     }
 }
 
-/// Each constraint with its cause. Those that hold by their spelling alone are never made.
+/// Each constraint with its cause. Inference records none whose two sides are identical.
 pub fn constraints(inference: &Inference) -> String {
     let mut writer = TypeWriter::for_core(&inference.draft);
     writer.numbers_unknowns = true;

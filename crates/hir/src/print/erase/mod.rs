@@ -1,4 +1,7 @@
-//! From the typed core back to source trees, for people to read and for `check` to accept.
+//! Erasure: from the typed core back to syntax trees, for people to read and for `check` to accept.
+//!
+//! The core has every type and grade explicit. A [`Detail`] level says which of them are kept as
+//! annotations. A *writer* builds syntax nodes, which `graded_syntax::print` turns into text.
 
 mod names;
 mod patterns;
@@ -40,7 +43,7 @@ pub fn body(core: &Core, detail: Detail) -> Tree {
     body_with_origins(core, detail).0
 }
 
-/// With the term of the core that each node shows.
+/// As [`body`], with the core term that each syntax node came from.
 pub fn body_with_origins(core: &Core, detail: Detail) -> (Tree, ArenaMap<ast::TermId, TermId>) {
     let mut writer = TermWriter::new(core, detail);
     let context: Box<[ast::Assumption]> = core.context().map(|l| writer.assumption(l)).collect();
@@ -63,7 +66,7 @@ pub fn show(core: &Core) -> String {
     subterm_shower(core)(core.root)
 }
 
-/// As [`show`], for any number of subterms.
+/// As [`show`], for any number of subterms. Names are chosen once, so they agree among them.
 pub(crate) fn subterm_shower(core: &Core) -> impl FnMut(TermId) -> String {
     let mut writer = TermWriter::new(core, Detail::Bare);
     move |term| writer.show(term)
@@ -77,7 +80,7 @@ pub struct Checkable {
     pub solution: Solution,
 }
 
-/// The body with the fewest annotations at which inference accepts it, if there is such a level.
+/// The body at the lowest [`Detail`] that inference accepts, if there is one.
 pub fn checkable_body(core: &Core) -> Option<Checkable> {
     let scope = Mentioned::by(core);
     let accepted = |detail: Detail| {
@@ -109,7 +112,8 @@ impl<'a> Mentioned<'a> {
             match term {
                 Term::Global(signature, _) => _ = found.values.insert(&signature.name, signature),
                 Term::Construct(construction) => note(&construction.constructor),
-                // An `if` is written with no constructors, and the program may have a `True` of its own.
+                // Skip `if`: it is printed without its constructors, whose names could displace a
+                // `True` or `False` that the program declares.
                 Term::Case(case) if !case.is_if() => {
                     for head in
                         case.clauses.iter().flat_map(|clause| clause.patterns.iter().flatten())

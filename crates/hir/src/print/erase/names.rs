@@ -1,5 +1,5 @@
-//! Chooses the names of variables. A written name stays unless it would capture; a made-up name
-//! differs from every written one and from all in scope.
+//! Chooses the names of term variables. A name from the source is kept unless it would capture. A
+//! generated name differs from every source name and from every name in scope.
 
 use std::ops::Range;
 
@@ -42,9 +42,9 @@ enum Referent<'a> {
 struct Namer<'a> {
     core: &'a Core,
     names: Vec<SmolStr>,
-    /// The references in each variable's scope, numbered from left to right.
+    /// References are numbered from left to right. This is the range in each variable's scope.
     scopes: Vec<Range<u32>>,
-    /// Each reference with its number.
+    /// Each reference with its number, sorted so that `captures` can use binary search.
     uses: Vec<(Referent<'a>, u32)>,
     visited: u32,
     /// Written names, and those of the definitions referred to.

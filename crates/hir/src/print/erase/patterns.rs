@@ -16,13 +16,14 @@ pub(super) fn literal(nodes: &mut Nodes, constant: &Constant) -> Literal {
     }
 }
 
-/// One tree for each column. `names` has a word for each variable.
+/// Turns patterns in prefix order into one tree for each scrutinee. `names` has the name of each
+/// variable, or is empty to write them all as `_`.
 pub(super) fn trees(
     nodes: &mut Nodes,
     patterns: &Patterns,
     mut names: Vec<WordId>,
 ) -> Vec<PatternId> {
-    // From the right, so that the parts of each head are ready, with the first on top.
+    // Going from the right, a head's subpatterns are already on the stack, with the first on top.
     let mut done: Vec<PatternId> = Vec::new();
     for head in patterns.iter().rev() {
         let mut parts = done.split_off(done.len() - head.as_ref().map_or(0, Head::arity));
@@ -46,7 +47,7 @@ pub(super) fn trees(
     done
 }
 
-/// With `_` for each variable.
+/// The patterns as text, with `_` for each variable.
 pub(crate) fn show_patterns(patterns: &Patterns, columns: usize) -> String {
     let mut nodes = Nodes::default();
     let trees = trees(&mut nodes, patterns, Vec::new());

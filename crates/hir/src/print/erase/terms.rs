@@ -32,12 +32,12 @@ enum Position {
 
 pub(super) struct TermWriter<'a> {
     core: &'a Core,
-    /// Empty at the level that needs none.
+    /// Empty at [`Detail::Bare`], which writes no type annotations.
     term_types: TermTypes,
     detail: Detail,
     names: Vec<SmolStr>,
     types: TypeWriter<'a>,
-    /// The term of the core that each node shows.
+    /// The core term that each syntax node came from.
     pub(super) origins: ArenaMap<ast::TermId, TermId>,
 }
 
@@ -98,7 +98,8 @@ impl<'a> TermWriter<'a> {
         self.types.word(&self.names[position(local)])
     }
 
-    /// Whether to write an annotation that matters from `level` on, if the type is not known.
+    /// Whether to write an annotation that belongs to `level`. Below [`Detail::Everything`], it is
+    /// left out where the checker already knows the type.
     fn wants(&self, level: Detail, position: Position) -> bool {
         self.detail == Detail::Everything || (self.detail >= level && position == Position::Unknown)
     }
@@ -259,7 +260,8 @@ impl<'a> TermWriter<'a> {
         let clauses: Vec<_> =
             case.clauses.iter().map(|clause| self.clause(clause, position)).collect();
         let language = self.core.language;
-        // With the extension, a `let [x]` with no grade would leave the solver one to find.
+        // With `GeneralUnbox`, a `let [x]` with no grade is read back with an unknown one. So the
+        // plain rule is written as grade 1.
         let states_one = case.is_eliminator()
             && language.has(Features::GENERAL_UNBOX)
             && language.family() == Family::Graded;
@@ -269,7 +271,8 @@ impl<'a> TermWriter<'a> {
             ([condition], [(_, yes), (_, no)]) if case.is_if() => {
                 return ast::Term::If([*condition, *yes, *no]);
             }
-            // With a grade, `let [x]` and `let (x, y)` would be read back as eliminators.
+            // One clause is written as a `let`. But a `let` with a grade would be read back as an
+            // eliminator, so any other match with a grade is written as a `case`.
             (&[scrutinee], [(patterns, body)]) if grade.is_none() || case.is_eliminator() => {
                 return ast::Term::Let { grade, pattern: patterns[0], scrutinee, body: *body };
             }

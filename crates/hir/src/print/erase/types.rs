@@ -12,11 +12,12 @@ use crate::{Kind, Mode, Signature, Sort, Type, TypeKind, TypeVariable};
 pub struct TypeWriter<'a> {
     pub(crate) nodes: Nodes,
     signature: &'a Signature,
-    /// The name of each rigid variable.
+    /// The name of each type variable that the scheme or a `/\` binds.
     rigid: Vec<SmolStr>,
     /// The names given to the enclosing quantifiers.
     quantified: Vec<SmolStr>,
-    /// Names that a quantifier or a `/\` in scope has taken. None is shadowed, so none captures.
+    /// The names of the enclosing `forall`s and `/\`s. A new binder avoids them, so it cannot
+    /// capture.
     taken: FxHashSet<SmolStr>,
     /// Whether an unknown grade is shown by its number. Messages show `_`.
     pub(crate) numbers_unknowns: bool,
