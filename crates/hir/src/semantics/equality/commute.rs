@@ -1,7 +1,7 @@
 //! Moves each `let [x]` as far out as the commuting laws can take it.
 //!
-//! The laws speak of applications only. But a linear context `C` is the function `\z -> C[z]`, so
-//! they move a `let` out of any of those.
+//! The laws mention only applications, as in `t (let [x] = u in v) = let [x] = u in t v`. But
+//! taking `\z -> C[z]` for `t` moves a `let` out of any linear context `C`.
 
 use graded_syntax::descend;
 use rustc_hash::FxHashSet;
@@ -24,7 +24,7 @@ pub(super) fn float(form: &mut Normal) {
     form.core.root = enclosed(&mut form.core, root);
 }
 
-/// A term that no `let` can leave.
+/// Floats the `let`s of a term to its top, and no further.
 fn enclosed(core: &mut Core, term: TermId) -> TermId {
     let mut lets = Vec::new();
     let body = lift(core, term, &mut lets);
@@ -71,7 +71,8 @@ fn lift(core: &mut Core, id: TermId, lets: &mut Vec<Floating>) -> TermId {
 }
 
 /// Whether the sides are `t (let [x] = u in v)` and `let [x] = u in t v`, under the same lambdas.
-/// This needs no look at the arrow's grade, as both sides are known to be typed.
+/// The law holds whenever both sides are well typed, as these are, so `t` may have any grade on its
+/// arrow.
 pub(super) fn is_argument_axiom((from, root): Side<'_>, to: Side<'_>) -> bool {
     let mut site = root;
     while let Term::Lambda(_, body) = from.terms[site] {

@@ -25,7 +25,8 @@ pub(super) fn same_sides(left: Side<'_>, right: Side<'_>) -> bool {
     Comparison::new(left.0, right.0, None).terms(left.1, right.1)
 }
 
-/// Also up to the order of neighbouring `let [x]`s. It may miss an order.
+/// As [`same_up_to_names`], but adjacent `let [x]`s may be reordered. The search is bounded, so it
+/// may miss an order.
 pub(super) fn same_up_to_order(left: &Core, right: &Core) -> bool {
     Comparison::new(left, right, Some(SEARCH_STEPS)).terms(left.root, right.root)
 }
@@ -39,7 +40,7 @@ struct Comparison<'a> {
     /// The variable on the right that each one on the left stands for.
     locals: ArenaMap<LocalId, LocalId>,
     type_variables: FxHashMap<TypeVariable, TypeVariable>,
-    /// With none, `let`s are compared in order.
+    /// The budget left for trying orders of `let`s. With `None`, they are compared in order.
     search_steps: Option<usize>,
 }
 
@@ -101,8 +102,9 @@ impl<'a> Comparison<'a> {
             })
     }
 
-    /// Pairs each `let` on the left with one on the right. One that depends on a `let` not yet
-    /// paired cannot match, as nothing on the left stands for that variable.
+    /// Pairs each `let` on the left with one on the right, by backtracking. Dependencies need no
+    /// check: a scrutinee on the right that uses the variable of an unpaired `let` cannot match, as
+    /// no variable on the left corresponds to it yet.
     fn chains(&mut self, lets: &[Unbox], others: &mut Vec<Unbox>, bodies: [TermId; 2]) -> bool {
         let Some(((scrutinee, local), rest)) = lets.split_first() else {
             return descend(|| self.terms(bodies[0], bodies[1]));

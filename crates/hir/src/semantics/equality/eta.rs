@@ -1,6 +1,8 @@
-//! Contracts the eta laws in a normal form. A contraction may leave a term with another grade in
-//! its type. That is harmless: sides that contract to one term also expand to one, and expanding
-//! always keeps types.
+//! Eta-contracts a normal form.
+//!
+//! A contraction may change a grade in the type: `\x -> f x` can have type `A %Many -> B` where `f`
+//! has `A %1 -> B`. That is harmless: sides that contract to one term also expand to one, and
+//! expansion preserves types.
 
 use graded_grades::{Grade, Relation};
 use graded_syntax::ast::{Shape, Side};
@@ -97,7 +99,8 @@ impl Contractor<'_> {
                         self.is_injection(left, Side::Left, x)
                             && self.is_injection(right, Side::Right, y)
                     }
-                    // At grade 0 the left side has no use of the scrutinee, so the right is not typed.
+                    // `let %r () = t in ()` contracts to `t` only if `1 <= r`. At `r = 0`, say, the
+                    // context need not allow any use of `t`.
                     Arms::Unit(body) => {
                         let is_used = |grade: &Grade| {
                             holds(&self.core.signature, &Grade::ONE, Relation::AtMost, grade)
@@ -113,7 +116,7 @@ impl Contractor<'_> {
         }
     }
 
-    /// `t`, if the arms take `push t` apart and put the same box together.
+    /// Push eta: `t`, if the scrutinee is a push of `t` and the arms only rebuild the box `t`.
     fn unpushed(&self, scrutinee: TermId, arms: &Arms) -> Option<TermId> {
         let is_rebuilt = |side: Side, (from, arm): (LocalId, TermId)| {
             let (local, body) = self.opens(arm, from)?;
@@ -148,7 +151,7 @@ impl Contractor<'_> {
         Some((Laws::BOX_ETA | commutes, body))
     }
 
-    /// The `[x]` in a linear place of a term.
+    /// Finds the promotion `[local]`, if it is reached from `id` through linear places only.
     fn hole(&self, id: TermId, local: LocalId) -> Option<TermId> {
         if self.boxed(id).is_some_and(|inner| self.is(inner, local)) {
             return Some(id);

@@ -1,8 +1,13 @@
-//! Decides equations, as far as it can, in the theory of beta, eta, commuting and push.
+//! Proves or refutes equations in the theory of the beta, eta, commuting and push laws. It is
+//! incomplete, so a verdict may be undecided.
 //!
-//! A proof takes typed steps only: both sides are normalised, and compared. A refutation takes the
-//! opposite liberty. With boxes and types erased, each law is still a law, and what remains of the
-//! theory is confluent. So sides whose normal forms differ even then cannot be equal.
+//! A proof normalises both sides by steps that respect typing, and compares the results. A
+//! refutation erases boxes and types first. Each law still holds after erasure, and the erased
+//! theory is confluent, so sides whose erased normal forms differ cannot be equal.
+//!
+//! A *place* is the index of a child in a term. It is *linear* if the term uses that child exactly
+//! once, at grade 1: a half of a pair is, but the inside of a box or one of several arms is not. A
+//! *linear context* `C` is a term whose hole is reached through linear places only.
 
 mod commute;
 mod compare;
@@ -82,7 +87,7 @@ impl Verdict {
     }
 }
 
-/// A term: a root of a core.
+/// One side of an equation: a core, and the root of the term in it.
 pub type Side<'a> = (&'a Core, TermId);
 
 /// Decides whether two terms are equal. They must have one type in one context.
@@ -178,13 +183,13 @@ fn holds(signature: &Signature, left: &Grade, relation: Relation, right: &Grade)
         && entails(&signature.scheme.grades, left, relation, right)
 }
 
-/// Whether moving a `let` out of such a place keeps every grade. Under `CartesianBase` it does,
-/// since scaling by `Many` changes no use there.
+/// Whether a child used in `mode` is unscaled, so that moving a `let` out of it keeps every grade.
+/// `Mode::Unrestricted` qualifies: in `CartesianBase` each use already counts as `Many`.
 fn is_once(signature: &Signature, mode: &Mode) -> bool {
     mode.grade().is_none_or(|grade| holds(signature, grade, Relation::Equal, &Grade::ONE))
 }
 
-/// Whether a term uses the child at `place` just once, on every path.
+/// Whether the term uses the child at `place` exactly once, at grade 1, on every path.
 fn is_linear_place(signature: &Signature, term: &Term, place: usize) -> bool {
     match (term, place) {
         (Term::Promote(..), _) => false,

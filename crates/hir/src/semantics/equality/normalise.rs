@@ -1,5 +1,7 @@
-//! Beta-normal forms, by running the machine under every binder. Where a `let [x]` is stuck, what
-//! waits for it moves inside it, since that may be all that hides a redex.
+//! Beta-normal forms, by running the machine under every binder.
+//!
+//! When a `let [x]` is stuck, the eliminations around it move into its body, which may expose a
+//! redex: `(let [x] = y in \z -> t) u` becomes `let [x] = y in (\z -> t) u`.
 
 use graded_syntax::descend;
 
@@ -12,7 +14,8 @@ use crate::semantics::eval::{Program, constructor};
 
 const FUEL: u64 = 1_000_000;
 const MAX_SIZE: usize = 200_000;
-/// Unfolding without end usually grows a term in depth, and each level costs a search for variables.
+/// Endless unfolding usually makes a term deep, and looking up a variable takes time linear in the
+/// number of binders around it. So depth has a limit of its own.
 const MAX_DEPTH: usize = 20_000;
 
 pub(super) struct Normal {
@@ -104,7 +107,8 @@ impl<'a> Normaliser<'a> {
         term
     }
 
-    /// Takes the innermost frames that use what they wait for just once.
+    /// Pops the frames that may move into a stuck `let [x]`: the innermost ones that wait for it in
+    /// a linear place. Records the commuting laws that this uses.
     fn movable(&mut self, reader: &Reader, frames: &mut Vec<Frame<'a>>) -> Vec<Frame<'a>> {
         let law = |frame: &Frame<'a>| match frame {
             Frame::Eliminate(waiting) if matches!(waiting.node(), Term::Apply(..)) => {

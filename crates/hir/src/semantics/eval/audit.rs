@@ -1,8 +1,8 @@
-//! Records how much each binding of a run is used, beside what its type promised.
+//! Records how much each binding is used in a run, beside what its grade allows.
 //!
 //! A term is evaluated under a *demand*: the product of the grades of the eliminators and boxes
-//! that wait for it. A variable bound at grade `r` under demand `q` is promised `q * r`, and each
-//! lookup uses the demand at that moment.
+//! that wait for its value. A variable bound at grade `r` under demand `q` is *promised* `q * r`,
+//! and each lookup adds the current demand to what it has *used*.
 
 use std::sync::Arc;
 
@@ -15,7 +15,7 @@ use crate::core::{Core, LocalId};
 use crate::print::erase::TypeWriter;
 use crate::{Mode, Signature};
 
-/// The bindings of one variable that were promised and used alike.
+/// A summary of the bindings of one variable that have the same `promised` and `used`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Account {
     pub definition: SmolStr,
@@ -36,10 +36,10 @@ struct Entry<'a> {
 }
 
 pub(crate) struct Ledger<'a> {
-    /// That of the definition being run, whose semiring all grades are in.
+    /// The signature of the definition being run. All grades are in its ring.
     signature: &'a Signature,
     entries: Vec<Entry<'a>>,
-    /// The demand now is the last.
+    /// A stack, with the current demand on top.
     demands: Vec<Grade>,
 }
 
@@ -136,7 +136,8 @@ impl<'a> Ledger<'a> {
     }
 }
 
-/// A run may stop with demand left in its result, so only `used + rest <= promised` is required.
+/// The result may still hold uses, say under a `\`. So a binding is overdrawn only if the solver
+/// refutes that `used + x <= promised` for some `x`.
 fn overdraws(assumptions: &Arc<Assumptions>, used: Grade, promised: Grade) -> bool {
     if used.has_unknown() || promised.has_unknown() {
         return false;

@@ -23,7 +23,7 @@ pub(super) fn release<T>() {
     HELD.set(HELD.get() - size_of::<T>() - OVERHEAD);
 }
 
-/// Bytes that count for as long as this lives.
+/// A guard that adds its bytes to [`held`] until it is dropped.
 #[derive(Default)]
 pub(super) struct Weight(usize);
 
@@ -45,17 +45,18 @@ impl Drop for Weight {
     }
 }
 
-/// The strings that a run has made. One that only this holds is garbage.
+/// Counts the memory of the strings that a run has made. One with no reference outside this list is
+/// garbage, and is dropped at the next sweep.
 #[derive(Default)]
 pub(super) struct Strings {
     made: Vec<Arc<str>>,
     weight: Weight,
-    /// The weight at which to look for garbage next.
+    /// The weight above which to sweep next.
     threshold: usize,
 }
 
 impl Strings {
-    /// The garbage that may gather is this much, and an eighth of what is in use.
+    /// The bytes that may be added between sweeps, on top of an eighth of those that were live.
     const SLACK: usize = 1 << 20;
 
     pub(super) fn add(&mut self, text: &Arc<str>) {

@@ -23,14 +23,14 @@ pub(crate) struct Closure<'a> {
 #[derive(Clone, Default)]
 pub(crate) struct Env<'a> {
     bindings: Option<Rc<Binding<'a>>>,
-    /// With none, type and grade variables stand for themselves.
+    /// What the type and grade variables stand for. With `None`, each stands for itself.
     statics: Option<Rc<Statics<'a>>>,
 }
 
 #[derive(Clone)]
 struct Statics<'a> {
     instances: Instances,
-    /// The definitions that were unfolded to get here, if anything counts them.
+    /// The definitions that were unfolded to get here. Empty unless unfoldings are limited.
     unfolded: Vec<&'a str>,
 }
 
@@ -38,7 +38,7 @@ pub(crate) struct Binding<'a> {
     local: LocalId,
     /// Its place in the ledger, during an audit.
     pub(crate) account: u32,
-    /// Taken only while the binding is dropped.
+    /// `None` only while the binding is being dropped.
     thunk: Option<Thunk<'a>>,
     next: Option<Rc<Binding<'a>>>,
 }
@@ -51,7 +51,7 @@ struct Slot<'a>(RefCell<State<'a>>);
 #[derive(Clone)]
 pub(crate) enum State<'a> {
     Delayed(Closure<'a>),
-    /// With the term that it was, unless that is forgotten.
+    /// The value, and the original closure if that was kept for reading back.
     Evaluated(Value<'a>, Option<Rc<Closure<'a>>>),
     /// A variable of the term that is being read back.
     Free(LocalId),
@@ -74,7 +74,7 @@ impl<'a> Closure<'a> {
         &self.core.terms[self.term]
     }
 
-    /// A subterm that lies under no binder.
+    /// A subterm in the same environment. If it lies under binders, the caller must bind them.
     pub(crate) fn part(&self, term: TermId) -> Closure<'a> {
         Closure { term, ..self.clone() }
     }
@@ -192,7 +192,7 @@ impl<'a> Value<'a> {
         Value::Data(constructor, (fields.len() > 0).then(|| fields.collect()))
     }
 
-    /// The same constructor over as many other parts.
+    /// The same constructor with its parts replaced. `parts` must have one for each.
     pub(crate) fn with_parts(&self, mut parts: impl ExactSizeIterator<Item = Thunk<'a>>) -> Self {
         let mut next = || parts.next().expect("there is one for each part");
         match self {
@@ -217,8 +217,8 @@ impl<'a> Value<'a> {
     }
 }
 
-/// What a dropped cell was the last to hold. Chains of millions are released from this list, since
-/// dropping them recursively would overflow the stack.
+/// A worklist of cells whose last reference is gone. Chains can be millions long, so dropping them
+/// recursively would overflow the stack.
 #[derive(Default)]
 struct Garbage<'a> {
     bindings: smallvec::SmallVec<[Binding<'a>; 2]>,
@@ -249,7 +249,9 @@ impl<'a> Garbage<'a> {
                     Value::Function(closure) => self.closure(closure),
                     Value::Pair(parts) => parts.into_iter().for_each(|part| self.thunk(part)),
                     Value::Data(_, fields) => {
-                        // The copies outlive the slice, and so are the last holders if it was.
+                        // Thunks cannot be moved out of an `Rc<[_]>`. If this is its last
+                        // reference, clone them before dropping it, so that they go on the
+                        // worklist.
                         let copies = fields
                             .as_deref()
                             .filter(|_| {

@@ -1,4 +1,5 @@
-//! The machine's state inside a match with clauses or an operation: what has been evaluated so far.
+//! The machine's state while it evaluates the operands of a primitive, or the scrutinees of a match
+//! that is not an eliminator. Nested patterns may force several values before a clause is chosen.
 
 use graded_grades::Grade;
 use graded_syntax::descend;
@@ -19,14 +20,15 @@ struct Probe<'a> {
     thunk: Thunk<'a>,
     /// The grade at which it is used, for an audit.
     scale: Grade,
-    /// With the place of the probe of its first part.
+    /// Once evaluated: the value, and the index in `probes` at which its parts start.
     value: Option<(Value<'a>, usize)>,
 }
 
 pub(crate) struct Inspection<'a> {
     pub(crate) closure: Closure<'a>,
-    /// The scrutinees or operands come first.
+    /// The scrutinees or operands, followed by the parts of each value as it arrives.
     probes: SmallVec<[Probe<'a>; 2]>,
+    /// The clause being tried. All earlier ones have failed.
     clause: usize,
     /// The probe that is being evaluated.
     awaited: usize,
@@ -34,7 +36,7 @@ pub(crate) struct Inspection<'a> {
 }
 
 pub(super) enum Progress<'a> {
-    /// With the grade at which it is demanded.
+    /// This thunk must be evaluated next. The grade scales the demand in an audit.
     Needs(Thunk<'a>, Grade),
     Matched(usize, Parts<Thunk<'a>>),
     Computed(Head),
@@ -132,7 +134,8 @@ impl<'a> Inspection<'a> {
         ))
     }
 
-    /// Whether a box is opened there by the plain rule, which uses it once whatever its grade.
+    /// Whether the pattern that waits for `probe` is a box pattern without `GeneralUnbox`. That
+    /// uses the box once, whatever the probe's scale. False if the scale is 1 anyway.
     fn awaits_box(&self, probe: usize) -> bool {
         let Term::Case(case) = self.closure.node() else { return false };
         if self.probes[probe].scale == Grade::ONE
@@ -149,7 +152,8 @@ impl<'a> Inspection<'a> {
         case.clauses[self.clause].patterns.iter().flatten().nth(tests - 1) == Some(&Head::Boxed)
     }
 
-    /// The probe as far as it has been evaluated, which the small steps do in place.
+    /// A thunk for the probe that keeps what matching has evaluated. This agrees with `step`, which
+    /// reduces a scrutinee in place.
     fn as_evaluated(&self, probe: usize) -> Thunk<'a> {
         let Some((value, first)) = &self.probes[probe].value else {
             return self.probes[probe].thunk.clone();
@@ -159,7 +163,8 @@ impl<'a> Inspection<'a> {
         Thunk::new(State::Evaluated(value.with_parts(parts), None))
     }
 
-    /// Writes the term, with `awaited` for what it is stuck on. `unevaluated` writes the rest.
+    /// Reads back the stuck match or operation, with `awaited` in place of the probe that it is
+    /// stuck on. `unevaluated` reads back the clause bodies and the other unevaluated probes.
     pub(crate) fn write(
         &self,
         reader: &mut Reader,

@@ -13,16 +13,18 @@ use crate::core::{Arms, Clause, LocalId, Term, TermId};
 use crate::types::data;
 use crate::types::primitive::Constant;
 
-/// Work on long strings costs more steps, so that fuel bounds the time.
+/// An operation costs one more step for each this many bytes of string operands, so that fuel
+/// bounds the time.
 const BYTES_PER_STEP: usize = 4_096;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Strategy {
     /// Evaluates an argument at each use.
     ByName,
-    /// Evaluates an argument once, and remembers the term that it was.
+    /// Evaluates an argument once, and keeps its original term for reading back.
     Shared,
-    /// Evaluates an argument once, and keeps no terms, types or grades that only showing needs.
+    /// Evaluates an argument once, and drops the terms, types and grades that only reading back
+    /// needs.
     Forgetful,
 }
 
@@ -32,9 +34,9 @@ pub(crate) enum Control<'a> {
     Return(Value<'a>),
 }
 
-/// What waits for a value.
+/// A continuation: what to do with the value being computed.
 pub(crate) enum Frame<'a> {
-    /// An application, a `let`, a `case` or a push, whose first child is being evaluated.
+    /// An application, an eliminator or a push, whose first child is being evaluated.
     Eliminate(Closure<'a>),
     /// A push whose box is open, and whose content is being evaluated.
     InsideBox(Shape, Grade),
@@ -59,7 +61,8 @@ pub(crate) struct Machine<'a> {
     strategy: Strategy,
     fuel: u64,
     strings: Strings,
-    /// How often a definition may unfold within itself. Past that it counts as a constant.
+    /// How deeply the unfoldings of one definition may nest. Past that it is stuck, like an assumed
+    /// constant. With `Some(0)` nothing unfolds.
     pub(crate) max_unfoldings: Option<usize>,
     pub(crate) ledger: Option<Ledger<'a>>,
 }
@@ -80,12 +83,12 @@ impl<'a> Machine<'a> {
         self.strategy == Strategy::Forgetful
     }
 
-    /// Pays for one step of the reduction rules.
+    /// Spends the fuel for one step, and checks the memory limit.
     fn step(&mut self, frames: usize) -> Result<(), Halt> {
         self.fuel = self.fuel.checked_sub(1).ok_or(Halt::OutOfFuel)?;
         let listed =
             frames * size_of::<Frame<'_>>() + self.ledger.as_ref().map_or(0, Ledger::bytes);
-        // A list that grows is there twice for a moment, the second time at double its size.
+        // While a `Vec` grows it holds its old buffer and one twice as large, hence the 3.
         let bytes = footprint::held() + 3 * listed;
         if bytes > MAX_MEGABYTES * 1_000_000 { Err(Halt::OutOfMemory) } else { Ok(()) }
     }
@@ -138,8 +141,8 @@ impl<'a> Machine<'a> {
         Ok(Outcome::Stuck(head, frames))
     }
 
-    /// Delays a subterm. A variable passes on its own thunk, so that no chains of them form; an
-    /// audit cannot do that, as each link of such a chain is a use.
+    /// Delays a subterm. A variable reuses its thunk, so that no chains of indirections form. An
+    /// audit needs those chains, as each lookup along one counts as a use.
     fn delay(&self, parent: &Closure<'a>, term: TermId) -> Thunk<'a> {
         match parent.core.terms[term] {
             Term::Local(local) if self.ledger.is_none() => parent.env.find(local).thunk().clone(),

@@ -9,14 +9,15 @@ use crate::types::data::Head;
 pub(super) type Parts<N> = SmallVec<[N; 3]>;
 
 pub(super) enum Selection<N> {
-    /// This must be evaluated before the clause can be tried further.
+    /// The clause with this index cannot be tried further until this value is evaluated.
     Needs(usize, N),
     /// The clause, and what each of its variables stands for.
     Matched(usize, Parts<N>),
     Nothing,
 }
 
-/// Starts at the clause `first`. `view` gives the head and the parts of what is evaluated.
+/// Matches the scrutinees `roots` against the clauses from `first` on. `view` gives the head and
+/// the parts of a value, or `None` if it is not evaluated yet.
 pub(super) fn select<N: Copy>(
     case: &Case,
     first: usize,
@@ -42,7 +43,7 @@ pub(super) fn select<N: Copy>(
     Selection::Nothing
 }
 
-/// How many of a term's first children it evaluates.
+/// The number of a term's scrutinees or operands, which come first among its children.
 pub(crate) fn inspected(term: &Term) -> usize {
     match term {
         Term::Case(case) => case.scrutinees.len(),

@@ -1,4 +1,15 @@
 //! Running a core: step by step as the rules say, or quickly on an environment machine.
+//!
+//! The comments use these words:
+//!
+//! - A *closure* is a term with an environment. A *thunk* is a shared cell that holds a closure or
+//!   its value.
+//! - The *parts* of a value are the thunks directly inside it, such as the halves of a pair.
+//! - A term is *stuck*, or *neutral*, if it needs the value of a free variable or of a definition
+//!   that is not unfolded.
+//! - To *read back* is to turn closures and values into the terms of a new core.
+//! - *Fuel* is the number of steps that a run may still take.
+//! - An *audit* is a run that compares the actual uses of each variable with its grade.
 
 mod audit;
 mod footprint;
@@ -24,7 +35,7 @@ use readback::Reader;
 
 /// The definitions that a term may refer to.
 pub trait Definitions {
-    /// An assumed constant has no body.
+    /// `None` for a constant declared with `assume`.
     fn body(&self, signature: &Signature) -> Option<&Core>;
 }
 
@@ -68,15 +79,17 @@ impl Halt {
 pub const MAX_TERM_SIZE: usize = 4_000_000;
 /// The most that a run may hold at once.
 pub const MAX_MEGABYTES: usize = 1_000;
-/// What one level of a value takes on the stack, while it is evaluated and then shown.
+/// An estimate of the stack that one level of a nested value takes to evaluate and to print.
 const BYTES_PER_LEVEL: usize = 800;
 
-/// The value of a core, reduced inside pairs, injections and boxes too.
+/// The value of a core, reduced inside constructors and boxes too.
 ///
-/// Arguments are shared, so none is evaluated twice. The result is still that of call by name, as
-/// a term that the result holds unreduced is shown as it was before any sharing.
+/// Arguments are shared, so none is evaluated twice. The result is still that of call by name: an
+/// argument that remains in it unreduced, say under a `\`, is shown as the original term even if
+/// sharing has evaluated it.
 pub fn evaluate<'a>(core: &'a Core, program: Program<'a>, fuel: u64) -> Result<Core, Halt> {
-    // Remembering those terms keeps the whole history alive, and plain data needs none of them.
+    // Keeping the original terms holds the whole history in memory, and plain data needs none of
+    // them. So run without them first, and again only if the result needs them.
     match run(core, &mut Machine::new(program, Strategy::Forgetful, fuel))? {
         Some(value) => Ok(value),
         None => {
@@ -97,7 +110,8 @@ pub fn audit<'a>(
     Ok((value, machine.ledger.map(Ledger::close).unwrap_or_default()))
 }
 
-/// `None` if the value holds a term, and the machine has forgotten terms.
+/// `None` if the result contains a function or a stuck term, which [`Strategy::Forgetful`] cannot
+/// read back.
 fn run<'a>(core: &'a Core, machine: &mut Machine<'a>) -> Result<Option<Core>, Halt> {
     let (mut reader, mut start) = Reader::new(core, core.root);
     if let Some(ledger) = &mut machine.ledger {
@@ -139,7 +153,8 @@ fn deep<'a>(
     }))
 }
 
-/// The term for a value that is not a function. Its annotations mean nothing.
+/// The term for a value that is not a function, given the terms for its parts. Values carry no
+/// types, so its type annotations are placeholders.
 pub(crate) fn constructor(value: &Value<'_>, parts: &[TermId]) -> Term {
     match value {
         Value::Constant(constant) => Term::Constant(constant.clone()),

@@ -1,4 +1,4 @@
-//! Writes closures out as terms, by carrying out their substitutions. Every binder gets a new
+//! Reads closures back as terms, by substituting their environments. Every binder gets a new
 //! variable, so nothing is captured.
 
 use graded_syntax::descend;
@@ -11,18 +11,20 @@ use crate::core::{Core, Local, Term, TermId};
 use crate::types::primitive::Constant;
 use crate::{TypeKind, TypeVariable};
 
-/// This much of a string counts as one part of a term.
+/// This many bytes of a string count as one node towards [`MAX_TERM_SIZE`].
 const BYTES_PER_PART: usize = 32;
 
 pub(crate) struct Reader {
-    /// Has the context and the scheme of the core that was started from.
+    /// The core being built. It has the context and the scheme of the core being evaluated.
     pub(crate) out: Core,
-    /// The bytes of the strings in it, which are shared here but not once they are shown.
+    /// The total length of the strings in `out`. A shared one counts each time, as it will in
+    /// print.
     text: usize,
 }
 
 impl Reader {
-    /// A reader for what comes of a root of `core`, and that root as a closure.
+    /// A reader for the result of evaluating `root`, and `root` as a closure in which each
+    /// assumption of the context is free.
     pub(crate) fn new(core: &Core, root: TermId) -> (Reader, Closure<'_>) {
         let out = Core {
             language: core.language,
@@ -57,7 +59,8 @@ impl Reader {
         self.out.add(term)
     }
 
-    /// Past the limit of size this gives up, and [`Reader::finish`] then fails.
+    /// Reads back a closure. Past the size limit it returns a dummy, and [`Reader::finish`] then
+    /// fails.
     pub(crate) fn copy(&mut self, closure: &Closure<'_>) -> TermId {
         descend(|| match closure.node() {
             _ if self.check_size().is_err() => TermId::from_raw(0.into()),
@@ -79,8 +82,9 @@ impl Reader {
         }
     }
 
-    /// Copies one node that is no variable. `child` is given the place and the closure of each of
-    /// its children. A `case` loses its shared context, which substitution makes stale.
+    /// Copies one node other than a variable, with fresh binders. `child` reads back each child
+    /// from its index and its closure. A match loses its `shared` bounds, which substitution makes
+    /// stale.
     pub(crate) fn rebuild<'a>(
         &mut self,
         closure: &Closure<'a>,
@@ -122,7 +126,7 @@ impl Reader {
         }
     }
 
-    /// Wraps a term in what waits for it.
+    /// Reads back a frame, with `inner` in place of the value that it waits for.
     pub(crate) fn wrap(&mut self, inner: TermId, frame: Frame<'_>) -> TermId {
         match frame {
             Frame::Eliminate(eliminator) => self.plug(&eliminator, 0, inner),

@@ -1,5 +1,5 @@
-//! One call-by-name step, by substitution, exactly as the rules give it. Types and grades are
-//! substituted too, so the result is typed as the step leaves it.
+//! One call-by-name step, by substitution, exactly as the reduction rules give it. Types and grades
+//! are substituted too, so the result is a typed core with no need to infer again.
 
 use graded_grades::Grade;
 use graded_syntax::ast::Shape;
@@ -106,7 +106,7 @@ pub fn step<'a>(core: &'a Core, program: Program<'a>) -> Result<Option<Step>, Ha
     Ok(Some(Step { rule, redex: focus, result: reader.finish(root)? }))
 }
 
-/// The paper has a rule for each of its eliminators.
+/// Each eliminator has its own beta rule. All other matches share one rule.
 fn rule_of(case: &Case) -> Rule {
     match case.arms() {
         Some(Arms::Boxed(..)) => Rule::BoxBeta,
@@ -130,7 +130,8 @@ fn leaf(head: Head) -> Term {
     }
 }
 
-/// With the path of children from the match to the subterm that it needs, if it needs one.
+/// Selects a clause. If a subterm must be reduced first, also gives the path to it from the match,
+/// as child indices.
 fn choose(core: &Core, case: &Case) -> (Selection<TermId>, Vec<usize>) {
     let roots: Vec<TermId> = case.scrutinees.iter().map(|(scrutinee, _)| *scrutinee).collect();
     let mut parents: FxHashMap<TermId, (Option<TermId>, usize)> =
