@@ -20,7 +20,7 @@ pub enum CommentStyle {
 #[derive(Clone, Copy)]
 pub(super) struct Comment<'a> {
     pub(super) text: &'a str,
-    /// How many lines end between it and the code or the comment before it.
+    /// The number of newlines between it and the code or the comment before it.
     pub(super) line_breaks: usize,
     /// The space before it on its line.
     pub(super) indentation: &'a str,
@@ -32,7 +32,7 @@ impl Comment<'_> {
     }
 }
 
-/// The comments in a stretch between two pieces of code, and how many lines end after the last.
+/// The comments in a stretch, and the number of newlines after the last.
 pub(super) fn comments_in(stretch: &str) -> (Vec<Comment<'_>>, usize) {
     let (mut comments, mut end) = (Vec::new(), 0);
     for span in separate_comments(stretch) {
@@ -49,12 +49,13 @@ pub(super) fn comments_in(stretch: &str) -> (Vec<Comment<'_>>, usize) {
 }
 
 impl CommentStyle {
-    /// `previous` is the comment before it, if no code is between them.
+    /// The comment in this language's syntax. `previous` is the comment before it, if no code is
+    /// between them.
     pub(super) fn spell(self, comment: &Comment<'_>, previous: Option<&Comment<'_>>) -> String {
         let text = comment.text;
         let block = text.strip_prefix("{-").and_then(|rest| rest.strip_suffix("-}"));
         match (self, block) {
-            // Granule's block comments end at the first `-` or `{`.
+            // Granule's block comments cannot hold these characters, so use line comments.
             (CommentStyle::Granule, Some(inside)) if inside.contains(['-', '{', '\\']) => {
                 let line = |line: &str| format!("-- {}", line.trim()).trim_end().to_owned();
                 inside.trim().lines().map(line).collect::<Vec<_>>().join("\n")
@@ -78,8 +79,8 @@ impl CommentStyle {
         }
     }
 
-    /// Appends comments to a line that has code on it. Any further lines get `indentation`. Says
-    /// whether the line must end there.
+    /// Appends comments to a line that has code on it. Any further lines get `indentation`. Returns
+    /// whether the last is a line comment, which no code may follow.
     pub(super) fn append(
         self,
         text: &mut String,
@@ -96,14 +97,15 @@ impl CommentStyle {
         is_ended
     }
 
-    /// The translation of an item, with the comments that are inside its source.
+    /// Copies the comments inside an item's `source` into `output`, its translation.
     pub(super) fn transplant(self, source: &str, output: &str) -> String {
         if separate_comments(source).is_empty() || output.starts_with(source) {
             return output.to_owned();
         }
         let (from, to) = (token_spans(source), token_spans(output));
         let counterparts = align(source, &from, output, &to);
-        // For each gap of the output, the comments that go there and whether a line ends after them.
+        // A gap is the space after an output token. Each holds the comments that go there, and
+        // whether a newline must follow them.
         let mut gaps: Vec<(Vec<Comment<'_>>, bool)> = vec![Default::default(); to.len()];
         for (index, pair) in from.windows(2).enumerate() {
             let (comments, line_breaks) = comments_in(&source[between(pair[0], pair[1])]);
@@ -138,7 +140,7 @@ impl CommentStyle {
                 text += space;
                 continue;
             }
-            // A line that is broken for a comment goes on further in, so no layout rule ends there.
+            // Indent the rest of a line that a comment breaks, so that no layout block ends there.
             let further = if &output[token.range()] == "->" { "    " } else { "  " };
             let next_line =
                 own_line.map_or_else(|| format!("{indentation}{further}"), str::to_owned);
@@ -171,8 +173,9 @@ fn space_after<'a>(output: &'a str, tokens: &[Span], index: usize) -> &'a str {
     tokens.get(index + 1).map_or("\n", |next| &output[between(tokens[index], *next)])
 }
 
-/// Of the gaps after the tokens in `within`: one where a line ends, or else the first with a space.
-/// A comment with a line of its own is about what follows it, so it takes the last such end.
+/// Picks a gap for a comment: the first in `within` that ends a line, or else the first with any
+/// space from the start of `within` on. A comment on a line of its own describes what follows, so
+/// it takes the last line end instead.
 fn best_gap(output: &str, tokens: &[Span], within: Range<usize>, has_own_line: bool) -> usize {
     let space = |index: &usize| space_after(output, tokens, *index);
     let spaced = || (within.start..tokens.len()).find(|index| !space(index).is_empty());
@@ -180,7 +183,8 @@ fn best_gap(output: &str, tokens: &[Span], within: Range<usize>, has_own_line: b
     (if has_own_line { ends.next_back() } else { ends.next() }).or_else(spaced).unwrap_or_default()
 }
 
-/// The gap near this one where a person would break the line.
+/// Moves a line break to a natural place nearby: after the `=` of a definition's first line, before
+/// `then` or `else`, or after `{`.
 fn where_a_line_can_end(output: &str, tokens: &[Span], gap: usize) -> usize {
     let (text, ends_line) = (
         |index: usize| &output[tokens[index].range()],

@@ -5,10 +5,10 @@ use pretty::{Arena, DocAllocator, DocBuilder};
 
 pub(super) type Doc<'a> = DocBuilder<'a, Arena<'a>>;
 
-/// How tightly a form binds, or how tightly a place needs it to.
+/// A precedence: that of a phrase, or the least that a position accepts without parentheses.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub(super) enum Level {
-    /// Runs as far right as it can.
+    /// Extends as far right as it can, like a lambda.
     Open,
     Operation,
     Application,
@@ -73,7 +73,7 @@ impl<'a> Layout<'a> {
         Phrase(Level::Atom, (left.1 + "," + right).parens().group())
     }
 
-    /// Pairs that group to the right.
+    /// Right-nested pairs, as in `(a, (b, c))`. One part stands alone, and none give `()`.
     pub(super) fn tuple(&self, parts: Vec<Phrase<'a>>) -> Phrase<'a> {
         parts
             .into_iter()

@@ -1,7 +1,22 @@
-//! Writes programs as text, with the comments of their sources, and in other languages.
+//! Writes programs as text, with the comments of their sources: in the *native* syntax, which is
+//! this compiler's own, or in a *foreign* one, Granule or Linear Haskell.
 //!
-//! Writing another language has two halves. [`item`] writes one definition from its core alone, so
-//! its caller can memoize it. [`files`] then picks the items and lays them out in modules.
+//! A foreign language is written in two phases. [`item`] writes one definition from its core alone,
+//! so its caller can memoize it. [`files`] then picks the items and lays them out in modules.
+//!
+//! The words of this folder:
+//!
+//! - A *root* is a module that the user asked to build. A *bundled* build puts it and what it needs
+//!   of its imports into one file.
+//! - A *helper* is a declaration that the output adds, such as Granule's `Sum` or Haskell's `Box`.
+//! - A name's *spelling* is its text in the output. A *wish* is the preferred spelling, which gains
+//!   primes if it is taken (`names.rs`).
+//! - A *part* is one top-level item of a source with its comments, and a *page* is an output file
+//!   being built from parts (`page.rs`). A *sheet* is what a foreign language supplies for a page
+//!   (`sheet.rs`).
+//! - A *stretch* is source text between two pieces of code: only comments and white space.
+//!
+//! Read `selection.rs`, `names.rs` and `sheet.rs`, and then `haskell/`, the simpler of the writers.
 
 mod comments;
 mod granule;
@@ -66,26 +81,28 @@ pub enum Content<'a> {
     Defined(&'a Core),
 }
 
-/// How a definition was written, for what its core does not say.
+/// What the writers need to know of a definition's source, beyond its core.
 pub struct Original<'a> {
     pub dialect: Dialect,
     /// The family that it was translated to.
     pub target: Family,
     /// The text and the tree of its signature or its data type.
     pub declaration: Option<(&'a str, &'a Tree)>,
-    /// How many parameters stand left of its `=`, if the output should have no more.
+    /// The most parameters to write left of the `=`, if there is a limit. The rest stay lambdas.
     pub parameters: Option<usize>,
-    /// Whether the translation left its scheme as it was.
+    /// Whether the translation kept its ring, so that the source's `forall` and constraints still
+    /// apply.
     pub has_same_scheme: bool,
     /// Whether it is a data type that the translation left as it was.
     pub has_same_fields: bool,
 }
 
-/// Which of several texts of one definition is meant.
+/// Selects one of the texts that a definition can have: in Granule by its optional annotations, in
+/// Haskell by the values of its grade variables.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Variant {
     emphasis: granule::Emphasis,
-    /// With none, the definition picks one for itself.
+    /// With `None`, the writer picks a default instance.
     instance: Option<haskell::Instance>,
 }
 
@@ -100,8 +117,8 @@ pub struct Written {
     haskell: haskell::Extras,
 }
 
-/// The error says why the language cannot express the definition. If it is only a warning, the
-/// definition is left out.
+/// Writes one definition, or says why the language cannot express it. If that `Err` is only a
+/// warning, the definition is left out and the build goes on.
 pub fn item(
     content: &Content<'_>,
     original: &Original<'_>,
@@ -117,7 +134,7 @@ pub fn item(
 pub struct Module<'a> {
     /// Its name after `import`, or else the stem of its file's name.
     pub name: String,
-    /// Whether it was asked for, so that all of it must be written.
+    /// Whether the user asked to build it, so that all of it must be written.
     pub is_root: bool,
     pub is_imported: bool,
     pub dialect: Dialect,
@@ -131,7 +148,7 @@ fn is_all_granule(modules: &[Module<'_>]) -> bool {
     modules.iter().all(|module| module.dialect == Dialect::Granule)
 }
 
-/// A definition, by the index of its module and its own in that module's outline.
+/// A definition: the index of its module, and its index in that module's outline.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct ItemId {
     pub module: usize,
@@ -143,17 +160,17 @@ pub trait Items {
     /// The definition or the data type that a name means in a module.
     fn resolve(&self, module: usize, name: &SmolStr) -> Option<ItemId>;
 
-    /// The result of [`item`]. There is none for a definition that the source's reader refused.
+    /// The result of [`item`], or `None` for a definition that the front end refused.
     fn written(&self, id: ItemId, variant: &Variant) -> Option<&Result<Written, Error>>;
 
-    /// The errors that this compiler finds in files of Granule. `Err` if it could not check them.
+    /// Checks the generated Granule with this compiler. `Err` if the check could not be run.
     fn read_back(&self, files: &[File]) -> Result<Vec<Fault>, String>;
 }
 
 pub struct Project<'a> {
-    /// Each after those that it imports.
+    /// In dependency order: each comes after those that it imports.
     pub modules: &'a [Module<'a>],
-    /// Whether all goes into the file of the last module.
+    /// Whether everything goes into one file, that of the last module.
     pub is_bundled: bool,
     pub family: Family,
     pub spellings: &'a Spellings,
@@ -161,7 +178,7 @@ pub struct Project<'a> {
 }
 
 pub struct File {
-    /// The module that it translates. There is none for the file of what the output adds.
+    /// The module that it translates, or `None` for the shared file of helpers.
     pub module: Option<usize>,
     /// The name that it is imported by.
     pub name: String,

@@ -1,7 +1,7 @@
-//! Gives each name of a program a spelling that the output's language allows. No two get the same.
+//! Gives each name of a program a spelling that is legal in the output language, without clashes.
 //!
-//! What modules declare is spelled once for the whole project, in [`Spellings`]. The variables of a
-//! definition then give way to those, in [`Names`], so a definition can be written by itself.
+//! Top-level names are spelled once for the whole project, in [`Spellings`]. A definition's
+//! variables are then spelled to avoid those, in [`Names`], so it can be written by itself.
 
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
@@ -16,9 +16,10 @@ use smol_str::{SmolStr, format_smolstr};
 
 use super::{Foreign, Module};
 
+/// A namespace.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) enum Space {
-    /// Definitions and all variables, those of types too.
+    /// Definitions, and variables of terms, types and grades.
     Value,
     Type,
     Constructor,
@@ -29,9 +30,9 @@ pub(super) struct Lexicon {
     pub(super) keywords: &'static str,
     /// The names that a module may not declare, for each [`Space`].
     pub(super) built_in: [&'static str; 3],
-    /// What the output may have to add.
+    /// The wishes of all the helpers that the output may add.
     pub(super) helpers: fn() -> Vec<&'static str>,
-    /// Whether a letter may stand first in a name, or later.
+    /// Whether a character is legal in a name, as its first or as a later one.
     pub(super) allows: fn(letter: char, is_first: bool) -> bool,
 }
 
@@ -40,7 +41,7 @@ fn lists(words: &str, name: &str) -> bool {
 }
 
 impl Lexicon {
-    /// The nearest name that has only letters which the language allows.
+    /// The name with each illegal character respelled, for instance as `u` and its code in hex.
     fn wish(&self, space: Space, name: &SmolStr, dialect: Dialect) -> SmolStr {
         let written = as_written(name, dialect);
         let spell = |(place, letter): (usize, char)| match letter {
@@ -70,17 +71,18 @@ pub(super) fn primed(mut wish: SmolStr, is_taken: impl Fn(&SmolStr) -> bool) -> 
     wish
 }
 
-/// The data type that the sets of a powerset range over.
+/// The data type whose constructors are the members of a powerset semiring's sets. Granule needs
+/// one for the `T` of `Set T`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Universe {
     pub(super) name: SmolStr,
-    /// In the order of the semiring's own.
+    /// The spellings of the constructors, in the order of [`members`].
     pub(super) members: Vec<SmolStr>,
-    /// Its name in the source, unless the output must declare it.
+    /// Its name in the source, or `None` if the output must declare it.
     pub(super) declared_as: Option<SmolStr>,
 }
 
-/// The capabilities, if this is a powerset.
+/// The names that a set can contain, if `base` is a powerset semiring.
 pub(super) fn members(base: &Base) -> Option<Vec<SmolStr>> {
     let everything = if is_dual(base) { base.zero() } else { base.one() };
     if let Literal::Set(names) = base.write(&everything) { Some(names) } else { None }
@@ -90,15 +92,16 @@ pub(super) fn is_dual(base: &Base) -> bool {
     base.name().starts_with(Powerset::DUAL_NAME)
 }
 
-/// Seldom changes when a source is edited, as it lists only the names that are spelled anew.
+/// The spellings of a project's top-level names and helpers. It lists only the declared names that
+/// change, so most edits leave it equal and memoized items stay valid.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Spellings {
     pub(super) language: Foreign,
     changed: BTreeMap<(Space, SmolStr), SmolStr>,
     helpers: BTreeMap<&'static str, SmolStr>,
-    /// By the capabilities of the semiring.
+    /// Keyed by the [`members`] of the semiring.
     pub(super) universes: BTreeMap<Vec<SmolStr>, Universe>,
-    /// The index in [`STAND_INS`] of the one that the program uses.
+    /// The index in [`STAND_INS`] of the first that the program uses, or else 0.
     stand_in: usize,
 }
 
@@ -119,7 +122,7 @@ pub(super) fn declared<'a>(module: &Module<'a>) -> impl Iterator<Item = (Space, 
 }
 
 impl Spellings {
-    /// `rings` has the semiring of each definition.
+    /// `rings` has the ring of each definition.
     pub fn new<'a>(
         language: Foreign,
         modules: &[Module<'_>],
@@ -132,7 +135,7 @@ impl Spellings {
         if language == Foreign::Haskell || !super::is_all_granule(modules) {
             taken[Space::Constructor as usize].extend(words("False True"));
         }
-        // A name that can stay as it is chooses first.
+        // Names that are legal and free are taken first, so no respelled name displaces one.
         let (mut seen, mut wishes) = (FxHashSet::default(), Vec::new());
         for module in modules {
             for (space, name) in declared(module).filter(|own| seen.insert(*own)) {
@@ -181,12 +184,13 @@ impl Spellings {
         spellings
     }
 
-    /// What stands for `Any` in a definition whose hypotheses `gr` cannot meet in an unknown semiring.
+    /// The ring written in place of `Any` for a definition with hypotheses such as
+    /// `{0 <= r, 1 <= r}`, which `gr` finds unsatisfiable in a polymorphic semiring.
     pub(super) fn stand_in(&self) -> Ring {
         Ring::Base(STAND_INS[self.stand_in]())
     }
 
-    /// Granule's own sets range over a data type of the program.
+    /// The data type of a Granule source whose constructors are exactly `members`, if any.
     fn declared_universe(&self, modules: &[Module<'_>], members: &[SmolStr]) -> Option<Universe> {
         modules.iter().filter(|module| module.dialect == Dialect::Granule).find_map(|module| {
             let constructors = &module.outline.constructors;
@@ -218,7 +222,7 @@ pub(super) struct Needs {
     /// Definitions and types, by their names in the source.
     pub(super) items: BTreeSet<SmolStr>,
     pub(super) helpers: BTreeSet<&'static str>,
-    /// The capabilities of each powerset that has no data type in the source.
+    /// The members of each [`Universe`] that the output must declare.
     pub(super) universes: BTreeSet<Vec<SmolStr>>,
 }
 
@@ -239,8 +243,9 @@ pub(super) struct Names<'a> {
 }
 
 impl<'a> Names<'a> {
-    /// No variable takes the spelling of one of the `globals` that the definition uses, unless it
-    /// had its name, nor one that `is_reserved`.
+    /// Spells the `variables` so that none is a keyword, `is_reserved`, or captures one of the
+    /// `globals` that the definition uses. A variable that has a global's name in the source shares
+    /// its spelling.
     pub(super) fn new(
         spellings: &'a Spellings,
         dialect: Dialect,
@@ -300,7 +305,7 @@ impl<'a> Names<'a> {
         }
     }
 
-    /// The name of something that the output adds.
+    /// The spelling of a helper, which is recorded as needed.
     pub(super) fn helper(&self, wish: &'static str) -> SmolStr {
         self.needs.borrow_mut().helpers.insert(wish);
         self.spellings.helper(wish).clone()

@@ -1,4 +1,4 @@
-//! A translated definition as source text.
+//! Prints a translated definition in the native syntax.
 
 use graded_grades::Ring;
 use graded_hir::core::Core;
@@ -24,9 +24,9 @@ pub fn print_assumed(translated: &Signature) -> Printed {
     }
 }
 
-/// Prints a core that the kernel has accepted, unless inference would not accept the text. For an
-/// equation it also gives the core that `check` will make of that text. At most `parameters`
-/// stand left of the `=`.
+/// Prints a core that the kernel has accepted, or fails if inference would not accept the text. For
+/// an `equation` it also returns the core that `check` will infer from that text. At most
+/// `parameters` parameters are written left of the `=`.
 pub fn print_definition(
     core: &Core,
     parameters: Option<usize>,

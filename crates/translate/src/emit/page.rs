@@ -19,14 +19,14 @@ pub struct Part<'a> {
 pub struct Parts<'a> {
     /// The comments at the top that a blank line sets apart, such as a licence.
     pub preamble: &'a str,
-    /// The lines that set the file up, and its imports.
+    /// The leading `calculus`, `extension`, `language`, `module` and `import` lines.
     pub header: Vec<Part<'a>>,
     pub rest: Vec<Part<'a>>,
     /// What follows the last item.
     pub tail: &'a str,
 }
 
-/// The length of the comments that start on the first line of a stretch.
+/// The offset at which the comments that start on a stretch's first line end.
 fn first_line(stretch: &str) -> usize {
     let mut end = 0;
     for span in separate_comments(stretch) {
@@ -38,7 +38,8 @@ fn first_line(stretch: &str) -> usize {
     end
 }
 
-/// Splits what stands before an item after the last comment that a blank line follows.
+/// Splits the stretch before an item into detached comments and those attached to the item. The cut
+/// is after the last comment that a blank line follows.
 fn split_off_attached(stretch: &str) -> (&str, &str) {
     let (spans, mut next) = (separate_comments(stretch), stretch.len());
     let is_detached = |span: &&graded_syntax::Span| {
@@ -121,7 +122,7 @@ impl Page {
         }
     }
 
-    /// Text that stands for no item of the source.
+    /// Adds text that translates no item of the source.
     pub fn block(&mut self, text: &str) {
         self.start(false);
         self.text.extend([text.trim_end(), "\n"]);
@@ -163,7 +164,7 @@ impl Page {
         self.previous = Some(part.entry.kind.clone());
     }
 
-    /// An item that has no counterpart. Its comments stay.
+    /// Adds only the comments of an item that is not in the output.
     pub fn omit(&mut self, part: &Part<'_>) {
         let (comments, line_breaks) = comments_in(part.before);
         let inside = comments_in(part.source).0.into_iter().chain(comments_in(part.after).0);

@@ -1,5 +1,6 @@
-//! Picks the items to write. All that was asked for must be written, with all that it needs. The
-//! rest of an imported module goes into that module's own file, as far as the language can say it.
+//! Picks the items to write. Every item of a root must be written, with all that it uses. Unless
+//! the build is bundled, the other items of imported modules are written too where possible, and
+//! are otherwise left out with a warning.
 
 use graded_hir::lower::suggest::listed;
 use graded_hir::{Anchor, Error};
@@ -12,7 +13,7 @@ use super::{ItemId, Project, Subject, Written};
 /// The most names that a warning lists.
 const MAX_LISTED: usize = 8;
 
-/// The text of an item, or why it has none. `None` if the source's reader refused it.
+/// The text of an item, or why it has none. `None` if the front end refused it.
 pub(super) type Attempt<'a> = Option<Result<&'a Written, &'a Error>>;
 
 #[derive(Default)]
@@ -70,7 +71,8 @@ impl Project<'_> {
         selection
     }
 
-    /// Gives those that cannot be written, or use one that cannot, in order.
+    /// Selects the items that are not `needed`. Returns, sorted, those left out because they or
+    /// something they use cannot be written.
     fn add_the_rest<'a>(
         &self,
         needed: &FxHashSet<ItemId>,
@@ -80,7 +82,7 @@ impl Project<'_> {
         let (mut left_out, mut users) = (Vec::new(), FxHashMap::<ItemId, Vec<ItemId>>::default());
         let all = (0..self.modules.len()).flat_map(|module| self.items_of(module));
         for id in all.filter(|id| !needed.contains(id)) {
-            // One that the language's own checker may reject would take the whole module with it.
+            // A warning means that `gr` may reject the item, and with it the whole module.
             let Some(written) =
                 attempt(id).and_then(Result::ok).filter(|own| own.warnings.is_empty())
             else {

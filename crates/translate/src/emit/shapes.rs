@@ -6,7 +6,7 @@ use graded_hir::types::data::Head;
 use graded_syntax::descend;
 use smol_str::SmolStr;
 
-/// The clauses for the content of a box, if each of them opens it.
+/// Turns each clause `[p] -> t` into `p -> t`. `None` unless all start with a box pattern.
 pub(crate) fn inside_box(clauses: &[Clause]) -> Option<Clauses> {
     let inside = |clause: &Clause| {
         let patterns = clause.patterns.strip_prefix(&[Some(Head::Boxed)])?.into();
@@ -15,8 +15,9 @@ pub(crate) fn inside_box(clauses: &[Clause]) -> Option<Clauses> {
     clauses.iter().map(inside).collect()
 }
 
-/// A lambda as one pattern and a body, or `None` for any other term. A parameter that is only
-/// matched or opened gives way to the pattern, if that `fits` the output's language.
+/// A lambda as one pattern and a body, or `None` for any other term. If the parameter exists only
+/// to be matched, as in `\y -> let [x] = y in t`, the result is `\[x] -> t`, provided that this
+/// clause `fits` the output language.
 pub(crate) fn parameter(
     core: &Core,
     term: TermId,
@@ -45,9 +46,10 @@ pub(crate) fn parameter(
     })
 }
 
-/// A definition's body as equations. A single one has at most `most` parameters.
+/// A definition's body as equations `f p1 p2 = t`. If there is only one, it has at most `most`
+/// parameters.
 pub(crate) fn equations(core: &Core, names: &[SmolStr], most: Option<usize>) -> Vec<Clause> {
-    /// More than this many stay lambdas.
+    /// Parameters beyond this many stay lambdas.
     const MAX_PARAMETERS: usize = 64;
     if let Some(case) = core.as_function(core.root).filter(|case| case.clauses.len() > 1) {
         return case.clauses.to_vec();
@@ -67,7 +69,7 @@ pub(crate) fn equations(core: &Core, names: &[SmolStr], most: Option<usize>) -> 
     vec![Clause { patterns: patterns.into(), locals: locals.into(), body }]
 }
 
-/// Builds each of a clause's patterns from its leaves.
+/// Folds each of a clause's patterns bottom-up. They are stored flat, in prefix order.
 pub(crate) fn patterns<T>(
     clause: &Clause,
     variable: &dyn Fn(LocalId) -> T,

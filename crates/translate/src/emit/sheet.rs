@@ -15,7 +15,7 @@ use super::{ItemId, Project};
 pub(super) struct ItemText {
     pub(super) declaration: String,
     pub(super) body: Option<String>,
-    /// Blocks that follow it, and stand for nothing of their own in the source.
+    /// Blocks to write after it: in Haskell, its other instances.
     pub(super) further: Vec<String>,
 }
 
@@ -27,7 +27,8 @@ pub(super) struct Sheet<'a> {
     pub(super) opening: Option<String>,
     /// Whether a line of the source's header is the one that `opening` replaces.
     pub(super) is_opening: &'a dyn Fn(&EntryKind) -> bool,
-    /// The text of any other line of the header. That of an `import` is given its module.
+    /// Translates any other line of the header, or drops it with `None`. For an `import`, the
+    /// second argument is the index of the imported module.
     pub(super) header_line: &'a dyn Fn(&Part<'_>, Option<usize>) -> Option<String>,
     /// Blocks between the header and the items.
     pub(super) additions: Vec<String>,
@@ -118,7 +119,8 @@ impl Project<'_> {
         page.into_text()
     }
 
-    /// The items of an imported module that are needed, with their comments and those of its header.
+    /// Bundles an imported module: its needed items with their comments, and the comments of its
+    /// header.
     fn inline(&self, page: &mut Page, sheet: &Sheet<'_>, module: usize, needs: &Needs) {
         let parts = Parts::of(self.modules[module].text, self.modules[module].outline);
         let (preamble, tail, (header, mut rest)) = (parts.preamble, parts.tail, in_order(parts));

@@ -19,7 +19,7 @@ use crate::emit::shapes::inside_box;
 #[derive(Clone, Copy)]
 enum Hint {
     None,
-    /// `case ([t] : T [r]) of [p]`, with a grade of 1 written so.
+    /// `case ([t] : T [r]) of [p]`. The [`One`] says how to write `r` if it is 1.
     Box(One),
     /// `let [x] : T [r] = [t] in case x of p`
     Variable,
@@ -35,7 +35,8 @@ enum Wrapper {
 }
 
 impl<'a> TermWriter<'a> {
-    /// An `if` cannot state its grade, so in an intricate definition one that must is a `case`.
+    /// An `if` cannot state its grade. So in an intricate definition it becomes a `case` if its
+    /// condition has a variable that can give it a kind, unless the condition mixes kinds.
     pub(super) fn stays_an_if(&self, case: &Case) -> bool {
         let must_state = self.is_graded()
             && self.semirings.is_intricate
@@ -71,8 +72,9 @@ impl<'a> TermWriter<'a> {
         )
     }
 
-    /// The body of one of several arms. To join their uses, `gr` takes the 1 of a bare arrow for a
-    /// `Nat`, unless a grade beside it shows its kind.
+    /// The body of one of several arms. When `gr` joins the arms' uses, it takes the 1 of a bare
+    /// arrow for a `Nat`. Where that is wrong, the body is wrapped to show the kind:
+    /// `let [result] : T [1 : Sec] = [t] in result`.
     fn arm(&self, body: TermId, place: Place, end: End) -> Doc<'a> {
         let Some(one) =
             self.types.kinded_one().filter(|_| self.is_graded() && self.semirings.passes_own(body))
@@ -86,8 +88,9 @@ impl<'a> TermWriter<'a> {
         self.binding(layout.text("[result]"), Some(Phrase(Level::Operation, ty)), value) + "result"
     }
 
-    /// A `case` or an inferred lambda has one grade for all of its operand, so that may not have a
-    /// variable of an unbounded interval beside one of another kind.
+    /// Whether `operand` has both a variable graded by an unbounded interval and one of another
+    /// known kind. A `case` or an inferred lambda scales its whole operand by one grade, which
+    /// cannot have both kinds.
     pub(super) fn mixes_kinds(&self, operand: TermId) -> bool {
         let is_unbounded = |own: &LocalId| {
             self.core.locals[*own].mode.grade().is_some_and(|own| self.types.is_unbounded(own))
@@ -132,8 +135,9 @@ impl<'a> TermWriter<'a> {
         Some(self.case_on_content(value, stated, rows, &clauses, place, end))
     }
 
-    /// Whether `gr` would take a wrong arm. After an outermost number that does not match, it goes on
-    /// with that arm's body in place of the scrutinee. Inside any constructor it does not.
+    /// Whether `gr` would take a wrong arm at run time. When an outermost number pattern fails, it
+    /// goes on with that arm's body in place of the scrutinee. A number inside a constructor is
+    /// safe, so the caller adds a [`Wrapper`].
     fn tests_numbers(&self, clauses: &[Clause]) -> bool {
         let is_number = |own: &Clause| matches!(*own.patterns, [Some(Head::Constant(_))]);
         let is_wildcard =
@@ -144,7 +148,8 @@ impl<'a> TermWriter<'a> {
     /// As [`TermWriter::stating_box`], for a `case`.
     fn scrutinee_box(&self, content: &Type, grade: &Grade, one: One, kinds: Kinds) -> Phrase<'a> {
         match one == One::Own && self.is_graded() && self.types.is_over_intervals() {
-            // The `case` multiplies by a grade of its own, and an unbounded one cannot show its kind.
+            // The `case` multiplies by a grade of its own, so the kind must be shown. An unbounded
+            // interval cannot be annotated, so write 1 at the unbounded kind.
             true if self.types.is_unbounded(grade) => {
                 self.stating_box(content, &Grade::ONE, one, Kinds::Extended)
             }
@@ -153,13 +158,14 @@ impl<'a> TermWriter<'a> {
         }
     }
 
-    /// Where `gr` cannot multiply grades, it still pairs a count with a grade of 1 for such variables.
+    /// Whether each variable of the patterns is used exactly once. Such a match can be stated at
+    /// the numeral 1, even in a ring whose grades `gr` cannot multiply.
     fn binds_once(&self, clauses: &[Clause]) -> bool {
         clauses.iter().flat_map(|own| &own.locals).all(|own| self.semirings.uses(*own).is_once)
     }
 
-    /// Opens a box, which comes with its type, and matches what is in it. That goes into
-    /// a box again if the type of one is `stated`.
+    /// `let [content] : ty = value in case content of …`. If a box type is `stated`, the scrutinee
+    /// is `[content]` at that type.
     fn case_on_content(
         &self,
         (value, ty): (Phrase<'a>, Phrase<'a>),
@@ -217,8 +223,9 @@ impl<'a> TermWriter<'a> {
         }
         let origin = self.semirings.origin_of(*value);
         let is_told = self.semirings.require(origin, one);
-        // `gr` asks whether each arm can be reached before it has found the semiring. That fails after
-        // a split, and in a later `case` after a product.
+        // `gr` checks that each arm is reachable before it has inferred the kind of the `case`.
+        // With the kind still open, that check fails in an arm that follows a split, and in a
+        // `case` that follows a product of grades.
         let is_scaled =
             self.semirings.has_several_cases() && patterns().any(|own| self.is_scaled(own));
         let is_late = patterns().rev().skip(1).any(|own| own.splits)

@@ -1,5 +1,5 @@
-//! Granule's files. They are read back, and each definition that fails is written again with more
-//! annotations.
+//! Granule's files. This compiler reads them back, and each definition that fails is written again
+//! with more annotations. If it fails with those too, it is refused.
 
 use graded_hir::outline::EntryKind;
 use graded_hir::types::data::BOOL;
@@ -16,7 +16,7 @@ use crate::emit::{File, ItemId, Output, Part, Project, Subject, Variant, is_all_
 
 const GRADED: &str = "GradedBase";
 
-/// An error in the output, as reading it back finds.
+/// An error found by reading the output back.
 pub struct Fault {
     /// The index of its file.
     pub file: usize,
@@ -89,8 +89,8 @@ fn culprits(project: &Project<'_>, files: &[File], faults: &[Fault]) -> Vec<Opti
 struct Writer<'a> {
     project: &'a Project<'a>,
     selection: &'a Selection<'a>,
-    /// The declarations of `Bool` in the sources. Each native module may have one, and Granule
-    /// allows one in all.
+    /// The declarations of `Bool` in the sources. Each native module may have one, but Granule
+    /// allows only one in a program.
     bools: Vec<ItemId>,
 }
 
@@ -107,7 +107,7 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// The declaration of `Bool` that stays where it is. With none, it is one of the helpers.
+    /// The one declaration of `Bool` to keep. With `None`, `Bool` is added as a helper.
     fn own_bool(&self) -> Option<ItemId> {
         let is_seen_by_all = self.project.is_bundled || is_all_granule(self.project.modules);
         self.bools.last().copied().filter(|_| is_seen_by_all)
@@ -119,7 +119,7 @@ impl<'a> Writer<'a> {
 
     fn files(&self) -> Vec<File> {
         let project = self.project;
-        // Granule has one scope for all modules, so what they share is declared in just one.
+        // Granule has one scope for all modules, so the helpers go into a single module.
         let wish = if project.family == Family::Graded { "GradedSupport" } else { "LinearSupport" };
         let (support, mut shared, mut files) =
             (project.unused_module_name(wish), Needs::default(), Vec::new());
@@ -134,7 +134,8 @@ impl<'a> Writer<'a> {
                 (project.modules[module].name.clone(), self.text(module, additions, &needs));
             files.push(File { module: Some(module), name, text });
         }
-        // Whichever of these are in use, another program that is built to the same place may need the rest.
+        // Include the unused helpers too: another program built into the same folder shares this
+        // file.
         if !self.helpers(&shared).is_empty() {
             shared.helpers.extend(["K", "Sum"]);
             if self.own_bool().is_none() {
@@ -195,7 +196,7 @@ impl<'a> Writer<'a> {
         project.lay_out(&sheet, needs)
     }
 
-    /// The declarations of what the native syntax has built in.
+    /// The declarations of the needed helpers, which the native syntax has built in.
     fn helpers(&self, needs: &Needs) -> Vec<String> {
         let (spellings, mut helpers) = (self.project.spellings, Vec::new());
         let needed = |wish: &str| needs.helpers.contains(wish).then(|| spellings.helper(wish));

@@ -1,5 +1,5 @@
-//! Granule's grades and their kinds. A bare numeral is a `Nat` there, so in any other semiring it
-//! is written in a way that shows which.
+//! Granule's grades and their kinds. `gr` takes a bare numeral for a `Nat`, so in another semiring
+//! a numeral is written in a form that shows its kind, such as `2..2` or `Lo`.
 
 use graded_grades::builtin;
 use graded_grades::{Base, Compound, Extended, Grade, Literal, Natural, Ring};
@@ -39,7 +39,7 @@ impl TypeWriter<'_> {
         self.ring == Ring::Base(builtin::interval())
     }
 
-    /// Whether `gr` can match a box under another grade.
+    /// Whether `gr` can multiply this ring's grades, as a box pattern under another grade needs.
     pub(super) fn multiplies_grades(&self) -> bool {
         let bases = [
             builtin::nat(),
@@ -63,7 +63,7 @@ impl TypeWriter<'_> {
         matches!(&self.ring, Ring::Base(base) if members(base).is_some())
     }
 
-    /// The 1 of a semiring whose grades are no numbers, with its kind.
+    /// The grade 1 with its kind, such as `1 : Sec`, if the ring's elements are not numbers.
     pub(super) fn kinded_one(&self) -> Option<String> {
         let is_named = [builtin::security(), builtin::linearity()]
             .into_iter()
@@ -76,14 +76,15 @@ impl TypeWriter<'_> {
             || matches!(grade.compound(), Some(Compound::Element(base, element)) if *element == base.one())
     }
 
-    /// Whether `gr` takes the bounds of an interval for extended numbers.
+    /// Whether this is an interval with `Inf` as a bound, which `gr` gives the kind
+    /// `Interval (Ext Nat)` and not `Interval Nat`.
     pub(super) fn is_unbounded(&self, grade: &Grade) -> bool {
         self.is_over_intervals() && self.grade(grade, &self.ring, Level::Open).contains("Inf")
     }
 
     fn range(&self, text: String) -> (Level, String) {
         match self.kinds.get() {
-            // `gr` refuses every kind for such an interval.
+            // `gr` rejects any kind annotation on an unbounded interval.
             _ if text.contains("Inf") => (Level::Open, text),
             Kinds::Shown => (Level::Open, format!("({text}) : Interval Nat")),
             Kinds::Extended => (Level::Open, format!("({text}) : Interval (Ext Nat)")),

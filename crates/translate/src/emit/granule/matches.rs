@@ -14,7 +14,7 @@ use super::types::Kinds;
 
 use crate::emit::layout::{Doc, Level, Phrase};
 
-/// Whether a small term has no variable from outside.
+/// Whether a term has no free variable. A large term counts as having one.
 fn is_closed(core: &Core, term: TermId) -> bool {
     const MAX_VISITED: usize = 256;
     let (mut pending, mut bound) = (vec![term], Vec::new());
@@ -70,7 +70,9 @@ impl<'a> TermWriter<'a> {
         }
     }
 
-    /// A `let` with one box fewer than the general `let %s [x] = t`, where `gr` cannot multiply by `s`.
+    /// `let %s [x] = t` is written with nested box patterns, so `gr` must multiply `s` by the grade
+    /// `r` of `t`. Where it cannot, this gives an equivalent with one box: if `t` is `[u]`, bind
+    /// `x` to `u` at `s * r`; if `t` is closed and `s * r = r`, drop the `%s`.
     fn without_nesting(
         &self,
         value: TermId,
@@ -95,7 +97,7 @@ impl<'a> TermWriter<'a> {
         (is_same && is_closed(self.core, value)).then(|| (value, Mode::Linear, clause.clone()))
     }
 
-    /// The scope of a pattern, after the `let`s that finish the match.
+    /// The body in the scope of a row, after the `let`s that open the row's remaining boxes.
     pub(super) fn scope(&self, row: &Row<'a>, body: TermId, place: Place, end: End) -> Doc<'a> {
         match &row.openings {
             Some(openings) => openings.clone() + self.term(body, self.place_in_let(place), end).1,
@@ -103,7 +105,7 @@ impl<'a> TermWriter<'a> {
         }
     }
 
-    /// The type of a box that only states the grade that its content is matched at.
+    /// The type `content [grade]` of a stating box.
     pub(super) fn stating_box(
         &self,
         content: &Type,
@@ -121,7 +123,7 @@ impl<'a> TermWriter<'a> {
         Phrase(Level::Atom, self.closed(value, self.annotated_place()).1.brackets())
     }
 
-    /// A value in such a box, and the type of that box.
+    /// A value in a stating box, and the type of that box.
     pub(super) fn in_box(
         &self,
         value: TermId,
@@ -133,7 +135,8 @@ impl<'a> TermWriter<'a> {
         (self.promoted(value), self.stating_box(&self.term_types[value], grade, one, kinds))
     }
 
-    /// A `let` is an applied lambda to `gr`. With a type, it binds linearly in both styles.
+    /// A match that cannot fail, as a `let`. `gr` treats a `let` as an applied lambda. With a type
+    /// annotation it binds linearly in both styles, so a graded binding needs a stating box.
     fn let_in(
         &self,
         value: TermId,

@@ -1,4 +1,25 @@
-//! Writes Granule for the checker of `gr` 0.9.7, which infers less than the core states.
+//! Writes Granule that `gr` 0.9.7, the Granule compiler, accepts. `gr` infers less than this
+//! compiler does, so most of this folder decides where to add annotations. `docs/bridge.md` lists
+//! the rules, and `test_data/granule` has an example of each.
+//!
+//! The words of this folder:
+//!
+//! - Granule has two *styles*: the linear one, and `GradedBase`. Here that names its `language`
+//!   pragma, and covers the whole graded family.
+//! - A grade's *kind* is its semiring, as in `1 : Sec`.
+//! - A type or a kind is *open* while `gr` has not yet inferred it.
+//! - A *bare* arrow is `->` with no grade. In `GradedBase` it has grade 1, of an open kind. A bare
+//!   numeral or interval has no kind annotation.
+//! - A *polymorphic* semiring is the `s` of `forall {s : Semiring}`, natively `Any`.
+//! - A *stating box* exists only to write down the grade of a match: `case ([t] : T [r]) of [p]`.
+//! - A pattern *splits* a value if its constructor has several fields.
+//! - A variable is *passed* if it occurs in an argument, a field, a box or a scrutinee. It is
+//!   *scaled* if that is a box, or has a grade other than 1.
+//! - A definition is *intricate* if it has so many binders of open kind that `gr` may fail to infer
+//!   them. Each then states its grade.
+//!
+//! Start with `terms.rs`. `places.rs` models what `gr` knows of types, and `uses.rs` and
+//! `semirings.rs` what it knows of kinds. `patterns.rs`, `matches.rs` and `cases.rs` write matches.
 
 mod cases;
 mod files;
@@ -60,10 +81,12 @@ pub(super) const LEXICON: Lexicon = Lexicon {
     },
 };
 
-/// Optional annotations to print for a definition, when it does not check without them.
+/// Extra annotations for a definition whose plainer text failed when read back.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct Emphasis {
+    /// Annotate the type of what is matched, and state the ring at the start of the body.
     annotations: bool,
+    /// Add `Pushable r` for each grade variable.
     pushable: bool,
 }
 
@@ -84,7 +107,7 @@ impl Context<'_> {
         String::new()
     }
 
-    /// For a correct definition that `gr` will reject, however it is written.
+    /// Warns of a well-typed definition that a bug in `gr` is likely to reject.
     fn warn_of_bug(&self, bug: &str, help: &str) {
         let message = format!("`gr` 0.9.7 is likely to reject this: it {bug}");
         let warning = Error::new(Code::GranuleRejects, message, Anchor::Name, "").help(help);
@@ -93,7 +116,8 @@ impl Context<'_> {
         }
     }
 
-    /// A data type that means the same in both styles stays as it was written.
+    /// The source text of a Granule data type, if it can be reused: no field or name changed, and
+    /// it has no interval that may need a kind.
     fn unchanged(&self, data: &DataType) -> Option<String> {
         let Original { dialect, declaration, has_same_fields, .. } = self.original;
         let constructors = data.variants.iter().map(|own| (Space::Constructor, &own.name));

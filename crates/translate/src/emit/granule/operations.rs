@@ -13,7 +13,8 @@ use super::terms::TermWriter;
 use crate::emit::Spellings;
 use crate::emit::layout::{Level, Phrase};
 
-/// The functions that the operations and the literals of a definition may be written with.
+/// The functions that a definition's operations and literals may be written with. No variable may
+/// take their names.
 pub(super) fn functions_in(core: &Core, spellings: &Spellings) -> FxHashSet<SmolStr> {
     let functions = |term: &Term| -> Vec<SmolStr> {
         let names = match term {
@@ -51,7 +52,7 @@ fn escape(letter: char, quote: char) -> Option<String> {
     })
 }
 
-/// How tightly `gr` binds an operator. It gives the others no precedence at all.
+/// How tightly `gr` binds `+`, `-` and `*`. Other operators have no precedence there.
 fn precedence(primitive: Primitive) -> Option<u8> {
     match primitive {
         Primitive::Infix(Operator::Add | Operator::Subtract) => Some(1),
@@ -68,7 +69,7 @@ impl<'a> TermWriter<'a> {
             Constant::Float(value) if value.fract() == 0.0 => format!("{value}.0"),
             Constant::Float(value) => value.to_string(),
             Constant::Char(letter) => match escape(*letter, '\'') {
-                // In a character, `gr` reads only one letter after a backslash.
+                // In a character literal, `gr` reads only one character after a backslash.
                 Some(long) if long.len() > 2 => {
                     return layout.apply(layout.atom("charFromInt"), [layout.atom(*letter as u32)]);
                 }
@@ -86,7 +87,7 @@ impl<'a> TermWriter<'a> {
         )
     }
 
-    /// The character, if the term only makes a string of one.
+    /// The `c` of `charToString c`.
     fn single_letter(&self, term: TermId) -> Option<TermId> {
         let Term::Operate(operation) = &self.core.terms[term] else { return None };
         (operation.primitive.name() == "charToString").then(|| operation.operands[0])
@@ -128,7 +129,7 @@ impl<'a> TermWriter<'a> {
             let arguments = arguments.into_iter().map(|own| self.closed(own, Place::Loose));
             return layout.apply(layout.atom(function), arguments);
         }
-        // An operand whose type is still open is taken for an `Int`.
+        // `gr` takes an operand whose type is still open for an `Int`.
         let place =
             if is(primitive::FLOAT) || is(primitive::CHAR) { Place::Exact } else { Place::Loose };
         let operand = |index: usize| self.closed(operands[index], place);

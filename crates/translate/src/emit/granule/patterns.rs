@@ -1,8 +1,10 @@
 //! Granule's patterns.
 //!
-//! A box pattern under another grade has the product of the two, and in `GradedBase` every pattern
-//! is under one. `gr` forms that product in only some semirings. In the others the box is opened
-//! afterwards, by a `let` with a type, whose pattern is under no grade.
+//! A pattern is *under* the grade of the arrow, the `case` or the box pattern around it. Under `r`,
+//! a pattern `[p]` for a box of grade `s` puts `p` under `r * s`, and in `GradedBase` every pattern
+//! is under some grade. `gr` can form that product in only some semirings. In the others the
+//! pattern binds the box to a variable, and a `let` with a type, whose pattern is under no grade,
+//! opens it afterwards.
 
 use graded_grades::Grade;
 use graded_hir::core::{Clause, LocalId};
@@ -35,24 +37,25 @@ pub(super) struct Column<'a> {
 /// A pattern as it is written, and what it asks of `gr`.
 pub(super) struct Pattern<'a> {
     pub(super) phrase: Phrase<'a>,
-    /// How much must be said of a grade of 1 that it is matched under.
+    /// How explicitly the grade that it is under must be written, if that grade is 1.
     pub(super) one: One,
-    /// Whether it looks at a value under a product of intervals. `gr` takes that for a `Nat`, unless
-    /// each factor shows its kind.
+    /// Whether it splits or tests a value under a product of intervals. `gr` takes that product for
+    /// a `Nat`, unless each factor shows its kind.
     pub(super) needs_kinds: bool,
-    /// Whether it takes several fields apart at the grade that it is matched under.
+    /// Whether it splits a value directly under its column's grade, outside any box pattern.
     pub(super) splits: bool,
     /// Its variables, each with whether it is inside a box.
     variables: Vec<(LocalId, bool)>,
 }
 
+/// The patterns of one clause.
 pub(super) struct Row<'a> {
     pub(super) patterns: Vec<Pattern<'a>>,
-    /// The `let`s that open the boxes which the patterns leave shut.
+    /// The `let`s that open the boxes which the patterns only bind to variables.
     pub(super) openings: Option<Doc<'a>>,
 }
 
-/// Where in a pattern the writer is.
+/// What surrounds the current subpattern.
 #[derive(Clone, Copy)]
 struct Depth {
     under: Under,
@@ -97,7 +100,8 @@ impl<'a> PatternWriter<'a, '_> {
             self.one = self.one.max(self.terms.semirings.need(local));
         }
         let mut name = self.terms.local_name(local);
-        // Unlike `_`, a name asks nothing of the product.
+        // `_` would make `gr` check `0 <= r * s`, with the product taken for a `Nat`. A name avoids
+        // that check.
         if name == "_" && depth.is_under_product && self.terms.types.is_over_intervals() {
             name = self.made_up_name("unused");
         }
@@ -221,7 +225,8 @@ impl<'a> TermWriter<'a> {
             .any(|(local, is_in_box)| !is_in_box && self.semirings.uses(*local).is_scaled())
     }
 
-    /// Notes where the variables of a pattern get their semiring.
+    /// Records where the variables of a pattern get their kind. One inside a box pattern gets it
+    /// from the box's grade.
     pub(super) fn bind(&self, pattern: &Pattern<'a>, origin: Origin, is_late: bool) {
         for (local, is_in_box) in &pattern.variables {
             match is_in_box {

@@ -1,8 +1,8 @@
 //! What `gr` knows of a term's type, and where it must be told.
 //!
-//! Its checker is bidirectional, and does not go back once it has learnt a type. A box pattern or
-//! an application fails on a type that is still open. So each term is written for its [`Place`],
-//! and gets an annotation only if something around it depends on its type.
+//! Its checker is bidirectional, and does not revisit a term when it learns more of its type. A box
+//! pattern or an application fails on a type that is still open. So each term is written for its
+//! [`Place`], and gets an annotation only if something around it depends on its type.
 
 use graded_grades::{Compound, Grade};
 use graded_hir::core::{Term, TermId};
@@ -18,13 +18,13 @@ use crate::emit::shapes;
 pub(super) enum Place {
     /// The body of an equation. Only there does a `case` pass the known type on to its arms.
     Top,
-    /// It knows the type.
+    /// Checked against a known type.
     Checked,
-    /// It knows the outermost constructor of the type.
+    /// Checked against a type of which only the outermost constructor is known.
     Outlined,
-    /// It knows nothing, and the type may stay open.
+    /// Inferred, and the type may stay open.
     Loose,
-    /// It knows nothing, and must find the whole type.
+    /// Inferred, and the whole type must be found.
     Exact,
 }
 
@@ -37,7 +37,7 @@ impl Place {
         matches!(self, Place::Top | Place::Checked | Place::Outlined)
     }
 
-    /// The place of a part whose type is part of the whole one.
+    /// The place of a lambda's body or a box's content, given that of the whole term.
     pub(super) fn inside(self) -> Place {
         match self {
             Place::Top => Place::Checked,
@@ -51,15 +51,16 @@ impl Place {
     }
 }
 
-/// Whether a `;` follows, which a `case` at the end of the term would take for its own.
+/// Whether a `;` follows the term. A trailing `case` would read that as the start of another arm,
+/// so it needs parentheses.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum End {
     Closed,
     BeforeSemicolon,
 }
 
-/// The type of a function as it is declared, cut at a number of arguments. Its type variables are
-/// those that `gr` has still to find, and `None` is a type that is wholly open.
+/// A function's declared type, split into the parameters that it is applied to and the result. Its
+/// type variables are those that `gr` has yet to instantiate, and `None` is a wholly open type.
 pub(super) struct Declared {
     parameters: Vec<Option<Type>>,
     pub(super) result: Option<Type>,
@@ -80,7 +81,7 @@ impl Declared {
     }
 }
 
-/// A part of a declared type that `gr` has still to find.
+/// An open part of a declared type.
 #[derive(PartialEq)]
 enum Gap {
     Whole,
@@ -122,7 +123,7 @@ impl<'a> TermWriter<'a> {
         }
     }
 
-    /// The declared type of what a term applies, and the arguments.
+    /// The declared type of the head of an application or a construction, and its arguments.
     fn declared(&self, id: TermId) -> Option<(Declared, Vec<TermId>)> {
         let term = &self.core.terms[id];
         let variable = |index: u32| Type::from(TypeKind::Variable(TypeVariable(index)));
@@ -145,7 +146,8 @@ impl<'a> TermWriter<'a> {
                     _ if self.is_inferred_function(id) => {
                         Declared { parameters: vec![None; arguments.len()], result: None }
                     }
-                    // Any other head is written so that its whole type is known.
+                    // Any other head is written so that its whole type is known. `Unit` stands for
+                    // a type with no gaps.
                     _ => Declared {
                         parameters: vec![Some(Type::unit()); arguments.len()],
                         result: Some(Type::unit()),
@@ -161,7 +163,8 @@ impl<'a> TermWriter<'a> {
         ))
     }
 
-    /// Whether a term applies a lambda for each argument, so that it needs no type.
+    /// Whether a term is a redex with a lambda for each argument, as in `(\x -> \y -> t) u v`,
+    /// whose function `gr` can infer without an annotation.
     pub(super) fn is_inferred_function(&self, id: TermId) -> bool {
         let (head, arguments) = shapes::spine(self.core, id);
         let body = |function: TermId, _| match self.core.terms[function] {
@@ -190,8 +193,9 @@ impl<'a> TermWriter<'a> {
         }
     }
 
-    /// Whether a definition with grade variables needs its instance written out. In `GradedBase`,
-    /// `gr` adds and multiplies them only once their kind has been shown.
+    /// Whether a use of a definition with grade variables must be annotated with its instantiated
+    /// type. In `GradedBase`, `gr` adds and multiplies such variables only once their kind is
+    /// shown.
     pub(super) fn needs_instance(&self, used: &Signature, arguments: &[TermId]) -> bool {
         let is_sum =
             |own: &Grade| matches!(own.compound(), Some(Compound::Sum(..) | Compound::Product(..)));
@@ -204,7 +208,8 @@ impl<'a> TermWriter<'a> {
         let (has_sums, declared) =
             (has_grade(&used.scheme.ty, &is_sum), Declared::of(&used.scheme.ty, arguments.len()));
         if !self.types.is_over_sets() {
-            // A sum that only scales an argument is compared with no other grade.
+            // A sum or a product on an arrow or on a promoted argument only scales that argument,
+            // and is compared with no other grade.
             let is_inferred = |(argument, _): &(&TermId, _)| {
                 !matches!(self.core.terms[**argument], Term::Promote(..))
             };
@@ -219,7 +224,7 @@ impl<'a> TermWriter<'a> {
                 "give the definition that is used a type with no grade variables",
             );
         }
-        // z3 finds sets from arrows, but not from boxes.
+        // z3 solves for a set that is on an arrow, but not for one inside a parameter's type.
         has_sums
             && declared.parameters.iter().flatten().any(|own| has_grade(own, &Grade::has_variable))
     }

@@ -1,8 +1,8 @@
-//! Follows what `gr` knows of each variable's semiring in `GradedBase`.
+//! Tracks what `gr` knows of the kind of each variable's grade in `GradedBase`.
 //!
-//! A bare arrow, a `case` and an inferred box each have a semiring that is still to be found. That
-//! does for a variable that is only passed on. To add, scale or split at its grade, `gr` must have
-//! been told the semiring.
+//! The grades of a bare arrow, a `case` and an inferred box have open kinds. That is enough for a
+//! variable that is used once at grade 1. To add, scale or split at its grade, `gr` must have been
+//! told the kind.
 
 use std::cell::RefCell;
 
@@ -11,32 +11,32 @@ use rustc_hash::FxHashMap;
 
 use super::uses::{Survey, Uses};
 
-/// How a grade of 1 is written, from the least said to the most.
+/// How a grade of 1 is written, from the least explicit to the most.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum One {
     /// A bare arrow.
     #[default]
     Implied,
-    /// The numeral, which is a `Nat`, and which callers in every semiring can meet.
+    /// The numeral, as in `%1`. It is a `Nat`, but callers in every semiring can use it.
     Counted,
-    /// The one of the definition's own semiring.
+    /// The 1 of the definition's ring, such as `Lo` or `1..1`.
     Own,
 }
 
-/// Where a variable's semiring comes from, from the least use to the most.
+/// Where `gr` learns the kind of a variable's grade, from the least informative to the most.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub(super) enum Origin {
     Nowhere,
-    /// The arrow of this parameter, once it shows its grade.
+    /// The arrow of the parameter with this index, provided that its grade is written.
     Parameter(usize),
     /// A numeral that is written out, and so is a `Nat`.
     Numeral,
-    /// A grade of the definition's own semiring that is written out.
+    /// A written grade of the definition's ring.
     Grade,
 }
 
 impl One {
-    /// The origin that a 1 gives when it is written so.
+    /// The origin of a variable that is bound at a 1 written in this way.
     pub(super) fn origin(self) -> Origin {
         match self {
             One::Implied => Origin::Nowhere,
@@ -50,7 +50,7 @@ impl One {
 struct Variable {
     uses: Uses,
     origin: Origin,
-    /// Whether it gets its semiring only after its scope is checked, as a `case` gives it.
+    /// Whether `gr` learns its kind only after checking its scope, as for a variable of a `case`.
     is_late: bool,
 }
 
@@ -86,7 +86,7 @@ impl<'a> Semirings<'a> {
         self.variable(local).uses
     }
 
-    /// How much must be said of its grade, if that is 1.
+    /// How explicitly the variable's grade must be written, if it is 1.
     pub(super) fn need(&self, local: LocalId) -> One {
         match self.uses(local) {
             uses if !uses.is_once || uses.is_scaled() => One::Own,
@@ -96,13 +96,13 @@ impl<'a> Semirings<'a> {
         }
     }
 
-    /// Whether `gr` finds its grade with no word of the semiring.
+    /// Whether `gr` can infer the variable's grade without being told its kind.
     pub(super) fn can_be_inferred(&self, local: LocalId) -> bool {
         let uses = self.uses(local);
         !(uses.is_scaled() || uses.is_passed_in_arm || self.is_intricate)
     }
 
-    /// Whether something has shown its semiring so far.
+    /// Whether the annotations chosen so far show the kind of the variable's grade.
     pub(super) fn has_kind(&self, local: LocalId) -> bool {
         match self.variable(local).origin {
             Origin::Nowhere => false,
@@ -113,7 +113,7 @@ impl<'a> Semirings<'a> {
         }
     }
 
-    /// Whether an arm passes on a variable from outside that is in the definition's own semiring.
+    /// Whether an arm passes an outer variable whose grade has the kind of the definition's ring.
     pub(super) fn passes_own(&self, arm: TermId) -> bool {
         let is_own = |local: &LocalId| {
             self.need(*local) == One::Own || self.variable(*local).origin == Origin::Grade
@@ -126,7 +126,8 @@ impl<'a> Semirings<'a> {
         (variable.origin, variable.is_late) = (origin, is_late);
     }
 
-    /// Makes the origin say as much as `one` does, or gives `false` if it cannot.
+    /// Whether `origin` is at least as explicit as `one`. A parameter's arrow always can be, and is
+    /// recorded as having to.
     pub(super) fn require(&self, origin: Origin, one: One) -> bool {
         if let Origin::Parameter(index) = origin {
             let mut parameters = self.parameters.borrow_mut();
@@ -151,7 +152,7 @@ impl<'a> Semirings<'a> {
         self.parameters.take()
     }
 
-    /// The variables near the top of a term, and whether the term has more than was looked at.
+    /// The variables in the first few nodes of a term, and whether any nodes were left unvisited.
     pub(super) fn variables_in(&self, term: TermId) -> (Vec<LocalId>, bool) {
         const MAX_VISITED: usize = 64;
         let (mut pending, mut found) = (vec![term], Vec::new());
@@ -165,15 +166,16 @@ impl<'a> Semirings<'a> {
         (found, !pending.is_empty())
     }
 
-    /// A `case` takes its semiring from the variables in its scrutinee.
+    /// A `case` takes its kind from the variables in its scrutinee: this is the best of their
+    /// origins.
     pub(super) fn origin_of(&self, scrutinee: TermId) -> Origin {
         let origins =
             self.variables_in(scrutinee).0.into_iter().map(|own| self.variable(own).origin);
         origins.fold(Origin::Nowhere, |best, own| if own > best { own } else { best })
     }
 
-    /// Whether an inferred box around this would tie two unknown semirings together, of which `gr`
-    /// then finds only one.
+    /// Whether an unannotated box around `term` might make one open kind depend on another. `gr`
+    /// would then infer only one of them.
     pub(super) fn is_unsettled(&self, term: TermId) -> bool {
         let (variables, has_more) = self.variables_in(term);
         has_more || variables.iter().any(|own| self.is_intricate || self.variable(*own).is_late)

@@ -29,7 +29,8 @@ pub(super) struct TermWriter<'a> {
     pub(super) semirings: Semirings<'a>,
 
     locals: Vec<SmolStr>,
-    /// The variables whose types must be known. A scope is written before its binder.
+    /// For each variable, whether some use needs `gr` to know its whole type. A scope is written
+    /// before its binder, so the binder can then be annotated.
     must_be_known: RefCell<Vec<bool>>,
 }
 
@@ -65,7 +66,8 @@ impl<'a> TermWriter<'a> {
             (&self.core.signature.scheme.ty, &*equations[0].patterns, Vec::new());
         while let (TypeKind::Function(from, mode, to), [_, ..]) = (ty.kind(), rest) {
             columns.push(Column { ty: from, under: self.under(mode.grade()) });
-            // `gr` may find two bare intervals unequal inside the type of such a parameter.
+            // In the type of a parameter with an unbounded grade, `gr` may find identical bare
+            // intervals unequal.
             let is_unbounded = self.is_graded()
                 && mode
                     .grade()
@@ -116,7 +118,8 @@ impl<'a> TermWriter<'a> {
         layout.hang(head.1 + " =", body) + if end == End::Closed { "" } else { ";" }
     }
 
-    /// Whether the type of what a clause matches must be known. Ask after writing its body.
+    /// Whether `gr` must know the type of what a clause matches. Call it after writing the clause's
+    /// body, which records what its variables need.
     pub(super) fn must_be_known(&self, clause: &Clause) -> bool {
         let is_strict = |head: &Head| matches!(head, Head::Boxed | Head::Constant(_));
         clause.patterns.iter().flatten().any(is_strict)
@@ -164,9 +167,10 @@ impl<'a> TermWriter<'a> {
             Term::Promote(inner, grade) => {
                 let needs_type = place == Place::Exact
                     || match self.is_graded() {
-                        // z3 gives up on an unknown set.
+                        // z3 gives up when it has to solve for a set.
                         true => self.types.is_over_sets() || self.semirings.is_unsettled(*inner),
-                        // In an unknown semiring, `gr` finds a box's grade only if that is one variable.
+                        // In a polymorphic semiring, `gr` infers a box's grade only if that is a
+                        // single variable.
                         false => {
                             self.types.is_over_unknown()
                                 && (!grade.has_variable()
@@ -220,7 +224,8 @@ impl<'a> TermWriter<'a> {
         }
     }
 
-    /// The name of the constructor or the function, if a lambda only stands for that.
+    /// The name `C`, if this lambda is the eta-expansion `\x y -> C x y` of a constructor or a
+    /// built-in function.
     fn bare_head(&self, id: TermId) -> Option<Phrase<'a>> {
         let (applied, parameters) = self.core.as_bare_head(id)?;
         let is_linear = |local: &LocalId| {

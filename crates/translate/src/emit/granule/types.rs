@@ -16,17 +16,18 @@ use super::semirings::One;
 use crate::emit::layout::{Doc, Level, Phrase};
 use crate::emit::names::Space;
 
-/// Which grades show their semiring.
+/// Which grades are written so as to show their kind.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Kinds {
-    /// No numeral does, so each serves in every semiring.
+    /// Numerals stay bare, so that the type is usable in every semiring.
     Hidden,
-    /// Those that would be taken for grades of another one.
+    /// Only those that `gr` would otherwise take for grades of another semiring.
     Needed,
-    /// As `Needed`, in a place where `gr` reads no `..`.
+    /// As `Needed`, but `gr` cannot parse `..` in a constraint, so `1..1` is `1` with a kind.
     InConstraint,
+    /// Also bounded intervals and naturals, as in `(0..1) : Interval Nat`.
     Shown,
-    /// As `Shown`, and a bounded interval has the kind of an unbounded one.
+    /// As `Shown`, but a bounded interval gets the kind `Interval (Ext Nat)` of an unbounded one.
     Extended,
 }
 
@@ -35,7 +36,7 @@ pub(super) struct TypeWriter<'a> {
     pub(super) ring: Ring,
     type_names: &'a [TypeParameter],
     pub(super) variables: &'a [Variable],
-    /// The kind of the grades of an unknown semiring.
+    /// The name of the `s` in `forall {s : Semiring}`.
     pub(super) semiring_variable: SmolStr,
     pub(super) kinds: Cell<Kinds>,
 }
@@ -50,8 +51,8 @@ pub(super) fn has_intervals(data: &DataType) -> bool {
     data.ring == Ring::Base(builtin::interval()) && !data.serves(&Ring::Base(builtin::nat()))
 }
 
-/// Whether hypotheses over `Any` hold only where grades are ordered. In an unknown semiring `gr`
-/// takes `<=` for equality, and so finds `{0 <= r, 1 <= r}` impossible.
+/// Whether hypotheses over `Any` need an order other than equality. In a polymorphic semiring `gr`
+/// takes `<=` for equality, and so finds `{0 <= r, 1 <= r}` unsatisfiable.
 fn needs_order(Assumptions { ring, hypotheses, .. }: &Assumptions) -> bool {
     let is_fixed = |grade: &Grade| !matches!(grade, Grade::Variable(_));
     let clashes = |(lower, upper): &(Grade, Grade)| {
@@ -64,7 +65,7 @@ fn needs_order(Assumptions { ring, hypotheses, .. }: &Assumptions) -> bool {
     *ring == Ring::Base(builtin::any()) && hypotheses.iter().any(clashes)
 }
 
-/// A scheme as its author wrote it.
+/// The `forall` and the constraints of a Granule source, to be copied to the output.
 struct WrittenScheme {
     /// On one line, with no comments.
     text: String,
@@ -115,7 +116,8 @@ impl<'a> TypeWriter<'a> {
     pub(super) fn new(context: &'a Context<'a>, signature: &'a Signature) -> Self {
         let Assumptions { ring, variables, hypotheses } = &*signature.scheme.grades;
         let written = WrittenScheme::of(context).and_then(|own| own.semiring_variable);
-        // Such a definition is over `Nat` in Granule, and serves in every semiring.
+        // A definition over `Any` with no grade variables is written over `Nat`, which in Granule
+        // is usable in every semiring.
         let is_neutral = variables.is_empty()
             && hypotheses.is_empty()
             && written.is_none()
@@ -137,7 +139,8 @@ impl<'a> TypeWriter<'a> {
 
     pub(super) fn data_type(context: &'a Context<'a>, data: &'a DataType) -> Doc<'a> {
         let (layout, names, nat) = (context.layout, &context.names, Ring::Base(builtin::nat()));
-        // In `GradedBase`, `gr` finds no field of a bare interval equal to any other.
+        // In `GradedBase`, `gr` finds a field's type unequal to all others if it has a bare
+        // interval.
         let is_kinded = context.original.target == Family::Graded && has_intervals(data);
         let this = TypeWriter {
             context,
@@ -165,7 +168,8 @@ impl<'a> TypeWriter<'a> {
         (layout.text(heading) + layout.docs.concat(variants).nest(2) + ending).group()
     }
 
-    /// A `let` that only says which semiring the body is over, unless that needs no saying.
+    /// A `let` whose only purpose is to name the body's ring. `None` for `Nat`, which is the
+    /// default, and where the scheme's grade variables name the ring.
     pub(super) fn pin(&self) -> Option<String> {
         (self.ring != Ring::Base(builtin::nat()) && self.variables.is_empty()).then(|| {
             let one = self.grade(&Grade::ONE, &self.ring, Level::Open);
@@ -223,7 +227,8 @@ impl<'a> TypeWriter<'a> {
             .collect()
     }
 
-    /// `parameters` says for each how its arrow writes a grade of 1, and how its type is written.
+    /// `parameters` gives, for each parameter, how its arrow writes a grade of 1 and which kinds
+    /// its type shows.
     pub(super) fn signature(&self, signature: &Signature, parameters: &[(One, Kinds)]) -> Doc<'a> {
         let layout = self.context.layout;
         // A semiring that Granule lacks is refused even if no grade shows it.
@@ -232,7 +237,8 @@ impl<'a> TypeWriter<'a> {
         let scheme = WrittenScheme::of(self.context)
             .filter(|_| !needs_order(&signature.scheme.grades))
             .map_or(rebuilt, |own| vec![own.text]);
-        // In a Granule source, definitions over other semirings may use this one.
+        // In a Granule source, definitions over other semirings may use this one, so its numerals
+        // must stay bare.
         let is_neutral = self.context.original.dialect == Dialect::Granule
             && self.ring.counts_exactly()
             && self.variables.is_empty()

@@ -1,22 +1,24 @@
-//! Finds where each variable of a definition occurs, for what that asks of `gr` in `GradedBase`.
+//! Surveys how each variable of a definition is used. In `GradedBase`, that decides whether `gr`
+//! must be told the kind of its grade.
 
 use graded_grades::Grade;
 use graded_hir::core::{Core, Local, LocalId, Term, TermId, position, used_once};
 use graded_syntax::descend;
 use rustc_hash::FxHashMap;
 
-/// With more binders than this, generated programs began to fail in `gr`.
+/// A definition with more binders of open kind is intricate. The limit is empirical: above it, `gr`
+/// began to reject generated programs.
 const MAX_OPEN_BINDERS: usize = 3;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Uses {
     /// Exactly once, whichever arms are taken.
     pub(super) is_once: bool,
-    /// In an argument, a field or a scrutinee, all of which `gr` multiplies by a grade.
+    /// In an argument, a field, a box or a scrutinee, each of which `gr` multiplies by a grade.
     pub(super) is_passed: bool,
     /// Passed within one of several arms, whose uses `gr` then joins.
     pub(super) is_passed_in_arm: bool,
-    /// Whether it is scaled by a bounded interval, and whether by an unbounded one.
+    /// Whether it is scaled by a grade that is not an unbounded interval, and by one that is.
     is_scaled_by: [bool; 2],
 }
 
@@ -32,13 +34,15 @@ pub(super) struct Survey {
     /// For the body of an arm, the variables from outside that it passes on.
     pub(super) passed_in_arms: FxHashMap<TermId, Vec<LocalId>>,
     pub(super) cases: usize,
-    /// Whether open semirings would meet so often that none should be left open.
+    /// Whether the binders of open kind are so many, or so nested, that each should state its
+    /// grade.
     pub(super) is_intricate: bool,
-    /// Whether a variable of one kind of interval is scaled by the other kind.
+    /// Whether a variable with a bounded interval is scaled by an unbounded one, or the reverse.
     pub(super) mixes_intervals: bool,
 }
 
-/// How many of each kind of term are around a place.
+/// Counts the constructs that enclose a subterm. An occurrence's depth minus its binder's tells
+/// what lies between them.
 #[derive(Clone, Copy, Default)]
 struct Depth {
     passes: usize,
@@ -47,7 +51,7 @@ struct Depth {
     /// Scrutinees, values of a `let`, and arguments of a lambda.
     operands: usize,
     arms: usize,
-    /// The number of arms around the innermost pass.
+    /// The value of `arms` at the innermost enclosing term that passes this one.
     arms_at_pass: usize,
 }
 

@@ -27,7 +27,7 @@ import qualified Numeric as P
 import qualified Prelude as P
 import qualified System.IO as P";
 
-/// The names that the output gives a meaning of its own, so that no module can have them.
+/// Module names that the output itself uses, so a module of the program must be renamed.
 const TAKEN_MODULES: [&str; 8] =
     ["Main", "P", "Prelude", "Numeric", "Data.Char", "Data.Kind", "GHC.Types", "System.IO"];
 
@@ -67,8 +67,8 @@ fn complete<'a>(project: &Project<'a>, id: ItemId, instance: &Instance) -> Optio
 }
 
 /// The texts of each definition. One with grade variables has a text for each instance in use, or
-/// else for its default one. In an imported module's own file it also has its other instances, so
-/// that the file serves whichever program imports it.
+/// else for its default instance. In an imported module's own file it also has its `candidates`, so
+/// that the file can serve other importers.
 fn instantiate<'a>(
     project: &Project<'a>,
     selection: &Selection<'a>,
@@ -79,7 +79,8 @@ fn instantiate<'a>(
     let is_shared = |id: ItemId| !project.is_bundled && project.modules[id.module].is_imported;
     let mut all: Vec<(ItemId, &Written)> =
         selection.written.iter().map(|(id, own)| (*id, *own)).collect();
-    // Of the rest, those with no variables come first, so that the others are written as they are used.
+    // Definitions in imported modules' own files come first, then those with no grade variables.
+    // Their uses ask for instances of the rest, which then need no default instance.
     all.sort_unstable_by_key(|(id, own)| {
         (
             !is_shared(*id),
@@ -121,7 +122,7 @@ fn instantiate<'a>(
                     Some(Err(error)) if selection.written.contains_key(&used) => {
                         reports.push((Subject::Item(used), error.clone()))
                     }
-                    // The selection has reported it.
+                    // `select` has already reported this failure.
                     _ => {}
                 }
             }
@@ -130,7 +131,7 @@ fn instantiate<'a>(
     texts
 }
 
-/// A legal name for each module. That of one which nothing imports comes from its file's.
+/// A legal Haskell name for each module. One that nothing imports is named after its file.
 fn module_names(project: &Project<'_>) -> Vec<String> {
     let capitalised = |word: &str| word[..1].to_uppercase() + &word[1..];
     let legal = |part: &str, separators: &str| {
@@ -165,7 +166,7 @@ struct Writer<'a> {
     project: &'a Project<'a>,
     selection: &'a Selection<'a>,
     instances: FxHashMap<ItemId, Vec<&'a Written>>,
-    /// The spelling of all that the modules declare.
+    /// The spellings of all declared names.
     taken: FxHashSet<SmolStr>,
     names: Vec<String>,
 }
@@ -234,6 +235,7 @@ impl Writer<'_> {
         }
     }
 
+    /// Replaces each [`REFERENCE`] placeholder in `text` with the name of its instance.
     fn resolved(&self, id: ItemId, written: &Written, text: &str) -> String {
         let reference = |index: &str| {
             let (name, instance) =
@@ -267,7 +269,7 @@ impl Writer<'_> {
         })
     }
 
-    /// The list after the name of a module that hides something.
+    /// The export list of a module, which is empty text unless the module hides something.
     fn exports(&self, module: usize) -> String {
         let (outline, spellings) = (self.project.modules[module].outline, self.project.spellings);
         let is_shown = |name: &SmolStr| !outline.hidden.contains(name);
@@ -307,7 +309,8 @@ impl Writer<'_> {
         }
     }
 
-    /// Haskell's `main`, which prints that of the program. A type variable of that gets an empty type.
+    /// Haskell's `main`, which prints the value of the program's `main`. Each type variable of the
+    /// latter is instantiated with `()`, or with an empty data type if it has a higher kind.
     fn runner(&self, module: usize) -> Option<Vec<String>> {
         let own = &self.project.modules[module];
         let index = *own.outline.values.get(MAIN).filter(|_| !own.is_imported)?;
@@ -331,7 +334,7 @@ impl Writer<'_> {
         Some(blocks)
     }
 
-    /// The modules that one sees only through others. Haskell needs an `import` for those too.
+    /// The modules that `module` imports only transitively. Haskell needs an `import` for each.
     fn indirect_imports(&self, module: usize) -> BTreeSet<usize> {
         let direct = &self.project.modules[module].imports;
         let (mut reached, mut pending) = (BTreeSet::new(), direct.clone());

@@ -1,5 +1,10 @@
-//! Writes Linear Haskell for GHC 9.0. That cannot compare sums or products of multiplicities, so a
-//! definition with grade variables is written once for each instance that the program uses.
+//! Writes Linear Haskell for GHC 9.0, whose *multiplicities* are `One` and `Many`.
+//!
+//! - An *instance* of a definition gives each of its grade variables the value 0, 1 or many. GHC
+//!   cannot compare sums or products of multiplicities, so a definition is written once for each
+//!   instance in use: `map`, `map'2` and so on.
+//! - *Widening* is writing `Many` for grade 0, which GHC lacks (`uses.rs`).
+//! - The *runtime* is the helpers in `runtime.hs`.
 
 mod files;
 mod runtime;
@@ -46,26 +51,27 @@ pub(super) const LEXICON: Lexicon = Lexicon {
     },
 };
 
-/// Stands around the index of a [`Extras::references`] in a text. Strings have it escaped.
+/// Delimits a placeholder for the name of an instance: an index into [`Extras::references`]. It
+/// cannot occur otherwise, as string literals escape it.
 const REFERENCE: char = '\u{1}';
 
-/// The most instances that an imported definition has beyond those in use.
+/// The most instances that an imported definition is written at for the sake of other importers.
 const MAX_SHARED_INSTANCES: usize = 4;
 
-/// What only Haskell's text of a definition has.
+/// The part of a [`Written`] that only Haskell needs.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) struct Extras {
     instance: Instance,
     /// The first few instances that meet its hypotheses.
     candidates: Vec<Instance>,
-    /// The instances of definitions with grade variables that it names. Those get their names once
-    /// it is known which of them the program uses.
+    /// The instances that its text refers to, of definitions with grade variables. The text has
+    /// placeholders for them, as their names depend on which instances the whole program uses.
     references: Vec<(SmolStr, Instance)>,
     /// The class instance that prints the values of a data type.
     printer: Option<String>,
-    /// How many types each type variable of the signature takes.
+    /// The arity of the kind of each type variable in the signature.
     arities: Vec<usize>,
-    /// The letters beyond ASCII in its literals.
+    /// The non-ASCII characters in its literals.
     letters: BTreeSet<char>,
 }
 
@@ -84,7 +90,7 @@ impl Context<'_> {
         }
         let references = &mut self.extras.borrow_mut().references;
         references.push((name.clone(), instance));
-        // About as wide as the name will be, so that lines break well.
+        // Pad the placeholder to about the width of the name, so that lines break well.
         format!("{REFERENCE}{:1$}{REFERENCE}", references.len() - 1, spelled.len())
     }
 
@@ -132,7 +138,7 @@ fn names_in<'a>(core: &Core, spellings: &'a Spellings, dialect: Dialect) -> Name
     let instantiated = globals.iter().filter(|used| !used.scheme.grades.variables.is_empty());
     let instantiated: BTreeSet<SmolStr> =
         instantiated.map(|used| spellings.of(Space::Value, &used.name)).collect();
-    // A further instance of `map` is `map'2`.
+    // A variable must not capture a helper, nor an instance's name such as `map'2`.
     let is_reserved = |name: &str| {
         helpers.iter().any(|wish| spellings.helper(wish) == name)
             || name.rsplit_once('\'').is_some_and(|(stem, number)| {
@@ -149,7 +155,8 @@ fn names_in<'a>(core: &Core, spellings: &'a Spellings, dialect: Dialect) -> Name
     )
 }
 
-/// An instance at which a definition that nothing uses is written.
+/// The instance to write when no use asks for one: the first that meets the hypotheses, preferring
+/// one that survives widening.
 fn default_instance(signature: &Signature, core: Option<&Core>) -> Result<Instance, Error> {
     let survives = |own: &Instance| core.is_none_or(|core| own.broken_by_widening(core).is_none());
     let found = Instance::candidates(signature).find(survives);

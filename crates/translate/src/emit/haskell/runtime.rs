@@ -6,9 +6,9 @@ use graded_hir::types::primitive::Constant;
 
 use crate::emit::Spellings;
 
-/// Names in it that start with `$` give way to those of the program.
+/// Each `$name` in it is a helper, which gains primes if the program has taken that name.
 const TEMPLATE: &str = include_str!("runtime.hs");
-/// What the list of letters that are printed as escapes replaces.
+/// The template's placeholder for the ranges of characters that are printed as escapes.
 const ESCAPED: &str = "ESCAPED";
 
 /// Each name after a `$`, and the text up to the next.
@@ -23,8 +23,9 @@ pub(super) fn helpers() -> Vec<&'static str> {
     Vec::from_iter(pieces().map(|(name, _)| name).chain(["K"]).collect::<BTreeSet<_>>())
 }
 
-/// `letters` are those beyond ASCII that a value may have, in order. Which of them are printed as
-/// escapes depends on the version of Unicode, so the runtime gets a list and does not ask GHC.
+/// The runtime's source. `letters` are the non-ASCII characters that a value may contain, in order.
+/// Which of them print as escapes depends on the version of Unicode, so the runtime gets a list and
+/// does not ask GHC.
 pub(super) fn text(spellings: &Spellings, letters: impl Iterator<Item = char>) -> String {
     let mut ranges: Vec<(u32, u32)> = Vec::new();
     let is_escaped = |letter: &char| Constant::Char(*letter).to_string().starts_with("'\\u");

@@ -1,5 +1,5 @@
-//! Haskell's terms. In GHC 9.0 a `case` is not linear, so a linear match is `t & \case`. It infers
-//! multiplicities poorly, so each that no signature gives is written.
+//! Haskell's terms. In GHC 9.0 a `case` is not linear, so a linear match is `t & \case`. GHC infers
+//! multiplicities poorly, so a term is annotated where no signature determines them.
 
 use graded_hir::core::{Case, Clause, Core, LocalId, Term, TermId, position, term_types};
 use graded_hir::print::erase::local_names;
@@ -17,7 +17,7 @@ use super::uses::{Instance, Uses};
 use crate::emit::layout::{Doc, Layout, Level, Phrase};
 use crate::emit::shapes;
 
-/// Whether GHC knows a term's type before it looks at the term.
+/// Whether GHC checks a term against a known type, or must infer it.
 #[derive(Clone, Copy, PartialEq)]
 enum Position {
     Known,
@@ -133,7 +133,8 @@ impl<'a> TermWriter<'a> {
         self.term(id, Position::Unknown)
     }
 
-    /// A term whose type must be settled before the terms that come after it.
+    /// A scrutinee or the head of an application. The terms after it depend on its type, so it is
+    /// annotated where GHC could leave that open.
     fn subject(&self, id: TermId) -> Phrase<'a> {
         match &self.core.terms[id] {
             Term::Construct(construction) if !construction.types.is_empty() => self.annotated(id),
@@ -227,7 +228,8 @@ impl<'a> TermWriter<'a> {
             .map(|(_, mode)| self.types.instance.of_mode(mode) == Uses::One)
             .collect();
         let has_linear = is_linear.contains(&true);
-        // Beside a linear scrutinee, an unrestricted one travels in a box.
+        // The scrutinees form one tuple. If that is matched linearly, each unrestricted one goes
+        // into a `Many` box.
         let together = |parts: Vec<Phrase<'a>>, wrapper: &'static str| {
             let wrap = |(part, is_linear): (Phrase<'a>, &bool)| match has_linear && !is_linear {
                 true => layout.apply(self.helper(wrapper), [part]),

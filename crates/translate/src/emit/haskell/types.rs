@@ -75,7 +75,7 @@ impl<'a> TypeWriter<'a> {
                         + self.ty(to).1,
                 )
             }
-            // Programs with quantifiers were refused.
+            // Unit. Types with `forall` were refused earlier.
             _ => layout.atom("()"),
         })
     }

@@ -1,4 +1,5 @@
-//! Grades as none, one or many uses. GHC has no 0, which becomes `Many`.
+//! Approximates grades as zero, one or many uses. GHC has no multiplicity 0, so that is widened to
+//! `Many`.
 
 use graded_grades::{Compound, Grade, Ring, builtin};
 use graded_hir::core::{Core, LocalId, Term, TermId, position};
@@ -13,7 +14,7 @@ pub(super) enum Uses {
     Many,
 }
 
-/// Whether counting its grades as none, one or many respects its sums, products and order.
+/// Whether mapping the ring's grades to [`Uses`] preserves sums, products and order.
 pub(super) fn maps_onto_linearity(ring: &Ring) -> bool {
     ring.counts_exactly() || [builtin::linearity(), builtin::any()].map(Ring::Base).contains(ring)
 }
@@ -78,7 +79,9 @@ impl Instance {
         }
     }
 
-    /// A variable of grade 1 that also stands where it is used at 0. Widening breaks no other.
+    /// Finds a variable of grade 1 that also occurs under a scaling by 0. In `(x, f x)` with
+    /// `f : A %0 -> B`, `x` has grade `1 + 0`, which widens to `Many`. No other variable is
+    /// affected.
     pub(super) fn broken_by_widening(&self, core: &Core) -> Option<LocalId> {
         let mut zeros_at_binder = vec![0; core.locals.len()];
         let mut pending: Vec<(TermId, usize)> = vec![(core.root, 0)];
