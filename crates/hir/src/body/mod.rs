@@ -1,5 +1,5 @@
-//! The body of a definition with its names resolved. It holds no positions, so that an edit
-//! elsewhere leaves it equal.
+//! The body of a definition with its names resolved. It holds no source positions, so it compares
+//! equal after an edit that only moves it, and need not be checked again.
 
 pub(crate) mod source_map;
 
@@ -23,14 +23,14 @@ pub struct Body {
     pub language: Language,
     pub signature: Arc<Signature>,
     pub exprs: Arena<Expr>,
-    /// Those of the signature's context come first.
+    /// Every term variable. The assumptions of a judgement's context come first.
     pub binders: Arena<Binder>,
     /// The variables bound by `/\`, which are numbered after the scheme's.
     pub type_binders: Vec<TypeBinder>,
     pub root: ExprId,
-    /// The right side of an equation, whose left is `root`.
+    /// For an `equation` item `t === u`, this is `u`, and `root` is `t`.
     pub equals: Option<ExprId>,
-    /// False if a part was left out for an error, here or in a signature that it uses.
+    /// False if lowering met an error, either here or in a declaration that the body refers to.
     pub is_whole: bool,
 }
 
@@ -42,15 +42,15 @@ pub struct Binder {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct TypeBinder {
     pub name: SmolStr,
-    /// Whether an annotation names it.
+    /// Whether any type written in the body mentions this variable.
     pub is_mentioned: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Expr {
-    /// Stands for a part with an error, and has any type.
+    /// Replaces a subterm that could not be lowered. It has any type.
     Invalid,
-    /// With the variables that it could use.
+    /// A hole's name, and the variables in scope there.
     Hole(SmolStr, Box<[BinderId]>),
     Local(BinderId),
     Global(Arc<Signature>, Option<Box<Instances>>),
@@ -66,7 +66,7 @@ pub enum Expr {
     Push(Shape, ExprId),
     Annotated(ExprId, Type),
     Constant(Constant),
-    /// With all its fields.
+    /// Always saturated: lowering eta-expands a partial application.
     Construct(Constructor, Box<[ExprId]>),
     Operate(Primitive, Box<[ExprId]>),
     Clauses(Box<Clauses>),
@@ -78,11 +78,11 @@ pub struct Annotation {
     pub grade: Option<Grade>,
 }
 
-/// Equations, an `if`, or a `let` or a `case` with patterns of any form.
+/// A general match: equations, an `if`, or a `let` or `case` that is not a [`Match`].
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Clauses {
     pub is_if: bool,
-    /// Where a missing case is reported, for [`crate::Anchor::Pattern`].
+    /// The [`crate::Anchor::Pattern`] index at which a missing case is reported.
     pub place: usize,
     pub grade: Option<Grade>,
     pub scrutinees: Box<[ExprId]>,
@@ -91,19 +91,19 @@ pub struct Clauses {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Clause {
-    /// One for each scrutinee.
+    /// One pattern for each scrutinee, flattened in prefix order.
     pub patterns: Arc<Patterns>,
-    /// Where all its patterns stand, for [`crate::Anchor::Pattern`].
+    /// The [`crate::Anchor::Pattern`] index of the span that covers all its patterns.
     pub place: usize,
-    /// The number of the first node, for [`crate::Anchor::Pattern`].
+    /// The [`crate::Anchor::Pattern`] index of `patterns[0]`. The other nodes follow in order.
     pub first_pattern: usize,
     pub binders: Box<[BinderId]>,
-    /// Each with the place of its node.
+    /// The types written on subpatterns, each with the subpattern's index in `patterns`.
     pub annotations: Vec<(usize, Type)>,
     pub body: ExprId,
 }
 
-/// One of the calculus's own eliminators.
+/// An eliminator of the paper: `let [x]`, `let (x, y)`, `let ()`, or `case` on a sum.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Match {
     pub grade: Option<Grade>,

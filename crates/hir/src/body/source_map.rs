@@ -1,11 +1,12 @@
-//! Places in a definition, and how to find their text.
+//! Anchors, which name places in a definition, and the map from anchors to spans.
 
 use graded_syntax::Span;
 use la_arena::ArenaMap;
 
 use super::{BinderId, ExprId};
 
-/// Which of a definition's two items a span counts from. A judgement is both.
+/// The item of a definition that a span is relative to. A judgement is a single item, which acts as
+/// both parts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Part {
     Signature,
@@ -23,10 +24,11 @@ pub enum Anchor {
     Name,
     Expr(ExprId),
     Binder(BinderId),
-    /// Counts the matches with clauses, their clauses, and the nodes of their patterns.
+    /// A general match, a clause or a pattern node. They share one numbering, which lowering
+    /// records in [`super::Clauses`] and [`super::Clause`].
     Pattern(usize),
-    /// A grade on an arrow, a box or an assumption of the signature, counting each after those of
-    /// the types it holds.
+    /// The nth grade on an assumption, an arrow or a box of the signature, in post-order. In
+    /// `A [r] %s -> B [t]` the order is `r`, `t`, `s`.
     SignatureGrade(usize),
 }
 
@@ -40,11 +42,12 @@ pub struct SourceMap {
 }
 
 impl SourceMap {
-    /// Each binder, with its place in the body.
+    /// Each binder, with its span relative to the body's item.
     pub fn binders(&self) -> impl Iterator<Item = (BinderId, Span)> {
         self.binders.iter().map(|(binder, span)| (binder, *span))
     }
 
+    /// Falls back to the definition's name if the anchor has no recorded span.
     pub fn find(&self, anchor: Anchor) -> (Part, Span) {
         let found = match anchor {
             Anchor::Text(part, span) => Some((part, span)),

@@ -43,15 +43,15 @@ bitflags! {
         const LINEAR_ARROW = 1;
         const GRADED_ARROW = 1 << 1;
         const BOXES = 1 << 2;
-        /// Pairs, sums and unit.
+        /// Pairs, sums and unit, and with them data types and general patterns.
         const DATA = 1 << 3;
         const PUSH = 1 << 4;
         const FORALL = 1 << 5;
         const GENERAL_UNBOX = 1 << 6;
         const PLAIN_ARROW = 1 << 7;
-        /// A match may lack cases.
+        /// A match need not be exhaustive.
         const PARTIAL = 1 << 8;
-        /// See [`crate::Signature::serves`].
+        /// Some definitions may be used over other rings. See `Signature::serves`.
         const SHARED = 1 << 9;
     }
 }
@@ -128,7 +128,8 @@ impl Language {
         policy(self.dialect)
     }
 
-    /// Whether a construct that is not read here may be valid in the language, and so `unsupported`.
+    /// Whether only a subset of the source language is implemented, as for Granule. A rejected
+    /// construct may then be valid, and is reported as `unsupported`.
     pub fn is_read_in_part(self) -> bool {
         self.dialect.surface().is_read_in_part()
     }
@@ -138,7 +139,8 @@ impl Language {
         Language { extensions: self.extensions, ..calculus.into() }
     }
 
-    /// Whether every program of `other` is one of this.
+    /// Whether this has every type and term former of `other`. `PartialMatches` and
+    /// `SharedDefinitions` add none, so they are ignored.
     pub fn includes(self, other: Language) -> bool {
         self.has(other.features() - Features::PARTIAL - Features::SHARED)
     }
@@ -164,7 +166,8 @@ impl Language {
         if self.family() == Family::Cartesian { Mode::Unrestricted } else { Mode::Linear }
     }
 
-    /// The smallest calculus that has `wanted`, and if possible all that this one has.
+    /// The calculus to suggest when `wanted` is missing: the smallest that has it, preferring one
+    /// that includes this calculus, and then one with the same arrow.
     pub(crate) fn nearest_with(self, wanted: Features) -> Option<Calculus> {
         let first_with = |features: Features| {
             Calculus::ALL.iter().copied().find(|other| other.row().1.contains(features))

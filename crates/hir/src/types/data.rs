@@ -12,11 +12,12 @@ use super::primitive::Constant;
 use super::scheme::taking;
 use crate::{Instances, Kind, Scheme, Type, TypeKind, TypeParameter, TypeVariable};
 
-/// A named sum of products. It may mention itself, by its name.
+/// A named sum of products. Recursion is by name: a field refers to the type as a
+/// [`TypeKind::Base`].
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct DataType {
     pub name: SmolStr,
-    /// The type variables of the fields.
+    /// In the fields, `TypeVariable(n)` is the nth of these.
     pub parameters: Arc<[TypeParameter]>,
     pub ring: Ring,
     pub variants: Box<[Variant]>,
@@ -25,7 +26,7 @@ pub struct DataType {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Variant {
     pub name: SmolStr,
-    /// Over the parameters of the data type, with an arrow for each field.
+    /// The constructor's type, such as `forall {a : Type}. a -o List a -o List a`.
     pub scheme: Scheme,
     /// The number of its fields.
     pub arity: usize,
@@ -68,7 +69,7 @@ impl DataType {
         DataType { name, parameters, ring, variants: variants.into_iter().map(variant).collect() }
     }
 
-    /// The same type and constructors, with other fields for each and over another semiring.
+    /// A copy over `ring`, with new field types for each constructor.
     pub fn with_fields(&self, ring: Ring, fields: impl IntoIterator<Item = Vec<Type>>) -> DataType {
         let names = self.variants.iter().map(|own| own.name.clone());
         DataType::new(self.name.clone(), self.parameters.clone(), ring, names.zip(fields))
@@ -87,7 +88,8 @@ impl DataType {
         Some(Constructor { data: self.clone(), index })
     }
 
-    /// Whether every grade in its fields is one of `ring`. Numerals are grades of all.
+    /// Whether an item over `ring` may use this type: every grade in its fields must be a grade of
+    /// `ring`. A numeral is a grade of every ring.
     pub fn serves(&self, ring: &Ring) -> bool {
         fn fits(ty: &Type, assumptions: &Assumptions) -> bool {
             ty.kind().grade().is_none_or(|grade| grade.belongs_to(&assumptions.ring, assumptions))
@@ -129,8 +131,8 @@ pub enum Head {
     Constant(Constant),
 }
 
-/// Patterns written out in prefix order, one after another: each head is followed by the patterns
-/// of its parts. `None` binds a variable, which may be named `_`.
+/// A sequence of patterns, flattened in prefix order: each head is followed by its subpatterns.
+/// `None` is a variable or `_`. So `([x], ())` is `[Some(Pair), Some(Boxed), None, Some(Unit)]`.
 pub type Patterns = [Option<Head>];
 
 impl Head {
@@ -143,7 +145,8 @@ impl Head {
         }
     }
 
-    /// Whether its type has other heads, so that matching it finds something out.
+    /// Whether its type has other heads, so that a match on it can fail. At grade `r`, such a match
+    /// needs `1 <= r`.
     pub fn is_a_choice(&self) -> bool {
         match self {
             Head::Boxed | Head::Unit | Head::Pair => false,
@@ -174,7 +177,8 @@ impl Head {
         })
     }
 
-    /// As `==`, for two heads of one type, and quicker.
+    /// Equality for two heads of the same type. It is faster than `==`, which compares the data
+    /// types too.
     pub fn is(&self, other: &Head) -> bool {
         match (self, other) {
             (Head::Data(own), Head::Data(other)) => own.index == other.index,

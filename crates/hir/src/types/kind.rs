@@ -10,8 +10,8 @@ pub enum Kind {
     /// The kind of the types that values have.
     Type,
     Arrow(Arc<Arrow>),
-    /// The kind of a type whose declaration is not at hand, because it has an error or because it was
-    /// checked before. It fits any kind, so one broken declaration gives one error.
+    /// A kind that is not known, usually because the type's declaration has an error. It fits any
+    /// kind, so that the error is not repeated at each use.
     Unknown,
 }
 
@@ -21,7 +21,7 @@ pub struct Arrow {
     to: Kind,
 }
 
-/// A type may have thousands of parameters, so its kind is dropped on a stack that can grow.
+/// A type may have thousands of parameters, and a plain recursive drop could overflow the stack.
 impl Drop for Arrow {
     fn drop(&mut self) {
         let rest = std::mem::replace(&mut self.to, Kind::Type);
@@ -40,7 +40,7 @@ impl Kind {
         Kind::taking(std::iter::repeat_n(Kind::Type, arity.into()))
     }
 
-    /// The kind of the first argument and of the result. `None` for `Type`, which takes no argument.
+    /// The kinds of the first argument and of the result. `None` for `Type`.
     pub fn applied(&self) -> Option<(&Kind, &Kind)> {
         match self {
             Kind::Type => None,
@@ -73,7 +73,7 @@ impl Kind {
         }
     }
 
-    /// As it is written, with `base` for `Type`.
+    /// The kind in source syntax, with `base` in place of `Type`.
     pub fn show(&self, base: &str) -> String {
         let parameter = |own: &Kind| match own {
             Kind::Arrow(_) => format!("({}) -> ", own.show(base)),

@@ -19,7 +19,7 @@ use crate::{Kind, Mode, Type, TypeKind, TypeVariable};
 pub struct Scheme {
     /// Indexed by [`TypeVariable`].
     pub types: Arc<[TypeParameter]>,
-    /// The part that the solver reads: the semiring, the grade variables, and the predicates `r <= s`.
+    /// What the solver reads: the ring, the grade variables, and the hypotheses `r <= s`.
     pub grades: Arc<Assumptions>,
     /// The sort of each variable in the order written, which is also the order of `f @{A, %r}`.
     pub order: Box<[Sort]>,
@@ -36,8 +36,8 @@ pub struct TypeParameter {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Predicate {
-    /// A box of this grade may be matched with a pattern of several fields. Only a language whose
-    /// policy restricts pushes asks for it.
+    /// A box of this grade may be matched by a pattern with several fields, such as `[(x, y)]`.
+    /// Only a policy with `restricts_pushes` requires it.
     Pushable(Grade),
     /// The variable is one of these built-in types. This is how an operator is overloaded.
     OneOf(TypeVariable, &'static [&'static str]),
@@ -49,7 +49,7 @@ pub enum Sort {
     Grade,
 }
 
-/// What stands for a scheme's variables at one use.
+/// The types and grades substituted for a scheme's variables at one use.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Instances {
     pub types: Box<[Type]>,
@@ -85,7 +85,8 @@ impl Scheme {
             .filter_map(|own| if let Predicate::Pushable(grade) = own { Some(grade) } else { None })
     }
 
-    /// The semiring of each grade variable, for a user whose own semiring is `user`.
+    /// The ring that each grade variable's instance must belong to, in an item over `user`. In a
+    /// scheme over `Any`, that is `user` itself.
     pub(crate) fn grade_sorts(&self, user: &Ring) -> impl Iterator<Item = Ring> {
         self.grades.variables.iter().map(|own| self.grades.ring.factor_in(user, &own.ring))
     }
@@ -105,7 +106,7 @@ impl Scheme {
         }
     }
 
-    /// The type, and then what is left of it after each argument.
+    /// For `A -o B -o C`, these are the type itself, `B -o C` and `C`.
     fn tails(&self) -> impl Iterator<Item = &Type> {
         std::iter::successors(Some(&self.ty), |ty| {
             if let TypeKind::Function(_, _, to) = ty.kind() { Some(to) } else { None }

@@ -20,11 +20,13 @@ pub struct Signature {
     pub context: Box<[Assumption]>,
     /// Present while the signature is still to be inferred.
     pub blanks: Option<Box<Blanks>>,
-    /// Whether a grade names its semiring, as Granule's `2 : Nat` does. It then serves in no other.
+    /// Whether a written grade fixes the semiring, as Granule's `2 : Nat`, `Inf` and `0..1` do.
+    /// `SharedDefinitions` then does not apply to the definition.
     pub is_pinned: bool,
 }
 
-/// The `_`s of a signature, which are the first unknowns of its body.
+/// The `_`s of a signature: how many stand for types, and the ring of each that stands for a grade.
+/// They become the first metas and the first unknowns when the body is inferred.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Blanks {
     pub(crate) types: u32,
@@ -47,7 +49,8 @@ impl Role {
         matches!(self, Role::Definition | Role::Assumed)
     }
 
-    /// Whether the item is a single one with a `|-`, to which nothing can refer.
+    /// Whether it is a `judgement` or an `equation`: one item with a `|-`, which no term can refer
+    /// to.
     pub fn is_sequent(self) -> bool {
         matches!(self, Role::Judgement | Role::Equation)
     }
@@ -61,7 +64,7 @@ pub struct Assumption {
 }
 
 impl Signature {
-    /// `name : _`
+    /// The signature `name : _`, for a definition written without one.
     pub fn blank(name: SmolStr, ring: Ring) -> Signature {
         Signature {
             name,
@@ -77,8 +80,14 @@ impl Signature {
         &self.scheme.grades.ring
     }
 
-    /// Whether an item over `ring` may use it. With `SharedDefinitions`, its own semiring does not
-    /// matter if its type means the same in all.
+    /// Whether an item over `ring` may use this definition. It may if the definition's ring is
+    /// `ring`, or becomes it when `Any` is instantiated.
+    ///
+    /// `SharedDefinitions` also allows any ring, if the definition has no grade variables, is not
+    /// pinned, and its type either:
+    ///
+    /// - has no grades, and names only primitive types and `Bool`; or
+    /// - has only numerals as grades, in a ring where `n` means exactly `n` uses.
     pub(crate) fn serves(&self, ring: &Ring, language: Language) -> bool {
         fn is_neutral(ty: &Type, counts: bool) -> bool {
             let is_plain = match (ty.kind(), ty.kind().grade()) {

@@ -14,7 +14,7 @@ use crate::{Features, Instances, Kind};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct TypeVariable(pub u32);
 
-/// A type that inference has yet to find.
+/// A unification variable: a type that inference has yet to find.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Meta(pub(crate) u32);
 
@@ -40,15 +40,18 @@ impl Mode {
     }
 }
 
-/// `==` compares spelling. The kernel's equality compares the values of grades.
+/// `==` is syntactic, so `A [r + s]` differs from `A [s + r]`. The kernel's equality instead
+/// compares the elements that the grades denote.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Type(Arc<Node>);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum TypeKind {
-    /// A built-in or a declared type. It carries its kind, so the kernel needs no table of declarations.
+    /// A built-in or a declared type. It carries its kind, so the kernel needs no table of
+    /// declarations.
     Base(SmolStr, Kind),
-    /// A data type with one more of its arguments.
+    /// A type constructor applied to one argument: `Either a b` is
+    /// `Applied(Applied(Either, a), b)`.
     Applied(Type, Type),
     Unit,
     Variable(TypeVariable),
@@ -79,9 +82,9 @@ struct Node {
     kind: TypeKind,
     contents: Contents,
     features: Features,
-    /// How many enclosing quantifiers the type refers to.
+    /// One more than the largest free de Bruijn index, or 0 if there is none.
     loose: u32,
-    /// The number of nodes, were none shared.
+    /// The number of nodes as a tree, counting a shared node at each occurrence.
     size: u32,
 }
 
@@ -201,7 +204,7 @@ impl Type {
         &self.0.kind
     }
 
-    /// A data type's name and its arguments. Any other type has no arguments.
+    /// The head of a type application and its arguments. Any other type is its own head.
     pub fn spine(&self) -> (&Type, Vec<Type>) {
         let (mut head, mut arguments) = (self, Vec::new());
         while let TypeKind::Applied(inner, last) = head.kind() {
@@ -229,12 +232,12 @@ impl Type {
         self.0.contents.intersects(contents)
     }
 
-    /// Whether each bound variable has its quantifier inside this type.
+    /// Whether it is locally closed: it has no free de Bruijn index.
     pub(crate) fn is_closed(&self) -> bool {
         self.0.loose == 0
     }
 
-    /// Whether the two are one node, and not merely alike.
+    /// Pointer equality.
     pub(crate) fn is(&self, other: &Type) -> bool {
         Arc::ptr_eq(&self.0, &other.0)
     }
@@ -268,7 +271,8 @@ impl Type {
         }
     }
 
-    /// The body of a quantifier, with the closed type `argument` for its variable.
+    /// Substitutes `argument`, which must be locally closed, for the bound variable. `self` is the
+    /// body of a [`TypeKind::Forall`].
     pub fn open(&self, argument: &Type) -> Type {
         self.open_under(0, argument)
     }
@@ -297,7 +301,8 @@ impl Type {
     }
 }
 
-/// Remembers what a walk made of each large type, so that what was shared stays shared.
+/// Memoises a transformation of types by node address. Types are DAGs, which a plain recursive walk
+/// could expand exponentially. Small types are not cached.
 #[derive(Default)]
 pub struct TypeCache {
     /// The key is kept alive beside its result, so its address cannot be reused.
@@ -310,7 +315,7 @@ impl TypeCache {
         Some(entry.1.clone())
     }
 
-    /// Notes the result for `ty`, and hands it back.
+    /// Records `result` for `ty`, and returns it.
     pub fn keep(&mut self, ty: &Type, result: Type) -> Type {
         if ty.size() > SMALL {
             self.results.insert(Arc::as_ptr(&ty.0), (ty.clone(), result.clone()));

@@ -15,14 +15,14 @@ pub enum Constant {
     String(Arc<str>),
 }
 
-/// No float is NaN.
+/// Equality is reflexive because a `Float` is never NaN.
 impl Eq for Constant {}
 
 impl Hash for Constant {
     fn hash<H: Hasher>(&self, state: &mut H) {
         match self {
             Constant::Int(value) => value.hash(state),
-            // Adding zero makes the two zeros, which are equal, alike.
+            // `-0.0 == 0.0`, so they must hash alike. Adding zero turns both into `0.0`.
             Constant::Float(value) => (value + 0.0).to_bits().hash(state),
             Constant::Char(value) => value.hash(state),
             Constant::String(value) => value.hash(state),

@@ -93,7 +93,7 @@ impl Primitive {
         matches!(self, Primitive::Infix(own) if own.is_comparison() || [Operator::And, Operator::Or].contains(&own))
     }
 
-    /// Each thread has its own copy, so that threads do not contend for the counts of its types.
+    /// Cached per thread, so that threads do not contend for the reference counts of its types.
     pub(crate) fn scheme(self) -> Rc<Scheme> {
         thread_local! {
             static SCHEMES: RefCell<FxHashMap<(&'static str, usize), Rc<Scheme>>> = RefCell::default();
@@ -132,7 +132,8 @@ impl Primitive {
         Scheme { predicates, ..over(&[parameter], operator(TypeKind::Variable(variable).into())) }
     }
 
-    /// An operation in the core stores no instances: an overloaded one is at the type of its first operand.
+    /// The instances of its scheme at one use. The core does not store them, since the type of the
+    /// first operand determines them.
     pub(crate) fn instances(self, first_operand: &Type) -> Instances {
         Instances::of_types(self.scheme().types.iter().map(|_| first_operand.clone()).collect())
     }
