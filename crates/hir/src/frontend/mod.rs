@@ -1,8 +1,7 @@
-//! What each language means, beyond its syntax.
+//! The rules in which the source languages differ, other than syntax.
 //!
-//! A language has one folder here, which fills in a [`Policy`]. The rest of the compiler never asks which
-//! language a file is in, but only about one of these rules. So a new language that shares a rule with an
-//! old one needs no new code for it.
+//! Each language has a module here that fills in a [`Policy`]. Later stages consult the policy
+//! instead of asking which language a file is in, so a new language can reuse any existing rule.
 
 pub mod granule;
 mod native;
@@ -24,46 +23,51 @@ pub fn policy(dialect: Dialect) -> &'static Policy {
 
 /// The rules in which languages differ.
 pub struct Policy {
-    /// The calculus of a file that does not name one. With `None`, a file must.
+    /// The calculus and extensions of a file with no header. `None` makes a `calculus` line
+    /// mandatory.
     pub(crate) implied_language: Option<Language>,
     /// Reads a line that turns on an extension.
     pub(crate) extension_line: fn(&mut Reader<'_>, Span) -> Option<EntryKind>,
-    /// `None` if a definition may have no signature, or `_` in one. Otherwise, what to tell one that lacks
-    /// its signature or its equations.
+    /// `Some` if every definition needs a signature without blanks. The text is the help shown when
+    /// a signature or its equations are missing.
     pub(crate) needs_signatures: Option<&'static str>,
     /// Whether the semiring of a definition is found from its grades, with no `semiring` line.
     pub infers_semirings: bool,
     /// Gives each variable of a scheme its kind.
     pub(crate) binders: for<'a> fn(&mut Context<'a>, &Scheme) -> Binders,
-    /// Other names for grades.
+    /// This language's names for elements, such as Granule's `Private` for `Hi`.
     pub(crate) grade_aliases: &'static [(&'static str, GradeAlias)],
 
     /// What a name means if the program does not define it.
     pub(crate) builtin: fn(&str) -> Option<Builtin>,
-    /// The feature that an undefined name belongs to, if it is one of the language's that is not read.
+    /// For a name that is built into the language but not implemented here, the feature it needs.
     pub(crate) unsupported_name: fn(&str) -> Option<Feature>,
     /// Whether `Bool` needs no declaration.
     pub(crate) has_builtin_bool: bool,
 
-    /// Whether `A -> B` uses its argument once: it is `A -o B`, or in a graded calculus `A %1 -> B`.
+    /// Whether `A -> B` means `A -o B`, or `A %1 -> B` in the graded family.
     pub(crate) plain_arrow_uses_once: bool,
-    /// Whether `let [x]` and `let (x, y)` are the eliminators of the paper, which may use their
-    /// scrutinee at a grade. If not, they match as the patterns of an equation do.
+    /// Whether `let [x]` and `let (x, y)` lower to the paper's eliminators. If not, they lower to
+    /// general matches, like the patterns of an equation. So Granule's `let [x] = t` never scales
+    /// `t` in the linear family, although it has `GeneralUnbox`.
     pub(crate) let_is_an_eliminator: bool,
-    /// Whether a value may stand where one with a smaller grade is expected. See `infer/approximate.rs`.
+    /// Whether a box may be used at a smaller grade, as `A [0..5]` for `A [1..2]`. See
+    /// `infer/approximate.rs`.
     pub(crate) has_subtyping: bool,
-    /// Whether giving a box's grade to several fields needs `Pushable`. See `infer/restrictions.rs`.
+    /// Whether a pattern such as `[(x, y)]`, which gives one grade to several fields, needs that
+    /// grade to be `Pushable`. See `infer/restrictions.rs`.
     pub(crate) restricts_pushes: bool,
-    /// Whether a numeral may not commute with a variable. See `infer/restrictions.rs`.
+    /// Whether `2 * r` and `r * 2` count as different over `Any`, although the semiring laws make
+    /// them equal. See `infer/restrictions.rs`.
     pub(crate) keeps_factor_order: bool,
-    /// Whether a promotion can state its grade, as in `[t %r]`, so that an editor may show it there.
+    /// Whether a promotion can state its grade, as in `[t %r]`, so an editor may show it there.
     pub(crate) writes_promotion_grades: bool,
 
     pub(crate) advice: Advice,
 }
 
 impl Policy {
-    /// Whether a name means something with no definition.
+    /// Whether `name` is a built-in value that is implemented here.
     pub fn has_builtin(&self, name: &str) -> bool {
         !matches!((self.builtin)(name), None | Some(Builtin::Unsupported(_)))
     }
@@ -77,7 +81,7 @@ pub(crate) enum GradeAlias {
 
 /// The parts of messages that say what to write, and so depend on the language.
 pub(crate) struct Advice {
-    /// What declares a type that has no constructors.
+    /// The keyword that declares a type with no constructors.
     pub(crate) type_keyword: &'static str,
     /// How to bind a grade variable of this name.
     pub(crate) binding_a_grade: fn(&str) -> String,

@@ -1,4 +1,4 @@
-//! The functions that a language has with no import. Each is a primitive, or expands to a small term.
+//! Lowers the built-in functions. Each is a primitive, or expands to a small term.
 
 use graded_syntax::Span;
 use graded_syntax::ast::{Operator, TermId};
@@ -13,7 +13,7 @@ pub(crate) enum Builtin {
     Primitive(Primitive),
     /// `compose f g x` is `f (g x)`.
     Compose,
-    /// Adds a character to a string. The character is the operand with this index.
+    /// Granule's `stringCons` (0) and `stringSnoc` (1). The index is that of the character operand.
     AddCharacter(usize),
     Unsupported(Feature),
 }

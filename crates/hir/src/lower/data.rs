@@ -74,12 +74,12 @@ pub fn data_type(
     Lowered { value: context.errors.is_empty().then_some(data), errors: context.errors }
 }
 
-/// The kind of a data type, which needs no other declaration.
+/// The kind of a data type. It depends on no other declaration, so the outline can compute it.
 pub(crate) fn kind(nodes: &Nodes, data: &ast::Data) -> Kind {
     Kind::taking(data.parameters.iter().map(|own| parameter_kind(nodes, own)))
 }
 
-/// A parameter with no written kind takes as many types as the declaration gives it.
+/// An omitted kind is inferred from use: a field `f a` gives `f` the kind `Type -> Type`.
 fn parameter_kind(nodes: &Nodes, Parameter { name, kind }: &Parameter) -> Kind {
     Kind::of_arity(match kind {
         Some(kind) => nodes.arity(*kind).unwrap_or(0),
@@ -103,7 +103,9 @@ pub(crate) fn most_arguments(nodes: &Nodes, name: &str) -> u8 {
 }
 
 impl Context<'_> {
-    /// The fields of `C : A -> B -> T a`. Its variables are those of its result, by their places.
+    /// The fields of a constructor in GADT syntax, `C : A -> B -> T a`. The result's arguments must
+    /// be distinct variables, and name the parameters by position: under `data T a`, the `b` of
+    /// `C : b -> T b` is `a`.
     fn signed_fields(&mut self, data: &ast::Data, signature: &Declaration) -> Option<Vec<Type>> {
         let (nodes, mut fields, mut result) = (self.nodes, Vec::new(), signature.ty);
         while let ast::Type::Function { from, arrow, to } = nodes[result] {

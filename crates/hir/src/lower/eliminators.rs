@@ -1,5 +1,6 @@
-//! The terms that have patterns. A `let` or a `case` in the form of one of the calculus's own
-//! eliminators becomes that eliminator, and any other becomes a match with clauses.
+//! Lowers the terms that have patterns. A `let` or `case` shaped like an eliminator of the paper
+//! becomes a [`Match`], and other pattern matching becomes [`Clauses`]. In a calculus without data
+//! types, `let x = t in u` becomes `(\x -> u) t`.
 
 use super::patterns::Source;
 use super::terms::Lowering;
@@ -19,7 +20,7 @@ impl Lowering<'_> {
         Some(name)
     }
 
-    /// The name and the annotation, if the pattern is no more than those.
+    /// The name and annotation of a pattern that is just a variable, annotated or not.
     fn parameter(&self, pattern: PatternId) -> Option<(WordId, Option<ast::Annotation>)> {
         match self.context.nodes[pattern] {
             Pattern::Annotated(inner, annotation) => {
@@ -29,7 +30,7 @@ impl Lowering<'_> {
         }
     }
 
-    /// A variable that holds an argument until it is matched.
+    /// A compiler-made variable: its binder, and an expression that refers to it.
     pub(super) fn argument(&mut self, name: Name, span: Span) -> (BinderId, ExprId) {
         let binder = self.unnamed(name, span);
         (binder, self.add(Expr::Local(binder), span))
@@ -42,7 +43,9 @@ impl Lowering<'_> {
         })
     }
 
-    /// A lambda over a variable, or without data types over boxes, which are opened one by one.
+    /// Lowers a lambda that needs no general match, or returns `None`. Its pattern is a variable
+    /// or, in a calculus without data types, a variable in boxes: `\[x] -> t` becomes
+    /// `\box -> let [x] = box in t`.
     fn lambda_with(
         &mut self,
         pattern: PatternId,
@@ -142,7 +145,7 @@ impl Lowering<'_> {
         self.function(&sources, at)
     }
 
-    /// Takes an argument for each column, and then matches them all.
+    /// Lowers equations with n patterns each to n lambdas around one match on all n parameters.
     fn function(&mut self, sources: &[Source<'_>], span: Span) -> Option<Expr> {
         let nodes = self.context.nodes;
         let argument = |pattern: &PatternId| self.argument(Name::Parameter, nodes.span(*pattern));
@@ -252,8 +255,8 @@ impl Lowering<'_> {
             }));
             return Some(Expr::Match(Box::new(Match { grade, scrutinee, arms })));
         }
-        // A tuple that every arm takes apart is never built, so its parts have a grade each, just
-        // as the arguments of equations do.
+        // In `case (t, u) of …`, if every arm is a pair pattern or `_`, match `t` and `u` as two
+        // scrutinees. Each then has its own grade, like the arguments of equations.
         let (mut scrutinees, mut rows): (Vec<TermId>, Vec<Vec<PatternId>>) =
             (vec![scrutinee], arms.iter().map(|arm| vec![arm.pattern]).collect());
         while grade.is_none()

@@ -1,4 +1,4 @@
-//! Grades.
+//! Lowers grades, and checks that each belongs to the expected ring.
 
 use graded_grades::builtin::{self, Smash};
 use graded_grades::{
@@ -34,7 +34,8 @@ impl Context<'_> {
         self.grade_in(grade, self.ring)
     }
 
-    /// Keeps the grade as it is written, so that output and messages show it so.
+    /// Lowers a grade of `ring`. It is not simplified, so that messages and output show what the
+    /// user wrote.
     pub(super) fn grade_in(&mut self, grade: GradeId, ring: &Ring) -> Option<Grade> {
         let (nodes, span) = (self.nodes, self.nodes.span(grade));
         let mut both = |[left, right]: [GradeId; 2], rings: [&Ring; 2]| {
@@ -99,7 +100,7 @@ impl Context<'_> {
         }
     }
 
-    /// An interval with an expression for a bound.
+    /// An interval with a bound that is not a literal, such as `n..(n + 1)`.
     fn range(&mut self, bounds: [GradeId; 2], ring: &Ring, span: Span) -> Option<Grade> {
         if *ring != Ring::Base(builtin::interval()) {
             return self.not_a_grade("an interval", ring, span);
@@ -134,6 +135,7 @@ impl Context<'_> {
         Some(range)
     }
 
+    /// A pair in a smash product. It must become a single element, so both parts must be constant.
     fn smash(
         &mut self,
         base: &Base,

@@ -43,10 +43,11 @@ use types::TypeName;
 pub trait Scope {
     fn value(&self, name: &SmolStr) -> Resolution<Arc<Signature>>;
     fn constructor(&self, name: &SmolStr) -> Resolution<Constructor>;
-    /// A broken type is taken to fit any arguments.
+    /// The kind of a declared type. If it is `Broken`, lowering accepts any arguments for the type.
     fn kind(&self, name: &SmolStr) -> Resolution<Kind>;
 
-    /// All constructors of a data type, which is given by its name or by one of them.
+    /// All constructors of a data type. The name is that of the type or of one of its constructors,
+    /// as the [`Member`] says.
     fn constructors_of(&self, _: Member, _: &SmolStr) -> Option<Vec<SmolStr>> {
         None
     }
@@ -61,14 +62,15 @@ pub enum Member {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Resolution<T> {
     Found(T),
-    /// Declared, with an error that is reported there.
+    /// Its declaration has an error. That is reported there, so a use reports nothing.
     Broken,
-    /// It needs a feature of Granule that is not read, as this message says.
+    /// Its declaration needs a Granule feature that is not implemented. This is the message to
+    /// show.
     Unsupported(SmolStr),
     Unknown,
 }
 
-/// The result of lowering an item, which has no value if an error left too little of it.
+/// The result of lowering an item. There may be both a value and errors, if lowering could recover.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Lowered<T> {
     pub value: Option<T>,
@@ -81,21 +83,21 @@ impl<T> Default for Lowered<T> {
     }
 }
 
-/// What types, grades and terms are all lowered with.
+/// The state for lowering one item, shared by its types, grades and terms.
 pub(crate) struct Context<'a> {
     pub(crate) nodes: &'a Nodes,
     part: Part,
     language: Language,
     pub(crate) ring: &'a Ring,
     pub(crate) scope: &'a dyn Scope,
-    /// Filled only when an error has to be shown.
+    /// Present only when the caller wants spans, as for showing a diagnostic.
     map: Option<&'a mut SourceMap>,
     grade_variables: &'a [Variable],
     type_names: Shadowing<'a, TypeName>,
     /// The scheme's type variables. Those bound by `/\` are numbered after them.
     scheme_types: Vec<TypeParameter>,
     type_binders: Vec<TypeBinder>,
-    /// The quantifiers around the type being lowered.
+    /// The number of `forall`s around the type being lowered.
     quantifiers: u32,
     /// Declared types met so far, which saves asking the scope and allocating again.
     base_types: Vec<(&'a str, Type)>,
@@ -191,7 +193,8 @@ impl<'a> Context<'a> {
         self.errors.push(error.label(Anchor::Text(self.part, first), "first here"));
     }
 
-    /// Reports a construct of a feature that the calculus lacks.
+    /// Reports an error and returns `None` if the calculus lacks `feature`. `what` names the
+    /// construct.
     fn require(&mut self, feature: Features, what: &str, span: Span) -> Option<()> {
         if self.language.has(feature) {
             return Some(());

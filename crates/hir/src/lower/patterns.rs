@@ -17,7 +17,7 @@ pub(super) struct Source<'a> {
     pub(super) body: TermId,
 }
 
-/// A clause while its patterns are lowered.
+/// A clause under construction. It is unrelated to the draft of inference.
 #[derive(Default)]
 struct Draft<'a> {
     patterns: Vec<Option<Head>>,
@@ -28,7 +28,7 @@ struct Draft<'a> {
 }
 
 impl<'a> Lowering<'a> {
-    /// Numbers a pattern, or a stretch of patterns, so that an error can point at it.
+    /// Allocates the next [`crate::Anchor::Pattern`] index, for `span`.
     pub(super) fn pattern_place(&mut self, span: Span) -> usize {
         self.context.map.iter_mut().for_each(|map| map.patterns.push(span));
         self.pattern_count += 1;

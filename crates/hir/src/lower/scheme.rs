@@ -107,7 +107,7 @@ pub fn signature(
     Lowered { value, errors }
 }
 
-/// The semiring of this name, which may be a factor of a smash product.
+/// The semiring called `name`: `base` itself or, if that is a smash product, a factor at any depth.
 fn part_named(base: &Base, name: &str) -> Option<Base> {
     let inside = || base.factors()?.iter().find_map(|factor| part_named(factor, name));
     Some(base).filter(|base| base.name() == name).cloned().or_else(inside)
@@ -161,6 +161,8 @@ impl<'a> Context<'a> {
         binders.sorts.push(Sort::Type);
     }
 
+    /// Resolves the sort of a binder such as `{r : Security}`, which must be the item's ring or a
+    /// factor of it. With an `Interval` factor and no `Nat` factor, `Nat` is the sort of bounds.
     fn factor(&mut self, sort: RingId) -> Option<Ring> {
         let (nodes, ring) = (self.nodes, self.ring);
         let refusal = |what: &dyn std::fmt::Display| {

@@ -9,7 +9,7 @@ use super::suggest::{listed, similar};
 
 /// The most named semirings that one product may have.
 const MAX_FACTORS: usize = 64;
-/// A smash product of smash products doubles in size with each level.
+/// Limits the length of a semiring's name, and so the size of nested smash products.
 const MAX_NAME: usize = 2_000;
 
 type Resolved<T> = Result<T, Diagnostic<Span>>;

@@ -2,12 +2,12 @@
 
 use rustc_hash::FxHashMap;
 
-/// Up to this many names are searched in order, which beats hashing them.
+/// The outermost `FEW` names are searched linearly, which is faster than hashing them.
 const FEW: usize = 24;
 
 pub(crate) struct Shadowing<'a, T> {
     bound: Vec<(&'a str, T)>,
-    /// The positions in `bound` of each name that lies beyond the first few.
+    /// For each name, its indices in `bound` from `FEW` on, innermost last.
     far: FxHashMap<&'a str, Vec<usize>>,
 }
 
@@ -40,7 +40,7 @@ impl<'a, T> Shadowing<'a, T> {
         far.or_else(near).filter(|_| name != "_").map(|position| &self.bound[position].1)
     }
 
-    /// All that a name can refer to, from the outermost.
+    /// The bindings that are not shadowed, outermost first.
     pub(super) fn visible(&self) -> impl Iterator<Item = &T> {
         let is_visible = |(name, meaning): &&(&str, T)| {
             self.get(name).is_some_and(|found| std::ptr::eq(found, meaning))

@@ -1,4 +1,5 @@
-//! Terms.
+//! Lowers terms. A subterm with an error becomes [`Expr::Invalid`], so that the rest of the body
+//! can still be checked.
 
 use std::sync::Arc;
 
@@ -20,10 +21,11 @@ use crate::{
     Family, Features, Instances, Language, Part, Signature, Sort, SourceMap, TypeVariable,
 };
 
-/// Each hole lists all that is in scope.
+/// Each hole stores every variable in scope, so without a limit a body could grow quadratically.
 const MAX_HOLES: usize = 50;
 
-/// Each application of a run, with its argument, from the last to the first.
+/// The spine of `f a b` as (application, argument) pairs, outermost first: `(f a b, b)`,
+/// `(f a, a)`.
 pub(super) type Applications = SmallVec<[(TermId, TermId); 4]>;
 
 pub fn body(
@@ -247,7 +249,8 @@ impl Lowering<'_> {
         Some(Expr::Operate(primitive, operands.iter().map(|operand| self.expr(*operand)).collect()))
     }
 
-    /// A name or a constructor, applied to any number of arguments.
+    /// A head applied to any number of arguments. The whole spine is lowered at once, because a
+    /// constructor or a built-in takes its arguments together.
     fn application(&mut self, term: TermId, span: Span) -> Option<Expr> {
         let nodes = self.context.nodes;
         let (mut head, mut applications) = (term, Applications::new());
@@ -285,7 +288,9 @@ impl Lowering<'_> {
         expr
     }
 
-    /// Builds a term from `arity` arguments. With too few, it is a function that takes them all.
+    /// Calls `build` on the first `arity` arguments, which it removes from `applications`. If there
+    /// are too few, it removes none and eta-expands the head: `Cons a` becomes
+    /// `(\x y -> Cons x y) a`.
     pub(super) fn saturate(
         &mut self,
         arity: usize,

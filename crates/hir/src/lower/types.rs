@@ -1,4 +1,4 @@
-//! Types.
+//! Lowers types, and checks their kinds.
 
 use graded_grades::Grade;
 use graded_syntax::ast::{self, Arrow, GradeId, TypeId, WordId};
@@ -12,12 +12,12 @@ use crate::types::primitive;
 use crate::types::ty::Meta;
 use crate::{Family, Features, Kind, Mode, Part, Type, TypeKind, TypeParameter, TypeVariable};
 
-/// The most declared types that an item remembers.
+/// The capacity of `Context::base_types`, which is searched linearly.
 const REMEMBERED: usize = 16;
 
 pub(super) enum TypeName {
     Rigid(Type),
-    /// Bound by the quantifier that has this many around it.
+    /// Bound by a first-class `forall`, at this de Bruijn level.
     Quantified(u32),
 }
 
@@ -64,7 +64,7 @@ impl<'a> Context<'a> {
         })
     }
 
-    /// A grade that [`crate::Anchor::SignatureGrade`] can point at.
+    /// Lowers a grade, and records its span for [`crate::Anchor::SignatureGrade`].
     pub(super) fn mapped_grade(&mut self, grade: GradeId) -> Option<Grade> {
         self.map_grade(self.nodes.span(grade));
         self.grade(grade)
@@ -125,7 +125,8 @@ impl<'a> Context<'a> {
         self.fail(self.error(Code::WrongArrow, message, span, "").help(help))
     }
 
-    /// A name or a variable with its arguments, of which there may be none.
+    /// Lowers a type that must have the kind `wanted`. Only a name or a variable may take
+    /// arguments.
     pub(super) fn type_of_kind(&mut self, ty: TypeId, wanted: &Kind) -> Option<Type> {
         let (nodes, span) = (self.nodes, self.nodes.span(ty));
         let (head, arguments) = nodes.spine(ty);

@@ -10,7 +10,7 @@ use crate::types::primitive;
 use crate::{Kind, Role, lower};
 
 impl Reader<'_> {
-    /// Says whether the name was free.
+    /// Returns whether the type was declared. A built-in or repeated name is reported instead.
     pub(super) fn declare_type(&mut self, name: &SmolStr, span: Span, kind: Option<Kind>) -> bool {
         if name == "K" || name == "Unit" || name.starts_with('(') {
             self.built_in(name, span);
@@ -30,7 +30,8 @@ impl Reader<'_> {
         );
     }
 
-    /// A syntax error is left for the definition to report.
+    /// Declares a data type and its constructors. A syntax error is not reported here, but when the
+    /// item is parsed for lowering.
     pub(super) fn data_type(&mut self, name: SmolStr, span: Span) -> Option<EntryKind> {
         if primitive::TYPES.contains(&name.as_str()) {
             self.built_in(&name, span);
@@ -128,7 +129,8 @@ impl Reader<'_> {
             _ => None,
         };
         if let Some((complaint, first)) = clash {
-            // A signature that lost its colon looks like a body, so its syntax error comes first.
+            // A signature with its colon missing looks like a second body. So report the clash only
+            // if both items parse.
             if !self.parses(first) {
                 self.broken.insert(name.clone());
             }

@@ -99,7 +99,8 @@ impl Reader<'_> {
         Some(EntryKind::Import)
     }
 
-    /// Declarations are read first, so that a `semiring` line may name one that is further down.
+    /// Registers a declared semiring. This runs in a first pass, so that a `semiring` line may name
+    /// one that is declared further down.
     pub(super) fn declare_semiring(&mut self, span: Span) {
         let Ok(Tree { item: Item::NewSemiring(word, body), nodes }) =
             parse_item(&self.text[span.range()], self.dialect)

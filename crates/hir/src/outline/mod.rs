@@ -1,4 +1,5 @@
-//! The items of a file, found without parsing its definitions.
+//! The outline of a file: its items and the names that they declare. Signatures and bodies are
+//! recognised by their first tokens, and are parsed here only to choose which error to report.
 
 mod definitions;
 
@@ -26,7 +27,7 @@ pub struct Outline {
     pub definitions: Vec<Site>,
     /// Each name's index in `definitions`.
     pub values: FxHashMap<SmolStr, usize>,
-    /// Where each type is declared, and its kind unless it is broken.
+    /// Where each type is declared, and its kind. The kind is `None` if the item does not parse.
     pub types: FxHashMap<SmolStr, (Span, Option<Kind>)>,
     /// Where each constructor is declared, and its type's index in `definitions`.
     pub constructors: FxHashMap<SmolStr, (Span, usize)>,
@@ -34,7 +35,7 @@ pub struct Outline {
     pub imports: Vec<(SmolStr, Span)>,
     /// Names that importers do not see.
     pub hidden: Vec<SmolStr>,
-    /// Each with the name of its item. Spans count from the start of the file.
+    /// Each error comes with the name of its item, if any. Spans are relative to the file.
     pub errors: Vec<(Option<SmolStr>, Diagnostic<Span>)>,
 }
 
@@ -58,17 +59,17 @@ pub enum EntryKind {
     /// Declares this semiring, and selects it.
     NewSemiring(Ring),
     Type(SmolStr),
-    /// The signature, `assume` or `judgement` of the definition with this index.
+    /// The signature, `assume`, `judgement`, `equation` or `data` item of `definitions[index]`.
     Declaration(usize),
     Body(usize),
 }
 
-/// Where a definition's items stand.
+/// A definition or a data type, with the spans of its items in the file.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Site {
     pub name: SmolStr,
     pub role: Role,
-    /// `None` below a broken `semiring` line.
+    /// `None` after an error: its `semiring` line is broken, or its two items have different rings.
     pub ring: Option<Ring>,
     /// Whether it has no signature, or one with `_` in it.
     pub is_inferred: bool,
@@ -76,12 +77,12 @@ pub struct Site {
     pub body: Option<Span>,
 }
 
-/// What a file's importers need before they can read their own items.
+/// What importers need from a file before they can build their own outlines.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Header {
     pub language: Option<Language>,
     pub imports: Vec<SmolStr>,
-    /// Those that it declares.
+    /// The semirings that the file declares.
     pub semirings: Vec<Base>,
 }
 
@@ -141,7 +142,8 @@ fn read(text: &str, dialect: Dialect, chunks: Vec<Chunk>, registry: &Registry) -
     reader.finish(first)
 }
 
-/// How far the reader is through the `calculus` and `extension` lines.
+/// Whether the `calculus` line has been read, with its span. While `Open`, `extension` lines may
+/// still follow.
 #[derive(Clone, Copy, PartialEq)]
 enum Progress {
     Missing,
@@ -153,13 +155,14 @@ pub(crate) struct Reader<'a> {
     text: &'a str,
     dialect: Dialect,
     registry: Cow<'a, Registry>,
-    /// Where each declared semiring stands, or `None` for a broken one.
+    /// The span of each semiring's declaration, or `None` if that has an error.
     declared: FxHashMap<SmolStr, Option<Span>>,
     pub(crate) outline: Outline,
     ring: Option<Ring>,
     header: Progress,
     previous_end: u32,
-    /// Names with an item that was reported here, so that what it lacks is no news.
+    /// Names that already have an error, so that a missing signature or body is not reported as
+    /// well.
     broken: FxHashSet<SmolStr>,
 }
 
@@ -180,7 +183,7 @@ impl Reader<'_> {
         parse_item(&self.text[span.range()], self.dialect).is_ok()
     }
 
-    /// The first word of an item, or its name if it has one.
+    /// The span of an item's name, or of its first word if it has no name.
     fn heading(&self, span: Span) -> Span {
         let item = &self.text[span.range()];
         let word = match layout::head(item, self.dialect) {
@@ -233,7 +236,7 @@ impl Reader<'_> {
         self.outline
     }
 
-    /// Marks the definitions whose signatures are inferred, and reports each signature with no body.
+    /// Marks the definitions whose signatures are inferred, and reports signatures with no body.
     fn require_bodies(&mut self) {
         for index in 0..self.outline.definitions.len() {
             let site = &mut self.outline.definitions[index];

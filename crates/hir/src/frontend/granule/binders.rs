@@ -1,5 +1,5 @@
-//! The binders of a scheme, whose kinds Granule lets a program leave out. In `forall {a, r} . a [r] -> a`,
-//! the places where they stand make `a` a type and `r` a grade.
+//! Infers the kinds that a Granule scheme omits, from where its variables occur. In
+//! `forall {a, r} . a [r] -> a`, `a` is a type and `r` a grade.
 
 use graded_grades::{Ring, builtin};
 use graded_syntax::ast::{self, Scheme, TypeId};
@@ -11,13 +11,15 @@ use crate::lower::{Binders, Context, Resolution, Shadowing, most_arguments};
 impl<'a> Context<'a> {
     pub(super) fn inferred_binders(&mut self, scheme: &Scheme) -> Binders {
         let (nodes, mut binders, mut seen) = (self.nodes, Binders::default(), Shadowing::default());
-        // Its errors were reported when the semiring was inferred.
+        // `findings` reports any error from `Kinds::of`, so it is dropped here.
         let variables = Kinds::of(nodes, Some(scheme), self.scope).map(|kinds| kinds.variables);
         for (word, name, kind) in variables.unwrap_or_default() {
             self.distinct(word, &mut seen);
             let is_this = |grade: &ast::Grade| matches!(grade, ast::Grade::Variable(own) if nodes[*own] == *name);
             let grades = || nodes.all::<ast::Grade>().map(|(_, grade)| &grade.kind);
             let is_a_bound = |grade: &ast::Grade| matches!(grade, ast::Grade::Range(low, high) if is_this(&nodes[*low]) || is_this(&nodes[*high]));
+            // `Err` is a type variable's arity. `Ok` is a grade variable's sort, if the ring has
+            // it.
             let sort = match kind {
                 StatedKind::Semiring => continue,
                 StatedKind::Type(arity) => Err(arity),
@@ -39,7 +41,8 @@ impl<'a> Context<'a> {
         binders
     }
 
-    /// How many types a variable takes, going by where it stands.
+    /// The arity of a type variable: the most arguments that it is applied to, or the arity of the
+    /// parameter that it is passed for. `f` has arity 1 in both `f a` and `Fix f`.
     fn arity_by_use(&self, name: &str) -> u8 {
         let nodes = self.nodes;
         let is_this =

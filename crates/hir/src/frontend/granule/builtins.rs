@@ -6,7 +6,7 @@ use graded_syntax::granule::{Feature, spelling};
 use crate::lower::Builtin;
 use crate::types::primitive::Primitive;
 
-/// Granule's name for a native function.
+/// Pairs of a function's name in Granule and its native name.
 pub const RENAMED: [(&str, &str); 6] = [
     ("div", "div"),
     ("intToFloat", "toFloat"),
@@ -16,7 +16,7 @@ pub const RENAMED: [(&str, &str); 6] = [
     ("showFloat", "showFloat"),
 ];
 
-/// Values, constructors and types, by the feature that they serve.
+/// Granule's built-in names that are not implemented here, grouped by the feature they need.
 const UNSUPPORTED: [(Feature, &str); 5] = [
     (
         Feature::Effects,

@@ -1,4 +1,4 @@
-//! What the grades of a definition say about its semiring.
+//! Infers the semiring of a Granule definition from the grades written in it.
 
 use graded_grades::{Base, Ring, builtin};
 use graded_syntax::ast::{self, Arrow, Grade, GradeId, Item, Nodes, Scheme, Tree};
@@ -10,14 +10,15 @@ use super::kinds::{Kinds, Read, StatedKind};
 use crate::lower::{Member, Scope};
 use crate::{Anchor, Error, Part};
 
+/// What some grades reveal about their semiring.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub enum Evidence {
-    /// Numerals, which every semiring has.
+    /// Nothing: there are no grades, or only numerals, which every semiring has.
     #[default]
     Silent,
-    /// A variable with no kind, which takes that of the grades around it.
+    /// A grade variable with no stated kind, which adopts the semiring of the other grades.
     Unstated,
-    /// A variable of kind `Semiring`.
+    /// The semiring is a variable: the `s` of `forall {s : Semiring, r : s}`.
     Variable(SmolStr),
     Base(Base),
     Pair(Box<[Evidence; 2]>),
@@ -39,18 +40,20 @@ impl Evidence {
         }
     }
 
-    /// The place in the chain `Nat`, `Ext Nat`, `Interval`, where each holds those before it.
+    /// The index in the chain `Nat`, `Ext Nat`, `Interval`, where each embeds in the next.
     fn rank(&self) -> Option<usize> {
         [builtin::nat(), builtin::ext_nat(), builtin::interval()]
             .into_iter()
             .position(|own| *self == own.into())
     }
 
+    /// Whether such a grade may be a bound of an interval.
     pub(super) fn is_a_count(&self) -> bool {
         matches!(self, Evidence::Silent | Evidence::Unstated)
             || self.rank().is_some_and(|rank| rank < 2)
     }
 
+    /// The least evidence that covers both, or `None` if they name incompatible semirings.
     fn join(self, other: Evidence) -> Option<Evidence> {
         match (self, other) {
             (Evidence::Silent, only) | (only, Evidence::Silent) => Some(only),
@@ -69,9 +72,9 @@ impl Evidence {
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Findings {
-    /// From the signature or the data type. `None` if that has an error.
+    /// The evidence of the signature or data declaration alone. `None` if it has an error.
     pub declared: Option<Evidence>,
-    /// From that and the annotations of the body.
+    /// `declared`, joined with the evidence of the type annotations in the body.
     pub written: Evidence,
     pub error: Option<Error>,
 }
@@ -98,10 +101,11 @@ pub fn findings(declaration: &Tree, body: Option<&Tree>, scope: &dyn Scope) -> F
     found
 }
 
-/// The most factors of a product, as in the native syntax.
+/// The deepest nesting of pairs in a grade.
 const MAX_PAIRS: usize = 64;
 
 impl Kinds<'_> {
+    /// Joins `known` with the evidence of every grade on an arrow, on a box or in a hypothesis.
     fn item(&self, nodes: &Nodes, scheme: Option<&Scheme>, known: Evidence) -> Read<Evidence> {
         let on_types = nodes.all::<ast::Type>().filter_map(|(_, ty)| match ty.kind {
             ast::Type::Boxed(_, grade)

@@ -12,10 +12,10 @@ use crate::lower::{Member, Resolution, Scope};
 
 pub(super) type Read<T> = Result<T, Diagnostic<Span>>;
 
-/// What a binder says of its variable.
+/// The kind that a binder gives its variable.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum StatedKind {
-    /// With the number of types that it takes.
+    /// A type constructor of this arity.
     Type(u8),
     Semiring,
     Grade(Evidence),
@@ -38,7 +38,8 @@ impl<'a> Kinds<'a> {
             let groups = scheme.into_iter().flat_map(|scheme| &scheme.binders);
             groups.flat_map(|group| group.names.iter().map(|name| (*name, group.sort)))
         };
-        // A variable may stand before the semiring that it is a grade of.
+        // Find the semiring variables first: in `{r : s, s : Semiring}`, `s` is used before its
+        // binder.
         let first_guess = |(name, kind): (WordId, RingId)| {
             let word = if let ast::Ring::Named(word) = nodes[kind] { &*nodes[word] } else { "" };
             let is_a_kind = || {
@@ -127,7 +128,8 @@ impl<'a> Kinds<'a> {
         Err(feature.report(at, ""))
     }
 
-    /// The sets of a data type's constructors, in the order that `head` names.
+    /// The powerset semiring over a data type's constructors. `head` is `Set` or `SetOp`, which
+    /// have opposite orders. `name` is the type or one of its constructors, as `member` says.
     pub(super) fn sets(
         &self,
         head: &str,
@@ -155,7 +157,8 @@ impl<'a> Kinds<'a> {
     }
 }
 
-/// The sort that a variable over `own` has in an item over `ring`, if it can stand there.
+/// The sort of a grade variable declared over `own`, in an item over `ring`. It is `own` if that is
+/// a factor of `ring`. Otherwise a `Nat` variable may still be a bound of an `Interval` factor.
 pub(crate) fn sort_in(own: Ring, ring: &Ring) -> Option<Ring> {
     let is_bound =
         own == Ring::Base(builtin::nat()) && ring.has_factor(&Ring::Base(builtin::interval()));

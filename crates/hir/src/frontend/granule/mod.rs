@@ -1,5 +1,5 @@
-//! Granule. It leaves unsaid two things that the native syntax states, which are worked out here: the
-//! kinds of a scheme's variables, and the semiring of a definition.
+//! The policy for Granule. Two things that the native syntax states are inferred here: the kinds of
+//! a scheme's variables, and the semiring of a definition.
 
 mod binders;
 mod builtins;
