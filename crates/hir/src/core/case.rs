@@ -14,8 +14,9 @@ use super::{LocalId, Site, Term, TermId};
 use crate::Mode;
 use crate::types::data::{Head, Patterns};
 
-/// Each with the mode that it is used and matched in. [`Mode::Linear`] stands for the rules that do not
-/// scale a scrutinee: those of the linear family, and `if` and the plain `let [x]` in both.
+/// Each scrutinee has a mode. A grade scales the scrutinee's context, and is the grade at which its
+/// pattern is matched. [`Mode::Linear`] means no scaling, so the graded family uses it too, for
+/// `if` and the plain `let [x]`.
 pub type Scrutinees = SmallVec<[(TermId, Mode); 1]>;
 pub type Clauses = SmallVec<[Clause; 1]>;
 
@@ -25,20 +26,22 @@ pub struct Case {
     pub form: Form,
     pub scrutinees: Scrutinees,
     pub clauses: Clauses,
-    /// The one context that all clauses are typed in: for each graded variable, an upper bound of its
-    /// uses in them. It is sorted, and a variable that is not listed is used alike in all.
+    /// The clauses are typed in one context. This gives a graded variable's grade there, an upper
+    /// bound of its usage in each clause. It is sorted by variable. For a variable that is not
+    /// listed, the bound is its usage in the first clause.
     pub shared: Vec<(LocalId, Grade)>,
 }
 
-/// How a match was written. That decides which calculi have it, and which modes its scrutinees may have.
+/// How a match was written. That decides which calculi have it, and which modes its scrutinees may
+/// have.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Form {
     /// An eliminator of the paper, whose clauses are those of some [`Arms`].
     Eliminator,
     /// It binds nothing, and uses its condition once in both families.
     If,
-    /// Any patterns. A run that meets no clause stops at the site. There is none if the compiler made
-    /// the match from an eliminator, as it then has every case.
+    /// Arbitrary patterns. If no clause matches, evaluation fails at the site. A match that the
+    /// compiler derived from an eliminator is exhaustive, and has no site.
     Clauses(Option<Box<Site>>),
 }
 
@@ -78,7 +81,8 @@ impl Arms {
 const ELIMINATED: [Head; 5] =
     [Head::Boxed, Head::Pair, Head::Unit, Head::Inject(Side::Left), Head::Inject(Side::Right)];
 
-/// The clause for a head whose parts are all variables. Eliminators are common, so they share patterns.
+/// The clause for a head whose subpatterns are all variables. Eliminators are common, so their
+/// patterns are allocated once per thread.
 fn flat(head: Head, locals: &[LocalId], body: TermId) -> Clause {
     thread_local! {
         static PATTERNS: [Arc<Patterns>; 5] = ELIMINATED.map(|head| {
@@ -141,12 +145,13 @@ impl Case {
         })
     }
 
-    /// Where it was written, if a run can stop there.
+    /// Where to report that no clause matched.
     pub fn site(&self) -> Option<&Site> {
         if let Form::Clauses(site) = &self.form { site.as_deref() } else { None }
     }
 
-    /// Call this after changing the patterns of what may have been an eliminator.
+    /// Turns an eliminator into a general match. Call it after changing the patterns, since the
+    /// kernel requires those of an eliminator to be flat.
     pub fn reshaped(mut self) -> Case {
         if self.is_eliminator() {
             self.form = Form::Clauses(None);

@@ -30,13 +30,14 @@ pub type LocalId = Idx<Local>;
 pub struct Core {
     pub language: Language,
     pub signature: Arc<Signature>,
-    /// Each is bound in one place. Those of the signature's context come first.
+    /// Every term variable. Each has exactly one binder, and the assumptions of a judgement's
+    /// context come first.
     pub locals: Arena<Local>,
     pub terms: Arena<Term>,
     /// The name of each type variable.
     pub type_names: Vec<SmolStr>,
     pub root: TermId,
-    /// The right side of an equation, whose left is `root`.
+    /// For an `equation` item `t === u`, this is `u`, and `root` is `t`.
     pub equals: Option<TermId>,
 }
 
@@ -49,11 +50,12 @@ pub struct Local {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Name {
-    /// The user's choice, kept unless it would capture.
+    /// A name from the source. Printing keeps it unless it would capture another.
     Written(SmolStr),
     /// The stem of a name that the compiler makes up.
     Hint(SmolStr),
-    /// An argument that is only matched against patterns, in the mode that it is bound in.
+    /// The compiler-made parameter of a function defined by patterns: `f p = t` is
+    /// `\arg -> case arg of p -> t`. It occurs only as that scrutinee, matched in its own mode.
     Parameter,
 }
 
@@ -79,7 +81,7 @@ pub enum Term {
     Promote(TermId, Grade),
     Unit,
     Pair(TermId, TermId),
-    /// The type is that of the other side.
+    /// The type is the other summand: `B` for `inj1 t : A + B`.
     Inject(Side, TermId, Type),
     Push(Shape, TermId),
     Constant(Constant),
@@ -127,7 +129,7 @@ impl Term {
         })
     }
 
-    /// The bodies of which a run takes just one, if there are several.
+    /// The clause bodies of a match with several clauses. Empty for any other term.
     pub fn alternatives(&self) -> Vec<TermId> {
         match self {
             Term::Case(case) if case.clauses.len() > 1 => {
@@ -137,7 +139,7 @@ impl Term {
         }
     }
 
-    /// The grades that its alternatives share.
+    /// [`Case::shared`] of a match. Empty for any other term.
     pub fn shared(&self) -> &[(LocalId, Grade)] {
         match self {
             Term::Case(case) => &case.shared,
@@ -178,7 +180,8 @@ impl Term {
         }
     }
 
-    /// The same node, with each child changed. It is given its place in [`Term::children`].
+    /// The same node, with each child changed. `change` also gets the child's index in
+    /// [`Term::children`].
     pub fn map_children(&self, mut change: impl FnMut(usize, TermId) -> TermId) -> Term {
         let mut places = 0..;
         let mut next = |child: TermId| change(places.next().unwrap_or_default(), child);
@@ -214,13 +217,15 @@ impl Term {
         }
     }
 
-    /// The same node, with each variable that it binds or refers to changed.
+    /// The same node, with each variable that it binds or refers to changed. A match loses its
+    /// [`Case::shared`].
     pub fn map_locals(mut self, mut change: impl FnMut(LocalId) -> LocalId) -> Term {
         let mut change = |local: &mut LocalId| *local = change(*local);
         match &mut self {
             Term::Local(local) | Term::Lambda(local, _) => change(local),
             Term::Case(case) => {
-                // The shared context lists outer variables, which the change may not know.
+                // `shared` lists variables bound outside this node, for which `change` may be
+                // undefined.
                 case.shared.clear();
                 case.clauses.iter_mut().flat_map(|clause| &mut clause.locals).for_each(change);
             }
@@ -276,7 +281,8 @@ impl Core {
         self.terms.alloc(term)
     }
 
-    /// The match, if the term only takes arguments and matches them.
+    /// The match, if the term is a function defined by patterns: lambdas over [`Name::Parameter`]s,
+    /// around a general match on exactly those parameters.
     pub fn as_function(&self, mut term: TermId) -> Option<&Case> {
         let mut parameters = Vec::new();
         while let Term::Lambda(local, body) = self.terms[term]
@@ -290,7 +296,8 @@ impl Core {
         (!case.is_eliminator() && scrutinees.eq(&parameters)).then_some(case)
     }
 
-    /// `x` and `t`, if the term is `\[x] -> t` with the calculus's own eliminator.
+    /// `x` and `t`, if the term is `\arg -> let [x] = arg in t` for a [`Name::Parameter`], which
+    /// prints as `\[x] -> t`.
     pub fn as_unboxing_function(&self, term: TermId) -> Option<(LocalId, TermId)> {
         let Term::Lambda(parameter, inner) = self.terms[term] else { return None };
         let (_, _, Arms::Boxed(content, body)) = self.terms[inner].as_eliminator()? else {
@@ -299,8 +306,8 @@ impl Core {
         (self.locals[parameter].name == Name::Parameter).then_some((content, body))
     }
 
-    /// A constructor or a built-in function with too few arguments is read as `\x y -> C x y`. If
-    /// the term is such a lambda, this gives its body and its parameters.
+    /// Recognises `\x y -> C x y`, the eta-expansion that lowering makes of a constructor or a
+    /// primitive with too few arguments. Returns its body and its parameters.
     pub fn as_bare_head(&self, mut term: TermId) -> Option<(TermId, Vec<LocalId>)> {
         let mut parameters = Vec::new();
         while let Term::Lambda(local, body) = self.terms[term]

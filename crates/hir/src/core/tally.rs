@@ -1,14 +1,15 @@
-//! Adds up the uses of variables during a walk over a term.
+//! Computes the usage of each variable, as a grade, during a walk over a term.
 //!
-//! A context is never built for each subterm. Uses go straight into one table, and a subterm
-//! whose context is needed by itself, to be scaled or compared, is counted in a frame of its own.
+//! The typing rules add up a context for every subterm. To avoid building those, all uses go into
+//! one table. A subterm whose context must be scaled or compared is counted in a *frame*, between
+//! [`Tally::open`] and [`Tally::close`].
 
 use graded_grades::Grade;
 use smallvec::SmallVec;
 
 use super::{LocalId, position};
 
-/// The variables that a subterm uses, in the order they are bound.
+/// The context of a subterm: the usage of each variable that it uses, sorted by [`LocalId`].
 pub(crate) type Uses = SmallVec<[(LocalId, Grade); 4]>;
 
 #[derive(Clone, Default)]
@@ -19,7 +20,7 @@ struct Count {
 
 pub(crate) struct Tally {
     counts: Vec<Count>,
-    /// The counts of outer frames that inner ones have set aside.
+    /// An undo log: the counts that the open frames have overwritten, which `close` restores.
     trail: Vec<(LocalId, Count)>,
     frame: u32,
     frames: u32,
@@ -50,7 +51,7 @@ impl Tally {
         }
     }
 
-    /// The total for a variable whose scope ends here.
+    /// Removes and returns the usage of a variable whose scope ends here.
     pub(crate) fn take(&mut self, local: LocalId) -> Grade {
         self.counts[position(local)].usage.take().unwrap_or(Grade::ZERO)
     }
@@ -60,7 +61,8 @@ impl Tally {
         Frame { outer: std::mem::replace(&mut self.frame, self.frames), trail: self.trail.len() }
     }
 
-    /// The uses since the frame was opened, which no longer count.
+    /// Removes and returns the uses since `frame` was opened. The caller adds them back as its rule
+    /// requires.
     pub(crate) fn close(&mut self, frame: Frame) -> Uses {
         self.frame = frame.outer;
         let restore = |(local, outer): (LocalId, Count)| {
@@ -72,7 +74,7 @@ impl Tally {
     }
 }
 
-/// Each variable that some arm uses, with its usage in each.
+/// Each variable that some arm uses, with its usage in every arm, which is 0 where it is unused.
 pub(crate) fn side_by_side(arms: Vec<Uses>) -> impl Iterator<Item = (LocalId, Vec<Grade>)> {
     let mut arms: Vec<_> = arms.into_iter().map(|uses| uses.into_iter().peekable()).collect();
     std::iter::from_fn(move || {

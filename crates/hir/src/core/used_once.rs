@@ -1,4 +1,4 @@
-//! Finds the variables that could be linear, going by where they occur and not by their grades.
+//! Finds the variables that could be linear, by counting occurrences and ignoring grades.
 
 use graded_grades::Grade;
 use graded_syntax::descend;

@@ -1,4 +1,5 @@
-//! The rules for constructors and operations.
+//! Constructors and primitive operations, which the paper lacks. They generalise rule `pair`: each
+//! argument is used once, and the contexts are added.
 
 use smallvec::SmallVec;
 

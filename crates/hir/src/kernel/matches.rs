@@ -1,9 +1,19 @@
-//! The rule for a match. A scrutinee is used in a mode, once or at a grade, and the variables of its
-//! pattern get that mode. A box pattern gives the box's grade to its content, and finding out which
-//! constructor a value has needs `1 <= r`.
+//! The rule for a match. A scrutinee is used in a mode, linearly or at a grade `r`, and the
+//! variables of its pattern get that mode, except under a box pattern.
 //!
-//! With a flat pattern this is the paper's rule for that eliminator: `letPair`, `letUnit`, `case`, or
-//! `let [x]`. A nested pattern has the rule that nesting those would give.
+//! With flat patterns this is the paper's rule for that eliminator:
+//!
+//! ```text
+//! let     let [x] = t in u          G1 + G2       x has grade s, for t : A [s]
+//! letGen  let %r [x] = t in u       r * G1 + G2   x has grade r * s
+//! letPair let %r (x, y) = t in u    r * G1 + G2   x and y have grade r
+//! letUnit let %r () = t in u        r * G1 + G2
+//! case    case %r t of { … }        r * G1 + G2   each arm's variable has grade r, and 1 <= r
+//! ```
+//!
+//! `G1` is the context of `t`, and `G2` that of the clauses. `letGen` needs `GeneralUnbox`. In the
+//! linear family the last three have no `r`, and bind linear variables. A nested pattern is typed
+//! as nested eliminators would be.
 
 use graded_grades::{Grade, Relation};
 use smallvec::SmallVec;
@@ -14,6 +24,7 @@ use crate::core::{Arms, Case, Clause, Form, LocalId};
 use crate::types::data::Head;
 use crate::{Family, Features, Mode, Type, TypeKind};
 
+/// A stack of the values still to be matched, each with its type and mode.
 type Subjects = SmallVec<[(Type, Mode); 4]>;
 
 impl Kernel<'_> {
@@ -49,7 +60,8 @@ impl Kernel<'_> {
         Ok(first.clone())
     }
 
-    /// `pending` has what is still to be matched, with the next last.
+    /// Matches the patterns against `pending`, which has the first scrutinee on top, and then
+    /// checks the body.
     fn clause(&mut self, clause: &Clause, mut pending: Subjects) -> Checked<Type> {
         const MISFIT: Violation = Violation("a pattern fits its scrutinee");
         let mut locals = clause.locals.iter();
@@ -70,20 +82,26 @@ impl Kernel<'_> {
         Ok(ty)
     }
 
+    /// The mode of the subpatterns of `head`, when `head` is matched in `mode`.
     fn mode_inside(&self, head: &Head, ty: &Type, mode: Mode) -> Checked<Mode> {
         if let Head::Data(constructor) = head {
             self.may_use(&constructor.data)?;
         }
         let language = self.core.language;
         match (ty.kind(), mode.grade()) {
+            // Rule `letGen`.
             (TypeKind::Boxed(_, grade), Some(outer)) if language.has(Features::GENERAL_UNBOX) => {
                 Ok(Mode::Graded(outer.clone().times(grade.clone())))
             }
+            // Rule `let`. It uses the box once, so a box matched at grade `r` needs `1 <= r`.
             (TypeKind::Boxed(_, grade), outer) => {
                 self.may_branch(outer.unwrap_or(&Grade::ONE))?;
                 Ok(Mode::Graded(grade.clone()))
             }
+            // The linear `letPair`, `letUnit` and `case`, and `if` in both families.
             (_, None) => Ok(mode),
+            // The graded `letPair`, `letUnit` and `case`. In the linear family the grade comes from
+            // an enclosing box, so this is `pushPair`, `pushUnit` or `pushSum`.
             (_, Some(grade)) => {
                 require(
                     language.family() == Family::Graded || language.has(Features::PUSH),
@@ -95,6 +113,8 @@ impl Kernel<'_> {
         }
     }
 
+    /// Rule `case` types all arms in one context. A graded variable's usage in each arm is raised
+    /// to a common bound by `approx`, and a linear variable must be used equally in all.
     fn share(&mut self, arms: Vec<Uses>, shared: &[(LocalId, Grade)]) -> Checked {
         for (local, usages) in side_by_side(arms) {
             let listed = shared.binary_search_by_key(&local, |(local, _)| *local);

@@ -1,5 +1,15 @@
-//! Checks a typed core against the typing rules, one by one. It infers nothing and searches for
-//! nothing. A definition or a translation is trusted only once it has passed here.
+//! Checks a core against the typing rules. It infers nothing and searches for nothing. A definition
+//! or a translation is trusted only once it has passed here. Whether a match is exhaustive is not
+//! checked.
+//!
+//! The comments name the paper's rules: `var`, `abs`, `app`, `pr` and so on. Where the paper uses
+//! symbols they use words: `pair` and `letPair` are ×-i and ×-e (⊗ in the linear family), `inj` and
+//! `case` are +-i and +-e (⊕), `unit` and `letUnit` are unit-i and unit-e, and `letGen` is let′.
+//!
+//! Contexts are computed bottom-up. Each occurrence of a variable adds to a tally, which is the `+`
+//! of contexts, and the total is checked at the variable's binder. So the structural rules need no
+//! term: `der` is applied at an occurrence, and `weak` and `approx` at a binder or where the
+//! clauses of a match join.
 
 mod data;
 mod matches;
@@ -13,7 +23,7 @@ use crate::core::tally::{Tally, Uses};
 use crate::core::{Core, LocalId, Term, TermId, position};
 use crate::{Family, Features, Instances, Mode, Type, TypeKind};
 
-/// The rule that a core breaks.
+/// The condition that a core fails to meet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Violation(pub &'static str);
 
@@ -31,6 +41,7 @@ pub fn check(core: &Core) -> Checked {
     core.roots().try_for_each(|root| check_side(core, root))
 }
 
+/// Checks `root` against the signature's context and type. An equation has two such sides.
 fn check_side(core: &Core, root: TermId) -> Checked {
     let signature = &core.signature;
     let cost = match core.language.family() {
@@ -64,6 +75,8 @@ fn check_side(core: &Core, root: TermId) -> Checked {
     core.context().try_for_each(|local| kernel.unbind(local))
 }
 
+/// Where the walk is relative to a variable's scope. A binder needs `Ahead`, so no variable is
+/// bound twice.
 #[derive(Clone, Copy, PartialEq)]
 enum Binding {
     Ahead,
@@ -73,7 +86,7 @@ enum Binding {
 
 struct Kernel<'a> {
     core: &'a Core,
-    /// What one use of a graded variable counts for.
+    /// The usage of one occurrence of a variable: 1, or `Many` in `CartesianBase`.
     cost: Grade,
     tally: Tally,
     locals: Vec<Binding>,
@@ -85,6 +98,8 @@ impl Kernel<'_> {
         require(self.core.language.has(features), "each construct is in the calculus")
     }
 
+    /// Whether the relation holds for all values of the scheme's variables that meet its
+    /// hypotheses.
     fn holds(&self, left: &Grade, relation: Relation, right: &Grade) -> bool {
         entails(&self.core.signature.scheme.grades, left, relation, right)
     }
@@ -107,6 +122,7 @@ impl Kernel<'_> {
         }
     }
 
+    /// The same shape, with provably equal grades. The calculi have no subtyping.
     fn same_type(&self, left: &Type, right: &Type) -> bool {
         let (a, b) = (left.kind(), right.kind());
         left.is(right)
@@ -132,6 +148,8 @@ impl Kernel<'_> {
         )
     }
 
+    /// Ends a variable's scope, and checks its usage against its mode. For a grade `r`,
+    /// `usage <= r` is rule `approx`. An unused variable has usage 0, by rule `weak`.
     fn unbind(&mut self, local: LocalId) -> Checked {
         self.locals[position(local)] = Binding::Behind;
         let usage = self.tally.take(local);
@@ -152,6 +170,7 @@ impl Kernel<'_> {
         Ok(ty)
     }
 
+    /// Runs `check`, and returns the uses that it counts instead of adding them to the tally.
     fn apart(&mut self, check: impl FnOnce(&mut Self) -> Checked<Type>) -> Checked<(Type, Uses)> {
         let frame = self.tally.open();
         let ty = check(self)?;
@@ -162,9 +181,11 @@ impl Kernel<'_> {
         self.core.locals[local].mode.grade().is_some()
     }
 
-    /// Checks a term whose context is multiplied by `scale`.
+    /// Checks a term and multiplies its context by `scale`, on the left. That is defined only if
+    /// the term uses no linear or unrestricted variable, which is the side condition of `pr`.
     fn scaled(&mut self, scale: &Grade, term: TermId) -> Checked<Type> {
         self.grade(scale)?;
+        // In the graded family every variable is graded, so scaling by 1 has nothing to check.
         if *scale == Grade::ONE && self.core.language.family() == Family::Graded {
             return self.term(term);
         }
@@ -175,6 +196,8 @@ impl Kernel<'_> {
         Ok(ty)
     }
 
+    /// Checks an argument or a scrutinee, and scales its context by the grade of `mode`, if any.
+    /// The plain arrow of `CartesianBase` scales by `Many`.
     fn used_as(&mut self, mode: &Mode, term: TermId) -> Checked<Type> {
         match mode {
             Mode::Graded(scale) => self.scaled(scale, term),
@@ -189,7 +212,7 @@ impl Kernel<'_> {
 
     fn term(&mut self, term: TermId) -> Checked<Type> {
         let ty = descend(|| self.rule(term))?;
-        // A type shows which connectives its term introduced.
+        // An introduction form shows in its type, so this rejects those that the calculus lacks.
         self.has(ty.features())?;
         Ok(ty)
     }
@@ -197,6 +220,7 @@ impl Kernel<'_> {
     fn rule(&mut self, term: TermId) -> Checked<Type> {
         let core = self.core;
         Ok(match &core.terms[term] {
+            // Rule `var`. For a graded variable in the linear family, `var` and then `der`.
             Term::Local(local) => {
                 require(self.locals[position(*local)] == Binding::InScope, "var: it is in scope")?;
                 self.tally.add(*local, self.cost.clone());
@@ -204,12 +228,14 @@ impl Kernel<'_> {
             }
             Term::Global(signature, None) => self.global(signature, &Instances::default())?,
             Term::Global(signature, Some(instances)) => self.global(signature, instances)?,
+            // Rule `abs`: the arrow gets the mode of the variable.
             Term::Lambda(local, body) => {
                 let (from, mode) = (&core.locals[*local].ty, &core.locals[*local].mode);
                 self.well_formed(from)?;
                 let to = self.under(&[(*local, from)], mode, *body)?;
                 Type::function(from.clone(), mode.clone(), to)
             }
+            // Rule `app`: `G1 + G2` for a linear arrow, and `G1 + r * G2` for `%r ->`.
             Term::Apply(function, mode, argument) => {
                 let function = self.term(*function)?;
                 let TypeKind::Function(from, arrow, to) = function.kind() else {
@@ -220,6 +246,8 @@ impl Kernel<'_> {
                 require(self.same_type(&argument, from), "app: the argument has the right type")?;
                 to.clone()
             }
+            // Rule `tyAbs`. The variable was never in scope before, so it is not free in the
+            // context.
             Term::TypeLambda(variable, body) => {
                 let index = variable.0 as usize;
                 let is_fresh = self.type_variables.get(index) == Some(&Binding::Ahead);
@@ -229,6 +257,7 @@ impl Kernel<'_> {
                 self.type_variables[index] = Binding::Behind;
                 ty.generalise(core.type_names[index].clone(), *variable)
             }
+            // Rule `tyApp`.
             Term::TypeApply(function, argument) => {
                 self.well_formed(argument)?;
                 match self.term(*function)?.kind() {
@@ -236,16 +265,20 @@ impl Kernel<'_> {
                     _ => return Err(Violation("tyApp: a quantified term is applied")),
                 }
             }
+            // Rule `pr`: `[t] : A [r]` scales the context of `t` by `r`.
             Term::Promote(inner, grade) => Type::boxed(self.scaled(grade, *inner)?, grade.clone()),
 
+            // Rule `unit`.
             Term::Unit => Type::unit(),
             Term::Constant(constant) => constant.ty(),
             Term::Construct(construction) => self.construct(construction)?,
             Term::Operate(operation) => self.operate(operation)?,
             Term::Case(case) => self.case(case)?,
+            // Rule `pair`.
             Term::Pair(left, right) => {
                 TypeKind::Product(self.term(*left)?, self.term(*right)?).into()
             }
+            // Rule `inj`.
             Term::Inject(side, inner, other) => {
                 self.well_formed(other)?;
                 let own = self.term(*inner)?;
@@ -256,10 +289,13 @@ impl Kernel<'_> {
         })
     }
 
+    /// The side condition `1 <= r` of `pushSum` and the graded `case`: inspecting a value uses it.
     fn may_branch(&self, grade: &Grade) -> Checked {
         require(self.holds(&Grade::ONE, Relation::AtMost, grade), "a sum is opened at 1 <= r")
     }
 
+    /// Rules `pushPair`, `pushSum` and `pushUnit`, which distribute a box over its content:
+    /// `(A * B) [r]` becomes `A [r] * B [r]`, and `Unit [r]` becomes `Unit`.
     fn push(&mut self, shape: Shape, inner: TermId) -> Checked<Type> {
         self.has(Features::PUSH)?;
         let ty = self.term(inner)?;

@@ -1,4 +1,5 @@
-//! The kinds of types, and the use of a definition, a constructor or a primitive at its scheme.
+//! Kinding, and the instantiation of the scheme of a definition, a constructor or a primitive. The
+//! paper has no rules for these.
 
 use graded_grades::Relation;
 use graded_syntax::descend;
@@ -7,7 +8,7 @@ use super::{Binding, Checked, Kernel, Violation, require};
 use crate::{Instances, Kind, Predicate, Scheme, Signature, Type, TypeKind};
 
 impl Kernel<'_> {
-    /// Whether values can have this type.
+    /// Checks that `ty` is a well-scoped type of the calculus, of kind `Type`.
     pub(super) fn well_formed(&self, ty: &Type) -> Checked {
         self.well_kinded(ty, &Kind::Type)
     }
@@ -60,7 +61,8 @@ impl Kernel<'_> {
             require(self.holds(&lower, Relation::AtMost, &upper), "a scheme's hypotheses hold")?;
         }
         scheme.predicates.iter().try_for_each(|predicate| match predicate {
-            // The calculi can push any grade. Inference enforces what a language forbids beyond them.
+            // `pushPair` has no side condition. `Pushable` is a restriction of the source language,
+            // which inference enforces.
             Predicate::Pushable(_) => Ok(()),
             Predicate::OneOf(variable, allowed) => require(
                 instances.types[variable.0 as usize].is_one_of(allowed),
@@ -69,6 +71,7 @@ impl Kernel<'_> {
         })
     }
 
+    /// A reference to a definition. That is a closed term, so it adds nothing to the context.
     pub(super) fn global(&self, signature: &Signature, instances: &Instances) -> Checked<Type> {
         let ring = self.core.signature.ring();
         require(!signature.role.is_sequent(), "a reference is to a closed item")?;
