@@ -19,9 +19,9 @@ use crate::{
 };
 
 /// Holds sources, and all that has been computed from them. After an edit, only the definitions
-/// that it affects are worked on again.
+/// that it affects are recomputed.
 ///
-/// Any number of threads may use it at once. An edit makes each question that is under way end with
+/// Any number of threads may use it at once. An edit makes each call in progress end with
 /// [`Error::Cancelled`], and waits for that. So a callback must not use the compiler that calls it.
 pub struct Compiler {
     shared: Shared,
@@ -56,7 +56,7 @@ impl Compiler {
         self.shared.with(|state| state.set(source));
     }
 
-    /// Takes a source away. Its importers then miss it.
+    /// Removes a source. Imports no longer resolve to it.
     pub fn remove_source(&self, path: &str) -> Result<(), Error> {
         self.shared.with(|state| state.remove(path))
     }
@@ -112,7 +112,7 @@ impl Compiler {
         self.shared.read(path, |db, file| items(db, file).definitions.len())
     }
 
-    /// For a question about definitions.
+    /// Runs a request, after inferring signatures bottom-up, as queries on definitions require.
     pub(crate) fn read<T>(
         &self,
         path: &str,
@@ -124,7 +124,8 @@ impl Compiler {
         })
     }
 
-    /// For a question about a translation.
+    /// As [`Compiler::read`], and also prepares for the translation to `target` if that is
+    /// idiomatic.
     fn read_for<T>(
         &self,
         path: &str,
@@ -156,7 +157,7 @@ impl Compiler {
         Ok(Some(self.stage_with(path, Stage::Core, &options)?).filter(|text| !text.is_empty()))
     }
 
-    /// The translation of one definition, with its diagnostics alone.
+    /// The translation of one definition, with only that definition's diagnostics.
     pub fn translation_of(&self, path: &str, name: &str, target: Target) -> Result<Build, Error> {
         self.read_for(path, Some(target), |db, file| {
             Ok(build::definition(db, stage::named(db, file, name)?, target))

@@ -1,4 +1,4 @@
-//! Stretches of a source, and changes to them.
+//! Ranges of a source, and edits to them.
 
 use std::sync::Arc;
 
@@ -42,7 +42,7 @@ impl Text {
     }
 }
 
-/// Each character of a file with the number of its bytes. Bytes that are no character count as one.
+/// Each character of a file with its length in bytes. An invalid sequence counts as one U+FFFD.
 fn characters<'a>(
     contents: &'a [u8],
     encoding: &'static Encoding,
@@ -108,7 +108,8 @@ pub fn apply_edits(contents: &[u8], edits: &[Edit]) -> Vec<u8> {
         edited.extend(encode(&text.replace('\n', newline), encoding));
     }
     edited.extend(&contents[kept..]);
-    // With no mark, an encoding is known by the first bytes, which may have changed.
+    // With no byte-order mark, the encoding is guessed from the first bytes. Add a mark if the
+    // edits have changed that guess.
     if self::encoding(&edited).0 != encoding {
         edited.splice(0..0, encode("\u{FEFF}", encoding));
     }

@@ -1,11 +1,11 @@
-//! Why a question has no answer.
+//! The error type of the public API.
 
 use std::fmt;
 
 use crate::BrokenLaw;
 
-/// Why a question to a [`crate::Compiler`] has no answer. Faults of a program are
-/// [`crate::Diagnostic`]s.
+/// Why a call to a [`crate::Compiler`] failed. Errors in the program being compiled are
+/// [`crate::Diagnostic`]s instead.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Error {

@@ -1,4 +1,4 @@
-//! Semirings that a program defines in Rust.
+//! Semirings that the host program defines in Rust.
 
 use std::fmt::Debug;
 use std::hash::Hash;
@@ -35,21 +35,21 @@ pub trait Semiring: Send + Sync + 'static {
     /// The grade of the use `inner`, inside a term that is used at `outer`.
     fn mul(&self, outer: &Self::Grade, inner: &Self::Grade) -> Self::Grade;
 
-    /// Whether what needs `needed` may be given `given`.
+    /// The semiring's order: whether a variable of grade `given` may be used at grade `needed`.
     fn leq(&self, needed: &Self::Grade, given: &Self::Grade) -> bool;
 
     /// How a grade is written: as a capitalised name, `1/2`, `1..2`, `{A, B}` or a numeral. The
     /// numeral `n` always means `1 + … + 1`.
     fn show(&self, grade: &Self::Grade) -> String;
 
-    /// The grade that [`Semiring::show`] writes so. It is never asked about a numeral.
+    /// The inverse of [`Semiring::show`]. It is never called on a numeral.
     fn parse(&self, text: &str) -> Option<Self::Grade>;
 
     /// Every grade if the semiring is finite, and otherwise a few that are typical.
     fn samples(&self) -> Vec<Self::Grade>;
 
-    /// Whether [`Semiring::samples`] lists every grade. Then no verdict on numbers alone is
-    /// `undecided`; otherwise unwritten grades are guessed, and then checked.
+    /// Whether [`Semiring::samples`] lists every grade. If so, constraints with no grade variables
+    /// are never `undecided`. If not, unwritten grades are guessed, and then checked.
     fn is_finite(&self) -> bool {
         false
     }

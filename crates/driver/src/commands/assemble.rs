@@ -6,7 +6,7 @@ use graded_hir::outline::{EntryKind, Outline};
 use graded_translate::emit::{CommentStyle, Page, Part, Parts};
 use graded_translate::{Printed, Route};
 
-/// A source, and the text of each of its definitions. Only what is left out has none.
+/// A source, and the translated text of each definition: `None` for one that the output omits.
 pub(crate) struct Translated<'a> {
     pub(crate) text: &'a str,
     pub(crate) outline: &'a Outline,
@@ -16,7 +16,7 @@ pub(crate) struct Translated<'a> {
 struct Assembly<'a> {
     page: Page,
     route: &'a Route,
-    /// The semiring that the text has reached.
+    /// The semiring in force at the end of the output so far.
     ring: Ring,
 }
 
@@ -60,7 +60,7 @@ pub(crate) fn bundle(route: &Route, sources: &[Translated<'_>]) -> String {
 
 impl<'a> Assembly<'a> {
     fn new(route: &'a Route) -> Self {
-        // An idiomatic translation is meant to be kept, so it looks as its source does.
+        // An idiomatic translation is meant to replace its source, so it gets no banner.
         let steps = route.translations.iter().filter(|step| !step.is_idiomatic);
         let banner = steps.map(|step| {
             format!("-- Translated from {} to {}: {}.\n", step.from, step.to, step.method.name())
@@ -69,7 +69,7 @@ impl<'a> Assembly<'a> {
         Assembly { page, route, ring: Ring::Base(builtin::nat()) }
     }
 
-    /// The line that selects the translation of a semiring.
+    /// Makes the translation of `source` the current semiring, and returns its `semiring` line.
     fn select(&mut self, source: &Ring) -> String {
         self.ring = self.route.ring(source);
         format!("semiring {}", self.ring)
@@ -98,7 +98,8 @@ impl<'a> Assembly<'a> {
         let Some(Printed { declaration, body, ring }) = &source.printed[index] else {
             return self.page.omit(part);
         };
-        // Neither an inferred semiring nor the one that a file starts in has a line.
+        // An inferred semiring, or the default one, has no `semiring` line in the source to
+        // translate. So add one wherever the semiring changes.
         let is_new = std::mem::replace(&mut self.ring, ring.clone()) != *ring;
         let selection = is_new.then(|| format!("semiring {ring}"));
         let text = match body.as_ref().filter(|_| part.entry.kind == EntryKind::Body(index)) {

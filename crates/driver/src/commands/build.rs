@@ -75,8 +75,9 @@ fn translate(
     (check::report(db, file, errors.into_iter().flatten().chain(notices).chain(garbled)), printed)
 }
 
-/// The output still has the file's `import` lines, so each module is built by itself. Granule's
-/// modules may be usable only in part, and are bundled.
+/// The output keeps the file's `import` lines, so each module is built separately. A Granule file
+/// is bundled instead, as its modules may have unsupported definitions that would fail their own
+/// builds.
 pub(crate) fn build(db: &Database, file: SourceFile, target: Target) -> Build {
     if file.source(db).is_read_in_part() {
         return bundle(db, file, target);

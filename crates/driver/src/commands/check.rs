@@ -19,14 +19,15 @@ const MAX_REPORTS: usize = 100;
 
 pub(crate) fn check(db: &Database, file: SourceFile) -> Vec<Diagnostic> {
     let verdict = verdict(db, file);
-    // Found outside the lock, as a thread of the pool could otherwise wait for itself.
+    // Computed outside `get_or_init`, where a pool thread could deadlock by re-entering the cell.
     verdict.get().cloned().unwrap_or_else(|| {
         let found = report(db, file, db.for_definitions(file, errors_of).into_iter().flatten());
         verdict.get_or_init(|| found).clone()
     })
 }
 
-/// What is unsupported in a module matters only where it is used, and is reported there.
+/// The diagnostics of an imported module. Its `unsupported` errors are dropped, since they are
+/// reported where an importer uses the definition.
 pub(crate) fn check_module(db: &Database, module: SourceFile) -> Vec<Diagnostic> {
     if is_standard(db, module) {
         return Vec::new();
@@ -36,10 +37,11 @@ pub(crate) fn check_module(db: &Database, module: SourceFile) -> Vec<Diagnostic>
     diagnostics
 }
 
-/// Whether a module rests on the standard library alone, which the tests have checked.
+/// Whether a module and all that it reaches are unmodified standard library. The test suite checks
+/// that library, so a user's run need not.
 fn is_standard(db: &dyn Db, module: SourceFile) -> bool {
     let is_ours = |own: SourceFile| library::has(&own.source(db).path, &own.source(db).text);
-    // The first test spares other modules the list of all that they reach.
+    // `is_ours` goes first so that other modules do not pay for `files_of`.
     is_ours(module) && !foundation(db, module).has_gap && files_of(db, module).all(is_ours)
 }
 
@@ -62,7 +64,7 @@ pub(crate) fn has_sound_modules(db: &Database, file: SourceFile) -> bool {
     rests_well(file)
 }
 
-/// Those of the modules that a file imports, and then its own with `more`.
+/// The diagnostics of the modules that a file reaches, and then its own, including `more`.
 pub(crate) fn check_program(
     db: &Database,
     file: SourceFile,
@@ -105,7 +107,7 @@ pub(crate) fn errors_of(db: &dyn Db, definition: Definition<'_>) -> Vec<Located>
         errors.extend(&semirings::ring(db, definition).error);
     }
     if definition.dialect(db).surface().is_read_in_part() {
-        // Whatever else looks wrong may be right with the feature that is missing.
+        // The other errors may only be consequences of the unsupported feature.
         if let Some(first) = errors.iter().find(|error| error.code == Code::Unsupported) {
             errors = vec![first];
         }
@@ -128,7 +130,7 @@ pub(crate) fn locate(db: &dyn Db, definition: Definition<'_>, error: &Error) -> 
     (Some(definition.name(db).clone()), error.locate(|anchor| span_of(db, definition, *anchor)))
 }
 
-/// Counted from the start of the file.
+/// The span of an anchor, relative to the start of the file.
 pub(crate) fn span_of(db: &dyn Db, definition: Definition<'_>, anchor: Anchor) -> Span {
     let (site, (part, span)) =
         (definition.site(db), queries::source_map(db, definition).find(anchor));
@@ -139,7 +141,8 @@ pub(crate) fn span_of(db: &dyn Db, definition: Definition<'_>, anchor: Anchor) -
     span.shifted(item.unwrap_or_default().start)
 }
 
-/// The given errors and those of the file's outline, in the order of the source.
+/// Adds the file's outline and import errors to `errors`, sorts them by position, and attaches
+/// advice.
 pub(crate) fn report(
     db: &dyn Db,
     file: SourceFile,

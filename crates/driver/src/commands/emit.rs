@@ -74,7 +74,7 @@ pub(crate) fn emit(db: &Database, file: SourceFile, target: Target, syntax: Synt
     Build { diagnostics, calculus: output.is_some().then_some(calculus), output }
 }
 
-/// The diagnostics of a program and of its translation, and the route unless one is an error.
+/// Checks a program and its translation. Gives the route only if there is no error.
 pub(crate) fn prepare(
     db: &Database,
     file: SourceFile,
@@ -82,7 +82,9 @@ pub(crate) fn prepare(
     language: Foreign,
 ) -> (Option<Route>, Vec<Diagnostic>) {
     let outline = &items(db, file).outline;
-    // Haskell has both boxes and graded arrows, and a person would use the arrows.
+    // Haskell can express both boxes and graded arrows, so by default the calculus is kept. The
+    // exception is an idiomatic build of a linear-base source, as graded arrows are Haskell's
+    // idiom.
     let stays = |own: &graded_hir::Language| !(target.idiomatic && own.family() == Family::Linear);
     if language == Foreign::Haskell {
         target.calculus =
@@ -100,7 +102,7 @@ pub(crate) fn prepare(
 /// Sources that are written together, with all that they import.
 pub(crate) struct Program<'db> {
     db: &'db Database,
-    /// Each after those that it imports, with the route of the first source that reaches it.
+    /// In topological order, each with the route of the first root that reaches it.
     files: Vec<(SourceFile, Route)>,
     places: FxHashMap<SourceFile, usize>,
     modules: Vec<Module<'db>>,
@@ -114,7 +116,8 @@ fn stem(path: &str) -> String {
 }
 
 impl<'db> Program<'db> {
-    /// The routes of `roots` must have the same methods. With `is_bundled` there is just one.
+    /// The routes of `roots` must have the same methods. With `is_bundled` there must be just one
+    /// root.
     pub(crate) fn new(
         db: &'db Database,
         roots: &[(SourceFile, Route)],
@@ -163,10 +166,11 @@ impl<'db> Program<'db> {
         items(self.db, self.files[id.module].0).definitions[id.index]
     }
 
-    /// Each file with the source that it translates. There are none if there is an error.
+    /// The output files, each with the source that it translates. There are no files if there is an
+    /// error.
     pub(crate) fn write(&self) -> (Vec<(Option<SourceFile>, File)>, Vec<Diagnostic>) {
         let db = self.db;
-        // All cores fill the memos that laying out the files then reads.
+        // Compute `written` in parallel first, as `emit::files` reads it on one thread.
         let spellings = &self.spellings;
         for (module, (file, route)) in self.modules.iter().zip(&self.files) {
             if module.is_root || !self.is_bundled {

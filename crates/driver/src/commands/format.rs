@@ -1,4 +1,4 @@
-//! Lays a source out.
+//! Formats a source.
 
 use std::sync::Arc;
 
@@ -11,7 +11,7 @@ use crate::{Diagnostic, Edit};
 pub struct Formatted {
     /// Its syntax errors. If there are any, there are no edits.
     pub diagnostics: Vec<Diagnostic>,
-    /// In the order of the source, and none if it is laid out already.
+    /// In source order. Empty if the source is already formatted.
     pub edits: Vec<Edit>,
 }
 

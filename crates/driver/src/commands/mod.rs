@@ -1,5 +1,11 @@
-//! One file for each thing that a user can ask for. A command reads the queries of whole files and
-//! puts their results together. It is not memoized itself.
+//! What a user can ask for: check, build, run and so on. A command runs the queries of whole files
+//! and combines their results. It is not a query itself.
+//!
+//! - A *route* is the sequence of translations from a file's calculus to the target.
+//! - A *notice* is the error or warning, if any, from choosing a route.
+//! - To *bundle* is to write a source and all its modules as one file with no imports.
+//! - A *root* is a source that the caller named, as opposed to a module that is only imported.
+//! - To *read back* an output is to check its text as if it were a source.
 
 mod assemble;
 pub(crate) mod build;

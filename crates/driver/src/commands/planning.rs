@@ -6,7 +6,8 @@ use graded_translate::{NoRoute, Route, Target};
 
 use crate::diagnostics::Located;
 
-/// The route from a file's calculus, and what there is to say about it.
+/// The route from a file's calculus to `target`. The notice is an error if there is no route, and a
+/// warning if the route cannot honour `preserve_linearity` or `idiomatic`.
 pub(crate) fn plan(outline: &Outline, target: Target) -> (Option<Route>, Option<Located>) {
     let Some(language) = outline.language else { return (None, None) };
     let header = outline.entries.iter().find(|entry| entry.kind == EntryKind::Calculus);

@@ -14,7 +14,7 @@ use crate::{Calculus, Diagnostic, Syntax, Target};
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Project {
-    /// Errors and warnings. None stands twice, even if several sources import its module.
+    /// Errors and warnings. Each appears once, even if several sources import its module.
     pub diagnostics: Vec<Diagnostic>,
     /// A source has no file if it or one of its modules has an error.
     pub files: Vec<OutputFile>,
@@ -50,7 +50,8 @@ pub(crate) fn emit_modules(
     project
 }
 
-/// As [`build::build`] of each. A source in Granule has its modules bundled into it.
+/// Runs [`build::build`] on each root and module. A Granule root is bundled, so its modules get no
+/// files of their own.
 fn native(db: &Database, roots: &[SourceFile], target: Target) -> Project {
     let modules = roots.iter().filter(|root| !root.source(db).is_read_in_part());
     let modules = modules.flat_map(|root| &reach(db, *root).modules);
@@ -83,7 +84,8 @@ fn foreign(db: &Database, roots: &[SourceFile], target: Target, language: Foreig
         let (route, diagnostics) = emit::prepare(db, *root, target, language);
         project.diagnostics.extend(diagnostics);
         let Some(route) = route.filter(|_| check::has_sound_modules(db, *root)) else { continue };
-        // A file that stands alone carries what it needs. Others share one module for that.
+        // A file that neither imports nor is imported has its support code inlined. The others
+        // share a generated module for it.
         let is_alone = direct_imports(db, *root).is_empty() && !imported.contains(root);
         let joins = |(is_other_alone, group): &&mut (bool, Vec<(SourceFile, Route)>)| {
             !is_alone && !is_other_alone && kind(&group[0].1, language) == kind(&route, language)
@@ -97,7 +99,7 @@ fn foreign(db: &Database, roots: &[SourceFile], target: Target, language: Foreig
         let write =
             |roots: &[(SourceFile, Route)]| Program::new(db, roots, language, is_alone).write();
         let (mut files, mut diagnostics) = write(&group);
-        // An error costs only the sources that meet it.
+        // One error fails the whole group, so retry with just the roots that succeed on their own.
         if files.is_empty() && group.len() > 1 {
             group.retain(|root| !write(std::slice::from_ref(root)).0.is_empty());
             let (rest, reports) = if group.is_empty() { Default::default() } else { write(&group) };
@@ -117,7 +119,7 @@ fn foreign(db: &Database, roots: &[SourceFile], target: Target, language: Foreig
     project
 }
 
-/// Sources that agree in this can share their modules, and the one that the output adds.
+/// Roots with equal keys can be written together, sharing their modules and the support module.
 fn kind(route: &Route, language: Foreign) -> Option<(graded_hir::Family, Vec<Method>)> {
     let methods = route.translations.iter().map(|step| step.method).collect();
     (language == Foreign::Granule).then(|| (route.target.family(), methods))

@@ -20,30 +20,31 @@ pub(crate) fn native(registry: &Arc<Registry>, text: &str) -> Result<Vec<Diagnos
     errors(&compiler, PATH)
 }
 
-/// The most outputs whose readers are kept.
+/// The most compilers that [`Readers`] keeps.
 const MAX_READERS: usize = 64;
 
-/// The compiler that last read each output in Granule. With it, an edit costs the check of just the
-/// definitions whose text changed. It gives the same answers as a new one would.
+/// For each Granule output, the compiler that last read it back. Reusing it means that after an
+/// edit only the definitions whose output changed are checked again.
 #[derive(Default)]
 pub(crate) struct Readers(Mutex<FxHashMap<String, Compiler>>);
 
 impl Readers {
-    /// `key` tells one output from another.
+    /// Checks the files of one output. `key` identifies that output from one build to the next.
     pub(crate) fn granule(
         &self,
         key: &str,
         files: &[File],
         modules: &[Module<'_>],
     ) -> Result<Vec<Fault>, Error> {
-        // Taken out meanwhile, as an edit from another thread would cancel the check.
+        // Removed while in use, or another thread's `set_source` on it would cancel this check.
         let compiler = locked(&self.0).remove(key).unwrap_or_default();
         let path = |place: usize| format!("{place}.gr");
         files
             .iter()
             .enumerate()
             .for_each(|(place, file)| compiler.set_source(&path(place), &file.text));
-        // With several files, each module has the one of its own index, and an added one is last.
+        // Unless bundled, `files[i]` translates `modules[i]`. A generated support module comes
+        // last, and is linked to all of them.
         let added = files.iter().enumerate().filter(|(_, file)| file.module.is_none());
         for (place, module) in modules.iter().enumerate().filter(|_| files.len() > 1) {
             for (imported, file) in

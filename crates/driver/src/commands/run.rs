@@ -20,9 +20,9 @@ use crate::queries::{self, Bodies, Definition, items};
 use crate::{Diagnostic, Target};
 
 const FUEL: u64 = 100_000_000;
-/// Each traced step writes out a whole term.
+/// Lower than `FUEL`, as each traced step prints the whole term.
 const TRACE_FUEL: u64 = 10_000;
-/// The text that a trace may have for each step of its fuel, or of the default if that is more.
+/// A trace may print this many bytes times its fuel, counting at least `TRACE_FUEL`.
 const TRACE_BYTES_PER_STEP: u64 = 1_000;
 
 /// What to run, and how.
@@ -49,7 +49,7 @@ impl Default for RunOptions {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Run {
-    /// Those of the source, and why the run stopped if it did.
+    /// The source's errors and warnings, and the error that stopped the run, if any.
     pub diagnostics: Vec<Diagnostic>,
     /// The value, written as a term.
     pub value: Option<String>,
@@ -57,7 +57,8 @@ pub struct Run {
     pub accounts: Vec<Account>,
 }
 
-/// The bindings of one variable that were promised and used alike.
+/// A row of an audit: the run-time bindings of one variable that have the same promised grade and
+/// the same use.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Account {
@@ -119,7 +120,7 @@ pub(crate) fn run(
     run
 }
 
-/// The diagnostics of a program, and if it has no errors those of following a route.
+/// The diagnostics of a file and its modules. If none is an error, also those of translating them.
 pub(crate) fn check_translated(
     db: &Database,
     file: SourceFile,

@@ -12,7 +12,7 @@ use crate::{Diagnostic, Edit, apply_edits};
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Inferred {
-    /// Those of the source.
+    /// The source's errors and warnings.
     pub diagnostics: Vec<Diagnostic>,
     /// One for each definition that has no signature or has `_` in it, unless it has an error.
     pub signatures: Vec<InferredSignature>,

@@ -43,7 +43,8 @@ pub enum Stage {
 pub struct StageOptions {
     /// Only the definition of this name.
     pub item: Option<String>,
-    /// The core and the derivations are then those of the translation, and the page shows it.
+    /// If set, the core and the derivations shown are those of the translation to this target. For
+    /// [`Stage::Html`], it selects the translation shown beside the source.
     pub target: Option<Target>,
 }
 

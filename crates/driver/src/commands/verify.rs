@@ -1,4 +1,5 @@
-//! Checks the paper's theorems on each definition of a file.
+//! Checks on each definition of a file that the translations preserve types, reduction steps and
+//! equations.
 
 use graded_hir::Language;
 use graded_hir::core::Core;
@@ -17,7 +18,8 @@ use crate::queries::{self, Bodies, Definition, items};
 use crate::{Calculus, Diagnostic, Outcome, Step, Target};
 
 const FUEL: u64 = 1_000;
-/// Values come from the machine, which is far quicker than following steps.
+/// Comparing values uses the environment machine, which is far faster than stepping by
+/// substitution.
 const VALUE_FUEL: u64 = 1_000_000;
 
 /// What to verify.
@@ -37,7 +39,7 @@ pub struct VerifyOptions {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Verification {
-    /// Those of the source. With an error among them, nothing is verified.
+    /// The source's errors and warnings. If there is an error, nothing is verified.
     pub diagnostics: Vec<Diagnostic>,
     /// By route, and within one in the order of the source.
     pub findings: Vec<Finding>,
@@ -53,7 +55,8 @@ pub enum Property {
     Steps,
     /// The translation of an equation holds.
     Equation,
-    /// An idiomatic translation has the value of its source. This stands in the place of the steps.
+    /// An idiomatic translation evaluates to the same value as its source. Checked instead of
+    /// `Steps`.
     Values,
 }
 
@@ -115,7 +118,8 @@ pub(crate) fn verify(db: &Database, file: SourceFile, options: &VerifyOptions) -
     Verification { diagnostics, findings }
 }
 
-/// Reads the text that `build` writes for a route. An error in it counts against the types of its item.
+/// Reads back the bundled text of a route. An error in it overrides a `Types` finding that held for
+/// its item.
 fn check_text(
     db: &Database,
     file: SourceFile,
@@ -163,7 +167,7 @@ fn check_text(
     }
 }
 
-/// One route for each series of translations.
+/// One route for each distinct sequence of translations from `source`, including the round trip.
 fn every_route(source: Language) -> Vec<Route> {
     let targets = Calculus::ALL.iter().map(|calculus| Target::to(*calculus));
     let targets = [Target::default()].into_iter().chain(targets);

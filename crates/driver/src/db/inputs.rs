@@ -1,4 +1,4 @@
-//! All that the queries start from. Only [`State`](super::state::State) changes these.
+//! The salsa inputs. Only [`State`](super::state::State) sets them.
 
 use std::sync::Arc;
 
@@ -18,7 +18,8 @@ pub(crate) struct Workspace {
 #[salsa::input(debug)]
 pub(crate) struct SourceFile {
     pub(crate) source: Arc<Source>,
-    /// Modules that it imports, each with the path that it is to be found under.
+    /// Module names that the host has resolved for this file, each with the path of its source.
+    /// These take priority over the default paths.
     pub(crate) links: Vec<(SmolStr, String)>,
     #[returns(copy)]
     pub(crate) workspace: Workspace,

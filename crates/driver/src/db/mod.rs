@@ -1,4 +1,8 @@
 //! The salsa database: its inputs, and what it keeps beside its memos.
+//!
+//! A *request* is one call to the public API that reads the database. It works on its own *handle*,
+//! a clone of [`Database`]. A large query result is *evicted* when [`recent`] frees it, which
+//! happens independently of salsa's revisions.
 
 mod inputs;
 pub(crate) mod recent;
@@ -49,7 +53,7 @@ impl Database {
     }
 }
 
-/// A panic is reported as an error and the compiler goes on, so a poisoned lock is still taken.
+/// Ignores poisoning: a panic is reported as an error, and the compiler stays usable afterwards.
 pub(crate) fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -1,8 +1,10 @@
-//! Keeps the large results of only the definitions that were worked on last.
+//! A bounded cache for large query results, which keeps only the most recently computed.
 //!
-//! A tree, a body, an inference and a core take several kilobytes, and are seldom read again once
-//! the next stage has them. Salsa evicts only between revisions, which is too late for one long run.
-//! So a memo points weakly at such a result, and a reader that finds it gone computes it again.
+//! A tree, a body, an inference and a core take several kilobytes each, and are seldom read again
+//! once the next stage has run. Salsa evicts only between revisions, which is too late for a batch
+//! build. So a memo holds a weak pointer to such a result, and a reader recomputes it if it is
+//! gone. The strong pointers are in *shelves*: first-in, first-out queues, one for each pool
+//! thread.
 
 use std::collections::VecDeque;
 use std::ops::Deref;
@@ -10,17 +12,17 @@ use std::sync::{Arc, Mutex, Weak};
 
 use super::locked;
 
-/// The results that each thread keeps, which are those of about 50 definitions. More would fall out
-/// of the processor's cache before they are freed.
+/// The results on one shelf: those of about 50 definitions. With more, a result would leave the CPU
+/// cache before it is freed.
 const CAPACITY: usize = 256;
-/// Threads beyond this many share.
+/// Threads share shelves if there are more threads than this.
 const SHELVES: usize = 16;
 
-/// The box lets the value's memory go while a weak pointer is left.
+/// A `Weak` keeps the `Arc`'s allocation alive, so the value is boxed to be freed separately.
 #[derive(Debug, PartialEq, Eq)]
 struct Stored<T>(Box<T>);
 
-/// A result that stays for as long as this does.
+/// A strong pointer to a result, which keeps it from being freed.
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) struct Held<T>(Arc<Stored<T>>);
 
@@ -32,7 +34,7 @@ impl<T> Deref for Held<T> {
     }
 }
 
-/// A result that may be gone.
+/// The weak pointer to a result that a memo stores.
 #[derive(Debug)]
 pub(crate) struct Evictable<T>(Mutex<Weak<Stored<T>>>);
 
@@ -42,7 +44,7 @@ impl<T> Evictable<T> {
     }
 }
 
-/// One that is gone counts as changed.
+/// An evicted result equals nothing, so salsa treats it as changed.
 impl<T: PartialEq> PartialEq for Evictable<T> {
     fn eq(&self, other: &Self) -> bool {
         self.held().is_some_and(|own| Some(own) == other.held())
@@ -62,7 +64,8 @@ impl Recent {
         Evictable(Mutex::new(Arc::downgrade(&self.shelve(value).0)))
     }
 
-    /// `again` must give what was kept.
+    /// The result, recomputed by `again` if it was evicted. `again` must reproduce the original
+    /// value.
     pub(crate) fn recall<T: Send + Sync + 'static>(
         &self,
         result: &Evictable<T>,

@@ -1,4 +1,4 @@
-//! The text of a file, however it was saved.
+//! Decodes a file, normalises its line endings, and converts between offsets and positions.
 
 use std::borrow::Cow;
 use std::sync::OnceLock;
@@ -19,13 +19,14 @@ pub(crate) struct Source {
     pub(crate) path: String,
     /// Each line ends in `\n` alone. Empty if there is a `fault`.
     pub(crate) text: String,
-    /// Why the contents cannot be a program at all.
+    /// Set if the contents are too large or are not text.
     pub(crate) fault: Option<Diagnostic<Span>>,
-    /// The offset of each `\n` that was saved as U+2028 or the like. Editors start no line there, so
-    /// positions do not either.
+    /// The offset of each `\n` that replaces a Unicode separator such as U+2028. Editors do not
+    /// count these as line breaks, so a [`Position`] does not either.
     separators: Vec<u32>,
     line_starts: OnceLock<Vec<u32>>,
-    /// The characters before each block of the text, so that a column on a long line is found quickly.
+    /// The number of characters before each `BLOCK` bytes of the text, so that finding a column
+    /// does not scan the whole of a long line.
     block_starts: OnceLock<Vec<usize>>,
 }
 
@@ -59,12 +60,12 @@ impl Source {
         Dialect::of_path(&self.path)
     }
 
-    /// Whether its modules may be usable only in part. They are then bundled into its native translation.
+    /// Whether only a fragment of its dialect is supported, as for Granule.
     pub(crate) fn is_read_in_part(&self) -> bool {
         self.dialect().surface().is_read_in_part()
     }
 
-    /// A name as it is known inside the compiler.
+    /// See [`Dialect::internal`].
     pub(crate) fn internal(&self, name: &str) -> SmolStr {
         self.dialect().internal(name)
     }
@@ -74,7 +75,7 @@ impl Source {
         self.dialect().external_text(text)
     }
 
-    /// A quick test that spares most files a search for imports.
+    /// A substring test, which spares most files the parsing of their header to find imports.
     pub(crate) fn may_import(&self) -> bool {
         memchr::memmem::find(self.text.as_bytes(), b"import").is_some()
     }
@@ -135,7 +136,7 @@ impl Source {
     }
 }
 
-/// The characters that start in a stretch of UTF-8.
+/// Counts the characters that start in a slice of UTF-8, which may be cut mid-character.
 fn characters(bytes: &[u8]) -> usize {
     bytes.iter().filter(|byte| !(0x80..0xC0).contains(*byte)).count()
 }
@@ -143,12 +144,13 @@ fn characters(bytes: &[u8]) -> usize {
 fn has_too_many_items(text: &str) -> bool {
     let starts_item =
         |line: &&str| line.starts_with(|first: char| !first.is_whitespace() && first != '-');
-    // Counting the lines is quicker.
+    // Counting newlines is faster, and rules out almost every file.
     memchr_iter(b'\n', text.as_bytes()).count() >= MAX_ITEMS
         && text.lines().filter(starts_item).nth(MAX_ITEMS).is_some()
 }
 
-/// The encoding, and the length of its byte-order marks. A careless tool may have added a second one.
+/// The encoding, and the total length of the byte-order marks, which some tools repeat. With no
+/// mark, a zero in just one of the first two bytes means UTF-16.
 pub(crate) fn encoding(contents: &[u8]) -> (&'static Encoding, usize) {
     match (Encoding::for_bom(contents), contents) {
         (Some((encoding, length)), _) => {
@@ -161,7 +163,8 @@ pub(crate) fn encoding(contents: &[u8]) -> (&'static Encoding, usize) {
     }
 }
 
-/// Also gives the offsets of the new newlines.
+/// Replaces each Unicode separator that ends a line by `\n`, and returns the offsets of those
+/// `\n`s.
 fn with_separators_as_newlines(text: String, dialect: Dialect) -> (String, Vec<u32>) {
     let (mut changed, mut offsets, mut copied) = (String::new(), Vec::new(), 0);
     for separator in separators::ending_lines(&text, dialect) {

@@ -1,4 +1,4 @@
-//! The sources of a compiler, and how threads share them.
+//! The mutable state of a compiler, and how threads share it.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex};
@@ -13,7 +13,8 @@ use super::{Database, Db, SourceFile, Workspace, locked};
 use crate::Error;
 use crate::modules::library;
 
-/// An edit holds the lock until the readers that it cancels have stopped.
+/// A request holds the lock only to clone a handle. An edit holds it until the requests that it
+/// cancels have dropped their handles.
 pub(crate) struct Shared {
     state: Mutex<Option<State>>,
     pub(crate) counters: Arc<Counters>,
@@ -23,13 +24,14 @@ pub(crate) struct State {
     pub(crate) database: Database,
     workspace: Workspace,
     files: FxHashMap<String, SourceFile>,
-    /// Inputs are never freed, so a path that comes back gets its old one.
+    /// Salsa never frees an input, so that of a removed path is reused if the path is set again.
     removed: FxHashMap<String, SourceFile>,
-    /// Whether the workspace's list of files is out of date. It is told before the next question.
+    /// Whether `Workspace::files` lags behind `files`. It is updated only before the next request,
+    /// so that adding many files copies the map once.
     has_new_files: bool,
 }
 
-/// Runs on a stack of its own if the caller's is small.
+/// Runs `work` on a new stack segment if the caller has little stack left.
 pub(crate) fn with_room<T>(work: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(512 * 1024, 8 * 1024 * 1024, work)
 }
@@ -50,7 +52,8 @@ impl Shared {
         with_room(|| work(locked(&self.state).as_mut().expect("only a drop takes the state")))
     }
 
-    /// Answers from a handle of its own, so that other threads can ask or edit meanwhile.
+    /// Runs a request on its own handle, outside the lock, so that other threads can read or edit
+    /// meanwhile. Cancellations and panics become an [`Error`].
     pub(crate) fn read<T>(
         &self,
         path: &str,
@@ -59,7 +62,7 @@ impl Shared {
         self.read_all(&[path], |db, files| answer(db, files[0]))
     }
 
-    /// As [`Shared::read`], for a question about several sources.
+    /// As [`Shared::read`], for a request about several sources.
     pub(crate) fn read_all<T>(
         &self,
         paths: &[&str],
@@ -83,7 +86,7 @@ impl Shared {
                 message.or(payload.downcast_ref::<&str>().copied()),
             ) {
                 (Some(Cancelled::PendingWrite | Cancelled::Local), _) => Error::Cancelled,
-                // The other thread was waited for when an edit cancelled it.
+                // This thread was blocked on another's query, and an edit cancelled that thread.
                 (Some(_), _) if is_cancelled() => Error::Cancelled,
                 (_, message) => {
                     Error::Internal(message.unwrap_or("a panic on another thread").to_owned())
@@ -149,7 +152,7 @@ impl State {
         self.workspace.set_registry(&mut self.database).to(registry);
     }
 
-    /// Says whether the name was free.
+    /// Returns `false`, and changes nothing, if the semiring's name is taken.
     pub(crate) fn register(&mut self, semiring: Base) -> bool {
         let mut registry = self.registry().clone();
         let is_free = registry.register(semiring).is_ok();

@@ -14,7 +14,8 @@ use crate::db::source::Source;
 use crate::db::state::with_room;
 use crate::{Edit, Kind, Range, Severity};
 
-/// The name of its item, and a report whose spans count from the start of the file.
+/// A diagnostic whose spans count from the start of the file, with the name of the item that it is
+/// in.
 pub(crate) type Located = (Option<SmolStr>, graded_syntax::Diagnostic<Span>);
 
 /// A place in a source.
@@ -67,7 +68,8 @@ impl Diagnostic {
         report: graded_syntax::Diagnostic<Span>,
     ) -> Diagnostic {
         let graded_syntax::Diagnostic { code, message, labels, help, fix } = report;
-        // Granule has grades that no text of their own stands for, as in `!A`.
+        // A Granule grade may be implicit, as in `!A` or `A []`. Its span then covers the
+        // surrounding syntax, which a fix must not overwrite.
         let fix = fix.filter(|fix| !source.text[fix.at.range()].contains(['[', '!', '>', '→']));
         let fix = fix.map(|fix| {
             Box::new(Edit { range: source.range(fix.at), text: source.external(fix.message) })
@@ -147,9 +149,9 @@ impl Diagnostic {
         self.fix.as_deref()
     }
 
-    /// The same diagnostic in another text, for a host that puts a source together from pieces of it.
-    /// `find` gives the place there of each stretch of the source. A label that has none is left out,
-    /// and the result is `None` if the cause has none.
+    /// Moves the diagnostic to another text, for a host that assembled the source from pieces of
+    /// that text. `find` maps a range of the source to its range in `text`. A label that it does
+    /// not map is dropped, and the result is `None` if that label is the cause.
     pub fn relocated(
         &self,
         path: &str,

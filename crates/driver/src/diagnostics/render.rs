@@ -30,7 +30,7 @@ pub(crate) fn render(diagnostic: &Diagnostic, source: &Source, coloured: bool) -
     let mut report = Report::build(ReportKind::Error, 0..0).with_config(config);
     let (mut excerpt, mut order) = (Excerpt::default(), 0);
     for on_line in labels.chunk_by(|a, b| a.start.line == b.start.line) {
-        // From right to left, so that no two lines cross.
+        // From right to left, so that the labels' connecting lines do not cross.
         for (label, range) in on_line.iter().zip(excerpt.add(source, on_line)).rev() {
             let is_cause = std::ptr::eq(*label, diagnostic.cause());
             order += 1;
@@ -73,7 +73,8 @@ impl Excerpt {
         self.characters += 1;
     }
 
-    /// Adds the line that the labels start on, and gives the characters that each covers in it.
+    /// Appends the source line that the labels start on, and returns each label's range of
+    /// characters in the excerpt.
     fn add(&mut self, source: &Source, labels: &[&Label]) -> Vec<Range<usize>> {
         let number = labels[0].start.line;
         if self.numbers.last().is_some_and(|last| last + 1 < number) {
@@ -87,7 +88,7 @@ impl Excerpt {
         let mut was_shown = true;
         let last =
             labels[labels.len() - 1].start.column + if is_long { MARGIN + 1 } else { MAX_LINE };
-        // One hidden letter is left to stand for them all.
+        // Skip all but one of the hidden leading characters: that one produces the `…`.
         let skipped = if is_long { labels[0].start.column.saturating_sub(MARGIN + 2) } else { 0 };
         // The space gives a label at the end of the line something to point at.
         for (letter, column) in line.chars().chain([' ']).skip(skipped).zip(skipped + 1..=last) {

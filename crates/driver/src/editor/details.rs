@@ -1,4 +1,4 @@
-//! What was inferred, and what is in scope.
+//! Hovers, completions and inlay hints.
 
 use graded_hir::body::Expr;
 use graded_hir::core::Name as Binding;
@@ -21,11 +21,12 @@ use crate::{Position, Range};
 
 /// More would only be thrown away by the editor.
 const MAX_COMPLETIONS: usize = 1_000;
-/// For one definition. Each takes time in proportion to its size.
+/// The limit for one definition, as each hint takes time linear in the definition's size.
 const MAX_GRADE_HINTS: usize = 500;
 
 fn variable(db: &dyn Db, definition: Definition<'_>, bound_at: Span) -> Option<Variable> {
-    // The argument that a pattern is matched against has its span too, and comes first.
+    // A parameter's pattern shares its span with the hidden binder of the argument that it matches.
+    // That binder comes first, so take the last.
     let binders = queries::source_map(db, definition)
         .binders()
         .map(|(binder, _)| (binder, span_of(db, definition, Anchor::Binder(binder))));
@@ -82,7 +83,7 @@ pub(super) fn completions(db: &dyn Db, file: SourceFile, position: Position) -> 
             own.scope.is_some_and(|scope| scope.start <= offset && last <= scope.end)
         };
         locals.extend(found.iter().filter(is_visible).map(|own| own.name.to_string()));
-        // An item that is being typed seldom parses. Then any word before the position may be bound.
+        // An item that is being typed seldom parses, so offer each earlier word as a local.
         if own.definitions[index].syntax_errors(db).next().is_some() {
             let earlier = before
                 .get(entry.span.start as usize..before.len() - prefix.len())

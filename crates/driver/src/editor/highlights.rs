@@ -17,7 +17,7 @@ pub(super) fn highlights(db: &dyn Db, file: SourceFile, range: Range) -> Vec<Hig
     let (source, outline) = (file.source(db), &items(db, file).outline);
     let wanted = Span { start: source.offset(range.start), end: source.offset(range.end) };
     let mut found: BTreeMap<u32, (Span, HighlightKind)> = BTreeMap::new();
-    // The first claim to a stretch of text wins.
+    // A span that overlaps an earlier one is ignored, so resolved names win over lexical classes.
     let mut claim = |span: Span, kind: HighlightKind| {
         let is_free =
             found.range(..span.end).next_back().is_none_or(|(_, (own, _))| own.end <= span.start);
@@ -31,7 +31,8 @@ pub(super) fn highlights(db: &dyn Db, file: SourceFile, range: Range) -> Vec<Hig
         }
     }
     for own in definitions_in(db, file, wanted).flat_map(|(_, own)| occurrences_in(db, own)) {
-        // Granule has names that stand for a symbol, such as `compose` for `.`.
+        // Skip names that were written as a symbol, such as Granule's `.`, which parses as
+        // `compose`.
         let written = &source.text[own.span.range()];
         if written.starts_with(char::is_alphabetic) && !written.contains(char::is_whitespace) {
             claim(own.span, of_referent(own.referent));

@@ -1,5 +1,5 @@
-//! What an editor asks of a [`Compiler`]. Each answer holds up as far as it can in a program with
-//! errors.
+//! The requests that an editor makes of a [`Compiler`]. In a program with errors, each gives as
+//! much of an answer as it can.
 
 mod details;
 mod highlights;
@@ -124,7 +124,7 @@ impl Compiler {
         self.read(path, |db, file| names::symbols(db, file))
     }
 
-    /// The type and more of the name at a position.
+    /// The type of the name at a position, with its documentation or its grades.
     pub fn hover(&self, path: &str, position: Position) -> Result<Option<Hover>, Error> {
         self.read(path, |db, file| details::hover(db, &names::at(db, file, position)?))
     }

@@ -79,7 +79,7 @@ pub(super) fn definitions_in(
     all.filter(move |(site, _)| site.declaration.into_iter().chain(site.body).any(touches))
 }
 
-/// The name of the item that stands here.
+/// The span of the name that an item declares, or the whole item if it declares none.
 fn name_in(db: &dyn Db, file: SourceFile, item: Span) -> Span {
     let source = file.source(db);
     match head(&source.text[item.range()], source.dialect()) {
@@ -143,7 +143,7 @@ pub(super) fn origin(db: &dyn Db, name: &Name<'_>) -> Option<Place> {
     }
 }
 
-/// The sources that see a declaration, in the order of their paths.
+/// The declaring source and all that reach it through imports, sorted by path.
 pub(super) fn viewers(db: &dyn Db, declared: Place) -> Vec<SourceFile> {
     let mut files: Vec<SourceFile> =
         declared.file.workspace(db).files(db).values().copied().collect();
@@ -152,7 +152,8 @@ pub(super) fn viewers(db: &dyn Db, declared: Place) -> Vec<SourceFile> {
     files
 }
 
-/// The definitions that may have a name in them. Most are ruled out without parsing.
+/// The definitions that may mention a name, by a substring test that needs no parsing. Non-ASCII
+/// text always passes, as it may spell the name in another normal form.
 pub(super) fn mentioning<'db>(
     db: &'db dyn Db,
     file: SourceFile,

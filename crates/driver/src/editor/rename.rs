@@ -1,4 +1,4 @@
-//! Renames, where that cannot change what any name refers to.
+//! Renames a name everywhere, unless the new name could capture or clash.
 
 use graded_syntax::is_name;
 use graded_syntax::occurrences::{Occurrence, Referent};
@@ -42,7 +42,8 @@ pub(super) fn rename(
         own.name == new
             && (own.referent == *referent || is_term(own.referent) && is_term(*referent))
     };
-    // A variable of the new name is in the way only where the old name is used.
+    // A definition conflicts if the new name already occurs in it with the same referent, or occurs
+    // as a term while the old name occurs too, which risks capture.
     let is_in_the_way = |definition: Definition<'_>| {
         let found = occurrences_in(db, definition);
         found

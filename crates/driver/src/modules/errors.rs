@@ -135,7 +135,8 @@ pub(crate) fn import_errors(db: &dyn Db, file: SourceFile) -> Vec<Located> {
     errors
 }
 
-/// An error for each import whose own translation would not fit that of the file.
+/// An error for each import that, built on its own for `target`, would use other translation
+/// methods than the file, or end in a language that the file's target does not include.
 pub(crate) fn mismatched_routes(
     db: &dyn Db,
     file: SourceFile,

@@ -7,13 +7,13 @@ use smol_str::SmolStr;
 use super::library;
 use crate::db::{Db, SourceFile};
 
-/// Stays the same when a definition is edited, and so shields importers from such edits.
+/// A firewall: editing a definition leaves the header equal, so its readers do not rerun.
 #[salsa::tracked]
 pub(crate) fn header(db: &dyn Db, file: SourceFile) -> Header {
     outline::header(&file.source(db).text, file.source(db).dialect())
 }
 
-/// The source of each import.
+/// The source of each import in the header, or `None` if it is not found.
 #[salsa::tracked]
 pub(crate) fn direct_imports(db: &dyn Db, file: SourceFile) -> Vec<Option<SourceFile>> {
     if !file.source(db).may_import() {
@@ -31,13 +31,14 @@ pub(crate) fn direct_imports(db: &dyn Db, file: SourceFile) -> Vec<Option<Source
 
 #[derive(Debug, Default, PartialEq, Eq)]
 pub(crate) struct Reach {
-    /// Each after those that it imports.
+    /// In topological order: each comes after the modules that it imports.
     pub(crate) modules: Vec<(SmolStr, SourceFile)>,
-    /// The imports that lead from the file back to it.
+    /// A chain of imports that leads from the file back to itself, if there is one.
     pub(crate) cycle: Option<Vec<SmolStr>>,
 }
 
-/// For a question about a whole program, or an error. It is too long to ask of each file.
+/// Walks all reached modules. Calling this for every file would be quadratic, so it is for
+/// whole-program requests and for error messages.
 #[salsa::tracked]
 pub(crate) fn reach(db: &dyn Db, file: SourceFile) -> Reach {
     let mut reach = Reach::default();
@@ -94,7 +95,7 @@ pub(crate) fn files_of(
     reach(db, file).modules.iter().map(|(_, module)| *module).chain([file])
 }
 
-/// As [`files_of`], but without those that are done and what lies behind them.
+/// As [`files_of`], but the walk skips each file that `is_done`, and does not follow its imports.
 pub(crate) fn pending(
     db: &dyn Db,
     file: SourceFile,

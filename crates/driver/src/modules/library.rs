@@ -35,7 +35,7 @@ pub(crate) fn is_path(path: &str) -> bool {
     path.starts_with("<library>/")
 }
 
-/// Whether this is one of its modules, unchanged.
+/// Whether a source is a module of the standard library, with its original text.
 pub(crate) fn has(source_path: &str, text: &str) -> bool {
     is_path(source_path)
         && MODULES.iter().any(|(name, own)| *own == text && path(name) == source_path)

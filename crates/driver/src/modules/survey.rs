@@ -1,8 +1,8 @@
-//! What holds of a file together with all the modules that it reaches.
+//! Facts about a file together with all the modules that it reaches.
 //!
-//! If each file went through all of its modules, a chain of imports would take quadratic time. If a
-//! query asked the same of each import, it could cycle, or overflow the stack. So a survey is made
-//! from those of the direct imports, from the bottom up, and is kept for one revision.
+//! Walking those modules for each file would be quadratic on a chain of imports, and a recursive
+//! query could cycle or overflow the stack. So a [`Survey`] is built bottom-up from those of the
+//! direct imports, in a table outside salsa's tracking that lasts for one revision.
 
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex, OnceLock};
@@ -16,20 +16,20 @@ use crate::db::{Db, SourceFile, Workspace, locked};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Foundation {
-    /// Whether an import is missing, unusable or on a cycle, here or further on.
+    /// Whether an import is missing, in an incompatible language or on a cycle, even transitively.
     pub(crate) has_gap: bool,
-    /// Those that the modules declare. Of two with one name, the first is kept.
+    /// The semirings that the reached modules declare. Of two with one name, the first is kept.
     pub(crate) semirings: Vec<Base>,
 }
 
 #[derive(Debug, Default)]
 pub(crate) struct Survey {
     foundation: Foundation,
-    /// Whether the queries that rest on those of the imports have run.
+    /// Whether `Database::infer_signatures` is done with this file.
     pub(crate) is_prepared: AtomicBool,
-    /// Whether what its definitions demand of an idiomatic translation has been worked out.
+    /// Whether `Database::survey_callers` is done with this file.
     pub(crate) has_demands: AtomicBool,
-    /// Whether it and its modules are free of errors.
+    /// Whether the file and its modules are free of errors.
     pub(crate) is_sound: OnceLock<bool>,
 }
 
@@ -49,7 +49,7 @@ pub(crate) fn survey(db: &dyn Db, file: SourceFile) -> Arc<Survey> {
     known(file).expect("it was pending if it was not known")
 }
 
-/// An import that is not `known` is on a cycle.
+/// Merges the surveys of the direct imports. One that is not `known` yet is on a cycle.
 fn combine(
     db: &dyn Db,
     file: SourceFile,
@@ -74,7 +74,7 @@ fn combine(
     Foundation { has_gap: false, semirings }
 }
 
-/// Runs in each revision, and shields its readers from that.
+/// A firewall over [`survey`], which is rebuilt in every revision.
 #[salsa::tracked]
 pub(crate) fn foundation(db: &dyn Db, file: SourceFile) -> Foundation {
     let mut foundation = survey(db, file).foundation.clone();
@@ -85,8 +85,9 @@ pub(crate) fn foundation(db: &dyn Db, file: SourceFile) -> Foundation {
     foundation
 }
 
-/// A place for the diagnostics of a file, which is empty again once they may have changed. Salsa
-/// could tell that only by going through each definition of the file and of its modules.
+/// A cache cell for the diagnostics of a file, which `check` fills. The query reads only the inputs
+/// that they depend on, so a change to one of those replaces the cell with an empty one. That is
+/// cheaper than having salsa revalidate every definition of the file and of its modules.
 #[salsa::tracked(no_eq)]
 pub(crate) fn verdict(db: &dyn Db, file: SourceFile) -> OnceLock<Vec<Diagnostic>> {
     _ = (file.workspace(db).registry(db), file.source(db));

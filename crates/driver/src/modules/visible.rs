@@ -1,5 +1,5 @@
-//! A file sees the names of all modules that it reaches, and no two may be the same, so a name means
-//! one thing throughout a program.
+//! The imported names of a file. It sees the names of all modules that it reaches. No two of those
+//! may declare the same name, so a name means one thing throughout a program.
 
 use archery::ArcTK;
 use graded_hir::types::data::{BOOL, DataType};
@@ -15,8 +15,8 @@ use crate::queries::items;
 
 type Name = (Space, SmolStr);
 
-/// An importer's table shares most of itself with a module's, or a chain of imports would take
-/// quadratic time and memory.
+/// Persistent, so that an importer's table shares its structure with that of its largest import.
+/// Copying would take quadratic time and memory on a chain of imports.
 #[derive(Clone)]
 pub(crate) struct Table {
     /// The file that declares each name.
@@ -64,13 +64,14 @@ fn extended(db: &dyn Db, mut table: Table, module: SourceFile) -> Table {
     table
 }
 
-/// The names that come with importing a module.
+/// The names that importing a module brings into scope: its own, and those that it imports.
 #[salsa::tracked(no_eq)]
 fn offered(db: &dyn Db, module: SourceFile) -> Option<Table> {
     Some(extended(db, imported(db, module).clone()?, module))
 }
 
-/// `None` if a module cannot be used or two names clash. A name that is not found may then exist.
+/// `None` if the file has a gap or two names clash. An unresolved name is then not reported as
+/// unknown, since a module may declare it.
 #[salsa::tracked(no_eq)]
 pub(crate) fn imported(db: &dyn Db, file: SourceFile) -> Option<Table> {
     if foundation(db, file).has_gap {
@@ -94,9 +95,9 @@ pub(crate) fn imported(db: &dyn Db, file: SourceFile) -> Option<Table> {
 
 pub(crate) struct Clash {
     pub(crate) name: Name,
-    /// A place among the modules that the file reaches.
+    /// The module with the earlier declaration, as an index into `Reach::modules`.
     pub(crate) first: usize,
-    /// `None` is the file itself.
+    /// Likewise for the later declaration. `None` if that is in the file itself.
     pub(crate) second: Option<usize>,
 }
 

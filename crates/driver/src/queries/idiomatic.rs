@@ -1,6 +1,9 @@
-//! Which arrows keep their box in the idiomatic translation. A caller can force that on a function
-//! of a module that it imports, so it is decided over all sources at once. Each definition then asks
-//! only about the names that it uses, and is translated again only if one of those answers changes.
+//! Decides which arrows keep their box in the idiomatic translation.
+//!
+//! Each definition gives its [`Demands`]: arrows that must keep their box, and implications "if
+//! this arrow does, so must that one". A caller can force a box on a function that it imports, so
+//! `all_kept` closes the demands of all sources at once. `kept_in` is a firewall over that: a
+//! definition is translated again only if the answer changes for a name that it uses.
 
 use graded_hir::core::Core;
 use graded_hir::{Error, Family};
@@ -28,8 +31,9 @@ pub(crate) fn sources(db: &dyn Db, workspace: Workspace, family: Family) -> Vec<
     found
 }
 
-/// The core that the idiomatic translation starts from, if it is not the usual one. The more of its
-/// grades are 1, the fewer boxes are left.
+/// For a graded-base definition, its core with grade 1 chosen for as many matches and applications
+/// as possible, which leaves fewer boxes in the idiomatic translation. `None` means that the usual
+/// core is used.
 pub(super) fn plain_core(
     db: &dyn Db,
     definition: Definition<'_>,

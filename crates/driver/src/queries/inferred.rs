@@ -1,6 +1,7 @@
-//! The order in which signatures are inferred. Such a signature needs those of the definitions it
-//! uses, and a chain of queries as long as the program would overflow the stack. So they are asked
-//! for from the bottom up, before anything else, and each finds the ones it needs already done.
+//! The order in which signatures are inferred. Inferring one needs the signatures of the
+//! definitions that it uses, and recursing through a long chain of those would overflow the stack.
+//! So `plan` sorts them into levels, which `schedule.rs` computes bottom-up before any other
+//! checking.
 
 use std::cell::RefCell;
 use std::sync::Arc;
@@ -36,7 +37,8 @@ impl Scope for Recorder {
     }
 }
 
-/// The names that a body uses and does not bind.
+/// The free value and constructor names of a body, found by lowering it in a scope that records
+/// each lookup.
 #[salsa::tracked]
 pub(crate) fn references<'db>(
     db: &'db dyn Db,
@@ -52,9 +54,11 @@ pub(crate) fn references<'db>(
 
 #[derive(Debug, Default, PartialEq, Eq)]
 pub(crate) struct Plan {
-    /// Indices of definitions. Those of one level use only those of earlier ones.
+    /// Indices of the definitions with inferred signatures. Cycles aside, those of one level use
+    /// only those of earlier levels, and so can run in parallel.
     pub(crate) levels: Vec<Vec<usize>>,
-    /// Each definition on a cycle, with the next one on it.
+    /// Maps each definition on a cycle to one that it uses in the same strongly connected
+    /// component.
     cycles: FxHashMap<SmolStr, SmolStr>,
 }
 
@@ -75,7 +79,7 @@ pub(crate) fn plan(db: &dyn Db, file: SourceFile) -> Plan {
         }
     }
     let (mut plan, mut levels) = (Plan::default(), vec![None; graph.node_count()]);
-    // Each component comes after all that it uses, so a neighbour with no level yet is on a cycle.
+    // Components come dependencies first, so a neighbour with no level yet is in this component.
     for component in kosaraju_scc(&graph) {
         let mut level = 0;
         for user in &component {
@@ -100,7 +104,7 @@ pub(crate) fn plan(db: &dyn Db, file: SourceFile) -> Plan {
     plan
 }
 
-/// The definition through which this one uses itself, with no full signature on the way.
+/// If this definition is on a cycle of inferred signatures, the next definition on that cycle.
 #[salsa::tracked]
 pub(super) fn recursion<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Option<SmolStr> {
     plan(db, definition.file(db)).cycles.get(definition.name(db)).cloned()

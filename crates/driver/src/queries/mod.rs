@@ -1,8 +1,19 @@
-//! The memoized queries. They run one way, and all but the first see a single definition:
+//! The salsa queries. In the main pipeline, `items` splits a file into definitions, and each later
+//! query is keyed by one definition:
 //!
 //! ```text
 //! items -> parse -> signature, body -> infer -> solve -> core -> prove, translate
 //! ```
+//!
+//! - An *item* is one top-level piece of a file. A *definition* is the one or two items that share
+//!   a name: the signature `f : A` and the body `f = t`. Data types and equations are definitions
+//!   too.
+//! - A *blank* is a `_` in a signature. A signature is *inferred* if it has blanks or is missing.
+//! - A *firewall* is a small query that reads something that changes often and returns a part that
+//!   seldom does, so that salsa need not rerun its dependents.
+//! - *Bottom-up* means dependencies first. Each query then finds those that it calls memoized, so
+//!   the call stack does not grow with the program.
+//! - A name is *broken* if an error that is reported elsewhere keeps it from being resolved.
 
 pub(crate) mod idiomatic;
 mod inferred;
@@ -37,8 +48,8 @@ pub(crate) use stages::{
 use crate::db::{Db, SourceFile};
 use crate::modules::survey;
 
-/// A definition is known by its file and its name. It holds its text and not where that stands,
-/// so moving it changes none of its fields.
+/// A definition's identity is its file and its name. It holds its text but not its offset, so
+/// moving it within the file changes none of its fields.
 #[salsa::tracked]
 pub(crate) struct Definition<'db> {
     #[returns(copy)]
@@ -50,7 +61,7 @@ pub(crate) struct Definition<'db> {
     signature_text: Option<Arc<str>>,
     #[tracked]
     body_text: Option<Arc<str>>,
-    /// `None` if an error in the file's header leaves it open.
+    /// `None` if an error leaves its language or its ring unknown.
     #[tracked]
     pub(crate) setting: Option<Setting>,
 }
@@ -67,7 +78,8 @@ impl<'db> Definition<'db> {
         }
     }
 
-    /// Where its items stand. This changes with every edit above them, so no query may ask.
+    /// The spans of its items in the file. Any edit above them shifts these, so no query may call
+    /// this.
     pub(crate) fn site(self, db: &'db dyn Db) -> &'db Site {
         let outline = &items(db, self.file(db)).outline;
         &outline.definitions[outline.values[self.name(db)]]
@@ -77,7 +89,7 @@ impl<'db> Definition<'db> {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Setting {
     pub(crate) language: Language,
-    /// Granule's is inferred instead.
+    /// From the `semiring` line in force. For Granule, `semirings::ring` gives the real one.
     ring: Ring,
     pub(crate) role: Role,
 }
@@ -85,9 +97,9 @@ pub(crate) struct Setting {
 #[derive(PartialEq, Eq, salsa::SalsaValue)]
 pub(crate) struct Items<'db> {
     pub(crate) outline: Outline,
-    /// One for each of the outline's.
+    /// Parallel to `outline.definitions`.
     pub(crate) definitions: Vec<Definition<'db>>,
-    /// The indices of those whose signatures are inferred.
+    /// The indices of the definitions whose signatures are inferred.
     pub(crate) inferred: Vec<usize>,
 }
 

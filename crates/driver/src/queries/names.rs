@@ -1,5 +1,6 @@
-//! One query for each name stands between a definition and the tables of names. Without it, a new
-//! definition would make all the others be checked again.
+//! Resolves top-level names. `meaning` is a firewall for one name: without it, each definition
+//! would depend on the file's whole name table, and adding a definition would recheck all the
+//! others.
 
 use std::sync::Arc;
 
@@ -27,11 +28,12 @@ struct Name<'db> {
 
 #[derive(Clone, PartialEq, Eq, salsa::SalsaValue)]
 enum Meaning<'db> {
-    /// For a constructor, its data type. So too for a type whose declaration does not parse.
+    /// For a constructor, this is its data type. Also used for a type whose declaration does not
+    /// parse, as that has no kind.
     Defined(Definition<'db>),
     /// The definition is absent for an opaque type.
     Type(KindOfType, Option<Definition<'db>>),
-    /// Imported, but left out of what its module shows.
+    /// Declared in an imported module, but listed in that module's `hiding (…)`.
     Hidden(Definition<'db>),
     Unsupported(SmolStr),
     Broken,
@@ -75,7 +77,7 @@ fn meaning<'db>(db: &'db dyn Db, name: Name<'db>) -> Meaning<'db> {
     let imported = imported(db, file);
     let module =
         imported.as_ref().and_then(|table| table.names.get(&(space, text.clone())).copied());
-    // A data type with a syntax error may have any constructors.
+    // An unknown constructor may belong to a data declaration that does not parse.
     let may_be_lost = || {
         space == Space::Constructor
             && file.source(db).dialect().surface().constructors_of_unparsed.is_none()
@@ -135,7 +137,8 @@ pub(super) struct FileScope<'db> {
 }
 
 impl<'db> FileScope<'db> {
-    /// `refusal` gives the unsupported feature of a definition that `read` finds broken.
+    /// `read` extracts what lowering needs. If it fails, `refusal` tells whether an unsupported
+    /// feature is the cause, and gives the message.
     fn resolve<T>(
         &self,
         space: Space,

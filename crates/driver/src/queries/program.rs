@@ -1,4 +1,5 @@
-//! The bodies that evaluation unfolds, and the queries that need them.
+//! The queries that follow type checking: proving equations and translating. [`Bodies`] supplies
+//! the definitions that evaluation unfolds.
 
 use std::cell::{Cell, RefCell};
 use std::sync::Arc;
@@ -21,7 +22,7 @@ use super::{Definition, data_type, signature};
 use crate::db::recent::Held;
 use crate::db::{Db, SourceFile};
 
-/// The definitions of a file, or their translations.
+/// Looks up the core of each definition that a file can name, or with a `route` its translation.
 pub(crate) struct Bodies<'db> {
     db: &'db dyn Db,
     file: SourceFile,
@@ -56,12 +57,13 @@ impl<'db> Bodies<'db> {
         found
     }
 
-    /// Whether a body was asked for that has an error, so that it passed for a constant.
+    /// Whether a lookup hit a definition with an error, which evaluation then took for an opaque
+    /// constant.
     pub(crate) fn has_gap(&self) -> bool {
         self.has_gap.get()
     }
 
-    /// `None` if an error elsewhere is in the way.
+    /// `None` if no proof was found and a definition with an error could not be unfolded.
     fn decide(&self, equation: &Core) -> Option<Verdict> {
         let sides = [(equation, equation.root), (equation, equation.equals?)];
         let verdict = equality::decide(sides, self);
@@ -71,13 +73,13 @@ impl<'db> Bodies<'db> {
 
 impl Definitions for Bodies<'_> {
     fn body(&self, signature: &Signature) -> Option<&Core> {
-        // A long run asks for bodies all the time, so here it can notice an edit.
+        // Evaluation calls this often, which makes it the place to cancel a long run.
         self.db.unwind_if_revision_cancelled();
         self.find(signature)
     }
 }
 
-/// Evaluation borrows the bodies that it unfolds, so these are not evicted.
+/// Pins a core in a memo, safe from eviction, because evaluation borrows the cores that it unfolds.
 #[salsa::tracked]
 fn held_core<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Option<Held<Core>> {
     definition.core(db)
@@ -94,7 +96,8 @@ pub(crate) fn translated_core<'db>(
     follow(db, definition, &route)
 }
 
-/// Works on the core that a route starts from.
+/// Applies `work` to the core to be translated: for an idiomatic route, [`plain_core`] if there is
+/// one.
 fn with_source<T>(
     db: &dyn Db,
     definition: Definition<'_>,
@@ -156,7 +159,8 @@ pub(crate) fn prove<'db>(
     Some(Bodies::new(db, definition.file(db), None).decide(&equation)?.into_result())
 }
 
-/// What becomes of a proved equation, given its translation.
+/// Whether the translation of an equation still holds. `None` if the source equation is not proved,
+/// or an error in another definition prevents a verdict.
 pub(crate) fn judge_equation(
     db: &dyn Db,
     definition: Definition<'_>,
@@ -170,7 +174,8 @@ pub(crate) fn judge_equation(
     ))
 }
 
-/// `None` for a definition with an error of its own. An equation that is left out gives a warning.
+/// The translation as native text. `None` for a definition with an error of its own. An equation
+/// whose translation is not shown to hold is left out, with a warning as the `Err`.
 #[salsa::tracked]
 pub(crate) fn translate<'db>(
     db: &'db dyn Db,

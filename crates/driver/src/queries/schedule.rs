@@ -1,5 +1,5 @@
-//! Runs the queries of a whole file: on all cores, and from the bottom up where one rests on a chain
-//! of others.
+//! Runs the queries of a whole file: in parallel, and bottom-up where they would otherwise recurse
+//! deeply.
 
 use std::panic::resume_unwind;
 use std::sync::LazyLock;
@@ -20,8 +20,9 @@ const PARALLEL: usize = 128;
 /// All results of this many definitions must fit among the [recent](crate::db::recent) ones.
 const BATCH: usize = 32;
 
-/// Runs on the compiler's own pool. A caller's pool would let a thread that waits here take up
-/// another question, which could then wait for an edit that waits for this one.
+/// Runs on the compiler's own rayon pool. If the caller is a rayon worker, a plain thread does the
+/// waiting. The worker could otherwise steal a job that makes another request, and deadlock: that
+/// request waits for a pending edit, which waits for this request.
 fn in_parallel<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     static POOL: LazyLock<Option<ThreadPool>> =
         LazyLock::new(|| ThreadPoolBuilder::new().build().ok());
@@ -33,8 +34,9 @@ fn in_parallel<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     }
 }
 
-/// A long body may be a deep one. Each walk over it would grow the stack and give it up again, and
-/// fresh pages cost as much as the walk, so all share one stack.
+/// Reserves stack in proportion to the text, as a long body may be deeply nested. Otherwise each
+/// walk over it would allocate and free its own segments, and the page faults cost as much as the
+/// walk.
 fn with_stack_for<T>(text_length: usize, work: impl FnOnce() -> T) -> T {
     const STACK_PER_BYTE: usize = 400;
     const MOST: usize = 128 << 20;
@@ -43,8 +45,8 @@ fn with_stack_for<T>(text_length: usize, work: impl FnOnce() -> T) -> T {
 }
 
 impl Database {
-    /// Checks each definition of a file and then works on it, in parallel. The results are in the
-    /// order of the source.
+    /// Checks each definition of a file and then applies `work` to it, in parallel. The results are
+    /// in source order.
     pub(crate) fn for_definitions<T: Send>(
         &self,
         file: SourceFile,
@@ -54,8 +56,8 @@ impl Database {
         self.for_some(file, &all, queries::CHECKING, work)
     }
 
-    /// Each of `stages` is run on a batch of definitions before the next, so that the processor
-    /// keeps its code at hand.
+    /// Runs each of `stages` on a whole batch before the next stage, to keep its code in the CPU
+    /// cache.
     fn for_some<T: Send>(
         &self,
         file: SourceFile,
@@ -85,7 +87,8 @@ impl Database {
         })
     }
 
-    /// Must come before an idiomatic translation, which depends on the callers in all sources.
+    /// Computes the demands of every source of the file's family, in parallel. Must be called
+    /// before an idiomatic translation, which depends on all of them.
     pub(crate) fn survey_callers(&self, file: SourceFile) {
         let Some(language) = items(self, file).outline.language else { return };
         for source in queries::idiomatic::sources(self, file.workspace(self), language.family()) {
@@ -97,13 +100,14 @@ impl Database {
         }
     }
 
-    /// Must come before any other question about the file's definitions.
+    /// Computes the imports and inferred signatures of a file and its modules, bottom-up. Must be
+    /// called before any other query on the file's definitions.
     pub(crate) fn infer_signatures(&self, file: SourceFile) {
         let is_prepared = |own: SourceFile| survey(self, own).is_prepared.load(Ordering::Acquire);
         for file in pending(self, file, is_prepared) {
-            // Like the signatures below, these rest on a chain of others, so they go from the bottom up.
+            // Both recurse through the imports, so they are computed bottom-up too.
             _ = (visible::imported(self, file), verdict(self, file));
-            // The plan would parse them all on one core.
+            // Done in parallel first, as `plan` would parse all these bodies on one thread.
             self.for_some(file, &items(self, file).inferred, &[], |db, definition| {
                 _ = queries::references(db, definition)
             });
@@ -112,7 +116,7 @@ impl Database {
                     _ = queries::signature(db, definition)
                 });
             }
-            // On a cycle, some of its modules are still to come.
+            // On an import cycle, some of the file's modules have not been prepared yet.
             let has_gap = foundation(self, file).has_gap;
             survey(self, file).is_prepared.store(!has_gap, Ordering::Release);
         }

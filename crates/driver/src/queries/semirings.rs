@@ -1,5 +1,5 @@
-//! The semiring of each definition, for a language whose files name none. It is worked out over the
-//! whole file, because a definition may get it from those that it uses.
+//! Infers the semiring of each definition, for Granule, which has no `semiring` lines. This is done
+//! for a whole file at once, because a definition may inherit its semiring from those that it uses.
 
 use graded_grades::Ring;
 use graded_hir::frontend::granule::{self, Evidence, Findings};
@@ -36,7 +36,8 @@ pub(super) fn used<'db>(
         .filter_map(move |(space, name)| defining(db, file, *space, name))
 }
 
-/// The semiring that a definition's own grades name, or else those in the types that it uses.
+/// The semiring that a definition's own grades determine, as `Hi` determines `Security`. If it has
+/// only numerals, the one determined by the declared types of the names that it uses.
 fn named_ring(db: &dyn Db, definition: Definition<'_>) -> Result<Option<Ring>, Error> {
     let own = &findings(db, definition).written;
     if *own != Evidence::Silent {
@@ -54,8 +55,10 @@ fn named_ring(db: &dyn Db, definition: Definition<'_>) -> Result<Option<Ring>, E
     })
 }
 
-/// A definition whose numerals may not count uses serves only its own semiring, which so spreads
-/// to those that use it and name none. All others are over `Nat`.
+/// Starts from the definitions that have a [`named_ring`], and propagates. A definition *catches*
+/// its users if its declared type has only numerals and its semiring does not count exactly: its
+/// `[2]` then does not mean two uses, so users with no named ring inherit that semiring. The
+/// definitions left over get `Nat`.
 #[salsa::tracked]
 fn rings(db: &dyn Db, file: SourceFile) -> FxHashMap<SmolStr, Inferred> {
     let (mut inferred, mut users) =

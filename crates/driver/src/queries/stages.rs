@@ -1,5 +1,5 @@
-//! The stages of one definition. A large result is read through a method of [`Definition`], which
-//! computes it again if it was evicted.
+//! The pipeline of one definition, from lowering to the core. A large result is read through a
+//! method of [`Definition`], which recomputes it if it was evicted.
 
 use std::sync::Arc;
 
@@ -53,7 +53,7 @@ fn ring<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Option<&'db Ring> 
     }
 }
 
-/// Of what lowering gives, only the errors have spans.
+/// Makes the calling query depend on spans if lowering gave errors, as only those contain spans.
 fn with_current_spans<T>(
     db: &dyn Db,
     definition: Definition<'_>,
@@ -65,7 +65,8 @@ fn with_current_spans<T>(
     lowered
 }
 
-/// The signature as it is written, which may have blanks or be one.
+/// The signature as written, with its blanks unfilled. A missing signature is lowered as
+/// `name : _`.
 fn lower_signature(
     db: &dyn Db,
     definition: Definition<'_>,
@@ -100,7 +101,7 @@ fn lower_body(
     ))
 }
 
-/// For an inferred signature, the errors are also those of the body.
+/// Inferring a signature checks the body, so the errors may then include the body's.
 #[salsa::tracked]
 pub(crate) fn signature<'db>(
     db: &'db dyn Db,
@@ -160,7 +161,7 @@ pub(crate) fn body<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Lowered
     Lowered { value: value.map(|body| db.recent().keep(body)), errors }
 }
 
-/// Lowers the definition again, noting positions. Only a definition with an error needs them.
+/// Lowers the definition again, this time recording spans. Only diagnostics and tools need them.
 #[salsa::tracked]
 pub(crate) fn source_map<'db>(db: &'db dyn Db, definition: Definition<'db>) -> SourceMap {
     definition.depend_on_spans(db);
@@ -189,7 +190,7 @@ pub(crate) fn solve<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Option
     Some(graded_grades::solve(&definition.inference(db)?.problem))
 }
 
-/// The errors are those of typing alone, so there may be neither a core nor an error.
+/// Gives only type and grade errors. The list is empty if an earlier stage failed.
 #[salsa::tracked]
 pub(crate) fn core<'db>(
     db: &'db dyn Db,

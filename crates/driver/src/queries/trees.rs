@@ -1,12 +1,12 @@
-//! The trees of a definition's two items.
+//! The syntax trees of a definition's signature and body.
 //!
-//! A tree has spans, so a comment typed inside an item changes it, though nothing after lowering can
-//! tell. A parse therefore counts as unchanged if only its spans moved. That is decided from the two
-//! texts, so it works even when the old tree and all that was made from it have been evicted.
+//! Typing a comment inside an item shifts the spans in its tree, but changes nothing after
+//! lowering. So two parses compare equal if they differ only in spans, and salsa skips their
+//! dependents. The comparison reparses both texts, as the old tree may have been evicted.
 //!
-//! A query that keeps a span must run again all the same. [`Definition::tree`] sees to that, by also
-//! reading the text. Only lowering takes [`Definition::tree_for_lowering`], and reads the text if it
-//! finds an error.
+//! A query whose result contains spans must still rerun. [`Definition::tree`] ensures that by also
+//! depending on the item's text. [`Definition::tree_for_lowering`] does not, so lowering adds that
+//! dependency itself when it finds an error.
 
 use std::sync::Arc;
 
@@ -73,14 +73,14 @@ impl<'db> Definition<'db> {
         })
     }
 
-    /// The caller runs again whenever the item's text changes.
+    /// Makes the calling query depend on the item's text, and so on the spans.
     pub(crate) fn tree(self, db: &'db dyn Db, part: Part) -> Option<Held<Tree>> {
         self.text(db, part)?;
         self.tree_for_lowering(db, part)
     }
 
-    /// The caller does not run again if only the spans change. If it keeps any, it must call
-    /// [`Definition::depend_on_spans`].
+    /// The calling query is not rerun if only spans change. If its result contains any, it must
+    /// call [`Definition::depend_on_spans`].
     pub(super) fn tree_for_lowering(self, db: &'db dyn Db, part: Part) -> Option<Held<Tree>> {
         let parse = self.parsed(db, part).as_ref()?.as_ref().ok()?;
         db.recent().recall(&parse.tree, || parse.again())

@@ -1,5 +1,5 @@
-//! Which definitions need a feature that is not read, themselves or through those that they use.
-//! The other definitions of such a file are still checked and translated.
+//! Finds the definitions that need an unsupported feature of Granule, directly or through those
+//! that they use. The other definitions of the file are still checked and translated.
 
 use graded_hir::Part;
 use graded_syntax::Code;
@@ -35,12 +35,13 @@ fn first_refusal<'a, At: 'a>(
         .map(|error| error.message.as_str().into())
 }
 
-/// Why a definition does not parse, if that is for a feature which is not read.
+/// The message of the definition's syntax error, if an unsupported feature caused it.
 pub(super) fn unparsed(db: &dyn Db, definition: Definition<'_>) -> Option<SmolStr> {
     first_refusal(definition.syntax_errors(db).map(|(_, error)| error))
 }
 
-/// The message about a feature that the definition itself needs.
+/// The first `unsupported` message from parsing or lowering the definition, or inferring its
+/// semiring.
 pub(super) fn refusal(db: &dyn Db, definition: Definition<'_>) -> Option<SmolStr> {
     unparsed(db, definition).or_else(|| {
         let lowering = [
@@ -52,7 +53,8 @@ pub(super) fn refusal(db: &dyn Db, definition: Definition<'_>) -> Option<SmolStr
     })
 }
 
-/// The definitions that need an unsupported feature, themselves or through others, and the message.
+/// Maps each definition that needs an unsupported feature, even transitively, to the message about
+/// it.
 #[salsa::tracked]
 pub(crate) fn unsupported(db: &dyn Db, file: SourceFile) -> FxHashMap<SmolStr, SmolStr> {
     let (mut found, mut users) =

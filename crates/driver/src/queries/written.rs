@@ -10,7 +10,7 @@ use super::{
 };
 use crate::db::Db;
 
-/// All that the text of a definition depends on, beside the definition.
+/// The options that the output text depends on, interned to serve as a query key.
 #[salsa::interned]
 pub(crate) struct Style<'db> {
     route: Route,

@@ -1,4 +1,5 @@
-//! One page that needs no other file. Matching subterms and steps have the same `data-term`.
+//! A self-contained HTML page. A subterm of the source, its translation and their derivation steps
+//! share a `data-term` attribute, which holds the subterm's span.
 
 use std::cmp::Reverse;
 
@@ -26,7 +27,8 @@ fn key(span: Span) -> String {
     format!("{}-{}", span.start, span.end)
 }
 
-/// A stretch of text, with an element for each of the spans that lie in it.
+/// The text of `whole` as HTML, with a `<span>` around each of `spans` that lies in it. `spans`
+/// must be sorted by start, outermost first.
 fn marked_source(text: &str, whole: Span, spans: &[Span]) -> String {
     let (mut html, mut position, mut open) = (String::new(), whole.start, Vec::<u32>::new());
     let mut copy = |html: &mut String, to: u32| {
@@ -83,7 +85,7 @@ fn folded_derivation(core: &Core, locate: Locator<'_>) -> String {
     format!("<details class=\"derivation\"><summary>derivation</summary>{steps}</details>")
 }
 
-/// The left and the right column.
+/// The HTML of one definition: its source on the left, and its translation on the right.
 fn columns(
     db: &dyn Db,
     definition: Definition<'_>,
@@ -93,7 +95,8 @@ fn columns(
     let (site, text) = (definition.site(db), &definition.file(db).source(db).text);
     let (core, inference) = (definition.core(db), definition.inference(db));
     let core = core.as_deref();
-    // A core with approximations has terms that the draft lacks, and other numbers for the rest.
+    // `origin` takes the term ids of inference's draft core. Inserting approximations adds terms
+    // and renumbers the rest, so such a core cannot be linked to the source.
     let inference = inference
         .as_deref()
         .filter(|own| core.is_some_and(|core| core.terms.len() == own.term_count()));

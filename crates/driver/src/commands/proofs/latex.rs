@@ -12,7 +12,7 @@ const PREAMBLE: &str = r"\documentclass{article}
 \begin{document}
 ";
 
-/// In characters, and in steps.
+/// A derivation wider than this many characters, or taller than `MAX_HEIGHT` steps, is split.
 const MAX_WIDTH: usize = 150;
 const MAX_HEIGHT: usize = 9;
 const GAP: usize = 14;
@@ -45,7 +45,7 @@ const GREEK: [&str; 25] = [
     "omega",
 ];
 
-/// Text that TeX takes no commands from. A letter that `pdflatex` lacks is given by its number.
+/// Escapes text for TeX. A character that `pdflatex` lacks is written as `<U+XXXX>`.
 fn code(text: &str) -> String {
     let escape = |letter: char| match letter {
         '\\' | '{' | '}' | '$' | '&' | '#' | '^' | '_' | '%' | '~' | '`' | '-' => {
@@ -78,7 +78,7 @@ fn conclusion(Step { context, term, ty, .. }: &Step, width: usize) -> String {
     }
 }
 
-/// The displays of one derivation, from its conclusions to the parts that were cut off.
+/// The formulas that show one derivation: its conclusions, then the named subtrees split off them.
 fn displays(Derivation { steps, conclusions }: &Derivation) -> Vec<String> {
     let (mut parts, mut named): (Vec<Option<Part>>, Vec<String>) = Default::default();
     for step in steps {

@@ -9,7 +9,7 @@ use graded_hir::print::derivation::{Derivation, MAX_TERMS, Step, derive};
 pub(crate) use html::page;
 pub(crate) use latex::latex;
 
-/// A longer term is cut short. The steps above it show its parts.
+/// A longer term is truncated. The premises of its step still show its subterms.
 const MAX_TERM_WIDTH: usize = 70;
 
 fn too_large() -> String {
@@ -31,7 +31,7 @@ fn judgement(Step { context, term, ty, conditions, .. }: &Step, turnstile: &str)
         .to_owned()
 }
 
-/// Each conclusion stands above its premises.
+/// The derivation as an indented tree, with each conclusion before its premises.
 pub(crate) fn text(core: &Core) -> String {
     let mut text = format!("{}:\n", core.signature.name);
     let Some(Derivation { steps, conclusions }) = derive(core) else {

@@ -1,4 +1,4 @@
-//! What an unknown name may have been meant as.
+//! Advice on unknown names: misspellings, missing imports, and names or syntax from Haskell.
 
 use graded_hir::Family;
 use graded_hir::lower::suggest::similar;
@@ -57,7 +57,7 @@ const HASKELL: [(&[&str], &str); 9] = [
 
 pub(super) fn advise(db: &dyn Db, file: SourceFile, errors: &mut Vec<Located>) {
     let (source, outline) = (file.source(db), &items(db, file).outline);
-    // The items with a habit in them, and the place of the error that names it.
+    // Each item in which Haskell syntax was recognised, and the index of the error that says so.
     let mut misread: Vec<(Span, usize)> = Vec::new();
     let is_about_a_name =
         |code: Code| [Code::UnknownName, Code::MissingModule, Code::NotAGrade].contains(&code);
@@ -76,7 +76,7 @@ pub(super) fn advise(db: &dyn Db, file: SourceFile, errors: &mut Vec<Located>) {
             _ => {}
         }
     }
-    // What else is wrong with such an item follows from reading it as something that it is not.
+    // The other errors of such an item come from misparsing it, so they are dropped.
     let mut places = 0..;
     errors.retain(|(_, error)| {
         let first = misread.iter().find(|(item, _)| holds(*item, error.labels[0].at));
@@ -89,7 +89,8 @@ fn holds(outer: Span, inner: Span) -> bool {
     outer.start <= inner.start && inner.end <= outer.end
 }
 
-/// Says whether Haskell that parses as something else caused the error.
+/// Rewords the error, and returns `true`, if its cause is Haskell syntax that parses as something
+/// else here, as the list type in `Maybe [Int]` parses as a box.
 fn explain_habit(db: &dyn Db, file: SourceFile, item: Span, error: &mut Diagnostic<Span>) -> bool {
     let (source, at) = (file.source(db), error.labels[0].at);
     let name = &source.text[at.range()];
@@ -110,11 +111,12 @@ fn explain_habit(db: &dyn Db, file: SourceFile, item: Span, error: &mut Diagnost
 }
 
 fn suggest(db: &dyn Db, file: SourceFile, name: &str, error: &mut Diagnostic<Span>) {
-    // A type variable of that name is something else.
+    // An unbound type variable has nothing to do with a library function of the same name.
     let known =
         (!error.message.contains(" variable ")).then(|| elsewhere(db, file, name)).flatten();
     if known.is_some() {
-        // The advice to declare it is then beside the point, but a local may still be misspelt.
+        // Drop the advice to declare the name, but keep a suggested spelling, which may be a
+        // local's.
         error.help.retain(|own| own.starts_with("did you mean"));
     }
     error.help.splice(0..0, misspelt(&items(db, file).outline, name, error.help.is_empty()));
@@ -139,7 +141,8 @@ fn importable(db: &dyn Db, file: SourceFile) -> impl Iterator<Item = (&'static s
     })
 }
 
-/// Where the standard library or Haskell has just this name.
+/// Advice for a name that an unimported module of the standard library, or Haskell's prelude,
+/// defines.
 fn elsewhere(db: &dyn Db, file: SourceFile, name: &str) -> Option<String> {
     let declares =
         |own: &Outline| own.values.contains_key(name) || own.constructors.contains_key(name);
@@ -158,7 +161,7 @@ fn elsewhere(db: &dyn Db, file: SourceFile, name: &str) -> Option<String> {
     }
 }
 
-/// For `import Data.List` and the like.
+/// Suggests the standard module that corresponds to a Haskell import such as `import Data.List`.
 fn counterpart(db: &dyn Db, file: SourceFile, import: &str) -> Option<String> {
     let parts: Vec<&str> = import.split(['.', ' ']).skip(1).collect();
     let is_alike = |module: &&str| parts.iter().any(|part| module.ends_with(&format!(".{part}")));

@@ -1,8 +1,9 @@
 //! Finds the semirings under which a definition with a grade error would check.
 //!
 //! `map [f] xs` fails under `Nat`, which has no grade for "any number of times", and checks under
-//! `Linearity`. To find that out, the file is checked again with another `semiring` line, in a compiler
-//! of its own. A semiring is named if it mends the definition and breaks no other in the file.
+//! `Linearity`. Such a definition is a *suspect*. A *trial* checks the file again with another
+//! `semiring` line, in a scratch compiler. A semiring is suggested if it *mends* the suspect: the
+//! suspect then checks, and so does every definition of the file that did before.
 
 use std::collections::BTreeMap;
 
@@ -20,7 +21,7 @@ use crate::diagnostics::Located;
 use crate::modules::graph::{direct_imports, files_of, header};
 use crate::queries::{self, Definition, items};
 
-/// In a larger program, with its modules, the trials would hold up the answer.
+/// A larger program, counting its modules, gets no trials: they would delay the diagnostics.
 const MAX_BYTES: usize = 300_000;
 /// The most `semiring` lines of one file that are tried.
 const MAX_SECTIONS: usize = 4;
@@ -28,9 +29,9 @@ const MAX_SECTIONS: usize = 4;
 /// The items under one `semiring` line, and how to put them under another.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Section {
-    /// The line to replace, or the empty stretch at the end of the line to write below.
+    /// The `semiring` line to replace, or an empty span at the end of the line to insert one below.
     at: Span,
-    /// That place in words.
+    /// How the help text describes `at`.
     described: String,
 }
 
@@ -53,7 +54,7 @@ impl Section {
         })
     }
 
-    /// What to write at its place.
+    /// The text to put at `self.at` to select `semiring`.
     fn line(&self, semiring: &Base) -> String {
         format!(
             "{}semiring {}",
@@ -73,7 +74,7 @@ pub(super) fn advise(db: &dyn Db, file: SourceFile, errors: &mut [Located]) {
     if policy(source.dialect()).infers_semirings || source.text.len() > MAX_BYTES {
         return;
     }
-    // For each definition, by its index, the place of its first such error.
+    // For each section, maps a suspect's index to the index in `errors` of its first such error.
     let mut suspects: BTreeMap<Section, BTreeMap<usize, usize>> = BTreeMap::new();
     for (place, (item, error)) in
         errors.iter().enumerate().filter(|(_, (_, own))| may_be_the_semirings_fault(own))
@@ -97,11 +98,13 @@ pub(super) fn advise(db: &dyn Db, file: SourceFile, errors: &mut [Located]) {
             let own = items(db, file).definitions[*index];
             queries::references(db, own).iter().any(|(_, name)| name == own.name(db))
         };
-        // A recursive definition may have no right count.
+        // A recursive definition may have no correct finite count, so if all suspects are
+        // recursive, a semiring need only tell 1 from 2.
         let largest = largest_numeral(db, file, ring.as_ref())
             .min(if indices.iter().all(calls_itself) { 1 } else { u64::MAX });
-        // Under `Linearity`, `[2]` is just `Many`, and so "mends" a wrong count. Such a semiring is
-        // named only after one that keeps the written numerals apart.
+        // Under `Linearity`, `[2]` is just `Many`, which would hide a miscount. So such a semiring
+        // is tried only on suspects that are also mended by one that tells `largest` from
+        // `largest + 1`.
         let candidates = file.workspace(db).registry(db).iter().filter(|own| {
             Some(Ring::Base((*own).clone())) != ring
                 && ![builtin::trivial(), builtin::any()].contains(own)
@@ -144,7 +147,7 @@ pub(super) fn advise(db: &dyn Db, file: SourceFile, errors: &mut [Located]) {
     }
 }
 
-/// What to write for that, under a semiring that counts.
+/// Advice on how to write "any number of uses", for a file whose semiring counts.
 fn any_number_of_uses(ring: &Ring) -> Option<&'static str> {
     match ring {
         Ring::Base(own) if *own == builtin::interval() => Some("the grade `0..Inf`"),
@@ -155,7 +158,7 @@ fn any_number_of_uses(ring: &Ring) -> Option<&'static str> {
     }
 }
 
-/// Of the grades that are written under a semiring.
+/// The largest numeral in a grade of the file's definitions over `ring`.
 fn largest_numeral(db: &dyn Db, file: SourceFile, ring: Option<&Ring>) -> u64 {
     let items = items(db, file);
     let all = items.outline.definitions.iter().zip(&items.definitions);
@@ -186,9 +189,9 @@ fn checks(db: &dyn Db, definition: Definition<'_>) -> bool {
 struct Trials<'db> {
     db: &'db dyn Db,
     file: SourceFile,
-    /// Has the file and its modules.
+    /// A separate compiler, loaded with the file and its modules.
     scratch: Compiler,
-    /// The indices of the definitions that check as things are.
+    /// The indices of the definitions that check under the original semirings.
     sound: Vec<usize>,
 }
 
@@ -207,7 +210,7 @@ impl<'db> Trials<'db> {
         Trials { db, file, scratch, sound }
     }
 
-    /// Those of the suspects that check with the section under the semiring, if nothing else breaks.
+    /// Runs one trial, and returns the suspects that `semiring` mends.
     fn mended(&self, section: &Section, semiring: &Base, suspects: &[usize]) -> Vec<usize> {
         let (source, before) = (self.file.source(self.db), items(self.db, self.file));
         let mut text = source.text.clone();
@@ -226,7 +229,7 @@ impl<'db> Trials<'db> {
             };
             if !mended.is_empty() && is_harmless() { mended } else { Vec::new() }
         });
-        // The scratch compiler takes a cancellation of ours for its own, so it is raised again.
+        // `scratch.read` catches a cancellation of the outer database too, so raise it again.
         self.db.unwind_if_revision_cancelled();
         trial.unwrap_or_default()
     }
