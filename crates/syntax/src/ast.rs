@@ -19,7 +19,7 @@ pub type PatternId = Idx<Node<Pattern>>;
 pub type TypeId = Idx<Node<Type>>;
 pub type GradeId = Idx<Node<Grade>>;
 pub type RingId = Idx<Node<Ring>>;
-/// A name or the digits of a numeral.
+/// The text of a name or a literal.
 pub type WordId = Idx<Node<SmolStr>>;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -29,7 +29,7 @@ pub struct Tree {
 }
 
 impl Tree {
-    /// Whether the two differ only in where their nodes stand, as after a change of spaces or comments.
+    /// Whether the two differ only in their spans, as after a change to whitespace or comments.
     pub fn is_same_but_for_spans(&self, other: &Tree) -> bool {
         self.item == other.item && self.nodes.has_same_nodes(&other.nodes)
     }
@@ -40,7 +40,8 @@ impl Tree {
         if let Term::Equations(equations) = &nodes[*term] {
             return Some(equations[0].parameters.len());
         }
-        // Such a lambda has no backslash, and so starts where its parameter does.
+        // `f x = t` is stored as a lambda. Unlike a written `\x -> t`, its span starts at its
+        // parameter.
         let body = |term: &TermId| match nodes[*term] {
             Term::Lambda(own, body) if nodes.span(own).start == nodes.span(*term).start => {
                 Some(body)
@@ -116,7 +117,7 @@ pub struct Parameter {
 pub enum Variant {
     /// With the types of its fields.
     Listed(WordId, Vec<TypeId>),
-    /// Granule's `C : A -> T`.
+    /// Granule's GADT-style `C : A -> T`.
     Signed(Declaration),
 }
 
@@ -143,8 +144,8 @@ pub struct Scheme {
     pub pushable: Vec<GradeId>,
 }
 
-/// `a b : Type`. The sorts `Type` and `Grade` are parsed as names of rings, and one that is left out
-/// is `_`.
+/// `a b : Type`. The sorts `Type` and `Grade` are parsed as [`Ring::Named`], and so is an omitted
+/// sort, with the name `_`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Binders {
     pub names: Vec<WordId>,
@@ -247,7 +248,7 @@ pub enum Term {
     Negate(TermId),
     If([TermId; 3]),
     Lambda(PatternId, TermId),
-    /// The whole body of a definition that has several.
+    /// The equations of a definition that has more than one. Occurs only as the root of a body.
     Equations(Box<[Equation]>),
     Apply(TermId, TermId),
     TypeLambda(WordId, TermId),
@@ -402,12 +403,13 @@ impl Nodes {
         T::arena(self)[id].span
     }
 
-    /// Every node of one kind. Some may be left from readings that the parser gave up.
+    /// Every node of one kind. This may include unreachable nodes that backtracking left behind.
     pub fn all<T: Stored>(&self) -> impl Iterator<Item = (Idx<Node<T>>, &Node<T>)> {
         T::arena(self).iter()
     }
 
-    /// How many types a type of this sort takes: 1 for `Type -> Type`.
+    /// The number of arguments of a type of this sort: 1 for `Type -> Type`. `None` unless the sort
+    /// has the form `Type -> … -> Type`.
     pub fn arity(&self, mut sort: RingId) -> Option<u8> {
         let is_type =
             |sort: RingId| matches!(self[sort], Ring::Named(word) if self[word] == "Type");
@@ -433,7 +435,8 @@ impl Nodes {
         self.terms.len()
     }
 
-    /// Widens a node to its parentheses, so that the spans of its parents are balanced.
+    /// Extends a node's span over its parentheses. Otherwise a parent that joins the spans of its
+    /// children, like the lambda of `f x = (g x)`, would end inside them.
     pub(crate) fn widen<T: Stored>(&mut self, id: Idx<Node<T>>, span: Span) -> Idx<Node<T>> {
         T::arena_mut(self)[id].span = span;
         id

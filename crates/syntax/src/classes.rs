@@ -1,4 +1,5 @@
-//! Sorts the tokens of a text for colouring. This needs no parsing, so it works on any text.
+//! Classifies the tokens of a text for syntax highlighting. This needs no parsing, so it works on
+//! any text.
 
 use logos::Logos;
 
@@ -17,8 +18,8 @@ pub enum Class {
     Upper,
 }
 
-/// Words that are keywords only in some places, or only in Granule. The caller knows better where one
-/// of these is a name.
+/// Words that are keywords only in some places, or only in Granule. All are classed as keywords,
+/// and the caller overrides that where one resolves as a name.
 const CONTEXTUAL: [&str; 15] = [
     "data", "elements", "else", "equation", "hiding", "if", "import", "language", "levels",
     "module", "order", "product", "sum", "then", "where",

@@ -30,7 +30,8 @@ pub enum Kind {
     Undecided,
     /// No route leads to the target calculus.
     NoTranslation,
-    /// A Granule program uses a feature that is not read, or an output format cannot say something.
+    /// A Granule program uses an unsupported feature, or an output language cannot express
+    /// something.
     Unsupported,
     /// A stated limit was passed.
     Limit,
@@ -171,7 +172,8 @@ codes! {
     Internal "internal" Internal Error,
 }
 
-/// A report about a place of type `At`: a span, or something that stands for one.
+/// A diagnostic whose locations have the type `At`: spans, or anchors that are resolved to spans
+/// later.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Diagnostic<At> {
     pub code: Code,
@@ -179,7 +181,7 @@ pub struct Diagnostic<At> {
     /// The first label is the cause, and gives the diagnostic its position.
     pub labels: Vec<Label<At>>,
     pub help: Vec<String>,
-    /// A place, and as the message what to write there.
+    /// A suggested edit: the text at `at` is to be replaced by `message`.
     pub fix: Option<Box<Label<At>>>,
 }
 
@@ -213,7 +215,7 @@ impl<At> Diagnostic<At> {
         Diagnostic { fix: Some(Box::new(Label { at, message: replacement.into() })), ..self }
     }
 
-    /// The same report, with each place looked up.
+    /// The same diagnostic, with each location mapped by `find`.
     pub fn locate<To>(&self, mut find: impl FnMut(&At) -> To) -> Diagnostic<To> {
         let mut label =
             |label: &Label<At>| Label { at: find(&label.at), message: label.message.clone() };

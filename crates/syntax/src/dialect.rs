@@ -1,7 +1,7 @@
-//! The languages that can be read, and the table of what each does to turn text into trees.
+//! The dialects, and for each a table of the functions and flags that turn its text into trees.
 //!
-//! All are read into the same trees. Code outside a language's folder never asks which language a file
-//! is in: it looks up the rule that it needs in the language's [`Surface`].
+//! All are parsed into the same trees. Code outside a dialect's folder never branches on the
+//! dialect: it looks up what it needs in the dialect's [`Surface`].
 
 use smol_str::SmolStr;
 
@@ -29,12 +29,12 @@ impl Dialect {
         }
     }
 
-    /// The language whose files have this ending, in any case.
+    /// The dialect with this file extension, ignoring case.
     pub fn of_extension(extension: &str) -> Option<Dialect> {
         Dialect::ALL.into_iter().find(|own| own.extension().eq_ignore_ascii_case(extension))
     }
 
-    /// A path with no known ending is in the default language.
+    /// A path with no known extension is native.
     pub fn of_path(path: &str) -> Dialect {
         path.rsplit_once('.').and_then(|(_, end)| Dialect::of_extension(end)).unwrap_or_default()
     }
@@ -43,7 +43,8 @@ impl Dialect {
         self.surface().extension
     }
 
-    /// A name of this language as the compiler knows it.
+    /// The native name that stands for a name of this dialect inside the compiler: Granule's `div`
+    /// is `div'`, since `div` is a native built-in.
     pub fn internal(self, name: &str) -> SmolStr {
         self.surface().respelling.as_ref().map_or_else(|| name.into(), |own| (own.internal)(name))
     }
@@ -53,7 +54,7 @@ impl Dialect {
         self.surface().respelling.as_ref().map_or_else(|| name.clone(), |own| (own.external)(name))
     }
 
-    /// A message or a value, with each name in it as this language spells it.
+    /// Applies [`Dialect::external`] to each name in a message or a printed value.
     pub fn external_text(self, text: String) -> String {
         match &self.surface().respelling {
             Some(own) => (own.external_text)(&text),
@@ -65,30 +66,30 @@ impl Dialect {
 pub(crate) type Lexer = fn(&str, Reading, &mut Vec<Span>) -> Result<Vec<Token>, Diagnostic<Span>>;
 type ConstructorScanner = fn(&str) -> Vec<(SmolStr, Span)>;
 
-/// The syntax of one language.
+/// The syntax of one dialect.
 pub struct Surface {
     /// The ending of its files, without the dot.
     pub extension: &'static str,
-    /// What an editor may call it, beside its extension.
+    /// A language identifier that an editor may use for it, besides its extension.
     pub name: &'static str,
-    /// The languages that its modules may be in, from the first to look for.
+    /// The dialects of the modules that it may import, in search order.
     pub imports: &'static [Dialect],
 
     /// Gives the tokens of an item, and puts their spans into the vector.
     pub(crate) lex: Lexer,
-    /// The ways to read an item. The first under which it parses is taken.
+    /// The readings to try, in order. The first under which the item parses is taken.
     pub(crate) readings: &'static [Reading],
     pub(crate) grammar: fn() -> Rule<Item>,
-    /// What the text of a name or a literal is stored as in the tree.
+    /// Normalises the text of a name or a literal for the tree.
     pub(crate) word: fn(&str) -> SmolStr,
     /// Tells what an item declares from its first tokens, without parsing it.
     pub(crate) head: fn(&str) -> Head,
-    /// Finds the constructors of a data declaration that does not parse. Without it, any unknown
-    /// constructor may be one of those, and so none is reported while the declaration is broken.
+    /// Finds the constructors of a data declaration that does not parse. If this is `None`, no
+    /// constructor is reported as unknown while the file has such a declaration.
     pub constructors_of_unparsed: Option<ConstructorScanner>,
-    /// `None` if every name of the language is a native name too.
+    /// `None` if every name of the dialect is a native name too.
     pub(crate) respelling: Option<Respelling>,
-    /// `None` if the whole language is read.
+    /// `None` if the whole dialect is supported.
     pub(crate) fragment: Option<Fragment>,
 
     /// Whether data types serve as kinds, and their constructors as grades, as in `{A} : Set T`.
@@ -103,14 +104,14 @@ pub struct Surface {
     pub takes_native_advice: bool,
 }
 
-/// Maps the names of a language to native names and back, so that any program can be printed natively.
+/// Maps a dialect's names to native names and back, so that any program can be printed natively.
 pub(crate) struct Respelling {
     pub(crate) internal: fn(&str) -> SmolStr,
     pub(crate) external: fn(&str) -> SmolStr,
     pub(crate) external_text: fn(&str) -> String,
 }
 
-/// Recognises the features of a language that are not read, so that they are not called mistakes.
+/// Recognises a dialect's unsupported features, so that they are not reported as syntax errors.
 pub(crate) struct Fragment {
     /// For an item that stops parsing at the token with this index.
     pub(crate) in_tokens: fn(&[Token], usize) -> Option<granule::Feature>,
@@ -119,7 +120,8 @@ pub(crate) struct Fragment {
 }
 
 impl Surface {
-    /// Whether valid programs of the language may have parts that are `unsupported`.
+    /// Whether only a fragment of the dialect is supported, so that a valid program may get
+    /// `unsupported` errors.
     pub fn is_read_in_part(&self) -> bool {
         self.fragment.is_some()
     }

@@ -1,5 +1,5 @@
-//! Lays out a source file. An item is replaced only if it then parses to the same tree and has all
-//! its comments; any other is left as it was written.
+//! The formatter. An item is replaced only if its new text parses to the same tree and keeps all
+//! its comments. Any other is left as it was written.
 
 use crate::print::{self, Written};
 use crate::{Diagnostic, Dialect, Span, comment_spans, layout, parse_item};
@@ -26,7 +26,7 @@ fn item(text: &str, dialect: Dialect) -> Result<Option<String>, Diagnostic<Span>
         return Ok(None);
     }
     let (tree, comments) = (parse_item(text, dialect)?, comment_spans(text));
-    // It may stand for bytes that are not UTF-8, which would be lost.
+    // U+FFFD may stand for bytes that are not UTF-8, which rewriting the item would lose.
     if text.contains(char::REPLACEMENT_CHARACTER) {
         return Ok(None);
     }
@@ -45,8 +45,8 @@ fn item(text: &str, dialect: Dialect) -> Result<Option<String>, Diagnostic<Span>
     Ok(is_faithful.then_some(new))
 }
 
-/// Between items: no space ends a line, at most one line in a row is blank, and the file starts with
-/// none and ends with a newline.
+/// Normalises the whitespace between items: no trailing spaces, no two blank lines in a row, no
+/// blank line at the start of the file, and one newline at its end.
 fn tidy(text: &str, between: Span, edits: &mut Vec<(Span, String)>) {
     let mut position = between.start as usize;
     loop {
@@ -58,7 +58,8 @@ fn tidy(text: &str, between: Span, edits: &mut Vec<(Span, String)>) {
             _ if start == 0 => Some(
                 space.rsplit('\n').next().filter(|_| end < text.len()).unwrap_or("").to_owned(),
             ),
-            // Nothing can follow the half of a UTF-16 unit that this may stand for.
+            // A final U+FFFD may be an odd last byte of UTF-16, which would misalign an added
+            // newline.
             _ if start == text.len() && text.ends_with(char::REPLACEMENT_CHARACTER) => None,
             _ if end == text.len() => Some("\n".to_owned()),
             (lines @ 1.., Some(indent)) => Some("\n".repeat(lines.min(2)) + indent),

@@ -1,5 +1,5 @@
-//! Splits a file into items without parsing them, so that each is parsed alone and a broken one
-//! costs no other.
+//! Splits a file into items without parsing them, so that each is parsed alone and a syntax error
+//! in one does not affect the others.
 
 use memchr::{memchr, memchr2, memchr3};
 use smol_str::SmolStr;
@@ -10,7 +10,7 @@ use crate::{Dialect, Span};
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Chunk {
     pub span: Span,
-    /// The `---` lines between the item before and this one.
+    /// The doc comments (`---` lines) between the previous item and this one.
     pub docs: Vec<Span>,
     /// Only a file's first chunk can start after the first column.
     pub indented: bool,
@@ -19,7 +19,8 @@ pub struct Chunk {
 pub fn split(text: &str) -> Vec<Chunk> {
     let bytes = text.as_bytes();
     let mut splitter = Splitter { text, chunks: Vec::new(), docs: Vec::new() };
-    // Openers known to have no closer, last first. Remembering them keeps the scan linear.
+    // The offsets of `{-`s known to be unclosed, last first. Remembering them keeps the scan
+    // linear.
     let mut unclosed: Vec<usize> = Vec::new();
     let mut code_start = 0;
     let mut position = 0;
@@ -48,7 +49,7 @@ pub fn split(text: &str) -> Vec<Chunk> {
                 match block_comment_end(&bytes[inside..]) {
                     Ok(length) => inside + length,
                     Err(openers) => {
-                        // The opener counts as code, so that its item reports it.
+                        // Treat the unclosed `{-` as code, so that lexing its item reports it.
                         unclosed = openers.iter().rev().map(|opener| inside + opener).collect();
                         position = inside;
                         continue;
@@ -79,7 +80,8 @@ impl Splitter<'_> {
         position == 0 || self.text.as_bytes()[position - 1] == b'\n'
     }
 
-    /// Takes in a stretch of one line that has no comment in it.
+    /// Adds a comment-free part of one line to the current chunk, or starts a chunk if it is
+    /// unindented.
     fn code(&mut self, start: usize, end: usize) {
         let is_space = |letter: char| letter.is_whitespace() || letter == '\u{FEFF}';
         let stretch = self.text[start..end].trim_end_matches(is_space);
@@ -104,7 +106,8 @@ impl Splitter<'_> {
     }
 }
 
-/// The position after the string that starts at a quote, or after the quote if it starts none.
+/// The offset after the string that opens at `quote`. An unclosed string ends with its line, and
+/// the quote in the character literal `'"'` opens none.
 fn string_end(bytes: &[u8], quote: usize) -> usize {
     let is_character = bytes[quote..].starts_with(b"\"'")
         && (bytes[..quote].ends_with(b"'") || bytes[..quote].ends_with(b"'\\"));
@@ -124,8 +127,8 @@ fn line_end(bytes: &[u8], from: usize) -> usize {
     memchr(b'\n', &bytes[from..]).map_or(bytes.len(), |offset| from + offset)
 }
 
-/// Given the text after a `{-`, finds the offset just past its `-}`. If there is none, the error
-/// lists the nested openers that have none either.
+/// Given the text after a `{-`, finds the offset just past the matching `-}`. If there is none, the
+/// error lists the offsets of the nested `{-`s that are unclosed too.
 pub(crate) fn block_comment_end(inside: &[u8]) -> Result<usize, Vec<usize>> {
     let mut nested = Vec::new();
     let mut position = 0;
@@ -145,7 +148,7 @@ pub(crate) fn block_comment_end(inside: &[u8]) -> Result<usize, Vec<usize>> {
     Err(nested)
 }
 
-/// What an item's first two tokens say that it is. This holds even if the rest is broken.
+/// What kind of item this is, judged from its first few tokens, so even if the rest does not parse.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Head {
     Calculus,

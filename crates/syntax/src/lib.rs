@@ -1,6 +1,20 @@
 //! Text to tree and back: layout, lexer, grammar and printer. This crate knows no types.
 //!
 //! Internal to `graded-driver`, whose API is the stable one.
+//!
+//! The comments use these words throughout:
+//!
+//! - A *dialect* is an input language: the *native* one of `.grd` files, or Granule.
+//! - An *item* is a top-level piece of a file, such as a signature or a body. It starts in the
+//!   first column, and is parsed on its own.
+//! - A *word* in a tree is the text of a name or a literal.
+//! - An *atom* is a term, pattern, type or grade that can be an argument with no further
+//!   parentheses.
+//! - A *reading* is one way to resolve the lexical and layout ambiguities of an item. The parser
+//!   tries a dialect's readings in turn.
+//! - The *fragment* is the part of Granule that is supported.
+//! - A *habit* is syntax that a user brings from another language, mostly Haskell, and that gets an
+//!   error message of its own.
 
 pub mod ast;
 pub mod classes;

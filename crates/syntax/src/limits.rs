@@ -11,7 +11,8 @@ pub const MAX_NESTING: usize = 100_000;
 const MAX_DIGITS: usize = 10_000;
 const MAX_TOKENS: usize = 4_000_000;
 
-/// Comes before the tokens are gathered. The native ones are near enough to Granule's.
+/// Counts tokens without storing them, so that a huge item is refused before it takes memory. The
+/// native lexer's count is close enough for Granule.
 pub(crate) fn check_length(text: &str) -> Result<(), Diagnostic<Span>> {
     match (text.len() > MAX_TOKENS).then(|| Token::lexer(text).spanned().nth(MAX_TOKENS)).flatten()
     {

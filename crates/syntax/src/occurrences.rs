@@ -10,7 +10,7 @@ use crate::{Dialect, Span, descend};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Referent {
-    /// The variable that is bound here.
+    /// A local variable, identified by the span of its binder.
     Local(Span),
     /// A type or grade variable of the definition.
     Variable,
@@ -69,7 +69,7 @@ pub fn occurrences(Tree { item, nodes }: &Tree, dialect: Dialect) -> Vec<Occurre
 struct Walk<'a> {
     nodes: &'a Nodes,
     found: Vec<Occurrence>,
-    /// The binders of each name, from the outermost.
+    /// The binders in scope for each name, innermost last.
     bound: FxHashMap<&'a str, Vec<Span>>,
 }
 

@@ -7,7 +7,7 @@ use crate::token::Token;
 #[derive(Clone, Copy, PartialEq)]
 enum Open {
     Bracket,
-    /// Up to its `of` or its `else`.
+    /// A `case` until its `of`, or an `if` until its `else`.
     Keyword,
     /// The arms of a `case` with no braces, and their column.
     Arms(usize),
@@ -52,7 +52,7 @@ struct Resolver {
 }
 
 impl Resolver {
-    /// A token that was not written stands at the end of the one before it.
+    /// An inserted token takes the span of the token before it. A repeated `;` is dropped.
     fn insert(&mut self, token: Token) {
         let (last, span) = self.resolved[self.resolved.len() - 1];
         if (last, token) != (Token::Semicolon, Token::Semicolon) {

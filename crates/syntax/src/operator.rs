@@ -16,7 +16,7 @@ macro_rules! operators {
                 match token { $(Token::$token => Some(Operator::$operator),)* _ => None }
             }
 
-            /// A higher one binds tighter.
+            /// The precedence. A higher level binds tighter.
             pub(crate) fn level(self) -> u16 {
                 match self { $(Operator::$operator => Operator::$level,)* }
             }

@@ -26,7 +26,7 @@ fn run_grammar(tokens: Vec<Token>, state: &mut SimpleState<State>) -> Option<ast
     })
 }
 
-/// Where text can be read in two ways, which one is tried.
+/// One way to resolve the ambiguities of an item. The others are fallbacks for when `Usual` fails.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Reading {
     Usual,
@@ -34,7 +34,7 @@ pub(crate) enum Reading {
     NoKeywords,
     /// `n-offset` is a subtraction, and has no arrow `-o` in it.
     NoTightArrows,
-    /// A `case` takes all the arms that follow, wherever they stand.
+    /// Indentation separates no arms or bindings, and closes no `case` except in the first column.
     NoLayout,
 }
 
@@ -53,7 +53,7 @@ fn try_readings(text: &str, dialect: Dialect) -> Result<Tree, Diagnostic<Span>> 
         text.clone_into(&mut state.text);
         for reading in surface.readings {
             if let Some(item) = run_grammar(tokens(text, *reading, state)?, state) {
-                // Cloning trims each arena to its length, and leaves the capacity for the next item.
+                // The clone has no spare capacity, and the state keeps its own for the next item.
                 let tree = Tree { item, nodes: state.nodes.clone() };
                 let refusal = surface.fragment.as_ref().and_then(|own| (own.in_tree)(&tree));
                 return refusal.map_or(Ok(tree), Err);

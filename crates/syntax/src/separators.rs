@@ -1,13 +1,15 @@
 //! Unicode's own line breaks: U+2028, U+2029 and U+0085.
 //!
-//! One of these may end a line, or may have been pasted into a comment, a string or the middle of an
-//! item. It ends a line if the file has no other line ending, or if its item does not parse otherwise.
+//! One of these may end a line, or may have been pasted into a comment, a string or the middle of
+//! an item. All of them end lines if the file has no other line ending. Otherwise only those do
+//! that are outside the tokens and comments of an item that is indented or does not parse.
 
 use crate::{Dialect, Span, layout, parse_item, separate_comments, token_spans};
 
 pub const SEPARATORS: [&str; 3] = ["\u{2028}", "\u{2029}", "\u{85}"];
 
-/// Whether a text has `\n` or `\r` between two lines. Editors add one at the very end unasked.
+/// Whether a text has `\n` or `\r` between two lines. One at the very end does not count, as
+/// editors add it automatically.
 pub fn has_usual_line_ends(text: &str) -> bool {
     text.trim().contains(['\n', '\r'])
 }

@@ -40,11 +40,11 @@ pub(crate) enum Token {
     Assume,
     #[token("judgement")]
     Judgement,
-    /// These three are keywords only at the start of their items, and names elsewhere.
+    /// These three are keywords only at the start of an item, and names elsewhere.
     Equation,
     Data,
     Import,
-    /// These three are names in an item that parses only so.
+    /// These three are keywords, except under `Reading::NoKeywords`.
     If,
     Then,
     Else,
@@ -57,7 +57,8 @@ pub(crate) enum Token {
     Compose,
     /// The `-` of a negative literal.
     Sign,
-    /// Stands before a token in the first column.
+    /// Inserted before each later token of an item that is in the first column, to separate
+    /// equations.
     NextEquation,
     /// These five are keywords only in the declaration of a semiring.
     Elements,
@@ -191,7 +192,8 @@ fn skip_block_comment(lexer: &mut Lexer<'_, Token>) -> FilterResult<(), ()> {
 }
 
 impl Token {
-    /// Whether it often comes after a run of atoms, and starts no atom in any language.
+    /// Whether this token commonly ends a sequence of atoms. It must not start an atom in any
+    /// dialect.
     pub(crate) fn follows_atoms(self) -> bool {
         use Token::*;
         matches!(

@@ -7,7 +7,7 @@ use crate::parse::Reading;
 use crate::token::Token;
 use crate::{Dialect, Span};
 
-/// The runs of comments between the tokens of an item.
+/// The comments between the tokens of an item. Adjacent comments share one span.
 pub fn comment_spans(item: &str) -> Vec<Span> {
     let gaps = Token::lexer(item)
         .spanned()
@@ -24,7 +24,7 @@ pub fn token_spans(text: &str) -> Vec<Span> {
     Token::lexer(text).spanned().map(|(_, token)| token.into()).collect()
 }
 
-/// Each comment of a text by itself, with no space at its end.
+/// The span of each single comment of a text, without trailing whitespace.
 pub fn separate_comments(text: &str) -> Vec<Span> {
     if !text.contains("--") && !text.contains("{-") {
         return Vec::new();
@@ -48,7 +48,7 @@ pub fn separate_comments(text: &str) -> Vec<Span> {
     comments
 }
 
-/// Whether a word can name something. With a capital it is for a type or a constructor.
+/// Whether a text is exactly one identifier, of either case, and not a keyword or `_`.
 pub fn is_name(word: &str, dialect: Dialect) -> bool {
     let tokens = (dialect.surface().lex)(word, Reading::Usual, &mut Vec::new()).ok();
     matches!(tokens.as_deref(), Some([Token::Lower | Token::Upper]))

@@ -1,8 +1,8 @@
-//! Where parsing stopped, and what could have stood there.
+//! Where parsing stopped, and what was expected there.
 //!
-//! Chumsky is a fifth faster if its errors hold nothing, and compiling the grammar for a second type of
-//! error would double its code. So the error is empty. An item that fails is parsed again under
-//! [`listening`], and then each alternative that is ruled out is noted on the side.
+//! Chumsky is a fifth faster with a zero-sized error type, and compiling the grammar for a second
+//! error type would double its code. So [`Mismatch`] is empty. An item that fails is parsed again
+//! under [`listening`], which records the expected tokens in a thread-local.
 
 use std::cell::Cell;
 
@@ -16,7 +16,8 @@ use chumsky::util::MaybeRef;
 use super::{Parses, Tokens};
 use crate::token::{Token, described};
 
-/// What a message names in the place of all the tokens that can start it.
+/// A syntactic category. A message says "expected a term" instead of listing the tokens that start
+/// one.
 #[derive(Clone, Copy)]
 pub(crate) enum Phrase {
     Argument,
@@ -57,7 +58,7 @@ described! {
 
 const _: () = assert!(Token::ALL.len() + Phrase::ALL.len() <= u128::BITS as usize);
 
-/// Something that has a bit in a [`Failure`].
+/// A token or a phrase that may be expected. Each has one bit in the set that a [`Failure`] holds.
 pub(crate) trait Expectation {
     fn bit(self) -> u128;
 }
@@ -97,7 +98,7 @@ thread_local! {
     static FURTHEST: Cell<Option<Failure>> = const { Cell::new(None) };
 }
 
-/// Runs a parse that is known to fail, and says how it does.
+/// Runs a parse that is known to fail, and returns its furthest failure.
 pub(crate) fn listening(parse: impl FnOnce()) -> Failure {
     IS_LISTENING.set(true);
     parse();
@@ -147,7 +148,8 @@ impl<L: Expectation> LabelError<'static, Tokens, L> for Mismatch {
     }
 }
 
-/// Where a rule fails at its first token, says that `label` was expected, and not each way to start it.
+/// Like chumsky's `labelled`: if `rule` fails at its first token, `label` replaces what it
+/// expected. `cannot_start` is a fast path, which rejects a next token without running the rule.
 pub(crate) fn named<O: 'static>(
     rule: impl Parses<O>,
     label: u128,

@@ -1,7 +1,7 @@
-//! The chumsky rules that all languages share, and the helpers that their own rules are made with.
+//! The chumsky rules that all dialects share, and the helpers for each dialect's own rules.
 //!
-//! The input is an owned stream of tokens that carry no text. That makes the parser `'static`, so
-//! a thread builds it once for all items. Text and positions are reached through [`State`].
+//! The input is an owned stream of tokens that carry no text. That makes the parser `'static`, so a
+//! thread builds it once for all items. Text and positions are reached through [`State`].
 
 pub(crate) mod equations;
 mod failure;
@@ -27,8 +27,9 @@ pub(crate) type Rule<O> = Boxed<'static, 'static, Tokens, O, Extra>;
 pub(crate) type Context<'a> = MapExtra<'static, 'a, Tokens, Extra>;
 
 pub(crate) trait Parses<O>: Parser<'static, Tokens, O, Extra> + Clone + 'static {
-    /// Hides the parser's type, so that it can be shared and nested without its code being copied. A boxed
-    /// parser is compiled twice, once to only check its input; `custom` keeps that second copy small.
+    /// Boxes the parser, so that it can be reused without being monomorphised again. Chumsky
+    /// compiles a boxed parser in both its emit and check modes; `custom` keeps the second copy
+    /// small.
     fn rule(self) -> Rule<O>
     where
         O: 'static,
@@ -36,8 +37,8 @@ pub(crate) trait Parses<O>: Parser<'static, Tokens, O, Extra> + Clone + 'static 
         custom(move |input| input.parse(&self)).boxed()
     }
 
-    /// As [`Parses::named`], for an atom that is repeated. Each run of atoms ends in a failure, which one
-    /// look at the next token then settles.
+    /// As [`Parses::named`], for an atom under `repeated`. Every repetition ends with a failed
+    /// attempt, which one token of lookahead makes cheap.
     fn named_atom(self, label: impl Expectation) -> impl Parses<O>
     where
         O: 'static,
@@ -84,7 +85,7 @@ pub(crate) fn widened<T: Stored>(id: Idx<Node<T>>, context: &mut Context<'_>) ->
     context.state().nodes.widen(id, span)
 }
 
-/// Adds a node for each of several binders, as in `\x y -> t`, from the last to the first.
+/// Wraps `body` in one node for each binder, so that `\x y -> t` becomes `\x -> \y -> t`.
 pub(crate) fn nested<B: Stored, T: Stored>(
     binders: Vec<Idx<Node<B>>>,
     body: Idx<Node<T>>,

@@ -11,7 +11,7 @@ use crate::token::Token;
 
 pub(crate) struct Patterns {
     pub(crate) pattern: Rule<PatternId>,
-    /// One that can be a parameter without parentheses.
+    /// A pattern that can be a parameter with no further parentheses.
     pub(crate) atom: Rule<PatternId>,
 }
 

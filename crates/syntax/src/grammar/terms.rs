@@ -24,7 +24,8 @@ enum GroupEnd {
     Annotated(TypeId),
 }
 
-/// A language may add operators that bind less tightly than all the shared ones.
+/// `with_looser_operators` adds the dialect's own operators, which bind less tightly than the
+/// shared ones: Granule's `f . g`.
 pub(crate) fn term(
     grades: &Grades,
     types: &Types,

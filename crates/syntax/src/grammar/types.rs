@@ -1,4 +1,5 @@
-//! Each language has its own rules for types and grades. The shared rules get them in these structs.
+//! Each dialect has its own rules for types and grades, and passes them to the shared rules in
+//! these structs.
 
 use chumsky::prelude::*;
 use la_arena::Idx;

@@ -1,4 +1,4 @@
-//! Tells the features of Granule that are not read from what is not Granule at all.
+//! Distinguishes valid Granule that uses an unsupported feature from a real syntax error.
 
 use crate::ast::{Item, Nodes, Ring, RingId, Tree};
 use crate::token::Token;
@@ -103,7 +103,8 @@ pub(crate) fn explain_failure(tokens: &[Token], index: usize) -> Option<Feature>
     })
 }
 
-/// An error if a data type that parses has a parameter that is no type.
+/// An `unsupported` error if a data type has a parameter whose kind is not `Type -> … -> Type`, as
+/// in `data Vec (n : Nat) a`.
 pub(crate) fn outside_fragment(Tree { item, nodes }: &Tree) -> Option<Diagnostic<Span>> {
     let Item::Data(data) = item else { return None };
     let kinds = data.parameters.iter().filter_map(|parameter| parameter.kind);

@@ -18,7 +18,8 @@ use crate::ast::{
 };
 use crate::token::Token;
 
-/// A word that stands for what the rule has matched.
+/// A word that is not in the source, such as the `Many` of `!A`. It gets the span of the rule's
+/// match.
 fn implied(text: &str, context: &mut Context<'_>) -> WordId {
     node(SmolStr::new(text), context)
 }

@@ -1,4 +1,4 @@
-//! Granule's tokens, as those of the shared grammar.
+//! Lexes Granule into the [`Token`]s of the shared grammar.
 
 use logos::{FilterResult, Lexer, Logos};
 use smol_str::SmolStr;
@@ -37,7 +37,7 @@ fn skip_block_comment(lexer: &mut Lexer<'_, Lexeme>) -> FilterResult<(), ()> {
     FilterResult::Skip
 }
 
-/// What a symbol or a word in lower case is. Some belong to a feature that is not read.
+/// The token for a symbol or a lower-case word, or the unsupported feature that it belongs to.
 fn meaning(text: &str) -> Result<Token, Feature> {
     Ok(match text {
         "forall" | "∀" => Token::Forall,
@@ -157,7 +157,7 @@ pub(super) fn head(item: &str) -> Head {
     Head::Named { role, name: spelling::internal(&item[span.range()]), span }
 }
 
-/// The constructors of a declaration that need not parse.
+/// Finds the constructors of a data declaration from its tokens, so even if it does not parse.
 pub(super) fn constructor_names(item: &str) -> Vec<(SmolStr, Span)> {
     let tokens: Vec<(Token, Span)> = tokens(item).flatten().collect();
     let starts = [Token::Where, Token::Equals, Token::Semicolon, Token::Bar];

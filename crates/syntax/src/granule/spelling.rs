@@ -1,5 +1,5 @@
-//! Some of Granule's names are no names in the native syntax. Each is read as a native name that no
-//! other is read as, so a translation can be printed as it is, and messages turn it back.
+//! Some Granule names are invalid or reserved in the native syntax. They are mapped injectively to
+//! native names, so that a translation can be printed natively. Messages apply the inverse.
 
 use std::ops::RangeInclusive;
 
@@ -35,14 +35,16 @@ const RESERVED: &[&str] = &[
     "type",
 ];
 
-/// Granule lets a name start with one of these.
+/// Granule lets a name start with one of these emoji.
 const FRUITS: RangeInclusive<char> = '🍇'..='🍓';
 
 fn is_reserved(name: &str) -> bool {
     RESERVED.contains(&name.trim_end_matches('\''))
 }
 
-/// A hyphen becomes `'_` and a fruit ends in `'1`. `'0` keeps apart what looked so already.
+/// The native spelling of a Granule name: `div` becomes `div'`, `a-b` becomes `a'_b`, and `🍇x`
+/// becomes `fruit1F347'1x`. To keep this injective, a `0` is inserted after each prime that is
+/// already followed by `_`, `0` or `1`.
 pub fn internal(name: &str) -> SmolStr {
     if is_reserved(name) {
         return format_smolstr!("{name}'");
@@ -88,7 +90,7 @@ pub fn external_text(text: &str) -> String {
     spelled
 }
 
-/// The word that a token of Granule is read as.
+/// The native spelling of a Granule name or literal.
 pub(crate) fn word(text: &str) -> SmolStr {
     match text {
         "∞" => SmolStr::new_static("Inf"),
@@ -98,7 +100,7 @@ pub(crate) fn word(text: &str) -> SmolStr {
     }
 }
 
-/// Granule's escapes are those of Haskell.
+/// Rewrites the Haskell-style escapes of a literal as native ones: `\65` becomes `\u{41}`.
 fn literal(mut text: &str) -> String {
     let mut native = String::new();
     while let Some((before, after)) = text.split_once('\\') {

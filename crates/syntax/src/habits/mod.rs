@@ -9,8 +9,8 @@ use crate::{Code, Diagnostic, Dialect, Span};
 use table::*;
 use words::{Words, is_lower, is_number, is_operator, is_upper};
 
-/// Rewords an error, if a habit caused it, and says whether it did. The item starts at `start` in the
-/// text that the error's spans count from.
+/// If a habit caused the error, rewords it and returns `true`. `start` is the offset of `item` in
+/// the text that the error's spans refer to.
 pub fn explain(item: &str, start: u32, dialect: Dialect, error: &mut Diagnostic<Span>) -> bool {
     if ![Code::UnexpectedToken, Code::UnexpectedCharacter, Code::UnknownName].contains(&error.code)
     {
@@ -19,7 +19,7 @@ pub fn explain(item: &str, start: u32, dialect: Dialect, error: &mut Diagnostic<
     let words = Words::new(item, (error.labels[0].at.start - start) as usize);
     let particular = match error.code {
         Code::UnknownName => misread(&words),
-        // The error then points at the last word, which is not at fault.
+        // This error points at the item's last word, which is not its cause.
         _ if error.message.ends_with(ENDS_EARLY) => None,
         _ if words.is_in_type() => cons(&words).or_else(|| in_type(&words)),
         _ => cons(&words).or_else(|| in_term(&words)),
@@ -40,7 +40,8 @@ fn reword(habit: Habit, error: &mut Diagnostic<Span>) {
     error.labels[0].message.clear();
 }
 
-/// The advice for a `case` that stops after its `of`. The arms may just be still to come.
+/// The advice for a `case` that ends at its `of`. It is only a help line, not a rewording, as the
+/// user may not have typed the arms yet.
 pub(crate) fn no_arms() -> String {
     format!("{}: {}", EMPTY_CASE.message, EMPTY_CASE.advice)
 }
@@ -90,7 +91,8 @@ fn cons(words: &Words<'_>) -> Option<Habit> {
     let is_cons = match (words.near(-1), words.near(0), words.near(1)) {
         (_, ":", next) => is_tail(next) || is_mid_line && (next == "Nil" || is_number(next)),
         (":", "[", next) => !is_upper(next),
-        // In the pattern of an arm, the colon ends the arms, so the error is just before it.
+        // In an arm `x : xs -> …`, the colon closes the layout block, so the error is one word
+        // earlier.
         (_, _, ":") => is_tail(words.near(2)) && ["->", ":"].contains(&words.near(3)),
         _ => false,
     };

@@ -1,10 +1,11 @@
-//! What is said about each habit.
+//! The message and the advice for each habit.
 
 #[derive(Clone, Copy)]
 pub(super) struct Habit {
     pub(super) message: &'static str,
     pub(super) advice: &'static str,
-    /// Whether it holds only natively: Granule has the feature, or needs other advice.
+    /// Whether it applies only to the native dialect, as Granule has the feature or needs other
+    /// advice.
     pub(super) is_native: bool,
 }
 

@@ -1,4 +1,5 @@
-//! An item cut into words as Haskell would cut it, where `>>=` is one word, and a place in it.
+//! Splits an item into *words* as Haskell's lexer would, so that `>>=` is one, and tracks which of
+//! them an error points at.
 
 use std::ops::Range;
 
@@ -6,7 +7,7 @@ use crate::token_spans;
 
 const SYMBOLS: &str = "!#$%&*+./<=>?@^|-~:";
 
-/// Of the symbols, those that have a meaning of their own in both languages.
+/// Symbols that are reserved syntax here or in Haskell, and so are not taken for operators.
 const RESERVED: [&str; 9] = ["=", "->", "=>", "|", "|-", "@", "..", "::", "==="];
 
 fn is_symbolic(word: &str) -> bool {
@@ -59,22 +60,23 @@ impl<'a> Words<'a> {
         self.all.get(index).copied().unwrap_or_default()
     }
 
-    /// The word at a distance from the error's.
+    /// The word `distance` after the error's word: `near(0)` is that word, and `near(-1)` the one
+    /// before.
     pub(super) fn near(&self, distance: isize) -> &'a str {
         self.nth(self.here.wrapping_add_signed(distance))
     }
 
-    /// Those before the error's.
+    /// The words before the error's word.
     pub(super) fn before(&self) -> &[&'a str] {
         &self.all[..self.here]
     }
 
-    /// The error's, and those after it.
+    /// The words from the error's word on.
     pub(super) fn after(&self) -> &[&'a str] {
         &self.all[self.here..]
     }
 
-    /// The space in front of the word at a distance from the error's.
+    /// The whitespace and comments before `near(distance)`, or a newline at either end of the item.
     pub(super) fn gap_before(&self, distance: isize) -> &'a str {
         let index = self.here.wrapping_add_signed(distance);
         let pair = self.spans.get(index.wrapping_sub(1)).zip(self.spans.get(index));

@@ -9,7 +9,7 @@ use crate::parse::Reading;
 use crate::token::Token;
 use crate::{Diagnostic, Span, syntax_error};
 
-/// Logos finds the tokens. Some words are keywords only in some places, which is decided here.
+/// Runs logos, and then resolves the contextual keywords and the ambiguous `-o` as `reading` says.
 pub(super) fn lex(
     text: &str,
     reading: Reading,
@@ -60,7 +60,7 @@ pub(super) fn head(item: &str) -> Head {
             _ => return Head::Import,
         },
         (Some((Token::Lower, at)), _) => (Role::Body, at),
-        // A keyword that is being defined, as in `semiring = …`, starts no header.
+        // `semiring = …` tries to define a keyword, and must not be taken for a header line.
         (_, Some((Token::Colon | Token::Equals, _))) => return Head::Unknown,
         (Some((Token::Calculus, _)), _) => return Head::Calculus,
         (Some((Token::Extension, _)), _) => return Head::Extension,
@@ -73,7 +73,7 @@ pub(super) fn head(item: &str) -> Head {
     Head::Named { role, name: canonical(&item[at.clone()]), span: at.into() }
 }
 
-/// What a name means in a `semiring` item.
+/// The token for a lower-case word in a `semiring` item, where `sum` and the like are keywords.
 fn in_semiring(name: &str) -> Token {
     let keywords = [Token::Elements, Token::Sum, Token::Product, Token::Order, Token::Levels];
     keywords
@@ -82,7 +82,8 @@ fn in_semiring(name: &str) -> Token {
         .unwrap_or(Token::Lower)
 }
 
-/// The keyword that an item starts with, if it is one that is a name elsewhere.
+/// Recognises `equation`, `data` or `import` as the keyword that starts an item. They are also
+/// valid names, so the next tokens decide: `data T` is a declaration, and `data x = …` a body.
 fn opening_keyword(item: &str) -> Option<Token> {
     if !["equation", "data", "import"].iter().any(|keyword| item.starts_with(keyword)) {
         return None;
@@ -97,7 +98,8 @@ fn opening_keyword(item: &str) -> Option<Token> {
     }
 }
 
-/// The one spelling of a word: accents composed, and ligatures, `ω` and `∞` written out.
+/// Normalises a word: NFC, with ligatures expanded, `ω` as `Many` and `∞` as `Inf`. String and
+/// character literals are left alone.
 pub(super) fn canonical(word: &str) -> SmolStr {
     match word {
         _ if word.is_ascii() || word.starts_with(['"', '\'']) => SmolStr::new(word),

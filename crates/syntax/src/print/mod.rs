@@ -17,18 +17,19 @@ use crate::ast::{
 };
 
 pub const WIDTH: usize = 80;
-/// Wide enough for anything, with room for the layout's arithmetic.
+/// An effectively infinite width, small enough that the `pretty` crate's arithmetic does not
+/// overflow.
 const ONE_LINE: usize = usize::MAX / 4;
 /// Indenting deeper would make the text of a deep term quadratic in its size.
 pub const MAX_INDENTS: usize = 30;
 
-/// An item, laid out to the page, without a final newline.
+/// An item, wrapped to [`WIDTH`], without a final newline.
 pub fn item(tree: &Tree) -> String {
     let arena = Arena::new();
     render(&Printer::new(&arena, &tree.nodes).item(&tree.item), WIDTH)
 }
 
-/// An item with the comments and the spellings of its text.
+/// An item with the comments and the notation of its source text, for the formatter.
 pub(crate) fn as_written(tree: &Tree, written: Written<'_>) -> String {
     let arena = Arena::new();
     let text = render(
@@ -38,10 +39,11 @@ pub(crate) fn as_written(tree: &Tree, written: Written<'_>) -> String {
     text.lines().map(str::trim_end).collect::<Vec<_>>().join("\n")
 }
 
-/// No text has this in it.
+/// Delimits the labels in [`marked_item`]. A source with a NUL is rejected, so this is unambiguous.
 pub const MARK: char = '\0';
 
-/// As [`item`]. A term that has a label starts with that between two [`MARK`]s, and ends with two.
+/// As [`item`], but a term with a label is printed as `\0label\0term\0\0`, where `\0` is [`MARK`].
+/// Marks and labels take no width in the layout.
 pub fn marked_item(tree: &Tree, label: &dyn Fn(TermId) -> Option<String>) -> String {
     let arena = Arena::new();
     render(
@@ -102,9 +104,9 @@ fn render(doc: &Doc<'_>, width: usize) -> String {
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum TermLevel {
-    /// Binders, which run as far right as they can.
+    /// Lambdas, `let`, `case` and `if`, which may extend as far right as possible.
     Open,
-    /// Beside an operator of this level.
+    /// An operand at this precedence.
     Operand(u16),
     Application,
     Atom,
@@ -132,7 +134,8 @@ struct Printer<'a> {
     docs: &'a Arena<'a>,
     nodes: &'a Nodes,
     indents: usize,
-    /// Only types are printed in another language's way, for messages.
+    /// Affects only types, which messages show in the dialect's notation. All else is printed
+    /// natively.
     dialect: Dialect,
     written: Option<Written<'a>>,
     label: Option<&'a dyn Fn(TermId) -> Option<String>>,
@@ -235,7 +238,8 @@ impl<'a> Printer<'a> {
             .nest(4)
     }
 
-    /// A term after the node `before`, on the same line if it fits.
+    /// A term that follows the node `before`: on the same line if it fits, and otherwise indented
+    /// below.
     fn hanging<T: Stored>(self, before: Idx<Node<T>>, term: TermId) -> Doc<'a> {
         self.indented(|inner| inner.gap(before, term) + inner.term(term, TermLevel::Open)).group()
     }

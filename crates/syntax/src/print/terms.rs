@@ -55,7 +55,8 @@ impl<'a> Printer<'a> {
         self.term(left, TermLevel::Operand(left_level)) + right
     }
 
-    /// A term inside brackets or keywords, which breaks its lines by itself.
+    /// A term between brackets or keywords, which needs no parentheses and breaks lines
+    /// independently.
     fn enclosed(self, term: TermId) -> Doc<'a> {
         match self.nodes[term] {
             Term::Let { .. } | Term::Case { .. } | Term::If(_) => {
@@ -216,7 +217,8 @@ impl<'a> Printer<'a> {
         }
         let head = binders.nest(2) + " ->";
         match self.nodes[term] {
-            // Curried functions that each open their box stay flat, not a staircase.
+            // Keep `\x -> let [y] = x in \z -> …` at one indentation, however many parameters
+            // follow.
             Term::Let { body, .. } if matches!(self.nodes[body], Term::Lambda(..)) => {
                 head + " " + self.term(term, TermLevel::Open)
             }

@@ -114,7 +114,7 @@ impl<'a> Printer<'a> {
         })
     }
 
-    /// A type inside something else, which breaks its lines by itself.
+    /// A nested type, in its own group, so that it breaks lines independently of its context.
     pub(super) fn enclosed_type(self, ty: TypeId) -> Doc<'a> {
         self.indented(|inner| inner.ty(ty, TypeLevel::Function)).group()
     }
@@ -144,7 +144,8 @@ impl<'a> Printer<'a> {
             Type::Unit => self.text("Unit"),
             Type::Applied(head, argument) => self.ty(head, Applied) + " " + self.ty(argument, Atom),
             Type::Boxed(inner, grade) => {
-                // `List a [r]` would do, but reads as if the box were inside.
+                // `List a [r]` parses the same as `(List a) [r]`, but looks as if only `a` were
+                // boxed.
                 self.ty(
                     inner,
                     if matches!(self.nodes[inner], Type::Applied(..)) { Atom } else { Boxed },

@@ -1,5 +1,5 @@
-//! What the printer takes from the text of an item that is being formatted: its comments, and which
-//! of two spellings of one tree it has.
+//! What the formatter preserves from an item's source text: its comments, and its choice between
+//! notations that parse to the same tree, such as `f x = t` and `f = \x -> t`.
 
 use pretty::DocAllocator;
 
@@ -16,7 +16,8 @@ pub(crate) struct Written<'a> {
 type Id<T> = la_arena::Idx<Node<T>>;
 
 impl<'a> Printer<'a> {
-    /// A place to break the line between two nodes. It does break if there are comments.
+    /// A possible line break between two nodes. Any comments between them go here, and force the
+    /// break.
     pub(super) fn gap<A: Stored, B: Stored>(self, before: Id<A>, after: Id<B>) -> Doc<'a> {
         self.comments(before, after).unwrap_or_else(|| self.line())
     }
@@ -41,12 +42,14 @@ impl<'a> Printer<'a> {
             .then(|| self.docs.concat(between.iter().map(comment)) + self.docs.hardline())
     }
 
-    /// Whether a node has no bracket or sign of its own before its first part, as the tail of a tuple.
+    /// Whether the source has `whole` only as sugar, with no token of its own before its child
+    /// `first`: the inner pair of `(a, b, c)`, or the lambda of `f x = t`.
     pub(super) fn is_implied<A: Stored, B: Stored>(self, whole: Id<A>, first: Id<B>) -> bool {
         self.written.is_some() && self.nodes.span(whole).start == self.nodes.span(first).start
     }
 
-    /// The parameters that stand before an `=`, and the body after it.
+    /// Splits leading lambdas into the parameters to print left of `=`, and the remaining body.
+    /// This follows the source text if there is one, and `by_default` otherwise.
     pub(super) fn parameters(
         self,
         mut body: TermId,
