@@ -4,8 +4,8 @@
 //!
 //! The words of this folder:
 //!
-//! - Granule has two *styles*: the linear one, and `GradedBase`. Here that names its `language`
-//!   pragma, and covers the whole graded family.
+//! - Granule has two *styles*: linear, and `GradedBase`. In this folder `GradedBase` means
+//!   Granule's `language GradedBase`, in which every calculus of the graded family is written.
 //! - A grade's *kind* is its semiring, as in `1 : Sec`.
 //! - A type or a kind is *open* while `gr` has not yet inferred it.
 //! - A *bare* arrow is `->` with no grade. In `GradedBase` it has grade 1, of an open kind. A bare

@@ -224,7 +224,7 @@ impl<'a> TermWriter<'a> {
                 "give the definition that is used a type with no grade variables",
             );
         }
-        // z3 solves for a set that is on an arrow, but not for one inside a parameter's type.
+        // z3 solves for a set that grades an arrow, but not for one that grades a box.
         has_sums
             && declared.parameters.iter().flatten().any(|own| has_grade(own, &Grade::has_variable))
     }
