@@ -118,3 +118,39 @@ fn errors_are_shown_where_they_were_typed_or_loaded() {
     "#]]
     .assert_eq(&ran.err);
 }
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_at_a_terminal_stops_the_run_and_keeps_the_definitions() {
+    use std::fs::File;
+    use std::io::{BufRead, BufReader, Write};
+    use std::process::{Command, Stdio};
+
+    use nix::sys::signal::{Signal, kill};
+    use nix::unistd::Pid;
+
+    let folder = tempfile::tempdir().unwrap();
+    let source = "calculus LinearCore\nkept = 42\nspin : Int -o Int\nspin n = spin n";
+    std::fs::write(folder.path().join("a.grd"), source).unwrap();
+    let terminal = nix::pty::openpty(None, None).unwrap();
+    let mut child = Command::new(env!("CARGO_BIN_EXE_graded-driver"))
+        .args(["repl", "a.grd"])
+        .current_dir(&folder)
+        .envs([("TERM", "dumb".as_ref()), ("XDG_STATE_HOME", folder.path())])
+        .stdin(terminal.slave)
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let mut keyboard = File::from(terminal.master);
+    let mut out = BufReader::new(child.stdout.take().unwrap()).lines().map(Result::unwrap);
+    keyboard.write_all(b"kept + 1\nspin 0\nkept\n:quit\n").unwrap();
+    assert!(out.next().unwrap().ends_with("43"));
+    // Nothing shows when the run has begun. It takes many times longer than this to run out of fuel.
+    std::thread::sleep(std::time::Duration::from_secs(1));
+    kill(Pid::from_raw(child.id() as i32), Signal::SIGINT).unwrap();
+    assert!(out.next().unwrap().ends_with("42"));
+    let ended = child.wait_with_output().unwrap();
+    assert!(ended.status.success());
+    assert!(String::from_utf8_lossy(&ended.stderr).contains("interrupted"), "{ended:?}");
+}

@@ -1,6 +1,7 @@
 //! `repl`: definitions, terms and commands, one after another.
 
 mod buffer;
+mod interrupt;
 mod lines;
 mod passage;
 
@@ -15,6 +16,7 @@ use crate::arguments::{self, ReplArguments};
 use crate::inputs::{self, Input};
 use crate::{Done, Session, modules};
 use buffer::{Buffer, PATH, Reading, TERM};
+use interrupt::Interrupts;
 use lines::Lines;
 use passage::{Loaded, Passage};
 
@@ -35,6 +37,7 @@ const LET_FORMS: &str = "with no `in`, a `let` takes one `x = t` or `f x = t` a 
 struct Repl<'s, 'a> {
     session: &'s mut Session<'a>,
     lines: Lines,
+    interrupts: Interrupts,
     buffer: Buffer<'a>,
     /// Where imports are found from.
     root: PathBuf,
@@ -46,7 +49,8 @@ struct Repl<'s, 'a> {
 }
 
 pub(crate) fn repl(session: &mut Session<'_>, arguments: &ReplArguments) -> Done {
-    let Ok(lines) = Lines::open()
+    let Ok((interrupts, lines)) = Lines::open()
+        .and_then(|lines| Ok((Interrupts::new(lines.is_terminal())?, lines)))
         .map_err(|error| session.reporter.cannot("read", Path::new("standard input"), &error))
     else {
         return Ok(());
@@ -59,6 +63,7 @@ pub(crate) fn repl(session: &mut Session<'_>, arguments: &ReplArguments) -> Done
         ),
         session,
         lines,
+        interrupts,
         root: ".".into(),
         is_idiomatic: arguments.idiomatic,
         awaits_semiring: false,
@@ -256,7 +261,14 @@ impl Repl<'_, '_> {
         if errors.is_empty() {
             let mut options = RunOptions::default();
             options.name = TERM.to_owned();
-            let mut run = self.session.compiler.run(PATH, &options)?;
+            let compiler = self.session.compiler;
+            let mut run = match self.interrupts.during(compiler, || compiler.run(PATH, &options)) {
+                Err(Error::Cancelled) => {
+                    self.session.reporter.status("interrupted");
+                    return Ok(());
+                }
+                run => run?,
+            };
             run.diagnostics.retain(Diagnostic::is_error);
             self.report(&run.diagnostics);
             run.value.iter().for_each(|value| {
