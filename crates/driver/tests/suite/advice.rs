@@ -168,3 +168,23 @@ fn an_importer_is_told_to_follow_its_module() {
             .contains("write `semiring Linearity` below the `calculus` line")
     );
 }
+
+#[test]
+fn no_grade_is_advised_that_a_recursive_call_would_outgrow() {
+    let advised = |semiring: &str, grade: &str, rest: &str| {
+        let text = format!(
+            "{START}semiring {semiring}
+each : (Int -o Int) [{grade}] -o List Int -o List Int
+each [f] Nil = Cons (f 0) Nil
+each [f] (Cons x xs) = Cons (f (f x)) {rest}"
+        );
+        let errors = errors("a.grd", &text);
+        assert_eq!(errors[0]["code"], "grade-mismatch", "{text}");
+        let help = errors[0]["help"].as_array().unwrap().iter().filter_map(Value::as_str);
+        Vec::from_iter(help.filter_map(|own| own.strip_prefix("write ")?.split(';').next()))
+            .concat()
+    };
+    assert_eq!(advised("NatLeq", "1", "xs"), "`[2]`");
+    assert_eq!(advised("NatLeq", "1", "(each [f] xs)"), "");
+    assert_eq!(advised("Linearity", "One", "(each [f] xs)"), "`[Many]`");
+}

@@ -7,6 +7,9 @@ use super::{Explainer, MAX_USES};
 use crate::core::{Arms, LocalId, Term, TermId, position};
 use crate::{Anchor, Error, Family, Mode, Type, TypeKind};
 
+/// Each use is followed up to the root, so a variable with more uses is searched only in part.
+const MAX_SEARCHED: usize = 100;
+
 impl Explainer<'_> {
     pub(super) fn overuse(&self, local: LocalId, usage: &Grade, allowed: &Grade) -> Error {
         let (name, uses) = (self.name(local), self.occurrences.uses(local));
@@ -44,7 +47,7 @@ impl Explainer<'_> {
         error = self.with_side(error, local);
         error.help.extend(self.shared_grade(local));
         match (source, usage.filter(Grade::is_writable)) {
-            (Some((anchor, is_box)), Some(usage)) => {
+            (Some((anchor, is_box)), Some(usage)) if !self.would_grow(local, &usage) => {
                 let written = match is_box {
                     true => format!("[{}]", self.show(&usage)),
                     false => self.writer().show_marked_grade(&usage),
@@ -54,6 +57,29 @@ impl Explainer<'_> {
             }
             _ => error.help(self.readings()),
         }
+    }
+
+    /// Whether writing the usage into the signature may only lead to a larger one, because a use lies
+    /// in an argument of a recursive call. A grade such as `Many`, which is its own double, stays.
+    fn would_grow(&self, local: LocalId, usage: &Grade) -> bool {
+        if self.value(&usage.clone().plus(usage.clone())).as_ref() == Some(usage) {
+            return false;
+        }
+        let is_recursive_call = |mut term: TermId| loop {
+            match self.term(term) {
+                Term::Apply(function, ..) => term = *function,
+                Term::Global(used, _) => break used.name == self.inference.draft.signature.name,
+                _ => break false,
+            }
+        };
+        let mut uses = self.occurrences.uses(local).iter().take(MAX_SEARCHED);
+        uses.any(|term| {
+            let mut steps = self.occurrences.ancestry(*term);
+            steps.any(|(parent, child)| {
+                matches!(self.term(parent), Term::Apply(_, _, argument) if *argument == child)
+                    && is_recursive_call(parent)
+            })
+        })
     }
 
     /// The grade as a number of uses, if it is a numeral and the ring is one semiring whose theory
