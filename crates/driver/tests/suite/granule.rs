@@ -275,3 +275,21 @@ fn what_a_language_cannot_say_is_refused_by_name() {
         emit("test.grd", "calculus GradedBase\nf : K %0 -> K %1 -> K\nf x y = y", Syntax::Haskell);
     assert!(widened.unwrap().contains("f :: K -> K %1 -> K\nf x y = y"));
 }
+
+#[test]
+fn a_string_takes_the_escapes_of_haskell() {
+    let program = |escapes: &str| format!("main : String\nmain = \"{escapes}\"");
+    for (escapes, meaning) in [
+        (r"\65\x42\o103\X44", "ABCD"),
+        (r"\65\&1a\  \b", "A1ab"),
+        (r"\NUL\SOH\SO\&H\US\SP\DEL", r"\0\u{1}\u{e}H\u{1f} \u{7f}"),
+        (r"\^@\^A\^_\a\f", r"\0\u{1}\u{1f}\u{7}\u{c}"),
+        (r#"\\x41\n\""#, r#"\\x41\n\""#),
+    ] {
+        assert_eq!(value("test.gr", &program(escapes)), format!("\"{meaning}\""));
+    }
+    for wrong in [r"\x", r"\o8", r"\^a", r"\ a", r"\x110000", r"\99999999999", r"\é"] {
+        let codes = Vec::from_iter(errors(&program(wrong)).iter().map(Diagnostic::code));
+        assert_eq!(codes, ["bad-literal"], "{wrong}");
+    }
+}

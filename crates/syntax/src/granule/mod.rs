@@ -1,5 +1,6 @@
 //! Granule, of `.gr` files.
 
+mod escapes;
 mod fragment;
 mod grammar;
 mod lexer;

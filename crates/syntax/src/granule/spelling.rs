@@ -3,6 +3,7 @@
 
 use std::ops::RangeInclusive;
 
+use super::escapes::with_native_escapes;
 use smol_str::{SmolStr, format_smolstr};
 
 /// Native keywords, built-in functions and built-in types. These gain a prime.
@@ -94,28 +95,8 @@ pub fn external_text(text: &str) -> String {
 pub(crate) fn word(text: &str) -> SmolStr {
     match text {
         "∞" => SmolStr::new_static("Inf"),
-        _ if text.starts_with(['"', '\'']) => literal(text).into(),
+        _ if text.starts_with(['"', '\'']) => with_native_escapes(text).into(),
         _ if text.starts_with(|first: char| first.is_ascii_digit()) => text.into(),
         _ => internal(text),
     }
-}
-
-/// Rewrites the Haskell-style escapes of a literal as native ones: `\65` becomes `\u{41}`.
-fn literal(mut text: &str) -> String {
-    let mut native = String::new();
-    while let Some((before, after)) = text.split_once('\\') {
-        native += before;
-        let digits = after.len() - after.trim_start_matches(|own: char| own.is_ascii_digit()).len();
-        let first = after.chars().next().map_or(0, char::len_utf8);
-        let (escape, rest) = after.split_at(digits.max(first));
-        let control =
-            ["a", "b", "v", "f"].into_iter().zip([7, 8, 11, 12]).find(|(own, _)| *own == escape);
-        match escape.parse::<u32>().ok().or(control.map(|(_, code)| code)) {
-            Some(code) => native += &format!("\\u{{{code:X}}}"),
-            None if escape == "&" => {}
-            None => native.extend(["\\", escape]),
-        }
-        text = rest;
-    }
-    native + text
 }
