@@ -90,7 +90,13 @@ pub(super) fn ring_from(
             .help(help));
         }
     };
-    if built.width() > MAX_FACTORS || built.lane(0).name().len() > MAX_NAME {
+    if built.lane(0).name().len() > MAX_NAME {
+        return Err(error(
+            Code::TooLarge,
+            format!("written out, a semiring may have at most {MAX_NAME} bytes"),
+        ));
+    }
+    if built.width() > MAX_FACTORS {
         return Err(error(
             Code::TooLarge,
             format!("a product may have at most {MAX_FACTORS} semirings"),
