@@ -18,8 +18,7 @@
 //! - A *mode* says how a term variable may be used: linearly, at a grade, or freely. See [`Mode`].
 //! - An *anchor* locates a diagnostic within a definition, so that moving the definition in its
 //!   file changes no result. A [`SourceMap`] turns it into a span.
-//! - A *site* is a source location: of a definition's items ([`outline::Site`]), or of a term that
-//!   can fail at run time ([`core::Site`]).
+//! - A *site* is where a definition's items stand in its file. See [`outline::Site`].
 //! - A *policy* holds the rules in which the source languages, native and Granule, differ.
 //! - A definition or a data type *serves* a ring if items over that ring may use it.
 //! - The *paper* is Liepelt, Marshall and Orchard, *Same Coeffect, Different Base* (ICFP 2026).

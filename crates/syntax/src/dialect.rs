@@ -7,7 +7,7 @@ use smol_str::SmolStr;
 
 use crate::ast::{Item, Tree};
 use crate::grammar::Rule;
-use crate::layout::Head;
+use crate::layout::ItemStart;
 use crate::parse::Reading;
 use crate::token::Token;
 use crate::{Diagnostic, Span, granule, native};
@@ -83,7 +83,7 @@ pub struct Surface {
     /// Normalises the text of a name or a literal for the tree.
     pub(crate) word: fn(&str) -> SmolStr,
     /// Tells what an item declares from its first tokens, without parsing it.
-    pub(crate) head: fn(&str) -> Head,
+    pub(crate) head: fn(&str) -> ItemStart,
     /// Finds the constructors of a data declaration that does not parse. If this is `None`, no
     /// constructor is reported as unknown while the file has such a declaration.
     pub constructors_of_unparsed: Option<ConstructorScanner>,

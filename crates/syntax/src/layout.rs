@@ -150,18 +150,18 @@ pub(crate) fn block_comment_end(inside: &[u8]) -> Result<usize, Vec<usize>> {
 
 /// What kind of item this is, judged from its first few tokens, so even if the rest does not parse.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Head {
+pub enum ItemStart {
     Calculus,
     Extension,
     Semiring,
     Import,
     Module,
-    Named { role: Role, name: SmolStr, span: Span },
+    Named { kind: ItemKind, name: SmolStr, span: Span },
     Unknown,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Role {
+pub enum ItemKind {
     Type,
     Assume,
     Judgement,
@@ -171,6 +171,6 @@ pub enum Role {
     Body,
 }
 
-pub fn head(item: &str, dialect: Dialect) -> Head {
+pub fn head(item: &str, dialect: Dialect) -> ItemStart {
     (dialect.surface().head)(item)
 }

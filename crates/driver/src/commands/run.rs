@@ -236,14 +236,14 @@ fn stopped(halt: Halt, fuel: u64) -> Stop {
     let error =
         |code: Code, message: String| Error::new(code, message, Anchor::Name, "while running this");
     let error = match halt {
-        Halt::Failed(site, reason) => {
+        Halt::Failed(failure_point, reason) => {
             let error = Error::new(
                 Code::RunFailed,
                 reason,
-                Anchor::Expr(site.expr),
+                Anchor::Expr(failure_point.expr),
                 "the run stopped here",
             );
-            return Stop { definition: Some(site.definition), error };
+            return Stop { definition: Some(failure_point.definition), error };
         }
         Halt::OutOfFuel => error(Code::OutOfFuel, format!("there is no value after {fuel} steps"))
             .help("it may loop for ever; if it only needs longer, raise the limit with `--fuel`"),

@@ -244,7 +244,7 @@ fn of_definition(
         let found = compare_values(subjects, options.fuel.unwrap_or(VALUE_FUEL));
         return vec![
             types,
-            finding(Property::Values, if targets.has_gap() { blocked() } else { found }),
+            finding(Property::Values, if targets.lacks_a_body() { blocked() } else { found }),
         ];
     }
     let verifier = Verifier { route, source: &sources, target: &targets };
@@ -252,7 +252,7 @@ fn of_definition(
     let observe =
         |matched: Matched<'_>| tracer.iter_mut().for_each(|tracer| tracer.add(&matched, route));
     let (found, steps) = verifier.steps(source, options.fuel.unwrap_or(FUEL), observe);
-    let found = finding(Property::Steps, if targets.has_gap() { blocked() } else { found });
+    let found = finding(Property::Steps, if targets.lacks_a_body() { blocked() } else { found });
     vec![
         types,
         Finding { steps, trace: tracer.map(|tracer| tracer.steps).unwrap_or_default(), ..found },

@@ -4,7 +4,7 @@ use graded_hir::Part;
 use graded_hir::Role;
 use graded_hir::outline::{EntryKind, Site};
 use graded_syntax::Span;
-use graded_syntax::layout::{Head, head};
+use graded_syntax::layout::{ItemStart, head};
 use graded_syntax::occurrences::{Occurrence, Referent, occurrences};
 use smol_str::SmolStr;
 
@@ -83,7 +83,7 @@ pub(super) fn definitions_in(
 fn name_in(db: &dyn Db, file: SourceFile, item: Span) -> Span {
     let source = file.source(db);
     match head(&source.text[item.range()], source.dialect()) {
-        Head::Named { span, .. } => span.shifted(item.start),
+        ItemStart::Named { span, .. } => span.shifted(item.start),
         _ => item,
     }
 }

@@ -9,7 +9,7 @@ use graded_translate::Route;
 use super::graph::{Space, direct_imports, header, reach};
 use super::library;
 use super::survey::foundation;
-use super::visible::{Clash, clashes};
+use super::visible::{NameClash, clashes};
 use crate::Target;
 use crate::db::{Db, SourceFile};
 use crate::diagnostics::Located;
@@ -91,7 +91,7 @@ pub(crate) fn import_errors(db: &dyn Db, file: SourceFile) -> Vec<Located> {
         ));
     }
     let mut errors: Vec<Located> = errors.into_iter().map(|error| (None, error)).collect();
-    for Clash { name: (space, name), first, second } in
+    for NameClash { name: (space, name), first, second } in
         &Vec::from_iter(clashes(db, file).take(MAX_CLASHES))
     {
         let module = |place: &usize| &reach(db, file).modules[*place].0;

@@ -93,7 +93,7 @@ pub(crate) fn imported(db: &dyn Db, file: SourceFile) -> Option<Table> {
     fits(db, &table, file).then_some(table)
 }
 
-pub(crate) struct Clash {
+pub(crate) struct NameClash {
     pub(crate) name: Name,
     /// The module with the earlier declaration, as an index into `Reach::modules`.
     pub(crate) first: usize,
@@ -101,7 +101,7 @@ pub(crate) struct Clash {
     pub(crate) second: Option<usize>,
 }
 
-pub(crate) fn clashes(db: &dyn Db, file: SourceFile) -> impl Iterator<Item = Clash> {
+pub(crate) fn clashes(db: &dyn Db, file: SourceFile) -> impl Iterator<Item = NameClash> {
     let has_any = !foundation(db, file).has_gap && imported(db, file).is_none();
     let files = has_any.then(|| files_of(db, file)).into_iter().flatten().enumerate();
     let mut places = FxHashMap::default();
@@ -109,6 +109,6 @@ pub(crate) fn clashes(db: &dyn Db, file: SourceFile) -> impl Iterator<Item = Cla
         files.flat_map(|(place, own)| exports(db, own).iter().map(move |name| (place, own, name)));
     names.filter(|(.., name)| !may_repeat(name)).filter_map(move |(place, own, name)| {
         let second = (own != file).then_some(place);
-        Some(Clash { name: name.clone(), first: places.insert(name, place)?, second })
+        Some(NameClash { name: name.clone(), first: places.insert(name, place)?, second })
     })
 }

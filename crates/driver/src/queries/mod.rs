@@ -42,7 +42,7 @@ pub(crate) use program::{
     translated_signature, translated_with_origins,
 };
 pub(crate) use stages::{
-    CHECKING, Stage, body, core, data_type, infer, signature, solve, source_map,
+    CHECKING, Query, body, core, data_type, infer, signature, solve, source_map,
 };
 
 use crate::db::{Db, SourceFile};

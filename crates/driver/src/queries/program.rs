@@ -28,12 +28,12 @@ pub(crate) struct Bodies<'db> {
     file: SourceFile,
     route: Option<&'db Route>,
     found: RefCell<FxHashMap<SmolStr, Option<&'db Core>>>,
-    has_gap: Cell<bool>,
+    lacks_a_body: Cell<bool>,
 }
 
 impl<'db> Bodies<'db> {
     pub(crate) fn new(db: &'db dyn Db, file: SourceFile, route: Option<&'db Route>) -> Self {
-        Bodies { db, file, route, found: RefCell::default(), has_gap: Cell::new(false) }
+        Bodies { db, file, route, found: RefCell::default(), lacks_a_body: Cell::new(false) }
     }
 
     pub(crate) fn of(&self, definition: Definition<'db>) -> Option<&'db Core> {
@@ -51,23 +51,23 @@ impl<'db> Bodies<'db> {
         }
         let found =
             definition_named(self.db, self.file, &signature.name).and_then(|own| self.of(own));
-        self.has_gap
-            .set(self.has_gap.get() || (found.is_none() && signature.role != Role::Assumed));
+        self.lacks_a_body
+            .set(self.lacks_a_body.get() || (found.is_none() && signature.role != Role::Assumed));
         self.found.borrow_mut().insert(signature.name.clone(), found);
         found
     }
 
     /// Whether a lookup hit a definition with an error, which evaluation then took for an opaque
     /// constant.
-    pub(crate) fn has_gap(&self) -> bool {
-        self.has_gap.get()
+    pub(crate) fn lacks_a_body(&self) -> bool {
+        self.lacks_a_body.get()
     }
 
     /// `None` if no proof was found and a definition with an error could not be unfolded.
     fn decide(&self, equation: &Core) -> Option<Verdict> {
         let sides = [(equation, equation.root), (equation, equation.equals?)];
         let verdict = equality::decide(sides, self);
-        (matches!(verdict, Verdict::Proved(_)) || !self.has_gap()).then_some(verdict)
+        (matches!(verdict, Verdict::Proved(_)) || !self.lacks_a_body()).then_some(verdict)
     }
 }
 

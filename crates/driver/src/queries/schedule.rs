@@ -13,7 +13,7 @@ use crate::db::{Database, Db, SourceFile};
 use crate::modules::graph::pending;
 use crate::modules::survey::{foundation, survey, verdict};
 use crate::modules::visible;
-use crate::queries::{self, Definition, Stage, items};
+use crate::queries::{self, Definition, Query, items};
 
 /// Fewer definitions than this are not worth waking a thread for.
 const PARALLEL: usize = 128;
@@ -62,7 +62,7 @@ impl Database {
         &self,
         file: SourceFile,
         indices: &[usize],
-        stages: &[Stage],
+        stages: &[Query],
         work: impl for<'db> Fn(&'db dyn Db, Definition<'db>) -> T + Sync,
     ) -> Vec<T> {
         let batch = |db: &Database, indices: &[usize]| -> Vec<T> {

@@ -21,7 +21,7 @@ fn findings<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Findings {
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Inferred {
+pub(crate) struct InferredRing {
     pub(crate) ring: Option<Ring>,
     pub(crate) error: Option<Error>,
 }
@@ -60,7 +60,7 @@ fn named_ring(db: &dyn Db, definition: Definition<'_>) -> Result<Option<Ring>, E
 /// `[2]` then does not mean two uses, so users with no named ring inherit that semiring. The
 /// definitions left over get `Nat`.
 #[salsa::tracked]
-fn rings(db: &dyn Db, file: SourceFile) -> FxHashMap<SmolStr, Inferred> {
+fn rings(db: &dyn Db, file: SourceFile) -> FxHashMap<SmolStr, InferredRing> {
     let (mut inferred, mut users) =
         (FxHashMap::default(), FxHashMap::<&SmolStr, Vec<_>>::default());
     let mut spreading: Vec<(Definition<'_>, Ring)> = Vec::new();
@@ -89,7 +89,7 @@ fn rings(db: &dyn Db, file: SourceFile) -> FxHashMap<SmolStr, Inferred> {
                 }
             }
         }
-        inferred.insert(definition.name(db).clone(), Inferred { ring: None, error });
+        inferred.insert(definition.name(db).clone(), InferredRing { ring: None, error });
     }
     while let Some((definition, ring)) = spreading.pop() {
         let Some(own) = inferred.get_mut(definition.name(db)).filter(|own| own.ring.is_none())
@@ -113,6 +113,6 @@ fn rings(db: &dyn Db, file: SourceFile) -> FxHashMap<SmolStr, Inferred> {
 }
 
 #[salsa::tracked]
-pub(crate) fn ring<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Inferred {
+pub(crate) fn ring<'db>(db: &'db dyn Db, definition: Definition<'db>) -> InferredRing {
     rings(db, definition.file(db)).get(definition.name(db)).cloned().unwrap_or_default()
 }

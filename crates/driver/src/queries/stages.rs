@@ -18,9 +18,9 @@ use super::{Definition, semirings};
 use crate::db::Db;
 use crate::db::recent::{Evictable, Held};
 
-pub(crate) type Stage = for<'db> fn(&'db dyn Db, Definition<'db>);
+pub(crate) type Query = for<'db> fn(&'db dyn Db, Definition<'db>);
 
-pub(crate) const CHECKING: &[Stage] = &[
+pub(crate) const CHECKING: &[Query] = &[
     |db, own| _ = parse_signature(db, own),
     |db, own| _ = signature(db, own),
     |db, own| _ = parse_body(db, own),

@@ -10,7 +10,7 @@ use graded_grades::Grade;
 use graded_syntax::ast::Side;
 use smallvec::{SmallVec, smallvec};
 
-use super::{LocalId, Site, Term, TermId};
+use super::{FailurePoint, LocalId, Term, TermId};
 use crate::Mode;
 use crate::types::data::{Head, Patterns};
 
@@ -40,9 +40,9 @@ pub enum Form {
     Eliminator,
     /// It binds nothing, and uses its condition once in both families.
     If,
-    /// Arbitrary patterns. If no clause matches, evaluation fails at the site. A match that the
-    /// compiler derived from an eliminator is exhaustive, and has no site.
-    Clauses(Option<Box<Site>>),
+    /// Arbitrary patterns. If no clause matches, evaluation fails at that point. A match that the
+    /// compiler derived from an eliminator is exhaustive, and has none.
+    Clauses(Option<Box<FailurePoint>>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -146,8 +146,8 @@ impl Case {
     }
 
     /// Where to report that no clause matched.
-    pub fn site(&self) -> Option<&Site> {
-        if let Form::Clauses(site) = &self.form { site.as_deref() } else { None }
+    pub fn failure_point(&self) -> Option<&FailurePoint> {
+        if let Form::Clauses(failure_point) = &self.form { failure_point.as_deref() } else { None }
     }
 
     /// Turns an eliminator into a general match. Call it after changing the patterns, since the

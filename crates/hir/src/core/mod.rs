@@ -92,7 +92,7 @@ pub enum Term {
 
 /// Where a term that can fail at run time was written.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Site {
+pub struct FailurePoint {
     pub definition: SmolStr,
     pub expr: ExprId,
 }
@@ -107,7 +107,7 @@ pub struct Construction {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Operation {
-    pub site: Site,
+    pub failure_point: FailurePoint,
     pub primitive: Primitive,
     pub operands: Box<[TermId]>,
 }

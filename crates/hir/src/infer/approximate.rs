@@ -19,7 +19,7 @@ use crate::{Error, Family, Mode, Type, TypeKind};
 const MAX_DEPTH: usize = 12;
 
 /// The expressions that may be wrapped in a coercion.
-pub(super) enum Sites {
+pub(super) enum Coerced {
     All,
     Only(FxHashSet<ExprId>),
 }
@@ -51,16 +51,16 @@ pub fn conclude_with_subtyping<B: Deref<Target = Body>>(
 /// Infers with coercions everywhere, and then with only those that changed a grade. `None` if the
 /// constraints fail even with coercions. Any errors come from the later checks in [`conclude`].
 fn approximate(body: &Body) -> Option<Result<Core, Vec<Error>>> {
-    let solved = |sites: Sites| {
+    let solved = |coerced: Coerced| {
         let inference =
-            Some(infer_with(body, Some(sites))).filter(Inference::has_only_grades_left)?;
+            Some(infer_with(body, Some(coerced))).filter(Inference::has_only_grades_left)?;
         let solution = solve(&inference.problem);
         solution.failures.is_empty().then_some((inference, solution))
     };
-    let everywhere = solved(Sites::All)?;
+    let everywhere = solved(Coerced::All)?;
     let needed = everywhere.0.needed_sites(&everywhere.1);
     // With fewer coercions the solver may be undecided. The first solution is still valid then.
-    let (inference, solution) = solved(Sites::Only(needed)).unwrap_or(everywhere);
+    let (inference, solution) = solved(Coerced::Only(needed)).unwrap_or(everywhere);
     Some(conclude(&inference, &solution))
 }
 
@@ -70,19 +70,19 @@ impl Inference {
             let [from, to] = grades.each_ref().map(|grade| grade.resolve(&solution.values));
             !entails(&self.problem.assumptions, &from, Relation::Equal, &to)
         };
-        self.approximations.iter().filter(differ).map(|(site, _)| *site).collect()
+        self.approximations.iter().filter(differ).map(|(expr, _)| *expr).collect()
     }
 }
 
 impl Checker<'_> {
     /// Requires `found` to equal `expected`, or to be coercible to it if `expr` may be wrapped.
     pub(super) fn fit(&mut self, expr: ExprId, found: &Type, expected: &Type) -> Coercion {
-        let is_site = match &self.sites {
+        let is_coerced = match &self.coerced {
             None => false,
-            Some(Sites::All) => true,
-            Some(Sites::Only(sites)) => sites.contains(&expr),
+            Some(Coerced::All) => true,
+            Some(Coerced::Only(coerced)) => coerced.contains(&expr),
         };
-        self.coercion(expr, found, expected, if is_site { MAX_DEPTH } else { 0 })
+        self.coercion(expr, found, expected, if is_coerced { MAX_DEPTH } else { 0 })
     }
 
     fn coercion(&mut self, expr: ExprId, found: &Type, expected: &Type, depth: usize) -> Coercion {

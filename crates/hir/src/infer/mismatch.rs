@@ -17,7 +17,7 @@ const ONE_ELEMENT: &str =
 
 /// Why a type must have a certain outermost constructor. This decides the wording of the error.
 #[derive(Clone, Copy)]
-pub(super) enum Role {
+pub(super) enum Need {
     /// The expression is an introduction form, and the type is the one expected of it.
     Built,
     /// The expression has the type, and is applied or taken apart.
@@ -152,7 +152,7 @@ impl Checker<'_> {
         Some(advice.to_owned())
     }
 
-    pub(super) fn wrong_shape(&mut self, expr: ExprId, ty: &Type, former: Former, role: Role) {
+    pub(super) fn wrong_shape(&mut self, expr: ExprId, ty: &Type, former: Former, need: Need) {
         let noun = match former {
             Former::Function => "a function",
             Former::Boxed => "a box",
@@ -160,30 +160,30 @@ impl Checker<'_> {
             Former::Sum => "a sum",
             Former::Unit => "a unit",
         };
-        self.not_a(noun, expr, ty, role);
+        self.not_a(noun, expr, ty, need);
     }
 
-    pub(super) fn not_quantified(&mut self, expr: ExprId, ty: &Type, role: Role) {
-        self.not_a("polymorphic", expr, ty, role);
+    pub(super) fn not_quantified(&mut self, expr: ExprId, ty: &Type, need: Need) {
+        self.not_a("polymorphic", expr, ty, need);
     }
 
-    fn not_a(&mut self, noun: &str, expr: ExprId, ty: &Type, role: Role) {
+    fn not_a(&mut self, noun: &str, expr: ExprId, ty: &Type, need: Need) {
         if self.out.type_errors.len() >= MAX_ERRORS {
             return;
         }
         let (subject, shown) = (self.subject(expr), self.show(ty));
-        let (message, label, advice) = match role {
-            Role::Built => (
+        let (message, label, advice) = match need {
+            Need::Built => (
                 format!("this is {noun}, but `{shown}` is expected"),
                 format!("expected `{shown}`"),
                 self.advice(&Type::k(), Some(ty)),
             ),
-            Role::Used => (
+            Need::Used => (
                 format!("{subject} has type `{shown}`, which is not {noun}"),
                 format!("used as if it were {noun}"),
                 self.advice(ty, None),
             ),
-            Role::Pushed => (
+            Need::Pushed => (
                 format!("{subject} is a box of `{shown}`, which is not {noun}"),
                 format!("pushed as if it held {noun}"),
                 None,
@@ -191,7 +191,7 @@ impl Checker<'_> {
         };
         let mut error = Error::new(Code::TypeMismatch, message, Anchor::Expr(expr), label);
         error.help.extend(advice);
-        if noun == "a box" && matches!(role, Role::Built) && shown.starts_with("List ") {
+        if noun == "a box" && matches!(need, Need::Built) && shown.starts_with("List ") {
             error = error.help(ONE_ELEMENT);
         }
         self.report(error);

@@ -45,7 +45,7 @@ use crate::body::{BinderId, Body, ExprId};
 use crate::core::{Core, Local, LocalId, Term, TermId};
 use crate::{Anchor, Error, Instances, Kind, Mode, Scheme, Type, kernel};
 
-use approximate::Sites;
+use approximate::Coerced;
 use plainest::Plain;
 use polymorphism::Postponed;
 
@@ -84,21 +84,13 @@ pub struct Inference {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Cause {
     /// Two types must be equal.
-    Types {
-        at: Anchor,
-        found: Type,
-        expected: Type,
-    },
+    Types { at: Anchor, found: Type, expected: Type },
     /// A written grade must be the one in the type.
     Written(ExprId),
     /// A variable's uses must be within its grade.
     Usage(LocalId),
     /// A variable's usage in one arm must be at most the grade that all the arms share for it.
-    Arm {
-        case: TermId,
-        local: LocalId,
-        usages: Arc<[Grade]>,
-    },
+    Arm { case: TermId, local: LocalId, usages: Arc<[Grade]> },
     /// Finding out which constructor a value has needs `1 <= r`.
     Branch(Anchor),
     /// Opening a box uses it once, so the grade that it is matched at needs `1 <= r`.
@@ -123,7 +115,7 @@ pub fn infer(body: &Body) -> Inference {
     infer_with(body, None)
 }
 
-fn infer_with(body: &Body, sites: Option<Sites>) -> Inference {
+fn infer_with(body: &Body, coerced: Option<Coerced>) -> Inference {
     let signature = &body.signature;
     let placeholder = Type::unit();
     let locals = body.binders.values().map(|binder| Local {
@@ -158,7 +150,7 @@ fn infer_with(body: &Body, sites: Option<Sites>) -> Inference {
     };
     let mut checker = Checker {
         body,
-        sites,
+        coerced,
         out: inference,
         depth: 0,
         postponed: Vec::new(),
@@ -297,7 +289,7 @@ impl Inference {
 
 struct Checker<'a> {
     body: &'a Body,
-    sites: Option<Sites>,
+    coerced: Option<Coerced>,
     out: Inference,
     /// The number of `/\` around the expression at hand.
     depth: u32,

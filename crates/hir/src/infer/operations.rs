@@ -66,7 +66,11 @@ impl Checker<'_> {
             }
         }
         let operands = self.saturated(expr, &scheme, &instances, operands, expected);
-        Term::Operate(Box::new(Operation { site: self.site(expr), primitive, operands }))
+        Term::Operate(Box::new(Operation {
+            failure_point: self.failure_point(expr),
+            primitive,
+            operands,
+        }))
     }
 
     /// Checks each overloaded operand type. One that is still open defaults to the first allowed.

@@ -10,7 +10,7 @@ use graded_syntax::Code;
 use super::terms::Former;
 use super::{Cause, Checker, local_of};
 use crate::body::{self, Clauses, Expr, ExprId};
-use crate::core::{Case, Clause, Form, Name, Scrutinees, Site, Term};
+use crate::core::{Case, Clause, FailurePoint, Form, Name, Scrutinees, Term};
 use crate::types::data::Head;
 use crate::{Anchor, Error, Family, Features, Mode, Type, TypeKind};
 
@@ -23,8 +23,8 @@ struct Subject {
 }
 
 impl Checker<'_> {
-    pub(super) fn site(&self, expr: ExprId) -> Site {
-        Site { definition: self.body.signature.name.clone(), expr }
+    pub(super) fn failure_point(&self, expr: ExprId) -> FailurePoint {
+        FailurePoint { definition: self.body.signature.name.clone(), expr }
     }
 
     pub(super) fn clauses(&mut self, expr: ExprId, source: &Clauses, expected: &Type) -> Term {
@@ -73,8 +73,11 @@ impl Checker<'_> {
         if !source.is_if {
             self.check_coverage(source);
         }
-        let form =
-            if source.is_if { Form::If } else { Form::Clauses(Some(self.site(expr).into())) };
+        let form = if source.is_if {
+            Form::If
+        } else {
+            Form::Clauses(Some(self.failure_point(expr).into()))
+        };
         Case { form, scrutinees, clauses, shared: Vec::new() }.into()
     }
 

@@ -4,7 +4,7 @@
 use graded_syntax::Code;
 
 use super::Checker;
-use super::mismatch::Role;
+use super::mismatch::Need;
 use crate::body::{Expr, ExprId};
 use crate::core::{Term, TermId};
 use crate::{Anchor, Error, Type, TypeKind};
@@ -87,7 +87,7 @@ impl Checker<'_> {
                     false => self.report(super::too_large()),
                 }
             }
-            _ => self.not_quantified(expr, &expected, Role::Built),
+            _ => self.not_quantified(expr, &expected, Need::Built),
         }
     }
 
@@ -101,7 +101,7 @@ impl Checker<'_> {
             let task = Task::Apply { argument: argument.clone(), result: result.clone() };
             self.postpone(function, &ty, task);
         } else {
-            self.not_quantified(function, &ty, Role::Used);
+            self.not_quantified(function, &ty, Need::Used);
         }
         result
     }

@@ -6,7 +6,7 @@ use graded_syntax::ast::Shape;
 use graded_syntax::descend;
 use smallvec::SmallVec;
 
-use super::mismatch::Role;
+use super::mismatch::Need;
 use super::{Cause, Checker, Hole, local_of};
 use crate::body::{self, Annotation, BinderId, Expr, ExprId, Match};
 use crate::core::{Arms, Term, TermId};
@@ -45,7 +45,7 @@ impl Checker<'_> {
                 }
                 Expr::TypeLambda(..) => return self.type_lambda(expr, expected),
                 Expr::Promote(inner, written) => {
-                    let (content, grade, _) = self.as_box(expr, expected, Role::Built);
+                    let (content, grade, _) = self.as_box(expr, expected, Need::Built);
                     self.agree(expr, written.as_ref(), &grade);
                     Term::Promote(self.check(*inner, &content), grade)
                 }
@@ -58,15 +58,15 @@ impl Checker<'_> {
                     self.operate(expr, *primitive, operands, expected)
                 }
                 Expr::Unit => {
-                    self.shaped(expr, expected, Former::Unit, Role::Built);
+                    self.shaped(expr, expected, Former::Unit, Need::Built);
                     Term::Unit
                 }
                 Expr::Pair(left, right) => {
-                    let [a, b] = self.halves(expr, expected, Former::Product, Role::Built);
+                    let [a, b] = self.halves(expr, expected, Former::Product, Need::Built);
                     Term::Pair(self.check(*left, &a), self.check(*right, &b))
                 }
                 Expr::Inject(side, inner) => {
-                    let [a, b] = self.halves(expr, expected, Former::Sum, Role::Built);
+                    let [a, b] = self.halves(expr, expected, Former::Sum, Need::Built);
                     let (own, other) = side.pick((&a, &b), (&b, &a));
                     Term::Inject(*side, self.check(*inner, own), other.clone())
                 }
@@ -98,7 +98,7 @@ impl Checker<'_> {
         for application in applications.iter().rev() {
             match &exprs[*application] {
                 Expr::Apply(_, argument) => {
-                    let (from, mode, to, _) = self.as_function(function, &ty, Role::Used);
+                    let (from, mode, to, _) = self.as_function(function, &ty, Need::Used);
                     arguments.push(Argument::Term(*argument, from, mode));
                     ty = to;
                 }
@@ -175,7 +175,7 @@ impl Checker<'_> {
         body: ExprId,
         expected: &Type,
     ) -> Term {
-        let (from, mode, to, arrow) = self.as_function(expr, expected, Role::Built);
+        let (from, mode, to, arrow) = self.as_function(expr, expected, Need::Built);
         if let Some(Annotation { ty, grade }) = annotation {
             self.expect_parameter(expr, binder, ty, &from);
             if let Some(inferred) = mode.grade() {
@@ -210,22 +210,22 @@ impl Checker<'_> {
             // Bound at the box's grade for now. With `GeneralUnbox`, `Counter::unbox` multiplies
             // that by the `let`'s grade, once it knows which rule applies.
             body::Arms::Boxed(binder, body) => {
-                let (content, grade, boxed) = self.as_box(*source, &ty, Role::Used);
+                let (content, grade, boxed) = self.as_box(*source, &ty, Need::Used);
                 self.out.granted_by.push((local_of(binder), boxed));
                 let local = self.bind(binder, content, Mode::Graded(grade));
                 Arms::Boxed(local, self.check(body, expected))
             }
             body::Arms::Pair([x, y], body) => {
-                let [a, b] = self.halves(*source, &ty, Former::Product, Role::Used);
+                let [a, b] = self.halves(*source, &ty, Former::Product, Need::Used);
                 let locals = [self.bind(x, a, mode.clone()), self.bind(y, b, mode.clone())];
                 Arms::Pair(locals, self.check(body, expected))
             }
             body::Arms::Unit(body) => {
-                self.shaped(*source, &ty, Former::Unit, Role::Used);
+                self.shaped(*source, &ty, Former::Unit, Need::Used);
                 Arms::Unit(self.check(body, expected))
             }
             body::Arms::Sum([left, right]) => {
-                let [a, b] = self.halves(*source, &ty, Former::Sum, Role::Used);
+                let [a, b] = self.halves(*source, &ty, Former::Sum, Need::Used);
                 let arms = [(left, a), (right, b)].map(|((binder, body), ty)| {
                     (self.bind(binder, ty, mode.clone()), self.check(body, expected))
                 });
@@ -237,13 +237,13 @@ impl Checker<'_> {
 
     fn push(&mut self, shape: Shape, inner: ExprId) -> (Term, Type) {
         let (term, ty) = self.synthesise(inner);
-        let (content, grade, _) = self.as_box(inner, &ty, Role::Used);
+        let (content, grade, _) = self.as_box(inner, &ty, Need::Used);
         let former = match shape {
             Shape::Pair => Former::Product,
             Shape::Sum => Former::Sum,
             Shape::Unit => Former::Unit,
         };
-        let content = self.shaped(inner, &content, former, Role::Pushed);
+        let content = self.shaped(inner, &content, former, Need::Pushed);
         let pushed = content.map(|part| Type::boxed(part.clone(), grade.clone()), Grade::clone);
         let term = Term::Push(shape, term);
         if shape == Shape::Sum {
@@ -255,7 +255,7 @@ impl Checker<'_> {
 
     /// Requires `former` to be the outermost constructor of `ty`, and returns `ty` in that form.
     /// After a mismatch, returns a fresh type of that form so that checking can go on.
-    fn shaped(&mut self, expr: ExprId, ty: &Type, former: Former, role: Role) -> Type {
+    fn shaped(&mut self, expr: ExprId, ty: &Type, former: Former, need: Need) -> Type {
         let head = self.out.metas.head(ty).clone();
         match (former, head.kind()) {
             (Former::Function, TypeKind::Function(..))
@@ -268,7 +268,7 @@ impl Checker<'_> {
         let fresh = self.fresh_of(former);
         match head.kind() {
             TypeKind::Meta(_) => self.expect(expr, &fresh, &head),
-            _ => self.wrong_shape(expr, &head, former, role),
+            _ => self.wrong_shape(expr, &head, former, need),
         }
         fresh
     }
@@ -290,21 +290,21 @@ impl Checker<'_> {
     }
 
     /// The parts of a function type, and the type itself.
-    fn as_function(&mut self, expr: ExprId, ty: &Type, role: Role) -> (Type, Mode, Type, Type) {
-        let ty = self.shaped(expr, ty, Former::Function, role);
+    fn as_function(&mut self, expr: ExprId, ty: &Type, need: Need) -> (Type, Mode, Type, Type) {
+        let ty = self.shaped(expr, ty, Former::Function, need);
         let TypeKind::Function(from, mode, to) = ty.kind().clone() else { unreachable!() };
         (from, mode, to, ty)
     }
 
     /// The parts of a box type, and the type itself.
-    fn as_box(&mut self, expr: ExprId, ty: &Type, role: Role) -> (Type, Grade, Type) {
-        let ty = self.shaped(expr, ty, Former::Boxed, role);
+    fn as_box(&mut self, expr: ExprId, ty: &Type, need: Need) -> (Type, Grade, Type) {
+        let ty = self.shaped(expr, ty, Former::Boxed, need);
         let TypeKind::Boxed(content, grade) = ty.kind().clone() else { unreachable!() };
         (content, grade, ty)
     }
 
-    fn halves(&mut self, expr: ExprId, ty: &Type, former: Former, role: Role) -> [Type; 2] {
-        match self.shaped(expr, ty, former, role).kind().clone() {
+    fn halves(&mut self, expr: ExprId, ty: &Type, former: Former, need: Need) -> [Type; 2] {
+        match self.shaped(expr, ty, former, need).kind().clone() {
             TypeKind::Product(left, right) | TypeKind::Sum(left, right) => [left, right],
             _ => unreachable!("only pairs and sums have halves"),
         }

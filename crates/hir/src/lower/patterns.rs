@@ -17,9 +17,9 @@ pub(super) struct Source<'a> {
     pub(super) body: TermId,
 }
 
-/// A clause under construction. It is unrelated to the draft of inference.
+/// A clause under construction.
 #[derive(Default)]
-struct Draft<'a> {
+struct OpenClause<'a> {
     patterns: Vec<Option<Head>>,
     binders: Vec<BinderId>,
     annotations: Vec<(usize, crate::Type)>,
@@ -46,11 +46,11 @@ impl<'a> Lowering<'a> {
         let clause = |source: &Source<'_>| {
             let (nodes, last) = (self.context.nodes, source.patterns[source.patterns.len() - 1]);
             let place = self.pattern_place(nodes.span(source.patterns[0]).to(nodes.span(last)));
-            let (mut draft, first_pattern) = (Draft::default(), self.pattern_count);
-            source.patterns.iter().for_each(|pattern| self.pattern(*pattern, &mut draft));
+            let (mut open_clause, first_pattern) = (OpenClause::default(), self.pattern_count);
+            source.patterns.iter().for_each(|pattern| self.pattern(*pattern, &mut open_clause));
             let body = self.expr(source.body);
-            draft.binders.iter().for_each(|_| self.locals.pop());
-            let Draft { patterns, binders, annotations, is_broken, .. } = draft;
+            open_clause.binders.iter().for_each(|_| self.locals.pop());
+            let OpenClause { patterns, binders, annotations, is_broken, .. } = open_clause;
             (!is_broken).then(|| Clause {
                 patterns: patterns.into(),
                 place,
@@ -72,7 +72,7 @@ impl<'a> Lowering<'a> {
         })))
     }
 
-    fn pattern(&mut self, pattern: PatternId, draft: &mut Draft<'a>) {
+    fn pattern(&mut self, pattern: PatternId, open_clause: &mut OpenClause<'a>) {
         let (nodes, span) = (self.context.nodes, self.context.nodes.span(pattern));
         let (head, parts): (Option<Head>, &[PatternId]) = match &nodes[pattern] {
             Pattern::Annotated(inner, annotation) => {
@@ -86,14 +86,14 @@ impl<'a> Lowering<'a> {
                         "",
                     ));
                 }
-                draft.annotations.extend(ty.map(|ty| (draft.patterns.len(), ty)));
-                return descend(|| self.pattern(*inner, draft));
+                open_clause.annotations.extend(ty.map(|ty| (open_clause.patterns.len(), ty)));
+                return descend(|| self.pattern(*inner, open_clause));
             }
             Pattern::Variable(name) => {
-                self.context.distinct(*name, &mut draft.seen);
-                draft.binders.push(self.bind(*name));
+                self.context.distinct(*name, &mut open_clause.seen);
+                open_clause.binders.push(self.bind(*name));
                 self.pattern_place(span);
-                return draft.patterns.push(None);
+                return open_clause.patterns.push(None);
             }
             Pattern::Boxed(inner) => (Some(Head::Boxed), std::slice::from_ref(inner)),
             Pattern::Pair(left, right) => (Some(Head::Pair), &[*left, *right]),
@@ -116,9 +116,9 @@ impl<'a> Lowering<'a> {
             );
             self.context.errors.push(self.context.error(Code::WrongArity, message, span, ""));
         }
-        draft.is_broken |= head.as_ref().is_none_or(|head| head.arity() != parts.len());
+        open_clause.is_broken |= head.as_ref().is_none_or(|head| head.arity() != parts.len());
         self.pattern_place(span);
-        draft.patterns.push(head);
-        parts.iter().for_each(|part| descend(|| self.pattern(*part, draft)));
+        open_clause.patterns.push(head);
+        parts.iter().for_each(|part| descend(|| self.pattern(*part, open_clause)));
     }
 }

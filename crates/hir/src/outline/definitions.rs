@@ -84,7 +84,7 @@ impl Reader<'_> {
 
     pub(super) fn definition(
         &mut self,
-        kind: layout::Role,
+        kind: layout::ItemKind,
         name: SmolStr,
         span: Span,
     ) -> Option<EntryKind> {
@@ -103,12 +103,12 @@ impl Reader<'_> {
         }
         let site = &mut definitions[index];
         let role = match kind {
-            layout::Role::Assume => Role::Assumed,
-            layout::Role::Judgement => Role::Judgement,
-            layout::Role::Equation => Role::Equation,
+            layout::ItemKind::Assume => Role::Assumed,
+            layout::ItemKind::Judgement => Role::Judgement,
+            layout::ItemKind::Equation => Role::Equation,
             _ => Role::Definition,
         };
-        let is_body = kind == layout::Role::Body;
+        let is_body = kind == layout::ItemKind::Body;
         // Equations that follow each other are one item.
         if let (Some(body), Some(last)) = (&mut site.body, entries.last_mut())
             && is_body

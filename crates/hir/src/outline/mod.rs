@@ -9,7 +9,7 @@ use std::borrow::Cow;
 
 use graded_grades::{Base, Registry, Ring, builtin};
 use graded_syntax::ast::Tree;
-use graded_syntax::layout::{self, Chunk, Head};
+use graded_syntax::layout::{self, Chunk, ItemStart};
 use graded_syntax::{Code, Diagnostic, Dialect, Span, has_blank, parse_item};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
@@ -187,7 +187,7 @@ impl Reader<'_> {
     fn heading(&self, span: Span) -> Span {
         let item = &self.text[span.range()];
         let word = match layout::head(item, self.dialect) {
-            Head::Named { span, .. } => span,
+            ItemStart::Named { span, .. } => span,
             _ => Span::from(0..item.find(char::is_whitespace).unwrap_or(item.len())),
         };
         word.shifted(span.start)
@@ -199,24 +199,26 @@ impl Reader<'_> {
         self.report(None, error.help("only the further lines of an item are indented"));
     }
 
-    fn item(&mut self, head: Head, span: Span) -> Option<EntryKind> {
-        if let (Progress::Open(calculus), false) = (self.header, head == Head::Extension) {
+    fn item(&mut self, head: ItemStart, span: Span) -> Option<EntryKind> {
+        if let (Progress::Open(calculus), false) = (self.header, head == ItemStart::Extension) {
             self.header = Progress::Closed(calculus);
         }
         match head {
-            Head::Calculus => self.calculus(span),
+            ItemStart::Calculus => self.calculus(span),
 
-            Head::Module => self.module(span),
-            Head::Extension => (policy(self.dialect).extension_line)(self, span),
-            Head::Semiring => self.semiring(span),
-            Head::Named { role: layout::Role::Type, name, .. } => {
+            ItemStart::Module => self.module(span),
+            ItemStart::Extension => (policy(self.dialect).extension_line)(self, span),
+            ItemStart::Semiring => self.semiring(span),
+            ItemStart::Named { kind: layout::ItemKind::Type, name, .. } => {
                 self.parse(Some(&name), span);
                 self.declare_type(&name, span, Some(Kind::Type)).then_some(EntryKind::Type(name))
             }
-            Head::Import => self.import(span),
-            Head::Named { role: layout::Role::Data, name, .. } => self.data_type(name, span),
-            Head::Named { role, name, .. } => self.definition(role, name, span),
-            Head::Unknown => self.parse(None, span).and(None),
+            ItemStart::Import => self.import(span),
+            ItemStart::Named { kind: layout::ItemKind::Data, name, .. } => {
+                self.data_type(name, span)
+            }
+            ItemStart::Named { kind, name, .. } => self.definition(kind, name, span),
+            ItemStart::Unknown => self.parse(None, span).and(None),
         }
     }
 

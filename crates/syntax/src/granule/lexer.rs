@@ -4,7 +4,7 @@ use logos::{FilterResult, Lexer, Logos};
 use smol_str::SmolStr;
 
 use super::{Feature, spelling};
-use crate::layout::{Head, Role, block_comment_end};
+use crate::layout::{ItemKind, ItemStart, block_comment_end};
 use crate::parse::Reading;
 use crate::token::Token;
 use crate::{Diagnostic, Span, syntax_error};
@@ -126,9 +126,9 @@ pub(super) fn lex(
     let (mut tokens, found): (Vec<Token>, Vec<Span>) = tokens(text).collect::<Result<_, _>>()?;
     *spans = found;
     match head(text) {
-        Head::Import => tokens[0] = Token::Import,
-        Head::Extension => tokens[0] = Token::Extension,
-        Head::Named { role: Role::Data, span, .. } if tokens[1] == Token::OpenParen => {
+        ItemStart::Import => tokens[0] = Token::Import,
+        ItemStart::Extension => tokens[0] = Token::Extension,
+        ItemStart::Named { kind: ItemKind::Data, span, .. } if tokens[1] == Token::OpenParen => {
             tokens.splice(1..3, [Token::Upper]);
             spans.splice(1..3, [span]);
         }
@@ -137,24 +137,24 @@ pub(super) fn lex(
     Ok(tokens)
 }
 
-pub(super) fn head(item: &str) -> Head {
+pub(super) fn head(item: &str) -> ItemStart {
     let mut tokens = tokens(item).map_while(Result::ok);
-    let Some((first, at)) = tokens.next() else { return Head::Unknown };
-    let (role, span) = match (first, &item[at.range()], tokens.next()) {
-        (Token::Lower, _, Some((Token::Colon, _))) => (Role::Signature, at),
-        (_, "import", Some((Token::Upper | Token::Lower, _))) => return Head::Import,
-        (_, "language", Some((Token::Upper, _))) => return Head::Extension,
-        (Token::Lower, ..) => (Role::Body, at),
-        (Token::Module, ..) => return Head::Module,
-        (Token::Data, _, Some((Token::Upper, name))) => (Role::Data, name),
+    let Some((first, at)) = tokens.next() else { return ItemStart::Unknown };
+    let (kind, span) = match (first, &item[at.range()], tokens.next()) {
+        (Token::Lower, _, Some((Token::Colon, _))) => (ItemKind::Signature, at),
+        (_, "import", Some((Token::Upper | Token::Lower, _))) => return ItemStart::Import,
+        (_, "language", Some((Token::Upper, _))) => return ItemStart::Extension,
+        (Token::Lower, ..) => (ItemKind::Body, at),
+        (Token::Module, ..) => return ItemStart::Module,
+        (Token::Data, _, Some((Token::Upper, name))) => (ItemKind::Data, name),
         (Token::Data, _, Some((Token::OpenParen, open)))
             if let Some((Token::CloseParen, close)) = tokens.next() =>
         {
-            (Role::Data, open.to(close))
+            (ItemKind::Data, open.to(close))
         }
-        _ => return Head::Unknown,
+        _ => return ItemStart::Unknown,
     };
-    Head::Named { role, name: spelling::internal(&item[span.range()]), span }
+    ItemStart::Named { kind, name: spelling::internal(&item[span.range()]), span }
 }
 
 /// Finds the constructors of a data declaration from its tokens, so even if it does not parse.

@@ -4,7 +4,7 @@ use logos::Logos;
 use smol_str::SmolStr;
 use unicode_normalization::UnicodeNormalization;
 
-use crate::layout::{Head, Role};
+use crate::layout::{ItemKind, ItemStart};
 use crate::parse::Reading;
 use crate::token::Token;
 use crate::{Diagnostic, Span, syntax_error};
@@ -50,27 +50,27 @@ pub(super) fn lex(
     Ok(tokens)
 }
 
-pub(super) fn head(item: &str) -> Head {
+pub(super) fn head(item: &str) -> ItemStart {
     let mut tokens = Token::lexer(item).spanned().map_while(|(token, at)| Some((token.ok()?, at)));
-    let (role, at) = match (tokens.next(), tokens.next()) {
-        (Some((Token::Lower, at)), Some((Token::Colon, _))) => (Role::Signature, at),
+    let (kind, at) = match (tokens.next(), tokens.next()) {
+        (Some((Token::Lower, at)), Some((Token::Colon, _))) => (ItemKind::Signature, at),
         (_, Some((_, at))) if let Some(keyword) = opening_keyword(item) => match keyword {
-            Token::Equation => (Role::Equation, at),
-            Token::Data => (Role::Data, at),
-            _ => return Head::Import,
+            Token::Equation => (ItemKind::Equation, at),
+            Token::Data => (ItemKind::Data, at),
+            _ => return ItemStart::Import,
         },
-        (Some((Token::Lower, at)), _) => (Role::Body, at),
+        (Some((Token::Lower, at)), _) => (ItemKind::Body, at),
         // `semiring = …` tries to define a keyword, and must not be taken for a header line.
-        (_, Some((Token::Colon | Token::Equals, _))) => return Head::Unknown,
-        (Some((Token::Calculus, _)), _) => return Head::Calculus,
-        (Some((Token::Extension, _)), _) => return Head::Extension,
-        (Some((Token::Semiring, _)), _) => return Head::Semiring,
-        (Some((Token::Type, _)), Some((Token::Upper, at))) => (Role::Type, at),
-        (Some((Token::Assume, _)), Some((Token::Lower, at))) => (Role::Assume, at),
-        (Some((Token::Judgement, _)), Some((Token::Lower, at))) => (Role::Judgement, at),
-        _ => return Head::Unknown,
+        (_, Some((Token::Colon | Token::Equals, _))) => return ItemStart::Unknown,
+        (Some((Token::Calculus, _)), _) => return ItemStart::Calculus,
+        (Some((Token::Extension, _)), _) => return ItemStart::Extension,
+        (Some((Token::Semiring, _)), _) => return ItemStart::Semiring,
+        (Some((Token::Type, _)), Some((Token::Upper, at))) => (ItemKind::Type, at),
+        (Some((Token::Assume, _)), Some((Token::Lower, at))) => (ItemKind::Assume, at),
+        (Some((Token::Judgement, _)), Some((Token::Lower, at))) => (ItemKind::Judgement, at),
+        _ => return ItemStart::Unknown,
     };
-    Head::Named { role, name: canonical(&item[at.clone()]), span: at.into() }
+    ItemStart::Named { kind, name: canonical(&item[at.clone()]), span: at.into() }
 }
 
 /// The token for a lower-case word in a `semiring` item, where `sum` and the like are keywords.

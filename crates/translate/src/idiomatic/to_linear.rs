@@ -116,7 +116,9 @@ impl Rewriter<'_> {
         let calculus = self.target.language.calculus;
         let message = format!("this match needs a push, which `{calculus}` lacks");
         let at = match &self.source.terms[origin] {
-            Term::Case(case) if let Some(site) = case.site() => Anchor::Expr(site.expr),
+            Term::Case(case) if let Some(failure_point) = case.failure_point() => {
+                Anchor::Expr(failure_point.expr)
+            }
             _ => Anchor::Name,
         };
         let error = Error::new(Code::NoTranslation, message, at, "its parts stay graded")

@@ -45,7 +45,7 @@ pub(crate) enum Frame<'a> {
 }
 
 /// What a neutral term is stuck on.
-pub(crate) enum Head<'a> {
+pub(crate) enum StuckOn<'a> {
     Free(LocalId),
     Constant(Closure<'a>),
 }
@@ -53,7 +53,7 @@ pub(crate) enum Head<'a> {
 pub(crate) enum Outcome<'a> {
     Value(Value<'a>),
     /// The innermost frame is last.
-    Stuck(Head<'a>, Vec<Frame<'a>>),
+    Stuck(StuckOn<'a>, Vec<Frame<'a>>),
 }
 
 pub(crate) struct Machine<'a> {
@@ -109,7 +109,7 @@ impl<'a> Machine<'a> {
                             self.max_unfoldings.is_none_or(|most| times.count() < most);
                         let Some(core) = may_unfold.then(|| self.program.body(signature)).flatten()
                         else {
-                            break Head::Constant(closure);
+                            break StuckOn::Constant(closure);
                         };
                         self.step(frames.len())?;
                         Control::Evaluate(match self.forgets() {
@@ -120,7 +120,7 @@ impl<'a> Machine<'a> {
                     _ => self.descend(closure, &mut frames)?,
                 },
                 Control::Force(thunk) => match thunk.state() {
-                    State::Free(local) => break Head::Free(local),
+                    State::Free(local) => break StuckOn::Free(local),
                     State::Evaluated(value, _) => Control::Return(value),
                     State::Delayed(closure) => {
                         if self.strategy != Strategy::ByName && thunk.is_shared() {

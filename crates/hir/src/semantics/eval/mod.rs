@@ -24,7 +24,7 @@ pub use audit::Account;
 pub use step::{Rule, Step, step};
 
 use crate::Signature;
-use crate::core::{Case, Construction, Core, Operation, Site, Term, TermId};
+use crate::core::{Case, Construction, Core, FailurePoint, Operation, Term, TermId};
 use crate::types::data::Head;
 use audit::Ledger;
 use footprint::Weight;
@@ -51,7 +51,7 @@ pub type Program<'a> = &'a dyn Definitions;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Halt {
     /// The program itself failed, for this reason.
-    Failed(Box<Site>, &'static str),
+    Failed(Box<FailurePoint>, &'static str),
     OutOfFuel,
     OutOfMemory,
     /// A term to be shown has more than [`MAX_TERM_SIZE`] nodes.
@@ -63,8 +63,8 @@ pub enum Halt {
 
 impl Halt {
     fn no_case(case: &Case) -> Halt {
-        case.site().map_or(Halt::IllTyped, |site| {
-            Halt::Failed(site.clone().into(), "no case matches the value")
+        case.failure_point().map_or(Halt::IllTyped, |failure_point| {
+            Halt::Failed(failure_point.clone().into(), "no case matches the value")
         })
     }
 
@@ -72,7 +72,7 @@ impl Halt {
         operation
             .primitive
             .apply(operands)
-            .map_err(|reason| Halt::Failed(Box::new(operation.site.clone()), reason))
+            .map_err(|reason| Halt::Failed(Box::new(operation.failure_point.clone()), reason))
     }
 }
 

@@ -5,7 +5,7 @@ use graded_syntax::descend;
 use la_arena::Arena;
 
 use super::heap::{Closure, Env, State, Thunk};
-use super::machine::{Frame, Head};
+use super::machine::{Frame, StuckOn};
 use super::{Halt, MAX_TERM_SIZE, constructor};
 use crate::core::{Core, Local, Term, TermId};
 use crate::types::primitive::Constant;
@@ -119,10 +119,10 @@ impl Reader {
         )
     }
 
-    pub(crate) fn head(&mut self, head: Head<'_>) -> TermId {
+    pub(crate) fn head(&mut self, head: StuckOn<'_>) -> TermId {
         match head {
-            Head::Free(local) => self.add(Term::Local(local)),
-            Head::Constant(closure) => self.copy(&closure),
+            StuckOn::Free(local) => self.add(Term::Local(local)),
+            StuckOn::Constant(closure) => self.copy(&closure),
         }
     }
 
@@ -141,7 +141,7 @@ impl Reader {
         }
     }
 
-    pub(crate) fn neutral(&mut self, head: Head<'_>, frames: Vec<Frame<'_>>) -> TermId {
+    pub(crate) fn neutral(&mut self, head: StuckOn<'_>, frames: Vec<Frame<'_>>) -> TermId {
         let head = self.head(head);
         frames.into_iter().rev().fold(head, |inner, frame| self.wrap(inner, frame))
     }
