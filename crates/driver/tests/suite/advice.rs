@@ -186,5 +186,5 @@ each [f] (Cons x xs) = Cons (f (f x)) {rest}"
     };
     assert_eq!(advised("NatLeq", "1", "xs"), "`[2]`");
     assert_eq!(advised("NatLeq", "1", "(each [f] xs)"), "");
-    assert_eq!(advised("Linearity", "One", "(each [f] xs)"), "`[Many]`");
+    assert_eq!(advised("Linearity", "1", "(each [f] xs)"), "`[Many]`");
 }
