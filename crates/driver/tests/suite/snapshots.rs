@@ -1,16 +1,17 @@
-//! Each native file in `test_data`, and each Granule file in `test_data/read`, has a snapshot of
-//! every stage. `UPDATE_EXPECT=1` writes them.
+//! Each native file in `test_data`, and each file of another language in `test_data/read`, has a
+//! snapshot of every stage. `UPDATE_EXPECT=1` writes them.
 
 use expect_test::expect_file;
 use graded_driver::{Compiler, Stage, Target};
+use graded_syntax::Dialect;
 
 use crate::support::{sources, sources_ending};
 
 #[test]
 fn every_stage_of_every_file() {
-    for (path, text) in
-        sources("test_data").into_iter().chain(sources_ending("test_data/read", "gr"))
-    {
+    let others = Dialect::ALL.into_iter().filter(|own| *own != Dialect::Native);
+    let read = others.flat_map(|own| sources_ending("test_data/read", own.extension()));
+    for (path, text) in sources("test_data").into_iter().chain(read) {
         let name = path.file_name().unwrap().to_str().unwrap();
         let compiler = Compiler::new();
         compiler.set_source(name, text);

@@ -137,7 +137,8 @@ fn walk(
         session.reporter.cannot("read", path, error);
     }
     if sources.is_empty() {
-        session.reporter.status(&format!("there is no .grd or .gr file in {}", folder.display()));
+        let endings = Dialect::ALL.map(|own| format!(".{}", own.extension())).join(" or ");
+        session.reporter.status(&format!("there is no {endings} file in {}", folder.display()));
     }
     let with_relative = |path: PathBuf| {
         let relative = path.strip_prefix(folder).unwrap_or(&path).to_owned();
