@@ -68,7 +68,7 @@ const fn row(number: u8, from: Calculus, to: Calculus, method: Method) -> Transl
 
 impl Translation {
     /// The translations that the search for a route may use. Translation 4 is left out, as it is
-    /// [`Translation::keeping_linearity`] of 3.
+    /// `keeping_linearity` of 3.
     pub const ALL: &[Translation] = {
         use Calculus::*;
         &[

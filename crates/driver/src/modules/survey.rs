@@ -18,7 +18,8 @@ use crate::db::{Db, SourceFile, Workspace, locked};
 pub(crate) struct Foundation {
     /// Whether an import is missing, in an incompatible language or on a cycle, even transitively.
     pub(crate) has_gap: bool,
-    /// The semirings that the reached modules declare. Of two with one name, the first is kept.
+    /// The semirings that the reached modules declare. Of two with one name, the first counts. If
+    /// there is a gap, a [`Survey`] has none, and [`foundation`] collects them from the headers.
     pub(crate) semirings: Vec<Base>,
 }
 
@@ -88,6 +89,8 @@ pub(crate) fn foundation(db: &dyn Db, file: SourceFile) -> Foundation {
 /// A cache cell for the diagnostics of a file, which `check` fills. The query reads only the inputs
 /// that they depend on, so a change to one of those replaces the cell with an empty one. That is
 /// cheaper than having salsa revalidate every definition of the file and of its modules.
+///
+/// It recurses only where there is no gap, and so no cycle. It is asked bottom-up, so it stays shallow.
 #[salsa::tracked(no_eq)]
 pub(crate) fn verdict(db: &dyn Db, file: SourceFile) -> OnceLock<Vec<Diagnostic>> {
     _ = (file.workspace(db).registry(db), file.source(db));

@@ -1,9 +1,9 @@
 //! Removes unknowns by steps that keep a solvable problem solvable, in any ordered semiring:
 //!
 //! - An equation `x = e` gives `x` the value `e`.
-//! - If `x` is in no equation, and is on the right of `<=` only as the whole side, it takes the
-//!   least upper bound of those lower bounds. With no lower bound it takes the least element, if
-//!   any.
+//! - If `x` is in no equation, and is on the right of `<=` only in goals `e <= x`, it takes the
+//!   least upper bound of those `e`, if one is found. With no such goal it takes the least element,
+//!   if any.
 //! - If `x` is in no equation, and is on the left of `<=` only in one goal `x <= e`, it takes `e`.
 //!
 //! The last two steps rest on monotonicity. Under `NatLeq`, take `2 <= x`, `3 <= x` and

@@ -1,5 +1,8 @@
 //! Computes the usage of each term variable of the draft. A linear variable is checked on the spot.
 //! A graded one gives the constraint `usage <= grade`.
+//!
+//! The same walk requires the hypotheses of each scheme that is used, and `1 <= r` where a value is
+//! inspected. It completes the draft with the rule of each `let [x]`, and the context that arms share.
 
 use std::sync::Arc;
 
@@ -81,7 +84,7 @@ pub(super) fn count(inference: &mut Inference) -> bool {
 struct Counter<'a> {
     out: &'a mut Inference,
     tally: Tally,
-    /// What one use of a graded variable counts for.
+    /// What one occurrence of a variable counts for: 1, or `Many` in `CartesianBase`.
     cost: Grade,
     room: usize,
 }
@@ -159,6 +162,7 @@ impl Counter<'_> {
         let mut term = std::mem::replace(&mut self.out.draft.terms[id], Term::Unit);
         descend(|| match &mut term {
             Term::Local(local) => self.tally.add(*local, self.cost.clone()),
+            // The draft has `()` in the place of each hole.
             Term::Unit => self.hole(id),
             Term::Global(signature, Some(instances)) => {
                 for (index, (lower, upper)) in signature.scheme.grades.hypotheses.iter().enumerate()

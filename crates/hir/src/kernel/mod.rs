@@ -212,7 +212,8 @@ impl Kernel<'_> {
 
     fn term(&mut self, term: TermId) -> Checked<Type> {
         let ty = descend(|| self.rule(term))?;
-        // An introduction form shows in its type, so this rejects those that the calculus lacks.
+        // A pair has a product type, and so on. So this rejects each introduction form that the
+        // calculus lacks.
         self.has(ty.features())?;
         Ok(ty)
     }
@@ -289,9 +290,10 @@ impl Kernel<'_> {
         })
     }
 
-    /// The side condition `1 <= r` of `pushSum` and the graded `case`: inspecting a value uses it.
+    /// Inspecting a value uses it. This is the side condition `1 <= r` of `pushSum`, of the graded
+    /// `case`, and of a box pattern at grade `r` without `GeneralUnbox`.
     fn may_branch(&self, grade: &Grade) -> Checked {
-        require(self.holds(&Grade::ONE, Relation::AtMost, grade), "a sum is opened at 1 <= r")
+        require(self.holds(&Grade::ONE, Relation::AtMost, grade), "a value is inspected at 1 <= r")
     }
 
     /// Rules `pushPair`, `pushSum` and `pushUnit`, which distribute a box over its content:

@@ -102,7 +102,7 @@ impl Walk<'_> {
         result
     }
 
-    /// Pushes the expected type into lambdas, constructors and matches, which so take its form and
+    /// Lambdas, promotions, constructors and matches take their marks from the expected type, and so
     /// need no adaptor. Other terms are synthesised.
     fn check(&mut self, id: TermId, expected: MarkedId) {
         let term = &self.source.terms[id];

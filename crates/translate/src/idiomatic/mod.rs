@@ -14,7 +14,7 @@
 //! 1. [`demands`] says of one definition which declared arrows must keep their box, and which must
 //!    if others do.
 //! 2. The caller closes those implications over the whole program.
-//! 3. [`core`] rewrites one definition, given the result.
+//! 3. [`core()`] rewrites one definition, given the result.
 //!
 //! The words of this folder:
 //!
@@ -81,7 +81,7 @@ pub struct Demands {
     pub implications: Vec<(DeclaredArrow, DeclaredArrow)>,
 }
 
-/// If the definition's types are too large to analyse, the result is empty and [`core`] reports it.
+/// If the definition's types are too large to analyse, the result is empty and [`core()`] reports it.
 pub fn demands(source: &Core) -> Demands {
     Flow::of(&without_stating_boxes(source))
         .map(|flow| flow.types.choices.demands())

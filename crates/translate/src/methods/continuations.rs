@@ -8,7 +8,8 @@ use super::builder::{Builder, Rules, Types, once};
 
 pub(crate) struct Continuations;
 
-/// `C(A)`, the type of a continuation that takes an `A`.
+/// `C(A)`, the type of a continuation that takes an `A`. A type variable stands for such a type
+/// already: `C(a)` is `a`, and the instance `a := A` becomes `a := C(A)`.
 fn continuation(types: &mut Types<Continuations>, ty: &Type) -> Type {
     match ty.kind() {
         TypeKind::Variable(_) => ty.clone(),

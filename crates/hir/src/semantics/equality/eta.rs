@@ -140,7 +140,8 @@ impl Contractor<'_> {
         }
     }
 
-    /// `let [x] = t in C[[x]]` is `C[t]` if `C` is linear: commute the `let` in, and use eta.
+    /// `let [x] = t in u` is `u` with `t` in the place of `[x]`, if that promotion is the only use of
+    /// `x` and is in a linear context, and the `let` uses `t` once. Commute the `let` in, and use eta.
     fn box_redex(&mut self, id: TermId) -> Option<(Laws, TermId)> {
         let (scrutinee, local, body) = unbox(self.core, id)?;
         let is_plain = is_linear_place(&self.core.signature, &self.core.terms[id], 0);
