@@ -19,8 +19,10 @@ impl Kernel<'_> {
         self.has_kind(ty, kind)
     }
 
+    #[inline]
     fn has_kind(&self, ty: &Type, kind: &Kind) -> Checked {
-        require(descend(|| self.kind_of(ty))?.fits(kind), "a type has the right kind")
+        let found = if ty.is_small() { self.kind_of(ty) } else { descend(|| self.kind_of(ty)) };
+        require(found?.fits(kind), "a type has the right kind")
     }
 
     fn kind_of<'t>(&'t self, ty: &'t Type) -> Checked<&'t Kind> {

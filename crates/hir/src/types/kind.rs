@@ -29,6 +29,14 @@ impl Drop for Arrow {
     }
 }
 
+impl Arrow {
+    #[cold]
+    #[inline(never)]
+    fn fits(&self, other: &Arrow) -> bool {
+        self.from.fits(&other.from) && descend(|| self.to.fits(&other.to))
+    }
+}
+
 impl Kind {
     /// The kind that takes types of these kinds, in order, and gives a `Type`.
     pub fn taking(parameters: impl DoubleEndedIterator<Item = Kind>) -> Kind {
@@ -63,12 +71,12 @@ impl Kind {
         self.parameters().count()
     }
 
+    /// The kernel asks this of every node of a type, and the answer is nearly always at the top.
+    #[inline]
     pub fn fits(&self, other: &Kind) -> bool {
         match (self, other) {
             (Kind::Unknown, _) | (_, Kind::Unknown) | (Kind::Type, Kind::Type) => true,
-            (Kind::Arrow(a), Kind::Arrow(b)) => {
-                a.from.fits(&b.from) && descend(|| a.to.fits(&b.to))
-            }
+            (Kind::Arrow(a), Kind::Arrow(b)) => a.fits(b),
             _ => false,
         }
     }

@@ -224,6 +224,11 @@ impl Type {
         self.0.size
     }
 
+    /// Whether a walk over it needs no check of the stack.
+    pub(crate) fn is_small(&self) -> bool {
+        self.size() <= SMALL
+    }
+
     pub fn features(&self) -> Features {
         self.0.features
     }
