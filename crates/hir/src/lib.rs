@@ -47,6 +47,7 @@ pub use infer::{
 };
 pub use types::calculus::{Calculus, Family, Features, Language};
 pub use types::kind::Kind;
+pub use types::name::{AS_DECLARED, GlobalName, ModuleId, Space, Spelling};
 pub use types::scheme::{Instances, Predicate, Scheme, Sort, TypeParameter};
 pub use types::signature::{Assumption, Role, Signature};
 pub use types::ty::{Mode, Type, TypeCache, TypeKind, TypeVariable};

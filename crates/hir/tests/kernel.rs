@@ -5,7 +5,7 @@ mod support;
 use graded_grades::Grade;
 use graded_hir::core::{Core, Term};
 use graded_hir::semantics::eval;
-use graded_hir::{Calculus, Kind, Mode, Type, TypeKind, kernel};
+use graded_hir::{Calculus, GlobalName, Kind, Mode, Type, TypeKind, kernel};
 
 /// The core of the last definition.
 fn core(text: &str) -> Core {
@@ -34,7 +34,7 @@ f x = let [y] = x in let [z] = y in [z]",
 
 fn corruptions(core: &Core) -> Vec<Core> {
     let more = |grade: &Grade| grade.clone().plus(Grade::ONE);
-    let other = |_: &Type| Type::from(TypeKind::Base("Other".into(), Kind::Type));
+    let other = |_: &Type| Type::from(TypeKind::Base(GlobalName::built_in("Other"), Kind::Type));
     let mut all = Vec::new();
     for (id, local) in core.locals.iter() {
         let flipped =
@@ -126,7 +126,7 @@ fn the_audit_fires_on_a_grade_that_is_too_small() {
 #[test]
 fn a_type_of_the_wrong_kind_is_refused() {
     let mut core = core("calculus GradedBase\nassume k : forall {a : Type}. K\nf : K\nf = k");
-    let list = Type::from(TypeKind::Base("List".into(), Kind::of_arity(1)));
+    let list = Type::from(TypeKind::Base(GlobalName::built_in("List"), Kind::of_arity(1)));
     let original = core.terms[core.root].clone();
     core.terms[core.root] = original.map_annotations(|_| list.clone(), Grade::clone);
     assert_eq!(kernel::check(&core), Err(kernel::Violation("a type has the right kind")));

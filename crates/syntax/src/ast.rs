@@ -76,8 +76,7 @@ pub enum Item {
     Semiring(RingId),
     /// Declares a semiring, and selects it.
     NewSemiring(WordId, Box<SemiringBody>),
-    /// The parts of the module's name.
-    Import(Box<[WordId]>),
+    Import(Box<Import>),
     /// Granule's `module M hiding (…) where`.
     Module {
         hidden: Box<[WordId]>,
@@ -98,6 +97,28 @@ pub enum Item {
         /// The right side, if this is an equation.
         equals: Option<TermId>,
     },
+}
+
+/// `import qualified A.B as C (x, T(..))`
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Import {
+    /// The parts of the module's name.
+    pub path: Vec<WordId>,
+    pub is_qualified: bool,
+    pub alias: Option<WordId>,
+    /// Whether `list` has the names to leave out.
+    pub is_hiding: bool,
+    pub list: Option<Vec<Listed>>,
+}
+
+/// One entry in the list of an import.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Listed {
+    Name(WordId),
+    /// `T(..)`
+    WithAllConstructors(WordId),
+    /// `T(A, B)`
+    WithConstructors(WordId, Vec<WordId>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -20,9 +20,24 @@ pub enum Class {
 
 /// Words that are keywords only in some places, or only in Granule. All are classed as keywords,
 /// and the caller overrides that where one resolves as a name.
-const CONTEXTUAL: [&str; 15] = [
-    "data", "elements", "else", "equation", "hiding", "if", "import", "language", "levels",
-    "module", "order", "product", "sum", "then", "where",
+const CONTEXTUAL: [&str; 17] = [
+    "as",
+    "data",
+    "elements",
+    "else",
+    "equation",
+    "hiding",
+    "if",
+    "import",
+    "language",
+    "levels",
+    "module",
+    "order",
+    "product",
+    "qualified",
+    "sum",
+    "then",
+    "where",
 ];
 
 fn class(token: Token, word: &str) -> Option<Class> {

@@ -50,9 +50,9 @@ impl Dump<'_> {
             Item::Extension(name) => self.leaf(&format!("Extension {}", nodes[*name])),
             Item::Semiring(ring) => self.branch("Semiring", |dump| dump.ring(*ring)),
             Item::NewSemiring(name, _) => self.leaf(&format!("NewSemiring {}", nodes[*name])),
-            Item::Import(parts) => self.leaf(&format!(
+            Item::Import(import) => self.leaf(&format!(
                 "Import {}",
-                parts.iter().map(|part| &*nodes[*part]).collect::<Vec<_>>().join(".")
+                import.path.iter().map(|part| &*nodes[*part]).collect::<Vec<_>>().join(".")
             )),
             Item::Data(data) => {
                 let names: Vec<&str> = [data.name]

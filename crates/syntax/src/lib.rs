@@ -46,7 +46,9 @@ pub use format::format;
 pub use limits::MAX_NESTING;
 pub use parse::parse_item;
 pub use span::Span;
-pub use words::{comment_spans, has_blank, is_name, separate_comments, token_spans};
+pub use words::{
+    comment_spans, has_blank, is_name, qualifier, separate_comments, token_spans, unqualified,
+};
 
 /// Runs one level of a recursive walk, on a new stack segment if this one is nearly full.
 #[inline]

@@ -48,10 +48,16 @@ pub(crate) enum Token {
     If,
     Then,
     Else,
-    /// These seven are Granule's alone.
+    /// `A.b` and `A.B`, with no space. The lexer joins their parts.
+    QualifiedLower,
+    QualifiedUpper,
+    /// These three are keywords in an import.
+    Qualified,
+    As,
+    Hiding,
+    /// These six are Granule's alone.
     Where,
     Module,
-    Hiding,
     Bang,
     Cross,
     Compose,
@@ -260,6 +266,10 @@ described! {
     Where "`where`",
     Module "`module`",
     Hiding "`hiding`",
+    Qualified "`qualified`",
+    As "`as`",
+    QualifiedLower "a name",
+    QualifiedUpper "a capitalised name",
     Bang "`!`",
     Cross "`×`",
     Compose "`∘`",

@@ -61,3 +61,13 @@ pub fn is_name(word: &str, dialect: Dialect) -> bool {
 pub fn has_blank(item: &str) -> bool {
     item.contains('_') && Token::lexer(item).spanned().any(|(_, token)| &item[token] == "_")
 }
+
+/// The module part of `A.B.c`, which is `A.B`. `None` for a bare name.
+pub fn qualifier(name: &str) -> Option<&str> {
+    Some(name.rsplit_once('.')?.0)
+}
+
+/// The last part of `A.B.c`.
+pub fn unqualified(name: &str) -> &str {
+    name.rsplit_once('.').map_or(name, |(_, bare)| bare)
+}

@@ -8,7 +8,7 @@ use graded_grades::{Registry, solve};
 use graded_hir::lower::{self, Resolution, Scope};
 use graded_hir::outline::outline;
 use graded_hir::types::data::Constructor;
-use graded_hir::{Kind, Signature, conclude, infer};
+use graded_hir::{AS_DECLARED, GlobalName, Kind, ModuleId, Signature, conclude, infer};
 use graded_syntax::{Dialect, Span, parse_item};
 use graded_translate::{Route, Target, print_definition};
 use smol_str::SmolStr;
@@ -21,6 +21,10 @@ use crate::measure::{Outcome, table};
 struct Earlier(HashMap<SmolStr, Arc<Signature>>);
 
 impl Scope for Earlier {
+    fn module(&self) -> ModuleId {
+        ModuleId(0)
+    }
+
     fn value(&self, name: &SmolStr) -> Resolution<Arc<Signature>> {
         self.0.get(name).cloned().map_or(Resolution::Unknown, Resolution::Found)
     }
@@ -29,8 +33,8 @@ impl Scope for Earlier {
         Resolution::Unknown
     }
 
-    fn kind(&self, _: &SmolStr) -> Resolution<Kind> {
-        Resolution::Found(Kind::Type)
+    fn ty(&self, name: &SmolStr) -> Resolution<(GlobalName, Kind)> {
+        Resolution::Found((GlobalName::of_type(self.module(), name), Kind::Type))
     }
 }
 
@@ -75,7 +79,9 @@ fn rates(text: &str) -> Option<Vec<(&'static str, f64)>> {
                 route.core(&core, graded_translate::idiomatic::NO_KEPT_BOXES)
             })
             .ok()?;
-        clock.time("check again and print", || print_definition(&translated, None)).ok()?;
+        clock
+            .time("check again and print", || print_definition(&translated, None, AS_DECLARED))
+            .ok()?;
     }
     let lines = text.lines().filter(|line| !line.is_empty()).count() as f64;
     Some(clock.0.into_iter().map(|(stage, time)| (stage, lines / time.as_secs_f64())).collect())

@@ -71,7 +71,11 @@ impl Compiler {
         self.shared.with(|state| {
             let (db, file) = (&state.database, state.file(path)?);
             let header = file.source(db).may_import().then(|| graph::header(db, file));
-            Ok(header.iter().flat_map(|header| &header.imports).map(ToString::to_string).collect())
+            Ok(header
+                .iter()
+                .flat_map(|header| &header.imports)
+                .map(|own| own.module.to_string())
+                .collect())
         })
     }
 

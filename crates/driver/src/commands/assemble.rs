@@ -1,13 +1,14 @@
 //! Puts translated items together into a native source file, with the comments of the source.
 
 use graded_grades::{Ring, builtin};
-use graded_hir::Language;
 use graded_hir::outline::{EntryKind, Outline};
-use graded_translate::emit::{CommentStyle, Page, Part, Parts};
+use graded_hir::{GlobalName, Language, ModuleId, Space};
+use graded_translate::emit::{CommentStyle, Page, Part, Parts, Renames};
 use graded_translate::{Printed, Route};
 
 /// A source, and the translated text of each definition: `None` for one that the output omits.
 pub(crate) struct Translated<'a> {
+    pub(crate) module: ModuleId,
     pub(crate) text: &'a str,
     pub(crate) outline: &'a Outline,
     pub(crate) printed: &'a [Option<Printed>],
@@ -16,13 +17,16 @@ pub(crate) struct Translated<'a> {
 struct Assembly<'a> {
     page: Page,
     route: &'a Route,
+    renames: &'a Renames,
     /// The semiring in force at the end of the output so far.
     ring: Ring,
 }
 
 /// A file with the header and the `import` lines of its source.
 pub(crate) fn module(route: &Route, source: &Translated<'_>) -> String {
-    let (mut assembly, parts) = (Assembly::new(route), Parts::of(source.text, source.outline));
+    let renames = Renames::default();
+    let (mut assembly, parts) =
+        (Assembly::new(route, &renames), Parts::of(source.text, source.outline));
     assembly.page.comments(parts.preamble);
     parts.header.iter().chain(&parts.rest).for_each(|part| assembly.add(part, source));
     assembly.page.comments(parts.tail);
@@ -30,8 +34,8 @@ pub(crate) fn module(route: &Route, source: &Translated<'_>) -> String {
 }
 
 /// One file with the items of all sources, of which the last imports the others.
-pub(crate) fn bundle(route: &Route, sources: &[Translated<'_>]) -> String {
-    let mut assembly = Assembly::new(route);
+pub(crate) fn bundle(route: &Route, renames: &Renames, sources: &[Translated<'_>]) -> String {
+    let mut assembly = Assembly::new(route, renames);
     let extensions = Language::EXTENSIONS.into_iter().filter(|(_, own, _)| route.target.has(*own));
     let header = extensions
         .fold(format!("calculus {}", route.target.calculus), |text, (name, ..)| {
@@ -59,14 +63,14 @@ pub(crate) fn bundle(route: &Route, sources: &[Translated<'_>]) -> String {
 }
 
 impl<'a> Assembly<'a> {
-    fn new(route: &'a Route) -> Self {
+    fn new(route: &'a Route, renames: &'a Renames) -> Self {
         // An idiomatic translation is meant to replace its source, so it gets no banner.
         let steps = route.translations.iter().filter(|step| !step.is_idiomatic);
         let banner = steps.map(|step| {
             format!("-- Translated from {} to {}: {}.\n", step.from, step.to, step.method.name())
         });
         let page = Page::new(banner.collect(), CommentStyle::Native, route.is_idiomatic());
-        Assembly { page, route, ring: Ring::Base(builtin::nat()) }
+        Assembly { page, route, renames, ring: Ring::Base(builtin::nat()) }
     }
 
     /// Makes the translation of `source` the current semiring, and returns its `semiring` line.
@@ -86,7 +90,10 @@ impl<'a> Assembly<'a> {
                 _ if self.ring == *ring => part.source.to_owned(),
                 selection => format!("{}\n\n{selection}", part.source),
             },
-            EntryKind::Type(name) => format!("type {name}"),
+            EntryKind::Type(name) => format!(
+                "type {}",
+                self.renames.of(Space::Type, &GlobalName::of_type(source.module, name))
+            ),
             EntryKind::Declaration(index) | EntryKind::Body(index) => {
                 return self.add_definition(part, *index, source);
             }

@@ -1,17 +1,24 @@
 //! Translates a file.
 
-use graded_syntax::{Code, separate_comments};
+use graded_hir::Space;
+use graded_hir::frontend::policy;
+use graded_hir::types::data::DataType;
+use graded_syntax::{Code, Dialect, separate_comments};
+use graded_translate::emit::Renames;
 use graded_translate::{Printed, Route};
 
 use super::assemble::{self, Translated};
 use super::check;
 use super::planning::plan;
+use super::sources::Sources;
 use crate::db::{Database, Db, SourceFile};
 use crate::diagnostics::Located;
+use crate::modules::crossing::route_of;
 use crate::modules::errors::mismatched_routes;
 use crate::modules::graph::reach;
+use crate::modules::survey::foundation;
 use crate::queries::unsupported::unsupported;
-use crate::queries::{self, Definition, items};
+use crate::queries::{self, Definition, Form, items};
 use crate::{Calculus, Diagnostic, Target};
 
 /// The result of translating a file.
@@ -30,13 +37,13 @@ pub struct Build {
 fn translate_one(
     db: &dyn Db,
     definition: Definition<'_>,
-    route: Option<&Route>,
+    form: Option<&(Route, Option<Renames>)>,
 ) -> (Vec<Located>, Option<Printed>) {
     let mut errors = check::errors_of(db, definition);
     let is_supported = !unsupported(db, definition.file(db)).contains_key(definition.name(db));
-    let translated = route
-        .filter(|_| is_supported)
-        .and_then(|route| queries::translate(db, definition, route.clone()).clone());
+    let translated = form.filter(|_| is_supported).and_then(|(route, renames)| {
+        queries::translate(db, definition, Form::new(db, route, renames)).clone()
+    });
     let printed = translated.and_then(|own| {
         own.map_err(|error| errors.push(check::locate(db, definition, &error))).ok()
     });
@@ -46,7 +53,8 @@ fn translate_one(
 pub(crate) fn definition(db: &dyn Db, definition: Definition<'_>, target: Target) -> Build {
     let file = definition.file(db);
     let (route, notice) = plan(&items(db, file).outline, target);
-    let (errors, printed) = translate_one(db, definition, route.as_ref());
+    let (errors, printed) =
+        translate_one(db, definition, route.clone().map(|own| (own, None)).as_ref());
     let diagnostics: Vec<Diagnostic> = notice
         .into_iter()
         .chain(errors)
@@ -66,26 +74,38 @@ pub(crate) fn definition(db: &dyn Db, definition: Definition<'_>, target: Target
 fn translate(
     db: &Database,
     file: SourceFile,
-    route: Option<&Route>,
+    form: Option<(Route, Option<Renames>)>,
     notices: Vec<Located>,
 ) -> (Vec<Diagnostic>, Vec<Option<Printed>>) {
-    let (errors, printed): (Vec<_>, Vec<_>) =
-        db.for_definitions(file, |db, own| translate_one(db, own, route)).into_iter().unzip();
+    let (errors, printed): (Vec<_>, Vec<_>) = db
+        .for_definitions(file, |db, own| translate_one(db, own, form.as_ref()))
+        .into_iter()
+        .unzip();
     let garbled = garbled_comment(&file.source(db).text);
     (check::report(db, file, errors.into_iter().flatten().chain(notices).chain(garbled)), printed)
 }
 
-/// The output keeps the file's `import` lines, so each module is built separately. A Granule file
-/// is bundled instead, as its modules may have unsupported definitions that would fail their own
-/// builds.
+/// Whether the file's modules cannot be built by themselves. A Granule module may have unsupported
+/// definitions that would fail its own build, and a module of the other family would take another
+/// route.
+pub(super) fn must_be_bundled(db: &dyn Db, file: SourceFile) -> bool {
+    file.source(db).is_read_in_part() || foundation(db, file).crosses
+}
+
+/// The output keeps the file's `import` lines, so each module is built separately, unless it
+/// [`must_be_bundled`].
 pub(crate) fn build(db: &Database, file: SourceFile, target: Target) -> Build {
-    if file.source(db).is_read_in_part() {
+    if must_be_bundled(db, file) {
         return bundle(db, file, target);
     }
     let (route, notice) = plan(&items(db, file).outline, target);
     let mismatches = route.iter().flat_map(|route| mismatched_routes(db, file, route, target));
-    let (diagnostics, printed) =
-        translate(db, file, route.as_ref(), notice.into_iter().chain(mismatches).collect());
+    let (diagnostics, printed) = translate(
+        db,
+        file,
+        route.clone().map(|own| (own, None)),
+        notice.into_iter().chain(mismatches).collect(),
+    );
     let route = route.filter(|_| {
         !diagnostics.iter().any(Diagnostic::is_error) && check::has_sound_modules(db, file)
     });
@@ -115,12 +135,17 @@ pub(crate) fn bundle_along(
         let languages = modules.iter().filter_map(|module| items(db, *module).outline.language);
         languages.for_each(|own| route.target.extensions |= own.extensions);
     }
+    let sources = route.clone().map(|route| Sources::of(db, &[(file, route)]));
+    let renames = sources
+        .as_ref()
+        .map(|own| Renames::new(&own.modules, true, is_built_in))
+        .unwrap_or_default();
     let files = || modules.iter().copied().chain([file]);
     let results = files().map(|own| {
         let (mut diagnostics, printed) = translate(
             db,
             own,
-            route.as_ref(),
+            route.as_ref().map(|route| (route_of(db, own, file, route), Some(renames.clone()))),
             notice.take_if(|_| own == file).into_iter().collect(),
         );
         diagnostics.retain(|found| own == file || found.code() != Code::Unsupported.name());
@@ -131,9 +156,18 @@ pub(crate) fn bundle_along(
     let route = route.filter(|_| !diagnostics.iter().any(Diagnostic::is_error));
     let output = route.as_ref().map(|route| {
         let sources = files().zip(&printed).map(|(own, printed)| translated(db, own, printed));
-        assemble::bundle(route, &sources.collect::<Vec<_>>())
+        assemble::bundle(route, &renames, &sources.collect::<Vec<_>>())
     });
     Build { diagnostics, output, calculus: route.map(|route| route.target.calculus) }
+}
+
+/// In a bundle, a declaration of such a name would capture the other modules' uses of the built-in.
+fn is_built_in(space: Space, name: &str) -> bool {
+    match space {
+        Space::Value => policy(Dialect::Native).has_builtin(name),
+        Space::Constructor => DataType::bool().constructor(name).is_some(),
+        Space::Type => false,
+    }
 }
 
 fn translated<'a>(
@@ -141,7 +175,12 @@ fn translated<'a>(
     file: SourceFile,
     printed: &'a [Option<Printed>],
 ) -> Translated<'a> {
-    Translated { text: &file.source(db).text, outline: &items(db, file).outline, printed }
+    Translated {
+        module: file.module(),
+        text: &file.source(db).text,
+        outline: &items(db, file).outline,
+        printed,
+    }
 }
 
 pub(crate) fn garbled_comment(source: &str) -> Option<Located> {

@@ -1,23 +1,24 @@
 //! Builds a program into Granule or Haskell.
 
-use graded_hir::{Error, Family};
+use graded_hir::{Error, Family, GlobalName, ModuleId};
 use graded_syntax::Span;
 use graded_translate::Route;
 use graded_translate::emit::{
     self, Fault, File, Foreign, ItemId, Items, Module, Output, Spellings, Subject, Variant, Written,
 };
 use rustc_hash::FxHashMap;
-use smol_str::SmolStr;
 
 use super::planning::plan;
+use super::sources::Sources;
 use super::{build, check, run};
 use crate::db::{Database, SourceFile};
-use crate::modules::graph::{self, Space, direct_imports, files_of, header};
+use crate::modules::graph::files_of;
 use crate::queries::names::defining;
 use crate::queries::unsupported::unsupported;
 use crate::queries::written::{Style, ring_of, written};
-use crate::queries::{Definition, items};
+use crate::queries::{Definition, definition_of, items};
 use crate::{Build, Diagnostic, Target};
+use graded_hir::Space;
 
 /// The language that a translation is written in.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -102,17 +103,13 @@ pub(crate) fn prepare(
 /// Sources that are written together, with all that they import.
 pub(crate) struct Program<'db> {
     db: &'db Database,
-    /// In topological order, each with the route of the first root that reaches it.
+    /// See [`Sources`] for these three.
     files: Vec<(SourceFile, Route)>,
     places: FxHashMap<SourceFile, usize>,
     modules: Vec<Module<'db>>,
     spellings: Spellings,
     styles: Vec<Style<'db>>,
     is_bundled: bool,
-}
-
-fn stem(path: &str) -> String {
-    std::path::Path::new(path).file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }
 
 impl<'db> Program<'db> {
@@ -124,37 +121,14 @@ impl<'db> Program<'db> {
         language: Foreign,
         is_bundled: bool,
     ) -> Program<'db> {
-        let (mut files, mut places, mut modules) =
-            (Vec::new(), FxHashMap::default(), Vec::<Module<'_>>::new());
-        for (root, route) in roots {
-            for file in graph::pending(db, *root, |own| places.contains_key(&own)) {
-                let (source, found) = (file.source(db), direct_imports(db, file).iter().flatten());
-                let imports: Vec<usize> = found.map(|module| places[module]).collect();
-                for (module, name) in imports
-                    .iter()
-                    .zip(imports.first().map_or(&[][..], |_| &header(db, file).imports))
-                {
-                    if !std::mem::replace(&mut modules[*module].is_imported, true) {
-                        modules[*module].name = name.to_string();
-                    }
-                }
-                places.insert(file, files.len());
-                files.push((file, route.clone()));
-                modules.push(Module {
-                    name: stem(&source.path),
-                    is_root: false,
-                    is_imported: false,
-                    dialect: source.dialect(),
-                    text: &source.text,
-                    outline: &items(db, file).outline,
-                    imports,
-                });
-            }
-            modules[places[root]].is_root = true;
-        }
+        let Sources { files, modules, places } = Sources::of(db, roots);
         let definitions = files.iter().flat_map(|(file, _)| &items(db, *file).definitions);
-        let spellings =
-            Spellings::new(language, &modules, definitions.filter_map(|own| ring_of(db, *own)));
+        let spellings = Spellings::new(
+            language,
+            &modules,
+            is_bundled,
+            definitions.filter_map(|own| ring_of(db, *own)),
+        );
         let styles = files
             .iter()
             .map(|(_, route)| Style::new(db, route.clone(), spellings.clone()))
@@ -205,11 +179,13 @@ impl<'db> Program<'db> {
 }
 
 impl Items for Program<'_> {
-    fn resolve(&self, module: usize, name: &SmolStr) -> Option<ItemId> {
-        let in_space = |space: Space| defining(self.db, self.files[module].0, space, name);
-        let definition = in_space(Space::Value).or_else(|| in_space(Space::Type))?;
+    fn resolve(&self, module: usize, name: &GlobalName) -> Option<ItemId> {
+        let definition = match name.module {
+            ModuleId::BUILT_IN => defining(self.db, self.files[module].0, Space::Type, &name.text)?,
+            _ => definition_of(self.db, name)?,
+        };
         let module = *self.places.get(&definition.file(self.db))?;
-        Some(ItemId { module, index: *self.modules[module].outline.values.get(name)? })
+        Some(ItemId { module, index: *self.modules[module].outline.values.get(&name.text)? })
     }
 
     fn written(&self, id: ItemId, variant: &Variant) -> Option<&Result<Written, Error>> {

@@ -18,5 +18,6 @@ mod proofs;
 pub(crate) mod read_back;
 pub(crate) mod run;
 pub(crate) mod signatures;
+mod sources;
 pub(crate) mod stage;
 pub(crate) mod verify;

@@ -8,6 +8,7 @@ use super::emit::{self, Program};
 use super::{build, check};
 use crate::db::{Database, SourceFile};
 use crate::modules::graph::{direct_imports, reach};
+use crate::modules::survey::foundation;
 use crate::{Calculus, Diagnostic, Syntax, Target};
 
 /// The result of translating sources together with their modules.
@@ -50,10 +51,10 @@ pub(crate) fn emit_modules(
     project
 }
 
-/// Runs [`build::build`] on each root and module. A Granule root is bundled, so its modules get no
+/// Runs [`build::build`] on each root and module. The modules of a root that must be bundled get no
 /// files of their own.
 fn native(db: &Database, roots: &[SourceFile], target: Target) -> Project {
-    let modules = roots.iter().filter(|root| !root.source(db).is_read_in_part());
+    let modules = roots.iter().filter(|root| !build::must_be_bundled(db, **root));
     let modules = modules.flat_map(|root| &reach(db, *root).modules);
     let named = modules.map(|(name, file)| (Some(name.to_string()), *file));
     let (mut project, mut seen) = (Project::default(), FxHashSet::default());
@@ -85,8 +86,10 @@ fn foreign(db: &Database, roots: &[SourceFile], target: Target, language: Foreig
         project.diagnostics.extend(diagnostics);
         let Some(route) = route.filter(|_| check::has_sound_modules(db, *root)) else { continue };
         // A file that neither imports nor is imported has its support code inlined. The others
-        // share a generated module for it.
-        let is_alone = direct_imports(db, *root).is_empty() && !imported.contains(root);
+        // share a generated module for it. A program that crosses families is bundled, as its modules
+        // take another route in it than by themselves.
+        let is_alone = direct_imports(db, *root).is_empty() && !imported.contains(root)
+            || foundation(db, *root).crosses;
         let joins = |(is_other_alone, group): &&mut (bool, Vec<(SourceFile, Route)>)| {
             !is_alone && !is_other_alone && kind(&group[0].1, language) == kind(&route, language)
         };

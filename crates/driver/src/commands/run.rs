@@ -6,7 +6,7 @@ use graded_hir::core::Core;
 use graded_hir::lower::suggest::similar;
 use graded_hir::print::erase;
 use graded_hir::semantics::eval::{self, Halt, MAX_MEGABYTES, MAX_TERM_SIZE, Program};
-use graded_hir::{Anchor, Error, Role};
+use graded_hir::{Anchor, Error, GlobalName, Role};
 use graded_syntax::{Code, Span};
 use graded_translate::Route;
 use smol_str::SmolStr;
@@ -15,6 +15,7 @@ use super::check;
 use super::planning::plan;
 use crate::db::{Database, Db, SourceFile};
 use crate::diagnostics::Located;
+use crate::modules::crossing::route_of;
 use crate::modules::graph::files_of;
 use crate::queries::{self, Bodies, Definition, items};
 use crate::{Diagnostic, Target};
@@ -111,7 +112,7 @@ pub(crate) fn run(
             if let Err(Stop { definition: culprit, error }) =
                 evaluate(core, &bodies, options, tracer, &mut run)
             {
-                let culprit = culprit.and_then(|name| queries::definition_named(db, file, &name));
+                let culprit = culprit.and_then(|name| queries::definition_of(db, &name));
                 run.diagnostics.push(check::diagnose(db, culprit.unwrap_or(definition), &error));
             }
         }
@@ -130,6 +131,7 @@ pub(crate) fn check_translated(
     let mut diagnostics = check::check_program(db, file, notice);
     if let Some(route) = route.filter(|_| !diagnostics.iter().any(Diagnostic::is_error)) {
         for own in files_of(db, file) {
+            let route = &route_of(db, own, file, route);
             diagnostics.extend(
                 db.for_definitions(own, |db, own| translation_error(db, own, route))
                     .into_iter()
@@ -143,7 +145,7 @@ pub(crate) fn check_translated(
 /// Why a run has no value.
 struct Stop {
     /// Where the error lies, if not in the definition that was run.
-    definition: Option<SmolStr>,
+    definition: Option<GlobalName>,
     error: Error,
 }
 

@@ -1,10 +1,13 @@
 //! The signatures that were inferred, and where they belong in the source.
 
 use graded_hir::print::erase;
+use graded_hir::{GlobalName, Space};
+use graded_syntax::ast::Tree;
 use graded_syntax::{Span, comment_spans, print};
 
 use super::check;
 use crate::db::{Database, Db, SourceFile};
+use crate::queries::names::written_in;
 use crate::queries::{self, Definition, items};
 use crate::{Diagnostic, Edit, apply_edits};
 
@@ -41,10 +44,16 @@ impl Inferred {
     }
 }
 
+/// The signature, with its names as the definition's own file must write them.
+fn signature_tree(db: &dyn Db, definition: Definition<'_>) -> Option<Tree> {
+    let spelling = |space: Space, name: &GlobalName| {
+        written_in(db, definition.file(db), space, name).unwrap_or_else(|| name.text.clone())
+    };
+    Some(erase::signature(queries::signature(db, definition).value.as_ref()?, &spelling))
+}
+
 pub(crate) fn type_of(db: &dyn Db, definition: Definition<'_>) -> Option<String> {
-    let line = print::item_on_one_line(&erase::signature(
-        queries::signature(db, definition).value.as_ref()?,
-    ));
+    let line = print::item_on_one_line(&signature_tree(db, definition)?);
     Some(line.split_once(" : ")?.1.to_owned())
 }
 
@@ -61,7 +70,7 @@ pub(crate) fn inferred(db: &dyn Db, file: SourceFile) -> Vec<InferredSignature> 
         .zip(&items.definitions)
         .filter(|(site, _)| site.is_inferred);
     let signatures = sites.filter_map(|(site, definition)| {
-        let tree = erase::signature(queries::signature(db, *definition).value.as_ref()?);
+        let tree = signature_tree(db, *definition)?;
         let laid_out = print::item(&tree);
         let (span, text) = match site.declaration {
             Some(span) => {

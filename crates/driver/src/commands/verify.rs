@@ -1,15 +1,13 @@
 //! Checks on each definition of a file that the translations preserve types, reduction steps and
 //! equations.
 
-use graded_hir::Language;
 use graded_hir::core::Core;
 use graded_hir::print::erase;
-use graded_hir::types::data::{BOOL, DataType};
+use graded_hir::{GlobalName, Language};
 use graded_syntax::Code;
 use graded_translate::Route;
 use graded_translate::theorems::values::{Subject, compare_values};
 use graded_translate::theorems::{self, Matched, Verifier};
-use smol_str::SmolStr;
 
 use super::planning::plan;
 use super::{build, check, read_back};
@@ -229,14 +227,8 @@ fn of_definition(
     let [sources, targets] =
         [None, Some(route)].map(|route| Bodies::new(db, definition.file(db), route));
     if route.is_idiomatic() {
-        let named = |name: &SmolStr| queries::definition_named(db, definition.file(db), name);
-        let builtin = |name: &SmolStr| (name == BOOL).then(DataType::bool);
-        let source_type = |name: &SmolStr| {
-            builtin(name).or_else(|| queries::data_type(db, named(name)?).value.clone())
-        };
-        let target_type = |name: &SmolStr| {
-            builtin(name).or_else(|| queries::translated_data_type(db, named(name)?, route))
-        };
+        let source_type = |name: &GlobalName| sources.data_type(name);
+        let target_type = |name: &GlobalName| targets.data_type(name);
         let subjects = [
             Subject { core: source, program: &sources, data_type: &source_type },
             Subject { core: translated, program: &targets, data_type: &target_type },

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use graded_grades::Registry;
+use graded_hir::ModuleId;
 use rustc_hash::FxHashMap;
+use salsa::plumbing::AsId;
 use smol_str::SmolStr;
 
 use super::source::Source;
@@ -23,4 +25,10 @@ pub(crate) struct SourceFile {
     pub(crate) links: Vec<(SmolStr, String)>,
     #[returns(copy)]
     pub(crate) workspace: Workspace,
+}
+
+impl SourceFile {
+    pub(crate) fn module(self) -> ModuleId {
+        ModuleId(self.as_id().index())
+    }
 }

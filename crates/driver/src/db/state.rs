@@ -117,9 +117,7 @@ impl State {
     pub(crate) fn set(&mut self, source: Source) {
         let (path, source) = (source.path.clone(), Arc::new(source));
         let file = self.files.get(&path).copied().or_else(|| self.removed.remove(&path));
-        let file = file.unwrap_or_else(|| {
-            SourceFile::new(&self.database, source.clone(), Vec::new(), self.workspace)
-        });
+        let file = file.unwrap_or_else(|| self.database.add_source(source.clone(), self.workspace));
         if *file.source(&self.database) != source {
             file.set_source(&mut self.database).to(source);
         }

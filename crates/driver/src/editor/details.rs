@@ -5,10 +5,11 @@ use graded_hir::core::Name as Binding;
 use graded_hir::frontend::policy;
 use graded_hir::outline::EntryKind;
 use graded_hir::types::primitive::{self, FUNCTIONS};
-use graded_hir::{Anchor, Variable};
-use graded_syntax::Span;
+use graded_hir::{Anchor, Space, Variable};
 use graded_syntax::occurrences::{Occurrence, Referent};
+use graded_syntax::{Span, qualifier};
 use rustc_hash::FxHashSet;
+use smol_str::{SmolStr, format_smolstr};
 
 use super::names::{self, Name, occurrences_in};
 use super::{Completion, Hint, Hover, SymbolKind};
@@ -73,6 +74,10 @@ pub(super) fn completions(db: &dyn Db, file: SourceFile, position: Position) -> 
     let before = &source.text[..offset as usize];
     let is_inside = |letter: char| letter.is_alphanumeric() || matches!(letter, '_' | '\'');
     let prefix = &before[before.trim_end_matches(is_inside).len()..];
+    let dotted =
+        |text: &str| text.len() - text.trim_end_matches(|own| is_inside(own) || own == '.').len();
+    let qualifier = qualifier(&before[before.len() - dotted(before)..])
+        .filter(|own| own.starts_with(char::is_uppercase));
     let mut locals: Vec<String> = Vec::new();
     if let Some(entry) = own.outline.entries.iter().rfind(|entry| entry.span.start <= offset)
         && let EntryKind::Declaration(index) | EntryKind::Body(index) = entry.kind
@@ -113,15 +118,26 @@ pub(super) fn completions(db: &dyn Db, file: SourceFile, position: Position) -> 
             .chain(types)
             .chain(outline.constructors.keys().map(|name| (name, SymbolKind::Constructor)))
     });
+    let is_visible = |(name, kind): &(&SmolStr, SymbolKind)| {
+        let space = match kind {
+            SymbolKind::Type => Space::Type,
+            SymbolKind::Constructor => Space::Constructor,
+            _ => Space::Value,
+        };
+        let written =
+            || qualifier.map_or(SmolStr::clone(name), |own| format_smolstr!("{own}.{name}"));
+        name.starts_with(prefix) && names::declaration(db, file, space, &written()).is_some()
+    };
+    let declared = declared.filter(is_visible);
+    let is_bare = |_: &(&str, SymbolKind)| qualifier.is_none();
     let functions = FUNCTIONS
         .iter()
         .filter(|own| policy(source.dialect()).has_builtin(own.name))
         .map(|function| (function.name, SymbolKind::Value));
     let all = locals.iter().rev().map(|name| (name.as_str(), SymbolKind::Variable));
-    let all = all
-        .chain(declared.map(|(name, kind)| (name.as_str(), kind)))
-        .chain(functions)
-        .chain(primitive::TYPES.map(|name| (name, SymbolKind::Type)));
+    let all = all.filter(is_bare).chain(declared.map(|(name, kind)| (name.as_str(), kind))).chain(
+        functions.chain(primitive::TYPES.map(|name| (name, SymbolKind::Type))).filter(is_bare),
+    );
     let mut seen = FxHashSet::from_iter(["_"]);
     let matching = all.filter(|(name, _)| name.starts_with(prefix) && seen.insert(name));
     matching

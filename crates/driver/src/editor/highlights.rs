@@ -25,11 +25,7 @@ pub(super) fn highlights(db: &dyn Db, file: SourceFile, range: Range) -> Vec<Hig
             found.insert(span.start, (span, kind));
         }
     };
-    for (name, line) in &outline.imports {
-        if source.text[line.range()].ends_with(name.as_str()) {
-            claim(Span { start: line.end - name.len() as u32, ..*line }, HighlightKind::Module);
-        }
-    }
+    outline.imports.iter().for_each(|line| claim(line.module_span, HighlightKind::Module));
     for own in definitions_in(db, file, wanted).flat_map(|(_, own)| occurrences_in(db, own)) {
         // Skip names that were written as a symbol, such as Granule's `.`, which parses as
         // `compose`.

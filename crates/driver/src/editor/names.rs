@@ -1,18 +1,19 @@
 //! Finds names in sources, and what they refer to.
 
-use graded_hir::Part;
-use graded_hir::Role;
 use graded_hir::outline::{EntryKind, Site};
-use graded_syntax::Span;
+use graded_hir::{Part, Role};
 use graded_syntax::layout::{ItemStart, head};
 use graded_syntax::occurrences::{Occurrence, Referent, occurrences};
+use graded_syntax::{Span, unqualified};
 use smol_str::SmolStr;
 
 use super::{Location, Symbol, SymbolKind};
 use crate::Position;
 use crate::db::{Db, SourceFile};
-use crate::modules::graph::{Space, files_of};
+use crate::modules::graph::{direct_imports, files_of};
+use crate::modules::visible::{declarers, offering};
 use crate::queries::{Definition, items};
+use graded_hir::Space;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Place {
@@ -114,24 +115,31 @@ pub(super) fn at(db: &dyn Db, file: SourceFile, position: Position) -> Option<Na
     Some(Name { file, within, occurrence })
 }
 
-/// The declaration that a file sees under a name.
+fn declared_in(db: &dyn Db, file: SourceFile, space: Space, name: &str) -> Option<Place> {
+    let outline = &items(db, file).outline;
+    let span = match space {
+        Space::Constructor => outline.constructors.get(name)?.0,
+        Space::Type => name_in(db, file, outline.types.get(name)?.0),
+        Space::Value => {
+            let site = &outline.definitions[*outline.values.get(name)?];
+            name_in(db, file, site.declaration.or(site.body)?)
+        }
+    };
+    Some(Place { file, span })
+}
+
+/// The declaration that a file sees under a name. While one of its imports is broken, that is the
+/// nearest one of this name.
 pub(super) fn declaration(
     db: &dyn Db,
     file: SourceFile,
     space: Space,
     name: &SmolStr,
 ) -> Option<Place> {
-    files_of(db, file).rev().find_map(|file| {
-        let outline = &items(db, file).outline;
-        let span = match space {
-            Space::Constructor => outline.constructors.get(name)?.0,
-            Space::Type => name_in(db, file, outline.types.get(name)?.0),
-            Space::Value => {
-                let site = &outline.definitions[*outline.values.get(name)?];
-                name_in(db, file, site.declaration.or(site.body)?)
-            }
-        };
-        Some(Place { file, span })
+    let imported = |module: SourceFile| declared_in(db, module, space, unqualified(name));
+    declared_in(db, file, space, name).or_else(|| match declarers(db, file, space, name) {
+        Some(modules) => imported(*modules.first()?),
+        None => files_of(db, file).rev().find_map(imported),
     })
 }
 
@@ -168,25 +176,40 @@ pub(super) fn mentioning<'db>(
     })
 }
 
+/// Each place where the name stands for the same thing, without any qualifier before it.
 pub(super) fn references(db: &dyn Db, Name { file, within, occurrence }: &Name<'_>) -> Vec<Place> {
-    let is_same =
-        |own: &Occurrence| (own.referent, &own.name) == (occurrence.referent, &occurrence.name);
-    let places = |definition: Definition<'_>| {
-        let file = definition.file(db);
-        occurrences_in(db, definition)
-            .into_iter()
-            .filter(is_same)
-            .map(move |own| Place { file, span: own.span })
+    let bare = SmolStr::new(unqualified(&occurrence.name));
+    let namesakes = |definition: Definition<'_>| {
+        let is_alike = |own: &Occurrence| {
+            own.referent == occurrence.referent && unqualified(&own.name) == bare
+        };
+        occurrences_in(db, definition).into_iter().filter(is_alike)
     };
     let Some(space) = space(occurrence.referent) else {
-        return within.iter().copied().flat_map(places).collect();
+        let found = within.iter().copied().flat_map(namesakes);
+        return found.map(|own| Place { file: *file, span: own.span }).collect();
     };
     let Some(declared) = declaration(db, *file, space, &occurrence.name) else { return Vec::new() };
-    let viewers = viewers(db, declared)
-        .into_iter()
-        .filter(|own| declaration(db, *own, space, &occurrence.name) == Some(declared));
-    let uses = viewers.flat_map(|file| mentioning(db, file, &occurrence.name)).flat_map(places);
-    [declared].into_iter().chain(uses.filter(|place| *place != declared)).collect()
+    let mut places = Vec::new();
+    for file in viewers(db, declared) {
+        for (line, module) in items(db, file).outline.imports.iter().zip(direct_imports(db, file)) {
+            let is_offered = || {
+                module.is_some_and(|own| {
+                    offering(db, own, &(space, bare.clone())).contains(&declared.file)
+                })
+            };
+            let listed = line.listed.iter().filter(|(own, _)| *own == bare && is_offered());
+            places.extend(listed.map(|(_, span)| Place { file, span: *span }));
+        }
+        for Occurrence { name, span, .. } in mentioning(db, file, &bare).flat_map(namesakes) {
+            let skipped = file.source(db).text[span.range()].rfind('.').filter(|_| name != bare);
+            let start = span.start + skipped.map_or(0, |dot| dot as u32 + 1);
+            if declaration(db, file, space, &name) == Some(declared) {
+                places.push(Place { file, span: Span { start, ..span } });
+            }
+        }
+    }
+    [declared].into_iter().chain(places.into_iter().filter(|place| *place != declared)).collect()
 }
 
 pub(super) fn symbols(db: &dyn Db, file: SourceFile) -> Vec<Symbol> {

@@ -1,7 +1,8 @@
 //! Renames a name everywhere, unless the new name could capture or clash.
 
-use graded_syntax::is_name;
 use graded_syntax::occurrences::{Occurrence, Referent};
+use graded_syntax::{is_name, qualifier, unqualified};
+use smol_str::SmolStr;
 
 use super::names::{self, Name, Place, declaration, occurrences_in, space};
 use crate::db::{Db, SourceFile};
@@ -15,9 +16,13 @@ pub(super) fn subject(
     file: SourceFile,
     position: Position,
 ) -> Result<(Name<'_>, Place), String> {
-    let name = names::at(db, file, position)
+    let mut name = names::at(db, file, position)
         .filter(|name| name.occurrence.name != "_")
         .ok_or("there is no name here")?;
+    // Only the last part of a qualified name changes.
+    let Occurrence { name: whole, span, .. } = &mut name.occurrence;
+    let dot = file.source(db).text[span.range()].rfind('.').filter(|_| qualifier(whole).is_some());
+    span.start += dot.map_or(0, |dot| dot as u32 + 1);
     match names::origin(db, &name).filter(|place| !library::is_path(&place.file.source(db).path)) {
         Some(declared) => Ok((name, declared)),
         None => Err(format!("`{}` is not declared in this project", name.occurrence.name)),
@@ -32,6 +37,7 @@ pub(super) fn rename(
 ) -> Result<Vec<(String, Edit)>, String> {
     let (name, declared) = subject(db, file, position)?;
     let (Occurrence { name: old, referent, .. }, source) = (&name.occurrence, file.source(db));
+    let old = &SmolStr::new(unqualified(old));
     let is_capitalised = |name: &str| name.starts_with(char::is_uppercase);
     if !is_name(new_name, source.dialect()) || is_capitalised(new_name) != is_capitalised(old) {
         return Err(format!("`{new_name}` cannot be the name of this"));

@@ -6,14 +6,16 @@ use graded_syntax::granule::Feature;
 use graded_syntax::{Code, Diagnostic, Span};
 use graded_translate::Route;
 
-use super::graph::{Space, direct_imports, header, reach};
+use super::crossing::{Misfit, fit};
+use super::graph::{direct_imports, files_of, header, imports, reach};
 use super::library;
 use super::survey::foundation;
-use super::visible::{NameClash, clashes};
+use super::visible::{NameClash, clashes, offering};
 use crate::Target;
 use crate::db::{Db, SourceFile};
 use crate::diagnostics::Located;
 use crate::queries::items;
+use graded_hir::Space;
 
 /// The most clashes that are reported for one file.
 const MAX_CLASHES: usize = 20;
@@ -21,8 +23,12 @@ const MAX_CLASHES: usize = 20;
 /// Each `import` line, with its module's name and source.
 fn lines(db: &dyn Db, file: SourceFile) -> impl Iterator<Item = (&str, Span, Option<SourceFile>)> {
     let imports = items(db, file).outline.imports.iter().enumerate();
-    imports.map(move |(index, (name, span))| {
-        (name.as_str(), *span, direct_imports(db, file).get(index).copied().flatten())
+    imports.map(move |(index, line)| {
+        (
+            line.import.module.as_str(),
+            line.span,
+            direct_imports(db, file).get(index).copied().flatten(),
+        )
     })
 }
 
@@ -62,25 +68,19 @@ pub(crate) fn import_errors(db: &dyn Db, file: SourceFile) -> Vec<Located> {
                         .help("move what both need into a module of its own"),
                 );
             }
-            (Some(Some(other)), Some(own), _) if own.is_read_in_part() && !own.includes(other) => {
-                errors.push(Feature::MixedStyles.report(at, "imported here"));
-            }
-            (Some(Some(other)), Some(own), _) if !own.includes(other) => {
-                let message = format!(
-                    "`{name}` is in {}, which {} does not include",
-                    describe(other),
-                    describe(own)
+            (Some(Some(other)), Some(own), _) => {
+                let crosses = module.is_some_and(|own| foundation(db, own).crosses);
+                errors.extend(
+                    fit(own, other, crosses)
+                        .err()
+                        .map(|why| misfit_error(name, at, [own, other], why)),
                 );
-                let help = match own.family() == other.family() {
- true => format!("start this file with the same `calculus` and `extension` lines as `{name}`"),
- false => "a module of the other family can be translated with `build`, and its output imported".to_owned(),
-};
-                errors.push(error(Code::NotInCalculus, message).help(help));
             }
             _ => {}
         }
     }
-    let first_line = outline.imports[0].1;
+    errors.extend(unknown_listed(db, file));
+    let first_line = outline.imports[0].span;
     if has_gap && errors.is_empty() && outline.language.is_some() {
         let message = "a module that is imported has errors in its own header or imports";
         errors.push(Diagnostic::new(
@@ -99,8 +99,8 @@ pub(crate) fn import_errors(db: &dyn Db, file: SourceFile) -> Vec<Located> {
             outline
                 .imports
                 .iter()
-                .find(|(own, _)| own == module(place))
-                .map_or(first_line, |(_, at)| *at)
+                .find(|line| line.import.module == *module(place))
+                .map_or(first_line, |line| line.span)
         };
         let error = match second {
             Some(second) => {
@@ -129,8 +129,68 @@ pub(crate) fn import_errors(db: &dyn Db, file: SourceFile) -> Vec<Located> {
         };
         errors.push((
             error.0,
-            error.1.help("a name stands for one thing in a whole program: rename one of them"),
+            error.1.help("all modules of this language share one scope: rename one of them"),
         ));
+    }
+    errors
+}
+
+fn misfit_error(
+    name: &str,
+    at: Span,
+    [own, other]: [Language; 2],
+    misfit: Misfit,
+) -> Diagnostic<Span> {
+    let (message, help) = match misfit {
+        Misfit::NoCrossing => return Feature::MixedStyles.report(at, "imported here"),
+        Misfit::SecondCrossing => (
+            format!("`{name}` is of the other family, and itself imports across the families"),
+            format!(
+                "a program crosses only once: translate `{name}` with `build`, and import the output"
+            ),
+        ),
+        Misfit::NotIncluded(seen) => {
+            let how = if seen.calculus == other.calculus { "is in" } else { "translates to" };
+            let help = match seen.family() == own.family() {
+                true => format!(
+                    "start this file with the `calculus` and `extension` lines for {}",
+                    describe(seen)
+                ),
+                false => {
+                    format!("`{}` has no translation into the family of this file", other.calculus)
+                }
+            };
+            (
+                format!(
+                    "`{name}` {how} {}, which {} does not include",
+                    describe(seen),
+                    describe(own)
+                ),
+                help,
+            )
+        }
+    };
+    Diagnostic::new(Code::NotInCalculus, message, at, "imported here").help(help)
+}
+
+/// An error for each name in the list of an import that its module does not offer.
+fn unknown_listed(db: &dyn Db, file: SourceFile) -> Vec<Diagnostic<Span>> {
+    let (mut errors, lines) = (Vec::new(), &items(db, file).outline.imports);
+    for (line, (_, module)) in
+        lines.iter().zip(imports(db, file)).filter(|_| !foundation(db, file).has_gap)
+    {
+        for (name, at) in &line.listed {
+            let is_offered =
+                |space: Space| !offering(db, module, &(space, name.clone())).is_empty();
+            if ![Space::Value, Space::Type, Space::Constructor].into_iter().any(is_offered) {
+                let message = format!("`{}` has nothing named `{name}`", line.import.module);
+                let mut error = Diagnostic::new(Code::UnknownName, message, *at, "listed here");
+                let theirs =
+                    files_of(db, module).flat_map(|own| items(db, own).outline.values.keys());
+                error.help.extend(similar(name, theirs.map(|own| own.as_str())));
+                errors.push(error);
+            }
+        }
     }
     errors
 }

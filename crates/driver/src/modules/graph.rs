@@ -1,6 +1,6 @@
 //! The modules that a file reaches through its imports.
 
-use graded_hir::outline::{self, Header};
+use graded_hir::outline::{self, Header, Import};
 use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
@@ -19,14 +19,23 @@ pub(crate) fn direct_imports(db: &dyn Db, file: SourceFile) -> Vec<Option<Source
     if !file.source(db).may_import() {
         return Vec::new();
     }
-    let (workspace, names) = (file.workspace(db), &header(db, file).imports);
-    let find = |name: &SmolStr| {
+    let (workspace, imports) = (file.workspace(db), &header(db, file).imports);
+    let find = |Import { module: name, .. }: &Import| {
         let linked =
             file.links(db).iter().find(|(own, _)| own == name).map(|(_, path)| path.clone());
         let paths = linked.into_iter().chain(library::candidates(name, file.source(db).dialect()));
         { paths }.find_map(|path| workspace.files(db).get(&path).copied())
     };
-    names.iter().map(find).collect()
+    imports.iter().map(find).collect()
+}
+
+/// Each import that was found, with its source.
+pub(crate) fn imports(
+    db: &dyn Db,
+    file: SourceFile,
+) -> impl Iterator<Item = (&Import, SourceFile)> {
+    let found = direct_imports(db, file).iter().enumerate();
+    found.filter_map(move |(place, own)| Some((&header(db, file).imports[place], (*own)?)))
 }
 
 #[derive(Debug, Default, PartialEq, Eq)]
@@ -51,7 +60,7 @@ pub(crate) fn reach(db: &dyn Db, file: SourceFile) -> Reach {
             );
             continue;
         };
-        let name = &header(db, importer).imports[index];
+        let name = &header(db, importer).imports[index].module;
         match *found {
             Some(module) if module == file => {
                 let names = path.iter().skip(1).map(|(name, ..)| name).chain([name]);
@@ -113,11 +122,4 @@ pub(crate) fn pending(
         }
     }
     order
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) enum Space {
-    Value,
-    Type,
-    Constructor,
 }

@@ -5,13 +5,15 @@
 //! | [`library`] | which paths an import may mean |
 //! | [`graph`] | which source each import is, and which modules a file reaches |
 //! | [`survey`] | whether all of those can be used, and which semirings they declare |
-//! | [`visible`] | which file declares each imported name |
+//! | [`crossing`] | how a module of the other family appears |
+//! | [`visible`] | which module an imported name comes from, and how to write one |
 //! | [`errors`] | what to report when one of these fails |
 //!
 //! A file *reaches* the modules that it imports, directly or transitively. It has a *gap* if an
 //! import, its own or a reached module's, is missing, is on a cycle, or is in a language that the
 //! importer's does not include. For *firewall* and *bottom-up*, see [`crate::queries`].
 
+pub(crate) mod crossing;
 pub(crate) mod errors;
 pub(crate) mod graph;
 pub(crate) mod library;

@@ -10,6 +10,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use graded_grades::Base;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::crossing::fit;
 use super::graph::{direct_imports, files_of, header, pending, reach};
 use crate::Diagnostic;
 use crate::db::{Db, SourceFile, Workspace, locked};
@@ -18,6 +19,8 @@ use crate::db::{Db, SourceFile, Workspace, locked};
 pub(crate) struct Foundation {
     /// Whether an import is missing, in an incompatible language or on a cycle, even transitively.
     pub(crate) has_gap: bool,
+    /// Whether it reaches a module of the other family. See [`super::crossing`].
+    pub(crate) crosses: bool,
     /// The semirings that the reached modules declare. Of two with one name, the first counts. If
     /// there is a gap, a [`Survey`] has none, and [`foundation`] collects them from the headers.
     pub(crate) semirings: Vec<Base>,
@@ -56,23 +59,24 @@ fn combine(
     file: SourceFile,
     known: impl Fn(SourceFile) -> Option<Arc<Survey>>,
 ) -> Foundation {
-    let mut semirings = Vec::new();
+    let (mut semirings, mut crosses) = (Vec::new(), false);
     for module in direct_imports(db, file) {
-        let fits = |module: &SourceFile| {
-            let languages = header(db, file).language.zip(header(db, *module).language);
-            languages.is_some_and(|(own, other)| own.includes(other))
+        let usable = module.and_then(|module| {
+            let below = known(module).filter(|own| !own.foundation.has_gap)?;
+            let (own, other) = header(db, file).language.zip(header(db, module).language)?;
+            crosses |= fit(own, other, below.foundation.crosses).ok()?;
+            Some((module, below))
+        });
+        let Some((module, below)) = usable else {
+            return Foundation { has_gap: true, ..Foundation::default() };
         };
-        match module.filter(fits).and_then(|module| Some((module, known(module)?))) {
-            Some((module, survey)) if !survey.foundation.has_gap => {
-                let below = survey.foundation.semirings.iter();
-                semirings.extend(below.chain(&header(db, module).semirings).cloned());
-            }
-            _ => return Foundation { has_gap: true, semirings: Vec::new() },
-        }
+        semirings.extend(
+            below.foundation.semirings.iter().chain(&header(db, module).semirings).cloned(),
+        );
     }
     let mut names = FxHashSet::default();
     semirings.retain(|own| names.insert(own.name().to_owned()));
-    Foundation { has_gap: false, semirings }
+    Foundation { has_gap: false, crosses, semirings }
 }
 
 /// A firewall over [`survey`], which is rebuilt in every revision.

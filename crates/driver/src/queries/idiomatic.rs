@@ -6,28 +6,31 @@
 //! definition is translated again only if the answer changes for a name that it uses.
 
 use graded_hir::core::Core;
-use graded_hir::{Error, Family};
-use graded_translate::idiomatic::{self, ArrowPlace, DeclaredArrow, Demands};
+use graded_hir::{Error, Family, GlobalName};
+use graded_translate::Route;
+use graded_translate::idiomatic::{self, ArrowPlace, DeclaredArrow, Demands, NO_KEPT_BOXES};
 use rustc_hash::{FxHashMap, FxHashSet};
-use smol_str::SmolStr;
 
-use super::{Definition, definition_named, items, solve};
+use super::{Definition, definition_of, items, solve};
 use crate::db::{Db, SourceFile, Workspace};
+use crate::modules::crossing::crossing;
 use crate::modules::graph::{header, pending};
 use crate::modules::library;
 
-/// The sources of a family, and the modules of the standard library that they reach. Each comes
+/// The sources of a family, and the modules that they reach, of either family. Each comes
 /// after those that it imports.
 #[salsa::tracked]
 pub(crate) fn sources(db: &dyn Db, workspace: Workspace, family: Family) -> Vec<SourceFile> {
     let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
     let own = workspace.files(db).iter().filter(|(path, _)| !library::is_path(path));
-    for (_, file) in own {
+    let is_of_family =
+        |file: &&SourceFile| header(db, **file).language.is_some_and(|own| own.family() == family);
+    for file in own.map(|(_, file)| file).filter(is_of_family) {
         let new = pending(db, *file, |own| seen.contains(&own));
         seen.extend(new.iter().copied());
         found.extend(new);
     }
-    found.retain(|file| header(db, *file).language.is_some_and(|own| own.family() == family));
+
     found
 }
 
@@ -44,37 +47,44 @@ pub(super) fn plain_core(
     Some(graded_hir::conclude_plainly(&*definition.inference(db)?, solution))
 }
 
+/// What a definition demands when it is translated as a part of a program of this family.
 #[salsa::tracked]
-pub(crate) fn demands<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Demands {
-    let Some(core) = definition.core(db) else { return Demands::default() };
-    idiomatic::demands(plain_core(db, definition).and_then(Result::ok).as_ref().unwrap_or(&core))
+pub(crate) fn demands<'db>(
+    db: &'db dyn Db,
+    definition: Definition<'db>,
+    family: Family,
+) -> Demands {
+    let Some(usual) = definition.core(db) else { return Demands::default() };
+    let plain = plain_core(db, definition).and_then(Result::ok);
+    let core = plain.as_ref().unwrap_or(&usual);
+    match crossing(db, definition.file(db), family) {
+        None => idiomatic::demands(core),
+        Some(route) => {
+            route.core(core, NO_KEPT_BOXES).map(|own| idiomatic::demands(&own)).unwrap_or_default()
+        }
+    }
 }
 
 #[derive(PartialEq, Eq, salsa::SalsaValue)]
-struct Kept(FxHashMap<(SourceFile, SmolStr), Vec<ArrowPlace>>);
+struct Kept(FxHashMap<GlobalName, Vec<ArrowPlace>>);
 
 #[salsa::tracked]
 fn all_kept(db: &dyn Db, workspace: Workspace, family: Family) -> Kept {
-    type Arrow = ((SourceFile, SmolStr), ArrowPlace);
-    let (mut pending, mut consequences) = (Vec::new(), FxHashMap::<Arrow, Vec<Arrow>>::default());
-    for file in sources(db, workspace, family) {
-        let resolve = |(name, place): &DeclaredArrow| {
-            Some(((definition_named(db, *file, name)?.file(db), name.clone()), *place))
-        };
-        for definition in &items(db, *file).definitions {
-            let Demands { always, implications } = demands(db, *definition);
-            pending.extend(always.iter().filter_map(resolve));
-            for (cause, consequence) in
-                implications.iter().filter_map(|(a, b)| resolve(a).zip(resolve(b)))
-            {
-                consequences.entry(cause).or_default().push(consequence);
-            }
+    let mut pending: Vec<&DeclaredArrow> = Vec::new();
+    let mut consequences = FxHashMap::<&DeclaredArrow, Vec<&DeclaredArrow>>::default();
+    for definition in
+        sources(db, workspace, family).iter().flat_map(|own| &items(db, *own).definitions)
+    {
+        let Demands { always, implications } = demands(db, *definition, family);
+        pending.extend(always);
+        for (cause, consequence) in implications {
+            consequences.entry(cause).or_default().push(consequence);
         }
     }
     let mut kept = FxHashMap::<_, Vec<ArrowPlace>>::default();
     while let Some(arrow) = pending.pop() {
-        pending.extend(consequences.remove(&arrow).into_iter().flatten());
-        kept.entry(arrow.0).or_default().push(arrow.1);
+        pending.extend(consequences.remove(arrow).into_iter().flatten());
+        kept.entry(arrow.0.clone()).or_default().push(arrow.1);
     }
     for places in kept.values_mut() {
         places.sort_unstable();
@@ -84,15 +94,17 @@ fn all_kept(db: &dyn Db, workspace: Workspace, family: Family) -> Kept {
 }
 
 #[salsa::tracked]
-fn kept_in<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Vec<ArrowPlace> {
-    let (file, Some(setting)) = (definition.file(db), definition.setting(db)) else {
-        return Vec::new();
-    };
-    let Kept(all) = all_kept(db, file.workspace(db), setting.language.family());
-    all.get(&(file, definition.name(db).clone())).cloned().unwrap_or_default()
+fn kept_in<'db>(db: &'db dyn Db, definition: Definition<'db>, family: Family) -> Vec<ArrowPlace> {
+    let Kept(all) = all_kept(db, definition.file(db).workspace(db), family);
+    all.get(&definition.global_name(db)).cloned().unwrap_or_default()
 }
 
-/// The arrows that keep their box, for each name as `file` sees it.
-pub(crate) fn kept_boxes(db: &dyn Db, file: SourceFile) -> impl Fn(&SmolStr) -> Vec<ArrowPlace> {
-    move |name| definition_named(db, file, name).map_or(Vec::new(), |own| kept_in(db, own).clone())
+/// The arrows that keep their box along a route, for each name.
+pub(crate) fn kept_boxes(db: &dyn Db, route: &Route) -> impl Fn(&GlobalName) -> Vec<ArrowPlace> {
+    let family = route.idiomatic_source();
+    move |name| {
+        definition_of(db, name)
+            .zip(family)
+            .map_or(Vec::new(), |(own, family)| kept_in(db, own, family).clone())
+    }
 }

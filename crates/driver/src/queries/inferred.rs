@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use graded_hir::lower::{self, Resolution, Scope};
 use graded_hir::types::data::Constructor;
-use graded_hir::{Kind, Signature};
+use graded_hir::{GlobalName, Kind, ModuleId, Signature};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
@@ -16,12 +16,16 @@ use smol_str::SmolStr;
 
 use super::{Definition, items};
 use crate::db::{Db, SourceFile};
-use crate::modules::graph::Space;
+use graded_hir::Space;
 
 #[derive(Default)]
 struct Recorder(RefCell<Vec<(Space, SmolStr)>>);
 
 impl Scope for Recorder {
+    fn module(&self) -> ModuleId {
+        ModuleId::BUILT_IN
+    }
+
     fn value(&self, name: &SmolStr) -> Resolution<Arc<Signature>> {
         self.0.borrow_mut().push((Space::Value, name.clone()));
         Resolution::Broken
@@ -32,7 +36,7 @@ impl Scope for Recorder {
         Resolution::Broken
     }
 
-    fn kind(&self, _: &SmolStr) -> Resolution<Kind> {
+    fn ty(&self, _: &SmolStr) -> Resolution<(GlobalName, Kind)> {
         Resolution::Broken
     }
 }
@@ -46,7 +50,7 @@ pub(crate) fn references<'db>(
 ) -> Vec<(Space, SmolStr)> {
     let recorder = Recorder::default();
     if let (Some(setting), Some(tree)) = (definition.setting(db), definition.term_tree(db)) {
-        let blank = Signature::blank(definition.name(db).clone(), setting.ring.clone()).into();
+        let blank = Signature::blank(definition.global_name(db), setting.ring.clone()).into();
         lower::body(&tree, setting.language, &blank, &recorder, None);
     }
     recorder.0.into_inner()

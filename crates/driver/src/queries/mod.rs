@@ -31,14 +31,14 @@ use std::sync::Arc;
 
 use graded_grades::Ring;
 use graded_hir::outline::{Outline, Site, outline};
-use graded_hir::{Language, Part, Role};
+use graded_hir::{GlobalName, Language, Part, Role};
 use graded_syntax::{Dialect, Span};
 use smol_str::SmolStr;
 
 pub(crate) use inferred::{plan, references};
-pub(crate) use names::definition_named;
+pub(crate) use names::{definition_named, definition_of};
 pub(crate) use program::{
-    Bodies, judge_equation, prove, translate, translated_core, translated_data_type,
+    Bodies, Form, judge_equation, prove, translate, translated_core, translated_data_type,
     translated_signature, translated_with_origins,
 };
 pub(crate) use stages::{
@@ -67,6 +67,10 @@ pub(crate) struct Definition<'db> {
 }
 
 impl<'db> Definition<'db> {
+    fn global_name(self, db: &'db dyn Db) -> GlobalName {
+        GlobalName::new(self.file(db).module(), self.name(db))
+    }
+
     pub(crate) fn text(self, db: &'db dyn Db, part: Part) -> Option<&'db str> {
         self.shared_text(db, part).map(|text| &**text)
     }

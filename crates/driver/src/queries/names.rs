@@ -4,18 +4,22 @@
 
 use std::sync::Arc;
 
-use graded_hir::lower::{Member, Resolution, Scope};
+use graded_hir::lower::{Resolution, Scope};
 use graded_hir::outline::Outline;
-use graded_hir::types::data::Constructor;
-use graded_hir::{Kind, Signature};
+use graded_hir::types::data::{Constructor, DataType};
+use graded_hir::{Family, GlobalName, Kind, ModuleId, Signature};
+use graded_syntax::unqualified;
+use graded_translate::idiomatic::NO_KEPT_BOXES;
 use rustc_hash::FxHashMap;
-use smol_str::SmolStr;
+use smol_str::{SmolStr, format_smolstr};
 
 use super::unsupported::{refusal, unparsed, unsupported};
 use super::{Definition, data_type, items, signature};
 use crate::db::{Db, SourceFile};
-use crate::modules::graph::Space;
-use crate::modules::visible::imported;
+use crate::modules::crossing::crossing;
+use crate::modules::graph::header;
+use crate::modules::visible::{declarers, is_hidden, qualifiers};
+use graded_hir::Space;
 
 #[salsa::interned]
 struct Name<'db> {
@@ -32,17 +36,19 @@ enum Meaning<'db> {
     /// parse, as that has no kind.
     Defined(Definition<'db>),
     /// The definition is absent for an opaque type.
-    Type(KindOfType, Option<Definition<'db>>),
+    Type(NamedType, Option<Definition<'db>>),
     /// Declared in an imported module, but listed in that module's `hiding (…)`.
     Hidden(Definition<'db>),
     Unsupported(SmolStr),
+    /// With two of the modules that it may come from.
+    Ambiguous([SourceFile; 2]),
     Broken,
     Unknown,
 }
 
-/// Salsa needs to know that a kind borrows nothing from the database.
+/// Salsa needs to know that this borrows nothing from the database.
 #[derive(Clone, PartialEq, Eq)]
-struct KindOfType(Kind);
+struct NamedType(GlobalName, Kind);
 
 fn declared<'db>(
     db: &'db dyn Db,
@@ -57,7 +63,10 @@ fn declared<'db>(
         Space::Value => Meaning::Defined(value()?),
         Space::Constructor => Meaning::Defined(items.definitions[constructors.get(text)?.1]),
         Space::Type => match &types.get(text)?.1 {
-            Some(kind) => Meaning::Type(KindOfType(kind.clone()), value()),
+            Some(kind) => Meaning::Type(
+                NamedType(GlobalName::of_type(file.module(), text), kind.clone()),
+                value(),
+            ),
             None => value().map_or(Meaning::Broken, Meaning::Defined),
         },
     })
@@ -74,25 +83,26 @@ fn meaning<'db>(db: &'db dyn Db, name: Name<'db>) -> Meaning<'db> {
     if let Some(own) = declared(db, file, space, text) {
         return own;
     }
-    let imported = imported(db, file);
-    let module =
-        imported.as_ref().and_then(|table| table.names.get(&(space, text.clone())).copied());
+    let (declarers, text) = (declarers(db, file, space, text), &SmolStr::new(unqualified(text)));
     // An unknown constructor may belong to a data declaration that does not parse.
     let may_be_lost = || {
         space == Space::Constructor
             && file.source(db).dialect().surface().constructors_of_unparsed.is_none()
             && *has_broken_type(db, file)
     };
-    match module.and_then(|module| Some((module, declared(db, module, space, text)?))) {
-        Some((module, found)) => match found.definition() {
-            Some(own) if let Some(message) = unsupported(db, module).get(own.name(db)) => {
-                Meaning::Unsupported(message.clone())
+    match declarers.as_deref() {
+        Some(&[module]) if let Some(found) = declared(db, module, space, text) => {
+            match found.definition() {
+                Some(own) if is_hidden(db, module, space, text) => Meaning::Hidden(own),
+                Some(own) if let Some(message) = unsupported(db, module).get(own.name(db)) => {
+                    Meaning::Unsupported(message.clone())
+                }
+                _ => found,
             }
-            Some(own) if items(db, module).outline.hidden.contains(text) => Meaning::Hidden(own),
-            _ => found,
-        },
-        None if imported.is_none() || may_be_lost() => Meaning::Broken,
-        None => Meaning::Unknown,
+        }
+        Some(&[first, second, ..]) => Meaning::Ambiguous([first, second]),
+        Some(_) if !may_be_lost() => Meaning::Unknown,
+        _ => Meaning::Broken,
     }
 }
 
@@ -124,6 +134,52 @@ pub(crate) fn definition_named<'db>(
     defining(db, file, Space::Value, name)
 }
 
+/// The definition or the data type that a core refers to.
+pub(crate) fn definition_of<'db>(db: &'db dyn Db, name: &GlobalName) -> Option<Definition<'db>> {
+    definition_named(db, db.source_of(name.module)?, &name.text)
+}
+
+/// How a file must write a name: bare if that means the same, and otherwise qualified. `None` if
+/// neither does, which takes two modules that were imported under one name.
+pub(crate) fn written_in(
+    db: &dyn Db,
+    file: SourceFile,
+    space: Space,
+    name: &GlobalName,
+) -> Option<SmolStr> {
+    let is_meant = |text: &SmolStr| match meaning(db, Name::new(db, file, space, text.clone())) {
+        Meaning::Type(own, _) => own.0 == *name,
+        other => other.definition().is_some_and(|own| own.file(db).module() == name.module),
+    };
+    if [file.module(), ModuleId::BUILT_IN].contains(&name.module) || is_meant(&name.text) {
+        return Some(name.text.clone());
+    }
+    qualifiers(db, file, db.source_of(name.module)?)
+        .map(|own| format_smolstr!("{own}.{name}"))
+        .find(is_meant)
+}
+
+/// An imported signature as a file of the other family sees it.
+#[salsa::tracked]
+fn crossed_signature<'db>(
+    db: &'db dyn Db,
+    definition: Definition<'db>,
+    family: Family,
+) -> Option<Arc<Signature>> {
+    let route = crossing(db, definition.file(db), family)?;
+    Some(route.signature(signature(db, definition).value.as_ref()?, NO_KEPT_BOXES))
+}
+
+#[salsa::tracked]
+fn crossed_data_type<'db>(
+    db: &'db dyn Db,
+    definition: Definition<'db>,
+    family: Family,
+) -> Option<Arc<DataType>> {
+    let route = crossing(db, definition.file(db), family)?;
+    Some(route.data_type(data_type(db, definition).value.as_ref()?, NO_KEPT_BOXES))
+}
+
 #[salsa::tracked]
 fn variant_places<'db>(db: &'db dyn Db, data: Definition<'db>) -> FxHashMap<SmolStr, usize> {
     let variants =
@@ -137,6 +193,13 @@ pub(super) struct FileScope<'db> {
 }
 
 impl<'db> FileScope<'db> {
+    /// The file's family, if the definition is of the other one.
+    fn crossing(&self, definition: Definition<'db>) -> Option<Family> {
+        let (db, module) = (self.db, definition.file(self.db));
+        let family = |file: SourceFile| Some(header(db, file).language?.family());
+        (module != self.file).then(|| family(self.file))?.filter(|own| family(module) != Some(*own))
+    }
+
     /// `read` extracts what lowering needs. If it fails, `refusal` tells whether an unsupported
     /// feature is the cause, and gives the message.
     fn resolve<T>(
@@ -149,6 +212,12 @@ impl<'db> FileScope<'db> {
         match meaning(self.db, Name::new(self.db, self.file, space, name.clone())) {
             Meaning::Unknown | Meaning::Hidden(_) => Resolution::Unknown,
             Meaning::Unsupported(message) => Resolution::Unsupported(message.clone()),
+            Meaning::Ambiguous(modules) => {
+                let name = |module| {
+                    qualifiers(self.db, self.file, module).last().cloned().unwrap_or_default()
+                };
+                Resolution::Ambiguous(modules.map(name).into())
+            }
             found => read(found).map(Resolution::Found).unwrap_or_else(|| {
                 let message = found.definition().and_then(|own| refusal(self.db, own));
                 message.map_or(Resolution::Broken, Resolution::Unsupported)
@@ -157,30 +226,49 @@ impl<'db> FileScope<'db> {
     }
 }
 
-impl Scope for FileScope<'_> {
+impl<'db> Scope for FileScope<'db> {
+    fn module(&self) -> ModuleId {
+        self.file.module()
+    }
+
     fn value(&self, name: &SmolStr) -> Resolution<Arc<Signature>> {
-        let read = |found: &Meaning<'_>| signature(self.db, found.definition()?).value.clone();
+        let read = |found: &Meaning<'db>| {
+            let definition = found.definition()?;
+            match self.crossing(definition) {
+                Some(family) => crossed_signature(self.db, definition, family).clone(),
+                None => signature(self.db, definition).value.clone(),
+            }
+        };
         self.resolve(Space::Value, name, read, unparsed)
     }
 
     fn constructor(&self, name: &SmolStr) -> Resolution<Constructor> {
-        let read = |found: &Meaning<'_>| {
+        let read = |found: &Meaning<'db>| {
             let definition = found.definition()?;
-            let data = data_type(self.db, definition).value.clone()?;
-            Some(Constructor { data, index: *variant_places(self.db, definition).get(name)? })
+            let data = match self.crossing(definition) {
+                Some(family) => crossed_data_type(self.db, definition, family).clone()?,
+                None => data_type(self.db, definition).value.clone()?,
+            };
+            Some(Constructor {
+                data,
+                index: *variant_places(self.db, definition).get(unqualified(name))?,
+            })
         };
         self.resolve(Space::Constructor, name, read, refusal)
     }
 
-    fn kind(&self, name: &SmolStr) -> Resolution<Kind> {
+    fn ty(&self, name: &SmolStr) -> Resolution<(GlobalName, Kind)> {
         let read = |found: &Meaning<'_>| {
-            if let Meaning::Type(kind, _) = found { Some(kind.0.clone()) } else { None }
+            if let Meaning::Type(NamedType(name, kind), _) = found {
+                Some((name.clone(), kind.clone()))
+            } else {
+                None
+            }
         };
         self.resolve(Space::Type, name, read, unparsed)
     }
 
-    fn constructors_of(&self, member: Member, name: &SmolStr) -> Option<Vec<SmolStr>> {
-        let space = if member == Member::Type { Space::Type } else { Space::Constructor };
+    fn constructors_of(&self, space: Space, name: &SmolStr) -> Option<Vec<SmolStr>> {
         let data = defining(self.db, self.file, space, name)?;
         let outline = &items(self.db, data.file(self.db)).outline;
         let is_own = |(_, (_, index)): &(&SmolStr, &(_, usize))| {

@@ -7,27 +7,28 @@ use std::sync::Arc;
 use graded_hir::core::Core;
 use graded_hir::semantics::equality::{self, Laws, Verdict};
 use graded_hir::semantics::eval::Definitions;
-use graded_hir::types::data::DataType;
-use graded_hir::{Anchor, Error, Role, Signature};
+use graded_hir::types::data::{BOOL, DataType};
+use graded_hir::{Anchor, Error, GlobalName, Role, Signature, Space, Spelling};
 use graded_syntax::Code;
+use graded_translate::emit::Renames;
 use graded_translate::idiomatic::KeptBoxes;
 use graded_translate::theorems::{Finding, Outcome};
 use graded_translate::{Obstacle, Origins, Printed, Route};
 use rustc_hash::FxHashMap;
-use smol_str::SmolStr;
 
 use super::idiomatic::{kept_boxes, plain_core};
-use super::names::definition_named;
+use super::names::{definition_of, written_in};
 use super::{Definition, data_type, signature};
 use crate::db::recent::Held;
 use crate::db::{Db, SourceFile};
+use crate::modules::crossing::{crossing_into, route_of};
 
-/// Looks up the core of each definition that a file can name, or with a `route` its translation.
+/// Looks up the core of each definition in the program of a file, or with a `route` its translation.
 pub(crate) struct Bodies<'db> {
     db: &'db dyn Db,
     file: SourceFile,
     route: Option<&'db Route>,
-    found: RefCell<FxHashMap<SmolStr, Option<&'db Core>>>,
+    found: RefCell<FxHashMap<GlobalName, Option<&'db Core>>>,
     lacks_a_body: Cell<bool>,
 }
 
@@ -36,11 +37,26 @@ impl<'db> Bodies<'db> {
         Bodies { db, file, route, found: RefCell::default(), lacks_a_body: Cell::new(false) }
     }
 
+    fn route_of(&self, definition: Definition<'db>) -> Option<Route> {
+        let (db, module) = (self.db, definition.file(self.db));
+        let route = self.route.map(|own| route_of(db, module, self.file, own));
+        route.or_else(|| crossing_into(db, module, self.file))
+    }
+
+    pub(crate) fn data_type(&self, name: &GlobalName) -> Option<Arc<DataType>> {
+        if name.is(BOOL) {
+            return Some(DataType::bool());
+        }
+        let definition = definition_of(self.db, name)?;
+        match self.route_of(definition) {
+            Some(route) => translated_data_type(self.db, definition, &route),
+            None => data_type(self.db, definition).value.clone(),
+        }
+    }
+
     pub(crate) fn of(&self, definition: Definition<'db>) -> Option<&'db Core> {
-        match self.route {
-            Some(route) => {
-                translated_core(self.db, definition, route.clone()).as_ref()?.as_ref().ok()
-            }
+        match self.route_of(definition) {
+            Some(route) => translated_core(self.db, definition, route).as_ref()?.as_ref().ok(),
             None => held_core(self.db, definition).as_deref(),
         }
     }
@@ -49,8 +65,7 @@ impl<'db> Bodies<'db> {
         if let Some(found) = self.found.borrow().get(&signature.name) {
             return *found;
         }
-        let found =
-            definition_named(self.db, self.file, &signature.name).and_then(|own| self.of(own));
+        let found = definition_of(self.db, &signature.name).and_then(|own| self.of(own));
         self.lacks_a_body
             .set(self.lacks_a_body.get() || (found.is_none() && signature.role != Role::Assumed));
         self.found.borrow_mut().insert(signature.name.clone(), found);
@@ -104,7 +119,7 @@ fn with_source<T>(
     route: &Route,
     work: impl FnOnce(&Core, KeptBoxes<'_>) -> T,
 ) -> Option<Result<T, Error>> {
-    let (core, kept) = (definition.core(db)?, kept_boxes(db, definition.file(db)));
+    let (core, kept) = (definition.core(db)?, kept_boxes(db, route));
     Some(match route.is_idiomatic().then(|| plain_core(db, definition)).flatten() {
         Some(Ok(plain)) => Ok(work(&plain, &kept)),
         Some(Err(errors)) => Err(errors.into_iter().next()?),
@@ -137,7 +152,7 @@ pub(crate) fn translated_signature(
     route: &Route,
 ) -> Option<Arc<Signature>> {
     let source = signature(db, definition).value.as_ref()?;
-    Some(route.signature(source, &kept_boxes(db, definition.file(db))))
+    Some(route.signature(source, &kept_boxes(db, route)))
 }
 
 pub(crate) fn translated_data_type(
@@ -146,7 +161,7 @@ pub(crate) fn translated_data_type(
     route: &Route,
 ) -> Option<Arc<DataType>> {
     let source = data_type(db, definition).value.as_ref()?;
-    Some(route.data_type(source, &kept_boxes(db, definition.file(db))))
+    Some(route.data_type(source, &kept_boxes(db, route)))
 }
 
 /// `None` unless the definition is a well-typed equation.
@@ -174,32 +189,61 @@ pub(crate) fn judge_equation(
     ))
 }
 
+/// What the native text of a translation depends on, interned to serve as a query key.
+#[salsa::interned]
+pub(crate) struct Form<'db> {
+    route: Route,
+    /// The names in a bundle. With `None`, the output keeps the imports of its source.
+    bundle: Option<Renames>,
+}
+
 /// The translation as native text. `None` for a definition with an error of its own. An equation
 /// whose translation is not shown to hold is left out, with a warning as the `Err`.
 #[salsa::tracked]
 pub(crate) fn translate<'db>(
     db: &'db dyn Db,
     definition: Definition<'db>,
-    route: Route,
+    form: Form<'db>,
 ) -> Option<Result<Printed, Error>> {
     db.counters().count_translation();
+    let (file, unnamed) = (definition.file(db), Cell::new(None));
+    let spelling = |space: Space, name: &GlobalName| match form.bundle(db) {
+        Some(renames) => renames.of(space, name),
+        None => written_in(db, file, space, name).unwrap_or_else(|| {
+            unnamed.set(Some(name.clone()));
+            name.text.clone()
+        }),
+    };
+    let printed = print(db, definition, form.route(db), &spelling);
+    let Some(name) = unnamed.take() else { return printed };
+    let message = format!("the translation needs `{name}`, which no name in this file stands for");
+    Some(Err(Error::new(Code::CannotWrite, message, Anchor::Name, "")
+        .help("import its module with `as`, or get a single file with `-o -`")))
+}
+
+fn print(
+    db: &dyn Db,
+    definition: Definition<'_>,
+    route: &Route,
+    spelling: Spelling<'_>,
+) -> Option<Result<Printed, Error>> {
     if definition.setting(db).as_ref()?.role == Role::Data {
-        let translated = translated_data_type(db, definition, &route)?;
-        return Some(Ok(graded_translate::print_data_type(&translated)));
+        let translated = translated_data_type(db, definition, route)?;
+        return Some(Ok(graded_translate::print_data_type(&translated, spelling)));
     }
     let signature = signature(db, definition).value.as_ref()?;
     if signature.role == Role::Assumed {
-        let translated = translated_signature(db, definition, &route)?;
-        return Some(Ok(graded_translate::print_assumed(&translated)));
+        let translated = translated_signature(db, definition, route)?;
+        return Some(Ok(graded_translate::print_assumed(&translated, spelling)));
     }
-    let translated = follow(db, definition, &route)?;
+    let translated = follow(db, definition, route)?;
     let (printed, equation) = match translated.and_then(|core| {
-        graded_translate::print_definition(&core, parameter_limit(db, definition, &route))
+        graded_translate::print_definition(&core, parameter_limit(db, definition, route), spelling)
     }) {
         Ok((printed, Some(equation))) => (printed, equation),
         other => return Some(other.map(|(printed, _)| printed)),
     };
-    Some(match judge_equation(db, definition, &route, &equation)? {
+    Some(match judge_equation(db, definition, route, &equation)? {
         Finding { outcome: Outcome::Held, .. } => Ok(printed),
         Finding { detail, .. } => {
             let message =

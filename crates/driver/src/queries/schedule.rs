@@ -94,7 +94,9 @@ impl Database {
         for source in queries::idiomatic::sources(self, file.workspace(self), language.family()) {
             if !survey(self, *source).has_demands.load(Ordering::Acquire) {
                 self.infer_signatures(*source);
-                self.for_definitions(*source, |db, own| _ = queries::idiomatic::demands(db, own));
+                self.for_definitions(*source, |db, own| {
+                    _ = queries::idiomatic::demands(db, own, language.family())
+                });
                 survey(self, *source).has_demands.store(true, Ordering::Release);
             }
         }
@@ -106,7 +108,7 @@ impl Database {
         let is_prepared = |own: SourceFile| survey(self, own).is_prepared.load(Ordering::Acquire);
         for file in pending(self, file, is_prepared) {
             // Both recurse through the imports, so they are computed bottom-up too.
-            _ = (visible::imported(self, file), verdict(self, file));
+            _ = (visible::reached(self, file), verdict(self, file));
             // Done in parallel first, as `plan` would parse all these bodies on one thread.
             self.for_some(file, &items(self, file).inferred, &[], |db, definition| {
                 _ = queries::references(db, definition)

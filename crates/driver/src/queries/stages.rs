@@ -74,7 +74,7 @@ fn lower_signature(
 ) -> Option<Lowered<Arc<Signature>>> {
     let (setting, ring) = (definition.setting(db).as_ref()?, ring(db, definition)?);
     if parse_signature(db, definition).is_none() {
-        let blank = Signature::blank(definition.name(db).clone(), ring.clone());
+        let blank = Signature::blank(definition.global_name(db), ring.clone());
         return Some(Lowered { value: Some(blank.into()), errors: Vec::new() });
     }
     let scope = FileScope { db, file: definition.file(db) };
@@ -124,7 +124,11 @@ fn fill_blanks(
     if let Some(through) = recursion(db, definition) {
         let (name, how) = (
             &blank.name,
-            if *through == blank.name { String::new() } else { format!(" through `{through}`") },
+            if *through == blank.name.text {
+                String::new()
+            } else {
+                format!(" through `{through}`")
+            },
         );
         let message = format!("`{name}` uses itself{how}, so its type is not inferred");
         let help = "write a signature with no `_` for one definition on the cycle";

@@ -11,7 +11,7 @@ use super::names::defining;
 use super::semirings::{ring, used};
 use super::{Definition, body, data_type, items, signature};
 use crate::db::{Db, SourceFile};
-use crate::modules::graph::Space;
+use graded_hir::Space;
 
 #[salsa::tracked]
 fn mentioned_types<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Vec<SmolStr> {
@@ -70,7 +70,9 @@ pub(crate) fn unsupported(db: &dyn Db, file: SourceFile) -> FxHashMap<SmolStr, S
         for used in used(db, definition)
             .chain(types.filter_map(|name| defining(db, file, Space::Value, name)))
         {
-            users.entry(used.name(db)).or_default().push(name);
+            if used.file(db) == file {
+                users.entry(used.name(db)).or_default().push(name);
+            }
         }
     }
     while let Some((name, message)) = pending.pop() {

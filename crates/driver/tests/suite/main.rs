@@ -26,6 +26,7 @@ mod real_granule;
 mod repl;
 mod running;
 mod saved_files;
+mod scopes;
 mod semirings;
 mod snapshots;
 mod support;

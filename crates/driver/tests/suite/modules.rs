@@ -87,12 +87,9 @@ fn cycles_clashes_and_larger_calculi_are_refused() {
         message("f = g", "calculus LinearBase\nimport Test\ng = f"),
         ["this file imports itself: Other, which imports Test"]
     );
+
     assert_eq!(
-        message("f x = x", "calculus LinearBase\nf x = x"),
-        ["`f` is declared here, and also in `Other`"]
-    );
-    assert_eq!(
-        message("import Linear.Function", "calculus LinearBase\nid x = x"),
+        message("import Linear.Function\nf = id", "calculus LinearBase\nid x = x"),
         ["`id` is declared in both `Other` and `Linear.Function`"]
     );
     assert_eq!(
@@ -142,7 +139,7 @@ fn a_long_chain_of_imports_follows_an_edit_at_its_far_end() {
     for (items, expected) in [
         ("d0 = 1", &[][..]),
         ("d0 = ()", &["type-mismatch"]),
-        ("d0 = 1\nmain = 2", &["name-clash"]),
+        ("d0 = 1\nmain = ()", &[]),
         ("d0 = 2", &[]),
     ] {
         compiler.set_source("M0.grd", format!("calculus LinearCore\n{items}"));
@@ -159,8 +156,9 @@ fn random_module(rng: &mut fastrand::Rng, n: usize) -> String {
     let lines: String = imports.iter().map(|own| format!("import M{own}\n")).collect();
     let body = match (rng.u8(..20), imports.first()) {
         (0, _) => "()".to_owned(),
-        (1, _) => "1\nshared = 2".to_owned(),
+        (1 | 4 | 5, _) => "1\nshared = 2".to_owned(),
         (2, _) => format!("d{}", rng.usize(..6)),
+        (3, _) => "shared".to_owned(),
         (_, Some(module)) => format!("d{module} + 1"),
         (_, None) => "1".to_owned(),
     };

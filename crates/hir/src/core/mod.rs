@@ -21,7 +21,7 @@ pub use used_once::used_once;
 use crate::body::ExprId;
 use crate::types::data::{Constructor, Head};
 use crate::types::primitive::{Constant, Primitive};
-use crate::{Instances, Language, Mode, Signature, Type, TypeVariable};
+use crate::{GlobalName, Instances, Language, Mode, Signature, Type, TypeVariable};
 
 pub type TermId = Idx<Term>;
 pub type LocalId = Idx<Local>;
@@ -93,7 +93,7 @@ pub enum Term {
 /// Where a term that can fail at run time was written.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct FailurePoint {
-    pub definition: SmolStr,
+    pub definition: GlobalName,
     pub expr: ExprId,
 }
 

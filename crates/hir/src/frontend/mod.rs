@@ -10,9 +10,9 @@ use graded_syntax::ast::Scheme;
 use graded_syntax::granule::Feature;
 use graded_syntax::{Dialect, Span};
 
-use crate::Language;
 use crate::lower::{Binders, Builtin, Context};
 use crate::outline::{EntryKind, Reader};
+use crate::{Family, Language};
 
 pub fn policy(dialect: Dialect) -> &'static Policy {
     match dialect {
@@ -31,6 +31,11 @@ pub struct Policy {
     /// `Some` if every definition needs a signature without blanks. The text is the help shown when
     /// a signature or its equations are missing.
     pub(crate) needs_signatures: Option<&'static str>,
+    /// Whether a name may be declared in several modules of a program. If not, all modules share one
+    /// scope, and a second declaration is an error.
+    pub has_module_scopes: bool,
+    /// The families whose files may import a module of the other family, through its translation.
+    pub imports_translated: &'static [Family],
     /// Whether the semiring of a definition is found from its grades, with no `semiring` line.
     pub infers_semirings: bool,
     /// Gives each variable of a scheme its kind.

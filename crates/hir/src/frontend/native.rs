@@ -1,6 +1,7 @@
 //! The native language, whose rules are the paper's.
 
 use super::{Advice, Policy};
+use crate::Family;
 use crate::lower::Builtin;
 use crate::types::primitive::Primitive;
 
@@ -8,6 +9,8 @@ pub(super) static POLICY: Policy = Policy {
     implied_language: None,
     extension_line: |reader, line| reader.extension(line),
     needs_signatures: None,
+    has_module_scopes: true,
+    imports_translated: &[Family::Linear, Family::Graded],
     infers_semirings: false,
     binders: |context, scheme| context.stated_binders(scheme),
     grade_aliases: &[],

@@ -45,8 +45,10 @@ impl Checker<'_> {
             } else {
                 Code::MissingCase
             };
-            let message =
-                format!("there is no case for `{}`", erase::show_patterns(&missing, columns));
+            let message = format!(
+                "there is no case for `{}`",
+                erase::show_patterns(&self.body.signature, &missing, columns)
+            );
             notices.push(Error::new(code, message, at, "this match is incomplete"));
         }
     }

@@ -95,7 +95,7 @@ impl Checker<'_> {
         match clash {
             Clash::OutOfFuel => return,
             Clash::Shapes if has == wanted => {
-                error = error.help("two different type variables have the same name here");
+                error = error.help("two different types have the same name here: they are different variables, or different modules declare them");
             }
             Clash::Shapes if matches!(at, Anchor::Pattern(_)) => {
                 let is_box = matches!(self.out.metas.head(found).kind(), TypeKind::Boxed(..));

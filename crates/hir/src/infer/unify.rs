@@ -7,7 +7,7 @@ use graded_grades::Grade;
 use graded_syntax::descend;
 
 use crate::types::ty::{Contents, Meta};
-use crate::{Kind, Type, TypeCache, TypeKind, TypeParameter, TypeVariable};
+use crate::{GlobalName, Kind, Type, TypeCache, TypeKind, TypeParameter, TypeVariable};
 
 /// The nodes that unification may visit in one definition.
 const FUEL: u32 = 100_000_000;
@@ -209,7 +209,9 @@ impl Resolver<'_> {
                 (Some(resolved), _) => resolved.clone(),
                 (None, State::Open(..)) if !self.closes => ty.clone(),
                 (None, State::Open(_, Kind::Type)) => Type::k(),
-                (None, State::Open(_, kind)) => TypeKind::Base("K".into(), kind.clone()).into(),
+                (None, State::Open(_, kind)) => {
+                    TypeKind::Base(GlobalName::built_in("K"), kind.clone()).into()
+                }
                 (None, State::Solved(solved)) => {
                     let resolved = descend(|| self.resolve(solved));
                     self.resolved[index].insert(resolved).clone()

@@ -10,7 +10,7 @@ use graded_syntax::granule::Feature;
 use super::shadowing::Shadowing;
 use super::{Context, Lowered, Scope};
 use crate::types::data::{BOOL, DataType};
-use crate::{Features, Kind, Language, Part, Type, TypeVariable};
+use crate::{Features, GlobalName, Kind, Language, Part, Type, TypeVariable};
 
 pub fn data_type(
     tree: &Tree,
@@ -54,7 +54,12 @@ pub fn data_type(
         };
         (nodes[variant.name()].clone(), fields)
     });
-    let mut data = Arc::new(DataType::new(name.clone(), parameters, ring.clone(), variants));
+    let mut data = Arc::new(DataType::new(
+        GlobalName::of_type(scope.module(), name),
+        parameters,
+        ring.clone(),
+        variants,
+    ));
     if name == BOOL {
         let builtin = DataType::bool();
         let is_same = data.parameters.is_empty()

@@ -34,29 +34,27 @@ use crate::types::data::Constructor;
 
 use crate::types::signature::Blanks;
 use crate::{
-    Anchor, Error, Features, Kind, Language, Part, Signature, SourceMap, Type, TypeParameter,
+    Anchor, Error, Features, GlobalName, Kind, Language, ModuleId, Part, Signature, SourceMap,
+    Space, Type, TypeParameter,
 };
 pub(crate) use shadowing::Shadowing;
 use types::TypeName;
 
 /// The names that a file declares or imports.
 pub trait Scope {
+    /// The module that is being lowered.
+    fn module(&self) -> ModuleId;
+
     fn value(&self, name: &SmolStr) -> Resolution<Arc<Signature>>;
     fn constructor(&self, name: &SmolStr) -> Resolution<Constructor>;
-    /// The kind of a declared type. If it is `Broken`, lowering accepts any arguments for the type.
-    fn kind(&self, name: &SmolStr) -> Resolution<Kind>;
+    /// A declared type with its kind. If it is `Broken`, lowering accepts any arguments for it.
+    fn ty(&self, name: &SmolStr) -> Resolution<(GlobalName, Kind)>;
 
     /// All constructors of a data type. The name is that of the type or of one of its constructors,
-    /// as the [`Member`] says.
-    fn constructors_of(&self, _: Member, _: &SmolStr) -> Option<Vec<SmolStr>> {
+    /// as the [`Space`] says.
+    fn constructors_of(&self, _: Space, _: &SmolStr) -> Option<Vec<SmolStr>> {
         None
     }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Member {
-    Type,
-    Constructor,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -67,6 +65,8 @@ pub enum Resolution<T> {
     /// Its declaration needs a Granule feature that is not implemented. This is the message to
     /// show.
     Unsupported(SmolStr),
+    /// Two imports bring different things of this name. These are the names of their modules.
+    Ambiguous(Box<[SmolStr; 2]>),
     Unknown,
 }
 
@@ -167,6 +167,12 @@ impl<'a> Context<'a> {
                 span,
                 &format!("`{name}` needs this"),
             )),
+            Resolution::Ambiguous(modules) => {
+                let ([first, second], bare) = (*modules, graded_syntax::unqualified(name));
+                let message = format!("`{bare}` is declared in both `{first}` and `{second}`");
+                let error = self.error(Code::NameClash, message, span, "this could mean either");
+                self.fail(error.help(format!("write `{first}.{bare}` or `{second}.{bare}`, or add `hiding ({bare})` to one import")))
+            }
             Resolution::Unknown => match (self.language.policy().unsupported_name)(name) {
                 Some(feature) => self.unsupported(feature, span, ""),
                 None => self.fail(unknown(self)),

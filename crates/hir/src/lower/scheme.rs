@@ -12,8 +12,8 @@ use super::shadowing::Shadowing;
 use super::{Context, Lowered, Scope};
 use crate::types::signature::Blanks;
 use crate::{
-    Anchor, Assumption, Family, Kind, Language, Mode, Part, Predicate, Role, Scheme, Signature,
-    Sort, SourceMap,
+    Anchor, Assumption, Family, GlobalName, Kind, Language, Mode, Part, Predicate, Role, Scheme,
+    Signature, Sort, SourceMap,
 };
 
 const MAX_GRADE_VARIABLES: usize = 5_000;
@@ -80,7 +80,7 @@ pub fn signature(
     let value = ty.filter(|_| errors.is_empty()).map(|ty| {
         let grades = Assumptions { ring: ring.clone(), variables: binders.grades, hypotheses };
         Arc::new(Signature {
-            name: tree.nodes[*name].clone(),
+            name: GlobalName::new(scope.module(), &tree.nodes[*name]),
             role,
             scheme: Scheme {
                 types,

@@ -10,7 +10,10 @@ use super::{Context, Resolution};
 use crate::types::data::BOOL;
 use crate::types::primitive;
 use crate::types::ty::Meta;
-use crate::{Family, Features, Kind, Mode, Part, Type, TypeKind, TypeParameter, TypeVariable};
+use crate::{
+    Family, Features, GlobalName, Kind, Mode, ModuleId, Part, Type, TypeKind, TypeParameter,
+    TypeVariable,
+};
 
 /// The capacity of `Context::base_types`, which is searched linearly.
 const REMEMBERED: usize = 16;
@@ -170,30 +173,33 @@ impl<'a> Context<'a> {
     }
 
     fn named_type(&mut self, name: &'a SmolStr, span: Span) -> Option<Type> {
-        let kind = match name.as_str() {
+        let built_in = |kind: Kind| (GlobalName::new(ModuleId::BUILT_IN, name), kind);
+        let (declared, kind) = match name.as_str() {
             _ if let Some((_, ty)) = self.base_types.iter().find(|(known, _)| known == name) => {
                 return Some(ty.clone());
             }
             "K" => return Some(Type::k()),
             "Unit" => return self.require(Features::DATA, "units", span).map(|()| Type::unit()),
-            _ => match self.scope.kind(name) {
-                Resolution::Broken | Resolution::Unknown
-                    if primitive::TYPES.contains(&name.as_str()) =>
-                {
-                    Kind::Type
-                }
-                Resolution::Broken => Kind::Unknown,
+            primitive if primitive::TYPES.contains(&primitive) => built_in(Kind::Type),
+            _ => match self.scope.ty(name) {
+                Resolution::Broken => built_in(Kind::Unknown),
                 Resolution::Unknown if name == BOOL && self.language.policy().has_builtin_bool => {
-                    self.require(Features::DATA, "data types", span).map(|()| Kind::Type)?
+                    self.require(Features::DATA, "data types", span)?;
+                    built_in(Kind::Type)
                 }
                 other => self.resolved(other, name, span, |this| {
                     let keyword = this.language.policy().advice.type_keyword;
-                    this.error(Code::UnknownName, format!("there is no type `{name}`"), span, "")
-                        .help(format!("the item `{keyword} {name}` would declare it"))
+                    let message = format!("there is no type `{name}`");
+                    let mut error = this.error(Code::UnknownName, message, span, "");
+                    let is_bare = graded_syntax::unqualified(name) == name;
+                    error.help.extend(
+                        is_bare.then(|| format!("the item `{keyword} {name}` would declare it")),
+                    );
+                    error
                 })?,
             },
         };
-        let ty = Type::from(TypeKind::Base(name.clone(), kind));
+        let ty = Type::from(TypeKind::Base(declared, kind));
         if self.base_types.len() < REMEMBERED {
             self.base_types.push((name, ty.clone()));
         }

@@ -1,4 +1,4 @@
-//! The items that set up a file: its calculus, extensions, imports and semirings.
+//! The items that set up a file: its calculus, extensions and semirings.
 
 use graded_grades::Ring;
 use graded_syntax::ast::{Item, Tree};
@@ -86,17 +86,6 @@ impl Reader<'_> {
         };
         self.outline.hidden.extend(hidden.iter().map(|word| nodes[*word].clone()));
         Some(EntryKind::Module)
-    }
-
-    pub(super) fn import(&mut self, span: Span) -> Option<EntryKind> {
-        let Tree { item: Item::Import(parts), nodes } = self.parse(None, span)? else {
-            return None;
-        };
-        let name =
-            parts.iter().map(|part| &self.text[nodes.span(*part).shifted(span.start).range()]);
-        let name = name.collect::<Vec<_>>().join(".");
-        self.outline.imports.push((name.into(), span));
-        Some(EntryKind::Import)
     }
 
     /// Registers a declared semiring. This runs in a first pass, so that a `semiring` line may name

@@ -4,6 +4,7 @@
 mod definitions;
 
 mod header;
+mod imports;
 
 use std::borrow::Cow;
 
@@ -13,6 +14,8 @@ use graded_syntax::layout::{self, Chunk, ItemStart};
 use graded_syntax::{Code, Diagnostic, Dialect, Span, has_blank, parse_item};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
+
+pub use imports::{Import, ImportLine};
 
 use crate::frontend::policy;
 use crate::lower::suggest::listed;
@@ -31,8 +34,7 @@ pub struct Outline {
     pub types: FxHashMap<SmolStr, (Span, Option<Kind>)>,
     /// Where each constructor is declared, and its type's index in `definitions`.
     pub constructors: FxHashMap<SmolStr, (Span, usize)>,
-    /// The name of each imported module, and its line.
-    pub imports: Vec<(SmolStr, Span)>,
+    pub imports: Vec<ImportLine>,
     /// Names that importers do not see.
     pub hidden: Vec<SmolStr>,
     /// Each error comes with the name of its item, if any. Spans are relative to the file.
@@ -81,7 +83,7 @@ pub struct Site {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Header {
     pub language: Option<Language>,
-    pub imports: Vec<SmolStr>,
+    pub imports: Vec<Import>,
     /// The semirings that the file declares.
     pub semirings: Vec<Base>,
 }
@@ -100,7 +102,7 @@ pub fn header(text: &str, dialect: Dialect) -> Header {
     };
     Header {
         language,
-        imports: imports.into_iter().map(|(name, _)| name).collect(),
+        imports: imports.into_iter().map(|line| line.import).collect(),
         semirings: entries.into_iter().filter_map(declared).collect(),
     }
 }

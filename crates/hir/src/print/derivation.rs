@@ -45,7 +45,8 @@ pub fn derive(core: &Core) -> Option<Derivation> {
     if core.terms.len() > MAX_TERMS || types.values().any(|ty| ty.size() as usize > MAX_TERMS) {
         return None;
     }
-    let (names, show) = (erase::local_names(core), Box::new(erase::subterm_shower(core)));
+    let (names, show) =
+        (erase::local_names(core, crate::AS_DECLARED), Box::new(erase::subterm_shower(core)));
     let mut deriver = Deriver { core, types, names, show, steps: Vec::new() };
     let assumed: Vec<LocalId> = core.context().collect();
     let conclusions = core.roots().map(|root| deriver.under(&assumed, root).0).collect();

@@ -12,7 +12,7 @@ use crate::infer::Cause;
 use crate::{Anchor, Inference, Signature};
 
 pub fn signature(signature: &Signature) -> String {
-    print::item(&erase::signature(signature))
+    print::item(&erase::signature(signature, crate::AS_DECLARED))
 }
 
 /// The lowered body, one expression a line.
@@ -91,7 +91,11 @@ fn expression(body: &Body, expr: &Expr, writer: &mut TypeWriter<'_>) -> String {
                     clause.binders.iter().map(|binder| format!(", {}", name(*binder))).collect();
                 format!(
                     "{}{binders} -> {}",
-                    erase::show_patterns(&clause.patterns, source.scrutinees.len()),
+                    erase::show_patterns(
+                        &body.signature,
+                        &clause.patterns,
+                        source.scrutinees.len()
+                    ),
                     e(&clause.body)
                 )
             };

@@ -10,13 +10,13 @@ use smol_str::SmolStr;
 
 use super::primitive::Constant;
 use super::scheme::taking;
-use crate::{Instances, Kind, Scheme, Type, TypeKind, TypeParameter, TypeVariable};
+use crate::{GlobalName, Instances, Kind, Scheme, Type, TypeKind, TypeParameter, TypeVariable};
 
 /// A named sum of products. Recursion is by name: a field refers to the type as a
 /// [`TypeKind::Base`].
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct DataType {
-    pub name: SmolStr,
+    pub name: GlobalName,
     /// In the fields, `TypeVariable(n)` is the nth of these.
     pub parameters: Arc<[TypeParameter]>,
     pub ring: Ring,
@@ -50,7 +50,7 @@ pub const BOOL: &str = "Bool";
 impl DataType {
     /// Each variant is given by its name and the types of its fields.
     pub fn new(
-        name: SmolStr,
+        name: GlobalName,
         parameters: Arc<[TypeParameter]>,
         ring: Ring,
         variants: impl IntoIterator<Item = (SmolStr, Vec<Type>)>,
@@ -78,7 +78,13 @@ impl DataType {
     pub fn bool() -> Arc<DataType> {
         static TYPE: LazyLock<Arc<DataType>> = LazyLock::new(|| {
             let variants = ["False", "True"].map(|name| (name.into(), Vec::new()));
-            DataType::new(BOOL.into(), Arc::default(), Ring::Base(builtin::any()), variants).into()
+            DataType::new(
+                GlobalName::built_in(BOOL),
+                Arc::default(),
+                Ring::Base(builtin::any()),
+                variants,
+            )
+            .into()
         });
         TYPE.clone()
     }
@@ -103,6 +109,10 @@ impl DataType {
 impl Constructor {
     pub(crate) fn of_bool(value: bool) -> Constructor {
         Constructor { data: DataType::bool(), index: usize::from(value) }
+    }
+
+    pub fn name(&self) -> GlobalName {
+        GlobalName::new(self.data.name.module, &self.variant().name)
     }
 
     pub fn variant(&self) -> &Variant {

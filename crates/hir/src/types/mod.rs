@@ -4,6 +4,7 @@
 pub(crate) mod calculus;
 pub mod data;
 pub(crate) mod kind;
+pub(crate) mod name;
 pub mod primitive;
 pub(crate) mod scheme;
 pub(crate) mod signature;

@@ -9,11 +9,11 @@ use smol_str::SmolStr;
 use super::data::BOOL;
 use super::primitive;
 use super::ty::Meta;
-use crate::{Features, Language, Mode, Scheme, Type, TypeKind};
+use crate::{Features, GlobalName, Language, Mode, Scheme, Type, TypeKind};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Signature {
-    pub name: SmolStr,
+    pub name: GlobalName,
     pub role: Role,
     pub scheme: Scheme,
     /// The assumptions left of a judgement's `|-`.
@@ -65,7 +65,7 @@ pub struct Assumption {
 
 impl Signature {
     /// The signature `name : _`, for a definition written without one.
-    pub fn blank(name: SmolStr, ring: Ring) -> Signature {
+    pub fn blank(name: GlobalName, ring: Ring) -> Signature {
         Signature {
             name,
             role: Role::Definition,
@@ -93,7 +93,7 @@ impl Signature {
             let is_plain = match (ty.kind(), ty.kind().grade()) {
                 // A data type may have grades in its fields.
                 (TypeKind::Base(name, _), _) => {
-                    counts || name == BOOL || primitive::TYPES.contains(&&**name)
+                    counts || name.is(BOOL) || ty.is_one_of(&primitive::TYPES)
                 }
                 (_, Some(grade)) => {
                     counts

@@ -8,7 +8,7 @@ use graded_syntax::descend;
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
-use crate::{Features, Instances, Kind};
+use crate::{Features, GlobalName, Instances, Kind};
 
 /// A rigid type variable: the scheme's come first, then those bound by `/\`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -49,7 +49,7 @@ pub struct Type(Arc<Node>);
 pub enum TypeKind {
     /// A built-in or a declared type. It carries its kind, so the kernel needs no table of
     /// declarations.
-    Base(SmolStr, Kind),
+    Base(GlobalName, Kind),
     /// A type constructor applied to one argument: `Either a b` is
     /// `Applied(Applied(Either, a), b)`.
     Applied(Type, Type),
@@ -178,7 +178,7 @@ impl From<TypeKind> for Type {
 }
 
 thread_local! {
-    static K: Type = TypeKind::Base(SmolStr::new_static("K"), Kind::Type).into();
+    static K: Type = TypeKind::Base(GlobalName::built_in("K"), Kind::Type).into();
     static UNIT: Type = TypeKind::Unit.into();
 }
 
@@ -215,9 +215,9 @@ impl Type {
         (head, arguments)
     }
 
-    /// Whether it is a built-in or declared type with one of these names.
+    /// Whether it is one of these built-in types.
     pub(crate) fn is_one_of(&self, names: &[&str]) -> bool {
-        matches!(self.kind(), TypeKind::Base(name, _) if names.contains(&name.as_str()))
+        matches!(self.kind(), TypeKind::Base(name, _) if names.iter().any(|own| name.is(own)))
     }
 
     pub fn size(&self) -> u32 {
@@ -316,13 +316,13 @@ pub struct TypeCache {
 
 impl TypeCache {
     pub fn get(&self, ty: &Type) -> Option<Type> {
-        let entry = (ty.size() > SMALL).then(|| self.results.get(&Arc::as_ptr(&ty.0)))??;
+        let entry = (!ty.is_small()).then(|| self.results.get(&Arc::as_ptr(&ty.0)))??;
         Some(entry.1.clone())
     }
 
     /// Records `result` for `ty`, and returns it.
     pub fn keep(&mut self, ty: &Type, result: Type) -> Type {
-        if ty.size() > SMALL {
+        if !ty.is_small() {
             self.results.insert(Arc::as_ptr(&ty.0), (ty.clone(), result.clone()));
         }
         result

@@ -7,13 +7,17 @@ use graded_hir::core::Core;
 use graded_hir::lower::{self, Resolution, Scope};
 use graded_hir::outline::{Outline, outline};
 use graded_hir::types::data::Constructor;
-use graded_hir::{Kind, Role, Signature, conclude, infer};
+use graded_hir::{GlobalName, Kind, ModuleId, Role, Signature, conclude, infer};
 use graded_syntax::{Dialect, Span, parse_item};
 use smol_str::SmolStr;
 
 struct File<'a>(&'a str, Outline);
 
 impl Scope for File<'_> {
+    fn module(&self) -> ModuleId {
+        ModuleId(0)
+    }
+
     fn value(&self, name: &SmolStr) -> Resolution<Arc<Signature>> {
         let Some(site) = self.1.values.get(name).map(|index| &self.1.definitions[*index]) else {
             return Resolution::Unknown;
@@ -40,8 +44,11 @@ impl Scope for File<'_> {
         Resolution::Found(data.value.unwrap().constructor(name).unwrap())
     }
 
-    fn kind(&self, _: &SmolStr) -> Resolution<Kind> {
-        Resolution::Broken
+    fn ty(&self, name: &SmolStr) -> Resolution<(GlobalName, Kind)> {
+        let kind = self.1.types.get(name).and_then(|(_, kind)| kind.clone());
+        kind.map_or(Resolution::Broken, |kind| {
+            Resolution::Found((GlobalName::of_type(self.module(), name), kind))
+        })
     }
 }
 

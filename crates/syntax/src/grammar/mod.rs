@@ -121,6 +121,16 @@ pub(crate) fn word(token: Token) -> impl Parses<WordId> {
     word_of(just(token))
 }
 
+/// A reference to a value, which may be qualified.
+pub(crate) fn lower_reference() -> impl Parses<WordId> {
+    word_of(one_of([Token::Lower, Token::QualifiedLower]))
+}
+
+/// A reference to a type or a constructor, which may be qualified.
+pub(crate) fn upper_reference() -> impl Parses<WordId> {
+    word_of(one_of([Token::Upper, Token::QualifiedUpper]))
+}
+
 pub(crate) fn parenthesised<O: 'static>(inner: impl Parses<O>) -> impl Parses<O> {
     inner.delimited_by(just(Token::OpenParen), just(Token::CloseParen))
 }

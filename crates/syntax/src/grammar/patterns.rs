@@ -4,7 +4,8 @@ use chumsky::prelude::*;
 
 use super::types::Types;
 use super::{
-    Parses, Phrase, Rule, bracketed, nested_right, node, parenthesised, widened, word, word_of,
+    Parses, Phrase, Rule, bracketed, nested_right, node, parenthesised, upper_reference, widened,
+    word, word_of,
 };
 use crate::ast::{Literal, Pattern, PatternId, Side};
 use crate::token::Token;
@@ -31,7 +32,7 @@ impl Patterns {
             let atom = atom(pattern, types).rule();
             let number = word_of(one_of([Token::Numeral, Token::Decimal]));
             let applied = choice((
-                word(Token::Upper)
+                upper_reference()
                     .then(atom.clone().repeated().collect::<Vec<_>>())
                     .map(|(name, fields)| Pattern::Construct(name, fields.into())),
                 side().then(atom.clone()).map(|(side, inner)| Pattern::Inject(side, inner)),
@@ -62,7 +63,7 @@ fn atom(pattern: impl Parses<PatternId>, types: &Types) -> impl Parses<PatternId
     let simple = choice((
         word(Token::Lower).map(Pattern::Variable),
         bracketed(annotated).map(Pattern::Boxed),
-        word(Token::Upper).map(|name| Pattern::Construct(name, Box::default())),
+        upper_reference().map(|name| Pattern::Construct(name, Box::default())),
         literal().map(Pattern::Literal),
     ));
     simple.map_with(node).or(tuple).named(Phrase::Pattern)

@@ -6,8 +6,8 @@ use chumsky::prelude::*;
 use super::patterns::{Patterns, literal, side};
 use super::types::{Grades, Types};
 use super::{
-    Context, Parses, Phrase, Rule, braced, braced_list, bracketed, matched, names, nested,
-    nested_right, node, parenthesised, widened, word,
+    Context, Parses, Phrase, Rule, braced, braced_list, bracketed, lower_reference, matched, names,
+    nested, nested_right, node, parenthesised, upper_reference, widened, word,
 };
 
 use crate::ast::{Arm, Instance, Operator, PatternId, Shape, Term, TermId, TypeId};
@@ -203,9 +203,9 @@ fn application(term: impl Parses<TermId>, grades: &Grades, types: &Types) -> imp
             Argument::Type(argument) => node(Term::TypeApply(function, argument), context),
         },
     );
-    let name = word(Token::Lower)
+    let name = lower_reference()
         .map(Term::Name)
-        .or(word(Token::Upper).map(Term::Constructor))
+        .or(upper_reference().map(Term::Constructor))
         .map_with(node);
     let quoted =
         name.delimited_by(just(Token::Backquote), just(Token::Backquote)).named(Phrase::Operator);
@@ -216,7 +216,7 @@ fn application(term: impl Parses<TermId>, grades: &Grades, types: &Types) -> imp
 fn atom(term: impl Parses<TermId>, grades: &Grades, types: &Types) -> impl Parses<TermId> {
     let instance = grades.marked().map(Instance::Grade).or(types.ty.clone().map(Instance::Type));
     let instances = just(Token::At).named(Phrase::Argument).ignore_then(braced_list(instance));
-    let name = word(Token::Lower).then(instances.or_not()).map(|(name, given)| match given {
+    let name = lower_reference().then(instances.or_not()).map(|(name, given)| match given {
         Some(instances) => Term::Instantiate(name, instances.into()),
         None => Term::Name(name),
     });
@@ -245,7 +245,7 @@ fn atom(term: impl Parses<TermId>, grades: &Grades, types: &Types) -> impl Parse
         .map(|(inner, grade)| Term::Promote(inner, grade));
     let other = choice((
         promotion,
-        word(Token::Upper).map(Term::Constructor),
+        upper_reference().map(Term::Constructor),
         literal().map(Term::Literal),
         word(Token::Hole).map(Term::Hole),
     ));

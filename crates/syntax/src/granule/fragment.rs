@@ -46,7 +46,7 @@ impl Feature {
             Feature::Constraints => "constraints other than `<=`, `>=`, `==` and `Pushable`",
             Feature::OtherSemirings => "further semirings, such as `Level` and `Q`",
             Feature::MixedSemirings => "several semirings in one definition",
-            Feature::MixedStyles => "imports between linear and `GradedBase` files",
+            Feature::MixedStyles => "a linear file that imports a `GradedBase` one",
             Feature::OpenIntervals => "intervals whose bounds may be out of order",
             Feature::GradedFields => "grades on the fields of a constructor",
             Feature::Primitives => "primitives that copy, drop or take apart built-in values",

@@ -13,8 +13,8 @@ use crate::grammar::{
 };
 
 use crate::ast::{
-    Arrow, Binders, Data, Declaration, Grade, GradeId, Item, Parameter, Ring, RingId, Scheme, Term,
-    TermId, Type, TypeId, Variant, WordId,
+    Arrow, Binders, Data, Declaration, Grade, GradeId, Import, Item, Parameter, Ring, RingId,
+    Scheme, Term, TermId, Type, TypeId, Variant, WordId,
 };
 use crate::token::Token;
 
@@ -231,7 +231,9 @@ pub(super) fn item() -> Rule<Item> {
         signature,
         body(&patterns, term),
         just(Token::Data).ignore_then(data(kind, scheme, &types)).map(|own| Item::Data(own.into())),
-        just(Token::Import).ignore_then(path).map(|parts| Item::Import(parts.into())),
+        just(Token::Import)
+            .ignore_then(path)
+            .map(|path| Item::Import(Import { path, ..Import::default() }.into())),
         just(Token::Extension).ignore_then(word(Token::Upper)).map(Item::Extension),
         module.map(|hidden| Item::Module { hidden: hidden.unwrap_or_default().into() }),
     ))

@@ -60,9 +60,7 @@ fn whole_item(words: &Words<'_>) -> Option<Habit> {
         "newtype" if is_upper(second) => NEWTYPE,
         "module" if is_upper(second) => MODULE_HEADER,
         "infix" | "infixl" | "infixr" if second != ":" && !has("=") => OWN_OPERATORS,
-        "import" if !has("=") && ["qualified", "as", "hiding", "("].into_iter().any(has) => {
-            IMPORT_LISTS
-        }
+        "import" if second != "qualified" && !has("=") && has("qualified") => LATE_QUALIFIED,
         "type" if has("=") && is_upper(second) => SYNONYMS,
         "data" if has("where") => GADTS,
         "data"
@@ -160,7 +158,7 @@ fn in_term(words: &Words<'_>) -> Option<Habit> {
         (before, "!", _) if is_in_body && before != "let" => NEGATION,
         (_, "!" | "~", next) if is_tight(1) && (is_lower(next) || next == "(") => STRICTNESS,
         ("(", own, _) | (own, ")", _) if is_operator(own) && own != "%" => SECTIONS,
-        (module, ".", _) if is_upper(module) && is_tight(0) && is_tight(1) => IMPORT_LISTS,
+
         (before, "." | "∘", next)
             if is_in_body && is_function(before) && (is_function(next) || next == "\\") =>
         {

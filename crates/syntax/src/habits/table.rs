@@ -106,10 +106,8 @@ pub(super) const MODULE_HEADER: Habit = native(
     "a `module` line is not supported",
     "leave it out: a file starts with `calculus`, and its path is its name as a module",
 );
-pub(super) const IMPORT_LISTS: Habit = native(
-    "qualified names and import lists are not supported",
-    "write a plain `import A.B`, which brings in all names, and use them bare",
-);
+pub(super) const LATE_QUALIFIED: Habit =
+    native("`qualified` stands before the module's name", "write `import qualified A.B as B`");
 pub(super) const OWN_OPERATORS: Habit = both(
     "operators of one's own are not supported",
     "define a function with a name, and write ``a `name` b`` to use it between its arguments",

@@ -5,14 +5,15 @@ use chumsky::prelude::*;
 use super::grades::{grades, ring, semiring_body, sort};
 use super::types::types;
 use crate::ast::{
-    Assumption, Binders, Data, Declaration, Item, Parameter, Scheme, TermId, Type, Variant,
+    Assumption, Binders, Data, Declaration, Import, Item, Listed, Parameter, Scheme, TermId, Type,
+    Variant,
 };
 use crate::grammar::equations::body;
 use crate::grammar::patterns::Patterns;
 use crate::grammar::terms::term;
 use crate::grammar::types::Grades;
 use crate::grammar::{
-    Parses, Phrase, Rule, braced_list, bracketed, names, node, parenthesised, word,
+    Parses, Phrase, Rule, braced_list, bracketed, names, node, parenthesised, word, word_of,
 };
 use crate::token::Token;
 
@@ -53,7 +54,7 @@ pub(super) fn item() -> Rule<Item> {
             parameters,
             constructors: constructors.unwrap_or_default(),
         });
-    let module = word(Token::Upper).separated_by(just(Token::Dot)).at_least(1).collect::<Vec<_>>();
+
     let context = word(Token::Lower)
         .then(types.annotation.clone())
         .map(|(name, annotation)| Assumption { name, annotation })
@@ -80,7 +81,7 @@ pub(super) fn item() -> Rule<Item> {
         declaration.clone().map(Item::Signature),
         body,
         just(Token::Data).ignore_then(data).map(|data| Item::Data(Box::new(data))),
-        just(Token::Import).ignore_then(module).map(|parts| Item::Import(parts.into())),
+        just(Token::Import).ignore_then(import()).map(|own| Item::Import(own.into())),
         just(Token::Assume).ignore_then(declaration).map(Item::Assume),
         just(Token::Judgement).ignore_then(judgement),
         just(Token::Equation).ignore_then(equation),
@@ -94,6 +95,35 @@ pub(super) fn item() -> Rule<Item> {
         just(Token::Extension).ignore_then(word(Token::Upper)).map(Item::Extension),
     ))
     .named(Phrase::Item)
+    .rule()
+}
+
+fn import() -> Rule<Import> {
+    let path = word(Token::Upper).separated_by(just(Token::Dot)).at_least(1).collect();
+    let constructors = word(Token::Upper).separated_by(just(Token::Comma)).collect().map(Some);
+    let members = parenthesised(just(Token::DotDot).to(None).or(constructors));
+    let listed = word_of(one_of([Token::Lower, Token::Upper])).then(members.or_not()).map(
+        |(name, members)| match members {
+            None => Listed::Name(name),
+            Some(None) => Listed::WithAllConstructors(name),
+            Some(Some(constructors)) => Listed::WithConstructors(name, constructors),
+        },
+    );
+    let list =
+        parenthesised(listed.rule().separated_by(just(Token::Comma)).allow_trailing().collect());
+    group((
+        just(Token::Qualified).or_not(),
+        path,
+        just(Token::As).ignore_then(word(Token::Upper)).or_not(),
+        just(Token::Hiding).or_not().then(list).or_not(),
+    ))
+    .map(|(qualified, path, alias, list)| Import {
+        path,
+        is_qualified: qualified.is_some(),
+        alias,
+        is_hiding: matches!(list, Some((Some(_), _))),
+        list: list.map(|(_, list)| list),
+    })
     .rule()
 }
 

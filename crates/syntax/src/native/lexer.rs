@@ -27,6 +27,13 @@ pub(super) fn lex(
             Ok(Token::Lower) if tokens.first() == Some(&Token::Semiring) => {
                 in_semiring(lexer.slice())
             }
+            Ok(Token::Lower) if tokens.first() == Some(&Token::Import) => match lexer.slice() {
+                _ if tokens.contains(&Token::OpenParen) => Token::Lower,
+                "qualified" => Token::Qualified,
+                "as" => Token::As,
+                "hiding" => Token::Hiding,
+                _ => Token::Lower,
+            },
             Ok(Token::Lower) => match lexer.slice() {
                 _ if tokens.is_empty() => opening_keyword(text).unwrap_or(Token::Lower),
                 _ if reading == Reading::NoKeywords => Token::Lower,
@@ -46,8 +53,32 @@ pub(super) fn lex(
         };
         tokens.push(token);
         spans.push(range.into());
+        if let [.., Token::Dot, _] = tokens[..] {
+            join_qualified(&mut tokens, spans);
+        }
     }
     Ok(tokens)
+}
+
+/// If the tokens end in `A.b` or `A.B` with no space in it, makes that one token.
+#[cold]
+fn join_qualified(tokens: &mut Vec<Token>, spans: &mut Vec<Span>) {
+    let joined = match tokens[..] {
+        [Token::Import, ..] => return,
+        [.., Token::Upper | Token::QualifiedUpper, Token::Dot, Token::Lower] => {
+            Token::QualifiedLower
+        }
+        [.., Token::Upper | Token::QualifiedUpper, Token::Dot, Token::Upper] => {
+            Token::QualifiedUpper
+        }
+        _ => return,
+    };
+    let first = tokens.len() - 3;
+    if spans[first..].windows(2).all(|pair| pair[0].end == pair[1].start) {
+        tokens.splice(first.., [joined]);
+        let whole = spans[first].to(spans[first + 2]);
+        spans.splice(first.., [whole]);
+    }
 }
 
 pub(super) fn head(item: &str) -> ItemStart {
@@ -90,10 +121,14 @@ fn opening_keyword(item: &str) -> Option<Token> {
     }
     let mut tokens =
         Token::lexer(item).spanned().map_while(|(token, at)| Some((token.ok()?, &item[at])));
-    match (tokens.next()?.1, tokens.next()?.0) {
+    let ((_, first), (second, word)) = (tokens.next()?, tokens.next()?);
+    match (first, second) {
         ("equation", Token::Lower) => (tokens.next()?.0 == Token::Colon).then_some(Token::Equation),
         ("data", Token::Upper) => Some(Token::Data),
         ("import", Token::Upper) => Some(Token::Import),
+        ("import", Token::Lower) if word == "qualified" => {
+            tokens.all(|(own, _)| own != Token::Equals).then_some(Token::Import)
+        }
         _ => None,
     }
 }

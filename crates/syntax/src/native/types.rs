@@ -5,7 +5,7 @@ use chumsky::prelude::*;
 use crate::ast::{Arrow, Type, TypeId};
 use crate::grammar::types::{Grades, Types, chain};
 use crate::grammar::{
-    Parses, Phrase, bracketed, names, nested, node, parenthesised, widened, word,
+    Parses, Phrase, bracketed, names, nested, node, parenthesised, upper_reference, widened, word,
 };
 use crate::token::Token;
 
@@ -47,7 +47,7 @@ pub(super) fn types(grades: &Grades) -> Types {
 
 fn atom(ty: impl Parses<TypeId>) -> impl Parses<TypeId> {
     choice((
-        word(Token::Upper).map(Type::Named).map_with(node),
+        upper_reference().map(Type::Named).map_with(node),
         word(Token::Lower).map(Type::Variable).map_with(node),
         parenthesised(ty).map_with(widened),
     ))

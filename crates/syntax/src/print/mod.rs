@@ -12,8 +12,8 @@ use la_arena::Idx;
 
 use crate::Dialect;
 use crate::ast::{
-    Data, GradeId, Item, Node, Nodes, Parameter, Pattern, PatternId, RingId, Stored, Term, TermId,
-    Tree, TypeId, Variant, WordId,
+    Data, GradeId, Import, Item, Listed, Node, Nodes, Parameter, Pattern, PatternId, RingId,
+    Stored, Term, TermId, Tree, TypeId, Variant, WordId,
 };
 
 pub const WIDTH: usize = 80;
@@ -188,7 +188,7 @@ impl<'a> Printer<'a> {
             Item::Type(name) => self.text("type ") + self.word(*name),
             Item::Assume(declaration) => self.text("assume ") + self.signature(declaration),
             Item::Signature(declaration) => self.signature(declaration),
-            Item::Import(parts) => self.text("import ") + self.words(parts, "."),
+            Item::Import(import) => self.import(import),
             Item::Module { .. } => self.text("module"),
             Item::Data(data) => self.data(data),
             Item::Body { name, term } => match &self.nodes[*term] {
@@ -226,6 +226,23 @@ impl<'a> Printer<'a> {
                 })
             }
         }
+    }
+
+    fn import(self, Import { path, is_qualified, alias, is_hiding, list }: &'a Import) -> Doc<'a> {
+        let entry = |entry: &'a Listed| match entry {
+            Listed::Name(name) => self.word(*name),
+            Listed::WithAllConstructors(name) => self.word(*name) + "(..)",
+            Listed::WithConstructors(name, constructors) => {
+                self.word(*name) + self.words(constructors, ", ").parens()
+            }
+        };
+        self.text(if *is_qualified { "import qualified " } else { "import " })
+            + self.words(path, ".")
+            + alias.map(|name| self.text(" as ") + self.word(name))
+            + is_hiding.then_some(" hiding")
+            + list
+                .as_ref()
+                .map(|own| self.text(" ") + self.list(own.iter().map(entry)).parens().nest(2))
     }
 
     fn equation(self, name: WordId, parameters: &[PatternId], body: TermId) -> Doc<'a> {

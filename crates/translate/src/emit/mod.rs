@@ -25,6 +25,7 @@ mod layout;
 mod names;
 pub(crate) mod native;
 mod page;
+mod renames;
 mod selection;
 pub(crate) mod shapes;
 mod sheet;
@@ -32,17 +33,18 @@ mod sheet;
 use std::sync::Arc;
 
 use graded_hir::core::Core;
-use graded_hir::outline::Outline;
-use graded_hir::types::data::DataType;
-use graded_hir::{Anchor, Error, Family, Signature};
+use graded_hir::outline::{Outline, Site};
+use graded_hir::types::data::{BOOL, DataType};
+use graded_hir::{Anchor, Error, Family, GlobalName, ModuleId, Role, Signature, Space};
 use graded_syntax::ast::Tree;
 use graded_syntax::{Code, Dialect};
-use smol_str::SmolStr;
 
 pub use comments::CommentStyle;
 pub use granule::Fault;
 pub use names::Spellings;
 pub use page::{Page, Part, Parts};
+
+pub use renames::Renames;
 
 use names::{Lexicon, Needs};
 
@@ -132,6 +134,7 @@ pub fn item(
 }
 
 pub struct Module<'a> {
+    pub id: ModuleId,
     /// Its name after `import`, or else the stem of its file's name.
     pub name: String,
     /// Whether the user asked to build it, so that all of it must be written.
@@ -142,6 +145,33 @@ pub struct Module<'a> {
     pub outline: &'a Outline,
     /// The index of the module on each `import` line.
     pub imports: Vec<usize>,
+}
+
+impl Module<'_> {
+    /// The name of a definition or a data type, given its index in the outline.
+    fn item_name(&self, index: usize) -> (Space, GlobalName) {
+        let Site { name, role, .. } = &self.outline.definitions[index];
+        match role {
+            Role::Data => (Space::Type, GlobalName::of_type(self.id, name)),
+            _ => (Space::Value, GlobalName::new(self.id, name)),
+        }
+    }
+
+    /// Each name that it declares, other than the constructors of `Bool`.
+    fn declared(&self) -> impl Iterator<Item = (Space, GlobalName)> {
+        let outline = self.outline;
+        let values = outline.definitions.iter().filter(|site| site.role != Role::Data);
+        let constructors = outline
+            .constructors
+            .iter()
+            .filter(|(_, (_, data))| outline.definitions[*data].name != BOOL);
+        let types =
+            outline.types.keys().map(|name| (Space::Type, GlobalName::of_type(self.id, name)));
+        let others = values
+            .map(|site| (Space::Value, &site.name))
+            .chain(constructors.map(|(name, _)| (Space::Constructor, name)));
+        types.chain(others.map(|(space, name)| (space, GlobalName::new(self.id, name))))
+    }
 }
 
 fn is_all_granule(modules: &[Module<'_>]) -> bool {
@@ -157,8 +187,9 @@ pub struct ItemId {
 
 /// What [`files`] asks of its caller.
 pub trait Items {
-    /// The definition or the data type that a name means in a module.
-    fn resolve(&self, module: usize, name: &SmolStr) -> Option<ItemId>;
+    /// The definition or the data type with this name. For `Bool`, it is the declaration that
+    /// `module` sees, if any.
+    fn resolve(&self, module: usize, name: &GlobalName) -> Option<ItemId>;
 
     /// The result of [`item`], or `None` for a definition that the front end refused.
     fn written(&self, id: ItemId, variant: &Variant) -> Option<&Result<Written, Error>>;

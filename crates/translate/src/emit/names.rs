@@ -8,22 +8,16 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use graded_grades::builtin::{self, Powerset};
 use graded_grades::{Base, Literal, Ring};
+use graded_hir::core::Core;
+use graded_hir::print::erase;
 use graded_hir::types::data::{BOOL, Constructor};
 use graded_hir::types::primitive;
+use graded_hir::{GlobalName, Space};
 use graded_syntax::Dialect;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::{SmolStr, format_smolstr};
 
-use super::{Foreign, Module};
-
-/// A namespace.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) enum Space {
-    /// Definitions, and variables of terms, types and grades.
-    Value,
-    Type,
-    Constructor,
-}
+use super::{Foreign, Module, Renames};
 
 /// A language's rules for names.
 pub(super) struct Lexicon {
@@ -79,7 +73,7 @@ pub(super) struct Universe {
     /// The spellings of the constructors, in the order of [`members`].
     pub(super) members: Vec<SmolStr>,
     /// Its name in the source, or `None` if the output must declare it.
-    pub(super) declared_as: Option<SmolStr>,
+    pub(super) declared_as: Option<GlobalName>,
 }
 
 /// The names that a set can contain, if `base` is a powerset semiring.
@@ -97,6 +91,8 @@ pub(super) fn is_dual(base: &Base) -> bool {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Spellings {
     pub(super) language: Foreign,
+    renames: Renames,
+    /// Keyed by the names that `renames` gives.
     changed: BTreeMap<(Space, SmolStr), SmolStr>,
     helpers: BTreeMap<&'static str, SmolStr>,
     /// Keyed by the [`members`] of the semiring.
@@ -108,27 +104,16 @@ pub struct Spellings {
 /// Granule's semirings in which one grade can be above both 0 and 1.
 const STAND_INS: [fn() -> Base; 3] = [builtin::interval, builtin::linearity, builtin::security];
 
-/// Each name that a module declares.
-pub(super) fn declared<'a>(module: &Module<'a>) -> impl Iterator<Item = (Space, &'a SmolStr)> {
-    let outline = module.outline;
-    let values = outline.definitions.iter().filter(|site| !outline.types.contains_key(&site.name));
-    let is_bool = |index: usize| outline.definitions[index].name == BOOL;
-    let constructors = outline.constructors.iter().filter(move |(_, (_, data))| !is_bool(*data));
-    let types = outline.types.keys().map(|name| (Space::Type, name));
-    values
-        .map(|site| (Space::Value, &site.name))
-        .chain(types)
-        .chain(constructors.map(|(name, _)| (Space::Constructor, name)))
-}
-
 impl Spellings {
     /// `rings` has the ring of each definition.
     pub fn new<'a>(
         language: Foreign,
         modules: &[Module<'_>],
+        is_bundled: bool,
         rings: impl Iterator<Item = &'a Ring>,
     ) -> Spellings {
-        let lexicon = language.lexicon();
+        let (lexicon, renames) =
+            (language.lexicon(), Renames::new(modules, is_bundled, |_, _| false));
         let words = |text: &'static str| text.split_whitespace().map(SmolStr::new_static);
         let mut taken = lexicon.built_in.map(|own| FxHashSet::from_iter(words(own)));
         taken[Space::Value as usize].extend(words(lexicon.keywords));
@@ -138,7 +123,8 @@ impl Spellings {
         // Names that are legal and free are taken first, so no respelled name displaces one.
         let (mut seen, mut wishes) = (FxHashSet::default(), Vec::new());
         for module in modules {
-            for (space, name) in declared(module).filter(|own| seen.insert(*own)) {
+            let names = module.declared().map(|(space, name)| (space, renames.of(space, &name)));
+            for (space, ref name) in names.filter(|own| seen.insert(own.clone())) {
                 let wish = lexicon.wish(space, name, module.dialect);
                 if wish != *name || !taken[space as usize].insert(wish.clone()) {
                     wishes.push((
@@ -172,7 +158,7 @@ impl Spellings {
         let stand_in =
             STAND_INS.iter().position(|own| bases.contains_key(own().name())).unwrap_or(0);
         let mut spellings =
-            Spellings { language, changed, helpers, universes: BTreeMap::new(), stand_in };
+            Spellings { language, renames, changed, helpers, universes: BTreeMap::new(), stand_in };
         for members in bases.into_values().filter_map(members).collect::<BTreeSet<_>>() {
             let universe = spellings.declared_universe(modules, &members).unwrap_or_else(|| {
                 let wish = |own: &SmolStr| lexicon.wish(Space::Constructor, own, Dialect::Native);
@@ -196,19 +182,34 @@ impl Spellings {
             let constructors = &module.outline.constructors;
             let (_, data) = constructors.get(members.first()?)?;
             let own = constructors.iter().filter(|(_, (_, index))| index == data);
-            let name = &module.outline.definitions[*data].name;
+            let name = &module.item_name(*data).1;
             let is_same =
                 own.map(|(name, _)| name).collect::<BTreeSet<_>>() == members.iter().collect();
             is_same.then(|| Universe {
                 name: self.of(Space::Type, name),
-                members: members.iter().map(|own| self.of(Space::Constructor, own)).collect(),
+                members: members
+                    .iter()
+                    .map(|own| self.of(Space::Constructor, &GlobalName::new(name.module, own)))
+                    .collect(),
                 declared_as: Some(name.clone()),
             })
         })
     }
 
-    pub(super) fn of(&self, space: Space, name: &SmolStr) -> SmolStr {
-        self.changed.get(&(space, name.clone())).unwrap_or(name).clone()
+    pub(super) fn of(&self, space: Space, name: &GlobalName) -> SmolStr {
+        let key = (space, self.renames.of(space, name));
+        self.changed.get(&key).cloned().unwrap_or(key.1)
+    }
+
+    /// The spelling of every type with this name, or `None` if they may differ.
+    pub(super) fn of_any_type(&self, text: &SmolStr) -> Option<SmolStr> {
+        let spelled = self.changed.get(&(Space::Type, text.clone())).unwrap_or(text);
+        (!self.renames.changes(Space::Type, text)).then(|| spelled.clone())
+    }
+
+    /// The names of a core's variables, before they are spelled. None captures a definition.
+    pub(super) fn local_names(&self, core: &Core) -> Vec<SmolStr> {
+        erase::local_names(core, &|space, name| self.renames.of(space, name))
     }
 
     pub(super) fn helper(&self, wish: &str) -> &SmolStr {
@@ -219,8 +220,8 @@ impl Spellings {
 /// What the text of a definition needs of the rest of the program.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) struct Needs {
-    /// Definitions and types, by their names in the source.
-    pub(super) items: BTreeSet<SmolStr>,
+    /// Definitions and types.
+    pub(super) items: BTreeSet<GlobalName>,
     pub(super) helpers: BTreeSet<&'static str>,
     /// The members of each [`Universe`] that the output must declare.
     pub(super) universes: BTreeSet<Vec<SmolStr>>,
@@ -250,12 +251,15 @@ impl<'a> Names<'a> {
         spellings: &'a Spellings,
         dialect: Dialect,
         variables: impl Iterator<Item = SmolStr>,
-        globals: impl Iterator<Item = SmolStr>,
+        globals: impl Iterator<Item = GlobalName>,
         is_reserved: impl Fn(&str) -> bool,
     ) -> Names<'a> {
         let lexicon = spellings.language.lexicon();
-        let mut spelled: FxHashMap<SmolStr, SmolStr> =
-            globals.map(|name| (name.clone(), spellings.of(Space::Value, &name))).collect();
+        let mut spelled: FxHashMap<SmolStr, SmolStr> = globals
+            .map(|name| {
+                (spellings.renames.of(Space::Value, &name), spellings.of(Space::Value, &name))
+            })
+            .collect();
         let mut taken: FxHashSet<SmolStr> = spelled.values().cloned().collect();
         let is_banned = |name: &str| lists(lexicon.keywords, name) || is_reserved(name);
         let wish = |name: SmolStr| {
@@ -282,25 +286,25 @@ impl<'a> Names<'a> {
         primed(wish.into(), |name| all.clone().any(|own| own == name))
     }
 
-    pub(super) fn value(&self, name: &SmolStr) -> SmolStr {
+    pub(super) fn value(&self, name: &GlobalName) -> SmolStr {
         self.needs.borrow_mut().items.insert(name.clone());
         self.spellings.of(Space::Value, name)
     }
 
-    pub(super) fn ty(&self, name: &SmolStr) -> SmolStr {
-        if name == "K" {
+    pub(super) fn ty(&self, name: &GlobalName) -> SmolStr {
+        if name.is("K") {
             return self.helper("K");
         }
-        if !primitive::TYPES.contains(&name.as_str()) {
+        if !primitive::TYPES.contains(&name.text.as_str()) {
             self.needs.borrow_mut().items.insert(name.clone());
         }
         self.spellings.of(Space::Type, name)
     }
 
     pub(super) fn constructor(&self, constructor: &Constructor) -> SmolStr {
-        let name = &constructor.variant().name;
+        let name = &constructor.name();
         match self.ty(&constructor.data.name) == BOOL {
-            true => name.clone(),
+            true => name.text.clone(),
             false => self.spellings.of(Space::Constructor, name),
         }
     }

@@ -4,7 +4,7 @@ use graded_grades::Ring;
 use graded_hir::core::Core;
 use graded_hir::print::erase::{self, Checkable};
 use graded_hir::types::data::DataType;
-use graded_hir::{Anchor, Error, Signature, conclude};
+use graded_hir::{Anchor, Error, Signature, Spelling, conclude};
 use graded_syntax::{Code, print};
 
 /// The items of one definition, each without a final newline.
@@ -16,9 +16,9 @@ pub struct Printed {
     pub ring: Ring,
 }
 
-pub fn print_assumed(translated: &Signature) -> Printed {
+pub fn print_assumed(translated: &Signature, spelling: Spelling<'_>) -> Printed {
     Printed {
-        declaration: print::item(&erase::signature(translated)),
+        declaration: print::item(&erase::signature(translated, spelling)),
         body: None,
         ring: translated.ring().clone(),
     }
@@ -30,9 +30,10 @@ pub fn print_assumed(translated: &Signature) -> Printed {
 pub fn print_definition(
     core: &Core,
     parameters: Option<usize>,
+    spelling: Spelling<'_>,
 ) -> Result<(Printed, Option<Core>), Error> {
-    let Checkable { mut tree, inference, solution, .. } =
-        erase::checkable_body(core).ok_or_else(|| {
+    let Checkable { mut tree, inference, solution, .. } = erase::checkable_body(core, spelling)
+        .ok_or_else(|| {
             let message = "the translation is well typed, but its text could not be checked again";
             Error::new(Code::Undecided, message, Anchor::Name, "in this definition").help(
                 "move a part of it into a definition of its own, whose signature gives its grades",
@@ -43,7 +44,7 @@ pub fn print_definition(
     let printed = match core.signature.role.is_sequent() {
         true => Printed { declaration: body, body: None, ring },
         false => Printed {
-            declaration: print::item(&erase::signature(&core.signature)),
+            declaration: print::item(&erase::signature(&core.signature, spelling)),
             body: Some(body),
             ring,
         },
@@ -57,9 +58,9 @@ pub fn print_definition(
     Ok((printed, reread))
 }
 
-pub fn print_data_type(translated: &DataType) -> Printed {
+pub fn print_data_type(translated: &DataType, spelling: Spelling<'_>) -> Printed {
     Printed {
-        declaration: print::item(&erase::data_type(translated)),
+        declaration: print::item(&erase::data_type(translated, spelling)),
         body: None,
         ring: translated.ring.clone(),
     }

@@ -1,9 +1,9 @@
 //! Lays out one file of Granule or Haskell: its header, then any modules that are bundled into it,
 //! and then its own items in the order of the source.
 
+use graded_hir::GlobalName;
 use graded_hir::outline::EntryKind;
 use rustc_hash::FxHashMap;
-use smol_str::SmolStr;
 
 use super::comments::CommentStyle;
 use super::names::Needs;
@@ -33,7 +33,7 @@ pub(super) struct Sheet<'a> {
     /// Blocks between the header and the items.
     pub(super) additions: Vec<String>,
     /// The declaration of an opaque type.
-    pub(super) opaque: &'a dyn Fn(&SmolStr) -> String,
+    pub(super) opaque: &'a dyn Fn(&GlobalName) -> String,
     /// `None` for an item that is left out.
     pub(super) item: &'a dyn Fn(ItemId) -> Option<ItemText>,
     pub(super) closing: Vec<String>,
@@ -128,7 +128,9 @@ impl Project<'_> {
             EntryKind::Declaration(index) | EntryKind::Body(index) => {
                 (sheet.item)(ItemId { module, index: *index }).is_some()
             }
-            EntryKind::Type(name) => needs.items.contains(name),
+            EntryKind::Type(name) => {
+                needs.items.contains(&GlobalName::of_type(self.modules[module].id, name))
+            }
             _ => true,
         });
         let is_item = |part: &Part<'_>| {
@@ -148,7 +150,8 @@ impl Project<'_> {
                 EntryKind::Declaration(index) => (*index, false),
                 EntryKind::Body(index) => (*index, true),
                 EntryKind::Type(name) => {
-                    page.item(part, None, &page.commented(part, &(sheet.opaque)(name)));
+                    let name = GlobalName::of_type(self.modules[module].id, name);
+                    page.item(part, None, &page.commented(part, &(sheet.opaque)(&name)));
                     continue;
                 }
                 _ => {

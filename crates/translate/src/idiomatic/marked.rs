@@ -4,11 +4,10 @@ use std::ops::Index;
 
 use graded_grades::{Assumptions, Grade, Relation, Ring, builtin, entails};
 use graded_hir::types::data::{DataType, Head};
-use graded_hir::{Family, Features, Signature, Type, TypeKind};
+use graded_hir::{Family, Features, GlobalName, Signature, Type, TypeKind};
 use graded_syntax::descend;
 use la_arena::{Arena, Idx};
 use smallvec::{SmallVec, smallvec};
-use smol_str::SmolStr;
 
 use super::ArrowPlace;
 use super::choices::{Choice, Choices};
@@ -37,7 +36,7 @@ pub(super) struct MarkedInstances<'a> {
 
 /// The signature or the constructor whose arrows are being marked.
 struct Declaration<'a> {
-    name: &'a SmolStr,
+    name: &'a GlobalName,
     next: ArrowPlace,
     assumptions: &'a Assumptions,
     instances: Option<MarkedInstances<'a>>,

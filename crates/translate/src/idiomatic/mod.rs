@@ -41,9 +41,8 @@ use std::sync::Arc;
 
 use graded_hir::core::Core;
 use graded_hir::types::data::DataType;
-use graded_hir::{Anchor, Error, Signature};
+use graded_hir::{Anchor, Error, GlobalName, Signature};
 use graded_syntax::Code;
-use smol_str::SmolStr;
 
 use crate::Translation;
 use crate::methods::builder::Origins;
@@ -63,10 +62,10 @@ pub struct ArrowPlace {
 }
 
 /// An arrow of the definition or the data type with this name.
-pub type DeclaredArrow = (SmolStr, ArrowPlace);
+pub type DeclaredArrow = (GlobalName, ArrowPlace);
 
 /// The arrows that keep their box, given the name of a definition or a data type.
-pub type KeptBoxes<'a> = &'a dyn Fn(&SmolStr) -> Vec<ArrowPlace>;
+pub type KeptBoxes<'a> = &'a dyn Fn(&GlobalName) -> Vec<ArrowPlace>;
 
 /// For a literal route, which never calls it.
 pub const NO_KEPT_BOXES: KeptBoxes<'static> = &|_| Vec::new();

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use graded_grades::Grade;
 use graded_hir::core::{Case, Clause, Construction, Core, Local, LocalId, Name, Term, TermId};
 use graded_hir::types::data::{Constructor, DataType, Head};
-use graded_hir::{Family, Instances, Mode, Signature, Type, TypeKind};
+use graded_hir::{Family, GlobalName, Instances, Mode, Signature, Type, TypeKind};
 use graded_syntax::descend;
 use la_arena::{Arena, ArenaMap};
 use rustc_hash::FxHashMap;
@@ -88,8 +88,8 @@ pub(super) struct Rewriter<'a> {
     pub(super) obstacle: Option<Obstacle>,
     origins: Origins,
     kept: KeptBoxes<'a>,
-    signatures: FxHashMap<SmolStr, Arc<Signature>>,
-    data: FxHashMap<SmolStr, Arc<DataType>>,
+    signatures: FxHashMap<GlobalName, Arc<Signature>>,
+    data: FxHashMap<GlobalName, Arc<DataType>>,
 }
 
 impl<'a> Rewriter<'a> {

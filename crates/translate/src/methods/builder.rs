@@ -11,8 +11,8 @@ use graded_hir::core::{
 };
 use graded_hir::types::data::{Constructor, DataType, Head, Patterns};
 use graded_hir::{
-    Assumption, Instances, Language, Mode, Predicate, Scheme, Signature, TermTypes, Type,
-    TypeCache, TypeKind,
+    Assumption, GlobalName, Instances, Language, Mode, Predicate, Scheme, Signature, TermTypes,
+    Type, TypeCache, TypeKind,
 };
 use graded_syntax::descend;
 use la_arena::{Arena, ArenaMap};
@@ -52,8 +52,8 @@ pub(crate) trait Rules: Sized {
 /// Translates types, signatures and data types by the rules `R`, and caches the results.
 pub(crate) struct Types<R> {
     cache: TypeCache,
-    signatures: FxHashMap<SmolStr, Arc<Signature>>,
-    data: FxHashMap<SmolStr, Arc<DataType>>,
+    signatures: FxHashMap<GlobalName, Arc<Signature>>,
+    data: FxHashMap<GlobalName, Arc<DataType>>,
     rules: PhantomData<R>,
 }
 

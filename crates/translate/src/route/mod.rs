@@ -137,6 +137,19 @@ impl Route {
         Ok(Route { translations, target: source.with_calculus(calculus) })
     }
 
+    /// `first`, and then this route.
+    pub fn after(&self, first: &Route) -> Route {
+        Route {
+            translations: [&first.translations[..], &self.translations].concat(),
+            target: self.target,
+        }
+    }
+
+    /// The family that its idiomatic translation starts from, if it has one.
+    pub fn idiomatic_source(&self) -> Option<Family> {
+        Some(self.translations.iter().find(|step| step.is_idiomatic)?.source_family())
+    }
+
     pub fn is_idiomatic(&self) -> bool {
         self.translations.iter().any(|step| step.is_idiomatic)
     }

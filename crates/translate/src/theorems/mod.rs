@@ -7,11 +7,11 @@ pub mod values;
 
 use std::sync::Arc;
 
-use graded_hir::Signature;
 use graded_hir::core::{Core, Term};
 use graded_hir::print::erase;
 use graded_hir::semantics::equality::{Laws, Verdict, decide, same_up_to_names};
 use graded_hir::semantics::eval::{Definitions, Halt, Program, Rule, Step, step};
+use graded_hir::{GlobalName, Signature};
 
 use crate::Route;
 use crate::idiomatic::NO_KEPT_BOXES;
@@ -106,7 +106,7 @@ struct OnlyMarked<'a>(Option<&'a Core>);
 
 impl Definitions for OnlyMarked<'_> {
     fn body(&self, signature: &Signature) -> Option<&Core> {
-        self.0.filter(|_| signature.name == MARK)
+        self.0.filter(|_| signature.name.is(MARK))
     }
 }
 
@@ -233,7 +233,10 @@ impl Verifier<'_> {
         let mut body = None;
         if let Term::Global(signature, _) = &mut marked.terms[next.redex] {
             body = self.target.body(signature);
-            *signature = Arc::new(Signature { name: MARK.into(), ..Signature::clone(signature) });
+            *signature = Arc::new(Signature {
+                name: GlobalName::built_in(MARK),
+                ..Signature::clone(signature)
+            });
         }
         let start = self.translate(&marked);
         match decide([(&start, start.root), (expected, expected.root)], &OnlyMarked(body)) {

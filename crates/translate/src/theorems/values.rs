@@ -28,7 +28,7 @@ const MAX_SAMPLE: usize = 1_000;
 pub struct Subject<'a> {
     pub core: &'a Core,
     pub program: Program<'a>,
-    pub data_type: &'a dyn Fn(&SmolStr) -> Option<Arc<DataType>>,
+    pub data_type: &'a dyn Fn(&graded_hir::GlobalName) -> Option<Arc<DataType>>,
 }
 
 pub fn compare_values(subjects: [Subject<'_>; 2], fuel: u64) -> Finding {

@@ -17,7 +17,7 @@ use graded_hir::core::{Arms, Core, Term, TermId};
 use graded_hir::print::erase::{self, Detail};
 use graded_hir::semantics::equality::{Verdict, decide, same_up_to_names};
 use graded_hir::semantics::eval::{self, Program, Step};
-use graded_hir::{Calculus, Family, Features, Language};
+use graded_hir::{AS_DECLARED, Calculus, Family, Features, Language};
 use graded_syntax::print;
 use graded_translate::idiomatic::NO_KEPT_BOXES;
 use graded_translate::theorems::{Outcome, Verifier};
@@ -185,7 +185,7 @@ fn substitution_scales_the_context_of_the_argument() {
 #[test]
 fn printing_then_parsing_gives_the_same_term() {
     for sample in SAMPLES.iter() {
-        let printed = print::item(&erase::checkable_body(sample.core()).unwrap().tree);
+        let printed = print::item(&erase::checkable_body(sample.core(), AS_DECLARED).unwrap().tree);
         let again = cores(&format!("{}{printed}", sample.preamble)).pop().unwrap();
         assert!(same_up_to_names(sample.core(), &again), "{printed} from {sample}");
         assert_eq!(sample.core().signature, again.signature);
@@ -262,7 +262,10 @@ fn translations_preserve_types_and_their_text_checks() {
     for sample in SAMPLES.iter() {
         for route in sample.routes() {
             for core in sample.translated(&route, &sample.cores) {
-                assert!(erase::checkable_body(&core).is_some(), "along {route:?} in {sample}");
+                assert!(
+                    erase::checkable_body(&core, AS_DECLARED).is_some(),
+                    "along {route:?} in {sample}"
+                );
             }
             numbers.push(route.translations[0].number);
         }

@@ -54,7 +54,10 @@ fn marked_source(text: &str, whole: Span, spans: &[Span]) -> String {
 }
 
 fn marked_translation(core: &Core, locate: Locator<'_>) -> Option<String> {
-    let (tree, origins) = erase::body_with_origins(core, erase::checkable_body(core)?.detail);
+    let (tree, origins) = erase::body_with_origins(
+        core,
+        erase::checkable_body(core, graded_hir::AS_DECLARED)?.detail,
+    );
     let text = print::marked_item(&tree, &|term| locate(*origins.get(term)?).map(key));
     let piece = |(index, piece): (usize, &str)| match (index % 2, piece) {
         (0, _) => encode_text(piece).into_owned(),
@@ -122,7 +125,10 @@ fn columns(
     );
     left.extend(core.map(|core| folded_derivation(core, &locate)));
     let right = match route.and_then(|route| {
-        Some((route, queries::translate(db, definition, route.clone()).as_ref()?))
+        Some((
+            route,
+            queries::translate(db, definition, queries::Form::new(db, route, None)).as_ref()?,
+        ))
     }) {
         None => String::new(),
         Some((_, Err(error))) => format!("<p>{}</p>", encode_text(&error.message)),

@@ -118,7 +118,7 @@ fn displays(Derivation { steps, conclusions }: &Derivation) -> Vec<String> {
 pub(crate) fn latex<'a>(cores: impl Iterator<Item = &'a Core>) -> String {
     let mut text = PREAMBLE.to_owned();
     for core in cores {
-        text += &format!("\n\\section*{{{}}}\n", code(&core.signature.name));
+        text += &format!("\n\\section*{{{}}}\n", code(&core.signature.name.text));
         match derive(core) {
             Some(derivation) => text.extend(
                 displays(&derivation)

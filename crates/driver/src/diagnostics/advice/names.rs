@@ -9,10 +9,10 @@ use smol_str::SmolStr;
 
 use crate::db::{Db, SourceFile};
 use crate::diagnostics::Located;
-use crate::modules::graph::Space;
 use crate::modules::library;
 use crate::queries::items;
 use crate::queries::names::defining;
+use graded_hir::Space;
 
 /// Each suggestion scans all the names of a file, so only this many errors get one.
 const MAX_SUGGESTIONS: usize = 50;
@@ -147,8 +147,13 @@ fn elsewhere(db: &dyn Db, file: SourceFile, name: &str) -> Option<String> {
     let declares =
         |own: &Outline| own.values.contains_key(name) || own.constructors.contains_key(name);
     let imports = &items(db, file).outline.imports;
-    let is_imported =
-        |module: &str| imports.iter().any(|(own, _)| own == module || own.ends_with(".Prelude"));
+    let is_imported = |module: &str| {
+        imports
+            .iter()
+            .filter(|line| line.import.is_plain())
+            .map(|line| &line.import.module)
+            .any(|own| own == module || own.ends_with(".Prelude"))
+    };
     match importable(db, file).find(|(module, outline)| declares(outline) && !is_imported(module)) {
         Some((module, _)) => {
             Some(format!("the standard library has it: add the line `import {module}`"))

@@ -201,7 +201,9 @@ impl<'db> Trials<'db> {
         for own in files_of(db, file) {
             let source = own.source(db);
             scratch.set_source(&source.path, &source.text);
-            for (name, module) in header(db, own).imports.iter().zip(direct_imports(db, own)) {
+            for (name, module) in
+                header(db, own).imports.iter().map(|own| &own.module).zip(direct_imports(db, own))
+            {
                 module.map(|module| scratch.link(&source.path, name, &module.source(db).path));
             }
         }

@@ -51,7 +51,7 @@ impl<'a> Context<'a> {
             let ast::Type::Applied(before, last) = ty.kind else { return None };
             let (head, earlier) = is_this(last).then(|| nodes.spine(before))?;
             let ast::Type::Named(word) = nodes[head] else { return None };
-            let Resolution::Found(kind) = self.scope.kind(&nodes[word]) else {
+            let Resolution::Found((_, kind)) = self.scope.ty(&nodes[word]) else {
                 return None;
             };
             u8::try_from(kind.parameters().nth(earlier.len())?.arity()).ok()

@@ -7,8 +7,8 @@ use graded_syntax::{Code, Diagnostic, descend};
 use smol_str::SmolStr;
 
 use super::kinds::{Kinds, Read, StatedKind};
-use crate::lower::{Member, Scope};
-use crate::{Anchor, Error, Part};
+use crate::lower::Scope;
+use crate::{Anchor, Error, Part, Space};
 
 /// What some grades reveal about their semiring.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -175,12 +175,7 @@ impl Kinds<'_> {
                 (Grade::Set(members), ast::Ring::Given(head, _))
                     if let Some(first) = members.first() =>
                 {
-                    self.sets(
-                        &nodes[*head],
-                        Member::Constructor,
-                        &nodes[*first],
-                        nodes.span(*first),
-                    )
+                    self.sets(&nodes[*head], Space::Constructor, &nodes[*first], nodes.span(*first))
                 }
                 _ => agree(part(inner)?, self.semiring(nodes, kind)?),
             },

@@ -8,7 +8,8 @@ use graded_syntax::{Code, Diagnostic, Span, descend};
 use smol_str::SmolStr;
 
 use super::Evidence;
-use crate::lower::{Member, Resolution, Scope};
+use crate::Space;
+use crate::lower::{Resolution, Scope};
 
 pub(super) type Read<T> = Result<T, Diagnostic<Span>>;
 
@@ -87,7 +88,7 @@ impl<'a> Kinds<'a> {
                     Ok(Evidence::Silent)
                 }
                 ("Set" | "SetOp", ast::Ring::Named(word)) => {
-                    self.sets(&nodes[head], Member::Type, &nodes[*word], nodes.span(*word))
+                    self.sets(&nodes[head], Space::Type, &nodes[*word], nodes.span(*word))
                 }
                 ("Ext", _) if inner(argument)? == builtin::nat().into() => {
                     Ok(builtin::ext_nat().into())
@@ -117,7 +118,7 @@ impl<'a> Kinds<'a> {
                 Feature::Uniqueness
             }
             "Predicate" => Feature::Constraints,
-            _ if self.scope.kind(name) != Resolution::Unknown => Feature::IndexedTypes,
+            _ if self.scope.ty(name) != Resolution::Unknown => Feature::IndexedTypes,
             _ => {
                 let help = "those are `Nat`, `Ext Nat`, `Interval Nat`, `LNL`, `Sec`, `Set T`, \
                             `SetOp T`, their products, and a variable of kind `Semiring`";
@@ -129,15 +130,15 @@ impl<'a> Kinds<'a> {
     }
 
     /// The powerset semiring over a data type's constructors. `head` is `Set` or `SetOp`, which
-    /// have opposite orders. `name` is the type or one of its constructors, as `member` says.
+    /// have opposite orders. `name` is the type or one of its constructors, as `space` says.
     pub(super) fn sets(
         &self,
         head: &str,
-        member: Member,
+        space: Space,
         name: &SmolStr,
         at: Span,
     ) -> Read<Evidence> {
-        let Some(members) = self.scope.constructors_of(member, name) else {
+        let Some(members) = self.scope.constructors_of(space, name) else {
             return Err(match super::builtins::unsupported(name) {
                 Some(feature) => feature.report(at, ""),
                 None => Diagnostic::new(

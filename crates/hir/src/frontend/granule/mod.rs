@@ -13,7 +13,7 @@ pub use builtins::RENAMED;
 pub use evidence::{Evidence, Findings, findings};
 
 use super::{Advice, GradeAlias, Policy};
-use crate::{Calculus, Features, Language};
+use crate::{Calculus, Family, Features, Language};
 
 pub(super) static POLICY: Policy = Policy {
     // `language GradedBase` changes the calculus.
@@ -24,6 +24,10 @@ pub(super) static POLICY: Policy = Policy {
     }),
     extension_line: |reader, line| reader.pragma(line),
     needs_signatures: Some("in Granule, a definition is a signature and then its equations"),
+    has_module_scopes: false,
+    // `gr` reads a whole program as `GradedBase` if any module says so. For an importer in that style,
+    // this agrees with the direct translation.
+    imports_translated: &[Family::Graded],
     infers_semirings: true,
     binders: |context, scheme| context.inferred_binders(scheme),
     grade_aliases: &[

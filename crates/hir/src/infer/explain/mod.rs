@@ -16,7 +16,7 @@ use smol_str::SmolStr;
 use super::{Inference, binder_of};
 use crate::core::{LocalId, Term, TermId};
 use crate::print::erase::TypeWriter;
-use crate::{Anchor, Error, Kind, Type, TypeKind};
+use crate::{Anchor, Error, GlobalName, Kind, Type, TypeKind};
 use occurrences::Occurrences;
 
 /// The most errors that typing reports for one definition.
@@ -132,7 +132,7 @@ impl Inference {
     fn sketch(&self, ty: &Type, grades: &[Option<Grade>], room: &mut usize) -> Type {
         let ty = self.metas.head(ty);
         if *room == 0 && ty.size() > 1 {
-            return TypeKind::Base("…".into(), Kind::Unknown).into();
+            return TypeKind::Base(GlobalName::built_in("…"), Kind::Unknown).into();
         }
         *room = room.saturating_sub(1);
         ty.map(|child| self.sketch(child, grades, room), |grade| grade.resolve(grades))

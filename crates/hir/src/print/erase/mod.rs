@@ -3,33 +3,33 @@
 //! The core has every type and grade explicit. A [`Detail`] level says which of them are kept as
 //! annotations. A *writer* builds syntax nodes, which `graded_syntax::print` turns into text.
 
+mod mentioned;
 mod names;
 mod patterns;
 mod terms;
 mod types;
 
-use std::sync::Arc;
-
 use graded_grades::{Solution, solve};
 use graded_syntax::ast::{self, Item, Tree};
 use la_arena::ArenaMap;
-use rustc_hash::FxHashMap;
-use smol_str::SmolStr;
 
 pub use names::choose as local_names;
 pub(crate) use patterns::show_patterns;
 pub use terms::Detail;
 pub use types::TypeWriter;
 
-use crate::core::{Core, Term, TermId};
-use crate::lower::{self, Resolution, Scope};
-use crate::types::data::{Constructor, DataType, Head};
-use crate::{Features, Inference, Kind, Role, Signature, TypeParameter, infer};
+use crate::core::{Core, TermId};
+use crate::types::data::DataType;
+use crate::{
+    AS_DECLARED, Features, GlobalName, Inference, Kind, Role, Signature, Space, Spelling,
+    TypeParameter, infer, lower,
+};
+use mentioned::Mentioned;
 use terms::TermWriter;
 
 /// The signature or `assume` line of a definition.
-pub fn signature(signature: &Signature) -> Tree {
-    let mut writer = TypeWriter::for_signature(signature);
+pub fn signature(signature: &Signature, spelling: Spelling<'_>) -> Tree {
+    let mut writer = TypeWriter::for_signature(signature).spelled(spelling);
     let declaration = writer.declaration();
     let item = match signature.role {
         Role::Assumed => Item::Assume(declaration),
@@ -45,7 +45,16 @@ pub fn body(core: &Core, detail: Detail) -> Tree {
 
 /// As [`body`], with the core term that each syntax node came from.
 pub fn body_with_origins(core: &Core, detail: Detail) -> (Tree, ArenaMap<ast::TermId, TermId>) {
-    let mut writer = TermWriter::new(core, detail);
+    let (tree, origins, _) = spelled_body(core, detail, AS_DECLARED);
+    (tree, origins)
+}
+
+fn spelled_body<'a>(
+    core: &'a Core,
+    detail: Detail,
+    spelling: Spelling<'a>,
+) -> (Tree, ArenaMap<ast::TermId, TermId>, Mentioned) {
+    let mut writer = TermWriter::new(core, detail, spelling);
     let context: Box<[ast::Assumption]> = core.context().map(|l| writer.assumption(l)).collect();
     let term =
         if core.signature.role.is_sequent() { writer.root(core.root) } else { writer.definition() };
@@ -56,9 +65,9 @@ pub fn body_with_origins(core: &Core, detail: Detail) -> (Tree, ArenaMap<ast::Te
         role if role.is_sequent() => {
             Item::Judgement { declaration: writer.declaration(), context, term, equals }
         }
-        _ => Item::Body { name: writer.word(&core.signature.name), term },
+        _ => Item::Body { name: writer.global(Space::Value, &core.signature.name), term },
     };
-    (Tree { item, nodes: writer.nodes }, origins)
+    (Tree { item, nodes: writer.nodes }, origins, writer.mentioned)
 }
 
 /// The body alone, on one line and with no annotations.
@@ -68,7 +77,7 @@ pub fn show(core: &Core) -> String {
 
 /// As [`show`], for any number of subterms. Names are chosen once, so they agree among them.
 pub(crate) fn subterm_shower(core: &Core) -> impl FnMut(TermId) -> String {
-    let mut writer = TermWriter::new(core, Detail::Bare);
+    let mut writer = TermWriter::new(core, Detail::Bare, AS_DECLARED);
     move |term| writer.show(term)
 }
 
@@ -81,10 +90,9 @@ pub struct Checkable {
 }
 
 /// The body at the lowest [`Detail`] that inference accepts, if there is one.
-pub fn checkable_body(core: &Core) -> Option<Checkable> {
-    let scope = Mentioned::by(core);
+pub fn checkable_body(core: &Core, spelling: Spelling<'_>) -> Option<Checkable> {
     let accepted = |detail: Detail| {
-        let tree = body(core, detail);
+        let (tree, _, scope) = spelled_body(core, detail, spelling);
         let body = lower::body(&tree, core.language, &core.signature, &scope, None).value?;
         let inference = Some(infer(&body)).filter(Inference::has_only_grades_left)?;
         let solution = solve(&inference.problem);
@@ -96,71 +104,19 @@ pub fn checkable_body(core: &Core) -> Option<Checkable> {
         .find_map(accepted)
 }
 
-/// The definitions and constructors that a core refers to.
-#[derive(Default)]
-struct Mentioned<'a> {
-    values: FxHashMap<&'a SmolStr, &'a Arc<Signature>>,
-    constructors: FxHashMap<&'a SmolStr, &'a Constructor>,
-}
-
-impl<'a> Mentioned<'a> {
-    fn by(core: &'a Core) -> Self {
-        let mut found = Mentioned::default();
-        let mut note =
-            |own: &'a Constructor| _ = found.constructors.insert(&own.variant().name, own);
-        for term in core.terms.values() {
-            match term {
-                Term::Global(signature, _) => _ = found.values.insert(&signature.name, signature),
-                Term::Construct(construction) => note(&construction.constructor),
-                // Skip `if`: it is printed without its constructors, whose names could displace a
-                // `True` or `False` that the program declares.
-                Term::Case(case) if !case.is_if() => {
-                    for head in
-                        case.clauses.iter().flat_map(|clause| clause.patterns.iter().flatten())
-                    {
-                        if let Head::Data(constructor) = head {
-                            note(constructor);
-                        }
-                    }
-                }
-                _ => {}
-            }
-        }
-        found
-    }
-}
-
-impl Scope for Mentioned<'_> {
-    fn value(&self, name: &SmolStr) -> Resolution<Arc<Signature>> {
-        self.values
-            .get(name)
-            .map_or(Resolution::Unknown, |found| Resolution::Found(Arc::clone(found)))
-    }
-
-    fn constructor(&self, name: &SmolStr) -> Resolution<Constructor> {
-        self.constructors
-            .get(name)
-            .map_or(Resolution::Unknown, |found| Resolution::Found(Constructor::clone(found)))
-    }
-
-    fn kind(&self, _: &SmolStr) -> Resolution<Kind> {
-        Resolution::Broken
-    }
-}
-
 /// The declaration of a data type.
-pub fn data_type(data: &DataType) -> Tree {
+pub fn data_type(data: &DataType, spelling: Spelling<'_>) -> Tree {
     let mut blank = Signature::blank(data.name.clone(), data.ring.clone());
     blank.scheme.types = data.parameters.clone();
-    let mut writer = TypeWriter::for_signature(&blank);
+    let mut writer = TypeWriter::for_signature(&blank).spelled(spelling);
     let parameters = data.parameters.iter().map(|TypeParameter { name, kind }| ast::Parameter {
         name: writer.word(name),
         kind: (*kind != Kind::Type).then(|| writer.kind(kind)),
     });
-    let (parameters, name) = (parameters.collect(), writer.word(&data.name));
+    let (parameters, name) = (parameters.collect(), writer.global(Space::Type, &data.name));
     let constructors = data.variants.iter().map(|own| {
         ast::Variant::Listed(
-            writer.word(&own.name),
+            writer.global(Space::Constructor, &GlobalName::new(data.name.module, &own.name)),
             own.fields().map(|field| writer.ty(field)).collect(),
         )
     });

@@ -9,11 +9,13 @@ use smol_str::{SmolStr, format_smolstr};
 
 use crate::core::{Core, LocalId, Name, Term, TermId, position};
 use crate::types::primitive::Primitive;
+use crate::{Space, Spelling};
 
 /// The name of each variable of the core.
-pub fn choose(core: &Core) -> Vec<SmolStr> {
+pub fn choose(core: &Core, spelling: Spelling<'_>) -> Vec<SmolStr> {
     let mut namer = Namer {
         core,
+        spelling,
         names: core.locals.values().map(|local| local.name.text().clone()).collect(),
         scopes: vec![0..u32::MAX; core.locals.len()],
         uses: Vec::new(),
@@ -24,7 +26,7 @@ pub fn choose(core: &Core) -> Vec<SmolStr> {
     };
     for local in core.locals.values() {
         if let Name::Written(name) = &local.name {
-            namer.reserved.insert(name);
+            namer.reserved.insert(name.clone());
         }
     }
     core.roots().for_each(|root| namer.survey(root));
@@ -33,22 +35,23 @@ pub fn choose(core: &Core) -> Vec<SmolStr> {
     namer.names
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Referent<'a> {
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Referent {
     Local(LocalId),
-    Global(&'a str),
+    Global(SmolStr),
 }
 
 struct Namer<'a> {
     core: &'a Core,
+    spelling: Spelling<'a>,
     names: Vec<SmolStr>,
     /// References are numbered from left to right. This is the range in each variable's scope.
     scopes: Vec<Range<u32>>,
     /// Each reference with its number, sorted so that `captures` can use binary search.
-    uses: Vec<(Referent<'a>, u32)>,
+    uses: Vec<(Referent, u32)>,
     visited: u32,
     /// Written names, and those of the definitions referred to.
-    reserved: FxHashSet<&'a str>,
+    reserved: FxHashSet<SmolStr>,
     /// The innermost variable in scope that has each name.
     holders: FxHashMap<SmolStr, LocalId>,
     /// How many names in scope were made from each stem.
@@ -60,15 +63,17 @@ impl<'a> Namer<'a> {
         let referent = match &self.core.terms[term] {
             Term::Local(local) => Referent::Local(*local),
             Term::Global(signature, _) => {
-                self.reserved.insert(&signature.name);
-                Referent::Global(&signature.name)
+                let name = (self.spelling)(Space::Value, &signature.name);
+                self.reserved.insert(name.clone());
+                Referent::Global(name)
             }
             term => {
                 if let Term::Operate(operation) = term
                     && let Primitive::Function(function) = operation.primitive
                 {
-                    self.reserved.insert(function.name);
-                    self.uses.push((Referent::Global(function.name), self.visited));
+                    let name = SmolStr::new_static(function.name);
+                    self.reserved.insert(name.clone());
+                    self.uses.push((Referent::Global(name), self.visited));
                     self.visited += 1;
                 }
                 for (bound, child) in term.children() {
@@ -84,10 +89,12 @@ impl<'a> Namer<'a> {
     }
 
     /// Whether calling `local` by `name` would hide something that its scope refers to.
-    fn captures(&self, local: LocalId, name: &str) -> bool {
-        let hidden = self.holders.get(name).map_or(Referent::Global(name), |l| Referent::Local(*l));
+    fn captures(&self, local: LocalId, name: &SmolStr) -> bool {
+        let hidden =
+            self.holders.get(name).map_or(Referent::Global(name.clone()), |l| Referent::Local(*l));
         let scope = &self.scopes[position(local)];
-        let next = self.uses.partition_point(|found| *found < (hidden, scope.start));
+        let next =
+            self.uses.partition_point(|(referent, at)| (referent, *at) < (&hidden, scope.start));
         self.uses.get(next).is_some_and(|(referent, at)| *referent == hidden && *at < scope.end)
     }
 
@@ -99,7 +106,7 @@ impl<'a> Namer<'a> {
         });
         *earlier += 1;
         let is_free =
-            |name: &SmolStr| !self.reserved.contains(&**name) && !self.holders.contains_key(name);
+            |name: &SmolStr| !self.reserved.contains(name) && !self.holders.contains_key(name);
         { candidates }.find(is_free).expect("finitely many names are taken")
     }
 

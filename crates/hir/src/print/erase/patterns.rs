@@ -4,6 +4,8 @@ use graded_syntax::ast::{Literal, Nodes, Pattern, PatternId, WordId};
 use graded_syntax::print;
 use smol_str::{SmolStr, ToSmolStr};
 
+use super::TypeWriter;
+use crate::Signature;
 use crate::types::data::{Head, Patterns};
 use crate::types::primitive::Constant;
 
@@ -19,7 +21,7 @@ pub(super) fn literal(nodes: &mut Nodes, constant: &Constant) -> Literal {
 /// Turns patterns in prefix order into one tree for each scrutinee. `names` has the name of each
 /// variable, or is empty to write them all as `_`.
 pub(super) fn trees(
-    nodes: &mut Nodes,
+    writer: &mut TypeWriter<'_>,
     patterns: &Patterns,
     mut names: Vec<WordId>,
 ) -> Vec<PatternId> {
@@ -30,30 +32,32 @@ pub(super) fn trees(
         parts.reverse();
         let pattern = match head {
             None => Pattern::Variable(
-                names.pop().unwrap_or_else(|| nodes.add(SmolStr::new_static("_"))),
+                names.pop().unwrap_or_else(|| writer.word(&SmolStr::new_static("_"))),
             ),
             Some(Head::Boxed) => Pattern::Boxed(parts[0]),
             Some(Head::Unit) => Pattern::Unit,
             Some(Head::Pair) => Pattern::Pair(parts[0], parts[1]),
             Some(Head::Inject(side)) => Pattern::Inject(*side, parts[0]),
             Some(Head::Data(constructor)) => {
-                Pattern::Construct(nodes.add(constructor.variant().name.clone()), parts.into())
+                Pattern::Construct(writer.constructor(constructor), parts.into())
             }
-            Some(Head::Constant(constant)) => Pattern::Literal(literal(nodes, constant)),
+            Some(Head::Constant(constant)) => {
+                Pattern::Literal(literal(&mut writer.nodes, constant))
+            }
         };
-        done.push(nodes.add(pattern));
+        done.push(writer.nodes.add(pattern));
     }
     done.reverse();
     done
 }
 
 /// The patterns as text, with `_` for each variable.
-pub(crate) fn show_patterns(patterns: &Patterns, columns: usize) -> String {
-    let mut nodes = Nodes::default();
-    let trees = trees(&mut nodes, patterns, Vec::new());
+pub(crate) fn show_patterns(signature: &Signature, patterns: &Patterns, columns: usize) -> String {
+    let mut writer = TypeWriter::for_signature(signature);
+    let trees = trees(&mut writer, patterns, Vec::new());
     trees
         .iter()
-        .map(|tree| print::pattern(&nodes, *tree, columns > 1))
+        .map(|tree| print::pattern(&writer.nodes, *tree, columns > 1))
         .collect::<Vec<_>>()
         .join(" ")
 }

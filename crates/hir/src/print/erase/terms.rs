@@ -7,10 +7,9 @@ use la_arena::{ArenaMap, Idx};
 use smol_str::SmolStr;
 
 use super::{TypeWriter, names, patterns};
-use crate::core::{Case, Clause, Core, LocalId, Term, TermId, position};
-use crate::core::{TermTypes, term_types};
+use crate::core::{Case, Clause, Core, LocalId, Term, TermId, TermTypes, position, term_types};
 use crate::types::primitive::Primitive;
-use crate::{Family, Features, Instances, Signature, Sort, Type};
+use crate::{Family, Features, Instances, Signature, Sort, Space, Spelling, Type};
 
 /// Which annotations are written. Each level has those of the one before.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -51,10 +50,11 @@ fn is_polymorphic(ty: &Type) -> bool {
 }
 
 impl<'a> TermWriter<'a> {
-    pub(super) fn new(core: &'a Core, detail: Detail) -> Self {
+    pub(super) fn new(core: &'a Core, detail: Detail, spelling: Spelling<'a>) -> Self {
         let term_types =
             if detail == Detail::Bare { TermTypes::default() } else { term_types(core) };
-        let (names, types) = (names::choose(core), TypeWriter::for_core(core));
+        let (names, types) =
+            (names::choose(core, spelling), TypeWriter::for_core(core).spelled(spelling));
         TermWriter { core, term_types, detail, names, types, origins: ArenaMap::default() }
     }
 
@@ -81,7 +81,11 @@ impl<'a> TermWriter<'a> {
         };
         let equation = |clause: &Clause| {
             let (parameters, body) = self.clause(clause, Position::Known);
-            ast::Equation { name: self.types.word(&self.core.signature.name), parameters, body }
+            ast::Equation {
+                name: self.types.global(Space::Value, &self.core.signature.name),
+                parameters,
+                body,
+            }
         };
         let equations = ast::Term::Equations(case.clauses.iter().map(equation).collect());
         self.types.nodes.add(equations)
@@ -132,7 +136,7 @@ impl<'a> TermWriter<'a> {
         match &self.core.terms[id] {
             Term::Local(local) => ast::Term::Name(self.name(*local)),
             Term::Global(signature, instances) => {
-                let name = self.types.word(&signature.name);
+                let name = self.types.value(signature);
                 match instances.as_ref().and_then(|given| self.instances(signature, given)) {
                     Some(instances) => ast::Term::Instantiate(name, instances),
                     None => ast::Term::Name(name),
@@ -170,9 +174,8 @@ impl<'a> TermWriter<'a> {
                 ast::Term::Literal(patterns::literal(&mut self.types.nodes, constant))
             }
             Term::Construct(construction) => {
-                let head = ast::Term::Constructor(
-                    self.types.word(&construction.constructor.variant().name),
-                );
+                let head =
+                    ast::Term::Constructor(self.types.constructor(&construction.constructor));
                 self.applied(head, &construction.fields, position)
             }
             Term::Operate(operation) => match (operation.primitive, &*operation.operands) {
@@ -249,7 +252,7 @@ impl<'a> TermWriter<'a> {
     fn clause(&mut self, clause: &Clause, position: Position) -> (Vec<PatternId>, ast::TermId) {
         let names = clause.locals.iter().map(|local| self.name(*local)).collect();
         (
-            patterns::trees(&mut self.types.nodes, &clause.patterns, names),
+            patterns::trees(&mut self.types, &clause.patterns, names),
             self.term(clause.body, position),
         )
     }
@@ -257,6 +260,13 @@ impl<'a> TermWriter<'a> {
     fn case(&mut self, case: &Case, position: Position) -> ast::Term {
         let scrutinees: Vec<ast::TermId> =
             case.scrutinees.iter().map(|(own, _)| self.term(*own, Position::Unknown)).collect();
+        if let ([condition], [yes, no], true) = (&scrutinees[..], &case.clauses[..], case.is_if()) {
+            return ast::Term::If([
+                *condition,
+                self.term(yes.body, position),
+                self.term(no.body, position),
+            ]);
+        }
         let clauses: Vec<_> =
             case.clauses.iter().map(|clause| self.clause(clause, position)).collect();
         let language = self.core.language;
@@ -267,16 +277,12 @@ impl<'a> TermWriter<'a> {
             && language.family() == Family::Graded;
         let grade = case.scrutinees[0].1.grade().or(states_one.then_some(&Grade::ONE));
         let grade = self.grade_if(self.detail >= Detail::Grades && scrutinees.len() == 1, grade);
-        match (&scrutinees[..], &clauses[..]) {
-            ([condition], [(_, yes), (_, no)]) if case.is_if() => {
-                return ast::Term::If([*condition, *yes, *no]);
-            }
-            // One clause is written as a `let`. But a `let` with a grade would be read back as an
-            // eliminator, so any other match with a grade is written as a `case`.
-            (&[scrutinee], [(patterns, body)]) if grade.is_none() || case.is_eliminator() => {
-                return ast::Term::Let { grade, pattern: patterns[0], scrutinee, body: *body };
-            }
-            _ => {}
+        // One clause is written as a `let`. But a `let` with a grade would be read back as an
+        // eliminator, so any other match with a grade is written as a `case`.
+        if let (&[scrutinee], [(patterns, body)]) = (&scrutinees[..], &clauses[..])
+            && (grade.is_none() || case.is_eliminator())
+        {
+            return ast::Term::Let { grade, pattern: patterns[0], scrutinee, body: *body };
         }
         let nodes = &mut self.types.nodes;
         let scrutinee = tuple(nodes, scrutinees, ast::Term::Pair);

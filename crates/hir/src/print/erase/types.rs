@@ -1,13 +1,20 @@
 //! Writes types, grades and schemes.
 
+use std::sync::Arc;
+
 use graded_grades::{Compound, Extended, Grade, Literal, Ring};
 use graded_syntax::ast::{self, GradeId, Nodes, RingId, TypeId, WordId};
 use graded_syntax::{Dialect, descend, print};
 use rustc_hash::FxHashSet;
 use smol_str::{SmolStr, ToSmolStr, format_smolstr};
 
+use super::Mentioned;
 use crate::core::Core;
-use crate::{Kind, Mode, Signature, Sort, Type, TypeKind, TypeVariable};
+use crate::types::data::Constructor;
+use crate::{
+    AS_DECLARED, GlobalName, Kind, Mode, ModuleId, Signature, Sort, Space, Spelling, Type,
+    TypeKind, TypeVariable,
+};
 
 pub struct TypeWriter<'a> {
     pub(crate) nodes: Nodes,
@@ -22,6 +29,8 @@ pub struct TypeWriter<'a> {
     /// Whether an unknown grade is shown by its number. Messages show `_`.
     pub(crate) numbers_unknowns: bool,
     dialect: Dialect,
+    spelling: Spelling<'a>,
+    pub(super) mentioned: Mentioned,
 }
 
 impl<'a> TypeWriter<'a> {
@@ -46,7 +55,13 @@ impl<'a> TypeWriter<'a> {
             taken,
             numbers_unknowns: false,
             dialect: Dialect::default(),
+            spelling: AS_DECLARED,
+            mentioned: Mentioned::default(),
         }
+    }
+
+    pub(super) fn spelled(self, spelling: Spelling<'a>) -> Self {
+        TypeWriter { spelling, ..self }
     }
 
     pub(crate) fn show_type(&mut self, ty: &Type) -> String {
@@ -66,6 +81,37 @@ impl<'a> TypeWriter<'a> {
 
     pub(super) fn word(&mut self, text: &SmolStr) -> WordId {
         self.nodes.add(text.clone())
+    }
+
+    pub(super) fn global(&mut self, space: Space, name: &GlobalName) -> WordId {
+        self.nodes.add((self.spelling)(space, name))
+    }
+
+    pub(super) fn value(&mut self, signature: &Arc<Signature>) -> WordId {
+        let word = self.global(Space::Value, &signature.name);
+        self.mentioned.values.entry(self.nodes[word].clone()).or_insert_with(|| signature.clone());
+        word
+    }
+
+    pub(super) fn constructor(&mut self, constructor: &Constructor) -> WordId {
+        let word = self.global(Space::Constructor, &constructor.name());
+        self.mentioned
+            .constructors
+            .entry(self.nodes[word].clone())
+            .or_insert_with(|| constructor.clone());
+        word
+    }
+
+    fn named_type(&mut self, name: &GlobalName, kind: &Kind) -> WordId {
+        if name.module == ModuleId::BUILT_IN {
+            return self.word(&name.text);
+        }
+        let word = self.global(Space::Type, name);
+        self.mentioned
+            .types
+            .entry(self.nodes[word].clone())
+            .or_insert_with(|| (name.clone(), kind.clone()));
+        word
     }
 
     fn take_name(&mut self, hint: &SmolStr) -> SmolStr {
@@ -93,7 +139,7 @@ impl<'a> TypeWriter<'a> {
 
     pub(super) fn ty(&mut self, ty: &Type) -> TypeId {
         let node = descend(|| match ty.kind() {
-            TypeKind::Base(name, _) => ast::Type::Named(self.word(name)),
+            TypeKind::Base(name, kind) => ast::Type::Named(self.named_type(name, kind)),
             TypeKind::Unit => ast::Type::Named(self.word(&SmolStr::new_static("Unit"))),
             TypeKind::Meta(_) => ast::Type::Variable(self.word(&SmolStr::new_static("_"))),
             TypeKind::Variable(variable) => {
@@ -235,7 +281,7 @@ impl<'a> TypeWriter<'a> {
         let scheme = (!binders.is_empty())
             .then(|| Box::new(ast::Scheme { binders, hypotheses, pushable: Vec::new() }));
         ast::Declaration {
-            name: self.word(&signature.name),
+            name: self.global(Space::Value, &signature.name),
             scheme,
             ty: self.ty(&signature.scheme.ty),
         }

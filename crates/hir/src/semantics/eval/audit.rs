@@ -121,7 +121,7 @@ impl<'a> Ledger<'a> {
             let place = *places.entry(key).or_insert(accounts.len());
             if place == accounts.len() {
                 accounts.push(Account {
-                    definition: core.signature.name.clone(),
+                    definition: core.signature.name.text.clone(),
                     variable: core.locals[local].name.text().clone(),
                     bindings: 0,
                     promised: promised.as_ref().map_or("any".to_owned(), show),

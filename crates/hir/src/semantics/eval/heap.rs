@@ -10,7 +10,7 @@ use super::footprint::{hold, release};
 use crate::core::{Core, LocalId, Term, TermId};
 use crate::types::data::{Constructor, Head};
 use crate::types::primitive::Constant;
-use crate::{Instances, Type, TypeKind, TypeVariable};
+use crate::{GlobalName, Instances, Type, TypeKind, TypeVariable};
 
 /// A term with what its free variables stand for.
 #[derive(Clone)]
@@ -31,7 +31,7 @@ pub(crate) struct Env<'a> {
 struct Statics<'a> {
     instances: Instances,
     /// The definitions that were unfolded to get here. Empty unless unfoldings are limited.
-    unfolded: Vec<&'a str>,
+    unfolded: Vec<&'a GlobalName>,
 }
 
 pub(crate) struct Binding<'a> {
@@ -118,13 +118,13 @@ impl<'a> Closure<'a> {
             let instances =
                 Instances { types: types.take(callee.type_names.len()).collect(), grades };
             let mut unfolded = self.unfolded().to_vec();
-            unfolded.extend(is_counted.then_some(callee.signature.name.as_str()));
+            unfolded.extend(is_counted.then_some(&callee.signature.name));
             Rc::new(Statics { instances, unfolded })
         });
         Closure { core: callee, term: callee.root, env: Env { bindings: None, statics } }
     }
 
-    pub(crate) fn unfolded(&self) -> &[&'a str] {
+    pub(crate) fn unfolded(&self) -> &[&'a GlobalName] {
         self.env.statics.as_ref().map_or(&[], |own| &own.unfolded)
     }
 }

@@ -104,7 +104,7 @@ impl<'a> Machine<'a> {
                 Control::Evaluate(closure) => match closure.node() {
                     Term::Global(signature, _) => {
                         let times =
-                            closure.unfolded().iter().filter(|name| **name == signature.name);
+                            closure.unfolded().iter().filter(|name| ***name == signature.name);
                         let may_unfold =
                             self.max_unfoldings.is_none_or(|most| times.count() < most);
                         let Some(core) = may_unfold.then(|| self.program.body(signature)).flatten()

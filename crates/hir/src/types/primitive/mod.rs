@@ -14,7 +14,9 @@ use constant::float;
 
 use super::data::{BOOL, Constructor, Head};
 use super::scheme::taking;
-use crate::{Instances, Kind, Predicate, Scheme, Type, TypeKind, TypeParameter, TypeVariable};
+use crate::{
+    GlobalName, Instances, Kind, Predicate, Scheme, Type, TypeKind, TypeParameter, TypeVariable,
+};
 
 pub(crate) const INT: &str = "Int";
 pub const FLOAT: &str = "Float";
@@ -25,7 +27,7 @@ pub const TYPES: [&str; 4] = [INT, FLOAT, CHAR, STRING];
 const MAX_STRING: usize = 100_000_000;
 
 pub fn named(name: &'static str) -> Type {
-    TypeKind::Base(smol_str::SmolStr::new_static(name), Kind::Type).into()
+    TypeKind::Base(GlobalName::built_in(name), Kind::Type).into()
 }
 
 /// An operation that uses each of its operands once.

@@ -3,7 +3,7 @@
 use graded_grades::Grade;
 use graded_hir::core::{Case, Clause, LocalId, TermId};
 use graded_hir::types::data::{BOOL, Head};
-use graded_hir::{Mode, Type, TypeKind};
+use graded_hir::{GlobalName, Mode, Type, TypeKind};
 use pretty::DocAllocator;
 
 use super::patterns::{Column, Pattern, Row, Under};
@@ -46,7 +46,7 @@ impl<'a> TermWriter<'a> {
 
     pub(super) fn conditional(&self, case: &Case, place: Place, end: End) -> Phrase<'a> {
         let layout = self.context.layout;
-        self.context.names.ty(&BOOL.into());
+        self.context.names.ty(&GlobalName::built_in(BOOL));
         let (tested, name) = (case.scrutinees[0].0, self.context.names.unused("holds", &[]));
         let (naming, condition, place) = match self.mixes_kinds(tested) {
             true => {

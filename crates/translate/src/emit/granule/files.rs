@@ -3,16 +3,16 @@
 
 use graded_hir::outline::EntryKind;
 use graded_hir::types::data::BOOL;
-use graded_hir::{Anchor, Error, Family};
+use graded_hir::{Anchor, Error, Family, GlobalName};
 use graded_syntax::Code;
 use rustc_hash::FxHashMap;
-use smol_str::SmolStr;
 
 use crate::emit::comments::CommentStyle;
-use crate::emit::names::{Needs, Space};
+use crate::emit::names::Needs;
 use crate::emit::selection::Selection;
 use crate::emit::sheet::{ItemText, Sheet};
 use crate::emit::{File, ItemId, Output, Part, Project, Subject, Variant, is_all_granule};
+use graded_hir::Space;
 
 const GRADED: &str = "GradedBase";
 
@@ -76,10 +76,8 @@ fn culprits(project: &Project<'_>, files: &[File], faults: &[Fault]) -> Vec<Opti
     for (place, file) in files.iter().enumerate() {
         let modules = file.module.into_iter().flat_map(|module| project.contents(module));
         for id in modules.flat_map(|module| project.items_of(module)) {
-            let outline = project.modules[id.module].outline;
-            let name = &outline.definitions[id.index].name;
-            let space = if outline.types.contains_key(name) { Space::Type } else { Space::Value };
-            by_name.insert((place, project.spellings.of(space, name)), id);
+            let (space, name) = &project.modules[id.module].item_name(id.index);
+            by_name.insert((place, project.spellings.of(*space, name)), id);
         }
     }
     let find = |fault: &Fault| by_name.get(&(fault.file, fault.item.as_ref()?.into())).copied();
@@ -139,7 +137,7 @@ impl<'a> Writer<'a> {
         if !self.helpers(&shared).is_empty() {
             shared.helpers.extend(["K", "Sum"]);
             if self.own_bool().is_none() {
-                shared.items.insert(BOOL.into());
+                shared.items.insert(GlobalName::built_in(BOOL));
                 shared.helpers.extend(["and", "or"]);
             }
         }
@@ -187,7 +185,7 @@ impl<'a> Writer<'a> {
             is_opening: &is_opening,
             header_line: &header_line,
             additions,
-            opaque: &|name: &SmolStr| {
+            opaque: &|name: &GlobalName| {
                 format!("data {} where", project.spellings.of(Space::Type, name))
             },
             item: &item,
@@ -200,7 +198,7 @@ impl<'a> Writer<'a> {
     fn helpers(&self, needs: &Needs) -> Vec<String> {
         let (spellings, mut helpers) = (self.project.spellings, Vec::new());
         let needed = |wish: &str| needs.helpers.contains(wish).then(|| spellings.helper(wish));
-        if needs.items.contains(BOOL) && self.own_bool().is_none() {
+        if needs.items.contains(&GlobalName::built_in(BOOL)) && self.own_bool().is_none() {
             helpers.push("data Bool = False | True".to_owned());
         }
         helpers.extend(needed("K").map(|name| format!("data {name} where")));

@@ -36,9 +36,8 @@ mod uses;
 use std::cell::RefCell;
 
 use graded_hir::core::{Core, Term};
-use graded_hir::print::erase::local_names;
 use graded_hir::types::data::DataType;
-use graded_hir::{Anchor, Error, Role};
+use graded_hir::{Anchor, Error, GlobalName, Role};
 use graded_syntax::{Code, Dialect};
 use pretty::Arena;
 
@@ -46,8 +45,9 @@ pub use files::Fault;
 pub(super) use files::files;
 
 use super::layout::{Layout, render};
-use super::names::{Lexicon, Names, Space, as_written};
+use super::names::{Lexicon, Names, as_written};
 use super::{Content, Foreign, Original, Spellings, Written};
+use graded_hir::Space;
 use terms::TermWriter;
 use types::TypeWriter;
 
@@ -120,14 +120,18 @@ impl Context<'_> {
     /// it has no interval that may need a kind.
     fn unchanged(&self, data: &DataType) -> Option<String> {
         let Original { dialect, declaration, has_same_fields, .. } = self.original;
-        let constructors = data.variants.iter().map(|own| (Space::Constructor, &own.name));
+        let constructors = data
+            .variants
+            .iter()
+            .map(|own| (Space::Constructor, GlobalName::new(data.name.module, &own.name)));
         let needs = self.names.needs.borrow();
-        let mut names = needs.items.iter().map(|own| (Space::Type, own)).chain(constructors);
+        let mut names =
+            needs.items.iter().map(|own| (Space::Type, own.clone())).chain(constructors);
         let is_same = *dialect == Dialect::Granule
             && *has_same_fields
             && !types::has_intervals(data)
             && names.all(|(space, own)| {
-                self.names.spellings.of(space, own) == as_written(own, *dialect)
+                self.names.spellings.of(space, &own) == as_written(&own.text, *dialect)
             });
         declaration.filter(|_| is_same).map(|(text, _)| text.to_owned())
     }
@@ -144,7 +148,7 @@ fn names_in<'a>(core: &Core, spellings: &'a Spellings, dialect: Dialect) -> Name
         _ => None,
     });
     let functions = operations::functions_in(core, spellings);
-    let variables = local_names(core).into_iter().chain(scheme);
+    let variables = spellings.local_names(core).into_iter().chain(scheme);
     Names::new(spellings, dialect, variables, globals, |name| functions.contains(name))
 }
 

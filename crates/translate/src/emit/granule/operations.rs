@@ -1,5 +1,6 @@
 //! Granule's literals, operators and built-in functions.
 
+use graded_hir::GlobalName;
 use graded_hir::core::{Core, Operation, Term, TermId};
 use graded_hir::frontend::granule::RENAMED;
 use graded_hir::types::data::BOOL;
@@ -123,7 +124,7 @@ impl<'a> TermWriter<'a> {
         let (layout, Operation { primitive, operands, .. }) = (self.context.layout, operation);
         let is = |name: &'static str| self.term_types[operands[0]] == primitive::named(name);
         if primitive.gives_bool() {
-            self.context.names.ty(&BOOL.into());
+            self.context.names.ty(&GlobalName::built_in(BOOL));
         }
         if let Some((function, arguments)) = self.as_call(operation) {
             let arguments = arguments.into_iter().map(|own| self.closed(own, Place::Loose));

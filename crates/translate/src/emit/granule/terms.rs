@@ -4,7 +4,6 @@ use std::cell::RefCell;
 
 use graded_grades::Grade;
 use graded_hir::core::{Clause, Core, LocalId, Term, TermId, position, term_types};
-use graded_hir::print::erase::local_names;
 use graded_hir::types::data::{Head, split_pattern};
 use graded_hir::{Family, Signature, TermTypes, TypeKind};
 use graded_syntax::descend;
@@ -18,8 +17,8 @@ use super::semirings::{One, Origin, Semirings};
 use super::types::{Kinds, TypeWriter};
 use super::uses::survey;
 use crate::emit::layout::{Doc, Level, Phrase};
-use crate::emit::names::Space;
 use crate::emit::shapes;
+use graded_hir::Space;
 
 pub(super) struct TermWriter<'a> {
     pub(super) context: &'a Context<'a>,
@@ -48,7 +47,7 @@ impl<'a> TermWriter<'a> {
             term_types: term_types(core),
             semirings: Semirings::new(core, survey),
 
-            locals: local_names(core),
+            locals: context.names.spellings.local_names(core),
             must_be_known: RefCell::new(vec![false; core.locals.len()]),
         }
     }

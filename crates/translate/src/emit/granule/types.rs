@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use graded_grades::{Assumptions, Grade, Ring, Variable, VariableId, builtin};
 use graded_hir::types::data::DataType;
-use graded_hir::{Family, Kind, Mode, Signature, Sort, Type, TypeKind, TypeParameter};
+use graded_hir::{Family, GlobalName, Kind, Mode, Signature, Sort, Type, TypeKind, TypeParameter};
 use graded_syntax::ast::{self, Item};
 use graded_syntax::granule::spelling;
 use graded_syntax::{Dialect, Span, descend, token_spans};
@@ -14,7 +14,7 @@ use smol_str::SmolStr;
 use super::Context;
 use super::semirings::One;
 use crate::emit::layout::{Doc, Level, Phrase};
-use crate::emit::names::Space;
+use graded_hir::Space;
 
 /// Which grades are written so as to show their kind.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -83,10 +83,10 @@ impl WrittenScheme {
         let is_renamed = |word: ast::WordId| {
             let (name, names) = (&nodes[word], &context.names);
             let spelled = match name.starts_with(char::is_uppercase) {
-                true => names.spellings.of(Space::Type, name),
-                false => names.variable(name),
+                true => names.spellings.of_any_type(name),
+                false => Some(names.variable(name)),
             };
-            spelled != *name && spelled != spelling::external(name)
+            spelled.is_none_or(|own| own != *name && own != spelling::external(name))
         };
         if nodes
             .all::<SmolStr>()
@@ -157,9 +157,11 @@ impl<'a> TypeWriter<'a> {
             });
         let heading = format!("data {}{}", names.ty(&data.name), parameters.collect::<String>());
         let variants = data.variants.iter().enumerate().map(|(index, variant)| {
-            let name = match data.name == graded_hir::types::data::BOOL {
+            let name = match data.name.is(graded_hir::types::data::BOOL) {
                 true => variant.name.clone(),
-                false => names.spellings.of(Space::Constructor, &variant.name),
+                false => names
+                    .spellings
+                    .of(Space::Constructor, &GlobalName::new(data.name.module, &variant.name)),
             };
             let built = layout.apply(layout.atom(name), variant.fields().map(|own| this.ty(own)));
             layout.docs.line() + if index == 0 { "= " } else { "| " } + built.1

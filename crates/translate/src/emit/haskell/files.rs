@@ -3,16 +3,17 @@
 use std::collections::{BTreeSet, VecDeque};
 
 use graded_hir::outline::EntryKind;
-use graded_hir::{Error, Role};
+use graded_hir::{Error, GlobalName, Role};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::{SmolStr, format_smolstr};
 
 use super::{Instance, MAIN, REFERENCE, runtime};
 use crate::emit::comments::CommentStyle;
-use crate::emit::names::{Needs, Space, declared, primed};
+use crate::emit::names::{Needs, primed};
 use crate::emit::selection::Selection;
 use crate::emit::sheet::{ItemText, Sheet};
-use crate::emit::{File, ItemId, Output, Part, Project, Subject, Variant, Written};
+use crate::emit::{File, ItemId, Module, Output, Part, Project, Subject, Variant, Written};
+use graded_hir::Space;
 
 const PRAGMAS: &str = "\
 {-# LANGUAGE DataKinds, FlexibleContexts, FlexibleInstances, GADTs, KindSignatures, LambdaCase #-}
@@ -39,8 +40,8 @@ pub(in crate::emit) fn files(project: &Project<'_>) -> Output {
     if reports.iter().any(|(_, report)| report.is_error()) {
         return Output { files: Vec::new(), reports };
     }
-    let spell = |(space, name): (Space, &SmolStr)| project.spellings.of(space, name);
-    let taken = project.modules.iter().flat_map(declared).map(spell).collect();
+    let spell = |(space, name): (Space, GlobalName)| project.spellings.of(space, &name);
+    let taken = project.modules.iter().flat_map(Module::declared).map(spell).collect();
     let writer =
         Writer { project, selection: &selection, instances, taken, names: module_names(project) };
     Output { files: writer.files(), reports }
@@ -227,7 +228,7 @@ impl Writer<'_> {
 
     /// The first instance keeps the name of the definition.
     fn instance_name(&self, id: ItemId, instance: &Instance) -> SmolStr {
-        let name = &self.project.modules[id.module].outline.definitions[id.index].name;
+        let name = &self.project.modules[id.module].item_name(id.index).1;
         let name = self.project.spellings.of(Space::Value, name);
         match self.instances[&id].iter().position(|own| own.haskell.instance == *instance) {
             None | Some(0) => name,
@@ -272,6 +273,7 @@ impl Writer<'_> {
     /// The export list of a module, which is empty text unless the module hides something.
     fn exports(&self, module: usize) -> String {
         let (outline, spellings) = (self.project.modules[module].outline, self.project.spellings);
+        let global = |name: &SmolStr| GlobalName::new(self.project.modules[module].id, name);
         let is_shown = |name: &SmolStr| !outline.hidden.contains(name);
         let exports = |id: ItemId| {
             let (site, texts) = (&outline.definitions[id.index], self.instances.get(&id)?);
@@ -283,12 +285,14 @@ impl Writer<'_> {
                         .iter()
                         .filter(|(name, (_, data))| *data == id.index && is_shown(name));
                     let own: BTreeSet<_> = own
-                        .map(|(name, (at, _))| (*at, spellings.of(Space::Constructor, name)))
+                        .map(|(name, (at, _))| {
+                            (*at, spellings.of(Space::Constructor, &global(name)))
+                        })
                         .collect();
                     let own: Vec<SmolStr> = own.into_iter().map(|(_, name)| name).collect();
                     vec![format_smolstr!(
                         "{} ({})",
-                        spellings.of(Space::Type, &site.name),
+                        spellings.of(Space::Type, &global(&site.name)),
                         own.join(", ")
                     )]
                 }
@@ -315,8 +319,10 @@ impl Writer<'_> {
         let own = &self.project.modules[module];
         let index = *own.outline.values.get(MAIN).filter(|_| !own.is_imported)?;
         let main = self.instances.get(&ItemId { module, index })?.first()?;
-        let (mut value, mut blocks) =
-            (self.project.spellings.of(Space::Value, &MAIN.into()).to_string(), Vec::new());
+        let (mut value, mut blocks) = (
+            self.project.spellings.of(Space::Value, &own.item_name(index).1).to_string(),
+            Vec::new(),
+        );
         for arity in &main.haskell.arities {
             let name =
                 if *arity == 0 { "()".into() } else { self.fresh(format_smolstr!("Takes{arity}")) };
@@ -353,12 +359,10 @@ impl Writer<'_> {
             let texts = project.items_of(own).filter_map(|id| self.selection.written.get(&id));
             printers.extend(texts.filter_map(|written| written.haskell.printer.clone()));
             printers.extend(project.modules[own].outline.entries.iter().filter_map(|entry| {
-                match &entry.kind {
-                    EntryKind::Type(name) if own == module || needs.items.contains(name) => {
-                        Some(self.opaque_printer(&project.spellings.of(Space::Type, name)))
-                    }
-                    _ => None,
-                }
+                let EntryKind::Type(name) = &entry.kind else { return None };
+                let name = GlobalName::of_type(project.modules[own].id, name);
+                (own == module || needs.items.contains(&name))
+                    .then(|| self.opaque_printer(&project.spellings.of(Space::Type, &name)))
             }));
         }
         printers

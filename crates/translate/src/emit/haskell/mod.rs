@@ -17,9 +17,8 @@ use std::collections::BTreeSet;
 
 use graded_grades::{Ring, builtin};
 use graded_hir::core::{Core, Term, term_types};
-use graded_hir::print::erase::local_names;
 use graded_hir::types::primitive::Primitive;
-use graded_hir::{Anchor, Error, Features, Signature, Type, TypeParameter};
+use graded_hir::{Anchor, Error, Features, GlobalName, Signature, Type, TypeParameter};
 use graded_syntax::{Code, Dialect};
 use pretty::Arena;
 use smol_str::SmolStr;
@@ -28,8 +27,9 @@ pub(super) use files::files;
 pub(super) use uses::Instance;
 
 use super::layout::{Layout, render};
-use super::names::{Lexicon, Names, Space};
+use super::names::{Lexicon, Names};
 use super::{Content, Foreign, Original, Spellings, Written};
+use graded_hir::Space;
 use terms::TermWriter;
 use types::TypeWriter;
 use uses::maps_onto_linearity;
@@ -66,7 +66,7 @@ pub(super) struct Extras {
     candidates: Vec<Instance>,
     /// The instances that its text refers to, of definitions with grade variables. The text has
     /// placeholders for them, as their names depend on which instances the whole program uses.
-    references: Vec<(SmolStr, Instance)>,
+    references: Vec<(GlobalName, Instance)>,
     /// The class instance that prints the values of a data type.
     printer: Option<String>,
     /// The arity of the kind of each type variable in the signature.
@@ -83,7 +83,7 @@ struct Context<'a> {
 }
 
 impl Context<'_> {
-    fn reference(&self, name: &SmolStr, instance: Instance) -> String {
+    fn reference(&self, name: &GlobalName, instance: Instance) -> String {
         let spelled = self.names.value(name);
         if instance.0.is_empty() {
             return spelled.into();
@@ -145,7 +145,8 @@ fn names_in<'a>(core: &Core, spellings: &'a Spellings, dialect: Dialect) -> Name
                 number.parse::<usize>().is_ok() && instantiated.contains(stem)
             })
     };
-    let variables = local_names(core).into_iter().chain(core.signature.scheme.type_names());
+    let variables =
+        spellings.local_names(core).into_iter().chain(core.signature.scheme.type_names());
     Names::new(
         spellings,
         dialect,

@@ -2,7 +2,6 @@
 //! multiplicities poorly, so a term is annotated where no signature determines them.
 
 use graded_hir::core::{Case, Clause, Core, LocalId, Term, TermId, position, term_types};
-use graded_hir::print::erase::local_names;
 use graded_hir::types::data::Head;
 use graded_hir::types::primitive::{Constant, Primitive};
 use graded_hir::{Features, TermTypes, Type, TypeKind};
@@ -57,7 +56,7 @@ impl<'a> TermWriter<'a> {
             core,
             types,
             term_types: term_types(core),
-            locals: local_names(core),
+            locals: context.names.spellings.local_names(core),
         }
     }
 

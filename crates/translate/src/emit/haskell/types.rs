@@ -1,7 +1,7 @@
 //! Haskell's types and data types.
 
 use graded_hir::types::data::{BOOL, DataType};
-use graded_hir::{Kind, Signature, Type, TypeKind, TypeParameter};
+use graded_hir::{GlobalName, Kind, Signature, Type, TypeKind, TypeParameter};
 use graded_syntax::descend;
 use pretty::DocAllocator;
 use smol_str::SmolStr;
@@ -9,7 +9,8 @@ use smol_str::SmolStr;
 use super::Context;
 use super::uses::{Instance, Uses};
 use crate::emit::layout::{Doc, Layout, Level, Phrase, render};
-use crate::emit::names::{Space, as_written};
+use crate::emit::names::as_written;
+use graded_hir::Space;
 
 pub(super) struct TypeWriter<'a> {
     context: &'a Context<'a>,
@@ -83,13 +84,15 @@ impl<'a> TypeWriter<'a> {
 
 /// The declaration, which is empty for `Bool`: that is Haskell's own.
 pub(super) fn data_type<'a>(context: &'a Context<'a>, data: &'a DataType) -> String {
-    if data.name == BOOL {
+    if data.name.is(BOOL) {
         return String::new();
     }
     static NO_GRADES: Instance = Instance(Vec::new());
     let (layout, arena, names) = (context.layout, context.layout.docs, &context.names);
     let types = TypeWriter::new(context, &data.parameters, &NO_GRADES);
-    let constructor = |name: &SmolStr| names.spellings.of(Space::Constructor, name);
+    let constructor = |name: &SmolStr| {
+        names.spellings.of(Space::Constructor, &GlobalName::new(data.name.module, name))
+    };
     let heading = format!("data {}{}", names.ty(&data.name), types.binders());
     let variants = data.variants.iter().enumerate().map(|(index, variant)| {
         let built = layout.apply(
