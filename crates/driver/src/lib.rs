@@ -48,4 +48,5 @@ pub use graded_hir::Calculus;
 pub use graded_syntax::{Kind, Severity};
 pub use graded_translate::theorems::Outcome;
 pub use graded_translate::{Arrow, Target, arrows, route_between};
+pub use modules::edition::Version;
 pub use modules::graph::Module;

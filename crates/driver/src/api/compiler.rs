@@ -10,12 +10,12 @@ use crate::commands::{build, check, emit, format, project, run, signatures, stag
 use crate::db::source::Source;
 use crate::db::state::{Shared, with_room};
 use crate::db::{Database, SourceFile};
-use crate::modules::graph;
+use crate::modules::{edition, graph};
 use crate::queries::items;
 use crate::{
     Build, Diagnostic, Error, Formatted, Inferred, Module, Project, Run, RunOptions, Semiring,
     SemiringInfo, Stage, StageOptions, Step, Syntax, Target, Text, Verification, VerifyOptions,
-    Work,
+    Version, Work,
 };
 
 /// Holds sources, and all that has been computed from them. After an edit, only the definitions
@@ -83,6 +83,12 @@ impl Compiler {
     /// `A.B` is the source `A/B.grd` or `A/B.gr`, or else the module of the standard library.
     pub fn link(&self, importer: &str, module: &str, path: &str) -> Result<(), Error> {
         self.shared.with(|state| state.link(importer, module, path))
+    }
+
+    /// Changes with the source and with each module that it reaches. A host can compare it to skip
+    /// the sources that an edit did not affect.
+    pub fn version(&self, path: &str) -> Result<Version, Error> {
+        self.shared.read(path, |db, file| edition::version(db, file))
     }
 
     /// All modules that a source reaches, each after those that it imports.

@@ -8,17 +8,18 @@ use graded_syntax::{Code, Severity, Span};
 use crate::Diagnostic;
 use crate::db::{Database, Db, SourceFile};
 use crate::diagnostics::{Located, advice};
+use crate::modules::edition::edition;
 use crate::modules::errors::import_errors;
 use crate::modules::graph::{direct_imports, files_of, pending, reach};
 use crate::modules::library;
-use crate::modules::survey::{foundation, survey, verdict};
+use crate::modules::survey::foundation;
 use crate::queries::{self, Definition, items, semirings};
 
 /// The most diagnostics of one definition.
 const MAX_REPORTS: usize = 100;
 
 pub(crate) fn check(db: &Database, file: SourceFile) -> Vec<Diagnostic> {
-    let verdict = verdict(db, file);
+    let verdict = &edition(db, file).diagnostics;
     // Computed outside `get_or_init`, where a pool thread could deadlock by re-entering the cell.
     verdict.get().cloned().unwrap_or_else(|| {
         let found = report(db, file, db.for_definitions(file, errors_of).into_iter().flatten());
@@ -47,7 +48,7 @@ fn is_standard(db: &dyn Db, module: SourceFile) -> bool {
 
 /// Whether all the modules that a file reaches can be used, and have no error.
 pub(crate) fn has_sound_modules(db: &Database, file: SourceFile) -> bool {
-    let known = |own: SourceFile| survey(db, own).is_sound.get().copied();
+    let known = |own: SourceFile| edition(db, own).is_sound.get().copied();
     let rests_well = |own: SourceFile| {
         direct_imports(db, own).iter().all(|module| module.and_then(known) == Some(true))
     };
@@ -58,7 +59,7 @@ pub(crate) fn has_sound_modules(db: &Database, file: SourceFile) -> bool {
         for module in pending(db, *import, |own| known(own).is_some()) {
             let is_sound =
                 rests_well(module) && !check_module(db, module).iter().any(Diagnostic::is_error);
-            _ = survey(db, module).is_sound.set(is_sound);
+            _ = edition(db, module).is_sound.set(is_sound);
         }
     }
     rests_well(file)

@@ -2,8 +2,9 @@
 //!
 //! A tree, a body, an inference and a core take several kilobytes each, and are seldom read again
 //! once the next stage has run. Salsa evicts only between revisions, which is too late for a batch
-//! build. So a memo holds a weak pointer to such a result, and a reader recomputes it if it is
-//! gone. The strong pointers are in *shelves*: first-in, first-out queues, one for each pool
+//! build. So a memo holds a weak pointer to such a result, with a *recipe* that computes it again if
+//! it is gone. A recipe does not read the database, so what a query depends on never varies with
+//! eviction. The strong pointers are in *shelves*: first-in, first-out queues, one for each pool
 //! thread.
 
 use std::collections::VecDeque;
@@ -34,20 +35,35 @@ impl<T> Deref for Held<T> {
     }
 }
 
-/// The weak pointer to a result that a memo stores.
-#[derive(Debug)]
-pub(crate) struct Evictable<T>(Mutex<Weak<Stored<T>>>);
+/// The weak pointer to a result that a memo stores, and its recipe.
+pub(crate) struct Evictable<T>(Arc<Entry<T, dyn Fn() -> T + Send + Sync>>);
 
-impl<T> Evictable<T> {
-    fn held(&self) -> Option<Held<T>> {
-        locked(&self.0).upgrade().map(Held)
+struct Entry<T, Recipe: ?Sized> {
+    latest: Mutex<Weak<Stored<T>>>,
+    recipe: Recipe,
+}
+
+impl<T> Clone for Evictable<T> {
+    fn clone(&self) -> Self {
+        Evictable(self.0.clone())
     }
 }
 
-/// An evicted result equals nothing, so salsa treats it as changed.
+impl<T> Evictable<T> {
+    fn held(&self) -> Option<Held<T>> {
+        locked(&self.0.latest).upgrade().map(Held)
+    }
+
+    /// The result, for a recipe or a comparison. If it was evicted, the new one is not kept.
+    pub(crate) fn peek(&self) -> Held<T> {
+        self.held().unwrap_or_else(|| Held(Arc::new(Stored(Box::new((self.0.recipe)())))))
+    }
+}
+
+/// Salsa compares only after an edit has run the query again, so recomputing the old result is rare.
 impl<T: PartialEq> PartialEq for Evictable<T> {
     fn eq(&self, other: &Self) -> bool {
-        self.held().is_some_and(|own| Some(own) == other.held())
+        self.peek() == other.peek()
     }
 }
 
@@ -60,21 +76,21 @@ struct Shelf(Mutex<VecDeque<Arc<dyn Send + Sync>>>);
 pub(crate) struct Recent([Shelf; SHELVES]);
 
 impl Recent {
-    pub(crate) fn keep<T: Send + Sync + 'static>(&self, value: T) -> Evictable<T> {
-        Evictable(Mutex::new(Arc::downgrade(&self.shelve(value).0)))
+    /// `recipe` must give the same `value` again.
+    pub(crate) fn keep<T: Send + Sync + 'static>(
+        &self,
+        value: T,
+        recipe: impl Fn() -> T + Send + Sync + 'static,
+    ) -> Evictable<T> {
+        let latest = Mutex::new(Arc::downgrade(&self.shelve(value).0));
+        Evictable(Arc::new(Entry { latest, recipe }))
     }
 
-    /// The result, recomputed by `again` if it was evicted. `again` must reproduce the original
-    /// value.
-    pub(crate) fn recall<T: Send + Sync + 'static>(
-        &self,
-        result: &Evictable<T>,
-        again: impl FnOnce() -> Option<T>,
-    ) -> Option<Held<T>> {
-        result.held().or_else(|| {
-            let held = self.shelve(again()?);
-            *locked(&result.0) = Arc::downgrade(&held.0);
-            Some(held)
+    pub(crate) fn recall<T: Send + Sync + 'static>(&self, result: &Evictable<T>) -> Held<T> {
+        result.held().unwrap_or_else(|| {
+            let held = self.shelve((result.0.recipe)());
+            *locked(&result.0.latest) = Arc::downgrade(&held.0);
+            held
         })
     }
 

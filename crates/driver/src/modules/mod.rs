@@ -7,6 +7,7 @@
 //! | [`survey`] | whether all of those can be used, and which semirings they declare |
 //! | [`crossing`] | how a module of the other family appears |
 //! | [`visible`] | which module an imported name comes from, and how to write one |
+//! | [`edition`] | whether a file or any module below it has changed |
 //! | [`errors`] | what to report when one of these fails |
 //!
 //! A file *reaches* the modules that it imports, directly or transitively. It has a *gap* if an
@@ -14,6 +15,7 @@
 //! importer's does not include. For *firewall* and *bottom-up*, see [`crate::queries`].
 
 pub(crate) mod crossing;
+pub(crate) mod edition;
 pub(crate) mod errors;
 pub(crate) mod graph;
 pub(crate) mod library;

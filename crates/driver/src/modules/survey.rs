@@ -5,14 +5,13 @@
 //! direct imports, in a table outside salsa's tracking that lasts for one revision.
 
 use std::sync::atomic::AtomicBool;
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, Mutex};
 
 use graded_grades::Base;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::crossing::fit;
-use super::graph::{direct_imports, files_of, header, pending, reach};
-use crate::Diagnostic;
+use super::graph::{direct_imports, header, pending, reach};
 use crate::db::{Db, SourceFile, Workspace, locked};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -26,15 +25,16 @@ pub(crate) struct Foundation {
     pub(crate) semirings: Vec<Base>,
 }
 
+/// The flags mark how far each bottom-up walk has come in this revision.
 #[derive(Debug, Default)]
 pub(crate) struct Survey {
     foundation: Foundation,
+    /// Whether `edition::version` is done with this file.
+    pub(crate) has_edition: AtomicBool,
     /// Whether `Database::infer_signatures` is done with this file.
     pub(crate) is_prepared: AtomicBool,
     /// Whether `Database::survey_callers` is done with this file.
     pub(crate) has_demands: AtomicBool,
-    /// Whether the file and its modules are free of errors.
-    pub(crate) is_sound: OnceLock<bool>,
 }
 
 #[salsa::tracked(no_eq)]
@@ -88,20 +88,4 @@ pub(crate) fn foundation(db: &dyn Db, file: SourceFile) -> Foundation {
         foundation.semirings = headers.flat_map(|own| &own.semirings).cloned().collect();
     }
     foundation
-}
-
-/// A cache cell for the diagnostics of a file, which `check` fills. The query reads only the inputs
-/// that they depend on, so a change to one of those replaces the cell with an empty one. That is
-/// cheaper than having salsa revalidate every definition of the file and of its modules.
-///
-/// It recurses only where there is no gap, and so no cycle. It is asked bottom-up, so it stays shallow.
-#[salsa::tracked(no_eq)]
-pub(crate) fn verdict(db: &dyn Db, file: SourceFile) -> OnceLock<Vec<Diagnostic>> {
-    _ = (file.workspace(db).registry(db), file.source(db));
-    if foundation(db, file).has_gap {
-        files_of(db, file).for_each(|own| _ = (own.source(db), direct_imports(db, own)));
-    } else {
-        direct_imports(db, file).iter().flatten().for_each(|module| _ = verdict(db, *module));
-    }
-    OnceLock::new()
 }

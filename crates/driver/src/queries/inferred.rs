@@ -51,7 +51,7 @@ pub(crate) fn references<'db>(
     let recorder = Recorder::default();
     if let (Some(setting), Some(tree)) = (definition.setting(db), definition.term_tree(db)) {
         let blank = Signature::blank(definition.global_name(db), setting.ring.clone()).into();
-        lower::body(&tree, setting.language, &blank, &recorder, None);
+        lower::body(&db.recent().recall(tree), setting.language, &blank, &recorder, None);
     }
     recorder.0.into_inner()
 }

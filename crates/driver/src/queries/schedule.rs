@@ -10,8 +10,9 @@ use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::db::{Database, Db, SourceFile};
+use crate::modules::edition::edition;
 use crate::modules::graph::pending;
-use crate::modules::survey::{foundation, survey, verdict};
+use crate::modules::survey::{foundation, survey};
 use crate::modules::visible;
 use crate::queries::{self, Definition, Query, items};
 
@@ -108,7 +109,7 @@ impl Database {
         let is_prepared = |own: SourceFile| survey(self, own).is_prepared.load(Ordering::Acquire);
         for file in pending(self, file, is_prepared) {
             // Both recurse through the imports, so they are computed bottom-up too.
-            _ = (visible::reached(self, file), verdict(self, file));
+            _ = (visible::reached(self, file), edition(self, file));
             // Done in parallel first, as `plan` would parse all these bodies on one thread.
             self.for_some(file, &items(self, file).inferred, &[], |db, definition| {
                 _ = queries::references(db, definition)

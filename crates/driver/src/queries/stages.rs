@@ -6,11 +6,12 @@ use std::sync::Arc;
 use graded_grades::{Ring, Solution};
 use graded_hir::body::Body;
 use graded_hir::core::Core;
-use graded_hir::lower::{self, Lowered};
+use graded_hir::lower::{self, Lowered, Scope};
 use graded_hir::types::data::DataType;
-use graded_hir::{Anchor, Error, Inference, Part, Signature, SourceMap};
+use graded_hir::{Anchor, Error, Inference, Part, Signature, SourceMap, conclude_with_subtyping};
 use graded_syntax::Code;
 
+use super::answers::{Recording, Replay};
 use super::inferred::recursion;
 use super::names::FileScope;
 use super::trees::{parse_body, parse_signature};
@@ -31,16 +32,15 @@ pub(crate) const CHECKING: &[Query] = &[
 
 impl<'db> Definition<'db> {
     pub(crate) fn body(self, db: &'db dyn Db) -> Option<Held<Body>> {
-        db.recent().recall(body(db, self).value.as_ref()?, || lower_signed(db, self)?.value)
+        Some(db.recent().recall(body(db, self).value.as_ref()?))
     }
 
     pub(crate) fn inference(self, db: &'db dyn Db) -> Option<Held<Inference>> {
-        db.recent()
-            .recall(infer(db, self).value.as_ref()?, || Some(graded_hir::infer(&*self.body(db)?)))
+        Some(db.recent().recall(infer(db, self).value.as_ref()?))
     }
 
     pub(crate) fn core(self, db: &'db dyn Db) -> Option<Held<Core>> {
-        db.recent().recall(core(db, self).as_ref().ok()?, || conclude(db, self).ok())
+        Some(db.recent().recall(core(db, self).as_ref().ok()?))
     }
 }
 
@@ -90,14 +90,15 @@ fn lower_body(
     db: &dyn Db,
     definition: Definition<'_>,
     signature: &Arc<Signature>,
+    scope: &dyn Scope,
     map: Option<&mut SourceMap>,
 ) -> Option<Lowered<Body>> {
-    let (setting, tree) = (definition.setting(db).as_ref()?, definition.term_tree(db)?);
-    let scope = FileScope { db, file: definition.file(db) };
+    let (setting, tree) =
+        (definition.setting(db).as_ref()?, db.recent().recall(definition.term_tree(db)?));
     Some(with_current_spans(
         db,
         definition,
-        lower::body(&tree, setting.language, signature, &scope, map),
+        lower::body(&tree, setting.language, signature, scope, map),
     ))
 }
 
@@ -134,10 +135,12 @@ fn fill_blanks(
         let help = "write a signature with no `_` for one definition on the cycle";
         return Err(vec![Error::new(Code::SignatureNeeded, message, Anchor::Name, "").help(help)]);
     }
-    let Lowered { value, errors } = lower_body(db, definition, blank, None).unwrap_or_default();
+    let scope = FileScope { db, file: definition.file(db) };
+    let Lowered { value, errors } =
+        lower_body(db, definition, blank, &scope, None).unwrap_or_default();
     let Some(body) = value else { return Err(errors) };
     graded_hir::infer_signature(&body, |signature| {
-        lower_body(db, definition, signature, None)?.value
+        lower_body(db, definition, signature, &scope, None)?.value
     })
     .map_err(|more| [errors, more].concat())
 }
@@ -155,14 +158,27 @@ pub(crate) fn data_type<'db>(
     lower::data_type(&tree, setting.language, ring, &FileScope { db, file: definition.file(db) })
 }
 
-fn lower_signed(db: &dyn Db, definition: Definition<'_>) -> Option<Lowered<Body>> {
-    lower_body(db, definition, signature(db, definition).value.as_ref()?, None)
-}
-
 #[salsa::tracked]
 pub(crate) fn body<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Lowered<Evictable<Body>> {
-    let Lowered { value, errors } = lower_signed(db, definition).unwrap_or_default();
-    Lowered { value: value.map(|body| db.recent().keep(body)), errors }
+    let lowered = || {
+        let (signature, scope) =
+            (signature(db, definition).value.clone()?, FileScope { db, file: definition.file(db) });
+        let recording = Recording::of(&scope);
+        let Lowered { value, errors } = lower_body(db, definition, &signature, &recording, None)?;
+        let (tree, answers) = (definition.term_tree(db)?.clone(), recording.into_answers());
+        let keep = |body: Body| {
+            let language = body.language;
+            db.recent().keep(body, move || {
+                let scope =
+                    Replay { module: signature.name.module, answers: answers.iter().into() };
+                lower::body(&tree.peek(), language, &signature, &scope, None)
+                    .value
+                    .expect("it was lowered before")
+            })
+        };
+        Some(Lowered { value: value.map(keep), errors })
+    };
+    lowered().unwrap_or_default()
 }
 
 /// Lowers the definition again, this time recording spans. Only diagnostics and tools need them.
@@ -173,20 +189,31 @@ pub(crate) fn source_map<'db>(db: &'db dyn Db, definition: Definition<'db>) -> S
     if let Some(written) =
         lower_signature(db, definition, Some(&mut map)).and_then(|lowered| lowered.value)
     {
-        lower_body(db, definition, &written, Some(&mut map));
+        lower_body(
+            db,
+            definition,
+            &written,
+            &FileScope { db, file: definition.file(db) },
+            Some(&mut map),
+        );
     }
     map
 }
 
-#[salsa::tracked]
+/// This runs again only for a body that differs, and then its result nearly always does too. So it
+/// is not compared, and neither is the core.
+#[salsa::tracked(no_eq)]
 pub(crate) fn infer<'db>(
     db: &'db dyn Db,
     definition: Definition<'db>,
 ) -> Lowered<Evictable<Inference>> {
-    let Some(inference) = definition.body(db).map(|body| graded_hir::infer(&body)) else {
-        return Lowered::default();
-    };
-    Lowered { errors: inference.notices.clone(), value: Some(db.recent().keep(inference)) }
+    let Some(body) = body(db, definition).value.clone() else { return Lowered::default() };
+    let inference = graded_hir::infer(&db.recent().recall(&body));
+    let errors = inference.notices.clone();
+    Lowered {
+        value: Some(db.recent().keep(inference, move || graded_hir::infer(&body.peek()))),
+        errors,
+    }
 }
 
 #[salsa::tracked]
@@ -195,19 +222,24 @@ pub(crate) fn solve<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Option
 }
 
 /// Gives only type and grade errors. The list is empty if an earlier stage failed.
-#[salsa::tracked]
+#[salsa::tracked(no_eq)]
 pub(crate) fn core<'db>(
     db: &'db dyn Db,
     definition: Definition<'db>,
 ) -> Result<Evictable<Core>, Vec<Error>> {
     db.counters().count_check();
-    conclude(db, definition).map(|core| db.recent().keep(core))
-}
-
-fn conclude(db: &dyn Db, definition: Definition<'_>) -> Result<Core, Vec<Error>> {
-    let (Some(inference), Some(solution)) = (definition.inference(db), solve(db, definition))
-    else {
+    let (Some(body), Some(inference), Some(solution)) = (
+        body(db, definition).value.clone(),
+        infer(db, definition).value.clone(),
+        solve(db, definition),
+    ) else {
         return Err(Vec::new());
     };
-    graded_hir::conclude_with_subtyping(&inference, solution, || definition.body(db))
+    let core = conclude_with_subtyping(&db.recent().recall(&inference), solution, || body.peek())?;
+    Ok(db.recent().keep(core, move || {
+        let inference = inference.peek();
+        let solution = graded_grades::solve(&inference.problem);
+        conclude_with_subtyping(&inference, &solution, || body.peek())
+            .expect("it was accepted before")
+    }))
 }

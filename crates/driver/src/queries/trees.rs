@@ -2,38 +2,25 @@
 //!
 //! Typing a comment inside an item shifts the spans in its tree, but changes nothing after
 //! lowering. So two parses compare equal if they differ only in spans, and salsa skips their
-//! dependents. The comparison reparses both texts, as the old tree may have been evicted.
+//! dependents.
 //!
 //! A query whose result contains spans must still rerun. [`Definition::tree`] ensures that by also
 //! depending on the item's text. [`Definition::tree_for_lowering`] does not, so lowering adds that
 //! dependency itself when it finds an error.
 
-use std::sync::Arc;
-
 use graded_hir::Part;
 use graded_syntax::ast::Tree;
-use graded_syntax::{Diagnostic, Dialect, Span, parse_item};
+use graded_syntax::{Diagnostic, Span, parse_item};
 
 use super::Definition;
 use crate::db::Db;
 use crate::db::recent::{Evictable, Held};
 
-pub(super) struct Parse {
-    text: Arc<str>,
-    dialect: Dialect,
-    tree: Evictable<Tree>,
-}
+pub(super) struct Parse(Evictable<Tree>);
 
-impl Parse {
-    fn again(&self) -> Option<Tree> {
-        parse_item(&self.text, self.dialect).ok()
-    }
-}
-
-/// Salsa compares only after an edit of this very item, so two more parses cost little.
 impl PartialEq for Parse {
     fn eq(&self, other: &Parse) -> bool {
-        self.again().zip(other.again()).is_some_and(|(old, new)| old.is_same_but_for_spans(&new))
+        self.0.peek().is_same_but_for_spans(&other.0.peek())
     }
 }
 
@@ -43,7 +30,8 @@ type Parsed = Option<Result<Parse, Box<Diagnostic<Span>>>>;
 fn parse(db: &dyn Db, definition: Definition<'_>, part: Part) -> Parsed {
     let (text, dialect) = (definition.shared_text(db, part)?.clone(), definition.dialect(db));
     let tree = parse_item(&text, dialect).map_err(Box::new);
-    Some(tree.map(|tree| Parse { text, dialect, tree: db.recent().keep(tree) }))
+    let again = move || parse_item(&text, dialect).expect("it parsed before");
+    Some(tree.map(|tree| Parse(db.recent().keep(tree, again))))
 }
 
 #[salsa::tracked]
@@ -82,8 +70,11 @@ impl<'db> Definition<'db> {
     /// The calling query is not rerun if only spans change. If its result contains any, it must
     /// call [`Definition::depend_on_spans`].
     pub(super) fn tree_for_lowering(self, db: &'db dyn Db, part: Part) -> Option<Held<Tree>> {
-        let parse = self.parsed(db, part).as_ref()?.as_ref().ok()?;
-        db.recent().recall(&parse.tree, || parse.again())
+        Some(db.recent().recall(self.evictable_tree(db, part)?))
+    }
+
+    fn evictable_tree(self, db: &'db dyn Db, part: Part) -> Option<&'db Evictable<Tree>> {
+        Some(&self.parsed(db, part).as_ref()?.as_ref().ok()?.0)
     }
 
     pub(super) fn depend_on_spans(self, db: &'db dyn Db) {
@@ -91,8 +82,8 @@ impl<'db> Definition<'db> {
     }
 
     /// As [`Definition::tree_for_lowering`], for the item that has the definition's term.
-    pub(super) fn term_tree(self, db: &'db dyn Db) -> Option<Held<Tree>> {
+    pub(super) fn term_tree(self, db: &'db dyn Db) -> Option<&'db Evictable<Tree>> {
         let is_sequent = self.setting(db).as_ref()?.role.is_sequent();
-        self.tree_for_lowering(db, if is_sequent { Part::Signature } else { Part::Body })
+        self.evictable_tree(db, if is_sequent { Part::Signature } else { Part::Body })
     }
 }

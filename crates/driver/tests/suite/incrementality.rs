@@ -253,10 +253,13 @@ fn in_a_file_that_evicts_an_edit_runs_the_queries_that_it_does_in_a_small_one() 
         ("guessed x = x", "guessed  x = {- A remark. -} x"),
         ("let [y] = x in y", "let [z] = x in z"),
         ("base : A [1]", "base : A [1 + 0]"),
+        // Another tree, which lowers to the same body.
+        ("[z %1]", "[z %01 {- remark -}]"),
     ] {
+        let program = format!("{PROGRAM}boxed : A [1] -o A [1]\nboxed [z] = [z %1]\n");
         let [small, large] = ["", &filler].map(|filler| {
             let (log, mut ran) = (QueryLog::default(), Vec::new());
-            for text in [PROGRAM, &PROGRAM.replacen(from, to, 1)] {
+            for text in [&program, &program.replacen(from, to, 1)] {
                 log.compiler.set_source(FILE, format!("{text}{filler}"));
                 assert_eq!(log.compiler.build(FILE, Target::default()).unwrap().diagnostics, []);
                 ran = log.take(FILE).unwrap();

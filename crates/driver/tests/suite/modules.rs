@@ -211,3 +211,20 @@ fn a_semiring_is_known_through_other_modules_even_beside_a_missing_one() {
     compiler.set_source("Middle.grd", "calculus LinearCore");
     assert_eq!(codes(), ["unknown-name"]);
 }
+
+#[test]
+fn a_version_changes_just_with_the_source_or_a_module_below_it() {
+    let compiler = compiler("calculus LinearCore\nimport Middle");
+    compiler.set_source("Middle.grd", "calculus LinearCore\nimport Bottom");
+    let mut last = compiler.version(FILE).unwrap();
+    for (path, text, is_affected) in [
+        ("Bottom.grd", "calculus LinearCore", true),
+        ("Apart.grd", "calculus LinearCore", false),
+        ("Bottom.grd", "calculus LinearCore", false),
+        ("Bottom.grd", "calculus LinearCore\nf = 1", true),
+    ] {
+        compiler.set_source(path, text);
+        let before = std::mem::replace(&mut last, compiler.version(FILE).unwrap());
+        assert_eq!(before != last, is_affected, "{path}: {text}");
+    }
+}

@@ -38,13 +38,13 @@ pub(super) enum Coercion {
 pub fn conclude_with_subtyping<B: Deref<Target = Body>>(
     inference: &Inference,
     solution: &Solution,
-    body: impl FnOnce() -> Option<B>,
+    body: impl FnOnce() -> B,
 ) -> Result<Core, Vec<Error>> {
     conclude(inference, solution).or_else(|errors| {
         let may_help = inference.draft.language.policy().has_subtyping
             && inference.has_only_grades_left()
             && !solution.failures.is_empty();
-        may_help.then(|| approximate(&*body()?)).flatten().unwrap_or(Err(errors))
+        may_help.then(|| approximate(&body())).flatten().unwrap_or(Err(errors))
     })
 }
 

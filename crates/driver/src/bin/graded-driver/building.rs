@@ -4,7 +4,7 @@ use crate::arguments::{BuildArguments, Product};
 use crate::commands::{ask, ask_by_turns, named, print_stage, titled};
 use crate::inputs::{self, Input};
 use crate::reporter::Reporter;
-use crate::settled::Turn;
+use crate::turns::Turn;
 use crate::{Done, Session, modules, outputs, progress};
 use graded_driver::{Build, Calculus, OutputFile, Syntax};
 use serde_json::json;
@@ -48,7 +48,7 @@ pub(crate) fn build(session: &mut Session<'_>, arguments: &BuildArguments) -> Do
     let Ok(paths) = paths.map_err(|refusal| session.reporter.trouble(&refusal)) else {
         return Ok(());
     };
-    let mut turns = session.settled.turns(compiler, &loaded);
+    let mut turns = session.last_round.turns(compiler, &loaded);
     for (turn, path) in turns.iter_mut().zip(paths.iter().flatten()) {
         if !path.is_file() {
             *turn = Turn::First;
@@ -62,7 +62,7 @@ pub(crate) fn build(session: &mut Session<'_>, arguments: &BuildArguments) -> Do
         deliver(reporter, build, &inputs[place], inputs, path, arguments.watch)
     })?;
     if arguments.watch {
-        session.settled.record(compiler, &loaded, &turns);
+        session.last_round.record(compiler, &loaded, &turns);
     }
     Ok(())
 }

@@ -10,7 +10,7 @@ use serde_json::json;
 use crate::arguments::{CheckArguments, FormatArguments, InferArguments};
 use crate::inputs::{self, Input};
 use crate::reporter::{Reporter, counted};
-use crate::settled::Turn;
+use crate::turns::Turn;
 use crate::{Done, Session, outputs, progress};
 
 /// Asks a question of each input, on all cores if there are several. The answers are in order.
@@ -106,10 +106,10 @@ pub(crate) fn check(session: &mut Session<'_>, arguments: &CheckArguments) -> Do
         reporter.diagnostics(&diagnostics);
         is_clean
     };
-    let mut turns = session.settled.turns(compiler, &inputs);
+    let mut turns = session.last_round.turns(compiler, &inputs);
     ask_by_turns(session, &inputs, &mut turns, |path| compiler.check(path), report)?;
     if arguments.watch {
-        session.settled.record(compiler, &inputs, &turns);
+        session.last_round.record(compiler, &inputs, &turns);
     }
     let reporter = &mut session.reporter;
     if reporter.is_well() && !inputs.is_empty() && arguments.emit.is_none() {

@@ -14,7 +14,7 @@ mod progress;
 mod reference;
 mod repl;
 mod reporter;
-mod settled;
+mod turns;
 mod watch;
 
 use std::path::PathBuf;
@@ -27,7 +27,7 @@ use arguments::{Arguments, Command};
 use inputs::Input;
 use observed::Observed;
 use reporter::Reporter;
-use settled::Settled;
+use turns::LastRound;
 
 /// What every command works with.
 struct Session<'a> {
@@ -37,7 +37,7 @@ struct Session<'a> {
     /// What was last read into the compiler.
     loaded: Vec<Input>,
     observed: Observed,
-    settled: Settled,
+    last_round: LastRound,
 }
 
 /// A command that could not get an answer fails with this. Others report through the session.
@@ -56,7 +56,7 @@ fn main() -> ExitCode {
         includes: &include,
         loaded: Vec::new(),
         observed: Observed::default(),
-        settled: Settled::default(),
+        last_round: LastRound::default(),
     };
     let done = match command {
         Command::Check(own) if own.watch => {
