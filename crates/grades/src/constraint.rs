@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use smol_str::SmolStr;
 
-use crate::{Grade, Ring, Unknown};
+use crate::{Grade, Ring, Unknown, VariableId};
 
 /// What a definition may assume about grades: its ring, and its scheme's variables and hypotheses.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -21,13 +21,19 @@ impl Assumptions {
     pub fn none(ring: Ring) -> Assumptions {
         Assumptions { ring, variables: Vec::new(), hypotheses: Vec::new() }
     }
+
+    /// The ring in which these grades are added or compared: the first that one of them states, or else
+    /// the definition's.
+    pub fn ring_of<'a, const N: usize>(&'a self, grades: [&'a Grade; N]) -> &'a Ring {
+        grades.into_iter().find_map(Grade::sort).unwrap_or(&self.ring)
+    }
 }
 
 /// A rigid grade variable of a scheme.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Variable {
     pub name: SmolStr,
-    /// The definition's ring or a factor of it.
+    /// Most often the definition's ring or a factor of it.
     pub ring: Ring,
 }
 
@@ -42,11 +48,26 @@ pub struct Constraint {
     pub left: Grade,
     pub relation: Relation,
     pub right: Grade,
+    /// It must hold under the hypotheses of this scope and of those around it.
+    pub scope: ScopeId,
 }
 
 impl Constraint {
+    /// In the outermost scope.
+    pub fn new(left: Grade, relation: Relation, right: Grade) -> Constraint {
+        Constraint { left, relation, right, scope: ScopeId::ROOT }
+    }
+
+    pub(crate) fn has_unknown(&self) -> bool {
+        self.left.has_unknown() || self.right.has_unknown()
+    }
+
+    pub(crate) fn unknowns(&self) -> Vec<Unknown> {
+        [self.left.unknowns(), self.right.unknowns()].concat()
+    }
+
     pub fn map(&self, side: impl Fn(&Grade) -> Grade) -> Constraint {
-        Constraint { left: side(&self.left), relation: self.relation, right: side(&self.right) }
+        Constraint { left: side(&self.left), right: side(&self.right), ..*self }
     }
 }
 
@@ -54,26 +75,133 @@ impl Constraint {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct ConstraintId(pub u32);
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct ScopeId(u32);
+
+impl ScopeId {
+    /// The whole definition, under the hypotheses of its scheme.
+    pub const ROOT: ScopeId = ScopeId(0);
+}
+
+/// A part of a definition with variables and hypotheses of its own, such as the arm for `Cons`, in
+/// which `n = m + 1` for some `m`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Scope {
+    parent: ScopeId,
+    pub(crate) depth: u32,
+    hypotheses: Vec<(Grade, Grade)>,
+}
+
 /// Asks for expressions for the unknowns that make every constraint hold, for all values of the
 /// variables that meet the hypotheses.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Problem {
+    /// Its variables include those of all scopes, after the scheme's.
     pub assumptions: Arc<Assumptions>,
     /// The ring of each unknown.
     pub unknowns: Vec<Ring>,
     /// Earlier constraints are trusted first, so a conflict is blamed on a later one.
     pub constraints: Vec<Constraint>,
+    /// All but the root.
+    pub(crate) scopes: Vec<Scope>,
+    /// The scope of each variable, and that of each unknown. The lists end early if the rest are in the
+    /// root. An unknown's value may mention only the variables of its scope and of those around it.
+    binders: Vec<ScopeId>,
+    homes: Vec<ScopeId>,
 }
 
 impl Problem {
     pub fn new(assumptions: Arc<Assumptions>) -> Problem {
-        Problem { assumptions, unknowns: Vec::new(), constraints: Vec::new() }
+        let (unknowns, constraints, scopes, binders, homes) = Default::default();
+        Problem { assumptions, unknowns, constraints, scopes, binders, homes }
     }
 
     /// Adds an unknown of the given ring.
     pub fn fresh(&mut self, ring: Ring) -> Grade {
         self.unknowns.push(ring);
         Grade::Unknown(Unknown(self.unknowns.len() as u32 - 1))
+    }
+
+    pub fn fresh_in(&mut self, scope: ScopeId, ring: Ring) -> Grade {
+        if scope != ScopeId::ROOT {
+            self.homes.resize(self.unknowns.len(), ScopeId::ROOT);
+            self.homes.push(scope);
+        }
+        self.fresh(ring)
+    }
+
+    pub fn open_scope(&mut self, parent: ScopeId) -> ScopeId {
+        self.scopes.push(Scope { parent, depth: self.depth(parent) + 1, hypotheses: Vec::new() });
+        ScopeId(self.scopes.len() as u32)
+    }
+
+    pub fn add_variable(&mut self, scope: ScopeId, variable: Variable) -> VariableId {
+        let variables = &mut Arc::make_mut(&mut self.assumptions).variables;
+        self.binders.resize(variables.len(), ScopeId::ROOT);
+        self.binders.push(scope);
+        variables.push(variable);
+        VariableId(variables.len() as u32 - 1)
+    }
+
+    /// `scope` must not be the root.
+    pub fn assume(&mut self, scope: ScopeId, hypothesis: (Grade, Grade)) {
+        self.scopes[scope.0 as usize - 1].hypotheses.push(hypothesis);
+    }
+
+    /// Moves an unknown outwards, if need be, to a scope of at most this depth.
+    pub fn hoist(&mut self, unknown: Unknown, depth: u32) {
+        let outer = self.ancestry(self.home(unknown)).find(|own| self.depth(*own) <= depth);
+        if let (Some(home), Some(outer)) = (self.homes.get_mut(unknown.0 as usize), outer) {
+            *home = outer;
+        }
+    }
+
+    fn scope(&self, id: ScopeId) -> Option<&Scope> {
+        self.scopes.get((id.0 as usize).checked_sub(1)?)
+    }
+
+    /// The scopes directly inside one, each with its own hypotheses.
+    pub(crate) fn scopes_in(
+        &self,
+        outer: ScopeId,
+    ) -> impl Iterator<Item = (ScopeId, &[(Grade, Grade)])> {
+        let all = (1..).map(ScopeId).zip(&self.scopes);
+        all.filter(move |(_, own)| own.parent == outer).map(|(id, own)| (id, &*own.hypotheses))
+    }
+
+    /// A scope and those around it, from the inside out.
+    fn ancestry(&self, scope: ScopeId) -> impl Iterator<Item = ScopeId> {
+        std::iter::successors(Some(scope), |own| Some(self.scope(*own)?.parent))
+    }
+
+    pub fn depth(&self, scope: ScopeId) -> u32 {
+        self.scope(scope).map_or(0, |own| own.depth)
+    }
+
+    pub(crate) fn is_within(&self, inner: ScopeId, outer: ScopeId) -> bool {
+        self.ancestry(inner).any(|own| own == outer)
+    }
+
+    pub(crate) fn home(&self, unknown: Unknown) -> ScopeId {
+        self.homes.get(unknown.0 as usize).copied().unwrap_or(ScopeId::ROOT)
+    }
+
+    pub fn binder(&self, variable: VariableId) -> ScopeId {
+        self.binders.get(variable.0 as usize).copied().unwrap_or(ScopeId::ROOT)
+    }
+
+    /// The hypotheses that hold in a scope beyond the scheme's, from the outside in.
+    pub fn hypotheses_in(&self, scope: ScopeId) -> Vec<&(Grade, Grade)> {
+        let scopes: Vec<&Scope> = self.ancestry(scope).filter_map(|own| self.scope(own)).collect();
+        scopes.into_iter().rev().flat_map(|own| &own.hypotheses).collect()
+    }
+
+    /// All that may be assumed in a scope. Hypotheses may have unknowns, which `resolve` replaces.
+    pub fn assumptions_in(&self, scope: ScopeId, resolve: impl Fn(&Grade) -> Grade) -> Assumptions {
+        let mut all = Assumptions::clone(&self.assumptions);
+        all.hypotheses
+            .extend(self.hypotheses_in(scope).into_iter().map(|(a, b)| (resolve(a), resolve(b))));
+        all
     }
 }
 
@@ -108,7 +236,7 @@ pub enum Verdict {
 
 /// A counterexample: values of a scheme's variables that meet the hypotheses and leave the
 /// constraints with no solution.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Witness {
     /// The name of the semiring that the counterexample puts in the place of `Any`.
     pub model: Option<String>,

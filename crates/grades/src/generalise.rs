@@ -16,7 +16,7 @@ use smol_str::SmolStr;
 
 use crate::{
     Assumptions, Compound, Constraint, Grade, Problem, Relation, Theory, Variable, VariableId,
-    descend, entails, simplify, solve,
+    entails, simplify, solve,
 };
 
 /// A problem with more unknowns is not generalised, as each step takes a pass over the whole
@@ -34,10 +34,10 @@ pub struct Generalised {
 }
 
 /// Generalises `problem`. `visible` lists the grades of the type, in the order in which their
-/// variables are to be numbered. `None` if the problem is too large, or if no hypotheses were found
+/// variables are to be numbered. `None` if the problem is too large or has scopes, or if no hypotheses were found
 /// that make it solvable.
 pub fn generalise(problem: &Problem, visible: &[Grade]) -> Option<Generalised> {
-    if problem.unknowns.len() > MAX_UNKNOWNS {
+    if problem.unknowns.len() > MAX_UNKNOWNS || !problem.scopes.is_empty() {
         return None;
     }
     let mut state = State::new(problem, visible);
@@ -70,15 +70,8 @@ fn variable(index: usize) -> Grade {
     Grade::Variable(VariableId(index as u32))
 }
 
-/// The variables of a grade, from left to right.
 fn variables(grade: &Grade) -> Vec<usize> {
-    match (grade, grade.compound()) {
-        (Grade::Variable(id), _) | (_, Some(Compound::Lane(id, _))) => vec![id.0 as usize],
-        (_, Some(compound)) if grade.has_variable() => {
-            compound.parts().flat_map(|part| descend(|| variables(part))).collect()
-        }
-        _ => Vec::new(),
-    }
+    grade.variables().into_iter().map(|own| own.0 as usize).collect()
 }
 
 impl<'a> State<'a> {
@@ -213,11 +206,8 @@ impl<'a> State<'a> {
         bounds.iter().find(is_top).cloned().or_else(|| {
             let mut problem = Problem::new(Arc::new(Assumptions::none(self.all.ring.clone())));
             let right = problem.fresh(self.all.ring.clone());
-            let below = |left: &Grade| Constraint {
-                left: left.clone(),
-                relation: Relation::AtMost,
-                right: right.clone(),
-            };
+            let below =
+                |left: &Grade| Constraint::new(left.clone(), Relation::AtMost, right.clone());
             problem.constraints = bounds.iter().map(below).collect();
             let mut solution =
                 (!bounds.iter().any(Grade::has_variable)).then(|| solve(&problem))?;

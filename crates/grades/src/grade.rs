@@ -2,13 +2,14 @@
 //! constructors simplify only units, zeros and numerals; `polynomial.rs` has the normal forms that
 //! the solver compares.
 
+use std::convert::Infallible;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use dashu_int::UBig;
 
-use crate::solver::is_ordered;
-use crate::{Assumptions, Base, Element, Extended, Literal, Ring, builtin, descend};
+use crate::solver::flat::is_ordered;
+use crate::{Assumptions, Base, Element, Extended, Literal, Relation, Ring, builtin, descend};
 
 /// A scheme's grade variable: an index into [`Assumptions::variables`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -37,22 +38,39 @@ pub enum Compound {
     Product(Grade, Grade),
     /// A grade of a product ring, given factor by factor.
     Pair(Grade, Grade),
-    /// An interval such as `n..(2 * n + 1)`. Each bound is `Inf` or an expression over counts (see
-    /// `builtin/interval.rs`).
+    /// An interval such as `n..(2 * n + 1)`. Each bound is `Inf` or an expression over naturals.
     Range(Grade, Grade),
     /// One lane of a variable of a product ring. A solution may need this projection, but programs
     /// have no syntax for it.
     Lane(VariableId, usize),
+    /// A grade of this ring, whatever that of its item. It occurs only outermost. See [`Grade::sort`].
+    Sorted(Ring, Grade),
+    /// Its operands are naturals.
+    Operation(Operation, Grade, Grade),
+    /// A de Bruijn index to a quantifier of the type that this grade is in, as in `exists n. A [n]`. It
+    /// is a natural.
+    Bound(u32),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Operation {
+    /// Subtraction that stops at 0.
+    Monus,
+    Power,
+    Maximum,
+    Minimum,
 }
 
 impl Compound {
-    pub(crate) fn parts(&self) -> impl Iterator<Item = &Grade> {
+    pub fn parts(&self) -> impl Iterator<Item = &Grade> {
         let parts = match self {
             Compound::Sum(a, b)
             | Compound::Product(a, b)
             | Compound::Pair(a, b)
-            | Compound::Range(a, b) => Some([a, b]),
-            _ => None,
+            | Compound::Range(a, b)
+            | Compound::Operation(_, a, b) => [Some(a), Some(b)],
+            Compound::Sorted(_, only) => [Some(only), None],
+            _ => [None, None],
         };
         parts.into_iter().flatten()
     }
@@ -64,6 +82,9 @@ pub struct Node {
     compound: Compound,
     has_variable: bool,
     has_unknown: bool,
+    is_flat: bool,
+    /// One more than the largest [`Compound::Bound`], or 0 if there is none.
+    loose: u32,
     /// The number of nodes in the expression, counting a shared node once for each use.
     size: u32,
 }
@@ -93,7 +114,23 @@ impl From<Compound> for Grade {
             matches!(compound, Compound::Lane(..)) || compound.parts().any(Grade::has_variable);
         let has_unknown = compound.parts().any(Grade::has_unknown);
         let size = compound.parts().map(Grade::size).fold(1, u32::saturating_add);
-        Grade::Compound(Arc::new(Node { compound, has_variable, has_unknown, size }))
+        let is_flat = !matches!(
+            compound,
+            Compound::Sorted(..) | Compound::Operation(..) | Compound::Bound(_)
+        ) && compound.parts().all(Grade::is_flat);
+        let loose = match compound {
+            Compound::Bound(index) => index + 1,
+            _ if is_flat => 0,
+            _ => compound.parts().map(Grade::loose).max().unwrap_or(0),
+        };
+        Grade::Compound(Arc::new(Node {
+            compound,
+            has_variable,
+            has_unknown,
+            is_flat,
+            loose,
+            size,
+        }))
     }
 }
 
@@ -134,6 +171,9 @@ impl Grade {
             (Grade::Numeral(a), Grade::Numeral(b)) if a.checked_add(b).is_some() => {
                 Grade::Numeral(a + b)
             }
+            (ref left, ref right) if let Some(ring) = left.sort().or(right.sort()) => {
+                left.unsorted().clone().plus(right.unsorted().clone()).sorted(ring)
+            }
             (left, right) => Compound::Sum(left, right).into(),
         }
     }
@@ -146,8 +186,93 @@ impl Grade {
             (Grade::Numeral(a), Grade::Numeral(b)) if a.checked_mul(b).is_some() => {
                 Grade::Numeral(a * b)
             }
+            (ref left, ref right) if let Some(ring) = left.sort().or(right.sort()) => {
+                left.unsorted().clone().times(right.unsorted().clone()).sorted(ring)
+            }
             (left, right) => Compound::Product(left, right).into(),
         }
+    }
+
+    /// An operation on naturals, which is evaluated if they are small numerals.
+    pub fn operation(operation: Operation, left: Grade, right: Grade) -> Grade {
+        let value = match (operation, &left, &right) {
+            (Operation::Monus, _, Grade::Numeral(0)) => return left,
+            (Operation::Monus, Grade::Numeral(a), Grade::Numeral(b)) => Some(a.saturating_sub(*b)),
+            (Operation::Power, Grade::Numeral(a), Grade::Numeral(b)) => {
+                u32::try_from(*b).ok().and_then(|b| a.checked_pow(b))
+            }
+            (Operation::Maximum, Grade::Numeral(a), Grade::Numeral(b)) => Some(*a.max(b)),
+            (Operation::Minimum, Grade::Numeral(a), Grade::Numeral(b)) => Some(*a.min(b)),
+            _ => None,
+        };
+        value.map_or_else(|| Compound::Operation(operation, left, right).into(), Grade::Numeral)
+    }
+
+    /// The hypothesis that one natural is at most another. The order of `Nat` is equality, so it is
+    /// stated as `low - high = 0`.
+    pub fn at_most(low: Grade, high: Grade) -> (Grade, Grade) {
+        let excess = Grade::from(Compound::Operation(Operation::Monus, low, high));
+        (excess.sorted(&Ring::nat()), Grade::ZERO.sorted(&Ring::nat()))
+    }
+
+    /// The ring that this grade states. With `None` it is that of its item. A numeral that is added to
+    /// another grade, multiplied with it or compared with it takes that grade's ring.
+    pub fn sort(&self) -> Option<&Ring> {
+        if let Some(Compound::Sorted(ring, _)) = self.compound() { Some(ring) } else { None }
+    }
+
+    pub fn unsorted(&self) -> &Grade {
+        if let Some(Compound::Sorted(_, inner)) = self.compound() { inner } else { self }
+    }
+
+    pub fn sorted(&self, ring: &Ring) -> Grade {
+        Compound::Sorted(ring.clone(), self.unsorted().clone()).into()
+    }
+
+    /// This grade with the ring that `other` states, if any.
+    pub fn sorted_as(self, other: &Grade) -> Grade {
+        other.sort().map_or_else(|| self.unsorted().clone(), |ring| self.sorted(ring))
+    }
+
+    /// Whether it is made of sums and products in its item's ring.
+    pub fn is_flat(&self) -> bool {
+        if let Grade::Compound(node) = self { node.is_flat } else { true }
+    }
+
+    /// One more than the largest [`Compound::Bound`], or 0 if there is none.
+    pub fn loose(&self) -> u32 {
+        if let Grade::Compound(node) = self { node.loose } else { 0 }
+    }
+
+    /// The leaves from left to right, skipping each subexpression that is not `wanted`.
+    fn leaves(&self, wanted: fn(&Grade) -> bool) -> impl Iterator<Item = &Grade> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            loop {
+                let next = pending.pop()?;
+                let (before, is_wanted) = (pending.len(), wanted(next));
+                pending.extend(
+                    next.compound().filter(|_| is_wanted).into_iter().flat_map(Compound::parts),
+                );
+                pending[before..].reverse();
+                if is_wanted && pending.len() == before {
+                    break Some(next);
+                }
+            }
+        })
+    }
+
+    pub fn variables(&self) -> Vec<VariableId> {
+        let variable = |leaf: &Grade| match (leaf, leaf.compound()) {
+            (Grade::Variable(id), _) | (_, Some(Compound::Lane(id, _))) => Some(*id),
+            _ => None,
+        };
+        self.leaves(Grade::has_variable).filter_map(variable).collect()
+    }
+
+    pub fn unknowns(&self) -> Vec<Unknown> {
+        let unknown = |leaf: &Grade| if let Grade::Unknown(own) = leaf { Some(*own) } else { None };
+        self.leaves(Grade::has_unknown).filter_map(unknown).collect()
     }
 
     pub fn compound(&self) -> Option<&Compound> {
@@ -214,18 +339,34 @@ impl Grade {
     }
 
     /// Replaces leaves by `leaf`, skipping each subexpression that is not `affected`.
-    fn rebuild(&self, affected: fn(&Grade) -> bool, leaf: &impl Fn(&Grade) -> Grade) -> Grade {
+    pub fn rebuild(&self, affected: fn(&Grade) -> bool, leaf: &impl Fn(&Grade) -> Grade) -> Grade {
         if !affected(self) {
             return self.clone();
         }
-        let part = |part: &Grade| descend(|| part.rebuild(affected, leaf));
-        match self.compound() {
-            Some(Compound::Sum(a, b)) => part(a).plus(part(b)),
-            Some(Compound::Product(a, b)) => part(a).times(part(b)),
-            Some(Compound::Pair(a, b)) => Grade::pair(part(a), part(b)),
-            Some(Compound::Range(a, b)) => Compound::Range(part(a), part(b)).into(),
-            _ => leaf(self),
+        if self.compound().is_none_or(|own| own.parts().next().is_none()) {
+            return leaf(self);
         }
+        let Ok(rebuilt) =
+            self.try_map_parts::<Infallible>(|part| Ok(descend(|| part.rebuild(affected, leaf))));
+        rebuilt
+    }
+
+    /// The same operation over changed operands. A leaf stays as it is.
+    pub(crate) fn try_map_parts<E>(
+        &self,
+        mut part: impl FnMut(&Grade) -> Result<Grade, E>,
+    ) -> Result<Grade, E> {
+        Ok(match self.compound() {
+            Some(Compound::Sum(a, b)) => part(a)?.plus(part(b)?),
+            Some(Compound::Product(a, b)) => part(a)?.times(part(b)?),
+            Some(Compound::Pair(a, b)) => Grade::pair(part(a)?, part(b)?),
+            Some(Compound::Range(a, b)) => Compound::Range(part(a)?, part(b)?).into(),
+            Some(Compound::Sorted(ring, inner)) => part(inner)?.sorted(ring),
+            Some(Compound::Operation(operation, a, b)) => {
+                Grade::operation(*operation, part(a)?, part(b)?)
+            }
+            _ => self.clone(),
+        })
     }
 
     /// Whether this is a well-formed grade of `ring`, with no unknowns and with no variables but
@@ -238,7 +379,11 @@ impl Grade {
             Grade::Variable(variable) => sort(variable).is_some_and(|sort| sort.stands_in(ring)),
             Grade::Unknown(_) => false,
             Grade::Compound(node) => match (&node.compound, ring) {
-                (Compound::LargeNumeral(_), _) => true,
+                (Compound::LargeNumeral(_) | Compound::Bound(_), _) => true,
+                (Compound::Sorted(own, inner), _) => {
+                    own == ring && inner.sort().is_none() && part(inner, ring)
+                }
+                (Compound::Operation(_, a, b), _) => part(a, &Ring::nat()) && part(b, &Ring::nat()),
                 (Compound::Sum(a, b) | Compound::Product(a, b), _) => {
                     part(a, ring) && part(b, ring)
                 }
@@ -246,13 +391,17 @@ impl Grade {
                     part(a, &factors[0]) && part(b, &factors[1])
                 }
                 (Compound::Range(low, high), Ring::Base(base)) => {
-                    let is_bound = |bound: &Grade| {
-                        *bound == Grade::infinity() || part(bound, &Ring::Base(builtin::counts()))
-                    };
+                    let is_bound =
+                        |bound: &Grade| *bound == Grade::infinity() || part(bound, &Ring::nat());
                     *base == builtin::interval()
                         && is_bound(low)
                         && is_bound(high)
-                        && is_ordered(low, high)
+                        && (*high == Grade::infinity()
+                            || is_ordered(low, high)
+                            || *low != Grade::infinity() && {
+                                let (excess, zero) = Grade::at_most(low.clone(), high.clone());
+                                crate::entails(assumptions, &excess, Relation::Equal, &zero)
+                            })
                 }
                 (Compound::Element(own, _), Ring::Base(base)) => own == base,
                 (Compound::Lane(variable, lane), Ring::Base(base)) => {

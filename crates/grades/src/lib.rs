@@ -10,9 +10,11 @@
 //! - A *ring* is the semiring of an item, which may be a product of several *lanes*. See [`Ring`].
 //! - A *constraint* relates two grades. A *claim* relates two polynomials, the normal forms of
 //!   grades in one lane.
+//! - A *scope* is a part of a definition with variables and hypotheses of its own.
 //!
 //! To follow the solver, read `constraint.rs`, `polynomial.rs` and then `solver/mod.rs`.
 
+mod arithmetic;
 mod budget;
 pub mod builtin;
 mod constraint;
@@ -30,15 +32,15 @@ mod smt;
 mod solver;
 
 pub use constraint::{
-    Assumptions, Constraint, ConstraintId, Failure, Problem, Relation, Solution, Variable, Verdict,
-    Witness,
+    Assumptions, Constraint, ConstraintId, Failure, Problem, Relation, ScopeId, Solution, Variable,
+    Verdict, Witness,
 };
 pub use dashu_int::UBig as Natural;
 pub use dashu_ratio::RBig as Rational;
 pub use declared::{Declaration, MAX_ELEMENTS};
 pub use element::{Element, Extended, Foreign, Literal};
 pub use generalise::{Generalised, generalise};
-pub use grade::{Compound, Grade, Unknown, VariableId};
+pub use grade::{Compound, Grade, Operation, Unknown, VariableId};
 pub use laws::{BrokenLaw, check_laws};
 pub use registry::Registry;
 pub use ring::Ring;

@@ -129,7 +129,7 @@ impl Claim {
 pub(crate) struct Algebra<'a> {
     pub(crate) semiring: &'a dyn Semiring,
     pub(crate) budget: &'a Budget,
-    /// The atoms that are counts (see `builtin/interval.rs`).
+    /// The atoms that are counts (see [`crate::Ring::stands_in`]).
     pub(crate) counts: &'a [Atom],
 }
 

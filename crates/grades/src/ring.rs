@@ -9,7 +9,7 @@ use crate::{Base, Grade, Literal, Theory, builtin};
 /// The semiring of an item: a [`Base`] semiring, or a product of two rings. (No subtraction is
 /// implied.) The base semirings at the leaves are the ring's *lanes*, numbered from the left, so
 /// `(Nat * Security) * Nat` has three. `+`, `*` and `<=` act on each lane separately.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Ring {
     Base(Base),
     Product(Arc<[Ring; 2]>),
@@ -58,11 +58,18 @@ impl Ring {
         }
     }
 
-    /// Whether a variable of this sort may be used as a grade of `ring`. The two must be equal,
-    /// except that a count may be used as an `Interval`.
+    /// Whether a variable of this sort may be used as a grade of `ring`. The two must be equal, except
+    /// that a natural `n` is a grade of every ring, as `1 + … + 1`. There it is called a *count*.
     pub fn stands_in(&self, ring: &Ring) -> bool {
-        self == ring
-            || matches!((self, ring), (Ring::Base(own), Ring::Base(other)) if own.host() == *other)
+        self == ring || self.is_nat()
+    }
+
+    pub fn nat() -> Ring {
+        Ring::Base(builtin::nat())
+    }
+
+    pub fn is_nat(&self) -> bool {
+        matches!(self, Ring::Base(base) if *base == builtin::nat())
     }
 
     /// Whether the numeral `n` means exactly `n` uses.

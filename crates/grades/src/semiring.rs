@@ -10,7 +10,7 @@ use std::sync::Arc;
 use dashu_int::UBig;
 use dashu_int::ops::BitTest;
 
-use crate::{Element, Literal, builtin};
+use crate::{Element, Literal};
 
 /// A pre-ordered semiring whose `+` and `*` are monotone. Nothing else is assumed: `*` need not
 /// commute, `0` need not be least, and two elements need have no upper bound.
@@ -93,6 +93,13 @@ pub trait Semiring: Send + Sync + 'static {
     }
 }
 
+impl dyn Semiring {
+    /// Whether the numerals are all distinct, and the solver can find a natural unknown among them.
+    pub(crate) fn has_naturals(&self) -> bool {
+        matches!(self.theory(), Theory::Naturals | Theory::ExtendedNaturals | Theory::Intervals)
+    }
+}
+
 /// Which decision procedure fits a semiring.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Theory {
@@ -138,12 +145,6 @@ impl Base {
             Literal::Numeral(count) => Some(self.numeral(count)),
             _ => self.read(literal),
         }
-    }
-
-    /// The semiring in whose lanes a grade of this sort is solved: `Interval` for a count (see
-    /// `builtin/interval.rs`), and otherwise this semiring itself.
-    pub(crate) fn host(&self) -> Base {
-        if *self == builtin::counts() { builtin::interval() } else { self.clone() }
     }
 
     pub(crate) fn builtin(semiring: &'static dyn Semiring) -> Base {

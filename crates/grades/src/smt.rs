@@ -8,7 +8,8 @@
 use std::fmt::Write;
 
 use crate::{
-    Base, Compound, Element, Extended, Grade, Problem, Relation, Ring, Theory, builtin, descend,
+    Base, Compound, Element, Extended, Grade, Operation, Problem, Relation, Ring, ScopeId, Theory,
+    Unknown, VariableId, descend,
 };
 
 /// The coordinates of a grade.
@@ -44,51 +45,47 @@ const FREE: &str = "\
 
 /// A script that ends in `(check-sat)`. It asks for a counterexample, so `unsat` means that the
 /// problem is solvable. The error is a semiring with no encoding: an infinite one that a host wrote in
-/// Rust, whose operations can only be called.
+/// Rust, whose operations can only be called, or one without numbers in which an index is a grade.
 pub fn to_smt(problem: &Problem) -> Result<String, Base> {
     let assumptions = &*problem.assumptions;
-    if let Some(opaque) = assumptions.ring.lanes().find(|own| own.theory() == Theory::Opaque) {
+    let rings = problem.constraints.iter().map(|own| assumptions.ring_of([&own.left, &own.right]));
+    let mut lanes = rings.chain([&assumptions.ring]).flat_map(Ring::lanes);
+    if let Some(opaque) = lanes.find(|own| own.theory() == Theory::Opaque) {
         return Err(opaque.clone());
     }
-    let mut writer = Writer { definitions: Vec::new(), tables: Vec::new() };
-    let ring = &assumptions.ring;
+    let mut writer = Writer { problem, definitions: Vec::new(), tables: Vec::new(), lack: None };
     let mut asserted = String::new();
     for (index, variable) in assumptions.variables.iter().enumerate() {
-        let (declared, valid) = writer.declare(&format!("v{index}"), &variable.ring);
-        declared.iter().for_each(|binder| {
-            _ = writeln!(asserted, "(declare-const {binder}) ; {}", variable.name)
-        });
-        _ = writeln!(asserted, "(assert {valid})");
+        if problem.binder(VariableId(index as u32)) == ScopeId::ROOT {
+            let (declared, valid) = writer.declare(&format!("v{index}"), &variable.ring);
+            declared.iter().for_each(|binder| {
+                _ = writeln!(asserted, "(declare-const {binder}) ; {}", variable.name)
+            });
+            _ = writeln!(asserted, "(assert {valid})");
+        }
     }
     for (lower, upper) in &assumptions.hypotheses {
-        _ = writeln!(asserted, "(assert {})", writer.relate(lower, Relation::AtMost, upper, ring));
+        _ = writeln!(asserted, "(assert {})", writer.relate(lower, Relation::AtMost, upper));
     }
-    let (mut binders, mut required) = (Vec::new(), Vec::new());
-    for (index, sort) in problem.unknowns.iter().enumerate() {
-        let (declared, valid) = writer.declare(&format!("u{index}"), sort);
-        binders.extend(declared.into_iter().map(|binder| format!("({binder})")));
-        required.push(valid);
-    }
-    required.extend(
-        problem
-            .constraints
-            .iter()
-            .map(|own| writer.relate(&own.left, own.relation, &own.right, ring)),
-    );
-    let required = format!("(and true\n  {})", required.join("\n  "));
-    let solved = if binders.is_empty() {
-        required
-    } else {
-        format!("(exists ({}) {required})", binders.join(" "))
-    };
-    Ok(format!("{}{asserted}(assert (not {solved}))\n(check-sat)\n", writer.definitions.concat()))
+    let solved = writer.solvable(ScopeId::ROOT);
+    let script =
+        format!("{}{asserted}(assert (not {solved}))\n(check-sat)\n", writer.definitions.concat());
+    writer.lack.map_or(Ok(script), Err)
 }
 
-struct Writer {
+struct Writer<'a> {
+    problem: &'a Problem,
     definitions: Vec<String>,
     /// The finite semirings defined so far. The functions of the `i`th are `add{i}`, `mul{i}` and
     /// `leq{i}`.
     tables: Vec<Base>,
+    /// A semiring in which a count was needed, and has no encoding.
+    lack: Option<Base>,
+}
+
+fn quantified(quantifier: &str, binders: &[String], body: String) -> String {
+    let binders: Vec<String> = binders.iter().map(|own| format!("({own})")).collect();
+    if binders.is_empty() { body } else { format!("({quantifier} ({}) {body})", binders.join(" ")) }
 }
 
 fn all(parts: impl IntoIterator<Item = String>) -> String {
@@ -143,7 +140,43 @@ fn literal(base: &Base, element: &Element) -> Terms {
     }
 }
 
-impl Writer {
+impl Writer<'_> {
+    /// That the unknowns of a scope have values that meet its constraints, and those of the scopes in it.
+    fn solvable(&mut self, scope: ScopeId) -> String {
+        let (problem, mut binders, mut required) = (self.problem, Vec::new(), Vec::new());
+        for (index, sort) in problem.unknowns.iter().enumerate() {
+            if problem.home(Unknown(index as u32)) == scope {
+                let (declared, valid) = self.declare(&format!("u{index}"), sort);
+                binders.extend(declared);
+                required.push(valid);
+            }
+        }
+        let own = problem.constraints.iter().filter(|own| own.scope == scope);
+        required.extend(own.map(|own| self.relate(&own.left, own.relation, &own.right)));
+        for (inner, hypotheses) in problem.scopes_in(scope) {
+            let (mut variables, mut given) = (Vec::new(), vec!["true".to_owned()]);
+            for (index, variable) in problem.assumptions.variables.iter().enumerate() {
+                if problem.binder(VariableId(index as u32)) == inner {
+                    let (declared, valid) = self.declare(&format!("v{index}"), &variable.ring);
+                    variables.extend(declared);
+                    given.push(valid);
+                }
+            }
+            given.extend(
+                hypotheses.iter().map(|(lower, upper)| self.relate(lower, Relation::AtMost, upper)),
+            );
+            let implication = format!("(=> {} {})", all(given), descend(|| self.solvable(inner)));
+            required.push(quantified("forall", &variables, implication));
+        }
+        quantified("exists", &binders, format!("(and true\n  {})", required.join("\n  ")))
+    }
+
+    /// The coordinates in `ring` of an integer term.
+    fn count(&mut self, term: String, ring: &Ring) -> Terms {
+        self.lack = self.lack.take().or(ring.lanes().find(|own| !own.has_naturals()).cloned());
+        vec![term; Self::coordinates(ring).len()]
+    }
+
     fn define(&mut self, definition: String) {
         if !self.definitions.contains(&definition) {
             self.definitions.push(definition);
@@ -254,7 +287,6 @@ impl Writer {
             return format!("(and {left} {right} (= {} {}))", is_zero(0), is_zero(1));
         }
         match base.theory() {
-            _ if *base == builtin::counts() => format!("(and (>= {x} 0) (= {x} {}))", terms[1]),
             Theory::Naturals => format!("(>= {x} 0)"),
             Theory::ExtendedNaturals => format!("(>= {x} (- 1))"),
             Theory::Rationals => format!("(or (>= {x} 0.0) (= {x} (- 1.0)))"),
@@ -267,7 +299,8 @@ impl Writer {
         }
     }
 
-    fn relate(&mut self, left: &Grade, relation: Relation, right: &Grade, ring: &Ring) -> String {
+    fn relate(&mut self, left: &Grade, relation: Relation, right: &Grade) -> String {
+        let ring = self.problem.assumptions.ring_of([left, right]);
         let sides = self.grade(left, ring).into_iter().zip(self.grade(right, ring));
         all(sides.zip(Self::coordinates(ring)).map(|((a, b), (leaf, is_lower))| match relation {
             Relation::Equal => format!("(= {a} {b})"),
@@ -280,6 +313,7 @@ impl Writer {
         let numeral = |count: &dashu_int::UBig| {
             ring.lanes().flat_map(|lane| literal(lane, &lane.numeral(count))).collect()
         };
+        let problem = self.problem;
         let named = |name: String| Self::names(&name, ring);
         let mut combine = |operation: usize, a: &Grade, b: &Grade| {
             let parts =
@@ -293,6 +327,30 @@ impl Writer {
         };
         match (grade, grade.compound(), ring) {
             (Grade::Numeral(count), ..) => numeral(&(*count).into()),
+            (Grade::Unknown(id), ..) if problem.unknowns[id.0 as usize].is_nat() => {
+                self.count(format!("u{}_0", id.0), ring)
+            }
+            (Grade::Variable(id), ..)
+                if problem.assumptions.variables[id.0 as usize].ring.is_nat() =>
+            {
+                self.count(format!("v{}_0", id.0), ring)
+            }
+            (_, Some(Compound::Sorted(_, inner)), _) => self.grade(inner, ring),
+            (_, Some(Compound::Bound(index)), _) => {
+                self.define(format!("(declare-const b{index} Int)\n(assert (>= b{index} 0))\n"));
+                self.count(format!("b{index}"), ring)
+            }
+            (_, Some(Compound::Operation(operation, a, b)), _) => {
+                let [a, b] =
+                    [a, b].map(|own| descend(|| self.grade(own, &Ring::nat())).swap_remove(0));
+                let value = match operation {
+                    Operation::Monus => "(ite (< a b) 0 (- a b))",
+                    Operation::Power => "(ite (= b 0) 1 (to_int (^ a b)))",
+                    Operation::Maximum => "(ite (< a b) b a)",
+                    Operation::Minimum => "(ite (< a b) a b)",
+                };
+                self.count(format!("(let ((a {a}) (b {b})) {value})"), ring)
+            }
             (Grade::Unknown(unknown), ..) => named(format!("u{}", unknown.0)),
             (Grade::Variable(id), ..) => named(format!("v{}", id.0)),
             (_, Some(Compound::LargeNumeral(count)), _) => numeral(count),

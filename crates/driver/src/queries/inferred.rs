@@ -1,4 +1,4 @@
-//! The order in which signatures are inferred. Inferring one needs the signatures of the
+//! The order in which signatures are inferred, in whole or just their semirings. Inferring one needs the signatures of the
 //! definitions that it uses, and recursing through a long chain of those would overflow the stack.
 //! So `plan` sorts them into levels, which `schedule.rs` computes bottom-up before any other
 //! checking.
@@ -14,6 +14,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
+use super::semirings::inherits_its_ring;
 use super::{Definition, items};
 use crate::db::{Db, SourceFile};
 use graded_hir::Space;
@@ -64,6 +65,19 @@ pub(crate) struct Plan {
     /// Maps each definition on a cycle to one that it uses in the same strongly connected
     /// component.
     cycles: FxHashMap<SmolStr, SmolStr>,
+    /// For each member of a strongly connected component with several, the names of all.
+    groups: FxHashMap<SmolStr, Arc<[SmolStr]>>,
+}
+
+/// The indices of the definitions whose signatures depend on those of others.
+fn open_signatures(db: &dyn Db, file: SourceFile) -> Vec<usize> {
+    let items = items(db, file);
+    match items.outline.language.is_some_and(|own| own.policy().infers_semirings) {
+        true => (0..items.definitions.len())
+            .filter(|own| inherits_its_ring(db, items.definitions[*own]))
+            .collect(),
+        false => items.inferred.clone(),
+    }
 }
 
 #[salsa::tracked]
@@ -71,7 +85,7 @@ pub(crate) fn plan(db: &dyn Db, file: SourceFile) -> Plan {
     let items = items(db, file);
     let sites = &items.outline.definitions;
     let mut graph: DiGraph<usize, ()> = DiGraph::new();
-    let inferred = items.inferred.iter().copied();
+    let inferred = open_signatures(db, file).into_iter();
     let nodes: FxHashMap<&SmolStr, NodeIndex> =
         inferred.map(|index| (&sites[index].name, graph.add_node(index))).collect();
     for user in graph.node_indices() {
@@ -100,6 +114,11 @@ pub(crate) fn plan(db: &dyn Db, file: SourceFile) -> Plan {
             }
         }
         plan.levels.resize(plan.levels.len().max(level + 1), Vec::new());
+        let name = |node: &NodeIndex| sites[graph[*node]].name.clone();
+        if component.len() > 1 {
+            let group: Arc<[SmolStr]> = component.iter().map(name).collect();
+            plan.groups.extend(group.iter().map(|own| (own.clone(), group.clone())));
+        }
         for node in component {
             levels[node.index()] = Some(level);
             plan.levels[level].push(graph[node]);
@@ -112,4 +131,10 @@ pub(crate) fn plan(db: &dyn Db, file: SourceFile) -> Plan {
 #[salsa::tracked]
 pub(super) fn recursion<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Option<SmolStr> {
     plan(db, definition.file(db)).cycles.get(definition.name(db)).cloned()
+}
+
+/// The definitions with open signatures that are mutually recursive with this one, itself included.
+#[salsa::tracked]
+pub(super) fn group<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Option<Arc<[SmolStr]>> {
+    plan(db, definition.file(db)).groups.get(definition.name(db)).cloned()
 }

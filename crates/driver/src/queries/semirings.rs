@@ -1,17 +1,17 @@
-//! Infers the semiring of each definition, for Granule, which has no `semiring` lines. This is done
-//! for a whole file at once, because a definition may inherit its semiring from those that it uses.
+//! The semiring of a definition, in a language with no `semiring` lines. It is the part of the
+//! signature that is inferred, and is asked for in the same order (see `inferred.rs`).
 
 use graded_grades::Ring;
 use graded_hir::frontend::granule::{self, Evidence, Findings};
 use graded_hir::{Anchor, Error, Part};
 use graded_syntax::granule::Feature;
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
-use super::inferred::references;
-use super::names::{FileScope, defining};
-use super::{Definition, items};
-use crate::db::{Db, SourceFile};
+use super::Definition;
+use super::inferred::{group, references};
+use super::names::{FileScope, defining, definition_named};
+use crate::db::Db;
 
 #[salsa::tracked]
 fn findings<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Findings {
@@ -55,64 +55,35 @@ fn named_ring(db: &dyn Db, definition: Definition<'_>) -> Result<Option<Ring>, E
     })
 }
 
-/// Starts from the definitions that have a [`named_ring`], and propagates. A definition *catches*
-/// its users if its declared type has only numerals and its semiring does not count exactly: its
-/// `[2]` then does not mean two uses, so users with no named ring inherit that semiring. The
-/// definitions left over get `Nat`.
-#[salsa::tracked]
-fn rings(db: &dyn Db, file: SourceFile) -> FxHashMap<SmolStr, InferredRing> {
-    let (mut inferred, mut users) =
-        (FxHashMap::default(), FxHashMap::<&SmolStr, Vec<_>>::default());
-    let mut spreading: Vec<(Definition<'_>, Ring)> = Vec::new();
-    let is_catching = |definition: Definition<'_>, ring: &Ring| {
-        findings(db, definition).declared == Some(Evidence::Silent) && !ring.counts_exactly()
+/// Whether nothing names its semiring, so that it may inherit one.
+pub(super) fn inherits_its_ring(db: &dyn Db, definition: Definition<'_>) -> bool {
+    findings(db, definition).declared.is_some() && named_ring(db, definition) == Ok(None)
+}
+
+/// If `f : Int [1] -> Int` is over `Sec`, its `1` does not mean one use. So a `g` that calls `f` and
+/// names no semiring is over `Sec` too. Mutually recursive definitions share the answer of the first.
+fn inherited_ring<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Option<Ring> {
+    let member = |name: &SmolStr| definition_named(db, definition.file(db), name);
+    let members: Vec<Definition<'_>> = match group(db, definition) {
+        Some(names) if names[0] != *definition.name(db) => {
+            return ring(db, member(&names[0])?).ring.clone();
+        }
+        Some(names) => names.iter().filter_map(member).collect(),
+        None => vec![definition],
     };
-    for &definition in &items(db, file).definitions {
-        let (found, named) = (findings(db, definition), named_ring(db, definition));
-        let error = found.error.clone().or_else(|| named.clone().err());
-        match named {
-            _ if found.declared.is_none() => {}
-            Ok(Some(ring)) => spreading.push((definition, ring)),
-            Err(_) => {}
-            Ok(None) => {
-                for used in used(db, definition) {
-                    match (used.file(db) == file)
-                        .then_some(used)
-                        .ok_or_else(|| &ring(db, used).ring)
-                    {
-                        Ok(own) => users.entry(own.name(db)).or_default().push(definition),
-                        Err(Some(ring)) if is_catching(used, ring) => {
-                            spreading.insert(0, (definition, ring.clone()))
-                        }
-                        Err(_) => {}
-                    }
-                }
-            }
-        }
-        inferred.insert(definition.name(db).clone(), InferredRing { ring: None, error });
-    }
-    while let Some((definition, ring)) = spreading.pop() {
-        let Some(own) = inferred.get_mut(definition.name(db)).filter(|own| own.ring.is_none())
-        else {
-            continue;
-        };
-        if is_catching(definition, &ring) {
-            let users = users.remove(definition.name(db)).unwrap_or_default();
-            spreading.extend(users.into_iter().map(|user| (user, ring.clone())));
-        }
-        own.ring = Some(ring);
-    }
-    for definition in
-        items(db, file).definitions.iter().filter(|own| findings(db, **own).declared.is_some())
-    {
-        inferred
-            .entry(definition.name(db).clone())
-            .and_modify(|own| _ = own.ring.get_or_insert_with(|| Evidence::Silent.ring()));
-    }
-    inferred
+    let inside: FxHashSet<Definition<'_>> = members.iter().copied().collect();
+    let outside = members.iter().flat_map(|own| used(db, *own)).filter(|own| !inside.contains(own));
+    let with_numerals = outside.filter(|own| findings(db, *own).declared == Some(Evidence::Silent));
+    with_numerals.filter_map(|own| ring(db, own).ring.clone()).find(|own| !own.counts_exactly())
 }
 
 #[salsa::tracked]
 pub(crate) fn ring<'db>(db: &'db dyn Db, definition: Definition<'db>) -> InferredRing {
-    rings(db, definition.file(db)).get(definition.name(db)).cloned().unwrap_or_default()
+    let (found, named) = (findings(db, definition), named_ring(db, definition));
+    let error = found.error.clone().or_else(|| named.clone().err());
+    let ring = found.declared.as_ref().map(|_| match named {
+        Ok(None) => inherited_ring(db, definition).unwrap_or_else(Ring::nat),
+        named => named.ok().flatten().unwrap_or_else(Ring::nat),
+    });
+    InferredRing { ring, error }
 }

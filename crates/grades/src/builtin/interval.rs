@@ -1,8 +1,5 @@
 //! `Interval`, whose element `a..b` allows from `a` to `b` uses. `+` and `*` act on each bound
 //! separately, and the order is inclusion, so `1..2 <= 0..3`.
-//!
-//! A *count* is a variable or an unknown that stands for one natural number in a bound, as `n` does
-//! in `0..n`. The solver treats a count as an interval whose bounds are finite and equal, `n..n`.
 
 use std::sync::Arc;
 
@@ -10,12 +7,7 @@ use dashu_int::UBig;
 
 use crate::{Element, Extended, Literal, Semiring, Theory};
 
-#[derive(PartialEq)]
-pub(super) enum Interval {
-    All,
-    /// The sort of counts, which a scheme binds as `n : Nat`.
-    Counts,
-}
+pub(super) struct Interval;
 
 fn bounds(element: &Element) -> &[Extended; 2] {
     match element {
@@ -30,11 +22,7 @@ fn between(low: Extended, high: Extended) -> Element {
 
 impl Semiring for Interval {
     fn name(&self) -> &str {
-        if *self == Interval::All { "Interval" } else { "Nat" }
-    }
-
-    fn definition(&self) -> &str {
-        if *self == Interval::All { "" } else { "in the bounds of intervals" }
+        "Interval"
     }
 
     fn reading(&self) -> &str {
@@ -75,7 +63,6 @@ impl Semiring for Interval {
 
     fn read(&self, literal: &Literal) -> Option<Element> {
         match literal {
-            _ if *self == Interval::Counts => None,
             Literal::Range(low, high) if low <= high => Some(between(low.clone(), high.clone())),
             Literal::Named(name) if name == "Inf" => {
                 Some(between(Extended::Infinite, Extended::Infinite))

@@ -47,12 +47,7 @@ pub fn any() -> Base {
 }
 
 pub fn interval() -> Base {
-    Base::builtin(&interval::Interval::All)
-}
-
-/// The sort of counts, the naturals in the bounds of an interval. Programs call it `Nat`.
-pub fn counts() -> Base {
-    Base::builtin(&interval::Interval::Counts)
+    Base::builtin(&interval::Interval)
 }
 
 pub fn ext_nat() -> Base {

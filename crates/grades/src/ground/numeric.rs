@@ -31,6 +31,11 @@ pub(super) fn satisfy(query: Query<'_>) -> Found {
         }
         system.push(Inequality { left: low, right: high });
     }
+    for (index, _) in
+        atoms.0.iter().enumerate().filter(|(_, own)| parts == 1 && algebra.counts.contains(own))
+    {
+        ranges[index] = Range::naturals();
+    }
     for atom in nonzero {
         ranges[parts * atom + parts - 1].low = Bound::Finite(UBig::ONE);
     }

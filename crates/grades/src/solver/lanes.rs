@@ -49,7 +49,8 @@ impl Slots {
 /// Normalises grades in the lanes that have one particular semiring.
 pub(super) struct Lanes<'a> {
     pub(super) algebra: Algebra<'a>,
-    slots: &'a Slots,
+    pub(super) slots: &'a Slots,
+    assumptions: &'a Assumptions,
     /// The number of slots made for abbreviations. They are numbered after the unknowns' slots.
     made_up: usize,
     /// While this is `Some`, each long operand of `*` is replaced by a new slot, and the operand
@@ -58,19 +59,29 @@ pub(super) struct Lanes<'a> {
 }
 
 impl<'a> Lanes<'a> {
-    pub(super) fn new(algebra: Algebra<'a>, slots: &'a Slots) -> Self {
-        Lanes { algebra, slots, made_up: 0, abbreviations: None }
+    pub(super) fn new(
+        algebra: Algebra<'a>,
+        slots: &'a Slots,
+        assumptions: &'a Assumptions,
+    ) -> Self {
+        Lanes { algebra, slots, assumptions, made_up: 0, abbreviations: None }
     }
 
     pub(super) fn slot_count(&self) -> usize {
         self.slots.count() + self.made_up
     }
 
-    /// The hypotheses as claims, in every lane of this semiring, without the trivial claims.
-    pub(super) fn hypotheses(&mut self, assumptions: &Assumptions) -> Result<Vec<Claim>, Stop> {
-        let (ring, name) = (&assumptions.ring, self.algebra.semiring.name());
+    /// The hypotheses as claims, in every lane of this semiring, without the trivial claims. An
+    /// equation between naturals holds in each semiring that has them.
+    pub(super) fn hypotheses(&mut self) -> Result<Vec<Claim>, Stop> {
+        let (assumptions, semiring) = (self.assumptions, self.algebra.semiring);
+        let name = semiring.name();
         let mut claims = Vec::new();
         for (lower, upper) in &assumptions.hypotheses {
+            let ring = assumptions.ring_of([lower, upper]);
+            if ring.is_nat() && name != ring.lane(0).name() && semiring.has_naturals() {
+                claims.push(self.claim(lower, Relation::Equal, upper, ring, 0)?);
+            }
             for (lane, _) in ring.lanes().enumerate().filter(|(_, lane)| lane.name() == name) {
                 claims.push(self.claim(lower, Relation::AtMost, upper, ring, lane)?);
             }
@@ -131,9 +142,17 @@ impl<'a> Lanes<'a> {
             Grade::Numeral(count) => {
                 return Ok(algebra.constant(semiring.numeral(&(*count).into())));
             }
+            // A count has one lane, which stands in every lane of the ring.
+            Grade::Variable(variable)
+                if lane > 0
+                    && self.assumptions.variables[variable.0 as usize].ring.width() == 1 =>
+            {
+                return Ok(rigid(variable.0, 0));
+            }
             Grade::Variable(variable) => return Ok(rigid(variable.0, lane)),
             Grade::Unknown(unknown) => {
-                let slot = Slot((self.slots.of(*unknown).start + lane) as u32);
+                let own = self.slots.of(*unknown);
+                let slot = Slot((own.start + lane).min(own.end - 1) as u32);
                 return Ok(algebra.word(&[Atom::Unknown(slot)]));
             }
             Grade::Compound(_) => grade.compound().expect("the grade is a compound"),
@@ -169,6 +188,9 @@ impl<'a> Lanes<'a> {
                 let tops = if has_no_top { part(&low, 1) } else { Vec::new() };
                 algebra.collect([part(&low, 0), part(&high, 1), tops].concat().into())
             }
+            (Compound::Sorted(_, inner), _) => self.normalise(inner, ring, lane),
+            // `crate::arithmetic` removes these first.
+            (Compound::Operation(..) | Compound::Bound(_), _) => Err(Stop::TooLarge),
             (Compound::Pair(..), Ring::Base(_)) => unreachable!("only a product has pairs"),
             (Compound::Product(left, right), _) => {
                 algebra.mul(&self.factor(left, ring, lane)?, &self.factor(right, ring, lane)?)

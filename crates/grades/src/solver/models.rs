@@ -5,11 +5,15 @@
 //! Under `Any`, the search runs in each of a few concrete semirings, the *models*. For example, the
 //! Boolean matrices refute `r * s <= s * r`.
 
+use std::collections::BTreeMap;
+
+use dashu_int::UBig;
+
 use super::prove::Prover;
 use crate::budget::{Budget, Stop};
 use crate::ground::{self, Assignment, Atoms};
 use crate::polynomial::{Algebra, Atom, Claim, Polynomial};
-use crate::{Assumptions, Element, Literal, Ring, Semiring, Theory, Witness, builtin};
+use crate::{Assumptions, Element, Literal, Ring, Semiring, Theory, VariableId, Witness, builtin};
 
 const STEPS_PER_MODEL: usize = 200_000;
 const STEPS_PER_TRY: usize = 20_000;
@@ -17,7 +21,8 @@ const STEPS_PER_TRY: usize = 20_000;
 const LARGE: u32 = 100;
 
 /// Values of variables that meet the hypotheses, and for which some claims have no solution.
-pub(super) struct Counterexample {
+#[derive(Default)]
+pub(crate) struct Counterexample {
     /// The name of the semiring that takes the place of `Any`.
     model: Option<String>,
     values: Vec<(Atom, Literal)>,
@@ -27,6 +32,26 @@ impl Counterexample {
     pub(super) fn at(semiring: &dyn Semiring, values: &Assignment) -> Counterexample {
         let values = values.iter().map(|(atom, element)| (atom.clone(), semiring.write(element)));
         Counterexample { model: None, values: values.collect() }
+    }
+
+    /// The values of the natural variables, and apart from those the others.
+    pub(crate) fn split(
+        mut self,
+        assumptions: &Assumptions,
+    ) -> (BTreeMap<VariableId, UBig>, Option<Witness>) {
+        let mut numbers = BTreeMap::new();
+        self.values.retain(|(atom, value)| match (atom, value) {
+            (Atom::Rigid { variable, .. }, value)
+                if assumptions.variables[*variable as usize].ring.is_nat() =>
+            {
+                if let Literal::Numeral(count) = value {
+                    numbers.insert(VariableId(*variable), count.clone());
+                }
+                false
+            }
+            _ => true,
+        });
+        (numbers, self.witness(assumptions))
     }
 
     /// The counterexample in the form that errors show. `None` if it names no model and no

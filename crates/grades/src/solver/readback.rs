@@ -10,8 +10,10 @@ use crate::{Assumptions, Base, Compound, Element, Extended, Grade, Ring, Variabl
 pub(super) fn grade(lanes: &[&Polynomial], ring: &Ring, assumptions: &Assumptions) -> Grade {
     let sort = |variable: u32| &assumptions.variables[variable as usize].ring;
     let Ring::Product(factors) = ring else {
-        let is_count = |atom: &Atom| matches!(atom, Atom::Rigid { variable, .. } if *sort(*variable) == Ring::Base(builtin::counts()));
-        if lanes[0].atoms().next().is_some()
+        let is_count =
+            |atom: &Atom| matches!(atom, Atom::Rigid { variable, .. } if sort(*variable).is_nat());
+        if *ring.lane(0) == builtin::interval()
+            && lanes[0].atoms().next().is_some()
             && lanes[0].atoms().all(is_count)
             && let Some(range) = range(lanes[0])
         {
@@ -31,6 +33,11 @@ pub(super) fn grade(lanes: &[&Polynomial], ring: &Ring, assumptions: &Assumption
     uniform(lanes, ring, assumptions)
         .or_else(|| by_selectors(lanes, ring, assumptions))
         .unwrap_or(pair)
+}
+
+/// The value that a lane of `host` found for a natural unknown.
+pub(super) fn natural(value: &Polynomial, host: &Base) -> Grade {
+    in_lane(value, host, |variable, _| Grade::Variable(VariableId(variable)))
 }
 
 /// Writes a polynomial over counts as `low..high`, so that `(1..2) * n` becomes `n..(2 * n)`.
@@ -104,7 +111,7 @@ fn by_selectors(lanes: &[&Polynomial], ring: &Ring, assumptions: &Assumptions) -
                         let host = Ring::Base(base.clone());
                         embed(
                             Grade::Variable(VariableId(*variable)),
-                            if sort.stands_in(&host) { &host } else { sort },
+                            if sort.stands_in(&host) && sort != ring { &host } else { sort },
                             *own as usize,
                             ring,
                             lane,

@@ -28,7 +28,7 @@ pub(super) fn search(prover: Prover<'_>, claims: &[&Claim]) -> Result<Option<Val
     if slots.len() > MAX_UNKNOWNS
         || has_constants
         || !coefficients_commute
-        || !algebra.counts.is_empty()
+        || claims.iter().flat_map(|claim| claim.atoms()).any(|atom| algebra.counts.contains(atom))
     {
         return Ok(None);
     }

@@ -1,5 +1,6 @@
 //! Holds the solver to brute force on seeded random problems.
 
+mod arithmetic;
 mod problems;
 mod z3;
 
@@ -27,7 +28,7 @@ fn evaluate(ring: &Base, grade: &Grade, variables: &[Element], unknowns: &[Eleme
 }
 
 fn holds(ring: &Base, problem: &Problem, variables: &[Element], unknowns: &[Element]) -> bool {
-    problem.constraints.iter().all(|Constraint { left, relation, right }| {
+    problem.constraints.iter().all(|Constraint { left, relation, right, .. }| {
         let [left, right] = [left, right].map(|side| evaluate(ring, side, variables, unknowns));
         if *relation == Relation::Equal { left == right } else { ring.leq(&left, &right) }
     })
@@ -60,7 +61,7 @@ fn run(ring: &Base, variables: u32, unknowns: u32, count: u64) -> [u64; 3] {
         let refuted = solution.failures.iter().any(|f| matches!(f.verdict, Verdict::Refuted(_)));
         if solution.failures.is_empty() {
             tally[0] += 1;
-            for Constraint { left, relation, right } in &problem.constraints {
+            for Constraint { left, relation, right, .. } in &problem.constraints {
                 let [left, right] = [left, right].map(|side| side.resolve(&solution.values));
                 assert!(entails(&problem.assumptions, &left, *relation, &right), "{problem:#?}");
             }
@@ -116,10 +117,6 @@ fn one_lane_of_a_variable_is_written_with_a_selector() {
     let mut problem = Problem::new(Arc::new(assumptions));
     let unknown = problem.fresh(ring);
     let wanted = Grade::pair(Grade::ONE, Grade::ZERO).times(Grade::Variable(VariableId(0)));
-    problem.constraints.push(Constraint {
-        left: unknown,
-        relation: Relation::Equal,
-        right: wanted.clone(),
-    });
+    problem.constraints.push(Constraint::new(unknown, Relation::Equal, wanted.clone()));
     assert_eq!(solve(&problem).values, [Some(wanted)]);
 }

@@ -6,7 +6,7 @@ use fastrand::Rng;
 use graded_grades::builtin;
 use graded_grades::{
     Assumptions, Base, Constraint, Element, Extended, Grade, Literal, Problem, Relation, Ring,
-    Theory, Unknown, Variable, VariableId,
+    ScopeId, Theory, Unknown, Variable, VariableId,
 };
 
 pub(crate) fn bases() -> Vec<Base> {
@@ -99,10 +99,10 @@ pub(crate) fn problem(seed: u64, ring: &Ring, variables: u32, unknowns: u32) -> 
         left: grade(rng, ring, variables, unknowns, 2),
         relation: if rng.u8(0..4) == 0 { Relation::Equal } else { Relation::AtMost },
         right: grade(rng, ring, variables, unknowns, 1),
+        scope: ScopeId::ROOT,
     });
-    Problem {
-        constraints: constraints.collect(),
-        assumptions: Arc::new(assumptions),
-        unknowns: vec![ring.clone(); unknowns as usize],
-    }
+    let mut problem = Problem::new(Arc::new(assumptions));
+    (problem.constraints, problem.unknowns) =
+        (constraints.collect(), vec![ring.clone(); unknowns as usize]);
+    problem
 }

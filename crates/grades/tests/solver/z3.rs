@@ -12,7 +12,7 @@ const SHAPES: [(u32, u32); 6] = [(0, 1), (0, 2), (0, 3), (2, 0), (1, 1), (2, 2)]
 const PER_RING: u64 = 360;
 
 /// z3's answer to each problem. Its limit counts steps, so the answers do not depend on the machine.
-fn ask(problems: &[Problem]) -> Vec<String> {
+pub(crate) fn ask(problems: &[Problem]) -> Vec<String> {
     let script: String = problems
         .iter()
         .map(|own| {

@@ -53,7 +53,7 @@ impl Checker<'_> {
         self.out.metas.unify(found, expected, &mut |left: &Grade, right: &Grade| {
             if left != right {
                 let (left, right) = (left.clone(), right.clone());
-                constraints.push(Constraint { left, relation: Relation::Equal, right });
+                constraints.push(Constraint::new(left, Relation::Equal, right));
                 causes.push(Cause::Types { at, found: found.clone(), expected: expected.clone() });
             }
         })

@@ -249,7 +249,7 @@ impl Inference {
         cause: impl FnOnce() -> Cause,
     ) {
         if left != right {
-            self.problem.constraints.push(Constraint { left, relation, right });
+            self.problem.constraints.push(Constraint::new(left, relation, right));
             self.causes.push(cause());
         }
     }

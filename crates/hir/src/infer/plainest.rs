@@ -54,7 +54,7 @@ impl Inference {
         for grade in self.open_grades(plain) {
             let is_one = grade.resolve(&best.as_ref().unwrap_or(solution).values) == Grade::ONE;
             let (left, relation, right) = (grade.clone(), Relation::Equal, Grade::ONE);
-            problem.constraints.push(Constraint { left, relation, right });
+            problem.constraints.push(Constraint::new(left, relation, right));
             if is_one {
                 continue;
             }

@@ -108,7 +108,7 @@ impl Context<'_> {
         let blanks = self.blanks.take();
         let [low, high] = bounds.map(|bound| match self.plain_bound(bound) {
             Some(Extended::Infinite) => Some(Grade::infinity()),
-            _ => descend(|| self.grade_in(bound, &Ring::Base(builtin::counts()))),
+            _ => descend(|| self.grade_in(bound, &Ring::nat())),
         });
         self.blanks = blanks;
         let range = Grade::from(Compound::Range(low?, high?));
@@ -181,9 +181,7 @@ impl Context<'_> {
             Ring::Base(base) => match base.theory() {
                 Theory::Finite => format!("its grades are {}", examples(base)),
                 Theory::Naturals => "its grades are the natural numbers".to_owned(),
-                Theory::Intervals if *base == builtin::counts() => {
-                    "a bound is `Inf`, or is made of numerals and variables".to_owned()
-                }
+
                 Theory::Intervals => "its grades are `a..b`, with `a` at most `b`".to_owned(),
                 Theory::Free => "its grades are made of numerals and variables".to_owned(),
                 Theory::ExtendedNaturals => {
@@ -221,14 +219,11 @@ impl Context<'_> {
             return self.fail(self.error(Code::UnknownName, message, span, "").help(help));
         };
         let sort = &variables[index].ring;
-        if !sort.stands_in(ring) {
+        let is_a_bound = sort.is_nat() && *ring == Ring::Base(builtin::interval());
+        if sort != ring && !is_a_bound {
             let message = format!("`{name}` is a grade of `{sort}`, not of `{ring}`");
             let mut error = self.error(Code::OtherSemiring, message, span, "");
-            if *ring == Ring::Base(builtin::counts()) && *sort == Ring::Base(builtin::nat()) {
-                error.message = format!(
-                    "`{name}` is a grade of the factor `Nat`, so it cannot bound an interval"
-                );
-            } else if ring.has_factor(sort) {
+            if ring.has_factor(sort) {
                 error = error.help("a grade of a factor stands in its half of a pair");
             }
             return self.fail(error);

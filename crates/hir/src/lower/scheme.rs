@@ -162,7 +162,7 @@ impl<'a> Context<'a> {
     }
 
     /// Resolves the sort of a binder such as `{r : Security}`, which must be the item's ring or a
-    /// factor of it. With an `Interval` factor and no `Nat` factor, `Nat` is the sort of bounds.
+    /// factor of it.  With an `Interval` factor, `Nat` is the sort of bounds.
     fn factor(&mut self, sort: RingId) -> Option<Ring> {
         let (nodes, ring) = (self.nodes, self.ring);
         let refusal = |what: &dyn std::fmt::Display| {
@@ -177,9 +177,8 @@ impl<'a> Context<'a> {
                 .ok_or_else(|| refusal(&nodes[word]))
         };
         let is_nat = matches!(nodes[sort], ast::Ring::Named(word) if nodes[word] == "Nat");
-        let has = |base: Base| ring.has_factor(&Ring::Base(base));
-        if is_nat && has(builtin::interval()) && !has(builtin::nat()) {
-            return Some(Ring::Base(builtin::counts()));
+        if is_nat && ring.has_factor(&Ring::Base(builtin::interval())) {
+            return Some(Ring::nat());
         }
         let error = match ring_from(nodes, sort, &lane) {
             Ok(factor) if ring.has_factor(&factor) => return Some(factor),

@@ -1,7 +1,7 @@
 //! Infers the kinds that a Granule scheme omits, from where its variables occur. In
 //! `forall {a, r} . a [r] -> a`, `a` is a type and `r` a grade.
 
-use graded_grades::{Ring, builtin};
+use graded_grades::Ring;
 use graded_syntax::ast::{self, Scheme, TypeId};
 use graded_syntax::granule::Feature;
 
@@ -24,9 +24,7 @@ impl<'a> Context<'a> {
                 StatedKind::Semiring => continue,
                 StatedKind::Type(arity) => Err(arity),
                 StatedKind::Grade(evidence) => Ok(sort_in(evidence.ring(), self.ring)),
-                StatedKind::Unstated if grades().any(is_a_bound) => {
-                    Ok(Some(Ring::Base(builtin::counts())))
-                }
+                StatedKind::Unstated if grades().any(is_a_bound) => Ok(Some(Ring::nat())),
                 StatedKind::Unstated if grades().any(is_this) => Ok(Some(self.ring.clone())),
                 StatedKind::Unstated => Err(self.arity_by_use(name)),
             };

@@ -161,10 +161,6 @@ impl<'a> Kinds<'a> {
 /// The sort of a grade variable declared over `own`, in an item over `ring`. It is `own` if that is
 /// a factor of `ring`. Otherwise a `Nat` variable may still be a bound of an `Interval` factor.
 pub(crate) fn sort_in(own: Ring, ring: &Ring) -> Option<Ring> {
-    let is_bound =
-        own == Ring::Base(builtin::nat()) && ring.has_factor(&Ring::Base(builtin::interval()));
-    match ring.has_factor(&own) {
-        true => Some(own),
-        false => is_bound.then(|| Ring::Base(builtin::counts())),
-    }
+    let is_bound = own.is_nat() && ring.has_factor(&Ring::Base(builtin::interval()));
+    (is_bound || ring.has_factor(&own)).then_some(own)
 }

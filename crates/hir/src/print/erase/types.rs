@@ -204,6 +204,9 @@ impl<'a> TypeWriter<'a> {
                 let name = format_smolstr!("{}.{}", variables[id.0 as usize].name, lane + 1);
                 ast::Grade::Variable(self.nodes.add(name))
             }
+            (_, Some(Compound::Sorted(..) | Compound::Operation(..) | Compound::Bound(_))) => {
+                unreachable!("no source has these")
+            }
             (Grade::Compound(_), None) => unreachable!("a compound grade has parts"),
         });
         self.nodes.add(node)

@@ -144,6 +144,6 @@ fn overdraws(assumptions: &Arc<Assumptions>, used: Grade, promised: Grade) -> bo
     }
     let mut problem = Problem::new(assumptions.clone());
     let left = used.plus(problem.fresh(assumptions.ring.clone()));
-    problem.constraints.push(Constraint { left, relation: Relation::AtMost, right: promised });
+    problem.constraints.push(Constraint::new(left, Relation::AtMost, promised));
     solve(&problem).failures.iter().any(|failure| matches!(failure.verdict, Verdict::Refuted(_)))
 }

@@ -19,7 +19,6 @@ impl TypeWriter<'_> {
         };
         let known = [
             (builtin::nat(), "Nat"),
-            (builtin::counts(), "Nat"),
             (builtin::ext_nat(), "Ext Nat"),
             (builtin::interval(), "Interval (Ext Nat)"),
             (builtin::linearity(), "LNL"),
@@ -41,13 +40,7 @@ impl TypeWriter<'_> {
 
     /// Whether `gr` can multiply this ring's grades, as a box pattern under another grade needs.
     pub(super) fn multiplies_grades(&self) -> bool {
-        let bases = [
-            builtin::nat(),
-            builtin::counts(),
-            builtin::ext_nat(),
-            builtin::interval(),
-            builtin::security(),
-        ];
+        let bases = [builtin::nat(), builtin::ext_nat(), builtin::interval(), builtin::security()];
         bases.into_iter().any(|own| self.ring == Ring::Base(own))
     }
 
