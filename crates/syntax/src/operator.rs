@@ -48,6 +48,15 @@ impl Operator {
     pub(crate) const ADDITIVE: u16 = 5;
     pub(crate) const MULTIPLICATIVE: u16 = 6;
 
+    /// The lowest precedence that its left and its right operand may have without parentheses.
+    pub(crate) fn operand_levels(self) -> [u16; 2] {
+        match self.level() {
+            level @ (Operator::ADDITIVE | Operator::MULTIPLICATIVE) => [level, level + 1],
+            level @ Operator::COMPARISON => [level + 1, level + 1],
+            level => [level + 1, level],
+        }
+    }
+
     pub fn is_comparison(self) -> bool {
         self.level() == Operator::COMPARISON
     }

@@ -13,7 +13,7 @@ use chumsky::primitive::custom;
 use chumsky::span::SimpleSpan;
 use chumsky::util::MaybeRef;
 
-use super::{Parses, Tokens};
+use super::{Parses, Rule, Tokens};
 use crate::token::{Token, described};
 
 /// A syntactic category. A message says "expected a term" instead of listing the tokens that start
@@ -106,6 +106,14 @@ pub(crate) fn listening(parse: impl FnOnce()) -> Failure {
     FURTHEST.take().unwrap_or_default()
 }
 
+/// Records that something more could have stood at the token with this index.
+#[inline]
+pub(super) fn expect(at: usize, expected: impl Expectation) {
+    if IS_LISTENING.get() {
+        note(Failure { at, expected: expected.bit() });
+    }
+}
+
 #[cold]
 fn note(new: Failure) {
     FURTHEST.set(Some(match FURTHEST.get() {
@@ -167,5 +175,36 @@ pub(crate) fn named<O: 'static>(
             note(if inner.at == start { Failure { at: start, expected: label } } else { inner });
         }
         result
+    })
+}
+
+/// Runs `rule` only if the next token is one that it can start with. That is much cheaper than to try
+/// it and fail.
+pub(crate) fn starting<O: 'static>(
+    rule: impl Parses<O>,
+    can_start: impl Fn(Token) -> bool + Clone + 'static,
+) -> impl Parses<O> {
+    custom(move |input| match input.peek().is_some_and(&can_start) || IS_LISTENING.get() {
+        true => input.parse(&rule),
+        false => Err(Mismatch),
+    })
+}
+
+/// As `choice`, for rules that start with different tokens. `pick` gives the index of the rule for the
+/// next token, so only that one is tried.
+pub(crate) fn by_first_token<O: 'static, const N: usize>(
+    rules: [Rule<O>; N],
+    pick: impl Fn(Token) -> usize + Clone + 'static,
+) -> impl Parses<O> {
+    custom(move |input| match input.peek().filter(|_| !IS_LISTENING.get()) {
+        Some(next) => input.parse(&rules[pick(next)]),
+        None => {
+            let start = input.save();
+            let mut attempts = rules.iter().map(|rule| {
+                input.rewind(start.clone());
+                input.parse(rule)
+            });
+            attempts.find(Result::is_ok).unwrap_or(Err(Mismatch))
+        }
     })
 }

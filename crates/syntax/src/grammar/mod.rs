@@ -5,6 +5,7 @@
 
 pub(crate) mod equations;
 mod failure;
+mod operators;
 pub(crate) mod patterns;
 pub(crate) mod terms;
 pub(crate) mod types;
@@ -15,7 +16,7 @@ use chumsky::prelude::*;
 use la_arena::Idx;
 
 use failure::{Expectation, Mismatch};
-pub(crate) use failure::{Failure, Phrase, listening};
+pub(crate) use failure::{Failure, Phrase, by_first_token, listening};
 
 use crate::ast::{Node, Nodes, Stored, WordId};
 use crate::token::Token;
@@ -44,6 +45,14 @@ pub(crate) trait Parses<O>: Parser<'static, Tokens, O, Extra> + Clone + 'static 
         O: 'static,
     {
         failure::named(self, label.bit(), |next| next.is_none_or(Token::follows_atoms))
+    }
+
+    /// See [`failure::starting`].
+    fn starting(self, can_start: impl Fn(Token) -> bool + Clone + 'static) -> impl Parses<O>
+    where
+        O: 'static,
+    {
+        failure::starting(self, can_start)
     }
 
     /// See [`failure::named`].

@@ -4,8 +4,8 @@ use chumsky::prelude::*;
 
 use super::types::Types;
 use super::{
-    Parses, Phrase, Rule, bracketed, nested_right, node, parenthesised, upper_reference, widened,
-    word, word_of,
+    Parses, Phrase, Rule, bracketed, by_first_token, nested_right, node, parenthesised,
+    upper_reference, widened, word, word_of,
 };
 use crate::ast::{Literal, Pattern, PatternId, Side};
 use crate::token::Token;
@@ -40,19 +40,27 @@ impl Patterns {
                     .ignore_then(number)
                     .map(|word| Pattern::Literal(Literal { word, is_negative: true })),
             ));
-            applied.map_with(node).or(atom).named(Phrase::Pattern)
+            let is_applied = |first: Token| {
+                matches!(
+                    first,
+                    Token::Upper | Token::QualifiedUpper | Token::Inj1 | Token::Inj2 | Token::Minus
+                )
+            };
+            by_first_token([atom, applied.map_with(node).rule()], move |first| {
+                usize::from(is_applied(first))
+            })
+            .named(Phrase::Pattern)
         });
         Patterns { atom: atom(pattern.clone(), types).rule(), pattern: pattern.rule() }
     }
 }
 
 fn atom(pattern: impl Parses<PatternId>, types: &Types) -> impl Parses<PatternId> {
-    let annotated =
-        pattern.then(types.annotation.clone().or_not()).map_with(|(inner, annotation), context| {
-            match annotation {
-                Some(annotation) => node(Pattern::Annotated(inner, annotation), context),
-                None => inner,
-            }
+    let annotated = pattern
+        .then(types.annotation.clone().starting(|next| next == Token::Colon).or_not())
+        .map_with(|(inner, annotation), context| match annotation {
+            Some(annotation) => node(Pattern::Annotated(inner, annotation), context),
+            None => inner,
         });
     let tuple =
         parenthesised(annotated.clone().separated_by(just(Token::Comma)).collect::<Vec<_>>())
@@ -66,5 +74,8 @@ fn atom(pattern: impl Parses<PatternId>, types: &Types) -> impl Parses<PatternId
         upper_reference().map(|name| Pattern::Construct(name, Box::default())),
         literal().map(Pattern::Literal),
     ));
-    simple.map_with(node).or(tuple).named(Phrase::Pattern)
+    by_first_token([simple.map_with(node).rule(), tuple.rule()], |first| {
+        usize::from(first == Token::OpenParen)
+    })
+    .named(Phrase::Pattern)
 }

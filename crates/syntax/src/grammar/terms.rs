@@ -1,16 +1,16 @@
 //! Terms.
 
-use chumsky::pratt::{infix, left, none, prefix, right};
 use chumsky::prelude::*;
 
+use super::operators::operators;
 use super::patterns::{Patterns, literal, side};
 use super::types::{Grades, Types};
 use super::{
-    Context, Parses, Phrase, Rule, braced, braced_list, bracketed, lower_reference, matched, names,
-    nested, nested_right, node, parenthesised, upper_reference, widened, word,
+    Context, Parses, Phrase, Rule, braced, braced_list, bracketed, by_first_token, lower_reference,
+    matched, names, nested, nested_right, node, parenthesised, upper_reference, widened, word,
 };
 
-use crate::ast::{Arm, Instance, Operator, PatternId, Shape, Term, TermId, TypeId};
+use crate::ast::{Arm, Instance, PatternId, Shape, Term, TermId, TypeId};
 use crate::token::Token;
 
 enum Argument {
@@ -62,15 +62,23 @@ pub(crate) fn term(
             .map_with(|((condition, yes), no), context| {
                 node(Term::If([condition, yes, no]), context)
             });
-        let operand = choice((
+        let forms = [
             application(term.clone(), grades, types).rule(),
             let_in(term.clone(), grades, types, patterns).rule(),
             lambda.rule(),
             case(term, grades, patterns).rule(),
             conditional.rule(),
             type_lambda.rule(),
-        ));
-        let operations = operators(operand.named(Phrase::Term)).named(Phrase::Term);
+        ];
+        let operand = by_first_token(forms, |first| match first {
+            Token::Let => 1,
+            Token::Lambda => 2,
+            Token::Case => 3,
+            Token::If => 4,
+            Token::TypeLambda => 5,
+            _ => 0,
+        });
+        let operations = operators(operand.named(Phrase::Term).rule()).named(Phrase::Term);
         with_looser_operators(operations.rule())
     })
 }
@@ -82,30 +90,6 @@ pub(crate) fn applied_infix(
 ) -> TermId {
     let partial = node(Term::Apply(function, left), context);
     node(Term::Apply(partial, right), context)
-}
-
-fn operators(operand: impl Parses<TermId>) -> impl Parses<TermId> {
-    let at = |level: u16| {
-        let operator =
-            move |token: Token| Operator::of_token(token).filter(|own| own.level() == level);
-        chumsky::primitive::select(move |token: Token, _| operator(token)).named(Phrase::Operator)
-    };
-    let join = |left: TermId, operator: Operator, right: TermId, context: &mut Context<'_>| {
-        node(Term::Binary(operator, left, right), context)
-    };
-    operand.pratt((
-        infix(left(Operator::MULTIPLICATIVE), at(Operator::MULTIPLICATIVE), join),
-        infix(left(Operator::ADDITIVE), at(Operator::ADDITIVE), join),
-        prefix(
-            Operator::MULTIPLICATIVE,
-            just(Token::Minus),
-            |_, inner: TermId, context: &mut Context<'_>| node(Term::Negate(inner), context),
-        ),
-        infix(right(Operator::APPEND), at(Operator::APPEND), join),
-        infix(none(Operator::COMPARISON), at(Operator::COMPARISON), join),
-        infix(right(Operator::AND), at(Operator::AND), join),
-        infix(right(Operator::OR), at(Operator::OR), join),
-    ))
 }
 
 pub(crate) fn lambdas(
@@ -210,16 +194,21 @@ fn application(term: impl Parses<TermId>, grades: &Grades, types: &Types) -> imp
     let quoted =
         name.delimited_by(just(Token::Backquote), just(Token::Backquote)).named(Phrase::Operator);
     let applied = applied.rule();
-    applied.clone().foldl_with(quoted.then(applied).repeated(), applied_infix)
+    applied.clone().foldl_with(
+        quoted.then(applied).starting(|next| next == Token::Backquote).repeated(),
+        applied_infix,
+    )
 }
 
 fn atom(term: impl Parses<TermId>, grades: &Grades, types: &Types) -> impl Parses<TermId> {
     let instance = grades.marked().map(Instance::Grade).or(types.ty.clone().map(Instance::Type));
     let instances = just(Token::At).named(Phrase::Argument).ignore_then(braced_list(instance));
-    let name = lower_reference().then(instances.or_not()).map(|(name, given)| match given {
-        Some(instances) => Term::Instantiate(name, instances.into()),
-        None => Term::Name(name),
-    });
+    let name = lower_reference().then(instances.starting(|next| next == Token::At).or_not()).map(
+        |(name, given)| match given {
+            Some(instances) => Term::Instantiate(name, instances.into()),
+            None => Term::Name(name),
+        },
+    );
     let group_end = choice((
         just(Token::Comma)
             .ignore_then(term.clone())
@@ -229,18 +218,19 @@ fn atom(term: impl Parses<TermId>, grades: &Grades, types: &Types) -> impl Parse
             .map(GroupEnd::Tuple),
         just(Token::Colon).ignore_then(types.ty.clone()).map(GroupEnd::Annotated),
     ));
-    let group = parenthesised(term.clone().then(group_end.or_not()).or_not()).map_with(
-        |inside, context| match inside {
-            None => node(Term::Unit, context),
-            Some((only, None)) => widened(only, context),
-            Some((first, Some(GroupEnd::Tuple(rest)))) => {
-                let rest = nested_right(rest, context, Term::Pair)
-                    .expect("a comma was followed by a term");
-                node(Term::Pair(first, rest), context)
-            }
-            Some((term, Some(GroupEnd::Annotated(ty)))) => node(Term::Annotated(term, ty), context),
-        },
-    );
+    let group = parenthesised(
+        term.clone().then(group_end.starting(|next| next != Token::CloseParen).or_not()).or_not(),
+    )
+    .map_with(|inside, context| match inside {
+        None => node(Term::Unit, context),
+        Some((only, None)) => widened(only, context),
+        Some((first, Some(GroupEnd::Tuple(rest)))) => {
+            let rest =
+                nested_right(rest, context, Term::Pair).expect("a comma was followed by a term");
+            node(Term::Pair(first, rest), context)
+        }
+        Some((term, Some(GroupEnd::Annotated(ty)))) => node(Term::Annotated(term, ty), context),
+    });
     let promotion = bracketed(term.then(grades.marked().or_not()))
         .map(|(inner, grade)| Term::Promote(inner, grade));
     let other = choice((
@@ -249,5 +239,11 @@ fn atom(term: impl Parses<TermId>, grades: &Grades, types: &Types) -> impl Parse
         literal().map(Term::Literal),
         word(Token::Hole).map(Term::Hole),
     ));
-    choice((name.map_with(node), group, other.map_with(node))).named(Phrase::Argument)
+    let forms = [name.map_with(node).rule(), group.rule(), other.map_with(node).rule()];
+    by_first_token(forms, |first| match first {
+        Token::Lower | Token::QualifiedLower => 0,
+        Token::OpenParen => 1,
+        _ => 2,
+    })
+    .named(Phrase::Argument)
 }

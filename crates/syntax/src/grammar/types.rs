@@ -43,9 +43,11 @@ pub(crate) fn chain<T: Stored>(
     operator: Token,
     join: fn(Idx<Node<T>>, Idx<Node<T>>) -> T,
 ) -> impl Parses<Idx<Node<T>>> {
-    let rest = just(operator).ignore_then(operand.clone()).repeated().collect::<Vec<_>>();
+    let rest =
+        just(operator).ignore_then(operand.clone()).repeated().at_least(1).collect::<Vec<_>>();
+    let rest = rest.starting(move |next| next == operator).or_not();
     operand.then(rest).map_with(move |(first, rest), context| {
-        match nested_right(rest, context, join) {
+        match rest.and_then(|rest| nested_right(rest, context, join)) {
             Some(rest) => node(join(first, rest), context),
             None => first,
         }

@@ -41,12 +41,7 @@ impl<'a> Printer<'a> {
     }
 
     fn binary(self, operator: Operator, left: TermId, right: TermId) -> Doc<'a> {
-        let level = operator.level();
-        let (left_level, right_level) = match level {
-            Operator::ADDITIVE | Operator::MULTIPLICATIVE => (level, level + 1),
-            Operator::COMPARISON => (level + 1, level + 1),
-            _ => (level + 1, level),
-        };
+        let (level, [left_level, right_level]) = (operator.level(), operator.operand_levels());
         // A chain that groups to the right is indented only once.
         let goes_on = matches!(self.nodes[right], Term::Binary(next, ..) if next.level() == right_level && level == right_level);
         let operand = |inner: Self| inner.term(right, TermLevel::Operand(right_level));
