@@ -178,12 +178,17 @@ impl Problem {
         self.scope(scope).map_or(0, |own| own.depth)
     }
 
-    pub(crate) fn is_within(&self, inner: ScopeId, outer: ScopeId) -> bool {
+    pub fn is_within(&self, inner: ScopeId, outer: ScopeId) -> bool {
         self.ancestry(inner).any(|own| own == outer)
     }
 
     pub(crate) fn home(&self, unknown: Unknown) -> ScopeId {
         self.homes.get(unknown.0 as usize).copied().unwrap_or(ScopeId::ROOT)
+    }
+
+    /// The scope of a grade that is an unknown, and otherwise the root.
+    pub fn home_of(&self, grade: &Grade) -> ScopeId {
+        if let Grade::Unknown(own) = grade.unsorted() { self.home(*own) } else { ScopeId::ROOT }
     }
 
     pub fn binder(&self, variable: VariableId) -> ScopeId {

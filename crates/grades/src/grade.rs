@@ -137,6 +137,8 @@ impl From<Compound> for Grade {
 impl Grade {
     pub const ZERO: Grade = Grade::Numeral(0);
     pub const ONE: Grade = Grade::Numeral(1);
+    /// A grade that a run does not know.
+    pub const PLACEHOLDER: Grade = Grade::Unknown(Unknown(u32::MAX));
 
     pub fn numeral(count: UBig) -> Grade {
         match u64::try_from(&count) {
@@ -324,7 +326,7 @@ impl Grade {
     pub fn instantiate(&self, instances: &[Grade]) -> Grade {
         self.rebuild(Grade::has_variable, &|leaf| match leaf {
             Grade::Variable(variable) => instances[variable.0 as usize].clone(),
-            _ => Grade::Unknown(Unknown(u32::MAX)),
+            _ => Grade::PLACEHOLDER,
         })
     }
 

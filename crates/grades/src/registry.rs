@@ -26,8 +26,15 @@ impl Default for Registry {
 impl Registry {
     /// Adds a semiring, or hands it back if its name is taken.
     pub fn register(&mut self, semiring: Base) -> Result<(), Base> {
-        if self.get(semiring.name()).is_some() {
-            return Err(semiring);
+        // These names are common, so a program may use them for semirings of its own.
+        let may_be_replaced = |own: &Base| [builtin::level(), builtin::ooz()].contains(own);
+        match self.places.get(semiring.name()) {
+            Some(place) if may_be_replaced(&self.semirings[*place]) => {
+                self.semirings[*place] = semiring;
+                return Ok(());
+            }
+            Some(_) => return Err(semiring),
+            None => {}
         }
         self.places.insert(semiring.name().into(), self.semirings.len());
         self.semirings.push(semiring);

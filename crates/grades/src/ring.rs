@@ -77,6 +77,15 @@ impl Ring {
         matches!(self, Ring::Base(base) if [builtin::nat(), builtin::ext_nat(), builtin::interval()].contains(base))
     }
 
+    /// Whether the larger of two numerals is their upper bound, or there is no order to speak of.
+    pub fn orders_numerals(&self) -> bool {
+        matches!(self, Ring::Base(base) if matches!(base.theory(), Theory::Naturals | Theory::ExtendedNaturals | Theory::Rationals))
+    }
+
+    pub fn has_any(&self) -> bool {
+        self.lanes().any(|own| own.theory() == Theory::Free)
+    }
+
     fn is_any(&self) -> bool {
         matches!(self, Ring::Base(base) if base.theory() == Theory::Free)
     }
@@ -101,6 +110,9 @@ impl Ring {
 
     /// What `factor`, a factor of this ring, becomes once `Any` is replaced so as to serve `user`.
     pub fn factor_in(&self, user: &Ring, factor: &Ring) -> Ring {
+        if factor.is_nat() {
+            return factor.clone();
+        }
         if factor == self {
             return user.clone();
         }

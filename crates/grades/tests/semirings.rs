@@ -21,7 +21,7 @@ fn zero_is_least_only_where_the_table_says() {
     let droppable = |ring: &Base| ring.leq(&ring.zero(), &ring.one());
     let names: Vec<_> =
         Registry::default().iter().filter(|r| droppable(r)).map(|r| r.name().to_owned()).collect();
-    assert_eq!(names, ["NatLeq", "Affine", "Security", "Sensitivity", "Trivial"]);
+    assert_eq!(names, ["NatLeq", "Affine", "Security", "Sensitivity", "Trivial", "Level"]);
 }
 
 #[test]

@@ -48,9 +48,10 @@ pub use infer::{
 pub use types::calculus::{Calculus, Family, Features, Language};
 pub use types::kind::Kind;
 pub use types::name::{AS_DECLARED, GlobalName, ModuleId, Space, Spelling};
+pub use types::refinement::{Opened, Refinement};
 pub use types::scheme::{Instances, Predicate, Scheme, Sort, TypeParameter};
 pub use types::signature::{Assumption, Role, Signature};
-pub use types::ty::{Mode, Type, TypeCache, TypeKind, TypeVariable};
+pub use types::ty::{Mode, Rigid, Type, TypeCache, TypeKind, TypeVariable};
 
 /// A diagnostic about one definition, located by anchors instead of offsets in the file.
 pub type Error = graded_syntax::Diagnostic<Anchor>;

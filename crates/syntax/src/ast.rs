@@ -6,7 +6,7 @@ use la_arena::{Arena, Idx};
 use smol_str::SmolStr;
 
 use crate::Span;
-pub use crate::operator::Operator;
+pub use crate::operator::{Comparison, GradeOperator, Operator};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Node<T> {
@@ -82,6 +82,8 @@ pub enum Item {
         hidden: Box<[WordId]>,
     },
     Type(WordId),
+    /// `type Name a = A`
+    Synonym(WordId, Box<[Parameter]>, TypeId),
     Data(Box<Data>),
     Assume(Declaration),
     Signature(Declaration),
@@ -138,7 +140,7 @@ pub struct Parameter {
 pub enum Variant {
     /// With the types of its fields.
     Listed(WordId, Vec<TypeId>),
-    /// Granule's GADT-style `C : A -> T`.
+    /// In the style of a GADT: `C : A -o T`.
     Signed(Declaration),
 }
 
@@ -160,9 +162,38 @@ pub struct Declaration {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Scheme {
     pub binders: Vec<Binders>,
-    pub hypotheses: Vec<(GradeId, GradeId)>,
-    /// Granule's `Pushable r`.
-    pub pushable: Vec<GradeId>,
+    pub predicates: Vec<Predicate>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Predicate {
+    Compare(Claim),
+    /// `(m > 0) => (n > 0)`
+    Implies(Claim, Claim),
+    Pushable(GradeId),
+    /// `Dropable a` and the like.
+    Named(WordId, TypeId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Claim {
+    pub left: GradeId,
+    pub comparison: Comparison,
+    pub right: GradeId,
+}
+
+impl Predicate {
+    /// The grades in it, in pairs that are compared.
+    pub fn sides(self) -> impl Iterator<Item = [GradeId; 2]> {
+        let pair = |own: Claim| Some([own.left, own.right]);
+        let pairs = match self {
+            Predicate::Compare(only) => [pair(only), None],
+            Predicate::Implies(given, then) => [pair(given), pair(then)],
+            Predicate::Pushable(grade) => [Some([grade; 2]), None],
+            Predicate::Named(..) => [None; 2],
+        };
+        pairs.into_iter().flatten()
+    }
 }
 
 /// `a b : Type`. The sorts `Type` and `Grade` are parsed as [`Ring::Named`], and so is an omitted
@@ -229,7 +260,39 @@ pub enum Type {
     Boxed(TypeId, GradeId),
     Product(TypeId, TypeId),
     Sum(TypeId, TypeId),
-    Forall(WordId, TypeId),
+    Quantified(Quantifier, Parameter, TypeId),
+    /// A grade as the argument of a type. An index that also reads as a type, such as `n` or `m + n`, is
+    /// parsed as one.
+    Index(GradeId),
+    Operation(GradeOperator, TypeId, TypeId),
+    /// `(x : A)` left of an arrow.
+    Labelled(WordId, TypeId),
+    /// One arm of `case subject of { pattern -> result; … }`. `rest` is the next arm.
+    Case {
+        subject: TypeId,
+        pattern: TypeId,
+        result: TypeId,
+        rest: Option<TypeId>,
+    },
+}
+
+/// The names of the pair and the sum, as in `push @(,)`.
+pub const PAIR: &str = "(,)";
+pub const SUM: &str = "(+)";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Quantifier {
+    Forall,
+    Exists,
+}
+
+impl Quantifier {
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Quantifier::Forall => "forall",
+            Quantifier::Exists => "exists",
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -249,10 +312,9 @@ pub enum Grade {
     Fraction(WordId),
     Set(Box<[WordId]>),
     Range(GradeId, GradeId),
-    Sum(GradeId, GradeId),
-    Product(GradeId, GradeId),
+    Operation(GradeOperator, GradeId, GradeId),
     Pair(GradeId, GradeId),
-    /// Granule's `r : R`.
+    /// `r : R`
     Sorted(GradeId, RingId),
 }
 
@@ -272,7 +334,11 @@ pub enum Term {
     /// The equations of a definition that has more than one. Occurs only as the root of a body.
     Equations(Box<[Equation]>),
     Apply(TermId, TermId),
-    TypeLambda(WordId, TermId),
+    TypeLambda(Parameter, TermId),
+    /// `pack <A, t> as exists a. B`
+    Pack(TypeId, TermId, TypeId),
+    /// `[]`, `[t,]` or `[t, u]`
+    List(Box<[TermId]>),
     TypeApply(TermId, TypeId),
     Promote(TermId, Option<GradeId>),
     Let {
@@ -308,7 +374,13 @@ pub enum Pattern {
     Pair(PatternId, PatternId),
     Unit,
     Inject(Side, PatternId),
-    Construct(WordId, Box<[PatternId]>),
+    /// `C {a} p q`: a constructor, names for the variables of its scheme, and its fields.
+    Construct(WordId, Box<[WordId]>, Box<[PatternId]>),
+    /// `pack <a, p>`
+    Packed(WordId, PatternId),
+    /// `x@p`
+    As(WordId, PatternId),
+    List(Box<[PatternId]>),
     Literal(Literal),
     Annotated(PatternId, Annotation),
 }
@@ -450,6 +522,24 @@ impl Nodes {
         }
         arguments.reverse();
         (ty, arguments)
+    }
+
+    /// The pattern and the result of each arm of a type-level `case`.
+    pub fn type_arms(&self, case: TypeId) -> impl Iterator<Item = [TypeId; 2]> {
+        let mut next = Some(case);
+        std::iter::from_fn(move || {
+            let Type::Case { pattern, result, rest, .. } = self[next?] else { return None };
+            next = rest;
+            Some([pattern, result])
+        })
+    }
+
+    /// The words that stand within a span.
+    pub fn words_in(&self, span: Span) -> impl Iterator<Item = WordId> {
+        self.words
+            .iter()
+            .filter(move |(_, own)| span.start <= own.span.start && own.span.end <= span.end)
+            .map(|(word, _)| word)
     }
 
     pub fn term_count(&self) -> usize {

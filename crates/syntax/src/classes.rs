@@ -20,12 +20,13 @@ pub enum Class {
 
 /// Words that are keywords only in some places, or only in Granule. All are classed as keywords,
 /// and the caller overrides that where one resolves as a name.
-const CONTEXTUAL: [&str; 17] = [
+const CONTEXTUAL: [&str; 20] = [
     "as",
     "data",
     "elements",
     "else",
     "equation",
+    "exists",
     "hiding",
     "if",
     "import",
@@ -33,10 +34,12 @@ const CONTEXTUAL: [&str; 17] = [
     "levels",
     "module",
     "order",
+    "pack",
     "product",
     "qualified",
     "sum",
     "then",
+    "unpack",
     "where",
 ];
 

@@ -5,12 +5,12 @@
 
 use smol_str::SmolStr;
 
-use crate::ast::{Item, Tree};
+use crate::ast::Item;
 use crate::grammar::Rule;
 use crate::layout::ItemStart;
 use crate::parse::Reading;
 use crate::token::Token;
-use crate::{Diagnostic, Span, granule, native};
+use crate::{Diagnostic, Span, granule, literate, native};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Dialect {
@@ -30,13 +30,17 @@ impl Dialect {
     }
 
     /// The dialect with this file extension, ignoring case.
-    pub fn of_extension(extension: &str) -> Option<Dialect> {
+    pub(crate) fn of_extension(extension: &str) -> Option<Dialect> {
         Dialect::ALL.into_iter().find(|own| own.extension().eq_ignore_ascii_case(extension))
     }
 
     /// A path with no known extension is native.
     pub fn of_path(path: &str) -> Dialect {
-        path.rsplit_once('.').and_then(|(_, end)| Dialect::of_extension(end)).unwrap_or_default()
+        Dialect::of_known_path(path).unwrap_or_default()
+    }
+
+    pub fn of_known_path(path: &str) -> Option<Dialect> {
+        Dialect::of_extension(literate::plain_path(path).unwrap_or(path).rsplit_once('.')?.1)
     }
 
     pub fn extension(self) -> &'static str {
@@ -90,7 +94,10 @@ pub struct Surface {
     /// `None` if every name of the dialect is a native name too.
     pub(crate) respelling: Option<Respelling>,
     /// `None` if the whole dialect is supported.
-    pub(crate) fragment: Option<Fragment>,
+    pub(crate) missing_feature: Option<MissingFeature>,
+    pub(crate) has_multiline_strings: bool,
+    /// Whether a file may be Markdown, with `.md` after the dialect's ending.
+    pub(crate) may_be_literate: bool,
 
     /// Whether data types serve as kinds, and their constructors as grades, as in `{A} : Set T`.
     pub(crate) promotes_data: bool,
@@ -111,18 +118,13 @@ pub(crate) struct Respelling {
     pub(crate) external_text: fn(&str) -> String,
 }
 
-/// Recognises a dialect's unsupported features, so that they are not reported as syntax errors.
-pub(crate) struct Fragment {
-    /// For an item that stops parsing at the token with this index.
-    pub(crate) in_tokens: fn(&[Token], usize) -> Option<granule::Feature>,
-    /// For an item that parses.
-    pub(crate) in_tree: fn(&Tree) -> Option<Diagnostic<Span>>,
-}
+/// For an item that stops parsing at the token with this index, the unsupported feature that is the cause.
+type MissingFeature = fn(&[Token], usize) -> Option<granule::Feature>;
 
 impl Surface {
     /// Whether only a fragment of the dialect is supported, so that a valid program may get
     /// `unsupported` errors.
     pub fn is_read_in_part(&self) -> bool {
-        self.fragment.is_some()
+        self.missing_feature.is_some()
     }
 }

@@ -73,6 +73,7 @@ impl Dump<'_> {
             }
             Item::Module { .. } => self.leaf("Module"),
             Item::Type(name) => self.leaf(&format!("Type {}", nodes[*name])),
+            Item::Synonym(name, _, ty) => self.types(&format!("Synonym {}", nodes[*name]), &[*ty]),
             Item::Assume(declaration) => self.declaration("Assume", declaration, |_| {}),
             Item::Signature(declaration) => self.declaration("Signature", declaration, |_| {}),
             Item::Body { name, term } => self.terms(&format!("Body {}", nodes[*name]), &[*term]),
@@ -98,9 +99,8 @@ impl Dump<'_> {
                     let title = format!("Binders {}", names.join(" "));
                     dump.branch(&title, |dump| dump.ring(binders.sort));
                 }
-                for (lower, upper) in &scheme.hypotheses {
-                    let (lower, upper) = (print::grade(nodes, *lower), print::grade(nodes, *upper));
-                    dump.leaf(&format!("Hypothesis {lower} <= {upper}"));
+                for own in &scheme.predicates {
+                    dump.leaf(&format!("Hypothesis {}", print::predicate(nodes, *own)));
                 }
             }
             rest(dump);
@@ -145,9 +145,20 @@ impl Dump<'_> {
             Type::Boxed(inner, grade) => self.types(&self.graded("Box", Some(grade)), &[inner]),
             Type::Product(left, right) => self.types("Product", &[left, right]),
             Type::Sum(left, right) => self.types("Sum", &[left, right]),
-            Type::Forall(name, body) => {
-                self.types(&format!("Forall {}", self.nodes[name]), &[body])
+            Type::Quantified(quantifier, own, body) => {
+                self.types(&format!("{quantifier:?} {}", self.nodes[own.name]), &[body])
             }
+            Type::Index(grade) => self.leaf(&self.graded("Index", Some(grade))),
+            Type::Operation(operator, left, right) => {
+                self.types(&format!("Operator {}", operator.symbol()), &[left, right])
+            }
+            Type::Labelled(name, inner) => {
+                self.types(&format!("Labelled {}", self.nodes[name]), &[inner])
+            }
+            Type::Case { subject, .. } => self.types(
+                "Case",
+                &Vec::from_iter([subject].into_iter().chain(self.nodes.type_arms(ty).flatten())),
+            ),
         }
     }
 
@@ -196,9 +207,15 @@ impl Dump<'_> {
                 }
             }
             Term::Apply(function, argument) => self.terms("Apply", &[function, argument]),
-            Term::TypeLambda(name, body) => {
-                self.terms(&format!("TypeLambda {}", nodes[name]), &[body]);
+            Term::TypeLambda(own, body) => {
+                self.terms(&format!("TypeLambda {}", nodes[own.name]), &[body])
             }
+            Term::List(ref elements) => self.terms("List", elements),
+            Term::Pack(witness, inner, ty) => self.branch("Pack", |dump| {
+                dump.ty(witness);
+                dump.term(inner);
+                dump.ty(ty);
+            }),
             Term::TypeApply(function, ty) => self.typed_term("TypeApply", function, ty),
             Term::Promote(inner, grade) => self.terms(&self.graded("Promote", grade), &[inner]),
             Term::Let { grade, pattern, scrutinee, body } => {

@@ -7,7 +7,7 @@ use crate::{Diagnostic, Dialect, Span, comment_spans, layout, parse_item};
 /// The stretches of a file to replace, in order, or its syntax errors.
 pub fn format(text: &str, dialect: Dialect) -> Result<Vec<(Span, String)>, Vec<Diagnostic<Span>>> {
     let (mut edits, mut errors, mut end) = (Vec::new(), Vec::new(), 0);
-    for layout::Chunk { span, .. } in layout::split(text) {
+    for layout::Chunk { span, .. } in layout::split(text, dialect) {
         tidy(text, Span { start: end, end: span.start }, &mut edits);
         match item(&text[span.range()], dialect) {
             Ok(new) => edits.extend(new.map(|new| (span, new))),
@@ -38,7 +38,7 @@ fn item(text: &str, dialect: Dialect) -> Result<Option<String>, Diagnostic<Span>
             .map(str::to_owned)
             .collect()
     };
-    let is_faithful = layout::split(&new).len() == 1
+    let is_faithful = layout::split(&new, Dialect::Native).len() == 1
         && words(&new, &comment_spans(&new)) == words(text, &comments)
         && parse_item(&new, dialect)
             .is_ok_and(|own| print::item_on_one_line(&own) == print::item_on_one_line(&tree));

@@ -16,7 +16,7 @@ pub struct Chunk {
     pub indented: bool,
 }
 
-pub fn split(text: &str) -> Vec<Chunk> {
+pub fn split(text: &str, dialect: Dialect) -> Vec<Chunk> {
     let bytes = text.as_bytes();
     let mut splitter = Splitter { text, chunks: Vec::new(), docs: Vec::new() };
     // The offsets of `{-`s known to be unclosed, last first. Remembering them keeps the scan
@@ -33,7 +33,12 @@ pub fn split(text: &str) -> Vec<Chunk> {
             quote = next_quote(position);
         }
         if quote < position + offset {
-            position = string_end(bytes, quote);
+            let spanning = || {
+                dialect.surface().has_multiline_strings.then(|| string_end(bytes, quote, true))?
+            };
+            position = string_end(bytes, quote, false)
+                .or_else(spanning)
+                .unwrap_or_else(|| line_end(bytes, quote));
             continue;
         }
         position += offset;
@@ -106,21 +111,23 @@ impl Splitter<'_> {
     }
 }
 
-/// The offset after the string that opens at `quote`. An unclosed string ends with its line, and
-/// the quote in the character literal `'"'` opens none.
-fn string_end(bytes: &[u8], quote: usize) -> usize {
+/// The offset after the string that opens at `quote`, if it is closed. The quote in the character
+/// literal `'"'` opens none.
+fn string_end(bytes: &[u8], quote: usize, spans_lines: bool) -> Option<usize> {
     let is_character = bytes[quote..].starts_with(b"\"'")
         && (bytes[..quote].ends_with(b"'") || bytes[..quote].ends_with(b"'\\"));
     let mut position = quote + 1;
-    while !is_character && position < bytes.len() {
-        match bytes[position] {
-            b'"' => return position + 1,
-            b'\n' => return position,
+    if is_character {
+        return Some(position);
+    }
+    loop {
+        match bytes.get(position)? {
+            b'"' => return Some(position + 1),
+            b'\n' if !spans_lines => return None,
             b'\\' if bytes.get(position + 1) != Some(&b'\n') => position += 2,
             _ => position += 1,
         }
     }
-    position.min(bytes.len())
 }
 
 fn line_end(bytes: &[u8], from: usize) -> usize {

@@ -57,6 +57,9 @@ fn check_nesting(tokens: &[Token], spans: &[Span]) -> Result<(), Diagnostic<Span
                 depth = outside_brackets.last().map_or(0, |outside| outside + 1);
             }
             Token::Arrow | Token::Lollipop | Token::Star | Token::Plus => depth += 1,
+            Token::Exists | Token::Unpack | Token::Caret | Token::Join | Token::TypeLambda => {
+                depth += 1
+            }
             Token::Let | Token::Case | Token::Forall | Token::If => depth += 1,
             Token::Minus | Token::PlusPlus | Token::And | Token::Or => depth += 1,
             _ => {}

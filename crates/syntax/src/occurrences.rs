@@ -33,6 +33,10 @@ pub fn occurrences(Tree { item, nodes }: &Tree, dialect: Dialect) -> Vec<Occurre
     let mut walk = Walk { nodes, found: Vec::new(), bound: FxHashMap::default() };
     match item {
         Item::Type(name) => walk.add(*name, Referent::Type),
+        Item::Synonym(name, parameters, _) => {
+            walk.add(*name, Referent::Type);
+            parameters.iter().for_each(|own| walk.add(own.name, Referent::Variable));
+        }
         Item::Assume(declaration) | Item::Signature(declaration) => {
             walk.declaration(declaration, Referent::Value)
         }
@@ -48,7 +52,10 @@ pub fn occurrences(Tree { item, nodes }: &Tree, dialect: Dialect) -> Vec<Occurre
         }
         Item::Data(data) => {
             walk.add(data.name, Referent::Type);
-            data.parameters.iter().for_each(|own| walk.add(own.name, Referent::Variable));
+            data.parameters
+                .iter()
+                .filter(|own| nodes[own.name] != "_")
+                .for_each(|own| walk.add(own.name, Referent::Variable));
             for variant in &data.constructors {
                 match variant {
                     Variant::Listed(name, _) => walk.add(*name, Referent::Constructor),
@@ -100,8 +107,11 @@ impl Walk<'_> {
         let nodes = self.nodes;
         for (_, ty) in nodes.all() {
             match ty.kind {
-                ast::Type::Named(word) => self.add(word, Referent::Type),
-                ast::Type::Variable(word) | ast::Type::Forall(word, _) => {
+                ast::Type::Named(word) if !nodes[word].starts_with('(') => {
+                    self.add(word, Referent::Type)
+                }
+                ast::Type::Variable(word)
+                | ast::Type::Quantified(_, ast::Parameter { name: word, .. }, _) => {
                     self.add(word, Referent::Variable)
                 }
                 _ => {}
@@ -136,7 +146,17 @@ impl Walk<'_> {
                 | Pattern::Inject(_, inner)
                 | Pattern::Annotated(inner, _) => pending.push(*inner),
                 Pattern::Pair(left, right) => pending.extend([left, right]),
-                Pattern::Construct(word, fields) => {
+                Pattern::As(word, inner) => {
+                    names.push(*word);
+                    pending.push(*inner);
+                }
+                Pattern::Packed(word, inner) => {
+                    self.add(*word, Referent::Variable);
+                    pending.push(*inner);
+                }
+                Pattern::List(elements) => pending.extend(elements),
+                Pattern::Construct(word, variables, fields) => {
+                    variables.iter().for_each(|own| self.add(*own, Referent::Variable));
                     self.add(*word, Referent::Constructor);
                     pending.extend(fields);
                 }
@@ -172,15 +192,17 @@ impl Walk<'_> {
                 self.term(*scrutinee);
                 arms.iter().for_each(|arm| self.under(&[arm.pattern], arm.body));
             }
-            Term::TypeLambda(word, body) => {
-                self.add(*word, Referent::Variable);
+            Term::TypeLambda(own, body) => {
+                self.add(own.name, Referent::Variable);
                 self.term(*body);
             }
             Term::Binary(_, left, right) | Term::Apply(left, right) | Term::Pair(left, right) => {
                 [left, right].into_iter().for_each(|part| self.term(*part));
             }
             Term::If(parts) => parts.iter().for_each(|part| self.term(*part)),
-            Term::Negate(inner)
+            Term::List(elements) => elements.iter().for_each(|own| self.term(*own)),
+            Term::Pack(_, inner, _)
+            | Term::Negate(inner)
             | Term::TypeApply(inner, _)
             | Term::Promote(inner, _)
             | Term::Inject(_, inner)

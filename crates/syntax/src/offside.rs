@@ -7,7 +7,7 @@ use crate::token::Token;
 #[derive(Clone, Copy, PartialEq)]
 enum Open {
     Bracket,
-    /// A `case` until its `of`, or an `if` until its `else`.
+    /// A `case` until its `of`, an `if` until its `else`, or an `unpack` until its `in`.
     Keyword,
     /// The arms of a `case` with no braces, and their column.
     Arms(usize),
@@ -110,16 +110,17 @@ pub(crate) fn resolve(
             _ => {}
         }
         match token {
-            Token::OpenParen | Token::OpenBracket | Token::OpenBrace => {
+            Token::OpenParen | Token::OpenBracket | Token::OpenBrace | Token::OpenAngle => {
                 resolver.open.push(Open::Bracket)
             }
-            Token::Case | Token::If => resolver.open.push(Open::Keyword),
+            Token::Case | Token::If | Token::Unpack => resolver.open.push(Open::Keyword),
             Token::Comma | Token::Then | Token::Equivalent | Token::Colon => {
                 resolver.close_arms(|_| true)
             }
             Token::CloseParen
             | Token::CloseBracket
             | Token::CloseBrace
+            | Token::CloseAngle
             | Token::In
             | Token::Of
             | Token::Else => {
@@ -142,6 +143,7 @@ fn starts_arm(token: Token) -> bool {
             | Upper
             | OpenParen
             | OpenBracket
+            | Pack
             | Inj1
             | Inj2
             | Numeral

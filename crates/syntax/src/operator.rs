@@ -61,3 +61,79 @@ impl Operator {
         self.level() == Operator::COMPARISON
     }
 }
+
+/// An operator on grades, and on the indices of types.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum GradeOperator {
+    Join,
+    Meet,
+    Plus,
+    Monus,
+    Times,
+    Power,
+}
+
+impl GradeOperator {
+    pub fn symbol(self) -> &'static str {
+        match self {
+            GradeOperator::Join => "\\/",
+            GradeOperator::Meet => "/\\",
+            GradeOperator::Plus => "+",
+            GradeOperator::Monus => "-",
+            GradeOperator::Times => "*",
+            GradeOperator::Power => "^",
+        }
+    }
+
+    pub(crate) fn of_token(token: Token) -> Option<GradeOperator> {
+        Some(match token {
+            Token::Join => GradeOperator::Join,
+            Token::TypeLambda => GradeOperator::Meet,
+            Token::Plus => GradeOperator::Plus,
+            Token::Minus | Token::Sign => GradeOperator::Monus,
+            Token::Star => GradeOperator::Times,
+            Token::Caret => GradeOperator::Power,
+            _ => return None,
+        })
+    }
+
+    /// The precedence. A higher level binds tighter, and all group to the left.
+    pub fn level(self) -> u8 {
+        match self {
+            GradeOperator::Join | GradeOperator::Meet => 0,
+            GradeOperator::Plus | GradeOperator::Monus => 1,
+            GradeOperator::Times => 2,
+            GradeOperator::Power => 3,
+        }
+    }
+}
+
+/// How a hypothesis compares two grades.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Comparison {
+    /// These two are the order of the semiring, which in `Nat` is equality.
+    AtMost,
+    AtLeast,
+    Equal,
+    /// The rest compare natural numbers.
+    NotEqual,
+    Less,
+    Greater,
+    LessOrEqual,
+    GreaterOrEqual,
+}
+
+impl Comparison {
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Comparison::AtMost => "<=",
+            Comparison::AtLeast => ">=",
+            Comparison::Equal => "==",
+            Comparison::NotEqual => "/=",
+            Comparison::Less => "<",
+            Comparison::Greater => ">",
+            Comparison::LessOrEqual => ".<=",
+            Comparison::GreaterOrEqual => ".>=",
+        }
+    }
+}

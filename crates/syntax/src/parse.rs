@@ -54,9 +54,7 @@ fn try_readings(text: &str, dialect: Dialect) -> Result<Tree, Diagnostic<Span>> 
         for reading in surface.readings {
             if let Some(item) = run_grammar(tokens(text, *reading, state)?, state) {
                 // The clone has no spare capacity, and the state keeps its own for the next item.
-                let tree = Tree { item, nodes: state.nodes.clone() };
-                let refusal = surface.fragment.as_ref().and_then(|own| (own.in_tree)(&tree));
-                return refusal.map_or(Ok(tree), Err);
+                return Ok(Tree { item, nodes: state.nodes.clone() });
             }
         }
         Err(explain_failure(text, state))
@@ -67,8 +65,7 @@ fn explain_failure(text: &str, state: &mut SimpleState<State>) -> Diagnostic<Spa
     let tokens = tokens(text, Reading::Usual, state).unwrap_or_default();
     let failure = grammar::listening(|| _ = run_grammar(tokens.clone(), state));
     let index = failure.at.min(tokens.len());
-    match state.dialect.surface().fragment.as_ref().and_then(|own| (own.in_tokens)(&tokens, index))
-    {
+    match state.dialect.surface().missing_feature.and_then(|find| find(&tokens, index)) {
         Some(feature) => feature.report(state.spans[index], ""),
         None => syntax_error::unexpected_token(&failure, text, &tokens, &state.spans),
     }

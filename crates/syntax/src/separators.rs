@@ -31,7 +31,7 @@ pub fn ending_lines(text: &str, dialect: Dialect) -> Vec<Span> {
         return all;
     }
     let mut ending = Vec::new();
-    for layout::Chunk { span, indented, .. } in layout::split(text) {
+    for layout::Chunk { span, indented, .. } in layout::split(text, dialect) {
         let item = &text[span.range()];
         // A separator in front of the first item makes it look indented.
         let before = &text[..span.start as usize];

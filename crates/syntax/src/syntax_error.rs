@@ -4,7 +4,7 @@ use unicode_normalization::char::is_combining_mark;
 
 use crate::grammar::Failure;
 use crate::token::Token;
-use crate::{Code, Diagnostic, Span, habits};
+use crate::{Code, Diagnostic, Span};
 
 pub(crate) const ENDS_EARLY: &str = "the item ends";
 
@@ -73,9 +73,9 @@ pub(crate) fn unexpected_token(
         report = report.label(spans[opener], "this is still open");
     }
     report.help.extend(advice(tokens, index, &expected).map(str::to_owned));
-    report
-        .help
-        .extend((tokens.last() == Some(&Token::Of) && index == tokens.len()).then(habits::no_arms));
+    if tokens.last() == Some(&Token::Of) && index == tokens.len() {
+        report.help.push("a `case` with no arms is written `case t of {}`".to_owned());
+    }
     report
 }
 

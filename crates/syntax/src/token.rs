@@ -55,8 +55,16 @@ pub(crate) enum Token {
     Qualified,
     As,
     Hiding,
-    /// These six are Granule's alone.
+    /// These are keywords only where no name could stand. See `keywords.rs`.
     Where,
+    Exists,
+    Pack,
+    Unpack,
+    /// The `<` and `>` after `pack` or `unpack`.
+    OpenAngle,
+    CloseAngle,
+    /// These six are Granule's alone.
+    Hsup,
     Module,
     Bang,
     Cross,
@@ -119,6 +127,11 @@ pub(crate) enum Token {
     Minus,
     #[token("/")]
     Slash,
+    #[token("^")]
+    Caret,
+    #[token("\\/")]
+    #[token("∨")]
+    Join,
     #[token("++")]
     PlusPlus,
     #[token("==")]
@@ -264,6 +277,14 @@ described! {
     Data "`data`",
     Import "`import`",
     Where "`where`",
+    Exists "`exists`",
+    Pack "`pack`",
+    Unpack "`unpack`",
+    OpenAngle "`<`",
+    CloseAngle "`>`",
+    Hsup "`⨱`",
+    Caret "`^`",
+    Join "`\\/`",
     Module "`module`",
     Hiding "`hiding`",
     Qualified "`qualified`",

@@ -1,7 +1,7 @@
 use graded_syntax::layout::split;
 
 fn items(text: &str) -> Vec<&str> {
-    split(text).iter().map(|chunk| &text[chunk.span.range()]).collect()
+    split(text, Default::default()).iter().map(|chunk| &text[chunk.span.range()]).collect()
 }
 
 #[test]
@@ -23,7 +23,7 @@ fn an_unclosed_comment_stays_in_its_item() {
 #[test]
 fn docs_belong_to_the_next_item() {
     let text = "--- One.\n--- Two.\n------\nf : A\n--- Inside.\n  -o A\nf = f";
-    let chunks = split(text);
+    let chunks = split(text, Default::default());
     let docs: Vec<_> = chunks[0].docs.iter().map(|doc| &text[doc.range()]).collect();
     assert_eq!(docs, ["--- One.", "--- Two."]);
     assert_eq!(chunks[1].docs, []);

@@ -33,8 +33,12 @@ impl Scope for Earlier {
         Resolution::Unknown
     }
 
-    fn ty(&self, name: &SmolStr) -> Resolution<(GlobalName, Kind)> {
-        Resolution::Found((GlobalName::of_type(self.module(), name), Kind::Type))
+    fn ty(&self, name: &SmolStr) -> Resolution<lower::Declared> {
+        Resolution::Found(lower::Declared {
+            name: GlobalName::of_type(self.module(), name),
+            kind: Kind::Type,
+            is_synonym: false,
+        })
     }
 }
 

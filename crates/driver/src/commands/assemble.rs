@@ -2,7 +2,7 @@
 
 use graded_grades::{Ring, builtin};
 use graded_hir::outline::{EntryKind, Outline};
-use graded_hir::{GlobalName, Language, ModuleId, Space};
+use graded_hir::{Features, GlobalName, ModuleId, Space};
 use graded_translate::emit::{CommentStyle, Page, Part, Parts, Renames};
 use graded_translate::{Printed, Route};
 
@@ -36,9 +36,12 @@ pub(crate) fn module(route: &Route, source: &Translated<'_>) -> String {
 /// One file with the items of all sources, of which the last imports the others.
 pub(crate) fn bundle(route: &Route, renames: &Renames, sources: &[Translated<'_>]) -> String {
     let mut assembly = Assembly::new(route, renames);
-    let extensions = Language::EXTENSIONS.into_iter().filter(|(_, own, _)| route.target.has(*own));
-    let header = extensions
-        .fold(format!("calculus {}", route.target.calculus), |text, (name, ..)| {
+    let printed = sources.iter().flat_map(|own| own.printed.iter().flatten());
+    let used = printed.fold(Features::empty(), |all, own| all | own.features);
+    let header = route
+        .target
+        .extension_names(used)
+        .fold(format!("calculus {}", route.target.calculus), |text, name| {
             format!("{text}\nextension {name}")
         });
     let mut all: Vec<Parts<'_>> =
@@ -102,7 +105,7 @@ impl<'a> Assembly<'a> {
     }
 
     fn add_definition(&mut self, part: &Part<'_>, index: usize, source: &Translated<'_>) {
-        let Some(Printed { declaration, body, ring }) = &source.printed[index] else {
+        let Some(Printed { declaration, body, ring, .. }) = &source.printed[index] else {
             return self.page.omit(part);
         };
         // An inferred semiring, or the default one, has no `semiring` line in the source to

@@ -128,7 +128,12 @@ pub(crate) fn errors_of(db: &dyn Db, definition: Definition<'_>) -> Vec<Located>
 }
 
 pub(crate) fn locate(db: &dyn Db, definition: Definition<'_>, error: &Error) -> Located {
-    (Some(definition.name(db).clone()), error.locate(|anchor| span_of(db, definition, *anchor)))
+    let mut located = error.locate(|anchor| span_of(db, definition, *anchor));
+    // A grade that comes from a synonym is shown at the definition's name, where it cannot be changed.
+    if error.fix.as_ref().is_some_and(|own| matches!(own.at, Anchor::SignatureGrade(_))) {
+        located.fix.take_if(|own| own.at == span_of(db, definition, Anchor::Name));
+    }
+    (Some(definition.name(db).clone()), located)
 }
 
 /// The span of an anchor, relative to the start of the file.

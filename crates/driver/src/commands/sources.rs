@@ -18,6 +18,7 @@ pub(super) struct Sources<'db> {
 }
 
 fn stem(path: &str) -> String {
+    let path = graded_syntax::literate::plain_path(path).unwrap_or(path);
     std::path::Path::new(path).file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }
 

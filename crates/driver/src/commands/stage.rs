@@ -154,6 +154,7 @@ fn of_definition(db: &dyn Db, definition: Definition<'_>, stage: Stage) -> Optio
         return Some(
             graded_syntax::print::item(&erase::data_type(
                 queries::data_type(db, definition).value.as_ref()?,
+                definition.setting(db).as_ref()?.language.family(),
                 graded_hir::AS_DECLARED,
             )) + "\n",
         );

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
-use graded_syntax::{Code, Diagnostic, Dialect, Span, separators};
+use graded_syntax::{Code, Diagnostic, Dialect, Span, literate, separators};
 use memchr::{memchr, memchr_iter};
 use smol_str::SmolStr;
 
@@ -17,7 +17,7 @@ const BLOCK: usize = 1_024;
 #[derive(Debug)]
 pub(crate) struct Source {
     pub(crate) path: String,
-    /// Each line ends in `\n` alone. Empty if there is a `fault`.
+    /// Each line ends in `\n` alone. Empty if there is a `fault`. The prose of a literate source has become comments.
     pub(crate) text: String,
     /// Set if the contents are too large or are not text.
     pub(crate) fault: Option<Diagnostic<Span>>,
@@ -45,7 +45,13 @@ impl Source {
             Ok(text) => (text, None),
             Err(fault) => (String::new(), Some(fault)),
         };
-        let (text, separators) = with_separators_as_newlines(text, Dialect::of_path(path));
+        let dialect = Dialect::of_path(path);
+        let text = if literate::plain_path(path).is_some() {
+            literate::program(&text, dialect)
+        } else {
+            text
+        };
+        let (text, separators) = with_separators_as_newlines(text, dialect);
         Source {
             path: path.to_owned(),
             text,

@@ -33,11 +33,9 @@ fn lines(db: &dyn Db, file: SourceFile) -> impl Iterator<Item = (&str, Span, Opt
 }
 
 fn describe(language: Language) -> String {
-    let extensions =
-        Language::EXTENSIONS.into_iter().filter(|(_, feature, _)| language.has(*feature));
-    extensions.fold(format!("`{}`", language.calculus), |text, (name, ..)| {
-        format!("{text} with `{name}`")
-    })
+    let extensions = language.extension_names(graded_hir::Features::empty());
+    extensions
+        .fold(format!("`{}`", language.calculus), |text, name| format!("{text} with `{name}`"))
 }
 
 pub(crate) fn import_errors(db: &dyn Db, file: SourceFile) -> Vec<Located> {

@@ -24,7 +24,11 @@ pub(crate) fn direct_imports(db: &dyn Db, file: SourceFile) -> Vec<Option<Source
         let linked =
             file.links(db).iter().find(|(own, _)| own == name).map(|(_, path)| path.clone());
         let paths = linked.into_iter().chain(library::candidates(name, file.source(db).dialect()));
-        { paths }.find_map(|path| workspace.files(db).get(&path).copied())
+        // A file may have the name of a module that it imports, so it is itself the last choice.
+        let mut found = paths.filter_map(|path| workspace.files(db).get(&path).copied());
+        found.next().map(|first| {
+            if first == file { found.find(|own| *own != file).unwrap_or(file) } else { first }
+        })
     };
     imports.iter().map(find).collect()
 }

@@ -1,26 +1,22 @@
 //! What a scope answered while a body was lowered. Lowering asks the same questions in the same
 //! order each time, so with these answers an evicted body is lowered again without the database.
 
+use std::any::Any;
 use std::cell::RefCell;
 use std::slice;
 use std::sync::Arc;
 
-use graded_hir::lower::{Resolution, Scope};
-use graded_hir::types::data::Constructor;
-use graded_hir::{GlobalName, Kind, ModuleId, Signature};
+use graded_grades::Base;
+use graded_hir::lower::{Declared, Resolution, Scope};
+use graded_hir::types::data::{Constructor, DataType};
+use graded_hir::{GlobalName, Kind, ModuleId, Signature, Space};
 use smol_str::SmolStr;
 
-/// Every definition keeps its answers, so the rare and large ones are boxed.
+/// Every definition keeps its answers, so only the rare ones take an allocation.
 pub(super) enum Answer {
     Value(Arc<Signature>),
     Constructor(Constructor),
-    Other(Box<RareAnswer>),
-}
-
-pub(super) enum RareAnswer {
-    Value(Resolution<Arc<Signature>>),
-    Constructor(Resolution<Constructor>),
-    Type(Resolution<(GlobalName, Kind)>),
+    Other(Box<dyn Any + Send + Sync>),
 }
 
 pub(super) struct Recording<'a> {
@@ -37,37 +33,14 @@ impl<'a> Recording<'a> {
         self.answers.into_inner().into()
     }
 
-    fn note<T: Clone>(
-        &self,
-        given: Resolution<T>,
-        answer: impl FnOnce(Resolution<T>) -> Answer,
-    ) -> Resolution<T> {
-        self.answers.borrow_mut().push(answer(given.clone()));
+    fn note<T: Any + Clone + Send + Sync>(&self, given: T) -> T {
+        let any: &dyn Any = &given;
+        self.answers.borrow_mut().push(match (any.downcast_ref(), any.downcast_ref()) {
+            (Some(Resolution::<Arc<Signature>>::Found(own)), _) => Answer::Value(own.clone()),
+            (_, Some(Resolution::<Constructor>::Found(own))) => Answer::Constructor(own.clone()),
+            _ => Answer::Other(Box::new(given.clone())),
+        });
         given
-    }
-}
-
-impl Scope for Recording<'_> {
-    fn module(&self) -> ModuleId {
-        self.scope.module()
-    }
-
-    fn value(&self, name: &SmolStr) -> Resolution<Arc<Signature>> {
-        self.note(self.scope.value(name), |given| match given {
-            Resolution::Found(signature) => Answer::Value(signature),
-            other => Answer::Other(RareAnswer::Value(other).into()),
-        })
-    }
-
-    fn constructor(&self, name: &SmolStr) -> Resolution<Constructor> {
-        self.note(self.scope.constructor(name), |given| match given {
-            Resolution::Found(constructor) => Answer::Constructor(constructor),
-            other => Answer::Other(RareAnswer::Constructor(other).into()),
-        })
-    }
-
-    fn ty(&self, name: &SmolStr) -> Resolution<(GlobalName, Kind)> {
-        self.note(self.scope.ty(name), |given| Answer::Other(RareAnswer::Type(given).into()))
     }
 }
 
@@ -76,33 +49,50 @@ pub(super) struct Replay<'a> {
     pub(super) answers: RefCell<slice::Iter<'a, Answer>>,
 }
 
-const OUT_OF_STEP: &str = "lowering asks the same questions each time";
-
-impl Scope for Replay<'_> {
-    fn module(&self) -> ModuleId {
-        self.module
+impl Replay<'_> {
+    fn next<T: Any + Clone>(&self) -> T {
+        let read = |any: &dyn Any| any.downcast_ref::<T>().cloned();
+        let answer = self.answers.borrow_mut().next().and_then(|own| match own {
+            Answer::Value(own) => read(&Resolution::Found(own.clone())),
+            Answer::Constructor(own) => read(&Resolution::Found(own.clone())),
+            Answer::Other(own) => read(&**own),
+        });
+        answer.expect("lowering asks the same questions each time")
     }
+}
 
-    fn value(&self, _: &SmolStr) -> Resolution<Arc<Signature>> {
-        match self.answers.borrow_mut().next() {
-            Some(Answer::Value(signature)) => Resolution::Found(signature.clone()),
-            Some(Answer::Other(rare)) if let RareAnswer::Value(own) = &**rare => own.clone(),
-            _ => unreachable!("{OUT_OF_STEP}"),
+/// Implements [`Scope`] for both, so that no question can be recorded and not replayed.
+macro_rules! questions {
+    ($(fn $name:ident($($argument:ident: $ty:ty),*) -> $answer:ty;)*) => {
+        impl Scope for Recording<'_> {
+            fn module(&self) -> ModuleId {
+                self.scope.module()
+            }
+
+            $(fn $name(&self, $($argument: $ty),*) -> $answer {
+                self.note(self.scope.$name($($argument),*))
+            })*
         }
-    }
 
-    fn constructor(&self, _: &SmolStr) -> Resolution<Constructor> {
-        match self.answers.borrow_mut().next() {
-            Some(Answer::Constructor(constructor)) => Resolution::Found(constructor.clone()),
-            Some(Answer::Other(rare)) if let RareAnswer::Constructor(own) = &**rare => own.clone(),
-            _ => unreachable!("{OUT_OF_STEP}"),
-        }
-    }
+        impl Scope for Replay<'_> {
+            fn module(&self) -> ModuleId {
+                self.module
+            }
 
-    fn ty(&self, _: &SmolStr) -> Resolution<(GlobalName, Kind)> {
-        match self.answers.borrow_mut().next() {
-            Some(Answer::Other(rare)) if let RareAnswer::Type(own) = &**rare => own.clone(),
-            _ => unreachable!("{OUT_OF_STEP}"),
+            $(fn $name(&self, $(_: $ty),*) -> $answer {
+                self.next()
+            })*
         }
-    }
+    };
+}
+
+questions! {
+    fn value(name: &SmolStr) -> Resolution<Arc<Signature>>;
+    fn constructor(name: &SmolStr) -> Resolution<Constructor>;
+    fn ty(name: &SmolStr) -> Resolution<Declared>;
+    fn type_name(name: &SmolStr) -> Option<GlobalName>;
+    fn promoted(name: &SmolStr) -> Resolution<(GlobalName, Kind)>;
+    fn data_type(name: &GlobalName) -> Option<Arc<DataType>>;
+    fn semiring(name: &SmolStr) -> Option<Base>;
+    fn constructors_of(space: Space, name: &SmolStr) -> Option<Vec<SmolStr>>;
 }

@@ -3,11 +3,12 @@
 //! So `plan` sorts them into levels, which `schedule.rs` computes bottom-up before any other
 //! checking.
 
+use graded_grades::Base;
 use std::cell::RefCell;
 use std::sync::Arc;
 
 use graded_hir::lower::{self, Resolution, Scope};
-use graded_hir::types::data::Constructor;
+use graded_hir::types::data::{Constructor, DataType};
 use graded_hir::{GlobalName, Kind, ModuleId, Signature};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
@@ -37,8 +38,24 @@ impl Scope for Recorder {
         Resolution::Broken
     }
 
-    fn ty(&self, _: &SmolStr) -> Resolution<(GlobalName, Kind)> {
+    fn ty(&self, _: &SmolStr) -> Resolution<lower::Declared> {
         Resolution::Broken
+    }
+
+    fn type_name(&self, name: &SmolStr) -> Option<GlobalName> {
+        Some(GlobalName::new(ModuleId::BUILT_IN, name))
+    }
+
+    fn promoted(&self, _: &SmolStr) -> Resolution<(GlobalName, Kind)> {
+        Resolution::Broken
+    }
+
+    fn data_type(&self, _: &GlobalName) -> Option<Arc<DataType>> {
+        None
+    }
+
+    fn semiring(&self, _: &SmolStr) -> Option<Base> {
+        None
     }
 }
 

@@ -2,12 +2,16 @@
 //! would depend on the file's whole name table, and adding a definition would recheck all the
 //! others.
 
+use graded_grades::Base;
+use graded_hir::types::data::BOOL;
+use graded_hir::{Part, lower};
 use std::sync::Arc;
 
-use graded_hir::lower::{Resolution, Scope};
+use graded_hir::lower::{Declared, Resolution, Scope};
 use graded_hir::outline::Outline;
 use graded_hir::types::data::{Constructor, DataType};
 use graded_hir::{Family, GlobalName, Kind, ModuleId, Signature};
+use graded_syntax::ast::Item;
 use graded_syntax::unqualified;
 use graded_translate::idiomatic::NO_KEPT_BOXES;
 use rustc_hash::FxHashMap;
@@ -48,7 +52,7 @@ enum Meaning<'db> {
 
 /// Salsa needs to know that this borrows nothing from the database.
 #[derive(Clone, PartialEq, Eq)]
-struct NamedType(GlobalName, Kind);
+struct NamedType(GlobalName);
 
 fn declared<'db>(
     db: &'db dyn Db,
@@ -62,19 +66,16 @@ fn declared<'db>(
     Some(match space {
         Space::Value => Meaning::Defined(value()?),
         Space::Constructor => Meaning::Defined(items.definitions[constructors.get(text)?.1]),
-        Space::Type => match &types.get(text)?.1 {
-            Some(kind) => Meaning::Type(
-                NamedType(GlobalName::of_type(file.module(), text), kind.clone()),
-                value(),
-            ),
-            None => value().map_or(Meaning::Broken, Meaning::Defined),
+        Space::Type => match types.get(text)?.1 {
+            true => Meaning::Type(NamedType(GlobalName::of_type(file.module(), text)), value()),
+            false => value().map_or(Meaning::Broken, Meaning::Defined),
         },
     })
 }
 
 #[salsa::tracked]
 fn has_broken_type(db: &dyn Db, file: SourceFile) -> bool {
-    items(db, file).outline.types.values().any(|(_, kind)| kind.is_none())
+    items(db, file).outline.types.values().any(|(_, parses)| !parses)
 }
 
 #[salsa::tracked]
@@ -180,6 +181,25 @@ fn crossed_data_type<'db>(
     Some(route.data_type(data_type(db, definition).value.as_ref()?, NO_KEPT_BOXES))
 }
 
+/// The kind of a declared type, and whether it is a synonym.
+#[salsa::tracked]
+fn kind<'db>(db: &'db dyn Db, data: Definition<'db>) -> Option<(Kind, bool)> {
+    let (setting, tree) =
+        (data.setting(db).as_ref()?, data.tree_for_lowering(db, Part::Signature)?);
+    let kind = lower::data_kind(
+        &tree,
+        setting.language,
+        &setting.ring,
+        &FileScope { db, file: data.file(db) },
+    )?;
+    Some((kind, matches!(tree.item, Item::Synonym(..))))
+}
+
+#[salsa::tracked]
+fn semiring_named(db: &dyn Db, file: SourceFile, name: SmolStr) -> Option<Base> {
+    items(db, file).outline.semirings.iter().find(|own| own.name() == name).cloned()
+}
+
 #[salsa::tracked]
 fn variant_places<'db>(db: &'db dyn Db, data: Definition<'db>) -> FxHashMap<SmolStr, usize> {
     let variants =
@@ -257,15 +277,51 @@ impl<'db> Scope for FileScope<'db> {
         self.resolve(Space::Constructor, name, read, refusal)
     }
 
-    fn ty(&self, name: &SmolStr) -> Resolution<(GlobalName, Kind)> {
-        let read = |found: &Meaning<'_>| {
-            if let Meaning::Type(NamedType(name, kind), _) = found {
-                Some((name.clone(), kind.clone()))
-            } else {
-                None
+    fn ty(&self, name: &SmolStr) -> Resolution<Declared> {
+        let read = |found: &Meaning<'db>| match found {
+            Meaning::Type(NamedType(name), data) => {
+                let (kind, is_synonym) =
+                    data.map_or(Some((Kind::Type, false)), |own| kind(self.db, own).clone())?;
+                Some(Declared { name: name.clone(), kind, is_synonym })
             }
+            _ => None,
         };
         self.resolve(Space::Type, name, read, unparsed)
+    }
+
+    fn type_name(&self, name: &SmolStr) -> Option<GlobalName> {
+        let found = meaning(self.db, Name::new(self.db, self.file, Space::Type, name.clone()));
+        if let Meaning::Type(NamedType(name), _) = found { Some(name.clone()) } else { None }
+    }
+
+    fn promoted(&self, name: &SmolStr) -> Resolution<(GlobalName, Kind)> {
+        let (db, bare) = (self.db, SmolStr::new(unqualified(name)));
+        let read = |found: &Meaning<'db>| {
+            let data = found.definition()?;
+            let (tree, file) = (data.tree_for_lowering(db, Part::Signature)?, data.file(db));
+            let module = GlobalName::of_type(file.module(), data.name(db)).module;
+            // One that cannot be an index gets a kind that fits nowhere, so its use is reported.
+            Some((
+                GlobalName::new(module, &bare),
+                lower::promoted_kind(&tree, &bare, &FileScope { db, file }).unwrap_or(Kind::Sort),
+            ))
+        };
+        self.resolve(Space::Constructor, name, read, unparsed)
+    }
+
+    fn data_type(&self, name: &GlobalName) -> Option<Arc<DataType>> {
+        if name.is(BOOL) {
+            return Some(DataType::bool());
+        }
+        let definition = definition_of(self.db, name)?;
+        match self.crossing(definition) {
+            Some(family) => crossed_data_type(self.db, definition, family).clone(),
+            None => data_type(self.db, definition).value.clone(),
+        }
+    }
+
+    fn semiring(&self, name: &SmolStr) -> Option<Base> {
+        semiring_named(self.db, self.file, name.clone()).clone()
     }
 
     fn constructors_of(&self, space: Space, name: &SmolStr) -> Option<Vec<SmolStr>> {

@@ -229,7 +229,11 @@ fn print(
 ) -> Option<Result<Printed, Error>> {
     if definition.setting(db).as_ref()?.role == Role::Data {
         let translated = translated_data_type(db, definition, route)?;
-        return Some(Ok(graded_translate::print_data_type(&translated, spelling)));
+        return Some(Ok(graded_translate::print_data_type(
+            &translated,
+            route.target.family(),
+            spelling,
+        )));
     }
     let signature = signature(db, definition).value.as_ref()?;
     if signature.role == Role::Assumed {

@@ -3,8 +3,7 @@
 
 use graded_grades::Ring;
 use graded_hir::frontend::granule::{self, Evidence, Findings};
-use graded_hir::{Anchor, Error, Part};
-use graded_syntax::granule::Feature;
+use graded_hir::{Error, Part};
 use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
@@ -17,7 +16,10 @@ use crate::db::Db;
 fn findings<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Findings {
     let [signature, body] = Part::BOTH.map(|part| definition.tree(db, part));
     let scope = FileScope { db, file: definition.file(db) };
-    signature.map(|tree| granule::findings(&tree, body.as_deref(), &scope)).unwrap_or_default()
+    signature
+        .zip(definition.setting(db).as_ref())
+        .map(|(tree, setting)| granule::findings(&tree, body.as_deref(), setting.language, &scope))
+        .unwrap_or_default()
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -38,26 +40,22 @@ pub(super) fn used<'db>(
 
 /// The semiring that a definition's own grades determine, as `Hi` determines `Security`. If it has
 /// only numerals, the one determined by the declared types of the names that it uses.
-fn named_ring(db: &dyn Db, definition: Definition<'_>) -> Result<Option<Ring>, Error> {
+fn named_ring(db: &dyn Db, definition: Definition<'_>) -> Option<Ring> {
     let own = &findings(db, definition).written;
     if *own != Evidence::Silent {
-        return Ok(Some(own.ring()));
+        return Some(own.ring());
     }
+
     let declared = used(db, definition).filter_map(|used| findings(db, used).declared.as_ref());
-    let mut rings = declared
+    let rings = declared
         .filter(|own| !matches!(own, Evidence::Silent | Evidence::Unstated | Evidence::Variable(_)))
         .map(Evidence::ring);
-    rings.try_fold(None, |known: Option<Ring>, next| match known {
-        Some(known) if next.serves(&known) => Ok(Some(known)),
-        Some(known) if !known.serves(&next) => Err(Feature::MixedSemirings
-            .report(Anchor::Name, format!("this uses both `{known}` and `{next}`"))),
-        _ => Ok(Some(next)),
-    })
+    rings.reduce(|known, next| if known.serves(&next) { next } else { known })
 }
 
 /// Whether nothing names its semiring, so that it may inherit one.
 pub(super) fn inherits_its_ring(db: &dyn Db, definition: Definition<'_>) -> bool {
-    findings(db, definition).declared.is_some() && named_ring(db, definition) == Ok(None)
+    findings(db, definition).declared.is_some() && named_ring(db, definition).is_none()
 }
 
 /// If `f : Int [1] -> Int` is over `Sec`, its `1` does not mean one use. So a `g` that calls `f` and
@@ -80,10 +78,10 @@ fn inherited_ring<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Option<R
 #[salsa::tracked]
 pub(crate) fn ring<'db>(db: &'db dyn Db, definition: Definition<'db>) -> InferredRing {
     let (found, named) = (findings(db, definition), named_ring(db, definition));
-    let error = found.error.clone().or_else(|| named.clone().err());
-    let ring = found.declared.as_ref().map(|_| match named {
-        Ok(None) => inherited_ring(db, definition).unwrap_or_else(Ring::nat),
-        named => named.ok().flatten().unwrap_or_else(Ring::nat),
-    });
+    let error = found.error.clone();
+    let ring = found
+        .declared
+        .as_ref()
+        .map(|_| named.or_else(|| inherited_ring(db, definition)).unwrap_or_else(Ring::nat));
     InferredRing { ring, error }
 }

@@ -53,7 +53,7 @@ fn the_rules_win_where_granule_departs_from_them() {
 -- expect: grade
 raise : forall {a : Type, k : Semiring, low high : k} . {low <= high} => a [low] -> a [high]
 raise [v] = [v]
--- expect: unsupported
+-- expect: not-a-grade
 joined : forall {a : Type, k : Semiring} . a [1 : k] -> a [0 \\/ 1]
 joined [v] = [v]
 -- expect: linearity
@@ -117,8 +117,10 @@ looks : Int [{Look}.] -> ()
 looks [_] = ()
 exactly : Int [1 : Nat] -> Int
 exactly [n] = n
--- expect: other-semiring
-misused : Int [Lo] -> Int
+narrowed : Int [Lo] -> Int
+narrowed b = exactly b
+-- expect: grade
+misused : Int [Hi] -> Int
 misused b = exactly b
 -- expect: grade
 byDefault : Int [2] -> Int
@@ -166,9 +168,6 @@ main = ((type (Some None), (type ∘ Some . Some) 4 + type None),
 #[test]
 fn what_lies_outside_the_fragment_is_named() {
     for (feature, text) in [
-        ("indexed types", "data Sized (n : Nat) a where None : Sized 0 a"),
-        ("indexed types", "data Tag a where Number : Tag Int"),
-        ("indexed types", "data Graded r = Graded (Int [r])"),
         ("effects", "say : () <{Stdout}>\nsay = toStdout \"\""),
         ("effects", "f : Int\nf = let x <- pure 1 in x"),
         ("effects", "f : Int\nf = fromPure (pure 1)"),
@@ -176,18 +175,9 @@ fn what_lies_outside_the_fragment_is_named() {
         ("session types", "f : forall {p : Protocol} . Int\nf = 1"),
         ("uniqueness", "f : forall a . *a -> *a\nf x = x"),
         ("uniqueness", "f : forall a . & 1 a -> & 1 a\nf x = x"),
-        ("existential", "f : exists {a : Type} . a\nf = pack < Int, 1 > as exists {a : Type} . a"),
-        ("existential", "data Some where Some : forall {a : Type} . a -> Some"),
-        ("higher-rank", "f : (forall {a : Type} . a -> a) -> Int\nf g = g 1"),
-        ("type application", "f : Int -> ()\nf = drop @Int"),
+        ("`Ext` and `Interval`", "f : forall {r : Ext Level} . Int [r] -> Int [r]\nf x = x"),
+        ("`language` line", "language UnsafePromotion"),
         ("synthesis", "f : Int\nspec f = 1\nf = 1"),
-        ("operators on grades", "f : forall {n : Nat} . Int [n - 1] -> Int [n - 1]\nf x = x"),
-        ("constraints", "f : forall {n : Nat} . {n > 0} => Int [n] -> Int [n]\nf x = x"),
-        ("constraints", "f : forall {a : Type} . {Dropable a} => a -> a\nf x = x"),
-        ("further semirings", "f : forall {l : Level} . Int [l] -> Int [l]\nf x = x"),
-        ("further semirings", "f : Float [0.5] -> Float [0.5]\nf x = x"),
-        ("several semirings", "f : Int [Hi] -> Int [0..1] -> ()\nf [_] [_] = ()"),
-        ("`language` lines", "language SecurityLevels"),
     ] {
         let found = errors(text);
         assert!(!found.is_empty(), "{text}");
@@ -203,7 +193,7 @@ fn what_lies_outside_the_fragment_is_named() {
 #[test]
 fn a_module_is_usable_as_far_as_it_is_supported() {
     let module = "module Mixed hiding (Secret) where
-data Count (n : Nat) where Nothing : Count 0
+data Count where Nothing : Int <{Stdout}> -> Count
 data Token = Secret
 increment : Int -> Int\nincrement n = n + 1
 noisy : Int\nnoisy = fromPure (pure 1)

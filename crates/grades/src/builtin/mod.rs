@@ -31,6 +31,8 @@ pub(crate) fn all() -> Vec<Base> {
         sensitivity(),
         trivial(),
         any(),
+        level(),
+        ooz(),
     ]
 }
 
@@ -92,6 +94,36 @@ pub fn trivial() -> Base {
     static TABLE: LazyLock<Table> = LazyLock::new(|| {
         let literals = vec![Literal::Numeral(UBig::ONE)];
         Table::new("Trivial", "has one grade", literals, |_, _| 0, |_, _| 0, |_, _| true)
+    });
+    Base::builtin(&*TABLE)
+}
+
+/// Granule's `Level`. `Unused` is 0 and `Private` is 1, and otherwise both `+` and `*` give the more public.
+pub fn level() -> Base {
+    static TABLE: LazyLock<Table> = LazyLock::new(|| {
+        let literals =
+            ["Unused", "Private", "Dunno", "Public"].map(|name| Literal::Named(name.into()));
+        let (reading, times) = (
+            "lets a value be used only at its own level or a more private one",
+            |a: usize, b: usize| if a * b == 0 { 0 } else { a.max(b) },
+        );
+        Table::new("Level", reading, literals.into(), usize::max, times, |a, b| a <= b)
+    });
+    Base::builtin(&*TABLE)
+}
+
+/// One plus one is zero.
+pub fn ooz() -> Base {
+    static TABLE: LazyLock<Table> = LazyLock::new(|| {
+        let literals = [UBig::ZERO, UBig::ONE].map(Literal::Numeral);
+        Table::new(
+            "OOZ",
+            "tells an even number of uses from an odd one",
+            literals.into(),
+            |a, b| a ^ b,
+            |a, b| a & b,
+            |a, b| a == b,
+        )
     });
     Base::builtin(&*TABLE)
 }

@@ -22,12 +22,17 @@ fn has_flat_hypotheses(assumptions: &Assumptions) -> bool {
     assumptions.hypotheses.iter().all(|(left, right)| left.is_flat() && right.is_flat())
 }
 
+impl Problem {
+    pub fn is_flat(&self) -> bool {
+        self.scopes.is_empty()
+            && has_flat_hypotheses(&self.assumptions)
+            && self.constraints.iter().all(|own| own.left.is_flat() && own.right.is_flat())
+    }
+}
+
 /// Solves a problem. An unknown that nothing constrains gets the value `1`.
 pub fn solve(problem: &Problem) -> Solution {
-    let is_flat = problem.scopes.is_empty()
-        && has_flat_hypotheses(&problem.assumptions)
-        && problem.constraints.iter().all(|own| own.left.is_flat() && own.right.is_flat());
-    if is_flat { flat::solve(problem) } else { scoped::solve(problem) }
+    if problem.is_flat() { flat::solve(problem) } else { scoped::solve(problem) }
 }
 
 /// Whether a relation between grades with no unknowns is proved for all values of the variables

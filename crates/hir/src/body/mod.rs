@@ -3,20 +3,25 @@
 
 pub(crate) mod source_map;
 
+use crate::types::derived::Derived;
 use std::sync::Arc;
 
-use graded_grades::Grade;
+use graded_grades::{Grade, Ring, Variable};
 use graded_syntax::ast::{Shape, Side};
 use la_arena::{Arena, Idx};
 use smol_str::SmolStr;
 
-use crate::core::Name;
-use crate::types::data::{Constructor, Patterns};
+use crate::core::{Name, Variables};
+use crate::types::data::{Constructor, DataType, Patterns};
 use crate::types::primitive::{Constant, Primitive};
-use crate::{Instances, Language, Signature, Type, TypeVariable};
+use crate::{Instances, Kind, Language, Signature, Type, TypeParameter};
 
 pub type ExprId = Idx<Expr>;
 pub type BinderId = Idx<Binder>;
+
+/// An index into [`Body::type_binders`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct TypeBinderId(pub(crate) usize);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Body {
@@ -25,8 +30,11 @@ pub struct Body {
     pub exprs: Arena<Expr>,
     /// Every term variable. The assumptions of a judgement's context come first.
     pub binders: Arena<Binder>,
-    /// The variables bound by `/\`, which are numbered after the scheme's.
+    /// The variables that `/\` or a pattern names. In a written type, the nth is the nth type variable or
+    /// the nth grade variable after the scheme's, by its kind.
     pub type_binders: Vec<TypeBinder>,
+    /// The data types that inference may need to look into, if there is any need.
+    pub data_types: Vec<Arc<DataType>>,
     pub root: ExprId,
     /// For an `equation` item `t === u`, this is `u`, and `root` is `t`.
     pub equals: Option<ExprId>,
@@ -42,6 +50,8 @@ pub struct Binder {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct TypeBinder {
     pub name: SmolStr,
+    /// [`Kind::Unknown`] for the variable of an `unpack` that nothing mentions.
+    pub kind: Kind,
     /// Whether any type written in the body mentions this variable.
     pub is_mentioned: bool,
 }
@@ -56,7 +66,9 @@ pub enum Expr {
     Global(Arc<Signature>, Option<Box<Instances>>),
     Lambda(BinderId, Option<Box<Annotation>>, ExprId),
     Apply(ExprId, ExprId),
-    TypeLambda(TypeVariable, ExprId),
+    TypeLambda(TypeBinderId, ExprId),
+    /// `pack <A, t> as B`, with the types `[A, B]`.
+    Pack(ExprId, Box<[Type; 2]>),
     TypeApply(ExprId, Type),
     Promote(ExprId, Option<Grade>),
     Match(Box<Match>),
@@ -69,6 +81,7 @@ pub enum Expr {
     /// Always saturated: lowering eta-expands a partial application.
     Construct(Constructor, Box<[ExprId]>),
     Operate(Primitive, Box<[ExprId]>),
+    Derive(Box<Derived>, ExprId),
     Clauses(Box<Clauses>),
 }
 
@@ -78,10 +91,19 @@ pub struct Annotation {
     pub grade: Option<Grade>,
 }
 
+/// How a general match was written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Keyword {
+    If,
+    Case,
+    /// Equations, a lambda or a `let`.
+    Other,
+}
+
 /// A general match: equations, an `if`, or a `let` or `case` that is not a [`Match`].
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Clauses {
-    pub is_if: bool,
+    pub keyword: Keyword,
     /// The [`crate::Anchor::Pattern`] index at which a missing case is reported.
     pub place: usize,
     pub grade: Option<Grade>,
@@ -100,6 +122,9 @@ pub struct Clause {
     pub binders: Box<[BinderId]>,
     /// The types written on subpatterns, each with the subpattern's index in `patterns`.
     pub annotations: Vec<(usize, Type)>,
+    /// The names given to the variables of a head, as in `C {a} x`: its index in `patterns`, and a binder for
+    /// each of its first variables.
+    pub named: Vec<(usize, Vec<TypeBinderId>)>,
     pub body: ExprId,
 }
 
@@ -120,13 +145,17 @@ pub enum Arms {
 }
 
 impl Body {
-    pub(crate) fn type_binder(&self, variable: TypeVariable) -> &TypeBinder {
-        &self.type_binders[variable.0 as usize - self.signature.scheme.types.len()]
-    }
-
-    /// The name of each type variable.
-    pub(crate) fn type_names(&self) -> Vec<SmolStr> {
-        let bound = self.type_binders.iter().map(|binder| &binder.name);
-        self.signature.scheme.type_names().chain(bound.cloned()).collect()
+    /// The type binders, as the variables that written types refer to.
+    pub(crate) fn variables(&self) -> Variables {
+        let ty =
+            |own: &TypeBinder| TypeParameter { name: own.name.clone(), kind: own.kind.clone() };
+        let grade = |own: &TypeBinder| Variable {
+            name: own.name.clone(),
+            ring: own.kind.ring().cloned().unwrap_or_else(Ring::nat),
+        };
+        Variables {
+            types: self.type_binders.iter().map(ty).collect(),
+            grades: self.type_binders.iter().map(grade).collect(),
+        }
     }
 }

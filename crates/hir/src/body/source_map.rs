@@ -35,7 +35,8 @@ pub enum Anchor {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct SourceMap {
     pub(crate) name: Option<(Part, Span)>,
-    pub(crate) signature_grades: Vec<Span>,
+    /// `None` for a grade that comes from a synonym.
+    pub(crate) signature_grades: Vec<Option<Span>>,
     pub(crate) patterns: Vec<Span>,
     pub(crate) exprs: ArenaMap<ExprId, Span>,
     pub(crate) binders: ArenaMap<BinderId, Span>,
@@ -55,9 +56,12 @@ impl SourceMap {
             Anchor::Expr(expr) => self.exprs.get(expr).map(|span| (Part::Body, *span)),
             Anchor::Binder(binder) => self.binders.get(binder).map(|span| (Part::Body, *span)),
             Anchor::Pattern(index) => self.patterns.get(index).map(|span| (Part::Body, *span)),
-            Anchor::SignatureGrade(index) => {
-                self.signature_grades.get(index).map(|span| (Part::Signature, *span))
-            }
+            Anchor::SignatureGrade(index) => self
+                .signature_grades
+                .get(index)
+                .copied()
+                .flatten()
+                .map(|span| (Part::Signature, span)),
         };
         found.or(self.name).unwrap_or((Part::Signature, Span::default()))
     }

@@ -11,8 +11,8 @@ use graded_syntax::ast::Side;
 use smallvec::{SmallVec, smallvec};
 
 use super::{FailurePoint, LocalId, Term, TermId};
-use crate::Mode;
 use crate::types::data::{Head, Patterns};
+use crate::{Mode, Opened, Refinement, Rigid, Type};
 
 /// Each scrutinee has a mode. A grade scales the scrutinee's context, and is the grade at which its
 /// pattern is matched. [`Mode::Linear`] means no scaling, so the graded family uses it too, for
@@ -30,6 +30,9 @@ pub struct Case {
     /// bound of its usage in each clause. It is sorted by variable. For a variable that is not
     /// listed, the bound is its usage in the first clause.
     pub shared: Vec<(LocalId, Grade)>,
+    /// The type of the match, unless that is the type of its first clause. It is stated if there is no
+    /// clause, or if one opens a scope and so may have the type in another form.
+    pub result: Option<Type>,
 }
 
 /// How a match was written. That decides which calculi have it, and which modes its scrutinees may
@@ -50,6 +53,8 @@ pub struct Clause {
     pub patterns: Arc<Patterns>,
     /// One for each variable of the patterns.
     pub locals: SmallVec<[LocalId; 4]>,
+    /// One for each existential variable of the patterns.
+    pub existentials: Box<[Rigid]>,
     pub body: TermId,
 }
 
@@ -92,7 +97,28 @@ fn flat(head: Head, locals: &[LocalId], body: TermId) -> Clause {
     }
     let index =
         ELIMINATED.iter().position(|own| *own == head).expect("only these heads are passed");
-    Clause { patterns: PATTERNS.with(|all| all[index].clone()), locals: locals.into(), body }
+    Clause::new(PATTERNS.with(|all| all[index].clone()), locals.into(), body)
+}
+
+impl Clause {
+    /// With no existential variables.
+    pub fn new(patterns: Arc<Patterns>, locals: SmallVec<[LocalId; 4]>, body: TermId) -> Clause {
+        Clause { patterns, locals, existentials: Box::default(), body }
+    }
+
+    /// Matches the patterns against values of these types, and records what that teaches. The result has one
+    /// entry for each head.
+    pub fn open(&self, scrutinees: &[Type], refinement: &mut Refinement) -> Vec<Opened> {
+        let (mut pending, mut existentials) =
+            (Vec::from_iter(scrutinees.iter().rev().cloned()), self.existentials.iter());
+        let open = |head: &Option<Head>| {
+            let (ty, head) = (pending.pop()?, head.as_ref()?);
+            let opened = refinement.open(head, &ty, &mut |_| existentials.next().copied())?;
+            pending.extend(opened.parts.iter().rev().cloned());
+            Some(opened)
+        };
+        self.patterns.iter().filter_map(open).collect()
+    }
 }
 
 impl Case {
@@ -113,6 +139,7 @@ impl Case {
             scrutinees: smallvec![(scrutinee, mode)],
             clauses,
             shared: Vec::new(),
+            result: None,
         }
     }
 

@@ -5,23 +5,29 @@ mod case;
 pub(crate) mod tally;
 mod term_types;
 mod used_once;
+mod variables;
 
+use crate::types::derived::Derived;
+use std::cell::Cell;
 use std::sync::Arc;
 
-use graded_grades::Grade;
+use graded_grades::{Assumptions, Grade};
 use graded_syntax::ast::{Shape, Side};
 use la_arena::{Arena, Idx};
 use smallvec::{SmallVec, smallvec};
-use smol_str::SmolStr;
+use smol_str::{SmolStr, format_smolstr};
 
 pub use case::{Arms, Case, Clause, Clauses, Form, Scrutinees};
 pub use term_types::{TermTypes, term_types};
 pub use used_once::used_once;
+pub use variables::Variables;
 
 use crate::body::ExprId;
-use crate::types::data::{Constructor, Head};
+use crate::types::data::{Constructor, DataType, Head};
 use crate::types::primitive::{Constant, Primitive};
-use crate::{GlobalName, Instances, Language, Mode, Signature, Type, TypeVariable};
+use crate::{
+    Features, GlobalName, Instances, Language, Mode, Rigid, Scheme, Signature, Type, TypeParameter,
+};
 
 pub type TermId = Idx<Term>;
 pub type LocalId = Idx<Local>;
@@ -34,8 +40,9 @@ pub struct Core {
     /// context come first.
     pub locals: Arena<Local>,
     pub terms: Arena<Term>,
-    /// The name of each type variable.
-    pub type_names: Vec<SmolStr>,
+    pub variables: Variables,
+    /// As [`crate::body::Body::data_types`].
+    pub data_types: Vec<Arc<DataType>>,
     pub root: TermId,
     /// For an `equation` item `t === u`, this is `u`, and `root` is `t`.
     pub equals: Option<TermId>,
@@ -76,7 +83,9 @@ pub enum Term {
     Lambda(LocalId, TermId),
     /// The mode is that of the function's arrow.
     Apply(TermId, Mode, TermId),
-    TypeLambda(TypeVariable, TermId),
+    TypeLambda(Rigid, TermId),
+    /// `pack <A, t> as B`, with the types `[A, B]`.
+    Pack(TermId, Box<[Type; 2]>),
     TypeApply(TermId, Type),
     Promote(TermId, Grade),
     Unit,
@@ -87,6 +96,7 @@ pub enum Term {
     Constant(Constant),
     Construct(Box<Construction>),
     Operate(Box<Operation>),
+    Derive(Box<Derivation>),
     Case(Box<Case>),
 }
 
@@ -100,8 +110,7 @@ pub struct FailurePoint {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Construction {
     pub constructor: Constructor,
-    /// The arguments of the data type.
-    pub types: Box<[Type]>,
+    pub instances: Instances,
     pub fields: Box<[TermId]>,
 }
 
@@ -110,6 +119,33 @@ pub struct Operation {
     pub failure_point: FailurePoint,
     pub primitive: Primitive,
     pub operands: Box<[TermId]>,
+}
+
+/// A use of a derived operation.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Derivation {
+    pub derived: Derived,
+    /// That of `derived`.
+    pub scheme: Scheme,
+    pub instances: Instances,
+    pub operand: TermId,
+    pub failure_point: FailurePoint,
+}
+
+impl Derivation {
+    /// Its instances after a translation, which changes types and the grades of boxes, but no index.
+    pub fn translated_instances(
+        &self,
+        ty: impl FnMut(&Type) -> Type,
+        grade: impl Fn(&Grade) -> Grade,
+    ) -> Instances {
+        let mut instances = self.instances.map(ty, Grade::clone);
+        let sorted = instances.grades.iter_mut().zip(&self.scheme.grades.variables);
+        sorted
+            .filter(|(_, variable)| variable.ring.has_any())
+            .for_each(|(own, _)| *own = grade(own));
+        instances
+    }
 }
 
 /// A subterm, with the variables that its parent binds in it.
@@ -121,12 +157,34 @@ impl Term {
         Some(match self {
             Term::Promote(..) => Head::Boxed,
             Term::Unit => Head::Unit,
+            Term::Pack(..) => Head::Packed,
             Term::Pair(..) => Head::Pair,
             Term::Inject(side, ..) => Head::Inject(*side),
             Term::Constant(constant) => Head::Constant(constant.clone()),
             Term::Construct(construction) => Head::Data(construction.constructor.clone()),
             _ => return None,
         })
+    }
+
+    /// The name and the scheme of the definition or the constructor that this refers to.
+    pub fn scheme(&self) -> Option<(&str, &Scheme)> {
+        match self {
+            Term::Global(signature, _) => Some((&signature.name.text, &signature.scheme)),
+            Term::Derive(own) => Some((own.derived.verb.name(), &own.scheme)),
+            Term::Construct(own) => {
+                Some((&own.constructor.variant().name, &own.constructor.variant().scheme))
+            }
+            _ => None,
+        }
+    }
+
+    pub fn instances(&self) -> Option<&Instances> {
+        match self {
+            Term::Global(_, instances) => instances.as_deref(),
+            Term::Construct(own) => Some(&own.instances),
+            Term::Derive(own) => Some(&own.instances),
+            _ => None,
+        }
     }
 
     /// The clause bodies of a match with several clauses. Empty for any other term.
@@ -164,6 +222,7 @@ impl Term {
             Term::Local(_) | Term::Global(..) | Term::Unit | Term::Constant(_) => SmallVec::new(),
             Term::Construct(construction) => construction.fields.iter().map(plain).collect(),
             Term::Operate(operation) => operation.operands.iter().map(plain).collect(),
+            Term::Derive(own) => smallvec![plain(&own.operand)],
             Term::Case(case) => {
                 let scrutinees = case.scrutinees.iter().map(|(scrutinee, _)| plain(scrutinee));
                 scrutinees
@@ -174,6 +233,7 @@ impl Term {
             Term::Apply(a, _, b) | Term::Pair(a, b) => smallvec![plain(a), plain(b)],
             Term::TypeLambda(_, only)
             | Term::TypeApply(only, _)
+            | Term::Pack(only, _)
             | Term::Promote(only, _)
             | Term::Inject(_, only, _)
             | Term::Push(_, only) => smallvec![plain(only)],
@@ -203,6 +263,9 @@ impl Term {
                 case.clauses.iter_mut().for_each(|clause| clause.body = next(clause.body));
                 Term::Case(case)
             }
+            Term::Derive(own) => Term::Derive(
+                Derivation { operand: next(own.operand), ..Derivation::clone(own) }.into(),
+            ),
             Term::Lambda(local, body) => Term::Lambda(*local, next(*body)),
             Term::Apply(function, mode, argument) => {
                 Term::Apply(next(*function), mode.clone(), next(*argument))
@@ -210,6 +273,7 @@ impl Term {
             Term::TypeLambda(variable, body) => Term::TypeLambda(*variable, next(*body)),
             Term::TypeApply(function, ty) => Term::TypeApply(next(*function), ty.clone()),
             Term::Promote(inner, grade) => Term::Promote(next(*inner), grade.clone()),
+            Term::Pack(inner, types) => Term::Pack(next(*inner), types.clone()),
 
             Term::Pair(left, right) => Term::Pair(next(*left), next(*right)),
             Term::Inject(side, inner, other) => Term::Inject(*side, next(*inner), other.clone()),
@@ -242,21 +306,24 @@ impl Term {
     ) -> Term {
         match self {
             Term::Global(signature, Some(instances)) => {
-                let types = instances.types.iter().map(ty).collect();
-                let grades = instances.grades.iter().map(grade).collect();
-                Term::Global(signature.clone(), Some(Box::new(Instances { types, grades })))
+                Term::Global(signature.clone(), Some(instances.map(ty, grade).into()))
             }
             Term::Apply(function, mode, argument) => {
                 Term::Apply(*function, mode.map(grade), *argument)
             }
             Term::TypeApply(function, argument) => Term::TypeApply(*function, ty(argument)),
+            Term::Pack(inner, types) => Term::Pack(*inner, types.each_ref().map(ty).into()),
+            Term::Derive(own) => Term::Derive(
+                Derivation { instances: own.instances.map(ty, grade), ..Derivation::clone(own) }
+                    .into(),
+            ),
             Term::Promote(inner, own) => Term::Promote(*inner, grade(own)),
 
             Term::Inject(side, inner, other) => Term::Inject(*side, *inner, ty(other)),
             Term::Construct(construction) => {
-                let types = construction.types.iter().map(ty).collect();
+                let instances = construction.instances.map(ty, grade);
                 Term::Construct(Box::new(Construction {
-                    types,
+                    instances,
                     ..Construction::clone(construction)
                 }))
             }
@@ -264,6 +331,7 @@ impl Term {
                 let mut case = case.clone();
                 case.scrutinees.iter_mut().for_each(|(_, mode)| *mode = mode.map(&grade));
                 case.shared.iter_mut().for_each(|(_, bound)| *bound = grade(bound));
+                case.result = case.result.as_ref().map(ty);
                 Term::Case(case)
             }
             _ => self.clone(),
@@ -275,6 +343,87 @@ impl Core {
     /// The body, or the two sides of an equation.
     pub fn roots(&self) -> impl Iterator<Item = TermId> + use<> {
         [self.root].into_iter().chain(self.equals)
+    }
+
+    /// The scheme's assumptions, with the grade variables that the body binds.
+    pub fn assumptions(&self) -> Arc<Assumptions> {
+        let mut all = self.signature.scheme.grades.clone();
+        if !self.variables.grades.is_empty() {
+            Arc::make_mut(&mut all).variables.extend_from_slice(&self.variables.grades);
+        }
+        all
+    }
+
+    /// What a calculus must have for this definition to be written in it.
+    pub fn features(&self) -> Features {
+        let all = Cell::new(self.signature.scheme.features());
+        let add = |own: Features| all.set(all.get() | own);
+        self.locals.values().for_each(|own| {
+            add(own.ty.features() | own.mode.grade().map_or(Features::empty(), Features::of_grade))
+        });
+        for term in self.terms.values() {
+            term.map_annotations(
+                |own| {
+                    add(own.features());
+                    own.clone()
+                },
+                |own| {
+                    add(Features::of_grade(own));
+                    own.clone()
+                },
+            );
+            match term {
+                Term::Global(used, given) => {
+                    add(used.scheme.features());
+                    if given.as_ref().is_some_and(|own| own.ring.is_some()) {
+                        add(Features::MIXED)
+                    }
+                }
+                Term::Derive(own) => add(own.derived.features()),
+                Term::Construct(own) => add(own.constructor.data.features()),
+                Term::TypeLambda(..) => add(Features::FORALL),
+                Term::Case(case) => {
+                    let heads = case.clauses.iter().flat_map(|own| own.patterns.iter().flatten());
+                    heads.for_each(|own| {
+                        if let Head::Data(own) = own {
+                            add(own.data.features())
+                        }
+                    });
+                }
+                _ => {}
+            }
+        }
+        all.get()
+    }
+
+    pub fn parameter(&self, variable: Rigid) -> TypeParameter {
+        self.variables.parameter(&self.signature.scheme, variable)
+    }
+
+    /// `hint`, with a number if a type or grade variable has that name already.
+    pub(crate) fn unused_name(&self, hint: &SmolStr) -> SmolStr {
+        const NEAR: usize = 100;
+        let (scheme, Variables { types, grades }) = (&self.signature.scheme, &self.variables);
+        if types.len() + grades.len() > NEAR {
+            return format_smolstr!("{hint}_{}", types.len() + grades.len());
+        }
+        let names = || {
+            scheme
+                .types
+                .iter()
+                .chain(types)
+                .map(|own| &own.name)
+                .chain(scheme.grades.variables.iter().chain(grades).map(|own| &own.name))
+        };
+        let mut candidates =
+            [hint.clone()].into_iter().chain((1..).map(|number| format_smolstr!("{hint}{number}")));
+        candidates
+            .find(|own| names().all(|taken| taken != own))
+            .expect("finitely many names are taken")
+    }
+
+    pub fn add_variable(&mut self, parameter: &TypeParameter) -> Rigid {
+        self.variables.add(&self.signature.scheme, parameter)
     }
 
     pub fn add(&mut self, term: Term) -> TermId {
@@ -317,8 +466,9 @@ impl Core {
             term = body;
         }
         let parts = match &self.terms[term] {
-            Term::Construct(construction) => &construction.fields,
+            Term::Construct(construction) => &*construction.fields,
             Term::Operate(operation) => &operation.operands,
+            Term::Derive(own) => std::slice::from_ref(&own.operand),
             _ => return None,
         };
         let is_forwarded = parts

@@ -6,22 +6,32 @@ use la_arena::ArenaMap;
 use smallvec::SmallVec;
 
 use super::{Core, Term, TermId};
-use crate::{Type, TypeKind};
+use crate::{Refinement, Type, TypeKind};
 
 pub type TermTypes = ArenaMap<TermId, Type>;
 
 pub fn term_types(core: &Core) -> TermTypes {
     let mut types = TermTypes::with_capacity(core.terms.len());
     for root in core.roots() {
-        record(core, root, &mut types);
+        record(core, root, &mut Refinement::default(), &mut types);
     }
     types
 }
 
-fn record(core: &Core, id: TermId, types: &mut TermTypes) -> Type {
+fn record(core: &Core, id: TermId, refinement: &mut Refinement, types: &mut TermTypes) -> Type {
     let term = &core.terms[id];
-    let part = |(_, child)| descend(|| record(core, child, types));
-    let parts: SmallVec<[Type; 3]> = term.children().into_iter().map(part).collect();
+    let mut parts: SmallVec<[Type; 3]> = SmallVec::new();
+    for (place, (_, child)) in term.children().into_iter().enumerate() {
+        let outer = refinement.mark();
+        if let Term::Case(case) = term
+            && case.result.is_some()
+            && let Some(clause) = place.checked_sub(case.scrutinees.len())
+        {
+            case.clauses[clause].open(&parts[..case.scrutinees.len()], refinement);
+        }
+        parts.push(descend(|| record(core, child, refinement, types)));
+        refinement.undo(outer);
+    }
     let last_child = |ty: &Type| ty.kind().children().last().unwrap_or(ty).clone();
     let ty = match term {
         Term::Local(local) => core.locals[*local].ty.clone(),
@@ -32,21 +42,25 @@ fn record(core: &Core, id: TermId, types: &mut TermTypes) -> Type {
             Type::function(bound.ty.clone(), bound.mode.clone(), parts[0].clone())
         }
         Term::Apply(..) => last_child(&parts[0]),
-        Term::TypeLambda(variable, _) => {
-            parts[0].generalise(core.type_names[variable.0 as usize].clone(), *variable)
-        }
+        Term::TypeLambda(variable, _) => parts[0].generalise(core.parameter(*variable), *variable),
         Term::TypeApply(_, argument) => last_child(&parts[0]).open(argument),
         Term::Promote(_, grade) => Type::boxed(parts[0].clone(), grade.clone()),
 
         Term::Unit => Type::unit(),
         Term::Constant(constant) => constant.ty(),
-        Term::Construct(construction) => construction.constructor.result_type(&construction.types),
+        Term::Construct(construction) => {
+            construction.constructor.result_type(&construction.instances)
+        }
         Term::Operate(operation) => operation
             .primitive
             .scheme()
             .result()
             .instantiate(&operation.primitive.instances(&parts[0])),
-        Term::Case(case) => parts[case.scrutinees.len()].clone(),
+        Term::Case(case) => {
+            case.result.as_ref().unwrap_or_else(|| &parts[case.scrutinees.len()]).clone()
+        }
+        Term::Derive(own) => own.scheme.result().instantiate(&own.instances),
+        Term::Pack(_, types) => types[1].clone(),
         Term::Pair(..) => TypeKind::Product(parts[0].clone(), parts[1].clone()).into(),
         Term::Inject(side, _, other) => {
             let (left, right) = side.pick((&parts[0], other), (other, &parts[0]));
@@ -57,6 +71,7 @@ fn record(core: &Core, id: TermId, types: &mut TermTypes) -> Type {
             last_child(&parts[0]).map(|part| Type::boxed(part.clone(), grade.clone()), Grade::clone)
         }
     };
+    let ty = if refinement.is_empty() { ty } else { refinement.apply(&ty) };
     types.insert(id, ty.clone());
     ty
 }

@@ -6,13 +6,16 @@
 pub mod granule;
 mod native;
 
-use graded_syntax::ast::Scheme;
+use crate::types::derived::Verb;
+use crate::types::primitive::Primitive;
+use graded_grades::Ring;
+use graded_syntax::ast::{GradeId, RingId};
 use graded_syntax::granule::Feature;
 use graded_syntax::{Dialect, Span};
 
-use crate::lower::{Binders, Builtin, Context};
+use crate::lower::{Builtin, Context};
 use crate::outline::{EntryKind, Reader};
-use crate::{Family, Language};
+use crate::{Family, Kind, Language};
 
 pub fn policy(dialect: Dialect) -> &'static Policy {
     match dialect {
@@ -38,8 +41,18 @@ pub struct Policy {
     pub imports_translated: &'static [Family],
     /// Whether the semiring of a definition is found from its grades, with no `semiring` line.
     pub infers_semirings: bool,
-    /// Gives each variable of a scheme its kind.
-    pub(crate) binders: for<'a> fn(&mut Context<'a>, &Scheme) -> Binders,
+    /// Reads a kind other than `Type` or an arrow.
+    pub(crate) kind: fn(&mut Context<'_>, RingId) -> Option<Kind>,
+    /// With `MixedSemirings`, the ring that a written grade shows, if any. `None` after an error.
+    pub(crate) ring_of: fn(&mut Context<'_>, GradeId) -> Option<Option<Ring>>,
+    /// The derived operations that a program may name.
+    pub(crate) verbs: &'static [Verb],
+    /// The types that an overloaded operator takes, if they are fewer than natively.
+    pub(crate) operands: fn(Primitive) -> Option<&'static [&'static str]>,
+    /// Whether hypotheses that no grades meet are an error, and not a warning.
+    pub(crate) hypotheses_must_be_possible: bool,
+    /// Whether `case` may match on an indexed type, as equations and `let` may.
+    pub(crate) case_refines: bool,
     /// This language's names for elements, such as Granule's `Private` for `Hi`.
     pub(crate) grade_aliases: &'static [(&'static str, GradeAlias)],
 

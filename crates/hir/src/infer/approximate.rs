@@ -5,9 +5,12 @@
 //! `let [x] = t in [x]`. Counting the uses of `x` then gives the constraint `1..2 <= 0..5`.
 //! Functions and pairs are eta-expanded likewise.
 
+use crate::core::Derivation;
+use crate::types::derived::{self, Derived, Subject, Verb};
+use crate::{Instances, Kind, Scheme};
 use std::ops::Deref;
 
-use graded_grades::{Grade, Relation, Solution, entails, solve};
+use graded_grades::{Grade, Relation, ScopeId, Solution, entails, solve};
 use rustc_hash::FxHashSet;
 
 use super::{Checker, Inference, conclude, infer_with};
@@ -28,9 +31,24 @@ pub(super) enum Coerced {
 /// wrapper binds.
 pub(super) enum Coercion {
     Same,
-    Boxed { content: Type, from: Grade, to: Grade, inside: Box<Coercion> },
-    Function { parameter: Type, from: Mode, to: Mode, parts: Box<[Coercion; 2]> },
-    Pair { halves: [Type; 2], parts: Box<[Coercion; 2]> },
+    Boxed {
+        content: Type,
+        from: Grade,
+        to: Grade,
+        inside: Box<Coercion>,
+    },
+    Function {
+        parameter: Type,
+        from: Mode,
+        to: Mode,
+        parts: Box<[Coercion; 2]>,
+    },
+    Pair {
+        halves: [Type; 2],
+        parts: Box<[Coercion; 2]>,
+    },
+    /// `weaken`, for a data type whose last type argument is a box.
+    Data(Box<(Derived, Scheme, Instances)>),
 }
 
 /// As [`conclude`], but if only grades are at fault and the language has subtyping, infers again
@@ -66,11 +84,17 @@ fn approximate(body: &Body) -> Option<Result<Core, Vec<Error>>> {
 
 impl Inference {
     fn needed_sites(&self, solution: &Solution) -> FxHashSet<ExprId> {
-        let differ = |(_, grades): &&(ExprId, [Grade; 2])| {
+        let differ = |(_, scope, grades): &&(ExprId, ScopeId, [Grade; 2])| {
             let [from, to] = grades.each_ref().map(|grade| grade.resolve(&solution.values));
-            !entails(&self.problem.assumptions, &from, Relation::Equal, &to)
+            from.sort() != to.sort()
+                || !entails(
+                    &self.problem.assumptions_in(*scope, |own| own.resolve(&solution.values)),
+                    &from,
+                    Relation::Equal,
+                    &to,
+                )
         };
-        self.approximations.iter().filter(differ).map(|(expr, _)| *expr).collect()
+        self.approximations.iter().filter(differ).map(|(expr, ..)| *expr).collect()
     }
 }
 
@@ -92,7 +116,9 @@ impl Checker<'_> {
         }
         let [found, expected] = [found, expected].map(|ty| self.out.metas.head(ty).clone());
         let grades = found.kind().grade().zip(expected.kind().grade()).filter(|(a, b)| a != b);
-        self.out.approximations.extend(grades.map(|(a, b)| (expr, [a.clone(), b.clone()])));
+        self.out
+            .approximations
+            .extend(grades.map(|(a, b)| (expr, self.out.scope, [a.clone(), b.clone()])));
         let mut part = |from: &Type, to: &Type| self.coercion(expr, from, to, depth - 1);
         let is_same = |parts: &[Coercion]| {
             grades.is_none() && parts.iter().all(|own| matches!(own, Coercion::Same))
@@ -124,14 +150,54 @@ impl Checker<'_> {
                 parts if is_same(&parts) => Coercion::Same,
                 parts => Coercion::Pair { halves: [a.clone(), b.clone()], parts: parts.into() },
             },
+            (TypeKind::Applied(..), TypeKind::Applied(..))
+                if let Some(coercion) = self.weakening(expr, &found, &expected) =>
+            {
+                coercion
+            }
             _ => self.coercion(expr, &found, &expected, 0),
         }
+    }
+
+    fn weakening(&mut self, expr: ExprId, found: &Type, expected: &Type) -> Option<Coercion> {
+        let [found, expected] = [found, expected].map(|own| self.out.metas.zonked(own));
+        let data = derived::find(&self.body.data_types, &found)
+            .filter(|own| Some(*own) == derived::find(&self.body.data_types, &expected))?;
+        let place = data.parameters.iter().rposition(|own| own.kind == Kind::Type)?;
+        let [from, to] = [&found, &expected].map(|own| {
+            if let TypeKind::Boxed(_, grade) = own.spine().1.get(place)?.kind() {
+                Some(grade.clone())
+            } else {
+                None
+            }
+        });
+        let grades = from.zip(to).filter(|(from, to)| from != to)?;
+        let derived = Derived { verb: Verb::Weaken, subject: Subject::Data(data.clone()) };
+        let scheme = derived.scheme(&self.body.data_types).ok()?;
+        let instances = self.fresh_instances(&scheme);
+        self.expect(expr, &found, &scheme.arguments().next()?.instantiate(&instances));
+        self.expect(expr, &scheme.result().instantiate(&instances), &expected);
+        self.out.approximations.push((expr, self.out.scope, grades.into()));
+        Some(Coercion::Data((derived, scheme, instances).into()))
     }
 
     /// Wraps `term`. This adds no constraint: those come from counting the wrapper's usages.
     pub(super) fn coerce(&mut self, expr: ExprId, term: TermId, coercion: Coercion) -> TermId {
         let wrapper = match coercion {
             Coercion::Same => return term,
+            Coercion::Data(parts) => {
+                let (derived, scheme, instances) = *parts;
+                Term::Derive(
+                    Derivation {
+                        derived,
+                        scheme,
+                        instances,
+                        operand: term,
+                        failure_point: self.failure_point(expr),
+                    }
+                    .into(),
+                )
+            }
             Coercion::Boxed { content, from, to, inside } => {
                 let (local, content) =
                     self.coerced_variable(expr, content, Mode::Graded(from), *inside);

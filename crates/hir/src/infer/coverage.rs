@@ -1,55 +1,132 @@
 //! Finds the values that a match misses, and the clauses that it never reaches. The method is that
 //! of Maranget, *Warnings for pattern matching* (2007).
 
+use std::cell::OnceCell;
+use std::sync::Arc;
+
+use graded_grades::{ScopeId, Solution, solve};
 use graded_syntax::ast::Side;
 use graded_syntax::{Code, descend};
 use rustc_hash::FxHashMap;
 
-use super::Checker;
+use super::possible::Known;
+use super::{Checker, Inference};
 use crate::body::Clauses;
 use crate::print::erase;
 use crate::types::data::{Constructor, Head, Patterns};
 use crate::types::primitive::Constant;
-use crate::{Anchor, Error, Features};
+use crate::types::ty::Contents;
+use crate::{Anchor, Error, Features, Refinement, Type};
 
 /// The rows that may be visited for one match. Deciding coverage is NP-hard.
 const BUDGET: usize = 50_000_000;
 /// The cost of putting one row into [`Groups`], counted in visits.
 const GROUPING: usize = 2;
 
+/// The most missing cases of one match that are found to be impossible.
+const MAX_IMPOSSIBLE: usize = 2_000;
+
+/// A match on indexed types whose patterns miss some cases. The indices may rule those out.
+pub(super) struct Uncovered {
+    at: Anchor,
+    rows: Vec<Arc<Patterns>>,
+    types: Vec<Type>,
+    scope: ScopeId,
+    refinement: Refinement,
+}
+
 impl Checker<'_> {
-    /// Reports missing and unreachable cases. It looks only at the patterns, not at their types.
-    pub(super) fn check_coverage(&mut self, source: &Clauses) {
+    /// Reports missing and unreachable cases. With the `types` of its scrutinees, missing ones wait until
+    /// those are known.
+    pub(super) fn check_coverage(&mut self, source: &Clauses, types: Option<Vec<Type>>) {
         let (columns, at) = (source.scrutinees.len(), Anchor::Pattern(source.place));
         let patterns: Vec<_> = source.clauses.iter().map(|clause| &*clause.patterns).collect();
-        let notices = &mut self.out.notices;
         let Coverage { missing, unreachable } = match cover(&patterns, columns) {
             Ok(coverage) => coverage,
             Err(Stop::IllTyped) => return,
-            Err(Stop::OutOfSteps) => {
-                let message = "this match is too intricate to check for missing cases";
-                return notices.push(
-                    Error::new(Code::TooLarge, message, at, "")
-                        .help("split it into several matches"),
-                );
-            }
+            Err(Stop::OutOfSteps) => return self.out.notices.push(too_intricate(at)),
         };
-        notices.extend(unreachable.into_iter().map(|index| {
+        self.out.notices.extend(unreachable.into_iter().map(|index| {
             let (at, label) =
                 (Anchor::Pattern(source.clauses[index].place), "earlier cases match all of this");
             Error::new(Code::UnreachableCase, "this case is never reached", at, label)
         }));
-        if let Some(missing) = missing {
-            let code = if self.body.language.has(Features::PARTIAL) {
-                Code::PartialMatch
-            } else {
-                Code::MissingCase
+        match (missing, types) {
+            (Some(_), Some(types)) => {
+                let rows = source.clauses.iter().map(|own| own.patterns.clone()).collect();
+                self.uncovered.push(Uncovered {
+                    at,
+                    rows,
+                    types,
+                    scope: self.out.scope,
+                    refinement: self.refinement.clone(),
+                });
+            }
+            (Some(missing), None) => self.out.report_missing(at, &missing, columns),
+            (None, _) => {}
+        }
+    }
+}
+
+fn too_intricate(at: Anchor) -> Error {
+    Error::new(Code::TooLarge, "this match is too intricate to check for missing cases", at, "")
+        .help("split it into several matches")
+}
+
+impl Inference {
+    fn report_missing(&mut self, at: Anchor, missing: &Patterns, columns: usize) {
+        let code = if self.draft.language.has(Features::PARTIAL) {
+            Code::PartialMatch
+        } else {
+            Code::MissingCase
+        };
+        let message = format!(
+            "there is no case for `{}`",
+            erase::show_patterns(&self.draft.signature, missing, columns)
+        );
+        self.notices.push(Error::new(code, message, at, "this match is incomplete"));
+    }
+
+    /// Takes each missing case that is impossible for one more clause, until none is missing or one is possible.
+    pub(super) fn check_indexed_coverage(&mut self, matches: Vec<Uncovered>) {
+        let solution = OnceCell::new();
+        for Uncovered { at, mut rows, types, scope, refinement } in matches {
+            let hypotheses = self.problem.hypotheses_in(scope);
+            let types = Vec::from_iter(types.iter().map(|own| self.metas.zonked(own)));
+            let is_open = types.iter().any(|own| own.contains(Contents::UNKNOWN_GRADE))
+                || hypotheses.iter().any(|(a, b)| a.has_unknown() || b.has_unknown());
+            let values = match is_open.then(|| solution.get_or_init(|| solve(&self.problem))) {
+                Some(Solution { failures, .. }) if !failures.is_empty() => continue,
+                solved => solved.map_or(&[][..], |own| &own.values),
             };
-            let message = format!(
-                "there is no case for `{}`",
-                erase::show_patterns(&self.body.signature, &missing, columns)
-            );
-            notices.push(Error::new(code, message, at, "this match is incomplete"));
+            let mut resolver = self.metas.resolver(values, false);
+            let types = Vec::from_iter(types.iter().map(|own| resolver.resolve(own)));
+            let known = Known {
+                assumptions: self.problem.assumptions_in(scope, |own| own.resolve(values)),
+                refinement,
+                draft: &self.draft,
+            };
+            let (mut search, limit) = (Search { steps: BUDGET }, rows.len() + MAX_IMPOSSIBLE);
+            let found = loop {
+                let matrix = Vec::from_iter(rows.iter().map(|rest| Row { wildcards: 0, rest }));
+                match search.useful(&matrix, Row { wildcards: types.len(), rest: &[] }) {
+                    Ok(Some(mut missing)) if rows.len() < limit => {
+                        missing.reverse();
+                        if known.clone().admits(&missing, &types) {
+                            break Ok(Some(missing));
+                        }
+                        rows.push(missing.into());
+                    }
+                    Ok(None) => break Ok(None),
+                    _ => break Err(too_intricate(at)),
+                }
+            };
+            match found {
+                Ok(missing) => {
+                    missing.iter().for_each(|own| self.report_missing(at, own, types.len()))
+                }
+                Err(error) => self.notices.push(error),
+            }
         }
     }
 }
@@ -135,7 +212,7 @@ enum Key {
 impl From<&Head> for Key {
     fn from(head: &Head) -> Key {
         match head {
-            Head::Boxed | Head::Unit | Head::Pair => Key::Place(0),
+            Head::Boxed | Head::Unit | Head::Pair | Head::Packed => Key::Place(0),
             Head::Inject(side) => Key::Place(side.pick(0, 1)),
             Head::Data(constructor) => Key::Place(constructor.index),
             Head::Constant(constant) => Key::Constant(constant.clone()),
@@ -168,7 +245,9 @@ fn siblings(head: &Head) -> Box<dyn Iterator<Item = Head> + '_> {
     let constants =
         |make: fn(u32) -> Option<Constant>| Box::new((0..).filter_map(make).map(Head::Constant));
     match head {
-        Head::Boxed | Head::Unit | Head::Pair => Box::new([head.clone()].into_iter()),
+        Head::Boxed | Head::Unit | Head::Pair | Head::Packed => {
+            Box::new([head.clone()].into_iter())
+        }
         Head::Inject(_) => Box::new([Side::Left, Side::Right].map(Head::Inject).into_iter()),
         Head::Data(Constructor { data, .. }) => Box::new(
             (0..data.variants.len())

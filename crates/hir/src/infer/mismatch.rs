@@ -2,18 +2,20 @@
 
 use graded_grades::{Constraint, Grade, Relation};
 use graded_syntax::Code;
+use graded_syntax::ast::Quantifier;
 
 use super::explain::MAX_ERRORS;
+use super::indexed::Waiting;
 use super::terms::Former;
 use super::unify::Clash;
-use super::{Cause, Checker};
+use super::{Cause, Checker, Inference};
 use crate::body::{BinderId, Expr, ExprId};
 use crate::core::Name;
 use crate::{Anchor, Error, Type, TypeKind};
 
 /// Help for a box where a list is expected: `[a]` was probably meant as a list.
 const ONE_ELEMENT: &str =
-    "list literals and list patterns are not supported: write `Cons a Nil` for `[a]`";
+    "`[a]` is a box; a list of one element is `Cons a Nil`, or in a `.grd` file `[a,]`";
 
 /// Why a type must have a certain outermost constructor. This decides the wording of the error.
 #[derive(Clone, Copy)]
@@ -49,14 +51,30 @@ impl Checker<'_> {
     }
 
     fn unify(&mut self, at: Anchor, found: &Type, expected: &Type) -> Result<(), Clash> {
-        let (constraints, causes) = (&mut self.out.problem.constraints, &mut self.out.causes);
-        self.out.metas.unify(found, expected, &mut |left: &Grade, right: &Grade| {
+        let Inference { problem, causes, metas, scope, .. } = &mut self.out;
+        let unified = metas.unify(found, expected, &mut |left: &Grade, right: &Grade| {
             if left != right {
                 let (left, right) = (left.clone(), right.clone());
-                constraints.push(Constraint::new(left, Relation::Equal, right));
+                problem.constraints.push(Constraint {
+                    left,
+                    relation: Relation::Equal,
+                    right,
+                    scope: *scope,
+                });
                 causes.push(Cause::Types { at, found: found.clone(), expected: expected.clone() });
             }
-        })
+        });
+        metas.hoisted.drain(..).for_each(|(unknown, depth)| problem.hoist(unknown, depth));
+        while let Some(types) = self.out.metas.undecided.pop() {
+            self.waiting.push(Waiting { at, types, place: self.place() });
+        }
+        unified
+    }
+
+    pub(super) fn expect_at(&mut self, at: Anchor, found: &Type, expected: &Type) {
+        if let Err(clash) = self.unify(at, found, expected) {
+            self.clash(clash, at, "this", found, expected);
+        }
     }
 
     pub(super) fn expect(&mut self, expr: ExprId, found: &Type, expected: &Type) {
@@ -124,14 +142,18 @@ impl Checker<'_> {
                 error = Error::new(Code::InfiniteType, message, at, label);
             }
             Clash::Escapes(variable) => {
-                let name = &self.out.draft.type_names[variable.0 as usize];
+                let name = self.out.draft.parameter(variable).name;
                 error.code = Code::EscapingVariable;
-                error =
-                    error.help(format!("`{name}` means nothing outside the `/\\` that binds it"));
+                error = error.help(format!(
+                    "`{name}` means nothing outside the `/\\` or the pattern that binds it"
+                ));
             }
             Clash::Quantified => {
                 error = error.help("a polymorphic type is not guessed: write it, as `(t : A)`");
             }
+        }
+        if !self.refinement.is_empty() {
+            error = error.help("the patterns around this have taught what some type variables are, and those are filled in");
         }
         self.report(error);
     }
@@ -143,9 +165,17 @@ impl Checker<'_> {
         let advice = match (head(found), expected.map(head)) {
             (found, Some(expected)) if found.matches(expected) => return None,
             (TypeKind::Boxed(..), _) => "open the box first, with `let [x] = … in`",
-            (TypeKind::Forall(..), _) => "a quantifier is never opened silently: apply it with `@`",
+            (TypeKind::Quantified(Quantifier::Exists, ..), _) => {
+                "open it first, with `unpack <a, x> = … in`"
+            }
+            (_, Some(TypeKind::Quantified(Quantifier::Exists, ..))) => {
+                "hide the type with `pack <A, …> as exists …`"
+            }
+            (TypeKind::Quantified(..), _) => {
+                "a quantifier is never opened silently: apply it with `@`"
+            }
             (_, Some(TypeKind::Boxed(..))) => "put it in a box, as `[…]`",
-            (_, Some(TypeKind::Forall(..))) => "a quantifier is introduced with `/\\a -> …`",
+            (_, Some(TypeKind::Quantified(..))) => "a quantifier is introduced with `/\\a -> …`",
             (TypeKind::Function(..), Some(_)) => "is an argument missing?",
             _ => return None,
         };

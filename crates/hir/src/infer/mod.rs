@@ -17,33 +17,38 @@
 mod approximate;
 mod coverage;
 pub(crate) mod explain;
+mod indexed;
 mod mismatch;
 mod operations;
 mod patterns;
 mod plainest;
 mod polymorphism;
+mod possible;
 mod restrictions;
 mod scheme;
+mod sorts;
 mod terms;
 mod unify;
 mod usage;
 
 use std::sync::Arc;
 
-use graded_grades::{Constraint, Grade, Problem, Relation, Solution};
+use graded_grades::{Constraint, Grade, Problem, Relation, ScopeId, Solution};
 use graded_syntax::Code;
 use la_arena::{Arena, ArenaMap};
+use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
 pub use approximate::conclude_with_subtyping;
 pub use plainest::conclude_plainly;
 pub use scheme::infer_signature;
+use unify::Level;
 pub(crate) use unify::Metas;
 pub(crate) use usage::LinearFault;
 
 use crate::body::{BinderId, Body, ExprId};
-use crate::core::{Core, Local, LocalId, Term, TermId};
-use crate::{Anchor, Error, Instances, Kind, Mode, Scheme, Type, kernel};
+use crate::core::{Core, Local, LocalId, Term, TermId, Variables};
+use crate::{Anchor, Error, Instances, Kind, Mode, Refinement, Scheme, Type, kernel};
 
 use approximate::Coerced;
 use plainest::Plain;
@@ -66,11 +71,21 @@ pub struct Inference {
     pub(crate) causes: Vec<Cause>,
     pub(crate) linear_faults: Vec<LinearFault>,
     pub(crate) holes: Vec<Hole>,
+    /// The scope in which constraints and unknowns are being added.
+    scope: ScopeId,
+    /// The scope of each clause or `/\` that opens one, by its body.
+    pub(crate) scopes: FxHashMap<TermId, ScopeId>,
+    /// Each clause that assumes something about grades, with its patterns.
+    assuming: Vec<(ScopeId, Anchor)>,
+    /// The constraints that equate grades of these two different semirings. See `sorts.rs`.
+    mixed_up: Vec<(usize, [graded_grades::Ring; 2])>,
+    /// The unknowns that are instances of `Nat` variables, and so never move to another semiring.
+    naturals: Vec<u32>,
     /// The grades that must be `Pushable`, if the ring is `Any`. See `restrictions.rs`.
     pushes: Vec<(Anchor, Grade)>,
     /// Each grade that a coercion may change, as `[from, to]`, with the expression coerced. See
     /// `approximate.rs`.
-    approximations: Vec<(ExprId, [Grade; 2])>,
+    approximations: Vec<(ExprId, ScopeId, [Grade; 2])>,
     /// The numbers of constraints and of linear faults when usage counting reached the last root.
     /// Later ones belong to that root, which in an equation is the right side.
     pub(crate) last_side: (usize, usize),
@@ -91,13 +106,17 @@ pub(crate) enum Cause {
     Usage(LocalId),
     /// A variable's usage in one arm must be at most the grade that all the arms share for it.
     Arm { case: TermId, local: LocalId, usages: Arc<[Grade]> },
+    /// A variable is scaled by a grade of another semiring than its own, which must then be at most 1.
+    Foreign(LocalId, TermId),
+    /// Under Granule's `SecurityLevels`, nothing is promoted to `Public`.
+    Level(ExprId),
     /// Finding out which constructor a value has needs `1 <= r`.
     Branch(Anchor),
     /// Opening a box uses it once, so the grade that it is matched at needs `1 <= r`.
     Open(Anchor),
     /// In `Linearity` (Granule's `LNL`), a pattern with several fields must be matched at grade 1.
     Push(Anchor),
-    /// A reference to a definition must meet the hypothesis of its scheme that has this index.
+    /// A reference to a definition or a constructor must meet the hypothesis of its scheme that has this index.
     Hypothesis(TermId, usize),
 }
 
@@ -128,12 +147,13 @@ fn infer_with(body: &Body, coerced: Option<Coerced>) -> Inference {
         signature: signature.clone(),
         locals: locals.collect(),
         terms: Arena::with_capacity(body.exprs.len()),
-        type_names: body.type_names(),
+        variables: Variables::default(),
+        data_types: body.data_types.clone(),
         root: TermId::from_raw(0.into()),
         equals: None,
     };
     let inference = Inference {
-        metas: Metas::new(draft.type_names.len(), signature.scheme.types.clone()),
+        metas: Metas::new(signature.clone()),
         draft,
         origins: ArenaMap::with_capacity(body.exprs.len()),
         granted_by: Vec::new(),
@@ -141,6 +161,11 @@ fn infer_with(body: &Body, coerced: Option<Coerced>) -> Inference {
         causes: Vec::new(),
         linear_faults: Vec::new(),
         holes: Vec::new(),
+        scope: ScopeId::ROOT,
+        scopes: FxHashMap::default(),
+        assuming: Vec::new(),
+        mixed_up: Vec::new(),
+        naturals: Vec::new(),
         pushes: Vec::new(),
         approximations: Vec::new(),
         last_side: (0, 0),
@@ -153,8 +178,13 @@ fn infer_with(body: &Body, coerced: Option<Coerced>) -> Inference {
         coerced,
         out: inference,
         depth: 0,
+        refinement: Refinement::default(),
+        aliases: None,
+        uncovered: Vec::new(),
+        waiting: Vec::new(),
         postponed: Vec::new(),
         overloaded: Vec::new(),
+        dropped: Vec::new(),
     };
     if let Some(blanks) = &signature.blanks {
         (0..blanks.types).for_each(|_| _ = checker.fresh_type());
@@ -166,8 +196,11 @@ fn infer_with(body: &Body, coerced: Option<Coerced>) -> Inference {
     checker.out.draft.root = checker.check(body.root, &signature.scheme.ty);
     checker.out.draft.equals = body.equals.map(|right| checker.check(right, &signature.scheme.ty));
     checker.finish_postponed();
+    checker.finish_waiting();
     checker.finish_overloaded();
-    let mut inference = checker.out;
+    checker.finish_dropped();
+    checker.out.settle_sorts();
+    let (mut inference, uncovered) = (checker.out, checker.uncovered);
     if inference.metas.is_exhausted() {
         inference.type_errors = vec![too_large()];
     }
@@ -178,8 +211,9 @@ fn infer_with(body: &Body, coerced: Option<Coerced>) -> Inference {
         inference.type_errors.push(error.help("split it into smaller definitions"));
         inference.is_typed = false;
     }
-    if !inference.is_typed {
-        inference.problem.constraints.clear();
+    match inference.is_typed {
+        true => inference.check_indexed_coverage(uncovered),
+        false => inference.problem.constraints.clear(),
     }
     inference
 }
@@ -190,6 +224,10 @@ fn infer_with(body: &Body, coerced: Option<Coerced>) -> Inference {
 pub fn conclude(inference: &Inference, solution: &Solution) -> Result<Core, Vec<Error>> {
     if !inference.is_typed {
         return Err(inference.type_errors.clone());
+    }
+    let impossible = explain::impossible_cases(inference, solution);
+    if !impossible.is_empty() {
+        return Err(impossible);
     }
     if !inference.has_only_grades_left() || !solution.failures.is_empty() {
         return Err(explain::explain(
@@ -212,6 +250,18 @@ pub fn conclude(inference: &Inference, solution: &Solution) -> Result<Core, Vec<
         inference.settle(plainest.as_ref().unwrap_or(solution)).ok_or_else(|| vec![too_large()])?;
     match kernel::check(&core) {
         Ok(()) => Ok(core),
+        // Sorts are found by a guess, which the kernel may refuse.
+        Err(_) if core.features().contains(crate::Features::MIXED) => {
+            let error = Error::new(
+                Code::Undecided,
+                "could not work out the semiring of each grade here",
+                Anchor::Name,
+                "this has grades of several",
+            );
+            Err(vec![error.help(
+                "write the types of its boxes, or move a part of it into a definition of its own",
+            )])
+        }
         Err(violation) => Err(vec![violation.report("the inferred types and grades")]),
     }
 }
@@ -249,13 +299,13 @@ impl Inference {
         cause: impl FnOnce() -> Cause,
     ) {
         if left != right {
-            self.problem.constraints.push(Constraint::new(left, relation, right));
+            self.problem.constraints.push(Constraint { left, relation, right, scope: self.scope });
             self.causes.push(cause());
         }
     }
 
     fn fresh_grade(&mut self) -> Grade {
-        self.problem.fresh(self.problem.assumptions.ring.clone())
+        self.problem.fresh_in(self.scope, self.problem.assumptions.ring.clone())
     }
 
     /// The draft with its unknowns replaced by their solutions. `None` if a type is too large.
@@ -268,7 +318,8 @@ impl Inference {
             settled
         };
         let grade = |grade: &Grade| grade.resolve(&solution.values);
-        let Core { language, signature, locals, terms, type_names, root, equals } = &self.draft;
+        let Core { language, signature, locals, terms, variables, data_types, root, equals } =
+            &self.draft;
         let locals = locals.values().map(|local| Local {
             name: local.name.clone(),
             ty: ty(&local.ty),
@@ -279,7 +330,8 @@ impl Inference {
             signature: signature.clone(),
             locals: locals.collect(),
             terms: terms.values().map(|term| term.map_annotations(&mut ty, grade)).collect(),
-            type_names: type_names.clone(),
+            variables: variables.clone(),
+            data_types: data_types.clone(),
             root: *root,
             equals: *equals,
         };
@@ -291,10 +343,18 @@ struct Checker<'a> {
     body: &'a Body,
     coerced: Option<Coerced>,
     out: Inference,
-    /// The number of `/\` around the expression at hand.
+    /// The number of `/\` and of clauses with a scope around the expression at hand.
     depth: u32,
+    refinement: Refinement,
+    /// What each variable of a written type stands for in the draft, once the body has bound one.
+    aliases: Option<Instances>,
+    uncovered: Vec<coverage::Uncovered>,
+    /// Equations with a type-level `case` that could not choose its arm yet.
+    waiting: Vec<indexed::Waiting>,
     postponed: Vec<Postponed>,
     overloaded: Vec<operations::Overloaded>,
+    /// The types that must be droppable, each with what was known where that arose.
+    dropped: Vec<(ExprId, Type, Refinement)>,
 }
 
 impl Checker<'_> {
@@ -310,19 +370,42 @@ impl Checker<'_> {
         local_of(binder)
     }
 
+    fn level(&self) -> Level {
+        Level { binders: self.depth, scopes: self.out.problem.depth(self.out.scope) }
+    }
+
     fn fresh_type(&mut self) -> Type {
-        self.out.metas.fresh(self.depth, Kind::Type)
+        self.out.metas.fresh(self.level(), Kind::Type)
     }
 
     /// An unknown for each variable of a scheme.
     fn fresh_instances(&mut self, scheme: &Scheme) -> Instances {
+        self.fresh_instances_in(scheme, None)
+    }
+
+    /// `ring` is as [`Instances::ring`].
+    fn fresh_instances_in(
+        &mut self,
+        scheme: &Scheme,
+        ring: Option<Arc<graded_grades::Ring>>,
+    ) -> Instances {
         let types = scheme
             .types
             .iter()
-            .map(|own| self.out.metas.fresh(self.depth, own.kind.clone()))
+            .map(|own| self.out.metas.fresh(self.level(), own.kind.clone()))
             .collect();
-        let sorts = scheme.grade_sorts(self.body.signature.ring());
-        Instances { types, grades: sorts.map(|ring| self.out.problem.fresh(ring)).collect() }
+        if self.body.language.has(crate::Features::MIXED) {
+            let naturals = (self.out.problem.unknowns.len() as u32..)
+                .zip(&scheme.grades.variables)
+                .filter(|(_, own)| own.ring.is_nat());
+            self.out.naturals.extend(naturals.map(|(unknown, _)| unknown));
+        }
+        let sorts = scheme.grade_sorts(ring.as_deref().unwrap_or(self.body.signature.ring()));
+        Instances {
+            types,
+            grades: sorts.map(|ring| self.out.problem.fresh_in(self.out.scope, ring)).collect(),
+            ring: ring.clone(),
+        }
     }
 }
 

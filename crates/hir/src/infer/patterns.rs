@@ -4,17 +4,20 @@
 //! mode. Inside a box pattern the mode is the box's grade `s`, or `r * s` with `GeneralUnbox`. A
 //! refutable pattern needs `1 <= r`, as testing a value uses it.
 
+use crate::types::mixed::nested;
 use graded_grades::{Grade, Relation};
 use graded_syntax::Code;
 
+use super::indexed::OpenScope;
 use super::terms::Former;
 use super::{Cause, Checker, local_of};
-use crate::body::{self, Clauses, Expr, ExprId};
+use crate::body::{self, Clauses, Expr, ExprId, Keyword};
 use crate::core::{Case, Clause, FailurePoint, Form, Name, Scrutinees, Term};
 use crate::types::data::Head;
 use crate::{Anchor, Error, Family, Features, Mode, Type, TypeKind};
 
 /// What a pattern is matched against.
+#[derive(Clone)]
 struct Subject {
     ty: Type,
     mode: Mode,
@@ -39,12 +42,18 @@ impl Checker<'_> {
             };
             let mode = match parameter {
                 Some(local) => self.out.draft.locals[local].mode.clone(),
-                None if source.is_if || self.body.language.family() != Family::Graded => {
+                None if source.keyword == Keyword::If
+                    || self.body.language.family() != Family::Graded =>
+                {
                     Mode::Linear
                 }
-                None => {
-                    Mode::Graded(source.grade.clone().unwrap_or_else(|| self.out.fresh_grade()))
-                }
+                None => Mode::Graded(
+                    source
+                        .grade
+                        .as_ref()
+                        .map(|own| self.written_grade(own))
+                        .unwrap_or_else(|| self.out.fresh_grade()),
+                ),
             };
             let granted = self
                 .out
@@ -60,42 +69,86 @@ impl Checker<'_> {
             });
             scrutinees.push((term, mode));
         }
-        let clause = |clause: &body::Clause| {
-            self.patterns(clause, &subjects);
-            let locals = clause.binders.iter().map(|binder| local_of(*binder)).collect();
-            Clause {
-                patterns: clause.patterns.clone(),
-                locals,
-                body: self.check(clause.body, expected),
-            }
-        };
-        let clauses = source.clauses.iter().map(clause).collect();
-        if !source.is_if {
-            self.check_coverage(source);
-        }
-        let form = if source.is_if {
+        let mut heads = source.clauses.iter().flat_map(|own| own.patterns.iter().flatten());
+        let has_scopes = source.clauses.is_empty() || heads.any(Head::opens_a_scope);
+        let clauses =
+            source.clauses.iter().map(|clause| self.clause(clause, &subjects, expected)).collect();
+        let form = if source.keyword == Keyword::If {
             Form::If
         } else {
             Form::Clauses(Some(self.failure_point(expr).into()))
         };
-        Case { form, scrutinees, clauses, shared: Vec::new() }.into()
+        if form != Form::If {
+            self.check_coverage(
+                source,
+                has_scopes.then(|| subjects.into_iter().map(|own| own.ty).collect()),
+            );
+        }
+        if has_scopes
+            && source.keyword == Keyword::Case
+            && !self.body.language.policy().case_refines
+        {
+            self.refuse_indexed_case(source);
+        }
+        Case {
+            form,
+            scrutinees,
+            clauses,
+            shared: Vec::new(),
+            result: has_scopes.then(|| expected.clone()),
+        }
+        .into()
     }
 
-    fn patterns(&mut self, clause: &body::Clause, subjects: &[Subject]) {
-        let copy = |Subject { ty, mode, grantor }: &Subject| Subject {
-            ty: ty.clone(),
-            mode: mode.clone(),
-            grantor: grantor.clone(),
-        };
-        let mut pending: Vec<Subject> = subjects.iter().rev().map(copy).collect();
+    fn refuse_indexed_case(&mut self, source: &Clauses) {
+        let mut outermost = source
+            .clauses
+            .iter()
+            .filter_map(|own| own.patterns.iter().find(|own| **own != Some(Head::Boxed))?.as_ref());
+        if let Some(Head::Data(constructor)) = outermost.next()
+            && constructor.data.is_indexed()
+            && source.scrutinees.len() == 1
+        {
+            let message = format!(
+                "Granule has no `case` on an indexed type such as `{}`",
+                constructor.data.name
+            );
+            let error = Error::new(Code::NotInCalculus, message, Anchor::Pattern(source.place), "");
+            self.report(error.help("match in the equations of a function of its own, whose signature gives the type of the result"));
+        }
+    }
+
+    fn clause(&mut self, clause: &body::Clause, subjects: &[Subject], expected: &Type) -> Clause {
+        let mut scope =
+            OpenScope { outside: self.place(), existentials: Vec::new(), opened_at: None };
+        self.patterns(clause, subjects, &mut scope);
+        let locals = clause.binders.iter().map(|binder| local_of(*binder)).collect();
+        if scope.opened_at.is_none() {
+            return Clause::new(clause.patterns.clone(), locals, self.check(clause.body, expected));
+        }
+        let expected = self.expected_inside(Anchor::Pattern(clause.place), expected, &scope);
+        let body = self.check(clause.body, &expected);
+        self.out.scopes.insert(body, self.out.scope);
+        self.move_to(scope.outside);
+        Clause {
+            patterns: clause.patterns.clone(),
+            locals,
+            existentials: scope.existentials.into(),
+            body,
+        }
+    }
+
+    fn patterns(&mut self, clause: &body::Clause, subjects: &[Subject], scope: &mut OpenScope) {
+        let mut pending: Vec<Subject> = subjects.iter().rev().cloned().collect();
         let (mut binders, mut annotations) =
             (clause.binders.iter(), clause.annotations.iter().peekable());
         for (place, head) in clause.patterns.iter().enumerate() {
             let at = Anchor::Pattern(clause.first_pattern + place);
             let Subject { ty, mut mode, mut grantor } =
                 pending.pop().expect("lowering checked each arity");
+            let ty = if self.refinement.is_empty() { ty } else { self.refined(&ty) };
             while let Some((_, written)) = annotations.next_if(|(own, _)| *own == place) {
-                self.expect_pattern(at, written, &ty);
+                self.expect_pattern(at, &self.written(written), &ty);
             }
             let Some(head) = head else {
                 let local =
@@ -103,12 +156,44 @@ impl Checker<'_> {
                 self.out.granted_by.extend(grantor.map(|grantor| (local, grantor)));
                 continue;
             };
+            let names =
+                clause.named.iter().find(|(own, _)| *own == place).map_or(&[][..], |(_, own)| own);
+            if head.opens_a_scope() {
+                self.check_mode(at, head, &mode);
+                let parts = self.open(at, head, &ty, names, scope);
+                pending.extend(parts.into_iter().rev().map(|ty| Subject {
+                    ty,
+                    mode: mode.clone(),
+                    grantor: grantor.clone(),
+                }));
+                continue;
+            }
             let shaped = self.pattern_type(at, head, &ty);
+            if !names.is_empty() {
+                names
+                    .iter()
+                    .zip(shaped.spine().1)
+                    .for_each(|(name, own)| self.name_argument(at, *name, &own));
+            }
             self.check_mode(at, head, &mode);
             if let TypeKind::Boxed(_, grade) = shaped.kind() {
                 let scale =
                     mode.grade().filter(|_| self.body.language.has(Features::GENERAL_UNBOX));
-                mode = Mode::Graded(scale.cloned().unwrap_or(Grade::ONE).times(grade.clone()));
+                // The semiring of the content's grade depends on whether the scale is 1, so that cannot stay open.
+                let scale = scale.filter(|own| {
+                    let is_fixed = own.has_unknown() && grade.sort().is_some();
+                    if is_fixed {
+                        self.out.require((*own).clone(), Relation::Equal, Grade::ONE, || {
+                            Cause::Open(at)
+                        });
+                    }
+                    !is_fixed
+                });
+                mode = Mode::Graded(nested(
+                    scale.unwrap_or(&Grade::ONE),
+                    grade,
+                    &self.out.problem.assumptions,
+                ));
                 grantor = Some(shaped.clone());
             }
             let parts = head.part_types(&shaped).expect("the type was made for this head");
@@ -128,12 +213,12 @@ impl Checker<'_> {
         }
         let shaped = match head {
             Head::Boxed => self.fresh_of(Former::Boxed),
-            Head::Unit => Type::unit(),
+            Head::Unit | Head::Packed => Type::unit(),
             Head::Pair => self.fresh_of(Former::Product),
             Head::Inject(_) => self.fresh_of(Former::Sum),
             Head::Constant(constant) => constant.ty(),
             Head::Data(constructor) => {
-                constructor.result_type(&self.fresh_instances(&constructor.variant().scheme).types)
+                constructor.result_type(&self.fresh_instances(&constructor.variant().scheme))
             }
         };
         self.expect_pattern(at, &shaped, ty);

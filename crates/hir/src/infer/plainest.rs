@@ -54,7 +54,12 @@ impl Inference {
         for grade in self.open_grades(plain) {
             let is_one = grade.resolve(&best.as_ref().unwrap_or(solution).values) == Grade::ONE;
             let (left, relation, right) = (grade.clone(), Relation::Equal, Grade::ONE);
-            problem.constraints.push(Constraint::new(left, relation, right));
+            problem.constraints.push(Constraint {
+                left,
+                relation,
+                right,
+                scope: problem.home_of(grade),
+            });
             if is_one {
                 continue;
             }

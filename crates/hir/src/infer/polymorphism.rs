@@ -2,16 +2,18 @@
 //! still open is postponed until the rest of the body has been typed.
 
 use graded_syntax::Code;
+use graded_syntax::ast::Quantifier;
 
 use super::Checker;
+use super::indexed::Place;
 use super::mismatch::Need;
-use crate::body::{Expr, ExprId};
+use crate::body::{Expr, ExprId, TypeBinder};
 use crate::core::{Term, TermId};
-use crate::{Anchor, Error, Type, TypeKind};
+use crate::{Anchor, Error, Type, TypeKind, TypeParameter};
 
 pub(super) struct Postponed {
     expr: ExprId,
-    depth: u32,
+    place: Place,
     /// The type that must turn out to be quantified.
     quantified: Type,
     task: Task,
@@ -28,8 +30,12 @@ enum Task {
 
 impl Checker<'_> {
     fn postpone(&mut self, expr: ExprId, quantified: &Type, task: Task) {
-        let (depth, quantified) = (self.depth, quantified.clone());
-        self.postponed.push(Postponed { expr, depth, quantified, task });
+        self.postponed.push(Postponed {
+            expr,
+            place: self.place(),
+            quantified: quantified.clone(),
+            task,
+        });
     }
 
     /// The type to assume for the head of a spine that is checked after its arguments.
@@ -39,9 +45,10 @@ impl Checker<'_> {
             // If no annotation names `a`, then `t` can be typed without it. So in `(/\a -> t) @B`
             // the quantifier is taken to be vacuous, and `@` need not be postponed.
             (Expr::TypeLambda(variable, _), Some(Expr::TypeApply(..)))
-                if !body.type_binder(*variable).is_mentioned =>
+                if let TypeBinder { name, kind, is_mentioned: false } =
+                    &body.type_binders[variable.0] =>
             {
-                TypeKind::Forall(body.type_binder(*variable).name.clone(), ty).into()
+                Type::forall(name, kind.clone(), ty)
             }
             _ => ty,
         }
@@ -58,32 +65,62 @@ impl Checker<'_> {
 
     /// Checks a `/\` against `expected`, or finds its type from its body if that is still open.
     fn abstract_at(&mut self, expr: ExprId, term: TermId, expected: &Type) {
-        let Expr::TypeLambda(variable, body) = self.body.exprs[expr] else {
+        let Expr::TypeLambda(binder, body) = self.body.exprs[expr] else {
             unreachable!("only a type abstraction abstracts")
         };
-        let expected = self.out.metas.head(expected).clone();
+        let TypeBinder { name, kind, .. } = &self.body.type_binders[binder.0];
+        let (parameter, expected) = (
+            TypeParameter { name: name.clone(), kind: kind.clone() },
+            self.out.metas.head(expected).clone(),
+        );
+        let outside = self.place();
         self.depth += 1;
-        self.out.metas.introduce(variable, self.depth);
-        let inner = match expected.kind() {
-            TypeKind::Forall(_, inner) => inner.open(&TypeKind::Variable(variable).into()),
-            _ => self.fresh_type(),
+        if kind.ring().is_some() {
+            self.open_scope();
+        }
+        let variable = self.rigid(&parameter);
+        self.alias(binder, &variable.as_type(kind));
+        let stated = match expected.kind() {
+            TypeKind::Quantified(Quantifier::Forall, own, inner) if own.kind == *kind => {
+                Some(inner.open(&variable.as_type(kind)))
+            }
+            _ => None,
         };
-        let earlier = self.postponed.len();
+        let (inner, earlier) =
+            (stated.clone().unwrap_or_else(|| self.fresh_type()), self.postponed.len());
         let body = self.check(body, &inner);
         self.out.draft.terms[term] = Term::TypeLambda(variable, body);
-        self.depth -= 1;
+        self.out.scopes.extend(kind.ring().map(|_| (body, self.out.scope)));
+        self.move_to(outside);
         match expected.kind() {
-            TypeKind::Forall(..) => {}
+            _ if stated.is_some() => {}
+            TypeKind::Quantified(Quantifier::Forall, own, _) => {
+                let message = format!(
+                    "`{name}` has the kind `{}`, but `{}` is expected",
+                    kind.show("Type"),
+                    own.kind.show("Type")
+                );
+                self.report(Error::new(Code::WrongKind, message, Anchor::Expr(expr), ""));
+            }
+            // Its type could have unknowns that depend on the variable, and those cannot be quantified.
+            TypeKind::Meta(_) if kind.ring().is_some() => {
+                self.report(Error::new(
+                    Code::AnnotationNeeded,
+                    "the type of this must be written",
+                    Anchor::Expr(expr),
+                    "a `forall` over `Nat` is not guessed",
+                ));
+            }
             TypeKind::Meta(_) => {
                 // Finish the body's postponed tasks before generalising: afterwards, no type
                 // unknown in `inner` can be solved with a type that mentions the variable.
                 let outside: Vec<Postponed> = self.postponed.drain(..earlier).collect();
                 self.advance_postponed();
                 self.postponed.extend(outside);
-                let name = self.body.type_binder(variable).name.clone();
+
                 let inner = self.out.metas.resolver(&[], false).resolve(&inner);
                 match inner.size() <= super::MAX_TYPE_SIZE {
-                    true => self.expect(expr, &inner.generalise(name, variable), &expected),
+                    true => self.expect(expr, &inner.generalise(parameter, variable), &expected),
                     false => self.report(super::too_large()),
                 }
             }
@@ -93,8 +130,23 @@ impl Checker<'_> {
 
     pub(super) fn type_apply(&mut self, function: ExprId, ty: &Type, argument: &Type) -> Type {
         let ty = self.out.metas.head(ty).clone();
-        if let TypeKind::Forall(_, body) = ty.kind() {
-            return body.open(argument);
+        if let TypeKind::Quantified(Quantifier::Forall, own, body) = ty.kind() {
+            if self.has_kind(argument, &own.kind) {
+                return body.open(argument);
+            }
+            let message = format!(
+                "`{}` is given for `{}`, which has the kind `{}`",
+                self.out.show_type(argument, &[]),
+                own.name,
+                own.kind.show("Type")
+            );
+            self.report(Error::new(
+                Code::WrongKind,
+                message,
+                Anchor::Expr(function),
+                "this is applied to it",
+            ));
+            return self.fresh_type();
         }
         let result = self.fresh_type();
         if self.out.metas.is_open(&ty) {
@@ -107,8 +159,8 @@ impl Checker<'_> {
     }
 
     fn resume(&mut self, postponed: Postponed) {
-        let Postponed { expr, depth, quantified, task } = postponed;
-        let outer = std::mem::replace(&mut self.depth, depth);
+        let Postponed { expr, place, quantified, task } = postponed;
+        let outer = self.move_to(place);
         match task {
             Task::Abstract(term) => self.abstract_at(expr, term, &quantified),
             Task::Apply { argument, result } => {
@@ -116,7 +168,7 @@ impl Checker<'_> {
                 self.expect(expr, &instance, &result);
             }
         }
-        self.depth = outer;
+        self.move_to(outer);
     }
 
     /// Resumes each task whose type has become known. When there is none, infers the type of a `/\`

@@ -5,6 +5,9 @@
 //!   `Pushable`, or have variables that are all so declared.
 //! - `keeps_factor_order`: in `Any`, `2 * r` is not accepted for `r * 2`, though they are equal.
 
+use crate::Features;
+use crate::body::ExprId;
+use graded_grades::Literal;
 use graded_grades::{
     Compound, Constraint, ConstraintId, Failure, Grade, Relation, Ring, Solution, VariableId,
     Verdict, builtin, entails, simplify, solve,
@@ -22,7 +25,7 @@ impl Checker<'_> {
     /// Requires that `grade` may be pushed onto several fields, for a pattern or for a `Pushable`
     /// predicate of a scheme that is instantiated.
     pub(super) fn require_pushable(&mut self, at: Anchor, grade: &Grade) {
-        let ring = self.body.signature.ring();
+        let ring = grade.sort().unwrap_or(self.body.signature.ring());
         if ring.has_factor(&Ring::Base(builtin::linearity())) {
             let once = self.once_in_linearity(ring);
             self.out.require(grade.clone(), Relation::Equal, once, || Cause::Push(at));
@@ -31,11 +34,29 @@ impl Checker<'_> {
         }
     }
 
+    /// `gr` tracks the level of the control flow with a ghost variable of level `Dunno`, which every promotion
+    /// uses. So a promotion can be no more public than that.
+    #[inline]
+    pub(super) fn restrict_level(&mut self, expr: ExprId, grade: &Grade) {
+        if self.body.language.has(Features::LEVELS)
+            && *self.out.problem.assumptions.ring_of([grade]) == Ring::Base(builtin::level())
+        {
+            let dunno =
+                builtin::level().read(&Literal::Named("Dunno".into())).expect("it is a level");
+            self.out.require(
+                grade.clone(),
+                Relation::AtMost,
+                Grade::element(&builtin::level(), dunno),
+                || Cause::Level(expr),
+            );
+        }
+    }
+
     /// A grade that is 1 in each `Linearity` lane of `ring`, and unknown in the others.
     fn once_in_linearity(&mut self, ring: &Ring) -> Grade {
         match ring {
             Ring::Base(base) if *base == builtin::linearity() => Grade::ONE,
-            Ring::Base(_) => self.out.problem.fresh(ring.clone()),
+            Ring::Base(_) => self.out.problem.fresh_in(self.out.scope, ring.clone()),
             Ring::Product(halves) => {
                 Grade::pair(self.once_in_linearity(&halves[0]), self.once_in_linearity(&halves[1]))
             }
@@ -55,9 +76,14 @@ impl Inference {
         }
         let mut solution = Some(solve(&relaxed)).filter(|found| found.failures.is_empty())?;
         for index in pushes {
-            let Constraint { left, right, .. } = &self.problem.constraints[index];
+            let Constraint { left, right, scope, .. } = &self.problem.constraints[index];
             let [left, right] = [left, right].map(|grade| grade.resolve(&solution.values));
-            if !entails(&self.problem.assumptions, &left, Relation::Equal, &right) {
+            if !entails(
+                &self.problem.assumptions_in(*scope, |own| own.resolve(&solution.values)),
+                &left,
+                Relation::Equal,
+                &right,
+            ) {
                 let constraints = vec![ConstraintId(index as u32)];
                 solution.failures.push(Failure {
                     constraints,
@@ -76,8 +102,11 @@ impl Inference {
         {
             return Vec::new();
         }
-        let show = |grade: &Grade| TypeWriter::for_signature(signature).show_grade(grade);
+        let show = |grade: &Grade| TypeWriter::for_core(&self.draft).show_grade(grade);
         let unpushable = |(at, grade): &(Anchor, Grade)| {
+            if grade.sort().is_some() {
+                return None;
+            }
             let (grade, pushable) = (
                 simplify(assumptions, &grade.resolve(&solution.values)),
                 Vec::from_iter(signature.scheme.pushable().cloned()),
@@ -130,7 +159,7 @@ impl Inference {
     fn products(&self, grade: &Grade) -> Option<Vec<Vec<Factor>>> {
         let both = |a: &Grade, b: &Grade| descend(|| self.products(a).zip(self.products(b)));
         let products = match (grade, grade.compound()) {
-            _ if grade.has_unknown() => return None,
+            _ if grade.has_unknown() || !grade.is_flat() => return None,
             (Grade::Variable(id), _) => vec![vec![Factor::Variable(*id)]],
             _ if !grade.has_variable() => match simplify(&self.problem.assumptions, grade) {
                 Grade::Numeral(0) => vec![],

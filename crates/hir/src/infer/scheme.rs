@@ -31,8 +31,13 @@ pub fn infer_signature(
     }
     let mut visible = Vec::new();
     grades_of(&ty, &mut visible);
-    let general =
-        generalise(&inference.problem, &visible).and_then(|found| close(&inference, &ty, found));
+    // The solver generalises only where there is one set of hypotheses.
+    let general = inference
+        .problem
+        .is_flat()
+        .then(|| generalise(&inference.problem, &visible))
+        .flatten()
+        .and_then(|found| close(&inference, &ty, found));
     // The solver is incomplete, so it may fail to check the body against the generalised scheme.
     // Then fall back on one particular solution, with no new grade variables.
     let checks = |signature: &Arc<Signature>| {

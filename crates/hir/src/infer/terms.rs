@@ -1,6 +1,7 @@
 //! The type of each form of term. The expected type flows inwards, so that an error points at the
 //! smallest part that is wrong, and most grades are read off the signature.
 
+use crate::types::primitive::{Constant, DFLOAT, Primitive};
 use graded_grades::{Grade, Relation};
 use graded_syntax::ast::Shape;
 use graded_syntax::descend;
@@ -47,7 +48,19 @@ impl Checker<'_> {
                 Expr::Promote(inner, written) => {
                     let (content, grade, _) = self.as_box(expr, expected, Need::Built);
                     self.agree(expr, written.as_ref(), &grade);
+                    self.restrict_level(expr, &grade);
                     Term::Promote(self.check(*inner, &content), grade)
+                }
+                Expr::Pack(inner, types) => {
+                    let [witness, ty] = types.each_ref().map(|own| self.written(own));
+                    let content = ty
+                        .kind()
+                        .children()
+                        .next()
+                        .expect("lowering checked that it is an `exists`")
+                        .open(&witness);
+                    self.expect(expr, &ty, expected);
+                    Term::Pack(self.check(*inner, &content), [witness, ty].into())
                 }
                 Expr::Match(elimination) => self.eliminate(elimination, expected),
                 Expr::Clauses(clauses) => self.clauses(expr, clauses, expected),
@@ -57,6 +70,7 @@ impl Checker<'_> {
                 Expr::Operate(primitive, operands) => {
                     self.operate(expr, *primitive, operands, expected)
                 }
+                Expr::Derive(derived, operand) => self.derive(expr, derived, *operand, expected),
                 Expr::Unit => {
                     self.shaped(expr, expected, Former::Unit, Need::Built);
                     Term::Unit
@@ -69,6 +83,20 @@ impl Checker<'_> {
                     let [a, b] = self.halves(expr, expected, Former::Sum, Need::Built);
                     let (own, other) = side.pick((&a, &b), (&b, &a));
                     Term::Inject(*side, self.check(*inner, own), other.clone())
+                }
+                // A literal is also a `DFloat`.
+                Expr::Constant(constant @ Constant::Float(_))
+                    if self.out.metas.head(expected).is_one_of(&[DFLOAT]) =>
+                {
+                    let (primitive, operands) = (
+                        Primitive::function("toDFloat").expect("it is built in"),
+                        [self.add(expr, Term::Constant(constant.clone()))].into(),
+                    );
+                    Term::Operate(Box::new(crate::core::Operation {
+                        failure_point: self.failure_point(expr),
+                        primitive,
+                        operands,
+                    }))
                 }
                 _ => return self.spine(expr, Some(expected)).0,
             };
@@ -103,8 +131,9 @@ impl Checker<'_> {
                     ty = to;
                 }
                 Expr::TypeApply(_, argument) => {
-                    arguments.push(Argument::Type(argument.clone()));
-                    ty = self.type_apply(function, &ty, argument);
+                    let argument = self.written(argument);
+                    ty = self.type_apply(function, &ty, &argument);
+                    arguments.push(Argument::Type(argument));
                 }
                 _ => unreachable!("the spine holds applications only"),
             }
@@ -133,33 +162,47 @@ impl Checker<'_> {
         (coercion.map_or(term, |coercion| self.coerce(expr, term, coercion)), ty)
     }
 
+    /// The ring of a definition that does not serve this one's.
+    #[inline]
+    fn foreign_ring(&self, used: &crate::Signature) -> Option<std::sync::Arc<graded_grades::Ring>> {
+        let language = self.body.language;
+        (language.has(Features::MIXED) && !used.serves(self.body.signature.ring(), language))
+            .then(|| used.ring().clone().into())
+    }
+
     /// A term whose type can be found without knowing what is expected of it.
     fn head(&mut self, expr: ExprId) -> Option<(TermId, Type)> {
         let (term, ty) = match &self.body.exprs[expr] {
             Expr::Local(binder) => {
                 let local = local_of(*binder);
-                (Term::Local(local), self.out.draft.locals[local].ty.clone())
+                (Term::Local(local), self.refined(&self.out.draft.locals[local].ty))
             }
-            Expr::Global(signature, _) if signature.scheme.is_monomorphic() => {
+            Expr::Global(signature, None)
+                if signature.scheme.is_monomorphic()
+                    && signature.scheme.predicates.is_empty()
+                    && self.foreign_ring(signature).is_none() =>
+            {
                 (Term::Global(signature.clone(), None), signature.scheme.ty.clone())
             }
             Expr::Global(signature, given) => {
-                let instances =
-                    given.clone().unwrap_or_else(|| self.fresh_instances(&signature.scheme).into());
+                let instances = given
+                    .as_ref()
+                    .map(|own| own.map(|ty| self.written(ty), |grade| self.written_grade(grade)));
+                let instances = Box::new(instances.unwrap_or_else(|| {
+                    self.fresh_instances_in(&signature.scheme, self.foreign_ring(signature))
+                }));
                 let ty = signature.scheme.ty.instantiate(&instances);
-                for grade in signature
-                    .scheme
-                    .pushable()
-                    .filter(|_| self.body.language.policy().restricts_pushes)
-                {
-                    self.require_pushable(
-                        Anchor::Expr(expr),
-                        &grade.instantiate(&instances.grades),
-                    );
-                }
+                self.require_predicates(expr, &signature.scheme, &instances);
                 (Term::Global(signature.clone(), Some(instances)), ty)
             }
-            Expr::Annotated(inner, ty) => return Some((self.check(*inner, ty), ty.clone())),
+            Expr::Annotated(inner, ty) => {
+                let ty = self.written(ty);
+                return Some((self.check(*inner, &ty), ty));
+            }
+            Expr::Pack(_, types) => {
+                let ty = self.written(&types[1]);
+                return Some((self.check(expr, &ty), ty));
+            }
             Expr::Constant(constant) => (Term::Constant(constant.clone()), constant.ty()),
             Expr::Push(shape, inner) => self.push(*shape, *inner),
             _ => return None,
@@ -177,7 +220,7 @@ impl Checker<'_> {
     ) -> Term {
         let (from, mode, to, arrow) = self.as_function(expr, expected, Need::Built);
         if let Some(Annotation { ty, grade }) = annotation {
-            self.expect_parameter(expr, binder, ty, &from);
+            self.expect_parameter(expr, binder, &self.written(ty), &from);
             if let Some(inferred) = mode.grade() {
                 self.agree(expr, grade.as_ref(), inferred);
             }
@@ -191,7 +234,7 @@ impl Checker<'_> {
     fn agree(&mut self, expr: ExprId, written: Option<&Grade>, inferred: &Grade) {
         if let Some(written) = written {
             let cause = || Cause::Written(expr);
-            self.out.require(written.clone(), Relation::Equal, inferred.clone(), cause);
+            self.out.require(self.written_grade(written), Relation::Equal, inferred.clone(), cause);
         }
     }
 
@@ -203,7 +246,12 @@ impl Checker<'_> {
             _ => self.body.language.family() == Family::Graded,
         };
         let mode = match is_scaled {
-            true => Mode::Graded(grade.clone().unwrap_or_else(|| self.out.fresh_grade())),
+            true => Mode::Graded(
+                grade
+                    .as_ref()
+                    .map(|own| self.written_grade(own))
+                    .unwrap_or_else(|| self.out.fresh_grade()),
+            ),
             false => Mode::Linear,
         };
         let arms = match *arms {
@@ -256,7 +304,8 @@ impl Checker<'_> {
     /// Requires `former` to be the outermost constructor of `ty`, and returns `ty` in that form.
     /// After a mismatch, returns a fresh type of that form so that checking can go on.
     fn shaped(&mut self, expr: ExprId, ty: &Type, former: Former, need: Need) -> Type {
-        let head = self.out.metas.head(ty).clone();
+        let head = self.out.metas.head(ty);
+        let head = if head.is_undecided() { self.out.metas.zonked(head) } else { head.clone() };
         match (former, head.kind()) {
             (Former::Function, TypeKind::Function(..))
             | (Former::Boxed, TypeKind::Boxed(..))
@@ -268,6 +317,7 @@ impl Checker<'_> {
         let fresh = self.fresh_of(former);
         match head.kind() {
             TypeKind::Meta(_) => self.expect(expr, &fresh, &head),
+            _ if head.is_undecided() => self.expect(expr, &fresh, &head),
             _ => self.wrong_shape(expr, &head, former, need),
         }
         fresh

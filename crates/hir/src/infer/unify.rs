@@ -1,31 +1,47 @@
-//! Type unknowns and unification. Each unknown records how many `/\` enclose it, its *depth*, so
-//! that no type variable escapes its scope.
+//! Type unknowns and unification. Each unknown records its level, so that no variable escapes its scope.
 
 use std::sync::Arc;
 
-use graded_grades::Grade;
+use graded_grades::{Grade, Unknown};
 use graded_syntax::descend;
 
 use crate::types::ty::{Contents, Meta};
-use crate::{GlobalName, Kind, Type, TypeCache, TypeKind, TypeParameter, TypeVariable};
+use crate::{GlobalName, Kind, Rigid, Signature, Type, TypeCache, TypeKind, TypeVariable};
 
 /// The nodes that unification may visit in one definition.
 const FUEL: u32 = 100_000_000;
+const ZONKED_PLAINLY: u32 = 500;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Metas {
     states: Vec<State>,
-    /// The number of `/\` around and including each type variable's binder.
-    variable_depths: Vec<u32>,
-    /// The scheme's type variables, which are numbered first. All others have the kind `Type`.
-    parameters: Arc<[TypeParameter]>,
+    signature: Arc<Signature>,
+    /// The depth and the kind of each type variable that the body binds.
+    bound_types: Vec<(u32, Kind)>,
+    /// The depth of each grade variable that the body binds.
+    bound_grades: Vec<u32>,
+    /// Grade unknowns that became part of an outer type, each with the depth of scopes that it must move out to.
+    pub(super) hoisted: Vec<(Unknown, u32)>,
+    /// Pairs that could not be compared, as one is a `case` that is still to choose its arm.
+    pub(super) undecided: Vec<[Type; 2]>,
+    /// Whether any clause or `/\` has opened a scope of the solver.
+    pub(super) has_scopes: bool,
     fuel: u32,
+}
+
+/// How deep inside a body something stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Level {
+    /// The number of binders of type or grade variables around it.
+    pub(super) binders: u32,
+    /// The number of the solver's scopes around it.
+    pub(super) scopes: u32,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 enum State {
-    /// Unsolved. Its solution may mention only type variables that are bound at this depth or less.
-    Open(u32, Kind),
+    /// Unsolved. Its solution may mention only variables that are bound at this level or outside it.
+    Open(Level, Kind),
     Solved(Type),
 }
 
@@ -34,7 +50,7 @@ pub(super) enum Clash {
     /// As in `f a` and `Fix List`, where `a` is a `Type` and `List` is not.
     Kinds,
     Infinite,
-    Escapes(TypeVariable),
+    Escapes(Rigid),
     /// An unknown would have to mention a variable bound inside the types being unified, as in
     /// `forall a. _` against `forall a. a`.
     Quantified,
@@ -42,22 +58,80 @@ pub(super) enum Clash {
 }
 
 impl Metas {
-    pub(super) fn new(type_variables: usize, parameters: Arc<[TypeParameter]>) -> Metas {
+    pub(super) fn new(signature: Arc<Signature>) -> Metas {
+        let (states, bound_types, bound_grades, hoisted, undecided) = Default::default();
         Metas {
-            states: Vec::new(),
-            variable_depths: vec![0; type_variables],
-            parameters,
+            states,
+            signature,
+            bound_types,
+            bound_grades,
+            hoisted,
+            undecided,
+            has_scopes: false,
             fuel: FUEL,
         }
     }
 
-    pub(super) fn fresh(&mut self, depth: u32, kind: Kind) -> Type {
-        self.states.push(State::Open(depth, kind));
+    pub(super) fn fresh(&mut self, level: Level, kind: Kind) -> Type {
+        // An instance for a kind variable may have any kind.
+        let kind = if let Kind::Variable(_) = kind { Kind::Unknown } else { kind };
+        self.states.push(State::Open(level, kind));
         TypeKind::Meta(Meta(self.states.len() as u32 - 1)).into()
     }
 
-    pub(super) fn introduce(&mut self, variable: TypeVariable, depth: u32) {
-        self.variable_depths[variable.0 as usize] = depth;
+    /// Records the next variable that the body binds.
+    pub(super) fn introduce(&mut self, kind: &Kind, depth: u32) {
+        match kind {
+            Kind::Grade(_) => self.bound_grades.push(depth),
+            _ => self.bound_types.push((depth, kind.clone())),
+        }
+    }
+
+    fn depth_of(&self, variable: Rigid) -> u32 {
+        let scheme = &self.signature.scheme;
+        match variable {
+            Rigid::Type(own) => (own.0 as usize)
+                .checked_sub(scheme.types.len())
+                .map_or(0, |own| self.bound_types[own].0),
+            Rigid::Grade(own) => (own.0 as usize)
+                .checked_sub(scheme.grades.variables.len())
+                .map_or(0, |own| self.bound_grades[own]),
+        }
+    }
+
+    /// The type with its solved unknowns replaced. Unlike a [`Resolver`], this needs no set-up.
+    pub(super) fn zonked(&self, ty: &Type) -> Type {
+        match self.head(ty) {
+            known if !known.contains(Contents::META) => known.clone(),
+
+            known => self
+                .within(known, &mut { ZONKED_PLAINLY })
+                .unwrap_or_else(|| self.resolver(&[], false).resolve(known)),
+        }
+    }
+
+    /// `None` if it takes more than `room` steps, as sharing could then make it exponential.
+    fn within(&self, ty: &Type, room: &mut u32) -> Option<Type> {
+        let (ty, mut fits) = (self.head(ty), true);
+        *room = room.checked_sub(1)?;
+        let zonked = ty.map(
+            |part| {
+                self.within(part, room).unwrap_or_else(|| {
+                    fits = false;
+                    part.clone()
+                })
+            },
+            Grade::clone,
+        );
+        fits.then_some(zonked)
+    }
+
+    pub(super) fn map_grades(&mut self, grade: &impl Fn(&Grade) -> Grade) {
+        for state in &mut self.states {
+            if let State::Solved(ty) = state {
+                *ty = super::sorts::map_grades(ty, grade);
+            }
+        }
     }
 
     pub(super) fn is_exhausted(&self) -> bool {
@@ -85,9 +159,15 @@ impl Metas {
             TypeKind::Meta(meta) if let State::Open(_, kind) = &self.states[meta.0 as usize] => {
                 kind
             }
-            TypeKind::Variable(own) if let Some(own) = self.parameters.get(own.0 as usize) => {
-                &own.kind
+            TypeKind::Variable(TypeVariable(index)) => {
+                let stated = &self.signature.scheme.types;
+                stated.get(*index as usize).map_or_else(
+                    || &self.bound_types[*index as usize - stated.len()].1,
+                    |own| &own.kind,
+                )
             }
+            // The grades of two indices are compared by the solver, and a quantifier has checked its variable.
+            TypeKind::Index(_) | TypeKind::Bound(_) => &Kind::Unknown,
             TypeKind::Applied(head, _) => {
                 descend(|| self.kind_of(head)).applied().map_or(&Kind::Unknown, |(_, to)| to)
             }
@@ -118,8 +198,13 @@ impl Metas {
             (_, TypeKind::Meta(meta)) => self.solve(*meta, &left),
             // Applications of one kind may have arguments of different kinds, so kinds are compared
             // here. If those of the arguments agree, so do those of the heads.
-            (TypeKind::Applied(_, a), TypeKind::Applied(_, b))
-                if !self.kind_of(a).fits(self.kind_of(b)) =>
+            (TypeKind::Applied(..), _) | (_, TypeKind::Applied(..))
+                if left.is_undecided() || right.is_undecided() =>
+            {
+                self.unify_cases(&left, &right, equate)
+            }
+            (TypeKind::Applied(f, a), TypeKind::Applied(g, b))
+                if !self.have_one_kind([f, g], [a, b]) =>
             {
                 Err(Clash::Kinds)
             }
@@ -134,45 +219,88 @@ impl Metas {
         }
     }
 
+    /// Whether two applications take arguments of one kind. Where a kind variable stands, the arguments tell.
+    fn have_one_kind(&self, heads: [&Type; 2], arguments: [&Type; 2]) -> bool {
+        let [f, g] =
+            heads.map(|own| self.kind_of(own).applied().map_or(&Kind::Unknown, |(from, _)| from));
+        let [a, b] = arguments.map(|own| self.kind_of(own));
+        (f.fits(g) || g.fits(f)) && (a.fits(b) || b.fits(a))
+    }
+
+    /// A `case` is the arm that its subject chooses. While it cannot choose, it equals only a `case` with the
+    /// same parts.
+    fn unify_cases(
+        &mut self,
+        left: &Type,
+        right: &Type,
+        equate: &mut dyn FnMut(&Grade, &Grade),
+    ) -> Result<(), Clash> {
+        let [left, right] = [left, right].map(|own| self.zonked(own));
+        let waits =
+            |own: &Type| own.as_arm().is_some_and(|[subject, ..]| subject.contains(Contents::META));
+        match (left.as_arm(), right.as_arm()) {
+            _ if waits(&left) || waits(&right) => self.undecided.push([left, right]),
+            (Some(a), Some(b)) => {
+                return a
+                    .into_iter()
+                    .zip(b)
+                    .try_for_each(|(a, b)| descend(|| self.unify(a, b, equate)));
+            }
+            (None, None) => return descend(|| self.unify(&left, &right, equate)),
+            _ => return Err(Clash::Shapes),
+        }
+        Ok(())
+    }
+
     fn solve(&mut self, meta: Meta, ty: &Type) -> Result<(), Clash> {
         if !ty.is_closed() {
             return Err(Clash::Quantified);
         }
-        if let State::Open(depth, _) = self.states[meta.0 as usize] {
-            self.confine(ty, depth, Some(meta))?;
+        if let State::Open(level, _) = self.states[meta.0 as usize] {
+            self.confine(ty, level, meta)?;
         }
         self.states[meta.0 as usize] = State::Solved(ty.clone());
         Ok(())
     }
 
-    /// The occurs check for `owner`, and the escape check for type variables bound deeper than
-    /// `depth`. Lowers the unknowns in `ty` to `depth`, so that none escapes through them later.
-    pub(super) fn confine(
-        &mut self,
-        ty: &Type,
-        depth: u32,
-        owner: Option<Meta>,
-    ) -> Result<(), Clash> {
-        if !ty.contains(Contents::META | Contents::TYPE_VARIABLE) {
+    /// The occurs check for `owner`, and the escape check for variables bound inside `level`. Moves the
+    /// unknowns in `ty` out to `level`, so that none escapes through them later.
+    fn confine(&mut self, ty: &Type, level: Level, owner: Meta) -> Result<(), Clash> {
+        let grades = if self.has_scopes {
+            Contents::GRADE_VARIABLE | Contents::UNKNOWN_GRADE
+        } else {
+            Contents::empty()
+        };
+        if !ty.contains(Contents::META | Contents::TYPE_VARIABLE | grades) {
             return Ok(());
         }
         self.spend()?;
+        if let Some(grade) = ty.kind().grade().filter(|_| self.has_scopes) {
+            let mut variables = grade.variables().into_iter().map(Rigid::Grade);
+            if let Some(inner) = variables.find(|own| self.depth_of(*own) > level.binders) {
+                return Err(Clash::Escapes(inner));
+            }
+            self.hoisted.extend(grade.unknowns().into_iter().map(|own| (own, level.scopes)));
+        }
         match ty.kind() {
-            TypeKind::Meta(meta) if Some(*meta) == owner => Err(Clash::Infinite),
+            TypeKind::Meta(meta) if *meta == owner => Err(Clash::Infinite),
             TypeKind::Meta(meta) => match &mut self.states[meta.0 as usize] {
                 State::Open(own, _) => {
-                    *own = depth.min(*own);
+                    *own = Level {
+                        binders: level.binders.min(own.binders),
+                        scopes: level.scopes.min(own.scopes),
+                    };
                     Ok(())
                 }
                 State::Solved(solved) => {
                     let solved = solved.clone();
-                    descend(|| self.confine(&solved, depth, owner))
+                    descend(|| self.confine(&solved, level, owner))
                 }
             },
-            TypeKind::Variable(variable) if self.variable_depths[variable.0 as usize] > depth => {
-                Err(Clash::Escapes(*variable))
+            TypeKind::Variable(own) if self.depth_of(Rigid::Type(*own)) > level.binders => {
+                Err(Clash::Escapes(Rigid::Type(*own)))
             }
-            kind => kind.children().try_for_each(|ty| descend(|| self.confine(ty, depth, owner))),
+            kind => kind.children().try_for_each(|ty| descend(|| self.confine(ty, level, owner))),
         }
     }
 
@@ -208,7 +336,7 @@ impl Resolver<'_> {
             return match (&self.resolved[index], &self.metas.states[index]) {
                 (Some(resolved), _) => resolved.clone(),
                 (None, State::Open(..)) if !self.closes => ty.clone(),
-                (None, State::Open(_, Kind::Type)) => Type::k(),
+                (None, State::Open(_, Kind::Type | Kind::Unknown)) => Type::k(),
                 (None, State::Open(_, kind)) => {
                     TypeKind::Base(GlobalName::built_in("K"), kind.clone()).into()
                 }

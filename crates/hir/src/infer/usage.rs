@@ -4,15 +4,16 @@
 //! The same walk requires the hypotheses of each scheme that is used, and `1 <= r` where a value is
 //! inspected. It completes the draft with the rule of each `let [x]`, and the context that arms share.
 
+use crate::types::mixed;
 use std::sync::Arc;
 
-use graded_grades::{Grade, Relation};
+use graded_grades::{Grade, Relation, ScopeId};
 use graded_syntax::descend;
 
 use super::{Cause, Inference};
 use crate::core::tally::{Tally, Uses, side_by_side};
 use crate::core::{Arms, Case, Clause, LocalId, Term, TermId};
-use crate::{Anchor, Family, Mode};
+use crate::{Anchor, Family, Instances, Mode, Scheme};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum LinearFault {
@@ -72,7 +73,9 @@ pub(super) fn count(inference: &mut Inference) -> bool {
     };
     let (roots, tally) = (draft.roots(), Tally::new(draft.locals.len()));
     let room = ROOM + ROOM_PER_TERM * draft.terms.len();
-    let mut counter = Counter { out: inference, tally, cost, room };
+    let parameters =
+        if draft.language.has(crate::Features::EXACT) { parameters(draft) } else { Vec::new() };
+    let mut counter = Counter { out: inference, tally, cost, room, parameters };
     for root in roots {
         counter.out.last_side = (counter.out.causes.len(), counter.out.linear_faults.len());
         counter.term(root);
@@ -87,6 +90,23 @@ struct Counter<'a> {
     /// What one occurrence of a variable counts for: 1, or `Many` in `CartesianBase`.
     cost: Grade,
     room: usize,
+    /// The variables that must be used at exactly their grade.
+    parameters: Vec<LocalId>,
+}
+
+/// The variables that a definition's equations bind left of their `=`.
+fn parameters(draft: &crate::core::Core) -> Vec<LocalId> {
+    let (mut pending, mut found) = (vec![draft.root], Vec::new());
+    while let Some(term) = pending.pop() {
+        if let Some(case) = draft.as_function(term) {
+            found.extend(case.clauses.iter().flat_map(|own| &own.locals));
+            pending.extend(case.clauses.iter().map(|own| own.body));
+        } else if let Term::Lambda(local, body) = draft.terms[term] {
+            found.push(local);
+            pending.push(body);
+        }
+    }
+    found
 }
 
 impl Counter<'_> {
@@ -97,7 +117,14 @@ impl Counter<'_> {
     fn unbind(&mut self, local: LocalId) {
         match (self.out.draft.locals[local].mode.clone(), self.tally.take(local)) {
             (Mode::Graded(allowed), usage) => {
-                self.out.require(usage, Relation::AtMost, allowed, || Cause::Usage(local));
+                let is_exact = self.out.draft.language.has(crate::Features::EXACT)
+                    && self.parameters.contains(&local);
+                self.out.require(
+                    usage,
+                    if is_exact { Relation::Equal } else { Relation::AtMost },
+                    allowed,
+                    || Cause::Usage(local),
+                );
             }
             (Mode::Unrestricted, _) => {}
             (Mode::Linear, usage) => match Count::from(&usage) {
@@ -107,6 +134,14 @@ impl Counter<'_> {
                 Count { uses: 0 | 1, .. } => {}
                 _ => self.out.linear_faults.push(LinearFault::Copied(local)),
             },
+        }
+    }
+
+    /// An unknown in the ring of a graded variable.
+    fn fresh_usage(&mut self, local: LocalId) -> Grade {
+        match self.out.draft.locals[local].mode.grade().and_then(Grade::sort) {
+            Some(ring) => self.out.problem.fresh_in(self.out.scope, ring.clone()).sorted(ring),
+            None => self.out.fresh_grade(),
         }
     }
 
@@ -141,7 +176,19 @@ impl Counter<'_> {
                     self.tally.add(local, Count { uses, holes: 0 }.into());
                 }
             } else {
-                self.tally.add(local, scale.clone().times(usage));
+                let assumptions = &self.out.problem.assumptions;
+                let ring = assumptions
+                    .ring_of([self.out.draft.locals[local].mode.grade().unwrap_or(scale)]);
+                let scaled = mixed::scale_in(scale, ring, assumptions).unwrap_or_else(|| {
+                    self.out.require(
+                        scale.clone(),
+                        Relation::AtMost,
+                        Grade::ONE.sorted_as(scale),
+                        || Cause::Foreign(local, parent),
+                    );
+                    Grade::ONE
+                });
+                self.tally.add(local, scaled.times(usage));
             }
         }
     }
@@ -165,12 +212,23 @@ impl Counter<'_> {
             // The draft has `()` in the place of each hole.
             Term::Unit => self.hole(id),
             Term::Global(signature, Some(instances)) => {
-                for (index, (lower, upper)) in signature.scheme.grades.hypotheses.iter().enumerate()
-                {
-                    let [lower, upper] = [lower, upper].map(|g| g.instantiate(&instances.grades));
-                    self.out
-                        .require(lower, Relation::AtMost, upper, || Cause::Hypothesis(id, index));
-                }
+                self.hypotheses(id, &signature.scheme, instances)
+            }
+            Term::Global(signature, None) => {
+                self.hypotheses(id, &signature.scheme, &Instances::default())
+            }
+            Term::Construct(own) => {
+                self.hypotheses(id, &own.constructor.variant().scheme, &own.instances);
+                own.fields.iter().for_each(|field| self.term(*field));
+            }
+            Term::Derive(own) => {
+                self.hypotheses(id, &own.scheme, &own.instances);
+                self.term(own.operand);
+            }
+            Term::TypeLambda(_, body) => {
+                let outer = self.enter(*body);
+                self.term(*body);
+                self.out.scope = outer;
             }
             Term::Apply(function, mode, argument) => {
                 self.term(*function);
@@ -184,12 +242,26 @@ impl Counter<'_> {
         self.out.draft.terms[id] = term;
     }
 
+    fn hypotheses(&mut self, id: TermId, scheme: &Scheme, instances: &Instances) {
+        for (index, (lower, upper)) in scheme.grades.hypotheses.iter().enumerate() {
+            let [lower, upper] = [lower, upper].map(|own| instances.grade(own));
+            self.out.require(lower, Relation::AtMost, upper, || Cause::Hypothesis(id, index));
+        }
+    }
+
+    /// Enters the scope of a clause or a `/\` with this body, if it has one. Returns the scope that was left.
+    fn enter(&mut self, body: TermId) -> ScopeId {
+        let inner = self.out.scopes.get(&body).copied().unwrap_or(self.out.scope);
+        std::mem::replace(&mut self.out.scope, inner)
+    }
+
     /// If the term is a hole, gives it a fresh unknown as its usage of each graded variable in
     /// scope, and an optional use of each other one.
     fn hole(&mut self, term: TermId) {
         let Some(index) = self.out.holes.iter().position(|hole| hole.term == term) else { return };
         for (place, (local, _)) in self.out.holes[index].scope.clone().into_iter().enumerate() {
-            let usage = (!self.is_ungraded(local)).then(|| self.out.fresh_grade());
+            let usage =
+                (!self.is_ungraded(local)).then(|| self.fresh_usage(local).unsorted().clone());
             self.tally
                 .add(local, usage.clone().unwrap_or_else(|| Count { uses: 0, holes: 1 }.into()));
             self.out.holes[index].scope[place].1 = usage;
@@ -210,13 +282,16 @@ impl Counter<'_> {
         let is_linear = |(local, usage): &(LocalId, Grade)| {
             self.is_ungraded(*local) && Count::from(usage).uses > 0
         };
-        if scale.has_unknown() && uses.iter().any(is_linear) {
+        let is_foreign =
+            self.out.draft.locals[content].mode.grade().is_some_and(|own| own.sort().is_some());
+        if scale.has_unknown() && (is_foreign || uses.iter().any(is_linear)) {
             *mode = Mode::Linear;
             self.tally.add_scaled(&Grade::ONE, uses);
         } else {
             self.add_scaled(id, &scale, uses);
             let content = &mut self.out.draft.locals[content].mode;
-            *content = content.map(|grade| scale.times(grade.clone()));
+            *content =
+                content.map(|grade| mixed::nested(&scale, grade, &self.out.problem.assumptions));
         }
     }
 
@@ -234,17 +309,27 @@ impl Counter<'_> {
             self.out.require(Grade::ONE, Relation::AtMost, grade.clone(), || cause);
         }
         match &case.clauses[..] {
-            [only] => self.under(&only.locals, only.body),
-            clauses => case.shared = self.alternatives(id, clauses),
+            [only] if case.result.is_none() => self.under(&only.locals, only.body),
+            clauses => case.shared = self.alternatives(id, clauses, case.result.is_some()),
         }
     }
 
     /// Counts the arms of a match, which must share one context. Returns its graded part: an upper
     /// bound of each variable's usages in the arms.
-    fn alternatives(&mut self, id: TermId, arms: &[Clause]) -> Vec<(LocalId, Grade)> {
+    fn alternatives(
+        &mut self,
+        id: TermId,
+        arms: &[Clause],
+        has_scopes: bool,
+    ) -> Vec<(LocalId, Grade)> {
         let uses = arms
             .iter()
-            .map(|arm| self.apart(|counter| counter.under(&arm.locals, arm.body)))
+            .map(|arm| {
+                let outer = self.enter(arm.body);
+                let uses = self.apart(|counter| counter.under(&arm.locals, arm.body));
+                self.out.scope = outer;
+                uses
+            })
             .collect();
         let mut shared = Vec::new();
         for (local, usages) in side_by_side(uses) {
@@ -254,7 +339,7 @@ impl Counter<'_> {
             let usage = match self.is_ungraded(local) {
                 true => self.share_linear(id, local, &usages),
                 false => {
-                    let bound = self.share_graded(id, local, usages.into());
+                    let bound = self.share_graded(id, local, usages.into(), arms, has_scopes);
                     shared.push((local, bound.clone()));
                     bound
                 }
@@ -277,17 +362,29 @@ impl Counter<'_> {
         shared.into()
     }
 
-    fn share_graded(&mut self, case: TermId, local: LocalId, usages: Arc<[Grade]>) -> Grade {
+    fn share_graded(
+        &mut self,
+        case: TermId,
+        local: LocalId,
+        usages: Arc<[Grade]>,
+        arms: &[Clause],
+        has_scopes: bool,
+    ) -> Grade {
         // Equal usages are their own bound. A compound one still gets an unknown, or each enclosing
         // match would repeat the whole expression.
-        if usages[0].compound().is_none() && usages.iter().all(|usage| *usage == usages[0]) {
+        if !has_scopes
+            && usages[0].compound().is_none()
+            && usages.iter().all(|usage| *usage == usages[0])
+        {
             return usages[0].clone();
         }
-        let bound = self.out.fresh_grade();
-        for usage in usages.iter().cloned() {
+        let bound = self.fresh_usage(local);
+        for (usage, arm) in usages.iter().cloned().zip(arms) {
+            let outer = self.enter(arm.body);
             let cause = || Cause::Arm { case, local, usages: usages.clone() };
             self.out.require(usage, Relation::AtMost, bound.clone(), cause);
+            self.out.scope = outer;
         }
-        bound
+        bound.unsorted().clone()
     }
 }

@@ -15,6 +15,8 @@
 //! linear family the last three have no `r`, and bind linear variables. A nested pattern is typed
 //! as nested eliminators would be.
 
+use std::slice::Iter;
+
 use graded_grades::{Grade, Relation};
 use smallvec::SmallVec;
 
@@ -22,10 +24,10 @@ use super::{Checked, Kernel, Violation, require};
 use crate::core::tally::{Uses, side_by_side};
 use crate::core::{Arms, Case, Clause, Form, LocalId};
 use crate::types::data::Head;
-use crate::{Family, Features, Mode, Type, TypeKind};
+use crate::{Family, Features, Mode, Rigid, Type, TypeKind};
 
 /// A stack of the values still to be matched, each with its type and mode.
-type Subjects = SmallVec<[(Type, Mode); 4]>;
+pub(super) type Subjects = SmallVec<[(Type, Mode); 4]>;
 
 impl Kernel<'_> {
     /// Whether the calculus has this form of match, with a scrutinee in this mode.
@@ -48,10 +50,15 @@ impl Kernel<'_> {
             subjects.push((self.used_as(mode, *scrutinee)?, mode.clone()));
         }
         subjects.reverse();
-        if let [only] = &case.clauses[..] {
-            return self.clause(only, subjects);
+        if let Some(result) = &case.result {
+            return self.indexed_case(case, &subjects, result).map(|()| result.clone());
         }
-        let clause = |clause: &Clause| self.apart(|kernel| kernel.clause(clause, subjects.clone()));
+
+        if let [only] = &case.clauses[..] {
+            return self.clause(only, subjects, None);
+        }
+        let clause =
+            |clause: &Clause| self.apart(|kernel| kernel.clause(clause, subjects.clone(), None));
         let (types, uses): (Vec<Type>, Vec<_>) =
             case.clauses.iter().map(clause).collect::<Checked<_>>()?;
         let first = types.first().ok_or(Violation("a match has a clause"))?;
@@ -61,8 +68,13 @@ impl Kernel<'_> {
     }
 
     /// Matches the patterns against `pending`, which has the first scrutinee on top, and then
-    /// checks the body.
-    fn clause(&mut self, clause: &Clause, mut pending: Subjects) -> Checked<Type> {
+    /// checks the body. A head may open a scope only if `existentials` are given.
+    pub(super) fn clause(
+        &mut self,
+        clause: &Clause,
+        mut pending: Subjects,
+        mut existentials: Option<&mut Iter<'_, Rigid>>,
+    ) -> Checked<Type> {
         const MISFIT: Violation = Violation("a pattern fits its scrutinee");
         let mut locals = clause.locals.iter();
         for pattern in clause.patterns.iter() {
@@ -70,8 +82,13 @@ impl Kernel<'_> {
             match pattern {
                 None => self.bind(*locals.next().ok_or(MISFIT)?, &ty, &mode)?,
                 Some(head) => {
-                    let (parts, inside) =
-                        (head.part_types(&ty).ok_or(MISFIT)?, self.mode_inside(head, &ty, mode)?);
+                    let ty =
+                        if self.refinement.is_empty() { ty } else { self.refinement.apply(&ty) };
+                    let inside = self.mode_inside(head, &ty, mode)?;
+                    let parts = match &mut existentials {
+                        Some(rest) => self.open(head, &ty, rest)?,
+                        None => head.part_types(&ty).ok_or(MISFIT)?,
+                    };
                     pending.extend(parts.into_iter().rev().map(|part| (part, inside.clone())));
                 }
             }
@@ -91,7 +108,7 @@ impl Kernel<'_> {
         match (ty.kind(), mode.grade()) {
             // Rule `letGen`.
             (TypeKind::Boxed(_, grade), Some(outer)) if language.has(Features::GENERAL_UNBOX) => {
-                Ok(Mode::Graded(outer.clone().times(grade.clone())))
+                Ok(Mode::Graded(crate::types::mixed::nested(outer, grade, &self.assumptions)))
             }
             // Rule `let`. It uses the box once, so a box matched at grade `r` needs `1 <= r`.
             (TypeKind::Boxed(_, grade), outer) => {
@@ -113,6 +130,11 @@ impl Kernel<'_> {
         }
     }
 
+    /// A usage or a bound of a variable, with the sort of that variable's grade.
+    pub(super) fn in_ring_of(&self, local: LocalId, usage: &Grade) -> Grade {
+        usage.clone().sorted_as(self.core.locals[local].mode.grade().unwrap_or(&Grade::ONE))
+    }
+
     /// Rule `case` types all arms in one context. A graded variable's usage in each arm is raised
     /// to a common bound by `approx`, and a linear variable must be used equally in all.
     fn share(&mut self, arms: Vec<Uses>, shared: &[(LocalId, Grade)]) -> Checked {
@@ -120,12 +142,12 @@ impl Kernel<'_> {
             let listed = shared.binary_search_by_key(&local, |(local, _)| *local);
             let bound = listed.map_or(&usages[0], |index| &shared[index].1);
             let covers = |usage: &Grade| match self.is_graded(local) {
-                true => self.holds(usage, Relation::AtMost, bound),
+                true => self.holds(usage, Relation::AtMost, &self.in_ring_of(local, bound)),
                 false => usage == bound,
             };
-            self.grade(bound)?;
+            self.grade(&self.in_ring_of(local, bound))?;
             require(usages.iter().all(covers), "case: the arms have one context")?;
-            self.tally.add(local, bound.clone());
+            self.tally.add(local, bound.unsorted().clone());
         }
         Ok(())
     }

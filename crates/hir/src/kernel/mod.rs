@@ -12,16 +12,22 @@
 //! clauses of a match join.
 
 mod data;
+mod indexed;
 mod matches;
+mod quantifiers;
 mod schemes;
 
-use graded_grades::{Grade, Relation, Ring, entails};
+use crate::types::mixed;
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use graded_grades::{Assumptions, Grade, Relation, Ring, VariableId, entails};
 use graded_syntax::ast::Shape;
 use graded_syntax::descend;
 
 use crate::core::tally::{Tally, Uses};
 use crate::core::{Core, LocalId, Term, TermId, position};
-use crate::{Family, Features, Instances, Mode, Type, TypeKind};
+use crate::{Family, Features, Instances, Mode, Refinement, Rigid, Type, TypeKind};
 
 /// The condition that a core fails to meet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,10 +59,16 @@ fn check_side(core: &Core, root: TermId) -> Checked {
         cost,
         tally: Tally::new(core.locals.len()),
         locals: vec![Binding::Ahead; core.locals.len()],
-        type_variables: vec![Binding::Ahead; core.type_names.len()],
+        type_variables: vec![Binding::Ahead; core.variables.types.len()],
+        grade_variables: vec![Binding::Ahead; core.variables.grades.len()],
+        assumptions: if core.variables.grades.is_empty() {
+            Cow::Borrowed(&signature.scheme.grades)
+        } else {
+            Cow::Owned(Arc::unwrap_or_clone(core.assumptions()))
+        },
+        refinement: Refinement::default(),
     };
-    let scheme = kernel.type_variables.get_mut(..signature.scheme.types.len());
-    scheme.ok_or(Violation("the scheme's variables are declared"))?.fill(Binding::InScope);
+
     for (lower, upper) in &signature.scheme.grades.hypotheses {
         kernel.grade(lower)?;
         kernel.grade(upper)?;
@@ -90,7 +102,12 @@ struct Kernel<'a> {
     cost: Grade,
     tally: Tally,
     locals: Vec<Binding>,
+    /// These two are for the variables that the body binds. Those of the scheme are always in scope.
     type_variables: Vec<Binding>,
+    grade_variables: Vec<Binding>,
+    /// The scheme's hypotheses, and then those of the clauses around the term at hand.
+    assumptions: Cow<'a, Assumptions>,
+    refinement: Refinement,
 }
 
 impl Kernel<'_> {
@@ -101,34 +118,48 @@ impl Kernel<'_> {
     /// Whether the relation holds for all values of the scheme's variables that meet its
     /// hypotheses.
     fn holds(&self, left: &Grade, relation: Relation, right: &Grade) -> bool {
-        entails(&self.core.signature.scheme.grades, left, relation, right)
+        entails(&self.assumptions, left, relation, right)
     }
 
     fn grade_of(&self, grade: &Grade, ring: &Ring) -> Checked {
+        let is_in_scope = |own: &VariableId| self.is_in_scope(Rigid::Grade(*own));
         require(
-            grade.belongs_to(ring, &self.core.signature.scheme.grades),
-            "a grade is in its semiring",
-        )
+            self.grade_variables.is_empty() || grade.variables().iter().all(is_in_scope),
+            "a grade variable is in scope",
+        )?;
+        require(grade.belongs_to(ring, &self.assumptions), "a grade is in its semiring")
     }
 
     fn grade(&self, grade: &Grade) -> Checked {
-        self.grade_of(grade, self.core.signature.ring())
+        self.grade_of(grade, self.assumptions.ring_of([grade]))
+    }
+
+    fn same_grade(&self, left: &Grade, right: &Grade) -> bool {
+        left == right
+            || (self.assumptions.ring_of([left]) == self.assumptions.ring_of([right])
+                && self.holds(left, Relation::Equal, right))
     }
 
     fn same_mode(&self, left: &Mode, right: &Mode) -> bool {
         match (left, right) {
-            (Mode::Graded(left), Mode::Graded(right)) => self.holds(left, Relation::Equal, right),
+            (Mode::Graded(left), Mode::Graded(right)) => self.same_grade(left, right),
             _ => left == right,
         }
     }
 
     /// The same shape, with provably equal grades. The calculi have no subtyping.
     fn same_type(&self, left: &Type, right: &Type) -> bool {
+        self.agree(left, right)
+            || (!self.refinement.is_empty()
+                && self.agree(&self.refinement.apply(left), &self.refinement.apply(right)))
+    }
+
+    fn agree(&self, left: &Type, right: &Type) -> bool {
         let (a, b) = (left.kind(), right.kind());
         left.is(right)
             || (a.matches(b)
-                && a.grade().zip(b.grade()).is_none_or(|(a, b)| self.holds(a, Relation::Equal, b))
-                && a.children().zip(b.children()).all(|(a, b)| descend(|| self.same_type(a, b))))
+                && a.grade().zip(b.grade()).is_none_or(|(a, b)| self.same_grade(a, b))
+                && a.children().zip(b.children()).all(|(a, b)| descend(|| self.agree(a, b))))
     }
 
     /// Brings a variable into scope, at the type and mode that the rule gives it.
@@ -192,7 +223,16 @@ impl Kernel<'_> {
         let (ty, uses) = self.apart(|kernel| kernel.term(term))?;
         let is_graded = uses.iter().all(|(local, _)| self.is_graded(*local));
         require(is_graded, "only a graded context is scaled")?;
-        self.tally.add_scaled(scale, uses);
+        for (local, usage) in uses {
+            let ring =
+                self.assumptions.ring_of([self.core.locals[local].mode.grade().unwrap_or(scale)]);
+            let scaled = mixed::scale_in(scale, ring, &self.assumptions);
+            require(
+                scaled.is_some() || self.holds(scale, Relation::AtMost, &Grade::ONE),
+                "a grade of another semiring scales by at most 1",
+            )?;
+            self.tally.add(local, scaled.unwrap_or(Grade::ONE).times(usage));
+        }
         Ok(ty)
     }
 
@@ -215,7 +255,7 @@ impl Kernel<'_> {
         // A pair has a product type, and so on. So this rejects each introduction form that the
         // calculus lacks.
         self.has(ty.features())?;
-        Ok(ty)
+        Ok(if self.refinement.is_empty() { ty } else { self.refinement.apply(&ty) })
     }
 
     fn rule(&mut self, term: TermId) -> Checked<Type> {
@@ -247,25 +287,9 @@ impl Kernel<'_> {
                 require(self.same_type(&argument, from), "app: the argument has the right type")?;
                 to.clone()
             }
-            // Rule `tyAbs`. The variable was never in scope before, so it is not free in the
-            // context.
-            Term::TypeLambda(variable, body) => {
-                let index = variable.0 as usize;
-                let is_fresh = self.type_variables.get(index) == Some(&Binding::Ahead);
-                require(is_fresh, "tyAbs: the variable is fresh")?;
-                self.type_variables[index] = Binding::InScope;
-                let ty = self.term(*body)?;
-                self.type_variables[index] = Binding::Behind;
-                ty.generalise(core.type_names[index].clone(), *variable)
-            }
-            // Rule `tyApp`.
-            Term::TypeApply(function, argument) => {
-                self.well_formed(argument)?;
-                match self.term(*function)?.kind() {
-                    TypeKind::Forall(_, body) => body.open(argument),
-                    _ => return Err(Violation("tyApp: a quantified term is applied")),
-                }
-            }
+            Term::TypeLambda(variable, body) => self.type_lambda(*variable, *body)?,
+            Term::TypeApply(function, argument) => self.type_apply(*function, argument)?,
+            Term::Pack(inner, types) => self.pack(*inner, types)?,
             // Rule `pr`: `[t] : A [r]` scales the context of `t` by `r`.
             Term::Promote(inner, grade) => Type::boxed(self.scaled(grade, *inner)?, grade.clone()),
 
@@ -274,6 +298,7 @@ impl Kernel<'_> {
             Term::Constant(constant) => constant.ty(),
             Term::Construct(construction) => self.construct(construction)?,
             Term::Operate(operation) => self.operate(operation)?,
+            Term::Derive(own) => self.derive(own)?,
             Term::Case(case) => self.case(case)?,
             // Rule `pair`.
             Term::Pair(left, right) => {

@@ -15,6 +15,9 @@ pub(crate) enum Builtin {
     Compose,
     /// Granule's `stringCons` (0) and `stringSnoc` (1). The index is that of the character operand.
     AddCharacter(usize),
+    /// Granule's `moveInt` and the like, with the type that is moved.
+    Move(&'static str),
+    SplitString(crate::types::derived::Verb),
     Unsupported(Feature),
 }
 
@@ -30,6 +33,8 @@ impl Lowering<'_> {
             Builtin::Unsupported(feature) => {
                 return self.context.unsupported(feature, self.context.nodes.span(head), "");
             }
+            Builtin::Move(ty) => self.moved(ty, applications, span),
+            Builtin::SplitString(verb) => self.split_string(verb, applications, span)?,
             Builtin::Primitive(primitive) => {
                 self.saturate(primitive.arity(), applications, span, |_, operands| {
                     Expr::Operate(primitive, operands)

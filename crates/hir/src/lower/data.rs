@@ -1,16 +1,40 @@
 //! Declarations of data types.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
-use graded_grades::Ring;
-use graded_syntax::Code;
-use graded_syntax::ast::{self, Arrow, Declaration, Item, Nodes, Parameter, Tree, WordId};
+use graded_grades::{Grade, Ring, VariableId};
+use graded_syntax::ast::{self, Arrow, Declaration, Item, Parameter, Tree, TypeId, WordId};
 use graded_syntax::granule::Feature;
+use graded_syntax::{Code, Span};
+use smol_str::SmolStr;
 
 use super::shadowing::Shadowing;
-use super::{Context, Lowered, Scope};
-use crate::types::data::{BOOL, DataType};
-use crate::{Features, GlobalName, Kind, Language, Part, Type, TypeVariable};
+use super::{Context, Lowered, Scope, parameters};
+use crate::types::data::{BOOL, DataType, Variant};
+use crate::types::scheme::taking;
+use crate::{
+    Features, GlobalName, Kind, Language, Part, Sort, Type, TypeKind, TypeParameter, TypeVariable,
+};
+
+/// A `data` item, or a synonym in the form of one, and whether it is a synonym.
+fn declaration(tree: &Tree) -> Option<(Cow<'_, ast::Data>, bool)> {
+    match &tree.item {
+        Item::Data(data) => Some((Cow::Borrowed(data), false)),
+        Item::Synonym(name, parameters, ty) => {
+            let constructors = vec![ast::Variant::Listed(*name, [*ty].into())];
+            Some((
+                Cow::Owned(ast::Data {
+                    name: *name,
+                    parameters: parameters.to_vec(),
+                    constructors,
+                }),
+                true,
+            ))
+        }
+        _ => None,
+    }
+}
 
 pub fn data_type(
     tree: &Tree,
@@ -18,167 +42,223 @@ pub fn data_type(
     ring: &Ring,
     scope: &dyn Scope,
 ) -> Lowered<Arc<DataType>> {
-    let (Item::Data(data), nodes) = (&tree.item, &tree.nodes) else { return Lowered::default() };
+    let Some((data, is_synonym)) = declaration(tree) else { return Lowered::default() };
+    let (data, nodes) = (&*data, &tree.nodes);
     let mut context = Context::new(nodes, Part::Signature, language, ring, scope, None);
     let (name, span) = (&nodes[data.name], nodes.span(data.name));
-    if context.require(Features::DATA, "data types", span).is_none() {
+    if is_synonym || context.require(Features::DATA, "data types", span).is_some() {
+        let mut seen = Shadowing::default();
+        data.parameters.iter().for_each(|own| context.distinct(own.name, &mut seen));
+    }
+    let mut parameters = context.data_parameters(data);
+    parameters.retain(|own| own.kind != Kind::Sort);
+    if parameters.iter().any(|own| !own.kind.is_simple()) {
+        context.require(Features::INDEXED, "indexed types", span);
+    }
+    if !context.errors.is_empty() {
         return Lowered { value: None, errors: context.errors };
     }
-    let mut seen = Shadowing::default();
-    for parameter @ Parameter { name, kind } in &data.parameters {
-        context.distinct(*name, &mut seen);
-        context.bind_parameter(&nodes[*name], parameter_kind(nodes, parameter));
-        if let Some(kind) = kind.filter(|kind| nodes.arity(*kind).is_none()) {
-            let message = "a parameter is a `Type`, a `Type -> Type`, and so on";
-            context.errors.push(context.error(Code::WrongArity, message, nodes.span(kind), ""));
-        }
-    }
-
-    let variable = nodes.all().find(|(_, grade)| matches!(grade.kind, ast::Grade::Variable(_)));
-    if let Some((_, grade)) = variable.filter(|_| language.is_read_in_part()) {
-        context.unsupported::<()>(
-            Feature::IndexedTypes,
-            grade.span,
-            "a data type has no grade variables",
-        );
-    }
-    let parameters = context.scheme_types.as_slice().into();
-    let variants = data.constructors.iter().map(|variant| {
-        let fields = match variant {
-            ast::Variant::Listed(_, fields) => {
-                fields.iter().filter_map(|own| context.ty(*own)).collect()
-            }
-            ast::Variant::Signed(signature) => {
-                context.signed_fields(data, signature).unwrap_or_default()
-            }
-        };
-        (nodes[variant.name()].clone(), fields)
-    });
-    let mut data = Arc::new(DataType::new(
-        GlobalName::of_type(scope.module(), name),
-        parameters,
-        ring.clone(),
-        variants,
+    let name = GlobalName::of_type(scope.module(), name);
+    let head = Type::from(TypeKind::Base(
+        name.clone(),
+        Kind::taking(parameters.iter().map(|own| own.kind.clone())),
     ));
-    if name == BOOL {
-        let builtin = DataType::bool();
-        let is_same = data.parameters.is_empty()
-            && data.variants.len() == 2
-            && builtin
-                .variants
-                .iter()
-                .all(|own| data.constructor(&own.name).is_some_and(|own| own.variant().arity == 0));
-        if !is_same && language.is_read_in_part() {
-            context.unsupported::<()>(Feature::OtherBool, span, "");
-        } else if !is_same {
-            let message = "`Bool` is built in, and can be declared only as `False | True`";
-            context.errors.push(context.error(Code::RepeatedName, message, span, ""));
-        }
-        data = builtin;
+    let variants = data.constructors.iter().filter_map(|variant| match variant {
+        ast::Variant::Listed(name, fields) => context.listed(data, &head, *name, fields),
+        ast::Variant::Signed(signature) => context.signed(data, signature),
+    });
+    let mut data = Arc::new(DataType {
+        name,
+        parameters: parameters.into(),
+        ring: ring.clone(),
+        variants: variants.collect(),
+        is_synonym,
+    });
+    if data.name.is(BOOL) && context.errors.is_empty() {
+        context.check_bool(&data, span);
+        data = DataType::bool();
     }
     Lowered { value: context.errors.is_empty().then_some(data), errors: context.errors }
 }
 
-/// The kind of a data type. It depends on no other declaration, so the outline can compute it.
-pub(crate) fn kind(nodes: &Nodes, data: &ast::Data) -> Kind {
-    Kind::taking(data.parameters.iter().map(|own| parameter_kind(nodes, own)))
+/// The kind of a data type. It asks the scope for names only, and never for another kind. Its errors are
+/// reported by [`data_type`].
+pub fn data_kind(tree: &Tree, language: Language, ring: &Ring, scope: &dyn Scope) -> Option<Kind> {
+    let (data, _) = declaration(tree)?;
+    let mut context = Context::new(&tree.nodes, Part::Signature, language, ring, scope, None);
+    let kind = Kind::taking(context.data_parameters(&data).into_iter().map(|own| own.kind));
+    context.errors.is_empty().then_some(kind)
 }
 
-/// An omitted kind is inferred from use: a field `f a` gives `f` the kind `Type -> Type`.
-fn parameter_kind(nodes: &Nodes, Parameter { name, kind }: &Parameter) -> Kind {
-    Kind::of_arity(match kind {
-        Some(kind) => nodes.arity(*kind).unwrap_or(0),
-        None => most_arguments(nodes, &nodes[*name]),
+/// The kind of a constructor as an index: `S : Peano -> Peano`. `None` unless its type has no parameters,
+/// and each field is a data type.
+pub fn promoted_kind(tree: &Tree, constructor: &SmolStr, scope: &dyn Scope) -> Option<Kind> {
+    let (Item::Data(data), nodes) = (&tree.item, &tree.nodes) else { return None };
+    let fields = match data.constructors.iter().find(|own| nodes[own.name()] == *constructor)? {
+        _ if !data.parameters.is_empty() => return None,
+        ast::Variant::Listed(_, fields) => fields.clone(),
+        ast::Variant::Signed(own) => {
+            arrows(nodes, own.ty).0.into_iter().map(|(field, ..)| field).collect()
+        }
+    };
+    let kind = |word: WordId| Some(Kind::Data(scope.type_name(&nodes[word])?.into()));
+    fields.into_iter().try_rfold(kind(data.name)?, |to, from| match nodes[from] {
+        ast::Type::Named(word) => Some(Kind::arrow(kind(word)?, to)),
+        _ => None,
     })
 }
 
-/// The most arguments that a type variable is given anywhere in an item.
-pub(crate) fn most_arguments(nodes: &Nodes, name: &str) -> u8 {
-    let arguments = |mut ty: ast::TypeId| {
-        for count in 0..u8::MAX {
-            match nodes[ty] {
-                ast::Type::Applied(head, _) => ty = head,
-                ast::Type::Variable(word) if nodes[word] == name => return count,
-                _ => break,
-            }
-        }
-        0
-    };
-    nodes.all().map(|(ty, _)| arguments(ty)).max().unwrap_or(0)
+/// Each argument of a function type with its arrow and that arrow's span, and then the result.
+fn arrows(nodes: &ast::Nodes, mut result: TypeId) -> (Vec<(TypeId, Arrow, Span)>, TypeId) {
+    let mut fields = Vec::new();
+    while let ast::Type::Function { from, arrow, to } = nodes[result] {
+        fields.push((from, arrow, Span { start: nodes.span(from).end, end: nodes.span(to).start }));
+        result = to;
+    }
+    (fields, result)
 }
 
 impl Context<'_> {
-    /// The fields of a constructor in GADT syntax, `C : A -> B -> T a`. The result's arguments must
-    /// be distinct variables, and name the parameters by position: under `data T a`, the `b` of
-    /// `C : b -> T b` is `a`.
-    fn signed_fields(&mut self, data: &ast::Data, signature: &Declaration) -> Option<Vec<Type>> {
-        let (nodes, mut fields, mut result) = (self.nodes, Vec::new(), signature.ty);
-        while let ast::Type::Function { from, arrow, to } = nodes[result] {
-            if let Arrow::Graded(grade) = arrow
-                && !matches!(nodes[grade], ast::Grade::Numeral(count) if nodes[count] == "1")
-            {
-                return self.unsupported(Feature::GradedFields, nodes.span(grade), "");
-            }
-            fields.push(from);
-            result = to;
+    fn data_parameters(&mut self, data: &ast::Data) -> Vec<TypeParameter> {
+        self.note_sort_variables(&data.parameters);
+        let parameter = |(place, own): (usize, &Parameter)| {
+            let name = Some(self.nodes[own.name].clone()).filter(|name| name != "_");
+            let name = name.unwrap_or_else(|| smol_str::format_smolstr!("t{place}'"));
+            TypeParameter { name, kind: self.parameter_kind(*own).unwrap_or(Kind::Unknown) }
+        };
+        let parameters = data.parameters.iter().enumerate().map(parameter).collect();
+        self.sort_variables.clear();
+        parameters
+    }
+
+    fn check_bool(&mut self, data: &DataType, span: Span) {
+        let has = |wanted: &Variant| {
+            data.variants.iter().any(|own| own.name == wanted.name && own.arity == 0)
+        };
+        if data.parameters.is_empty()
+            && data.variants.len() == 2
+            && DataType::bool().variants.iter().all(has)
+        {
+            return;
         }
-        let ((head, arguments), span) = (nodes.spine(result), nodes.span(result));
-        let is_own =
-            matches!(nodes[head], ast::Type::Named(word) if nodes[word] == nodes[data.name]);
-        if !is_own || arguments.len() != data.parameters.len() {
+        if self.language.is_read_in_part() {
+            self.unsupported::<()>(Feature::OtherBool, span, "");
+        } else {
+            let message = "`Bool` is built in, and can be declared only as `False | True`";
+            self.errors.push(self.error(Code::RepeatedName, message, span, ""));
+        }
+    }
+
+    fn listed(
+        &mut self,
+        data: &ast::Data,
+        head: &Type,
+        name: WordId,
+        fields: &[TypeId],
+    ) -> Option<Variant> {
+        self.declare(&data.parameters);
+        let fields: Vec<Option<Type>> = fields.iter().map(|own| self.ty(*own)).collect();
+        let mut scheme = self.take_scheme(Box::default(), head.clone());
+        let argument = |(sort, index): (Sort, usize)| match sort {
+            Sort::Type => TypeKind::Variable(TypeVariable(index as u32)).into(),
+            Sort::Grade => Type::index(
+                Grade::Variable(VariableId(index as u32)),
+                &scheme.grades.variables[index].ring,
+            ),
+        };
+        let result = scheme.binders().map(argument).fold(head.clone(), Type::applied);
+        scheme.ty = taking(fields.into_iter().collect::<Option<Vec<_>>>()?.into_iter(), result);
+        Some(Variant::new(self.nodes[name].clone(), scheme))
+    }
+
+    /// A constructor in the style of a GADT, `C : A -o B -o T a`.
+    fn signed(&mut self, data: &ast::Data, signature: &Declaration) -> Option<Variant> {
+        self.require(
+            Features::INDEXED,
+            "constructors with signatures",
+            self.nodes.span(signature.name),
+        )?;
+        let (nodes, (fields, result)) = (self.nodes, arrows(self.nodes, signature.ty));
+        let (head, arguments) = nodes.spine(result);
+        if !matches!(nodes[head], ast::Type::Named(word) if nodes[word] == nodes[data.name])
+            || arguments.len() != data.parameters.len()
+        {
             let whole = data.parameters.iter().fold(nodes[data.name].to_string(), |text, own| {
                 format!("{text} {}", nodes[own.name])
             });
             let message = format!("`{}` must build a `{whole}`", nodes[signature.name]);
-            return self.fail(self.error(Code::WrongArity, message, span, ""));
+            return self.fail(self.error(Code::WrongArity, message, nodes.span(result), ""));
         }
-        let scheme = signature.scheme.as_deref().cloned().unwrap_or_default();
-        if !scheme.hypotheses.is_empty() || !scheme.pushable.is_empty() {
-            return self.unsupported(Feature::IndexedTypes, nodes.span(signature.name), "");
+        self.declare(&self.variables_of(data, signature, &arguments));
+        let predicates = signature
+            .scheme
+            .as_ref()
+            .map(|own| self.predicates(&own.predicates))
+            .unwrap_or_default();
+        if !predicates.is_empty() {
+            let message = "the predicates of a constructor may only compare grades";
+            self.errors.push(self.error(
+                Code::Unsupported,
+                message,
+                nodes.span(signature.name),
+                "",
+            ));
         }
-        let quantified = scheme.binders.iter().flat_map(|group| group.names.iter().copied());
-        let bound: Vec<WordId> =
-            quantified.chain(data.parameters.iter().map(|own| own.name)).collect();
-        let is_among =
-            |words: &[WordId], word: WordId| words.iter().any(|own| nodes[*own] == nodes[word]);
-        let mut names = Vec::new();
-        for argument in arguments {
-            match nodes[argument] {
-                ast::Type::Variable(word) if !is_among(&bound, word) => {
-                    return self.ty(argument).and(None);
-                }
-                ast::Type::Variable(word) if !is_among(&names, word) => names.push(word),
-                _ => {
-                    return self.unsupported(
-                        Feature::IndexedTypes,
-                        nodes.span(argument),
-                        "this is no parameter",
-                    );
-                }
-            }
-        }
-        let within = nodes.span(signature.ty);
-        let is_hidden = |word: &WordId| {
-            let at = nodes.span(*word);
-            within.start <= at.start
-                && at.end <= within.end
-                && is_among(&bound, *word)
-                && !is_among(&names, *word)
-        };
-        if bound.iter().any(|word| !is_among(&names, *word))
-            && let Some((word, _)) = nodes.all().find(|(word, _)| is_hidden(word))
-        {
-            return self.unsupported(
-                Feature::Existentials,
-                nodes.span(word),
-                "the result lacks this",
+        let mut graded_fields = Vec::new();
+        let field = |(place, (ty, arrow, span)): (usize, (TypeId, Arrow, Span))| {
+            let is_one = matches!(arrow, Arrow::Graded(grade) if matches!(nodes[grade], ast::Grade::Numeral(count) if nodes[count] == "1"));
+            let (ty, mode) = (
+                self.ty(ty),
+                if is_one { Some(crate::Mode::Linear) } else { self.arrow(arrow, span) },
             );
+            match mode?.grade().filter(|own| **own != Grade::ONE) {
+                Some(grade) => {
+                    graded_fields.push(place);
+                    Some(Type::boxed(ty?, grade.clone()))
+                }
+                None => ty,
+            }
+        };
+        let fields: Vec<Option<Type>> = fields.into_iter().enumerate().map(field).collect();
+        let result = self.ty(result);
+        let mut scheme = self.take_scheme(predicates, Type::unit());
+        scheme.ty = taking(fields.into_iter().collect::<Option<Vec<_>>>()?.into_iter(), result?);
+        Some(Variant {
+            graded_fields: graded_fields.into(),
+            ..Variant::new(nodes[signature.name].clone(), scheme)
+        })
+    }
+
+    /// The variables that a constructor's signature mentions: its own, and then the data type's. If they are
+    /// just the `arguments` of its result they take that order, which makes the constructor plain.
+    fn variables_of(
+        &self,
+        data: &ast::Data,
+        signature: &Declaration,
+        arguments: &[TypeId],
+    ) -> Vec<Parameter> {
+        let nodes = self.nodes;
+        let mut all = signature.scheme.as_deref().map(parameters).unwrap_or_default().into_vec();
+        let own = all.len();
+        let is_shadowed =
+            |outer: &&Parameter| all.iter().any(|inner| nodes[inner.name] == nodes[outer.name]);
+        all.extend(Vec::from_iter(data.parameters.iter().filter(|outer| !is_shadowed(outer))));
+        let within = nodes.span(signature.name).to(nodes.span(signature.ty));
+        let words: Vec<WordId> = nodes
+            .words_in(within)
+            .filter(|word| {
+                all[..own].iter().all(|binder| nodes.span(binder.name) != nodes.span(*word))
+            })
+            .collect();
+        all.retain(|binder| {
+            nodes[binder.name] != "_" && words.iter().any(|word| nodes[*word] == nodes[binder.name])
+        });
+        let place = |binder: &Parameter| {
+            arguments.iter().position(|own| matches!(nodes[*own], ast::Type::Variable(word) if nodes[word] == nodes[binder.name]))
+        };
+        if all.len() == arguments.len() && all.iter().all(|own| place(own).is_some()) {
+            all.sort_by_key(place);
         }
-        for (index, word) in names.iter().enumerate() {
-            self.bind_type(&nodes[*word], TypeVariable(index as u32));
-        }
-        let fields = fields.into_iter().filter_map(|field| self.ty(field)).collect();
-        names.iter().for_each(|_| self.type_names.pop());
-        Some(fields)
+        all
     }
 }

@@ -4,7 +4,7 @@
 
 use super::patterns::Source;
 use super::terms::Lowering;
-use crate::body::{Arms, BinderId, Clause, Clauses, Expr, ExprId, Match};
+use crate::body::{Arms, BinderId, Clause, Clauses, Expr, ExprId, Keyword, Match};
 use crate::core::Name;
 use crate::types::data::{Constructor, Head};
 use crate::{Anchor, Features, Part};
@@ -151,7 +151,7 @@ impl Lowering<'_> {
         let argument = |pattern: &PatternId| self.argument(Name::Parameter, nodes.span(*pattern));
         let (binders, scrutinees): (Vec<BinderId>, Vec<ExprId>) =
             sources[0].patterns.iter().map(argument).unzip();
-        let mut expr = self.clauses(None, scrutinees, sources, span)?;
+        let mut expr = self.clauses(Keyword::Other, None, scrutinees, sources, span)?;
         for binder in binders.into_iter().rev() {
             expr = Expr::Lambda(binder, None, self.add(expr, span));
         }
@@ -209,6 +209,7 @@ impl Lowering<'_> {
             _ => {
                 let (grade, scrutinee) = (self.eliminator_grade(grade), self.expr(scrutinee));
                 return self.clauses(
+                    Keyword::Other,
                     grade,
                     vec![scrutinee],
                     &[Source { patterns: &[pattern], body }],
@@ -260,6 +261,7 @@ impl Lowering<'_> {
         let (mut scrutinees, mut rows): (Vec<TermId>, Vec<Vec<PatternId>>) =
             (vec![scrutinee], arms.iter().map(|arm| vec![arm.pattern]).collect());
         while grade.is_none()
+            && !arms.is_empty()
             && let Some(&Term::Pair(left, right)) = scrutinees.last().map(|last| &nodes[*last])
         {
             let halves = |row: &Vec<PatternId>| match nodes[*row.last()?] {
@@ -279,7 +281,8 @@ impl Lowering<'_> {
             .zip(arms)
             .map(|(patterns, arm)| Source { patterns, body: arm.body })
             .collect();
-        self.clauses(grade, scrutinees, &sources, head)
+        self.needs_data_types |= arms.is_empty();
+        self.clauses(Keyword::Case, grade, scrutinees, &sources, head)
     }
 
     pub(super) fn conditional(
@@ -310,11 +313,12 @@ impl Lowering<'_> {
                 first_pattern,
                 binders: Box::default(),
                 annotations: Vec::new(),
+                named: Vec::new(),
                 body: self.expr(body),
             }
         });
         Some(Expr::Clauses(Box::new(Clauses {
-            is_if: true,
+            keyword: Keyword::If,
             place: clauses[0].place,
             grade: None,
             scrutinees,

@@ -2,16 +2,18 @@
 
 use graded_grades::builtin::{self, Smash};
 use graded_grades::{
-    Assumptions, Base, Compound, Extended, Grade, Literal, Natural, Rational, Ring, Theory,
-    Unknown, VariableId, simplify,
+    Assumptions, Base, Compound, Extended, Grade, Literal, Natural, Operation, Rational, Ring,
+    Theory, Unknown, Variable, VariableId,
 };
-use graded_syntax::ast::{self, GradeId};
-use graded_syntax::granule::Feature;
+use graded_syntax::ast::{self, GradeId, GradeOperator, WordId};
 use graded_syntax::{Code, Span, descend};
 
 use super::Context;
 use super::suggest::{listed, similar};
+use super::types::TypeName;
+use crate::body::TypeBinder;
 use crate::frontend::GradeAlias;
+use crate::{Features, Kind};
 
 /// `1/2` or `0.5`. `None` if it divides by zero.
 fn fraction(text: &str) -> Option<Rational> {
@@ -30,8 +32,57 @@ fn natural(digits: &str) -> Option<Natural> {
 }
 
 impl Context<'_> {
+    /// A grade of the item's ring or, with `MixedSemirings`, of whichever ring it shows.
     pub(super) fn grade(&mut self, grade: GradeId) -> Option<Grade> {
-        self.grade_in(grade, self.ring)
+        let foreign = match self.language.has(Features::MIXED) {
+            true => (self.language.policy().ring_of)(self, grade)?.filter(|own| own != self.ring),
+            false => None,
+        };
+        match foreign {
+            Some(ring) => Some(self.grade_in(grade, &ring)?.sorted(&ring)),
+            None => self.grade_in(grade, self.ring),
+        }
+    }
+
+    /// The ring that a native grade states, or that its first variable has. `None` after an error.
+    pub(crate) fn stated_ring_of(&mut self, grade: GradeId) -> Option<Option<Ring>> {
+        let mut pending = vec![grade];
+        while let Some(next) = pending.pop() {
+            match self.nodes[next] {
+                ast::Grade::Sorted(_, ring) => return self.stated_ring(ring).map(Some),
+                ast::Grade::Operation(_, left, right) => pending.extend([right, left]),
+                ast::Grade::Variable(word)
+                    if let Some(Kind::Grade(ring)) = self.variable_kind(&self.nodes[word])
+                        && !ring.is_nat() =>
+                {
+                    return Some(Some(Ring::clone(&ring)));
+                }
+                _ => {}
+            }
+        }
+        Some(None)
+    }
+
+    /// Whether the grade of the box `ty` is a numeral that counts uses, although the item's ring does not. In
+    /// Granule that is so in a signature, and for a box directly inside or around another.
+    pub(super) fn is_a_count(&self, ty: ast::TypeId, grade: GradeId) -> bool {
+        let (nodes, ring) = (self.nodes, self.ring);
+        let is_named =
+            |own: GradeId| matches!(nodes[own], ast::Grade::Named(_) | ast::Grade::Set(_));
+        let is_box_of_name =
+            |own: ast::TypeId| matches!(nodes[own], ast::Type::Boxed(_, grade) if is_named(grade));
+        self.language.policy().infers_semirings
+            && matches!(nodes[grade], ast::Grade::Numeral(_))
+            && matches!(ring, Ring::Base(base) if base.theory() == Theory::Finite && *base != builtin::ooz())
+            && match self.part {
+                crate::Part::Signature
+                    if self.language.family() == crate::Family::Linear
+                        && nodes.all().any(|(own, _)| is_named(own)) =>
+                {
+                    true
+                }
+                _ => matches!(nodes[ty], ast::Type::Boxed(inner, _) if is_box_of_name(inner)),
+            }
     }
 
     /// Lowers a grade of `ring`. It is not simplified, so that messages and output show what the
@@ -45,11 +96,10 @@ impl Context<'_> {
         };
         match (nodes[grade].clone(), ring) {
             (ast::Grade::Numeral(digits), _) => natural(&nodes[digits]).map(Grade::numeral),
-            (ast::Grade::Sum(a, b), _) => {
-                both([a, b], [ring; 2]).map(|(a, b)| Compound::Sum(a, b).into())
-            }
-            (ast::Grade::Product(a, b), _) => {
-                both([a, b], [ring; 2]).map(|(a, b)| Compound::Product(a, b).into())
+            (ast::Grade::Operation(operator, a, b), _) => {
+                self.operation(operator, ring, span, |this, ring| {
+                    descend(|| this.grade_in(a, ring).zip(this.grade_in(b, ring)))
+                })
             }
             (ast::Grade::Pair(a, b), Ring::Product(factors)) => {
                 both([a, b], [&factors[0], &factors[1]]).map(|(a, b)| Grade::pair(a, b))
@@ -72,16 +122,11 @@ impl Context<'_> {
                 self.element(&Literal::Set(names), ring, span)
             }
             (ast::Grade::Variable(word), _) => self.grade_variable(&nodes[word], ring, span),
-            (ast::Grade::Sorted(inner, _), _) => descend(|| self.grade_in(inner, ring)),
-            (ast::Grade::Named(word), _) => {
-                let mut aliases = self.language.policy().grade_aliases.iter();
-                let name = match aliases.find(|(own, _)| nodes[word] == *own) {
-                    Some((_, GradeAlias::Numeral(count))) => return Some(Grade::Numeral(*count)),
-                    Some((_, GradeAlias::Element(name))) => name,
-                    None => nodes[word].as_str(),
-                };
-                self.element(&Literal::Named(name.into()), ring, span)
+            (ast::Grade::Sorted(..), _) if !self.language.has(Features::MIXED) => {
+                self.require(Features::MIXED, "grades that state a semiring", span).and(None)
             }
+            (ast::Grade::Sorted(inner, _), _) => descend(|| self.grade_in(inner, ring)),
+            (ast::Grade::Named(word), _) => self.named_grade(word, ring),
             (ast::Grade::Range(low, high), _) => {
                 match self.plain_bound(low).zip(self.plain_bound(high)) {
                     Some((low, high)) => self.element(&Literal::Range(low, high), ring, span),
@@ -89,6 +134,70 @@ impl Context<'_> {
                 }
             }
         }
+    }
+
+    pub(super) fn named_grade(&mut self, word: WordId, ring: &Ring) -> Option<Grade> {
+        let (nodes, mut aliases) = (self.nodes, self.language.policy().grade_aliases.iter());
+        let name = match aliases.find(|(own, _)| nodes[word] == *own) {
+            _ if matches!(ring, Ring::Base(own) if own.read(&Literal::Named(nodes[word].clone())).is_some()) => {
+                &nodes[word]
+            }
+            Some((_, GradeAlias::Numeral(count))) => return Some(Grade::Numeral(*count)),
+            Some((_, GradeAlias::Element(name))) => *name,
+            None => nodes[word].as_str(),
+        };
+        self.element(&Literal::Named(name.into()), ring, nodes.span(word))
+    }
+
+    /// `operands` lowers both sides in a given ring. Every ring has `+` and `*`. The other operators work on
+    /// naturals, and `\/` and `/\` also on constants of a ring that has such bounds.
+    pub(super) fn operation(
+        &mut self,
+        operator: GradeOperator,
+        ring: &Ring,
+        span: Span,
+        operands: impl Fn(&mut Self, &Ring) -> Option<(Grade, Grade)>,
+    ) -> Option<Grade> {
+        let operation = match operator {
+            GradeOperator::Plus => {
+                return operands(self, ring).map(|(a, b)| Compound::Sum(a, b).into());
+            }
+            GradeOperator::Times => {
+                return operands(self, ring).map(|(a, b)| Compound::Product(a, b).into());
+            }
+            GradeOperator::Monus => Operation::Monus,
+            GradeOperator::Power => Operation::Power,
+            GradeOperator::Join => Operation::Maximum,
+            GradeOperator::Meet => Operation::Minimum,
+        };
+        let symbol = operator.symbol();
+        self.require(Features::INDEXED, &format!("`{symbol}` on grades"), span)?;
+        let (left, right) = operands(self, ring)?;
+        let assumptions = self.assumptions();
+        let is_natural = |own: &Grade| own.belongs_to(&Ring::nat(), &assumptions);
+        let is_lattice = matches!(operation, Operation::Maximum | Operation::Minimum);
+        if ring.is_nat()
+            || is_natural(&left) && is_natural(&right) && (!is_lattice || ring.orders_numerals())
+        {
+            return Some(Compound::Operation(operation, left, right).into());
+        }
+        graded_grades::evaluate(operation, ring, [&left, &right]).or_else(|| {
+let message = format!("`{symbol}` has no meaning for these grades of `{ring}`");
+let error = self.error(Code::NotAGrade, message, span, "");
+self.fail(error.help("it works on natural numbers; `\\/` and `/\\` also work on two constants that have such a bound"))
+})
+    }
+
+    /// The scheme's assumptions, with a variable for each type binder.
+    fn assumptions(&self) -> Assumptions {
+        let mut all = Assumptions::clone(&self.grades);
+        let ring = |own: &TypeBinder| own.kind.ring().cloned().unwrap_or_else(Ring::nat);
+        all.variables.extend(
+            self.type_binders
+                .iter()
+                .map(|own| Variable { name: own.name.clone(), ring: ring(own) }),
+        );
+        all
     }
 
     fn plain_bound(&self, bound: GradeId) -> Option<Extended> {
@@ -112,25 +221,14 @@ impl Context<'_> {
         });
         self.blanks = blanks;
         let range = Grade::from(Compound::Range(low?, high?));
-        if !range.belongs_to(
-            ring,
-            &Assumptions {
-                variables: self.grade_variables.to_vec(),
-                ..Assumptions::none(ring.clone())
-            },
-        ) {
-            if self.language.is_read_in_part() {
-                return self.unsupported(Feature::OpenIntervals, span, "");
-            }
+        if !range.belongs_to(ring, &self.assumptions()) {
             let error = self.error(
                 Code::NotAGrade,
                 "the lower bound of this interval may be above the upper",
                 span,
                 "",
             );
-            return self.fail(error.help(
-                "each term of the lower bound must be in the upper too, as in `n..(n + m)`",
-            ));
+            return self.fail(error.help("each term of the lower bound must be in the upper too, as in `n..(n + m)`, or a hypothesis must order them"));
         }
         Some(range)
     }
@@ -143,18 +241,7 @@ impl Context<'_> {
         parts: [Grade; 2],
         span: Span,
     ) -> Option<Grade> {
-        let element = |side: usize| {
-            let part =
-                Some(&parts[side]).filter(|part| !part.has_variable() && !part.has_unknown())?;
-            match &simplify(&Assumptions::none(Ring::Base(factors[side].clone())), part) {
-                Grade::Numeral(count) => Some(factors[side].numeral(&(*count).into())),
-                other => match other.compound()? {
-                    Compound::LargeNumeral(count) => Some(factors[side].numeral(count)),
-                    Compound::Element(_, element) => Some(element.clone()),
-                    _ => None,
-                },
-            }
-        };
+        let element = |side: usize| graded_grades::constant(&factors[side], &parts[side]);
         match element(0).zip(element(1)) {
             Some(pair) => Some(Grade::element(base, Smash::pair(factors, pair.into()))),
             None => self.not_a_grade(
@@ -200,7 +287,7 @@ impl Context<'_> {
         self.fail(error.help(help).help(self.language.policy().advice.choosing_a_semiring))
     }
 
-    fn grade_variable(&mut self, name: &str, ring: &Ring, span: Span) -> Option<Grade> {
+    pub(super) fn grade_variable(&mut self, name: &str, ring: &Ring, span: Span) -> Option<Grade> {
         if let ("_", Some(blanks)) = (name, &mut self.blanks) {
             blanks.grades.push(ring.clone());
             return Some(Grade::Unknown(Unknown(blanks.grades.len() as u32 - 1)));
@@ -208,26 +295,47 @@ impl Context<'_> {
         if name == "_" {
             return self.misplaced_blank(span);
         }
-        let variables = self.grade_variables;
-        let Some(index) = variables.iter().position(|own| own.name == name) else {
+        let Some((grade, sort)) = self.find_grade_variable(name) else {
             let help = match self.type_names.get(name) {
                 Some(_) => format!("`{name}` is a type"),
-                None => similar(name, variables.iter().map(|variable| &*variable.name))
+                None => similar(name, self.grades.variables.iter().map(|variable| &*variable.name))
                     .unwrap_or_else(|| (self.language.policy().advice.binding_a_grade)(name)),
             };
             let message = format!("there is no grade variable `{name}`");
             return self.fail(self.error(Code::UnknownName, message, span, "").help(help));
         };
-        let sort = &variables[index].ring;
-        let is_a_bound = sort.is_nat() && *ring == Ring::Base(builtin::interval());
-        if sort != ring && !is_a_bound {
+        let is_a_count = sort.is_nat()
+            && (*ring == Ring::Base(builtin::interval()) || self.language.has(Features::INDEXED));
+        if sort != *ring && !is_a_count {
             let message = format!("`{name}` is a grade of `{sort}`, not of `{ring}`");
             let mut error = self.error(Code::OtherSemiring, message, span, "");
-            if ring.has_factor(sort) {
+            if ring.has_factor(&sort) {
                 error = error.help("a grade of a factor stands in its half of a pair");
             }
             return self.fail(error);
         }
-        Some(Grade::Variable(VariableId(index as u32)))
+        Some(grade)
+    }
+
+    /// A grade variable with its ring. The variable of an `unpack` becomes a natural if nothing used it before.
+    fn find_grade_variable(&mut self, name: &str) -> Option<(Grade, Ring)> {
+        let variable = |index: usize| Grade::Variable(VariableId(index as u32));
+        match self.type_names.get(name) {
+            Some(TypeName::Quantified(level, Kind::Grade(ring))) => {
+                Some((Compound::Bound(self.quantifiers - level - 1).into(), Ring::clone(ring)))
+            }
+            Some(TypeName::Binder(own))
+                if matches!(self.type_binders[own.0].kind, Kind::Unknown | Kind::Grade(_)) =>
+            {
+                let binder = &mut self.type_binders[own.0];
+                let ring = binder.kind.ring().cloned().unwrap_or_else(Ring::nat);
+                (binder.kind, binder.is_mentioned) = (Kind::Grade(ring.clone().into()), true);
+                Some((variable(self.grades.variables.len() + own.0), ring))
+            }
+            _ => {
+                let index = self.grades.variables.iter().position(|own| own.name == name)?;
+                Some((variable(index), self.grades.variables[index].ring.clone()))
+            }
+        }
     }
 }

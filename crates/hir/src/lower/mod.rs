@@ -3,39 +3,46 @@
 
 mod builtins;
 mod data;
+mod derived;
 mod eliminators;
 mod grades;
+mod indices;
+mod kinds;
 mod patterns;
+mod predicates;
+mod reachable;
 mod scheme;
 mod semirings;
 mod shadowing;
 pub mod suggest;
+mod synonyms;
 mod terms;
 mod types;
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
-use graded_grades::{Ring, Variable};
+use graded_grades::{Assumptions, Base, Ring};
 use graded_syntax::ast::Nodes;
 use graded_syntax::granule::Feature;
 use graded_syntax::{Code, Span};
 use smol_str::SmolStr;
 
 pub(crate) use builtins::Builtin;
-pub use data::data_type;
-pub(crate) use data::{kind, most_arguments};
-pub(crate) use scheme::Binders;
+pub use data::{data_kind, data_type, promoted_kind};
+pub(crate) use kinds::most_arguments;
+pub(crate) use scheme::parameters;
 pub use scheme::signature;
 pub(crate) use semirings::{declared, ring};
 pub use terms::body;
 
 use crate::body::TypeBinder;
-use crate::types::data::Constructor;
+use crate::types::data::{Constructor, DataType};
 
 use crate::types::signature::Blanks;
 use crate::{
-    Anchor, Error, Features, GlobalName, Kind, Language, ModuleId, Part, Signature, SourceMap,
-    Space, Type, TypeParameter,
+    Anchor, Error, Features, GlobalName, Kind, Language, ModuleId, Part, Signature, Sort,
+    SourceMap, Space, Type, TypeParameter,
 };
 pub(crate) use shadowing::Shadowing;
 use types::TypeName;
@@ -48,7 +55,27 @@ pub trait Scope {
     fn value(&self, name: &SmolStr) -> Resolution<Arc<Signature>>;
     fn constructor(&self, name: &SmolStr) -> Resolution<Constructor>;
     /// A declared type with its kind. If it is `Broken`, lowering accepts any arguments for it.
-    fn ty(&self, name: &SmolStr) -> Resolution<(GlobalName, Kind)>;
+    fn ty(&self, name: &SmolStr) -> Resolution<Declared>;
+
+    /// A declared type, for use as a kind. This does not ask for the type's own kind, which may be the one
+    /// being found.
+    fn type_name(&self, _: &SmolStr) -> Option<GlobalName> {
+        None
+    }
+
+    /// A constructor for use as an index, with its kind.
+    fn promoted(&self, _: &SmolStr) -> Resolution<(GlobalName, Kind)> {
+        Resolution::Unknown
+    }
+
+    /// `None` for a type with no `data` item, or with an error in it.
+    fn data_type(&self, _: &GlobalName) -> Option<Arc<DataType>> {
+        None
+    }
+
+    fn semiring(&self, _: &SmolStr) -> Option<Base> {
+        None
+    }
 
     /// All constructors of a data type. The name is that of the type or of one of its constructors,
     /// as the [`Space`] says.
@@ -70,6 +97,14 @@ pub enum Resolution<T> {
     Unknown,
 }
 
+/// A type that a program declares.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Declared {
+    pub name: GlobalName,
+    pub kind: Kind,
+    pub is_synonym: bool,
+}
+
 /// The result of lowering an item. There may be both a value and errors, if lowering could recover.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Lowered<T> {
@@ -86,21 +121,28 @@ impl<T> Default for Lowered<T> {
 /// The state for lowering one item, shared by its types, grades and terms.
 pub(crate) struct Context<'a> {
     pub(crate) nodes: &'a Nodes,
-    part: Part,
-    language: Language,
+    pub(crate) part: Part,
+    pub(crate) language: Language,
     pub(crate) ring: &'a Ring,
     pub(crate) scope: &'a dyn Scope,
     /// Present only when the caller wants spans, as for showing a diagnostic.
     map: Option<&'a mut SourceMap>,
-    grade_variables: &'a [Variable],
+    /// The scheme's grade variables and hypotheses.
+    pub(crate) grades: Cow<'a, Assumptions>,
+    /// The sorts of the scheme's variables so far.
+    order: Vec<Sort>,
+    /// The scheme's variables over semirings or kinds, each with the word after its colon.
+    pub(crate) sort_variables: Vec<(&'a str, &'a str)>,
     type_names: Shadowing<'a, TypeName>,
     /// The scheme's type variables. Those bound by `/\` are numbered after them.
     scheme_types: Vec<TypeParameter>,
     type_binders: Vec<TypeBinder>,
-    /// The number of `forall`s around the type being lowered.
+    /// The number of quantifiers around the type being lowered.
     quantifiers: u32,
     /// Declared types met so far, which saves asking the scope and allocating again.
     base_types: Vec<(&'a str, Type)>,
+    /// The synonyms among the declared types met so far.
+    synonyms: Vec<Arc<DataType>>,
     /// Present where `_` may stand for a type or a grade.
     blanks: Option<Blanks>,
     errors: Vec<Error>,
@@ -122,22 +164,31 @@ impl<'a> Context<'a> {
             ring,
             scope,
             map,
-            grade_variables: &[],
+            grades: Cow::Owned(Assumptions::none(ring.clone())),
+            order: Vec::new(),
+            sort_variables: Vec::new(),
             type_names: Shadowing::default(),
             scheme_types: Vec::new(),
             type_binders: Vec::new(),
             quantifiers: 0,
             base_types: Vec::new(),
+            synonyms: Vec::new(),
             blanks: None,
             errors: Vec::new(),
         }
     }
 
-    fn error(&self, code: Code, message: impl Into<String>, span: Span, label: &str) -> Error {
+    pub(crate) fn error(
+        &self,
+        code: Code,
+        message: impl Into<String>,
+        span: Span,
+        label: &str,
+    ) -> Error {
         Error::new(code, message, Anchor::Text(self.part, span), label)
     }
 
-    fn fail<T>(&mut self, error: Error) -> Option<T> {
+    pub(crate) fn fail<T>(&mut self, error: Error) -> Option<T> {
         self.errors.push(error);
         None
     }
@@ -199,6 +250,20 @@ impl<'a> Context<'a> {
         self.errors.push(error.label(Anchor::Text(self.part, first), "first here"));
     }
 
+    /// As [`Context::require`], for the extensions that the type of an imported name needs.
+    fn require_of(
+        &mut self,
+        name: &str,
+        features: impl FnOnce() -> Features,
+        span: Span,
+    ) -> Option<()> {
+        let lacking = Features::ON_DEMAND - self.language.features();
+        match (!lacking.is_empty()).then(|| (features() & lacking).iter().next()).flatten() {
+            Some(feature) => self.require(feature, &format!("types like that of `{name}`"), span),
+            None => Some(()),
+        }
+    }
+
     /// Reports an error and returns `None` if the calculus lacks `feature`. `what` names the
     /// construct.
     fn require(&mut self, feature: Features, what: &str, span: Span) -> Option<()> {
@@ -212,8 +277,15 @@ impl<'a> Context<'a> {
 }
 
 fn where_to_find(language: Language, feature: Features) -> String {
-    match language.nearest_with(feature) {
-        Some(calculus) => format!("`calculus {calculus}` has them"),
-        None => format!("add `extension {}` below the `calculus` line", Language::GENERAL_UNBOX),
+    let extension = Language::EXTENSIONS.into_iter().find(|(_, own, _)| own.contains(feature));
+    match (language.nearest_with(feature), extension) {
+        (_, Some((name, _, needed))) if language.has(needed) => {
+            format!("add `extension {name}` below the `calculus` line")
+        }
+        (Some(calculus), _) => format!("`calculus {calculus}` has them"),
+        (None, Some((name, _, needed))) if let Some(calculus) = language.nearest_with(needed) => {
+            format!("write `calculus {calculus}`, and `extension {name}` below it")
+        }
+        _ => "no calculus has them".to_owned(),
     }
 }

@@ -1,19 +1,19 @@
 //! Signatures: the scheme, a judgement's context, and the type.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
-use graded_grades::{Assumptions, Base, Ring, Variable, builtin, is_vacuous};
-use graded_syntax::ast::{self, Declaration, Item, RingId, Tree, WordId};
+use graded_grades::{Assumptions, Ring, is_vacuous};
+use graded_syntax::ast::{self, Declaration, Item, Parameter, Tree, WordId};
 use graded_syntax::{Code, Diagnostic, Span};
-use smol_str::SmolStr;
+use smallvec::SmallVec;
 
-use super::semirings::ring_from;
 use super::shadowing::Shadowing;
 use super::{Context, Lowered, Scope};
 use crate::types::signature::Blanks;
 use crate::{
-    Anchor, Assumption, Family, GlobalName, Kind, Language, Mode, Part, Predicate, Role, Scheme,
-    Signature, Sort, SourceMap,
+    Anchor, Assumption, Family, GlobalName, Language, Mode, Part, Predicate, Role, Scheme,
+    Signature, SourceMap, Type,
 };
 
 const MAX_GRADE_VARIABLES: usize = 5_000;
@@ -36,27 +36,21 @@ pub fn signature(
     if let Some(map) = &mut map {
         map.name = Some((Part::Signature, tree.nodes.span(*name)));
     }
-    let mut binders = Binders::default();
     let mut context = Context::new(&tree.nodes, Part::Signature, language, ring, scope, map);
     if language.family() == Family::Cartesian && ring.many().is_none() {
         context.lacks_many(tree.nodes.span(*name));
     } else if let Some(scheme) = scheme {
-        binders = (language.policy().binders)(&mut context, scheme);
+        context.declare(&parameters(scheme));
     }
-    if binders.grades.len() > MAX_GRADE_VARIABLES {
+    if context.grades.variables.len() > MAX_GRADE_VARIABLES {
         let message = format!("a scheme may have at most {MAX_GRADE_VARIABLES} grade variables");
         context.errors.push(context.error(Code::TooLarge, message, tree.nodes.span(*name), ""));
     }
     if !context.errors.is_empty() {
         return Lowered { value: None, errors: context.errors };
     }
-    context.grade_variables = &binders.grades;
-    let hypotheses = scheme.iter().flat_map(|scheme| &scheme.hypotheses);
-    let hypotheses = hypotheses.filter_map(|(a, b)| context.grade(*a).zip(context.grade(*b)));
-    let hypotheses = hypotheses.collect();
-    let pushable = scheme.iter().flat_map(|scheme| &scheme.pushable);
     let predicates =
-        pushable.filter_map(|grade| context.grade(*grade)).map(Predicate::Pushable).collect();
+        scheme.as_ref().map(|own| context.predicates(&own.predicates)).unwrap_or_default();
     let is_pinned = language.policy().infers_semirings
         && tree.nodes.all().any(|(_, grade)| {
             matches!(
@@ -72,59 +66,48 @@ pub fn signature(
     let assumptions = assumptions.collect();
     context.blanks = (role == Role::Definition && language.policy().needs_signatures.is_none())
         .then(Blanks::default);
-    let (ty, mut errors) = (context.ty(*ty), context.errors);
-    // Most schemes have no type variable, and the empty default needs no allocation.
-    let types =
-        if context.scheme_types.is_empty() { Arc::default() } else { context.scheme_types.into() };
-    let blanks = context.blanks.filter(|blanks| *blanks != Blanks::default()).map(Box::new);
-    let value = ty.filter(|_| errors.is_empty()).map(|ty| {
-        let grades = Assumptions { ring: ring.clone(), variables: binders.grades, hypotheses };
-        Arc::new(Signature {
-            name: GlobalName::new(scope.module(), &tree.nodes[*name]),
-            role,
-            scheme: Scheme {
-                types,
-                grades: Arc::new(grades),
-                order: binders.sorts.into(),
-                predicates,
-                ty,
-            },
-            context: assumptions,
-            blanks,
-            is_pinned,
-        })
+    let ty = context.ty(*ty).filter(|_| context.errors.is_empty());
+    let blanks = context.blanks.take().filter(|blanks| *blanks != Blanks::default()).map(Box::new);
+    let value = ty.map(|ty| {
+        let (name, scheme) = (
+            GlobalName::new(scope.module(), &tree.nodes[*name]),
+            context.take_scheme(predicates, ty),
+        );
+        Arc::new(Signature { name, role, scheme, context: assumptions, blanks, is_pinned })
     });
+    let mut errors = context.errors;
     if let (Some(signature), Some(scheme)) = (&value, scheme)
         && is_vacuous(&signature.scheme.grades)
     {
-        let (first, last) =
-            (scheme.hypotheses[0].0, scheme.hypotheses[scheme.hypotheses.len() - 1].1);
-        let at = Anchor::Text(Part::Signature, tree.nodes.span(first).to(tree.nodes.span(last)));
-        let message = format!("no grades of `{ring}` meet these hypotheses");
-        let help = "so the body's grades are not checked, and nothing can use the definition";
-        errors.push(Diagnostic::new(Code::ImpossibleHypotheses, message, at, "").help(help));
+        let sides = scheme.predicates.iter().flat_map(|own| own.sides().flatten());
+        let at = Anchor::Text(
+            Part::Signature,
+            sides.map(|own| tree.nodes.span(own)).reduce(Span::to).unwrap_or_default(),
+        );
+        let (code, help) = match language.policy().hypotheses_must_be_possible {
+            true => (Code::ImpossibleCase, "so nothing could use the definition"),
+            false => (
+                Code::ImpossibleHypotheses,
+                "so the body's grades are not checked, and nothing can use the definition",
+            ),
+        };
+        errors.push(
+            Diagnostic::new(code, format!("no grades of `{ring}` meet these hypotheses"), at, "")
+                .help(help),
+        );
     }
     Lowered { value, errors }
 }
 
-/// The semiring called `name`: `base` itself or, if that is a smash product, a factor at any depth.
-fn part_named(base: &Base, name: &str) -> Option<Base> {
-    let inside = || base.factors()?.iter().find_map(|factor| part_named(factor, name));
-    Some(base).filter(|base| base.name() == name).cloned().or_else(inside)
-}
-
-#[derive(Default)]
-pub(crate) struct Binders {
-    sorts: Vec<Sort>,
-
-    grades: Vec<Variable>,
-}
-
-impl Binders {
-    pub(crate) fn add_grade(&mut self, name: &SmolStr, ring: Ring) {
-        self.sorts.push(Sort::Grade);
-        self.grades.push(Variable { name: name.clone(), ring });
-    }
+/// The binders of a scheme, one by one.
+pub(crate) fn parameters(scheme: &ast::Scheme) -> SmallVec<[Parameter; 8]> {
+    scheme
+        .binders
+        .iter()
+        .flat_map(|group| {
+            group.names.iter().map(|name| Parameter { name: *name, kind: Some(group.sort) })
+        })
+        .collect()
 }
 
 impl<'a> Context<'a> {
@@ -136,56 +119,22 @@ impl<'a> Context<'a> {
         }
     }
 
-    pub(crate) fn stated_binders(&mut self, scheme: &ast::Scheme) -> Binders {
-        let (mut binders, mut seen) = (Binders::default(), Shadowing::default());
-        for ast::Binders { names, sort } in &scheme.binders {
-            let arity = self.nodes.arity(*sort);
-            let ring = match self.nodes[*sort] {
-                _ if arity.is_some() => None,
-                ast::Ring::Named(word) if self.nodes[word] == "Grade" => Some(self.ring.clone()),
-                _ => self.factor(*sort),
-            };
-            for word in names {
-                self.distinct(*word, &mut seen);
-                match ring.clone() {
-                    Some(ring) => binders.add_grade(&self.nodes[*word], ring),
-                    None => self.add_type(&mut binders, &self.nodes[*word], arity.unwrap_or(0)),
-                }
-            }
+    /// The scheme with the variables that were declared, which then go out of scope.
+    pub(super) fn take_scheme(&mut self, predicates: Box<[Predicate]>, ty: Type) -> Scheme {
+        let (types, none) = (
+            std::mem::take(&mut self.scheme_types),
+            Cow::Owned(Assumptions::none(self.ring.clone())),
+        );
+        types.iter().for_each(|_| self.type_names.pop());
+        self.sort_variables.clear();
+        Scheme {
+            // Most schemes have no type variable, and the empty default needs no allocation.
+            types: if types.is_empty() { Arc::default() } else { types.into() },
+            grades: std::mem::replace(&mut self.grades, none).into_owned().into(),
+            order: std::mem::take(&mut self.order).into(),
+            predicates,
+            ty,
         }
-        binders
-    }
-
-    pub(crate) fn add_type(&mut self, binders: &mut Binders, name: &'a SmolStr, arity: u8) {
-        self.bind_parameter(name, Kind::of_arity(arity));
-        binders.sorts.push(Sort::Type);
-    }
-
-    /// Resolves the sort of a binder such as `{r : Security}`, which must be the item's ring or a
-    /// factor of it.  With an `Interval` factor, `Nat` is the sort of bounds.
-    fn factor(&mut self, sort: RingId) -> Option<Ring> {
-        let (nodes, ring) = (self.nodes, self.ring);
-        let refusal = |what: &dyn std::fmt::Display| {
-            let message =
-                format!("`{what}` is not this item's semiring, `{ring}`, or a factor of it");
-            Diagnostic::new(Code::OtherSemiring, message, nodes.span(sort), "")
-                .help("a scheme's variable is a `Type`, a `Grade`, or a grade of a factor")
-        };
-        let lane = |word: WordId| {
-            ring.lanes()
-                .find_map(|lane| part_named(lane, &nodes[word]))
-                .ok_or_else(|| refusal(&nodes[word]))
-        };
-        let is_nat = matches!(nodes[sort], ast::Ring::Named(word) if nodes[word] == "Nat");
-        if is_nat && ring.has_factor(&Ring::Base(builtin::interval())) {
-            return Some(Ring::nat());
-        }
-        let error = match ring_from(nodes, sort, &lane) {
-            Ok(factor) if ring.has_factor(&factor) => return Some(factor),
-            Ok(other) => refusal(&other),
-            Err(error) => error,
-        };
-        self.fail(error.locate(|span| Anchor::Text(Part::Signature, *span)))
     }
 
     fn assumption(&mut self, assumption: &ast::Assumption) -> Option<Assumption> {

@@ -1,24 +1,26 @@
 //! Lowers terms. A subterm with an error becomes [`Expr::Invalid`], so that the rest of the body
 //! can still be checked.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use graded_grades::Grade;
-use graded_syntax::ast::{self, GradeId, Instance, Item, Term, TermId, Tree, WordId};
+use graded_syntax::ast::{self, GradeId, Instance, Item, Quantifier, Term, TermId, Tree, WordId};
 use graded_syntax::{Code, Span, descend};
 use la_arena::Arena;
 use smallvec::SmallVec;
+use smol_str::SmolStr;
 
 use super::shadowing::Shadowing;
 use super::{Context, Lowered, Resolution, Scope};
-use crate::body::{Annotation, Binder, BinderId, Body, Expr, ExprId, TypeBinder};
+use crate::body::{Annotation, Binder, BinderId, Body, Expr, ExprId};
 use crate::core::Name;
-use crate::types::data::{Constructor, DataType};
+use crate::types::data::{Constructor, DataType, Patterns};
 
 use super::suggest::{listed, similar};
 use crate::types::primitive::{Constant, Primitive};
 use crate::{
-    Family, Features, Instances, Language, Part, Signature, Sort, SourceMap, TypeVariable,
+    Family, Features, Instances, Language, ModuleId, Part, Signature, Sort, SourceMap, TypeKind,
 };
 
 /// Each hole stores every variable in scope, so without a limit a body could grow quadratically.
@@ -44,7 +46,7 @@ pub fn body(
         map.name.get_or_insert((Part::Body, tree.nodes.span(*name)));
     }
     let mut context = Context::new(&tree.nodes, Part::Body, language, signature.ring(), scope, map);
-    context.grade_variables = &signature.scheme.grades.variables;
+    context.grades = Cow::Borrowed(&signature.scheme.grades);
     signature
         .scheme
         .types
@@ -63,28 +65,59 @@ pub fn body(
 
         holes: 0,
         is_whole: true,
+        module: signature.name.module,
+        needs_data_types: false,
     };
     for assumption in assumptions {
         lowering.bind(assumption.name);
     }
     let (root, equals) = (lowering.expr(term), equals.map(|right| lowering.expr(right)));
     let Lowering {
-        context: Context { type_binders, errors, .. }, exprs, binders, is_whole, ..
+        context: Context { type_binders, errors, .. },
+        exprs,
+        binders,
+        is_whole,
+        needs_data_types,
+        ..
     } = lowering;
     let (signature, is_whole) = (signature.clone(), is_whole && errors.is_empty());
-    let body = Body { language, signature, exprs, binders, type_binders, root, equals, is_whole };
+    let mut body = Body {
+        language,
+        signature,
+        exprs,
+        binders,
+        type_binders,
+        data_types: Vec::new(),
+        root,
+        equals,
+        is_whole,
+    };
+    if needs_data_types || super::reachable::may_be_needed(&body) {
+        body.data_types = super::reachable::data_types(&body, scope);
+    }
     Lowered { value: Some(body), errors }
+}
+
+/// What a name that a body binds stands for.
+#[derive(Clone)]
+pub(super) enum Local {
+    Variable(BinderId),
+    /// The `x` of `x@p`, with the heads and the variables of `p`. Each use builds the value again from
+    /// those, and so counts as a use of each.
+    Whole(Arc<Patterns>, Arc<[BinderId]>),
 }
 
 pub(super) struct Lowering<'a> {
     pub(super) context: Context<'a>,
     exprs: Arena<Expr>,
     binders: Arena<Binder>,
-    pub(super) locals: Shadowing<'a, BinderId>,
+    pub(super) locals: Shadowing<'a, Local>,
     pub(super) pattern_count: usize,
 
     holes: usize,
     is_whole: bool,
+    module: ModuleId,
+    pub(super) needs_data_types: bool,
 }
 
 impl Lowering<'_> {
@@ -98,7 +131,7 @@ impl Lowering<'_> {
     pub(super) fn bind(&mut self, word: WordId) -> BinderId {
         let nodes = self.context.nodes;
         let binder = self.unnamed(Name::Written(nodes[word].clone()), nodes.span(word));
-        self.locals.push(&nodes[word], binder);
+        self.locals.push(&nodes[word], Local::Variable(binder));
         binder
     }
 
@@ -133,6 +166,9 @@ impl Lowering<'_> {
 
     fn term(&mut self, term: TermId, span: Span) -> Option<Expr> {
         Some(match self.context.nodes[term] {
+            Term::TypeApply(..) if self.as_derived(term).is_some() => {
+                self.application(term, span)?
+            }
             Term::Name(_) | Term::Constructor(_) | Term::Apply(..) => {
                 self.application(term, span)?
             }
@@ -140,7 +176,12 @@ impl Lowering<'_> {
                 self.holes += 1;
                 Expr::Hole(
                     self.context.nodes[word].clone(),
-                    self.locals.visible().copied().collect(),
+                    self.locals
+                        .visible()
+                        .filter_map(|own| {
+                            if let Local::Variable(binder) = own { Some(*binder) } else { None }
+                        })
+                        .collect(),
                 )
             }
             Term::Hole(_) => {
@@ -166,20 +207,31 @@ impl Lowering<'_> {
             Term::Binary(operator, left, right) => {
                 self.operate(Primitive::Infix(operator), &[left, right], span)?
             }
-            Term::TypeLambda(word, body) => {
+            Term::TypeLambda(parameter, body) => {
                 self.context.require(Features::FORALL, "type abstractions", span)?;
-                let (name, binders) = (&self.context.nodes[word], &mut self.context.type_binders);
-                let variable =
-                    TypeVariable((self.context.scheme_types.len() + binders.len()) as u32);
-                binders.push(TypeBinder { name: name.clone(), is_mentioned: false });
-                self.context.bind_type(name, variable);
-                let body = self.expr(body);
+                let kind = self.context.quantified_kind(parameter)?;
+                let (binder, body) =
+                    (self.context.bind_in_body(parameter.name, kind), self.expr(body));
                 self.context.type_names.pop();
-                Expr::TypeLambda(variable, body)
+                Expr::TypeLambda(binder, body)
             }
+            Term::Pack(witness, inner, ty) => {
+                let (inner, at, ty) =
+                    (self.expr(inner), self.context.nodes.span(ty), self.context.ty(ty)?);
+                let TypeKind::Quantified(Quantifier::Exists, own, _) = ty.kind() else {
+                    return self.context.fail(self.context.error(
+                        Code::TypeMismatch,
+                        "`pack` builds a value of an `exists` type",
+                        at,
+                        "this is none",
+                    ));
+                };
+                Expr::Pack(inner, [self.context.type_of_kind(witness, &own.kind)?, ty].into())
+            }
+            Term::List(ref elements) => self.list(elements, span)?,
             Term::TypeApply(function, argument) => {
                 self.context.require(Features::FORALL, "type applications", span)?;
-                Expr::TypeApply(self.expr(function), self.context.ty(argument)?)
+                Expr::TypeApply(self.expr(function), self.context.any_argument(argument)?)
             }
             Term::Promote(inner, grade) => {
                 self.context.require(Features::BOXES, "boxes", span)?;
@@ -216,9 +268,47 @@ impl Lowering<'_> {
         )
     }
 
-    pub(super) fn constructor(&mut self, word: WordId) -> Option<Constructor> {
+    /// `[t, u]` is `Cons t (Cons u Nil)`, with whichever `Cons` and `Nil` are in scope.
+    fn list(&mut self, elements: &[TermId], span: Span) -> Option<Expr> {
+        let [nil, cons] = self.list_constructors(span)?;
+        let elements: Vec<ExprId> = elements.iter().map(|own| self.expr(*own)).collect();
+        let empty = Expr::Construct(nil, Box::default());
+        Some(elements.into_iter().rfold(empty, |rest, first| {
+            let fields = [first, self.add(rest, span)].into();
+            self.construct(cons.clone(), fields, span)
+        }))
+    }
+
+    pub(super) fn list_constructors(&mut self, span: Span) -> Option<[Constructor; 2]> {
+        let earlier = self.context.errors.len();
+        let found = self
+            .constructor(&"Nil".into(), span)
+            .and_then(|nil| Some([nil, self.constructor(&"Cons".into(), span)?]));
+        for error in &mut self.context.errors[earlier..] {
+            error.help.push("a list in brackets is made of `Nil` and `Cons`, as in the library's `List` and `Vec`".to_owned());
+        }
+        let found = found?;
+        if found.each_ref().map(|own| own.variant().arity) != [0, 2] {
+            let message = "a list needs a `Nil` with no fields and a `Cons` with two";
+            return self.context.fail(self.context.error(Code::WrongArity, message, span, ""));
+        }
+        Some(found)
+    }
+
+    fn construct(
+        &mut self,
+        constructor: Constructor,
+        mut fields: Box<[ExprId]>,
+        span: Span,
+    ) -> Expr {
+        for place in &constructor.variant().graded_fields {
+            fields[*place] = self.add(Expr::Promote(fields[*place], None), span);
+        }
+        Expr::Construct(constructor, fields)
+    }
+
+    pub(super) fn constructor(&mut self, name: &SmolStr, span: Span) -> Option<Constructor> {
         let context = &mut self.context;
-        let (name, span) = (&context.nodes[word], context.nodes.span(word));
         context.require(Features::DATA, "data types", span)?;
         let builtin = DataType::bool()
             .constructor(name)
@@ -235,7 +325,13 @@ impl Lowering<'_> {
             })?,
         };
         if found.data.serves(context.ring) {
+            if found.data.name.module != self.module {
+                context.require_of(name, || found.data.features(), span)?;
+            }
             return Some(found);
+        }
+        if context.language.has(Features::MIXED) {
+            return Some(found.stating_sorts());
         }
         let (DataType { name, ring, .. }, own) = (&*found.data, context.ring);
         let message = format!("`{name}` has grades of `{ring}`, but this item is over `{own}`");
@@ -265,15 +361,23 @@ impl Lowering<'_> {
             is_free.then_some(builtin)
         };
         let mut expr = match nodes[head] {
+            _ if let Some((verb, subject)) = self.as_derived(head) => {
+                self.derived(verb, subject, &mut applications, span)
+            }
             Term::Name(word) if let Some(builtin) = builtin(word) => {
                 self.builtin(builtin, head, &mut applications, span)
             }
             Term::Name(word) => self.name(word),
-            Term::Constructor(word) => self.constructor(word).map(|constructor| {
-                self.saturate(constructor.variant().arity, &mut applications, span, |_, fields| {
-                    Expr::Construct(constructor, fields)
+            Term::Constructor(word) => {
+                self.constructor(&nodes[word], nodes.span(word)).map(|constructor| {
+                    self.saturate(
+                        constructor.variant().arity,
+                        &mut applications,
+                        span,
+                        |this, fields| this.construct(constructor, fields, span),
+                    )
                 })
-            }),
+            }
             _ => descend(|| self.term(head, nodes.span(head))),
         };
         while let Some((application, argument)) = applications.pop() {
@@ -341,8 +445,12 @@ impl Lowering<'_> {
     fn name(&mut self, word: WordId) -> Option<Expr> {
         let context = &mut self.context;
         let (name, span) = (&context.nodes[word], context.nodes.span(word));
-        if let Some(binder) = self.locals.get(name) {
-            return Some(Expr::Local(*binder));
+        match self.locals.get(name).cloned() {
+            Some(Local::Variable(binder)) => return Some(Expr::Local(binder)),
+            Some(Local::Whole(patterns, binders)) => {
+                return self.rebuilt(&mut patterns.iter(), &mut binders.iter(), span);
+            }
+            None => {}
         }
         let error = match context.scope.value(name) {
             _ if name == "_" => {
@@ -353,7 +461,10 @@ impl Lowering<'_> {
                     format!("`{name}` is a judgement or an equation, so nothing can refer to it");
                 context.error(Code::UnknownName, message, span, "")
             }
-            Resolution::Found(found) if !found.serves(context.ring, context.language) => {
+            Resolution::Found(found)
+                if !found.serves(context.ring, context.language)
+                    && !context.language.has(Features::MIXED) =>
+            {
                 let (own, other) = (context.ring, found.ring());
                 let message = format!("`{name}` is over `{other}`, but this item is over `{own}`");
                 let help = context.language.policy().advice.sharing_between_semirings;
@@ -369,7 +480,11 @@ impl Lowering<'_> {
                     );
                     error
                 });
-                return found.map(|found| Expr::Global(found, None));
+                let found = found?;
+                if found.name.module != self.module {
+                    context.require_of(name, || found.scheme.features(), span)?;
+                }
+                return Some(Expr::Global(found, None));
             }
         };
         context.fail(error)
@@ -399,7 +514,9 @@ impl Lowering<'_> {
             return context.fail(error.help("a grade is written with `%`, and a type without"));
         }
         let (mut types, mut grades) = (Vec::new(), Vec::new());
-        let mut rings = signature.scheme.grade_sorts(context.ring);
+        let ring = (!signature.serves(context.ring, context.language))
+            .then(|| Arc::new(signature.ring().clone()));
+        let mut rings = signature.scheme.grade_sorts(ring.as_deref().unwrap_or(context.ring));
         for instance in given {
             match *instance {
                 Instance::Type(ty) => {
@@ -408,7 +525,8 @@ impl Lowering<'_> {
                 Instance::Grade(grade) => grades.push(context.grade_in(grade, &rings.next()?)?),
             }
         }
-        let instances = Instances { types: types.into(), grades: grades.into() };
+        let instances =
+            Instances { types: types.into(), grades: grades.into(), ring: ring.clone() };
         Some(Expr::Global(signature.clone(), Some(Box::new(instances))))
     }
 }

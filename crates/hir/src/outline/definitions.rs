@@ -6,23 +6,23 @@ use graded_syntax::{Code, Diagnostic, Span, layout, parse_item};
 use smol_str::SmolStr;
 
 use super::{EntryKind, Outline, Reader, Site};
+use crate::Role;
 use crate::types::primitive;
-use crate::{Kind, Role, lower};
 
 impl Reader<'_> {
     /// Returns whether the type was declared. A built-in or repeated name is reported instead.
-    pub(super) fn declare_type(&mut self, name: &SmolStr, span: Span, kind: Option<Kind>) -> bool {
+    pub(super) fn declare_type(&mut self, name: &SmolStr, span: Span, parses: bool) -> bool {
         if name == "K" || name == "Unit" || name.starts_with('(') {
             self.built_in(name, span);
         } else if let Some(&(first, _)) = self.outline.types.get(name) {
             self.repeated(name, "is declared twice", span, first);
         } else {
-            return self.outline.types.insert(name.clone(), (span, kind)).is_none();
+            return self.outline.types.insert(name.clone(), (span, parses)).is_none();
         }
         false
     }
 
-    fn built_in(&mut self, name: &SmolStr, span: Span) {
+    pub(super) fn built_in(&mut self, name: &SmolStr, span: Span) {
         let message = format!("`{name}` is built in, and cannot be declared");
         self.report(
             Some(name),
@@ -41,7 +41,7 @@ impl Reader<'_> {
         let data = tree.as_ref().and_then(|tree| {
             if let Item::Data(data) = &tree.item { Some((data, &tree.nodes)) } else { None }
         });
-        if !self.declare_type(&name, span, data.map(|(data, nodes)| lower::kind(nodes, data))) {
+        if !self.declare_type(&name, span, data.is_some()) {
             return None;
         }
         let index = self.outline.definitions.len();
@@ -63,6 +63,11 @@ impl Reader<'_> {
                 self.report(Some(&name), error.label(first, "first here"));
             }
         }
+        Some(self.add_data(name, span))
+    }
+
+    pub(super) fn add_data(&mut self, name: SmolStr, span: Span) -> EntryKind {
+        let index = self.outline.definitions.len();
         self.outline.values.insert(name.clone(), index);
         let (role, ring) = (Role::Data, self.ring.clone());
         self.outline.definitions.push(Site {
@@ -73,7 +78,7 @@ impl Reader<'_> {
             declaration: Some(span),
             body: None,
         });
-        Some(EntryKind::Declaration(index))
+        EntryKind::Declaration(index)
     }
 
     fn repeated(&mut self, name: &SmolStr, complaint: &str, span: Span, first: Span) {

@@ -5,6 +5,7 @@ mod definitions;
 
 mod header;
 mod imports;
+mod synonyms;
 
 use std::borrow::Cow;
 
@@ -19,7 +20,7 @@ pub use imports::{Import, ImportLine};
 
 use crate::frontend::policy;
 use crate::lower::suggest::listed;
-use crate::{Calculus, Kind, Language, Role};
+use crate::{Calculus, Language, Role};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Outline {
@@ -30,11 +31,13 @@ pub struct Outline {
     pub definitions: Vec<Site>,
     /// Each name's index in `definitions`.
     pub values: FxHashMap<SmolStr, usize>,
-    /// Where each type is declared, and its kind. The kind is `None` if the item does not parse.
-    pub types: FxHashMap<SmolStr, (Span, Option<Kind>)>,
+    /// Where each type is declared, and whether it can be used: its item parses, and is no cyclic synonym.
+    pub types: FxHashMap<SmolStr, (Span, bool)>,
     /// Where each constructor is declared, and its type's index in `definitions`.
     pub constructors: FxHashMap<SmolStr, (Span, usize)>,
     pub imports: Vec<ImportLine>,
+    /// The semirings that a grade may state. Empty without `MixedSemirings`.
+    pub semirings: Vec<Base>,
     /// Names that importers do not see.
     pub hidden: Vec<SmolStr>,
     /// Each error comes with the name of its item, if any. Spans are relative to the file.
@@ -89,7 +92,7 @@ pub struct Header {
 }
 
 pub fn header(text: &str, dialect: Dialect) -> Header {
-    let mut chunks = layout::split(text);
+    let mut chunks = layout::split(text, dialect);
     chunks.retain(|chunk| {
         ["calculus", "extension", "import", "language", "semiring"]
             .iter()
@@ -108,7 +111,7 @@ pub fn header(text: &str, dialect: Dialect) -> Header {
 }
 
 pub fn outline(text: &str, dialect: Dialect, registry: &Registry) -> Outline {
-    read(text, dialect, layout::split(text), registry)
+    read(text, dialect, layout::split(text, dialect), registry)
 }
 
 fn read(text: &str, dialect: Dialect, chunks: Vec<Chunk>, registry: &Registry) -> Outline {
@@ -122,6 +125,7 @@ fn read(text: &str, dialect: Dialect, chunks: Vec<Chunk>, registry: &Registry) -
         header: Progress::Missing,
         previous_end: 0,
         broken: FxHashSet::default(),
+        synonyms: Vec::new(),
     };
     reader.outline.entries.reserve(chunks.len());
     reader.outline.values.reserve(chunks.len() / 2);
@@ -166,6 +170,8 @@ pub(crate) struct Reader<'a> {
     /// Names that already have an error, so that a missing signature or body is not reported as
     /// well.
     broken: FxHashSet<SmolStr>,
+    /// Each synonym, with the names in what it stands for.
+    synonyms: Vec<(SmolStr, Vec<SmolStr>)>,
 }
 
 impl Reader<'_> {
@@ -212,8 +218,7 @@ impl Reader<'_> {
             ItemStart::Extension => (policy(self.dialect).extension_line)(self, span),
             ItemStart::Semiring => self.semiring(span),
             ItemStart::Named { kind: layout::ItemKind::Type, name, .. } => {
-                self.parse(Some(&name), span);
-                self.declare_type(&name, span, Some(Kind::Type)).then_some(EntryKind::Type(name))
+                self.type_item(name, span)
             }
             ItemStart::Import => self.import(span),
             ItemStart::Named { kind: layout::ItemKind::Data, name, .. } => {
@@ -225,6 +230,7 @@ impl Reader<'_> {
     }
 
     fn finish(mut self, first: Option<Span>) -> Outline {
+        self.refuse_endless_synonyms();
         let policy = policy(self.dialect);
         if self.header == Progress::Missing && policy.implied_language.is_none() {
             let at = first.map_or(Span::default(), |first| self.heading(first));
@@ -236,6 +242,13 @@ impl Reader<'_> {
         match policy.needs_signatures {
             None => self.require_bodies(),
             Some(help) => self.require_pairs(help),
+        }
+        if self
+            .outline
+            .language
+            .is_some_and(|own| own.has(crate::Features::MIXED) && !policy.infers_semirings)
+        {
+            self.outline.semirings = self.registry.iter().cloned().collect();
         }
         self.outline
     }

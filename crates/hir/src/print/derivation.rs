@@ -63,7 +63,7 @@ struct Deriver<'a> {
 
 impl Deriver<'_> {
     fn simplest(&self, grade: &Grade) -> Grade {
-        simplify(&self.core.signature.scheme.grades, grade)
+        simplify(&self.core.assumptions(), grade)
     }
 
     fn at_most(&self, lower: &Grade, upper: &Grade) -> String {
@@ -89,7 +89,10 @@ impl Deriver<'_> {
             let ty = match writer.show_type(ty) {
                 shown
                     if grade.is_some()
-                        && matches!(ty.kind(), TypeKind::Function(..) | TypeKind::Forall(..)) =>
+                        && matches!(
+                            ty.kind(),
+                            TypeKind::Function(..) | TypeKind::Quantified(..)
+                        ) =>
                 {
                     format!("({shown})")
                 }
@@ -118,7 +121,7 @@ impl Deriver<'_> {
         }
         match context[&local].clone().zip(wanted) {
             Some((used, wanted))
-                if !entails(&self.core.signature.scheme.grades, &used, Relation::Equal, wanted) =>
+                if !entails(&self.core.assumptions(), &used, Relation::Equal, wanted) =>
             {
                 context.insert(local, Some(wanted.clone()));
                 self.step("approx", subject, context, vec![step], vec![self.at_most(&used, wanted)])
@@ -157,7 +160,13 @@ impl Deriver<'_> {
         let (children, alternatives) = (term.children(), term.alternatives());
         let mut parts: Vec<Derived> =
             children.iter().map(|(bound, child)| self.under(bound, *child)).collect();
-        let first_arm = parts.len() - alternatives.len();
+        let first_arm = if let Term::Case(case) = term
+            && case.result.is_some()
+        {
+            case.scrutinees.len()
+        } else {
+            parts.len() - alternatives.len()
+        };
         let mut shared = Context::new();
         for ((bound, _), (_, context)) in children.iter().zip(&parts).skip(first_arm) {
             shared.extend(context.clone().into_iter().filter(|(local, _)| !bound.contains(local)));
@@ -222,6 +231,8 @@ fn rule(term: &Term) -> &'static str {
         Term::Apply(..) => "app",
         Term::TypeLambda(..) => "tyAbs",
         Term::TypeApply(..) => "tyApp",
+        Term::Pack(..) => "pack",
+        Term::Derive(own) => own.derived.verb.name(),
         Term::Promote(..) => "pr",
         Term::Case(case) if let Some(arms) = case.arms() => match arms {
             Arms::Boxed(..) => "let",

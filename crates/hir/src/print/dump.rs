@@ -7,7 +7,7 @@ use graded_syntax::print;
 
 use super::erase::{self, Detail, TypeWriter};
 use crate::body::{Arms, BinderId, Body, Clause, Expr, ExprId};
-use crate::core::{Core, LocalId, Term, position};
+use crate::core::{Core, LocalId, position};
 use crate::infer::Cause;
 use crate::{Anchor, Inference, Signature};
 
@@ -17,7 +17,7 @@ pub fn signature(signature: &Signature) -> String {
 
 /// The lowered body, one expression a line.
 pub fn body(body: &Body) -> String {
-    let mut writer = TypeWriter::new(&body.signature, body.type_names());
+    let mut writer = TypeWriter::new(&body.signature.scheme, body.variables());
     let mut text = String::new();
     for (id, expr) in body.exprs.iter() {
         let _ = writeln!(text, "  {} = {}", reference(id), expression(body, expr, &mut writer));
@@ -60,7 +60,7 @@ fn expression(body: &Body, expr: &Expr, writer: &mut TypeWriter<'_>) -> String {
         }
         Expr::Apply(function, argument) => format!("{} {}", e(function), e(argument)),
         Expr::TypeLambda(variable, inner) => {
-            format!("/\\{} -> {}", body.type_binder(*variable).name, e(inner))
+            format!("/\\{} -> {}", body.type_binders[variable.0].name, e(inner))
         }
         Expr::TypeApply(function, ty) => format!("{} @({})", e(function), writer.show_type(ty)),
         Expr::Promote(inner, grade) => format!("[{}{}]", e(inner), mark(writer, grade)),
@@ -77,6 +77,13 @@ fn expression(body: &Body, expr: &Expr, writer: &mut TypeWriter<'_>) -> String {
             };
             format!("let{grade} {pattern} = {from} in {}", e(&inner))
         }
+        Expr::Pack(inner, types) => format!(
+            "pack <{}, {}> as {}",
+            writer.show_type(&types[0]),
+            e(inner),
+            writer.show_type(&types[1])
+        ),
+        Expr::Derive(derived, operand) => format!("({}) {}", derived.verb.name(), e(operand)),
         Expr::Unit => "()".to_owned(),
         Expr::Constant(constant) => constant.to_string(),
         Expr::Construct(constructor, fields) => fields
@@ -134,17 +141,31 @@ pub fn constraints(inference: &Inference) -> String {
                 format!("{} in an arm of {}", name(local), reference(inference.origins[*case]))
             }
             Cause::Branch(at) => format!("branching on {}", place(at)),
+            Cause::Foreign(local, _) => format!("scaling {} by another semiring", name(local)),
+            Cause::Level(at) => format!("the level of {}", reference(*at)),
             Cause::Push(_) => "matching several fields".to_owned(),
             Cause::Open(at) => format!("opening {}", place(at)),
-            Cause::Hypothesis(at, _) => match &draft.terms[*at] {
-                Term::Global(signature, _) => format!("a hypothesis of {}", signature.name),
-                _ => unreachable!("only a reference has hypotheses"),
-            },
+            Cause::Hypothesis(at, _) => format!(
+                "a hypothesis of {}",
+                draft.terms[*at].scheme().map_or("an operation", |(name, _)| name)
+            ),
         };
         let relation = if constraint.relation == Relation::Equal { "=" } else { "<=" };
         let (left, right) =
             (writer.show_grade(&constraint.left), writer.show_grade(&constraint.right));
-        let _ = writeln!(text, "  c{index}: {left} {relation} {right}    -- {cause}");
+        let assumed = Vec::from_iter(
+            inference
+                .problem
+                .hypotheses_in(constraint.scope)
+                .into_iter()
+                .map(|own| writer.show_hypothesis(own)),
+        );
+        let assumed = if assumed.is_empty() {
+            String::new()
+        } else {
+            format!("{{{}}} => ", assumed.join(", "))
+        };
+        let _ = writeln!(text, "  c{index}: {assumed}{left} {relation} {right}    -- {cause}");
     }
     text
 }

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use bitflags::bitflags;
+use graded_grades::Grade;
 use graded_syntax::Dialect;
 
 use crate::Mode;
@@ -53,6 +54,32 @@ bitflags! {
         const PARTIAL = 1 << 8;
         /// Some definitions may be used over other rings. See `Signature::serves`.
         const SHARED = 1 << 9;
+/// Constructors with schemes, and types that take grades or constructors as arguments.
+const INDEXED = 1 << 10;
+/// `exists`, and quantifiers over other kinds than `Type`.
+const QUANTIFIERS = 1 << 11;
+/// `push @T`, `pull @T`, `drop @T` and `copyShape @T`.
+const DERIVED = 1 << 12;
+/// A grade may be of another semiring than its item.
+const MIXED = 1 << 13;
+/// Granule's `SecurityLevels`: `Private` and `Public` are of `Level`.
+const LEVELS = 1 << 14;
+/// Granule's `NoTopLevelApprox`: a parameter is used at exactly its grade.
+const EXACT = 1 << 15;
+/// Granule has these in every file. A translation names only those that it uses.
+const ON_DEMAND = Self::INDEXED.bits() | Self::FORALL.bits() | Self::QUANTIFIERS.bits() | Self::DERIVED.bits() | Self::MIXED.bits();
+    }
+}
+
+impl Features {
+    /// The extensions that a grade on a box or an arrow needs.
+    pub fn of_grade(grade: &Grade) -> Features {
+        match grade.sort() {
+            _ if grade.is_flat() => Features::empty(),
+            Some(_) if grade.unsorted().is_flat() => Features::MIXED,
+            Some(_) => Features::MIXED | Features::INDEXED,
+            None => Features::INDEXED,
+        }
     }
 }
 
@@ -117,10 +144,14 @@ impl From<Calculus> for Language {
 impl Language {
     pub const GENERAL_UNBOX: &str = "GeneralUnbox";
     /// Each extension's name, what it adds, and what it needs of the calculus.
-    pub const EXTENSIONS: [(&str, Features, Features); 3] = [
+    pub const EXTENSIONS: [(&str, Features, Features); 7] = [
         (Language::GENERAL_UNBOX, Features::GENERAL_UNBOX, Features::BOXES),
         ("PartialMatches", Features::PARTIAL, Features::DATA),
         ("SharedDefinitions", Features::SHARED, Features::empty()),
+        ("IndexedTypes", Features::INDEXED, Features::DATA),
+        ("Quantifiers", Features::QUANTIFIERS.union(Features::FORALL), Features::DATA),
+        ("DerivedOperations", Features::DERIVED, Features::DATA),
+        ("MixedSemirings", Features::MIXED, Features::DATA),
     ];
 
     /// The rules of the language that the file is written in.
@@ -136,13 +167,23 @@ impl Language {
 
     /// The same extensions of another calculus, in the native syntax.
     pub fn with_calculus(self, calculus: Calculus) -> Language {
-        Language { extensions: self.extensions, ..calculus.into() }
+        Language {
+            extensions: self.extensions - Features::LEVELS - Features::EXACT,
+            ..calculus.into()
+        }
     }
 
     /// Whether this has every type and term former of `other`. `PartialMatches` and
-    /// `SharedDefinitions` add none, so they are ignored.
+    /// `SharedDefinitions` add none, so they are ignored. So are the extensions that are checked at each use of a name.
     pub fn includes(self, other: Language) -> bool {
-        self.has(other.features() - Features::PARTIAL - Features::SHARED)
+        self.has(
+            other.features()
+                - Features::LEVELS
+                - Features::EXACT
+                - Features::PARTIAL
+                - Features::SHARED
+                - (other.extensions & Features::ON_DEMAND),
+        )
     }
 
     pub fn features(self) -> Features {
@@ -159,6 +200,18 @@ impl Language {
             features if features.contains(Features::LINEAR_ARROW) => Family::Linear,
             _ => Family::Cartesian,
         }
+    }
+
+    /// The names of its extensions, but of those that Granule has in every file only the ones in `used`.
+    pub fn extension_names(self, used: Features) -> impl Iterator<Item = &'static str> {
+        let is_named = move |own: Features| {
+            self.extensions.contains(own)
+                && (!own.intersects(Features::ON_DEMAND) || own.intersects(used))
+        };
+        Language::EXTENSIONS
+            .into_iter()
+            .filter(move |(_, own, _)| is_named(*own))
+            .map(|(name, ..)| name)
     }
 
     /// The mode of a variable that is bound with no grade.

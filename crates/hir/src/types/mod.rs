@@ -2,10 +2,14 @@
 //! definitions, data types and primitives.
 
 pub(crate) mod calculus;
+pub(crate) mod choice;
 pub mod data;
+pub mod derived;
 pub(crate) mod kind;
+pub mod mixed;
 pub(crate) mod name;
 pub mod primitive;
+pub(crate) mod refinement;
 pub(crate) mod scheme;
 pub(crate) mod signature;
 pub(crate) mod ty;

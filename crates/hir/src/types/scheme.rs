@@ -10,10 +10,10 @@
 
 use std::sync::Arc;
 
-use graded_grades::{Assumptions, Grade, Ring};
+use graded_grades::{Assumptions, Grade, Ring, Variable, builtin};
 use smol_str::SmolStr;
 
-use crate::{Kind, Mode, Type, TypeKind, TypeVariable};
+use crate::{Features, Kind, Mode, Type, TypeKind, TypeVariable};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Scheme {
@@ -39,6 +39,8 @@ pub enum Predicate {
     /// A box of this grade may be matched by a pattern with several fields, such as `[(x, y)]`.
     /// Only a policy with `restricts_pushes` requires it.
     Pushable(Grade),
+    /// A value of this type may be given to `drop`. It is written `Dropable`, as in Granule.
+    Droppable(Type),
     /// The variable is one of these built-in types. This is how an operator is overloaded.
     OneOf(TypeVariable, &'static [&'static str]),
 }
@@ -54,11 +56,51 @@ pub enum Sort {
 pub struct Instances {
     pub types: Box<[Type]>,
     pub grades: Box<[Grade]>,
+    /// The ring of the scheme's own grades at this use, if that is not the user's. Only `MixedSemirings` has this.
+    pub ring: Option<Arc<Ring>>,
+}
+
+impl From<&Variable> for TypeParameter {
+    fn from(Variable { name, ring }: &Variable) -> TypeParameter {
+        TypeParameter { name: name.clone(), kind: Kind::Grade(ring.clone().into()) }
+    }
 }
 
 impl Instances {
+    /// The instances that these arguments give, one for each variable of a scheme in the order written.
+    /// `None` if one for a grade is no index.
+    pub fn of_arguments(scheme: &Scheme, arguments: &[Type]) -> Option<Instances> {
+        let (mut types, mut grades) = (Vec::new(), Vec::new());
+        for (sort, argument) in scheme.order.iter().zip(arguments) {
+            match (sort, argument.kind()) {
+                (Sort::Type, _) => types.push(argument.clone()),
+                (Sort::Grade, TypeKind::Index(grade)) => grades.push(grade.unsorted().clone()),
+                (Sort::Grade, _) => return None,
+            }
+        }
+        Some(Instances { types: types.into(), grades: grades.into(), ring: None })
+    }
+
+    pub fn map(&self, ty: impl FnMut(&Type) -> Type, grade: impl Fn(&Grade) -> Grade) -> Instances {
+        Instances {
+            types: self.types.iter().map(ty).collect(),
+            grades: self.grades.iter().map(grade).collect(),
+            ring: self.ring.clone(),
+        }
+    }
+
+    /// A grade of the scheme, at this use.
+    #[inline]
+    pub fn grade(&self, grade: &Grade) -> Grade {
+        let instance = grade.instantiate(&self.grades);
+        match &self.ring {
+            Some(ring) if grade.sort().is_none() => instance.sorted(ring),
+            _ => instance,
+        }
+    }
+
     pub fn of_types(types: Box<[Type]>) -> Instances {
-        Instances { types, grades: Box::default() }
+        Instances { types, ..Instances::default() }
     }
 }
 
@@ -70,6 +112,39 @@ impl Scheme {
         Scheme { types, grades, order, predicates: Box::default(), ty }
     }
 
+    /// The same variables and predicates, with other arguments left of the arrows and another result.
+    pub fn with_parts(&self, arguments: Vec<Type>, result: Type) -> Scheme {
+        Scheme { ty: taking(arguments.into_iter(), result), ..self.clone() }
+    }
+
+    /// What a calculus must have for this scheme to be written in it.
+    pub fn features(&self) -> Features {
+        let has_indices = self.types.iter().any(|own| !own.kind.is_simple())
+            || self.grades.variables.iter().any(|own| {
+                own.ring.is_nat()
+                    && !self.grades.ring.has_factor(&own.ring)
+                    && !self.grades.ring.has_factor(&Ring::Base(builtin::interval()))
+            });
+        let is_foreign = |own: &Ring| !own.is_nat() && !self.grades.ring.has_factor(own);
+        let mut features = self.ty.features();
+        if self.predicates.iter().any(|own| matches!(own, Predicate::Droppable(_))) {
+            features |= Features::DERIVED;
+        }
+        features |= if has_indices { Features::INDEXED } else { Features::empty() };
+        features |= if self.grades.variables.iter().any(|own| is_foreign(&own.ring)) {
+            Features::MIXED
+        } else {
+            Features::empty()
+        };
+        for (lower, upper) in &self.grades.hypotheses {
+            features |= match lower.sort() {
+                Some(ring) if ring.is_nat() => Features::INDEXED,
+                _ => Features::of_grade(lower) | Features::of_grade(upper),
+            };
+        }
+        features
+    }
+
     pub fn type_names(&self) -> impl Iterator<Item = SmolStr> {
         self.types.iter().map(|own| own.name.clone())
     }
@@ -77,6 +152,13 @@ impl Scheme {
     /// Whether a use needs no instances.
     pub fn is_monomorphic(&self) -> bool {
         self.order.is_empty()
+    }
+
+    /// Whether a predicate says that this type is droppable.
+    pub(crate) fn assumes_droppable(&self, ty: &Type, refinement: &crate::Refinement) -> bool {
+        self.predicates
+            .iter()
+            .any(|own| matches!(own, Predicate::Droppable(own) if refinement.apply(own) == *ty))
     }
 
     pub fn pushable(&self) -> impl Iterator<Item = &Grade> {
@@ -97,6 +179,14 @@ impl Scheme {
             counts[*sort as usize] += 1;
             Some((*sort, counts[*sort as usize] - 1))
         })
+    }
+
+    /// A variable with its kind.
+    pub fn parameter(&self, sort: Sort, index: usize) -> TypeParameter {
+        match sort {
+            Sort::Type => self.types[index].clone(),
+            Sort::Grade => TypeParameter::from(&self.grades.variables[index]),
+        }
     }
 
     pub fn binder_name(&self, sort: Sort, index: usize) -> &SmolStr {

@@ -83,7 +83,7 @@ impl Signature {
     /// Whether an item over `ring` may use this definition. It may if the definition's ring is
     /// `ring`, or becomes it when `Any` is instantiated.
     ///
-    /// `SharedDefinitions` also allows any ring, if the definition has no grade variables, is not
+    /// `SharedDefinitions` also allows any ring, if the definition has only naturals as grade variables, is not
     /// pinned, and its type either:
     ///
     /// - has no grades, and names only primitive types and `Bool`; or
@@ -91,6 +91,7 @@ impl Signature {
     pub(crate) fn serves(&self, ring: &Ring, language: Language) -> bool {
         fn is_neutral(ty: &Type, counts: bool) -> bool {
             let is_plain = match (ty.kind(), ty.kind().grade()) {
+                (_, Some(grade)) if grade.sort().is_some() => true,
                 // A data type may have grades in its fields.
                 (TypeKind::Base(name, _), _) => {
                     counts || name.is(BOOL) || ty.is_one_of(&primitive::TYPES)
@@ -106,8 +107,15 @@ impl Signature {
             };
             is_plain && ty.kind().children().all(|child| descend(|| is_neutral(child, counts)))
         }
-        let is_unconditional = || self.scheme.grades.variables.is_empty() && !self.is_pinned;
+        let is_unconditional =
+            || self.scheme.grades.variables.iter().all(|own| own.ring.is_nat()) && !self.is_pinned;
+        let embeds = || {
+            self.ring().is_nat()
+                && ring.counts_exactly()
+                && !self.scheme.grades.variables.is_empty()
+        };
         self.ring().serves(ring)
+            || (language.has(Features::SHARED) && embeds())
             || (language.has(Features::SHARED)
                 && is_unconditional()
                 && is_neutral(&self.scheme.ty, self.ring().counts_exactly()))

@@ -3,16 +3,23 @@
 use std::sync::Arc;
 
 use bitflags::bitflags;
-use graded_grades::Grade;
+use graded_grades::{Compound, Grade, Ring, VariableId};
+use graded_syntax::ast::Quantifier;
 use graded_syntax::descend;
 use rustc_hash::FxHashMap;
-use smol_str::SmolStr;
 
-use crate::{Features, GlobalName, Instances, Kind};
+use crate::{Features, GlobalName, Instances, Kind, TypeParameter};
 
-/// A rigid type variable: the scheme's come first, then those bound by `/\`.
+/// A rigid type variable: the scheme's come first, then those that the body binds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct TypeVariable(pub u32);
+
+/// A variable that a body binds: with `/\`, or by matching an existential.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Rigid {
+    Type(TypeVariable),
+    Grade(VariableId),
+}
 
 /// A unification variable: a type that inference has yet to find.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -55,15 +62,18 @@ pub enum TypeKind {
     Applied(Type, Type),
     Unit,
     Variable(TypeVariable),
-    /// A de Bruijn index to an enclosing [`TypeKind::Forall`].
+    /// A de Bruijn index to an enclosing [`TypeKind::Quantified`].
     Bound(u32),
     Meta(Meta),
     Function(Type, Mode, Type),
     Boxed(Type, Grade),
     Product(Type, Type),
     Sum(Type, Type),
-    /// The name is only a hint for printing.
-    Forall(SmolStr, Type),
+    /// The variable's name is only a hint for printing. If its kind is `Nat`, it occurs in grades, as
+    /// [`Compound::Bound`].
+    Quantified(Quantifier, Arc<TypeParameter>, Type),
+    /// A grade as the argument of a type. A natural number always states its sort.
+    Index(Grade),
 }
 
 bitflags! {
@@ -113,17 +123,17 @@ impl TypeKind {
             | TypeKind::Product(a, b)
             | TypeKind::Sum(a, b)
             | TypeKind::Applied(a, b) => [Some(a), Some(b)],
-            TypeKind::Boxed(only, _) | TypeKind::Forall(_, only) => [Some(only), None],
+            TypeKind::Boxed(only, _) | TypeKind::Quantified(_, _, only) => [Some(only), None],
             _ => [None, None],
         };
         children.into_iter().flatten()
     }
 
-    /// The grade on this arrow or box.
+    /// The grade on this arrow or box, or the one that this index is.
     pub fn grade(&self) -> Option<&Grade> {
         match self {
             TypeKind::Function(_, mode, _) => mode.grade(),
-            TypeKind::Boxed(_, grade) => Some(grade),
+            TypeKind::Boxed(_, grade) | TypeKind::Index(grade) => Some(grade),
             _ => None,
         }
     }
@@ -136,6 +146,10 @@ impl TypeKind {
                 discriminant(a) == discriminant(b)
             }
             (TypeKind::Base(a, _), TypeKind::Base(b, _)) => a == b,
+            (TypeKind::Index(_), TypeKind::Index(_)) => true,
+            (TypeKind::Quantified(a, x, _), TypeKind::Quantified(b, y, _)) => {
+                a == b && x.kind == y.kind
+            }
             _ if self.children().next().is_some() => discriminant(self) == discriminant(other),
             _ => self == other,
         }
@@ -153,12 +167,30 @@ impl From<TypeKind> for Type {
             TypeKind::Unit | TypeKind::Product(..) | TypeKind::Sum(..) | TypeKind::Applied(..) => {
                 Features::DATA
             }
-            TypeKind::Forall(..) => Features::FORALL,
+            TypeKind::Quantified(Quantifier::Forall, own, _) if own.kind == Kind::Type => {
+                Features::FORALL
+            }
+            TypeKind::Quantified(..) => Features::FORALL | Features::QUANTIFIERS,
+            TypeKind::Index(_) => Features::INDEXED,
+            TypeKind::Base(name, _) if name.is(super::primitive::DFLOAT) => Features::DERIVED,
+            TypeKind::Base(_, kind @ (Kind::Arrow(_) | Kind::Data(_)))
+                if matches!(kind.result(), Kind::Data(_)) =>
+            {
+                Features::INDEXED
+            }
             _ => Features::empty(),
         };
         if let Some(grade) = kind.grade() {
             contents.set(Contents::UNKNOWN_GRADE, grade.has_unknown());
             contents.set(Contents::GRADE_VARIABLE, grade.has_variable());
+            if !grade.is_flat() {
+                loose = grade.loose();
+                features |= if let TypeKind::Index(_) = kind {
+                    Features::empty()
+                } else {
+                    Features::of_grade(grade)
+                };
+            }
         }
         for Type(child) in kind.children() {
             contents |= child.contents;
@@ -170,7 +202,7 @@ impl From<TypeKind> for Type {
             TypeKind::Variable(_) => contents |= Contents::TYPE_VARIABLE,
             TypeKind::Meta(_) => contents |= Contents::META,
             TypeKind::Bound(index) => loose = index + 1,
-            TypeKind::Forall(..) => loose = loose.saturating_sub(1),
+            TypeKind::Quantified(..) => loose = loose.saturating_sub(1),
             _ => {}
         }
         Type(Arc::new(Node { kind, contents, features, loose, size }))
@@ -198,6 +230,24 @@ impl Type {
 
     pub fn boxed(inner: Type, grade: Grade) -> Type {
         TypeKind::Boxed(inner, grade).into()
+    }
+
+    /// A grade as an argument of the kind `Kind::Grade(ring)`.
+    pub fn index(grade: Grade, ring: &Ring) -> Type {
+        TypeKind::Index(if ring.has_any() { grade } else { grade.sorted(ring) }).into()
+    }
+
+    pub fn forall(name: &smol_str::SmolStr, kind: Kind, body: Type) -> Type {
+        TypeKind::Quantified(
+            Quantifier::Forall,
+            TypeParameter { name: name.clone(), kind }.into(),
+            body,
+        )
+        .into()
+    }
+
+    pub fn applied(self, argument: Type) -> Type {
+        TypeKind::Applied(self, argument).into()
     }
 
     pub fn kind(&self) -> &TypeKind {
@@ -261,8 +311,11 @@ impl Type {
             TypeKind::Boxed(inner, own) => TypeKind::Boxed(child(inner), grade(own)),
             TypeKind::Product(left, right) => TypeKind::Product(child(left), child(right)),
             TypeKind::Sum(left, right) => TypeKind::Sum(child(left), child(right)),
-            TypeKind::Applied(head, last) => TypeKind::Applied(child(head), child(last)),
-            TypeKind::Forall(name, body) => TypeKind::Forall(name.clone(), child(body)),
+            TypeKind::Applied(head, last) => return child(head).applied(child(last)).chosen(),
+            TypeKind::Quantified(quantifier, own, body) => {
+                TypeKind::Quantified(*quantifier, own.clone(), child(body))
+            }
+            TypeKind::Index(own) => TypeKind::Index(grade(own)),
             _ => return self.clone(),
         })
     }
@@ -270,38 +323,127 @@ impl Type {
     /// Replaces the variables of a signature by their instances.
     pub fn instantiate(&self, instances: &Instances) -> Type {
         match self.kind() {
-            _ if !self.contains(Contents::TYPE_VARIABLE | Contents::GRADE_VARIABLE) => self.clone(),
+            _ if !self.contains(Contents::TYPE_VARIABLE | Contents::GRADE_VARIABLE)
+                && instances.ring.is_none() =>
+            {
+                self.clone()
+            }
+            // In a ring that counts, an arrow of grade 1 is linear, and so is the same in the user's ring.
+            TypeKind::Function(from, Mode::Graded(Grade::Numeral(1)), to)
+                if instances.ring.as_ref().is_some_and(|own| own.counts_exactly()) =>
+            {
+                descend(|| {
+                    Type::function(
+                        from.instantiate(instances),
+                        Mode::Graded(Grade::ONE),
+                        to.instantiate(instances),
+                    )
+                })
+            }
             TypeKind::Variable(variable) => instances.types[variable.0 as usize].clone(),
-            _ => self.map(|ty| ty.instantiate(instances), |g| g.instantiate(&instances.grades)),
+            _ => self.map(|ty| ty.instantiate(instances), |own| instances.grade(own)),
+        }
+    }
+
+    /// As [`Type::instantiate`], for instances that may have free de Bruijn indices.
+    pub(crate) fn instantiate_under_binders(&self, instances: &Instances) -> Type {
+        match self.kind() {
+            TypeKind::Variable(_) => self.instantiate(instances),
+            TypeKind::Quantified(..) => {
+                let inner = instances.map(|own| own.lifted(0), |own| lifted(own, 0));
+                self.map(|own| own.instantiate_under_binders(&inner), Grade::clone)
+            }
+            _ => {
+                self.map(|own| own.instantiate_under_binders(instances), |own| instances.grade(own))
+            }
+        }
+    }
+
+    /// The same type under one more quantifier, which lies outside `depth` others.
+    fn lifted(&self, depth: u32) -> Type {
+        match self.kind() {
+            _ if self.0.loose <= depth => self.clone(),
+            TypeKind::Bound(index) => TypeKind::Bound(index + 1).into(),
+            TypeKind::Quantified(..) => self.map(|own| own.lifted(depth + 1), Grade::clone),
+            _ => self.map(|own| own.lifted(depth), |own| lifted(own, depth)),
         }
     }
 
     /// Substitutes `argument`, which must be locally closed, for the bound variable. `self` is the
-    /// body of a [`TypeKind::Forall`].
+    /// body of a [`TypeKind::Quantified`].
     pub fn open(&self, argument: &Type) -> Type {
         self.open_under(0, argument)
     }
 
     fn open_under(&self, depth: u32, argument: &Type) -> Type {
+        let bound = |leaf: &Grade| match (leaf.compound(), argument.kind()) {
+            (Some(Compound::Bound(index)), TypeKind::Index(given)) if *index == depth => {
+                given.unsorted().clone()
+            }
+            _ => leaf.clone(),
+        };
         match self.kind() {
             _ if self.0.loose <= depth => self.clone(),
             TypeKind::Bound(_) => argument.clone(),
-            TypeKind::Forall(..) => self.map(|ty| ty.open_under(depth + 1, argument), Grade::clone),
-            _ => self.map(|ty| ty.open_under(depth, argument), Grade::clone),
+            TypeKind::Quantified(..) => {
+                self.map(|ty| ty.open_under(depth + 1, argument), Grade::clone)
+            }
+            _ => self.map(
+                |ty| ty.open_under(depth, argument),
+                |grade| grade.rebuild(|own| own.loose() > 0, &bound),
+            ),
         }
     }
 
-    /// Quantifies this type over `variable`.
-    pub fn generalise(&self, name: SmolStr, variable: TypeVariable) -> Type {
-        TypeKind::Forall(name, self.close_under(0, variable)).into()
+    /// Quantifies this type over `variable`, whose name and kind are those of `parameter`.
+    pub fn generalise(&self, TypeParameter { name, kind }: TypeParameter, variable: Rigid) -> Type {
+        Type::forall(&name, kind, self.close_under(0, variable))
     }
 
-    fn close_under(&self, depth: u32, variable: TypeVariable) -> Type {
-        match self.kind() {
-            _ if !self.contains(Contents::TYPE_VARIABLE) => self.clone(),
-            TypeKind::Variable(own) if *own == variable => TypeKind::Bound(depth).into(),
-            TypeKind::Forall(..) => self.map(|t| t.close_under(depth + 1, variable), Grade::clone),
-            _ => self.map(|ty| ty.close_under(depth, variable), Grade::clone),
+    fn close_under(&self, depth: u32, variable: Rigid) -> Type {
+        let bound = |leaf: &Grade| match leaf {
+            Grade::Variable(own) if Rigid::Grade(*own) == variable => Compound::Bound(depth).into(),
+            _ => leaf.clone(),
+        };
+        match (self.kind(), variable) {
+            (_, Rigid::Type(_)) if !self.contains(Contents::TYPE_VARIABLE) => self.clone(),
+            (_, Rigid::Grade(_)) if !self.contains(Contents::GRADE_VARIABLE) => self.clone(),
+            (TypeKind::Variable(own), _) if Rigid::Type(*own) == variable => {
+                TypeKind::Bound(depth).into()
+            }
+            (TypeKind::Quantified(..), _) => {
+                self.map(|t| t.close_under(depth + 1, variable), Grade::clone)
+            }
+            (_, Rigid::Type(_)) => self.map(|ty| ty.close_under(depth, variable), Grade::clone),
+            _ => self.map(
+                |ty| ty.close_under(depth, variable),
+                |own| own.rebuild(Grade::has_variable, &bound),
+            ),
+        }
+    }
+
+    /// Whether `is_it` holds of this type or of a part of it.
+    pub fn any(&self, is_it: &mut impl FnMut(&Type) -> bool) -> bool {
+        is_it(self) || self.kind().children().any(|own| descend(|| own.any(is_it)))
+    }
+}
+
+/// As [`Type::lifted`].
+fn lifted(grade: &Grade, depth: u32) -> Grade {
+    grade.rebuild(|own| own.loose() > 0, &|leaf| match leaf.compound() {
+        Some(Compound::Bound(index)) if *index >= depth => Compound::Bound(index + 1).into(),
+        _ => leaf.clone(),
+    })
+}
+
+impl Rigid {
+    /// The variable as an argument of this kind.
+    pub fn as_type(self, kind: &Kind) -> Type {
+        match self {
+            Rigid::Type(own) => TypeKind::Variable(own).into(),
+            Rigid::Grade(own) => {
+                Type::index(Grade::Variable(own), kind.ring().unwrap_or(&Ring::nat()))
+            }
         }
     }
 }

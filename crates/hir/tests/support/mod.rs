@@ -7,7 +7,7 @@ use graded_hir::core::Core;
 use graded_hir::lower::{self, Resolution, Scope};
 use graded_hir::outline::{Outline, outline};
 use graded_hir::types::data::Constructor;
-use graded_hir::{GlobalName, Kind, ModuleId, Role, Signature, conclude, infer};
+use graded_hir::{GlobalName, ModuleId, Role, Signature, conclude, infer};
 use graded_syntax::{Dialect, Span, parse_item};
 use smol_str::SmolStr;
 
@@ -44,10 +44,16 @@ impl Scope for File<'_> {
         Resolution::Found(data.value.unwrap().constructor(name).unwrap())
     }
 
-    fn ty(&self, name: &SmolStr) -> Resolution<(GlobalName, Kind)> {
-        let kind = self.1.types.get(name).and_then(|(_, kind)| kind.clone());
-        kind.map_or(Resolution::Broken, |kind| {
-            Resolution::Found((GlobalName::of_type(self.module(), name), kind))
+    fn ty(&self, name: &SmolStr) -> Resolution<lower::Declared> {
+        let Some(site) = self.1.values.get(name).map(|index| &self.1.definitions[*index]) else {
+            return Resolution::Broken;
+        };
+        let (tree, ring) = (self.parse(site.declaration), site.ring.as_ref().unwrap());
+        let kind = lower::data_kind(&tree, self.1.language.unwrap(), ring, self).unwrap();
+        Resolution::Found(lower::Declared {
+            name: GlobalName::of_type(self.module(), name),
+            kind,
+            is_synonym: false,
         })
     }
 }

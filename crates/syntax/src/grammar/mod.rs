@@ -3,10 +3,12 @@
 //! The input is an owned stream of tokens that carry no text. That makes the parser `'static`, so a
 //! thread builds it once for all items. Text and positions are reached through [`State`].
 
+pub(crate) mod data;
 pub(crate) mod equations;
 mod failure;
 mod operators;
 pub(crate) mod patterns;
+pub(crate) mod predicates;
 pub(crate) mod terms;
 pub(crate) mod types;
 
@@ -18,7 +20,7 @@ use la_arena::Idx;
 use failure::{Expectation, Mismatch};
 pub(crate) use failure::{Failure, Phrase, by_first_token, listening};
 
-use crate::ast::{Node, Nodes, Stored, WordId};
+use crate::ast::{Node, Nodes, Parameter, Stored, WordId};
 use crate::token::Token;
 use crate::{Dialect, Span};
 
@@ -107,6 +109,19 @@ pub(crate) fn nested<B: Stored, T: Stored>(
     })
 }
 
+/// As [`nested`], for binders of type variables.
+pub(crate) fn abstracted<T: Stored>(
+    parameters: Vec<Parameter>,
+    body: Idx<Node<T>>,
+    context: &mut Context<'_>,
+    bind: impl Fn(Parameter, Idx<Node<T>>) -> T,
+) -> Idx<Node<T>> {
+    let nodes = &mut context.state().nodes;
+    parameters.into_iter().rfold(body, |body, own| {
+        nodes.add_at(bind(own, body), nodes.span(own.name).to(nodes.span(body)))
+    })
+}
+
 /// Joins parts by an operator that groups to the right. `None` if there are none.
 pub(crate) fn nested_right<T: Stored>(
     mut parts: Vec<Idx<Node<T>>>,
@@ -159,4 +174,44 @@ pub(crate) fn braced_list<O: 'static>(element: impl Parses<O>) -> impl Parses<Ve
 
 pub(crate) fn names() -> impl Parses<Vec<WordId>> {
     word(Token::Lower).repeated().at_least(1).collect()
+}
+
+pub(crate) fn angled<O: 'static>(inner: impl Parses<O>) -> impl Parses<O> {
+    inner.delimited_by(just(Token::OpenAngle), just(Token::CloseAngle))
+}
+
+/// A rule that only some dialects have. It is never listed as expected.
+pub(crate) fn only_if<O: 'static>(
+    is_present: bool,
+    first: Token,
+    rule: impl Parses<O>,
+) -> impl Parses<O> {
+    rarely(move |next| is_present && next == first, rule)
+}
+
+/// A rule that is tried only at these tokens, and is never listed as expected. That keeps rare syntax
+/// out of the messages about common mistakes.
+pub(crate) fn rarely<O: 'static>(
+    first: impl Fn(Token) -> bool + Clone + 'static,
+    rule: impl Parses<O>,
+) -> impl Parses<O> {
+    custom(move |input| match input.peek().is_some_and(&first) {
+        true => input.parse(&rule),
+        false => Err(Mismatch),
+    })
+}
+
+/// A capitalised word with this text.
+pub(crate) fn upper_word(text: &'static str) -> impl Parses<()> {
+    let is_it = just(Token::Upper).map_with(move |_, context| {
+        let span = matched(context);
+        let state: &State = context.state();
+        &state.text[span.range()] == text
+    });
+    is_it.filter(|is_it| *is_it).ignored()
+}
+
+/// A word that is not in the source, such as the `Many` of `!A`. It gets the span of the rule's match.
+pub(crate) fn implied(text: &str, context: &mut Context<'_>) -> WordId {
+    node(smol_str::SmolStr::new(text), context)
 }

@@ -4,8 +4,8 @@ use chumsky::prelude::*;
 
 use super::types::Types;
 use super::{
-    Parses, Phrase, Rule, bracketed, by_first_token, nested_right, node, parenthesised,
-    upper_reference, widened, word, word_of,
+    Parses, Phrase, Rule, angled, braced, bracketed, by_first_token, nested_right, node, only_if,
+    parenthesised, rarely, upper_reference, widened, word, word_of,
 };
 use crate::ast::{Literal, Pattern, PatternId, Side};
 use crate::token::Token;
@@ -14,6 +14,8 @@ pub(crate) struct Patterns {
     pub(crate) pattern: Rule<PatternId>,
     /// A pattern that can be a parameter with no further parentheses.
     pub(crate) atom: Rule<PatternId>,
+    /// Whether the dialect has lists, as-patterns and the empty `case`.
+    pub(crate) has_sugar: bool,
 }
 
 pub(crate) fn side() -> impl Parses<Side> {
@@ -27,14 +29,22 @@ pub(crate) fn literal() -> impl Parses<Literal> {
 }
 
 impl Patterns {
-    pub(crate) fn new(types: &Types) -> Self {
+    pub(crate) fn new(types: &Types, has_sugar: bool) -> Self {
         let pattern = recursive(|pattern| {
-            let atom = atom(pattern, types).rule();
+            let atom = atom(pattern.clone(), types, has_sugar).rule();
             let number = word_of(one_of([Token::Numeral, Token::Decimal]));
             let applied = choice((
                 upper_reference()
+                    .then(
+                        rarely(|next| next == Token::OpenBrace, braced(word(Token::Lower)))
+                            .repeated()
+                            .collect::<Vec<_>>(),
+                    )
                     .then(atom.clone().repeated().collect::<Vec<_>>())
-                    .map(|(name, fields)| Pattern::Construct(name, fields.into())),
+                    .map(|((name, variables), fields)| {
+                        Pattern::Construct(name, variables.into(), fields.into())
+                    }),
+                just(Token::Pack).ignore_then(packed(pattern)),
                 side().then(atom.clone()).map(|(side, inner)| Pattern::Inject(side, inner)),
                 just(Token::Minus)
                     .ignore_then(number)
@@ -43,7 +53,12 @@ impl Patterns {
             let is_applied = |first: Token| {
                 matches!(
                     first,
-                    Token::Upper | Token::QualifiedUpper | Token::Inj1 | Token::Inj2 | Token::Minus
+                    Token::Upper
+                        | Token::QualifiedUpper
+                        | Token::Inj1
+                        | Token::Inj2
+                        | Token::Minus
+                        | Token::Pack
                 )
             };
             by_first_token([atom, applied.map_with(node).rule()], move |first| {
@@ -51,11 +66,39 @@ impl Patterns {
             })
             .named(Phrase::Pattern)
         });
-        Patterns { atom: atom(pattern.clone(), types).rule(), pattern: pattern.rule() }
+        Patterns {
+            atom: atom(pattern.clone(), types, has_sugar).rule(),
+            pattern: pattern.rule(),
+            has_sugar,
+        }
     }
 }
 
-fn atom(pattern: impl Parses<PatternId>, types: &Types) -> impl Parses<PatternId> {
+/// `<a, p>`
+pub(super) fn packed(pattern: impl Parses<PatternId>) -> impl Parses<Pattern> {
+    angled(word(Token::Lower).then_ignore(just(Token::Comma)).then(pattern))
+        .map(|(name, inner)| Pattern::Packed(name, inner))
+}
+
+/// What follows the first element in `[a,]` or `[a, b]`. With no comma the brackets are a box.
+pub(super) fn further_elements<O: 'static>(
+    element: impl Parses<O>,
+    has_lists: bool,
+) -> impl Parses<Option<Vec<O>>> {
+    let elements = element.separated_by(just(Token::Comma)).allow_trailing().collect();
+    only_if(has_lists, Token::Comma, any().ignore_then(elements)).or_not()
+}
+
+/// `[]`
+pub(super) fn empty_list(has_lists: bool) -> impl Parses<()> {
+    only_if(
+        has_lists,
+        Token::OpenBracket,
+        any().ignore_then(rarely(|next| next == Token::CloseBracket, any().ignored())),
+    )
+}
+
+fn atom(pattern: impl Parses<PatternId>, types: &Types, has_sugar: bool) -> impl Parses<PatternId> {
     let annotated = pattern
         .then(types.annotation.clone().starting(|next| next == Token::Colon).or_not())
         .map_with(|(inner, annotation), context| match annotation {
@@ -68,14 +111,27 @@ fn atom(pattern: impl Parses<PatternId>, types: &Types) -> impl Parses<PatternId
                 Some(tuple) => widened(tuple, context),
                 None => node(Pattern::Unit, context),
             });
+    let brackets = bracketed(annotated.clone().then(further_elements(annotated, has_sugar))).map(
+        |(first, rest)| match rest {
+            Some(rest) => Pattern::List([vec![first], rest].concat().into()),
+            None => Pattern::Boxed(first),
+        },
+    );
     let simple = choice((
-        word(Token::Lower).map(Pattern::Variable),
-        bracketed(annotated).map(Pattern::Boxed),
-        upper_reference().map(|name| Pattern::Construct(name, Box::default())),
+        brackets,
+        empty_list(has_sugar).to(Pattern::List(Box::default())),
+        upper_reference().map(|name| Pattern::Construct(name, Box::default(), Box::default())),
         literal().map(Pattern::Literal),
     ));
-    by_first_token([simple.map_with(node).rule(), tuple.rule()], |first| {
-        usize::from(first == Token::OpenParen)
-    })
-    .named(Phrase::Pattern)
+    let (simple, tuple) = (simple.map_with(node).rule(), tuple.rule());
+    let whole = only_if(has_sugar, Token::At, any().ignore_then(tuple.clone().or(simple.clone())));
+    let variable = word(Token::Lower).then(whole.or_not()).map(|(name, inner)| {
+        inner.map_or(Pattern::Variable(name), |inner| Pattern::As(name, inner))
+    });
+    let pick = |first: Token| match first {
+        Token::Lower => 0,
+        Token::OpenParen => 1,
+        _ => 2,
+    };
+    by_first_token([variable.map_with(node).rule(), tuple, simple], pick).named(Phrase::Pattern)
 }

@@ -2,15 +2,17 @@
 
 use chumsky::prelude::*;
 
+use super::data::kinded;
 use super::operators::operators;
-use super::patterns::{Patterns, literal, side};
+use super::patterns::{Patterns, empty_list, further_elements, literal, packed, side};
 use super::types::{Grades, Types};
 use super::{
-    Context, Parses, Phrase, Rule, braced, braced_list, bracketed, by_first_token, lower_reference,
-    matched, names, nested, nested_right, node, parenthesised, upper_reference, widened, word,
+    Context, Parses, Phrase, Rule, abstracted, angled, braced, braced_list, bracketed,
+    by_first_token, lower_reference, matched, nested, nested_right, node, only_if, parenthesised,
+    upper_reference, widened, word,
 };
 
-use crate::ast::{Arm, Instance, PatternId, Shape, Term, TermId, TypeId};
+use crate::ast::{Arm, Instance, Parameter, PatternId, Shape, Term, TermId, TypeId};
 use crate::token::Token;
 
 enum Argument {
@@ -48,12 +50,34 @@ pub(crate) fn term(
             .map_with(|(parameters, body), context| {
                 widened(lambdas(parameters, body, context), context)
             });
+        let kinded = parenthesised(
+            kinded(types.sort.clone()).separated_by(just(Token::Comma)).at_least(1).collect(),
+        );
+        let parameters =
+            word(Token::Lower).map(|name| vec![Parameter { name, kind: None }]).or(kinded);
         let type_lambda = just(Token::TypeLambda)
-            .ignore_then(names())
+            .ignore_then(parameters.repeated().at_least(1).collect::<Vec<_>>())
             .then_ignore(just(Token::Arrow))
             .then(term.clone())
-            .map_with(|(names, body), context| {
-                widened(nested(names, body, context, Term::TypeLambda), context)
+            .map_with(|(parameters, body), context| {
+                widened(abstracted(parameters.concat(), body, context, Term::TypeLambda), context)
+            });
+        let atom = atom(term.clone(), grades, types, patterns.has_sugar).rule();
+        let pack = angled(types.ty.clone().then_ignore(just(Token::Comma)).then(term.clone()))
+            .delimited_by(just(Token::Pack), just(Token::As))
+            .then(types.ty.clone())
+            .map(|((witness, inner), ty)| Term::Pack(witness, inner, ty));
+        let unpack = packed(patterns.pattern.clone())
+            .map_with(node)
+            .delimited_by(just(Token::Unpack), just(Token::Equals))
+            .then(term.clone())
+            .then_ignore(just(Token::In))
+            .then(term.clone())
+            .map(|((pattern, scrutinee), body)| Term::Let {
+                grade: None,
+                pattern,
+                scrutinee,
+                body,
             });
         let conditional = just(Token::If)
             .ignore_then(term.clone())
@@ -63,12 +87,13 @@ pub(crate) fn term(
                 node(Term::If([condition, yes, no]), context)
             });
         let forms = [
-            application(term.clone(), grades, types).rule(),
+            application(atom, types, !patterns.has_sugar).rule(),
             let_in(term.clone(), grades, types, patterns).rule(),
             lambda.rule(),
             case(term, grades, patterns).rule(),
             conditional.rule(),
             type_lambda.rule(),
+            pack.or(unpack).map_with(node).rule(),
         ];
         let operand = by_first_token(forms, |first| match first {
             Token::Let => 1,
@@ -76,6 +101,7 @@ pub(crate) fn term(
             Token::Case => 3,
             Token::If => 4,
             Token::TypeLambda => 5,
+            Token::Pack | Token::Unpack => 6,
             _ => 0,
         });
         let operations = operators(operand.named(Phrase::Term).rule()).named(Phrase::Term);
@@ -158,14 +184,18 @@ fn case(term: impl Parses<TermId>, grades: &Grades, patterns: &Patterns) -> impl
         .ignore_then(grades.marked().or_not())
         .then(term)
         .then_ignore(just(Token::Of))
-        .then(braced(arms))
+        .then(braced(arms.or(only_if(
+            patterns.has_sugar,
+            Token::CloseBrace,
+            empty().to(Vec::new()),
+        ))))
         .map_with(|((grade, scrutinee), arms), context| {
             node(Term::Case { grade, scrutinee, arms: arms.into() }, context)
         })
 }
 
-fn application(term: impl Parses<TermId>, grades: &Grades, types: &Types) -> impl Parses<TermId> {
-    let atom = atom(term, grades, types).rule();
+/// With `may_be_annotated`, it may end in `: A` without parentheses, as in Granule's `[f x : Int]`.
+fn application(atom: Rule<TermId>, types: &Types, may_be_annotated: bool) -> impl Parses<TermId> {
     let shape = select! {
         Token::PushPair => Shape::Pair,
         Token::PushSum => Shape::Sum,
@@ -194,13 +224,41 @@ fn application(term: impl Parses<TermId>, grades: &Grades, types: &Types) -> imp
     let quoted =
         name.delimited_by(just(Token::Backquote), just(Token::Backquote)).named(Phrase::Operator);
     let applied = applied.rule();
-    applied.clone().foldl_with(
+    let infix = applied.clone().foldl_with(
         quoted.then(applied).starting(|next| next == Token::Backquote).repeated(),
         applied_infix,
-    )
+    );
+    if !may_be_annotated {
+        return infix.rule();
+    }
+    let ends = one_of([
+        Token::CloseBracket,
+        Token::Comma,
+        Token::Semicolon,
+        Token::In,
+        Token::NextEquation,
+    ])
+    .ignored()
+    .or(end());
+    let annotation = only_if(
+        true,
+        Token::Colon,
+        any().ignore_then(types.atom.clone()).then_ignore(ends.rewind()),
+    );
+    infix
+        .then(annotation.or_not())
+        .map_with(|(term, ty), context| {
+            ty.map_or(term, |ty| node(Term::Annotated(term, ty), context))
+        })
+        .rule()
 }
 
-fn atom(term: impl Parses<TermId>, grades: &Grades, types: &Types) -> impl Parses<TermId> {
+fn atom(
+    term: impl Parses<TermId>,
+    grades: &Grades,
+    types: &Types,
+    has_lists: bool,
+) -> impl Parses<TermId> {
     let instance = grades.marked().map(Instance::Grade).or(types.ty.clone().map(Instance::Type));
     let instances = just(Token::At).named(Phrase::Argument).ignore_then(braced_list(instance));
     let name = lower_reference().then(instances.starting(|next| next == Token::At).or_not()).map(
@@ -231,10 +289,17 @@ fn atom(term: impl Parses<TermId>, grades: &Grades, types: &Types) -> impl Parse
         }
         Some((term, Some(GroupEnd::Annotated(ty)))) => node(Term::Annotated(term, ty), context),
     });
-    let promotion = bracketed(term.then(grades.marked().or_not()))
-        .map(|(inner, grade)| Term::Promote(inner, grade));
+    let promotion = bracketed(
+        term.clone().then(grades.marked().or_not()).then(further_elements(term, has_lists)),
+    )
+    .filter(|((_, grade), rest)| grade.is_none() || rest.is_none())
+    .map(|((first, grade), rest)| match rest {
+        Some(rest) => Term::List([vec![first], rest].concat().into()),
+        None => Term::Promote(first, grade),
+    });
     let other = choice((
         promotion,
+        empty_list(has_lists).to(Term::List(Box::default())),
         upper_reference().map(Term::Constructor),
         literal().map(Term::Literal),
         word(Token::Hole).map(Term::Hole),

@@ -4,8 +4,8 @@
 use chumsky::prelude::*;
 use la_arena::Idx;
 
-use super::{Parses, Rule, braced, nested_right, node, word};
-use crate::ast::{Annotation, GradeId, Node, Stored, TypeId, WordId};
+use super::{Context, Parses, Rule, braced, nested_right, node, rarely, word};
+use crate::ast::{Annotation, GradeId, GradeOperator, Node, RingId, Stored, Type, TypeId, WordId};
 use crate::token::Token;
 
 pub(crate) struct Grades {
@@ -25,15 +25,21 @@ pub(crate) struct Types {
     pub(crate) atom: Rule<TypeId>,
     /// `: A` or `: A %r`
     pub(crate) annotation: Rule<Annotation>,
+    pub(crate) sort: Rule<RingId>,
 }
 
 impl Types {
-    pub(crate) fn around(ty: Rule<TypeId>, atom: Rule<TypeId>, grades: &Grades) -> Self {
+    pub(crate) fn around(
+        ty: Rule<TypeId>,
+        atom: Rule<TypeId>,
+        sort: Rule<RingId>,
+        grades: &Grades,
+    ) -> Self {
         let annotation = just(Token::Colon)
             .ignore_then(ty.clone())
             .then(grades.marked().or_not())
             .map(|(ty, grade)| Annotation { ty, grade });
-        Types { atom, ty, annotation: annotation.rule() }
+        Types { atom, ty, sort, annotation: annotation.rule() }
     }
 }
 
@@ -58,4 +64,64 @@ pub(crate) fn chain<T: Stored>(
 pub(crate) fn set() -> impl Parses<Box<[WordId]>> {
     let names = word(Token::Upper).separated_by(just(Token::Comma)).collect::<Vec<_>>();
     braced(names).map(Vec::into_boxed_slice)
+}
+
+/// Operands joined by the operators on grades, by their precedence.
+pub(crate) fn arithmetic<T: Stored>(
+    operand: Rule<Idx<Node<T>>>,
+    join: Join<T>,
+) -> Rule<Idx<Node<T>>> {
+    let operator = chumsky::primitive::select(|token: Token, _| GradeOperator::of_token(token));
+    let rest = operator.then(operand.clone()).repeated().collect::<Vec<_>>();
+    let rest = rarely(|next| GradeOperator::of_token(next).is_some(), rest).or_not();
+    operand
+        .then(rest)
+        .map_with(move |(first, rest), context| {
+            rest.map_or(first, |rest| by_precedence(first, rest, context, join))
+        })
+        .rule()
+}
+
+type Join<T> = fn(GradeOperator, Idx<Node<T>>, Idx<Node<T>>) -> T;
+
+/// The shunting-yard algorithm.
+pub(crate) fn by_precedence<T: Stored>(
+    first: Idx<Node<T>>,
+    rest: Vec<(GradeOperator, Idx<Node<T>>)>,
+    context: &mut Context<'_>,
+    join: Join<T>,
+) -> Idx<Node<T>> {
+    let (nodes, mut waiting, mut last) =
+        (&mut context.state().nodes, Vec::<(Idx<Node<T>>, GradeOperator)>::new(), first);
+    for next in rest.into_iter().map(Some).chain([None]) {
+        let level = next.map_or(0, |(operator, _)| operator.level());
+        while let Some((left, operator)) = waiting.pop_if(|(_, own)| own.level() >= level) {
+            last = nodes.add_at(join(operator, left, last), nodes.span(left).to(nodes.span(last)));
+        }
+        if let Some((operator, operand)) = next {
+            waiting.push((std::mem::replace(&mut last, operand), operator));
+        }
+    }
+    last
+}
+
+/// `case A of { B -> C; … }`
+pub(crate) fn type_case(
+    pattern: impl Parses<TypeId>,
+    ty: impl Parses<TypeId>,
+) -> impl Parses<TypeId> {
+    let arms = pattern
+        .then_ignore(just(Token::Arrow))
+        .then(ty.clone())
+        .separated_by(just(Token::Semicolon))
+        .at_least(1)
+        .allow_trailing();
+    let case =
+        ty.delimited_by(just(Token::Case), just(Token::Of)).then(braced(arms.collect::<Vec<_>>()));
+    case.map_with(|(subject, arms), context| {
+        let arm = |rest, (pattern, result)| {
+            Some(node(Type::Case { subject, pattern, result, rest }, context))
+        };
+        arms.into_iter().rfold(None, arm).expect("there is an arm")
+    })
 }

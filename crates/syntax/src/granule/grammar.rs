@@ -3,61 +3,69 @@
 use chumsky::prelude::*;
 use smol_str::SmolStr;
 
+use crate::grammar::data::{kinded, parameter, signed};
 use crate::grammar::equations::body;
 use crate::grammar::patterns::Patterns;
+use crate::grammar::predicates::predicates;
 use crate::grammar::terms::{applied_infix, term};
-use crate::grammar::types::{Grades, Types, chain, set};
+use crate::grammar::types::{Grades, Types, arithmetic, chain, set, type_case};
 use crate::grammar::{
-    Context, Parses, Phrase, Rule, State, braced, braced_list, bracketed, matched, names,
-    nested_right, node, parenthesised, widened, word, word_of,
+    Context, Parses, Phrase, Rule, braced, bracketed, implied, names, nested_right, node,
+    parenthesised, rarely, widened, word, word_of,
 };
 
 use crate::ast::{
-    Arrow, Binders, Data, Declaration, Grade, GradeId, Import, Item, Parameter, Ring, RingId,
-    Scheme, Term, TermId, Type, TypeId, Variant, WordId,
+    Arrow, Binders, Data, Declaration, Grade, GradeId, Import, Item, PAIR, Parameter, Quantifier,
+    Ring, RingId, Scheme, Term, TermId, Type, TypeId, Variant,
 };
 use crate::token::Token;
 
-/// A word that is not in the source, such as the `Many` of `!A`. It gets the span of the rule's
-/// match.
-fn implied(text: &str, context: &mut Context<'_>) -> WordId {
-    node(SmolStr::new(text), context)
+fn kind_operand(kind: impl Parses<RingId>) -> Rule<RingId> {
+    let name = word_of(one_of([Token::Upper, Token::Lower]));
+    let atom = name.clone().map(Ring::Named).map_with(node).or(parenthesised(kind)).rule();
+    let applied = name.then(atom.clone()).map(|(head, last)| Ring::Given(head, last));
+    chain(applied.map_with(node).or(atom).rule(), Token::Cross, Ring::Product).rule()
 }
 
 fn kind() -> Rule<RingId> {
     let kind = recursive(|kind| {
-        let name = word_of(one_of([Token::Upper, Token::Lower]));
-        let atom = name.clone().map(Ring::Named).map_with(node).or(parenthesised(kind.clone()));
-        let applied = name.then(atom.clone()).map(|(head, last)| Ring::Given(head, last));
-        let product = chain(applied.map_with(node).or(atom).rule(), Token::Cross, Ring::Product);
-        product.then(just(Token::Arrow).ignore_then(kind).or_not()).map_with(
+        kind_operand(kind.clone()).then(just(Token::Arrow).ignore_then(kind).or_not()).map_with(
             |(from, to), context| to.map_or(from, |to| node(Ring::Arrow(from, to), context)),
         )
     });
     kind.named(Phrase::Kind).rule()
 }
 
+/// `{A, B}`, or `{A, B}.` for the opposite order.
+fn sets() -> Rule<GradeId> {
+    let sets = set().then(just(Token::Dot).or_not()).map_with(|(names, dot), context| {
+        let (members, unstated) = (node(Grade::Set(names), context), implied("_", context));
+        let (head, unstated) = (
+            implied(dot.map_or("Set", |_| "SetOp"), context),
+            node(Ring::Named(unstated), context),
+        );
+        Grade::Sorted(members, node(Ring::Given(head, unstated), context))
+    });
+    sets.map_with(node).rule()
+}
+
 fn grade(kind: Rule<RingId>) -> Rule<GradeId> {
     let grade = recursive(|grade| {
-        let sets = set().then(just(Token::Dot).or_not()).map_with(|(names, dot), context| {
-            let (members, unstated) = (node(Grade::Set(names), context), implied("_", context));
-            let (head, unstated) = (
-                implied(dot.map_or("Set", |_| "SetOp"), context),
-                node(Ring::Named(unstated), context),
-            );
-            Grade::Sorted(members, node(Ring::Given(head, unstated), context))
-        });
         let simple = choice((
             word(Token::Numeral).map(Grade::Numeral),
+            word(Token::Decimal).map(Grade::Fraction),
             word_of(one_of([Token::Upper, Token::Infinity])).map(Grade::Named),
             word(Token::Lower).map(Grade::Variable),
-            sets,
         ));
-        let group = parenthesised(chain(grade, Token::Comma, Grade::Pair)).map_with(widened);
-        let atom = simple.map_with(node).or(group).named(Phrase::Grade).rule();
-        let product = chain(atom, Token::Star, Grade::Product).rule();
-        let sum = chain(product, Token::Plus, Grade::Sum).rule();
-        let range = chain(sum, Token::DotDot, Grade::Range).rule();
+        let parts = grade
+            .separated_by(just(Token::Comma).then(just(Token::Comma).or_not()))
+            .at_least(1)
+            .collect();
+        let group = parenthesised(parts).map_with(|parts, context| {
+            widened(nested_right(parts, context, Grade::Pair).expect("there is a part"), context)
+        });
+        let atom = choice((simple.map_with(node), group, sets())).named(Phrase::Grade).rule();
+        let range = chain(arithmetic(atom, Grade::Operation), Token::DotDot, Grade::Range).rule();
         let sorted = range.then(just(Token::Colon).ignore_then(kind).or_not()).map_with(
             |(own, kind), context| kind.map_or(own, |kind| node(Grade::Sorted(own, kind), context)),
         );
@@ -66,20 +74,58 @@ fn grade(kind: Rule<RingId>) -> Rule<GradeId> {
     grade.rule()
 }
 
-fn type_atom(ty: impl Parses<TypeId>) -> Rule<TypeId> {
-    let tuple = parenthesised(ty.separated_by(just(Token::Comma)).collect::<Vec<_>>()).map_with(
+/// `exists {a : K} . A`
+fn quantified(
+    quantifier: Quantifier,
+    keyword: Token,
+    kind: Rule<RingId>,
+    ty: impl Parses<TypeId>,
+) -> Rule<TypeId> {
+    let binder = braced(kinded(kind)).delimited_by(just(keyword), just(Token::Dot));
+    binder
+        .then(ty)
+        .map(move |(own, body)| Type::Quantified(quantifier, own, body))
+        .map_with(node)
+        .rule()
+}
+
+fn type_atom(ty: impl Parses<TypeId>, grade: Rule<GradeId>, kind: Rule<RingId>) -> Rule<TypeId> {
+    let label = word(Token::Lower).then_ignore(rarely(|next| next == Token::Colon, any()));
+    let part = label.or_not().then(ty.clone()).map_with(|(label, ty), context| {
+        label.map_or(ty, |label| node(Type::Labelled(label, ty), context))
+    });
+    let tuple = parenthesised(part.separated_by(just(Token::Comma)).collect::<Vec<_>>()).map_with(
         |parts, context| match nested_right(parts, context, Type::Product) {
             Some(tuple) => widened(tuple, context),
             None => node(Type::Unit, context),
         },
     );
-    let name = word(Token::Upper).map(Type::Named).or(word(Token::Lower).map(Type::Variable));
-    name.map_with(node).or(tuple).named(Phrase::Type).rule()
+    let former = just(Token::Comma)
+        .map_with(|_, context| Type::Named(implied(PAIR, context)))
+        .map_with(node);
+    let sorted =
+        grade.clone().map(Type::Index).map_with(node).then_ignore(just(Token::CloseParen).rewind());
+    let sorted = just(Token::Numeral).then(just(Token::Colon)).rewind().ignore_then(sorted);
+    let rare = choice((former, quantified(Quantifier::Forall, Token::Forall, kind, ty), sorted));
+    let rare = parenthesised(rarely(
+        |next| matches!(next, Token::Comma | Token::Forall | Token::Numeral),
+        rare,
+    ));
+    let constant = word(Token::Numeral)
+        .map(Grade::Numeral)
+        .or(word(Token::Decimal).map(Grade::Fraction))
+        .map_with(node);
+    let name = choice((
+        word(Token::Upper).map(Type::Named),
+        word(Token::Lower).map(Type::Variable),
+        constant.or(sets()).map(Type::Index),
+    ));
+    choice((name.map_with(node), rare.map_with(widened), tuple)).named(Phrase::Type).rule()
 }
 
-fn ty(grade: Rule<GradeId>) -> Rule<TypeId> {
+fn ty(grade: Rule<GradeId>, kind: Rule<RingId>) -> Rule<TypeId> {
     let ty = recursive(|ty| {
-        let atom = type_atom(ty.clone());
+        let atom = type_atom(ty.clone(), grade.clone(), kind.clone());
         let quoted = atom.clone().delimited_by(just(Token::Backquote), just(Token::Backquote));
         let next = atom.clone().map(|last| (last, false)).or(quoted.map(|head| (head, true)));
         let applied =
@@ -99,7 +145,8 @@ fn ty(grade: Rule<GradeId>) -> Rule<TypeId> {
         };
         let suffix = bracketed(grade.clone().or_not())
             .map_with(move |grade, context| grade.unwrap_or_else(|| unbounded(context)));
-        let boxed = applied
+        let applied = applied.rule();
+        let boxed = arithmetic(applied.clone(), Type::Operation)
             .or(banged.map_with(node))
             .named(Phrase::Type)
             .foldl_with(suffix.repeated(), |inner, grade, context| {
@@ -107,89 +154,67 @@ fn ty(grade: Rule<GradeId>) -> Rule<TypeId> {
             });
         let arrow =
             just(Token::Percent).ignore_then(grade).or_not().then_ignore(just(Token::Arrow));
-        chain(boxed.rule(), Token::Cross, Type::Product).then(arrow.then(ty).or_not()).map_with(
-            |(from, rest), context| match rest {
+        let function = chain(boxed.rule(), Token::Cross, Type::Product)
+            .then(arrow.then(ty.clone()).or_not())
+            .map_with(|(from, rest), context| match rest {
                 Some((grade, to)) => {
                     let arrow = grade.map_or(Arrow::Bare, Arrow::Graded);
                     node(Type::Function { from, arrow, to }, context)
                 }
                 None => from,
-            },
-        )
+            });
+        let rare = quantified(Quantifier::Exists, Token::Exists, kind, ty.clone())
+            .or(type_case(applied, ty));
+        rarely(|next| matches!(next, Token::Exists | Token::Case), rare).or(function)
     });
     ty.rule()
 }
 
-fn scheme(kind: Rule<RingId>, grade: Rule<GradeId>) -> Rule<Option<Box<Scheme>>> {
-    let binders = names().then(just(Token::Colon).ignore_then(kind).or_not()).map_with(
-        |(names, sort), context| Binders {
+fn scheme(grades: &Grades, types: &Types) -> Rule<Option<Box<Scheme>>> {
+    let binders = names()
+        .then(just(Token::Colon).ignore_then(types.sort.clone()).or_not())
+        .map_with(|(names, sort), context| Binders {
             names,
             sort: sort.unwrap_or_else(|| node(Ring::Named(implied("_", context)), context)),
-        },
-    );
+        });
     let binders = binders.separated_by(just(Token::Comma)).collect::<Vec<_>>();
     let quantifier = braced(binders.clone())
         .or(binders)
         .delimited_by(just(Token::Forall).named(Phrase::Type), just(Token::Dot));
-    let pushable = just(Token::Upper)
-        .map_with(|_, context| {
-            let span = matched(context);
-            let state: &State = context.state();
-            &state.text[span.range()] == "Pushable"
-        })
-        .filter(|is_pushable| *is_pushable)
-        .ignore_then(grade.clone());
-    let relation = one_of([Token::AtMost, Token::AtLeast, Token::EqualsEquals]);
-    let constraint = pushable.map(Err).or(group((grade.clone(), relation, grade)).map(Ok));
-    let constraints = braced_list(constraint).then_ignore(just(Token::Implies));
-    let scheme = quantifier.or_not().then(constraints.or_not()).map(|(binders, constraints)| {
-        let mut scheme = Scheme { binders: binders.unwrap_or_default(), ..Scheme::default() };
-        for constraint in constraints.into_iter().flatten() {
-            match constraint {
-                Err(grade) => scheme.pushable.push(grade),
-                Ok((left, relation, right)) => {
-                    scheme.hypotheses.extend((relation != Token::AtLeast).then_some((left, right)));
-                    scheme.hypotheses.extend((relation != Token::AtMost).then_some((right, left)));
-                }
-            }
-        }
-        (scheme != Scheme::default()).then(|| Box::new(scheme))
-    });
+    let scheme = quantifier.or_not().then(predicates(grades, types).or_not()).map(
+        |(binders, predicates)| {
+            let scheme = Scheme {
+                binders: binders.unwrap_or_default(),
+                predicates: predicates.unwrap_or_default(),
+            };
+            (scheme != Scheme::default()).then(|| Box::new(scheme))
+        },
+    );
     scheme.rule()
 }
 
 fn data(kind: Rule<RingId>, scheme: Rule<Option<Box<Scheme>>>, types: &Types) -> impl Parses<Data> {
-    let kinded = just(Token::Colon).ignore_then(kind);
-    let parameter = choice((
-        word(Token::Lower).map(|name| Parameter { name, kind: None }),
-        parenthesised(word(Token::Lower).then(kinded.clone()))
-            .map(|(name, kind)| Parameter { name, kind: Some(kind) }),
-    ));
-    // `data T : Type -> Type` has a parameter with no name.
-    let unnamed = kinded.map_with(|mut kind, context| {
-        let mut parameters = Vec::new();
-        while let Ring::Arrow(from, to) = context.state().nodes[kind] {
-            let name = implied(&format!("t{}'", parameters.len()), context);
-            parameters.push(Parameter { name, kind: Some(from) });
-            kind = to;
-        }
-        parameters
-    });
-    let signed = word(Token::Upper)
-        .then_ignore(just(Token::Colon))
-        .then(scheme.then(types.ty.clone()))
-        .map(|(name, (scheme, ty))| Variant::Signed(Declaration { name, scheme, ty }));
+    // `data T : Nat -> (a : Type) -> Type` has a parameter with no name, and then one called `a`.
+    let named = parenthesised(kinded(kind.clone())).then_ignore(just(Token::Arrow));
+    let unnamed = kind_operand(kind.clone()).then_ignore(just(Token::Arrow));
+    let unnamed = unnamed
+        .map_with(|kind, context| Parameter { name: implied("_", context), kind: Some(kind) });
+    let further = named
+        .or(unnamed)
+        .repeated()
+        .collect::<Vec<_>>()
+        .delimited_by(just(Token::Colon), kind.clone());
     let listed = word(Token::Upper)
         .then(types.atom.clone().repeated().collect())
         .map(|(name, fields)| Variant::Listed(name, fields));
-    let variants = signed
+    let variants = signed(scheme, types)
         .or(listed)
         .named(Phrase::Constructor)
         .separated_by(one_of([Token::Bar, Token::Semicolon]))
         .allow_trailing();
     word(Token::Upper)
-        .then(parameter.repeated().collect::<Vec<_>>())
-        .then(unnamed.or_not())
+        .then(parameter(kind).repeated().collect::<Vec<_>>())
+        .then(further.or_not())
         .then_ignore(one_of([Token::Where, Token::Equals]))
         .then(variants.collect())
         .map(|(((name, mut parameters), unnamed), constructors)| {
@@ -210,10 +235,12 @@ fn compositions(operand: Rule<TermId>) -> Rule<TermId> {
 pub(super) fn item() -> Rule<Item> {
     let kind = kind();
     let grade = grade(kind.clone());
-    let (ty, scheme) = (ty(grade.clone()), scheme(kind.clone(), grade.clone()));
+    let ty = ty(grade.clone(), kind.clone());
+    let atom = type_atom(ty.clone(), grade.clone(), kind.clone());
     let grades = Grades { atom: grade.clone(), grade };
-    let types = Types::around(ty.clone(), type_atom(ty), &grades);
-    let patterns = Patterns::new(&types);
+    let types = Types::around(ty, atom, kind.clone(), &grades);
+    let scheme = scheme(&grades, &types);
+    let patterns = Patterns::new(&types, false);
     let term = term(&grades, &types, &patterns, compositions).rule();
 
     let signature = word(Token::Lower)

@@ -7,7 +7,7 @@ use super::{Feature, spelling};
 use crate::layout::{ItemKind, ItemStart, block_comment_end};
 use crate::parse::Reading;
 use crate::token::Token;
-use crate::{Diagnostic, Span, syntax_error};
+use crate::{Diagnostic, Span, keywords, syntax_error};
 
 #[derive(Logos, Clone, Copy, PartialEq)]
 #[logos(skip r"[\p{White_Space}\u{FEFF}]+")]
@@ -20,9 +20,9 @@ enum Lexeme {
     #[regex("[0-9]+", |_| Token::Numeral)]
     #[regex(r"[0-9]+\.[0-9]+", |_| Token::Decimal)]
     #[regex(r"'([^'\\\n]|\\[^\n][^'\n]{0,9})'", |_| Token::Character)]
-    #[regex(r#""([^"\\\n]|\\[^\n])*""#, |_| Token::Text)]
+    #[regex(r#""([^"\\]|\\[\s\S])*""#, |_| Token::Text)]
     Word(Token),
-    #[regex(r"->|<-|=>|<=|>=|==|/=|\.\.|\\/|/\\|\.<=|\.>=|\{!|!\}|'\[")]
+    #[regex(r"->|<-|=>|<=|>=|==|/=|\.\.|\\/|/\\|\{!|!\}")]
     #[regex(r"[-+*/\\<>=|`()\[\]{}:;,.%@!&#^?∀∃∞λ→←⇒≤≥≠≡×∘∨∧★⨱]")]
     Symbol,
     #[token("{-", skip_block_comment)]
@@ -86,13 +86,15 @@ fn meaning(text: &str) -> Result<Token, Feature> {
         "%" => Token::Percent,
         "?" => Token::Hole,
         "<-" | "←" | "try" | "catch" => return Err(Feature::Effects),
-        "exists" | "∃" | "pack" | "unpack" => return Err(Feature::Existentials),
+        "exists" | "∃" => Token::Exists,
+        "\\/" | "∨" => Token::Join,
+        "/\\" | "∧" => Token::TypeLambda,
+        "^" => Token::Caret,
+        "⨱" => Token::Hsup,
+        "@" => Token::At,
         "clone" | "share" | "endorse" | "&" | "#" | "★" => return Err(Feature::Uniqueness),
         "spec" | "{!" | "!}" => return Err(Feature::Synthesis),
-        "\\/" | "/\\" | "∨" | "∧" | "^" | "⨱" => return Err(Feature::GradeOperators),
-        ".<=" | ".>=" => return Err(Feature::Constraints),
-        "'[" => return Err(Feature::IndexedTypes),
-        "@" => return Err(Feature::TypeApplication),
+
         _ => Token::Lower,
     })
 }
@@ -125,6 +127,9 @@ pub(super) fn lex(
 ) -> Result<Vec<Token>, Diagnostic<Span>> {
     let (mut tokens, found): (Vec<Token>, Vec<Span>) = tokens(text).collect::<Result<_, _>>()?;
     *spans = found;
+    if text.contains("pack") {
+        keywords::mark_existentials(text, &mut tokens, spans);
+    }
     match head(text) {
         ItemStart::Import => tokens[0] = Token::Import,
         ItemStart::Extension => tokens[0] = Token::Extension,

@@ -9,7 +9,7 @@ pub mod spelling;
 pub use fragment::Feature;
 
 use crate::Dialect;
-use crate::dialect::{Fragment, Respelling, Surface};
+use crate::dialect::{Respelling, Surface};
 use crate::parse::Reading;
 
 pub(crate) static SURFACE: Surface = Surface {
@@ -27,10 +27,9 @@ pub(crate) static SURFACE: Surface = Surface {
         external: spelling::external,
         external_text: spelling::external_text,
     }),
-    fragment: Some(Fragment {
-        in_tokens: fragment::explain_failure,
-        in_tree: fragment::outside_fragment,
-    }),
+    missing_feature: Some(fragment::explain_failure),
+    has_multiline_strings: true,
+    may_be_literate: true,
     promotes_data: true,
     is_formatted: false,
     has_tuple_types: true,

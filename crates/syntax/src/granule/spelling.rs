@@ -95,7 +95,7 @@ pub fn external_text(text: &str) -> String {
 pub(crate) fn word(text: &str) -> SmolStr {
     match text {
         "∞" => SmolStr::new_static("Inf"),
-        _ if text.starts_with(['"', '\'']) => with_native_escapes(text).into(),
+        _ if text.starts_with(['"', '\'']) => with_native_escapes(text).replace('\n', "\\n").into(),
         _ if text.starts_with(|first: char| first.is_ascii_digit()) => text.into(),
         _ => internal(text),
     }

@@ -40,12 +40,6 @@ fn reword(habit: Habit, error: &mut Diagnostic<Span>) {
     error.labels[0].message.clear();
 }
 
-/// The advice for a `case` that ends at its `of`. It is only a help line, not a rewording, as the
-/// user may not have typed the arms yet.
-pub(crate) fn no_arms() -> String {
-    format!("{}: {}", EMPTY_CASE.message, EMPTY_CASE.advice)
-}
-
 /// Rewords the error for `Maybe [Int]`, where a type is taken for the grade of a box.
 pub fn explain_list_type(error: &mut Diagnostic<Span>) {
     reword(LIST_TYPES, error);
@@ -61,8 +55,7 @@ fn whole_item(words: &Words<'_>) -> Option<Habit> {
         "module" if is_upper(second) => MODULE_HEADER,
         "infix" | "infixl" | "infixr" if second != ":" && !has("=") => OWN_OPERATORS,
         "import" if second != "qualified" && !has("=") && has("qualified") => LATE_QUALIFIED,
-        "type" if has("=") && is_upper(second) => SYNONYMS,
-        "data" if has("where") => GADTS,
+
         "data"
             if words.all.windows(2).any(|pair| is_upper(pair[0]) && pair[1] == "{")
                 && (has(":") || has("::")) =>
@@ -143,8 +136,7 @@ fn in_term(words: &Words<'_>) -> Option<Habit> {
             GUARDS
         }
         (before, "@", _) if is_lower(before) && is_tight(0) => AS_PATTERNS,
-        ("{", "}", _) if words.near(-2) == "of" => EMPTY_CASE,
-        (_, "of", ")" | "]" | "," | "in") => EMPTY_CASE,
+
         ("let", "{", _) => LET_BRACES,
         (before, "{", field)
             if is_function(before)

@@ -27,7 +27,7 @@ pub(super) const CONS: Habit = both(
 );
 pub(super) const RANGES: Habit = both(
     "list ranges are not supported",
-    "write the list with `Cons` and `Nil`, or a function that counts up",
+    "write the list out, as in `[1, 2, 3]`, or a function that counts up",
 );
 pub(super) const COMPREHENSIONS: Habit = both(
     "list comprehensions are not supported",
@@ -63,10 +63,6 @@ pub(super) const AS_PATTERNS: Habit = both(
     "as-patterns are not supported",
     "match with the pattern alone, and build the value again where the whole is needed",
 );
-pub(super) const EMPTY_CASE: Habit = native(
-    "an empty `case` is not supported",
-    "for a type `Void` with no constructors, call a function `absurd v = absurd v` with a signature from `Void`",
-);
 pub(super) const LAMBDA_CASE: Habit =
     both("`\\case` is not supported", "write `\\x -> case x of …`");
 pub(super) const LET_BRACES: Habit =
@@ -85,15 +81,7 @@ pub(super) const RECORDS: Habit = both(
     "records are not supported",
     "list the fields in order, as in `data P = P Int Int`, and take them out with a pattern, as in `f (P x y)`",
 );
-pub(super) const SYNONYMS: Habit = native(
-    "type synonyms are not supported",
-    "write the type out, or wrap it in a data type, as in `data Name = Name String`",
-);
 pub(super) const NEWTYPE: Habit = both("`newtype` is not supported", "write `data`");
-pub(super) const GADTS: Habit = native(
-    "`data … where` is not supported",
-    "list the constructors with their fields, as in `data T a = A a | B`",
-);
 pub(super) const DERIVING: Habit = both(
     "`deriving` is not supported",
     "leave it out: any value can be printed, and there are no classes",

@@ -3,24 +3,19 @@
 use chumsky::prelude::*;
 
 use crate::ast::{Grade, GradeId, Ring, RingId, SemiringBody};
-use crate::grammar::types::{Grades, chain, set};
+use crate::grammar::types::{Grades, arithmetic, chain, set};
 use crate::grammar::{
-    Parses, Phrase, braced, braced_list, node, parenthesised, widened, word, word_of,
+    Parses, Phrase, Rule, braced, braced_list, node, parenthesised, rarely, widened, word, word_of,
 };
 use crate::token::Token;
 
 pub(super) fn grades() -> Grades {
     let grade = recursive(|grade| {
-        let atom = atom(grade).rule();
-        let product = atom
-            .clone()
-            .foldl_with(just(Token::Star).ignore_then(atom).repeated(), |left, right, context| {
-                node(Grade::Product(left, right), context)
-            });
-        product.clone().foldl_with(
-            just(Token::Plus).ignore_then(product).repeated(),
-            |left, right, context| node(Grade::Sum(left, right), context),
-        )
+        let sum = arithmetic(atom(grade).rule(), Grade::Operation);
+        let sort = rarely(|next| next == Token::Colon, any().ignore_then(ring()));
+        sum.then(sort.or_not()).map_with(|(own, ring), context| {
+            ring.map_or(own, |ring| node(Grade::Sorted(own, ring), context))
+        })
     });
     Grades { atom: atom(grade.clone()).rule(), grade: grade.rule() }
 }
@@ -77,13 +72,18 @@ pub(super) fn semiring_body() -> impl Parses<SemiringBody> {
     tables.or(chains(Token::Levels, Token::Less).map(SemiringBody::Levels))
 }
 
-/// A ring, `Grade`, `Type`, or `Type -> Type` and so on.
-pub(super) fn sort() -> impl Parses<RingId> {
-    chain(ring(), Token::Arrow, Ring::Arrow).named(Phrase::Sort)
+/// A ring, `Grade`, or a kind such as `Nat -> Type`.
+pub(super) fn sort() -> Rule<RingId> {
+    let sort = recursive(|sort| {
+        let variable = word(Token::Lower).map(Ring::Named).map_with(node);
+        let operand = choice((ring(), parenthesised(sort).map_with(widened), variable));
+        chain(operand.rule(), Token::Arrow, Ring::Arrow)
+    });
+    sort.named(Phrase::Sort).rule()
 }
 
-pub(super) fn ring() -> impl Parses<RingId> {
-    recursive(|ring| {
+pub(super) fn ring() -> Rule<RingId> {
+    let ring = recursive(|ring| {
         let operands =
             parenthesised(ring.clone().then_ignore(just(Token::Comma)).then(ring.clone()));
         let named = choice((
@@ -101,5 +101,6 @@ pub(super) fn ring() -> impl Parses<RingId> {
                 None => left,
             },
         )
-    })
+    });
+    ring.rule()
 }

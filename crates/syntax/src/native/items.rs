@@ -2,29 +2,31 @@
 
 use chumsky::prelude::*;
 
-use super::grades::{grades, ring, semiring_body, sort};
+use super::grades::{grades, ring, semiring_body};
 use super::types::types;
 use crate::ast::{
-    Assumption, Binders, Data, Declaration, Import, Item, Listed, Parameter, Scheme, TermId, Type,
-    Variant,
+    Assumption, Binders, Data, Declaration, Import, Item, Listed, Scheme, TermId, Type, Variant,
 };
+use crate::grammar::data::{parameter, signed};
 use crate::grammar::equations::body;
 use crate::grammar::patterns::Patterns;
+use crate::grammar::predicates::predicates;
 use crate::grammar::terms::term;
-use crate::grammar::types::Grades;
+use crate::grammar::types::{Grades, Types};
 use crate::grammar::{
-    Parses, Phrase, Rule, braced_list, bracketed, names, node, parenthesised, word, word_of,
+    Parses, Phrase, Rule, braced_list, bracketed, names, node, parenthesised, rarely, word, word_of,
 };
 use crate::token::Token;
 
 pub(super) fn item() -> Rule<Item> {
     let grades = grades();
     let types = types(&grades);
-    let patterns = Patterns::new(&types);
+    let patterns = Patterns::new(&types, true);
     let term = term(&grades, &types, &patterns, |terms| terms).rule();
     let body = body(&patterns, term.clone());
 
-    let heading = word(Token::Lower).then_ignore(just(Token::Colon)).then(scheme(&grades).or_not());
+    let scheme = scheme(&grades, &types);
+    let heading = word(Token::Lower).then_ignore(just(Token::Colon)).then(scheme.clone());
     let heading = heading.rule();
     let declaration = heading
         .clone()
@@ -42,18 +44,22 @@ pub(super) fn item() -> Rule<Item> {
         .map(|(name, fields)| Variant::Listed(name, fields))
         .separated_by(just(Token::Bar))
         .at_least(1);
-    let parameter = word(Token::Lower)
-        .map(|name| Parameter { name, kind: None })
-        .or(parenthesised(word(Token::Lower).then_ignore(just(Token::Colon)).then(sort()))
-            .map(|(name, kind)| Parameter { name, kind: Some(kind) }));
-    let data = word(Token::Upper)
-        .then(parameter.repeated().collect())
-        .then(just(Token::Equals).ignore_then(constructors.collect()).or_not())
-        .map(|((name, parameters), constructors)| Data {
+    let signed =
+        signed(scheme, &types).separated_by(just(Token::Semicolon)).at_least(1).allow_trailing();
+    let parameters = parameter(types.sort.clone()).repeated().collect::<Vec<_>>();
+    let variants = just(Token::Equals)
+        .ignore_then(constructors.collect())
+        .or(rarely(|next| next == Token::Where, any().ignore_then(signed.collect())));
+    let synonym = parameters.clone().then_ignore(just(Token::Equals)).then(types.ty.clone());
+    let synonym =
+        rarely(|next| matches!(next, Token::Lower | Token::OpenParen | Token::Equals), synonym);
+    let data = word(Token::Upper).then(parameters).then(variants.or_not()).map(
+        |((name, parameters), constructors)| Data {
             name,
             parameters,
             constructors: constructors.unwrap_or_default(),
-        });
+        },
+    );
 
     let context = word(Token::Lower)
         .then(types.annotation.clone())
@@ -85,7 +91,12 @@ pub(super) fn item() -> Rule<Item> {
         just(Token::Assume).ignore_then(declaration).map(Item::Assume),
         just(Token::Judgement).ignore_then(judgement),
         just(Token::Equation).ignore_then(equation),
-        just(Token::Type).ignore_then(word(Token::Upper)).map(Item::Type),
+        just(Token::Type).ignore_then(word(Token::Upper)).then(synonym.or_not()).map(
+            |(name, rest)| match rest {
+                Some((parameters, ty)) => Item::Synonym(name, parameters.into(), ty),
+                None => Item::Type(name),
+            },
+        ),
         just(Token::Semiring)
             .ignore_then(word(Token::Upper).named(Phrase::Semiring))
             .then(semiring_body())
@@ -127,24 +138,20 @@ fn import() -> Rule<Import> {
     .rule()
 }
 
-fn scheme(grades: &Grades) -> impl Parses<Box<Scheme>> {
+fn scheme(grades: &Grades, types: &Types) -> Rule<Option<Box<Scheme>>> {
     let binders = names()
         .then_ignore(just(Token::Colon))
-        .then(sort())
+        .then(types.sort.clone())
         .map(|(names, sort)| Binders { names, sort });
-    let grade = grades.grade.clone();
-    let hypothesis = grade.clone().then_ignore(just(Token::AtMost)).then(grade);
-    let hypotheses = braced_list(hypothesis).then_ignore(just(Token::Implies));
-    just(Token::Forall)
+    let quantifier = just(Token::Forall)
         .named(Phrase::Type)
         .ignore_then(braced_list(binders))
-        .then_ignore(just(Token::Dot))
-        .then(hypotheses.or_not())
-        .map(|(binders, hypotheses)| {
-            Box::new(Scheme {
-                binders,
-                hypotheses: hypotheses.unwrap_or_default(),
-                pushable: Vec::new(),
-            })
-        })
+        .then_ignore(just(Token::Dot));
+    let predicates = predicates(grades, types).rule();
+    let scheme = quantifier
+        .then(predicates.clone().or_not())
+        .map(|(binders, own)| Scheme { binders, predicates: own.unwrap_or_default() });
+    let closed = rarely(|next| next == Token::OpenBrace, predicates)
+        .map(|predicates| Scheme { binders: Vec::new(), predicates });
+    scheme.or(closed).map(Box::new).or_not().rule()
 }

@@ -7,7 +7,7 @@ use unicode_normalization::UnicodeNormalization;
 use crate::layout::{ItemKind, ItemStart};
 use crate::parse::Reading;
 use crate::token::Token;
-use crate::{Diagnostic, Span, syntax_error};
+use crate::{Diagnostic, Span, keywords, syntax_error};
 
 /// Runs logos, and then resolves the contextual keywords and the ambiguous `-o` as `reading` says.
 pub(super) fn lex(
@@ -17,7 +17,7 @@ pub(super) fn lex(
 ) -> Result<Vec<Token>, Diagnostic<Span>> {
     spans.clear();
     let mut tokens = Vec::with_capacity(text.len() / 2 + 1);
-    let (mut lexer, mut start) = (Token::lexer(text), 0);
+    let (mut lexer, mut start, mut may_have_keywords) = (Token::lexer(text), 0, false);
     while let Some(token) = lexer.next() {
         let mut range = start + lexer.span().start..start + lexer.span().end;
         let is_tight = || text[range.end..].starts_with(char::is_alphanumeric);
@@ -36,7 +36,18 @@ pub(super) fn lex(
             },
             Ok(Token::Lower) => match lexer.slice() {
                 _ if tokens.is_empty() => opening_keyword(text).unwrap_or(Token::Lower),
+                word if keywords::WORDS.contains(&word) => {
+                    may_have_keywords = true;
+                    Token::Lower
+                }
                 _ if reading == Reading::NoKeywords => Token::Lower,
+                "where"
+                    if tokens[0] == Token::Data
+                        && !tokens.contains(&Token::Equals)
+                        && starts_with_signature(&text[range.end..]) =>
+                {
+                    Token::Where
+                }
                 "if" => Token::If,
                 "then" => Token::Then,
                 "else" => Token::Else,
@@ -57,7 +68,41 @@ pub(super) fn lex(
             join_qualified(&mut tokens, spans);
         }
     }
+    if may_have_keywords {
+        keywords::mark_existentials(text, &mut tokens, spans);
+    }
+    if tokens.first() == Some(&Token::Data) && tokens.contains(&Token::Where) {
+        return Ok(separate_constructors(tokens, spans));
+    }
     Ok(tokens)
+}
+
+/// Whether a text starts with `C :`. A `where` before that cannot be the name of a parameter.
+fn starts_with_signature(text: &str) -> bool {
+    Token::lexer(text).take(2).eq([Ok(Token::Upper), Ok(Token::Colon)])
+}
+
+/// Puts in the `;` that may be left out before each `C :` of a data type.
+fn separate_constructors(tokens: Vec<Token>, spans: &mut Vec<Span>) -> Vec<Token> {
+    let (mut separated, mut depth) = (Vec::new(), 0isize);
+    for (index, token) in tokens.iter().enumerate() {
+        depth +=
+            isize::from(matches!(token, Token::OpenParen | Token::OpenBracket | Token::OpenBrace));
+        depth -= isize::from(matches!(
+            token,
+            Token::CloseParen | Token::CloseBracket | Token::CloseBrace
+        ));
+        if let ([.., last], [Token::Upper, Token::Colon, ..], 0) =
+            (&tokens[..index], &tokens[index..], depth)
+            && ![Token::Where, Token::Semicolon, Token::Data].contains(last)
+        {
+            separated.push((Token::Semicolon, spans[index - 1]));
+        }
+        separated.push((*token, spans[index]));
+    }
+    let tokens;
+    (tokens, *spans) = separated.into_iter().unzip();
+    tokens
 }
 
 /// If the tokens end in `A.b` or `A.B` with no space in it, makes that one token.

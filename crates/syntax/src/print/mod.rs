@@ -12,8 +12,8 @@ use la_arena::Idx;
 
 use crate::Dialect;
 use crate::ast::{
-    Data, GradeId, Import, Item, Listed, Node, Nodes, Parameter, Pattern, PatternId, RingId,
-    Stored, Term, TermId, Tree, TypeId, Variant, WordId,
+    Data, GradeId, Import, Item, Listed, Node, Nodes, Parameter, Pattern, PatternId, Predicate,
+    RingId, Stored, Term, TermId, Tree, TypeId, Variant, WordId,
 };
 
 pub const WIDTH: usize = 80;
@@ -85,7 +85,12 @@ pub fn ty(nodes: &Nodes, ty: TypeId, dialect: Dialect) -> String {
 /// A grade as it stands between square brackets.
 pub fn grade(nodes: &Nodes, grade: GradeId) -> String {
     let arena = Arena::new();
-    render(&Printer::new(&arena, nodes).grade(grade, GradeLevel::Sum), ONE_LINE)
+    render(&Printer::new(&arena, nodes).grade(grade, GradeLevel::ANY), ONE_LINE)
+}
+
+pub fn predicate(nodes: &Nodes, predicate: Predicate) -> String {
+    let arena = Arena::new();
+    render(&Printer::new(&arena, nodes).predicate(predicate), ONE_LINE)
 }
 
 /// A grade with its `%`, in parentheses if it needs them.
@@ -115,8 +120,13 @@ enum TermLevel {
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum TypeLevel {
     Function,
+    /// `\/` and `/\`
+    Lattice,
+    /// An index such as `m - n + 1`.
+    Difference,
     Sum,
     Product,
+    Power,
     Boxed,
     Applied,
     Atom,
@@ -124,9 +134,13 @@ enum TypeLevel {
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum GradeLevel {
-    Sum,
-    Product,
+    /// An operand at this precedence.
+    Operand(u8),
     Atom,
+}
+
+impl GradeLevel {
+    const ANY: GradeLevel = GradeLevel::Operand(0);
 }
 
 #[derive(Clone, Copy)]
@@ -186,6 +200,11 @@ impl<'a> Printer<'a> {
                 self.text("semiring ") + self.word(*name) + self.semiring_body(body).nest(2)
             }
             Item::Type(name) => self.text("type ") + self.word(*name),
+            Item::Synonym(name, parameters, ty) => {
+                let heading =
+                    self.text("type ") + self.word(*name) + self.parameter_list(parameters) + " =";
+                self.hang(heading, |inner| inner.ty(*ty, TypeLevel::Function))
+            }
             Item::Assume(declaration) => self.text("assume ") + self.signature(declaration),
             Item::Signature(declaration) => self.signature(declaration),
             Item::Import(import) => self.import(import),
@@ -261,27 +280,39 @@ impl<'a> Printer<'a> {
         self.indented(|inner| inner.gap(before, term) + inner.term(term, TermLevel::Open)).group()
     }
 
+    fn parameter(self, Parameter { name, kind }: Parameter) -> Doc<'a> {
+        kind.map_or(self.word(name), |kind| (self.word(name) + " : " + self.ring(kind)).parens())
+    }
+
+    fn parameter_list(self, parameters: &[Parameter]) -> Doc<'a> {
+        self.docs.concat(parameters.iter().map(|own| self.text(" ") + self.parameter(*own)))
+    }
+
     fn data(self, data: &'a Data) -> Doc<'a> {
-        let parameters = data.parameters.iter().map(|Parameter { name, kind }| {
-            self.text(" ")
-                + kind.map_or(self.word(*name), |kind| {
-                    (self.word(*name) + " : " + self.ring(kind)).parens()
-                })
-        });
-        let heading = self.text("data ") + self.word(data.name) + self.docs.concat(parameters);
+        let heading =
+            self.text("data ") + self.word(data.name) + self.parameter_list(&data.parameters);
         let constructors = data.constructors.iter().enumerate().map(|(index, variant)| {
-            let (name, fields) = match variant {
-                Variant::Listed(name, fields) => (name, fields),
-                Variant::Signed(declaration) => return self.line() + self.signature(declaration),
-            };
-            let fields =
-                fields.iter().map(|field| self.docs.softline() + self.ty(*field, TypeLevel::Atom));
             let before =
                 index.checked_sub(1).map_or(data.name, |last| data.constructors[last].name());
-            self.gap(before, *name)
-                + if index == 0 { "= " } else { "| " }
-                + self.word(*name)
-                + self.docs.concat(fields).nest(4)
+            match variant {
+                Variant::Listed(name, fields) => {
+                    let fields = fields
+                        .iter()
+                        .map(|field| self.docs.softline() + self.ty(*field, TypeLevel::Atom));
+                    self.gap(before, *name)
+                        + if index == 0 { "= " } else { "| " }
+                        + self.word(*name)
+                        + self.docs.concat(fields).nest(4)
+                }
+                Variant::Signed(declaration) => {
+                    let gap = self
+                        .comments(before, declaration.name)
+                        .unwrap_or_else(|| self.docs.hardline());
+                    self.text(if index == 0 { " where" } else { "" })
+                        + gap
+                        + self.signature(declaration)
+                }
+            }
         });
         (heading + self.docs.concat(constructors).nest(2)).group()
     }

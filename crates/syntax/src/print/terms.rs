@@ -3,7 +3,9 @@
 use pretty::{DocAllocator, DocBuilder};
 
 use super::{Doc, MARK, Printer, TermLevel, TypeLevel, parenthesise_if};
-use crate::ast::{Arm, GradeId, Instance, Literal, Operator, Pattern, PatternId, Term, TermId};
+use crate::ast::{
+    Arm, GradeId, Instance, Literal, Operator, Pattern, PatternId, Term, TermId, WordId,
+};
 use crate::descend;
 
 impl<'a> Printer<'a> {
@@ -24,11 +26,22 @@ impl<'a> Printer<'a> {
                 as_atom,
                 self.text(side.keyword()) + " " + self.pattern(*inner, true),
             ),
-            Pattern::Construct(name, fields) => {
+            Pattern::Packed(name, inner) => {
+                parenthesise_if(as_atom, self.text("pack ") + self.packed(*name, *inner))
+            }
+            Pattern::As(name, inner) => {
+                let is_named = matches!(self.nodes[*inner], Pattern::Variable(_) | Pattern::As(..));
+                self.word(*name) + "@" + parenthesise_if(is_named, self.pattern(*inner, true))
+            }
+            Pattern::List(elements) => {
+                self.elements(elements.iter().map(|own| self.pattern(*own, false)))
+            }
+            Pattern::Construct(name, variables, fields) => {
+                let named = variables.iter().map(|own| self.text(" ") + self.word(*own).braces());
                 let shown = fields.iter().map(|field| self.text(" ") + self.pattern(*field, true));
                 parenthesise_if(
-                    as_atom && !fields.is_empty(),
-                    self.word(*name) + self.docs.concat(shown),
+                    as_atom && fields.len() + variables.len() > 0,
+                    self.word(*name) + self.docs.concat(named.chain(shown)),
                 )
             }
             Pattern::Literal(literal) => {
@@ -38,6 +51,16 @@ impl<'a> Printer<'a> {
                 self.annotated(self.pattern(*inner, false), *annotation).parens()
             }
         })
+    }
+
+    fn packed(self, name: WordId, inner: PatternId) -> Doc<'a> {
+        (self.word(name) + ", " + self.pattern(inner, false)).angles()
+    }
+
+    /// A list of one element keeps a comma, as it would otherwise be a box.
+    fn elements(self, elements: impl ExactSizeIterator<Item = Doc<'a>>) -> Doc<'a> {
+        let comma = (elements.len() == 1).then_some(",");
+        (self.list(elements) + comma).nest(1).brackets()
     }
 
     fn binary(self, operator: Operator, left: TermId, right: TermId) -> Doc<'a> {
@@ -66,7 +89,7 @@ impl<'a> Printer<'a> {
             _ if self.backquoted(term).is_some() => {
                 TermLevel::Operand(Operator::MULTIPLICATIVE + 1)
             }
-            Term::Lambda(..) | Term::TypeLambda(..) => TermLevel::Open,
+            Term::Lambda(..) | Term::TypeLambda(..) | Term::Pack(..) => TermLevel::Open,
             Term::Let { .. } | Term::Case { .. } | Term::If(_) => TermLevel::Open,
             Term::Binary(operator, ..) => TermLevel::Operand(operator.level()),
             Term::Negate(_) | Term::Literal(Literal { is_negative: true, .. }) => {
@@ -123,6 +146,23 @@ impl<'a> Printer<'a> {
                 let grade = grade.map(|grade| self.text(" ") + self.marked(grade));
                 (self.enclosed(*inner) + grade).brackets()
             }
+            Term::List(elements) => self.elements(elements.iter().map(|own| self.enclosed(*own))),
+            Term::Pack(witness, inner, ty) => {
+                let parts =
+                    self.enclosed_type(*witness) + ", " + self.term(*inner, TermLevel::Application);
+                self.hang(self.text("pack ") + parts.angles(), |inner| {
+                    inner.text("as ") + inner.enclosed_type(*ty)
+                })
+            }
+            Term::Let { grade: None, pattern, scrutinee, body }
+                if let Pattern::Packed(name, inner) = self.nodes[*pattern] =>
+            {
+                let binding = self.text("unpack ")
+                    + self.packed(name, inner)
+                    + " ="
+                    + self.hanging(*pattern, *scrutinee);
+                binding + " in" + self.gap(*scrutinee, *body) + self.term(*body, TermLevel::Open)
+            }
             Term::Let { grade, pattern, scrutinee, body } => {
                 let binding = self.keyword("let ", *grade) + self.binding(*pattern, *scrutinee);
                 binding + " in" + self.gap(*scrutinee, *body) + self.term(*body, TermLevel::Open)
@@ -169,6 +209,7 @@ impl<'a> Printer<'a> {
     fn case(self, keyword: Doc<'a>, scrutinee: TermId, arms: &[Arm]) -> Doc<'a> {
         let has_layout =
             arms.first().is_some_and(|first| self.has_layout(scrutinee, first.pattern));
+        let is_empty = arms.is_empty();
         let before = [scrutinee].into_iter().chain(arms.iter().map(|arm| arm.body));
         let arms = self.indented(|inner| {
             let line = || if has_layout { inner.docs.hardline() } else { inner.line() };
@@ -178,7 +219,9 @@ impl<'a> Printer<'a> {
             inner.docs.intersperse(before.zip(arms).map(arm), if has_layout { "" } else { ";" })
         });
         let head = keyword + self.enclosed(scrutinee);
-        if has_layout {
+        if is_empty {
+            head + " of {}"
+        } else if has_layout {
             head + " of" + arms
         } else {
             (head + " of {" + arms + self.line() + "}").group()
@@ -200,7 +243,7 @@ impl<'a> Printer<'a> {
         loop {
             let (sign, binder, body) = match self.nodes[term] {
                 Term::Lambda(parameter, body) => ("\\", self.pattern(parameter, true), body),
-                Term::TypeLambda(name, body) => ("/\\", self.word(name), body),
+                Term::TypeLambda(own, body) => ("/\\", self.parameter(own), body),
                 _ => break,
             };
             binders = match last_sign.replace(sign) {

@@ -4,8 +4,8 @@ use pretty::DocAllocator;
 
 use super::{Doc, GradeLevel, Printer, TypeLevel, parenthesise_if};
 use crate::ast::{
-    Annotation, Arrow, Declaration, Grade, GradeId, Ring, RingId, Scheme, SemiringBody, Type,
-    TypeId, WordId,
+    Annotation, Arrow, Claim, Declaration, Grade, GradeId, Predicate, Ring, RingId, Scheme,
+    SemiringBody, Type, TypeId, WordId,
 };
 use crate::{Surface, descend};
 
@@ -17,21 +17,42 @@ impl<'a> Printer<'a> {
     }
 
     pub(super) fn scheme(self, declaration: &'a Declaration) -> Doc<'a> {
-        let Some(Scheme { binders, hypotheses, .. }) = declaration.scheme.as_deref() else {
+        let Some(Scheme { binders, predicates }) = declaration.scheme.as_deref() else {
             return self.docs.nil();
         };
+        let is_closed = binders.is_empty();
         let binders = binders.iter().map(|binders| {
             let names = binders.names.iter().map(|name| self.word(*name));
             self.docs.intersperse(names, " ") + " : " + self.ring(binders.sort)
         });
-        let quantifier = self.text("forall ") + self.list(binders).nest(2).braces() + ".";
-        if hypotheses.is_empty() {
-            return quantifier + self.line();
+        let quantifier =
+            self.text("forall ") + self.list(binders).nest(2).braces() + "." + self.line();
+        let assumed = self.list(predicates.iter().map(|own| self.predicate(*own))).nest(1).braces()
+            + " =>"
+            + self.line();
+        self.docs.nil()
+            + (!is_closed).then_some(quantifier)
+            + (!predicates.is_empty()).then_some(assumed)
+    }
+
+    pub(super) fn predicate(self, predicate: Predicate) -> Doc<'a> {
+        let claim = |Claim { left, comparison, right }: Claim| {
+            self.grade(left, GradeLevel::ANY)
+                + " "
+                + comparison.symbol()
+                + " "
+                + self.grade(right, GradeLevel::ANY)
+        };
+        match predicate {
+            Predicate::Compare(only) => claim(only),
+            Predicate::Implies(given, then) => {
+                claim(given).parens() + " => " + claim(then).parens()
+            }
+            Predicate::Pushable(grade) => {
+                self.text("Pushable ") + self.grade(grade, GradeLevel::Atom)
+            }
+            Predicate::Named(name, ty) => self.word(name) + " " + self.ty(ty, TypeLevel::Atom),
         }
-        let hypotheses = hypotheses.iter().map(|(lower, upper)| {
-            self.grade(*lower, GradeLevel::Sum) + " <= " + self.grade(*upper, GradeLevel::Sum)
-        });
-        quantifier + self.line() + self.list(hypotheses).nest(1).braces() + " =>" + self.line()
     }
 
     pub(super) fn annotated(self, subject: Doc<'a>, annotation: Annotation) -> Doc<'a> {
@@ -47,7 +68,11 @@ impl<'a> Printer<'a> {
             }
             Ring::Sets(name, ref names) => self.word(name) + " " + self.words(names, ", ").braces(),
             Ring::Given(name, argument) => self.word(name) + " " + self.ring(argument),
-            Ring::Arrow(from, to) => self.ring(from) + " -> " + self.ring(to),
+            Ring::Arrow(from, to) => {
+                parenthesise_if(matches!(self.nodes[from], Ring::Arrow(..)), self.ring(from))
+                    + " -> "
+                    + self.ring(to)
+            }
             Ring::Product(left, right) => {
                 let is_product = matches!(self.nodes[left], Ring::Product(..));
                 parenthesise_if(is_product, self.ring(left)) + " * " + self.ring(right)
@@ -83,12 +108,12 @@ impl<'a> Printer<'a> {
     }
 
     pub(super) fn grade(self, grade: GradeId, level: GradeLevel) -> Doc<'a> {
-        use GradeLevel::{Atom, Product, Sum};
+        use GradeLevel::{Atom, Operand};
         descend(|| match self.nodes[grade] {
             Grade::Numeral(word) | Grade::Variable(word) | Grade::Named(word) => self.word(word),
             Grade::Fraction(word) => self.word(word),
             Grade::Sorted(inner, ring) => {
-                (self.grade(inner, Sum) + " : " + self.ring(ring)).parens()
+                (self.grade(inner, GradeLevel::ANY) + " : " + self.ring(ring)).parens()
             }
             Grade::Set(ref names) => self.words(names, ", ").braces(),
             Grade::Range(low, high) => {
@@ -100,16 +125,18 @@ impl<'a> Printer<'a> {
                 };
                 bound(low) + ".." + bound(high)
             }
-            Grade::Sum(left, right) => {
-                let sum = self.grade(left, Sum) + " + " + self.grade(right, Product);
-                parenthesise_if(level > Sum, sum)
-            }
-            Grade::Product(left, right) => {
-                let product = self.grade(left, Product) + " * " + self.grade(right, Atom);
-                parenthesise_if(level > Product, product)
+            Grade::Operation(operator, left, right) => {
+                let own = operator.level();
+                let operation = self.grade(left, Operand(own))
+                    + " "
+                    + operator.symbol()
+                    + " "
+                    + self.grade(right, Operand(own + 1));
+                parenthesise_if(level > Operand(own), operation)
             }
             Grade::Pair(left, right) => {
-                (self.grade(left, Sum) + ", " + self.grade(right, Sum)).parens()
+                (self.grade(left, GradeLevel::ANY) + ", " + self.grade(right, GradeLevel::ANY))
+                    .parens()
             }
         })
     }
@@ -120,16 +147,23 @@ impl<'a> Printer<'a> {
     }
 
     pub(super) fn ty(self, ty: TypeId, level: TypeLevel) -> Doc<'a> {
-        use TypeLevel::{Applied, Atom, Boxed, Function, Product, Sum};
+        use TypeLevel::{Applied, Atom, Boxed, Difference, Function, Lattice, Power, Product, Sum};
         let Surface { has_tuple_types, linear_arrow, .. } = *self.dialect.surface();
         let natural = match self.nodes[ty] {
             Type::Product(..) if has_tuple_types => Atom,
-            Type::Named(_) | Type::Variable(_) | Type::Unit => Atom,
+            Type::Named(_)
+            | Type::Variable(_)
+            | Type::Unit
+            | Type::Index(_)
+            | Type::Labelled(..) => Atom,
+            Type::Operation(operator, ..) => {
+                [Lattice, Difference, Product, Power][usize::from(operator.level())]
+            }
             Type::Applied(..) => Applied,
             Type::Boxed(..) => Boxed,
             Type::Product(..) => Product,
             Type::Sum(..) => Sum,
-            Type::Function { .. } | Type::Forall(..) => Function,
+            Type::Function { .. } | Type::Quantified(..) | Type::Case { .. } => Function,
         };
         if level > natural {
             return self.enclosed_type(ty).parens();
@@ -150,11 +184,11 @@ impl<'a> Printer<'a> {
                     inner,
                     if matches!(self.nodes[inner], Type::Applied(..)) { Atom } else { Boxed },
                 ) + " ["
-                    + self.grade(grade, GradeLevel::Sum)
+                    + self.grade(grade, GradeLevel::ANY)
                     + "]"
             }
             Type::Product(left, right) => {
-                self.ty(left, Boxed) + " *" + softline() + self.ty(right, Product)
+                self.ty(left, Power) + " *" + softline() + self.ty(right, Product)
             }
             Type::Sum(left, right) => {
                 self.ty(left, Product) + " +" + softline() + self.ty(right, Sum)
@@ -167,8 +201,30 @@ impl<'a> Printer<'a> {
                 };
                 self.ty(from, Sum) + arrow + self.gap(from, to) + self.ty(to, Function)
             }
-            Type::Forall(name, body) => {
-                self.text("forall ") + self.word(name) + ". " + self.ty(body, Function)
+            Type::Quantified(quantifier, parameter, body) => {
+                self.text(quantifier.keyword())
+                    + " "
+                    + self.parameter(parameter)
+                    + ". "
+                    + self.ty(body, Function)
+            }
+            Type::Index(grade) if matches!(self.nodes[grade], Grade::Numeral(_)) => {
+                self.grade(grade, GradeLevel::Atom)
+            }
+            Type::Index(grade) => self.marked(grade).parens(),
+            Type::Operation(operator, left, right) => {
+                let tighter = [Difference, Product, Power, Boxed][usize::from(operator.level())];
+                self.ty(left, natural) + " " + operator.symbol() + " " + self.ty(right, tighter)
+            }
+            Type::Labelled(name, inner) => {
+                (self.word(name) + " : " + self.enclosed_type(inner)).parens()
+            }
+            Type::Case { subject, .. } => {
+                let arms = self.nodes.type_arms(ty).map(|[pattern, result]| {
+                    self.ty(pattern, Applied) + " -> " + self.enclosed_type(result)
+                });
+                let arms = self.docs.intersperse(arms, self.text(";") + softline());
+                self.text("case ") + self.enclosed_type(subject) + " of { " + arms.nest(2) + " }"
             }
         })
     }

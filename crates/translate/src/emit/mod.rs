@@ -111,7 +111,7 @@ pub struct Variant {
 /// The text of one definition. No part of it has a final newline.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Written {
-    /// Empty for a type that the language has built in.
+    /// Empty for a type that the language has built in, and for a synonym, whose uses are written out.
     declaration: String,
     body: Option<String>,
     needs: Needs,
@@ -128,6 +128,7 @@ pub fn item(
     variant: &Variant,
 ) -> Result<Written, Error> {
     match spellings.language {
+        _ if matches!(content, Content::Data(own) if own.is_synonym) => Ok(Written::default()),
         Foreign::Granule => granule::item(content, original, spellings, variant.emphasis),
         Foreign::Haskell => haskell::item(content, original, spellings, variant.instance.as_ref()),
     }

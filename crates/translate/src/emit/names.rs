@@ -3,6 +3,7 @@
 //! Top-level names are spelled once for the whole project, in [`Spellings`]. A definition's
 //! variables are then spelled to avoid those, in [`Names`], so it can be written by itself.
 
+use graded_hir::Kind;
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -295,6 +296,9 @@ impl<'a> Names<'a> {
         if name.is("K") {
             return self.helper("K");
         }
+        if name.is(primitive::DFLOAT) {
+            return name.text.clone();
+        }
         if !primitive::TYPES.contains(&name.text.as_str()) {
             self.needs.borrow_mut().items.insert(name.clone());
         }
@@ -306,6 +310,14 @@ impl<'a> Names<'a> {
         match self.ty(&constructor.data.name) == BOOL {
             true => name.text.clone(),
             false => self.spellings.of(Space::Constructor, name),
+        }
+    }
+
+    /// A constructor as an index, of this kind.
+    pub(super) fn promoted(&self, name: &GlobalName, kind: &Kind) -> SmolStr {
+        match kind.result() {
+            Kind::Data(data) if self.ty(data) == BOOL => name.text.clone(),
+            _ => self.spellings.of(Space::Constructor, name),
         }
     }
 

@@ -4,7 +4,7 @@ use graded_grades::Ring;
 use graded_hir::core::Core;
 use graded_hir::print::erase::{self, Checkable};
 use graded_hir::types::data::DataType;
-use graded_hir::{Anchor, Error, Signature, Spelling, conclude};
+use graded_hir::{Anchor, Error, Family, Features, Signature, Spelling, conclude};
 use graded_syntax::{Code, print};
 
 /// The items of one definition, each without a final newline.
@@ -14,6 +14,8 @@ pub struct Printed {
     pub declaration: String,
     pub body: Option<String>,
     pub ring: Ring,
+    /// What its text needs of the calculus.
+    pub features: Features,
 }
 
 pub fn print_assumed(translated: &Signature, spelling: Spelling<'_>) -> Printed {
@@ -21,6 +23,7 @@ pub fn print_assumed(translated: &Signature, spelling: Spelling<'_>) -> Printed 
         declaration: print::item(&erase::signature(translated, spelling)),
         body: None,
         ring: translated.ring().clone(),
+        features: translated.scheme.features(),
     }
 }
 
@@ -41,12 +44,18 @@ pub fn print_definition(
         })?;
     parameters.into_iter().for_each(|most| tree.limit_parameters(most));
     let (body, ring) = (print::item(&tree), core.signature.ring().clone());
+    let features = if core.language.extensions.intersects(Features::ON_DEMAND) {
+        core.features()
+    } else {
+        Features::empty()
+    };
     let printed = match core.signature.role.is_sequent() {
-        true => Printed { declaration: body, body: None, ring },
+        true => Printed { declaration: body, body: None, ring, features },
         false => Printed {
             declaration: print::item(&erase::signature(&core.signature, spelling)),
             body: Some(body),
             ring,
+            features,
         },
     };
     let reread = core.equals.map(|_| conclude(&inference, &solution)).transpose();
@@ -58,10 +67,11 @@ pub fn print_definition(
     Ok((printed, reread))
 }
 
-pub fn print_data_type(translated: &DataType, spelling: Spelling<'_>) -> Printed {
+pub fn print_data_type(translated: &DataType, family: Family, spelling: Spelling<'_>) -> Printed {
     Printed {
-        declaration: print::item(&erase::data_type(translated, spelling)),
+        declaration: print::item(&erase::data_type(translated, family, spelling)),
         body: None,
         ring: translated.ring.clone(),
+        features: translated.features(),
     }
 }

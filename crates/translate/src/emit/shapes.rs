@@ -42,7 +42,7 @@ pub(crate) fn parameter(
         {
             only.clone()
         }
-        _ => Clause { patterns: [None].into(), locals: [local][..].into(), body },
+        _ => Clause::new([None].into(), [local][..].into(), body),
     })
 }
 
@@ -54,6 +54,7 @@ pub(crate) fn equations(core: &Core, names: &[SmolStr], most: Option<usize>) -> 
     if let Some(case) = core.as_function(core.root).filter(|case| case.clauses.len() > 1) {
         return case.clauses.to_vec();
     }
+    let mut existentials = Vec::new();
     let name = |local: &LocalId| &names[graded_hir::core::position(*local)];
     let (mut patterns, mut locals, mut body) = (Vec::new(), Vec::<LocalId>::new(), core.root);
     for _ in 0..most.unwrap_or(MAX_PARAMETERS).min(MAX_PARAMETERS) {
@@ -64,9 +65,24 @@ pub(crate) fn equations(core: &Core, names: &[SmolStr], most: Option<usize>) -> 
         let Some(next) = next else { break };
         patterns.extend_from_slice(&next.patterns);
         locals.extend(next.locals);
+        existentials.extend(next.existentials);
         body = next.body;
+        // The signature may show no further arrow where only a refinement gives one.
+        if next
+            .patterns
+            .iter()
+            .flatten()
+            .any(|own| matches!(own, Head::Data(own) if own.variant().fixes_types()))
+        {
+            break;
+        }
     }
-    vec![Clause { patterns: patterns.into(), locals: locals.into(), body }]
+    vec![Clause {
+        patterns: patterns.into(),
+        locals: locals.into(),
+        existentials: existentials.into(),
+        body,
+    }]
 }
 
 /// Folds each of a clause's patterns bottom-up. They are stored flat, in prefix order.

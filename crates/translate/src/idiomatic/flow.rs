@@ -1,9 +1,11 @@
 //! A bidirectional walk over one definition. It gives each term a marked type, and collects the
 //! implications that make an arrow, a scrutinee or a variable keep its box.
 
+use super::marked::Parts;
 use graded_hir::core::{Case, Core, LocalId, Name, Term, TermId, position, term_types, used_once};
 use graded_hir::types::data::{Head, split_pattern};
 use graded_hir::{Family, Mode, TermTypes};
+use graded_hir::{Instances, Refinement, Rigid};
 use graded_syntax::descend;
 use la_arena::ArenaMap;
 
@@ -45,6 +47,7 @@ struct Walk<'a> {
     source: &'a Core,
     term_types: TermTypes,
     enclosures: Enclosures,
+    refinement: Refinement,
     types: MarkedTypes,
     marks: Marks,
 }
@@ -58,6 +61,7 @@ impl Flow {
             source,
             term_types: term_types(source),
             enclosures: Enclosures::default(),
+            refinement: Refinement::default(),
             types: MarkedTypes::new(family),
             marks: Marks { is_used_once, ..Marks::default() },
         };
@@ -86,6 +90,41 @@ impl Walk<'_> {
             self.types.choices.imply(Choice::KEPT, choice);
         }
         self.marks.locals.insert(local, Binding { ty, choice, depth: self.enclosures.depth() });
+    }
+
+    fn refined(&mut self, ty: MarkedId) -> MarkedId {
+        if self.refinement.is_empty() {
+            ty
+        } else {
+            self.types.instance(ty, &self.refinement.apply(&self.types[ty].ty))
+        }
+    }
+
+    /// The marked types of a head's parts. What it teaches is added to the refinement.
+    fn open(
+        &mut self,
+        head: &Head,
+        ty: MarkedId,
+        existentials: &mut std::slice::Iter<'_, Rigid>,
+    ) -> Parts {
+        let ty = self.refined(ty);
+        let whole = self.types[ty].ty.clone();
+        let arguments = match head {
+            _ if head.opens_a_scope() => {
+                self.refinement
+                    .open(head, &whole, &mut |_| existentials.next().copied())
+                    .expect("the kernel checked the pattern")
+                    .arguments
+            }
+            Head::Data(_) => whole.spine().1,
+            _ => Vec::new(),
+        };
+        let given = match head {
+            Head::Data(own) => Instances::of_arguments(&own.variant().scheme, &arguments)
+                .expect("the kernel checked the kinds"),
+            _ => Instances::of_types(arguments.into()),
+        };
+        self.types.parts_under(head, ty, &given).into_iter().map(|own| self.refined(own)).collect()
     }
 
     fn is_graded(&self) -> bool {
@@ -117,11 +156,23 @@ impl Walk<'_> {
                 let content = self.types.parts(expected)[0];
                 self.enclosed(Choice::KEPT, |walk| walk.check(*inner, content));
             }
+            Term::TypeLambda(variable, body) => {
+                let inside = self
+                    .types
+                    .opened(expected, &variable.as_type(&self.source.parameter(*variable).kind));
+                self.check(*body, inside);
+            }
             _ if let Some(head) = term.head() => {
-                if let Head::Data(_) = head {
-                    self.marks.instances.insert(id, self.types.arguments(expected));
+                let given = match term {
+                    Term::Pack(_, types) => Instances::of_types([types[0].clone()].into()),
+                    _ => term.instances().cloned().unwrap_or_default(),
+                };
+                if let Head::Data(constructor) = &head {
+                    self.marks
+                        .instances
+                        .insert(id, self.types.variables_of(constructor, expected, &given.types));
                 }
-                let parts = self.types.parts_under(&head, expected);
+                let parts = self.types.parts_under(&head, expected, &given);
                 for ((_, child), ty) in term.children().into_iter().zip(parts) {
                     self.check(child, ty);
                 }
@@ -144,7 +195,7 @@ impl Walk<'_> {
             Term::Local(local) => {
                 let Binding { ty, choice, depth } = self.marks.locals[*local];
                 self.enclosures.imply_from(depth, choice, &mut self.types.choices);
-                ty
+                self.refined(ty)
             }
             Term::Global(signature, given) => {
                 let types = given.iter().flat_map(|given| &given.types);
@@ -153,7 +204,10 @@ impl Walk<'_> {
                 let instances = given
                     .as_ref()
                     .map(|own| MarkedInstances { types: &types, grades: &own.grades });
-                let (_, ty) = self.types.of_signature(signature, instances);
+                let (_, mut ty) = self.types.of_signature(signature, instances);
+                if given.as_ref().is_some_and(|own| own.ring.is_some()) {
+                    ty = self.types.instance(ty, &self.term_types[id]);
+                }
                 self.marks.instances.insert(id, types);
                 ty
             }
@@ -162,6 +216,25 @@ impl Walk<'_> {
                 let parts = self.types.parts(function);
                 self.enclosed(self.types[function].choice, |walk| walk.check(*argument, parts[0]));
                 parts[1]
+            }
+            Term::TypeApply(function, argument) => {
+                let function = self.synthesise(*function);
+                self.types.opened(function, argument)
+            }
+            Term::Derive(own) => {
+                let types: Vec<MarkedId> = own
+                    .instances
+                    .types
+                    .iter()
+                    .map(|ty| self.types.fresh(ty, assumptions))
+                    .collect();
+                let [operand, result] = self.types.of_operation(
+                    &own.scheme,
+                    MarkedInstances { types: &types, grades: &own.instances.grades },
+                );
+                self.marks.instances.insert(id, types);
+                self.check(own.operand, operand);
+                result
             }
             Term::Push(_, inner) => {
                 let boxed = self.synthesise(*inner);
@@ -194,6 +267,7 @@ impl Walk<'_> {
             branching.scrutinees.iter().map(|(id, mode)| self.scrutinee(*id, mode)).collect();
         for clause in &branching.clauses {
             let (mut rest, mut locals) = (&*clause.patterns, clause.locals.iter());
+            let (outside, mut existentials) = (self.refinement.mark(), clause.existentials.iter());
             for column in &columns {
                 let (pattern, mut pending);
                 ((pattern, rest), pending) = (split_pattern(rest), vec![*column]);
@@ -204,11 +278,13 @@ impl Walk<'_> {
                         continue;
                     };
                     let choice = if *head == Head::Boxed { Choice::KEPT } else { choice };
-                    let parts = self.types.parts_under(head, ty);
+                    let parts = self.open(head, ty, &mut existentials);
                     pending.extend(parts.into_iter().rev().map(|part| (part, choice)));
                 }
             }
+            let expected = self.refined(expected);
             self.check(clause.body, expected);
+            self.refinement.undo(outside);
         }
     }
 }

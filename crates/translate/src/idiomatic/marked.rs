@@ -1,5 +1,7 @@
 //! Types of the source in which each arrow is marked with the choice of whether it keeps its box.
 
+use graded_hir::types::data::Constructor;
+use graded_hir::{Instances, Sort};
 use std::ops::Index;
 
 use graded_grades::{Assumptions, Grade, Relation, Ring, builtin, entails};
@@ -52,7 +54,9 @@ pub(super) struct MarkedTypes {
 /// Whether a grade equals 1. One that mentions a variable never counts, whatever the hypotheses.
 pub(super) fn is_one(grade: &Grade, assumptions: &Assumptions) -> bool {
     *grade == Grade::ONE
-        || (!grade.has_variable() && entails(assumptions, grade, Relation::Equal, &Grade::ONE))
+        || (!grade.has_variable()
+            && grade.is_flat()
+            && entails(assumptions, grade, Relation::Equal, &Grade::ONE))
 }
 
 fn has_arrow(ty: &Type) -> bool {
@@ -116,6 +120,9 @@ impl MarkedTypes {
         {
             return instances.types[variable.0 as usize];
         }
+        if ty.as_arm().is_some() {
+            return self.declared_case(ty, declaration.instances);
+        }
         let mut choice = Choice::KEPT;
         if self.has_idiomatic_form(ty, declaration.assumptions) {
             choice = self.choices.declared((declaration.name.clone(), declaration.next));
@@ -139,6 +146,19 @@ impl MarkedTypes {
         self.types.alloc(Marked { ty, choice, parts })
     }
 
+    /// A type-level `case` is literal throughout, as its instance may be any of its arms.
+    fn declared_case(&mut self, ty: &Type, instances: Option<MarkedInstances<'_>>) -> MarkedId {
+        let Some(MarkedInstances { types, grades }) = instances else { return self.literal(ty) };
+        for own in types {
+            let literal = self.literal(&self[*own].ty.clone());
+            self.relate(*own, literal, true);
+        }
+        let types = types.iter().map(|own| self[*own].ty.clone()).collect();
+        self.literal(
+            &ty.instantiate(&Instances { grades: grades.into(), ..Instances::of_types(types) }),
+        )
+    }
+
     /// The marked types of a judgement's assumptions, and the marked type of the signature itself.
     pub(super) fn of_signature(
         &mut self,
@@ -152,11 +172,25 @@ impl MarkedTypes {
         (context.collect(), self.declared(&signature.scheme.ty, &mut declaration))
     }
 
+    /// The operand and the result of a derived operation, whose scheme has no other arrow.
+    pub(super) fn of_operation(
+        &mut self,
+        scheme: &graded_hir::Scheme,
+        instances: MarkedInstances<'_>,
+    ) -> [MarkedId; 2] {
+        let (name, next) = (&GlobalName::built_in(""), ArrowPlace { constructor: 0, index: 0 });
+        let mut declaration =
+            Declaration { name, next, assumptions: &scheme.grades, instances: Some(instances) };
+        [scheme.arguments().next().unwrap_or(&scheme.ty), scheme.result()]
+            .map(|own| self.declared(own, &mut declaration))
+    }
+
+    /// The fields of a constructor, at these instances or else as declared.
     pub(super) fn of_fields(
         &mut self,
         data: &DataType,
         constructor: usize,
-        arguments: Option<&[MarkedId]>,
+        instances: Option<MarkedInstances<'_>>,
     ) -> Parts {
         // A data type whose grades are all numerals is usable in every ring, and must have one form
         // in all of them. So whether a grade is 1 is decided over `Any`.
@@ -167,9 +201,65 @@ impl MarkedTypes {
             name: &data.name,
             next: ArrowPlace { constructor: constructor as u32, index: 0 },
             assumptions: &Assumptions::none(if is_general { any } else { data.ring.clone() }),
-            instances: arguments.map(|types| MarkedInstances { types, grades: &[] }),
+            instances,
         };
         fields.iter().map(|field| self.declared(field, &mut declaration)).collect()
+    }
+
+    /// Marks a type in which every arrow keeps its box. A type takes this form where a refinement or a
+    /// quantifier puts it in the place of a variable, as nothing there can be adapted.
+    pub(super) fn literal(&mut self, ty: &Type) -> MarkedId {
+        if !has_arrow(ty) || !self.spend() {
+            return self.unmarked(ty.clone());
+        }
+        let parts = ty.kind().children().map(|part| descend(|| self.literal(part))).collect();
+        self.types.alloc(Marked { ty: ty.clone(), choice: Choice::KEPT, parts })
+    }
+
+    /// Marks `ty`, which a substitution made from the type of `general`. What they share keeps its marks.
+    pub(super) fn instance(&mut self, general: MarkedId, ty: &Type) -> MarkedId {
+        if self[general].ty == *ty {
+            return general;
+        }
+        if self[general].parts.is_empty() || self[general].ty.as_arm().is_some() || !self.spend() {
+            let (literal, stated) = (self.literal(&self[general].ty.clone()), self.literal(ty));
+            self.relate(general, literal, true);
+            return stated;
+        }
+        let (choice, parts) = (self[general].choice, self[general].parts.clone());
+        let parts = parts
+            .into_iter()
+            .zip(ty.kind().children())
+            .map(|(own, ty)| descend(|| self.instance(own, ty)))
+            .collect();
+        self.types.alloc(Marked { ty: ty.clone(), choice, parts })
+    }
+
+    /// The marked type variables of a constructor's scheme, in a value of type `id`. `types` are those
+    /// variables' instances.
+    pub(super) fn variables_of(
+        &mut self,
+        constructor: &Constructor,
+        id: MarkedId,
+        types: &[Type],
+    ) -> Vec<MarkedId> {
+        let (variant, arguments) = (constructor.variant(), self.arguments(id));
+        // An argument that the constructor fixes is declared literally, and a variable in it is literal too.
+        if variant.fixes_types() {
+            let literal = self.literal(&self[id].ty.clone());
+            self.relate(id, literal, true);
+        }
+        let places =
+            variant.scheme.binders().enumerate().filter(|(_, (sort, _))| *sort == Sort::Type);
+        let variable = |(place, (_, index)): (usize, (Sort, usize))| match variant
+            .sources
+            .as_ref()
+            .map_or(Some(place), |own| own[place])
+        {
+            Some(source) => arguments[source],
+            None => self.literal(&types[index]),
+        };
+        places.map(variable).collect()
     }
 
     /// The marked children of a type, in the order of [`TypeKind::children`].
@@ -194,15 +284,27 @@ impl MarkedTypes {
     }
 
     /// The types of the fields of a value of type `id` that is built with `head`.
-    pub(super) fn parts_under(&mut self, head: &Head, id: MarkedId) -> Parts {
+    /// `given` has the instances of a constructor's scheme, or the witness of a `pack`.
+    pub(super) fn parts_under(&mut self, head: &Head, id: MarkedId, given: &Instances) -> Parts {
         match head {
             Head::Inject(side) => smallvec![self.parts(id)[side.pick(0, 1)]],
             Head::Data(constructor) => {
-                let arguments = self.arguments(id);
-                self.of_fields(&constructor.data, constructor.index, Some(&arguments))
+                let types = self.variables_of(constructor, id, &given.types);
+                self.of_fields(
+                    &constructor.data,
+                    constructor.index,
+                    Some(MarkedInstances { types: &types, grades: &given.grades }),
+                )
             }
+            Head::Packed => smallvec![self.opened(id, &given.types[0])],
             _ => self.parts(id),
         }
+    }
+
+    /// The body of a quantified type, at this argument.
+    pub(super) fn opened(&mut self, quantified: MarkedId, argument: &Type) -> MarkedId {
+        let body = self.parts(quantified)[0];
+        self.instance(body, &self[body].ty.open(argument))
     }
 
     /// Marks `ty`, the result type of a push, with the marks of its operand `boxed`: `(A * B) [r]`
@@ -240,7 +342,8 @@ impl MarkedTypes {
             self.choices.imply(expected, found);
         }
         let is_function = matches!(self[from].ty.kind(), TypeKind::Function(..));
-        let must_agree = must_agree || matches!(self[from].ty.kind(), TypeKind::Applied(..));
+        let must_agree = must_agree
+            || matches!(self[from].ty.kind(), TypeKind::Applied(..) | TypeKind::Quantified(..));
         let parts = self[from].parts.clone().into_iter().zip(self[to].parts.clone());
         for (place, (from, to)) in parts.enumerate() {
             let (from, to) = if is_function && place == 0 { (to, from) } else { (from, to) };

@@ -122,8 +122,12 @@ pub(crate) fn data_type(step: Translation, data: &DataType, kept: KeptBoxes<'_>)
     let fields: Vec<_> =
         (0..data.variants.len()).map(|index| types.of_fields(data, index, None)).collect();
     let mut target = TargetTypes::new(step, types, kept);
-    let fields =
-        fields.into_iter().map(|own| own.into_iter().map(|field| target.of(field)).collect());
-    let translated = data.with_fields(step.data_type(data).ring.clone(), fields);
-    Arc::new(translated)
+    let literal = step.data_type(data);
+    let schemes = fields.into_iter().zip(&literal.variants).map(|(fields, own)| {
+        own.scheme.with_parts(
+            fields.into_iter().map(|field| target.of(field)).collect(),
+            own.scheme.result().clone(),
+        )
+    });
+    Arc::new(data.with_schemes(literal.ring.clone(), schemes))
 }

@@ -1,6 +1,7 @@
 //! What both directions share: the translation of marked types, and the walk over terms. The rules
 //! for one direction are in `to_graded.rs` and `to_linear.rs`.
 
+use graded_hir::core::Derivation;
 use std::sync::Arc;
 
 use graded_grades::Grade;
@@ -119,7 +120,12 @@ impl<'a> Rewriter<'a> {
             signature: Arc::new(signature),
             locals,
             terms: Arena::with_capacity(source.terms.len()),
-            type_names: source.type_names.clone(),
+            variables: source.variables.clone(),
+            data_types: source
+                .data_types
+                .iter()
+                .map(|own| super::data_type(step, own, kept))
+                .collect(),
             root: source.root,
             equals: None,
         };
@@ -165,7 +171,7 @@ impl<'a> Rewriter<'a> {
                 let signature = known.or_insert_with(translate).clone();
                 let instances = given.as_ref().map(|given| Instances {
                     types: self.instances(id),
-                    grades: given.grades.clone(),
+                    ..Instances::clone(given)
                 });
                 Term::Global(signature, instances.map(Box::new))
             }
@@ -183,14 +189,44 @@ impl<'a> Rewriter<'a> {
             }
             Term::Construct(construction) => Term::Construct(Box::new(Construction {
                 constructor: self.constructor(&construction.constructor),
-                types: self.instances(id),
+                instances: Instances {
+                    types: self.instances(id),
+                    ..construction.instances.clone()
+                },
                 fields: construction.fields.iter().map(|field| self.term(*field)).collect(),
             })),
+            Term::TypeApply(function, argument) => {
+                Term::TypeApply(self.term(*function), self.literal(argument))
+            }
+            Term::Pack(inner, types) => {
+                Term::Pack(self.term(*inner), [self.literal(&types[0]), self.types.of(ty)].into())
+            }
+            Term::Derive(own) => {
+                let derived = own.derived.over(|data| super::data_type(self.step, data, self.kept));
+                let instances = Instances {
+                    types: self.instances(id),
+                    ..own.translated_instances(Type::clone, |own| self.step.grade(own))
+                };
+                Term::Derive(
+                    Derivation {
+                        derived,
+                        instances,
+                        operand: self.term(own.operand),
+                        ..Derivation::clone(own)
+                    }
+                    .into(),
+                )
+            }
             Term::Push(_, inner) => return self.bare_push(id, *inner),
             Term::Case(branching) => {
-                return match self.is_to_linear() {
-                    true => self.linear_match(id, Case::clone(branching)),
-                    false => self.graded_match(id, Case::clone(branching)),
+                let case = Case {
+                    result: branching.result.as_ref().map(|_| self.types.of(ty)),
+                    ..Case::clone(branching)
+                };
+                return if self.is_to_linear() {
+                    self.linear_match(id, case)
+                } else {
+                    self.graded_match(id, case)
                 };
             }
             other => other.map_children(|_, child| self.term(child)),
@@ -246,6 +282,11 @@ impl<'a> Rewriter<'a> {
     /// The target's mode for exactly one use: linear, or in the graded family grade 1.
     pub(super) fn linear_mode(&self) -> Mode {
         if self.is_to_linear() { Mode::Linear } else { self.step.mode(&Mode::Linear) }
+    }
+
+    fn literal(&mut self, ty: &Type) -> Type {
+        let marked = self.types.marked.literal(ty);
+        self.types.of(marked)
     }
 
     fn instances(&mut self, id: TermId) -> Box<[Type]> {

@@ -43,7 +43,9 @@ fn box_parts(ty: &Type) -> (Type, Grade) {
 /// The body of a match with a single clause.
 fn only_body(term: &mut Term) -> Option<&mut TermId> {
     match term {
-        Term::Case(case) if case.clauses.len() == 1 => Some(&mut case.clauses[0].body),
+        Term::Case(case) if case.clauses.len() == 1 && case.result.is_none() => {
+            Some(&mut case.clauses[0].body)
+        }
         _ => None,
     }
 }
@@ -153,7 +155,7 @@ impl Rewriter<'_> {
             let body = clause.body;
             clause.body = self.refilling(refilled, |this| this.term(body));
         }
-        if source.clauses.len() > 1 {
+        if source.clauses.len() > 1 || source.result.is_some() {
             source.shared = self.shared(&source.shared, before);
         }
         self.finish_match(source, is_reshaped)
@@ -190,7 +192,11 @@ impl Rewriter<'_> {
         let cancel = |(scrutinee, mode): &mut (TermId, Mode)| {
             let Term::Promote(inner, grade) = &self.target.terms[*scrutinee] else { return false };
             let scale = mode.grade().filter(|_| *mode != self.linear_mode()).cloned();
-            *mode = Mode::Graded(scale.unwrap_or(Grade::ONE).times(grade.clone()));
+            *mode = Mode::Graded(graded_hir::types::mixed::nested(
+                &scale.unwrap_or(Grade::ONE),
+                grade,
+                &self.target.signature.scheme.grades,
+            ));
             *scrutinee = *inner;
             true
         };
@@ -261,13 +267,18 @@ impl Rewriter<'_> {
         let clause = |(head, locals, body): (Head, Vec<LocalId>, Term)| {
             let heads = [Some(Head::Boxed), Some(head)].into_iter();
             let patterns = heads.chain(locals.iter().map(|_| None)).collect();
-            Clause { patterns, locals: locals.into(), body: self.add(body) }
+            Clause::new(patterns, locals.into(), self.add(body))
         };
         let clauses: Clauses = arms.into_iter().map(clause).collect();
         let (mut refilled, scrutinee) = (vec![Vec::new(); clauses.len()], self.term(boxed));
         let scrutinees = [(scrutinee, self.linear_mode())].into();
-        let mut branching =
-            Case { form: Form::Clauses(None), scrutinees, clauses, shared: Vec::new() };
+        let mut branching = Case {
+            form: Form::Clauses(None),
+            scrutinees,
+            clauses,
+            shared: Vec::new(),
+            result: None,
+        };
         self.cancel_boxes(&mut branching, &mut refilled);
         self.finish_match(branching, true)
     }

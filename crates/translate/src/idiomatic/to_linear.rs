@@ -50,7 +50,7 @@ impl Rewriter<'_> {
             });
             in_box.push(grade.is_some() && !is_unboxing);
         }
-        let clause = |Clause { patterns, locals, body }: &Clause| {
+        let clause = |clause @ Clause { patterns, body, .. }: &Clause| {
             let (mut rest, mut boxed) = (&**patterns, Vec::new());
             for is_in_box in &in_box {
                 let pattern;
@@ -58,7 +58,7 @@ impl Rewriter<'_> {
                 boxed.extend(is_in_box.then_some(Some(Head::Boxed)));
                 boxed.extend_from_slice(pattern);
             }
-            Clause { patterns: boxed.into(), locals: locals.clone(), body: self.term(*body) }
+            Clause { patterns: boxed.into(), body: self.term(*body), ..clause.clone() }
         };
         let clauses: Clauses = source.clauses.iter().map(clause).collect();
         if !self.target.language.has(Features::PUSH) && clauses.iter().any(needs_push) {
@@ -74,7 +74,7 @@ impl Rewriter<'_> {
         let mut shared = source.shared;
         shared.retain(|(local, _)| self.target.locals[*local].mode != Mode::Linear);
         self.finish_match(
-            Case { form: source.form, scrutinees, clauses, shared },
+            Case { form: source.form, scrutinees, clauses, shared, result: source.result },
             in_box.contains(&true),
         )
     }
@@ -97,7 +97,7 @@ impl Rewriter<'_> {
             match &target.terms[id] {
                 Term::Promote(inner, grade) if target.terms[*inner] == Term::Local(local) => {
                     let own = target.locals[local].mode.grade()?;
-                    return entails(&target.signature.scheme.grades, own, Relation::Equal, grade)
+                    return entails(&target.assumptions(), own, Relation::Equal, grade)
                         .then_some(id);
                 }
                 term @ (Term::Apply(..)

@@ -1,5 +1,7 @@
 //! What all literal translations share: the homomorphic cases, and helpers that build terms.
 
+use graded_hir::core::Derivation;
+use graded_hir::types::data::Variant;
 use std::cell::OnceCell;
 use std::marker::PhantomData;
 use std::sync::Arc;
@@ -11,8 +13,8 @@ use graded_hir::core::{
 };
 use graded_hir::types::data::{Constructor, DataType, Head, Patterns};
 use graded_hir::{
-    Assumption, GlobalName, Instances, Language, Mode, Predicate, Scheme, Signature, TermTypes,
-    Type, TypeCache, TypeKind,
+    Assumption, GlobalName, Language, Mode, Predicate, Scheme, Signature, TermTypes, Type,
+    TypeCache, TypeKind,
 };
 use graded_syntax::descend;
 use la_arena::{Arena, ArenaMap};
@@ -79,6 +81,7 @@ impl<R: Rules> Types<R> {
             TypeKind::Function(from, mode, to) => {
                 Type::function(self.of(from), R::mode(mode), self.of(to))
             }
+            TypeKind::Index(_) => ty.clone(),
             _ => ty.map(|child| self.of(child), R::grade),
         }
     }
@@ -87,9 +90,13 @@ impl<R: Rules> Types<R> {
         if let Some(known) = self.data.get(&data.name) {
             return known.clone();
         }
-        let fields =
-            data.variants.iter().map(|own| own.fields().map(|field| self.of(field)).collect());
-        let translated = Arc::new(data.with_fields(R::ring(&data.ring), fields));
+        let scheme = |Variant { scheme, .. }: &Variant| {
+            let (fields, result) =
+                (scheme.arguments().map(|own| self.of(own)).collect(), self.of(scheme.result()));
+            self.quantifier(scheme).with_parts(fields, result)
+        };
+        let translated =
+            Arc::new(data.with_schemes(R::ring(&data.ring), data.variants.iter().map(scheme)));
         self.data.insert(data.name.clone(), translated.clone());
         translated
     }
@@ -98,24 +105,37 @@ impl<R: Rules> Types<R> {
         Constructor { data: self.data_type(data), index: *index }
     }
 
-    pub(crate) fn signature(&mut self, signature: &Signature) -> Arc<Signature> {
-        if let Some(known) = self.signatures.get(&signature.name) {
-            return known.clone();
-        }
-        let scheme = &signature.scheme;
+    /// The scheme with its variables and predicates translated, and its type as it was.
+    fn quantifier(&mut self, scheme: &Scheme) -> Scheme {
         let predicate = |own: &Predicate| match own {
             Predicate::Pushable(grade) => Predicate::Pushable(R::grade(grade)),
+            Predicate::Droppable(ty) => Predicate::Droppable(self.of(ty)),
             Predicate::OneOf(..) => own.clone(),
         };
         let Assumptions { ring, variables, hypotheses } = &*scheme.grades;
         let grades = match R::ring(ring) {
             same if same == *ring => scheme.grades.clone(),
             ring => {
-                let hypotheses =
-                    hypotheses.iter().map(|(a, b)| (R::grade(a), R::grade(b))).collect();
+                let side =
+                    |own: &Grade| if own.sort().is_some() { own.clone() } else { R::grade(own) };
+                let hypotheses = hypotheses.iter().map(|(a, b)| (side(a), side(b))).collect();
                 Arc::new(Assumptions { ring, variables: variables.clone(), hypotheses })
             }
         };
+        let predicates = scheme.predicates.iter().map(predicate).collect();
+        Scheme {
+            types: scheme.types.clone(),
+            grades,
+            order: scheme.order.clone(),
+            predicates,
+            ty: scheme.ty.clone(),
+        }
+    }
+
+    pub(crate) fn signature(&mut self, signature: &Signature) -> Arc<Signature> {
+        if let Some(known) = self.signatures.get(&signature.name) {
+            return known.clone();
+        }
         let context = signature.context.iter().map(|Assumption { name, ty, mode }| Assumption {
             name: name.clone(),
             ty: self.of(ty),
@@ -126,11 +146,8 @@ impl<R: Rules> Types<R> {
             role: signature.role,
             context: context.collect(),
             scheme: Scheme {
-                types: scheme.types.clone(),
-                grades,
-                order: scheme.order.clone(),
-                predicates: scheme.predicates.iter().map(predicate).collect(),
-                ty: self.of(&scheme.ty),
+                ty: self.of(&signature.scheme.ty),
+                ..self.quantifier(&signature.scheme)
             },
             blanks: None,
             is_pinned: signature.is_pinned,
@@ -165,7 +182,8 @@ pub(crate) fn translate<R: Rules>(source: &Core, language: Language) -> (Core, O
         locals: locals.collect(),
         signature: types.signature(&source.signature),
         terms: Arena::with_capacity(source.terms.len() * 2),
-        type_names: source.type_names.clone(),
+        variables: source.variables.clone(),
+        data_types: source.data_types.iter().map(|own| types.data_type(own)).collect(),
         root: source.root,
         equals: None,
     };
@@ -204,10 +222,9 @@ impl<R: Rules> Builder<'_, R> {
             Term::Global(signature, instances) => {
                 // Grade instances are not translated: even under `KeepLinearity`, a grade variable
                 // still ranges over the source's ring.
-                let instances = instances.as_deref().map(|Instances { types, grades }| {
-                    let types = types.iter().map(|ty| R::instance(&mut self.types, ty)).collect();
-                    Box::new(Instances { types, grades: grades.clone() })
-                });
+                let instances = instances
+                    .as_deref()
+                    .map(|own| own.map(|ty| R::instance(&mut self.types, ty), Grade::clone).into());
                 Term::Global(self.types.signature(signature), instances)
             }
             Term::Lambda(local, body) => Term::Lambda(*local, self.term(*body)),
@@ -219,14 +236,25 @@ impl<R: Rules> Builder<'_, R> {
                 Term::TypeApply(self.term(*function), self.types.of(ty))
             }
             Term::Promote(inner, grade) => Term::Promote(self.term(*inner), R::grade(grade)),
+            Term::Pack(inner, types) => {
+                Term::Pack(self.term(*inner), types.each_ref().map(|own| self.types.of(own)).into())
+            }
             Term::Pair(left, right) => Term::Pair(self.term(*left), self.term(*right)),
             Term::Inject(side, inner, other) => {
                 Term::Inject(*side, self.term(*inner), self.types.of(other))
             }
             Term::Push(shape, inner) => Term::Push(*shape, self.term(*inner)),
+            Term::Derive(own) => {
+                let derived = own.derived.over(|data| self.types.data_type(data));
+                let instances = own.translated_instances(|ty| self.types.of(ty), R::grade);
+                let operand = self.term(own.operand);
+                Term::Derive(
+                    Derivation { derived, instances, operand, ..Derivation::clone(own) }.into(),
+                )
+            }
             Term::Construct(construction) => Term::Construct(Box::new(Construction {
                 constructor: self.types.constructor(&construction.constructor),
-                types: construction.types.iter().map(|ty| self.types.of(ty)).collect(),
+                instances: construction.instances.map(|ty| self.types.of(ty), Grade::clone),
                 fields: construction.fields.iter().map(|field| self.term(*field)).collect(),
             })),
             Term::Case(case) => {
@@ -265,11 +293,18 @@ impl<R: Rules> Builder<'_, R> {
                 true => clause.patterns.clone(),
                 false => patterns(&clause.patterns).into_iter().map(head).collect(),
             };
-            Clause { patterns, locals: clause.locals.clone(), body: self.term(clause.body) }
+            Clause { patterns, body: self.term(clause.body), ..clause.clone() }
         };
         let clauses = case.clauses.iter().map(clause).collect();
         let shared = case.shared.iter().map(|(local, bound)| (*local, R::grade(bound))).collect();
-        Case { form: case.form.clone(), scrutinees, clauses, shared }.into()
+        Case {
+            form: case.form.clone(),
+            scrutinees,
+            clauses,
+            shared,
+            result: case.result.as_ref().map(|own| self.types.of(own)),
+        }
+        .into()
     }
 
     pub(crate) fn add(&mut self, term: Term) -> TermId {

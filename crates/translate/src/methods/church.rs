@@ -2,7 +2,7 @@
 
 use graded_grades::Grade;
 use graded_hir::core::{Arms, Term, TermId};
-use graded_hir::{Mode, Type, TypeKind, TypeVariable};
+use graded_hir::{Kind, Mode, Type, TypeKind, TypeParameter};
 use smol_str::SmolStr;
 
 use super::builder::{Builder, Rules, Types, once};
@@ -23,7 +23,7 @@ impl Rules for Church {
             TypeKind::Boxed(inner, grade) => {
                 let result = Type::from(TypeKind::Bound(0));
                 let body = once(consumer(types.of(inner), grade, result.clone()), result);
-                TypeKind::Forall(RESULT, body).into()
+                Type::forall(&RESULT, Kind::Type, body)
             }
             _ => types.homomorphic(ty),
         }
@@ -33,9 +33,9 @@ impl Rules for Church {
         match &builder.source.terms[term] {
             // /\b -> \f -> f T(t)
             Term::Promote(inner, grade) => {
-                let b = TypeVariable(builder.target.type_names.len() as u32);
-                builder.target.type_names.push(RESULT);
-                let ty = consumer(builder.type_of(*inner), grade, TypeKind::Variable(b).into());
+                let b =
+                    builder.target.add_variable(&TypeParameter { name: RESULT, kind: Kind::Type });
+                let ty = consumer(builder.type_of(*inner), grade, b.as_type(&Kind::Type));
                 let f = builder.fresh("f", ty, Self::linear());
                 let (function, inner) = (builder.variable(f), builder.term(*inner));
                 let call = builder.add(Term::Apply(function, Mode::Graded(grade.clone()), inner));

@@ -1,5 +1,6 @@
 //! Translates a definition by each step of a route in turn.
 
+use crate::translation::Method;
 use std::sync::Arc;
 
 use graded_grades::Ring;
@@ -68,7 +69,11 @@ impl Route {
                     let message = "this uses a definition of another semiring, whose translation no longer serves in all";
                     Error::new(Code::NoTranslation, message, Anchor::Name, "").help("give both definitions grades of one semiring")
                 }
-                _ => violation.report("a translation"),
+                _ if core.features().contains(Features::MIXED) => {
+let message = "this has grades of several semirings, which its translation cannot keep apart";
+Error::new(Code::NoTranslation, message, Anchor::Name, "").help("give each semiring a definition of its own")
+}
+_ => violation.report("a translation"),
             })
         })
     }
@@ -97,7 +102,17 @@ impl Route {
     ) -> Result<Core, Obstacle> {
         let mut translated: Option<Core> = None;
         for step in &self.translations {
-            let (core, _) = step.apply(translated.as_ref().unwrap_or(source), kept)?;
+            let before = translated.as_ref().unwrap_or(source);
+            if step.method == Method::KeepLinearity
+                && before.language.has(Features::MIXED)
+                && before.features().contains(Features::MIXED)
+            {
+                let message = "this has grades of several semirings, so linearity cannot be kept as one more factor";
+                return Err(Error::new(Code::NoTranslation, message, Anchor::Name, "")
+                    .help("build it without `--preserve-linearity`")
+                    .into());
+            }
+            let (core, _) = step.apply(before, kept)?;
             check(translated.insert(core))?;
         }
         let mut core = translated.unwrap_or_else(|| source.clone());

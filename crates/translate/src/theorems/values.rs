@@ -126,6 +126,12 @@ impl<'a> Sampler<'a> {
         let term = descend(|| {
             Some(match head.kind() {
                 TypeKind::Unit => Term::Unit,
+                TypeKind::Quantified(..)
+                    if ty.features().contains(graded_hir::Features::QUANTIFIERS) =>
+                {
+                    return None;
+                }
+                _ if ty.as_arm().is_some() => return None,
                 TypeKind::Boxed(content, _) => {
                     Term::Promote(self.sample(content, depth)?, Grade::ONE)
                 }
@@ -156,9 +162,14 @@ impl<'a> Sampler<'a> {
             _ => (0..data.variants.len()).min_by_key(|own| data.variants[*own].arity)?,
         };
         let constructor = Constructor { data, index };
-        let fields = constructor.field_types(types);
-        let fields = fields.iter().map(|ty| self.sample(ty, depth + 1)).collect::<Option<_>>()?;
-        Some(Term::Construct(Box::new(Construction { constructor, types: types.into(), fields })))
+        // A value of an indexed type is not made up, as it must agree with the other arguments.
+        let variant = Some(constructor.variant()).filter(|own| own.sources.is_none())?;
+        let instances = graded_hir::Instances::of_arguments(&variant.scheme, types)?;
+        let fields = constructor
+            .field_types(&instances)
+            .map(|ty| self.sample(&ty, depth + 1))
+            .collect::<Option<_>>()?;
+        Some(Term::Construct(Box::new(Construction { constructor, instances, fields })))
     }
 
     fn constant(&mut self, ty: &Type) -> Constant {

@@ -38,9 +38,9 @@ pub(crate) fn build(session: &mut Session<'_>, arguments: &BuildArguments) -> Do
             .for_each(|own| session.reporter.diagnostics(&own.diagnostics));
         return Ok(());
     }
-    let files = inputs
-        .iter()
-        .map(|own| (own.name.as_str(), own.relative.with_extension(syntax.extension())));
+    let files = inputs.iter().map(|own| {
+        (own.name.as_str(), crate::folders::with_ending(&own.relative, syntax.extension()))
+    });
     let paths = match folder.map(|folder| outputs::plan(files, &loaded, folder)).transpose() {
         _ if arguments.item.is_some() => Err("`--item` goes with `--emit` and a stage".to_owned()),
         planned => planned,
@@ -144,5 +144,5 @@ fn place(input: Option<&Input>, module: Option<&str>, syntax: Syntax) -> PathBuf
     let above = mirrored.ancestors().nth(parts.len()).unwrap_or(Path::new(""));
     let mut path = above.to_owned();
     path.extend(parts);
-    path.with_extension(syntax.extension())
+    crate::folders::with_ending(&path, syntax.extension())
 }

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use graded_syntax::Dialect;
+use graded_syntax::{Dialect, literate};
 use walkdir::{DirEntry, WalkDir};
 
 /// Emacs keeps a lock for `a.grd` in `.#a.grd`, and macOS its attributes in `._a.grd`.
@@ -12,7 +12,12 @@ const COMPANIONS: [&str; 2] = [".#", "._"];
 
 /// `None` if no language has the path's ending.
 pub(crate) fn dialect_of(path: &Path) -> Option<Dialect> {
-    Dialect::of_extension(path.extension()?.to_str()?)
+    path.extension().and(Dialect::of_known_path(&path.file_name()?.to_string_lossy()))
+}
+
+/// The path with `extension` in the place of its ending, which for a literate source has two parts.
+pub(crate) fn with_ending(path: &Path, extension: &str) -> PathBuf {
+    path.to_str().and_then(literate::plain_path).map_or(path, Path::new).with_extension(extension)
 }
 
 pub(crate) fn is_source(path: &Path) -> bool {

@@ -50,13 +50,21 @@ pub(crate) fn find(
     includes: &[PathBuf],
     mut exists: impl FnMut(&Path) -> bool,
 ) -> Option<(PathBuf, PathBuf)> {
-    importer.dialect().surface().imports.iter().find_map(|dialect| {
+    let mut itself = None;
+    for dialect in importer.dialect().surface().imports {
         let relative = PathBuf::from(module.replace('.', "/")).with_extension(dialect.extension());
-        let path = folders(importer, includes)
+        for path in folders(importer, includes)
             .map(|folder| folder.join(&relative))
-            .find(|path| exists(path))?;
-        Some((path, relative))
-    })
+            .filter(|path| exists(path))
+        {
+            // A file may have the name of a module that it imports, so it is itself the last choice.
+            if importer.canonical.is_none() || path.canonicalize().ok() != importer.canonical {
+                return Some((path, relative));
+            }
+            itself.get_or_insert((path, relative.clone()));
+        }
+    }
+    itself
 }
 
 /// The root, the included folders, and then the folders around the importer, from the nearest.

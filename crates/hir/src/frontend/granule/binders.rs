@@ -1,60 +1,80 @@
-//! Infers the kinds that a Granule scheme omits, from where its variables occur. In
+//! The kinds of Granule's binders. One that is left out is found from where its variable occurs: in
 //! `forall {a, r} . a [r] -> a`, `a` is a type and `r` a grade.
 
 use graded_grades::Ring;
-use graded_syntax::ast::{self, Scheme, TypeId};
-use graded_syntax::granule::Feature;
+use graded_syntax::Code;
+use graded_syntax::ast::{self, RingId, TypeId};
 
-use super::kinds::{Kinds, StatedKind, sort_in};
-use crate::lower::{Binders, Context, Resolution, Shadowing, most_arguments};
+use super::kinds::{SEMIRINGS, semiring};
+use crate::lower::Declared;
+use crate::lower::{Context, Resolution, most_arguments};
+use crate::{Anchor, Kind, Part};
 
-impl<'a> Context<'a> {
-    pub(super) fn inferred_binders(&mut self, scheme: &Scheme) -> Binders {
-        let (nodes, mut binders, mut seen) = (self.nodes, Binders::default(), Shadowing::default());
-        // `findings` reports any error from `Kinds::of`, so it is dropped here.
-        let variables = Kinds::of(nodes, Some(scheme), self.scope).map(|kinds| kinds.variables);
-        for (word, name, kind) in variables.unwrap_or_default() {
-            self.distinct(word, &mut seen);
-            let is_this = |grade: &ast::Grade| matches!(grade, ast::Grade::Variable(own) if nodes[*own] == *name);
-            let grades = || nodes.all::<ast::Grade>().map(|(_, grade)| &grade.kind);
-            let is_a_bound = |grade: &ast::Grade| matches!(grade, ast::Grade::Range(low, high) if is_this(&nodes[*low]) || is_this(&nodes[*high]));
-            // `Err` is a type variable's arity. `Ok` is a grade variable's sort, if the ring has
-            // it.
-            let sort = match kind {
-                StatedKind::Semiring => continue,
-                StatedKind::Type(arity) => Err(arity),
-                StatedKind::Grade(evidence) => Ok(sort_in(evidence.ring(), self.ring)),
-                StatedKind::Unstated if grades().any(is_a_bound) => Ok(Some(Ring::nat())),
-                StatedKind::Unstated if grades().any(is_this) => Ok(Some(self.ring.clone())),
-                StatedKind::Unstated => Err(self.arity_by_use(name)),
-            };
-            match sort {
-                Err(arity) => self.add_type(&mut binders, name, arity),
-                Ok(Some(ring)) => binders.add_grade(name, ring),
-                Ok(None) => {
-                    _ = self.unsupported::<()>(Feature::MixedSemirings, nodes.span(word), "")
+impl Context<'_> {
+    pub(super) fn granule_kind(&mut self, sort: RingId) -> Option<Kind> {
+        if let ast::Ring::Named(word) = self.nodes[sort] {
+            let name = &self.nodes[word];
+            match (name.as_str(), self.sort_variables.iter().copied().find(|(own, _)| own == name))
+            {
+                ("Semiring" | "Coeffect" | "Kind", _) => return Some(Kind::Sort),
+                (_, Some((_, "Kind"))) => return Some(Kind::Variable(name.clone().into())),
+                (_, None)
+                    if !name.starts_with(char::is_uppercase) && self.part == Part::Signature =>
+                {
+                    let error = self.error(
+                        Code::UnknownName,
+                        format!("there is no semiring `{name}`"),
+                        self.nodes.span(word),
+                        "",
+                    );
+                    return self.fail(error.help(format!("bind it with `{name} : Semiring`")));
                 }
+                _ if !SEMIRINGS.contains(&&**name)
+                    && let Some(kind) = self.data_as_kind(word) =>
+                {
+                    return Some(kind);
+                }
+                _ => {}
             }
         }
-        binders
+        match semiring(self.nodes, sort, self.scope) {
+            Ok(evidence) => Some(Kind::Grade(evidence.ring().into())),
+            Err(error) => self.fail(error.locate(|span| Anchor::Text(self.part, *span))),
+        }
     }
 
-    /// The arity of a type variable: the most arguments that it is applied to, or the arity of the
-    /// parameter that it is passed for. `f` has arity 1 in both `f a` and `Fix f`.
-    fn arity_by_use(&self, name: &str) -> u8 {
+    pub(crate) fn kind_by_use(&self, name: &str) -> Kind {
         let nodes = self.nodes;
-        let is_this =
+        let is_grade =
+            |grade: &ast::Grade| matches!(grade, ast::Grade::Variable(own) if nodes[*own] == name);
+        let is_type =
             |ty: TypeId| matches!(nodes[ty], ast::Type::Variable(own) if nodes[own] == name);
-        let as_argument = |(_, ty): (TypeId, &ast::Node<ast::Type>)| {
-            let ast::Type::Applied(before, last) = ty.kind else { return None };
-            let (head, earlier) = is_this(last).then(|| nodes.spine(before))?;
-            let ast::Type::Named(word) = nodes[head] else { return None };
-            let Resolution::Found((_, kind)) = self.scope.ty(&nodes[word]) else {
-                return None;
-            };
-            u8::try_from(kind.parameters().nth(earlier.len())?.arity()).ok()
+        let is_a_bound = |grade: &ast::Grade| matches!(grade, ast::Grade::Range(low, high) if is_grade(&nodes[*low]) || is_grade(&nodes[*high]));
+        let grades = || nodes.all::<ast::Grade>().map(|(_, grade)| &grade.kind);
+        let as_argument = |(_, ty): (TypeId, &ast::Node<ast::Type>)| match ty.kind {
+            ast::Type::Operation(_, left, right) if is_type(left) || is_type(right) => {
+                Some(Kind::nat())
+            }
+            ast::Type::Applied(before, last) if is_type(last) => {
+                let (head, earlier) = nodes.spine(before);
+                let ast::Type::Named(word) = nodes[head] else { return None };
+                let Resolution::Found(Declared { kind, .. }) = self.scope.ty(&nodes[word]) else {
+                    return None;
+                };
+                kind.parameters().nth(earlier.len()).cloned()
+            }
+            _ => None,
         };
-        let given = most_arguments(nodes, name);
-        given.max(nodes.all().find_map(as_argument).unwrap_or(0))
+        match (most_arguments(nodes, name), nodes.all().find_map(as_argument)) {
+            _ if self.sort_variables.iter().any(|(own, _)| *own == name) => Kind::Sort,
+            (given, Some(kind))
+                if kind.arity() >= given.into() && !kind.ring().is_some_and(Ring::has_any) =>
+            {
+                kind
+            }
+            _ if grades().any(is_a_bound) => Kind::nat(),
+            _ if grades().any(is_grade) => Kind::Grade(self.ring.clone().into()),
+            (given, _) => Kind::of_arity(given),
+        }
     }
 }

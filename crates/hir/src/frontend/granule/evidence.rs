@@ -1,14 +1,16 @@
 //! Infers the semiring of a Granule definition from the grades written in it.
 
 use graded_grades::{Base, Ring, builtin};
-use graded_syntax::ast::{self, Arrow, Grade, GradeId, Item, Nodes, Scheme, Tree};
+use graded_syntax::ast::{
+    self, Arrow, Grade, GradeId, Item, Nodes, Parameter, Scheme, Tree, Variant,
+};
 use graded_syntax::granule::Feature;
 use graded_syntax::{Code, Diagnostic, descend};
 use smol_str::SmolStr;
 
-use super::kinds::{Kinds, Read, StatedKind};
-use crate::lower::Scope;
-use crate::{Anchor, Error, Part, Space};
+use super::kinds::{Read, SEMIRINGS, semiring, sets};
+use crate::lower::{Context, Scope, parameters};
+use crate::{Anchor, Error, Features, Language, Part, Space};
 
 /// What some grades reveal about their semiring.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -53,6 +55,22 @@ impl Evidence {
             || self.rank().is_some_and(|rank| rank < 2)
     }
 
+    /// The evidence for a definition with grades of both. If they do not join, the others will state their
+    /// semirings. One that is a variable cannot be stated, and a factor is used in its product.
+    fn beside(self, other: Evidence) -> Evidence {
+        self.clone()
+            .join(other.clone())
+            .unwrap_or(if other.ring().has_any() && !self.ring().has_any() { other } else { self })
+    }
+
+    fn of(ring: &Ring) -> Evidence {
+        match ring {
+            Ring::Product(halves) => Evidence::Pair(halves.each_ref().map(Evidence::of).into()),
+            _ if ring.has_any() => Evidence::Unstated,
+            Ring::Base(base) => base.clone().into(),
+        }
+    }
+
     /// The least evidence that covers both, or `None` if they name incompatible semirings.
     fn join(self, other: Evidence) -> Option<Evidence> {
         match (self, other) {
@@ -61,6 +79,13 @@ impl Evidence {
             (Evidence::Pair(left), Evidence::Pair(right)) => {
                 let ([a, b], [c, d]) = (*left, *right);
                 descend(|| Some(Evidence::Pair([a.join(c)?, b.join(d)?].into())))
+            }
+            (left, right)
+                if [[&left, &right], [&right, &left]]
+                    .iter()
+                    .any(|[a, b]| a.rank() == Some(0) && **b == builtin::sensitivity().into()) =>
+            {
+                Some(builtin::sensitivity().into())
             }
             (left, right) => match left.rank().zip(right.rank()) {
                 Some((low, high)) => Some(if low < high { right } else { left }),
@@ -79,20 +104,38 @@ pub struct Findings {
     pub error: Option<Error>,
 }
 
-pub fn findings(declaration: &Tree, body: Option<&Tree>, scope: &dyn Scope) -> Findings {
+pub fn findings(
+    declaration: &Tree,
+    body: Option<&Tree>,
+    language: Language,
+    scope: &dyn Scope,
+) -> Findings {
     let (nodes, mut found) = (&declaration.nodes, Findings::default());
-    let scheme =
-        if let Item::Signature(own) = &declaration.item { own.scheme.as_deref() } else { None };
-    let read = Kinds::of(nodes, scheme, scope).and_then(|kinds| {
-        let mut declared = kinds.item(nodes, scheme, Evidence::Silent)?;
-        for (.., kind) in &kinds.variables {
-            if let (Evidence::Silent, StatedKind::Grade(unused)) = (&declared, kind) {
-                declared = unused.clone();
-            }
+    let (mut binders, schemes): (Vec<Parameter>, Vec<&Scheme>) = match &declaration.item {
+        Item::Signature(own) => (Vec::new(), own.scheme.as_deref().into_iter().collect()),
+        Item::Data(data) => {
+            let schemes = data.constructors.iter().filter_map(|own| {
+                if let Variant::Signed(own) = own { own.scheme.as_deref() } else { None }
+            });
+            (data.parameters.clone(), schemes.collect())
+        }
+        _ => Default::default(),
+    };
+    binders.extend(schemes.iter().flat_map(|own| parameters(own)));
+    let read = Kinds::of(nodes, &binders, language, scope).and_then(|kinds| {
+        let mut declared = kinds.item(nodes, &schemes, Evidence::Silent)?;
+        // A natural that no box mentions is an index, and says nothing about the semiring.
+        let mut unused = kinds
+            .variables
+            .iter()
+            .map(|(_, own)| own)
+            .filter(|own| ![Evidence::Unstated, builtin::nat().into()].contains(own));
+        if let (Evidence::Silent, Some(unused)) = (&declared, unused.next()) {
+            declared = unused.clone();
         }
         found.written = found.declared.insert(declared).clone();
         if let Some(body) = body {
-            found.written = kinds.item(&body.nodes, None, found.written.clone())?;
+            found.written = kinds.item(&body.nodes, &[], found.written.clone())?;
         }
         Ok(())
     });
@@ -101,27 +144,97 @@ pub fn findings(declaration: &Tree, body: Option<&Tree>, scope: &dyn Scope) -> F
     found
 }
 
+impl Context<'_> {
+    /// The ring that a grade shows, unless it is a part of the item's, as `Nat` is of `Interval`.
+    pub(super) fn inferred_ring_of(&mut self, grade: GradeId) -> Option<Option<Ring>> {
+        let variables =
+            self.grades.variables.iter().map(|own| (&own.name, Evidence::of(&own.ring))).collect();
+        let shown = Kinds { scope: self.scope, language: self.language, variables }
+            .grade(self.nodes, grade, 0);
+        let own = if self.ring.has_any() && self.ring.width() == 1 {
+            Evidence::Variable("s".into())
+        } else {
+            Evidence::of(self.ring)
+        };
+        match shown {
+            Ok(shown) if shown.ring().has_any() || own.clone().join(shown.clone()) == Some(own) => {
+                Some(None)
+            }
+            Ok(shown) => Some(Some(shown.ring())),
+            Err(error) => self.fail(error.locate(|span| Anchor::Text(self.part, *span))),
+        }
+    }
+}
+
 /// The deepest nesting of pairs in a grade.
 const MAX_PAIRS: usize = 64;
 
-impl Kinds<'_> {
+/// What the binders of an item say about the semirings of its variables.
+struct Kinds<'a> {
+    scope: &'a dyn Scope,
+    language: Language,
+    variables: Vec<(&'a SmolStr, Evidence)>,
+}
+
+impl<'a> Kinds<'a> {
+    fn of(
+        nodes: &'a Nodes,
+        binders: &[Parameter],
+        language: Language,
+        scope: &'a dyn Scope,
+    ) -> Read<Self> {
+        let word = |own: &Parameter| {
+            own.kind.and_then(|kind| {
+                if let ast::Ring::Named(word) = nodes[kind] { Some(&nodes[word]) } else { None }
+            })
+        };
+        let is_a_kind = |name: &SmolStr| {
+            binders
+                .iter()
+                .any(|own| nodes[own.name] == *name && word(own).is_some_and(|own| own == "Kind"))
+        };
+        let mut variables = Vec::new();
+        for binder in binders {
+            let evidence = match (binder.kind, word(binder)) {
+                (_, Some(name)) if name == "_" => Evidence::Unstated,
+                (_, Some(name))
+                    if ["Type", "Kind", "Semiring", "Coeffect"].contains(&&**name)
+                        || is_a_kind(name) =>
+                {
+                    continue;
+                }
+                (_, Some(name))
+                    if !SEMIRINGS.contains(&&**name) && scope.type_name(name).is_some() =>
+                {
+                    continue;
+                }
+                (Some(kind), _) if !matches!(nodes[kind], ast::Ring::Arrow(..)) => {
+                    semiring(nodes, kind, scope)?
+                }
+                _ => continue,
+            };
+            variables.push((&nodes[binder.name], evidence));
+        }
+        Ok(Kinds { scope, language, variables })
+    }
+
     /// Joins `known` with the evidence of every grade on an arrow, on a box or in a hypothesis.
-    fn item(&self, nodes: &Nodes, scheme: Option<&Scheme>, known: Evidence) -> Read<Evidence> {
+    fn item(&self, nodes: &Nodes, schemes: &[&Scheme], mut known: Evidence) -> Read<Evidence> {
         let on_types = nodes.all::<ast::Type>().filter_map(|(_, ty)| match ty.kind {
             ast::Type::Boxed(_, grade)
-            | ast::Type::Function { arrow: Arrow::Graded(grade), .. } => Some(grade),
+            | ast::Type::Function { arrow: Arrow::Graded(grade), .. } => Some((grade, false)),
+            ast::Type::Index(grade) => Some((grade, true)),
             _ => None,
         });
-        let assumed = scheme.into_iter().flat_map(|scheme| &scheme.hypotheses);
-        on_types.chain(assumed.flat_map(|(lower, upper)| [*lower, *upper])).try_fold(
-            known,
-            |known, grade| {
-                known.join(self.grade(nodes, grade, 0)?).ok_or_else(|| {
-                    Feature::MixedSemirings
-                        .report(nodes.span(grade), "this is of another than the grades before it")
-                })
-            },
-        )
+        let assumed =
+            schemes.iter().flat_map(|own| &own.predicates).flat_map(|own| own.sides().flatten());
+        for (grade, may_be_an_index) in on_types.chain(assumed.map(|own| (own, true))) {
+            let own = self.grade(nodes, grade, 0)?;
+            if !may_be_an_index || ![Evidence::Unstated, builtin::nat().into()].contains(&own) {
+                known = known.beside(own);
+            }
+        }
+        Ok(known)
     }
 
     fn grade(&self, nodes: &Nodes, grade: GradeId, pairs: usize) -> Read<Evidence> {
@@ -138,19 +251,24 @@ impl Kinds<'_> {
             })
         };
         match nodes[grade] {
-            Grade::Numeral(_) | Grade::Fraction(_) | Grade::Set(_) => Ok(Evidence::Silent),
-            Grade::Variable(word) => Ok(match self.get(&nodes[word]) {
-                Some(StatedKind::Grade(evidence)) => evidence.clone(),
-                Some(StatedKind::Unstated) => Evidence::Unstated,
-                _ => Evidence::Silent,
-            }),
+            Grade::Numeral(_) | Grade::Set(_) => Ok(Evidence::Silent),
+            Grade::Fraction(_) => Ok(builtin::sensitivity().into()),
+            Grade::Variable(word) => Ok(self
+                .variables
+                .iter()
+                .find(|(own, _)| **own == nodes[word])
+                .map(|(_, own)| own.clone())
+                .unwrap_or_default()),
             Grade::Named(word) => match nodes[word].as_str() {
                 "Inf" => Ok(builtin::ext_nat().into()),
                 "Zero" | "One" | "Many" => Ok(builtin::linearity().into()),
-                "Hi" | "Lo" | "Private" | "Public" => Ok(builtin::security().into()),
-                "Unused" | "Dunno" | "Beta" | "Omega" | "Any" => {
-                    Err(Feature::OtherSemirings.report(span, ""))
+                "Private" | "Public" | "Unused" | "Dunno"
+                    if self.language.has(Features::LEVELS) =>
+                {
+                    Ok(builtin::level().into())
                 }
+                "Hi" | "Lo" | "Private" | "Public" => Ok(builtin::security().into()),
+                "Any" => Ok(builtin::trivial().into()),
                 "Unique" | "Trusted" => Err(Feature::Uniqueness.report(span, "")),
                 _ => Ok(Evidence::Silent),
             },
@@ -160,9 +278,7 @@ impl Kinds<'_> {
             Grade::Range(..) => {
                 Err(Feature::OtherSemirings.report(span, "these bounds are not numbers"))
             }
-            Grade::Sum(left, right) | Grade::Product(left, right) => {
-                agree(part(left)?, part(right)?)
-            }
+            Grade::Operation(_, left, right) => agree(part(left)?, part(right)?),
             Grade::Pair(..) if pairs == MAX_PAIRS => {
                 let message = format!("a product may have at most {MAX_PAIRS} semirings");
                 Err(Diagnostic::new(Code::TooLarge, message, span, ""))
@@ -175,9 +291,15 @@ impl Kinds<'_> {
                 (Grade::Set(members), ast::Ring::Given(head, _))
                     if let Some(first) = members.first() =>
                 {
-                    self.sets(&nodes[*head], Space::Constructor, &nodes[*first], nodes.span(*first))
+                    sets(
+                        &nodes[*head],
+                        Space::Constructor,
+                        &nodes[*first],
+                        nodes.span(*first),
+                        self.scope,
+                    )
                 }
-                _ => agree(part(inner)?, self.semiring(nodes, kind)?),
+                _ => agree(part(inner)?, semiring(nodes, kind, self.scope)?),
             },
         }
     }

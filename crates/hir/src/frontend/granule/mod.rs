@@ -7,6 +7,7 @@ mod evidence;
 mod kinds;
 mod pragmas;
 
+use crate::types::derived::Verb;
 use graded_syntax::Dialect;
 
 pub use builtins::RENAMED;
@@ -19,7 +20,10 @@ pub(super) static POLICY: Policy = Policy {
     // `language GradedBase` changes the calculus.
     implied_language: Some(Language {
         calculus: Calculus::LinearPushCore,
-        extensions: Features::GENERAL_UNBOX.union(Features::PARTIAL).union(Features::SHARED),
+        extensions: Features::GENERAL_UNBOX
+            .union(Features::PARTIAL)
+            .union(Features::SHARED)
+            .union(Features::ON_DEMAND),
         dialect: Dialect::Granule,
     }),
     extension_line: |reader, line| reader.pragma(line),
@@ -29,10 +33,16 @@ pub(super) static POLICY: Policy = Policy {
     // this agrees with the direct translation.
     imports_translated: &[Family::Graded],
     infers_semirings: true,
-    binders: |context, scheme| context.inferred_binders(scheme),
+    kind: |context, sort| context.granule_kind(sort),
+    ring_of: |context, grade| context.inferred_ring_of(grade),
+    verbs: &[Verb::Push, Verb::Pull, Verb::CopyShape, Verb::Drop, Verb::Scale, Verb::Use],
+    operands: builtins::operands,
+    hypotheses_must_be_possible: true,
+    case_refines: false,
     grade_aliases: &[
         ("Zero", GradeAlias::Numeral(0)),
         ("One", GradeAlias::Numeral(1)),
+        ("Any", GradeAlias::Numeral(1)),
         ("Private", GradeAlias::Element("Hi")),
         ("Public", GradeAlias::Element("Lo")),
     ],
@@ -50,7 +60,7 @@ pub(super) static POLICY: Policy = Policy {
         binding_a_grade: |name| {
             format!("a grade is bound as in `forall {{s : Semiring, {name} : s}} .`")
         },
-        choosing_a_semiring: "a definition has one semiring, which is inferred from its grades",
+        choosing_a_semiring: "the semiring of a grade is inferred; to state it, write `(2 : Nat)`",
         sharing_between_semirings: "a definition with no grade of a particular semiring serves in all",
 
         misplaced_graded_arrow: Some([

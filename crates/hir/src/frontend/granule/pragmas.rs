@@ -4,8 +4,8 @@ use graded_syntax::Span;
 use graded_syntax::ast::{Item, Tree};
 use graded_syntax::granule::Feature;
 
-use crate::Calculus;
 use crate::outline::{EntryKind, Reader};
+use crate::{Calculus, Features};
 
 impl Reader<'_> {
     pub(super) fn pragma(&mut self, span: Span) -> Option<EntryKind> {
@@ -14,7 +14,12 @@ impl Reader<'_> {
         };
         match (nodes[word].as_str(), &mut self.outline.language) {
             ("GradedBase", Some(language)) => language.calculus = Calculus::GradedModalCore,
-            ("GradedBase" | "CBN", _) => {}
+            ("SecurityLevels", Some(language)) => language.extensions |= Features::LEVELS,
+            ("NoTopLevelApprox", Some(language)) => language.extensions |= Features::EXACT,
+            (
+                "GradedBase" | "CBN" | "Base" | "Report" | "SecurityLevels" | "NoTopLevelApprox",
+                _,
+            ) => {}
             _ => {
                 self.outline.language = None;
                 self.report(

@@ -6,8 +6,8 @@ use graded_syntax::Code;
 use super::Explainer;
 use crate::core::{LocalId, Term, TermId};
 use crate::infer::Cause;
-use crate::print::erase::TypeWriter;
-use crate::{Anchor, Error};
+use crate::print::erase::{TypeWriter, as_order};
+use crate::{Anchor, Error, Type, TypeKind};
 
 /// The most constraints that a message points at besides the main one.
 const MAX_RELATED: usize = 3;
@@ -30,9 +30,10 @@ impl Explainer<'_> {
                 error = error.label(at, format!("and {demand}"));
             }
         }
+        let assumed = self.assumed(self.parts(main).0);
         match &failure.verdict {
-            Verdict::Refuted(witness) => {
-                error.help.splice(0..0, witness.as_ref().map(counterexample));
+Verdict::Refuted(witness) => {
+error.help.splice(0..0, assumed.into_iter().chain(witness.as_ref().map(counterexample)));
                 error
             }
             Verdict::Inexpressible => error.help(
@@ -41,7 +42,7 @@ impl Explainer<'_> {
             Verdict::Undecided => {
                 error.code = Code::Undecided;
                 error.message = format!("could not decide whether {}", self.demand(main).1);
-                error.help.clear();
+                error.help = Vec::from_iter(assumed);
                 self.what_would_settle(error, main)
             }
             Verdict::TooLarge => {
@@ -55,6 +56,16 @@ impl Explainer<'_> {
     /// Where a constraint arose, and what it requires, worded to follow "whether" or "and".
     fn demand(&self, id: ConstraintId) -> (Anchor, String) {
         match self.parts(id).1 {
+            Cause::Types { at, found, .. } if self.is_an_index(&self.parts(id).0.left, found) => {
+                let sides =
+                    self.known(&self.parts(id).0.left).zip(self.known(&self.parts(id).0.right));
+                (
+                    *at,
+                    sides.map_or("the indices of this type agree".into(), |(a, b)| {
+                        format!("`{a}` is `{b}`")
+                    }),
+                )
+            }
             Cause::Types { at, .. } => (*at, "the grades in this type agree".into()),
             Cause::Written(at) => (Anchor::Expr(*at), "the written grade is the right one".into()),
             Cause::Usage(local) => {
@@ -64,10 +75,23 @@ impl Explainer<'_> {
                 (self.scrutinee(*case), format!("the arms can share `{}`", self.name(*local)))
             }
             Cause::Branch(at) => (*at, "this may be branched on".into()),
+            Cause::Foreign(local, at) => {
+                (self.at(*at), format!("`{}` may be used here", self.name(*local)))
+            }
+            Cause::Level(at) => (Anchor::Expr(*at), "this may be promoted to its level".into()),
             Cause::Push(at) => (*at, "this grade may be given to several fields".into()),
             Cause::Open(at) => (*at, "this box may be opened".into()),
             Cause::Hypothesis(at, _) => (self.at(*at), "the hypotheses hold at this use".into()),
         }
+    }
+
+    fn is_an_index(&self, grade: &Grade, ty: &Type) -> bool {
+        grade.sort().is_some()
+            && self
+                .inference
+                .metas
+                .zonked(ty)
+                .any(&mut |own| matches!(own.kind(), TypeKind::Index(own) if own == grade))
     }
 
     fn scrutinee(&self, elimination: TermId) -> Anchor {
@@ -83,6 +107,24 @@ impl Explainer<'_> {
         let sides = || self.known(left).zip(self.known(right));
         match cause {
             Cause::Usage(local) => self.overuse(*local, left, right),
+Cause::Foreign(local, at) => {
+let (name, scale) = (self.name(*local), self.known(left).map_or("a grade".to_owned(), |own| format!("`{own}`")));
+let message = format!("`{name}` has a grade of another semiring, so it cannot be scaled by {scale}");
+Error::new(Code::GradeMismatch, message, self.at(*at), "this scales what it uses").label(self.binder(*local), "bound here")
+.help("a grade says nothing about a variable of another semiring, so around one it must be at most 1")
+}
+Cause::Level(at) => Error::new(Code::GradeMismatch, "under `SecurityLevels`, nothing is promoted to `Public`", Anchor::Expr(*at), "")
+.help("whether this is reached may depend on a private value; the most that a promotion can have is `Dunno`"),
+Cause::Types { at, found, expected } if let Some((_, [own, other])) = self.inference.mixed_up.iter().find(|(own, _)| *own == id.0 as usize) => {
+let [found, expected] = [found, expected].map(|ty| self.inference.show_type(ty, &self.solution.values));
+let label = format!("a grade of `{own}` stands against one of `{other}`");
+Error::new(Code::GradesDiffer, format!("this has type `{found}`, but `{expected}` is expected"), *at, label)
+}
+            Cause::Types { at, found, expected }
+                if self.is_an_index(left, found) || self.is_an_index(right, expected) =>
+            {
+                self.wrong_index(*at, [found, expected], [left, right])
+            }
             Cause::Types { at, found, expected } => {
                 let [found, expected] =
                     [found, expected].map(|ty| self.inference.show_type(ty, &self.solution.values));
@@ -135,18 +177,27 @@ impl Explainer<'_> {
                     .help("that needs `1 <= r`; with `extension GeneralUnbox` the two grades multiply instead")
             }
             Cause::Hypothesis(at, index) => {
-                let Term::Global(signature, _) = self.term(*at) else {
-                    unreachable!("only a reference has hypotheses")
+                let (name, scheme) =
+                    self.term(*at).scheme().expect("only a term with a scheme has hypotheses");
+                let needed = TypeWriter::for_scheme(scheme)
+                    .show_hypothesis(&scheme.grades.hypotheses[*index]);
+                let message = format!("`{name}` needs `{needed}`, which fails here");
+                let given = self.term(*at).instances().map_or(&[][..], |own| &own.grades);
+                let (lower, upper) = &scheme.grades.hypotheses[*index];
+                let label = match self.value(left).zip(self.value(right)) {
+                    None => "no instance meets it".to_owned(),
+                    Some(_) if let Some((low, high)) = as_order(lower, upper) => {
+                        let show =
+                            |own: &Grade| self.known(&own.instantiate(given)).unwrap_or_default();
+                        format!("here `{}` would have to be at most `{}`", show(low), show(high))
+                    }
+                    Some(sides) => {
+                        format!("here that is `{}`", self.writer().show_hypothesis(&sides))
+                    }
                 };
-                let (lower, upper) = &signature.scheme.grades.hypotheses[*index];
-                let show = |grade: &Grade| TypeWriter::for_signature(signature).show_grade(grade);
-                let (name, lower, upper) = (&signature.name, show(lower), show(upper));
-                let message = format!("`{name}` needs `{lower} <= {upper}`, which fails here");
-                let label = sides().map_or("no instance meets it".to_owned(), |(a, b)| {
-                    format!("here that is `{a} <= {b}`")
-                });
-                Error::new(Code::HypothesisFails, message, self.at(*at), label)
-                    .help(self.readings())
+                let mut error = Error::new(Code::HypothesisFails, message, self.at(*at), label);
+                error.help.extend(lower.sort().is_none().then(|| self.readings()));
+                error
             }
         }
     }
@@ -162,8 +213,16 @@ impl Explainer<'_> {
             _ => format!("the arms use `{name}` in ways that no one grade covers"),
         };
         let mut error = Error::new(Code::ArmsDiffer, message, self.binder(local), "bound here");
-        for (arm, amount) in
-            self.term(case).alternatives().into_iter().zip(amounts).take(super::MAX_USES)
+        for (arm, amount) in self
+            .term(case)
+            .children()
+            .into_iter()
+            .rev()
+            .take(usages.len())
+            .rev()
+            .map(|(_, own)| own)
+            .zip(amounts)
+            .take(super::MAX_USES)
         {
             let uses: Vec<TermId> = self.occurrences.uses_in(local, arm).collect();
             let amount = amount.unwrap_or_else(|| "used".to_owned());
@@ -183,9 +242,10 @@ impl Explainer<'_> {
 
     fn what_would_settle(&self, error: Error, main: ConstraintId) -> Error {
         let Constraint { left, right, .. } = self.parts(main).0;
-        if let Some((left, right)) = self.known(left).zip(self.known(right)) {
+        if let Some(sides) = self.value(left).zip(self.value(right)) {
             return error.help(format!(
-                "if it holds, state it in the scheme as a hypothesis: `{{{left} <= {right}}} =>`"
+                "if it holds, state it in the scheme as a hypothesis: `{{{}}} =>`",
+                self.writer().show_hypothesis(&sides)
             ));
         }
         let is_open = |grade: &Grade| self.value(grade).is_none();

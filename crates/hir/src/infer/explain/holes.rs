@@ -67,9 +67,12 @@ impl Explainer<'_> {
         let Inference { problem, causes, .. } = self.inference;
         let allowed = self.value(allowed);
         let mut whole = problem.clone();
-        whole.constraints.extend(
-            allowed.clone().map(|right| Constraint::new(usage.clone(), Relation::Equal, right)),
-        );
+        whole.constraints.extend(allowed.clone().map(|right| Constraint {
+            left: usage.clone(),
+            relation: Relation::Equal,
+            right,
+            scope: problem.home_of(usage),
+        }));
         let mut exact = problem.clone();
         for (constraint, cause) in exact.constraints.iter_mut().zip(causes) {
             let holds_hole = || constraint.left.mentions(usage);
@@ -87,9 +90,12 @@ impl Explainer<'_> {
             .flat_map(|hole| &hole.scope)
             .filter(|(own, _)| *own == local);
         let others = others.filter_map(|(_, other)| other.clone()).filter(|other| other != usage);
-        alone
-            .constraints
-            .extend(others.map(|left| Constraint::new(left, Relation::Equal, Grade::ZERO)));
+        alone.constraints.extend(others.map(|left| Constraint {
+            scope: problem.home_of(&left),
+            left,
+            relation: Relation::Equal,
+            right: Grade::ZERO,
+        }));
         let found = |problem: &Problem| {
             let solution = Some(solve(problem)).filter(|solution| solution.failures.is_empty())?;
             Some(simplify(&problem.assumptions, &usage.resolve(&solution.values)))

@@ -2,11 +2,13 @@
 
 mod grades;
 mod holes;
+mod indices;
 mod linearity;
 mod occurrences;
 mod overuse;
 mod variables;
 
+pub(crate) use indices::impossible_cases;
 pub use variables::Variable;
 
 use graded_grades::{Failure, Grade, Solution, Verdict, simplify};

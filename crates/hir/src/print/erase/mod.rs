@@ -3,9 +3,11 @@
 //! The core has every type and grade explicit. A [`Detail`] level says which of them are kept as
 //! annotations. A *writer* builds syntax nodes, which `graded_syntax::print` turns into text.
 
+mod grades;
 mod mentioned;
 mod names;
 mod patterns;
+mod schemes;
 mod terms;
 mod types;
 
@@ -15,22 +17,19 @@ use la_arena::ArenaMap;
 
 pub use names::choose as local_names;
 pub(crate) use patterns::show_patterns;
+pub use schemes::{as_comparison, as_order, data_type};
 pub use terms::Detail;
 pub use types::TypeWriter;
 
 use crate::core::{Core, TermId};
-use crate::types::data::DataType;
-use crate::{
-    AS_DECLARED, Features, GlobalName, Inference, Kind, Role, Signature, Space, Spelling,
-    TypeParameter, infer, lower,
-};
+use crate::{AS_DECLARED, Features, Inference, Role, Signature, Space, Spelling, infer, lower};
 use mentioned::Mentioned;
 use terms::TermWriter;
 
 /// The signature or `assume` line of a definition.
 pub fn signature(signature: &Signature, spelling: Spelling<'_>) -> Tree {
     let mut writer = TypeWriter::for_signature(signature).spelled(spelling);
-    let declaration = writer.declaration();
+    let declaration = writer.declaration(&signature.name);
     let item = match signature.role {
         Role::Assumed => Item::Assume(declaration),
         _ => Item::Signature(declaration),
@@ -61,10 +60,14 @@ fn spelled_body<'a>(
     let equals = core.equals.map(|right| writer.root(right));
     let origins = std::mem::take(&mut writer.origins);
     let mut writer = writer.into_types();
+    writer.mentioned.data_types.clone_from(&core.data_types);
     let item = match core.signature.role {
-        role if role.is_sequent() => {
-            Item::Judgement { declaration: writer.declaration(), context, term, equals }
-        }
+        role if role.is_sequent() => Item::Judgement {
+            declaration: writer.declaration(&core.signature.name),
+            context,
+            term,
+            equals,
+        },
         _ => Item::Body { name: writer.global(Space::Value, &core.signature.name), term },
     };
     (Tree { item, nodes: writer.nodes }, origins, writer.mentioned)
@@ -100,27 +103,9 @@ pub fn checkable_body(core: &Core, spelling: Spelling<'_>) -> Option<Checkable> 
     };
     [Detail::Bare, Detail::Quantifiers, Detail::Grades, Detail::Everything]
         .into_iter()
-        .filter(|detail| *detail != Detail::Quantifiers || core.language.has(Features::FORALL))
+        .filter(|detail| {
+            *detail != Detail::Quantifiers
+                || core.language.features().intersects(Features::FORALL | Features::INDEXED)
+        })
         .find_map(accepted)
-}
-
-/// The declaration of a data type.
-pub fn data_type(data: &DataType, spelling: Spelling<'_>) -> Tree {
-    let mut blank = Signature::blank(data.name.clone(), data.ring.clone());
-    blank.scheme.types = data.parameters.clone();
-    let mut writer = TypeWriter::for_signature(&blank).spelled(spelling);
-    let parameters = data.parameters.iter().map(|TypeParameter { name, kind }| ast::Parameter {
-        name: writer.word(name),
-        kind: (*kind != Kind::Type).then(|| writer.kind(kind)),
-    });
-    let (parameters, name) = (parameters.collect(), writer.global(Space::Type, &data.name));
-    let constructors = data.variants.iter().map(|own| {
-        ast::Variant::Listed(
-            writer.global(Space::Constructor, &GlobalName::new(data.name.module, &own.name)),
-            own.fields().map(|field| writer.ty(field)).collect(),
-        )
-    });
-    let item =
-        Item::Data(Box::new(ast::Data { name, parameters, constructors: constructors.collect() }));
-    Tree { item, nodes: writer.nodes }
 }

@@ -68,10 +68,16 @@ impl<'a> Namer<'a> {
                 Referent::Global(name)
             }
             term => {
-                if let Term::Operate(operation) = term
-                    && let Primitive::Function(function) = operation.primitive
-                {
-                    let name = SmolStr::new_static(function.name);
+                let built_in = match term {
+                    Term::Operate(operation)
+                        if let Primitive::Function(function) = operation.primitive =>
+                    {
+                        Some(function.name)
+                    }
+                    Term::Derive(own) => Some(own.derived.verb.name()),
+                    _ => None,
+                };
+                if let Some(name) = built_in.map(SmolStr::new_static) {
                     self.reserved.insert(name.clone());
                     self.uses.push((Referent::Global(name), self.visited));
                     self.visited += 1;

@@ -1,5 +1,7 @@
 //! Writes terms, with as many annotations as are asked for.
 
+use crate::core::Derivation;
+use crate::types::derived::Subject;
 use graded_grades::Grade;
 use graded_syntax::ast::{self, GradeId, Node, Nodes, Pattern, PatternId, Stored, TypeId, WordId};
 use graded_syntax::descend;
@@ -8,8 +10,9 @@ use smol_str::SmolStr;
 
 use super::{TypeWriter, names, patterns};
 use crate::core::{Case, Clause, Core, LocalId, Term, TermId, TermTypes, position, term_types};
+use crate::types::data::Head;
 use crate::types::primitive::Primitive;
-use crate::{Family, Features, Instances, Signature, Sort, Space, Spelling, Type};
+use crate::{Family, Features, Instances, Rigid, Signature, Sort, Space, Spelling, Type};
 
 /// Which annotations are written. Each level has those of the one before.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -120,6 +123,7 @@ impl<'a> TermWriter<'a> {
         let is_annotated = position == Position::Unknown
             && match self.core.terms[id] {
                 Term::TypeLambda(..) => self.detail >= Detail::Quantifiers,
+                Term::Case(ref case) if case.result.is_some() => self.detail >= Detail::Quantifiers,
                 Term::Inject(..) | Term::Construct(_) => self.detail >= Detail::Everything,
                 _ => false,
             };
@@ -190,16 +194,22 @@ impl<'a> TermWriter<'a> {
                     self.applied(head, operands, Position::Known)
                 }
             },
+            Term::Derive(own) => self.derivation(own),
             Term::Case(case) => self.case(case, position),
             Term::Apply(function, _, argument) => ast::Term::Apply(
                 self.term(*function, Position::Unknown),
                 self.term(*argument, Position::Known),
             ),
             Term::TypeLambda(variable, body) => {
-                let (name, body) = (self.types.enter(*variable), self.term(*body, position));
-                self.types.leave(*variable);
-                ast::Term::TypeLambda(name, body)
+                self.types.enter(*variable);
+                let (body, parameter) = (self.term(*body, position), self.types.leave(*variable));
+                ast::Term::TypeLambda(self.types.parameter(&parameter), body)
             }
+            Term::Pack(inner, types) => ast::Term::Pack(
+                self.types.ty(&types[0]),
+                self.term(*inner, Position::Known),
+                self.types.ty(&types[1]),
+            ),
             Term::TypeApply(function, argument) => ast::Term::TypeApply(
                 self.term(*function, Position::Unknown),
                 self.types.ty(argument),
@@ -231,11 +241,38 @@ impl<'a> TermWriter<'a> {
             false => Detail::Grades,
         };
         let wanted = self.wants(level, Position::Unknown);
+        if signature.scheme.is_monomorphic() || given.ring.is_some() && signature.ring().has_any() {
+            return None;
+        }
         let instance = |(sort, index): (Sort, usize)| match sort {
             Sort::Type => self.type_if(wanted, &given.types[index]).map(ast::Instance::Type),
             Sort::Grade => self.grade_if(wanted, given.grades.get(index)).map(ast::Instance::Grade),
         };
         signature.scheme.binders().map(instance).collect()
+    }
+
+    fn derivation(
+        &mut self,
+        Derivation { derived, instances, operand, .. }: &Derivation,
+    ) -> ast::Term {
+        let name = ast::Term::Name(self.types.word(&derived.verb.name().into()));
+        let name = self.types.nodes.add(name);
+        let subject = match &derived.subject {
+            Subject::Any => self.types.ty(&instances.types[0]),
+            Subject::Data(data) => {
+                self.types.ty(&crate::TypeKind::Base(data.name.clone(), data.kind()).into())
+            }
+            Subject::Factor(factor) => {
+                let literal = ast::Term::Literal(patterns::literal(&mut self.types.nodes, factor));
+                let head = ast::Term::Apply(name, self.types.nodes.add(literal));
+                return self.applied(head, &[*operand], Position::Known);
+            }
+            other => {
+                let former = ast::Type::Named(self.types.word(&other.symbol().into()));
+                self.types.nodes.add(former)
+            }
+        };
+        self.applied(ast::Term::TypeApply(name, subject), &[*operand], Position::Unknown)
     }
 
     fn variable(&mut self, local: LocalId) -> PatternId {
@@ -251,10 +288,16 @@ impl<'a> TermWriter<'a> {
 
     fn clause(&mut self, clause: &Clause, position: Position) -> (Vec<PatternId>, ast::TermId) {
         let names = clause.locals.iter().map(|local| self.name(*local)).collect();
-        (
-            patterns::trees(&mut self.types, &clause.patterns, names),
-            self.term(clause.body, position),
-        )
+        clause.existentials.iter().for_each(|own| self.types.enter(*own));
+        let (earlier, body) = (self.types.written.len(), self.term(clause.body, position));
+        let is_unpacking = clause.patterns.contains(&Some(Head::Packed));
+        let existential = |own: &Rigid| {
+            let name = self.types.leave(*own).name;
+            (is_unpacking || self.types.written[earlier..].contains(own))
+                .then(|| self.types.word(&name))
+        };
+        let existentials = clause.existentials.iter().map(existential).collect();
+        (patterns::trees(&mut self.types, &clause.patterns, names, existentials), body)
     }
 
     fn case(&mut self, case: &Case, position: Position) -> ast::Term {

@@ -1,33 +1,37 @@
-//! Writes types, grades and schemes.
+//! Writes types.
 
 use std::sync::Arc;
 
-use graded_grades::{Compound, Extended, Grade, Literal, Ring};
-use graded_syntax::ast::{self, GradeId, Nodes, RingId, TypeId, WordId};
+use graded_grades::Grade;
+use graded_syntax::ast::{self, GradeId, Nodes, TypeId, WordId};
 use graded_syntax::{Dialect, descend, print};
 use rustc_hash::FxHashSet;
-use smol_str::{SmolStr, ToSmolStr, format_smolstr};
+use smol_str::{SmolStr, format_smolstr};
 
 use super::Mentioned;
-use crate::core::Core;
+use crate::core::{Core, Variables};
 use crate::types::data::Constructor;
 use crate::{
-    AS_DECLARED, GlobalName, Kind, Mode, ModuleId, Signature, Sort, Space, Spelling, Type,
-    TypeKind, TypeVariable,
+    AS_DECLARED, GlobalName, Kind, Mode, ModuleId, Rigid, Scheme, Signature, Space, Spelling, Type,
+    TypeKind, TypeParameter,
 };
 
 pub struct TypeWriter<'a> {
     pub(crate) nodes: Nodes,
-    signature: &'a Signature,
-    /// The name of each type variable that the scheme or a `/\` binds.
-    rigid: Vec<SmolStr>,
+    pub(super) scheme: &'a Scheme,
+    /// The variables that the body binds, under the names that they are written with.
+    pub(super) variables: Variables,
     /// The names given to the enclosing quantifiers.
-    quantified: Vec<SmolStr>,
-    /// The names of the enclosing `forall`s and `/\`s. A new binder avoids them, so it cannot
-    /// capture.
+    pub(super) quantified: Vec<SmolStr>,
+    /// The names of the enclosing binders. A new binder avoids them, so it cannot capture.
     taken: FxHashSet<SmolStr>,
+    /// The variables of the body that have been written.
+    pub(super) written: Vec<Rigid>,
     /// Whether an unknown grade is shown by its number. Messages show `_`.
     pub(crate) numbers_unknowns: bool,
+    /// Whether the known parts of a grade with unknowns are shown, as in the index `_ + 1`.
+    pub(super) shows_parts: bool,
+
     dialect: Dialect,
     spelling: Spelling<'a>,
     pub(super) mentioned: Mentioned,
@@ -35,25 +39,31 @@ pub struct TypeWriter<'a> {
 
 impl<'a> TypeWriter<'a> {
     pub(crate) fn for_signature(signature: &'a Signature) -> Self {
-        TypeWriter::new(signature, signature.scheme.type_names().collect())
+        TypeWriter::for_scheme(&signature.scheme)
+    }
+
+    pub(crate) fn for_scheme(scheme: &'a Scheme) -> Self {
+        TypeWriter::new(scheme, Variables::default())
     }
 
     pub(crate) fn for_core(core: &'a Core) -> Self {
         TypeWriter {
             dialect: core.language.dialect,
-            ..TypeWriter::new(&core.signature, core.type_names.clone())
+            ..TypeWriter::new(&core.signature.scheme, core.variables.clone())
         }
     }
 
-    pub(crate) fn new(signature: &'a Signature, rigid: Vec<SmolStr>) -> Self {
-        let (nodes, quantified, taken) = Default::default();
+    pub(crate) fn new(scheme: &'a Scheme, variables: Variables) -> Self {
+        let (nodes, quantified, taken, written) = Default::default();
         TypeWriter {
             nodes,
-            signature,
-            rigid,
+            scheme,
+            variables,
             quantified,
             taken,
+            written,
             numbers_unknowns: false,
+            shows_parts: false,
             dialect: Dialect::default(),
             spelling: AS_DECLARED,
             mentioned: Mentioned::default(),
@@ -70,7 +80,7 @@ impl<'a> TypeWriter<'a> {
     }
 
     pub(crate) fn show_grade(&mut self, grade: &Grade) -> String {
-        let grade = self.grade(grade);
+        let grade = self.grade_of_known_sort(grade);
         print::grade(&self.nodes, grade)
     }
 
@@ -95,10 +105,21 @@ impl<'a> TypeWriter<'a> {
 
     pub(super) fn constructor(&mut self, constructor: &Constructor) -> WordId {
         let word = self.global(Space::Constructor, &constructor.name());
-        self.mentioned
-            .constructors
-            .entry(self.nodes[word].clone())
-            .or_insert_with(|| constructor.clone());
+        // The core has the boxes of graded fields, and so has the text.
+        let as_written = || match constructor.variant().graded_fields.is_empty() {
+            true => constructor.clone(),
+            false => {
+                let schemes = constructor.data.variants.iter().map(|own| own.scheme.clone());
+                Constructor {
+                    data: constructor
+                        .data
+                        .with_schemes(constructor.data.ring.clone(), schemes)
+                        .into(),
+                    ..*constructor
+                }
+            }
+        };
+        self.mentioned.constructors.entry(self.nodes[word].clone()).or_insert_with(as_written);
         word
     }
 
@@ -106,19 +127,19 @@ impl<'a> TypeWriter<'a> {
         if name.module == ModuleId::BUILT_IN {
             return self.word(&name.text);
         }
-        let word = self.global(Space::Type, name);
-        self.mentioned
-            .types
-            .entry(self.nodes[word].clone())
-            .or_insert_with(|| (name.clone(), kind.clone()));
+        let is_promoted = matches!(kind.result(), Kind::Data(_));
+        let word = self.global(if is_promoted { Space::Constructor } else { Space::Type }, name);
+        let table =
+            if is_promoted { &mut self.mentioned.promoted } else { &mut self.mentioned.types };
+        table.entry(self.nodes[word].clone()).or_insert_with(|| (name.clone(), kind.clone()));
         word
     }
 
     fn take_name(&mut self, hint: &SmolStr) -> SmolStr {
-        let stem = if hint == "_" { "t" } else { hint };
-        let scheme = &self.signature.scheme.types;
+        let (stem, scheme) = (if hint == "_" { "t" } else { hint }, self.scheme);
         let is_free = |name: &SmolStr| {
-            !self.taken.contains(name) && scheme.iter().all(|own| own.name != *name)
+            !self.taken.contains(name)
+                && scheme.binders().all(|(sort, index)| scheme.binder_name(sort, index) != name)
         };
         let numbered = (self.taken.len().max(1)..).map(|number| format_smolstr!("{stem}{number}"));
         let name = [stem.into()].into_iter().chain(numbered).find(is_free);
@@ -127,14 +148,91 @@ impl<'a> TypeWriter<'a> {
         name
     }
 
-    pub(super) fn enter(&mut self, variable: TypeVariable) -> WordId {
-        let name = self.take_name(&self.rigid[variable.0 as usize].clone());
-        self.rigid[variable.0 as usize] = name.clone();
-        self.nodes.add(name)
+    /// Brings a variable of the body into scope, under a name that captures nothing.
+    pub(super) fn enter(&mut self, variable: Rigid) {
+        let name = self.take_name(&self.variables.parameter(self.scheme, variable).name);
+        match variable {
+            Rigid::Type(own) => {
+                self.variables.types[own.0 as usize - self.scheme.types.len()].name = name
+            }
+            Rigid::Grade(own) => {
+                self.variables.grades[own.0 as usize - self.scheme.grades.variables.len()].name =
+                    name
+            }
+        }
     }
 
-    pub(super) fn leave(&mut self, variable: TypeVariable) {
-        self.taken.remove(&self.rigid[variable.0 as usize]);
+    /// Ends the variable's scope, and gives its name and kind.
+    pub(super) fn leave(&mut self, variable: Rigid) -> TypeParameter {
+        let parameter = self.variables.parameter(self.scheme, variable);
+        self.taken.remove(&parameter.name);
+        parameter
+    }
+
+    /// A variable that no binder in the text names, as after evaluation has passed its pattern, is `_`.
+    pub(super) fn variable(&mut self, variable: Rigid) -> WordId {
+        let name = match variable {
+            Rigid::Type(own) => self.variables.ty(self.scheme, own).map(|own| own.name.clone()),
+            Rigid::Grade(own) => self.variables.grade(self.scheme, own).map(|own| own.name.clone()),
+        };
+        if (!self.variables.types.is_empty() || !self.variables.grades.is_empty())
+            && self.written.last() != Some(&variable)
+        {
+            self.written.push(variable);
+        }
+        self.nodes.add(name.unwrap_or_else(|| "_".into()))
+    }
+
+    pub(super) fn bound(&mut self, index: u32) -> WordId {
+        self.nodes.add(
+            self.quantified.iter().rev().nth(index as usize).cloned().unwrap_or_else(|| "_".into()),
+        )
+    }
+
+    pub(super) fn parameter(
+        &mut self,
+        TypeParameter { name, kind }: &TypeParameter,
+    ) -> ast::Parameter {
+        ast::Parameter {
+            name: self.word(name),
+            kind: (*kind != Kind::Type).then(|| self.kind(kind)),
+        }
+    }
+
+    /// An index, with the operators of types where they will do.
+    fn index(&mut self, grade: &Grade) -> TypeId {
+        self.shows_parts = true;
+        let written = self.grade_of_known_sort(grade);
+        self.shows_parts = false;
+        self.as_type(written)
+    }
+
+    fn as_type(&mut self, grade: GradeId) -> TypeId {
+        let node = descend(|| match self.nodes[grade] {
+            ast::Grade::Variable(word) => ast::Type::Variable(word),
+            ast::Grade::Operation(operator, left, right) => {
+                ast::Type::Operation(operator, self.as_type(left), self.as_type(right))
+            }
+            _ => ast::Type::Index(grade),
+        });
+        self.nodes.add(node)
+    }
+
+    fn type_case(&mut self, [subject, pattern, result, rest]: [&Type; 4]) -> ast::Type {
+        let [subject, result] = [subject, result].map(|own| self.ty(own));
+        let pattern = match pattern.is_one_of(&["_"]) {
+            true => {
+                let blank = ast::Type::Variable(self.word(&"_".into()));
+                self.nodes.add(blank)
+            }
+            false => self.ty(pattern),
+        };
+        ast::Type::Case {
+            subject,
+            pattern,
+            result,
+            rest: rest.is_undecided().then(|| self.ty(rest)),
+        }
     }
 
     pub(super) fn ty(&mut self, ty: &Type) -> TypeId {
@@ -143,12 +241,14 @@ impl<'a> TypeWriter<'a> {
             TypeKind::Unit => ast::Type::Named(self.word(&SmolStr::new_static("Unit"))),
             TypeKind::Meta(_) => ast::Type::Variable(self.word(&SmolStr::new_static("_"))),
             TypeKind::Variable(variable) => {
-                ast::Type::Variable(self.nodes.add(self.rigid[variable.0 as usize].clone()))
+                ast::Type::Variable(self.variable(Rigid::Type(*variable)))
             }
-            TypeKind::Bound(index) => {
-                let name = self.quantified.iter().rev().nth(*index as usize);
-                ast::Type::Variable(self.nodes.add(name.cloned().unwrap_or_else(|| "_".into())))
+            TypeKind::Bound(index) => ast::Type::Variable(self.bound(*index)),
+            TypeKind::Index(grade) => {
+                let index = self.index(grade);
+                self.nodes[index]
             }
+            TypeKind::Applied(..) if let Some(arm) = ty.as_arm() => self.type_case(arm),
             TypeKind::Function(from, mode, to) => {
                 let arrow = match mode {
                     Mode::Linear => ast::Arrow::Linear,
@@ -161,132 +261,19 @@ impl<'a> TypeWriter<'a> {
             TypeKind::Product(left, right) => ast::Type::Product(self.ty(left), self.ty(right)),
             TypeKind::Applied(head, last) => ast::Type::Applied(self.ty(head), self.ty(last)),
             TypeKind::Sum(left, right) => ast::Type::Sum(self.ty(left), self.ty(right)),
-            TypeKind::Forall(hint, body) => {
-                let name = self.take_name(hint);
+            TypeKind::Quantified(quantifier, own, body) => {
+                let name = self.take_name(&own.name);
                 self.quantified.push(name.clone());
                 let body = self.ty(body);
                 self.quantified.pop();
                 self.taken.remove(&name);
-                ast::Type::Forall(self.nodes.add(name), body)
+                ast::Type::Quantified(
+                    *quantifier,
+                    self.parameter(&TypeParameter { name, kind: own.kind.clone() }),
+                    body,
+                )
             }
         });
         self.nodes.add(node)
-    }
-
-    pub(super) fn grade(&mut self, grade: &Grade) -> GradeId {
-        let variables = &self.signature.scheme.grades.variables;
-        let node = descend(|| match (grade, grade.compound()) {
-            _ if grade.has_unknown() && !self.numbers_unknowns => {
-                ast::Grade::Variable(self.word(&SmolStr::new_static("_")))
-            }
-            (Grade::Unknown(unknown), _) => {
-                ast::Grade::Variable(self.nodes.add(format_smolstr!("?{}", unknown.0)))
-            }
-            (Grade::Numeral(count), _) => ast::Grade::Numeral(self.nodes.add(count.to_smolstr())),
-            (Grade::Variable(id), _) => {
-                ast::Grade::Variable(self.word(&variables[id.0 as usize].name))
-            }
-            (_, Some(Compound::LargeNumeral(count))) => {
-                ast::Grade::Numeral(self.nodes.add(count.to_smolstr()))
-            }
-            (_, Some(Compound::Element(base, element))) => self.literal(&base.write(element)),
-            (_, Some(Compound::Sum(a, b))) => ast::Grade::Sum(self.grade(a), self.grade(b)),
-            (_, Some(Compound::Product(a, b))) => ast::Grade::Product(self.grade(a), self.grade(b)),
-            (_, Some(Compound::Pair(a, b))) => ast::Grade::Pair(self.grade(a), self.grade(b)),
-            (_, Some(Compound::Range(a, b))) => {
-                let [low, high] = [a, b].map(|bound| match *bound == Grade::infinity() {
-                    true => self.literal_node(&Literal::Named(SmolStr::new_static("Inf"))),
-                    false => self.grade(bound),
-                });
-                ast::Grade::Range(low, high)
-            }
-            (_, Some(Compound::Lane(id, lane))) => {
-                let name = format_smolstr!("{}.{}", variables[id.0 as usize].name, lane + 1);
-                ast::Grade::Variable(self.nodes.add(name))
-            }
-            (_, Some(Compound::Sorted(..) | Compound::Operation(..) | Compound::Bound(_))) => {
-                unreachable!("no source has these")
-            }
-            (Grade::Compound(_), None) => unreachable!("a compound grade has parts"),
-        });
-        self.nodes.add(node)
-    }
-
-    fn literal(&mut self, literal: &Literal) -> ast::Grade {
-        match literal {
-            Literal::Numeral(count) => ast::Grade::Numeral(self.nodes.add(count.to_smolstr())),
-            Literal::Named(name) => ast::Grade::Named(self.word(name)),
-            Literal::Range(low, high) => {
-                let [low, high] = [low, high].map(|bound| match bound {
-                    Extended::Finite(count) => self.literal_node(&Literal::Numeral(count.clone())),
-                    Extended::Infinite => self.literal_node(&Literal::Named(bound.to_smolstr())),
-                });
-                ast::Grade::Range(low, high)
-            }
-            Literal::Fraction(value) => ast::Grade::Fraction(self.nodes.add(value.to_smolstr())),
-            Literal::Set(names) => {
-                ast::Grade::Set(names.iter().map(|name| self.word(name)).collect())
-            }
-            Literal::Pair(parts) => {
-                ast::Grade::Pair(self.literal_node(&parts[0]), self.literal_node(&parts[1]))
-            }
-        }
-    }
-
-    fn literal_node(&mut self, literal: &Literal) -> GradeId {
-        let node = self.literal(literal);
-        self.nodes.add(node)
-    }
-
-    fn named_sort(&mut self, name: &str) -> RingId {
-        let word = self.nodes.add(SmolStr::new(name));
-        self.nodes.add(ast::Ring::Named(word))
-    }
-
-    pub(super) fn kind(&mut self, kind: &Kind) -> RingId {
-        let parameters = Vec::from_iter(kind.parameters().map(|own| self.kind(own)));
-        let result = self.named_sort("Type");
-        parameters.into_iter().rfold(result, |to, from| self.nodes.add(ast::Ring::Arrow(from, to)))
-    }
-
-    fn ring(&mut self, ring: &Ring) -> RingId {
-        match ring {
-            Ring::Base(base) => self.named_sort(base.name()),
-            Ring::Product(factors) => {
-                let product = ast::Ring::Product(self.ring(&factors[0]), self.ring(&factors[1]));
-                self.nodes.add(product)
-            }
-        }
-    }
-
-    pub(super) fn declaration(&mut self) -> ast::Declaration {
-        let signature = self.signature;
-        let mut binders: Vec<ast::Binders> = Vec::new();
-        let mut last_sort = None;
-        for (sort, index) in signature.scheme.binders() {
-            let ring =
-                (sort == Sort::Grade).then(|| &signature.scheme.grades.variables[index].ring);
-            let kind =
-                if sort == Sort::Type { &signature.scheme.types[index].kind } else { &Kind::Type };
-            if last_sort.replace((ring, kind)) != Some((ring, kind)) {
-                let sort = match ring {
-                    None => self.kind(kind),
-                    Some(ring) if ring == signature.ring() => self.named_sort("Grade"),
-                    Some(factor) => self.ring(factor),
-                };
-                binders.push(ast::Binders { names: Vec::new(), sort });
-            }
-            let name = self.word(signature.scheme.binder_name(sort, index));
-            binders.last_mut().expect("a group was just opened").names.push(name);
-        }
-        let hypotheses = signature.scheme.grades.hypotheses.iter();
-        let hypotheses = hypotheses.map(|(a, b)| (self.grade(a), self.grade(b))).collect();
-        let scheme = (!binders.is_empty())
-            .then(|| Box::new(ast::Scheme { binders, hypotheses, pushable: Vec::new() }));
-        ast::Declaration {
-            name: self.global(Space::Value, &signature.name),
-            scheme,
-            ty: self.ty(&signature.scheme.ty),
-        }
     }
 }

@@ -1,6 +1,7 @@
 //! Compares terms up to the names of bound variables. Annotations do not count, but the types
 //! after `@` do.
 
+use crate::Rigid;
 use std::mem::discriminant;
 
 use graded_grades::Relation;
@@ -65,7 +66,7 @@ impl<'a> Comparison<'a> {
         let is_same_node = match (left, right) {
             (Term::Local(a), Term::Local(b)) => self.locals.get(*a) == Some(b),
             (Term::Global(a, _), Term::Global(b, _)) => a.name == b.name,
-            (Term::TypeLambda(a, _), Term::TypeLambda(b, _)) => {
+            (Term::TypeLambda(Rigid::Type(a), _), Term::TypeLambda(Rigid::Type(b), _)) => {
                 self.type_variables.insert(*a, *b);
                 true
             }
@@ -75,6 +76,7 @@ impl<'a> Comparison<'a> {
             (Term::Constant(_) | Term::Construct(_), _) => {
                 left.head().zip(right.head()).is_some_and(|(a, b)| same_head(&a, &b))
             }
+            (Term::Derive(a), Term::Derive(b)) => a.derived == b.derived,
             (Term::Operate(a), Term::Operate(b)) => a.primitive == b.primitive,
             (Term::Case(a), Term::Case(b)) => {
                 let same = |pair: (&Option<Head>, &Option<Head>)| {

@@ -4,6 +4,7 @@
 //! has `A %1 -> B`. That is harmless: sides that contract to one term also expand to one, and
 //! expansion preserves types.
 
+use crate::Rigid;
 use graded_grades::{Grade, Relation};
 use graded_syntax::ast::{Shape, Side};
 use graded_syntax::descend;
@@ -84,7 +85,7 @@ impl Contractor<'_> {
                 (self.is(argument, *x) && self.uses[position(*x)] == 1)
                     .then_some((Laws::FUNCTION_ETA, function))
             }
-            Term::TypeLambda(a, body) => {
+            Term::TypeLambda(Rigid::Type(a), body) => {
                 let Term::TypeApply(function, argument) = &terms[*body] else { return None };
                 let mut names_it =
                     |term: &Term| matches!(term, Term::TypeApply(_, ty) if mentions(ty, *a));

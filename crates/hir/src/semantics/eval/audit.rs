@@ -52,6 +52,11 @@ impl<'a> Ledger<'a> {
         size_of_val(&self.entries[..]) + size_of_val(&self.demands[..])
     }
 
+    /// A grade of another semiring is accounted for as unknown.
+    fn is_its_own(&self, grade: &Grade) -> bool {
+        grade.belongs_to(self.signature.ring(), &self.signature.scheme.grades)
+    }
+
     fn demand(&self) -> Grade {
         self.demands.last().cloned().unwrap_or(Grade::ONE)
     }
@@ -66,7 +71,11 @@ impl<'a> Ledger<'a> {
     }
 
     pub(super) fn enter(&mut self, scale: Grade) {
-        self.demands.push(self.tidy(self.demand().times(scale)));
+        self.demands.push(self.tidy(self.demand().times(if self.is_its_own(&scale) {
+            scale
+        } else {
+            Grade::PLACEHOLDER
+        })));
     }
 
     pub(super) fn leave(&mut self) {
@@ -84,6 +93,9 @@ impl<'a> Ledger<'a> {
     /// Opens an account for a variable that is being bound in `scope`.
     pub(super) fn open(&mut self, scope: &Closure<'a>, local: LocalId) -> u32 {
         let promised = match &scope.core.locals[local].mode {
+            Mode::Graded(grade) if !self.is_its_own(&scope.grade(grade)) => {
+                Some(Grade::PLACEHOLDER)
+            }
             Mode::Graded(grade) => Some(self.tidy(self.demand().times(scope.grade(grade)))),
             Mode::Linear => Some(self.demand()),
             Mode::Unrestricted => None,

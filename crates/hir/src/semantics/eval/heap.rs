@@ -1,5 +1,6 @@
 //! Closures, environments and values.
 
+use crate::Rigid;
 use std::cell::RefCell;
 use std::rc::Rc;
 
@@ -7,7 +8,7 @@ use graded_grades::{Grade, VariableId};
 use graded_syntax::ast::Side;
 
 use super::footprint::{hold, release};
-use crate::core::{Core, LocalId, Term, TermId};
+use crate::core::{Core, LocalId, Term, TermId, Variables};
 use crate::types::data::{Constructor, Head};
 use crate::types::primitive::Constant;
 use crate::{GlobalName, Instances, Type, TypeKind, TypeVariable};
@@ -67,6 +68,8 @@ pub(crate) enum Value<'a> {
     Pair([Thunk<'a>; 2]),
     Inject(Side, Thunk<'a>),
     Boxed(Thunk<'a>, Grade),
+
+    Packed(Thunk<'a>, Box<[Type; 2]>),
 }
 
 impl<'a> Closure<'a> {
@@ -93,39 +96,68 @@ impl<'a> Closure<'a> {
         statics.map_or_else(|| grade.clone(), |own| grade.instantiate(&own.instances.grades))
     }
 
-    pub(crate) fn bind_type(mut self, variable: TypeVariable, ty: Type) -> Closure<'a> {
+    pub(crate) fn bind_type(mut self, variable: Rigid, ty: &Type) -> Closure<'a> {
         let core = self.core;
         let statics = self.env.statics.get_or_insert_with(|| {
-            let types = (0..core.type_names.len() as u32)
+            let scheme = &core.signature.scheme;
+            let types = (0..scheme.types.len() as u32)
                 .map(|index| TypeKind::Variable(TypeVariable(index)).into());
-            let grades = (0..core.signature.scheme.grades.variables.len() as u32)
+            let grades = (0..scheme.grades.variables.len() as u32)
                 .map(|index| Grade::Variable(VariableId(index)));
-            let instances = Instances { types: types.collect(), grades: grades.collect() };
-            Rc::new(Statics { instances, unfolded: Vec::new() })
+            Rc::new(Statics { instances: padded(core, types, grades), unfolded: Vec::new() })
         });
-        Rc::make_mut(statics).instances.types[variable.0 as usize] = ty;
+        let Instances { types, grades, .. } = &mut Rc::make_mut(statics).instances;
+        match (variable, ty.kind()) {
+            (Rigid::Grade(own), TypeKind::Index(grade)) => {
+                grades[own.0 as usize] = grade.unsorted().clone()
+            }
+            (Rigid::Grade(_), _) => {}
+            (Rigid::Type(own), _) => types[own.0 as usize] = ty.clone(),
+        }
         self
+    }
+
+    /// Binds the existential variables of a clause. A value does not record them, so each stands for something unknown.
+    pub(crate) fn hiding(self, existentials: &[Rigid]) -> Closure<'a> {
+        match existentials.first() {
+            Some(first) if self.env.statics.is_none() => self.bind_type(*first, &Type::k()),
+            _ => self,
+        }
     }
 
     /// The body of `callee`, to which this closure refers, with its scheme instantiated.
     pub(crate) fn unfold(&self, callee: &'a Core, is_counted: bool) -> Closure<'a> {
         let Term::Global(_, given) = self.node() else { unreachable!("only a reference unfolds") };
-        let statics = (given.is_some() || is_counted).then(|| {
-            let given = given.as_deref().cloned().unwrap_or_default();
-            let types =
-                given.types.iter().map(|ty| self.ty(ty)).chain(std::iter::repeat_with(Type::k));
-            let grades = given.grades.iter().map(|grade| self.grade(grade)).collect();
-            let instances =
-                Instances { types: types.take(callee.type_names.len()).collect(), grades };
-            let mut unfolded = self.unfolded().to_vec();
-            unfolded.extend(is_counted.then_some(&callee.signature.name));
-            Rc::new(Statics { instances, unfolded })
-        });
+        let statics = (given.is_some() || is_counted || callee.variables != Variables::default())
+            .then(|| {
+                let given = given.as_deref().cloned().unwrap_or_default();
+                let instances = padded(
+                    callee,
+                    given.types.iter().map(|ty| self.ty(ty)),
+                    given.grades.iter().map(|own| self.grade(own)),
+                );
+                let mut unfolded = self.unfolded().to_vec();
+                unfolded.extend(is_counted.then_some(&callee.signature.name));
+                Rc::new(Statics { instances, unfolded })
+            });
         Closure { core: callee, term: callee.root, env: Env { bindings: None, statics } }
     }
 
     pub(crate) fn unfolded(&self) -> &[&'a GlobalName] {
         self.env.statics.as_ref().map_or(&[], |own| &own.unfolded)
+    }
+}
+
+/// Instances for a scheme, and placeholders for the variables that its body binds.
+fn padded(
+    core: &Core,
+    types: impl Iterator<Item = Type>,
+    grades: impl Iterator<Item = Grade>,
+) -> Instances {
+    Instances {
+        types: types.chain(core.variables.types.iter().map(|_| Type::k())).collect(),
+        grades: grades.chain(core.variables.grades.iter().map(|_| Grade::PLACEHOLDER)).collect(),
+        ring: None,
     }
 }
 
@@ -180,7 +212,9 @@ impl<'a> Value<'a> {
         match self {
             Value::Pair(parts) => parts,
             Value::Data(_, fields) => fields.as_deref().unwrap_or_default(),
-            Value::Inject(_, only) | Value::Boxed(only, _) => std::slice::from_ref(only),
+            Value::Inject(_, only) | Value::Boxed(only, _) | Value::Packed(only, _) => {
+                std::slice::from_ref(only)
+            }
             Value::Function(_) | Value::Unit | Value::Constant(_) => &[],
         }
     }
@@ -199,6 +233,7 @@ impl<'a> Value<'a> {
             Value::Pair(_) => Value::Pair([next(), next()]),
             Value::Inject(side, _) => Value::Inject(*side, next()),
             Value::Boxed(_, grade) => Value::Boxed(next(), grade.clone()),
+            Value::Packed(_, types) => Value::Packed(next(), types.clone()),
             Value::Data(constructor, _) => Value::data(constructor.clone(), parts),
             Value::Function(_) | Value::Unit | Value::Constant(_) => self.clone(),
         }
@@ -213,6 +248,7 @@ impl<'a> Value<'a> {
             Value::Pair(_) => Head::Pair,
             Value::Inject(side, _) => Head::Inject(*side),
             Value::Boxed(..) => Head::Boxed,
+            Value::Packed(..) => Head::Packed,
         })
     }
 }
@@ -261,7 +297,9 @@ impl<'a> Garbage<'a> {
                         drop(fields);
                         copies.into_iter().flatten().for_each(|part| self.thunk(part));
                     }
-                    Value::Inject(_, only) | Value::Boxed(only, _) => self.thunk(only),
+                    Value::Inject(_, only) | Value::Boxed(only, _) | Value::Packed(only, _) => {
+                        self.thunk(only)
+                    }
                     Value::Unit | Value::Constant(_) => {}
                 }
             }

@@ -84,7 +84,7 @@ impl<'a> Machine<'a> {
     }
 
     /// Spends the fuel for one step, and checks the memory limit.
-    fn step(&mut self, frames: usize) -> Result<(), Halt> {
+    pub(super) fn step(&mut self, frames: usize) -> Result<(), Halt> {
         self.fuel = self.fuel.checked_sub(1).ok_or(Halt::OutOfFuel)?;
         let listed =
             frames * size_of::<Frame<'_>>() + self.ledger.as_ref().map_or(0, Ledger::bytes);
@@ -117,6 +117,10 @@ impl<'a> Machine<'a> {
                             false => closure.unfold(core, self.max_unfoldings.is_some()),
                         })
                     }
+                    Term::Derive(own) => match self.derive(&closure, own)? {
+                        Some(value) => Control::Return(value),
+                        None => break StuckOn::Constant(closure),
+                    },
                     _ => self.descend(closure, &mut frames)?,
                 },
                 Control::Force(thunk) => match thunk.state() {
@@ -213,6 +217,9 @@ impl<'a> Machine<'a> {
             (Progress::Matched(index, bound), Term::Case(case)) => {
                 let clause = &case.clauses[index];
                 let mut next = inspection.closure.part(clause.body);
+                if !self.forgets() {
+                    next = next.hiding(&clause.existentials);
+                }
                 clause
                     .locals
                     .iter()
@@ -247,6 +254,9 @@ impl<'a> Machine<'a> {
                 Value::data(construction.constructor.clone(), construction.fields.iter().map(delay))
             }
             Term::Inject(side, inner, _) => Value::Inject(*side, delay(inner)),
+            Term::Pack(inner, types) => {
+                Value::Packed(delay(inner), types.each_ref().map(|own| closure.ty(own)).into())
+            }
             Term::Promote(inner, _) if self.forgets() => Value::Boxed(delay(inner), Grade::ONE),
             Term::Promote(inner, grade) => Value::Boxed(delay(inner), closure.grade(grade)),
             _ => Value::Function(closure),
@@ -299,7 +309,7 @@ impl<'a> Machine<'a> {
                     return Err(Halt::IllTyped);
                 };
                 let body = Closure { term: body, ..function };
-                if self.forgets() { body } else { body.bind_type(variable, waiting.ty(argument)) }
+                if self.forgets() { body } else { body.bind_type(variable, &waiting.ty(argument)) }
             }
             (Term::Case(case), value) => {
                 self.ledger.iter_mut().for_each(Ledger::leave);

@@ -12,6 +12,7 @@
 //! - An *audit* is a run that compares the actual uses of each variable with its grade.
 
 mod audit;
+mod derived;
 mod footprint;
 pub(crate) mod heap;
 pub(crate) mod inspection;
@@ -128,7 +129,9 @@ fn deep<'a>(
 ) -> Result<Option<TermId>, Halt> {
     reader.check_size()?;
     let value = match machine.run(control, Vec::new())? {
-        Outcome::Value(Value::Function(_)) | Outcome::Stuck(..) if machine.forgets() => {
+        Outcome::Value(Value::Function(_) | Value::Packed(..)) | Outcome::Stuck(..)
+            if machine.forgets() =>
+        {
             return Ok(None);
         }
         Outcome::Value(value) => value,
@@ -160,11 +163,12 @@ pub(crate) fn constructor(value: &Value<'_>, parts: &[TermId]) -> Term {
         Value::Constant(constant) => Term::Constant(constant.clone()),
         Value::Data(constructor, _) => Term::Construct(Box::new(Construction {
             constructor: constructor.clone(),
-            types: Box::default(),
+            instances: Default::default(),
             fields: parts.into(),
         })),
         Value::Pair(..) => Term::Pair(parts[0], parts[1]),
         Value::Inject(side, _) => Term::Inject(*side, parts[0], crate::Type::unit()),
+        Value::Packed(_, types) => Term::Pack(parts[0], types.clone()),
         Value::Boxed(_, grade) => Term::Promote(parts[0], grade.clone()),
         Value::Unit | Value::Function(_) => Term::Unit,
     }

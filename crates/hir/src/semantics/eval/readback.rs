@@ -1,6 +1,7 @@
 //! Reads closures back as terms, by substituting their environments. Every binder gets a new
 //! variable, so nothing is captured.
 
+use crate::Rigid;
 use graded_syntax::descend;
 use la_arena::Arena;
 
@@ -9,7 +10,6 @@ use super::machine::{Frame, StuckOn};
 use super::{Halt, MAX_TERM_SIZE, constructor};
 use crate::core::{Core, Local, Term, TermId};
 use crate::types::primitive::Constant;
-use crate::{TypeKind, TypeVariable};
 
 /// This many bytes of a string count as one node towards [`MAX_TERM_SIZE`].
 const BYTES_PER_PART: usize = 32;
@@ -31,7 +31,8 @@ impl Reader {
             signature: core.signature.clone(),
             locals: core.context().map(|local| core.locals[local].clone()).collect(),
             terms: Arena::new(),
-            type_names: core.signature.scheme.type_names().collect(),
+            variables: Default::default(),
+            data_types: core.data_types.clone(),
             root,
             equals: None,
         };
@@ -93,14 +94,21 @@ impl Reader {
         let mut node =
             closure.node().map_annotations(|ty| closure.ty(ty), |grade| closure.grade(grade));
         let mut inside = closure.clone();
-        if let Term::TypeLambda(variable, _) = &mut node {
-            let fresh = TypeVariable(self.out.type_names.len() as u32);
-            self.out.type_names.push(closure.core.type_names[variable.0 as usize].clone());
+        let bound: Vec<&mut Rigid> = match &mut node {
+            Term::TypeLambda(variable, _) => vec![variable],
+            Term::Case(case) => {
+                case.clauses.iter_mut().flat_map(|own| &mut own.existentials).collect()
+            }
+            _ => Vec::new(),
+        };
+        for variable in bound {
+            let parameter = closure.core.parameter(*variable);
+            let fresh = self.out.add_variable(&parameter);
             inside = inside
-                .bind_type(std::mem::replace(variable, fresh), TypeKind::Variable(fresh).into());
+                .bind_type(std::mem::replace(variable, fresh), &fresh.as_type(&parameter.kind));
         }
         let node = node.map_locals(|local| {
-            let Local { name, ty, mode } = &closure.core.locals[local];
+            let (Local { name, ty, mode }, closure) = (&closure.core.locals[local], &inside);
             let (name, ty, mode) =
                 (name.clone(), closure.ty(ty), mode.map(|grade| closure.grade(grade)));
             let fresh = self.out.locals.alloc(Local { name, ty, mode });

@@ -1,6 +1,9 @@
 //! One call-by-name step, by substitution, exactly as the reduction rules give it. Types and grades
 //! are substituted too, so the result is a typed core with no need to infer again.
 
+use super::heap::State;
+use super::machine::{Machine, Strategy};
+use crate::{Sort, TypeKind};
 use graded_grades::Grade;
 use graded_syntax::ast::Shape;
 use rustc_hash::FxHashMap;
@@ -10,7 +13,7 @@ use super::matching::{Parts, Selection, select};
 use super::readback::Reader;
 use super::{Halt, Program};
 use crate::Type;
-use crate::core::{Arms, Case, Construction, Core, LocalId, Term, TermId};
+use crate::core::{Arms, Case, Clause, Construction, Core, LocalId, Term, TermId};
 use crate::types::data::Head;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -44,6 +47,9 @@ impl Rule {
     }
 }
 
+/// A derived operation is one step, which may take this many of the machine's.
+const DERIVED_FUEL: u64 = 10_000_000;
+
 pub struct Step {
     pub rule: Rule,
     /// The subterm that was contracted.
@@ -65,6 +71,17 @@ pub fn step<'a>(core: &'a Core, program: Program<'a>) -> Result<Option<Step>, Ha
         let path = match &core.terms[focus] {
             Term::Apply(..) | Term::TypeApply(..) | Term::Push(..) => vec![0],
             Term::Promote(..) if is_pushed => vec![0],
+            Term::Derive(own) => match Machine::new(program, Strategy::ByName, DERIVED_FUEL)
+                .derive(&start.part(focus), own)?
+            {
+                Some(value) => {
+                    break (
+                        Rule::Primitive,
+                        reader.thunk(&Thunk::new(State::Evaluated(value, None))),
+                    );
+                }
+                None => return Ok(None),
+            },
             Term::Operate(operation) => {
                 let heads: Vec<Head> = operation
                     .operands
@@ -85,7 +102,11 @@ pub fn step<'a>(core: &'a Core, program: Program<'a>) -> Result<Option<Step>, Ha
                     break (
                         rule_of(case),
                         reader.copy(
-                            &clause.locals.iter().zip(bound).fold(start.part(clause.body), bind),
+                            &clause
+                                .locals
+                                .iter()
+                                .zip(bound)
+                                .fold(with_witnesses(start.part(clause.body), case, clause), bind),
                         ),
                     );
                 }
@@ -106,6 +127,45 @@ pub fn step<'a>(core: &'a Core, program: Program<'a>) -> Result<Option<Step>, Ha
     Ok(Some(Step { rule, redex: focus, result: reader.finish(root)? }))
 }
 
+/// Binds the existential variables of a clause that has matched to what the values were built with.
+fn with_witnesses<'a>(mut body: Closure<'a>, case: &Case, clause: &Clause) -> Closure<'a> {
+    let (terms, mut existentials) = (&body.core.terms, clause.existentials.iter());
+    let mut pending = Vec::from_iter(case.scrutinees.iter().rev().map(|(own, _)| *own));
+    for head in clause.patterns.iter() {
+        let Some(term) = pending.pop().filter(|_| head.is_some()).map(|own| &terms[own]) else {
+            continue;
+        };
+        pending.extend(term.children().iter().rev().map(|(_, own)| *own));
+        let witnesses = match term {
+            Term::Pack(_, types) => vec![types[0].clone()],
+            Term::Construct(own) => {
+                let variant = own.constructor.variant();
+                let hidden = variant
+                    .scheme
+                    .binders()
+                    .zip(variant.sources.iter().flatten())
+                    .filter(|(_, source)| source.is_none());
+                hidden
+                    .map(|((sort, index), _)| match sort {
+                        Sort::Type => {
+                            own.instances.types.get(index).cloned().unwrap_or_else(Type::k)
+                        }
+                        Sort::Grade => TypeKind::Index(
+                            own.instances.grades.get(index).cloned().unwrap_or(Grade::PLACEHOLDER),
+                        )
+                        .into(),
+                    })
+                    .collect()
+            }
+            _ => Vec::new(),
+        };
+        for (witness, variable) in witnesses.iter().zip(&mut existentials) {
+            body = body.bind_type(*variable, witness);
+        }
+    }
+    body
+}
+
 /// Each eliminator has its own beta rule. All other matches share one rule.
 fn rule_of(case: &Case) -> Rule {
     match case.arms() {
@@ -123,7 +183,7 @@ fn leaf(head: Head) -> Term {
         Head::Constant(constant) => Term::Constant(constant),
         Head::Data(constructor) => Term::Construct(Box::new(Construction {
             constructor,
-            types: Box::default(),
+            instances: Default::default(),
             fields: Box::default(),
         })),
         _ => unreachable!("an operation gives a constant or a truth value"),
@@ -172,7 +232,7 @@ fn contract<'a>(
             _ => return None,
         },
         Term::TypeApply(function, ty) => match terms[*function] {
-            Term::TypeLambda(a, t) => (Rule::TypeBeta, redex.part(t).bind_type(a, ty.clone())),
+            Term::TypeLambda(a, t) => (Rule::TypeBeta, redex.part(t).bind_type(a, ty)),
             _ => return None,
         },
         Term::Push(shape, boxed) => {

@@ -18,10 +18,13 @@ use crate::{
     GlobalName, Instances, Kind, Predicate, Scheme, Type, TypeKind, TypeParameter, TypeVariable,
 };
 
-pub(crate) const INT: &str = "Int";
+pub const INT: &str = "Int";
 pub const FLOAT: &str = "Float";
 pub const CHAR: &str = "Char";
 pub const STRING: &str = "String";
+/// A `Float` whose operations keep track of sensitivity. It has `+`, `-` and `scale`, but no `*`. A program
+/// may declare a type of this name for itself.
+pub const DFLOAT: &str = "DFloat";
 pub const TYPES: [&str; 4] = [INT, FLOAT, CHAR, STRING];
 
 const MAX_STRING: usize = 100_000_000;
@@ -54,7 +57,7 @@ const fn function(
 }
 
 /// In scope unless a program binds the name itself.
-pub static FUNCTIONS: [Function; 12] = [
+pub static FUNCTIONS: [Function; 13] = [
     function("div", &[INT, INT], INT),
     function("mod", &[INT, INT], INT),
     function("sqrt", &[FLOAT], FLOAT),
@@ -67,6 +70,7 @@ pub static FUNCTIONS: [Function; 12] = [
     function("charToString", &[CHAR], STRING),
     function("stringLength", &[STRING], INT),
     function("charAt", &[STRING, INT], CHAR),
+    function("toDFloat", &[FLOAT], DFLOAT),
 ];
 
 impl Primitive {
@@ -125,7 +129,8 @@ impl Primitive {
             Primitive::Infix(Operator::And | Operator::Or) => {
                 return over(&[], operator(named(BOOL)));
             }
-            Primitive::Infix(own) if own.is_comparison() => &TYPES,
+            Primitive::Infix(own) if own.is_comparison() => &[INT, FLOAT, CHAR, STRING, DFLOAT],
+            Primitive::Infix(Operator::Add | Operator::Subtract) => &[INT, FLOAT, DFLOAT],
             Primitive::Infix(_) | Primitive::Negate => &[INT, FLOAT],
         };
         let (variable, parameter) =
@@ -223,6 +228,7 @@ fn unary(name: &str, operand: &Constant) -> Result<Constant, &'static str> {
         ("-", Int(value)) => value.checked_neg().map(Int).ok_or(INT_OVERFLOW),
         ("-", Float(value)) => float(-value).ok_or(ILL_TYPED),
         ("sqrt", Float(value)) => float(value.sqrt()).ok_or("the square root of a negative number"),
+        ("toDFloat", Float(value)) => Ok(Float(*value)),
         ("toFloat", Int(value)) => Ok(Float(*value as f64)),
         ("truncate", Float(value)) => {
             i64::try_from(*value as i128).map(Int).map_err(|_| INT_OVERFLOW)

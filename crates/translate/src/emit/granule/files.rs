@@ -174,7 +174,11 @@ impl<'a> Writer<'a> {
         };
         let item = |id: ItemId| {
             let is_kept = !self.bools.contains(&id) || self.own_bool() == Some(id);
-            let written = self.selection.written.get(&id).filter(|_| is_kept)?;
+            let written = self
+                .selection
+                .written
+                .get(&id)
+                .filter(|own| is_kept && !own.declaration.is_empty())?;
             let (declaration, body) = (written.declaration.clone(), written.body.clone());
             Some(ItemText { declaration, body, further: Vec::new() })
         };

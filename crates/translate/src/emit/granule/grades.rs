@@ -1,15 +1,46 @@
 //! Granule's grades and their kinds. `gr` takes a bare numeral for a `Nat`, so in another semiring
 //! a numeral is written in a form that shows its kind, such as `2..2` or `Lo`.
 
+use graded_grades::Operation;
 use graded_grades::builtin;
 use graded_grades::{Base, Compound, Extended, Grade, Literal, Natural, Ring};
+use graded_hir::Rigid;
 use graded_syntax::descend;
 
 use super::types::{Kinds, TypeWriter};
 use crate::emit::layout::Level;
 use crate::emit::names::{Universe, is_dual, members};
 
+fn symbol(operation: Operation) -> &'static str {
+    match operation {
+        Operation::Monus => "-",
+        Operation::Power => "^",
+        Operation::Maximum => "\\/",
+        Operation::Minimum => "/\\",
+    }
+}
+
 impl TypeWriter<'_> {
+    /// A natural as an atom or as one operation on atoms, which is all that `gr` reads in an index.
+    pub(super) fn natural(&self, grade: &Grade, place: Level) -> String {
+        let (symbol, a, b) = match grade.unsorted().compound() {
+            Some(Compound::Sum(a, b)) => ("+", a, b),
+            Some(Compound::Product(a, b)) => ("*", a, b),
+            Some(Compound::Operation(operation, a, b)) => (symbol(*operation), a, b),
+            _ => {
+                return self.with_kinds(Kinds::Hidden, || {
+                    self.grade(grade.unsorted(), &Ring::nat(), place)
+                });
+            }
+        };
+        let [a, b] = [a, b].map(|own| descend(|| self.natural(own, Level::Atom)));
+        if place == Level::Open {
+            format!("{a} {symbol} {b}")
+        } else {
+            format!("({a} {symbol} {b})")
+        }
+    }
+
     pub(super) fn kind(&self, ring: &Ring) -> String {
         let base = match ring {
             Ring::Product(halves) => {
@@ -23,9 +54,19 @@ impl TypeWriter<'_> {
             (builtin::interval(), "Interval (Ext Nat)"),
             (builtin::linearity(), "LNL"),
             (builtin::security(), "Sec"),
+            (builtin::ooz(), "OOZ"),
         ];
         match (known.into_iter().find(|(own, _)| own == base), self.universe(base)) {
             (Some((_, kind)), _) => kind.to_owned(),
+            // `gr` differs from the laws in these, so they are written only for a source that it read.
+            _ if self.context.original.dialect == graded_syntax::Dialect::Granule
+                && let Some(place) =
+                    [builtin::level(), builtin::sensitivity(), builtin::trivial()]
+                        .iter()
+                        .position(|own| own == base) =>
+            {
+                ["Level", "Q", "Cartesian"][place].to_owned()
+            }
             _ if *base == builtin::any() => self.semiring_variable.to_string(),
             (_, Some(universe)) => {
                 format!("{} {}", if is_dual(base) { "Set" } else { "SetOp" }, universe.name)
@@ -96,13 +137,22 @@ impl TypeWriter<'_> {
     }
 
     pub(super) fn grade(&self, grade: &Grade, ring: &Ring, place: Level) -> String {
+        if let Some(own) = grade
+            .sort()
+            .filter(|own| *own != ring && self.kinds.get() == Kinds::Hidden && !own.is_nat())
+        {
+            return self.with_kinds(Kinds::Needed, || self.grade(grade, own, place));
+        }
+        let (ring, grade) = (grade.sort().unwrap_or(ring), grade.unsorted());
         let part = |part: &Grade, place: Level| descend(|| self.grade(part, ring, place));
         let (level, text) = match (grade, grade.compound(), ring) {
             (Grade::Numeral(count), ..) => self.numeral(&(*count).into(), ring),
             (_, Some(Compound::LargeNumeral(count)), _) => self.numeral(count, ring),
-            (Grade::Variable(id), ..) => {
-                let name = &self.variables[id.0 as usize].name;
-                (Level::Atom, self.context.names.variable(name).into())
+            (Grade::Variable(id), ..) => (Level::Atom, self.variable(Rigid::Grade(*id)).into()),
+            (_, Some(Compound::Bound(index)), _) => (Level::Atom, self.bound(*index).into()),
+            (_, Some(Compound::Operation(operation, a, b)), _) => {
+                let [a, b] = [a, b].map(|own| self.natural(own, Level::Atom));
+                (Level::Open, format!("{a} {} {b}", symbol(*operation)))
             }
             (_, Some(Compound::Element(base, element)), _) => {
                 self.literal(base, base.write(element))
@@ -159,6 +209,11 @@ impl TypeWriter<'_> {
             ),
             Literal::Numeral(count) if *base == builtin::linearity() => {
                 (Level::Atom, if count.is_zero() { "Zero" } else { "One" }.to_owned())
+            }
+            Literal::Numeral(_) if kind == "Cartesian" => (Level::Atom, "Any".to_owned()),
+            Literal::Numeral(count) if kind == "Q" => (Level::Atom, format!("{count}.0")),
+            Literal::Fraction(value) if kind == "Q" => {
+                (Level::Atom, format!("{:?}", value.to_f64().value()))
             }
             Literal::Numeral(_) if kind == "Nat" && self.kinds.get() < Kinds::Shown => {
                 (Level::Atom, literal.to_string())

@@ -58,7 +58,10 @@ impl<'a> TermWriter<'a> {
 
     pub(super) fn branching(&self, branching: &Case, place: Place, end: End) -> Phrase<'a> {
         match (&branching.scrutinees[..], &branching.clauses[..]) {
-            ([(value, mode)], [only]) if !can_fail(&only.patterns) => {
+            // `gr` has no `case` on an indexed type, but its `let` may fail.
+            ([(value, mode)], [only])
+                if !can_fail(&only.patterns) || branching.result.is_some() =>
+            {
                 match self.without_nesting(*value, mode, only) {
                     Some((value, mode, only)) => self.let_in(value, &mode, &only, place, end),
                     None => self.let_in(*value, mode, only, place, end),
@@ -93,7 +96,7 @@ impl<'a> TermWriter<'a> {
             ));
         }
         let (product, own) = (bound.grade()?, self.term_types[value].kind().grade()?);
-        let is_same = entails(&self.core.signature.scheme.grades, product, Relation::Equal, own);
+        let is_same = entails(&self.core.assumptions(), product, Relation::Equal, own);
         (is_same && is_closed(self.core, value)).then(|| (value, Mode::Linear, clause.clone()))
     }
 

@@ -22,17 +22,20 @@
 //! `semirings.rs` what it knows of kinds. `patterns.rs`, `matches.rs` and `cases.rs` write matches.
 
 mod cases;
+mod data;
 mod files;
 mod grades;
 mod matches;
 mod operations;
 mod patterns;
 mod places;
+mod quantifiers;
 mod semirings;
 mod terms;
 mod types;
 mod uses;
 
+use graded_hir::Rigid;
 use std::cell::RefCell;
 
 use graded_hir::core::{Core, Term};
@@ -49,7 +52,6 @@ use super::names::{Lexicon, Names, as_written};
 use super::{Content, Foreign, Original, Spellings, Written};
 use graded_hir::Space;
 use terms::TermWriter;
-use types::TypeWriter;
 
 pub(super) const LEXICON: Lexicon = Lexicon {
     keywords: "as case catch clone data else endorse exists forall hiding if import in language let \
@@ -99,6 +101,8 @@ struct Context<'a> {
     /// The first thing in the definition that Granule lacks.
     lack: RefCell<Option<String>>,
     warnings: RefCell<Vec<Error>>,
+    /// The type and grade variables that the text mentions.
+    named: RefCell<Vec<Rigid>>,
 }
 
 impl Context<'_> {
@@ -161,7 +165,10 @@ pub(super) fn item(
     let refuse = |what: &str| Err(Foreign::Granule.lacks(what));
     let names = match content {
         Content::Data(data) => {
-            let parameters = data.parameters.iter().map(|own| own.name.clone());
+            let inner = data.variants.iter().flat_map(|own| {
+                own.scheme.binders().map(|(sort, index)| own.scheme.binder_name(sort, index))
+            });
+            let parameters = data.parameters.iter().map(|own| &own.name).chain(inner).cloned();
             Names::new(spellings, original.dialect, parameters, std::iter::empty(), |_| false)
         }
         Content::Assumed(_) => return refuse("`assume`: each of its definitions has a body"),
@@ -171,16 +178,25 @@ pub(super) fn item(
             _ => names_in(core, spellings, original.dialect),
         },
     };
+    let bare = if let Content::Data(data) = content { Some(data::no_scheme(data)) } else { None };
     let arena = Arena::new();
-    let (layout, (lack, warnings)) = (&Layout::new(&arena), Default::default());
-    let context = Context { names, layout, original, emphasis, lack, warnings };
+    let (layout, (lack, warnings, named)) = (&Layout::new(&arena), Default::default());
+    let context = Context { names, layout, original, emphasis, lack, warnings, named };
     let (declaration, body) = match content {
         Content::Defined(core) => {
+            // A pattern is written before its scope, which tells whether it must name its variables.
+            if core.variables != Default::default() {
+                TermWriter::new(&context, core).definition();
+            }
             let (signature, body) = TermWriter::new(&context, core).definition();
             (render(signature), Some(render(body)))
         }
         Content::Data(data) => {
-            let rewritten = render(TypeWriter::data_type(&context, data));
+            let rewritten = render(data::declaration(
+                &context,
+                data,
+                bare.as_ref().expect("it is a data type"),
+            ));
             (context.unchanged(data).unwrap_or(rewritten), None)
         }
         Content::Assumed(_) => unreachable!("it was refused"),

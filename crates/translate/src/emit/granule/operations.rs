@@ -1,9 +1,12 @@
 //! Granule's literals, operators and built-in functions.
 
+use graded_grades::{Grade, VariableId};
 use graded_hir::GlobalName;
+use graded_hir::core::Derivation;
 use graded_hir::core::{Core, Operation, Term, TermId};
 use graded_hir::frontend::granule::RENAMED;
 use graded_hir::types::data::BOOL;
+use graded_hir::types::derived::{Subject, Verb};
 use graded_hir::types::primitive::{self, Constant, Primitive};
 use graded_syntax::ast::Operator;
 use rustc_hash::FxHashSet;
@@ -103,9 +106,7 @@ impl<'a> TermWriter<'a> {
         let function = match primitive.name() {
             "&&" => names.helper("and"),
             "||" => names.helper("or"),
-            "/" if self.term_types[operands[0]] != primitive::named(primitive::FLOAT) => {
-                "div".into()
-            }
+            "/" if self.term_types[operands[0]] == primitive::named(primitive::INT) => "div".into(),
             "++" if let Some(letter) = self.single_letter(operands[0]) => {
                 operands[0] = letter;
                 "stringCons".into()
@@ -118,6 +119,64 @@ impl<'a> TermWriter<'a> {
             name => renamed(name)?.into(),
         };
         Some((function, operands))
+    }
+
+    /// The function that a derived operation is written with. `gr` weakens by itself.
+    pub(super) fn verb(
+        &self,
+        Derivation { derived, instances, .. }: &Derivation,
+    ) -> Option<Phrase<'a>> {
+        let (layout, name) = (self.context.layout, derived.verb.name());
+        let subject = match (derived.verb, &derived.subject) {
+            (Verb::Weaken, _) => return None,
+            (Verb::Use, _) => return Some(layout.atom(name)),
+            (Verb::Move, _) => {
+                let is_unbounded = self.types.grade(
+                    &instances.grade(&Grade::Variable(VariableId(0))),
+                    &self.types.ring,
+                    Level::Open,
+                ) == "0..Inf";
+                let ty = [primitive::INT, primitive::CHAR, primitive::STRING]
+                    .into_iter()
+                    .find(|own| instances.types[0] == primitive::named(own));
+                return Some(layout.atom(ty.filter(|_| is_unbounded).map_or_else(
+                    || self.context.lacks("`move` at this type and grade"),
+                    |own| format!("move{own}"),
+                )));
+            }
+            (Verb::Uncons | Verb::Unsnoc, Subject::Data(data)) => {
+                if self.context.names.ty(&data.name) != "Maybe" {
+                    self.context.lacks(format!("`{name}` for another type than `Maybe`"));
+                }
+                return Some(layout.atom(if derived.verb == Verb::Uncons {
+                    "stringUncons"
+                } else {
+                    "stringUnsnoc"
+                }));
+            }
+            (_, Subject::Factor(factor)) => {
+                return Some(layout.apply(layout.atom(name), [self.constant(factor)]));
+            }
+            (_, Subject::Any) => self.types.ty(&instances.types[0]),
+            (_, Subject::Data(data)) => layout.atom(self.context.names.ty(&data.name)),
+            (_, Subject::Sum) => layout.atom(self.context.names.helper("Sum")),
+            (_, Subject::Pair) => layout.atom("(,)"),
+            (_, Subject::Unit) => layout.atom("()"),
+        };
+        Some(Phrase(
+            Level::Application,
+            layout.text(format!("{name} @")) + subject.at(Level::Atom).group(),
+        ))
+    }
+
+    pub(super) fn derivation(&self, derivation: &Derivation, place: Place) -> Phrase<'a> {
+        match self.verb(derivation) {
+            Some(verb) => self.context.layout.apply(
+                verb,
+                [self.closed(derivation.operand, Place::exact_if(place == Place::Exact))],
+            ),
+            None => self.closed(derivation.operand, place),
+        }
     }
 
     pub(super) fn operation(&self, operation: &Operation) -> Phrase<'a> {
@@ -162,6 +221,11 @@ impl<'a> TermWriter<'a> {
                     Phrase(if binds_first { Level::Atom } else { level }, doc)
                 });
                 layout.infix(left, operator.symbol(), right)
+            }
+            Primitive::Function(function)
+                if function.name == "toDFloat" && self.core.terms[operands[0]].head().is_some() =>
+            {
+                operand(0)
             }
             Primitive::Function(function) if function.name == "charToString" => {
                 layout.apply(layout.atom("stringCons"), [operand(0), layout.atom("\"\"")])

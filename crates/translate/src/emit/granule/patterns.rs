@@ -10,6 +10,7 @@ use graded_grades::Grade;
 use graded_hir::core::{Clause, LocalId};
 use graded_hir::types::data::{Head, Patterns, split_pattern};
 use graded_hir::types::primitive::Constant;
+use graded_hir::{Refinement, Rigid};
 use graded_hir::{Type, TypeKind};
 use graded_syntax::descend;
 use pretty::DocAllocator;
@@ -74,6 +75,8 @@ struct PatternWriter<'a, 'b> {
     terms: &'b TermWriter<'a>,
     rest: &'b Patterns,
     locals: std::slice::Iter<'b, LocalId>,
+    existentials: std::slice::Iter<'b, Rigid>,
+    refinement: Refinement,
     made_up: Vec<SmolStr>,
     openings: Vec<Doc<'a>>,
     one: One,
@@ -123,11 +126,51 @@ impl<'a> PatternWriter<'a, '_> {
         layout.atom(name)
     }
 
+    /// `gr` has no pattern for a package. A variable stands in its place, which an `unpack` then opens.
+    fn packed(&mut self, variable: Rigid, content: &Type) -> Phrase<'a> {
+        let (terms, layout, place) = (self.terms, self.terms.context.layout, self.openings.len());
+        if can_fail(split_pattern(self.rest).0) {
+            terms.context.lacks("patterns that test what is inside a package");
+        }
+        let (name, is_variable) = (self.made_up_name("package"), self.rest[0].is_none());
+        let pattern = self.pattern(content, Depth::outermost(Under::Nothing)).1;
+        let opening = match is_variable {
+            true => terms.unpacking(variable, pattern, layout.atom(&name)),
+            false => {
+                terms.unpacking(variable, layout.text(&name), layout.atom(&name))
+                    + terms.binding(pattern, None, layout.atom(&name))
+            }
+        };
+        self.openings.insert(place, opening);
+        layout.atom(name)
+    }
+
+    /// `{a} {b}` for a constructor's variables, up to the last existential one that the text mentions.
+    fn binders(&mut self, head: &Head, bound: &[Rigid]) -> Vec<Phrase<'a>> {
+        let Head::Data(constructor) = head else { return Vec::new() };
+        let (mut bound, terms) = (bound.iter(), self.terms);
+        let is_named = |own: &&Rigid| terms.context.named.borrow().contains(own);
+        let sources = constructor.variant().sources.iter().flatten();
+        let mut variables = Vec::from_iter(
+            sources.map(|own| own.is_none().then(|| bound.next())?.filter(is_named)),
+        );
+        while variables.pop_if(|own| own.is_none()).is_some() {}
+        let name = |own: Option<&Rigid>| {
+            own.map_or_else(|| self.made_up_name("t"), |own| terms.types.name_of(*own))
+        };
+        variables
+            .into_iter()
+            .map(name)
+            .map(|own| terms.context.layout.atom(format!("{{{own}}}")))
+            .collect()
+    }
+
     fn pattern(&mut self, ty: &Type, mut depth: Depth) -> Phrase<'a> {
         let Some(head) = &self.rest[0] else {
             self.rest = &self.rest[1..];
             return self.variable(depth);
         };
+        let ty = &self.refinement.apply(ty);
         if let TypeKind::Boxed(_, grade) = ty.kind() {
             if depth.under != Under::Nothing && !self.terms.types.multiplies_grades() {
                 if depth.under == Under::One && !can_fail(split_pattern(self.rest).0) {
@@ -175,8 +218,17 @@ impl<'a> PatternWriter<'a, '_> {
             }
         }
         self.rest = &self.rest[1..];
-        let types = head.part_types(ty).expect("the core is well typed");
-        let parts = types.iter().map(|part| descend(|| self.pattern(part, depth))).collect();
+        let mut bound = Vec::new();
+        let opened = self.refinement.open(head, ty, &mut |_| {
+            bound.push(*self.existentials.next()?);
+            bound.last().copied()
+        });
+        let types = opened.expect("the core is well typed").parts;
+        if *head == Head::Packed {
+            return self.packed(bound[0], &types[0]);
+        }
+        let mut parts = self.binders(head, &bound);
+        parts.extend(types.iter().map(|part| descend(|| self.pattern(part, depth))));
         match head {
             Head::Constant(constant) => self.terms.constant_pattern(constant),
             _ => self.terms.built(head, parts),
@@ -198,6 +250,8 @@ impl<'a> TermWriter<'a> {
             terms: self,
             rest: &clause.patterns,
             locals: clause.locals.iter(),
+            existentials: clause.existentials.iter(),
+            refinement: Refinement::default(),
             made_up: Vec::new(),
             openings: Vec::new(),
             one: One::Implied,

@@ -201,6 +201,7 @@ impl<'a> TermWriter<'a> {
             |own: &Grade| matches!(own.compound(), Some(Compound::Sum(..) | Compound::Product(..)));
         if !self.is_graded()
             || used.scheme.grades.variables.is_empty()
+            || used.scheme.ty.features().contains(graded_hir::Features::INDEXED)
             || !self.core.signature.scheme.grades.variables.is_empty()
         {
             return false;

@@ -35,7 +35,7 @@ pub(super) struct TermWriter<'a> {
 
 impl<'a> TermWriter<'a> {
     pub(super) fn new(context: &'a Context<'a>, core: &'a Core) -> Self {
-        let types = TypeWriter::new(context, &core.signature);
+        let types = TypeWriter::new(context, core);
         let survey = survey(core, &|grade| types.is_unbounded(grade));
         if survey.mixes_intervals {
             types.kinds.set(Kinds::Extended);
@@ -141,6 +141,7 @@ impl<'a> TermWriter<'a> {
             }
             Head::Data(own) => layout.apply(layout.atom(names.constructor(own)), parts),
             Head::Constant(constant) => self.constant(constant),
+            Head::Packed => unreachable!("`pack` and `unpack` have forms of their own"),
         }
     }
 
@@ -162,6 +163,13 @@ impl<'a> TermWriter<'a> {
         let (layout, term) = (self.context.layout, &self.core.terms[id]);
         descend(|| match term {
             Term::Lambda(..) => self.lambda(id, place, end),
+            Term::TypeLambda(variable, body) => self.type_lambda(*variable, *body, place, end),
+            Term::TypeApply(function, argument) => self.type_apply(*function, argument),
+            Term::Pack(inner, types) => self.pack(*inner, types),
+            Term::Case(case) if let Some(unpacking) = self.unpack(case, place, end) => unpacking,
+            Term::Case(case) if case.clauses.is_empty() => {
+                layout.atom(self.context.lacks("`case` with no arms"))
+            }
 
             Term::Promote(inner, grade) => {
                 let needs_type = place == Place::Exact
@@ -208,10 +216,11 @@ impl<'a> TermWriter<'a> {
                 layout.apply(function, self.arguments(id, place))
             }
             Term::Operate(operation) => self.operation(operation),
+            Term::Derive(own) => self.derivation(own, place),
             Term::Push(shape, inner) => self.push(*shape, *inner, place),
             Term::Case(case) if self.stays_an_if(case) => self.conditional(case, place, end),
             Term::Case(branching) => self.branching(branching, place, end),
-            _ => layout.atom(self.context.lacks("first-class `forall`")),
+            _ => unreachable!("the other terms have a head"),
         })
     }
 
@@ -234,6 +243,7 @@ impl<'a> TermWriter<'a> {
             _ if !parameters.iter().all(is_linear) => return None,
             Term::Construct(own) => self.context.names.constructor(&own.constructor),
             Term::Operate(own) => self.as_call(own)?.0,
+            Term::Derive(own) => return self.verb(own),
             _ => return None,
         };
         Some(self.context.layout.atom(name))

@@ -1,10 +1,16 @@
 //! Granule's types, schemes and data types.
 
+use crate::emit::layout::render;
+use graded_hir::core::{Core, Variables};
+use graded_hir::print::erase::as_comparison;
+use graded_hir::{Features, Predicate, Rigid, Scheme};
+use graded_syntax::ast::{Comparison, Quantifier};
 use std::cell::Cell;
+use std::cell::RefCell;
 
-use graded_grades::{Assumptions, Grade, Ring, Variable, VariableId, builtin};
+use graded_grades::{Assumptions, Grade, Ring, VariableId, builtin};
 use graded_hir::types::data::DataType;
-use graded_hir::{Family, GlobalName, Kind, Mode, Signature, Sort, Type, TypeKind, TypeParameter};
+use graded_hir::{Family, Kind, Mode, Signature, Sort, Type, TypeKind, TypeParameter};
 use graded_syntax::ast::{self, Item};
 use graded_syntax::granule::spelling;
 use graded_syntax::{Dialect, Span, descend, token_spans};
@@ -34,8 +40,11 @@ pub(super) enum Kinds {
 pub(super) struct TypeWriter<'a> {
     pub(super) context: &'a Context<'a>,
     pub(super) ring: Ring,
-    type_names: &'a [TypeParameter],
-    pub(super) variables: &'a [Variable],
+    scheme: &'a Scheme,
+    /// The variables that the body binds, with names that clash with no other.
+    inner: Variables,
+    /// The names of the quantifiers around the type being written.
+    quantified: RefCell<Vec<SmolStr>>,
     /// The name of the `s` in `forall {s : Semiring}`.
     pub(super) semiring_variable: SmolStr,
     pub(super) kinds: Cell<Kinds>,
@@ -43,7 +52,9 @@ pub(super) struct TypeWriter<'a> {
 
 fn has_only_numerals(ty: &Type) -> bool {
     let nat = Assumptions::none(Ring::Base(builtin::nat()));
-    ty.kind().grade().is_none_or(|grade| grade.belongs_to(&nat.ring, &nat))
+    ty.kind()
+        .grade()
+        .is_none_or(|grade| grade.sort().is_some() || grade.belongs_to(&nat.ring, &nat))
         && ty.kind().children().all(|child| descend(|| has_only_numerals(child)))
 }
 
@@ -59,6 +70,7 @@ fn needs_order(Assumptions { ring, hypotheses, .. }: &Assumptions) -> bool {
         let is_rival =
             |(other, bound): &(Grade, Grade)| bound == upper && other != lower && is_fixed(other);
         lower != upper
+            && lower.sort().is_none()
             && is_fixed(lower)
             && (lower.mentions(upper) || !upper.has_variable() || hypotheses.iter().any(is_rival))
     };
@@ -112,14 +124,32 @@ impl WrittenScheme {
     }
 }
 
+/// The body's variables, under names that no variable of the scheme and no other of them has.
+fn distinct(variables: &Variables, context: &Context<'_>) -> Variables {
+    let (mut renamed, mut taken) = (variables.clone(), Vec::new());
+    for name in renamed
+        .types
+        .iter_mut()
+        .map(|own| &mut own.name)
+        .chain(renamed.grades.iter_mut().map(|own| &mut own.name))
+    {
+        *name = context.names.unused(if name == "_" { "t" } else { name }, &taken);
+        taken.push(name.clone());
+    }
+    renamed
+}
+
 impl<'a> TypeWriter<'a> {
-    pub(super) fn new(context: &'a Context<'a>, signature: &'a Signature) -> Self {
+    pub(super) fn new(
+        context: &'a Context<'a>,
+        Core { signature, variables: inner, .. }: &'a Core,
+    ) -> Self {
         let Assumptions { ring, variables, hypotheses } = &*signature.scheme.grades;
         let written = WrittenScheme::of(context).and_then(|own| own.semiring_variable);
         // A definition over `Any` with no grade variables is written over `Nat`, which in Granule
         // is usable in every semiring.
-        let is_neutral = variables.is_empty()
-            && hypotheses.is_empty()
+        let is_neutral = variables.iter().all(|own| own.ring.is_nat())
+            && hypotheses.iter().all(|(own, _)| own.sort().is_some())
             && written.is_none()
             && *ring == Ring::Base(builtin::any());
         let ring = match is_neutral {
@@ -130,68 +160,142 @@ impl<'a> TypeWriter<'a> {
         TypeWriter {
             context,
             ring,
-            type_names: &signature.scheme.types,
-            variables,
+            scheme: &signature.scheme,
+            inner: distinct(inner, context),
+            quantified: RefCell::default(),
             semiring_variable: written.unwrap_or_else(|| context.names.unused("s", &[])),
             kinds: Cell::new(Kinds::Needed),
         }
     }
 
-    pub(super) fn data_type(context: &'a Context<'a>, data: &'a DataType) -> Doc<'a> {
-        let (layout, names, nat) = (context.layout, &context.names, Ring::Base(builtin::nat()));
-        // In `GradedBase`, `gr` finds a field's type unequal to all others if it has a bare
-        // interval.
+    /// A writer for the types in one of a data type's schemes.
+    pub(super) fn of_data(context: &'a Context<'a>, data: &DataType, scheme: &'a Scheme) -> Self {
+        // In `GradedBase`, `gr` finds a field's type unequal to all others if it has a bare interval.
         let is_kinded = context.original.target == Family::Graded && has_intervals(data);
-        let this = TypeWriter {
+        let has_own_variables = data
+            .variants
+            .iter()
+            .flat_map(|own| &own.scheme.grades.variables)
+            .any(|own| !own.ring.is_nat());
+        TypeWriter {
             context,
-            ring: if data.serves(&nat) { nat } else { data.ring.clone() },
-            type_names: &data.parameters,
-            variables: &[],
-            semiring_variable: SmolStr::default(),
+            ring: if data.serves(&Ring::nat()) && !has_own_variables {
+                Ring::nat()
+            } else {
+                data.ring.clone()
+            },
+            scheme,
+            inner: Variables::default(),
+            quantified: RefCell::default(),
+            semiring_variable: context.names.unused("s", &[]),
             kinds: Cell::new(if is_kinded { Kinds::Shown } else { Kinds::Needed }),
+        }
+    }
+
+    fn has_only_indices(&self) -> bool {
+        self.scheme
+            .grades
+            .variables
+            .iter()
+            .all(|own| own.ring.is_nat() && self.scheme.ty.features().contains(Features::INDEXED))
+    }
+
+    /// The name of a variable. One that a pattern binds must then be named there.
+    pub(super) fn variable(&self, variable: Rigid) -> SmolStr {
+        let mut named = self.context.named.borrow_mut();
+        if !named.contains(&variable) {
+            named.push(variable);
+        }
+        self.name_of(variable)
+    }
+
+    pub(super) fn name_of(&self, variable: Rigid) -> SmolStr {
+        self.context.names.variable(&self.inner.parameter(self.scheme, variable).name)
+    }
+
+    pub(super) fn bound(&self, index: u32) -> SmolStr {
+        self.quantified.borrow().iter().rev().nth(index as usize).cloned().unwrap_or_default()
+    }
+
+    pub(super) fn type_kind(&self, kind: &Kind) -> String {
+        let parameter = |own: &Kind| match own.arity() {
+            0 => format!("{} -> ", self.type_kind(own)),
+            _ => format!("({}) -> ", descend(|| self.type_kind(own))),
         };
-        let parameters =
-            data.parameters.iter().map(|own| match (names.variable(&own.name), &own.kind) {
-                (name, Kind::Type) => format!(" {name}"),
-                (name, kind) => format!(" ({name} : {})", kind.show("Type")),
-            });
-        let heading = format!("data {}{}", names.ty(&data.name), parameters.collect::<String>());
-        let variants = data.variants.iter().enumerate().map(|(index, variant)| {
-            let name = match data.name.is(graded_hir::types::data::BOOL) {
-                true => variant.name.clone(),
-                false => names
-                    .spellings
-                    .of(Space::Constructor, &GlobalName::new(data.name.module, &variant.name)),
-            };
-            let built = layout.apply(layout.atom(name), variant.fields().map(|own| this.ty(own)));
-            layout.docs.line() + if index == 0 { "= " } else { "| " } + built.1
-        });
-        let ending = if data.variants.is_empty() { " where" } else { "" };
-        (layout.text(heading) + layout.docs.concat(variants).nest(2) + ending).group()
+        let result = match kind.result() {
+            Kind::Grade(ring) => self.kind(ring),
+            Kind::Data(name) => self.context.names.ty(name).into(),
+            Kind::Variable(_) => self.context.lacks("kind variables that `gr` can instantiate"),
+            _ => "Type".to_owned(),
+        };
+        kind.parameters().map(parameter).collect::<String>() + &result
+    }
+
+    fn quantified(&self, quantifier: Quantifier, own: &TypeParameter, body: &Type) -> Phrase<'a> {
+        let inner = self
+            .inner
+            .types
+            .iter()
+            .map(|own| &own.name)
+            .chain(self.inner.grades.iter().map(|own| &own.name));
+        let taken = Vec::from_iter(inner.chain(&*self.quantified.borrow()).cloned());
+        let name = self.context.names.unused(&self.context.names.variable(&own.name), &taken);
+        let binder =
+            format!("{} {{{name} : {}}} . ", quantifier.keyword(), self.type_kind(&own.kind));
+        self.quantified.borrow_mut().push(name);
+        let whole = self.context.layout.text(binder) + self.ty(body).1.group();
+        self.quantified.borrow_mut().pop();
+        if quantifier == Quantifier::Forall {
+            Phrase(Level::Atom, whole.parens())
+        } else {
+            Phrase(Level::Open, whole)
+        }
+    }
+
+    fn type_case(&self, mut ty: &Type) -> Phrase<'a> {
+        let (layout, mut arms) = (self.context.layout, Vec::new());
+        let subject = ty.as_arm().map(|[subject, ..]| self.ty(subject).1);
+        while let Some([_, pattern, result, rest]) = ty.as_arm() {
+            if matches!(pattern.kind(), TypeKind::Base(_, Kind::Unknown)) {
+                self.context.lacks("`_` in a `case` on types");
+            }
+            arms.push(self.ty(pattern).1 + " -> " + self.ty(result).at(Level::Operation).group());
+            ty = rest;
+        }
+        Phrase(
+            Level::Atom,
+            (layout.text("case ") + subject + " of " + layout.docs.intersperse(arms, "; "))
+                .parens(),
+        )
     }
 
     /// A `let` whose only purpose is to name the body's ring. `None` for `Nat`, which is the
     /// default, and where the scheme's grade variables name the ring.
     pub(super) fn pin(&self) -> Option<String> {
-        (self.ring != Ring::Base(builtin::nat()) && self.variables.is_empty()).then(|| {
+        (self.ring != Ring::Base(builtin::nat()) && self.has_only_indices()).then(|| {
             let one = self.grade(&Grade::ONE, &self.ring, Level::Open);
             format!("let [()] : () [{one}] = [()] in")
         })
     }
 
     /// The `forall` and the constraints, each if there is one.
-    fn scheme(&self, signature: &Signature) -> Vec<String> {
+    pub(super) fn quantifier(&self) -> Vec<String> {
+        let scheme = self.scheme;
         let mut groups: Vec<(String, String)> = Vec::new();
         if self.ring.has_factor(&Ring::Base(builtin::any())) {
             groups.push((self.semiring_variable.to_string(), "Semiring".to_owned()));
         }
-        for (sort, index) in signature.scheme.binders() {
+        for (sort, index) in scheme.binders() {
             let kind = match sort {
-                Sort::Type => signature.scheme.types[index].kind.show("Type"),
-                Sort::Grade if needs_order(&signature.scheme.grades) => self.kind(&self.ring),
-                Sort::Grade => self.kind(&self.variables[index].ring),
+                Sort::Grade
+                    if needs_order(&scheme.grades)
+                        && !scheme.grades.variables[index].ring.is_nat() =>
+                {
+                    self.kind(&self.ring)
+                }
+                _ => self.type_kind(&scheme.parameter(sort, index).kind),
             };
-            let name = self.context.names.variable(signature.scheme.binder_name(sort, index));
+            let name = self.context.names.variable(scheme.binder_name(sort, index));
             match groups.last_mut().filter(|(_, own)| *own == kind) {
                 Some((names, _)) => names.extend([" ", &name]),
                 None => groups.push((name.into(), kind)),
@@ -210,14 +314,31 @@ impl<'a> TypeWriter<'a> {
             text
         };
         let pushable: Vec<Grade> = match self.context.emphasis.pushable {
-            true => {
-                (0..self.variables.len() as u32).map(|id| Grade::Variable(VariableId(id))).collect()
-            }
-            false => signature.scheme.pushable().cloned().collect(),
+            true => (0..)
+                .zip(&scheme.grades.variables)
+                .filter(|(_, own)| !own.ring.is_nat())
+                .map(|(id, _)| Grade::Variable(VariableId(id)))
+                .collect(),
+            false => scheme.pushable().cloned().collect(),
         };
-        let hypotheses = signature.scheme.grades.hypotheses.iter();
         let hypotheses =
-            hypotheses.map(|(lower, upper)| format!("{} <= {}", grade(lower), grade(upper)));
+            scheme.grades.hypotheses.iter().map(as_comparison).map(|(left, comparison, right)| {
+                let [left, right] = [left, right].map(|own| {
+                    if comparison == Comparison::AtMost {
+                        grade(&own)
+                    } else {
+                        self.natural(&own, Level::Atom)
+                    }
+                });
+                format!("{left} {} {right}", comparison.symbol())
+            });
+        let droppable = scheme.predicates.iter().filter_map(|own| match own {
+            Predicate::Droppable(ty) => {
+                Some(format!("Dropable {}", render(self.ty(ty).at(Level::Atom).group())))
+            }
+            _ => None,
+        });
+        let hypotheses = hypotheses.chain(droppable);
         let constraints =
             hypotheses.chain(pushable.iter().map(|own| format!("Pushable {}", grade(own))));
         let clause = |open: &str, parts: Vec<String>, close: &str| {
@@ -235,7 +356,7 @@ impl<'a> TypeWriter<'a> {
         let layout = self.context.layout;
         // A semiring that Granule lacks is refused even if no grade shows it.
         self.kind(&self.ring);
-        let rebuilt = self.scheme(signature);
+        let rebuilt = self.quantifier();
         let scheme = WrittenScheme::of(self.context)
             .filter(|_| !needs_order(&signature.scheme.grades))
             .map_or(rebuilt, |own| vec![own.text]);
@@ -243,7 +364,7 @@ impl<'a> TypeWriter<'a> {
         // must stay bare.
         let is_neutral = self.context.original.dialect == Dialect::Granule
             && self.ring.counts_exactly()
-            && self.variables.is_empty()
+            && self.has_only_indices()
             && has_only_numerals(&signature.scheme.ty);
         let kinds = if is_neutral { Kinds::Hidden } else { Kinds::Needed };
         let ty =
@@ -253,7 +374,7 @@ impl<'a> TypeWriter<'a> {
         layout.hang(layout.text(name) + " :", || layout.docs.concat(scheme) + ty)
     }
 
-    fn with_kinds<T>(&self, kinds: Kinds, write: impl FnOnce() -> T) -> T {
+    pub(super) fn with_kinds<T>(&self, kinds: Kinds, write: impl FnOnce() -> T) -> T {
         let before = self.kinds.get();
         if before != Kinds::Extended || kinds == Kinds::InConstraint {
             self.kinds.set(kinds);
@@ -296,16 +417,35 @@ impl<'a> TypeWriter<'a> {
     pub(super) fn ty(&self, ty: &Type) -> Phrase<'a> {
         let (layout, names) = (self.context.layout, &self.context.names);
         descend(|| match ty.kind() {
-            TypeKind::Base(name, _) => layout.atom(names.ty(name)),
-            TypeKind::Unit => layout.atom("()"),
-            TypeKind::Variable(variable)
-                if let Some(name) = self.type_names.get(variable.0 as usize) =>
-            {
-                layout.atom(names.variable(&name.name))
+            TypeKind::Base(name, kind) if matches!(kind.result(), Kind::Data(_)) => {
+                layout.atom(names.promoted(name, kind))
             }
+            TypeKind::Base(name, _) => layout.atom(names.ty(name)),
+            TypeKind::Index(grade) if grade.sort().unwrap_or(&self.ring).is_nat() => {
+                layout.atom(self.natural(grade, Level::Atom))
+            }
+            TypeKind::Index(grade) => layout.atom(self.grade(grade, &self.ring, Level::Atom)),
+            TypeKind::Bound(index) => layout.atom(self.bound(*index)),
+            TypeKind::Quantified(quantifier, own, body) => self.quantified(*quantifier, own, body),
+            TypeKind::Applied(..) if ty.as_arm().is_some() => self.type_case(ty),
+            TypeKind::Unit => layout.atom("()"),
+            TypeKind::Variable(variable) => layout.atom(self.variable(Rigid::Type(*variable))),
             TypeKind::Applied(..) => {
                 let (head, arguments) = ty.spine();
-                layout.apply(self.ty(head), arguments.iter().map(|own| self.ty(own)))
+                let takes_semiring = matches!(head.kind(), TypeKind::Base(_, kind) if kind.parameters().any(|own| own.ring().is_some_and(Ring::has_any)));
+                let semiring =
+                    takes_semiring.then(|| Phrase(Level::Open, layout.text(self.kind(&self.ring))));
+                let semiring = semiring.map(|own| {
+                    if self.kind(&self.ring).contains(' ') {
+                        own
+                    } else {
+                        Phrase(Level::Atom, own.1)
+                    }
+                });
+                layout.apply(
+                    self.ty(head),
+                    semiring.into_iter().chain(arguments.iter().map(|own| self.ty(own))),
+                )
             }
             TypeKind::Product(left, right) => layout.pair(self.ty(left), self.ty(right)),
             TypeKind::Sum(left, right) => {
@@ -318,7 +458,7 @@ impl<'a> TypeWriter<'a> {
                 Phrase(Level::Operation, self.ty(inner).at(Level::Atom) + layout.text(suffix))
             }
             TypeKind::Function(..) => self.function(ty, &[]),
-            _ => layout.atom(self.context.lacks("first-class `forall`")),
+            TypeKind::Meta(_) => unreachable!("a core has no metas"),
         })
     }
 }

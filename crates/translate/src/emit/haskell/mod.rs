@@ -12,6 +12,7 @@ mod terms;
 mod types;
 mod uses;
 
+use graded_hir::TypeKind;
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 
@@ -101,11 +102,12 @@ impl Context<'_> {
 }
 
 fn refusal(content: &Content<'_>) -> Option<Error> {
-    let has_forall = |ty: &Type| ty.features().contains(Features::FORALL);
-    let (ring, has_forall) = match content {
-        Content::Data(data) if data.serves(&Ring::Base(builtin::nat())) => return None,
-        Content::Data(data) => (&data.ring, false),
-        Content::Assumed(signature) => (signature.ring(), has_forall(&signature.scheme.ty)),
+    let (ring, types): (_, Vec<Type>) = match content {
+        Content::Data(data) => {
+            let ring = Some(&data.ring).filter(|_| !data.serves(&Ring::Base(builtin::nat())));
+            (ring, data.variants.iter().map(|own| own.scheme.ty.clone()).collect())
+        }
+        Content::Assumed(signature) => (Some(signature.ring()), vec![signature.scheme.ty.clone()]),
         Content::Defined(core) if core.signature.role.is_sequent() => {
             let name = &core.signature.name;
             let message =
@@ -113,15 +115,45 @@ fn refusal(content: &Content<'_>) -> Option<Error> {
             return Some(Error::new(Code::LeftOut, message, Anchor::Name, ""));
         }
         Content::Defined(core) => {
-            let is_possible = core.language.has(Features::FORALL);
-            (core.signature.ring(), is_possible && term_types(core).values().any(has_forall))
+            if let Some(name) = core.terms.values().find_map(|own| {
+                if let Term::Derive(own) = own { Some(own.derived.verb.name()) } else { None }
+            }) {
+                return Some(
+                    Foreign::Haskell
+                        .lacks(&format!("derived operation `{name}`"))
+                        .help("write the function out, with one equation for each constructor"),
+                );
+            }
+            let is_possible = core.language.features().intersects(Features::ON_DEMAND);
+            (
+                Some(core.signature.ring()),
+                if is_possible { term_types(core).values().cloned().collect() } else { Vec::new() },
+            )
         }
     };
-    if !maps_onto_linearity(ring) {
+    let other_semiring = |ring: &Ring| {
         let help = "`Linearity`, `Nat`, `ExtNat`, `Interval` and `Any` map onto its multiplicities";
-        return Some(Foreign::Haskell.lacks(&format!("semiring `{ring}`")).help(help));
-    }
-    has_forall.then(|| Foreign::Haskell.lacks("first-class `forall` in GHC 9.0"))
+        (!maps_onto_linearity(ring))
+            .then(|| Foreign::Haskell.lacks(&format!("semiring `{ring}`")).help(help))
+    };
+    let mut found = ring.and_then(other_semiring);
+    let mut refuse = |ty: &Type| {
+        found = found.take().or_else(|| match ty.kind() {
+            TypeKind::Quantified(quantifier, own, _) if own.kind.ring().is_none() => Some(
+                Foreign::Haskell
+                    .lacks(&format!("first-class `{}` in GHC 9.0", quantifier.keyword())),
+            ),
+            TypeKind::Index(_) => None,
+            TypeKind::Base(name, _) if name.is(graded_hir::types::primitive::DFLOAT) => {
+                Some(Foreign::Haskell.lacks("`DFloat`"))
+            }
+            _ if ty.as_arm().is_some() => Some(Foreign::Haskell.lacks("`case` in types")),
+            other => other.grade()?.sort().and_then(other_semiring),
+        });
+        found.is_some()
+    };
+    types.iter().any(|own| own.features().intersects(Features::ON_DEMAND) && own.any(&mut refuse));
+    found
 }
 
 fn names_in<'a>(core: &Core, spellings: &'a Spellings, dialect: Dialect) -> Names<'a> {
@@ -182,7 +214,12 @@ pub(super) fn item(
     let (layout, extras) = (&Layout::new(&arena), RefCell::default());
     let (signature, core, names) = match content {
         Content::Data(data) => {
-            let context = Context { names: only(&data.parameters), layout, extras };
+            let inner = data.variants.iter().flat_map(|own| &*own.scheme.types);
+            let context = Context {
+                names: only(&Vec::from_iter(data.parameters.iter().chain(inner).cloned())),
+                layout,
+                extras,
+            };
             return Ok(context.finish(types::data_type(&context, data), None));
         }
         Content::Assumed(signature) => (signature, None, only(&signature.scheme.types)),
@@ -204,7 +241,19 @@ pub(super) fn item(
             Error::new(Code::CannotWrite, message, Anchor::Name, "in this definition").help(help)
         );
     }
-    let arities = signature.scheme.types.iter().map(|own| own.kind.arity()).collect();
+    if let Some(name) = core.and_then(|core| instance.broken_by_indices(core)) {
+        let help =
+            "Haskell has no indices here, so a grade that depends on one is `Many` at every use";
+        return Err(Foreign::Haskell
+            .lacks(&format!("way to use `{name}` where such a grade is 1"))
+            .help(help));
+    }
+    let arities = signature
+        .scheme
+        .types
+        .iter()
+        .map(|own| own.kind.parameters().filter(|own| own.ring().is_none()).count())
+        .collect();
     let candidates = Instance::candidates(signature)
         .filter(|own| !own.0.contains(&uses::Uses::Zero))
         .take(MAX_SHARED_INSTANCES)

@@ -89,6 +89,7 @@ impl<'a> TermWriter<'a> {
         let layout = self.layout;
         let (constructor, literal) = match head {
             Head::Unit | Head::Pair => return layout.tuple(parts),
+            Head::Packed => return parts.into_iter().next().expect("a package has a content"),
             Head::Boxed => return layout.apply(self.helper("Box"), parts),
             Head::Inject(side) => {
                 return layout.apply(layout.atom(side.pick("P.Left", "P.Right")), parts);
@@ -117,6 +118,9 @@ impl<'a> TermWriter<'a> {
     }
 
     fn annotated(&self, id: TermId) -> Phrase<'a> {
+        if !self.types.can_write(&self.term_types[id]) {
+            return self.term(id, Position::Known);
+        }
         let term = self.term(id, Position::Known).at(Level::Operation);
         Phrase(
             Level::Atom,
@@ -136,7 +140,9 @@ impl<'a> TermWriter<'a> {
     /// annotated where GHC could leave that open.
     fn subject(&self, id: TermId) -> Phrase<'a> {
         match &self.core.terms[id] {
-            Term::Construct(construction) if !construction.types.is_empty() => self.annotated(id),
+            Term::Construct(construction) if !construction.instances.types.is_empty() => {
+                self.annotated(id)
+            }
             Term::Inject(..) | Term::Case(_) => self.annotated(id),
             Term::Pair(left, right) => {
                 descend(|| self.layout.pair(self.subject(*left), self.subject(*right)))
@@ -161,9 +167,14 @@ impl<'a> TermWriter<'a> {
             Term::Global(signature, given) => {
                 let grades =
                     given.iter().flat_map(|given| &given.grades).map(|own| instance.uses(own));
-                let name = layout
-                    .text(self.context.reference(&signature.name, Instance(grades.collect())));
-                match given.as_ref().filter(|given| given.types.iter().any(has_multiplicity)) {
+                let name = layout.text(
+                    self.context
+                        .reference(&signature.name, Instance::of(&signature.scheme, grades)),
+                );
+                match given.as_ref().filter(|given| {
+                    given.types.iter().any(has_multiplicity)
+                        && given.types.iter().all(|own| self.types.can_write(own))
+                }) {
                     Some(given) => {
                         let types = given.types.iter().map(|ty| {
                             layout.text(" @") + self.types.ty(ty).at(Level::Atom).group()
@@ -200,6 +211,11 @@ impl<'a> TermWriter<'a> {
                     _ => layout.apply(self.helper("negate"), operands),
                 }
             }
+            // Quantifiers over naturals are left out, with the indices.
+            Term::TypeLambda(_, inner) | Term::TypeApply(inner, _) => self.term(*inner, position),
+            Term::Case(case) if position == Position::Unknown && case.result.is_some() => {
+                self.annotated(id)
+            }
             Term::Case(branching) => self.branching(branching),
             Term::Push(shape, inner)
                 if let TypeKind::Boxed(_, grade) = self.term_types[*inner].kind() =>
@@ -216,7 +232,7 @@ impl<'a> TermWriter<'a> {
                 let function = layout.text(format!(" & \\case {{ {arms} }}"));
                 Phrase(Level::Open, self.subject(*inner).at(Level::Application) + function)
             }
-            _ => unreachable!("programs with quantifiers were refused"),
+            _ => unreachable!("the other terms have a head"),
         })
     }
 

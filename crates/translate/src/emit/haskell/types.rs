@@ -1,7 +1,9 @@
 //! Haskell's types and data types.
 
+use graded_hir::types::data::Variant;
 use graded_hir::types::data::{BOOL, DataType};
 use graded_hir::{GlobalName, Kind, Signature, Type, TypeKind, TypeParameter};
+use graded_hir::{Sort, TypeVariable};
 use graded_syntax::descend;
 use pretty::DocAllocator;
 use smol_str::SmolStr;
@@ -15,24 +17,47 @@ use graded_hir::Space;
 pub(super) struct TypeWriter<'a> {
     context: &'a Context<'a>,
     layout: &'a Layout<'a>,
-    variables: &'a [TypeParameter],
+    variables: Vec<TypeParameter>,
     pub(super) instance: &'a Instance,
 }
 
 impl<'a> TypeWriter<'a> {
     pub(super) fn new(
         context: &'a Context<'a>,
-        variables: &'a [TypeParameter],
+        variables: &[TypeParameter],
         instance: &'a Instance,
     ) -> Self {
-        TypeWriter { context, layout: context.layout, variables, instance }
+        TypeWriter { context, layout: context.layout, variables: variables.to_vec(), instance }
+    }
+
+    /// Whether it has no variable that a pattern binds. Those have no names in Haskell.
+    pub(super) fn can_write(&self, ty: &Type) -> bool {
+        !ty.any(&mut |own| matches!(own.kind(), TypeKind::Variable(variable) if variable.0 as usize >= self.variables.len()))
+    }
+
+    /// A kind without its grades.
+    fn kind(&self, kind: &Kind) -> String {
+        let parameter = |own: &Kind| {
+            if own.arity() == 0 {
+                self.kind(own) + " -> "
+            } else {
+                format!("({}) -> ", descend(|| self.kind(own)))
+            }
+        };
+        let result = match kind.result() {
+            Kind::Data(name) => self.context.names.ty(name).into(),
+            Kind::Variable(name) => format!("{name}'kind"),
+            _ => "P.Type".to_owned(),
+        };
+        kind.parameters().filter(|own| own.ring().is_none()).map(parameter).collect::<String>()
+            + &result
     }
 
     fn binders(&self) -> String {
         let binder = |own: &TypeParameter| match (self.context.names.variable(&own.name), &own.kind)
         {
             (name, Kind::Type) => format!(" {name}"),
-            (name, kind) => format!(" ({name} :: {})", kind.show("P.Type")),
+            (name, kind) => format!(" ({name} :: {})", self.kind(kind)),
         };
         self.variables.iter().map(binder).collect()
     }
@@ -49,7 +74,14 @@ impl<'a> TypeWriter<'a> {
     pub(super) fn ty(&self, ty: &Type) -> Phrase<'a> {
         let (layout, names) = (self.layout, &self.context.names);
         descend(|| match ty.kind() {
+            TypeKind::Base(name, kind) if matches!(kind.result(), Kind::Data(_)) => {
+                layout.atom(format!("'{}", names.promoted(name, kind)))
+            }
             TypeKind::Base(name, _) => layout.atom(names.ty(name)),
+            TypeKind::Applied(head, last) if matches!(last.kind(), TypeKind::Index(_)) => {
+                self.ty(head)
+            }
+            TypeKind::Quantified(_, _, body) => self.ty(body),
             TypeKind::Variable(variable) => {
                 layout.atom(names.variable(&self.variables[variable.0 as usize].name))
             }
@@ -76,7 +108,7 @@ impl<'a> TypeWriter<'a> {
                         + self.ty(to).1,
                 )
             }
-            // Unit. Types with `forall` were refused earlier.
+
             _ => layout.atom("()"),
         })
     }
@@ -89,7 +121,24 @@ pub(super) fn data_type<'a>(context: &'a Context<'a>, data: &'a DataType) -> Str
     }
     static NO_GRADES: Instance = Instance(Vec::new());
     let (layout, arena, names) = (context.layout, context.layout.docs, &context.names);
-    let types = TypeWriter::new(context, &data.parameters, &NO_GRADES);
+    let kept =
+        Vec::from_iter(data.parameters.iter().filter(|own| own.kind.ring().is_none()).cloned());
+    let types = TypeWriter::new(context, &kept, &NO_GRADES);
+    // Without its indices, a constructor that has the parameters as its variables can be listed.
+    let is_listed = |own: &Variant| {
+        let arguments = own
+            .scheme
+            .result()
+            .spine()
+            .1
+            .into_iter()
+            .filter(|own| !matches!(own.kind(), TypeKind::Index(_)));
+        own.scheme.types.len() == kept.len()
+            && arguments
+                .zip(0..)
+                .all(|(own, place)| *own.kind() == TypeKind::Variable(TypeVariable(place)))
+    };
+    let is_plain = data.variants.iter().all(is_listed);
     let constructor = |name: &SmolStr| {
         names.spellings.of(Space::Constructor, &GlobalName::new(data.name.module, name))
     };
@@ -101,12 +150,28 @@ pub(super) fn data_type<'a>(context: &'a Context<'a>, data: &'a DataType) -> Str
         );
         arena.line() + if index == 0 { "= " } else { "| " } + built.1
     });
-    let declaration = render((layout.text(heading) + arena.concat(variants).nest(2)).group());
+    let signed = data.variants.iter().map(|variant| {
+        let own = TypeWriter::new(context, &variant.scheme.types, &NO_GRADES);
+        arena.hardline()
+            + layout.hang(layout.text(constructor(&variant.name)) + " ::", || {
+                own.ty(&variant.scheme.ty).1.group()
+            })
+    });
+    let constructors = if is_plain {
+        arena.concat(variants)
+    } else {
+        layout.text(" where") + arena.concat(signed)
+    };
+    let declaration = render((layout.text(heading) + constructors.nest(2)).group());
 
     let [class, shown, applied] = ["Shown", "shown", "applied"].map(|name| names.helper(name));
-    let parameters = || data.parameters.iter().map(|own| layout.atom(names.variable(&own.name)));
-    let needed: Vec<Phrase<'_>> = match data.parameters.iter().all(|own| own.kind == Kind::Type) {
-        true => parameters().collect(),
+    let parameters = || kept.iter().map(|own| layout.atom(names.variable(&own.name)));
+    let needed: Vec<Phrase<'_>> = match kept.iter().all(|own| own.kind.arity() == 0) || !is_plain {
+        true => parameters()
+            .zip(&kept)
+            .filter(|(_, own)| own.kind == Kind::Type)
+            .map(|(own, _)| own)
+            .collect(),
         false => {
             data.variants.iter().flat_map(|own| own.fields()).map(|own| types.ty(own)).collect()
         }
@@ -125,7 +190,21 @@ pub(super) fn data_type<'a>(context: &'a Context<'a>, data: &'a DataType) -> Str
     for variant in &data.variants {
         let fields = || (0..variant.arity).map(|index| format!("field{index}"));
         let pattern: String = fields().map(|field| format!(" {field}")).collect();
-        let parts: Vec<String> = fields().map(|field| format!("{shown} True {field}")).collect();
+        // No instance is in scope for an existential variable.
+        let sources = Vec::from_iter(
+            variant
+                .scheme
+                .binders()
+                .zip(variant.sources.iter().flatten())
+                .filter(|((sort, _), _)| *sort == Sort::Type),
+        );
+        let is_hidden = |ty: &Type| {
+            !is_plain && ty.any(&mut |own| matches!(own.kind(), TypeKind::Variable(own) if sources.get(own.0 as usize).is_some_and(|(_, source)| source.is_none()) || variant.scheme.types[own.0 as usize].kind.arity() > 0))
+        };
+        let part = |(field, ty): (String, &Type)| {
+            if is_hidden(ty) { "\"<opaque>\"".to_owned() } else { format!("{shown} True {field}") }
+        };
+        let parts: Vec<String> = fields().zip(variant.fields()).map(part).collect();
         let written = super::terms::quoted(&as_written(&variant.name, names.dialect), '"');
         let name = constructor(&variant.name);
         instance += &format!(

@@ -1,9 +1,9 @@
 //! Approximates grades as zero, one or many uses. GHC has no multiplicity 0, so that is widened to
 //! `Many`.
 
-use graded_grades::{Compound, Grade, Ring, builtin};
+use graded_grades::{Compound, Grade, Ring, VariableId, builtin};
 use graded_hir::core::{Core, LocalId, Term, TermId, position};
-use graded_hir::{Mode, Signature};
+use graded_hir::{Features, Mode, Scheme, Signature, Type, TypeKind};
 use graded_syntax::descend;
 
 /// An element of `Linearity`.
@@ -23,27 +23,68 @@ pub(super) fn maps_onto_linearity(ring: &Ring) -> bool {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(in crate::emit) struct Instance(pub(super) Vec<Uses>);
 
+/// Whether a grade variable occurs in an index. Such a variable is many in every instance, as a recursive
+/// call may have another value for it.
+fn is_an_index(scheme: &Scheme, variable: usize) -> bool {
+    let variable = Grade::Variable(VariableId(variable as u32));
+    scheme.ty.features().contains(Features::INDEXED)
+        && scheme.ty.any(
+            &mut |own| matches!(own.kind(), TypeKind::Index(grade) if grade.mentions(&variable)),
+        )
+}
+
 impl Instance {
+    /// The instance of a scheme for a use that gives its variables these values.
+    pub(super) fn of(scheme: &Scheme, given: impl Iterator<Item = Uses>) -> Instance {
+        Instance(
+            given
+                .enumerate()
+                .map(|(place, own)| if is_an_index(scheme, place) { Uses::Many } else { own })
+                .collect(),
+        )
+    }
+
+    /// Finds a use of a definition or a constructor at which a grade that depends on an index comes to 1.
+    /// Its declaration has `Many` there, so GHC would reject the use.
+    pub(super) fn broken_by_indices<'a>(&self, core: &'a Core) -> Option<&'a str> {
+        core.terms.values().find_map(|term| {
+            let ((name, scheme), given) = (term.scheme()?, &term.instances()?.grades);
+            let declared = Instance::of(scheme, given.iter().map(|own| self.uses(own)));
+            let differs = |grade: &Grade| {
+                (declared.uses(grade) == Uses::One)
+                    != (self.uses(&grade.instantiate(given)) == Uses::One)
+            };
+            let mut is_broken = |ty: &Type| {
+                !matches!(ty.kind(), TypeKind::Index(_)) && ty.kind().grade().is_some_and(differs)
+            };
+            (scheme.ty.features().contains(Features::INDEXED) && scheme.ty.any(&mut is_broken))
+                .then_some(name)
+        })
+    }
+
     /// The ways to make each variable `One` or `Many` that meet the hypotheses, `One` first. Last
     /// comes 0 for all of them.
     pub(super) fn candidates(signature: &Signature) -> impl Iterator<Item = Instance> {
         const MAX_VARIED: usize = 10;
-        let count = signature.scheme.grades.variables.len();
+        let (scheme, count) = (&signature.scheme, signature.scheme.grades.variables.len());
         let instance = move |bits: usize| {
             let is_many = |place: usize| bits >> place.min(MAX_VARIED - 1) & 1 == 1;
-            Instance(
-                (0..count)
-                    .map(|place| if is_many(place) { Uses::Many } else { Uses::One })
-                    .collect(),
-            )
+            (0..count).map(|place| if is_many(place) { Uses::Many } else { Uses::One }).collect()
         };
-        let zeros = Instance(vec![Uses::Zero; count]);
-        (0..1 << count.min(MAX_VARIED)).map(instance).chain([zeros]).filter(|instance| {
-            let mut hypotheses = signature.scheme.grades.hypotheses.iter();
-            hypotheses.all(|(lower, upper)| {
-                [instance.uses(lower), Uses::Many].contains(&instance.uses(upper))
+        let is_whole = move |own: &Vec<Uses>| Instance::of(scheme, own.iter().copied()).0 == *own;
+        let zeros = Instance::of(scheme, vec![Uses::Zero; count].into_iter());
+        (0..1 << count.min(MAX_VARIED))
+            .map(instance)
+            .filter(move |own| is_whole(own) || own.iter().all(|own| *own == Uses::Many))
+            .map(Instance)
+            .chain([zeros])
+            .filter(|instance| {
+                let mut hypotheses = signature.scheme.grades.hypotheses.iter();
+                hypotheses.all(|(lower, upper)| {
+                    lower.sort().is_some()
+                        || [instance.uses(lower), Uses::Many].contains(&instance.uses(upper))
+                })
             })
-        })
     }
 
     pub(super) fn uses(&self, grade: &Grade) -> Uses {
@@ -51,7 +92,8 @@ impl Instance {
         match (grade, grade.compound()) {
             (Grade::Numeral(0), _) => Uses::Zero,
             (Grade::Numeral(1), _) => Uses::One,
-            (Grade::Variable(id), _) => self.0[id.0 as usize],
+            (Grade::Variable(id), _) => self.0.get(id.0 as usize).copied().unwrap_or(Uses::Many),
+            (_, Some(Compound::Sorted(_, inner))) => self.uses(inner),
             (_, Some(Compound::Sum(a, b))) => match both(a, b) {
                 (Uses::Zero, only) | (only, Uses::Zero) => only,
                 _ => Uses::Many,

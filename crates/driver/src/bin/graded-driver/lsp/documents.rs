@@ -130,6 +130,11 @@ impl Documents {
         };
         let name = match (origin, &path) {
             (Origin::File, Some(path)) => name_of(path),
+            (_, Some(path))
+                if path.to_str().and_then(graded_syntax::literate::plain_path).is_some() =>
+            {
+                format!("{uri}#.{}.md", dialect.extension())
+            }
             _ => format!("{uri}#.{}", dialect.extension()),
         };
         let document = Document { uri: uri.clone(), origin, path, version: None, marks: 0 };
