@@ -50,7 +50,10 @@ fn named_ring(db: &dyn Db, definition: Definition<'_>) -> Option<Ring> {
     let rings = declared
         .filter(|own| !matches!(own, Evidence::Silent | Evidence::Unstated | Evidence::Variable(_)))
         .map(Evidence::ring);
-    rings.reduce(|known, next| if known.serves(&next) { next } else { known })
+    let embeds = |known: &Ring, next: &Ring| known.is_nat() && next.counts_exactly();
+    rings.reduce(
+        |known, next| if known.serves(&next) || embeds(&known, &next) { next } else { known },
+    )
 }
 
 /// Whether nothing names its semiring, so that it may inherit one.

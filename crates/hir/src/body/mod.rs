@@ -35,6 +35,8 @@ pub struct Body {
     pub type_binders: Vec<TypeBinder>,
     /// The data types that inference may need to look into, if there is any need.
     pub data_types: Vec<Arc<DataType>>,
+    /// Each variable of the `p` in an `x@p` whose `x` is used, with the name `x`.
+    pub parts: Vec<(BinderId, SmolStr)>,
     pub root: ExprId,
     /// For an `equation` item `t === u`, this is `u`, and `root` is `t`.
     pub equals: Option<ExprId>,

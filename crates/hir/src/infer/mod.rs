@@ -18,6 +18,7 @@ mod approximate;
 mod coverage;
 pub(crate) mod explain;
 mod indexed;
+mod leftovers;
 mod mismatch;
 mod operations;
 mod patterns;
@@ -71,6 +72,8 @@ pub struct Inference {
     pub(crate) causes: Vec<Cause>,
     pub(crate) linear_faults: Vec<LinearFault>,
     pub(crate) holes: Vec<Hole>,
+    /// As [`Body::parts`].
+    pub(crate) parts: Vec<(BinderId, SmolStr)>,
     /// The scope in which constraints and unknowns are being added.
     scope: ScopeId,
     /// The scope of each clause or `/\` that opens one, by its body.
@@ -161,6 +164,7 @@ fn infer_with(body: &Body, coerced: Option<Coerced>) -> Inference {
         causes: Vec::new(),
         linear_faults: Vec::new(),
         holes: Vec::new(),
+        parts: body.parts.clone(),
         scope: ScopeId::ROOT,
         scopes: FxHashMap::default(),
         assuming: Vec::new(),

@@ -36,7 +36,7 @@ impl LinearFault {
     }
 }
 
-/// The uses of a variable with no grade, and the holes that could use it. [`Tally`] sums only
+/// The uses of a variable with no grade, and the holes and empty matches that could use it. [`Tally`] sums only
 /// grades, so the two are packed into one numeral, with `holes` in the upper 32 bits.
 #[derive(Clone, Copy, PartialEq)]
 struct Count {
@@ -75,11 +75,19 @@ pub(super) fn count(inference: &mut Inference) -> bool {
     let room = ROOM + ROOM_PER_TERM * draft.terms.len();
     let parameters =
         if draft.language.has(crate::Features::EXACT) { parameters(draft) } else { Vec::new() };
-    let mut counter = Counter { out: inference, tally, cost, room, parameters };
+    let is_empty = |term: &Term| matches!(term, Term::Case(own) if own.clauses.is_empty());
+    let scope = draft.terms.values().any(is_empty).then(|| draft.context().collect());
+    let mut counter =
+        Counter { out: inference, tally, cost, room, parameters, scope, leftovers: Vec::new() };
     for root in roots {
         counter.out.last_side = (counter.out.causes.len(), counter.out.linear_faults.len());
         counter.term(root);
-        counter.out.draft.context().for_each(|local| counter.unbind(local));
+        counter.out.draft.context().for_each(|local| counter.unbind(local, root));
+    }
+    for (local, term) in std::mem::take(&mut counter.leftovers) {
+        if counter.spend(counter.out.draft.terms.len()) {
+            counter.out.use_up(local, term);
+        }
     }
     counter.room > 0
 }
@@ -92,6 +100,10 @@ struct Counter<'a> {
     room: usize,
     /// The variables that must be used at exactly their grade.
     parameters: Vec<LocalId>,
+    /// The variables in scope. They are tracked only if there is an empty match, which may use them up.
+    scope: Option<Vec<LocalId>>,
+    /// Each linear variable that an empty match in this term must use up.
+    leftovers: Vec<(LocalId, TermId)>,
 }
 
 /// The variables that a definition's equations bind left of their `=`.
@@ -114,7 +126,7 @@ impl Counter<'_> {
         self.out.draft.locals[local].mode.grade().is_none()
     }
 
-    fn unbind(&mut self, local: LocalId) {
+    fn unbind(&mut self, local: LocalId, body: TermId) {
         match (self.out.draft.locals[local].mode.clone(), self.tally.take(local)) {
             (Mode::Graded(allowed), usage) => {
                 let is_exact = self.out.draft.language.has(crate::Features::EXACT)
@@ -131,7 +143,8 @@ impl Counter<'_> {
                 Count { uses: 0, holes: 0 } => {
                     self.out.linear_faults.push(LinearFault::Unused(local))
                 }
-                Count { uses: 0 | 1, .. } => {}
+                Count { uses: 0, .. } => self.leftovers.push((local, body)),
+                Count { uses: 1, .. } => {}
                 _ => self.out.linear_faults.push(LinearFault::Copied(local)),
             },
         }
@@ -260,17 +273,15 @@ impl Counter<'_> {
     fn hole(&mut self, term: TermId) {
         let Some(index) = self.out.holes.iter().position(|hole| hole.term == term) else { return };
         for (place, (local, _)) in self.out.holes[index].scope.clone().into_iter().enumerate() {
-            let usage =
-                (!self.is_ungraded(local)).then(|| self.fresh_usage(local).unsorted().clone());
-            self.tally
-                .add(local, usage.clone().unwrap_or_else(|| Count { uses: 0, holes: 1 }.into()));
-            self.out.holes[index].scope[place].1 = usage;
+            self.out.holes[index].scope[place].1 = self.optional_use(local);
         }
     }
 
     fn under(&mut self, bound: &[LocalId], body: TermId) {
+        self.scope.iter_mut().for_each(|scope| scope.extend(bound));
         self.term(body);
-        bound.iter().for_each(|local| self.unbind(*local));
+        self.scope.iter_mut().for_each(|scope| scope.truncate(scope.len() - bound.len()));
+        bound.iter().for_each(|local| self.unbind(*local, body));
     }
 
     /// Counts the scrutinee of `let [x] = t`. With `GeneralUnbox` the `let` has a grade `s`: it
@@ -309,9 +320,25 @@ impl Counter<'_> {
             self.out.require(Grade::ONE, Relation::AtMost, grade.clone(), || cause);
         }
         match &case.clauses[..] {
+            [] => case.shared = self.empty_match(),
             [only] if case.result.is_none() => self.under(&only.locals, only.body),
             clauses => case.shared = self.alternatives(id, clauses, case.result.is_some()),
         }
+    }
+
+    /// As a hole does, it may use each variable in scope. Returns its usages of the graded ones.
+    fn empty_match(&mut self) -> Vec<(LocalId, Grade)> {
+        let mut scope = self.scope.clone().unwrap_or_default();
+        self.spend(scope.len());
+        scope.sort_unstable();
+        scope.into_iter().filter_map(|local| Some((local, self.optional_use(local)?))).collect()
+    }
+
+    /// Counts a use that may or may not be made. For a graded variable, returns the unknown that it is.
+    fn optional_use(&mut self, local: LocalId) -> Option<Grade> {
+        let usage = (!self.is_ungraded(local)).then(|| self.fresh_usage(local).unsorted().clone());
+        self.tally.add(local, usage.clone().unwrap_or_else(|| Count { uses: 0, holes: 1 }.into()));
+        usage
     }
 
     /// Counts the arms of a match, which must share one context. Returns its graded part: an upper
@@ -337,7 +364,7 @@ impl Counter<'_> {
                 break;
             }
             let usage = match self.is_ungraded(local) {
-                true => self.share_linear(id, local, &usages),
+                true => self.share_linear(id, local, &usages, arms),
                 false => {
                     let bound = self.share_graded(id, local, usages.into(), arms, has_scopes);
                     shared.push((local, bound.clone()));
@@ -349,7 +376,13 @@ impl Counter<'_> {
         shared
     }
 
-    fn share_linear(&mut self, case: TermId, local: LocalId, usages: &[Grade]) -> Grade {
+    fn share_linear(
+        &mut self,
+        case: TermId,
+        local: LocalId,
+        usages: &[Grade],
+        arms: &[Clause],
+    ) -> Grade {
         let counts = || usages.iter().map(Count::from);
         let shared =
             counts().reduce(|a, b| Count { uses: a.uses.max(b.uses), holes: a.holes.min(b.holes) });
@@ -359,6 +392,8 @@ impl Counter<'_> {
         {
             self.out.linear_faults.push(LinearFault::OneArm(local, case, arm));
         }
+        let lacking = counts().zip(arms).filter(|(own, _)| shared.uses > 0 && own.uses == 0);
+        self.leftovers.extend(lacking.map(|(_, arm)| (local, arm.body)));
         shared.into()
     }
 

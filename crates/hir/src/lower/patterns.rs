@@ -31,8 +31,8 @@ struct OpenClause<'a> {
     seen: Shadowing<'a, Span>,
     /// How many names of terms it binds.
     names: usize,
-    /// How many as-patterns are around the pattern at hand.
-    wholes: usize,
+    /// The names of the as-patterns around the pattern at hand.
+    wholes: Vec<WordId>,
     is_broken: bool,
 }
 
@@ -104,12 +104,12 @@ impl<'a> Lowering<'a> {
             }
             Pattern::Variable(name) => {
                 self.context.distinct(*name, &mut open_clause.seen);
-                let is_dropped = open_clause.wholes > 0 && nodes[*name] == "_";
-                open_clause.names += usize::from(!is_dropped);
-                open_clause.binders.push(if is_dropped {
-                    self.unnamed(Name::Hint("x".into()), span)
-                } else {
-                    self.bind(*name)
+                // Inside `x@p`, a `_` is a part that only `x` can use.
+                let whole = open_clause.wholes.last().filter(|_| nodes[*name] == "_");
+                open_clause.names += usize::from(whole.is_none());
+                open_clause.binders.push(match whole {
+                    Some(whole) => self.unnamed(Name::Hint(nodes[*whole].clone()), span),
+                    None => self.bind(*name),
                 });
                 self.pattern_place(span);
                 return open_clause.patterns.push(None);
@@ -214,9 +214,9 @@ impl<'a> Lowering<'a> {
     fn as_pattern(&mut self, name: WordId, inner: PatternId, open_clause: &mut OpenClause<'a>) {
         let (first, first_binder) = (open_clause.patterns.len(), open_clause.binders.len());
         self.context.distinct(name, &mut open_clause.seen);
-        open_clause.wholes += 1;
+        open_clause.wholes.push(name);
         descend(|| self.pattern(inner, open_clause));
-        open_clause.wholes -= 1;
+        open_clause.wholes.pop();
         let patterns = if open_clause.is_broken { &[] } else { &open_clause.patterns[first..] };
         self.locals.push(
             &self.context.nodes[name],

@@ -62,6 +62,7 @@ pub fn body(
         binders: Arena::new(),
         locals: Shadowing::default(),
         pattern_count: 0,
+        parts: Vec::new(),
 
         holes: 0,
         is_whole: true,
@@ -78,6 +79,7 @@ pub fn body(
         binders,
         is_whole,
         needs_data_types,
+        parts,
         ..
     } = lowering;
     let (signature, is_whole) = (signature.clone(), is_whole && errors.is_empty());
@@ -88,6 +90,7 @@ pub fn body(
         binders,
         type_binders,
         data_types: Vec::new(),
+        parts,
         root,
         equals,
         is_whole,
@@ -113,6 +116,7 @@ pub(super) struct Lowering<'a> {
     binders: Arena<Binder>,
     pub(super) locals: Shadowing<'a, Local>,
     pub(super) pattern_count: usize,
+    parts: Vec<(BinderId, SmolStr)>,
 
     holes: usize,
     is_whole: bool,
@@ -448,6 +452,7 @@ impl Lowering<'_> {
         match self.locals.get(name).cloned() {
             Some(Local::Variable(binder)) => return Some(Expr::Local(binder)),
             Some(Local::Whole(patterns, binders)) => {
+                self.parts.extend(binders.iter().map(|own| (*own, name.clone())));
                 return self.rebuilt(&mut patterns.iter(), &mut binders.iter(), span);
             }
             None => {}

@@ -1,11 +1,19 @@
 //! Messages about linear variables.
 
 use graded_syntax::Code;
+use smol_str::SmolStr;
 
 use super::{Explainer, MAX_USES};
 use crate::core::{LocalId, Term};
-use crate::infer::LinearFault;
+use crate::infer::{Inference, LinearFault, local_of};
 use crate::{Error, Mode};
+
+impl Inference {
+    /// The `x`, if the variable is bound in the `p` of an `x@p`, and `x` is used.
+    pub(super) fn whole_of(&self, local: LocalId) -> Option<&SmolStr> {
+        self.parts.iter().find(|(own, _)| local_of(*own) == local).map(|(_, whole)| whole)
+    }
+}
 
 impl Explainer<'_> {
     pub(super) fn linear_fault(&self, fault: LinearFault) -> Error {
@@ -23,7 +31,12 @@ impl Explainer<'_> {
                     .help(format!("to drop it, {}", self.how_to_grade(local, "0")))
             }
             LinearFault::Copied(_) => {
-                let message = format!("`{name}` is linear, but it is used more than once");
+                let message = match self.inference.whole_of(local).filter(|own| *own != name) {
+                    Some(whole) => {
+                        format!("`{whole}` is linear, but both it and its part `{name}` are used")
+                    }
+                    None => format!("`{name}` is linear, but it is used more than once"),
+                };
                 let error =
                     Error::new(Code::LinearCopied, message, binder, "must be used exactly once");
                 let uses = self.occurrences.uses(local).iter().take(MAX_USES);

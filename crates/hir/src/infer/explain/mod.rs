@@ -39,7 +39,12 @@ pub(crate) fn explain(inference: &Inference, solution: &Solution) -> Vec<Error> 
     let (constraints, faults) = inference.last_side;
     let mut blamed = FxHashSet::default();
     let linear = inference.linear_faults.iter().enumerate();
-    let linear = linear.filter(|(_, fault)| blamed.insert(fault.local()));
+    // The parts of an as-pattern are copied together, which is one mistake.
+    let mut wholes = FxHashSet::default();
+    let linear = linear.filter(|(_, fault)| {
+        blamed.insert(fault.local())
+            && inference.whole_of(fault.local()).is_none_or(|own| wholes.insert(own))
+    });
     let linear = linear.map(|(index, fault)| side(index >= faults).linear_fault(*fault));
     // A hole's unknowns may be all that keeps the solver from deciding. So if there are holes,
     // report only refutations.
