@@ -15,6 +15,8 @@ pub struct Declaration {
     pub elements: Vec<Literal>,
     /// Pairs whose reflexive and transitive closure is the order.
     pub below: Vec<(usize, usize)>,
+    /// As [`crate::Semiring::pushable`].
+    pub pushable: Option<Vec<usize>>,
 }
 
 impl Declaration {
@@ -100,6 +102,10 @@ impl Declaration {
             |a, b| products[a][b],
             leq,
         );
+        let table = match self.pushable.clone() {
+            Some(only) => table.pushing_only(only),
+            None => table,
+        };
         check_laws(&table).map(|()| Base::new(table))
     }
 }

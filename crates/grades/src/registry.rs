@@ -27,7 +27,8 @@ impl Registry {
     /// Adds a semiring, or hands it back if its name is taken.
     pub fn register(&mut self, semiring: Base) -> Result<(), Base> {
         // These names are common, so a program may use them for semirings of its own.
-        let may_be_replaced = |own: &Base| [builtin::level(), builtin::ooz()].contains(own);
+        let may_be_replaced =
+            |own: &Base| [builtin::level(), builtin::ooz(), builtin::lnl()].contains(own);
         match self.places.get(semiring.name()) {
             Some(place) if may_be_replaced(&self.semirings[*place]) => {
                 self.semirings[*place] = semiring;

@@ -84,6 +84,11 @@ pub trait Semiring: Send + Sync + 'static {
         None
     }
 
+    /// The elements besides 1 at which a constructor with several fields may be matched. `None` for all.
+    fn pushable(&self) -> Option<Vec<Element>> {
+        None
+    }
+
     /// The sum of `count` ones.
     fn numeral(&self, count: &UBig) -> Element {
         (0..count.bit_len()).rev().fold(self.zero(), |half, bit| {

@@ -225,6 +225,8 @@ pub enum SemiringBody {
         sums: Vec<Vec<WordId>>,
         products: Vec<Vec<WordId>>,
         order: Vec<Vec<WordId>>,
+        /// The elements at which several fields may be matched, if not all.
+        pushable: Option<Vec<WordId>>,
     },
     /// Chains of `<`, from the public to the secret.
     Levels(Vec<Vec<WordId>>),

@@ -20,7 +20,7 @@ pub enum Class {
 
 /// Words that are keywords only in some places, or only in Granule. All are classed as keywords,
 /// and the caller overrides that where one resolves as a name.
-const CONTEXTUAL: [&str; 20] = [
+const CONTEXTUAL: [&str; 21] = [
     "as",
     "data",
     "elements",
@@ -32,6 +32,7 @@ const CONTEXTUAL: [&str; 20] = [
     "import",
     "language",
     "levels",
+    "pushable",
     "module",
     "order",
     "pack",

@@ -80,6 +80,7 @@ pub(crate) enum Token {
     Product,
     Order,
     Levels,
+    Pushable,
     #[token("forall")]
     #[token("∀")]
     Forall,
@@ -316,6 +317,7 @@ described! {
     Product "`product`",
     Order "`order`",
     Levels "`levels`",
+    Pushable "`pushable`",
     Less "`<`",
     Forall "`forall`",
     Let "`let`",

@@ -59,6 +59,12 @@ pub trait Semiring: Send + Sync + 'static {
         false
     }
 
+    /// The grades besides 1 at which a pair, or a constructor with several fields, may be matched. By
+    /// default that is every grade.
+    fn pushable(&self) -> Option<Vec<Self::Grade>> {
+        None
+    }
+
     /// The least upper bound, if there is one. By default only comparable grades have one.
     fn join(&self, left: &Self::Grade, right: &Self::Grade) -> Option<Self::Grade> {
         let larger = |small: &Self::Grade, large: &Self::Grade| {
@@ -168,6 +174,10 @@ impl<S: Semiring> graded_grades::Semiring for Adapter<S> {
             }
         }
         samples
+    }
+
+    fn pushable(&self) -> Option<Vec<Element>> {
+        Some(self.0.pushable()?.into_iter().map(Self::wrap).collect())
     }
 
     fn theory(&self) -> Theory {

@@ -12,7 +12,7 @@ macro_rules! modules {
     };
 }
 
-modules!("Bool" "Box" "Either" "Function" "List" "Maybe" "Pair" "Prelude");
+modules!("Bool" "Box" "Either" "Function" "List" "Maybe" "Pair" "Prelude" "Vec");
 
 /// The path of a module's source, from the root of a project.
 pub(crate) fn relative_path(module: &str, dialect: Dialect) -> String {

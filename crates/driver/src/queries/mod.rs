@@ -20,6 +20,7 @@ pub(crate) mod idiomatic;
 mod inferred;
 pub(crate) mod names;
 mod program;
+pub(crate) mod pushes;
 pub(crate) mod schedule;
 pub(crate) mod semirings;
 mod stages;

@@ -8,6 +8,7 @@ mod embedding;
 mod equations;
 mod exercise;
 mod explanations;
+mod extensions;
 mod formatting;
 mod gr;
 mod granule;

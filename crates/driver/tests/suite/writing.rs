@@ -170,44 +170,44 @@ fn comments_stay_beside_their_code_in_each_language() {
     assert_comments(
         Syntax::Haskell,
         expect![[r#"
-        -- Licence: all yours.
-        {- A block,
-           of two lines. -}
-        {-# LANGUAGE DataKinds, FlexibleContexts, FlexibleInstances, GADTs, KindSignatures, LambdaCase #-}
-        {-# LANGUAGE LinearTypes, ScopedTypeVariables, TypeApplications, UndecidableInstances #-}
+            -- Licence: all yours.
+            {- A block,
+               of two lines. -}
+            {-# LANGUAGE DataKinds, FlexibleContexts, FlexibleInstances, GADTs, KindSignatures, LambdaCase #-}
+            {-# LANGUAGE EmptyCase, LinearTypes, ScopedTypeVariables, TypeApplications, UndecidableInstances #-}
 
-        module Main where
+            module Main where
 
-        import Prelude (Bool (..))
-        import qualified Data.Char as P
-        import qualified Data.Kind as P
-        import qualified GHC.Types as P (Multiplicity (..))
-        import qualified Numeric as P
-        import qualified Prelude as P
-        import qualified System.IO as P -- the style
+            import Prelude (Bool (..))
+            import qualified Data.Char as P
+            import qualified Data.Kind as P
+            import qualified GHC.Types as P (Multiplicity (..))
+            import qualified Numeric as P
+            import qualified Prelude as P
+            import qualified System.IO as P -- the style
 
-        -- | An optional value.
-        -- It may be missing.
-        data Opt a = None -- nothing
-          | Some a -- something
+            -- | An optional value.
+            -- It may be missing.
+            data Opt a = None -- nothing
+              | Some a -- something
 
-        -- A section.
+            -- A section.
 
-        -- | Gives the spare.
-        spare :: Int -> Opt Int %1 -> Int -- at most once
-        -- The empty case.
-        spare d None = d
-        spare _ (Some x) = {- kept -} x -- the full case
+            -- | Gives the spare.
+            spare :: Int -> Opt Int %1 -> Int -- at most once
+            -- The empty case.
+            spare d None = d
+            spare _ (Some x) = {- kept -} x -- the full case
 
-        main' :: Int
-        main' =
-          (Some (Int 1) :: Opt Int) & \case {
-            -- never
-            None -> Int 0;
-            Some n -> spare (Int 0) (Some n)
-          } -- always
+            main' :: Int
+            main' =
+              (Some (Int 1) :: Opt Int) & \case {
+                -- never
+                None -> Int 0;
+                Some n -> spare (Int 0) (Some n)
+              } -- always
 
-        -- "#]],
+            -- "#]],
     );
 }
 

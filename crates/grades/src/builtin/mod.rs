@@ -33,6 +33,7 @@ pub(crate) fn all() -> Vec<Base> {
         any(),
         level(),
         ooz(),
+        lnl(),
     ]
 }
 
@@ -64,6 +65,16 @@ pub fn linearity() -> Base {
     static TABLE: LazyLock<Table> = LazyLock::new(|| {
         let reading = "tells no use, one use and `Many` apart, and `1` may not be dropped";
         none_one_many("Linearity", reading, |needed, given| needed == given || given == MANY)
+    });
+    Base::builtin(&*TABLE)
+}
+
+/// Granule's `LNL`: [`linearity`] whose `Many` is the `!` of linear logic, which does not distribute over pairs.
+pub fn lnl() -> Base {
+    static TABLE: LazyLock<Table> = LazyLock::new(|| {
+        let reading = "is `Linearity` in which a pair can be split only at grade `1`";
+        none_one_many("LNL", reading, |needed, given| needed == given || given == MANY)
+            .pushing_only(Vec::new())
     });
     Base::builtin(&*TABLE)
 }

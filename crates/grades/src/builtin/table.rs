@@ -17,6 +17,7 @@ pub struct Table {
     one: usize,
     commutative: bool,
     is_discrete: bool,
+    pushable: Option<Vec<usize>>,
 }
 
 impl Table {
@@ -47,10 +48,17 @@ impl Table {
             is_discrete: pairs().all(|(a, b)| a == b || !leq(a, b)),
             commutative: pairs().all(|(a, b)| mul(a, b) == mul(b, a)),
             literals,
+            pushable: None,
         };
         table.definition =
             format!("{:?}", (&table.literals, &table.sums, &table.products, &table.order));
         table
+    }
+
+    /// The same semiring, in which only 1 and the elements at these positions are [`Semiring::pushable`].
+    pub fn pushing_only(mut self, pushable: Vec<usize>) -> Table {
+        self.definition += &format!("{pushable:?}");
+        Table { pushable: Some(pushable), ..self }
     }
 
     /// The index into `sums`, `products` or `order`, which are stored row by row.
@@ -134,6 +142,10 @@ impl Semiring for Table {
 
     fn join(&self, left: &Element, right: &Element) -> Option<Element> {
         self.least_of(self.elements().filter(|up| self.leq(left, up) && self.leq(right, up)))
+    }
+
+    fn pushable(&self) -> Option<Vec<Element>> {
+        Some(self.pushable.as_ref()?.iter().copied().map(element).collect())
     }
 
     fn least(&self) -> Option<Element> {

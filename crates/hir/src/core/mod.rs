@@ -396,6 +396,13 @@ impl Core {
         all.get()
     }
 
+    /// Whether scaling by 1 has nothing to check: every variable is graded, and in the definition's own ring.
+    pub(crate) fn ignores_scale_one(&self) -> bool {
+        let is_foreign = |own: &Local| own.mode.grade().is_some_and(|grade| grade.sort().is_some());
+        self.language.family() == crate::Family::Graded
+            && !(self.language.has(Features::MIXED) && self.locals.values().any(is_foreign))
+    }
+
     pub fn parameter(&self, variable: Rigid) -> TypeParameter {
         self.variables.parameter(&self.signature.scheme, variable)
     }

@@ -198,6 +198,20 @@ impl Checker<'_> {
         let known = self.out.metas.zonked(ty);
         match head {
             Head::Data(constructor) if constructor.arguments_in(&known).is_none() => {
+                if self.body.signature.blanks.is_some()
+                    && self.out.metas.is_open(ty)
+                    && constructor.data.is_indexed()
+                {
+                    let error = Error::new(
+                        Code::AnnotationNeeded,
+                        "the type of what is matched here must be written",
+                        at,
+                        "this tells something about its indices",
+                    );
+                    self.report(error.help(
+                        "indices that differ from arm to arm are not guessed: write a signature",
+                    ));
+                }
                 let data = Type::from(TypeKind::Base(
                     constructor.data.name.clone(),
                     constructor.data.kind(),

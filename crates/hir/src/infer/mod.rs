@@ -25,6 +25,7 @@ mod patterns;
 mod plainest;
 mod polymorphism;
 mod possible;
+mod pushes;
 mod restrictions;
 mod scheme;
 mod sorts;
@@ -82,10 +83,12 @@ pub struct Inference {
     assuming: Vec<(ScopeId, Anchor)>,
     /// The constraints that equate grades of these two different semirings. See `sorts.rs`.
     mixed_up: Vec<(usize, [graded_grades::Ring; 2])>,
+    /// Each variable that a term scales by a grade of another semiring, with that grade.
+    foreign_uses: Vec<(LocalId, TermId, Grade)>,
     /// The unknowns that are instances of `Nat` variables, and so never move to another semiring.
     naturals: Vec<u32>,
-    /// The grades that must be `Pushable`, if the ring is `Any`. See `restrictions.rs`.
-    pushes: Vec<(Anchor, Grade)>,
+    /// The grades that must be `Pushable`. See `pushes.rs` and `restrictions.rs`.
+    pushes: Vec<pushes::Push>,
     /// Each grade that a coercion may change, as `[from, to]`, with the expression coerced. See
     /// `approximate.rs`.
     approximations: Vec<(ExprId, ScopeId, [Grade; 2])>,
@@ -169,6 +172,7 @@ fn infer_with(body: &Body, coerced: Option<Coerced>) -> Inference {
         scopes: FxHashMap::default(),
         assuming: Vec::new(),
         mixed_up: Vec::new(),
+        foreign_uses: Vec::new(),
         naturals: Vec::new(),
         pushes: Vec::new(),
         approximations: Vec::new(),
@@ -250,10 +254,11 @@ pub fn conclude(inference: &Inference, solution: &Solution) -> Result<Core, Vec<
     // such a term.
     let plainest =
         inference.draft.equals.and_then(|_| inference.plainest(Plain::Eliminators, solution));
-    let core =
-        inference.settle(plainest.as_ref().unwrap_or(solution)).ok_or_else(|| vec![too_large()])?;
+    let solution = inference.with_pushable_grades(plainest.as_ref().unwrap_or(solution))?;
+    let core = inference.settle(&solution).ok_or_else(|| vec![too_large()])?;
     match kernel::check(&core) {
         Ok(()) => Ok(core),
+        Err(_) if let Some(error) = inference.lost_count(&core) => Err(vec![error]),
         // Sorts are found by a guess, which the kernel may refuse.
         Err(_) if core.features().contains(crate::Features::MIXED) => {
             let error = Error::new(

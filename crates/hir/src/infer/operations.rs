@@ -112,7 +112,7 @@ impl Checker<'_> {
     ) {
         for predicate in &scheme.predicates {
             match predicate {
-                Predicate::Pushable(grade) if self.body.language.policy().restricts_pushes => {
+                Predicate::Pushable(grade) => {
                     self.require_pushable(Anchor::Expr(expr), &instances.grade(grade))
                 }
                 Predicate::Droppable(ty) => {

@@ -47,6 +47,10 @@ impl Checker<'_> {
                 {
                     Mode::Linear
                 }
+                None if source.clauses.is_empty() => {
+                    self.agree(expr, source.grade.as_ref(), &Grade::ONE);
+                    Mode::Graded(Grade::ONE)
+                }
                 None => Mode::Graded(
                     source
                         .grade
@@ -242,7 +246,7 @@ impl Checker<'_> {
             .help("or bind the whole with `[x]` and match on `x`; its parts are then linear");
             return self.report(error);
         }
-        if language.policy().restricts_pushes && head.arity() > 1 {
+        if head.arity() > 1 {
             self.require_pushable(at, grade);
         }
         let cause = match head {

@@ -14,6 +14,7 @@ use graded_grades::{
 };
 use graded_syntax::{Code, descend};
 
+use super::pushes::Push;
 use super::{Cause, Checker, Inference, binder_of};
 use crate::print::erase::TypeWriter;
 use crate::{Anchor, Error};
@@ -25,12 +26,18 @@ impl Checker<'_> {
     /// Requires that `grade` may be pushed onto several fields, for a pattern or for a `Pushable`
     /// predicate of a scheme that is instantiated.
     pub(super) fn require_pushable(&mut self, at: Anchor, grade: &Grade) {
-        let ring = grade.sort().unwrap_or(self.body.signature.ring());
-        if ring.has_factor(&Ring::Base(builtin::linearity())) {
+        let (ring, language) =
+            (grade.sort().unwrap_or(self.body.signature.ring()), self.body.language);
+        if !language.policy().restricts_pushes {
+            // With several semirings, that of an unknown is not settled yet.
+            if ring.restricts_pushes() || language.has(Features::MIXED) {
+                self.out.pushes.push(Push { at, scope: self.out.scope, grade: grade.clone() });
+            }
+        } else if ring.has_factor(&Ring::Base(builtin::linearity())) {
             let once = self.once_in_linearity(ring);
             self.out.require(grade.clone(), Relation::Equal, once, || Cause::Push(at));
         } else if *ring == Ring::Base(builtin::any()) {
-            self.out.pushes.push((at, grade.clone()));
+            self.out.pushes.push(Push { at, scope: self.out.scope, grade: grade.clone() });
         }
     }
 
@@ -98,13 +105,13 @@ impl Inference {
     pub(super) fn restriction_errors(&self, solution: &Solution) -> Vec<Error> {
         let (signature, assumptions) = (&self.draft.signature, &*self.problem.assumptions);
         let keeps_order = self.draft.language.policy().keeps_factor_order;
-        if self.pushes.is_empty() && !keeps_order || assumptions.ring != Ring::Base(builtin::any())
-        {
+        let restricts = self.draft.language.policy().restricts_pushes;
+        if !restricts && !keeps_order || assumptions.ring != Ring::Base(builtin::any()) {
             return Vec::new();
         }
         let show = |grade: &Grade| TypeWriter::for_core(&self.draft).show_grade(grade);
-        let unpushable = |(at, grade): &(Anchor, Grade)| {
-            if grade.sort().is_some() {
+        let unpushable = |Push { at, grade, .. }: &Push| {
+            if !restricts || grade.sort().is_some() {
                 return None;
             }
             let (grade, pushable) = (

@@ -5,8 +5,10 @@
 use graded_grades::{Constraint, Grade, Relation, Ring, Unknown};
 
 use super::{Cause, Inference};
-use crate::core::{Local, Term};
-use crate::{Features, Instances, Scheme, Type, TypeKind};
+use crate::core::{Core, Local, Term};
+use crate::types::mixed::keeps_count;
+use crate::{Anchor, Error, Features, Instances, Scheme, Type, TypeKind};
+use graded_syntax::Code;
 
 impl Inference {
     pub(super) fn settle_sorts(&mut self) {
@@ -58,8 +60,28 @@ impl Inference {
                 _ => {}
             }
         }
-        self.pushes.iter_mut().for_each(|(_, own)| *own = grade(own));
+        self.pushes.iter_mut().for_each(|own| own.grade = grade(&own.grade));
         self.approximations.iter_mut().for_each(|(.., own)| *own = own.each_ref().map(grade));
+    }
+
+    /// The error for the first variable of the settled core that breaks [`keeps_count`].
+    pub(super) fn lost_count(&self, core: &Core) -> Option<Error> {
+        let assumptions = core.assumptions();
+        let is_lost = |(local, _, scale): &&(_, _, Grade)| {
+            !keeps_count(&core.locals[*local], scale, &assumptions, &core.data_types)
+        };
+        let (local, term, scale) = self.foreign_uses.iter().find(is_lost)?;
+        let (name, ring) = (core.locals[*local].name.text(), assumptions.ring_of([scale]));
+        let message = format!(
+            "under a grade of `{ring}`, `{name}` could be copied or dropped, which its own grade does not allow"
+        );
+        let error = Error::new(
+            Code::GradeMismatch,
+            message,
+            Anchor::Expr(self.origins[*term]),
+            "its uses are not counted from here on",
+        );
+        Some(error.help("only plain data, such as numbers and lists of them, may pass from a semiring that counts into one that does not"))
     }
 
     fn equates_boxes(&self, index: usize) -> bool {

@@ -70,6 +70,13 @@ impl Checker<'_> {
                 Expr::Operate(primitive, operands) => {
                     self.operate(expr, *primitive, operands, expected)
                 }
+                // Its result has the grades that its scheme says, so a coercion goes around it.
+                Expr::Derive(derived, operand) if self.coerced.is_some() => {
+                    let found = self.fresh_type();
+                    let term = self.derive(expr, derived, *operand, &found);
+                    let (term, coercion) = (self.add(expr, term), self.fit(expr, &found, expected));
+                    return self.coerce(expr, term, coercion);
+                }
                 Expr::Derive(derived, operand) => self.derive(expr, derived, *operand, expected),
                 Expr::Unit => {
                     self.shaped(expr, expected, Former::Unit, Need::Built);
@@ -231,7 +238,7 @@ impl Checker<'_> {
         Term::Lambda(self.bind(binder, from, mode), self.check(body, &to))
     }
 
-    fn agree(&mut self, expr: ExprId, written: Option<&Grade>, inferred: &Grade) {
+    pub(super) fn agree(&mut self, expr: ExprId, written: Option<&Grade>, inferred: &Grade) {
         if let Some(written) = written {
             let cause = || Cause::Written(expr);
             self.out.require(self.written_grade(written), Relation::Equal, inferred.clone(), cause);
@@ -265,6 +272,7 @@ impl Checker<'_> {
             }
             body::Arms::Pair([x, y], body) => {
                 let [a, b] = self.halves(*source, &ty, Former::Product, Need::Used);
+                mode.grade().inspect(|own| self.require_pushable(Anchor::Expr(*source), own));
                 let locals = [self.bind(x, a, mode.clone()), self.bind(y, b, mode.clone())];
                 Arms::Pair(locals, self.check(body, expected))
             }
@@ -294,6 +302,9 @@ impl Checker<'_> {
         let content = self.shaped(inner, &content, former, Need::Pushed);
         let pushed = content.map(|part| Type::boxed(part.clone(), grade.clone()), Grade::clone);
         let term = Term::Push(shape, term);
+        if shape == Shape::Pair {
+            self.require_pushable(Anchor::Expr(inner), &grade);
+        }
         if shape == Shape::Sum {
             let cause = || Cause::Branch(Anchor::Expr(inner));
             self.out.require(Grade::ONE, Relation::AtMost, grade, cause);

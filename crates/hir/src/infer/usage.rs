@@ -7,7 +7,7 @@
 use crate::types::mixed;
 use std::sync::Arc;
 
-use graded_grades::{Grade, Relation, ScopeId};
+use graded_grades::{Grade, Relation, Ring, ScopeId, Theory};
 use graded_syntax::descend;
 
 use super::{Cause, Inference};
@@ -75,10 +75,19 @@ pub(super) fn count(inference: &mut Inference) -> bool {
     let room = ROOM + ROOM_PER_TERM * draft.terms.len();
     let parameters =
         if draft.language.has(crate::Features::EXACT) { parameters(draft) } else { Vec::new() };
+    let ignores_scale_one = draft.ignores_scale_one();
     let is_empty = |term: &Term| matches!(term, Term::Case(own) if own.clauses.is_empty());
     let scope = draft.terms.values().any(is_empty).then(|| draft.context().collect());
-    let mut counter =
-        Counter { out: inference, tally, cost, room, parameters, scope, leftovers: Vec::new() };
+    let mut counter = Counter {
+        out: inference,
+        tally,
+        cost,
+        room,
+        parameters,
+        scope,
+        leftovers: Vec::new(),
+        ignores_scale_one,
+    };
     for root in roots {
         counter.out.last_side = (counter.out.causes.len(), counter.out.linear_faults.len());
         counter.term(root);
@@ -98,6 +107,7 @@ struct Counter<'a> {
     /// What one occurrence of a variable counts for: 1, or `Many` in `CartesianBase`.
     cost: Grade,
     room: usize,
+    ignores_scale_one: bool,
     /// The variables that must be used at exactly their grade.
     parameters: Vec<LocalId>,
     /// The variables in scope. They are tracked only if there is an empty match, which may use them up.
@@ -173,7 +183,7 @@ impl Counter<'_> {
 
     /// Counts `inner`, whose context `parent` multiplies by `scale`.
     fn scaled(&mut self, parent: TermId, scale: &Grade, inner: TermId) {
-        if *scale == Grade::ONE && self.out.draft.language.family() == Family::Graded {
+        if *scale == Grade::ONE && self.ignores_scale_one {
             return self.term(inner);
         }
         let uses = self.apart(|counter| counter.term(inner));
@@ -192,15 +202,22 @@ impl Counter<'_> {
                 let assumptions = &self.out.problem.assumptions;
                 let ring = assumptions
                     .ring_of([self.out.draft.locals[local].mode.grade().unwrap_or(scale)]);
-                let scaled = mixed::scale_in(scale, ring, assumptions).unwrap_or_else(|| {
-                    self.out.require(
-                        scale.clone(),
-                        Relation::AtMost,
-                        Grade::ONE.sorted_as(scale),
-                        || Cause::Foreign(local, parent),
-                    );
-                    Grade::ONE
-                });
+                // `gr` keeps a count apart from a level, where the kernel would read it as a sum of ones.
+                let is_apart = self.out.draft.language.policy().infers_semirings
+                    && scale.sort().is_some_and(Ring::is_nat)
+                    && ring.lanes().all(|own| own.theory() == Theory::Finite);
+                let scaled = mixed::scale_in(scale, ring, assumptions)
+                    .filter(|_| !is_apart)
+                    .unwrap_or_else(|| {
+                        self.out.foreign_uses.push((local, parent, scale.clone()));
+                        self.out.require(
+                            scale.clone(),
+                            Relation::AtMost,
+                            Grade::ONE.sorted_as(scale),
+                            || Cause::Foreign(local, parent),
+                        );
+                        Grade::ONE
+                    });
                 self.tally.add(local, scaled.times(usage));
             }
         }

@@ -38,6 +38,10 @@ impl Kernel<'_> {
             return self.has(mode.grade().map_or(Features::BOXES, |_| Features::GENERAL_UNBOX));
         }
         self.has(Features::DATA)?;
+        require(
+            !case.clauses.is_empty() || mode.grade().is_none_or(|own| *own == Grade::ONE),
+            "an empty match uses its scrutinee once",
+        )?;
         let is_graded = self.core.language.family() == Family::Graded && case.form != Form::If;
         require(mode.grade().is_some() == is_graded, "a scrutinee has the mode of its family")
     }
@@ -125,6 +129,9 @@ impl Kernel<'_> {
                     "matching inside a box is a push",
                 )?;
                 self.may_branch(if head.is_a_choice() { grade } else { &Grade::ONE })?;
+                if head.arity() > 1 {
+                    self.may_push(grade)?;
+                }
                 Ok(mode)
             }
         }

@@ -21,7 +21,7 @@ use crate::types::mixed;
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use graded_grades::{Assumptions, Grade, Relation, Ring, VariableId, entails};
+use graded_grades::{Assumptions, Grade, Relation, Ring, VariableId, entails, push_conditions};
 use graded_syntax::ast::Shape;
 use graded_syntax::descend;
 
@@ -44,11 +44,17 @@ fn require(holds: bool, rule: &'static str) -> Checked {
 }
 
 pub fn check(core: &Core) -> Checked {
-    core.roots().try_for_each(|root| check_side(core, root))
+    core.roots().try_for_each(|root| check_side(core, root, false))
+}
+
+/// Whether a well-typed core pushes a grade other than 1 that its scheme does not assume to be `Pushable`.
+/// It may then not be used over a semiring that restricts pushes.
+pub fn pushes_freely(core: &Core) -> bool {
+    core.roots().any(|root| check_side(core, root, true).is_err())
 }
 
 /// Checks `root` against the signature's context and type. An equation has two such sides.
-fn check_side(core: &Core, root: TermId) -> Checked {
+fn check_side(core: &Core, root: TermId, restricts_pushes: bool) -> Checked {
     let signature = &core.signature;
     let cost = match core.language.family() {
         Family::Cartesian => signature.ring().many().ok_or(Violation("the semiring has Many"))?,
@@ -67,6 +73,8 @@ fn check_side(core: &Core, root: TermId) -> Checked {
             Cow::Owned(Arc::unwrap_or_clone(core.assumptions()))
         },
         refinement: Refinement::default(),
+        restricts_pushes,
+        ignores_scale_one: core.ignores_scale_one(),
     };
 
     for (lower, upper) in &signature.scheme.grades.hypotheses {
@@ -108,6 +116,9 @@ struct Kernel<'a> {
     /// The scheme's hypotheses, and then those of the clauses around the term at hand.
     assumptions: Cow<'a, Assumptions>,
     refinement: Refinement,
+    /// Whether only 1 and the assumed grades may be pushed, whatever the semiring says.
+    restricts_pushes: bool,
+    ignores_scale_one: bool,
 }
 
 impl Kernel<'_> {
@@ -216,8 +227,7 @@ impl Kernel<'_> {
     /// the term uses no linear or unrestricted variable, which is the side condition of `pr`.
     fn scaled(&mut self, scale: &Grade, term: TermId) -> Checked<Type> {
         self.grade(scale)?;
-        // In the graded family every variable is graded, so scaling by 1 has nothing to check.
-        if *scale == Grade::ONE && self.core.language.family() == Family::Graded {
+        if *scale == Grade::ONE && self.ignores_scale_one {
             return self.term(term);
         }
         let (ty, uses) = self.apart(|kernel| kernel.term(term))?;
@@ -230,6 +240,16 @@ impl Kernel<'_> {
             require(
                 scaled.is_some() || self.holds(scale, Relation::AtMost, &Grade::ONE),
                 "a grade of another semiring scales by at most 1",
+            )?;
+            require(
+                scaled.is_some()
+                    || mixed::keeps_count(
+                        &self.core.locals[local],
+                        scale,
+                        &self.assumptions,
+                        &self.core.data_types,
+                    ),
+                "a grade of another semiring does not hide a copy or a drop",
             )?;
             self.tally.add(local, scaled.unwrap_or(Grade::ONE).times(usage));
         }
@@ -321,6 +341,18 @@ impl Kernel<'_> {
         require(self.holds(&Grade::ONE, Relation::AtMost, grade), "a value is inspected at 1 <= r")
     }
 
+    /// Several fields each get the grade of the whole. In the paper's semirings that needs nothing.
+    fn may_push(&self, grade: &Grade) -> Checked {
+        let assumed = self.core.signature.scheme.pushable();
+        let is_allowed = match self.restricts_pushes && grade.sort().is_none() {
+            true => assumed.chain([&Grade::ONE]).any(|own| self.same_grade(own, grade)),
+            false => push_conditions(&self.assumptions, grade, assumed)
+                .iter()
+                .all(|own| own.holds(&self.assumptions)),
+        };
+        require(is_allowed, "several fields are matched at a pushable grade")
+    }
+
     /// Rules `pushPair`, `pushSum` and `pushUnit`, which distribute a box over its content:
     /// `(A * B) [r]` becomes `A [r] * B [r]`, and `Unit [r]` becomes `Unit`.
     fn push(&mut self, shape: Shape, inner: TermId) -> Checked<Type> {
@@ -331,7 +363,8 @@ impl Kernel<'_> {
         };
         match (shape, content.kind()) {
             (Shape::Sum, TypeKind::Sum(..)) => self.may_branch(grade)?,
-            (Shape::Pair, TypeKind::Product(..)) | (Shape::Unit, TypeKind::Unit) => {}
+            (Shape::Pair, TypeKind::Product(..)) => self.may_push(grade)?,
+            (Shape::Unit, TypeKind::Unit) => {}
             _ => return Err(Violation("push: the box holds the right shape")),
         }
         Ok(content.map(|part| Type::boxed(part.clone(), grade.clone()), Grade::clone))

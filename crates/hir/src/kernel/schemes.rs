@@ -91,9 +91,7 @@ impl Kernel<'_> {
             require(self.holds(&lower, Relation::AtMost, &upper), "a scheme's hypotheses hold")?;
         }
         scheme.predicates.iter().try_for_each(|predicate| match predicate {
-            // `pushPair` has no side condition. `Pushable` is a restriction of the source language,
-            // which inference enforces.
-            Predicate::Pushable(_) => Ok(()),
+            Predicate::Pushable(grade) => self.may_push(&instances.grade(grade)),
             Predicate::Droppable(ty) => {
                 let assumed = |own: &Type| {
                     self.core.signature.scheme.assumes_droppable(own, &self.refinement)

@@ -20,9 +20,35 @@ fn of_signature(signature: &Signature) -> impl Iterator<Item = &Type> {
     signature.context.iter().map(|own| &own.ty).chain([&signature.scheme.ty]).chain(droppable)
 }
 
-/// Whether a use of a definition has a `Dropable` to prove, or subtyping may have to reach into a data type.
+/// Whether a value may pass from one semiring into another, which only plain data may do freely.
+fn may_mix(body: &Body) -> bool {
+    let is_mixed = |ty: &Type| ty.features().contains(Features::MIXED);
+    let is_foreign = |used: &Signature| {
+        is_mixed(&used.scheme.ty) || !used.serves(body.signature.ring(), body.language)
+    };
+    let mixes = |expr: &Expr| match expr {
+        Expr::Global(used, _) => is_foreign(used),
+        Expr::Construct(own, _) => is_mixed(&own.variant().scheme.ty),
+        Expr::Annotated(_, ty) => is_mixed(ty),
+        Expr::Promote(_, grade) => grade.as_ref().is_some_and(|own| own.sort().is_some()),
+        Expr::Clauses(source) => source.clauses.iter().any(|clause| {
+            let holds_mixed =
+                |head: &Head| matches!(head, Head::Data(own) if is_mixed(&own.variant().scheme.ty));
+            clause.annotations.iter().any(|(_, ty)| is_mixed(ty))
+                || clause.patterns.iter().flatten().any(holds_mixed)
+        }),
+        _ => false,
+    };
+    body.language.has(Features::MIXED)
+        && (of_signature(&body.signature).any(is_mixed) || body.exprs.values().any(mixes))
+}
+
+/// Whether semirings mix, a use of a definition has a `Dropable` to prove, or subtyping may have to reach
+/// into a data type.
 pub(super) fn may_be_needed(body: &Body) -> bool {
-    if !body.language.has(Features::DERIVED) {
+    if may_mix(body) {
+        return true;
+    } else if !body.language.has(Features::DERIVED) {
         return false;
     }
     let holds_a_box = |ty: &Type| {

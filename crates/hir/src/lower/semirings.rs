@@ -166,6 +166,12 @@ pub(crate) fn declared(nodes: &Nodes, name: WordId, body: &SemiringBody) -> Reso
         name: nodes[name].to_string(),
         elements: elements.iter().map(literal).collect(),
         below: steps.collect::<Resolved<_>>()?,
+        pushable: match body {
+            SemiringBody::Tables { pushable: Some(listed), .. } => {
+                Some(listed.iter().map(place).collect::<Resolved<_>>()?)
+            }
+            _ => None,
+        },
     };
     let table = |rows: &[Vec<WordId>]| {
         let size = elements.len();

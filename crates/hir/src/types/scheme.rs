@@ -37,7 +37,7 @@ pub struct TypeParameter {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Predicate {
     /// A box of this grade may be matched by a pattern with several fields, such as `[(x, y)]`.
-    /// Only a policy with `restricts_pushes` requires it.
+    /// It asks nothing in a semiring that does not restrict pushes, unless the policy does.
     Pushable(Grade),
     /// A value of this type may be given to `drop`. It is written `Dropable`, as in Granule.
     Droppable(Type),
@@ -161,7 +161,7 @@ impl Scheme {
             .any(|own| matches!(own, Predicate::Droppable(own) if refinement.apply(own) == *ty))
     }
 
-    pub fn pushable(&self) -> impl Iterator<Item = &Grade> {
+    pub fn pushable(&self) -> impl Iterator<Item = &Grade> + Clone {
         self.predicates
             .iter()
             .filter_map(|own| if let Predicate::Pushable(grade) = own { Some(grade) } else { None })

@@ -199,11 +199,10 @@ fn data(kind: Rule<RingId>, scheme: Rule<Option<Box<Scheme>>>, types: &Types) ->
     let unnamed = kind_operand(kind.clone()).then_ignore(just(Token::Arrow));
     let unnamed = unnamed
         .map_with(|kind, context| Parameter { name: implied("_", context), kind: Some(kind) });
-    let further = named
-        .or(unnamed)
-        .repeated()
-        .collect::<Vec<_>>()
-        .delimited_by(just(Token::Colon), kind.clone());
+    let further = named.or(unnamed).repeated().collect::<Vec<_>>().delimited_by(
+        just(Token::Colon),
+        crate::grammar::upper_word("Type").ignored().or(parenthesised(kind.clone()).ignored()),
+    );
     let listed = word(Token::Upper)
         .then(types.atom.clone().repeated().collect())
         .map(|(name, fields)| Variant::Listed(name, fields));

@@ -63,11 +63,13 @@ pub(super) fn semiring_body() -> impl Parses<SemiringBody> {
         .then(table(Token::Sum))
         .then(table(Token::Product))
         .then(chains(Token::Order, Token::AtMost).or_not())
-        .map(|(((elements, sums), products), order)| SemiringBody::Tables {
+        .then(just(Token::Pushable).ignore_then(braced_list(element.clone())).or_not())
+        .map(|((((elements, sums), products), order), pushable)| SemiringBody::Tables {
             elements,
             sums,
             products,
             order: order.unwrap_or_default(),
+            pushable,
         });
     tables.or(chains(Token::Levels, Token::Less).map(SemiringBody::Levels))
 }

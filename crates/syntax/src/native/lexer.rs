@@ -151,7 +151,8 @@ pub(super) fn head(item: &str) -> ItemStart {
 
 /// The token for a lower-case word in a `semiring` item, where `sum` and the like are keywords.
 fn in_semiring(name: &str) -> Token {
-    let keywords = [Token::Elements, Token::Sum, Token::Product, Token::Order, Token::Levels];
+    let keywords =
+        [Token::Elements, Token::Sum, Token::Product, Token::Order, Token::Levels, Token::Pushable];
     keywords
         .into_iter()
         .find(|keyword| keyword.describe().trim_matches('`') == name)

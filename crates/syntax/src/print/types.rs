@@ -94,11 +94,14 @@ impl<'a> Printer<'a> {
         };
         match body {
             SemiringBody::Levels(chains) => section("levels", chains, " < ", ","),
-            SemiringBody::Tables { elements, sums, products, order } => {
+            SemiringBody::Tables { elements, sums, products, order, pushable } => {
                 section("elements", std::slice::from_ref(elements), ", ", "")
                     + section("sum", sums, " ", ";")
                     + section("product", products, " ", ";")
                     + (!order.is_empty()).then(|| section("order", order, " <= ", ","))
+                    + pushable
+                        .as_ref()
+                        .map(|own| section("pushable", std::slice::from_ref(own), ", ", ""))
             }
         }
     }

@@ -37,7 +37,9 @@ impl Rewriter<'_> {
         let is_unboxing = self.source.terms[origin].is_unboxing();
         let (mut scrutinees, mut in_box) = (Scrutinees::new(), Vec::new());
         for (id, mode) in &source.scrutinees {
-            let grade = mode.grade().filter(|_| self.types.keeps(self.marks.scrutinees[*id]));
+            let grade = mode.grade().filter(|_| {
+                self.types.keeps(self.marks.scrutinees[*id]) && !source.clauses.is_empty()
+            });
             let is_parameter = matches!(self.source.terms[*id], Term::Local(own) if self.source.locals[own].name == Name::Parameter);
             let term = self.term(*id);
             scrutinees.push(match grade {

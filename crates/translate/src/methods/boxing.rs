@@ -41,7 +41,7 @@ impl Rules for Boxing {
                 let scrutinee = |(own, mode): &(TermId, Mode)| {
                     let translated = builder.term(*own);
                     let is_boxed = matches!(source.terms[*own], Term::Local(x) if source.locals[x].name == Name::Parameter);
-                    let grade = mode.grade().filter(|_| !is_boxed);
+                    let grade = mode.grade().filter(|_| !is_boxed && !case.clauses.is_empty());
                     (
                         grade.map_or(translated, |grade| {
                             builder.add(Term::Promote(translated, grade.clone()))
@@ -61,8 +61,9 @@ impl Rules for Boxing {
             }
             // T(t) [T(u)]
             Term::Apply(function, Mode::Graded(grade), argument) => {
+                let grade = builder.sorted_as_arrow(grade, *function);
                 let (function, argument) = (builder.term(*function), builder.term(*argument));
-                let boxed = builder.add(Term::Promote(argument, grade.clone()));
+                let boxed = builder.add(Term::Promote(argument, grade));
                 builder.add(Term::Apply(function, Mode::Linear, boxed))
             }
             // An eliminator of a pair, a sum or unit goes through a push. For a pair:

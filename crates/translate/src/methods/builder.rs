@@ -13,8 +13,8 @@ use graded_hir::core::{
 };
 use graded_hir::types::data::{Constructor, DataType, Head, Patterns};
 use graded_hir::{
-    Assumption, GlobalName, Language, Mode, Predicate, Scheme, Signature, TermTypes, Type,
-    TypeCache, TypeKind,
+    Assumption, Family, Features, GlobalName, Language, Mode, Predicate, Scheme, Signature,
+    TermTypes, Type, TypeCache, TypeKind,
 };
 use graded_syntax::descend;
 use la_arena::{Arena, ArenaMap};
@@ -55,7 +55,8 @@ pub(crate) trait Rules: Sized {
 pub(crate) struct Types<R> {
     cache: TypeCache,
     signatures: FxHashMap<GlobalName, Arc<Signature>>,
-    data: FxHashMap<GlobalName, Arc<DataType>>,
+    /// By address, as one name may have two forms: see [`Constructor::stating_sorts`].
+    data: FxHashMap<*const DataType, Arc<DataType>>,
     rules: PhantomData<R>,
 }
 
@@ -87,7 +88,7 @@ impl<R: Rules> Types<R> {
     }
 
     pub(crate) fn data_type(&mut self, data: &DataType) -> Arc<DataType> {
-        if let Some(known) = self.data.get(&data.name) {
+        if let Some(known) = self.data.get(&std::ptr::from_ref(data)) {
             return known.clone();
         }
         let scheme = |Variant { scheme, .. }: &Variant| {
@@ -97,7 +98,7 @@ impl<R: Rules> Types<R> {
         };
         let translated =
             Arc::new(data.with_schemes(R::ring(&data.ring), data.variants.iter().map(scheme)));
-        self.data.insert(data.name.clone(), translated.clone());
+        self.data.insert(data, translated.clone());
         translated
     }
 
@@ -216,6 +217,30 @@ impl<R: Rules> Builder<'_, R> {
         self.types.of(&ty)
     }
 
+    /// The grade of an argument, in the ring of the arrow that takes it. That is another ring if the arrow is
+    /// in the signature of a definition that is used in one. In the source, such an arrow may state none.
+    pub(crate) fn sorted_as_arrow(&self, grade: &Grade, mut function: TermId) -> Grade {
+        const MAX_ARGUMENTS: usize = 64;
+        for earlier in (0..MAX_ARGUMENTS)
+            .take_while(|_| self.source.language.has(Features::MIXED) && grade.sort().is_none())
+        {
+            match &self.source.terms[function] {
+                Term::Apply(inner, ..) => function = *inner,
+                Term::Global(used, Some(given))
+                    if let Some(ring) = &given.ring
+                        && earlier < used.scheme.arguments().count() =>
+                {
+                    // `Type::instantiate` leaves this arrow in the user's ring.
+                    let is_shared =
+                        ring.counts_exactly() && self.target.language.family() == Family::Graded;
+                    return if is_shared { grade.clone() } else { grade.clone().sorted(ring) };
+                }
+                _ => break,
+            }
+        }
+        grade.clone()
+    }
+
     /// The same construct over translated parts.
     pub(crate) fn homomorphic(&mut self, term: TermId) -> TermId {
         let translated = match &self.source.terms[term] {
@@ -229,7 +254,8 @@ impl<R: Rules> Builder<'_, R> {
             }
             Term::Lambda(local, body) => Term::Lambda(*local, self.term(*body)),
             Term::Apply(function, mode, argument) => {
-                Term::Apply(self.term(*function), R::mode(mode), self.term(*argument))
+                let mode = R::mode(mode).map(|own| self.sorted_as_arrow(own, *function));
+                Term::Apply(self.term(*function), mode, self.term(*argument))
             }
             Term::TypeLambda(variable, body) => Term::TypeLambda(*variable, self.term(*body)),
             Term::TypeApply(function, ty) => {

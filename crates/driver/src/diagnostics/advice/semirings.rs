@@ -105,11 +105,17 @@ pub(super) fn advise(db: &dyn Db, file: SourceFile, errors: &mut [Located]) {
         // Under `Linearity`, `[2]` is just `Many`, which would hide a miscount. So such a semiring
         // is tried only on suspects that are also mended by one that tells `largest` from
         // `largest + 1`.
-        // `Level` and `OOZ` are there to read Granule, and suit few native programs.
+        // `Level`, `OOZ` and `LNL` are Granule's, and mend nothing that a more familiar one does not.
         let candidates = file.workspace(db).registry(db).iter().filter(|own| {
             Some(Ring::Base((*own).clone())) != ring
-                && ![builtin::trivial(), builtin::any(), builtin::level(), builtin::ooz()]
-                    .contains(own)
+                && ![
+                    builtin::trivial(),
+                    builtin::any(),
+                    builtin::level(),
+                    builtin::ooz(),
+                    builtin::lnl(),
+                ]
+                .contains(own)
         });
         let (counting, others): (Vec<&Base>, Vec<&Base>) =
             candidates.partition(|own| counts_past(own, largest));

@@ -41,7 +41,14 @@ pub(super) fn semiring(nodes: &Nodes, kind: RingId, scope: &dyn Scope) -> Read<E
                 Ok(variable)
             }
             ("Ext" | "Interval", _) => Err(Feature::OtherSemirings.report(nodes.span(kind), "")),
-            _ => named(&nodes[head], nodes.span(head)),
+            (name, _) => named(&nodes[head], nodes.span(head)).and_then(|_| {
+                Err(Diagnostic::new(
+                    Code::WrongKind,
+                    format!("`{name}` takes no argument"),
+                    nodes.span(kind),
+                    "",
+                ))
+            }),
         },
         _ => Err(Diagnostic::new(Code::WrongKind, "a semiring belongs here", nodes.span(kind), "")),
     }

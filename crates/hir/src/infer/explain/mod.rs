@@ -106,7 +106,11 @@ impl Explainer<'_> {
     /// The grade in its simplest form, if the solver found all that it depends on.
     fn value(&self, grade: &Grade) -> Option<Grade> {
         let resolved = grade.resolve(&self.solution.values);
-        (!resolved.has_unknown()).then(|| simplify(&self.inference.problem.assumptions, &resolved))
+        let assumptions = &self.inference.problem.assumptions;
+        // A grade that was put together for a message may mix semirings, and then has no normal form.
+        let is_sorted = || resolved.belongs_to(assumptions.ring_of([&resolved]), assumptions);
+        (!resolved.has_unknown())
+            .then(|| if is_sorted() { simplify(assumptions, &resolved) } else { resolved.clone() })
     }
 
     fn writer(&self) -> TypeWriter<'_> {

@@ -13,7 +13,7 @@ const MAX_SEARCHED: usize = 100;
 impl Explainer<'_> {
     pub(super) fn overuse(&self, local: LocalId, usage: &Grade, allowed: &Grade) -> Error {
         let (name, uses) = (self.name(local), self.occurrences.uses(local));
-        let (usage, allowed) = (self.value(usage), self.value(allowed));
+        let (usage, allowed) = (self.value(&usage.clone().sorted_as(allowed)), self.value(allowed));
         let source = self.grade_in_signature(local);
         let grantor = if source.is_some() { "its type" } else { "its binding" };
         let used = match &usage {

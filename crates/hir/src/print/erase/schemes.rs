@@ -126,6 +126,8 @@ impl TypeWriter<'_> {
         for predicate in &scheme.predicates {
             if let Predicate::Droppable(ty) = predicate {
                 predicates.push(ast::Predicate::Named(self.word(&"Dropable".into()), self.ty(ty)));
+            } else if let Predicate::Pushable(grade) = predicate {
+                predicates.push(ast::Predicate::Pushable(self.grade(grade)));
             }
         }
         (!binders.is_empty() || !predicates.is_empty())

@@ -6,6 +6,7 @@ use graded_syntax::ast::Operator;
 use graded_syntax::descend;
 
 use super::Halt;
+use super::audit::Ledger;
 use super::footprint::Weight;
 use super::heap::{Closure, State, Thunk, Value};
 use super::machine::{Control, Machine, Outcome};
@@ -68,10 +69,13 @@ impl<'a> Machine<'a> {
             (Verb::Weaken, _) => self.force(&operand)?,
             (Verb::Push, _) => {
                 let content = self.content(&operand)?;
+                self.ledger.iter_mut().for_each(|ledger| ledger.enter(grade.clone()));
                 let pushed = self.map(&content, &outline, &mut |_, own| {
                     Ok(ready(Value::Boxed(own.clone(), grade.clone())))
                 })?;
-                self.force(&pushed)?
+                let pushed = self.force(&pushed)?;
+                self.ledger.iter_mut().for_each(Ledger::leave);
+                pushed
             }
             (Verb::Pull, _) => Value::Boxed(
                 self.map(&operand, &outline, &mut |this, own| this.content(own))?,

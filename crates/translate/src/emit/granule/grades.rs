@@ -53,6 +53,7 @@ impl TypeWriter<'_> {
             (builtin::ext_nat(), "Ext Nat"),
             (builtin::interval(), "Interval (Ext Nat)"),
             (builtin::linearity(), "LNL"),
+            (builtin::lnl(), "LNL"),
             (builtin::security(), "Sec"),
             (builtin::ooz(), "OOZ"),
         ];
@@ -99,7 +100,7 @@ impl TypeWriter<'_> {
 
     /// The grade 1 with its kind, such as `1 : Sec`, if the ring's elements are not numbers.
     pub(super) fn kinded_one(&self) -> Option<String> {
-        let is_named = [builtin::security(), builtin::linearity()]
+        let is_named = [builtin::security(), builtin::linearity(), builtin::lnl()]
             .into_iter()
             .any(|own| self.ring == Ring::Base(own));
         (is_named || self.is_over_sets()).then(|| format!("1 : {}", self.kind(&self.ring)))
@@ -207,7 +208,7 @@ impl TypeWriter<'_> {
                 base,
                 Literal::Range(Extended::Finite(count.clone()), Extended::Finite(count)),
             ),
-            Literal::Numeral(count) if *base == builtin::linearity() => {
+            Literal::Numeral(count) if [builtin::linearity(), builtin::lnl()].contains(base) => {
                 (Level::Atom, if count.is_zero() { "Zero" } else { "One" }.to_owned())
             }
             Literal::Numeral(_) if kind == "Cartesian" => (Level::Atom, "Any".to_owned()),

@@ -138,7 +138,7 @@ impl<'a> PatternWriter<'a, '_> {
             true => terms.unpacking(variable, pattern, layout.atom(&name)),
             false => {
                 terms.unpacking(variable, layout.text(&name), layout.atom(&name))
-                    + terms.binding(pattern, None, layout.atom(&name))
+                    + terms.binding(pattern, Some(terms.types.ty(content)), layout.atom(&name))
             }
         };
         self.openings.insert(place, opening);

@@ -17,7 +17,7 @@ use graded_hir::Space;
 
 const PRAGMAS: &str = "\
 {-# LANGUAGE DataKinds, FlexibleContexts, FlexibleInstances, GADTs, KindSignatures, LambdaCase #-}
-{-# LANGUAGE LinearTypes, ScopedTypeVariables, TypeApplications, UndecidableInstances #-}";
+{-# LANGUAGE EmptyCase, LinearTypes, ScopedTypeVariables, TypeApplications, UndecidableInstances #-}";
 
 const IMPORTS: &str = "\
 import Prelude (Bool (..))

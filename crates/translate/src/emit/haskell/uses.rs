@@ -16,7 +16,8 @@ pub(super) enum Uses {
 
 /// Whether mapping the ring's grades to [`Uses`] preserves sums, products and order.
 pub(super) fn maps_onto_linearity(ring: &Ring) -> bool {
-    ring.counts_exactly() || [builtin::linearity(), builtin::any()].map(Ring::Base).contains(ring)
+    ring.counts_exactly()
+        || [builtin::linearity(), builtin::lnl(), builtin::any()].map(Ring::Base).contains(ring)
 }
 
 /// A value for each grade variable of a definition.
