@@ -169,7 +169,13 @@ impl Deref for Base {
 }
 
 impl PartialEq for Base {
+    #[inline]
     fn eq(&self, other: &Base) -> bool {
+        if let (Handle::Builtin(own), Handle::Builtin(theirs)) = (&self.0, &other.0)
+            && std::ptr::eq(*own, *theirs)
+        {
+            return true;
+        }
         let (own, theirs) = (self.definition(), other.definition());
         self.name() == other.name() && (std::ptr::eq(own, theirs) || own == theirs)
     }

@@ -23,7 +23,9 @@ pub(crate) fn mark_existentials(text: &str, tokens: &mut [Token], spans: &[Span]
             let Some(close) = closing_angle(rest).map(|own| index + 1 + own) else { continue };
             use Token::*;
             match tokens[close + 1..] {
-                [Lower, Exists, ..] if word(close + 1) == "as" => tokens[close + 1] = As,
+                [Lower, Exists | Upper | QualifiedUpper, ..] if word(close + 1) == "as" => {
+                    tokens[close + 1] = As
+                }
                 [Equals | Arrow | CloseParen | CloseBracket | CloseAngle | Comma | Colon, ..] => {}
                 _ => continue,
             }

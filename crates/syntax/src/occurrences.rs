@@ -126,12 +126,16 @@ impl Walk<'_> {
                 _ => {}
             }
         }
-        for (_, kind) in nodes.all().filter(|_| promotes_data) {
+        let is_built_in =
+            |name: &str| !promotes_data && ["Type", "Grade", "Nat", "Kind"].contains(&name);
+        for (_, kind) in nodes.all() {
             match kind.kind {
                 ast::Ring::Named(word) if nodes[word].starts_with(char::is_lowercase) => {
                     self.add(word, Referent::Variable)
                 }
-                ast::Ring::Named(word) if nodes[word] != "_" => self.add(word, Referent::Type),
+                ast::Ring::Named(word) if nodes[word] != "_" && !is_built_in(&nodes[word]) => {
+                    self.add(word, Referent::Type)
+                }
                 _ => {}
             }
         }

@@ -18,14 +18,17 @@ enum Open {
 pub(crate) fn is_needed(text: &str, tokens: &[Token], spans: &[Span]) -> bool {
     let has_bare_case =
         tokens.windows(2).any(|pair| pair[0] == Token::Of && pair[1] != Token::OpenBrace);
-    has_bare_case
-        || (text.contains('\n')
-            && (tokens.contains(&Token::Let)
-                || spans.iter().skip(1).any(|span| starts_line(text, *span))))
-}
-
-fn starts_line(text: &str, token: Span) -> bool {
-    text[..token.start as usize].ends_with('\n')
+    let has_let = tokens.contains(&Token::Let);
+    // After `in`, and before `let`, a line continues what is above it, whatever its column.
+    let may_separate = |newline: usize| {
+        let next = spans.partition_point(|own| own.start as usize <= newline);
+        next > 0
+            && spans.get(next).is_some_and(|span| {
+                span.start as usize == newline + 1
+                    || tokens[next - 1] != Token::In && tokens[next] != Token::Let && has_let
+            })
+    };
+    has_bare_case || memchr::memchr_iter(b'\n', text.as_bytes()).any(may_separate)
 }
 
 /// Each token's column, and whether it is the first on its line. A tab goes to a multiple of 8.
@@ -85,7 +88,8 @@ pub(crate) fn resolve(
         let previous = index.checked_sub(1).map(|before| tokens[before]);
         let binds = || {
             let line = (index..tokens.len()).take_while(|at| *at == index || !columns[*at].1);
-            line.map(|at| tokens[at]).find(|own| matches!(own, Token::Equals | Token::Let))
+            line.map(|at| tokens[at])
+                .find(|own| matches!(own, Token::Equals | Token::Let | Token::Unpack))
                 == Some(Token::Equals)
         };
         match previous {

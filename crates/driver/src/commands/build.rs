@@ -136,9 +136,13 @@ pub(crate) fn bundle_along(
         languages.for_each(|own| route.target.extensions |= own.extensions);
     }
     let sources = route.clone().map(|route| Sources::of(db, &[(file, route)]));
+    let has_derived =
+        route.as_ref().is_some_and(|own| own.target.has(graded_hir::Features::DERIVED));
     let renames = sources
         .as_ref()
-        .map(|own| Renames::new(&own.modules, true, is_built_in))
+        .map(|own| {
+            Renames::new(&own.modules, true, |space, name| is_built_in(space, name, has_derived))
+        })
         .unwrap_or_default();
     let files = || modules.iter().copied().chain([file]);
     let results = files().map(|own| {
@@ -162,9 +166,12 @@ pub(crate) fn bundle_along(
 }
 
 /// In a bundle, a declaration of such a name would capture the other modules' uses of the built-in.
-fn is_built_in(space: Space, name: &str) -> bool {
+fn is_built_in(space: Space, name: &str, has_derived: bool) -> bool {
     match space {
-        Space::Value => policy(Dialect::Native).has_builtin(name),
+        Space::Value => {
+            policy(Dialect::Native).has_builtin(name)
+                || has_derived && ["use", "scale"].contains(&name)
+        }
         Space::Constructor => DataType::bool().constructor(name).is_some(),
         Space::Type => false,
     }

@@ -48,6 +48,10 @@ pub(super) fn space(referent: Referent) -> Option<Space> {
 pub(super) fn occurrences_in(db: &dyn Db, definition: Definition<'_>) -> Vec<Occurrence> {
     let site = definition.site(db);
     let mut found = Vec::new();
+    let is_declared =
+        |space: Space, name: &SmolStr| declaration(db, definition.file(db), space, name).is_some();
+    let is_promoted =
+        |name: &SmolStr| !is_declared(Space::Type, name) && is_declared(Space::Constructor, name);
     for (item, part) in [site.declaration, site.body].into_iter().zip(Part::BOTH) {
         let (Some(Span { start, .. }), Some(tree)) = (item, definition.tree(db, part)) else {
             continue;
@@ -56,10 +60,10 @@ pub(super) fn occurrences_in(db: &dyn Db, definition: Definition<'_>) -> Vec<Occ
             Occurrence {
                 span: own.span.shifted(start),
                 scope: own.scope.map(|scope| scope.shifted(start)),
-                referent: if let Referent::Local(binder) = own.referent {
-                    Referent::Local(binder.shifted(start))
-                } else {
-                    own.referent
+                referent: match own.referent {
+                    Referent::Local(binder) => Referent::Local(binder.shifted(start)),
+                    Referent::Type if is_promoted(&own.name) => Referent::Constructor,
+                    other => other,
                 },
                 name: own.name,
             }

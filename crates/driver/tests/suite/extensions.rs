@@ -70,7 +70,8 @@ fn a_calculus_stays_the_papers_without_the_extension() {
         not-in-calculus: add `extension IndexedTypes` below the `calculus` line
         not-in-calculus: add `extension Quantifiers` below the `calculus` line
         not-in-calculus: add `extension DerivedOperations` below the `calculus` line
-        not-in-calculus: add `extension MixedSemirings` below the `calculus` line"#]].assert_eq(
+        not-in-calculus: add `extension MixedSemirings` below the `calculus` line"#]]
+    .assert_eq(
         &[
             "data Sized (n : Nat) = Sized",
             "data Tag a where Number : Tag Int",
@@ -118,4 +119,16 @@ fn synonyms_that_never_end_or_explode_are_refused() {
     assert_eq!(chain(2, |last| format!("T{}", last + 1)), ["wrong-kind"]);
     assert_eq!(chain(60, |last| format!("T{last} * T{last}")), ["too-large"]);
     assert_eq!(chain(500, |last| format!("T{last}")), ["too-deep"]);
+}
+
+#[test]
+fn a_rename_reaches_kinds_and_promoted_constructors() {
+    let text = "calculus LinearCore\nextension IndexedTypes\ndata Door = Open | Shut
+data Gate (state : Door) where\n  Wide : Gate Open\ntype Passable = Gate Open";
+    let lines = |column: usize| {
+        let found =
+            compiler(text).references(FILE, graded_driver::Position { line: 3, column }).unwrap();
+        Vec::from_iter(found.iter().map(|own| own.range.start.line))
+    };
+    assert_eq!([lines(6), lines(13)], [vec![3, 4], vec![3, 5, 6]]);
 }

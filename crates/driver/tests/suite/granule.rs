@@ -283,3 +283,89 @@ fn a_string_takes_the_escapes_of_haskell() {
         assert_eq!(codes, ["bad-literal"], "{wrong}");
     }
 }
+
+#[test]
+fn a_literate_file_keeps_its_positions_and_its_prose() {
+    let text = "# Doubling é\n\n```granule\ndouble : Int [2] -> Int\ndouble [n] = n + n\n```\n\nNot this:\n
+```haskell\nmain = wrong\n```\n\n~~~ granule\nmain : Int\nmain = double [21]\n~~~\n";
+    let project =
+        Project::new(&[("src/notes.gr.md", text), ("bad.gr.md", &text.replace("n + n", "n + m"))]);
+    assert_eq!(project.run("run src/notes.gr.md").out, "42\n");
+    let error = &project.run("check bad.gr.md --format short").err;
+    assert!(error.starts_with("bad.gr.md:5:18: error[unknown-name]"), "{error}");
+    assert_eq!(project.run("build src --emit granule").status, 0);
+    assert!(project.read("build/notes.gr").unwrap().contains("-- # Doubling é"));
+    assert_eq!(project.run("run build/notes.gr").out, "42\n");
+    assert_eq!(project.run("fmt src").status, 0);
+    assert_eq!(project.read("src/notes.gr.md").unwrap(), text);
+}
+
+#[test]
+fn a_file_may_have_the_name_of_a_module_that_it_imports() {
+    let project = Project::new(&[
+        ("lib/Cake.gr", "slices : Int\nslices = 8"),
+        ("Cake.gr", "import Cake\nmain : Int\nmain = slices"),
+    ]);
+    assert_eq!(project.run("run Cake.gr -I lib").out, "8\n");
+    assert!(project.run("check Cake.gr").err.contains("imports itself"));
+}
+
+#[test]
+fn hiding_hides_a_constructor_and_not_its_type() {
+    let module = "module Key hiding (Key) where\ndata Key = Key";
+    let project = Project::new(&[
+        ("Key.gr", module),
+        ("keep.gr", "import Key\nkeep : Key -> Key\nkeep k = k"),
+        ("forge.gr", "import Key\nforge : Key\nforge = Key"),
+    ]);
+    assert_eq!([project.run("check keep.gr").status, project.run("check forge.gr").status], [0, 1]);
+}
+
+#[test]
+fn indices_quantifiers_and_further_semirings_are_read() {
+    assert_verdicts_of(
+        "test.gr",
+        "
+data Opt a = None | Some a
+data Count (n : Nat) where Zero : Count 0; More : Count n -> Count (n + 1)
+total : forall {n : Nat} . Count n -> Int [n] -> Int
+total Zero [_] = 0;
+total (More k) [x] = x + total k [x]
+-- expect: calculus
+byCase : Count 1 -> Count 0
+byCase c = case c of More k -> k
+narrow : Opt (Int [0..3]) -> Opt (Int [1..2])
+narrow o = o
+-- expect: grade
+widen : Opt (Int [1..2]) -> Opt (Int [0..3])
+widen o = o
+split : forall {a : Type} . (a, a) [0..2] -> (a [0..2], a [1])
+split = push @(,)
+either : forall {a : Type, m n : Nat} . {m >= n} => a [0..m] -> a [0..(m /\\ n)]
+either [x] = [x]
+hidden : exists {a : Type} . (a, a -> Int)
+hidden = pack < Char , ('a', charToInt) > as exists {a : Type} . (a, a -> Int)
+lower : forall {l : Level} . Int [l] -> Int [l]
+lower [n] = [n + 1]
+half : DFloat [0.5] -> DFloat
+half x = scale 0.5 x
+-- expect: type
+quotient : Int
+quotient = 9 / 2
+verse : String
+verse = \"first
+second\"
+-- expect: grade
+ignore : (Int [Hi]) [1] -> Int [Lo]
+ignore [x] = [5]
+-- expect: grade
+counted : Int [Lo] -> Int [2]
+counted [n] = [n]
+-- expect: grade
+duplicate : forall {a : Type} . a -> (a, a)
+duplicate x = let [y] = use x in let [z] : a [Lo] = [y] in (z, z)
+-- expect: wrong-kind
+applied : Int [1 : Nat Nat] -> Int
+applied [n] = n",
+    );
+}

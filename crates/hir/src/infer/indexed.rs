@@ -275,7 +275,10 @@ impl Checker<'_> {
                 at,
                 "this pattern tells what a type variable is",
             );
-            self.report(error.help("each arm may then have the type in another form, so it is not guessed: write `(… : A)` around the match, or a signature"));
+            self.report(error.help(
+                "each arm may then have the type in another form, so it is not guessed: write `(… \
+                 : A)` around the match, or a signature",
+            ));
         }
         self.refined(expected)
     }

@@ -113,7 +113,10 @@ impl Checker<'_> {
         match clash {
             Clash::OutOfFuel => return,
             Clash::Shapes if has == wanted => {
-                error = error.help("two different types have the same name here: they are different variables, or different modules declare them");
+                error = error.help(
+                    "two different types have the same name here: they are different variables, \
+                     or different modules declare them",
+                );
             }
             Clash::Shapes if matches!(at, Anchor::Pattern(_)) => {
                 let is_box = matches!(self.out.metas.head(found).kind(), TypeKind::Boxed(..));
@@ -153,7 +156,10 @@ impl Checker<'_> {
             }
         }
         if !self.refinement.is_empty() {
-            error = error.help("the patterns around this have taught what some type variables are, and those are filled in");
+            error = error.help(
+                "the patterns around this have taught what some type variables are, and those are \
+                 filled in",
+            );
         }
         self.report(error);
     }

@@ -118,7 +118,10 @@ impl Checker<'_> {
                 constructor.data.name
             );
             let error = Error::new(Code::NotInCalculus, message, Anchor::Pattern(source.place), "");
-            self.report(error.help("match in the equations of a function of its own, whose signature gives the type of the result"));
+            self.report(error.help(
+                "match in the equations of a function of its own, whose signature gives the type \
+                 of the result",
+            ));
         }
     }
 

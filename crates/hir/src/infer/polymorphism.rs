@@ -204,9 +204,10 @@ impl Checker<'_> {
             let label = "this is applied to a type, and nothing says which `forall` it has";
             let error =
                 Error::new(Code::AnnotationNeeded, message, Anchor::Expr(stuck.expr), label);
-            self.report(
-                error.help("write a signature, or annotate the variable as in `\\(f : forall a. a %1 -> a) ->`"),
-            );
+            self.report(error.help(
+                "write a signature, or annotate the variable as in `\\(f : forall a. a %1 -> a) \
+                 ->`",
+            ));
         }
     }
 }

@@ -73,7 +73,8 @@ impl Inference {
         let (local, term, scale) = self.foreign_uses.iter().find(is_lost)?;
         let (name, ring) = (core.locals[*local].name.text(), assumptions.ring_of([scale]));
         let message = format!(
-            "under a grade of `{ring}`, `{name}` could be copied or dropped, which its own grade does not allow"
+            "under a grade of `{ring}`, `{name}` could be copied or dropped, which its own grade \
+             does not allow"
         );
         let error = Error::new(
             Code::GradeMismatch,
@@ -81,7 +82,10 @@ impl Inference {
             Anchor::Expr(self.origins[*term]),
             "its uses are not counted from here on",
         );
-        Some(error.help("only plain data, such as numbers and lists of them, may pass from a semiring that counts into one that does not"))
+        Some(error.help(
+            "only plain data, such as numbers and lists of them, may pass from a semiring that \
+             counts into one that does not",
+        ))
     }
 
     fn equates_boxes(&self, index: usize) -> bool {

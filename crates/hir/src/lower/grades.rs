@@ -182,10 +182,13 @@ impl Context<'_> {
             return Some(Compound::Operation(operation, left, right).into());
         }
         graded_grades::evaluate(operation, ring, [&left, &right]).or_else(|| {
-let message = format!("`{symbol}` has no meaning for these grades of `{ring}`");
-let error = self.error(Code::NotAGrade, message, span, "");
-self.fail(error.help("it works on natural numbers; `\\/` and `/\\` also work on two constants that have such a bound"))
-})
+            let message = format!("`{symbol}` has no meaning for these grades of `{ring}`");
+            let error = self.error(Code::NotAGrade, message, span, "");
+            self.fail(error.help(
+                "it works on natural numbers; `\\/` and `/\\` also work on two constants that \
+                 have such a bound",
+            ))
+        })
     }
 
     /// The scheme's assumptions, with a variable for each type binder.
@@ -228,7 +231,10 @@ self.fail(error.help("it works on natural numbers; `\\/` and `/\\` also work on 
                 span,
                 "",
             );
-            return self.fail(error.help("each term of the lower bound must be in the upper too, as in `n..(n + m)`, or a hypothesis must order them"));
+            return self.fail(error.help(
+                "each term of the lower bound must be in the upper too, as in `n..(n + m)`, or a \
+                 hypothesis must order them",
+            ));
         }
         Some(range)
     }

@@ -222,7 +222,10 @@ impl<'a> Context<'a> {
                 let ([first, second], bare) = (*modules, graded_syntax::unqualified(name));
                 let message = format!("`{bare}` is declared in both `{first}` and `{second}`");
                 let error = self.error(Code::NameClash, message, span, "this could mean either");
-                self.fail(error.help(format!("write `{first}.{bare}` or `{second}.{bare}`, or add `hiding ({bare})` to one import")))
+                self.fail(error.help(format!(
+                    "write `{first}.{bare}` or `{second}.{bare}`, or add `hiding ({bare})` to one \
+                     import"
+                )))
             }
             Resolution::Unknown => match (self.language.policy().unsupported_name)(name) {
                 Some(feature) => self.unsupported(feature, span, ""),

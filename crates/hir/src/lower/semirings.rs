@@ -82,7 +82,8 @@ pub(super) fn ring_from(
             ));
         }
         ast::Ring::Applied(word, _) | ast::Ring::Sets(word, _) | ast::Ring::Given(word, _) => {
-            let help = "semirings are built by `R * S`, `Smash(R, S)`, `Powerset {A, B}` and `DualPowerset {A, B}`";
+            let help = "semirings are built by `R * S`, `Smash(R, S)`, `Powerset {A, B}` and \
+                        `DualPowerset {A, B}`";
             return Err(error(
                 Code::UnknownName,
                 format!("`{}` takes no such arguments", nodes[*word]),

@@ -29,7 +29,8 @@ impl Context<'_> {
             }
             synonym = Constructor { data: synonym, index: 0 }.stating_sorts().data;
         }
-        let needed = synonym.variants.first()?.fields().next()?.features() - self.language.features();
+        let needed =
+            synonym.variants.first()?.fields().next()?.features() - self.language.features();
         if let Some(feature) = needed.iter().next() {
             return self.require(feature, &format!("types like `{name}`"), span);
         }

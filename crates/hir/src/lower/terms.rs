@@ -289,7 +289,11 @@ impl Lowering<'_> {
             .constructor(&"Nil".into(), span)
             .and_then(|nil| Some([nil, self.constructor(&"Cons".into(), span)?]));
         for error in &mut self.context.errors[earlier..] {
-            error.help.push("a list in brackets is made of `Nil` and `Cons`, as in the library's `List` and `Vec`".to_owned());
+            error.help.push(
+                "a list in brackets is made of `Nil` and `Cons`, as in the library's `List` and \
+                 `Vec`"
+                    .to_owned(),
+            );
         }
         let found = found?;
         if found.each_ref().map(|own| own.variant().arity) != [0, 2] {

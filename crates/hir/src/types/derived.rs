@@ -152,17 +152,17 @@ struct Shape {
 }
 
 /// Stands for a parameter that an operation acts on.
-pub(crate) fn target() -> Type {
+pub fn target() -> Type {
     TypeKind::Base(GlobalName::built_in("_"), Kind::Type).into()
 }
 
-pub(crate) fn has_target(ty: &Type) -> bool {
+pub fn has_target(ty: &Type) -> bool {
     ty.any(&mut |own| own.is_one_of(&["_"]))
 }
 
 /// The types of a constructor's fields in a value of type `ty`. `None` if it has an existential type, or
 /// fixes one.
-pub(crate) fn fields_in(constructor: &Constructor, ty: &Type) -> Option<Vec<Type>> {
+pub fn fields_in(constructor: &Constructor, ty: &Type) -> Option<Vec<Type>> {
     let (variant, arguments) = (constructor.variant(), constructor.arguments_in(ty)?);
     let types = variant.scheme.binders().enumerate().filter(|(_, (sort, _))| *sort == Sort::Type);
     let types = types.map(|(place, _)| {
@@ -263,7 +263,7 @@ impl Derived {
     }
 
     /// The subject with [`target`] for each parameter that is acted on.
-    pub(crate) fn outline(&self) -> Type {
+    pub fn outline(&self) -> Type {
         let kinds = self.subject.kinds();
         let argument = |place: usize| match &kinds[place] {
             _ if self.acts_on(&kinds, place) => target(),
@@ -380,7 +380,7 @@ impl Derived {
 }
 
 /// The constructors for nothing and for something, if a data type is like `Maybe`.
-pub(crate) fn optional(data: &Arc<DataType>) -> Option<[Constructor; 2]> {
+pub fn optional(data: &Arc<DataType>) -> Option<[Constructor; 2]> {
     let with = |fields: &[Type]| {
         let index = data
             .variants

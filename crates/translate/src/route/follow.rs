@@ -66,14 +66,18 @@ impl Route {
             }
             kernel::check(core).map_err(|violation| match violation {
                 Violation::OTHER_SEMIRING if core.language.has(Features::SHARED) => {
-                    let message = "this uses a definition of another semiring, whose translation no longer serves in all";
-                    Error::new(Code::NoTranslation, message, Anchor::Name, "").help("give both definitions grades of one semiring")
+                    let message = "this uses a definition of another semiring, whose translation \
+                                   no longer serves in all";
+                    Error::new(Code::NoTranslation, message, Anchor::Name, "")
+                        .help("give both definitions grades of one semiring")
                 }
                 _ if core.features().contains(Features::MIXED) => {
-let message = "this has grades of several semirings, which its translation cannot keep apart";
-Error::new(Code::NoTranslation, message, Anchor::Name, "").help("give each semiring a definition of its own")
-}
-_ => violation.report("a translation"),
+                    let message = "this has grades of several semirings, which its translation \
+                                   cannot keep apart";
+                    Error::new(Code::NoTranslation, message, Anchor::Name, "")
+                        .help("give each semiring a definition of its own")
+                }
+                _ => violation.report("a translation"),
             })
         })
     }
@@ -107,7 +111,8 @@ _ => violation.report("a translation"),
                 && before.language.has(Features::MIXED)
                 && before.features().contains(Features::MIXED)
             {
-                let message = "this has grades of several semirings, so linearity cannot be kept as one more factor";
+                let message = "this has grades of several semirings, so linearity cannot be kept \
+                               as one more factor";
                 return Err(Error::new(Code::NoTranslation, message, Anchor::Name, "")
                     .help("build it without `--preserve-linearity`")
                     .into());

@@ -55,8 +55,11 @@ impl Generator {
 
     /// The header, and the definitions that terms so far refer to.
     pub(crate) fn preamble(&self) -> String {
-        let extension =
-            if self.has(Features::GENERAL_UNBOX) { "extension GeneralUnbox\n" } else { "" };
+        let extensions = self.language.extension_names(Features::all());
+        let mut extension: String = extensions.map(|name| format!("extension {name}\n")).collect();
+        if self.has(Features::INDEXED) {
+            extension += &self.with_arrows(crate::extensions::DECLARATIONS);
+        }
         let data = if self.has(Features::DATA) { crate::surface::DATA } else { "" };
         format!(
             "calculus {}\n{extension}{data}semiring {}\n{}",
@@ -80,7 +83,7 @@ impl Generator {
             Type::Unit => "Unit".to_owned(),
             Type::Int => "Int".to_owned(),
             Type::Option(a) => format!("(Option ({}))", self.show(a)),
-            Type::Identity => "(forall a. a %1 -> a)".to_owned(),
+            Type::Identity => self.with_arrows("(forall a. a ~> a)"),
             Type::Function(a, grade, b) => {
                 let arrow = match grade {
                     Some(grade) => format!("%{} ->", self.ring.write(grade)),
@@ -281,6 +284,9 @@ impl Generator {
 
     /// The same value, sometimes behind a step or two.
     fn hide(&mut self, term: Term) -> Term {
+        if self.has(Features::INDEXED) && self.rng.bool() {
+            return self.detour(term);
+        }
         let is_closed = !term.text.contains('x') && term.usage.is_empty();
         match self.rng.u8(..4) {
             0 => {
@@ -334,7 +340,11 @@ impl Generator {
                 let x = self.name();
                 let text = format!("(/\\a -> \\({x} : a) -> {x})");
                 let identity = Term { text, ty: Type::Identity, usage: Usage::new() };
-                if self.rng.bool() { identity } else { self.eliminate(identity, linear, depth) }
+                if self.rng.bool() && linear.is_empty() {
+                    identity
+                } else {
+                    self.eliminate(identity, linear, depth)
+                }
             }
             9 => {
                 let outer = std::mem::take(&mut self.scope);

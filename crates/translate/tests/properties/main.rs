@@ -1,6 +1,7 @@
 //! The paper's theorems, on generated terms of every calculus. Each sample's seed is its number.
 
 mod bridge;
+mod extensions;
 mod generate;
 #[path = "../../../driver/tests/suite/gr.rs"]
 mod gr;

@@ -136,9 +136,20 @@ pub(super) fn advise(db: &dyn Db, file: SourceFile, errors: &mut [Located]) {
         {
             let error = &mut errors[*place].1;
             let is_a_count = [Code::GradeMismatch, Code::ArmsDiffer].contains(&error.code);
-            let unbounded = ring.as_ref().and_then(any_number_of_uses).filter(|_| is_a_count);
+            // With indices, recursion can be counted.
+            let signature = &queries::signature(db, items(db, file).definitions[*index]).value;
+            let has_indices = signature
+                .as_ref()
+                .is_some_and(|own| own.scheme.features().contains(graded_hir::Features::INDEXED));
+            let unbounded =
+                ring.as_ref().and_then(any_number_of_uses).filter(|_| is_a_count && !has_indices);
             let name = &outline.definitions[*index].name;
-            error.help.extend(unbounded.map(|grade| format!("`{name}` calls itself, so no count may be enough; {grade} allows any number of uses")));
+            error.help.extend(unbounded.map(|grade| {
+                format!(
+                    "`{name}` calls itself, so no count may be enough; {grade} allows any number \
+                     of uses"
+                )
+            }));
         }
         for (index, semirings) in mending {
             let (error, line) = (&mut errors[suspects[&index]].1, section.line(semirings[0]));

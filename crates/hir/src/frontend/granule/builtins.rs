@@ -23,14 +23,15 @@ const UNSUPPORTED: [(Feature, &str); 4] = [
     (
         Feature::Effects,
         "pure fromPure fromStdin toStdout toStderr readInt throw tick openHandle closeHandle \
-         readChar readChar' writeChar writeChar' appendChar isEOF isEOF' call handle IO Handle IOMode \
-         IOElem HandleType ReadMode WriteMode AppendMode ReadWriteMode GradedFree cap Capability CapabilityType Console TimeDate",
+         readChar readChar' writeChar writeChar' appendChar isEOF isEOF' call handle IO Handle \
+         IOMode IOElem HandleType ReadMode WriteMode AppendMode ReadWriteMode GradedFree cap \
+         Capability CapabilityType Console TimeDate",
     ),
     (
         Feature::SessionTypes,
-        "fork forkLinear forkLinear' forkNonLinear forkReplicate forkReplicateExactly forkMulticast \
-         send recv close gsend grecv gclose selectLeft selectRight offer Chan LChan Send Recv End \
-         Dual Select Offer SingleAction ReceivePrefix Sends ExactSemiring",
+        "fork forkLinear forkLinear' forkNonLinear forkReplicate forkReplicateExactly \
+         forkMulticast send recv close gsend grecv gclose selectLeft selectRight offer Chan LChan \
+         Send Recv End Dual Select Offer SingleAction ReceivePrefix Sends ExactSemiring",
     ),
     (
         Feature::Uniqueness,

@@ -71,8 +71,9 @@ fn named(name: &SmolStr, at: Span) -> Read<Evidence> {
             Feature::Uniqueness
         }
         _ => {
-            let help = "a kind is `Type`, a data type, or a semiring: `Nat`, `Ext Nat`, `Interval Nat`, `LNL`, `Sec`, `Level`, \
-                `Q`, `OOZ`, `Cartesian`, `Set T`, `SetOp T`, a product, or a variable of kind `Semiring`";
+            let help = "a kind is `Type`, a data type, or a semiring: `Nat`, `Ext Nat`, `Interval \
+                        Nat`, `LNL`, `Sec`, `Level`, `Q`, `OOZ`, `Cartesian`, `Set T`, `SetOp T`, \
+                        a product, or a variable of kind `Semiring`";
             return Err(Diagnostic::new(
                 Code::UnknownName,
                 format!("there is no semiring `{name}`"),

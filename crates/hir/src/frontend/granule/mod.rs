@@ -61,7 +61,8 @@ pub(super) static POLICY: Policy = Policy {
             format!("a grade is bound as in `forall {{s : Semiring, {name} : s}} .`")
         },
         choosing_a_semiring: "the semiring of a grade is inferred; to state it, write `(2 : Nat)`",
-        sharing_between_semirings: "a definition with no grade of a particular semiring serves in all",
+        sharing_between_semirings: "a definition with no grade of a particular semiring serves in \
+                                    all",
 
         misplaced_graded_arrow: Some([
             "only `GradedBase` has graded arrows",

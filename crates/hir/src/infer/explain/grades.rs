@@ -32,12 +32,15 @@ impl Explainer<'_> {
         }
         let assumed = self.assumed(self.parts(main).0);
         match &failure.verdict {
-Verdict::Refuted(witness) => {
-error.help.splice(0..0, assumed.into_iter().chain(witness.as_ref().map(counterexample)));
+            Verdict::Refuted(witness) => {
+                error
+                    .help
+                    .splice(0..0, assumed.into_iter().chain(witness.as_ref().map(counterexample)));
                 error
             }
             Verdict::Inexpressible => error.help(
-                "each choice of the scheme's variables has grades that work, but no expression in them gives those grades",
+                "each choice of the scheme's variables has grades that work, but no expression in \
+                 them gives those grades",
             ),
             Verdict::Undecided => {
                 error.code = Code::Undecided;
@@ -107,19 +110,45 @@ error.help.splice(0..0, assumed.into_iter().chain(witness.as_ref().map(counterex
         let sides = || self.known(left).zip(self.known(right));
         match cause {
             Cause::Usage(local) => self.overuse(*local, left, right),
-Cause::Foreign(local, at) => {
-let (name, scale) = (self.name(*local), self.known(left).map_or("a grade".to_owned(), |own| format!("`{own}`")));
-let message = format!("`{name}` has a grade of another semiring, so it cannot be scaled by {scale}");
-Error::new(Code::GradeMismatch, message, self.at(*at), "this scales what it uses").label(self.binder(*local), "bound here")
-.help("a grade says nothing about a variable of another semiring, so around one it must be at most 1")
-}
-Cause::Level(at) => Error::new(Code::GradeMismatch, "under `SecurityLevels`, nothing is promoted to `Public`", Anchor::Expr(*at), "")
-.help("whether this is reached may depend on a private value; the most that a promotion can have is `Dunno`"),
-Cause::Types { at, found, expected } if let Some((_, [own, other])) = self.inference.mixed_up.iter().find(|(own, _)| *own == id.0 as usize) => {
-let [found, expected] = [found, expected].map(|ty| self.inference.show_type(ty, &self.solution.values));
-let label = format!("a grade of `{own}` stands against one of `{other}`");
-Error::new(Code::GradesDiffer, format!("this has type `{found}`, but `{expected}` is expected"), *at, label)
-}
+            Cause::Foreign(local, at) => {
+                let (name, scale) = (
+                    self.name(*local),
+                    self.known(left).map_or("a grade".to_owned(), |own| format!("`{own}`")),
+                );
+                let message = format!(
+                    "`{name}` has a grade of another semiring, so it cannot be scaled by {scale}"
+                );
+                Error::new(Code::GradeMismatch, message, self.at(*at), "this scales what it uses")
+                    .label(self.binder(*local), "bound here")
+                    .help(
+                        "a grade says nothing about a variable of another semiring, so around one \
+                         it must be at most 1",
+                    )
+            }
+            Cause::Level(at) => Error::new(
+                Code::GradeMismatch,
+                "under `SecurityLevels`, nothing is promoted to `Public`",
+                Anchor::Expr(*at),
+                "",
+            )
+            .help(
+                "whether this is reached may depend on a private value; the most that a promotion \
+                 can have is `Dunno`",
+            ),
+            Cause::Types { at, found, expected }
+                if let Some((_, [own, other])) =
+                    self.inference.mixed_up.iter().find(|(own, _)| *own == id.0 as usize) =>
+            {
+                let [found, expected] =
+                    [found, expected].map(|ty| self.inference.show_type(ty, &self.solution.values));
+                let label = format!("a grade of `{own}` stands against one of `{other}`");
+                Error::new(
+                    Code::GradesDiffer,
+                    format!("this has type `{found}`, but `{expected}` is expected"),
+                    *at,
+                    label,
+                )
+            }
             Cause::Types { at, found, expected }
                 if self.is_an_index(left, found) || self.is_an_index(right, expected) =>
             {
@@ -173,8 +202,16 @@ Error::new(Code::GradesDiffer, format!("this has type `{found}`, but `{expected}
                 let grade = self
                     .known(right)
                     .map_or("its grade".to_owned(), |grade| format!("grade `{grade}`"));
-                Error::new(Code::GradeMismatch, format!("a box at {grade} cannot be opened"), *at, "this uses the box once")
-                    .help("that needs `1 <= r`; with `extension GeneralUnbox` the two grades multiply instead")
+                Error::new(
+                    Code::GradeMismatch,
+                    format!("a box at {grade} cannot be opened"),
+                    *at,
+                    "this uses the box once",
+                )
+                .help(
+                    "that needs `1 <= r`; with `extension GeneralUnbox` the two grades multiply \
+                     instead",
+                )
             }
             Cause::Hypothesis(at, index) => {
                 let (name, scheme) =
@@ -277,8 +314,8 @@ Error::new(Code::GradesDiffer, format!("this has type `{found}`, but `{expected}
                 .label(self.at(site), "this leaves a grade unwritten")
                 .help(format!("writing that grade would settle it, as in `{annotation}`")),
             None => error.help(
-                "fix the grade that the arms share: move the `case` into a definition of its \
-                 own, whose signature gives it",
+                "fix the grade that the arms share: move the `case` into a definition of its own, \
+                 whose signature gives it",
             ),
         }
     }

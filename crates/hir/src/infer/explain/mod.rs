@@ -123,8 +123,12 @@ impl Explainer<'_> {
 
     /// What each lane of the ring means, such as "`Nat` counts exact uses".
     fn readings(&self) -> String {
+        Self::readings_of(&self.inference.problem.assumptions.ring)
+    }
+
+    fn readings_of(ring: &graded_grades::Ring) -> String {
         let mut readings: Vec<String> = Vec::new();
-        for lane in self.inference.problem.assumptions.ring.lanes() {
+        for lane in ring.lanes() {
             let reading = format!("`{}` {}", lane.name(), lane.reading());
             if !readings.contains(&reading) {
                 readings.push(reading);

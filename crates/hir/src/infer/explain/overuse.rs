@@ -13,6 +13,9 @@ const MAX_SEARCHED: usize = 100;
 impl Explainer<'_> {
     pub(super) fn overuse(&self, local: LocalId, usage: &Grade, allowed: &Grade) -> Error {
         let (name, uses) = (self.name(local), self.occurrences.uses(local));
+        let readings = Self::readings_of(self.inference.problem.assumptions.ring_of([allowed]));
+        // What one arm uses under its hypotheses need not suit the others, and a foreign grade must keep its sort.
+        let may_be_rewritten = self.inference.assuming.is_empty() && allowed.sort().is_none();
         let (usage, allowed) = (self.value(&usage.clone().sorted_as(allowed)), self.value(allowed));
         let source = self.grade_in_signature(local);
         let grantor = if source.is_some() { "its type" } else { "its binding" };
@@ -47,15 +50,17 @@ impl Explainer<'_> {
         error = self.with_side(error, local);
         error.help.extend(self.shared_grade(local));
         match (source, usage.filter(Grade::is_writable)) {
-            (Some((anchor, is_box)), Some(usage)) if !self.would_grow(local, &usage) => {
+            (Some((anchor, is_box)), Some(usage))
+                if may_be_rewritten && !self.would_grow(local, &usage) =>
+            {
                 let written = match is_box {
                     true => format!("[{}]", self.show(&usage)),
                     false => self.writer().show_marked_grade(&usage),
                 };
                 let grade = if is_box { self.show(&usage) } else { written[1..].to_owned() };
-                error.help(format!("write `{written}`; {}", self.readings())).fix(anchor, grade)
+                error.help(format!("write `{written}`; {readings}")).fix(anchor, grade)
             }
-            _ => error.help(self.readings()),
+            _ => error.help(readings),
         }
     }
 

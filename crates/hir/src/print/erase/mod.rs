@@ -98,6 +98,9 @@ pub fn checkable_body(core: &Core, spelling: Spelling<'_>) -> Option<Checkable> 
         let (tree, _, scope) = spelled_body(core, detail, spelling);
         let body = lower::body(&tree, core.language, &core.signature, &scope, None).value?;
         let inference = Some(infer(&body)).filter(Inference::has_only_grades_left)?;
+        // Whether a match is complete may depend on an annotation.
+        let is_complete = inference.notices.iter().all(|own| !own.is_error());
+        (is_complete || detail == Detail::Everything).then_some(())?;
         let solution = solve(&inference.problem);
         solution.failures.is_empty().then_some(Checkable { tree, detail, inference, solution })
     };

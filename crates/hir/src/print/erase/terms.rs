@@ -1,7 +1,7 @@
 //! Writes terms, with as many annotations as are asked for.
 
 use crate::core::Derivation;
-use crate::types::derived::Subject;
+use crate::types::derived::{Subject, Verb};
 use graded_grades::Grade;
 use graded_syntax::ast::{self, GradeId, Node, Nodes, Pattern, PatternId, Stored, TypeId, WordId};
 use graded_syntax::descend;
@@ -256,6 +256,9 @@ impl<'a> TermWriter<'a> {
         Derivation { derived, instances, operand, .. }: &Derivation,
     ) -> ast::Term {
         let name = ast::Term::Name(self.types.word(&derived.verb.name().into()));
+        if derived.verb == Verb::Use {
+            return self.applied(name, &[*operand], Position::Unknown);
+        }
         let name = self.types.nodes.add(name);
         let subject = match &derived.subject {
             Subject::Any => self.types.ty(&instances.types[0]),

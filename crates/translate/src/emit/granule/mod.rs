@@ -54,24 +54,26 @@ use graded_hir::Space;
 use terms::TermWriter;
 
 pub(super) const LEXICON: Lexicon = Lexicon {
-    keywords: "as case catch clone data else endorse exists forall hiding if import in language let \
-        module mut of pack share spec then try unpack where cap scale uniqueBind weak__",
+    keywords: "as case catch clone data else endorse exists forall hiding if import in language \
+               let module mut of pack share spec then try unpack where cap scale uniqueBind weak__",
     built_in: [
         "appendChar borrowPull borrowPush call charFromInt charToInt close closeHandle compose \
          copyShape deleteFloatArray div drop fork forkLinear forkMulticast forkNonLinear \
-         forkReplicate forkReplicateExactly freezeRef fromPure fromStdin gclose grecv gsend handle \
-         handleGr intToFloat isEOF isEOF' join lengthFloatArray lengthFloatArrayI mkIOBenchMain \
-         moveChar moveInt moveString newFloatArray newFloatArrayI newRef offer openHandle pure \
-         readChar readChar' readFloatArray readFloatArrayI readInt readRef recv reveal selectLeft \
-         selectRight send showChar showFloat showInt split stringAppend stringCons stringSnoc \
-         stringUncons stringUnsnoc swapRef throw tick toStderr toStdout trustedBind uniqueReturn \
-         use withBorrow writeChar writeChar' writeFloatArray writeFloatArrayI",
+         forkReplicate forkReplicateExactly freezeRef fromPure fromStdin gclose grecv gsend \
+         handle handleGr intToFloat isEOF isEOF' join lengthFloatArray lengthFloatArrayI \
+         mkIOBenchMain moveChar moveInt moveString newFloatArray newFloatArrayI newRef offer \
+         openHandle pure readChar readChar' readFloatArray readFloatArrayI readInt readRef recv \
+         reveal selectLeft selectRight send showChar showFloat showInt split stringAppend \
+         stringCons stringSnoc stringUncons stringUnsnoc swapRef throw tick toStderr toStdout \
+         trustedBind uniqueReturn use withBorrow writeChar writeChar' writeFloatArray \
+         writeFloatArrayI",
         "A Any BenchList Capability CapabilityType Cartesian Chan Cloneable Coeffect Com DFloat \
          Dropable Dual Eff Effect End ExactSemiring Exception Ext FloatArray Fraction Graded \
          GradedFree Guarantee Handle HandleType Handled Hi IO IOElem IOMode Infinity Integrity \
          Interval Inverse LChan LNL Lo Many MayFail Mutable Name Nat NonInterfering OOZ Offer \
-         Permission Predicate Protocol Pure Q R RW ReceivePrefix Recv Ref Rename Sec Select Semiring \
-         Send Sends Session SingleAction Star Stdout Success Trusted Type Unique Uniqueness Void W Zero",
+         Permission Predicate Protocol Pure Q R RW ReceivePrefix Recv Ref Rename Sec Select \
+         Semiring Send Sends Session SingleAction Star Stdout Success Trusted Type Unique \
+         Uniqueness Void W Zero",
         "A AppendMode Bench BenchGroup Close Console Done IOExcept Open R RW Read ReadMode \
          ReadWriteMode Stderr Stdin Stdout TimeDate W Write WriteMode",
     ],

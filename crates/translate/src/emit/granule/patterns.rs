@@ -206,10 +206,12 @@ impl<'a> PatternWriter<'a, '_> {
             {
                 self.needs_kinds = true;
                 if depth.is_unbounded {
-                    let bug = "cannot match a value inside a box of an unbounded interval, under another grade";
+                    let bug = "cannot match a value inside a box of an unbounded interval, under \
+                               another grade";
                     self.terms.context.warn_of_bug(
                         bug,
-                        "build with `--idiomatic`, or match the box by itself, in a `case` whose every arm opens it",
+                        "build with `--idiomatic`, or match the box by itself, in a `case` whose \
+                         every arm opens it",
                     );
                 }
             }

@@ -17,7 +17,8 @@ use graded_hir::Space;
 
 const PRAGMAS: &str = "\
 {-# LANGUAGE DataKinds, FlexibleContexts, FlexibleInstances, GADTs, KindSignatures, LambdaCase #-}
-{-# LANGUAGE EmptyCase, LinearTypes, ScopedTypeVariables, TypeApplications, UndecidableInstances #-}";
+{-# LANGUAGE EmptyCase, LinearTypes, ScopedTypeVariables, TypeApplications, UndecidableInstances \
+                       #-}";
 
 const IMPORTS: &str = "\
 import Prelude (Bool (..))
@@ -218,7 +219,8 @@ impl Writer<'_> {
     fn opaque_printer(&self, ty: &str) -> String {
         let [class, shown] = ["Shown", "shown"].map(|own| self.project.spellings.helper(own));
         format!(
-            "instance {class} {ty} where\n  {shown} _ value = case value of {{ _ -> \"<opaque>\" }}"
+            "instance {class} {ty} where\n  {shown} _ value = case value of {{ _ -> \"<opaque>\" \
+             }}"
         )
     }
 
@@ -336,7 +338,13 @@ impl Writer<'_> {
             value += &format!(" @{name}");
         }
         let shown = self.project.spellings.helper("shown");
-        blocks.insert(0, format!("main :: P.IO ()\nmain = do\n  P.hSetEncoding P.stdout P.utf8\n  P.putStrLn ({shown} False ({value}))"));
+        blocks.insert(
+            0,
+            format!(
+                "main :: P.IO ()\nmain = do\n  P.hSetEncoding P.stdout P.utf8\n  P.putStrLn \
+                 ({shown} False ({value}))"
+            ),
+        );
         Some(blocks)
     }
 

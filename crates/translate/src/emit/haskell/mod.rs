@@ -6,6 +6,7 @@
 //! - *Widening* is writing `Many` for grade 0, which GHC lacks (`uses.rs`).
 //! - The *runtime* is the helpers in `runtime.hs`.
 
+mod derived;
 mod files;
 mod runtime;
 mod terms;
@@ -39,7 +40,7 @@ const MAIN: &str = "main";
 
 pub(super) const LEXICON: Lexicon = Lexicon {
     keywords: "case class data default deriving do else family forall foreign if import in infix \
-        infixl infixr instance let main module newtype of role then type where",
+               infixl infixr instance let main module newtype of role then type where",
     built_in: ["", "", ""],
     helpers: runtime::helpers,
     allows: |letter, is_first| match letter {
@@ -115,15 +116,6 @@ fn refusal(content: &Content<'_>) -> Option<Error> {
             return Some(Error::new(Code::LeftOut, message, Anchor::Name, ""));
         }
         Content::Defined(core) => {
-            if let Some(name) = core.terms.values().find_map(|own| {
-                if let Term::Derive(own) = own { Some(own.derived.verb.name()) } else { None }
-            }) {
-                return Some(
-                    Foreign::Haskell
-                        .lacks(&format!("derived operation `{name}`"))
-                        .help("write the function out, with one equation for each constructor"),
-                );
-            }
             let is_possible = core.language.features().intersects(Features::ON_DEMAND);
             (
                 Some(core.signature.ring()),
@@ -264,7 +256,16 @@ pub(super) fn item(
     let types = TypeWriter::new(&context, &signature.scheme.types, &instance);
     let body = match core {
         Some(core) => {
-            render(TermWriter::new(&context, core, &types).equations(&name, original.parameters))
+            let writer = TermWriter::new(&context, core, &types);
+            let text = render(writer.equations(&name, original.parameters));
+            if let Some(verb) = writer.underivable.get() {
+                let lack = Foreign::Haskell.lacks(&format!("`{}` at this type", verb.name()));
+                return Err(lack.help(
+                    "it is written out by constructors, so the type must be plain data that is \
+                     known here",
+                ));
+            }
+            text
         }
         None => format!("{name} = P.error \"an assumed constant has no value\""),
     };

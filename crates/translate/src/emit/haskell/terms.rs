@@ -1,8 +1,11 @@
 //! Haskell's terms. In GHC 9.0 a `case` is not linear, so a linear match is `t & \case`. GHC infers
 //! multiplicities poorly, so a term is annotated where no signature determines them.
 
+use std::cell::Cell;
+
 use graded_hir::core::{Case, Clause, Core, LocalId, Term, TermId, position, term_types};
 use graded_hir::types::data::Head;
+use graded_hir::types::derived::Verb;
 use graded_hir::types::primitive::{Constant, Primitive};
 use graded_hir::{Features, TermTypes, Type, TypeKind};
 use graded_syntax::ast::Shape;
@@ -10,9 +13,9 @@ use graded_syntax::descend;
 use pretty::DocAllocator;
 use smol_str::SmolStr;
 
-use super::Context;
 use super::types::TypeWriter;
 use super::uses::{Instance, Uses};
+use super::{Context, derived};
 use crate::emit::layout::{Doc, Layout, Level, Phrase};
 use crate::emit::shapes;
 
@@ -30,6 +33,8 @@ pub(super) struct TermWriter<'a> {
     types: &'a TypeWriter<'a>,
     term_types: TermTypes,
     locals: Vec<SmolStr>,
+    /// A derived operation that was met, and could not be written.
+    pub(super) underivable: Cell<Option<Verb>>,
 }
 
 pub(super) fn quoted(text: &str, quote: char) -> String {
@@ -57,6 +62,7 @@ impl<'a> TermWriter<'a> {
             types,
             term_types: term_types(core),
             locals: context.names.spellings.local_names(core),
+            underivable: Cell::default(),
         }
     }
 
@@ -210,6 +216,16 @@ impl<'a> TermWriter<'a> {
                     }
                     _ => layout.apply(self.helper("negate"), operands),
                 }
+            }
+            Term::Derive(own) => {
+                let function =
+                    derived::function(self.context, self.types, &self.core.data_types, own);
+                self.underivable
+                    .set(self.underivable.get().or(function.is_none().then_some(own.derived.verb)));
+                layout.apply(
+                    function.unwrap_or_else(|| layout.atom("")),
+                    [self.term(own.operand, Position::Known)],
+                )
             }
             // Quantifiers over naturals are left out, with the indices.
             Term::TypeLambda(_, inner) | Term::TypeApply(inner, _) => self.term(*inner, position),
