@@ -58,7 +58,7 @@ fn refusal(used: &GlobalName, pusher: &str) -> Error {
         if used.text == pusher { String::new() } else { format!(", through `{pusher}`,") };
     let message =
         format!("`{used}`{through} splits a value at a grade that this semiring may not allow");
-    Error::new(Code::NotPushable, message, Anchor::Name, &format!("this uses `{used}`")).help(
+    Error::new(Code::NotPushable, message, Anchor::Name, format!("this uses `{used}`")).help(
         format!(
             "add `{{Pushable r}} =>` to the scheme of `{pusher}`, for each grade `r` that it \
              splits at"
