@@ -19,7 +19,8 @@ type Terms = Vec<String>;
 /// the name of the sort.
 const EXTENDED: &str = "\
 (define-fun add$ ((a SORT) (b SORT)) SORT (ite (or (< a 0) (< b 0)) (- 1) (+ a b)))
-(define-fun mul$ ((a SORT) (b SORT)) SORT (ite (or (= a 0) (= b 0)) 0 (ite (or (< a 0) (< b 0)) (- 1) (* a b))))
+(define-fun mul$ ((a SORT) (b SORT)) SORT (ite (or (= a 0) (= b 0)) 0 (ite (or (< a 0) (< b 0)) (- \
+                        1) (* a b))))
 (define-fun leq$ ((a SORT) (b SORT)) Bool (or (< b 0) (and (>= a 0) (<= a b))))
 ";
 
@@ -32,7 +33,8 @@ const FREE: &str = "\
 (declare-fun mulAny (Any Any) Any)
 (declare-fun leqAny (Any Any) Bool)
 (define-fun laws () Bool (forall ((a Any) (b Any) (c Any)) (and
-  (= (addAny zero a) a) (= (addAny a b) (addAny b a)) (= (addAny (addAny a b) c) (addAny a (addAny b c)))
+  (= (addAny zero a) a) (= (addAny a b) (addAny b a)) (= (addAny (addAny a b) c) (addAny a (addAny \
+                    b c)))
   (= (mulAny one a) a) (= (mulAny a one) a) (= (mulAny zero a) zero) (= (mulAny a zero) zero)
   (= (mulAny (mulAny a b) c) (mulAny a (mulAny b c)))
   (= (mulAny a (addAny b c)) (addAny (mulAny a b) (mulAny a c)))

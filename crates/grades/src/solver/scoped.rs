@@ -77,6 +77,10 @@ impl Solver<'_> {
         self.problem.assumptions_in(scope, |grade| self.resolved(grade))
     }
 
+    fn knows_the_same(&self, first: ScopeId, second: ScopeId) -> bool {
+        first == second || self.assumptions(first).hypotheses == self.assumptions(second).hypotheses
+    }
+
     fn depth_of(&self, unknown: Unknown) -> u32 {
         self.problem.depth(self.problem.home(unknown))
     }
@@ -230,6 +234,12 @@ impl Solver<'_> {
                         None => self.fail(component, &all, failure),
                     }
                     return;
+                }
+                // An inner scope that adds no hypothesis, such as that of an `unpack`, cannot help.
+                Err(failure @ Failure { verdict: Verdict::Refuted(_), .. })
+                    if all.iter().all(|own| self.knows_the_same(own.scope, scope)) =>
+                {
+                    return self.fail(component, &all, failure);
                 }
                 Err(_) => {}
             }
