@@ -41,7 +41,7 @@ pub mod types;
 
 pub use body::source_map::{Anchor, Part, SourceMap};
 pub use core::TermTypes;
-pub use infer::explain::Variable;
+pub use infer::explain::{Variable, unpromotable};
 pub use infer::{
     Inference, conclude, conclude_plainly, conclude_with_subtyping, infer, infer_signature,
 };

@@ -260,6 +260,10 @@ pub enum Type {
         to: TypeId,
     },
     Boxed(TypeId, GradeId),
+    /// `A <e>`, or `A <>`.
+    Action(TypeId, Option<TypeId>),
+    /// `& p A`, or `*A` with no permission.
+    Borrowed(Option<GradeId>, TypeId),
     Product(TypeId, TypeId),
     Sum(TypeId, TypeId),
     Quantified(Quantifier, Parameter, TypeId),
@@ -348,6 +352,19 @@ pub enum Term {
         pattern: PatternId,
         scrutinee: TermId,
         body: TermId,
+    },
+    /// `let pattern <- action in body`
+    Bind {
+        pattern: PatternId,
+        action: TermId,
+        body: TermId,
+    },
+    /// `try action as pattern in body catch handler`
+    Try {
+        action: TermId,
+        pattern: PatternId,
+        body: TermId,
+        handler: TermId,
     },
     Case {
         grade: Option<GradeId>,
@@ -534,6 +551,12 @@ impl Nodes {
             next = rest;
             Some([pattern, result])
         })
+    }
+
+    /// Whether a grade is a set that is an effect or the argument of a type, and so is on no box.
+    pub fn is_set_argument(&self, grade: GradeId) -> bool {
+        matches!(self[grade], Grade::Sorted(inner, _) if matches!(self[inner], Grade::Set(_)))
+            && self.types.values().any(|own| own.kind == Type::Index(grade))
     }
 
     /// The words that stand within a span.

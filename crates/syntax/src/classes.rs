@@ -20,8 +20,10 @@ pub enum Class {
 
 /// Words that are keywords only in some places, or only in Granule. All are classed as keywords,
 /// and the caller overrides that where one resolves as a name.
-const CONTEXTUAL: [&str; 21] = [
+const CONTEXTUAL: [&str; 23] = [
     "as",
+    "catch",
+    "try",
     "data",
     "elements",
     "else",

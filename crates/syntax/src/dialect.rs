@@ -93,8 +93,7 @@ pub struct Surface {
     pub constructors_of_unparsed: Option<ConstructorScanner>,
     /// `None` if every name of the dialect is a native name too.
     pub(crate) respelling: Option<Respelling>,
-    /// `None` if the whole dialect is supported.
-    pub(crate) missing_feature: Option<MissingFeature>,
+    pub(crate) is_read_in_part: bool,
     pub(crate) has_multiline_strings: bool,
     /// Whether a file may be Markdown, with `.md` after the dialect's ending.
     pub(crate) may_be_literate: bool,
@@ -118,13 +117,10 @@ pub(crate) struct Respelling {
     pub(crate) external_text: fn(&str) -> String,
 }
 
-/// For an item that stops parsing at the token with this index, the unsupported feature that is the cause.
-type MissingFeature = fn(&[Token], usize) -> Option<granule::Feature>;
-
 impl Surface {
     /// Whether only a fragment of the dialect is supported, so that a valid program may get
     /// `unsupported` errors.
     pub fn is_read_in_part(&self) -> bool {
-        self.missing_feature.is_some()
+        self.is_read_in_part
     }
 }

@@ -143,6 +143,12 @@ impl Dump<'_> {
             }
             Type::Applied(head, argument) => self.types("Applied", &[head, argument]),
             Type::Boxed(inner, grade) => self.types(&self.graded("Box", Some(grade)), &[inner]),
+            Type::Action(result, effect) => {
+                self.types("Action", &Vec::from_iter([result].into_iter().chain(effect)))
+            }
+            Type::Borrowed(permission, inner) => {
+                self.types(&self.graded("Borrowed", permission), &[inner])
+            }
             Type::Product(left, right) => self.types("Product", &[left, right]),
             Type::Sum(left, right) => self.types("Sum", &[left, right]),
             Type::Quantified(quantifier, own, body) => {
@@ -221,6 +227,18 @@ impl Dump<'_> {
             Term::Let { grade, pattern, scrutinee, body } => {
                 let pattern = print::pattern(nodes, pattern, false);
                 self.terms(&format!("{} {pattern}", self.graded("Let", grade)), &[scrutinee, body]);
+            }
+            Term::Bind { pattern, action, body } => {
+                self.terms(
+                    &format!("Bind {}", print::pattern(nodes, pattern, false)),
+                    &[action, body],
+                );
+            }
+            Term::Try { action, pattern, body, handler } => {
+                self.terms(
+                    &format!("Try {}", print::pattern(nodes, pattern, false)),
+                    &[action, body, handler],
+                );
             }
             Term::Case { grade, scrutinee, ref arms } => {
                 self.branch(&self.graded("Case", grade), |dump| {

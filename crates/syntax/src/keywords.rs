@@ -1,10 +1,10 @@
-//! Finds the keywords of existential types. In the native dialect they are also valid names, so each is
+//! Finds the keywords of existential types and of `try`. In the native dialect they are also valid names, so each is
 //! a keyword only where the tokens after it would make no sense of a name.
 
 use crate::Span;
 use crate::token::Token;
 
-pub(crate) const WORDS: [&str; 3] = ["exists", "pack", "unpack"];
+pub(crate) const WORDS: [&str; 4] = ["exists", "pack", "unpack", "catch"];
 
 /// How far to look for the end of a binder list or of `pack <…>`, which keeps the search linear.
 const LOOKAHEAD: usize = 10_000;
@@ -23,7 +23,7 @@ pub(crate) fn mark_existentials(text: &str, tokens: &mut [Token], spans: &[Span]
             let Some(close) = closing_angle(rest).map(|own| index + 1 + own) else { continue };
             use Token::*;
             match tokens[close + 1..] {
-                [Lower, Exists | Upper | QualifiedUpper, ..] if word(close + 1) == "as" => {
+                [Lower | As, Exists | Upper | QualifiedUpper, ..] if word(close + 1) == "as" => {
                     tokens[close + 1] = As
                 }
                 [Equals | Arrow | CloseParen | CloseBracket | CloseAngle | Comma | Colon, ..] => {}
@@ -32,6 +32,37 @@ pub(crate) fn mark_existentials(text: &str, tokens: &mut [Token], spans: &[Span]
             (tokens[index + 1], tokens[close]) = (OpenAngle, CloseAngle);
         }
         tokens[index] = keyword;
+    }
+}
+
+/// Marks each `try … as [p] in … catch`.
+pub(crate) fn mark_handlers(text: &str, tokens: &mut [Token], spans: &[Span]) {
+    for index in (0..tokens.len()).rev().filter(|own| &text[spans[*own].range()] == "try") {
+        let find = |word: &str, from: usize| {
+            let rest = &tokens[from..tokens.len().min(from + LOOKAHEAD)];
+            let mut names = outermost(rest).filter(|(_, own)| *own == Token::Lower);
+            names.find(|(at, _)| text[spans[from + at].range()] == *word).map(|(at, _)| from + at)
+        };
+        if let Some(binder) = find("as", index + 1)
+            && tokens.get(binder + 1) == Some(&Token::OpenBracket)
+            && let Some(handler) = find("catch", binder + 1)
+        {
+            (tokens[index], tokens[binder], tokens[handler]) =
+                (Token::Try, Token::As, Token::Catch);
+        }
+    }
+}
+
+/// Makes a name of each `as` that no keyword before it waits for.
+pub(crate) fn release_names(tokens: &mut [Token]) {
+    let mut waiting = 0;
+    for token in tokens {
+        match token {
+            Token::Pack | Token::Try | Token::Clone | Token::Endorse => waiting += 1,
+            Token::As if waiting == 0 => *token = Token::Lower,
+            Token::As => waiting -= 1,
+            _ => {}
+        }
     }
 }
 

@@ -188,7 +188,13 @@ impl Walk<'_> {
                     self.under(&equation.parameters, equation.body);
                 }
             }
-            Term::Let { pattern, scrutinee, body, .. } => {
+            Term::Try { action, pattern, body, handler } => {
+                self.term(*action);
+                self.under(&[*pattern], *body);
+                self.term(*handler);
+            }
+            Term::Let { pattern, scrutinee, body, .. }
+            | Term::Bind { pattern, action: scrutinee, body } => {
                 self.term(*scrutinee);
                 self.under(&[*pattern], *body);
             }

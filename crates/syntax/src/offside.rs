@@ -88,9 +88,13 @@ pub(crate) fn resolve(
         let previous = index.checked_sub(1).map(|before| tokens[before]);
         let binds = || {
             let line = (index..tokens.len()).take_while(|at| *at == index || !columns[*at].1);
-            line.map(|at| tokens[at])
-                .find(|own| matches!(own, Token::Equals | Token::Let | Token::Unpack))
-                == Some(Token::Equals)
+            let mut marks = line.map(|at| match tokens[at..] {
+                [Token::Equals | Token::From, ..] => Some(true),
+                [Token::Less, Token::Minus, ..] => Some(spans[at].end == spans[at + 1].start),
+                [Token::Let | Token::Unpack, ..] => Some(false),
+                _ => None,
+            });
+            marks.find_map(|own| own) == Some(true)
         };
         match previous {
             Some(Token::Of) if token != Token::OpenBrace && column > 0 => {
@@ -117,8 +121,13 @@ pub(crate) fn resolve(
             Token::OpenParen | Token::OpenBracket | Token::OpenBrace | Token::OpenAngle => {
                 resolver.open.push(Open::Bracket)
             }
-            Token::Case | Token::If | Token::Unpack => resolver.open.push(Open::Keyword),
-            Token::Comma | Token::Then | Token::Equivalent | Token::Colon => {
+            Token::Case
+            | Token::If
+            | Token::Unpack
+            | Token::Try
+            | Token::Clone
+            | Token::Endorse => resolver.open.push(Open::Keyword),
+            Token::Comma | Token::Then | Token::Equivalent | Token::Colon | Token::Catch => {
                 resolver.close_arms(|_| true)
             }
             Token::CloseParen
@@ -156,5 +165,6 @@ fn starts_arm(token: Token) -> bool {
             | Text
             | Minus
             | Sign
+            | Bang
     )
 }

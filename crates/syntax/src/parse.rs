@@ -64,11 +64,7 @@ fn try_readings(text: &str, dialect: Dialect) -> Result<Tree, Diagnostic<Span>> 
 fn explain_failure(text: &str, state: &mut SimpleState<State>) -> Diagnostic<Span> {
     let tokens = tokens(text, Reading::Usual, state).unwrap_or_default();
     let failure = grammar::listening(|| _ = run_grammar(tokens.clone(), state));
-    let index = failure.at.min(tokens.len());
-    match state.dialect.surface().missing_feature.and_then(|find| find(&tokens, index)) {
-        Some(feature) => feature.report(state.spans[index], ""),
-        None => syntax_error::unexpected_token(&failure, text, &tokens, &state.spans),
-    }
+    syntax_error::unexpected_token(&failure, text, &tokens, &state.spans)
 }
 
 /// The tokens with their layout made explicit. Their spans are left in the state.

@@ -60,10 +60,19 @@ pub(crate) enum Token {
     Exists,
     Pack,
     Unpack,
+    Try,
+    Catch,
     /// The `<` and `>` after `pack` or `unpack`.
     OpenAngle,
     CloseAngle,
-    /// These six are Granule's alone.
+    /// These are Granule's alone.
+    Share,
+    Clone,
+    Endorse,
+    Mutable,
+    Hash,
+    /// The `*` of `A *{Trusted}`.
+    Guarantee,
     Hsup,
     Module,
     Bang,
@@ -196,6 +205,11 @@ pub(crate) enum Token {
     Percent,
     #[token("@")]
     At,
+    #[token("&")]
+    Ampersand,
+    /// `<-` is two tokens, as in `x<-1`.
+    #[token("←")]
+    From,
 
     #[token("{-", skip_block_comment)]
     UnclosedComment,
@@ -352,5 +366,15 @@ described! {
     DotDot "`..`",
     Percent "`%`",
     At "`@`",
+    Ampersand "`&`",
+    From "`<-`",
+    Try "`try`",
+    Catch "`catch`",
+    Share "`share`",
+    Clone "`clone`",
+    Endorse "`endorse`",
+    Mutable "`mut`",
+    Hash "`#`",
+    Guarantee "`*`",
     UnclosedComment "`{-`",
 }

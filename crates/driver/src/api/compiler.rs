@@ -17,6 +17,7 @@ use crate::{
     SemiringInfo, Stage, StageOptions, Step, Syntax, Target, Text, Verification, VerifyOptions,
     Version, Work,
 };
+use graded_hir::semantics::runtime::{Host, NoHost};
 
 /// Holds sources, and all that has been computed from them. After an edit, only the definitions
 /// that it affects are recomputed.
@@ -214,9 +215,21 @@ impl Compiler {
         self.shared.read(path, |db, file| format::format(file.source(db)))
     }
 
-    /// Checks a source, and evaluates one of its definitions.
+    /// Checks a source, and evaluates one of its definitions. It has no host, so the first effect ends it with
+    /// an error.
     pub fn run(&self, path: &str, options: &RunOptions) -> Result<Run, Error> {
-        self.read_for(path, options.target, |db, file| run::run(db, file, options, None))
+        self.run_with(path, options, &mut NoHost)
+    }
+
+    /// As [`Compiler::run`], with a host to perform the effects. If the definition is an action, the value is
+    /// its result.
+    pub fn run_with(
+        &self,
+        path: &str,
+        options: &RunOptions,
+        host: &mut dyn Host,
+    ) -> Result<Run, Error> {
+        self.read_for(path, options.target, |db, file| run::run(db, file, options, None, host))
     }
 
     /// As [`Compiler::run`], but first passes on each call-by-name step to weak head normal form.
@@ -225,10 +238,22 @@ impl Compiler {
         &self,
         path: &str,
         options: &RunOptions,
+        on_step: impl FnMut(&Step) -> ControlFlow<()>,
+    ) -> Result<Run, Error> {
+        self.trace_with(path, options, &mut NoHost, on_step)
+    }
+
+    /// As [`Compiler::trace`], with a host. The steps end at the first primitive that deals in resources, so
+    /// every effect comes after them.
+    pub fn trace_with(
+        &self,
+        path: &str,
+        options: &RunOptions,
+        host: &mut dyn Host,
         mut on_step: impl FnMut(&Step) -> ControlFlow<()>,
     ) -> Result<Run, Error> {
         self.read_for(path, options.target, |db, file| {
-            run::run(db, file, options, Some(&mut on_step))
+            run::run(db, file, options, Some(&mut on_step), host)
         })
     }
 

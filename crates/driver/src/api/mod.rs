@@ -3,4 +3,5 @@
 pub(crate) mod compiler;
 pub(crate) mod edit;
 pub(crate) mod error;
+pub(crate) mod host;
 pub(crate) mod semiring;

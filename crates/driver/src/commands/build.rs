@@ -1,11 +1,15 @@
 //! Translates a file.
 
-use graded_hir::Space;
-use graded_hir::frontend::policy;
+use crate::modules::graph::files_of;
+use graded_hir::core::Term;
 use graded_hir::types::data::DataType;
-use graded_syntax::{Code, Dialect, separate_comments};
+use graded_hir::types::resources::operations::Operation;
+use graded_hir::{Kind, Language, ModuleId, Space, TypeKind};
+use graded_syntax::{Code, separate_comments};
 use graded_translate::emit::Renames;
 use graded_translate::{Printed, Route};
+use rustc_hash::FxHashSet;
+use smol_str::SmolStr;
 
 use super::assemble::{self, Translated};
 use super::check;
@@ -138,10 +142,16 @@ pub(crate) fn bundle_along(
     let sources = route.clone().map(|route| Sources::of(db, &[(file, route)]));
     let has_derived =
         route.as_ref().is_some_and(|own| own.target.has(graded_hir::Features::DERIVED));
+    let has_resources = route
+        .as_ref()
+        .is_some_and(|own| own.target.features().intersects(graded_hir::Features::RESOURCES));
+    let resources = if has_resources { used_resources(db, file) } else { FxHashSet::default() };
     let renames = sources
         .as_ref()
         .map(|own| {
-            Renames::new(&own.modules, true, |space, name| is_built_in(space, name, has_derived))
+            Renames::new(&own.modules, true, |space, name| {
+                is_built_in(space, name, has_derived) || resources.contains(&(space, name.into()))
+            })
         })
         .unwrap_or_default();
     let files = || modules.iter().copied().chain([file]);
@@ -165,11 +175,38 @@ pub(crate) fn bundle_along(
     Build { diagnostics, output, calculus: route.map(|route| route.target.calculus) }
 }
 
+/// The built-in names of the extensions with resources that a program's translation may have.
+fn used_resources(db: &dyn Db, file: SourceFile) -> FxHashSet<(Space, SmolStr)> {
+    let mut names = FxHashSet::default();
+    for core in files_of(db, file)
+        .flat_map(|own| &items(db, own).definitions)
+        .filter_map(|own| own.core(db))
+    {
+        let operations =
+            core.terms.values().filter_map(Term::operation).flat_map(|own| [own, Operation::Once]);
+        names.extend(operations.map(|own| (Space::Value, own.name().split(' ').take(1).collect())));
+        for ty in core.locals.values().map(|own| &own.ty).chain([&core.signature.scheme.ty]) {
+            _ = ty.features().intersects(graded_hir::Features::RESOURCES)
+                && ty.any(&mut |own| {
+                    if let TypeKind::Base(name, kind) = own.kind()
+                        && name.module == ModuleId::BUILT_IN
+                        && *kind != Kind::Type
+                        && kind.result() == &Kind::Type
+                    {
+                        names.insert((Space::Type, name.text.clone()));
+                    }
+                    false
+                });
+        }
+    }
+    names
+}
+
 /// In a bundle, a declaration of such a name would capture the other modules' uses of the built-in.
 fn is_built_in(space: Space, name: &str, has_derived: bool) -> bool {
     match space {
         Space::Value => {
-            policy(Dialect::Native).has_builtin(name)
+            Language::from(Calculus::LinearCore).has_builtin(name)
                 || has_derived && ["use", "scale"].contains(&name)
         }
         Space::Constructor => DataType::bool().constructor(name).is_some(),

@@ -102,7 +102,8 @@ pub(crate) fn errors_of(db: &dyn Db, definition: Definition<'_>) -> Vec<Located>
         Some(Role::Data) => &queries::data_type(db, definition).errors,
         _ => &[],
     };
-    let pushed = queries::pushes::forbidden_push(db, definition);
+    let pushed = queries::pushes::forbidden_push(db, definition)
+        .or_else(|| queries::allocations::hidden_allocation(db, definition));
     let mut errors: Vec<&Error> =
         unparsed.iter().chain(lowering).chain(typing).chain(more).chain(&pushed).collect();
     if policy(definition.dialect(db)).infers_semirings {

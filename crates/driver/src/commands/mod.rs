@@ -12,6 +12,7 @@ pub(crate) mod build;
 pub(crate) mod check;
 pub(crate) mod emit;
 pub(crate) mod format;
+mod halts;
 pub(crate) mod planning;
 pub(crate) mod project;
 mod proofs;

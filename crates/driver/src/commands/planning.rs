@@ -32,7 +32,8 @@ pub(crate) fn plan(outline: &Outline, target: Target) -> (Option<Route>, Option<
                 step.number,
                 step.method.name()
             );
-            let help = "it is applied literally; a target with boxes, such as `GradedModalBase`, needs none";
+            let help = "it is applied literally; a target with boxes, such as `GradedModalBase`, \
+                        needs none";
             (Some(route), notice(Code::NotIdiomatic, message, vec![help.to_owned()]))
         }
         Ok(route) => (Some(route), None),

@@ -5,13 +5,15 @@ use std::ops::ControlFlow;
 use graded_hir::core::Core;
 use graded_hir::lower::suggest::similar;
 use graded_hir::print::erase;
-use graded_hir::semantics::eval::{self, Halt, MAX_MEGABYTES, MAX_TERM_SIZE, Program};
-use graded_hir::{Anchor, Error, GlobalName, Role};
+use graded_hir::semantics::eval::{self, Halt, Program};
+use graded_hir::semantics::runtime::{self, Finished, Host};
+use graded_hir::{Anchor, Error, Features, Role};
 use graded_syntax::{Code, Span};
 use graded_translate::Route;
 use smol_str::SmolStr;
 
 use super::check;
+use super::halts::{Stop, stopped};
 use super::planning::plan;
 use crate::db::{Database, Db, SourceFile};
 use crate::diagnostics::Located;
@@ -96,6 +98,7 @@ pub(crate) fn run(
     file: SourceFile,
     options: &RunOptions,
     tracer: Option<Tracer<'_>>,
+    host: &mut dyn Host,
 ) -> Run {
     let (route, notice) =
         options.target.map(|target| plan(&items(db, file).outline, target)).unwrap_or_default();
@@ -109,12 +112,14 @@ pub(crate) fn run(
         Err(error) => run.diagnostics.push(Diagnostic::new(file.source(db), None, error)),
         Ok((_, None)) => run.value = Some(options.name.clone()),
         Ok((definition, Some(core))) => {
-            if let Err(Stop { definition: culprit, error }) =
-                evaluate(core, &bodies, options, tracer, &mut run)
+            if let Err((halt, fuel)) = evaluate(core, &bodies, options, tracer, host, &mut run)
+                && let Some(Stop { definition: culprit, error }) = stopped(db, halt, fuel)
             {
                 let culprit = culprit.and_then(|name| queries::definition_of(db, &name));
                 run.diagnostics.push(check::diagnose(db, culprit.unwrap_or(definition), &error));
             }
+            run.diagnostics
+                .extend(overdraft(&run.accounts).map(|own| check::diagnose(db, definition, &own)));
         }
     }
     run.value = run.value.map(|value| file.source(db).external(value));
@@ -140,13 +145,6 @@ pub(crate) fn check_translated(
         }
     }
     diagnostics
-}
-
-/// Why a run has no value.
-struct Stop {
-    /// Where the error lies, if not in the definition that was run.
-    definition: Option<GlobalName>,
-    error: Error,
 }
 
 fn translation_error(db: &dyn Db, definition: Definition<'_>, route: &Route) -> Option<Diagnostic> {
@@ -175,41 +173,59 @@ fn entry<'db>(
     Err(graded_syntax::Diagnostic::new(Code::NothingToRun, message, at, "in this file").help(help))
 }
 
+/// An error comes with the fuel that the run was given.
 fn evaluate<'a>(
     core: &'a Core,
     program: Program<'a>,
     options: &RunOptions,
     tracer: Option<Tracer<'_>>,
+    host: &mut dyn Host,
     run: &mut Run,
-) -> Result<(), Stop> {
+) -> Result<(), (Halt, u64)> {
     if let Some(tracer) = tracer {
         let fuel = options.fuel.unwrap_or(TRACE_FUEL);
-        if trace(core, program, fuel, tracer).map_err(|halt| stopped(halt, fuel))?.is_break() {
+        if trace(core, program, fuel, tracer).map_err(|halt| (halt, fuel))?.is_break() {
             return Ok(());
         }
     }
     let fuel = options.fuel.unwrap_or(FUEL);
-    let result = match options.audit {
-        true => eval::audit(core, program, fuel),
-        false => eval::evaluate(core, program, fuel).map(|value| (value, Vec::new())),
+    let result = match (options.audit, runtime::uses_resources(core, program)) {
+        (true, true) => Err(Halt::NotAudited),
+        (true, false) => eval::audit(core, program, fuel),
+        (false, true) => runtime::run(core, program, fuel, host).map(|own| (own.value, Vec::new())),
+        (false, false) => pure_value(core, program, fuel, host).map(|value| (value, Vec::new())),
     };
-    let (value, accounts) = result.map_err(|halt| stopped(halt, fuel))?;
+    let (value, accounts) = result.map_err(|halt| (halt, fuel))?;
     run.value = Some(erase::show(&value));
     for eval::Account { definition, variable, bindings, promised, used, is_overdrawn } in accounts {
         let (item, variable) = (definition.into(), variable.into());
         run.accounts.push(Account { item, variable, bindings, promised, used, is_overdrawn });
     }
-    match run.accounts.iter().find(|account| account.is_overdrawn) {
-        Some(Account { item, variable, promised, used, .. }) => {
-            let message =
-                format!("`{variable}` in `{item}` was used at `{used}`, and promised `{promised}`");
-            Err(Stop {
-                definition: None,
-                error: Error::new(Code::Overdrawn, message, Anchor::Name, "while running this"),
-            })
+    Ok(())
+}
+
+/// A program with no effects has the same value by name, if it has one by value. Only the evaluator by name
+/// can show a function, or a term that is stuck.
+fn pure_value<'a>(
+    core: &'a Core,
+    program: Program<'a>,
+    fuel: u64,
+    host: &mut dyn Host,
+) -> Result<Core, Halt> {
+    match core.language.has(Features::BY_VALUE).then(|| runtime::run(core, program, fuel, host)) {
+        None | Some(Ok(Finished { is_whole: false, .. }) | Err(Halt::Stuck)) => {
+            eval::evaluate(core, program, fuel)
         }
-        None => Ok(()),
+        Some(result) => result.map(|own| own.value),
     }
+}
+
+fn overdraft(accounts: &[Account]) -> Option<Error> {
+    let Account { item, variable, promised, used, .. } =
+        accounts.iter().find(|own| own.is_overdrawn)?;
+    let message =
+        format!("`{variable}` in `{item}` was used at `{used}`, and promised `{promised}`");
+    Some(Error::new(Code::Overdrawn, message, Anchor::Name, "while running this"))
 }
 
 fn trace(
@@ -232,36 +248,4 @@ fn trace(
         (term, before, steps) = (next.result, step.after, steps + 1);
     }
     Ok(ControlFlow::Continue(()))
-}
-
-fn stopped(halt: Halt, fuel: u64) -> Stop {
-    let error =
-        |code: Code, message: String| Error::new(code, message, Anchor::Name, "while running this");
-    let error = match halt {
-        Halt::Failed(failure_point, reason) => {
-            let error = Error::new(
-                Code::RunFailed,
-                reason,
-                Anchor::Expr(failure_point.expr),
-                "the run stopped here",
-            );
-            return Stop { definition: Some(failure_point.definition), error };
-        }
-        Halt::OutOfFuel => error(Code::OutOfFuel, format!("there is no value after {fuel} steps"))
-            .help("it may loop for ever; if it only needs longer, raise the limit with `--fuel`"),
-        Halt::OutOfMemory => {
-            error(Code::TooLarge, format!("the run holds more than {MAX_MEGABYTES} MB"))
-                .help("it may recurse for ever")
-        }
-        Halt::TooLarge => error(
-            Code::TooLarge,
-            format!("the term has more than {MAX_TERM_SIZE} parts, too many to show"),
-        ),
-        Halt::TraceTooLong => error(Code::TooLarge, "the trace is too long to show".to_owned())
-            .help("run it without `--trace`, or raise the limit with `--fuel`"),
-        Halt::IllTyped => {
-            error(Code::Internal, "a value met an eliminator of another type".to_owned())
-        }
-    };
-    Stop { definition: None, error }
 }

@@ -2,7 +2,6 @@
 
 use graded_hir::body::Expr;
 use graded_hir::core::Name as Binding;
-use graded_hir::frontend::policy;
 use graded_hir::outline::EntryKind;
 use graded_hir::types::primitive::{self, FUNCTIONS};
 use graded_hir::{Anchor, Space, Variable};
@@ -17,8 +16,11 @@ use crate::commands::check::span_of;
 use crate::commands::signatures;
 use crate::db::{Db, SourceFile};
 use crate::modules::graph::files_of;
+use crate::modules::graph::header;
 use crate::queries::{self, Definition, items};
 use crate::{Position, Range};
+use graded_hir::Calculus;
+use graded_hir::types::resources::{self, operations::Operation};
 
 /// More would only be thrown away by the editor.
 const MAX_COMPLETIONS: usize = 1_000;
@@ -130,10 +132,18 @@ pub(super) fn completions(db: &dyn Db, file: SourceFile, position: Position) -> 
     };
     let declared = declared.filter(is_visible);
     let is_bare = |_: &(&str, SymbolKind)| qualifier.is_none();
+    let language = header(db, file).language.unwrap_or_else(|| Calculus::LinearCore.into());
+    let operations = Operation::ALL.iter().map(|own| own.name()).filter(|own| !own.contains(' '));
     let functions = FUNCTIONS
         .iter()
-        .filter(|own| policy(source.dialect()).has_builtin(own.name))
-        .map(|function| (function.name, SymbolKind::Value));
+        .map(|own| own.name)
+        .chain(operations)
+        .filter(|own| language.has_builtin(own));
+    let resources = resources::names()
+        .filter(|own| resources::feature_of(own).is_some_and(|own| language.has(own)));
+    let functions = functions
+        .map(|name| (name, SymbolKind::Value))
+        .chain(resources.map(|name| (name, SymbolKind::Type)));
     let all = locals.iter().rev().map(|name| (name.as_str(), SymbolKind::Variable));
     let all = all.filter(is_bare).chain(declared.map(|(name, kind)| (name.as_str(), kind))).chain(
         functions.chain(primitive::TYPES.map(|name| (name, SymbolKind::Type))).filter(is_bare),

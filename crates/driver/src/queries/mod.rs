@@ -15,6 +15,7 @@
 //!   the call stack does not grow with the program.
 //! - A name is *broken* if an error that is reported elsewhere keeps it from being resolved.
 
+pub(crate) mod allocations;
 mod answers;
 pub(crate) mod idiomatic;
 mod inferred;

@@ -7,8 +7,9 @@ use std::sync::Arc;
 use graded_hir::core::Core;
 use graded_hir::semantics::equality::{self, Laws, Verdict};
 use graded_hir::semantics::eval::Definitions;
-use graded_hir::types::data::{BOOL, DataType};
-use graded_hir::{Anchor, Error, GlobalName, Role, Signature, Space, Spelling};
+use graded_hir::types::data::DataType;
+use graded_hir::types::resources;
+use graded_hir::{Anchor, Error, GlobalName, ModuleId, Role, Signature, Space, Spelling};
 use graded_syntax::Code;
 use graded_translate::emit::Renames;
 use graded_translate::idiomatic::KeptBoxes;
@@ -44,8 +45,12 @@ impl<'db> Bodies<'db> {
     }
 
     pub(crate) fn data_type(&self, name: &GlobalName) -> Option<Arc<DataType>> {
-        if name.is(BOOL) {
-            return Some(DataType::bool());
+        if name.module == ModuleId::BUILT_IN {
+            return resources::data_types()
+                .iter()
+                .cloned()
+                .chain([DataType::bool()])
+                .find(|own| own.name == *name);
         }
         let definition = definition_of(self.db, name)?;
         match self.route_of(definition) {
@@ -91,6 +96,10 @@ impl Definitions for Bodies<'_> {
         // Evaluation calls this often, which makes it the place to cancel a long run.
         self.db.unwind_if_revision_cancelled();
         self.find(signature)
+    }
+
+    fn poll(&self) {
+        self.db.unwind_if_revision_cancelled();
     }
 }
 

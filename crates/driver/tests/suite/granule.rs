@@ -168,15 +168,9 @@ main = ((type (Some None), (type ∘ Some . Some) 4 + type None),
 #[test]
 fn what_lies_outside_the_fragment_is_named() {
     for (feature, text) in [
-        ("effects", "say : () <{Stdout}>\nsay = toStdout \"\""),
-        ("effects", "f : Int\nf = let x <- pure 1 in x"),
-        ("effects", "f : Int\nf = fromPure (pure 1)"),
-        ("session types", "f : LChan End -> ()\nf c = close c"),
-        ("session types", "f : forall {p : Protocol} . Int\nf = 1"),
-        ("uniqueness", "f : forall a . *a -> *a\nf x = x"),
-        ("uniqueness", "f : forall a . & 1 a -> & 1 a\nf x = x"),
+        ("`Inverse`", "f : Inverse Int -> Int\nf x = 1"),
         ("`Ext` and `Interval`", "f : forall {r : Ext Level} . Int [r] -> Int [r]\nf x = x"),
-        ("`language` line", "language UnsafePromotion"),
+        ("`language` line", "language Unheard"),
         ("synthesis", "f : Int\nspec f = 1\nf = 1"),
     ] {
         let found = errors(text);
@@ -193,10 +187,10 @@ fn what_lies_outside_the_fragment_is_named() {
 #[test]
 fn a_module_is_usable_as_far_as_it_is_supported() {
     let module = "module Mixed hiding (Secret) where
-data Count where Nothing : Int <{Stdout}> -> Count
+data Count where Nothing : Inverse Int -> Count
 data Token = Secret
 increment : Int -> Int\nincrement n = n + 1
-noisy : Int\nnoisy = fromPure (pure 1)
+noisy : Int\nnoisy = BUILTIN
 indirect : Int\nindirect = increment noisy";
     let user = |term: &str| format!("import Util.Mixed\nmain : Int\nmain = {term}");
     let project =

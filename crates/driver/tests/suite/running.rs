@@ -150,7 +150,10 @@ fn every_example_runs_and_verifies() {
         assert_eq!(verification.diagnostics, []);
         let is_bad = |finding: &&graded_driver::Finding| finding.outcome == Outcome::Counterexample;
         assert_eq!(verification.findings.iter().find(is_bad), None, "{}", path.display());
-        if text.contains("\nmain ") {
+        let has_resources = ["Effects", "Sessions", "Uniqueness"]
+            .iter()
+            .any(|own| text.contains(&format!("extension {own}")));
+        if text.contains("\nmain ") && !has_resources {
             assert!(run(&text, |options| options.audit = true).diagnostics.is_empty());
         }
     }

@@ -83,7 +83,7 @@ pub enum Expr {
     /// Always saturated: lowering eta-expands a partial application.
     Construct(Constructor, Box<[ExprId]>),
     Operate(Primitive, Box<[ExprId]>),
-    Derive(Box<Derived>, ExprId),
+    Derive(Box<Derived>, Box<[ExprId]>),
     Clauses(Box<Clauses>),
 }
 

@@ -2,12 +2,14 @@
 //! search. It holds the signature of each definition that it uses, and needs nothing else.
 
 mod case;
+mod sugar;
 pub(crate) mod tally;
 mod term_types;
 mod used_once;
 mod variables;
 
-use crate::types::derived::Derived;
+use crate::types::derived::{Derived, Verb};
+use crate::types::resources::operations;
 use std::cell::Cell;
 use std::sync::Arc;
 
@@ -18,6 +20,7 @@ use smallvec::{SmallVec, smallvec};
 use smol_str::{SmolStr, format_smolstr};
 
 pub use case::{Arms, Case, Clause, Clauses, Form, Scrutinees};
+pub use sugar::Handled;
 pub use term_types::{TermTypes, term_types};
 pub use used_once::used_once;
 pub use variables::Variables;
@@ -26,7 +29,8 @@ use crate::body::ExprId;
 use crate::types::data::{Constructor, DataType, Head};
 use crate::types::primitive::{Constant, Primitive};
 use crate::{
-    Features, GlobalName, Instances, Language, Mode, Rigid, Scheme, Signature, Type, TypeParameter,
+    Family, Features, GlobalName, Instances, Language, Mode, Rigid, Scheme, Signature, Type,
+    TypeParameter,
 };
 
 pub type TermId = Idx<Term>;
@@ -121,18 +125,28 @@ pub struct Operation {
     pub operands: Box<[TermId]>,
 }
 
-/// A use of a derived operation.
+/// A use of a derived operation, or of a primitive with a scheme of its own.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Derivation {
     pub derived: Derived,
     /// That of `derived`.
     pub scheme: Scheme,
     pub instances: Instances,
-    pub operand: TermId,
+    pub operands: Box<[TermId]>,
     pub failure_point: FailurePoint,
 }
 
 impl Derivation {
+    /// Its scheme after a translation that gave this operation, these data types and this family.
+    pub fn translated_scheme(&self, derived: &Derived, family: Family) -> Scheme {
+        match derived.verb {
+            Verb::Built(_) => {
+                derived.scheme(&[], family).expect("a translation keeps the shape of a data type")
+            }
+            _ => self.scheme.clone(),
+        }
+    }
+
     /// Its instances after a translation, which changes types and the grades of boxes, but no index.
     pub fn translated_instances(
         &self,
@@ -176,6 +190,12 @@ impl Term {
             }
             _ => None,
         }
+    }
+
+    /// The primitive, if this is one of an extension with resources.
+    pub fn operation(&self) -> Option<operations::Operation> {
+        let Term::Derive(own) = self else { return None };
+        if let Verb::Built(operation) = own.derived.verb { Some(operation) } else { None }
     }
 
     pub fn instances(&self) -> Option<&Instances> {
@@ -222,7 +242,7 @@ impl Term {
             Term::Local(_) | Term::Global(..) | Term::Unit | Term::Constant(_) => SmallVec::new(),
             Term::Construct(construction) => construction.fields.iter().map(plain).collect(),
             Term::Operate(operation) => operation.operands.iter().map(plain).collect(),
-            Term::Derive(own) => smallvec![plain(&own.operand)],
+            Term::Derive(own) => own.operands.iter().map(plain).collect(),
             Term::Case(case) => {
                 let scrutinees = case.scrutinees.iter().map(|(scrutinee, _)| plain(scrutinee));
                 scrutinees
@@ -264,7 +284,11 @@ impl Term {
                 Term::Case(case)
             }
             Term::Derive(own) => Term::Derive(
-                Derivation { operand: next(own.operand), ..Derivation::clone(own) }.into(),
+                Derivation {
+                    operands: own.operands.iter().map(|own| next(*own)).collect(),
+                    ..Derivation::clone(own)
+                }
+                .into(),
             ),
             Term::Lambda(local, body) => Term::Lambda(*local, next(*body)),
             Term::Apply(function, mode, argument) => {
@@ -379,7 +403,12 @@ impl Core {
                         add(Features::MIXED)
                     }
                 }
-                Term::Derive(own) => add(own.derived.features()),
+                Term::Derive(own) => {
+                    let types = own.scheme.arguments().chain([own.scheme.result()]);
+                    add(types.fold(own.derived.features(), |all, own| {
+                        all | own.features() & Features::ON_DEMAND
+                    }))
+                }
                 Term::Construct(own) => add(own.constructor.data.features()),
                 Term::TypeLambda(..) => add(Features::FORALL),
                 Term::Case(case) => {
@@ -475,7 +504,7 @@ impl Core {
         let parts = match &self.terms[term] {
             Term::Construct(construction) => &*construction.fields,
             Term::Operate(operation) => &operation.operands,
-            Term::Derive(own) => std::slice::from_ref(&own.operand),
+            Term::Derive(own) => &own.operands,
             _ => return None,
         };
         let is_forwarded = parts

@@ -8,6 +8,7 @@ mod native;
 
 use crate::types::derived::Verb;
 use crate::types::primitive::Primitive;
+use crate::types::resources::operations::Operation;
 use graded_grades::Ring;
 use graded_syntax::ast::{GradeId, RingId};
 use graded_syntax::granule::Feature;
@@ -57,7 +58,13 @@ pub struct Policy {
     pub(crate) grade_aliases: &'static [(&'static str, GradeAlias)],
 
     /// What a name means if the program does not define it.
-    pub(crate) builtin: fn(&str) -> Option<Builtin>,
+    pub(crate) builtin: fn(&str, Language) -> Option<Builtin>,
+    /// The kinds whose variables are kinds or semirings themselves.
+    pub(crate) sorts: &'static [&'static str],
+    /// Whether, by value, a primitive may stand in no box at all, even in one of grade 1.
+    pub(crate) is_never_promoted: fn(Operation) -> bool,
+    /// Whether the pattern `_` takes apart a linear `()`.
+    pub(crate) wildcard_matches_unit: bool,
     /// For a name that is built into the language but not implemented here, the feature it needs.
     pub(crate) unsupported_name: fn(&str) -> Option<Feature>,
     /// Whether `Bool` needs no declaration.
@@ -84,10 +91,10 @@ pub struct Policy {
     pub(crate) advice: Advice,
 }
 
-impl Policy {
+impl Language {
     /// Whether `name` is a built-in value that is implemented here.
-    pub fn has_builtin(&self, name: &str) -> bool {
-        !matches!((self.builtin)(name), None | Some(Builtin::Unsupported(_)))
+    pub fn has_builtin(self, name: &str) -> bool {
+        !matches!((self.policy().builtin)(name, self), None | Some(Builtin::Unsupported(_)))
     }
 }
 

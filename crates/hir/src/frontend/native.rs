@@ -19,7 +19,14 @@ pub(super) static POLICY: Policy = Policy {
     hypotheses_must_be_possible: false,
     case_refines: true,
     grade_aliases: &[],
-    builtin: |name| Primitive::function(name).map(Builtin::Primitive),
+    builtin: |name, language| {
+        Primitive::function(name)
+            .map(Builtin::Primitive)
+            .or_else(|| Builtin::of_resources(name, language))
+    },
+    sorts: &["Kind"],
+    is_never_promoted: |_| false,
+    wildcard_matches_unit: false,
     unsupported_name: |_| None,
     has_builtin_bool: true,
     plain_arrow_uses_once: false,

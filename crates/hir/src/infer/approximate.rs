@@ -5,7 +5,6 @@
 //! `let [x] = t in [x]`. Counting the uses of `x` then gives the constraint `1..2 <= 0..5`.
 //! Functions and pairs are eta-expanded likewise.
 
-use crate::core::Derivation;
 use crate::types::derived::{self, Derived, Subject, Verb};
 use crate::{Instances, Kind, Scheme};
 use std::ops::Deref;
@@ -49,6 +48,8 @@ pub(super) enum Coercion {
     },
     /// `weaken`, for a data type whose last type argument is a box.
     Data(Box<(Derived, Scheme, Instances)>),
+    /// To a larger effect. These are the result of the action, and the two effects.
+    Effect(Box<[Type]>),
 }
 
 /// As [`conclude`], but if only grades are at fault and the language has subtyping, infers again
@@ -111,8 +112,10 @@ impl Checker<'_> {
 
     fn coercion(&mut self, expr: ExprId, found: &Type, expected: &Type, depth: usize) -> Coercion {
         if depth == 0 {
-            self.expect(expr, found, expected);
-            return Coercion::Same;
+            return self.widening(expr, found, expected).unwrap_or_else(|| {
+                self.expect(expr, found, expected);
+                Coercion::Same
+            });
         }
         let [found, expected] = [found, expected].map(|ty| self.out.metas.head(ty).clone());
         let grades = found.kind().grade().zip(expected.kind().grade()).filter(|(a, b)| a != b);
@@ -173,7 +176,7 @@ impl Checker<'_> {
         });
         let grades = from.zip(to).filter(|(from, to)| from != to)?;
         let derived = Derived { verb: Verb::Weaken, subject: Subject::Data(data.clone()) };
-        let scheme = derived.scheme(&self.body.data_types).ok()?;
+        let scheme = derived.scheme(&self.body.data_types, self.body.language.family()).ok()?;
         let instances = self.fresh_instances(&scheme);
         self.expect(expr, &found, &scheme.arguments().next()?.instantiate(&instances));
         self.expect(expr, &scheme.result().instantiate(&instances), &expected);
@@ -185,19 +188,8 @@ impl Checker<'_> {
     pub(super) fn coerce(&mut self, expr: ExprId, term: TermId, coercion: Coercion) -> TermId {
         let wrapper = match coercion {
             Coercion::Same => return term,
-            Coercion::Data(parts) => {
-                let (derived, scheme, instances) = *parts;
-                Term::Derive(
-                    Derivation {
-                        derived,
-                        scheme,
-                        instances,
-                        operand: term,
-                        failure_point: self.failure_point(expr),
-                    }
-                    .into(),
-                )
-            }
+            Coercion::Data(parts) => self.derivation(expr, *parts, [term].into()),
+            Coercion::Effect(types) => self.widened(expr, term, types),
             Coercion::Boxed { content, from, to, inside } => {
                 let (local, content) =
                     self.coerced_variable(expr, content, Mode::Graded(from), *inside);

@@ -287,11 +287,9 @@ impl Checker<'_> {
     pub(super) fn finish_waiting(&mut self) {
         let is_stuck = |this: &Self, own: &Waiting| {
             own.types.iter().any(|ty| {
-                this.out
-                    .metas
-                    .zonked(ty)
-                    .as_arm()
-                    .is_some_and(|[subject, ..]| subject.contains(Contents::META))
+                let ty = this.out.metas.zonked(ty);
+                ty.as_arm().map_or(&ty, |[subject, ..]| subject).contains(Contents::META)
+                    && ty.is_computed()
             })
         };
         while let Some(next) = self.waiting.iter().position(|own| !is_stuck(self, own)) {
@@ -309,7 +307,14 @@ impl Checker<'_> {
                 stuck.at,
                 "",
             );
-            self.report(error.help("write the type that the `case` looks at"));
+            self.report(match stuck.types.iter().any(Type::is_undecided) {
+                true => error.help("write the type that the `case` looks at"),
+                false => Error {
+                    message: "nothing says which permission or protocol this has".to_owned(),
+                    ..error
+                }
+                .help("write its type"),
+            });
         }
     }
 }

@@ -4,6 +4,7 @@ use graded_grades::{Constraint, Grade, Relation};
 use graded_syntax::Code;
 use graded_syntax::ast::Quantifier;
 
+use super::effects::Bound;
 use super::explain::MAX_ERRORS;
 use super::indexed::Waiting;
 use super::terms::Former;
@@ -11,6 +12,7 @@ use super::unify::Clash;
 use super::{Cause, Checker, Inference};
 use crate::body::{BinderId, Expr, ExprId};
 use crate::core::Name;
+use crate::types::resources::FRACTION;
 use crate::{Anchor, Error, Type, TypeKind};
 
 /// Help for a box where a list is expected: `[a]` was probably meant as a list.
@@ -65,6 +67,11 @@ impl Checker<'_> {
             }
         });
         metas.hoisted.drain(..).for_each(|(unknown, depth)| problem.hoist(unknown, depth));
+        while let Some([left, right]) = self.out.metas.equal_effects.pop() {
+            for (lower, upper) in [(left.clone(), right.clone()), (right, left)] {
+                self.effects.push(Bound { at, lower, upper, place: self.place() });
+            }
+        }
         while let Some(types) = self.out.metas.undecided.pop() {
             self.waiting.push(Waiting { at, types, place: self.place() });
         }
@@ -112,6 +119,21 @@ impl Checker<'_> {
         let mut error = Error::new(Code::TypeMismatch, message, at, label);
         match clash {
             Clash::OutOfFuel => return,
+            Clash::Shapes
+                if let Some(reworded) = self.out.out_of_order(subject, found, expected) =>
+            {
+                error = Error { message: reworded, ..error }.help(format!("it has type `{has}`"));
+            }
+            Clash::Shapes if self.out.metas.kind_of(found).is(FRACTION) => {
+                let [has, wanted] =
+                    [&has, &wanted].map(|own| own.trim_start_matches("(%").trim_end_matches(')'));
+                error = Error::new(
+                    Code::TypeMismatch,
+                    format!("this has the permission `{has}`, but `{wanted}` is expected"),
+                    at,
+                    "",
+                );
+            }
             Clash::Shapes if has == wanted => {
                 error = error.help(
                     "two different types have the same name here: they are different variables, \
@@ -168,8 +190,15 @@ impl Checker<'_> {
     /// mismatch.
     fn advice(&self, found: &Type, expected: Option<&Type>) -> Option<String> {
         let head = |ty| self.out.metas.head(ty).kind();
+        let is_an_action = |ty: &Type| self.out.metas.head(ty).as_action().is_some();
         let advice = match (head(found), expected.map(head)) {
             (found, Some(expected)) if found.matches(expected) => return None,
+            _ if is_an_action(found) => "run it first, with `let x <- … in`",
+            _ if expected.is_some_and(is_an_action)
+                && !matches!(head(found), TypeKind::Function(..)) =>
+            {
+                "make an action of it, with `pure`"
+            }
             (TypeKind::Boxed(..), _) => "open the box first, with `let [x] = … in`",
             (TypeKind::Quantified(Quantifier::Exists, ..), _) => {
                 "open it first, with `unpack <a, x> = … in`"

@@ -16,6 +16,7 @@
 
 mod approximate;
 mod coverage;
+mod effects;
 pub(crate) mod explain;
 mod indexed;
 mod leftovers;
@@ -35,10 +36,11 @@ mod usage;
 
 use std::sync::Arc;
 
+use crate::kernel::resources;
 use graded_grades::{Constraint, Grade, Problem, Relation, ScopeId, Solution};
 use graded_syntax::Code;
 use la_arena::{Arena, ArenaMap};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
 pub use approximate::conclude_with_subtyping;
@@ -52,6 +54,7 @@ use crate::body::{BinderId, Body, ExprId};
 use crate::core::{Core, Local, LocalId, Term, TermId, Variables};
 use crate::{Anchor, Error, Instances, Kind, Mode, Refinement, Scheme, Type, kernel};
 
+use crate::types::traits::Trait;
 use approximate::Coerced;
 use plainest::Plain;
 use polymorphism::Postponed;
@@ -116,6 +119,10 @@ pub(crate) enum Cause {
     Foreign(LocalId, TermId),
     /// Under Granule's `SecurityLevels`, nothing is promoted to `Public`.
     Level(ExprId),
+    /// The cost of an action must be within the one that is allowed.
+    Cost(Anchor),
+    /// By value, a term that makes a resource or uses one up must be scaled by 1.
+    Resource(TermId),
     /// Finding out which constructor a value has needs `1 <= r`.
     Branch(Anchor),
     /// Opening a box uses it once, so the grade that it is matched at needs `1 <= r`.
@@ -192,7 +199,8 @@ fn infer_with(body: &Body, coerced: Option<Coerced>) -> Inference {
         waiting: Vec::new(),
         postponed: Vec::new(),
         overloaded: Vec::new(),
-        dropped: Vec::new(),
+        claims: Vec::new(),
+        effects: Vec::new(),
     };
     if let Some(blanks) = &signature.blanks {
         (0..blanks.types).for_each(|_| _ = checker.fresh_type());
@@ -205,8 +213,10 @@ fn infer_with(body: &Body, coerced: Option<Coerced>) -> Inference {
     checker.out.draft.equals = body.equals.map(|right| checker.check(right, &signature.scheme.ty));
     checker.finish_postponed();
     checker.finish_waiting();
+    checker.finish_effects();
     checker.finish_overloaded();
-    checker.finish_dropped();
+    checker.finish_claims();
+    checker.finish_wildcards();
     checker.out.settle_sorts();
     let (mut inference, uncovered) = (checker.out, checker.uncovered);
     if inference.metas.is_exhausted() {
@@ -256,6 +266,9 @@ pub fn conclude(inference: &Inference, solution: &Solution) -> Result<Core, Vec<
         inference.draft.equals.and_then(|_| inference.plainest(Plain::Eliminators, solution));
     let solution = inference.with_pushable_grades(plainest.as_ref().unwrap_or(solution))?;
     let core = inference.settle(&solution).ok_or_else(|| vec![too_large()])?;
+    if let Some(error) = inference.resource_error(&core) {
+        return Err(vec![error]);
+    }
     match kernel::check(&core) {
         Ok(()) => Ok(core),
         Err(_) if let Some(error) = inference.lost_count(&core) => Err(vec![error]),
@@ -317,6 +330,14 @@ impl Inference {
         self.problem.fresh_in(self.scope, self.problem.assumptions.ring.clone())
     }
 
+    /// See [`Cause::Resource`].
+    fn to_be_used_once(&self) -> FxHashSet<TermId> {
+        let may_be_any = resources::must_keep_allocations_apart(&self.draft)
+            && resources::may_have_a_resource(&self.draft);
+        let typed = may_be_any.then(|| self.settle(&Solution::default())).flatten();
+        typed.map(|own| resources::to_be_used_once(&own)).unwrap_or_default()
+    }
+
     /// The draft with its unknowns replaced by their solutions. `None` if a type is too large.
     fn settle(&self, solution: &Solution) -> Option<Core> {
         let mut resolver = self.metas.resolver(&solution.values, true);
@@ -334,7 +355,7 @@ impl Inference {
             ty: ty(&local.ty),
             mode: local.mode.map(grade),
         });
-        let core = Core {
+        let mut core = Core {
             language: *language,
             signature: signature.clone(),
             locals: locals.collect(),
@@ -344,6 +365,9 @@ impl Inference {
             root: *root,
             equals: *equals,
         };
+        if language.has(crate::Features::EFFECTS) {
+            effects::drop_idle_widenings(&mut core);
+        }
         (largest <= MAX_TYPE_SIZE).then_some(core)
     }
 }
@@ -362,8 +386,9 @@ struct Checker<'a> {
     waiting: Vec<indexed::Waiting>,
     postponed: Vec<Postponed>,
     overloaded: Vec<operations::Overloaded>,
-    /// The types that must be droppable, each with what was known where that arose.
-    dropped: Vec<(ExprId, Type, Refinement)>,
+    /// The predicates that must hold, each with what was known where that arose.
+    claims: Vec<(ExprId, Trait, Type, Refinement)>,
+    effects: Vec<effects::Bound>,
 }
 
 impl Checker<'_> {

@@ -1,7 +1,14 @@
 //! Constructors of data types, and operators.
 
+use crate::Features;
 use crate::core::Derivation;
-use crate::types::derived::{Derived, undroppable};
+use crate::types::derived::{Derived, Subject};
+use crate::types::resources::built;
+use crate::types::resources::operations::{Operation as Built, cloned_shape};
+use crate::types::resources::permission::Permission;
+use crate::types::resources::protocol::END;
+use crate::types::traits::{Facts, Trait};
+use graded_grades::Rational;
 use graded_syntax::Code;
 
 use super::Checker;
@@ -76,31 +83,86 @@ impl Checker<'_> {
         }))
     }
 
+    pub(super) fn derivation(
+        &self,
+        expr: ExprId,
+        (derived, scheme, instances): (Derived, Scheme, Instances),
+        operands: Box<[TermId]>,
+    ) -> Term {
+        Term::Derive(Box::new(Derivation {
+            derived,
+            scheme,
+            instances,
+            operands,
+            failure_point: self.failure_point(expr),
+        }))
+    }
+
+    /// A use of an operation, whose predicates are required. `None` if there is no such operation.
+    fn instantiated(
+        &mut self,
+        expr: ExprId,
+        derived: Derived,
+    ) -> Option<(Derived, Scheme, Instances)> {
+        let scheme =
+            derived.scheme(&self.body.data_types, self.body.language.family()).map_err(|reason| {
+                let message = format!("`{}` cannot be derived for this type", derived.verb.name());
+                self.report(Error::new(Code::NotDerivable, message, Anchor::Expr(expr), reason));
+            });
+        let scheme = scheme.ok()?;
+        let instances = self.fresh_instances(&scheme);
+        self.require_predicates(expr, &scheme, &instances);
+        Some((derived, scheme, instances))
+    }
+
     pub(super) fn derive(
         &mut self,
         expr: ExprId,
         derived: &Derived,
-        operand: ExprId,
+        operands: &[ExprId],
         expected: &Type,
     ) -> Term {
-        let scheme = match derived.scheme(&self.body.data_types) {
-            Ok(scheme) => scheme,
-            Err(reason) => {
-                let message = format!("`{}` cannot be derived for this type", derived.verb.name());
-                self.report(Error::new(Code::NotDerivable, message, Anchor::Expr(expr), reason));
-                return Term::Unit;
-            }
+        let Some(used) = self.instantiated(expr, derived.clone()) else { return Term::Unit };
+        let operands = self.saturated(expr, &used.1, &used.2, operands, expected);
+        self.derivation(expr, used, operands)
+    }
+
+    /// A primitive of an extension with resources.
+    pub(super) fn built_in(
+        &mut self,
+        expr: ExprId,
+        operation: Built,
+        derived: &Derived,
+        operands: &[ExprId],
+        expected: &Type,
+    ) -> TermId {
+        // The scheme of `clone` depends on the type of its operand.
+        let cloned = (operation == Built::Clone).then(|| self.synthesise(operands[0]));
+        let subject = cloned.as_ref().map_or(derived.subject.clone(), |(_, ty)| {
+            let boxed = self.out.metas.zonked(ty);
+            Subject::Shape(cloned_shape(boxed.kind().children().next().unwrap_or(&boxed), &mut 0))
+        });
+        let Some(used) = self.instantiated(expr, Derived { subject, ..derived.clone() }) else {
+            return self.add(expr, Term::Unit);
         };
-        let instances = self.fresh_instances(&scheme);
-        self.require_predicates(expr, &scheme, &instances);
-        let operand = self.saturated(expr, &scheme, &instances, &[operand], expected)[0];
-        Term::Derive(Box::new(Derivation {
-            derived: derived.clone(),
-            scheme,
-            instances,
-            operand,
-            failure_point: self.failure_point(expr),
-        }))
+        let (result, wanted) = (
+            used.1.result().instantiate(&used.2),
+            Vec::from_iter(used.1.arguments().map(|own| own.instantiate(&used.2))),
+        );
+        // A mistake in a protocol is clearest at the operation, so there the operands come first.
+        let is_led_by_operands =
+            operation.feature() == Features::SESSIONS && wanted[0].as_channel().is_some();
+        let early = (!is_led_by_operands).then(|| self.fit(expr, &result, expected));
+        let operands = match cloned {
+            Some((term, ty)) => {
+                self.expect(operands[0], &ty, &wanted[0]);
+                [term].into()
+            }
+            None => operands.iter().zip(&wanted).map(|(own, ty)| self.check(*own, ty)).collect(),
+        };
+        let coercion = early.unwrap_or_else(|| self.fit(expr, &result, expected));
+        let term = self.add(expr, self.derivation(expr, used, operands));
+        self.coerce(expr, term, coercion)
     }
 
     /// Requires the predicates of a scheme other than its hypotheses, which wait for `usage.rs`.
@@ -115,44 +177,68 @@ impl Checker<'_> {
                 Predicate::Pushable(grade) => {
                     self.require_pushable(Anchor::Expr(expr), &instances.grade(grade))
                 }
-                Predicate::Droppable(ty) => {
-                    self.dropped.push((expr, ty.instantiate(instances), self.refinement.clone()))
-                }
+                Predicate::Holds(claim, ty) => self.claims.push((
+                    expr,
+                    *claim,
+                    ty.instantiate(instances),
+                    self.refinement.clone(),
+                )),
                 _ => {}
             }
         }
     }
 
-    /// Checks the types that must be droppable. One that is still open could be anything, and becomes `Unit`.
-    pub(super) fn finish_dropped(&mut self) {
-        for (expr, ty, refinement) in std::mem::take(&mut self.dropped) {
-            let signature = &self.body.signature;
-            let assumed = |own: &Type| signature.scheme.assumes_droppable(own, &refinement);
-            while let Some(part) = undroppable(
-                &refinement.apply(&self.out.metas.zonked(&ty)),
-                &assumed,
-                &self.body.data_types,
-            ) {
+    /// Checks the predicates on types. A part that is still open could be anything, and gets a type that will do.
+    pub(super) fn finish_claims(&mut self) {
+        for (expr, claim, ty, refinement) in std::mem::take(&mut self.claims) {
+            let scheme = &self.body.signature.scheme;
+            let facts = Facts {
+                scheme,
+                grades: &scheme.grades,
+                refinement: &refinement,
+                data_types: &self.body.data_types,
+            };
+            let plainest = match claim {
+                Trait::Mutable | Trait::Borrowed => Permission(vec![(Rational::ONE, None)]).ty(),
+                Trait::SingleAction | Trait::Sends => built(END, []),
+                _ => Type::unit(),
+            };
+            while let Some(part) =
+                claim.obstacle(&refinement.apply(&self.out.metas.zonked(&ty)), &facts)
+            {
                 if self.out.metas.is_open(&part)
-                    && self.out.metas.unify(&part, &Type::unit(), &mut |_, _| ()).is_ok()
+                    && claim != Trait::ReceivePrefix
+                    && self.out.metas.unify(&part, &plainest, &mut |_, _| ()).is_ok()
                 {
                     continue;
                 }
-                let shown = self.out.show_type(&part, &[]);
+                let (name, shown) = (claim.name(), self.out.show_type(&part, &[]));
                 let help = match part.kind() {
-                    TypeKind::Variable(_) => format!("add `{{Dropable {shown}}} =>` to the scheme"),
-                    _ => "only plain data can: it has no function, box or opaque type inside"
-                        .to_owned(),
+                    TypeKind::Variable(_) => format!("add `{{{name} {shown}}} =>` to the scheme"),
+                    _ => claim.requirement().to_owned(),
                 };
-                self.report(
-                    Error::new(
+                let (code, message) = match claim {
+                    Trait::Droppable => (
                         Code::NotDerivable,
                         format!("a value of type `{shown}` cannot be dropped or moved"),
-                        Anchor::Expr(expr),
-                        "",
-                    )
-                    .help(help),
-                );
+                    ),
+                    Trait::ExactSemiring => (
+                        Code::PredicateFails,
+                        format!("this needs `{name}`, which `{}` is not", scheme.grades.ring),
+                    ),
+                    Trait::Mutable => (
+                        Code::PredicateFails,
+                        format!(
+                            "the permission `{}` does not allow writing",
+                            shown.trim_start_matches("(%").trim_end_matches(')')
+                        ),
+                    ),
+                    _ => (
+                        Code::PredicateFails,
+                        format!("this needs `{name}`, which does not hold of `{shown}`"),
+                    ),
+                };
+                self.report(Error::new(code, message, Anchor::Expr(expr), "").help(help));
                 break;
             }
         }

@@ -12,7 +12,9 @@ use super::indexed::OpenScope;
 use super::terms::Former;
 use super::{Cause, Checker, local_of};
 use crate::body::{self, Clauses, Expr, ExprId, Keyword};
-use crate::core::{Case, Clause, FailurePoint, Form, Name, Scrutinees, Term};
+use crate::core::{
+    Arms, Case, Clause, Core, FailurePoint, Form, Local, LocalId, Name, Scrutinees, Term,
+};
 use crate::types::data::Head;
 use crate::{Anchor, Error, Family, Features, Mode, Type, TypeKind};
 
@@ -102,6 +104,58 @@ impl Checker<'_> {
             result: has_scopes.then(|| expected.clone()),
         }
         .into()
+    }
+
+    /// Where the language allows it, turns each linear `_` that turned out to match a unit into `()`.
+    pub(super) fn finish_wildcards(&mut self) {
+        let (Core { terms, locals, .. }, metas) = (&mut self.out.draft, &self.out.metas);
+        let is_unit = |local: &LocalId| {
+            let Local { name, ty, mode } = &locals[*local];
+            name.text() == "_"
+                && mode.grade().is_none_or(|own| *own == Grade::ONE || own.has_unknown())
+                && *metas.head(ty) == Type::unit()
+        };
+        if !self.body.language.policy().wildcard_matches_unit {
+            return;
+        }
+        let mut lambdas = Vec::new();
+        for (id, term) in terms.iter_mut() {
+            match term {
+                Term::Lambda(local, body) if is_unit(local) => lambdas.push((id, *local, *body)),
+                Term::Case(case) if !case.is_eliminator() => {
+                    for clause in
+                        case.clauses.iter_mut().filter(|own| own.locals.iter().any(is_unit))
+                    {
+                        let mut variables = clause.locals.iter();
+                        let head = |own: &Option<Head>| {
+                            own.clone().or_else(|| {
+                                variables.next().is_some_and(is_unit).then_some(Head::Unit)
+                            })
+                        };
+                        let is_inside_a_box = clause.patterns.contains(&Some(Head::Boxed));
+                        if !is_inside_a_box
+                            || clause
+                                .locals
+                                .iter()
+                                .filter(|own| is_unit(own))
+                                .all(|own| locals[*own].mode == Mode::Linear)
+                        {
+                            clause.patterns = clause.patterns.iter().map(head).collect();
+                            clause.locals.retain(|own| !is_unit(own));
+                        }
+                    }
+                }
+                _ => {}
+            }
+        }
+        for (id, local, body) in lambdas {
+            let (expr, parameter) = (self.out.origins[id], &mut self.out.draft.locals[local]);
+            parameter.name = Name::Parameter;
+            let (mode, variable) = (parameter.mode.clone(), self.add(expr, Term::Local(local)));
+            let opened = self
+                .add(expr, Case::eliminator(variable, mode, Arms::Unit(body)).reshaped().into());
+            self.out.draft.terms[id] = Term::Lambda(local, opened);
+        }
     }
 
     fn refuse_indexed_case(&mut self, source: &Clauses) {

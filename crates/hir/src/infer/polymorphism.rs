@@ -9,7 +9,7 @@ use super::indexed::Place;
 use super::mismatch::Need;
 use crate::body::{Expr, ExprId, TypeBinder};
 use crate::core::{Term, TermId};
-use crate::{Anchor, Error, Type, TypeKind, TypeParameter};
+use crate::{Anchor, Error, Kind, Type, TypeKind, TypeParameter};
 
 pub(super) struct Postponed {
     expr: ExprId,
@@ -68,11 +68,18 @@ impl Checker<'_> {
         let Expr::TypeLambda(binder, body) = self.body.exprs[expr] else {
             unreachable!("only a type abstraction abstracts")
         };
-        let TypeBinder { name, kind, .. } = &self.body.type_binders[binder.0];
-        let (parameter, expected) = (
-            TypeParameter { name: name.clone(), kind: kind.clone() },
-            self.out.metas.head(expected).clone(),
-        );
+        let TypeBinder { name, kind, is_mentioned } = &self.body.type_binders[binder.0];
+        let expected = self.out.metas.head(expected).clone();
+        // Granule's `/\{a, l}.` states no kinds.
+        let kind = match expected.kind() {
+            TypeKind::Quantified(_, own, _)
+                if *kind == Kind::Type && !is_mentioned && own.kind.ring().is_none() =>
+            {
+                &own.kind
+            }
+            _ => kind,
+        };
+        let parameter = TypeParameter { name: name.clone(), kind: kind.clone() };
         let outside = self.place();
         self.depth += 1;
         if kind.ring().is_some() {

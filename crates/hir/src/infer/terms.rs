@@ -1,6 +1,7 @@
 //! The type of each form of term. The expected type flows inwards, so that an error points at the
 //! smallest part that is wrong, and most grades are read off the signature.
 
+use crate::types::derived::Verb;
 use crate::types::primitive::{Constant, DFLOAT, Primitive};
 use graded_grades::{Grade, Relation};
 use graded_syntax::ast::Shape;
@@ -70,14 +71,17 @@ impl Checker<'_> {
                 Expr::Operate(primitive, operands) => {
                     self.operate(expr, *primitive, operands, expected)
                 }
+                Expr::Derive(derived, operands) if let Verb::Built(operation) = derived.verb => {
+                    return self.built_in(expr, operation, derived, operands, expected);
+                }
                 // Its result has the grades that its scheme says, so a coercion goes around it.
                 Expr::Derive(derived, operand) if self.coerced.is_some() => {
                     let found = self.fresh_type();
-                    let term = self.derive(expr, derived, *operand, &found);
+                    let term = self.derive(expr, derived, operand, &found);
                     let (term, coercion) = (self.add(expr, term), self.fit(expr, &found, expected));
                     return self.coerce(expr, term, coercion);
                 }
-                Expr::Derive(derived, operand) => self.derive(expr, derived, *operand, expected),
+                Expr::Derive(derived, operand) => self.derive(expr, derived, operand, expected),
                 Expr::Unit => {
                     self.shaped(expr, expected, Former::Unit, Need::Built);
                     Term::Unit

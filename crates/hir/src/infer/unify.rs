@@ -5,6 +5,9 @@ use std::sync::Arc;
 use graded_grades::{Grade, Unknown};
 use graded_syntax::descend;
 
+use crate::types::resources::permission::STAR;
+use crate::types::resources::protocol::{self, DUAL, END, GRADED};
+use crate::types::resources::{EFFECT, FRACTION, PROTOCOL, built, effect};
 use crate::types::ty::{Contents, Meta};
 use crate::{GlobalName, Kind, Rigid, Signature, Type, TypeCache, TypeKind, TypeVariable};
 
@@ -24,6 +27,8 @@ pub(crate) struct Metas {
     pub(super) hoisted: Vec<(Unknown, u32)>,
     /// Pairs that could not be compared, as one is a `case` that is still to choose its arm.
     pub(super) undecided: Vec<[Type; 2]>,
+    /// Pairs of effects that must be equal, which their shapes cannot tell.
+    pub(super) equal_effects: Vec<[Type; 2]>,
     /// Whether any clause or `/\` has opened a scope of the solver.
     pub(super) has_scopes: bool,
     fuel: u32,
@@ -67,6 +72,7 @@ impl Metas {
             bound_grades,
             hoisted,
             undecided,
+            equal_effects: Vec::new(),
             has_scopes: false,
             fuel: FUEL,
         }
@@ -203,6 +209,11 @@ impl Metas {
             {
                 self.unify_cases(&left, &right, equate)
             }
+            (TypeKind::Applied(..), _) | (_, TypeKind::Applied(..))
+                if left.is_computed() || right.is_computed() =>
+            {
+                self.unify_computed(&left, &right, equate)
+            }
             (TypeKind::Applied(f, a), TypeKind::Applied(g, b))
                 if !self.have_one_kind([f, g], [a, b]) =>
             {
@@ -250,6 +261,69 @@ impl Metas {
             _ => return Err(Clash::Shapes),
         }
         Ok(())
+    }
+
+    /// Unifies where one side is an effect, a sum of permissions, or a function on protocols.
+    fn unify_computed(
+        &mut self,
+        left: &Type,
+        right: &Type,
+        equate: &mut dyn FnMut(&Grade, &Grade),
+    ) -> Result<(), Clash> {
+        let [left, right] = [left, right].map(|own| self.zonked(own));
+        let is_open = |own: &Type| matches!(own.kind(), TypeKind::Meta(_));
+        for (own, other) in [(&left, &right), (&right, &left)] {
+            let solved = match (own.arguments_of(DUAL), own.arguments_of(GRADED)) {
+                _ if is_open(own) || !own.is_computed() && !other.is_computed() => {
+                    return descend(|| self.unify(own, other, equate));
+                }
+                _ if is_open(other) => continue,
+                // `Dual` is its own inverse.
+                (Some([inner]), _) if is_open(inner) => {
+                    return self.unify(inner, &protocol::dual(other), equate);
+                }
+                (_, Some([_, inner])) => self.take_step_of(inner, other),
+                _ => None,
+            };
+            if solved.is_some() {
+                return descend(|| self.unify(&left, &right, equate));
+            }
+        }
+        match (left.kind(), right.kind()) {
+            _ if left == right => {}
+            _ if effect::is_formed(&left) || effect::is_formed(&right) => {
+                self.equal_effects.push([left, right])
+            }
+            _ if [&left, &right]
+                .iter()
+                .any(|own| own.is_computed() && own.contains(Contents::META)) =>
+            {
+                self.undecided.push([left, right])
+            }
+            (TypeKind::Applied(f, a), TypeKind::Applied(g, b))
+                if left.is_computed() && right.is_computed() =>
+            {
+                return descend(|| {
+                    self.unify(f, g, equate).and_then(|()| self.unify(a, b, equate))
+                });
+            }
+            _ => return Err(Clash::Shapes),
+        }
+        Ok(())
+    }
+
+    /// Solves an open protocol so that it starts as `other` does, with new unknowns for the rest.
+    fn take_step_of(&mut self, open: &Type, other: &Type) -> Option<()> {
+        let TypeKind::Meta(meta) = open.kind() else { return None };
+        let State::Open(level, kind) = self.states[meta.0 as usize].clone() else { return None };
+        let outline = match protocol::step(other) {
+            Some((step, _)) => {
+                let first = if protocol::is_a_choice(step) { kind.clone() } else { Kind::Type };
+                built(step, [first, kind].map(|own| self.fresh(level, own)))
+            }
+            None => other.is_one_of(&[END]).then(|| other.clone())?,
+        };
+        self.solve(*meta, &outline).ok()
     }
 
     fn solve(&mut self, meta: Meta, ty: &Type) -> Result<(), Clash> {
@@ -337,6 +411,9 @@ impl Resolver<'_> {
                 (Some(resolved), _) => resolved.clone(),
                 (None, State::Open(..)) if !self.closes => ty.clone(),
                 (None, State::Open(_, Kind::Type | Kind::Unknown)) => Type::k(),
+                (None, State::Open(_, kind)) if kind.is(EFFECT) => built(effect::PURE, []),
+                (None, State::Open(_, kind)) if kind.is(PROTOCOL) => built(END, []),
+                (None, State::Open(_, kind)) if kind.is(FRACTION) => built(STAR, []),
                 (None, State::Open(_, kind)) => {
                     TypeKind::Base(GlobalName::built_in("K"), kind.clone()).into()
                 }

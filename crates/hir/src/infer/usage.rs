@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use graded_grades::{Grade, Relation, Ring, ScopeId, Theory};
 use graded_syntax::descend;
+use rustc_hash::FxHashSet;
 
 use super::{Cause, Inference};
 use crate::core::tally::{Tally, Uses, side_by_side};
@@ -78,7 +79,9 @@ pub(super) fn count(inference: &mut Inference) -> bool {
     let ignores_scale_one = draft.ignores_scale_one();
     let is_empty = |term: &Term| matches!(term, Term::Case(own) if own.clauses.is_empty());
     let scope = draft.terms.values().any(is_empty).then(|| draft.context().collect());
+    let used_once = inference.to_be_used_once();
     let mut counter = Counter {
+        used_once,
         out: inference,
         tally,
         cost,
@@ -107,6 +110,8 @@ struct Counter<'a> {
     /// What one occurrence of a variable counts for: 1, or `Many` in `CartesianBase`.
     cost: Grade,
     room: usize,
+    /// The scaled terms whose grade must be 1.
+    used_once: FxHashSet<TermId>,
     ignores_scale_one: bool,
     /// The variables that must be used at exactly their grade.
     parameters: Vec<LocalId>,
@@ -183,11 +188,20 @@ impl Counter<'_> {
 
     /// Counts `inner`, whose context `parent` multiplies by `scale`.
     fn scaled(&mut self, parent: TermId, scale: &Grade, inner: TermId) {
+        self.keep_resources(scale, inner);
         if *scale == Grade::ONE && self.ignores_scale_one {
             return self.term(inner);
         }
         let uses = self.apart(|counter| counter.term(inner));
         self.add_scaled(parent, scale, uses);
+    }
+
+    fn keep_resources(&mut self, scale: &Grade, inner: TermId) {
+        if !self.used_once.is_empty() && self.used_once.contains(&inner) {
+            self.out.require(scale.clone(), Relation::Equal, Grade::ONE.sorted_as(scale), || {
+                Cause::Resource(inner)
+            });
+        }
     }
 
     fn add_scaled(&mut self, parent: TermId, scale: &Grade, uses: Uses) {
@@ -253,7 +267,7 @@ impl Counter<'_> {
             }
             Term::Derive(own) => {
                 self.hypotheses(id, &own.scheme, &own.instances);
-                self.term(own.operand);
+                own.operands.iter().for_each(|operand| self.term(*operand));
             }
             Term::TypeLambda(_, body) => {
                 let outer = self.enter(*body);
@@ -316,6 +330,7 @@ impl Counter<'_> {
             *mode = Mode::Linear;
             self.tally.add_scaled(&Grade::ONE, uses);
         } else {
+            self.keep_resources(&scale, *scrutinee);
             self.add_scaled(id, &scale, uses);
             let content = &mut self.out.draft.locals[content].mode;
             *content =

@@ -4,10 +4,11 @@
 use crate::Family;
 use crate::core::Derivation;
 use crate::types::derived::Verb;
+use crate::types::resources::operations::Operation as Built;
 use smallvec::SmallVec;
 
 use super::{Checked, Kernel, Violation, require};
-use crate::core::{Construction, Operation, TermId};
+use crate::core::{Construction, Operation, Term, TermId};
 use crate::types::data::DataType;
 use crate::{Features, Type};
 
@@ -38,16 +39,39 @@ impl Kernel<'_> {
 
     pub(super) fn derive(
         &mut self,
-        Derivation { derived, scheme, instances, operand, .. }: &Derivation,
+        Derivation { derived, scheme, instances, operands, .. }: &Derivation,
     ) -> Checked<Type> {
-        let is_a_push = derived.verb == Verb::Push && self.core.language.family() == Family::Linear;
-        self.has(if is_a_push { Features::DERIVED | Features::PUSH } else { Features::DERIVED })?;
+        let family = self.core.language.family();
+        self.has(match derived.verb {
+            Verb::Built(_) => derived.features(),
+            Verb::Push if family == Family::Linear => Features::DERIVED | Features::PUSH,
+            _ => Features::DERIVED,
+        })?;
         require(
-            derived.scheme(&self.core.data_types).as_ref() == Ok(scheme),
+            derived.scheme(&self.core.data_types, family).as_ref() == Ok(scheme),
             "an operation can be derived",
         )?;
-        let given = self.term(*operand)?;
-        self.saturated(scheme, instances, &[given])
+        let given = self.terms(operands)?;
+        let result = self.saturated(scheme, instances, &given)?;
+        match derived.verb {
+            Verb::Built(Built::Widen) => require(
+                self.is_below(&instances.types[1], &instances.types[2]),
+                "an effect is within its bound",
+            )?,
+            Verb::Built(Built::Bind) => require(
+                matches!(self.core.terms[operands[1]], Term::Lambda(..)),
+                "a function follows an action",
+            )?,
+            Verb::Built(Built::Trust) => {
+                let only = &self.core.terms[operands[0]];
+                require(
+                    only.head().is_some() && only.children().is_empty(),
+                    "only a literal is trusted",
+                )?
+            }
+            _ => {}
+        }
+        Ok(result)
     }
 
     fn terms(&mut self, terms: &[TermId]) -> Checked<SmallVec<[Type; 4]>> {

@@ -15,9 +15,11 @@ mod data;
 mod indexed;
 mod matches;
 mod quantifiers;
+pub mod resources;
 mod schemes;
 
 use crate::types::mixed;
+use crate::types::resources::effect::{self, Effect};
 use std::borrow::Cow;
 use std::sync::Arc;
 
@@ -34,6 +36,7 @@ use crate::{Family, Features, Instances, Mode, Refinement, Rigid, Type, TypeKind
 pub struct Violation(pub &'static str);
 
 impl Violation {
+    pub const RESOURCE: Violation = Violation("no grade lets a resource be copied or dropped");
     pub const OTHER_SEMIRING: Violation = Violation("a reference stays in its semiring");
 }
 
@@ -44,7 +47,8 @@ fn require(holds: bool, rule: &'static str) -> Checked {
 }
 
 pub fn check(core: &Core) -> Checked {
-    core.roots().try_for_each(|root| check_side(core, root, false))
+    core.roots().try_for_each(|root| check_side(core, root, false))?;
+    require(resources::fault(core).is_none(), Violation::RESOURCE.0)
 }
 
 /// Whether a well-typed core pushes a grade other than 1 that its scheme does not assume to be `Pushable`.
@@ -167,10 +171,23 @@ impl Kernel<'_> {
 
     fn agree(&self, left: &Type, right: &Type) -> bool {
         let (a, b) = (left.kind(), right.kind());
+        if left.features().union(right.features()).contains(Features::EFFECTS)
+            && (effect::is_formed(left) || effect::is_formed(right))
+        {
+            return self.is_below(left, right) && self.is_below(right, left);
+        }
         left.is(right)
             || (a.matches(b)
                 && a.grade().zip(b.grade()).is_none_or(|(a, b)| self.same_grade(a, b))
                 && a.children().zip(b.children()).all(|(a, b)| descend(|| self.agree(a, b))))
+    }
+
+    /// The order of effects.
+    fn is_below(&self, lower: &Type, upper: &Type) -> bool {
+        let [lower, upper] = [lower, upper].map(|own| Effect::of(&self.refinement.apply(own)));
+        let excess = lower.beyond(&upper, &|a, b| self.agree(a, b));
+        excess.missing.atoms().is_empty()
+            && excess.conditions().all(|(a, b)| self.holds(&a, Relation::AtMost, &b))
     }
 
     /// Brings a variable into scope, at the type and mode that the rule gives it.

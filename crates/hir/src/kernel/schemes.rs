@@ -1,7 +1,7 @@
 //! Kinding, and the instantiation of the scheme of a definition, a constructor or a primitive. The
 //! paper has no rules for these.
 
-use crate::types::derived::undroppable;
+use crate::types::traits::Facts;
 use graded_grades::{Relation, Ring};
 use graded_syntax::descend;
 
@@ -92,15 +92,15 @@ impl Kernel<'_> {
         }
         scheme.predicates.iter().try_for_each(|predicate| match predicate {
             Predicate::Pushable(grade) => self.may_push(&instances.grade(grade)),
-            Predicate::Droppable(ty) => {
-                let assumed = |own: &Type| {
-                    self.core.signature.scheme.assumes_droppable(own, &self.refinement)
+            Predicate::Holds(claim, ty) => {
+                let facts = Facts {
+                    scheme: &self.core.signature.scheme,
+                    grades: &self.assumptions,
+                    refinement: &self.refinement,
+                    data_types: &self.core.data_types,
                 };
                 let ty = self.refinement.apply(&ty.instantiate(instances));
-                require(
-                    undroppable(&ty, &assumed, &self.core.data_types).is_none(),
-                    "only plain data is dropped",
-                )
+                require(claim.obstacle(&ty, &facts).is_none(), "a scheme's predicates hold")
             }
             Predicate::OneOf(variable, allowed) => require(
                 instances.types[variable.0 as usize].is_one_of(allowed),

@@ -7,6 +7,8 @@ use graded_syntax::granule::Feature;
 use super::terms::{Applications, Lowering};
 use crate::body::{Expr, ExprId};
 use crate::types::primitive::Primitive;
+use crate::types::resources::operations::Operation;
+use crate::{Features, Language};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Builtin {
@@ -18,7 +20,25 @@ pub(crate) enum Builtin {
     /// Granule's `moveInt` and the like, with the type that is moved.
     Move(&'static str),
     SplitString(crate::types::derived::Verb),
+    Operation(Operation),
+    /// `cap`, whose first argument says which primitive it is.
+    Capability,
     Unsupported(Feature),
+}
+
+impl Builtin {
+    /// The primitive with this native name, if the language has its extension.
+    pub(crate) fn of_resources(name: &str, language: Language) -> Option<Builtin> {
+        let features =
+            Some(language.features()).filter(|own| own.intersects(Features::RESOURCES))?;
+        match Operation::named(name) {
+            Some(operation) => {
+                features.intersects(operation.feature()).then_some(Builtin::Operation(operation))
+            }
+            None => (name == "cap" && features.contains(Features::EFFECTS))
+                .then_some(Builtin::Capability),
+        }
+    }
 }
 
 impl Lowering<'_> {
@@ -33,6 +53,8 @@ impl Lowering<'_> {
             Builtin::Unsupported(feature) => {
                 return self.context.unsupported(feature, self.context.nodes.span(head), "");
             }
+            Builtin::Operation(operation) => self.operation(operation, applications, span)?,
+            Builtin::Capability => self.capability(applications, span)?,
             Builtin::Move(ty) => self.moved(ty, applications, span),
             Builtin::SplitString(verb) => self.split_string(verb, applications, span)?,
             Builtin::Primitive(primitive) => {

@@ -10,8 +10,9 @@ use graded_syntax::{Code, Span};
 use smol_str::SmolStr;
 
 use super::shadowing::Shadowing;
-use super::{Context, Lowered, Scope, parameters};
+use super::{Context, Lowered, Scope, WithBuiltIns, parameters};
 use crate::types::data::{BOOL, DataType, Variant};
+use crate::types::resources::{self, PROTOCOL};
 use crate::types::scheme::taking;
 use crate::{
     Features, GlobalName, Kind, Language, Part, Sort, Type, TypeKind, TypeParameter, TypeVariable,
@@ -44,6 +45,8 @@ pub fn data_type(
 ) -> Lowered<Arc<DataType>> {
     let Some((data, is_synonym)) = declaration(tree) else { return Lowered::default() };
     let (data, nodes) = (&*data, &tree.nodes);
+    let scope = &WithBuiltIns::new(scope, language);
+    let scope = scope.scope();
     let mut context = Context::new(nodes, Part::Signature, language, ring, scope, None);
     let (name, span) = (&nodes[data.name], nodes.span(data.name));
     if is_synonym || context.require(Features::DATA, "data types", span).is_some() {
@@ -63,8 +66,11 @@ pub fn data_type(
         name.clone(),
         Kind::taking(parameters.iter().map(|own| own.kind.clone())),
     ));
+    let field_kind = context.result_kind(&tree.item);
     let variants = data.constructors.iter().filter_map(|variant| match variant {
-        ast::Variant::Listed(name, fields) => context.listed(data, &head, *name, fields),
+        ast::Variant::Listed(name, fields) => {
+            context.listed(data, &head, *name, fields, &field_kind)
+        }
         ast::Variant::Signed(signature) => context.signed(data, signature),
     });
     let mut data = Arc::new(DataType {
@@ -85,8 +91,12 @@ pub fn data_type(
 /// reported by [`data_type`].
 pub fn data_kind(tree: &Tree, language: Language, ring: &Ring, scope: &dyn Scope) -> Option<Kind> {
     let (data, _) = declaration(tree)?;
+    let scope = &WithBuiltIns::new(scope, language);
+    let scope = scope.scope();
     let mut context = Context::new(&tree.nodes, Part::Signature, language, ring, scope, None);
-    let kind = Kind::taking(context.data_parameters(&data).into_iter().map(|own| own.kind));
+    let parameters = context.data_parameters(&data).into_iter();
+    let kind =
+        parameters.rfold(context.result_kind(&tree.item), |to, from| Kind::arrow(from.kind, to));
     context.errors.is_empty().then_some(kind)
 }
 
@@ -119,12 +129,26 @@ fn arrows(nodes: &ast::Nodes, mut result: TypeId) -> (Vec<(TypeId, Arrow, Span)>
 }
 
 impl Context<'_> {
+    /// `Type`, unless the item is a synonym for a protocol.
+    fn result_kind(&self, item: &Item) -> Kind {
+        let Item::Synonym(.., ty) = item else { return Kind::Type };
+        let ast::Type::Named(head) = self.nodes[self.nodes.spine(*ty).0] else { return Kind::Type };
+        let built_in = resources::lookup(&self.nodes[head]).filter(|_| {
+            self.language.has(Features::SESSIONS)
+                && self.scope.type_name(&self.nodes[head]).is_none()
+        });
+        built_in
+            .map(|own| self.kind_of(&own).result().clone())
+            .filter(|own| own.is(PROTOCOL))
+            .unwrap_or(Kind::Type)
+    }
+
     fn data_parameters(&mut self, data: &ast::Data) -> Vec<TypeParameter> {
         self.note_sort_variables(&data.parameters);
         let parameter = |(place, own): (usize, &Parameter)| {
             let name = Some(self.nodes[own.name].clone()).filter(|name| name != "_");
             let name = name.unwrap_or_else(|| smol_str::format_smolstr!("t{place}'"));
-            TypeParameter { name, kind: self.parameter_kind(*own).unwrap_or(Kind::Unknown) }
+            TypeParameter { name, kind: self.data_parameter_kind(*own).unwrap_or(Kind::Unknown) }
         };
         let parameters = data.parameters.iter().enumerate().map(parameter).collect();
         self.sort_variables.clear();
@@ -155,9 +179,11 @@ impl Context<'_> {
         head: &Type,
         name: WordId,
         fields: &[TypeId],
+        kind: &Kind,
     ) -> Option<Variant> {
         self.declare(&data.parameters);
-        let fields: Vec<Option<Type>> = fields.iter().map(|own| self.ty(*own)).collect();
+        let fields: Vec<Option<Type>> =
+            fields.iter().map(|own| self.type_of_kind(*own, kind)).collect();
         let mut scheme = self.take_scheme(Box::default(), head.clone());
         let argument = |(sort, index): (Sort, usize)| match sort {
             Sort::Type => TypeKind::Variable(TypeVariable(index as u32)).into(),

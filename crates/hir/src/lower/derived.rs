@@ -74,7 +74,7 @@ impl Lowering<'_> {
         self.saturate(1, applications, span, |this, operands: Box<[ExprId]>| {
             let operand =
                 operand.map_or(operands[0], |ty| this.add(Expr::Annotated(operands[0], ty), span));
-            let whole = Expr::Derive(derived.into(), operand);
+            let whole = Expr::Derive(derived.into(), [operand].into());
             match result {
                 Some(ty) => Expr::Annotated(this.add(whole, span), ty),
                 None => whole,
@@ -111,19 +111,8 @@ impl Lowering<'_> {
         applications: &mut Applications,
         span: Span,
     ) -> Option<Expr> {
-        let (scope, name) = (self.context.scope, "Maybe".into());
-        let data = self.context.resolved(scope.ty(&name), &name, span, |context| {
-            context
-                .error(Code::UnknownName, "this needs the type `Maybe`", span, "")
-                .help("declare it, or write `import Maybe`")
-        })?;
-        Some(self.derivation(
-            Derived { verb, subject: Subject::Data(scope.data_type(&data.name)?) },
-            None,
-            None,
-            applications,
-            span,
-        ))
+        let subject = Subject::Data(self.data_in_scope("Maybe", "Maybe", span)?);
+        Some(self.derivation(Derived { verb, subject }, None, None, applications, span))
     }
 
     fn factor(&mut self, applications: &mut Applications, span: Span) -> Option<Subject> {

@@ -16,7 +16,7 @@ use crate::frontend::GradeAlias;
 use crate::{Features, Kind};
 
 /// `1/2` or `0.5`. `None` if it divides by zero.
-fn fraction(text: &str) -> Option<Rational> {
+pub(super) fn fraction(text: &str) -> Option<Rational> {
     let (numerator, denominator) = match text.split_once('/') {
         Some((numerator, denominator)) => (natural(numerator)?, natural(denominator)?),
         None => (

@@ -6,6 +6,7 @@ use graded_syntax::{Code, descend};
 
 use super::{Context, Resolution};
 use crate::types::data::{BOOL, DataType};
+use crate::types::resources;
 use crate::{Features, GlobalName, Kind, Type, TypeKind};
 
 impl Context<'_> {
@@ -67,8 +68,14 @@ impl Context<'_> {
     }
 
     /// A constructor as an index.
-    pub(super) fn promoted(&mut self, word: WordId) -> Option<Type> {
+    pub(super) fn promoted(&mut self, word: WordId, wanted: &Kind) -> Option<Type> {
         let (name, span) = (&self.nodes[word], self.nodes.span(word));
+        // A program's own constructor `End` does not hide the protocol.
+        if let Some(built_in) =
+            resources::lookup(name).filter(|own| self.kind_of(own).result() == wanted.result())
+        {
+            return Some(built_in);
+        }
         let built_in =
             DataType::bool().constructor(name).filter(|_| self.language.policy().has_builtin_bool);
         let (name, kind) = match (self.scope.promoted(name), built_in) {

@@ -7,6 +7,7 @@ use graded_syntax::{Code, Diagnostic, descend};
 use super::Context;
 use super::semirings::ring_from;
 use super::shadowing::Shadowing;
+use crate::types::resources::{self, EFFECT};
 use crate::{Anchor, Features, Kind, Sort};
 
 /// The most arguments that a type variable is given anywhere in an item.
@@ -51,12 +52,36 @@ impl<'a> Context<'a> {
         }
     }
 
+    /// As [`Context::parameter_kind`], but it never asks for the kind of another type.
+    pub(super) fn data_parameter_kind(&mut self, parameter: Parameter) -> Option<Kind> {
+        let has_variable_grades =
+            || self.nodes.all().any(|(_, own)| matches!(own.kind, ast::Grade::Variable(_)));
+        match self.is_a_kind_of_sets(parameter.kind)
+            && self.nodes[parameter.name] == "_"
+            && !has_variable_grades()
+        {
+            true => Some(resources::kind(EFFECT)),
+            false if self.is_a_kind_of_sets(parameter.kind) => self.kind(parameter.kind?),
+            false => self.parameter_kind(parameter),
+        }
+    }
+
+    /// Granule's `Set T` is both a semiring and an algebra of effects. Use tells which is meant.
+    fn is_a_kind_of_sets(&self, sort: Option<RingId>) -> bool {
+        sort.is_some_and(
+            |own| matches!(self.nodes[own], ast::Ring::Given(head, _) if self.nodes[head] == "Set"),
+        )
+    }
+
     /// An omitted kind is found from use: a field `f a` gives `f` the kind `Type -> Type`.
     pub(super) fn parameter_kind(&mut self, Parameter { name, kind }: Parameter) -> Option<Kind> {
         match kind.map(|kind| (kind, &self.nodes[kind])) {
             None => Some(Kind::of_arity(most_arguments(self.nodes, &self.nodes[name]))),
             Some((_, ast::Ring::Named(word))) if self.nodes[*word] == "_" => {
                 Some(self.kind_by_use(&self.nodes[name]))
+            }
+            _ if self.is_a_kind_of_sets(kind) && self.kind_by_use(&self.nodes[name]).is(EFFECT) => {
+                Some(resources::kind(EFFECT))
             }
             Some((kind, _)) => self.kind(kind),
         }
@@ -71,7 +96,7 @@ impl<'a> Context<'a> {
                 nodes.all().any(|(_, own)| matches!(own.kind, ast::Ring::Named(word) if nodes[word] == nodes[*name]))
             };
             if let Some(ast::Ring::Named(word)) = kind.map(|kind| &nodes[kind])
-                && (["Semiring", "Coeffect", "Kind"].contains(&&*nodes[*word])
+                && (self.language.policy().sorts.contains(&&*nodes[*word])
                     || nodes[*word] == "_" && is_a_sort())
             {
                 self.sort_variables.push((&nodes[*name], &nodes[*word]));

@@ -1,6 +1,7 @@
 //! Name resolution: from the tree of an item to a signature or a body. It also refuses each
 //! construct that the calculus lacks.
 
+mod built_in_scope;
 mod builtins;
 mod data;
 mod derived;
@@ -8,9 +9,11 @@ mod eliminators;
 mod grades;
 mod indices;
 mod kinds;
+mod modalities;
 mod patterns;
 mod predicates;
 mod reachable;
+mod resources;
 mod scheme;
 mod semirings;
 mod shadowing;
@@ -28,9 +31,11 @@ use graded_syntax::granule::Feature;
 use graded_syntax::{Code, Span};
 use smol_str::SmolStr;
 
+pub(crate) use built_in_scope::{WithBuiltIns, built_in_scheme};
 pub(crate) use builtins::Builtin;
 pub use data::{data_kind, data_type, promoted_kind};
 pub(crate) use kinds::most_arguments;
+pub use reachable::data_types_in;
 pub(crate) use scheme::parameters;
 pub use scheme::signature;
 pub(crate) use semirings::{declared, ring};
@@ -39,6 +44,8 @@ pub use terms::body;
 use crate::body::TypeBinder;
 use crate::types::data::{Constructor, DataType};
 
+use crate::types::resources::feature_of;
+use crate::types::resources::operations::Operation;
 use crate::types::signature::Blanks;
 use crate::{
     Anchor, Error, Features, GlobalName, Kind, Language, ModuleId, Part, Signature, Sort,
@@ -229,7 +236,20 @@ impl<'a> Context<'a> {
             }
             Resolution::Unknown => match (self.language.policy().unsupported_name)(name) {
                 Some(feature) => self.unsupported(feature, span, ""),
-                None => self.fail(unknown(self)),
+                None => {
+                    let (mut error, operation) =
+                        (unknown(self), Operation::named(name).map(Operation::feature));
+                    let lacking = operation
+                        .or_else(|| feature_of(name))
+                        .filter(|own| !self.language.features().intersects(*own));
+                    if let Some(feature) = lacking.filter(|own| *own != Features::RESOURCES) {
+                        error.help.push(format!(
+                            "for the built-in one, {}",
+                            where_to_find(self.language, feature)
+                        ));
+                    }
+                    self.fail(error)
+                }
             },
         }
     }

@@ -6,7 +6,10 @@ use graded_syntax::Code;
 use graded_syntax::ast::{self, Claim, Comparison};
 
 use super::Context;
-use crate::{Features, Predicate};
+use super::suggest::listed;
+use crate::types::resources::permission::STAR;
+use crate::types::traits::Trait;
+use crate::{Features, Predicate, TypeKind};
 
 fn monus(left: Grade, right: Grade) -> Grade {
     Compound::Operation(Operation::Monus, left, right).into()
@@ -31,6 +34,12 @@ impl Context<'_> {
         let mut others = Vec::new();
         for predicate in written {
             let zero = match *predicate {
+                ast::Predicate::Compare(claim)
+                    if let Some(own) = self.borrowed_predicate(claim) =>
+                {
+                    others.push(own);
+                    None
+                }
                 ast::Predicate::Compare(claim) => self.comparison(claim),
                 ast::Predicate::Implies(given, then) => {
                     let both = self.numeric(given).zip(self.numeric(then));
@@ -121,15 +130,38 @@ impl Context<'_> {
 
     fn named_predicate(&mut self, word: ast::WordId, ty: ast::TypeId) -> Option<Predicate> {
         let (name, span) = (&self.nodes[word], self.nodes.span(word));
-        match name.as_str() {
-            "Dropable" => {
-                self.require(Features::DERIVED, "`Dropable`", span)?;
-                self.ty(ty).map(Predicate::Droppable)
-            }
-            _ => self.resolved(super::Resolution::Unknown, name, span, |this| {
-                this.error(Code::UnknownName, format!("there is no predicate `{name}`"), span, "")
-                    .help("a predicate compares two grades, or is `Pushable r` or `Dropable a`")
-            }),
-        }
+        let Some(claim) = Trait::ALL.into_iter().find(|own| own.name() == name) else {
+            return self.resolved(super::Resolution::Unknown, name, span, |this| {
+                let error = this.error(
+                    Code::UnknownName,
+                    format!("there is no predicate `{name}`"),
+                    span,
+                    "",
+                );
+                error.help(format!(
+                    "a predicate compares two grades, or is one of `Pushable`, {}",
+                    listed(Trait::ALL.map(Trait::name))
+                ))
+            });
+        };
+        self.require(claim.feature(), &format!("`{name}`"), span)?;
+        let is_a_semiring = matches!(self.nodes[ty], ast::Type::Variable(own) if self.sort_variables.iter().any(|(name, _)| self.nodes[own] == *name));
+        let argument = match claim {
+            Trait::ExactSemiring if is_a_semiring => TypeKind::Index(Grade::ZERO).into(),
+            _ => self.type_of_kind(ty, &claim.kind())?,
+        };
+        Some(Predicate::Holds(claim, argument))
+    }
+
+    /// Granule's `f /= Star`.
+    fn borrowed_predicate(
+        &mut self,
+        Claim { left, comparison, right }: Claim,
+    ) -> Option<Predicate> {
+        let is_star =
+            matches!(self.nodes[right], ast::Grade::Named(word) if self.nodes[word] == STAR);
+        (is_star && comparison == Comparison::NotEqual)
+            .then(|| self.permission(left))?
+            .map(|own| Predicate::Holds(Trait::Borrowed, own.ty()))
     }
 }

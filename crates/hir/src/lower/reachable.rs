@@ -9,15 +9,11 @@ use super::Scope;
 use crate::body::{Body, Expr};
 use crate::types::data::{DataType, Head};
 use crate::types::derived::Subject;
-use crate::{Features, Predicate, Signature, Type, TypeKind};
+use crate::{Features, Signature, Type, TypeKind};
 
 fn of_signature(signature: &Signature) -> impl Iterator<Item = &Type> {
-    let droppable = signature
-        .scheme
-        .predicates
-        .iter()
-        .filter_map(|own| if let Predicate::Droppable(ty) = own { Some(ty) } else { None });
-    signature.context.iter().map(|own| &own.ty).chain([&signature.scheme.ty]).chain(droppable)
+    let claimed = signature.scheme.traits().map(|(_, ty)| ty);
+    signature.context.iter().map(|own| &own.ty).chain([&signature.scheme.ty]).chain(claimed)
 }
 
 /// Whether a value may pass from one semiring into another, which only plain data may do freely.
@@ -43,10 +39,20 @@ fn may_mix(body: &Body) -> bool {
         && (of_signature(&body.signature).any(is_mixed) || body.exprs.values().any(mixes))
 }
 
-/// Whether semirings mix, a use of a definition has a `Dropable` to prove, or subtyping may have to reach
+fn has_resources(body: &Body) -> bool {
+    let mentions = |used: &Signature| used.scheme.ty.features().intersects(Features::RESOURCES);
+    body.language.features().intersects(Features::RESOURCES)
+        && (mentions(&body.signature)
+            || body
+                .exprs
+                .values()
+                .any(|own| matches!(own, Expr::Global(used, _) if mentions(used))))
+}
+
+/// Whether there are resources, semirings mix, a use of a definition has a `Dropable` to prove, or subtyping may have to reach
 /// into a data type.
 pub(super) fn may_be_needed(body: &Body) -> bool {
-    if may_mix(body) {
+    if may_mix(body) || has_resources(body) {
         return true;
     } else if !body.language.has(Features::DERIVED) {
         return false;
@@ -58,8 +64,7 @@ pub(super) fn may_be_needed(body: &Body) -> bool {
     is_coerced(&body.signature.scheme.ty)
         || body.exprs.values().any(|expr| match expr {
             Expr::Global(used, _) => {
-                used.scheme.predicates.iter().any(|own| matches!(own, Predicate::Droppable(_)))
-                    || is_coerced(&used.scheme.ty)
+                used.scheme.traits().next().is_some() || is_coerced(&used.scheme.ty)
             }
             Expr::Annotated(_, ty) => is_coerced(ty),
             _ => false,
@@ -81,6 +86,11 @@ pub(super) fn data_types(body: &Body, scope: &dyn Scope) -> Vec<Arc<DataType>> {
             Expr::Derive(derived, _) if let Subject::Data(data) = &derived.subject => {
                 pending.push(TypeKind::Base(data.name.clone(), data.kind()).into())
             }
+            Expr::Derive(derived, _) if let Subject::Counted(both) = &derived.subject => pending
+                .extend(
+                    both.iter()
+                        .map(|data| Type::from(TypeKind::Base(data.name.clone(), data.kind()))),
+                ),
             Expr::Operate(primitive, _) if primitive.gives_bool() => {
                 pending.push(crate::types::primitive::named(crate::types::data::BOOL))
             }
@@ -97,6 +107,11 @@ pub(super) fn data_types(body: &Body, scope: &dyn Scope) -> Vec<Arc<DataType>> {
             _ => {}
         }
     }
+    data_types_in(pending, scope)
+}
+
+/// The data types that these types mention, and those in their fields.
+pub fn data_types_in(mut pending: Vec<Type>, scope: &dyn Scope) -> Vec<Arc<DataType>> {
     let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
     while let Some(ty) = pending.pop() {
         pending.extend(ty.kind().children().cloned());

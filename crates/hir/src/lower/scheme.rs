@@ -9,7 +9,7 @@ use graded_syntax::{Code, Diagnostic, Span};
 use smallvec::SmallVec;
 
 use super::shadowing::Shadowing;
-use super::{Context, Lowered, Scope};
+use super::{Context, Lowered, Scope, WithBuiltIns};
 use crate::types::signature::Blanks;
 use crate::{
     Anchor, Assumption, Family, GlobalName, Language, Mode, Part, Predicate, Role, Scheme,
@@ -36,6 +36,8 @@ pub fn signature(
     if let Some(map) = &mut map {
         map.name = Some((Part::Signature, tree.nodes.span(*name)));
     }
+    let scope = &WithBuiltIns::new(scope, language);
+    let scope = scope.scope();
     let mut context = Context::new(&tree.nodes, Part::Signature, language, ring, scope, map);
     if language.family() == Family::Cartesian && ring.many().is_none() {
         context.lacks_many(tree.nodes.span(*name));
@@ -52,11 +54,11 @@ pub fn signature(
     let predicates =
         scheme.as_ref().map(|own| context.predicates(&own.predicates)).unwrap_or_default();
     let is_pinned = language.policy().infers_semirings
-        && tree.nodes.all().any(|(_, grade)| {
+        && tree.nodes.all().any(|(id, grade)| {
             matches!(
                 grade.kind,
                 ast::Grade::Sorted(..) | ast::Grade::Named(_) | ast::Grade::Range(..)
-            )
+            ) && !tree.nodes.is_set_argument(id)
         });
     let mut seen = Shadowing::default();
     let assumptions = assumptions.iter().filter_map(|assumption| {

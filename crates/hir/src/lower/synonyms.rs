@@ -61,8 +61,8 @@ impl Context<'_> {
             let error = self.error(Code::WrongArity, message, span, "");
             return self.fail(error.help("a synonym must be given all its arguments"));
         }
-        if !Kind::Type.fits(wanted) {
-            return self.wrong_kind(&format!("`{name}`"), &Kind::Type, wanted, span);
+        if !kind.result().fits(wanted) {
+            return self.wrong_kind(&format!("`{name}`"), kind.result(), wanted, span);
         }
         let mapped = self.map.as_ref().map_or(0, |own| own.signature_grades.len());
         let (_, arguments) = self.applied(head, &kind, arguments)?.spine();

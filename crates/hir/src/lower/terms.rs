@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 use smol_str::SmolStr;
 
 use super::shadowing::Shadowing;
-use super::{Context, Lowered, Resolution, Scope};
+use super::{Context, Lowered, Resolution, Scope, WithBuiltIns};
 use crate::body::{Annotation, Binder, BinderId, Body, Expr, ExprId};
 use crate::core::Name;
 use crate::types::data::{Constructor, DataType, Patterns};
@@ -45,6 +45,8 @@ pub fn body(
     if let (Some(map), Item::Body { name, .. }) = (&mut map, &tree.item) {
         map.name.get_or_insert((Part::Body, tree.nodes.span(*name)));
     }
+    let scope = &WithBuiltIns::new(scope, language);
+    let scope = scope.scope();
     let mut context = Context::new(&tree.nodes, Part::Body, language, signature.ring(), scope, map);
     context.grades = Cow::Borrowed(&signature.scheme.grades);
     signature
@@ -112,7 +114,7 @@ pub(super) enum Local {
 
 pub(super) struct Lowering<'a> {
     pub(super) context: Context<'a>,
-    exprs: Arena<Expr>,
+    pub(super) exprs: Arena<Expr>,
     binders: Arena<Binder>,
     pub(super) locals: Shadowing<'a, Local>,
     pub(super) pattern_count: usize,
@@ -244,6 +246,12 @@ impl Lowering<'_> {
             Term::Let { grade, pattern, scrutinee, body } => {
                 self.let_in(grade, pattern, scrutinee, body, span)?
             }
+            Term::Bind { pattern, action, body } => {
+                self.bind_action(pattern, action, body, span)?
+            }
+            Term::Try { action, pattern, body, handler } => {
+                self.try_action(action, pattern, [body, handler], span)?
+            }
             Term::Case { grade, scrutinee, ref arms } => self.case(grade, scrutinee, arms, span)?,
             Term::Unit => {
                 self.context.require(Features::DATA, "units", span).map(|()| Expr::Unit)?
@@ -363,7 +371,7 @@ impl Lowering<'_> {
         }
         let builtin = |word: WordId| {
             let name = &nodes[word];
-            let builtin = (self.context.language.policy().builtin)(name)?;
+            let builtin = (self.context.language.policy().builtin)(name, self.context.language)?;
             let is_free = self.locals.get(name).is_none()
                 && self.context.scope.value(name) == Resolution::Unknown;
             is_free.then_some(builtin)

@@ -6,10 +6,12 @@ use graded_syntax::ast::{self, Arrow, GradeId, Parameter, Quantifier, TypeId, Wo
 use graded_syntax::{Code, Span, descend};
 use smol_str::SmolStr;
 
+use super::modalities::Labels;
 use super::suggest::{counted, similar};
 use super::{Context, Declared, Resolution};
 use crate::types::data::BOOL;
 use crate::types::primitive;
+use crate::types::resources::{self, EFFECT, FRACTION, PROTOCOL};
 use crate::types::ty::Meta;
 use crate::{
     Family, Features, GlobalName, Kind, Mode, ModuleId, Part, Type, TypeKind, TypeParameter,
@@ -59,7 +61,7 @@ impl<'a> Context<'a> {
     }
 
     /// The kind of a type that was lowered just now.
-    pub(super) fn kind_of(&self, ty: &Type) -> Kind {
+    pub(crate) fn kind_of(&self, ty: &Type) -> Kind {
         let quantified = |index: &u32| {
             self.type_names.visible().find_map(|own| match own {
                 TypeName::Quantified(level, kind) if level + index + 1 == self.quantifiers => {
@@ -121,6 +123,8 @@ impl<'a> Context<'a> {
             ast::Type::Quantified(quantifier, parameter, body) => {
                 self.quantified(quantifier, parameter, body, span)
             }
+            ast::Type::Action(result, effect) => self.action(result, effect, span),
+            ast::Type::Borrowed(permission, inner) => self.borrowed(permission, inner, span),
             ast::Type::Labelled(_, inner) => self.ty(inner),
             ast::Type::Index(_) | ast::Type::Operation(..) => {
                 let error = self.error(
@@ -235,6 +239,16 @@ impl<'a> Context<'a> {
 
     /// Lowers a type that must have the kind `wanted`. Only a name or a variable may take arguments.
     pub(super) fn type_of_kind(&mut self, ty: TypeId, wanted: &Kind) -> Option<Type> {
+        match (wanted, self.nodes[ty]) {
+            (Kind::Data(_), _) if wanted.is(EFFECT) => self.effect_type(ty, Labels::Declared),
+            (Kind::Data(_), ast::Type::Index(grade)) if wanted.is(FRACTION) => {
+                self.permission(grade).map(|own| own.ty())
+            }
+            _ => self.kinded_application(ty, wanted),
+        }
+    }
+
+    pub(super) fn kinded_application(&mut self, ty: TypeId, wanted: &Kind) -> Option<Type> {
         let (nodes, span, is_open) =
             (self.nodes, self.nodes.span(ty), matches!(wanted, Kind::Unknown | Kind::Variable(_)));
         if let Some(ring) =
@@ -245,13 +259,16 @@ impl<'a> Context<'a> {
         let (head, arguments) = nodes.spine(ty);
         let is_promoted = |name: &SmolStr| {
             matches!(wanted.result(), Kind::Data(_))
+                && !(wanted.is(PROTOCOL)
+                    && self.scope.type_name(name).is_some()
+                    && resources::lookup(name).is_none())
                 || is_open
                     && self.scope.type_name(name).is_none()
                     && matches!(self.scope.promoted(name), Resolution::Found(_))
         };
         let (name, head) = match nodes[head] {
             ast::Type::Named(word) if *wanted != Kind::Type && is_promoted(&nodes[word]) => {
-                (word, self.promoted(word)?)
+                (word, self.promoted(word, wanted)?)
             }
             ast::Type::Named(word) => (word, self.named_type(&nodes[word], nodes.span(word))?),
             ast::Type::Labelled(word, _) if *wanted != Kind::Type => {
@@ -350,7 +367,7 @@ impl<'a> Context<'a> {
             if let (Kind::Variable(_), Some(last)) = (wanted, &last) {
                 chosen.push((own, self.kind_of(last)));
             }
-            applied = applied.zip(last).map(|(head, last)| head.applied(last));
+            applied = applied.zip(last).map(|(head, last)| head.applied(last).chosen());
         }
         applied
     }
@@ -402,7 +419,12 @@ impl<'a> Context<'a> {
     }
 
     /// If its kind is not known yet, it takes the one that this use gives it.
-    fn type_variable(&mut self, word: WordId, wanted: &Kind, arguments: usize) -> Option<Type> {
+    pub(super) fn type_variable(
+        &mut self,
+        word: WordId,
+        wanted: &Kind,
+        arguments: usize,
+    ) -> Option<Type> {
         let (name, span) = (&self.nodes[word], self.nodes.span(word));
         if let ("_", Some(blanks)) = (name.as_str(), &mut self.blanks) {
             blanks.types += 1;

@@ -76,7 +76,7 @@ impl Reader<'_> {
             self.report(None, Diagnostic::new(Code::NotInCalculus, message, at, "").help(help));
             return None;
         }
-        language.extensions |= feature;
+        language.extensions |= feature.with_implied();
         Some(EntryKind::Extension(name))
     }
 

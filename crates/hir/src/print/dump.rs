@@ -83,7 +83,9 @@ fn expression(body: &Body, expr: &Expr, writer: &mut TypeWriter<'_>) -> String {
             e(inner),
             writer.show_type(&types[1])
         ),
-        Expr::Derive(derived, operand) => format!("({}) {}", derived.verb.name(), e(operand)),
+        Expr::Derive(derived, operands) => operands
+            .iter()
+            .fold(format!("({})", derived.verb.name()), |text, own| format!("{text} {}", e(own))),
         Expr::Unit => "()".to_owned(),
         Expr::Constant(constant) => constant.to_string(),
         Expr::Construct(constructor, fields) => fields
@@ -142,6 +144,8 @@ pub fn constraints(inference: &Inference) -> String {
             }
             Cause::Branch(at) => format!("branching on {}", place(at)),
             Cause::Foreign(local, _) => format!("scaling {} by another semiring", name(local)),
+            Cause::Cost(at) => format!("the cost of {}", place(at)),
+            Cause::Resource(_) => "a resource".to_owned(),
             Cause::Level(at) => format!("the level of {}", reference(*at)),
             Cause::Push(_) => "matching several fields".to_owned(),
             Cause::Open(at) => format!("opening {}", place(at)),

@@ -2,3 +2,4 @@
 
 pub mod equality;
 pub mod eval;
+pub mod runtime;

@@ -40,7 +40,7 @@ pub enum Family {
 
 bitflags! {
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Features: u16 {
+    pub struct Features: u32 {
         const LINEAR_ARROW = 1;
         const GRADED_ARROW = 1 << 1;
         const BOXES = 1 << 2;
@@ -66,12 +66,31 @@ const MIXED = 1 << 13;
 const LEVELS = 1 << 14;
 /// Granule's `NoTopLevelApprox`: a parameter is used at exactly its grade.
 const EXACT = 1 << 15;
+        /// `A <e>`, with input and output.
+        const EFFECTS = 1 << 16;
+        /// Channels.
+        const SESSIONS = 1 << 17;
+        /// `*A` and `& p A`, with arrays and references.
+        const UNIQUENESS = 1 << 18;
+        /// Arguments are evaluated before a call, and the content of a box when it is built.
+        const BY_VALUE = 1 << 19;
+        /// By value, a term that makes a resource may be promoted all the same.
+        const UNSAFE_PROMOTION = 1 << 20;
+        const RESOURCES = Self::EFFECTS.bits() | Self::SESSIONS.bits() | Self::UNIQUENESS.bits();
 /// Granule has these in every file. A translation names only those that it uses.
-const ON_DEMAND = Self::INDEXED.bits() | Self::FORALL.bits() | Self::QUANTIFIERS.bits() | Self::DERIVED.bits() | Self::MIXED.bits();
+const ON_DEMAND = Self::INDEXED.bits() | Self::FORALL.bits() | Self::QUANTIFIERS.bits() | Self::DERIVED.bits() | Self::MIXED.bits() | Self::RESOURCES.bits();
     }
 }
 
 impl Features {
+    /// With the extensions that these bring along. The types of resources have indices and quantifiers.
+    pub(crate) fn with_implied(self) -> Features {
+        match self.intersects(Features::RESOURCES) {
+            true => self | Features::INDEXED | Features::QUANTIFIERS | Features::FORALL,
+            false => self,
+        }
+    }
+
     /// The extensions that a grade on a box or an arrow needs.
     pub fn of_grade(grade: &Grade) -> Features {
         match grade.sort() {
@@ -144,7 +163,7 @@ impl From<Calculus> for Language {
 impl Language {
     pub const GENERAL_UNBOX: &str = "GeneralUnbox";
     /// Each extension's name, what it adds, and what it needs of the calculus.
-    pub const EXTENSIONS: [(&str, Features, Features); 7] = [
+    pub const EXTENSIONS: [(&str, Features, Features); 12] = [
         (Language::GENERAL_UNBOX, Features::GENERAL_UNBOX, Features::BOXES),
         ("PartialMatches", Features::PARTIAL, Features::DATA),
         ("SharedDefinitions", Features::SHARED, Features::empty()),
@@ -152,6 +171,11 @@ impl Language {
         ("Quantifiers", Features::QUANTIFIERS.union(Features::FORALL), Features::DATA),
         ("DerivedOperations", Features::DERIVED, Features::DATA),
         ("MixedSemirings", Features::MIXED, Features::DATA),
+        ("Effects", Features::EFFECTS, Features::DATA),
+        ("Sessions", Features::SESSIONS, Features::DATA),
+        ("Uniqueness", Features::UNIQUENESS, Features::DATA),
+        ("CallByValue", Features::BY_VALUE, Features::empty()),
+        ("UnsafePromotion", Features::UNSAFE_PROMOTION, Features::DATA),
     ];
 
     /// The rules of the language that the file is written in.
@@ -173,8 +197,8 @@ impl Language {
         }
     }
 
-    /// Whether this has every type and term former of `other`. `PartialMatches` and
-    /// `SharedDefinitions` add none, so they are ignored. So are the extensions that are checked at each use of a name.
+    /// Whether this has every type and term former of `other`. Extensions that add none, such as
+    /// `PartialMatches`, are ignored. So are the extensions that are checked at each use of a name.
     pub fn includes(self, other: Language) -> bool {
         self.has(
             other.features()
@@ -182,6 +206,8 @@ impl Language {
                 - Features::EXACT
                 - Features::PARTIAL
                 - Features::SHARED
+                - Features::BY_VALUE
+                - Features::UNSAFE_PROMOTION
                 - (other.extensions & Features::ON_DEMAND),
         )
     }

@@ -2,7 +2,8 @@
 //! is the built-in constant `case` applied to the subject, a pattern, a result and the later arms. An
 //! arm is chosen as soon as a substitution shows the subject's constructor.
 
-use crate::{GlobalName, Kind, Type, TypeKind};
+use super::resources::{permission, protocol};
+use crate::{Features, GlobalName, Kind, Type, TypeKind};
 
 const CASE: &str = "case";
 /// What stands after the last arm. It has no values.
@@ -33,20 +34,21 @@ impl Type {
 
     /// The subject, the pattern, the result and the later arms, if this is a `case`.
     pub fn as_arm(&self) -> Option<[&Type; 4]> {
-        let (mut head, mut parts) = (self, [self; 4]);
-        for part in parts.iter_mut().rev() {
-            let TypeKind::Applied(before, last) = head.kind() else { return None };
-            (head, *part) = (before, last);
-        }
-        head.is_one_of(&[CASE]).then_some(parts)
+        self.arguments_of(CASE)
     }
 
     pub(crate) fn is_undecided(&self) -> bool {
         self.as_arm().is_some()
     }
 
-    /// The arm that is taken, if this is a `case` whose subject is known well enough.
-    pub(super) fn chosen(self) -> Type {
+    /// The arm that is taken, if this is a `case` whose subject is known well enough. `Dual` and the other
+    /// built-in functions reduce here too.
+    pub(crate) fn chosen(self) -> Type {
+        if self.features().intersects(Features::SESSIONS | Features::UNIQUENESS)
+            && let Some(reduced) = protocol::reduced(&self).or_else(|| permission::reduced(&self))
+        {
+            return reduced;
+        }
         let Some([subject, pattern, result, rest]) = self.as_arm() else { return self };
         match is_matched(subject, pattern) {
             Some(true) => result.clone(),
@@ -61,7 +63,7 @@ fn is_matched(subject: &Type, pattern: &Type) -> Option<bool> {
     let ((head, given), (wanted, patterns)) = (subject.spine(), pattern.spine());
     match head.kind() {
         _ if pattern.is_one_of(&[ANYTHING]) => Some(true),
-        TypeKind::Base(..) if subject.is_undecided() => None,
+        TypeKind::Base(..) if subject.is_computed() => None,
         TypeKind::Base(..) if !head.kind().matches(wanted.kind()) => Some(false),
         TypeKind::Base(..) => {
             let mut parts = given

@@ -133,7 +133,8 @@ impl DataType {
     pub fn features(&self) -> Features {
         let is_indexed = self.variants.iter().any(|own| own.sources.is_some())
             || self.parameters.iter().any(|own| !own.kind.is_simple());
-        let own = if is_indexed { Features::INDEXED } else { Features::empty() };
+        let own = self.kind().resource_features()
+            | if is_indexed { Features::INDEXED } else { Features::empty() };
         self.variants.iter().fold(own, |all, own| all | own.scheme.features()) & Features::ON_DEMAND
     }
 

@@ -26,9 +26,12 @@ use smol_str::format_smolstr;
 
 use super::data::{Constructor, DataType};
 use super::primitive::{self, CHAR, Constant, DFLOAT, STRING};
+use super::resources::ARRAY;
+use super::resources::operations::{self, Operation};
+use super::traits::Trait;
 use crate::{
-    Features, GlobalName, Kind, Mode, Predicate, Scheme, Sort, Type, TypeKind, TypeParameter,
-    TypeVariable,
+    Family, Features, GlobalName, Kind, Mode, Predicate, Scheme, Sort, Type, TypeKind,
+    TypeParameter, TypeVariable,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,6 +46,8 @@ pub enum Verb {
     Unsnoc,
     Scale,
     Use,
+    /// A primitive of an extension with resources.
+    Built(Operation),
 }
 
 /// What a verb is derived for.
@@ -55,6 +60,10 @@ pub enum Subject {
     Sum,
     Data(Arc<DataType>),
     Factor(Constant),
+    /// The `N` and the `Vec` of an operation that counts.
+    Counted([Arc<DataType>; 2]),
+    /// What `clone` copies.
+    Shape(Type),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -78,8 +87,19 @@ impl Verb {
     ];
 
     pub fn name(self) -> &'static str {
-        ["push", "pull", "weaken", "copyShape", "drop", "move", "uncons", "unsnoc", "scale", "use"]
-            [self as usize]
+        match self {
+            Verb::Push => "push",
+            Verb::Pull => "pull",
+            Verb::Weaken => "weaken",
+            Verb::CopyShape => "copyShape",
+            Verb::Drop => "drop",
+            Verb::Move => "move",
+            Verb::Uncons => "uncons",
+            Verb::Unsnoc => "unsnoc",
+            Verb::Scale => "scale",
+            Verb::Use => "use",
+            Verb::Built(operation) => operation.name(),
+        }
     }
 }
 
@@ -106,6 +126,8 @@ pub fn undroppable(
                 return None;
             }
             TypeKind::Unit | TypeKind::Index(_) => return None,
+            // An array that is not unique is never written to.
+            _ if ty.arguments_of::<1>(ARRAY).is_some() => return None,
             TypeKind::Product(..) | TypeKind::Sum(..) => ty.kind().children().cloned().collect(),
             _ => {
                 let Some(data) = find(data_types, ty) else { return Some(ty.clone()) };
@@ -237,17 +259,29 @@ impl Subject {
 
 impl Derived {
     /// The same operation, for the translation of its data type.
-    pub fn over(&self, translate: impl FnOnce(&DataType) -> Arc<DataType>) -> Derived {
+    pub fn over(&self, mut translate: impl FnMut(&DataType) -> Arc<DataType>) -> Derived {
         match &self.subject {
             Subject::Data(data) => {
                 Derived { verb: self.verb, subject: Subject::Data(translate(data)) }
             }
+            Subject::Counted(both) => Derived {
+                verb: self.verb,
+                subject: Subject::Counted(both.each_ref().map(|own| translate(own))),
+            },
             _ => self.clone(),
         }
     }
 
     /// The extensions that it needs.
     pub fn features(&self) -> Features {
+        if let Verb::Built(operation) = self.verb {
+            // Any of the extensions has `once`.
+            return if operation == Operation::Once {
+                Features::empty()
+            } else {
+                operation.feature()
+            };
+        }
         Features::DERIVED
             | if let Subject::Data(data) = &self.subject {
                 data.features()
@@ -275,13 +309,29 @@ impl Derived {
 
     /// Its grade variables are of `Any`, and those that its boxes have come first. The error completes
     /// "there is no such operation, as …".
-    pub fn scheme(&self, data_types: &[Arc<DataType>]) -> Result<Scheme, &'static str> {
+    pub fn scheme(
+        &self,
+        data_types: &[Arc<DataType>],
+        family: Family,
+    ) -> Result<Scheme, &'static str> {
+        if let Verb::Built(operation) = self.verb {
+            let general = operation.scheme(family);
+            return match (&self.subject, operation.is_counted()) {
+                (Subject::Counted(data), true) => operations::counted(general, data)
+                    .ok_or("`N` and `Vec` are not declared as usual"),
+                (Subject::Shape(shape), _) if operation == Operation::Clone => {
+                    Ok(operations::renaming(general, shape))
+                }
+                (Subject::Any, false) if operation != Operation::Clone => Ok(general.clone()),
+                _ => Err("it is for another type"),
+            };
+        }
         let mut builder = Builder::default();
         let ty = match (self.verb, &self.subject) {
             (Verb::Drop | Verb::Move, _) => {
                 let grade = (self.verb == Verb::Move).then(|| builder.grade("r", any()));
                 let own = builder.ty(&Kind::Type);
-                builder.predicates.push(Predicate::Droppable(own.clone()));
+                builder.predicates.push(Predicate::Holds(Trait::Droppable, own.clone()));
                 [own.clone(), grade.map_or_else(Type::unit, |grade| Type::boxed(own, grade))]
             }
             (Verb::Use, _) => {

@@ -57,7 +57,7 @@ pub(crate) fn keeps_count(
 }
 
 /// Whether it is droppable, but for its boxes.
-fn is_plain(ty: &Type, data_types: &[Arc<DataType>]) -> bool {
+pub fn is_plain(ty: &Type, data_types: &[Arc<DataType>]) -> bool {
     let is_plain_box = |own: &Type| matches!(own.kind(), TypeKind::Boxed(content, _) if descend(|| is_plain(content, data_types)));
     undroppable(ty, &is_plain_box, data_types).is_none()
 }

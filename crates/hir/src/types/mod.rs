@@ -10,6 +10,8 @@ pub mod mixed;
 pub(crate) mod name;
 pub mod primitive;
 pub(crate) mod refinement;
+pub mod resources;
 pub(crate) mod scheme;
 pub(crate) mod signature;
+pub mod traits;
 pub(crate) mod ty;

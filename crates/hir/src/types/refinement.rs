@@ -118,9 +118,9 @@ impl Refinement {
             (TypeKind::Variable(a), TypeKind::Variable(b)) if a.0 < b.0 => self.0.push((*b, left)),
             (TypeKind::Variable(_), _) => self.solve(left, right, opened),
             (_, TypeKind::Variable(_)) => self.solve(right, left, opened),
-            // Nothing is learnt under a quantifier, or from a `case` that is still to choose an arm.
+            // Nothing is learnt under a quantifier, or from a function such as `Dual` that is still to reduce.
             (TypeKind::Quantified(..), TypeKind::Quantified(..)) => {}
-            _ if left.is_undecided() || right.is_undecided() => {}
+            _ if left.is_computed() || right.is_computed() => {}
             (a, b) if a.matches(b) => {
                 if let Some((a, b)) = a.grade().zip(b.grade()).filter(|(a, b)| a.sort() == b.sort())
                 {
@@ -142,7 +142,7 @@ impl Refinement {
             TypeKind::Variable(own) if !value.any(&mut |part| *part == variable) => {
                 self.0.push((*own, value))
             }
-            _ if value.any(&mut Type::is_undecided) => {}
+            _ if value.any(&mut Type::is_computed) => {}
             _ => opened.clash = Some([variable, value]),
         }
     }

@@ -13,6 +13,7 @@ use std::sync::Arc;
 use graded_grades::{Assumptions, Grade, Ring, Variable, builtin};
 use smol_str::SmolStr;
 
+use super::traits::Trait;
 use crate::{Features, Kind, Mode, Type, TypeKind, TypeVariable};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -39,8 +40,7 @@ pub enum Predicate {
     /// A box of this grade may be matched by a pattern with several fields, such as `[(x, y)]`.
     /// It asks nothing in a semiring that does not restrict pushes, unless the policy does.
     Pushable(Grade),
-    /// A value of this type may be given to `drop`. It is written `Dropable`, as in Granule.
-    Droppable(Type),
+    Holds(Trait, Type),
     /// The variable is one of these built-in types. This is how an operator is overloaded.
     OneOf(TypeVariable, &'static [&'static str]),
 }
@@ -127,9 +127,8 @@ impl Scheme {
             });
         let is_foreign = |own: &Ring| !own.is_nat() && !self.grades.ring.has_factor(own);
         let mut features = self.ty.features();
-        if self.predicates.iter().any(|own| matches!(own, Predicate::Droppable(_))) {
-            features |= Features::DERIVED;
-        }
+        self.traits().for_each(|(claim, _)| features |= claim.feature());
+        self.types.iter().for_each(|own| features |= own.kind.resource_features());
         features |= if has_indices { Features::INDEXED } else { Features::empty() };
         features |= if self.grades.variables.iter().any(|own| is_foreign(&own.ring)) {
             Features::MIXED
@@ -154,11 +153,10 @@ impl Scheme {
         self.order.is_empty()
     }
 
-    /// Whether a predicate says that this type is droppable.
-    pub(crate) fn assumes_droppable(&self, ty: &Type, refinement: &crate::Refinement) -> bool {
-        self.predicates
-            .iter()
-            .any(|own| matches!(own, Predicate::Droppable(own) if refinement.apply(own) == *ty))
+    pub fn traits(&self) -> impl Iterator<Item = (Trait, &Type)> {
+        self.predicates.iter().filter_map(|own| {
+            if let Predicate::Holds(claim, ty) = own { Some((*claim, ty)) } else { None }
+        })
     }
 
     pub fn pushable(&self) -> impl Iterator<Item = &Grade> + Clone {

@@ -173,6 +173,12 @@ impl From<TypeKind> for Type {
             TypeKind::Quantified(..) => Features::FORALL | Features::QUANTIFIERS,
             TypeKind::Index(_) => Features::INDEXED,
             TypeKind::Base(name, _) if name.is(super::primitive::DFLOAT) => Features::DERIVED,
+            TypeKind::Base(name, kind)
+                if name.module == crate::ModuleId::BUILT_IN
+                    && let Some(own) = super::resources::feature_of_constant(name, kind) =>
+            {
+                own
+            }
             TypeKind::Base(_, kind @ (Kind::Arrow(_) | Kind::Data(_)))
                 if matches!(kind.result(), Kind::Data(_)) =>
             {
@@ -398,6 +404,12 @@ impl Type {
     /// Quantifies this type over `variable`, whose name and kind are those of `parameter`.
     pub fn generalise(&self, TypeParameter { name, kind }: TypeParameter, variable: Rigid) -> Type {
         Type::forall(&name, kind, self.close_under(0, variable))
+    }
+
+    /// As [`Type::generalise`], with `exists`.
+    pub(crate) fn hide(&self, parameter: TypeParameter, variable: Rigid) -> Type {
+        TypeKind::Quantified(Quantifier::Exists, parameter.into(), self.close_under(0, variable))
+            .into()
     }
 
     fn close_under(&self, depth: u32, variable: Rigid) -> Type {

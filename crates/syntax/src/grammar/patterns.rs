@@ -131,7 +131,16 @@ fn atom(pattern: impl Parses<PatternId>, types: &Types, has_sugar: bool) -> impl
     let pick = |first: Token| match first {
         Token::Lower => 0,
         Token::OpenParen => 1,
+        Token::Bang => 3,
         _ => 2,
     };
-    by_first_token([variable.map_with(node).rule(), tuple, simple], pick).named(Phrase::Pattern)
+    let variable = variable.map_with(node).rule();
+    // Granule's `!p` is `[p]`.
+    let banged =
+        just(Token::Bang).ignore_then(choice((variable.clone(), tuple.clone(), simple.clone())));
+    by_first_token(
+        [variable, tuple, simple, banged.map(Pattern::Boxed).map_with(node).rule()],
+        pick,
+    )
+    .named(Phrase::Pattern)
 }

@@ -3,7 +3,7 @@
 use chumsky::prelude::*;
 
 use super::types::{Grades, Types};
-use super::{Parses, braced_list, parenthesised, rarely, upper_word, word};
+use super::{Parses, braced_list, implied, parenthesised, rarely, upper_word, word};
 use crate::ast::{Claim, Comparison, Predicate};
 use crate::token::Token;
 
@@ -33,7 +33,10 @@ pub(crate) fn predicates(grades: &Grades, types: &Types) -> impl Parses<Vec<Pred
     let named = upper_word("Pushable").ignore_then(grade.clone()).map(Predicate::Pushable).or(
         word(Token::Upper).then(types.atom.clone()).map(|(name, ty)| Predicate::Named(name, ty)),
     );
+    let mutable = just(Token::Mutable).map_with(|_, context| implied("Mutable", context));
+    let mutable = mutable.then(types.atom.clone()).map(|(name, ty)| Predicate::Named(name, ty));
     let one = choice((
+        rarely(|next| next == Token::Mutable, mutable),
         rarely(|next| next == Token::Upper, named),
         claim.map(Predicate::Compare),
         rarely(

@@ -8,11 +8,13 @@ use super::patterns::{Patterns, empty_list, further_elements, literal, packed, s
 use super::types::{Grades, Types};
 use super::{
     Context, Parses, Phrase, Rule, abstracted, angled, braced, braced_list, bracketed,
-    by_first_token, lower_reference, matched, nested, nested_right, node, only_if, parenthesised,
-    upper_reference, widened, word,
+    by_first_token, implied, lower_reference, matched, nested, nested_right, node, only_if,
+    parenthesised, rarely, upper_reference, widened, word,
 };
 
-use crate::ast::{Arm, Instance, Parameter, PatternId, Shape, Term, TermId, TypeId};
+use crate::ast::{
+    Annotation, Arm, Instance, Parameter, Pattern, PatternId, Shape, Term, TermId, TypeId,
+};
 use crate::token::Token;
 
 enum Argument {
@@ -55,9 +57,13 @@ pub(crate) fn term(
         );
         let parameters =
             word(Token::Lower).map(|name| vec![Parameter { name, kind: None }]).or(kinded);
+        let bare = word(Token::Lower).map(|name| Parameter { name, kind: None });
+        // Granule's `/\{a, b}.`
+        let listed = braced_list(bare).then_ignore(just(Token::Dot)).map(|own| vec![own]);
+        let parameters =
+            parameters.repeated().at_least(1).collect::<Vec<_>>().then_ignore(just(Token::Arrow));
         let type_lambda = just(Token::TypeLambda)
-            .ignore_then(parameters.repeated().at_least(1).collect::<Vec<_>>())
-            .then_ignore(just(Token::Arrow))
+            .ignore_then(parameters.or(only_if(!patterns.has_sugar, Token::OpenBrace, listed)))
             .then(term.clone())
             .map_with(|(parameters, body), context| {
                 widened(abstracted(parameters.concat(), body, context, Term::TypeLambda), context)
@@ -90,10 +96,11 @@ pub(crate) fn term(
             application(atom, types, !patterns.has_sugar).rule(),
             let_in(term.clone(), grades, types, patterns).rule(),
             lambda.rule(),
-            case(term, grades, patterns).rule(),
+            case(term.clone(), grades, patterns).rule(),
             conditional.rule(),
             type_lambda.rule(),
             pack.or(unpack).map_with(node).rule(),
+            resource_forms(term, types, patterns).rule(),
         ];
         let operand = by_first_token(forms, |first| match first {
             Token::Let => 1,
@@ -102,6 +109,7 @@ pub(crate) fn term(
             Token::If => 4,
             Token::TypeLambda => 5,
             Token::Pack | Token::Unpack => 6,
+            Token::Try | Token::Clone | Token::Endorse | Token::Share => 7,
             _ => 0,
         });
         let operations = operators(operand.named(Phrase::Term).rule()).named(Phrase::Term);
@@ -133,22 +141,31 @@ fn let_in(
     patterns: &Patterns,
 ) -> impl Parses<TermId> {
     let typed = just(Token::Colon).ignore_then(types.ty.clone()).or_not();
+    let from = just(Token::From).ignored().or(just([Token::Less, Token::Minus]).ignored());
+    let from = rarely(|next| matches!(next, Token::From | Token::Less), from);
     let binding = grades
         .marked()
         .or_not()
         .then(patterns.pattern.clone())
         .then(patterns.atom.clone().named_atom(Token::Equals).repeated().collect::<Vec<_>>())
         .then(typed)
-        .then_ignore(just(Token::Equals))
+        .then(just(Token::Equals).to(false).or(from.to(true)))
+        .filter(|((((grade, _), parameters), _), runs)| {
+            !runs || grade.is_none() && parameters.is_empty()
+        })
         .then(term.clone())
-        .map_with(|((((grade, pattern), parameters), ty), value), context| {
+        .map_with(|(((((grade, pattern), parameters), ty), runs), value), context| {
             let value = lambdas(parameters, value, context);
             let nodes = &mut context.state().nodes;
-            (
-                grade,
-                pattern,
-                ty.map_or(value, |ty| nodes.add_at(Term::Annotated(value, ty), nodes.span(value))),
-            )
+            let (pattern, value) = match ty {
+                Some(ty) if runs => {
+                    let typed = Pattern::Annotated(pattern, Annotation { ty, grade: None });
+                    (nodes.add_at(typed, nodes.span(pattern)), value)
+                }
+                Some(ty) => (pattern, nodes.add_at(Term::Annotated(value, ty), nodes.span(value))),
+                None => (pattern, value),
+            };
+            (grade, pattern, value, runs)
         });
     let bindings = binding
         .separated_by(just(Token::Semicolon))
@@ -159,16 +176,67 @@ fn let_in(
         |(bindings, body), context| {
             let whole = matched(context);
             let nodes = &mut context.state().nodes;
-            let bind = |body: TermId, (grade, pattern, scrutinee): (_, PatternId, _)| {
-                nodes.add_at(
-                    Term::Let { grade, pattern, scrutinee, body },
-                    nodes.span(pattern).to(whole),
-                )
-            };
+            let bind =
+                |body: TermId, (grade, pattern, scrutinee, runs): (_, PatternId, _, bool)| {
+                    let term = match runs {
+                        true => Term::Bind { pattern, action: scrutinee, body },
+                        false => Term::Let { grade, pattern, scrutinee, body },
+                    };
+                    nodes.add_at(term, nodes.span(pattern).to(whole))
+                };
             let first = bindings.into_iter().rev().fold(body, bind);
             widened(first, context)
         },
     )
+}
+
+/// `try`, and Granule's keywords for what are functions natively.
+fn resource_forms(
+    term: impl Parses<TermId>,
+    types: &Types,
+    patterns: &Patterns,
+) -> impl Parses<TermId> {
+    let function = |keyword: Token, name: &'static str| {
+        just(keyword).map_with(move |_, context| Term::Name(implied(name, context))).map_with(node)
+    };
+    let binder = patterns.atom.clone().then(types.annotation.clone().or_not()).map_with(
+        |(pattern, ty), context| {
+            ty.map_or(pattern, |ty| node(Pattern::Annotated(pattern, ty), context))
+        },
+    );
+    let scope =
+        group((term.clone(), binder.delimited_by(just(Token::As), just(Token::In)), term.clone()))
+            .rule();
+    let attempt =
+        scope.clone().delimited_by(just(Token::Try), just(Token::Catch)).then(term.clone());
+    let clone = function(Token::Clone, "clone").then(scope.clone()).map_with(
+        |(clone, (shared, pattern, body)), context| {
+            let nodes = &mut context.state().nodes;
+            let scrutinee =
+                nodes.add_at(Term::Apply(clone, shared), nodes.span(clone).to(nodes.span(shared)));
+            Term::Let { grade: None, pattern, scrutinee, body }
+        },
+    );
+    let endorse = function(Token::Endorse, "trustedBind").then(scope).map_with(
+        |(bind, (public, pattern, body)), context| {
+            let rest = lambdas(vec![pattern], body, context);
+            Term::Apply(node(Term::Apply(bind, rest), context), public)
+        },
+    );
+    choice((
+        attempt.map(|((action, pattern, body), handler)| Term::Try {
+            action,
+            pattern,
+            body,
+            handler,
+        }),
+        function(Token::Share, "uniqueReturn")
+            .then(term)
+            .map(|(share, unique)| Term::Apply(share, unique)),
+        clone,
+        endorse,
+    ))
+    .map_with(node)
 }
 
 fn case(term: impl Parses<TermId>, grades: &Grades, patterns: &Patterns) -> impl Parses<TermId> {
@@ -297,12 +365,19 @@ fn atom(
         Some(rest) => Term::List([vec![first], rest].concat().into()),
         None => Term::Promote(first, grade),
     });
+    let constant = literal().map(Term::Literal).or(upper_reference().map(Term::Constructor));
+    let trusted = just(Token::Hash)
+        .map_with(|_, context| Term::Name(implied("#", context)))
+        .map_with(node)
+        .then(constant.map_with(node))
+        .map(|(trust, constant)| Term::Apply(trust, constant));
     let other = choice((
         promotion,
         empty_list(has_lists).to(Term::List(Box::default())),
         upper_reference().map(Term::Constructor),
         literal().map(Term::Literal),
         word(Token::Hole).map(Term::Hole),
+        rarely(|next| next == Token::Hash, trusted),
     ));
     let forms = [name.map_with(node).rule(), group.rule(), other.map_with(node).rule()];
     by_first_token(forms, |first| match first {

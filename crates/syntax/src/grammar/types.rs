@@ -105,6 +105,45 @@ pub(crate) fn by_precedence<T: Stored>(
     last
 }
 
+/// What may follow a type: the `[r]` of a box, or the `<e>` of an action.
+#[derive(Clone, Copy)]
+pub(crate) enum Suffix {
+    Grade(GradeId),
+    Effect(Option<TypeId>),
+    /// Granule's `*{Trusted}` or `*{Unique}`.
+    Guarantee(WordId),
+}
+
+impl Suffix {
+    pub(crate) fn effect(effect: impl Parses<TypeId>) -> impl Parses<Suffix> {
+        let enclosed = effect.or_not().delimited_by(just(Token::Less), just(Token::Greater));
+        rarely(|next| next == Token::Less, enclosed.map(Suffix::Effect))
+    }
+
+    pub(crate) fn after(inner: TypeId, suffix: Suffix, context: &mut Context<'_>) -> TypeId {
+        let ty = match suffix {
+            Suffix::Grade(grade) => Type::Boxed(inner, grade),
+            Suffix::Effect(effect) => Type::Action(inner, effect),
+            Suffix::Guarantee(word) if context.state().nodes[word] == "Unique" => {
+                Type::Borrowed(None, inner)
+            }
+            Suffix::Guarantee(word) => Type::Applied(node(Type::Named(word), context), inner),
+        };
+        node(ty, context)
+    }
+}
+
+/// `*A` or `& p A`
+pub(crate) fn borrowed(
+    permission: impl Parses<GradeId>,
+    atom: impl Parses<TypeId>,
+) -> impl Parses<TypeId> {
+    let sign =
+        just(Token::Star).to(None).or(just(Token::Ampersand).ignore_then(permission).map(Some));
+    let whole = sign.then(atom).map(|(permission, inner)| Type::Borrowed(permission, inner));
+    rarely(|next| matches!(next, Token::Star | Token::Ampersand), whole.map_with(node))
+}
+
 /// `case A of { B -> C; … }`
 pub(crate) fn type_case(
     pattern: impl Parses<TypeId>,

@@ -8,7 +8,7 @@ use crate::grammar::equations::body;
 use crate::grammar::patterns::Patterns;
 use crate::grammar::predicates::predicates;
 use crate::grammar::terms::{applied_infix, term};
-use crate::grammar::types::{Grades, Types, arithmetic, chain, set, type_case};
+use crate::grammar::types::{Grades, Suffix, Types, arithmetic, borrowed, chain, set, type_case};
 use crate::grammar::{
     Context, Parses, Phrase, Rule, braced, bracketed, implied, names, nested_right, node,
     parenthesised, rarely, widened, word, word_of,
@@ -74,6 +74,20 @@ fn grade(kind: Rule<RingId>) -> Rule<GradeId> {
     grade.rule()
 }
 
+/// The `p` of `& p A`.
+fn permission() -> Rule<GradeId> {
+    let permission = recursive(|permission| {
+        let simple = choice((
+            word_of(just([Token::Numeral, Token::Slash, Token::Numeral])).map(Grade::Fraction),
+            word(Token::Numeral).map(Grade::Numeral),
+            word(Token::Upper).map(Grade::Named),
+            word(Token::Lower).map(Grade::Variable),
+        ));
+        arithmetic(simple.map_with(node).or(parenthesised(permission)).rule(), Grade::Operation)
+    });
+    permission.rule()
+}
+
 /// `exists {a : K} . A`
 fn quantified(
     quantifier: Quantifier,
@@ -136,36 +150,48 @@ fn ty(grade: Rule<GradeId>, kind: Rule<RingId>) -> Rule<TypeId> {
                 )
             });
         let many = just(Token::Bang).map_with(|_, context| Grade::Named(implied("Many", context)));
-        let banged = many.map_with(node).then(atom).map(|(many, inner)| Type::Boxed(inner, many));
+        let banged =
+            many.map_with(node).then(atom.clone()).map(|(many, inner)| Type::Boxed(inner, many));
         let unbounded = |context: &mut Context<'_>| {
             let bounds =
                 [Grade::Numeral(implied("0", context)), Grade::Named(implied("Inf", context))];
             let [low, high] = bounds.map(|bound| node(bound, context));
             node(Grade::Range(low, high), context)
         };
-        let suffix = bracketed(grade.clone().or_not())
-            .map_with(move |grade, context| grade.unwrap_or_else(|| unbounded(context)));
+        let suffix = bracketed(grade.clone().or_not()).map_with(move |grade, context| {
+            Suffix::Grade(grade.unwrap_or_else(|| unbounded(context)))
+        });
         let applied = applied.rule();
-        let boxed = arithmetic(applied.clone(), Type::Operation)
-            .or(banged.map_with(node))
+        let operation = arithmetic(applied.clone(), Type::Operation);
+        let guarantee =
+            rarely(|next| next == Token::Guarantee, any().ignore_then(braced(word(Token::Upper))));
+        let suffix =
+            choice((suffix, Suffix::effect(operation.clone()), guarantee.map(Suffix::Guarantee)));
+        let boxed = choice((operation, banged.map_with(node), borrowed(permission(), atom)))
             .named(Phrase::Type)
-            .foldl_with(suffix.repeated(), |inner, grade, context| {
-                node(Type::Boxed(inner, grade), context)
-            });
+            .foldl_with(suffix.repeated(), Suffix::after);
         let arrow =
             just(Token::Percent).ignore_then(grade).or_not().then_ignore(just(Token::Arrow));
-        let function = chain(boxed.rule(), Token::Cross, Type::Product)
-            .then(arrow.then(ty.clone()).or_not())
-            .map_with(|(from, rest), context| match rest {
-                Some((grade, to)) => {
-                    let arrow = grade.map_or(Arrow::Bare, Arrow::Graded);
-                    node(Type::Function { from, arrow, to }, context)
+        let product = chain(boxed.rule(), Token::Cross, Type::Product).rule();
+        // The body of an `exists` ends at an arrow.
+        let operand = recursive(|operand| {
+            rarely(
+                |next| next == Token::Exists,
+                quantified(Quantifier::Exists, Token::Exists, kind, operand),
+            )
+            .or(product)
+        });
+        let function =
+            operand.then(arrow.then(ty.clone()).or_not()).map_with(|(from, rest), context| {
+                match rest {
+                    Some((grade, to)) => {
+                        let arrow = grade.map_or(Arrow::Bare, Arrow::Graded);
+                        node(Type::Function { from, arrow, to }, context)
+                    }
+                    None => from,
                 }
-                None => from,
             });
-        let rare = quantified(Quantifier::Exists, Token::Exists, kind, ty.clone())
-            .or(type_case(applied, ty));
-        rarely(|next| matches!(next, Token::Exists | Token::Case), rare).or(function)
+        rarely(|next| next == Token::Case, type_case(applied, ty)).or(function)
     });
     ty.rule()
 }

@@ -23,7 +23,7 @@ enum Lexeme {
     #[regex(r#""([^"\\]|\\[\s\S])*""#, |_| Token::Text)]
     Word(Token),
     #[regex(r"->|<-|=>|<=|>=|==|/=|\.\.|\\/|/\\|\{!|!\}")]
-    #[regex(r"[-+*/\\<>=|`()\[\]{}:;,.%@!&#^?∀∃∞λ→←⇒≤≥≠≡×∘∨∧★⨱]")]
+    #[regex(r"[-+*/\\<>=|`()\[\]{}:;,.%@!&#^?∀∃∞λ→←⇒≤≥≠≡×∘∨∧⨱]")]
     Symbol,
     #[token("{-", skip_block_comment)]
     UnclosedComment,
@@ -85,14 +85,22 @@ fn meaning(text: &str) -> Result<Token, Feature> {
         ".." => Token::DotDot,
         "%" => Token::Percent,
         "?" => Token::Hole,
-        "<-" | "←" | "try" | "catch" => return Err(Feature::Effects),
+        "<-" | "←" => Token::From,
+        "try" => Token::Try,
+        "catch" => Token::Catch,
+        "as" => Token::As,
+        "mut" => Token::Mutable,
         "exists" | "∃" => Token::Exists,
         "\\/" | "∨" => Token::Join,
         "/\\" | "∧" => Token::TypeLambda,
         "^" => Token::Caret,
         "⨱" => Token::Hsup,
         "@" => Token::At,
-        "clone" | "share" | "endorse" | "&" | "#" | "★" => return Err(Feature::Uniqueness),
+        "clone" => Token::Clone,
+        "share" => Token::Share,
+        "endorse" => Token::Endorse,
+        "&" => Token::Ampersand,
+        "#" => Token::Hash,
         "spec" | "{!" | "!}" => return Err(Feature::Synthesis),
 
         _ => Token::Lower,
@@ -113,6 +121,7 @@ fn tokens(text: &str) -> impl Iterator<Item = Lexed> {
             Err(()) => return Err(syntax_error::unexpected_character(text, range.start)),
             Ok(Lexeme::UnclosedComment) => return Err(syntax_error::unclosed_comment(span)),
             Ok(Lexeme::Word(token)) => token,
+            _ if word == "*" && text[range.end..].starts_with('{') => Token::Guarantee,
             _ if word == "-" && is_sign() => Token::Sign,
             _ => meaning(word).map_err(|feature| feature.report(span, ""))?,
         };
@@ -129,6 +138,9 @@ pub(super) fn lex(
     *spans = found;
     if text.contains("pack") {
         keywords::mark_existentials(text, &mut tokens, spans);
+    }
+    if tokens.contains(&Token::As) {
+        keywords::release_names(&mut tokens);
     }
     match head(text) {
         ItemStart::Import => tokens[0] = Token::Import,

@@ -27,7 +27,7 @@ pub(crate) static SURFACE: Surface = Surface {
         external: spelling::external,
         external_text: spelling::external_text,
     }),
-    missing_feature: Some(fragment::explain_failure),
+    is_read_in_part: true,
     has_multiline_strings: true,
     may_be_literate: true,
     promotes_data: true,

@@ -101,8 +101,8 @@ pub(super) const OWN_OPERATORS: Habit = both(
     "define a function with a name, and write ``a `name` b`` to use it between its arguments",
 );
 pub(super) const EFFECTS: Habit = native(
-    "`do` blocks and `IO` are not supported",
-    "use `let … in` for steps; `run` prints the value of `main`",
+    "`do` blocks are not supported",
+    "with `extension Effects`, write `let x <- action in …` for each step",
 );
 pub(super) const REMAINDER: Habit =
     native("`%` marks a grade, and is no operator", "write `mod a b` for the remainder");

@@ -70,6 +70,9 @@ pub(super) fn lex(
     }
     if may_have_keywords {
         keywords::mark_existentials(text, &mut tokens, spans);
+        if reading != Reading::NoKeywords {
+            keywords::mark_handlers(text, &mut tokens, spans);
+        }
     }
     if tokens.first() == Some(&Token::Data) && tokens.contains(&Token::Where) {
         return Ok(separate_constructors(tokens, spans));

@@ -20,7 +20,7 @@ pub(crate) static SURFACE: Surface = Surface {
     head: lexer::head,
     constructors_of_unparsed: None,
     respelling: None,
-    missing_feature: None,
+    is_read_in_part: false,
     has_multiline_strings: false,
     may_be_literate: false,
     promotes_data: false,

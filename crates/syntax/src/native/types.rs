@@ -5,7 +5,9 @@ use chumsky::prelude::*;
 use super::grades::sort;
 use crate::ast::{Arrow, Grade, GradeOperator, PAIR, Quantifier, SUM, Type, TypeId};
 use crate::grammar::data::parameter;
-use crate::grammar::types::{Grades, Types, by_precedence, chain, type_case};
+use crate::grammar::types::{
+    Grades, Suffix, Types, borrowed, by_precedence, chain, set, type_case,
+};
 use crate::grammar::{
     Parses, Phrase, Rule, abstracted, bracketed, by_first_token, implied, node, parenthesised,
     rarely, upper_reference, widened, word,
@@ -16,15 +18,17 @@ pub(super) fn types(grades: &Grades) -> Types {
     let sort = sort();
     let ty = recursive(|ty| {
         let argument = atom(ty.clone(), grades).rule();
+        let borrowed = borrowed(grades.atom.clone(), argument.clone());
         let applied = argument.clone().foldl_with(
             argument.named_atom(Token::OpenBracket).repeated(),
             |head, argument, context| node(Type::Applied(head, argument), context),
         );
         let applied = applied.rule();
-        let suffix = bracketed(grades.grade.clone()).starting(|next| next == Token::OpenBracket);
-        let boxed = applied.clone().foldl_with(suffix.repeated(), |inner, grade, context| {
-            node(Type::Boxed(inner, grade), context)
-        });
+        let labels = set().map(Grade::Set).map_with(node).map(Type::Index).map_with(node);
+        let effect = Suffix::effect(operations(applied.clone().or(labels).rule()));
+        let suffix = bracketed(grades.grade.clone()).map(Suffix::Grade).or(effect);
+        let suffix = suffix.starting(|next| matches!(next, Token::OpenBracket | Token::Less));
+        let boxed = applied.clone().or(borrowed).foldl_with(suffix.repeated(), Suffix::after);
         let arrow = choice((
             just(Token::Lollipop).to(Arrow::Linear),
             grades.marked().then_ignore(just(Token::Arrow)).map(Arrow::Graded),

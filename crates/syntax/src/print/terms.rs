@@ -77,9 +77,11 @@ impl<'a> Printer<'a> {
     /// independently.
     fn enclosed(self, term: TermId) -> Doc<'a> {
         match self.nodes[term] {
-            Term::Let { .. } | Term::Case { .. } | Term::If(_) => {
-                self.indented(|inner| inner.term(term, TermLevel::Open)).group()
-            }
+            Term::Let { .. }
+            | Term::Bind { .. }
+            | Term::Try { .. }
+            | Term::Case { .. }
+            | Term::If(_) => self.indented(|inner| inner.term(term, TermLevel::Open)).group(),
             _ => self.term(term, TermLevel::Open),
         }
     }
@@ -91,6 +93,7 @@ impl<'a> Printer<'a> {
             }
             Term::Lambda(..) | Term::TypeLambda(..) | Term::Pack(..) => TermLevel::Open,
             Term::Let { .. } | Term::Case { .. } | Term::If(_) => TermLevel::Open,
+            Term::Bind { .. } | Term::Try { .. } => TermLevel::Open,
             Term::Binary(operator, ..) => TermLevel::Operand(operator.level()),
             Term::Negate(_) | Term::Literal(Literal { is_negative: true, .. }) => {
                 TermLevel::Operand(Operator::ADDITIVE)
@@ -166,6 +169,27 @@ impl<'a> Printer<'a> {
             Term::Let { grade, pattern, scrutinee, body } => {
                 let binding = self.keyword("let ", *grade) + self.binding(*pattern, *scrutinee);
                 binding + " in" + self.gap(*scrutinee, *body) + self.term(*body, TermLevel::Open)
+            }
+            Term::Bind { pattern, action, body } => {
+                let binding = self.text("let ")
+                    + self.pattern(*pattern, false)
+                    + " <-"
+                    + self.hanging(*pattern, *action);
+                binding + " in" + self.gap(*action, *body) + self.term(*body, TermLevel::Open)
+            }
+            Term::Try { action, pattern, body, handler } => {
+                let part = |keyword: Doc<'a>, term: TermId| {
+                    self.hang(keyword, |inner| inner.term(term, TermLevel::Open))
+                };
+                let tried =
+                    self.hang(self.text("try"), |inner| inner.term(*action, TermLevel::Operand(0)));
+                let binder = self.text("as ") + self.pattern(*pattern, true) + " in";
+                let body = self.hang(binder, |inner| inner.term(*body, TermLevel::Operand(0)));
+                tried
+                    + self.gap(*action, *pattern)
+                    + body
+                    + self.line()
+                    + part(self.text("catch"), *handler)
             }
             Term::Case { grade, scrutinee, arms } => {
                 self.case(self.keyword("case ", *grade), *scrutinee, arms)

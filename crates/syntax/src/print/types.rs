@@ -149,6 +149,30 @@ impl<'a> Printer<'a> {
         self.indented(|inner| inner.ty(ty, TypeLevel::Function)).group()
     }
 
+    /// `List a [r]` parses the same as `(List a) [r]`, but looks as if only `a` were boxed.
+    fn level_before_suffix(self, inner: TypeId) -> TypeLevel {
+        match self.nodes[inner] {
+            Type::Applied(..) | Type::Borrowed(..) => TypeLevel::Atom,
+            _ => TypeLevel::Boxed,
+        }
+    }
+
+    /// What stands between the `<` and the `>` of an action, where a set needs no `%`.
+    fn effect(self, effect: TypeId) -> Doc<'a> {
+        match self.nodes[effect] {
+            Type::Index(grade) => self.grade(grade, GradeLevel::ANY),
+            Type::Product(first, rest) => {
+                let first = match self.nodes[first] {
+                    Type::Index(_) => self.effect(first),
+                    _ => self.ty(first, TypeLevel::Power),
+                };
+                let is_loose = matches!(self.nodes[rest], Type::Sum(..) | Type::Operation(..));
+                first + " * " + parenthesise_if(is_loose, descend(|| self.effect(rest)))
+            }
+            _ => self.ty(effect, TypeLevel::Lattice),
+        }
+    }
+
     pub(super) fn ty(self, ty: TypeId, level: TypeLevel) -> Doc<'a> {
         use TypeLevel::{Applied, Atom, Boxed, Difference, Function, Lattice, Power, Product, Sum};
         let Surface { has_tuple_types, linear_arrow, .. } = *self.dialect.surface();
@@ -163,7 +187,7 @@ impl<'a> Printer<'a> {
                 [Lattice, Difference, Product, Power][usize::from(operator.level())]
             }
             Type::Applied(..) => Applied,
-            Type::Boxed(..) => Boxed,
+            Type::Boxed(..) | Type::Action(..) | Type::Borrowed(..) => Boxed,
             Type::Product(..) => Product,
             Type::Sum(..) => Sum,
             Type::Function { .. } | Type::Quantified(..) | Type::Case { .. } => Function,
@@ -181,14 +205,21 @@ impl<'a> Printer<'a> {
             Type::Unit => self.text("Unit"),
             Type::Applied(head, argument) => self.ty(head, Applied) + " " + self.ty(argument, Atom),
             Type::Boxed(inner, grade) => {
-                // `List a [r]` parses the same as `(List a) [r]`, but looks as if only `a` were
-                // boxed.
-                self.ty(
-                    inner,
-                    if matches!(self.nodes[inner], Type::Applied(..)) { Atom } else { Boxed },
-                ) + " ["
+                self.ty(inner, self.level_before_suffix(inner))
+                    + " ["
                     + self.grade(grade, GradeLevel::ANY)
                     + "]"
+            }
+            Type::Action(result, effect) => {
+                let effect = self.docs.nil() + effect.map(|own| self.effect(own));
+                self.ty(result, self.level_before_suffix(result)) + " " + effect.angles()
+            }
+            Type::Borrowed(None, inner) => self.text("*") + self.ty(inner, Atom),
+            Type::Borrowed(Some(permission), inner) => {
+                self.text("& ")
+                    + self.grade(permission, GradeLevel::Atom)
+                    + " "
+                    + self.ty(inner, Atom)
             }
             Type::Product(left, right) => {
                 self.ty(left, Power) + " *" + softline() + self.ty(right, Product)

@@ -9,14 +9,18 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use graded_grades::builtin::{self, Powerset};
 use graded_grades::{Base, Literal, Ring};
+use graded_hir::ModuleId;
 use graded_hir::core::Core;
 use graded_hir::print::erase;
+use graded_hir::types::data::DataType;
 use graded_hir::types::data::{BOOL, Constructor};
 use graded_hir::types::primitive;
+use graded_hir::types::resources;
 use graded_hir::{GlobalName, Space};
 use graded_syntax::Dialect;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::{SmolStr, format_smolstr};
+use std::sync::Arc;
 
 use super::{Foreign, Module, Renames};
 
@@ -81,6 +85,20 @@ pub(super) struct Universe {
 pub(super) fn members(base: &Base) -> Option<Vec<SmolStr>> {
     let everything = if is_dual(base) { base.zero() } else { base.one() };
     if let Literal::Set(names) = base.write(&everything) { Some(names) } else { None }
+}
+
+/// Granule's own `Capability` or `IOElem`, if those are the members.
+fn built_in_universe(members: &[SmolStr]) -> Option<Universe> {
+    let is_it = |data: &&Arc<DataType>| {
+        data.variants.len() == members.len()
+            && members.iter().all(|own| data.constructor(own).is_some())
+    };
+    let name = &resources::data_types().iter().find(is_it).filter(|_| members.len() > 1)?.name;
+    Some(Universe {
+        name: name.text.clone(),
+        members: members.to_vec(),
+        declared_as: Some(name.clone()),
+    })
 }
 
 pub(super) fn is_dual(base: &Base) -> bool {
@@ -161,11 +179,15 @@ impl Spellings {
         let mut spellings =
             Spellings { language, renames, changed, helpers, universes: BTreeMap::new(), stand_in };
         for members in bases.into_values().filter_map(members).collect::<BTreeSet<_>>() {
-            let universe = spellings.declared_universe(modules, &members).unwrap_or_else(|| {
-                let wish = |own: &SmolStr| lexicon.wish(Space::Constructor, own, Dialect::Native);
-                let members = members.iter().map(|own| take(wish(own))).collect();
-                Universe { name: take("Capabilities".into()), members, declared_as: None }
-            });
+            let universe = spellings
+                .declared_universe(modules, &members)
+                .or_else(|| built_in_universe(&members))
+                .unwrap_or_else(|| {
+                    let wish =
+                        |own: &SmolStr| lexicon.wish(Space::Constructor, own, Dialect::Native);
+                    let members = members.iter().map(|own| take(wish(own))).collect();
+                    Universe { name: take("Capabilities".into()), members, declared_as: None }
+                });
             spellings.universes.insert(members, universe);
         }
         spellings
@@ -292,9 +314,20 @@ impl<'a> Names<'a> {
         self.spellings.of(Space::Value, name)
     }
 
+    /// A built-in name of an extension with resources.
+    fn of_resources(&self, name: &GlobalName) -> Option<SmolStr> {
+        resources::feature_of(&name.text).filter(|_| name.module == ModuleId::BUILT_IN)?;
+        let helper = super::haskell::actions::named(name)
+            .filter(|_| self.spellings.language == Foreign::Haskell);
+        Some(helper.map_or_else(|| name.text.clone(), |own| self.helper(own)))
+    }
+
     pub(super) fn ty(&self, name: &GlobalName) -> SmolStr {
         if name.is("K") {
             return self.helper("K");
+        }
+        if let Some(spelled) = self.of_resources(name) {
+            return spelled;
         }
         if name.is(primitive::DFLOAT) {
             return name.text.clone();
@@ -309,7 +342,9 @@ impl<'a> Names<'a> {
         let name = &constructor.name();
         match self.ty(&constructor.data.name) == BOOL {
             true => name.text.clone(),
-            false => self.spellings.of(Space::Constructor, name),
+            false => self
+                .of_resources(name)
+                .unwrap_or_else(|| self.spellings.of(Space::Constructor, name)),
         }
     }
 
@@ -317,7 +352,9 @@ impl<'a> Names<'a> {
     pub(super) fn promoted(&self, name: &GlobalName, kind: &Kind) -> SmolStr {
         match kind.result() {
             Kind::Data(data) if self.ty(data) == BOOL => name.text.clone(),
-            _ => self.spellings.of(Space::Constructor, name),
+            _ => self
+                .of_resources(name)
+                .unwrap_or_else(|| self.spellings.of(Space::Constructor, name)),
         }
     }
 

@@ -26,6 +26,8 @@ pub(super) struct Marks {
     pub(super) expected: ArenaMap<TermId, MarkedId>,
     /// The type arguments of a reference to a definition, or of a constructor.
     pub(super) instances: ArenaMap<TermId, Vec<MarkedId>>,
+    /// The types that an operation takes.
+    pub(super) operands: ArenaMap<TermId, Vec<MarkedId>>,
     /// For each scrutinee, whether the linear target matches it inside a box.
     pub(super) scrutinees: ArenaMap<TermId, Choice>,
     pub(super) locals: ArenaMap<LocalId, Binding>,
@@ -228,12 +230,14 @@ impl Walk<'_> {
                     .iter()
                     .map(|ty| self.types.fresh(ty, assumptions))
                     .collect();
-                let [operand, result] = self.types.of_operation(
+                let mut parts = self.types.of_operation(
                     &own.scheme,
                     MarkedInstances { types: &types, grades: &own.instances.grades },
                 );
                 self.marks.instances.insert(id, types);
-                self.check(own.operand, operand);
+                let result = parts.pop().expect("it has a result");
+                own.operands.iter().zip(&parts).for_each(|(operand, ty)| self.check(*operand, *ty));
+                self.marks.operands.insert(id, parts);
                 result
             }
             Term::Push(_, inner) => {

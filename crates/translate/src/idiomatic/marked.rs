@@ -18,6 +18,9 @@ use super::choices::{Choice, Choices};
 /// exponentially large.
 const MAX_WORK: usize = 20_000_000;
 
+/// Stands for the name of any operation.
+static OPERATION: GlobalName = GlobalName::built_in("");
+
 pub(super) type MarkedId = Idx<Marked>;
 pub(super) type Parts = SmallVec<[MarkedId; 2]>;
 
@@ -120,11 +123,15 @@ impl MarkedTypes {
         {
             return instances.types[variable.0 as usize];
         }
-        if ty.as_arm().is_some() {
+        if ty.is_computed() {
             return self.declared_case(ty, declaration.instances);
         }
         let mut choice = Choice::KEPT;
-        if self.has_idiomatic_form(ty, declaration.assumptions) {
+        if *declaration.name == OPERATION {
+            if self.family == Family::Graded && matches!(ty.kind(), TypeKind::Function(..)) {
+                choice = self.choices.fresh();
+            }
+        } else if self.has_idiomatic_form(ty, declaration.assumptions) {
             choice = self.choices.declared((declaration.name.clone(), declaration.next));
             declaration.next.index += 1;
         }
@@ -146,10 +153,13 @@ impl MarkedTypes {
         self.types.alloc(Marked { ty, choice, parts })
     }
 
-    /// A type-level `case` is literal throughout, as its instance may be any of its arms.
+    /// A type-level `case`, or a function such as `Dual`, is literal throughout, as its instance may have any form.
     fn declared_case(&mut self, ty: &Type, instances: Option<MarkedInstances<'_>>) -> MarkedId {
         let Some(MarkedInstances { types, grades }) = instances else { return self.literal(ty) };
-        for own in types {
+        let occurs = |index: &usize| {
+            ty.any(&mut |own| matches!(own.kind(), TypeKind::Variable(own) if own.0 as usize == *index))
+        };
+        for own in (0..types.len()).filter(occurs).map(|index| &types[index]) {
             let literal = self.literal(&self[*own].ty.clone());
             self.relate(*own, literal, true);
         }
@@ -172,17 +182,31 @@ impl MarkedTypes {
         (context.collect(), self.declared(&signature.scheme.ty, &mut declaration))
     }
 
-    /// The operand and the result of a derived operation, whose scheme has no other arrow.
+    /// The operands and then the result of an operation. In the linear family it has the arrows in them as they are
+    /// declared. From the graded family each has a choice, as an adaptor can supply its box.
     pub(super) fn of_operation(
         &mut self,
         scheme: &graded_hir::Scheme,
         instances: MarkedInstances<'_>,
-    ) -> [MarkedId; 2] {
-        let (name, next) = (&GlobalName::built_in(""), ArrowPlace { constructor: 0, index: 0 });
+    ) -> Vec<MarkedId> {
+        let (name, next) = (&OPERATION, ArrowPlace { constructor: 0, index: 0 });
         let mut declaration =
             Declaration { name, next, assumptions: &scheme.grades, instances: Some(instances) };
-        [scheme.arguments().next().unwrap_or(&scheme.ty), scheme.result()]
+        scheme
+            .arguments()
+            .chain([scheme.result()])
             .map(|own| self.declared(own, &mut declaration))
+            .collect()
+    }
+
+    /// The choice of each arrow of a declared type, in preorder. `id` is an instance of that type.
+    pub(super) fn choices_of(&self, declared: &Type, id: MarkedId, found: &mut Vec<Choice>) {
+        found.extend(matches!(declared.kind(), TypeKind::Function(..)).then_some(self[id].choice));
+        declared
+            .kind()
+            .children()
+            .zip(&self[id].parts)
+            .for_each(|(own, id)| descend(|| self.choices_of(own, *id, found)));
     }
 
     /// The fields of a constructor, at these instances or else as declared.
@@ -221,7 +245,7 @@ impl MarkedTypes {
         if self[general].ty == *ty {
             return general;
         }
-        if self[general].parts.is_empty() || self[general].ty.as_arm().is_some() || !self.spend() {
+        if self[general].parts.is_empty() || self[general].ty.is_computed() || !self.spend() {
             let (literal, stated) = (self.literal(&self[general].ty.clone()), self.literal(ty));
             self.relate(general, literal, true);
             return stated;

@@ -21,6 +21,7 @@ use super::to_graded::Refills;
 use crate::Translation;
 use crate::emit::shapes::spine;
 use crate::methods::builder::Origins;
+use crate::methods::callbacks;
 use crate::route::follow::Obstacle;
 
 /// Translates marked types, once it is decided which arrows keep their box.
@@ -207,15 +208,29 @@ impl<'a> Rewriter<'a> {
                     types: self.instances(id),
                     ..own.translated_instances(Type::clone, |own| self.step.grade(own))
                 };
-                Term::Derive(
+                let scheme = own.translated_scheme(&derived, self.target.language.family());
+                let operands = own.operands.iter().map(|own| self.term(*own)).collect();
+                let term = self.add(Term::Derive(
                     Derivation {
                         derived,
+                        scheme,
                         instances,
-                        operand: self.term(own.operand),
-                        ..Derivation::clone(own)
+                        operands,
+                        failure_point: own.failure_point.clone(),
                     }
                     .into(),
-                )
+                ));
+                if self.is_to_linear() {
+                    let arrows = own.scheme.arguments().zip(&self.marks.operands[id]).map(
+                        |(declared, ty)| {
+                            let mut choices = Vec::new();
+                            self.types.marked.choices_of(declared, *ty, &mut choices);
+                            choices.into_iter().map(|own| self.types.keeps(own)).collect()
+                        },
+                    );
+                    callbacks::adapt(&mut self.target, term, arrows.collect());
+                }
+                return term;
             }
             Term::Push(_, inner) => return self.bare_push(id, *inner),
             Term::Case(branching) => {

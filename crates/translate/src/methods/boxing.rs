@@ -8,6 +8,7 @@ use graded_syntax::ast::Shape;
 use smol_str::{SmolStr, format_smolstr};
 
 use super::builder::{Builder, Rules, Types};
+use super::callbacks;
 
 pub(crate) struct Boxing;
 
@@ -88,6 +89,16 @@ impl Rules for Boxing {
                 let pushed = builder.add(Term::Push(shape, boxed));
                 let shared = own.shared().to_vec();
                 builder.add(Case { shared, ..Case::eliminator(pushed, Mode::Linear, arms) }.into())
+            }
+            Term::Derive(own) => {
+                let translated = builder.homomorphic(term);
+                let arrows = own
+                    .scheme
+                    .arguments()
+                    .map(|own| vec![true; callbacks::arrows_in(own)])
+                    .collect();
+                callbacks::adapt(&mut builder.target, translated, arrows);
+                translated
             }
             _ => builder.homomorphic(term),
         }

@@ -110,7 +110,7 @@ impl<R: Rules> Types<R> {
     fn quantifier(&mut self, scheme: &Scheme) -> Scheme {
         let predicate = |own: &Predicate| match own {
             Predicate::Pushable(grade) => Predicate::Pushable(R::grade(grade)),
-            Predicate::Droppable(ty) => Predicate::Droppable(self.of(ty)),
+            Predicate::Holds(claim, ty) => Predicate::Holds(*claim, self.of(ty)),
             Predicate::OneOf(..) => own.clone(),
         };
         let Assumptions { ring, variables, hypotheses } = &*scheme.grades;
@@ -273,9 +273,17 @@ impl<R: Rules> Builder<'_, R> {
             Term::Derive(own) => {
                 let derived = own.derived.over(|data| self.types.data_type(data));
                 let instances = own.translated_instances(|ty| self.types.of(ty), R::grade);
-                let operand = self.term(own.operand);
+                let scheme = own.translated_scheme(&derived, self.target.language.family());
+                let operands = own.operands.iter().map(|own| self.term(*own)).collect();
                 Term::Derive(
-                    Derivation { derived, instances, operand, ..Derivation::clone(own) }.into(),
+                    Derivation {
+                        derived,
+                        scheme,
+                        instances,
+                        operands,
+                        failure_point: own.failure_point.clone(),
+                    }
+                    .into(),
                 )
             }
             Term::Construct(construction) => Term::Construct(Box::new(Construction {

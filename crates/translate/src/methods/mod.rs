@@ -4,6 +4,7 @@
 
 pub(crate) mod boxing;
 pub(crate) mod builder;
+pub(crate) mod callbacks;
 pub(crate) mod church;
 pub(crate) mod continuations;
 pub(crate) mod direct;

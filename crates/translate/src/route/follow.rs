@@ -71,6 +71,15 @@ impl Route {
                     Error::new(Code::NoTranslation, message, Anchor::Name, "")
                         .help("give both definitions grades of one semiring")
                 }
+                Violation::RESOURCE => {
+                    let message = format!(
+                        "in `{}` a value of grade 1 may be copied or dropped, so the translation \
+                         could not guard the resources here",
+                        core.signature.ring()
+                    );
+                    Error::new(Code::NoTranslation, message, Anchor::Name, "")
+                        .help("use a semiring that counts, or build with `--keep-linearity`")
+                }
                 _ if core.features().contains(Features::MIXED) => {
                     let message = "this has grades of several semirings, which its translation \
                                    cannot keep apart";

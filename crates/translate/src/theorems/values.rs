@@ -7,9 +7,10 @@ use graded_grades::Grade;
 use graded_hir::core::{Construction, Core, Local, Name, Term, TermId};
 use graded_hir::print::erase;
 use graded_hir::semantics::eval::{Halt, Program, evaluate};
+use graded_hir::semantics::runtime::{NoHost, run, uses_resources};
 use graded_hir::types::data::{Constructor, DataType};
 use graded_hir::types::primitive::{self, Constant};
-use graded_hir::{Mode, Type, TypeKind};
+use graded_hir::{Features, Mode, Type, TypeKind};
 use graded_syntax::ast::Side;
 use graded_syntax::descend;
 use smol_str::SmolStr;
@@ -37,7 +38,16 @@ pub fn compare_values(subjects: [Subject<'_>; 2], fuel: u64) -> Finding {
         let [Some(source), Some(target)] = subjects.map(|own| Sampler::applied(own, round)) else {
             return finding(Outcome::NotDecided, "an argument has no small value to try");
         };
-        let value = |core: &Core, subject: Subject<'_>| evaluate(core, subject.program, fuel);
+        if source.signature.scheme.ty.as_action().is_some()
+            || subjects[0].core.signature.scheme.result().as_action().is_some()
+        {
+            return finding(Outcome::NotDecided, "it is an action, and only `run` performs one");
+        }
+        let value = |core: &Core, subject: Subject<'_>| match uses_resources(core, subject.program)
+        {
+            true => run(core, subject.program, fuel, &mut NoHost).map(|own| own.value),
+            false => evaluate(core, subject.program, fuel),
+        };
         judge(&source, value(&source, subjects[0]), value(&target, subjects[1]))
     };
     let findings = (0..if is_function { ROUNDS } else { 1 }).map(round);
@@ -126,12 +136,14 @@ impl<'a> Sampler<'a> {
         let term = descend(|| {
             Some(match head.kind() {
                 TypeKind::Unit => Term::Unit,
-                TypeKind::Quantified(..)
-                    if ty.features().contains(graded_hir::Features::QUANTIFIERS) =>
-                {
+                TypeKind::Quantified(..) if ty.features().contains(Features::QUANTIFIERS) => {
                     return None;
                 }
                 _ if ty.as_arm().is_some() => return None,
+                // Only a primitive can make a channel, a handle, an array or an action.
+                TypeKind::Base(..) if head.features().intersects(Features::RESOURCES) => {
+                    return None;
+                }
                 TypeKind::Boxed(content, _) => {
                     Term::Promote(self.sample(content, depth)?, Grade::ONE)
                 }

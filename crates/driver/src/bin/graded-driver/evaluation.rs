@@ -1,5 +1,6 @@
 //! `run` and `verify`.
 
+use std::cell::RefCell;
 use std::ops::ControlFlow;
 
 use comfy_table::{ContentArrangement, Table, presets};
@@ -8,6 +9,7 @@ use serde_json::{Value, json};
 
 use crate::arguments::{RunArguments, VerifyArguments};
 use crate::commands::ask;
+use crate::console::Console;
 use crate::inputs;
 use crate::reporter::{Reporter, counted};
 use crate::{Done, Session};
@@ -40,8 +42,9 @@ pub(crate) fn run(session: &mut Session<'_>, arguments: &RunArguments) -> Done {
     options.name.clone_from(&arguments.name);
     (options.fuel, options.audit, options.target) =
         (arguments.fuel, arguments.audit, arguments.target.given());
-    let mut is_first = true;
+    let (mut is_first, shared) = (true, RefCell::new(&mut *reporter));
     let print_step = |step: &Step| {
+        let mut reporter = shared.borrow_mut();
         let start = if std::mem::take(&mut is_first) {
             format!("{:11} {}\n", "", step.before)
         } else {
@@ -52,8 +55,8 @@ pub(crate) fn run(session: &mut Session<'_>, arguments: &RunArguments) -> Done {
         if reporter.is_heard() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     };
     let run = match arguments.trace {
-        true => compiler.trace(&input.name, &options, print_step),
-        false => compiler.run(&input.name, &options),
+        true => compiler.trace_with(&input.name, &options, &mut Console::new(&shared), print_step),
+        false => compiler.run_with(&input.name, &options, &mut Console::new(&shared)),
     };
     let Run { diagnostics, value, accounts, .. } = run?;
     if let Some(value) = value {

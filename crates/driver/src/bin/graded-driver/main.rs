@@ -3,6 +3,7 @@
 mod arguments;
 mod building;
 mod commands;
+mod console;
 mod evaluation;
 mod folders;
 mod inputs;

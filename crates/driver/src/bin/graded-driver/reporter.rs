@@ -56,7 +56,7 @@ impl Reporter {
         let _ = writeln!(self.err, "{line}");
     }
 
-    fn flush_out(&mut self) {
+    pub(crate) fn flush_out(&mut self) {
         if self.out_failure.is_none() {
             self.out_failure = self.out.flush().err();
         }
@@ -83,6 +83,15 @@ impl Reporter {
             Format::Json => objects.for_each(|object| self.write_out(&format!("{object}\n"))),
             _ => self.write_out(&text()),
         }
+    }
+
+    /// What a program writes to its standard error.
+    pub(crate) fn error_output(&mut self, text: &str, object: impl FnOnce() -> Value) {
+        if self.format == Format::Json {
+            return self.result("", object);
+        }
+        self.flush_out();
+        let _ = self.err.write_all(text.as_bytes()).and_then(|()| self.err.flush());
     }
 
     /// Whether standard output is still open.

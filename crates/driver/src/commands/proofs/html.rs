@@ -157,8 +157,9 @@ pub(crate) fn page(
     let [from, to] = [outline.language, route.map(|route| route.target)]
         .map(|own| own.map_or("", |own| own.calculus.name()));
     let mut html = format!(
-        "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n<title>{title}</title>\n\
-         <style>\n{STYLE}</style>\n<h1>{title}</h1>\n<section><h2>{from}</h2><h2>{to}</h2></section>\n"
+        "<!doctype html>\n<html lang=\"en\">\n<meta \
+         charset=\"utf-8\">\n<title>{title}</title>\n<style>\n{STYLE}</style>\n<h1>{title}</h1>\\
+         n<section><h2>{from}</h2><h2>{to}</h2></section>\n"
     );
     for definition in definitions {
         let entries = &items(db, definition.file(db)).outline.entries;

@@ -5,9 +5,11 @@ use graded_grades::Ring;
 use graded_syntax::Code;
 use graded_syntax::ast::{self, RingId, TypeId};
 
-use super::kinds::{SEMIRINGS, semiring};
+use super::kinds::{SEMIRINGS, SORTS, semiring};
 use crate::lower::Declared;
 use crate::lower::{Context, Resolution, most_arguments};
+use crate::types::resources::effect::OPERATIONS;
+use crate::types::resources::{self, EFFECT, FRACTION};
 use crate::{Anchor, Kind, Part};
 
 impl Context<'_> {
@@ -16,7 +18,11 @@ impl Context<'_> {
             let name = &self.nodes[word];
             match (name.as_str(), self.sort_variables.iter().copied().find(|(own, _)| own == name))
             {
-                ("Semiring" | "Coeffect" | "Kind", _) => return Some(Kind::Sort),
+                _ if SORTS.contains(&&**name) => return Some(Kind::Sort),
+                ("Com" | "Exception" | "IO", _) | (_, Some((_, "Effect"))) => {
+                    return Some(resources::kind(EFFECT));
+                }
+                (_, Some((_, "Permission"))) => return Some(resources::kind(FRACTION)),
                 (_, Some((_, "Kind"))) => return Some(Kind::Variable(name.clone().into())),
                 (_, None)
                     if !name.starts_with(char::is_uppercase) && self.part == Part::Signature =>
@@ -55,11 +61,19 @@ impl Context<'_> {
             ast::Type::Operation(_, left, right) if is_type(left) || is_type(right) => {
                 Some(Kind::nat())
             }
+            ast::Type::Action(_, Some(effect)) if is_type(effect) => Some(resources::kind(EFFECT)),
+            ast::Type::Borrowed(Some(permission), _) if is_grade(&nodes[permission]) => {
+                Some(resources::kind(FRACTION))
+            }
             ast::Type::Applied(before, last) if is_type(last) => {
                 let (head, earlier) = nodes.spine(before);
                 let ast::Type::Named(word) = nodes[head] else { return None };
-                let Resolution::Found(Declared { kind, .. }) = self.scope.ty(&nodes[word]) else {
-                    return None;
+                let kind = match (self.scope.ty(&nodes[word]), resources::lookup(&nodes[word])) {
+                    (Resolution::Found(Declared { kind, .. }), _) => kind,
+                    _ if nodes[word] == OPERATIONS => {
+                        return (earlier.len() == 2).then(|| resources::kind(EFFECT));
+                    }
+                    (_, built_in) => self.kind_of(&built_in?),
                 };
                 kind.parameters().nth(earlier.len()).cloned()
             }

@@ -3,9 +3,11 @@
 use graded_syntax::ast::Operator;
 use graded_syntax::granule::{Feature, spelling};
 
+use crate::Language;
 use crate::lower::Builtin;
 use crate::types::derived::Verb;
 use crate::types::primitive::{CHAR, DFLOAT, FLOAT, INT, Primitive, STRING};
+use crate::types::resources::operations::Operation;
 
 /// Pairs of a function's name in Granule and its native name.
 pub const RENAMED: [(&str, &str); 7] = [
@@ -18,34 +20,34 @@ pub const RENAMED: [(&str, &str); 7] = [
     ("showFloat", "showFloat"),
 ];
 
-/// Granule's built-in names that are not implemented here, grouped by the feature they need.
-const UNSUPPORTED: [(Feature, &str); 4] = [
-    (
-        Feature::Effects,
-        "pure fromPure fromStdin toStdout toStderr readInt throw tick openHandle closeHandle \
-         readChar readChar' writeChar writeChar' appendChar isEOF isEOF' call handle IO Handle \
-         IOMode IOElem HandleType ReadMode WriteMode AppendMode ReadWriteMode GradedFree cap \
-         Capability CapabilityType Console TimeDate",
-    ),
-    (
-        Feature::SessionTypes,
-        "fork forkLinear forkLinear' forkNonLinear forkReplicate forkReplicateExactly \
-         forkMulticast send recv close gsend grecv gclose selectLeft selectRight offer Chan LChan \
-         Send Recv End Dual Select Offer SingleAction ReceivePrefix Sends ExactSemiring",
-    ),
-    (
-        Feature::Uniqueness,
-        "uniqueReturn uniqueBind uniquePush uniquePull trustedBind reveal withBorrow split join \
-         borrowPush borrowPull newRef swapRef freezeRef readRef newFloatArray readFloatArray \
-         writeFloatArray lengthFloatArray deleteFloatArray newFloatArrayI readFloatArrayI \
-         writeFloatArrayI lengthFloatArrayI FloatArray Ref Cloneable Mutable",
-    ),
-    (Feature::Primitives, "Inverse NonInterfering BUILTIN"),
+/// The primitives that Granule has under another name, or not at all.
+const OPERATIONS: [(Operation, Option<&str>); 5] = [
+    (Operation::Share, Some("uniqueReturn")),
+    (Operation::Trust, Some("#")),
+    (Operation::Attempt, None),
+    (Operation::Branch, None),
+    (Operation::Once, None),
 ];
 
+/// `None` if Granule lacks it.
+pub fn operation_name(operation: Operation) -> Option<&'static str> {
+    OPERATIONS
+        .into_iter()
+        .find(|(own, _)| *own == operation)
+        .map_or(Some(operation.name()), |(_, name)| name)
+}
+
+fn operation(name: &str, language: Language) -> Option<Builtin> {
+    let renamed = OPERATIONS
+        .into_iter()
+        .find(|(_, own)| *own == Some(name))
+        .map(|(own, _)| Builtin::Operation(own));
+    let is_its_name = |found: &Builtin| !matches!(found, Builtin::Operation(own) if operation_name(*own) != Some(name));
+    renamed.or_else(|| Builtin::of_resources(name, language).filter(is_its_name))
+}
+
 pub(crate) fn unsupported(name: &str) -> Option<Feature> {
-    let has = |(_, names): &(Feature, &str)| names.split_whitespace().any(|own| own == name);
-    UNSUPPORTED.into_iter().find(has).map(|(feature, _)| feature)
+    matches!(name, "Inverse" | "NonInterfering" | "BUILTIN").then_some(Feature::Primitives)
 }
 
 /// Granule divides only floats, and of characters and strings it compares only the former, for equality.
@@ -58,7 +60,7 @@ pub(super) fn operands(primitive: Primitive) -> Option<&'static [&'static str]> 
     }
 }
 
-pub(crate) fn value(name: &str) -> Option<Builtin> {
+pub(crate) fn value(name: &str, language: Language) -> Option<Builtin> {
     Some(match spelling::external(name).as_str() {
         "compose" => Builtin::Compose,
         "moveInt" => Builtin::Move(INT),
@@ -71,7 +73,9 @@ pub(crate) fn value(name: &str) -> Option<Builtin> {
         "stringSnoc" => Builtin::AddCharacter(1),
         name => match RENAMED.into_iter().find(|(own, _)| *own == name) {
             Some((_, native)) => Builtin::Primitive(Primitive::function(native)?),
-            None => Builtin::Unsupported(unsupported(name)?),
+            None => {
+                operation(name, language).or_else(|| unsupported(name).map(Builtin::Unsupported))?
+            }
         },
     })
 }

@@ -8,8 +8,8 @@ use graded_syntax::granule::Feature;
 use graded_syntax::{Code, Diagnostic, descend};
 use smol_str::SmolStr;
 
-use super::kinds::{Read, SEMIRINGS, semiring, sets};
-use crate::lower::{Context, Scope, parameters};
+use super::kinds::{Read, SEMIRINGS, SORTS, semiring, sets};
+use crate::lower::{Context, Scope, WithBuiltIns, parameters};
 use crate::{Anchor, Error, Features, Language, Part, Space};
 
 /// What some grades reveal about their semiring.
@@ -110,6 +110,8 @@ pub fn findings(
     language: Language,
     scope: &dyn Scope,
 ) -> Findings {
+    let scope = &WithBuiltIns::new(scope, language);
+    let scope = scope.scope();
     let (nodes, mut found) = (&declaration.nodes, Findings::default());
     let (mut binders, schemes): (Vec<Parameter>, Vec<&Scheme>) = match &declaration.item {
         Item::Signature(own) => (Vec::new(), own.scheme.as_deref().into_iter().collect()),
@@ -149,8 +151,9 @@ impl Context<'_> {
     pub(super) fn inferred_ring_of(&mut self, grade: GradeId) -> Option<Option<Ring>> {
         let variables =
             self.grades.variables.iter().map(|own| (&own.name, Evidence::of(&own.ring))).collect();
-        let shown = Kinds { scope: self.scope, language: self.language, variables }
-            .grade(self.nodes, grade, 0);
+        let shown =
+            Kinds { scope: self.scope, language: self.language, variables, others: Vec::new() }
+                .grade(self.nodes, grade, 0);
         let own = if self.ring.has_any() && self.ring.width() == 1 {
             Evidence::Variable("s".into())
         } else {
@@ -174,6 +177,8 @@ struct Kinds<'a> {
     scope: &'a dyn Scope,
     language: Language,
     variables: Vec<(&'a SmolStr, Evidence)>,
+    /// The variables over kinds that are no semirings.
+    others: Vec<&'a SmolStr>,
 }
 
 impl<'a> Kinds<'a> {
@@ -189,22 +194,35 @@ impl<'a> Kinds<'a> {
             })
         };
         let is_a_kind = |name: &SmolStr| {
-            binders
-                .iter()
-                .any(|own| nodes[own.name] == *name && word(own).is_some_and(|own| own == "Kind"))
+            binders.iter().any(|own| {
+                nodes[own.name] == *name
+                    && word(own)
+                        .is_some_and(|own| ["Kind", "Effect", "Permission"].contains(&&**own))
+            })
+        };
+        let is_on_a_box = |binder: &Parameter| {
+            nodes.all().any(|(_, own)| matches!(own.kind, Grade::Variable(word) if nodes[word] == nodes[binder.name]))
         };
         let mut variables = Vec::new();
         for binder in binders {
             let evidence = match (binder.kind, word(binder)) {
                 (_, Some(name)) if name == "_" => Evidence::Unstated,
                 (_, Some(name))
-                    if ["Type", "Kind", "Semiring", "Coeffect"].contains(&&**name)
+                    if ["Type", "IO"].contains(&&**name)
+                        || SORTS.contains(&&**name)
                         || is_a_kind(name) =>
                 {
                     continue;
                 }
                 (_, Some(name))
                     if !SEMIRINGS.contains(&&**name) && scope.type_name(name).is_some() =>
+                {
+                    continue;
+                }
+                // A set that is on no box is an index or an effect.
+                (Some(kind), _)
+                    if matches!(nodes[kind], ast::Ring::Given(head, _) if nodes[head] == "Set")
+                        && !is_on_a_box(binder) =>
                 {
                     continue;
                 }
@@ -215,15 +233,20 @@ impl<'a> Kinds<'a> {
             };
             variables.push((&nodes[binder.name], evidence));
         }
-        Ok(Kinds { scope, language, variables })
+        let others =
+            binders.iter().map(|own| &nodes[own.name]).filter(|own| is_a_kind(own)).collect();
+        Ok(Kinds { scope, language, variables, others })
     }
 
     /// Joins `known` with the evidence of every grade on an arrow, on a box or in a hypothesis.
     fn item(&self, nodes: &Nodes, schemes: &[&Scheme], mut known: Evidence) -> Read<Evidence> {
+        let is_an_effect = |grade: GradeId| matches!(nodes[grade], Grade::Sorted(_, kind) if matches!(nodes[kind], ast::Ring::Named(own) if self.others.contains(&&nodes[own])));
         let on_types = nodes.all::<ast::Type>().filter_map(|(_, ty)| match ty.kind {
             ast::Type::Boxed(_, grade)
             | ast::Type::Function { arrow: Arrow::Graded(grade), .. } => Some((grade, false)),
-            ast::Type::Index(grade) => Some((grade, true)),
+            ast::Type::Index(grade) if !nodes.is_set_argument(grade) && !is_an_effect(grade) => {
+                Some((grade, true))
+            }
             _ => None,
         });
         let assumed =
@@ -269,7 +292,7 @@ impl<'a> Kinds<'a> {
                 }
                 "Hi" | "Lo" | "Private" | "Public" => Ok(builtin::security().into()),
                 "Any" => Ok(builtin::trivial().into()),
-                "Unique" | "Trusted" => Err(Feature::Uniqueness.report(span, "")),
+
                 _ => Ok(Evidence::Silent),
             },
             Grade::Range(low, high) if part(low)?.is_a_count() && part(high)?.is_a_count() => {

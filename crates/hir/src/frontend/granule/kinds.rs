@@ -16,6 +16,9 @@ pub(super) type Read<T> = Result<T, Diagnostic<Span>>;
 /// As kinds, these names are never those of data types.
 pub(super) const SEMIRINGS: [&str; 7] = ["Nat", "LNL", "Sec", "Level", "Q", "OOZ", "Cartesian"];
 
+/// The kinds of the `s` in `forall {s : Semiring, r : s}`, and the like.
+pub(super) const SORTS: [&str; 5] = ["Semiring", "Coeffect", "Kind", "Effect", "Permission"];
+
 pub(super) fn semiring(nodes: &Nodes, kind: RingId, scope: &dyn Scope) -> Read<Evidence> {
     let inner = |inner: RingId| descend(|| semiring(nodes, inner, scope));
     match nodes[kind] {
@@ -55,21 +58,15 @@ pub(super) fn semiring(nodes: &Nodes, kind: RingId, scope: &dyn Scope) -> Read<E
 }
 
 fn named(name: &SmolStr, at: Span) -> Read<Evidence> {
-    let feature = match name.as_str() {
-        "Nat" => return Ok(builtin::nat().into()),
-        "LNL" => return Ok(builtin::linearity().into()),
-        "Sec" => return Ok(builtin::security().into()),
-        _ if !name.starts_with(char::is_uppercase) => return Ok(Evidence::Variable(name.clone())),
-        "Level" => return Ok(builtin::level().into()),
-        "Q" => return Ok(builtin::sensitivity().into()),
-        "OOZ" => return Ok(builtin::ooz().into()),
-        "Cartesian" => return Ok(builtin::trivial().into()),
-        "Effect" | "Com" | "Exception" | "IO" | "IOElem" | "HandleType" | "Capability"
-        | "GradedFree" => Feature::Effects,
-        "Protocol" => Feature::SessionTypes,
-        "Guarantee" | "Uniqueness" | "Integrity" | "Permission" | "Fraction" | "Name" => {
-            Feature::Uniqueness
-        }
+    Ok(match name.as_str() {
+        "Nat" => builtin::nat().into(),
+        "LNL" => builtin::linearity().into(),
+        "Sec" => builtin::security().into(),
+        _ if !name.starts_with(char::is_uppercase) => Evidence::Variable(name.clone()),
+        "Level" => builtin::level().into(),
+        "Q" => builtin::sensitivity().into(),
+        "OOZ" => builtin::ooz().into(),
+        "Cartesian" => builtin::trivial().into(),
         _ => {
             let help = "a kind is `Type`, a data type, or a semiring: `Nat`, `Ext Nat`, `Interval \
                         Nat`, `LNL`, `Sec`, `Level`, `Q`, `OOZ`, `Cartesian`, `Set T`, `SetOp T`, \
@@ -82,8 +79,7 @@ fn named(name: &SmolStr, at: Span) -> Read<Evidence> {
             )
             .help(help));
         }
-    };
-    Err(feature.report(at, ""))
+    })
 }
 
 /// The powerset semiring over a data type's constructors. `head` is `Set` or `SetOp`, which have opposite

@@ -8,9 +8,10 @@ mod kinds;
 mod pragmas;
 
 use crate::types::derived::Verb;
+use crate::types::resources::operations::Operation;
 use graded_syntax::Dialect;
 
-pub use builtins::RENAMED;
+pub use builtins::{RENAMED, operation_name};
 pub use evidence::{Evidence, Findings, findings};
 
 use super::{Advice, GradeAlias, Policy};
@@ -23,6 +24,7 @@ pub(super) static POLICY: Policy = Policy {
         extensions: Features::GENERAL_UNBOX
             .union(Features::PARTIAL)
             .union(Features::SHARED)
+            .union(Features::BY_VALUE)
             .union(Features::ON_DEMAND),
         dialect: Dialect::Granule,
     }),
@@ -47,6 +49,11 @@ pub(super) static POLICY: Policy = Policy {
         ("Public", GradeAlias::Element("Lo")),
     ],
     builtin: builtins::value,
+    sorts: &kinds::SORTS,
+    is_never_promoted: |own| {
+        own.allocates() && ![Operation::Clone, Operation::ForkNonLinear].contains(&own)
+    },
+    wildcard_matches_unit: true,
     unsupported_name: builtins::unsupported,
     has_builtin_bool: false,
     plain_arrow_uses_once: true,

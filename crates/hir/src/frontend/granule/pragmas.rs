@@ -15,9 +15,14 @@ impl Reader<'_> {
         match (nodes[word].as_str(), &mut self.outline.language) {
             ("GradedBase", Some(language)) => language.calculus = Calculus::GradedModalCore,
             ("SecurityLevels", Some(language)) => language.extensions |= Features::LEVELS,
+            ("CBN", Some(language)) => language.extensions -= Features::BY_VALUE,
+            ("UnsafePromotion", Some(language)) => {
+                language.extensions |= Features::UNSAFE_PROMOTION
+            }
             ("NoTopLevelApprox", Some(language)) => language.extensions |= Features::EXACT,
             (
-                "GradedBase" | "CBN" | "Base" | "Report" | "SecurityLevels" | "NoTopLevelApprox",
+                "GradedBase" | "CBN" | "UnsafePromotion" | "Base" | "Report" | "SecurityLevels"
+                | "NoTopLevelApprox",
                 _,
             ) => {}
             _ => {

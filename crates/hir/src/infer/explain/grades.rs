@@ -4,6 +4,7 @@ use graded_grades::{Constraint, ConstraintId, Failure, Grade, Verdict, Witness};
 use graded_syntax::Code;
 
 use super::Explainer;
+use super::resources::{Misuse, unpromotable};
 use crate::core::{LocalId, Term, TermId};
 use crate::infer::Cause;
 use crate::print::erase::{TypeWriter, as_order};
@@ -77,6 +78,8 @@ impl Explainer<'_> {
             Cause::Arm { case, local, .. } => {
                 (self.scrutinee(*case), format!("the arms can share `{}`", self.name(*local)))
             }
+            Cause::Resource(at) => (self.at(*at), "this has a resource, so it is used once".into()),
+            Cause::Cost(at) => (*at, "this is within its cost".into()),
             Cause::Branch(at) => (*at, "this may be branched on".into()),
             Cause::Foreign(local, at) => {
                 (self.at(*at), format!("`{}` may be used here", self.name(*local)))
@@ -109,7 +112,28 @@ impl Explainer<'_> {
         let (Constraint { left, right, .. }, cause) = self.parts(id);
         let sides = || self.known(left).zip(self.known(right));
         match cause {
-            Cause::Usage(local) => self.overuse(*local, left, right),
+            Cause::Usage(local) => {
+                let (error, is_once) =
+                    (self.overuse(*local, left, right), self.value(right) == Some(Grade::ONE));
+                let misuse = if self.value(left) == Some(Grade::ZERO) {
+                    Misuse::Dropped
+                } else {
+                    Misuse::Copied
+                };
+                if is_once { self.as_misuse(error, *local, misuse) } else { error }
+            }
+            Cause::Resource(at) => {
+                unpromotable(self.at(*at), "this makes a resource, or uses one up")
+            }
+            Cause::Cost(at) => {
+                let costs = as_order(left, right)
+                    .and_then(|(cost, limit)| self.known(cost).zip(self.known(limit)));
+                let message =
+                    costs.map_or("this costs more than is allowed".to_owned(), |(cost, limit)| {
+                        format!("this costs `{cost}`, but at most `{limit}` is allowed")
+                    });
+                Error::new(Code::EffectMismatch, message, *at, "")
+            }
             Cause::Foreign(local, at) => {
                 let (name, scale) = (
                     self.name(*local),

@@ -3,6 +3,7 @@
 use graded_syntax::Code;
 use smol_str::SmolStr;
 
+use super::resources::Misuse;
 use super::{Explainer, MAX_USES};
 use crate::core::{LocalId, Term};
 use crate::infer::{Inference, LinearFault, local_of};
@@ -16,7 +17,26 @@ impl Inference {
 }
 
 impl Explainer<'_> {
+    /// Rewords an error about a variable, if that is a resource.
+    pub(super) fn as_misuse(&self, error: Error, local: LocalId, misuse: Misuse) -> Error {
+        match self.inference.misuse(local, misuse) {
+            Some((message, help)) => Error { message, help: vec![help], ..error },
+            None => error,
+        }
+    }
+
     pub(super) fn linear_fault(&self, fault: LinearFault) -> Error {
+        let error = self.plain_linear_fault(fault);
+        match fault {
+            LinearFault::Unused(local) | LinearFault::OneArm(local, ..) => {
+                self.as_misuse(error, local, Misuse::Dropped)
+            }
+            LinearFault::Copied(local) => self.as_misuse(error, local, Misuse::Copied),
+            LinearFault::Scaled(..) => error,
+        }
+    }
+
+    fn plain_linear_fault(&self, fault: LinearFault) -> Error {
         let local = fault.local();
         let (name, binder) = (self.name(local), self.binder(local));
         match fault {

@@ -6,7 +6,10 @@ mod indices;
 mod linearity;
 mod occurrences;
 mod overuse;
+mod resources;
 mod variables;
+
+pub use resources::unpromotable;
 
 pub(crate) use indices::impossible_cases;
 pub use variables::Variable;

@@ -5,8 +5,10 @@
 
 mod grades;
 mod mentioned;
+mod modalities;
 mod names;
 mod patterns;
+mod resources;
 mod schemes;
 mod terms;
 mod types;

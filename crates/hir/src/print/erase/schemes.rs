@@ -124,8 +124,9 @@ impl TypeWriter<'_> {
         let mut predicates =
             Vec::from_iter(scheme.grades.hypotheses.iter().map(|own| self.hypothesis(own)));
         for predicate in &scheme.predicates {
-            if let Predicate::Droppable(ty) = predicate {
-                predicates.push(ast::Predicate::Named(self.word(&"Dropable".into()), self.ty(ty)));
+            if let Predicate::Holds(claim, ty) = predicate {
+                predicates
+                    .push(ast::Predicate::Named(self.word(&claim.name().into()), self.ty(ty)));
             } else if let Predicate::Pushable(grade) = predicate {
                 predicates.push(ast::Predicate::Pushable(self.grade(grade)));
             }

@@ -27,18 +27,18 @@ pub enum Detail {
 
 /// Whether the checker knows a term's type before it looks at the term.
 #[derive(Clone, Copy, PartialEq)]
-enum Position {
+pub(super) enum Position {
     Known,
     Unknown,
 }
 
 pub(super) struct TermWriter<'a> {
-    core: &'a Core,
+    pub(super) core: &'a Core,
     /// Empty at [`Detail::Bare`], which writes no type annotations.
     term_types: TermTypes,
     detail: Detail,
     names: Vec<SmolStr>,
-    types: TypeWriter<'a>,
+    pub(super) types: TypeWriter<'a>,
     /// The core term that each syntax node came from.
     pub(super) origins: ArenaMap<ast::TermId, TermId>,
 }
@@ -119,7 +119,7 @@ impl<'a> TermWriter<'a> {
         (wanted && is_writable(ty)).then(|| self.types.ty(ty))
     }
 
-    fn term(&mut self, id: TermId, position: Position) -> ast::TermId {
+    pub(super) fn term(&mut self, id: TermId, position: Position) -> ast::TermId {
         let is_annotated = position == Position::Unknown
             && match self.core.terms[id] {
                 Term::TypeLambda(..) => self.detail >= Detail::Quantifiers,
@@ -136,7 +136,7 @@ impl<'a> TermWriter<'a> {
         annotation.map_or(term, |ty| self.types.nodes.add(ast::Term::Annotated(term, ty)))
     }
 
-    fn node(&mut self, id: TermId, position: Position) -> ast::Term {
+    pub(super) fn node(&mut self, id: TermId, position: Position) -> ast::Term {
         match &self.core.terms[id] {
             Term::Local(local) => ast::Term::Name(self.name(*local)),
             Term::Global(signature, instances) => {
@@ -194,6 +194,14 @@ impl<'a> TermWriter<'a> {
                     self.applied(head, operands, Position::Known)
                 }
             },
+            Term::Derive(own) if let Verb::Built(operation) = own.derived.verb => {
+                // Reading it back needs the types that it counts with in scope.
+                if let Subject::Counted(both) = &own.derived.subject {
+                    both.iter()
+                        .for_each(|data| _ = self.types.named_type(&data.name, &data.kind()));
+                }
+                self.operation(id, operation, &own.operands, position)
+            }
             Term::Derive(own) => self.derivation(own),
             Term::Case(case) => self.case(case, position),
             Term::Apply(function, _, argument) => ast::Term::Apply(
@@ -253,11 +261,11 @@ impl<'a> TermWriter<'a> {
 
     fn derivation(
         &mut self,
-        Derivation { derived, instances, operand, .. }: &Derivation,
+        Derivation { derived, instances, operands, .. }: &Derivation,
     ) -> ast::Term {
         let name = ast::Term::Name(self.types.word(&derived.verb.name().into()));
         if derived.verb == Verb::Use {
-            return self.applied(name, &[*operand], Position::Unknown);
+            return self.applied(name, operands, Position::Unknown);
         }
         let name = self.types.nodes.add(name);
         let subject = match &derived.subject {
@@ -268,14 +276,14 @@ impl<'a> TermWriter<'a> {
             Subject::Factor(factor) => {
                 let literal = ast::Term::Literal(patterns::literal(&mut self.types.nodes, factor));
                 let head = ast::Term::Apply(name, self.types.nodes.add(literal));
-                return self.applied(head, &[*operand], Position::Known);
+                return self.applied(head, operands, Position::Known);
             }
             other => {
                 let former = ast::Type::Named(self.types.word(&other.symbol().into()));
                 self.types.nodes.add(former)
             }
         };
-        self.applied(ast::Term::TypeApply(name, subject), &[*operand], Position::Unknown)
+        self.applied(ast::Term::TypeApply(name, subject), operands, Position::Unknown)
     }
 
     fn variable(&mut self, local: LocalId) -> PatternId {
@@ -283,13 +291,22 @@ impl<'a> TermWriter<'a> {
         self.types.nodes.add(Pattern::Variable(name))
     }
 
-    fn applied(&mut self, head: ast::Term, arguments: &[TermId], position: Position) -> ast::Term {
+    pub(super) fn applied(
+        &mut self,
+        head: ast::Term,
+        arguments: &[TermId],
+        position: Position,
+    ) -> ast::Term {
         arguments.iter().fold(head, |head, argument| {
             ast::Term::Apply(self.types.nodes.add(head), self.term(*argument, position))
         })
     }
 
-    fn clause(&mut self, clause: &Clause, position: Position) -> (Vec<PatternId>, ast::TermId) {
+    pub(super) fn clause(
+        &mut self,
+        clause: &Clause,
+        position: Position,
+    ) -> (Vec<PatternId>, ast::TermId) {
         let names = clause.locals.iter().map(|local| self.name(*local)).collect();
         clause.existentials.iter().for_each(|own| self.types.enter(*own));
         let (earlier, body) = (self.types.written.len(), self.term(clause.body, position));

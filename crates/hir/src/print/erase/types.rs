@@ -123,7 +123,7 @@ impl<'a> TypeWriter<'a> {
         word
     }
 
-    fn named_type(&mut self, name: &GlobalName, kind: &Kind) -> WordId {
+    pub(super) fn named_type(&mut self, name: &GlobalName, kind: &Kind) -> WordId {
         if name.module == ModuleId::BUILT_IN {
             return self.word(&name.text);
         }
@@ -200,7 +200,7 @@ impl<'a> TypeWriter<'a> {
     }
 
     /// An index, with the operators of types where they will do.
-    fn index(&mut self, grade: &Grade) -> TypeId {
+    pub(super) fn index(&mut self, grade: &Grade) -> TypeId {
         self.shows_parts = true;
         let written = self.grade_of_known_sort(grade);
         self.shows_parts = false;
@@ -237,6 +237,7 @@ impl<'a> TypeWriter<'a> {
 
     pub(super) fn ty(&mut self, ty: &Type) -> TypeId {
         let node = descend(|| match ty.kind() {
+            _ if let Some(node) = self.modality(ty) => node,
             TypeKind::Base(name, kind) => ast::Type::Named(self.named_type(name, kind)),
             TypeKind::Unit => ast::Type::Named(self.word(&SmolStr::new_static("Unit"))),
             TypeKind::Meta(_) => ast::Type::Variable(self.word(&SmolStr::new_static("_"))),

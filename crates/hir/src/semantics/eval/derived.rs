@@ -5,19 +5,16 @@ use graded_grades::Grade;
 use graded_syntax::ast::Operator;
 use graded_syntax::descend;
 
-use super::Halt;
 use super::audit::Ledger;
 use super::footprint::Weight;
 use super::heap::{Closure, State, Thunk, Value};
 use super::machine::{Control, Machine, Outcome};
+use super::{BYTES_PER_LEVEL, Halt};
 use crate::core::Derivation;
 use crate::types::data::Head;
 use crate::types::derived::{Subject, Verb, fields_in, has_target, optional, target};
 use crate::types::primitive::{Constant, Primitive};
 use crate::{Type, TypeKind};
-
-/// An estimate of the stack that one level of a value takes here.
-const BYTES_PER_LEVEL: usize = 600;
 
 /// Why an operation has no value.
 enum Stop {
@@ -58,9 +55,13 @@ impl<'a> Machine<'a> {
     fn derived(
         &mut self,
         closure: &Closure<'a>,
-        Derivation { derived, instances, operand, failure_point, .. }: &Derivation,
+        Derivation { derived, instances, operands, failure_point, .. }: &Derivation,
     ) -> Result<Value<'a>, Stop> {
-        let (operand, outline) = (Thunk::delay(closure.part(*operand)), derived.outline());
+        // This machine performs no effect, and so treats their primitives as constants.
+        if let Verb::Built(_) = derived.verb {
+            return Err(Stop::Stuck);
+        }
+        let (operand, outline) = (Thunk::delay(closure.part(operands[0])), derived.outline());
         let grade = instances.grades.first().map_or(Grade::ONE, |own| closure.grade(own));
         Ok(match (derived.verb, &derived.subject) {
             (Verb::Drop, _) => Value::Unit,
@@ -98,7 +99,7 @@ impl<'a> Machine<'a> {
                     Ok(Head::Constant(product)) => Value::Constant(product),
                     other => {
                         return Err(Stop::Halt(other.err().map_or(Halt::IllTyped, |reason| {
-                            Halt::Failed(failure_point.clone().into(), reason)
+                            Halt::failed(failure_point, reason)
                         })));
                     }
                 }

@@ -11,30 +11,34 @@ thread_local! {
 }
 
 /// The bytes that this thread holds.
-pub(super) fn held() -> usize {
+pub(crate) fn held() -> usize {
     HELD.get()
 }
 
-pub(super) fn hold<T>() {
+pub(crate) fn hold<T>() {
     HELD.set(HELD.get() + size_of::<T>() + OVERHEAD);
 }
 
-pub(super) fn release<T>() {
+pub(crate) fn release<T>() {
     HELD.set(HELD.get() - size_of::<T>() - OVERHEAD);
 }
 
 /// A guard that adds its bytes to [`held`] until it is dropped.
 #[derive(Default)]
-pub(super) struct Weight(usize);
+pub(crate) struct Weight(usize);
 
 impl Weight {
-    pub(super) fn of(bytes: usize) -> Weight {
+    pub(crate) fn of(bytes: usize) -> Weight {
         let mut weight = Weight(0);
         weight.set(bytes);
         weight
     }
 
-    pub(super) fn set(&mut self, bytes: usize) {
+    pub(crate) fn bytes(&self) -> usize {
+        self.0
+    }
+
+    pub(crate) fn set(&mut self, bytes: usize) {
         HELD.set(HELD.get() + bytes - std::mem::replace(&mut self.0, bytes));
     }
 }
@@ -48,7 +52,7 @@ impl Drop for Weight {
 /// Counts the memory of the strings that a run has made. One with no reference outside this list is
 /// garbage, and is dropped at the next sweep.
 #[derive(Default)]
-pub(super) struct Strings {
+pub(crate) struct Strings {
     made: Vec<Arc<str>>,
     weight: Weight,
     /// The weight above which to sweep next.
@@ -59,7 +63,7 @@ impl Strings {
     /// The bytes that may be added between sweeps, on top of an eighth of those that were live.
     const SLACK: usize = 1 << 20;
 
-    pub(super) fn add(&mut self, text: &Arc<str>) {
+    pub(crate) fn add(&mut self, text: &Arc<str>) {
         let bytes = |text: &Arc<str>| text.len() + 3 * OVERHEAD;
         self.made.push(text.clone());
         self.weight.set(self.weight.0 + bytes(text));

@@ -15,7 +15,7 @@ use crate::types::primitive::Constant;
 
 /// An operation costs one more step for each this many bytes of string operands, so that fuel
 /// bounds the time.
-const BYTES_PER_STEP: usize = 4_096;
+pub(crate) const BYTES_PER_STEP: usize = 4_096;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Strategy {

@@ -13,7 +13,7 @@
 
 mod audit;
 mod derived;
-mod footprint;
+pub(crate) mod footprint;
 pub(crate) mod heap;
 pub(crate) mod inspection;
 pub(crate) mod machine;
@@ -24,6 +24,9 @@ mod step;
 pub use audit::Account;
 pub use step::{Rule, Step, step};
 
+pub(crate) use machine::BYTES_PER_STEP;
+
+use super::runtime::Waiter;
 use crate::Signature;
 use crate::core::{Case, Construction, Core, FailurePoint, Operation, Term, TermId};
 use crate::types::data::Head;
@@ -38,6 +41,9 @@ use readback::Reader;
 pub trait Definitions {
     /// `None` for a constant declared with `assume`.
     fn body(&self, signature: &Signature) -> Option<&Core>;
+
+    /// Called now and then during a long run, which it may end by unwinding.
+    fn poll(&self) {}
 }
 
 impl Definitions for Vec<Core> {
@@ -52,7 +58,15 @@ pub type Program<'a> = &'a dyn Definitions;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Halt {
     /// The program itself failed, for this reason.
-    Failed(Box<FailurePoint>, &'static str),
+    Failed(Box<FailurePoint>, String),
+    /// Every thread waits for a message.
+    Deadlock(Vec<Waiter>),
+    /// Nothing reads the output any more.
+    Unheard,
+    /// The value of an `assume`d constant, or of a variable of a judgement, was needed.
+    Stuck,
+    /// The evaluator that audits performs no effects.
+    NotAudited,
     OutOfFuel,
     OutOfMemory,
     /// A term to be shown has more than [`MAX_TERM_SIZE`] nodes.
@@ -63,9 +77,13 @@ pub enum Halt {
 }
 
 impl Halt {
+    pub(crate) fn failed(at: &FailurePoint, reason: impl Into<String>) -> Halt {
+        Halt::Failed(at.clone().into(), reason.into())
+    }
+
     fn no_case(case: &Case) -> Halt {
         case.failure_point().map_or(Halt::IllTyped, |failure_point| {
-            Halt::Failed(failure_point.clone().into(), "no case matches the value")
+            Halt::failed(failure_point, "no case matches the value")
         })
     }
 
@@ -73,7 +91,7 @@ impl Halt {
         operation
             .primitive
             .apply(operands)
-            .map_err(|reason| Halt::Failed(Box::new(operation.failure_point.clone()), reason))
+            .map_err(|reason| Halt::failed(&operation.failure_point, reason))
     }
 }
 
@@ -81,7 +99,7 @@ pub const MAX_TERM_SIZE: usize = 4_000_000;
 /// The most that a run may hold at once.
 pub const MAX_MEGABYTES: usize = 1_000;
 /// An estimate of the stack that one level of a nested value takes to evaluate and to print.
-const BYTES_PER_LEVEL: usize = 800;
+pub(crate) const BYTES_PER_LEVEL: usize = 800;
 
 /// The value of a core, reduced inside constructors and boxes too.
 ///

@@ -81,9 +81,20 @@ fn unescape(text: &str) -> Result<String, String> {
             Some('r') => '\r',
             Some('0') => '\0',
             Some(other) => {
-                let code = letters.as_str().strip_prefix('{').filter(|_| other == 'u').and_then(|rest| rest.split_once('}'));
-                let found = code.and_then(|(digits, rest)| Some((char::from_u32(u32::from_str_radix(digits, 16).ok()?)?, rest)));
-                let (letter, rest) = found.ok_or_else(|| format!("`\\{other}` is no escape; those are `\\n \\t \\r \\0 \\\\ \\\" \\'` and `\\u{{1F600}}`"))?;
+                let code = letters
+                    .as_str()
+                    .strip_prefix('{')
+                    .filter(|_| other == 'u')
+                    .and_then(|rest| rest.split_once('}'));
+                let found = code.and_then(|(digits, rest)| {
+                    Some((char::from_u32(u32::from_str_radix(digits, 16).ok()?)?, rest))
+                });
+                let (letter, rest) = found.ok_or_else(|| {
+                    format!(
+                        "`\\{other}` is no escape; those are `\\n \\t \\r \\0 \\\\ \\\" \\'` and \
+                         `\\u{{1F600}}`"
+                    )
+                })?;
                 letters = rest.chars();
                 letter
             }

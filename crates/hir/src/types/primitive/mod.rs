@@ -27,7 +27,7 @@ pub const STRING: &str = "String";
 pub const DFLOAT: &str = "DFloat";
 pub const TYPES: [&str; 4] = [INT, FLOAT, CHAR, STRING];
 
-const MAX_STRING: usize = 100_000_000;
+pub(crate) const MAX_STRING: usize = 100_000_000;
 
 pub fn named(name: &'static str) -> Type {
     TypeKind::Base(GlobalName::built_in(name), Kind::Type).into()

@@ -7,12 +7,14 @@ use graded_hir::{Anchor, Error, Family, GlobalName};
 use graded_syntax::Code;
 use rustc_hash::FxHashMap;
 
+use super::resources::ALLOCATORS;
 use crate::emit::comments::CommentStyle;
 use crate::emit::names::Needs;
 use crate::emit::selection::Selection;
 use crate::emit::sheet::{ItemText, Sheet};
 use crate::emit::{File, ItemId, Output, Part, Project, Subject, Variant, is_all_granule};
-use graded_hir::Space;
+use graded_hir::{Features, Space};
+use graded_syntax::Dialect;
 
 const GRADED: &str = "GradedBase";
 
@@ -115,6 +117,22 @@ impl<'a> Writer<'a> {
         (self.project.family == Family::Graded).then(|| format!("language {GRADED}"))
     }
 
+    /// The line that a native module needs, for `gr` to treat its resources as it does.
+    fn strategy(&self, module: usize) -> Option<String> {
+        let language = self.project.modules[module]
+            .outline
+            .language
+            .filter(|own| own.dialect != Dialect::Granule)?;
+        let pragma = match language.has(Features::BY_VALUE) {
+            true => language.has(Features::UNSAFE_PROMOTION).then_some("UnsafePromotion"),
+            false => language
+                .features()
+                .intersects(Features::SESSIONS | Features::UNIQUENESS)
+                .then_some("CBN"),
+        };
+        Some(format!("language {}", pragma?))
+    }
+
     fn files(&self) -> Vec<File> {
         let project = self.project;
         // Granule has one scope for all modules, so the helpers go into a single module.
@@ -157,8 +175,8 @@ impl<'a> Writer<'a> {
                 _ => None,
             })
         };
+        let mut opening = Vec::from_iter(self.pragma().into_iter().chain(self.strategy(module)));
         // A `language` line of an imported module holds for the whole program.
-        let mut opening = Vec::from_iter(self.pragma());
         for line in project.contents(module).flat_map(pragmas) {
             if !opening.contains(&line) && pragmas(module).all(|own| own != line) {
                 opening.push(line);
@@ -220,6 +238,12 @@ impl<'a> Writer<'a> {
                      {name} {decisive} False = {decisive};\n{name} {decisive} True = {decisive}"
                 )
             }));
+        }
+        for (operation, wish, ty) in ALLOCATORS {
+            helpers.extend(
+                needed(wish)
+                    .map(|name| format!("{name} : {ty}\n{name} x = {} x", operation.name())),
+            );
         }
         helpers
     }

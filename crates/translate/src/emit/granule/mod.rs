@@ -26,10 +26,12 @@ mod data;
 mod files;
 mod grades;
 mod matches;
+mod modalities;
 mod operations;
 mod patterns;
 mod places;
 mod quantifiers;
+mod resources;
 mod semirings;
 mod terms;
 mod types;
@@ -77,7 +79,12 @@ pub(super) const LEXICON: Lexicon = Lexicon {
         "A AppendMode Bench BenchGroup Close Console Done IOExcept Open R RW Read ReadMode \
          ReadWriteMode Stderr Stdin Stdout TimeDate W Write WriteMode",
     ],
-    helpers: || vec!["K", "Sum", "Inj1", "Inj2", "and", "or"],
+    helpers: || {
+        ["K", "Sum", "Inj1", "Inj2", "and", "or"]
+            .into_iter()
+            .chain(resources::ALLOCATORS.map(|(_, name, _)| name))
+            .collect()
+    },
     allows: |letter, is_first| match letter {
         '_' | '\'' | '-' => !is_first,
         '🍇'..='🍓' => is_first,

@@ -13,6 +13,7 @@ use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
 use super::places::Place;
+use super::resources::ALLOCATORS;
 use super::terms::TermWriter;
 use crate::emit::Spellings;
 use crate::emit::layout::{Level, Phrase};
@@ -31,6 +32,13 @@ pub(super) fn functions_in(core: &Core, spellings: &Spellings) -> FxHashSet<Smol
                 "/=" | "<" | "<=" | ">" | ">=" => vec!["charToInt"],
                 name => Vec::from_iter(renamed(name)),
             },
+            _ if let Some(operation) = term.operation() => {
+                let helper = ALLOCATORS
+                    .iter()
+                    .find(|(own, ..)| *own == operation)
+                    .map(|(_, wish, _)| spellings.helper(wish).as_str());
+                [operation.name(), "use", "pure", "offer"].into_iter().chain(helper).collect()
+            }
             _ => Vec::new(),
         };
         names.into_iter().map(SmolStr::new).collect()
@@ -128,7 +136,7 @@ impl<'a> TermWriter<'a> {
     ) -> Option<Phrase<'a>> {
         let (layout, name) = (self.context.layout, derived.verb.name());
         let subject = match (derived.verb, &derived.subject) {
-            (Verb::Weaken, _) => return None,
+            (Verb::Weaken, _) | (_, Subject::Counted(_) | Subject::Shape(_)) => return None,
             (Verb::Use, _) => return Some(layout.atom(name)),
             (Verb::Move, _) => {
                 let is_unbounded = self.types.grade(
@@ -173,9 +181,9 @@ impl<'a> TermWriter<'a> {
         match self.verb(derivation) {
             Some(verb) => self.context.layout.apply(
                 verb,
-                [self.closed(derivation.operand, Place::exact_if(place == Place::Exact))],
+                [self.closed(derivation.operands[0], Place::exact_if(place == Place::Exact))],
             ),
-            None => self.closed(derivation.operand, place),
+            None => self.closed(derivation.operands[0], place),
         }
     }
 

@@ -127,13 +127,23 @@ impl<'a> PatternWriter<'a, '_> {
     }
 
     /// `gr` has no pattern for a package. A variable stands in its place, which an `unpack` then opens.
-    fn packed(&mut self, variable: Rigid, content: &Type) -> Phrase<'a> {
+    fn packed(&mut self, variable: Rigid, content: &Type, depth: Depth) -> Phrase<'a> {
         let (terms, layout, place) = (self.terms, self.terms.context.layout, self.openings.len());
         if can_fail(split_pattern(self.rest).0) {
             terms.context.lacks("patterns that test what is inside a package");
         }
         let (name, is_variable) = (self.made_up_name("package"), self.rest[0].is_none());
+        let (before, is_in_box) = (self.variables.len(), depth.is_in_box && !terms.is_graded());
         let pattern = self.pattern(content, Depth::outermost(Under::Nothing)).1;
+        // What `unpack` binds is linear, whatever box the package was in.
+        let is_graded = |(local, is_in_box): &(LocalId, bool)| {
+            let uses = terms.semirings.uses(*local);
+            !is_in_box && (uses.is_scaled() || !uses.is_once)
+        };
+        if is_in_box && self.variables[before..].iter().any(is_graded) {
+            terms.context.lacks("`unpack` that keeps the grade of the box around a package");
+        }
+
         let opening = match is_variable {
             true => terms.unpacking(variable, pattern, layout.atom(&name)),
             false => {
@@ -227,7 +237,7 @@ impl<'a> PatternWriter<'a, '_> {
         });
         let types = opened.expect("the core is well typed").parts;
         if *head == Head::Packed {
-            return self.packed(bound[0], &types[0]);
+            return self.packed(bound[0], &types[0], depth);
         }
         let mut parts = self.binders(head, &bound);
         parts.extend(types.iter().map(|part| descend(|| self.pattern(part, depth))));

@@ -6,6 +6,7 @@
 
 use graded_grades::{Compound, Grade};
 use graded_hir::core::{Term, TermId};
+use graded_hir::types::resources::operations::Operation;
 use graded_hir::{Signature, Type, TypeKind, TypeVariable};
 use graded_syntax::descend;
 
@@ -137,6 +138,13 @@ impl<'a> TermWriter<'a> {
                 let fields = scheme.arguments().cloned().map(Some);
                 (fields.collect(), Some(scheme.result().clone()))
             }
+            Term::Derive(_) if term.operation() == Some(Operation::Widen) => {
+                return self.declared(self.core.unwidened(id));
+            }
+            Term::Derive(own) if term.operation().is_some() => (
+                own.scheme.arguments().cloned().map(Some).collect(),
+                Some(own.scheme.result().clone()),
+            ),
             Term::Apply(..) | Term::Global(..) => {
                 let (head, arguments) = shapes::spine(self.core, id);
                 let declared = match &self.core.terms[head] {
@@ -180,6 +188,8 @@ impl<'a> TermWriter<'a> {
     pub(super) fn is_open(&self, id: TermId) -> bool {
         match (&self.core.terms[id], self.declared(id)) {
             (Term::Promote(..), _) => true,
+            (term, _) if term.operation() == Some(Operation::Bind) => false,
+            (term, _) if term.operation() == Some(Operation::Share) => true,
             (Term::Lambda(..), _) => self.is_graded(),
             _ if self.is_inferred_function(id) => false,
             (_, Some((declared, _))) => {

@@ -2,12 +2,14 @@
 
 use std::cell::RefCell;
 
+use super::resources::direct_allocations;
 use graded_grades::Grade;
 use graded_hir::core::{Clause, Core, LocalId, Term, TermId, position, term_types};
 use graded_hir::types::data::{Head, split_pattern};
 use graded_hir::{Family, Signature, TermTypes, TypeKind};
 use graded_syntax::descend;
 use pretty::DocAllocator;
+use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
 use super::Context;
@@ -27,6 +29,7 @@ pub(super) struct TermWriter<'a> {
     pub(super) term_types: TermTypes,
     pub(super) semirings: Semirings<'a>,
 
+    pub(super) direct_allocations: FxHashSet<TermId>,
     locals: Vec<SmolStr>,
     /// For each variable, whether some use needs `gr` to know its whole type. A scope is written
     /// before its binder, so the binder can then be annotated.
@@ -47,6 +50,11 @@ impl<'a> TermWriter<'a> {
             term_types: term_types(core),
             semirings: Semirings::new(core, survey),
 
+            direct_allocations: if core.terms.values().any(|own| own.operation().is_some()) {
+                direct_allocations(core)
+            } else {
+                FxHashSet::default()
+            },
             locals: context.names.spellings.local_names(core),
             must_be_known: RefCell::new(vec![false; core.locals.len()]),
         }
@@ -155,7 +163,7 @@ impl<'a> TermWriter<'a> {
         Phrase(Level::Atom, self.context.layout.hang(term.at(Level::Application), ty).parens())
     }
 
-    fn annotated(&self, id: TermId) -> Phrase<'a> {
+    pub(super) fn annotated(&self, id: TermId) -> Phrase<'a> {
         self.with_type(self.closed(id, self.annotated_place()), self.types.ty(&self.term_types[id]))
     }
 
@@ -167,6 +175,10 @@ impl<'a> TermWriter<'a> {
             Term::TypeApply(function, argument) => self.type_apply(*function, argument),
             Term::Pack(inner, types) => self.pack(*inner, types),
             Term::Case(case) if let Some(unpacking) = self.unpack(case, place, end) => unpacking,
+            Term::Case(case) if let Some(clone) = self.named_clone(case, place, end) => clone,
+            Term::Derive(own) if let Some(operation) = term.operation() => {
+                self.built_in(id, operation, own, place, end)
+            }
             Term::Case(case) if case.clauses.is_empty() => {
                 layout.atom(self.context.lacks("`case` with no arms"))
             }
@@ -243,6 +255,9 @@ impl<'a> TermWriter<'a> {
             _ if !parameters.iter().all(is_linear) => return None,
             Term::Construct(own) => self.context.names.constructor(&own.constructor),
             Term::Operate(own) => self.as_call(own)?.0,
+            other if let Some(operation) = other.operation() => {
+                return self.primitive(applied, operation);
+            }
             Term::Derive(own) => return self.verb(own),
             _ => return None,
         };

@@ -3,7 +3,9 @@
 use crate::emit::layout::render;
 use graded_hir::core::{Core, Variables};
 use graded_hir::print::erase::as_comparison;
-use graded_hir::{Features, Predicate, Rigid, Scheme};
+use graded_hir::types::resources::EFFECT;
+use graded_hir::types::traits::Trait;
+use graded_hir::{Features, Rigid, Scheme};
 use graded_syntax::ast::{Comparison, Quantifier};
 use std::cell::Cell;
 use std::cell::RefCell;
@@ -224,6 +226,9 @@ impl<'a> TypeWriter<'a> {
         };
         let result = match kind.result() {
             Kind::Grade(ring) => self.kind(ring),
+            Kind::Data(name) if name.is(EFFECT) => {
+                self.context.lacks("effect handlers that `gr` can check")
+            }
             Kind::Data(name) => self.context.names.ty(name).into(),
             Kind::Variable(_) => self.context.lacks("kind variables that `gr` can instantiate"),
             _ => "Type".to_owned(),
@@ -243,7 +248,11 @@ impl<'a> TypeWriter<'a> {
         let binder =
             format!("{} {{{name} : {}}} . ", quantifier.keyword(), self.type_kind(&own.kind));
         self.quantified.borrow_mut().push(name);
-        let whole = self.context.layout.text(binder) + self.ty(body).1.group();
+        // The body of an `exists` ends at an arrow.
+        let is_cut_short =
+            quantifier == Quantifier::Exists && matches!(body.kind(), TypeKind::Function(..));
+        let whole = self.context.layout.text(binder)
+            + self.ty(body).at(if is_cut_short { Level::Atom } else { Level::Open }).group();
         self.quantified.borrow_mut().pop();
         if quantifier == Quantifier::Forall {
             Phrase(Level::Atom, whole.parens())
@@ -285,8 +294,13 @@ impl<'a> TypeWriter<'a> {
         if self.ring.has_factor(&Ring::Base(builtin::any())) {
             groups.push((self.semiring_variable.to_string(), "Semiring".to_owned()));
         }
+        let algebra = self.context.names.unused("eff", &[]);
+        if scheme.types.iter().any(|own| own.kind.is(EFFECT)) {
+            groups.push((algebra.to_string(), EFFECT.to_owned()));
+        }
         for (sort, index) in scheme.binders() {
             let kind = match sort {
+                Sort::Type if scheme.types[index].kind.is(EFFECT) => algebra.to_string(),
                 Sort::Grade
                     if needs_order(&scheme.grades)
                         && !scheme.grades.variables[index].ring.is_nat() =>
@@ -332,13 +346,16 @@ impl<'a> TypeWriter<'a> {
                 });
                 format!("{left} {} {right}", comparison.symbol())
             });
-        let droppable = scheme.predicates.iter().filter_map(|own| match own {
-            Predicate::Droppable(ty) => {
-                Some(format!("Dropable {}", render(self.ty(ty).at(Level::Atom).group())))
+        let claims = scheme.traits().map(|(claim, ty)| {
+            let argument = || render(self.ty(ty).at(Level::Atom).group());
+            match claim {
+                Trait::Mutable => format!("mut {}", argument()),
+                Trait::Borrowed => format!("{} /= Star", argument()),
+                Trait::ExactSemiring => format!("ExactSemiring {}", self.kind(&self.ring)),
+                _ => format!("{} {}", claim.name(), argument()),
             }
-            _ => None,
         });
-        let hypotheses = hypotheses.chain(droppable);
+        let hypotheses = hypotheses.chain(claims);
         let constraints =
             hypotheses.chain(pushable.iter().map(|own| format!("Pushable {}", grade(own))));
         let clause = |open: &str, parts: Vec<String>, close: &str| {
@@ -417,6 +434,7 @@ impl<'a> TypeWriter<'a> {
     pub(super) fn ty(&self, ty: &Type) -> Phrase<'a> {
         let (layout, names) = (self.context.layout, &self.context.names);
         descend(|| match ty.kind() {
+            _ if let Some(modality) = self.modality(ty) => modality,
             TypeKind::Base(name, kind) if matches!(kind.result(), Kind::Data(_)) => {
                 layout.atom(names.promoted(name, kind))
             }

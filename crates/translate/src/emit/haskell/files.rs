@@ -29,9 +29,25 @@ import qualified Numeric as P
 import qualified Prelude as P
 import qualified System.IO as P";
 
+const IMPORTS_OF_ACTIONS: &str = "
+import qualified System.IO.Error as P
+import qualified System.IO.Unsafe as P
+import qualified Unsafe.Coerce as P";
+
 /// Module names that the output itself uses, so a module of the program must be renamed.
-const TAKEN_MODULES: [&str; 8] =
-    ["Main", "P", "Prelude", "Numeric", "Data.Char", "Data.Kind", "GHC.Types", "System.IO"];
+const TAKEN_MODULES: [&str; 11] = [
+    "Main",
+    "P",
+    "Prelude",
+    "Numeric",
+    "Data.Char",
+    "Data.Kind",
+    "GHC.Types",
+    "System.IO",
+    "System.IO.Error",
+    "System.IO.Unsafe",
+    "Unsafe.Coerce",
+];
 
 pub(in crate::emit) fn files(project: &Project<'_>) -> Output {
     let plain = Variant::default();
@@ -191,10 +207,16 @@ impl Writer<'_> {
         };
         let mut files: Vec<File> = project.sheets().map(file).collect();
         if let Some(name) = runtime {
-            let blocks = [vec![opening(&name)], self.runtime()].concat();
+            let blocks = [vec![opening(&name, self.has_actions())], self.runtime()].concat();
             files.push(File { module: None, name, text: blocks.join("\n\n") + "\n" });
         }
         files
+    }
+
+    /// A runtime in a file of its own always has them, as other programs in the folder share that file.
+    fn has_actions(&self) -> bool {
+        let mut helpers = self.selection.written.values().flat_map(|own| &own.needs.helpers);
+        !self.project.is_bundled || helpers.any(|own| runtime::action_helper(own).is_some())
     }
 
     fn runtime(&self) -> Vec<String> {
@@ -209,6 +231,8 @@ impl Writer<'_> {
             false => runtime::text(spellings, letters.into_iter()),
         };
         let mut blocks = vec![text.trim_end().to_owned()];
+        blocks
+            .extend(self.has_actions().then(|| runtime::actions(spellings).trim_end().to_owned()));
         if helpers.contains("K") || !self.project.is_bundled {
             let name = spellings.helper("K");
             blocks.extend([format!("data {name}"), self.opaque_printer(name)]);
@@ -338,12 +362,16 @@ impl Writer<'_> {
             value += &format!(" @{name}");
         }
         let shown = self.project.spellings.helper("shown");
+        let last = match main.haskell.is_an_action {
+            true => format!(
+                "result <- {} ({value})\n  P.putStrLn ({shown} False result)",
+                self.project.spellings.helper("perform")
+            ),
+            false => format!("P.putStrLn ({shown} False ({value}))"),
+        };
         blocks.insert(
             0,
-            format!(
-                "main :: P.IO ()\nmain = do\n  P.hSetEncoding P.stdout P.utf8\n  P.putStrLn \
-                 ({shown} False ({value}))"
-            ),
+            format!("main :: P.IO ()\nmain = do\n  P.hSetEncoding P.stdout P.utf8\n  {last}"),
         );
         Some(blocks)
     }
@@ -396,7 +424,7 @@ impl Writer<'_> {
         let sheet = Sheet {
             module,
             style: CommentStyle::Haskell,
-            opening: Some(opening(&name)),
+            opening: Some(opening(&name, runtime.is_none() && self.has_actions())),
             is_opening: &|kind| matches!(kind, EntryKind::Calculus | EntryKind::Module),
             header_line: &|_: &Part<'_>, imported| imported.map(import),
             additions,
@@ -409,6 +437,7 @@ impl Writer<'_> {
     }
 }
 
-fn opening(module: &str) -> String {
-    format!("{PRAGMAS}\n\nmodule {module} where\n\n{IMPORTS}")
+fn opening(module: &str, has_actions: bool) -> String {
+    let more = if has_actions { IMPORTS_OF_ACTIONS } else { "" };
+    format!("{PRAGMAS}\n\nmodule {module} where\n\n{IMPORTS}{more}")
 }

@@ -6,6 +6,7 @@
 //! - *Widening* is writing `Many` for grade 0, which GHC lacks (`uses.rs`).
 //! - The *runtime* is the helpers in `runtime.hs`.
 
+pub(super) mod actions;
 mod derived;
 mod files;
 mod runtime;
@@ -73,6 +74,8 @@ pub(super) struct Extras {
     printer: Option<String>,
     /// The arity of the kind of each type variable in the signature.
     arities: Vec<usize>,
+    /// Whether it is an action, which as `main` is performed.
+    is_an_action: bool,
     /// The non-ASCII characters in its literals.
     letters: BTreeSet<char>,
 }
@@ -128,7 +131,15 @@ fn refusal(content: &Content<'_>) -> Option<Error> {
         (!maps_onto_linearity(ring))
             .then(|| Foreign::Haskell.lacks(&format!("semiring `{ring}`")).help(help))
     };
-    let mut found = ring.and_then(other_semiring);
+    let mut found = None;
+    types.iter().any(|own| {
+        own.features().intersects(Features::RESOURCES)
+            && own.any(&mut |part| {
+                found = actions::lack(part).map(|own| Foreign::Haskell.lacks(own));
+                found.is_some()
+            })
+    });
+    let mut found = found.or_else(|| ring.and_then(other_semiring));
     let mut refuse = |ty: &Type| {
         found = found.take().or_else(|| match ty.kind() {
             TypeKind::Quantified(quantifier, own, _) if own.kind.ring().is_none() => Some(
@@ -136,6 +147,7 @@ fn refusal(content: &Content<'_>) -> Option<Error> {
                     .lacks(&format!("first-class `{}` in GHC 9.0", quantifier.keyword())),
             ),
             TypeKind::Index(_) => None,
+
             TypeKind::Base(name, _) if name.is(graded_hir::types::primitive::DFLOAT) => {
                 Some(Foreign::Haskell.lacks("`DFloat`"))
             }
@@ -156,7 +168,7 @@ fn names_in<'a>(core: &Core, spellings: &'a Spellings, dialect: Dialect) -> Name
             Term::Operate(own) if let Primitive::Function(function) = own.primitive => {
                 helpers.insert(function.name);
             }
-            _ => {}
+            _ => helpers.extend(term.operation().and_then(actions::helper)),
         }
     }
     let instantiated = globals.iter().filter(|used| !used.scheme.grades.variables.is_empty());
@@ -250,7 +262,13 @@ pub(super) fn item(
         .filter(|own| !own.0.contains(&uses::Uses::Zero))
         .take(MAX_SHARED_INSTANCES)
         .collect();
-    extras.replace(Extras { instance: instance.clone(), candidates, arities, ..Extras::default() });
+    extras.replace(Extras {
+        instance: instance.clone(),
+        candidates,
+        arities,
+        is_an_action: signature.scheme.ty.as_action().is_some(),
+        ..Extras::default()
+    });
     let context = Context { names, layout, extras };
     let name = context.reference(&signature.name, instance.clone());
     let types = TypeWriter::new(&context, &signature.scheme.types, &instance);

@@ -13,11 +13,13 @@ use graded_syntax::descend;
 use pretty::DocAllocator;
 use smol_str::SmolStr;
 
+use super::actions;
 use super::types::TypeWriter;
 use super::uses::{Instance, Uses};
 use super::{Context, derived};
 use crate::emit::layout::{Doc, Layout, Level, Phrase};
 use crate::emit::shapes;
+use graded_hir::types::resources::operations::Operation;
 
 /// Whether GHC checks a term against a known type, or must infer it.
 #[derive(Clone, Copy, PartialEq)]
@@ -217,6 +219,30 @@ impl<'a> TermWriter<'a> {
                     _ => layout.apply(self.helper("negate"), operands),
                 }
             }
+            Term::Derive(own) if let Verb::Built(operation) = own.derived.verb => {
+                match (operation, actions::helper(operation), &*own.operands) {
+                    (Operation::Widen, _, [action]) => self.term(*action, position),
+                    (Operation::Bind, Some(helper), [action, rest])
+                        if let Some(clause) = shapes::parameter(self.core, *rest, |_| true) =>
+                    {
+                        let head = self.subject(*action).at(Level::Application)
+                            + " `"
+                            + self.helper(helper).1
+                            + "` \\"
+                            + self.patterns(&clause).remove(0).at(Level::Atom)
+                            + " ->";
+                        Phrase(Level::Open, head + layout.docs.line() + self.inner(clause.body).1)
+                    }
+                    (_, Some(helper), operands) => layout.apply(
+                        self.helper(helper),
+                        operands.iter().map(|own| self.term(*own, Position::Known)),
+                    ),
+                    _ => {
+                        self.underivable.set(Some(own.derived.verb));
+                        layout.atom("")
+                    }
+                }
+            }
             Term::Derive(own) => {
                 let function =
                     derived::function(self.context, self.types, &self.core.data_types, own);
@@ -224,7 +250,7 @@ impl<'a> TermWriter<'a> {
                     .set(self.underivable.get().or(function.is_none().then_some(own.derived.verb)));
                 layout.apply(
                     function.unwrap_or_else(|| layout.atom("")),
-                    [self.term(own.operand, Position::Known)],
+                    [self.term(own.operands[0], Position::Known)],
                 )
             }
             // Quantifiers over naturals are left out, with the indices.

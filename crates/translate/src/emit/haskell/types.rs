@@ -2,6 +2,7 @@
 
 use graded_hir::types::data::Variant;
 use graded_hir::types::data::{BOOL, DataType};
+use graded_hir::types::resources::EFFECT;
 use graded_hir::{GlobalName, Kind, Signature, Type, TypeKind, TypeParameter};
 use graded_hir::{Sort, TypeVariable};
 use graded_syntax::descend;
@@ -45,7 +46,7 @@ impl<'a> TypeWriter<'a> {
             }
         };
         let result = match kind.result() {
-            Kind::Data(name) => self.context.names.ty(name).into(),
+            Kind::Data(name) if !name.is(EFFECT) => self.context.names.ty(name).into(),
             Kind::Variable(name) => format!("{name}'kind"),
             _ => "P.Type".to_owned(),
         };
@@ -74,6 +75,13 @@ impl<'a> TypeWriter<'a> {
     pub(super) fn ty(&self, ty: &Type) -> Phrase<'a> {
         let (layout, names) = (self.layout, &self.context.names);
         descend(|| match ty.kind() {
+            // Effects are left out. Where one is an argument, `()` stands for it.
+            _ if let Some([_, result]) = ty.as_action() => {
+                layout.apply(layout.atom(names.helper("Action")), [self.ty(result)])
+            }
+            _ if matches!(ty.spine().0.kind(), TypeKind::Base(_, kind) if kind.result().is(EFFECT)) => {
+                layout.atom("()")
+            }
             TypeKind::Base(name, kind) if matches!(kind.result(), Kind::Data(_)) => {
                 layout.atom(format!("'{}", names.promoted(name, kind)))
             }

@@ -5,6 +5,7 @@ mod interrupt;
 mod lines;
 mod passage;
 
+use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 
 use graded_driver::{Calculus, Diagnostic, Error, Kind, Position, RunOptions, Syntax, Target};
@@ -13,6 +14,7 @@ use graded_syntax::Dialect;
 use serde_json::json;
 
 use crate::arguments::{self, ReplArguments};
+use crate::console::Console;
 use crate::inputs::{self, Input};
 use crate::{Done, Session, modules};
 use buffer::{Buffer, PATH, Reading, TERM};
@@ -32,7 +34,8 @@ Enter an item as in a file, or a term to evaluate. An item replaces one of the s
   :quit
 ";
 
-const LET_FORMS: &str = "with no `in`, a `let` takes one `x = t` or `f x = t` a line; enter a signature by itself, as `x : A`";
+const LET_FORMS: &str = "with no `in`, a `let` takes one `x = t` or `f x = t` a line; enter a \
+                         signature by itself, as `x : A`";
 
 struct Repl<'s, 'a> {
     session: &'s mut Session<'a>,
@@ -262,7 +265,11 @@ impl Repl<'_, '_> {
             let mut options = RunOptions::default();
             options.name = TERM.to_owned();
             let compiler = self.session.compiler;
-            let mut run = match self.interrupts.during(compiler, || compiler.run(PATH, &options)) {
+            let run = || {
+                let reporter = RefCell::new(&mut self.session.reporter);
+                compiler.run_with(PATH, &options, &mut Console::new(&reporter))
+            };
+            let mut run = match self.interrupts.during(compiler, run) {
                 Err(Error::Cancelled) => {
                     self.session.reporter.status("interrupted");
                     return Ok(());
