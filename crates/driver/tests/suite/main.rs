@@ -4,6 +4,7 @@ mod advice;
 mod command_line;
 mod conformance;
 mod derivations;
+mod effects;
 mod embedding;
 mod equations;
 mod exercise;
