@@ -17,7 +17,7 @@ data Delayed a where
 ";
 
 /// `TERM` has the type `TYPE`, and `~>` is the arrow that uses its argument once.
-const DETOURS: [&str; 10] = [
+const DETOURS: [&str; 13] = [
     "case (Cons TERM Nil : Row 1 TYPE) of { Cons y Nil -> y }",
     "case ([TERM,] : Row (3 - 2) TYPE) of { [y,] -> y }",
     "case Delayed TERM (\\y -> y) of { Delayed y f -> f y }",
@@ -28,6 +28,9 @@ const DETOURS: [&str; 10] = [
     "case (TERM, ()) of { whole@(_, ()) -> let (y, ()) = whole in y }",
     "case (inj1 TERM : TYPE + Void) of { inj1 y -> y; inj2 never -> case never of {} }",
     "(TERM : Same TYPE)",
+    "fromPure (let y <- pure (TERM : TYPE) in pure y)",
+    "let (y, c) = recv (forkLinear (\\c -> close (send c (TERM : TYPE)))) in let () = close c in y",
+    "unpack <id, cell> = newRef (TERM : TYPE) in freezeRef cell",
 ];
 
 impl Generator {
@@ -36,8 +39,12 @@ impl Generator {
     }
 
     pub(crate) fn detour(&mut self, term: Term) -> Term {
-        let (detour, ty) =
-            (self.rng.choice(DETOURS).unwrap(), format!("({})", self.show(&term.ty)));
+        // Where grade 1 may be copied, it cannot guard a resource.
+        let has_resources = self.ring != builtin::security();
+        let (detour, ty) = (
+            self.rng.choice(&DETOURS[..if has_resources { 13 } else { 10 }]).unwrap(),
+            format!("({})", self.show(&term.ty)),
+        );
         let text = self
             .with_arrows(&format!("({detour} : TYPE)"))
             .replace("TYPE", &ty)

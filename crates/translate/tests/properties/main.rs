@@ -6,6 +6,7 @@ mod generate;
 #[path = "../../../driver/tests/suite/gr.rs"]
 mod gr;
 mod idiomatic;
+mod resources;
 #[path = "../../../hir/tests/support/mod.rs"]
 mod support;
 mod surface;
