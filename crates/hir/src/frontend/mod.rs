@@ -54,6 +54,9 @@ pub struct Policy {
     pub(crate) hypotheses_must_be_possible: bool,
     /// Whether `case` may match on an indexed type, as equations and `let` may.
     pub(crate) case_refines: bool,
+    /// Whether the variables that `C {a} {b}` names are the data type's parameters, then its indices, and
+    /// only then those of the constructor's own `forall`.
+    pub(crate) lists_data_variables_first: bool,
     /// This language's names for elements, such as Granule's `Private` for `Hi`.
     pub(crate) grade_aliases: &'static [(&'static str, GradeAlias)],
 

@@ -18,6 +18,7 @@ pub(super) static POLICY: Policy = Policy {
     operands: |_| None,
     hypotheses_must_be_possible: false,
     case_refines: true,
+    lists_data_variables_first: false,
     grade_aliases: &[],
     builtin: |name, language| {
         Primitive::function(name)

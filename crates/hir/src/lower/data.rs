@@ -255,8 +255,8 @@ impl Context<'_> {
         })
     }
 
-    /// The variables that a constructor's signature mentions: its own, and then the data type's. If they are
-    /// just the `arguments` of its result they take that order, which makes the constructor plain.
+    /// The variables that a constructor's signature mentions: its own, and then the data type's, unless
+    /// the language has another order. If they are just the `arguments` of its result they take that order, which makes the constructor plain.
     fn variables_of(
         &self,
         data: &ast::Data,
@@ -279,6 +279,17 @@ impl Context<'_> {
         all.retain(|binder| {
             nodes[binder.name] != "_" && words.iter().any(|word| nodes[*word] == nodes[binder.name])
         });
+        if self.language.policy().lists_data_variables_first {
+            let rank = |binder: &Parameter| match data
+                .parameters
+                .iter()
+                .position(|own| own.name == binder.name)
+            {
+                Some(place) => u8::from(self.is_index(data, place)),
+                None => 2,
+            };
+            all.sort_by_key(rank);
+        }
         let place = |binder: &Parameter| {
             arguments.iter().position(|own| matches!(nodes[*own], ast::Type::Variable(word) if nodes[word] == nodes[binder.name]))
         };
@@ -286,5 +297,18 @@ impl Context<'_> {
             all.sort_by_key(place);
         }
         all
+    }
+
+    /// Whether some constructor's result has anything but the data type's own variable at this place.
+    fn is_index(&self, data: &ast::Data, place: usize) -> bool {
+        let (nodes, name) = (self.nodes, &self.nodes[data.parameters[place].name]);
+        data.constructors.iter().any(|variant| {
+            let ast::Variant::Signed(own) = variant else { return false };
+            let binders = own.scheme.iter().flat_map(|own| &own.binders).flat_map(|own| &own.names);
+            let argument =
+                nodes.spine(arrows(nodes, own.ty).1).1.get(place).map(|own| &nodes[*own]);
+            !matches!(argument, Some(ast::Type::Variable(word)) if nodes[*word] == *name)
+                || binders.into_iter().any(|word| nodes[*word] == *name)
+        })
     }
 }

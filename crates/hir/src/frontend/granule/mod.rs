@@ -41,6 +41,7 @@ pub(super) static POLICY: Policy = Policy {
     operands: builtins::operands,
     hypotheses_must_be_possible: true,
     case_refines: false,
+    lists_data_variables_first: true,
     grade_aliases: &[
         ("Zero", GradeAlias::Numeral(0)),
         ("One", GradeAlias::Numeral(1)),
