@@ -1,6 +1,6 @@
 //! Granule's `case` and `if`.
 
-use graded_grades::Grade;
+use graded_grades::{Grade, Ring, builtin};
 use graded_hir::core::{Case, Clause, LocalId, TermId};
 use graded_hir::types::data::{BOOL, Head};
 use graded_hir::{GlobalName, Mode, Type, TypeKind};
@@ -124,6 +124,7 @@ impl<'a> TermWriter<'a> {
             .map(|own| self.row(own, &[Column { ty: content, under: Under::Other }]))
             .collect();
         let is_counted = !self.types.multiplies_grades()
+            && self.types.ring != Ring::Base(builtin::level())
             && self.types.is_one(grade)
             && self.binds_once(&clauses);
         let one = if is_counted {

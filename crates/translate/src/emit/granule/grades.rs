@@ -176,7 +176,9 @@ impl TypeWriter<'_> {
                     true => "Inf".to_owned(),
                     false => self.grade(bound, &Ring::Base(builtin::nat()), Level::Atom),
                 };
-                self.range(format!("{}..{}", bound(low), bound(high)))
+                let text = format!("{}..{}", bound(low), bound(high));
+                // `gr` would give the stated kind to a variable in a bound, which is a `Nat`.
+                if grade.has_variable() { (Level::Open, text) } else { self.range(text) }
             }
             _ => (Level::Atom, self.context.lacks(format!("such grade of `{ring}`"))),
         };

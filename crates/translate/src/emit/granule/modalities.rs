@@ -50,7 +50,9 @@ impl<'a> TypeWriter<'a> {
             Vec::from_iter(effect.labels()),
             Vec::from_iter(effect.variables().map(|own| self.text(own))),
         );
-        match (effect.name(), effect.cost(), &labels[..]) {
+        // `gr` knows the name `IO` in a signature, but not in an annotation.
+        let name = effect.name().filter(|own| *own != "IO" || self.is_in_signature.get());
+        match (name, effect.cost(), &labels[..]) {
             _ if effect.atoms().iter().any(|own| own.operations.is_some()) => {
                 self.context.lacks("effect handlers that `gr` can check")
             }

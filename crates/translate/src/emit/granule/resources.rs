@@ -1,5 +1,6 @@
 //! Granule's actions, channels and unique values.
 
+use graded_grades::Grade;
 use graded_hir::core::{Case, Clause, Core, Derivation, Handled, LocalId, Term, TermId};
 use graded_hir::frontend::granule::operation_name;
 use graded_hir::types::data::Head;
@@ -10,8 +11,9 @@ use rustc_hash::FxHashSet;
 
 use super::patterns::{Column, Under, can_fail};
 use super::places::{End, Place};
-use super::semirings::Origin;
+use super::semirings::{One, Origin};
 use super::terms::TermWriter;
+use super::types::Kinds;
 use crate::emit::layout::{Doc, Level, Phrase};
 use crate::emit::shapes;
 
@@ -39,7 +41,9 @@ pub(super) fn direct_allocations(core: &Core) -> FxHashSet<TermId> {
     let (mut pending, mut found) = (vec![(core.root, true)], FxHashSet::default());
     while let Some((id, is_direct)) = pending.pop() {
         let term = &core.terms[id];
-        found.extend((is_direct && term.operation().is_some()).then_some(id));
+        // A polymorphic call gets an annotation there, which `gr` takes for an application.
+        let is_annotated = is_graded && term.operation() == Some(Operation::NewReference);
+        found.extend((is_direct && !is_annotated && term.operation().is_some()).then_some(id));
         let inside = match term {
             Term::Lambda(..) => true,
             Term::Case(case) if is_unpacking(case) => true,
@@ -101,6 +105,7 @@ impl<'a> TermWriter<'a> {
         let [left, right] = ["Inj1", "Inj2"].map(|own| move || names.helper(own));
         let exact = |level: Level| self.closed(operands[0], Place::Exact).at(level);
         match operation {
+            Operation::Widen if self.is_graded() => self.widened(id, operands[0], place, end),
             Operation::Widen => self.term(operands[0], place, end),
             Operation::Bind => match self.core.as_try(id) {
                 Some(handled) => self.handled(&handled, place, end),
@@ -139,6 +144,21 @@ impl<'a> TermWriter<'a> {
         }
     }
 
+    /// In `GradedBase`, `gr` approximates the effect of a `let … <-` only, and only where it knows the type.
+    fn widened(&self, id: TermId, action: TermId, place: Place, end: End) -> Phrase<'a> {
+        let is_top = place == Place::Top;
+        let end = if is_top { end } else { End::Closed };
+        let steps = match self.core.terms[action].operation() {
+            Some(Operation::Bind) => self.term(action, place, end),
+            _ => {
+                let start = self.context.layout.text("let () <- pure () in")
+                    + self.context.layout.docs.line();
+                Phrase(Level::Open, (start + self.term(action, Place::Loose, end).1).group())
+            }
+        };
+        if is_top { steps } else { self.with_type(steps, self.types.ty(&self.term_types[id])) }
+    }
+
     /// `clone t as x in u`, for a match that only names a clone.
     pub(super) fn named_clone(&self, case: &Case, place: Place, end: End) -> Option<Phrase<'a>> {
         let ([(value, Mode::Linear)], [only]) = (&case.scrutinees[..], &case.clauses[..]) else {
@@ -167,7 +187,13 @@ impl<'a> TermWriter<'a> {
         let regraded = layout
             .docs
             .concat(self.linear_variables(&clause).into_iter().map(|own| self.regraded(own)));
-        let place = Place::exact_if(self.must_be_known(&clause) || place == Place::Exact);
+        // `gr` must know that a variable is an action, and does not work out the `Dual` that `fork` gives.
+        let is_unclear = self.is_graded() && {
+            let term = &self.core.terms[action];
+            matches!(term, Term::Local(_)) || term.operation() == Some(Operation::Fork)
+        };
+        let place =
+            Place::exact_if(is_unclear || self.must_be_known(&clause) || place == Place::Exact);
         let binding = layout.hang(layout.text("let ") + pattern + " <-", || {
             self.closed(action, place).at(Level::Operation)
         });
@@ -210,14 +236,27 @@ impl<'a> TermWriter<'a> {
     /// In `GradedBase`, `gr` makes a variable after `<-` linear, and then lets no function take it. Only
     /// `unpack` can give it a grade.
     fn regraded(&self, local: LocalId) -> Doc<'a> {
-        let (layout, name, unused) =
-            (self.context.layout, self.local_name(local), self.context.names.unused("t", &[]));
-        let heading = layout.text(format!("unpack < {unused} , {name} > ="));
+        let (layout, names, ty) =
+            (self.context.layout, &self.context.names, &self.core.locals[local].ty);
+        let (name, unused, one) =
+            (self.local_name(local), names.unused("t", &[]), self.semirings.need(local));
+        // That grade has no kind, so where it needs one, the value goes through a box as well.
+        let unpacked =
+            if one == One::Implied { name.clone() } else { names.unused("content", &[]) };
         let packed = || {
             layout.text(format!("pack < () , {name} > as exists {{{unused} : Type}} . "))
-                + self.types.ty(&self.core.locals[local].ty).1.group()
+                + self.types.ty(ty).1.group()
         };
-        layout.hang(heading, packed) + " in" + layout.docs.line()
+        let heading = layout.text(format!("unpack < {unused} , {unpacked} > ="));
+        let restated = (one != One::Implied).then(|| {
+            let ty = self.stating_box(ty, &Grade::ONE, one, Kinds::Needed);
+            self.binding(
+                layout.text(format!("[{name}]")),
+                Some(ty),
+                layout.atom(format!("[{unpacked}]")),
+            )
+        });
+        layout.hang(heading, packed) + " in" + layout.docs.line() + restated
     }
 
     fn handled(

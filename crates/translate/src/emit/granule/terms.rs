@@ -6,6 +6,7 @@ use super::resources::direct_allocations;
 use graded_grades::Grade;
 use graded_hir::core::{Clause, Core, LocalId, Term, TermId, position, term_types};
 use graded_hir::types::data::{Head, split_pattern};
+use graded_hir::types::resources::operations::Operation;
 use graded_hir::{Family, Signature, TermTypes, TypeKind};
 use graded_syntax::descend;
 use pretty::DocAllocator;
@@ -42,6 +43,9 @@ impl<'a> TermWriter<'a> {
         let survey = survey(core, &|grade| types.is_unbounded(grade));
         if survey.mixes_intervals {
             types.kinds.set(Kinds::Extended);
+        } else if core.terms.values().any(|own| own.operation() == Some(Operation::ForkNonLinear)) {
+            // `gr` checks `ExactSemiring` before it has inferred the kind of a numeral.
+            types.kinds.set(Kinds::Shown);
         }
         TermWriter {
             context,

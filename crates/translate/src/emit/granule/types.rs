@@ -50,6 +50,7 @@ pub(super) struct TypeWriter<'a> {
     /// The name of the `s` in `forall {s : Semiring}`.
     pub(super) semiring_variable: SmolStr,
     pub(super) kinds: Cell<Kinds>,
+    pub(super) is_in_signature: Cell<bool>,
 }
 
 fn has_only_numerals(ty: &Type) -> bool {
@@ -167,6 +168,7 @@ impl<'a> TypeWriter<'a> {
             quantified: RefCell::default(),
             semiring_variable: written.unwrap_or_else(|| context.names.unused("s", &[])),
             kinds: Cell::new(Kinds::Needed),
+            is_in_signature: Cell::new(false),
         }
     }
 
@@ -191,6 +193,7 @@ impl<'a> TypeWriter<'a> {
             quantified: RefCell::default(),
             semiring_variable: context.names.unused("s", &[]),
             kinds: Cell::new(if is_kinded { Kinds::Shown } else { Kinds::Needed }),
+            is_in_signature: Cell::new(false),
         }
     }
 
@@ -384,8 +387,10 @@ impl<'a> TypeWriter<'a> {
             && self.has_only_indices()
             && has_only_numerals(&signature.scheme.ty);
         let kinds = if is_neutral { Kinds::Hidden } else { Kinds::Needed };
+        self.is_in_signature.set(true);
         let ty =
             self.with_kinds(kinds, || self.function(&signature.scheme.ty, parameters).1.group());
+        self.is_in_signature.set(false);
         let name = self.context.names.spellings.of(Space::Value, &signature.name);
         let scheme = scheme.into_iter().map(|clause| layout.text(clause) + layout.docs.line());
         layout.hang(layout.text(name) + " :", || layout.docs.concat(scheme) + ty)

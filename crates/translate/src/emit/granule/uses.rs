@@ -3,6 +3,7 @@
 
 use graded_grades::Grade;
 use graded_hir::core::{Core, Local, LocalId, Term, TermId, position, used_once};
+use graded_hir::types::resources::operations::Operation;
 use graded_syntax::descend;
 use rustc_hash::FxHashMap;
 
@@ -117,7 +118,11 @@ fn factor(term: &Term, part: TermId) -> Option<&Grade> {
             .find(|(own, _)| *own == part)
             .map(|(_, mode)| mode.grade().unwrap_or(&Grade::ONE)),
         Term::Pair(..) | Term::Inject(..) | Term::Construct(_) => Some(&Grade::ONE),
-        _ => None,
+        // The other primitives are written as calls.
+        _ => term
+            .operation()
+            .filter(|own| ![Operation::Bind, Operation::Widen].contains(own))
+            .map(|_| &Grade::ONE),
     }
 }
 
