@@ -5,6 +5,7 @@ mod bodies;
 mod editing;
 mod generate;
 mod measure;
+mod running;
 mod stages;
 
 use std::ffi::OsString;
@@ -17,11 +18,12 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 type Section = (&'static str, fn() -> Outcome<()>);
 
-const SECTIONS: [Section; 7] = [
+const SECTIONS: [Section; 8] = [
     ("sizes", batch::sizes),
     ("scaling", batch::scaling),
     ("start", batch::start),
     ("ghc", batch::against_ghc),
+    ("gr", running::against_gr),
     ("edit", editing::edit),
     ("server", editing::server),
     ("stages", stages::stages),
