@@ -38,6 +38,10 @@ impl Gr {
 /// A printed value without the brackets and spaces that `gr` and `run` differ in. `None` if it
 /// holds a function, which each prints as its own code.
 pub(crate) fn comparable(value: &str) -> Option<String> {
+        // `gr` writes a large `Float` with an exponent.
+    if let Some(number) = value.parse::<f64>().ok().filter(|_| value.contains('.')) {
+        return Some(number.to_string());
+    }
     let has_function = value.contains("->") || value.contains('<') || value.contains('λ');
     (!has_function).then(|| value.replace(['(', ')', '[', ']', ' '], "").replace("inj", "Inj"))
 }
