@@ -3,11 +3,11 @@
 use std::cell::RefCell;
 
 use super::resources::direct_allocations;
-use graded_grades::Grade;
+use graded_grades::{Compound, Grade};
 use graded_hir::core::{Clause, Core, LocalId, Term, TermId, position, term_types};
 use graded_hir::types::data::{Head, split_pattern};
 use graded_hir::types::resources::operations::Operation;
-use graded_hir::{Family, Signature, TermTypes, TypeKind};
+use graded_hir::{Family, Signature, TermTypes, Type, TypeKind};
 use graded_syntax::descend;
 use pretty::DocAllocator;
 use rustc_hash::FxHashSet;
@@ -35,6 +35,14 @@ pub(super) struct TermWriter<'a> {
     /// For each variable, whether some use needs `gr` to know its whole type. A scope is written
     /// before its binder, so the binder can then be annotated.
     must_be_known: RefCell<Vec<bool>>,
+}
+
+/// Whether a type has an index such as `m * n`.
+fn multiplies_indices(ty: &Type) -> bool {
+    ty.any(&mut |own| match own.kind() {
+        TypeKind::Index(grade) => matches!(grade.unsorted().compound(), Some(Compound::Product(a, b)) if a.has_variable() && b.has_variable()),
+        _ => false,
+    })
 }
 
 impl<'a> TermWriter<'a> {
@@ -72,6 +80,13 @@ impl<'a> TermWriter<'a> {
     pub(super) fn definition(&self) -> (Doc<'a>, Doc<'a>) {
         let (layout, most) = (self.context.layout, self.context.original.parameters);
         let equations = shapes::equations(self.core, &self.locals, most);
+        if self.is_graded()
+            && equations.len() > 1
+            && multiplies_indices(self.core.signature.scheme.result())
+        {
+            let bug = "asks z3 about a product of indices in `GradedBase`, and z3 gives up";
+            self.context.warn_of_bug(bug, "keep this definition in the linear style");
+        }
         let mut kinds = Vec::new();
         let (mut ty, mut rest, mut columns) =
             (&self.core.signature.scheme.ty, &*equations[0].patterns, Vec::new());
