@@ -1,6 +1,6 @@
 //! The dialects, and for each a table of the functions and flags that turn its text into trees.
 //!
-//! All are parsed into the same trees. Code outside a dialect's folder never branches on the
+//! All but Haskell are parsed into the same trees. Code outside a dialect's folder never branches on the
 //! dialect: it looks up what it needs in the dialect's [`Surface`].
 
 use smol_str::SmolStr;
@@ -10,22 +10,24 @@ use crate::grammar::Rule;
 use crate::layout::ItemStart;
 use crate::parse::Reading;
 use crate::token::Token;
-use crate::{Diagnostic, Span, granule, literate, native};
+use crate::{Diagnostic, Span, granule, haskell, literate, native};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Dialect {
     #[default]
     Native,
     Granule,
+    Haskell,
 }
 
 impl Dialect {
-    pub const ALL: [Dialect; 2] = [Dialect::Native, Dialect::Granule];
+    pub const ALL: [Dialect; 3] = [Dialect::Native, Dialect::Granule, Dialect::Haskell];
 
     pub fn surface(self) -> &'static Surface {
         match self {
             Dialect::Native => &native::SURFACE,
             Dialect::Granule => &granule::SURFACE,
+            Dialect::Haskell => &haskell::SURFACE,
         }
     }
 
@@ -94,6 +96,9 @@ pub struct Surface {
     /// `None` if every name of the dialect is a native name too.
     pub(crate) respelling: Option<Respelling>,
     pub(crate) is_read_in_part: bool,
+    /// Whether it has trees and a checker of its own. A file is then *linked* with all that it uses, and the other
+    /// stages see one module of cores. An import that is not found is an error only where its names are used.
+    pub is_linked: bool,
     pub(crate) has_multiline_strings: bool,
     /// Whether a file may be Markdown, with `.md` after the dialect's ending.
     pub(crate) may_be_literate: bool,

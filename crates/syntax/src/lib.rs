@@ -4,7 +4,7 @@
 //!
 //! The comments use these words throughout:
 //!
-//! - A *dialect* is an input language: the *native* one of `.grd` files, or Granule.
+//! - A *dialect* is an input language: the *native* one of `.grd` files, Granule or Haskell.
 //! - An *item* is a top-level piece of a file, such as a signature or a body. It starts in the
 //!   first column, and is parsed on its own.
 //! - A *word* in a tree is the text of a name or a literal.
@@ -25,6 +25,7 @@ mod format;
 mod grammar;
 pub mod granule;
 pub mod habits;
+pub mod haskell;
 mod keywords;
 pub mod layout;
 mod limits;

@@ -65,10 +65,14 @@ fn check_nesting(tokens: &[Token], spans: &[Span]) -> Result<(), Diagnostic<Span
             _ => {}
         }
         if depth > MAX_NESTING {
-            let message = format!("this item is nested more than {MAX_NESTING} levels deep");
-            let error = Diagnostic::new(Code::TooDeep, message, *span, "the limit is passed here");
-            return Err(error.help("move a part of it into a definition of its own"));
+            return Err(too_deep(*span));
         }
     }
     Ok(())
+}
+
+pub(crate) fn too_deep(at: Span) -> Diagnostic<Span> {
+    let message = format!("this item is nested more than {MAX_NESTING} levels deep");
+    Diagnostic::new(Code::TooDeep, message, at, "the limit is passed here")
+        .help("move a part of it into a definition of its own")
 }

@@ -7,7 +7,9 @@ macro_rules! operators {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub enum Operator { $($operator,)* }
 
-        impl Operator {
+                impl Operator {
+            pub const ALL: &[Operator] = &[$(Operator::$operator,)*];
+
             pub fn symbol(self) -> &'static str {
                 match self { $(Operator::$operator => $symbol,)* }
             }

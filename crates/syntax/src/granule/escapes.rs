@@ -7,7 +7,7 @@ const OTHER_NAMES: [(&str, u32); 5] = [("DEL", 127), ("a", 7), ("b", 8), ("v", 1
 
 /// Rewrites each escape that the native language lacks: `\65`, `\x41` and `\o101` become `\u{41}`.
 /// One that means nothing is kept, and is reported when the literal is lowered.
-pub(super) fn with_native_escapes(mut text: &str) -> String {
+pub(crate) fn with_native_escapes(mut text: &str) -> String {
     let mut native = String::new();
     while let Some((before, after)) = text.split_once('\\') {
         native += before;

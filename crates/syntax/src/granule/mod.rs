@@ -6,6 +6,7 @@ mod grammar;
 mod lexer;
 pub mod spelling;
 
+pub(crate) use escapes::with_native_escapes;
 pub use fragment::Feature;
 
 use crate::Dialect;
@@ -28,6 +29,7 @@ pub(crate) static SURFACE: Surface = Surface {
         external_text: spelling::external_text,
     }),
     is_read_in_part: true,
+    is_linked: false,
     has_multiline_strings: true,
     may_be_literate: true,
     promotes_data: true,

@@ -9,7 +9,9 @@ use crate::Dialect;
 use crate::dialect::Surface;
 use crate::parse::Reading;
 
-pub(crate) static SURFACE: Surface = Surface {
+pub(crate) static SURFACE: Surface = SYNTAX;
+
+pub(crate) const SYNTAX: Surface = Surface {
     extension: "grd",
     name: "graded",
     imports: &[Dialect::Native, Dialect::Granule],
@@ -21,6 +23,7 @@ pub(crate) static SURFACE: Surface = Surface {
     constructors_of_unparsed: None,
     respelling: None,
     is_read_in_part: false,
+    is_linked: false,
     has_multiline_strings: false,
     may_be_literate: false,
     promotes_data: false,

@@ -1,0 +1,261 @@
+//! The tree of one Haskell item. A pattern is parsed as the expression that it looks like, and operators stay
+//! in a flat list until their fixities are known.
+
+use la_arena::{Arena, Idx};
+use smol_str::SmolStr;
+
+use super::lexer::unqualified;
+use crate::Span;
+use crate::ast::Node;
+
+pub type ExprId = Idx<Node<Expr>>;
+pub type TypeId = Idx<Node<Type>>;
+
+#[derive(Clone, Debug, Default)]
+pub struct Tree {
+    pub declarations: Vec<Declaration>,
+    pub exprs: Arena<Node<Expr>>,
+    pub types: Arena<Node<Type>>,
+}
+
+/// With its qualifier, and without backticks or parentheses.
+#[derive(Clone, Debug)]
+pub struct Name {
+    pub text: SmolStr,
+    pub span: Span,
+}
+
+impl Name {
+    pub fn bare(&self) -> &str {
+        unqualified(&self.text)
+    }
+
+    pub fn qualifier(&self) -> Option<&str> {
+        self.text[..self.text.len() - self.bare().len()].strip_suffix('.')
+    }
+
+    pub fn is_a_constructor(&self) -> bool {
+        self.bare().starts_with(|first: char| first.is_uppercase() || ":([".contains(first))
+    }
+}
+
+#[derive(Clone, Debug)]
+pub enum Declaration {
+    Module(Name, Option<Vec<Listed>>),
+    Import(Box<Import>),
+    Signature(Vec<Name>, TypeId),
+    Fixity(Fixity, Vec<Name>),
+    Equation(Equation),
+    Data(Box<Data>),
+    /// The name with its parameters, and what they stand for.
+    Synonym(TypeId, TypeId),
+    /// The head, with its context, and the body.
+    Class(TypeId, Vec<Declaration>),
+    Instance(TypeId, Vec<Declaration>),
+    /// `deriving instance C T`
+    Derived(TypeId),
+    /// `foreign import prim "operation" name :: T`, which only the library may have.
+    Primitive(SmolStr, Name, TypeId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Fixity {
+    pub precedence: u8,
+    pub associativity: Associativity,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Associativity {
+    Left,
+    Right,
+    Neither,
+}
+
+#[derive(Clone, Debug)]
+pub struct Import {
+    pub module: Name,
+    pub is_qualified: bool,
+    pub alias: Option<Name>,
+    pub is_hiding: bool,
+    pub list: Option<Vec<Listed>>,
+}
+
+/// An entry of an import or export list.
+#[derive(Clone, Debug)]
+pub enum Listed {
+    Value(Name),
+    /// A type or a class, with these of its constructors, fields or methods. `None` stands for `(..)`.
+    Type(Name, Option<Vec<Name>>),
+    Module(Name),
+}
+
+#[derive(Clone, Debug)]
+pub struct Data {
+    pub is_newtype: bool,
+    pub head: TypeId,
+    pub kind: Option<TypeId>,
+    pub constructors: Vec<Constructor>,
+    /// Each with whether a strategy other than `stock` was asked for.
+    pub deriving: Vec<(TypeId, bool)>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Constructor {
+    /// `C a b`, `a :+ b` or `C { x :: a }`, each parsed as a type.
+    Listed(TypeId),
+    Signed(Vec<Name>, TypeId),
+}
+
+/// `%1 p = t`, or `f x y | g = t where …`.
+#[derive(Clone, Debug)]
+pub struct Equation {
+    pub multiplicity: Option<TypeId>,
+    pub left: ExprId,
+    pub right: RightSide,
+}
+
+#[derive(Clone, Debug)]
+pub struct RightSide {
+    /// A plain `= t` is one of these with no guard.
+    pub guarded: Vec<(Vec<Statement>, ExprId)>,
+    pub locals: Vec<Declaration>,
+}
+
+/// A step of a `do`, a comprehension or a guard.
+#[derive(Clone, Debug)]
+pub enum Statement {
+    Bind(ExprId, ExprId),
+    Let(Vec<Declaration>),
+    Plain(ExprId),
+}
+
+#[derive(Clone, Debug)]
+pub enum Piece {
+    Operand(ExprId),
+    /// It is a negation if no operand comes before it, and otherwise a missing operand makes a section.
+    Operator(Name),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Literal {
+    Integer(i64),
+    Decimal(f64),
+    Character(char),
+    Text(SmolStr),
+}
+
+#[derive(Clone, Debug)]
+pub enum Expr {
+    Name(Name),
+    Wildcard,
+    /// As it is written.
+    Literal(SmolStr),
+    Apply(ExprId, ExprId),
+    TypeApply(ExprId, TypeId),
+    Infix(Vec<Piece>),
+    /// With one part this is just parentheses. A missing part makes a section.
+    Tuple(Vec<Option<ExprId>>),
+    List(Vec<ExprId>),
+    /// `[from, next .. to]`
+    Range {
+        from: ExprId,
+        next: Option<ExprId>,
+        to: Option<ExprId>,
+    },
+    Comprehension(ExprId, Vec<Statement>),
+    Lambda(Vec<ExprId>, ExprId),
+    /// With no scrutinee, this is `\case`.
+    Case(Option<ExprId>, Vec<(ExprId, RightSide)>),
+    Let(Vec<Declaration>, ExprId),
+    If([ExprId; 3]),
+    MultiWayIf(Vec<(Vec<Statement>, ExprId)>),
+    /// The name is `do` or `M.do`.
+    Do(Name, Vec<Statement>),
+    Annotated(ExprId, TypeId),
+    /// A construction, a pattern or an update. A field with no value is a pun, and the flag is for `..`.
+    Record(ExprId, Vec<(Name, Option<ExprId>)>, bool),
+    As(Name, ExprId),
+    Lazy(ExprId),
+    Strict(ExprId),
+    /// `(f -> p)`
+    View(ExprId, ExprId),
+}
+
+#[derive(Clone, Debug)]
+pub struct Binder {
+    pub name: Name,
+    pub kind: Option<TypeId>,
+    /// Whether it is in braces, so that `@` passes over it.
+    pub is_inferred: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Field {
+    pub name: Name,
+    pub multiplicity: Option<TypeId>,
+    pub ty: TypeId,
+}
+
+#[derive(Clone, Debug)]
+pub enum Type {
+    /// A variable, a type, a class or a promoted constructor.
+    Name(Name),
+    /// `'C`
+    Promoted(Name),
+    Wildcard,
+    Literal(SmolStr),
+    Apply(TypeId, TypeId),
+    Function(TypeId, Arrow, TypeId),
+    /// With one part this is just parentheses.
+    Tuple(Vec<TypeId>),
+    List(TypeId),
+    Forall(Vec<Binder>, TypeId),
+    /// `context => T`
+    Qualified(TypeId, TypeId),
+    Kinded(TypeId, TypeId),
+    Record(Vec<Field>),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Arrow {
+    pub multiplicity: Multiplicity,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Multiplicity {
+    Unwritten,
+    /// `⊸`
+    Linear,
+    Written(TypeId),
+}
+
+impl Tree {
+    /// The head of a type and its arguments, past any parentheses.
+    pub fn type_spine(&self, mut ty: TypeId) -> (TypeId, Vec<TypeId>) {
+        let mut arguments = Vec::new();
+        loop {
+            match &self.types[ty].kind {
+                Type::Apply(head, last) => {
+                    arguments.push(*last);
+                    ty = *head;
+                }
+                Type::Tuple(parts) if parts.len() == 1 => ty = parts[0],
+                _ => break,
+            }
+        }
+        arguments.reverse();
+        (ty, arguments)
+    }
+
+    /// The head of an application and its arguments. Parentheses end it.
+    pub fn spine(&self, mut expr: ExprId) -> (ExprId, Vec<ExprId>) {
+        let mut arguments = Vec::new();
+        while let Expr::Apply(head, last) = self.exprs[expr].kind {
+            arguments.push(last);
+            expr = head;
+        }
+        arguments.reverse();
+        (expr, arguments)
+    }
+}
