@@ -4,6 +4,7 @@
 //! instead of asking which language a file is in, so a new language can reuse any existing rule.
 
 pub mod granule;
+pub mod haskell;
 mod native;
 
 use crate::types::derived::Verb;
@@ -20,7 +21,8 @@ use crate::{Family, Kind, Language};
 
 pub fn policy(dialect: Dialect) -> &'static Policy {
     match dialect {
-        Dialect::Native => &native::POLICY,
+        // Haskell has a checker of its own, whose cores follow the native rules.
+        Dialect::Native | Dialect::Haskell => &native::POLICY,
         Dialect::Granule => &granule::POLICY,
     }
 }

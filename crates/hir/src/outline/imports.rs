@@ -31,6 +31,17 @@ pub struct ImportLine {
 }
 
 impl Import {
+    pub fn plain(module: SmolStr) -> Import {
+        Import {
+            module,
+            is_qualified: false,
+            alias: None,
+            is_hiding: true,
+            names: Vec::new(),
+            whole_types: Vec::new(),
+        }
+    }
+
     /// Whether it brings in every name of the module, bare.
     pub fn is_plain(&self) -> bool {
         !self.is_qualified && self.is_hiding && self.names.is_empty()

@@ -9,7 +9,7 @@ use super::data::BOOL;
 use super::primitive;
 
 /// A source file. The host picks the numbers, so no result may depend on their order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct ModuleId(pub u32);
 
 impl ModuleId {

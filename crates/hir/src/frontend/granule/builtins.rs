@@ -21,7 +21,8 @@ pub const RENAMED: [(&str, &str); 7] = [
 ];
 
 /// The primitives that Granule has under another name, or not at all.
-const OPERATIONS: [(Operation, Option<&str>); 5] = [
+const OPERATIONS: [(Operation, Option<&str>); 6] = [
+    (Operation::Abort, None),
     (Operation::Share, Some("uniqueReturn")),
     (Operation::Trust, Some("#")),
     (Operation::Attempt, None),

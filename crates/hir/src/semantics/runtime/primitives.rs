@@ -127,6 +127,10 @@ impl Machine<'_, '_> {
             Tick | Close | CloseAction | DeleteArray => UNIT,
             Trust | BorrowPush | BorrowPull | FreezeReference => first,
             Once | Share | Reveal => first.boxed(),
+            Abort => {
+                let Value::Text(reason) = &first else { return Err(Halt::IllTyped.into()) };
+                return Err(Halt::failed(at, &*reason.items).into());
+            }
             Throw => {
                 return Err(Interruption::Thrown(Halt::failed(
                     at,

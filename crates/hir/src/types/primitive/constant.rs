@@ -69,7 +69,7 @@ pub(super) fn float(value: f64) -> Option<Constant> {
     value.is_finite().then_some(Constant::Float(value + 0.0))
 }
 
-fn unescape(text: &str) -> Result<String, String> {
+pub(crate) fn unescape(text: &str) -> Result<String, String> {
     let (mut letters, mut plain) = (text.chars(), String::new());
     while let Some(letter) = letters.next() {
         let escaped = if letter == '\\' { letters.next() } else { None };

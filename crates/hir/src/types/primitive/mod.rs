@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 
 pub use constant::Constant;
 use constant::float;
+pub(crate) use constant::unescape;
 
 use super::data::{BOOL, Constructor, Head};
 use super::scheme::taking;

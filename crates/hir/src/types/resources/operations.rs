@@ -53,6 +53,8 @@ operations! {
     FromPure "fromPure" "forall {a : Type}. a <> -o a",
     Tick "tick" "Unit <1>",
     Throw "throw" "forall {a : Type}. a [0] <MayFail>",
+        /// Ends the run, with its operand as the reason.
+    Abort "abort" "forall {a : Type}. String -o a",
     Attempt "attempt" "forall {a : Type, r : Grade, e : Effect}. {0 <= r} => a [r] <e * {IOExcept, MayFail}> -o (a [r] + Unit) <e>",
     FromStdin "fromStdin" "String <{Stdin}>",
     ToStdout "toStdout" "String -o Unit <{Stdout}>",

@@ -1,0 +1,415 @@
+//! Checks the multiplicities, by GHC's rules, once the types are known.
+//!
+//! The *usage* of a variable is a product of multiplicities: those of the arrows, scrutinees and `let`s between its
+//! binder and its use. Two uses, or none, make `Many`. At the binder, each factor must be `One`, or else equal to
+//! what the binder allows. So `p * q` is never approximated, and an unknown multiplicity is found by unification.
+
+use graded_syntax::haskell::Extensions;
+use graded_syntax::{Span, descend};
+use smallvec::{SmallVec, smallvec};
+
+use super::explain::Blame;
+use super::{Checker, Factors};
+use crate::frontend::haskell::body::{
+    Clause, End, Expr, ExprId, Group, Pattern, PatternId, RightSide, Step, VariableId, WHOLE,
+};
+use crate::frontend::haskell::types::{Kind, Ty};
+
+/// Where a factor comes from.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Cause {
+    Unused,
+    Twice,
+    /// The span of an arm that does not use it.
+    NotInArm(Span),
+    /// The application.
+    Argument(ExprId),
+    Scrutinee(Span),
+    Let(Span),
+    Recursive(Span),
+    Guard(Span),
+    /// A pattern that can match only an unrestricted value.
+    Pattern(PatternId),
+}
+
+type Usage = SmallVec<[(Ty, Cause); 1]>;
+
+/// The usage of each variable of a term, but for those that are known to be unrestricted.
+#[derive(Default)]
+struct Uses {
+    /// Sorted by variable.
+    variables: Vec<(VariableId, Usage)>,
+    /// If no run gets past the term, the empty matches or holes at which it stops, one for each path.
+    dead_ends: Vec<ExprId>,
+}
+
+impl Uses {
+    fn add(&mut self, mut other: Uses) {
+        if other.variables.len() > self.variables.len() {
+            std::mem::swap(&mut self.variables, &mut other.variables);
+        }
+        for (variable, usage) in other.variables {
+            match self.variables.binary_search_by_key(&variable, |(own, _)| *own) {
+                Ok(place) => self.variables[place].1 = smallvec![(Ty::Many, Cause::Twice)],
+                Err(place) => self.variables.insert(place, (variable, usage)),
+            }
+        }
+        if self.dead_ends.is_empty() {
+            self.dead_ends = other.dead_ends;
+        }
+    }
+
+    fn take(&mut self, variable: VariableId) -> Option<Usage> {
+        Some(
+            self.variables
+                .remove(self.variables.binary_search_by_key(&variable, |(own, _)| *own).ok()?)
+                .1,
+        )
+    }
+}
+
+/// That a factor is within the product that a binder allows.
+pub(super) struct Demand {
+    pub(super) blame: Blame,
+    pub(super) allowed: Factors,
+}
+
+struct Counter<'c, 'a> {
+    checker: &'c mut Checker<'a>,
+    /// Those whose product has several factors, and so has to wait until more is known.
+    postponed: Vec<Demand>,
+    /// For each meta that a misuse made `Many`, that misuse.
+    reasons: Vec<(u32, Blame)>,
+}
+
+impl Checker<'_> {
+    pub(super) fn check_usage(&mut self, root: ExprId) {
+        let mut counter = Counter { checker: self, postponed: Vec::new(), reasons: Vec::new() };
+        counter.expr(root);
+        for mut demand in std::mem::take(&mut counter.postponed) {
+            let facts = &mut counter.checker.facts;
+            while demand.allowed.len() > 1
+                && let Some(place) =
+                    demand.allowed.iter().position(|own| matches!(facts.head(own), Ty::Meta(_)))
+                && let Ty::Meta(meta) = facts.head(&demand.allowed.remove(place)).clone()
+            {
+                facts.metas[meta as usize].value = Some(Ty::One);
+            }
+            counter.demand(demand, true);
+        }
+    }
+}
+
+impl Counter<'_, '_> {
+    fn is_many(&self, factors: &[Ty]) -> bool {
+        factors.iter().any(|own| *self.checker.facts.head(own) == Ty::Many)
+    }
+
+    fn demand(&mut self, Demand { blame, mut allowed }: Demand, is_last_chance: bool) -> bool {
+        let facts = &self.checker.facts;
+        allowed.retain(|own| *facts.head(own) != Ty::One);
+        allowed.dedup_by(|a, b| facts.head(a) == facts.head(b));
+        if *facts.head(&blame.factor) == Ty::One || self.is_many(&allowed) {
+            return true;
+        }
+        if allowed.len() > 1 && !is_last_chance {
+            self.postponed.push(Demand { blame, allowed });
+            return true;
+        }
+        let only = allowed.first().unwrap_or(&Ty::One);
+        if let (Ty::Meta(meta), Ty::Many) = (facts.head(only), facts.head(&blame.factor)) {
+            self.reasons.push((*meta, blame.clone()));
+        }
+        let holds = allowed.len() < 2 && self.checker.unify(&blame.factor, only, false).is_ok();
+        if !holds {
+            let error = self.checker.misuse(&Demand { blame, allowed }, &self.reasons);
+            self.checker.report(error);
+        }
+        holds
+    }
+
+    /// The usage of a variable that a term does not use.
+    fn absent(&mut self, variable: VariableId, uses: &Uses, cause: Cause) -> Usage {
+        uses.dead_ends
+            .iter()
+            .for_each(|own| self.checker.facts.absorbed.entry(*own).or_default().push(variable));
+        if uses.dead_ends.is_empty() { smallvec![(Ty::Many, cause)] } else { Usage::new() }
+    }
+
+    fn unbind(&mut self, variable: VariableId, uses: &mut Uses) {
+        let (usage, allowed) =
+            (uses.take(variable), self.checker.facts[variable].multiplicity.clone());
+        if !self.is_many(&allowed) {
+            let mut usage = usage.unwrap_or_else(|| self.absent(variable, uses, Cause::Unused));
+            // What is plainly wrong is reported before what may only follow from it.
+            usage.sort_by_key(|(factor, _)| *factor != Ty::Many);
+            usage.into_iter().all(|(factor, cause)| {
+                self.demand(
+                    Demand {
+                        blame: Blame { variable: Some(variable), factor, cause },
+                        allowed: allowed.clone(),
+                    },
+                    false,
+                )
+            });
+        }
+    }
+
+    fn scaled(&mut self, expr: ExprId, factor: &Ty, cause: Cause) -> Uses {
+        let mut variables = self.expr(expr).variables;
+        if *self.checker.facts.head(factor) != Ty::One {
+            // Any other factor that makes it `Many` would hide the first reason.
+            variables
+                .iter_mut()
+                .filter(|(_, own)| own.last().is_none_or(|(last, _)| *last != Ty::Many))
+                .for_each(|(_, own)| own.push((factor.clone(), cause)));
+        }
+        Uses { variables, dead_ends: Vec::new() }
+    }
+
+    fn either(&mut self, mut arms: Vec<(Uses, Span)>) -> Uses {
+        if arms.len() == 1 {
+            return arms.remove(0).0;
+        }
+        let mut all = Vec::from_iter(
+            arms.iter().flat_map(|(own, _)| &own.variables).map(|(own, _)| (*own, Usage::new())),
+        );
+        all.sort_by_key(|(own, _)| *own);
+        all.dedup_by_key(|(own, _)| *own);
+        for (variable, usage) in all.iter_mut().rev() {
+            for (uses, span) in &mut arms {
+                usage.extend(
+                    uses.take(*variable)
+                        .unwrap_or_else(|| self.absent(*variable, uses, Cause::NotInArm(*span))),
+                );
+            }
+        }
+        let is_dead = arms.iter().all(|(own, _)| !own.dead_ends.is_empty());
+        Uses {
+            variables: all,
+            dead_ends: arms
+                .into_iter()
+                .filter(|_| is_dead)
+                .flat_map(|(own, _)| own.dead_ends)
+                .collect(),
+        }
+    }
+
+    /// Gives each variable of a pattern its multiplicity, and collects the functions of its views.
+    fn bind(&mut self, pattern: PatternId, allowed: Factors, views: &mut Vec<ExprId>) {
+        let body = self.checker.body;
+        let inner = match &body.patterns[pattern].kind {
+            Pattern::Variable(variable) => {
+                return self.checker.facts[*variable].multiplicity = allowed;
+            }
+            Pattern::Constructor(con, fields) => {
+                for (own, field) in fields.iter().zip(&con.variant().fields) {
+                    let factor =
+                        field.multiplicity.instantiated(&self.checker.facts[pattern].arguments);
+                    descend(|| {
+                        self.bind(
+                            *own,
+                            allowed
+                                .iter()
+                                .cloned()
+                                .chain(Some(factor).filter(|own| *own != Ty::One))
+                                .collect(),
+                            views,
+                        )
+                    });
+                }
+                return;
+            }
+            Pattern::Annotated(inner, ..) => return descend(|| self.bind(*inner, allowed, views)),
+            Pattern::As(variable, inner) => {
+                self.checker.facts[*variable].multiplicity = smallvec![Ty::Many];
+                inner
+            }
+            Pattern::Lazy(inner) => inner,
+            Pattern::View(function, inner, _) => {
+                views.push(*function);
+                inner
+            }
+        };
+        self.demand(
+            Demand {
+                blame: Blame { variable: None, factor: Ty::Many, cause: Cause::Pattern(pattern) },
+                allowed,
+            },
+            false,
+        );
+        descend(|| self.bind(*inner, smallvec![Ty::Many], views));
+    }
+
+    fn unbind_pattern(&mut self, patterns: &[PatternId], views: &[ExprId], uses: &mut Uses) {
+        for view in views {
+            uses.add(self.scaled(*view, &Ty::Many, Cause::Guard(self.checker.span(*view))));
+        }
+        let body = self.checker.body;
+        for pattern in patterns {
+            match body.patterns[*pattern].kind {
+                Pattern::Variable(only) => self.unbind(only, uses),
+                _ => body.bound_by(*pattern).into_iter().for_each(|own| self.unbind(own, uses)),
+            }
+        }
+    }
+
+    fn clauses(&mut self, clauses: &[Clause], multiplicities: &[Ty]) -> Uses {
+        let clause = |Clause { patterns, right }: &Clause| {
+            let mut views = Vec::new();
+            patterns
+                .iter()
+                .zip(multiplicities)
+                .for_each(|(own, factor)| self.bind(*own, smallvec![factor.clone()], &mut views));
+            let mut uses = self.right_side(right);
+            self.unbind_pattern(patterns, &views, &mut uses);
+            (uses, right.span)
+        };
+        let arms = clauses.iter().map(clause).collect();
+        self.either(arms)
+    }
+
+    fn bind_group(&mut self, group: &Group) {
+        for own in &group.bindings {
+            let written = own.multiplicity.as_ref().map(|(own, _)| own.clone());
+            let factor = if group.is_recursive {
+                Ty::Many
+            } else {
+                written.unwrap_or_else(|| self.checker.fresh(Kind::Multiplicity))
+            };
+            if let Some((written, at)) = own.multiplicity.as_ref().filter(|_| group.is_recursive) {
+                let blame = Blame {
+                    variable: Some(own.variable)
+                        .filter(|own| self.checker.body.variables[*own].kind != WHOLE),
+                    factor: Ty::Many,
+                    cause: Cause::Recursive(*at),
+                };
+                self.demand(Demand { blame, allowed: smallvec![written.clone()] }, false);
+            }
+            self.checker.facts[own.variable].multiplicity = smallvec![factor];
+        }
+    }
+
+    fn right_side(&mut self, RightSide { steps, end, .. }: &RightSide) -> Uses {
+        let bind = |step: &Step| {
+            let mut views = Vec::new();
+            match step {
+                Step::Guard(pattern, _) => self.bind(*pattern, smallvec![Ty::Many], &mut views),
+                Step::Match(pattern, _, written) => {
+                    let factor = match written {
+                        Some((own, _)) => own.clone(),
+                        // GHC would then generalise the pattern, which makes it unrestricted.
+                        None if !self.checker.scope.has(Extensions::MONO_LOCAL_BINDS) => Ty::Many,
+                        None => self.checker.fresh(Kind::Multiplicity),
+                    };
+                    self.checker.facts[*pattern].multiplicity = factor.clone();
+                    self.bind(*pattern, smallvec![factor], &mut views);
+                }
+                Step::Bind(group) => self.bind_group(group),
+            }
+            views
+        };
+        let views = Vec::from_iter(steps.iter().map(bind));
+        let mut uses = match end {
+            End::Body(body) => self.expr(*body),
+            End::First(all) => {
+                let arms = all.iter().map(|own| (self.right_side(own), own.span)).collect();
+                self.either(arms)
+            }
+        };
+        for (step, views) in steps.iter().zip(views).rev() {
+            match step {
+                Step::Guard(pattern, value) | Step::Match(pattern, value, _) => {
+                    self.unbind_pattern(&[*pattern], &views, &mut uses);
+                    let cause = if let Step::Guard(..) = step {
+                        Cause::Guard(self.checker.span(*value))
+                    } else {
+                        Cause::Let(self.checker.body.patterns[*pattern].span)
+                    };
+                    uses.add(self.scaled(
+                        *value,
+                        &self.checker.facts[*pattern].multiplicity.clone(),
+                        cause,
+                    ));
+                }
+                Step::Bind(group) => {
+                    for own in &group.bindings {
+                        self.unbind(own.variable, &mut uses);
+                        let (at, factor) = (
+                            self.checker.body.variables[own.variable].span,
+                            self.checker.facts[own.variable].multiplicity[0].clone(),
+                        );
+                        uses.add(self.scaled(
+                            own.value,
+                            &factor,
+                            if group.is_recursive { Cause::Recursive(at) } else { Cause::Let(at) },
+                        ));
+                    }
+                }
+            }
+        }
+        uses
+    }
+
+    fn expr(&mut self, expr: ExprId) -> Uses {
+        let body = self.checker.body;
+        descend(|| match &body.exprs[expr].kind {
+            Expr::Local(variable) if !self.is_many(&self.checker.facts[*variable].multiplicity) => {
+                Uses { variables: vec![(*variable, Usage::new())], ..Uses::default() }
+            }
+            Expr::Invalid
+            | Expr::Local(_)
+            | Expr::Global(_)
+            | Expr::Overloaded(_)
+            | Expr::Literal(_) => Uses::default(),
+            Expr::Hole(_) => Uses { dead_ends: vec![expr], ..Uses::default() },
+            Expr::TypeApply(inner, _) | Expr::Annotated(inner, _) => self.expr(*inner),
+            Expr::Apply(function, argument) => {
+                let mut uses = self.expr(*function);
+                uses.add(self.scaled(
+                    *argument,
+                    &self.checker.facts[expr].multiplicity.clone(),
+                    Cause::Argument(expr),
+                ));
+                uses
+            }
+            Expr::Function(arity, clauses) => {
+                let facts = &self.checker.facts;
+                let arrow =
+                    |ty| if let Ty::Fun(parts) = facts.head(ty) { Some(&**parts) } else { None };
+                let arrows = std::iter::successors(arrow(&facts[expr].ty), |[.., to]| arrow(to));
+                let multiplicities: Factors =
+                    arrows.take(*arity).map(|[own, ..]| own.clone()).collect();
+                self.clauses(clauses, &multiplicities)
+            }
+            Expr::Case(scrutinee, clauses) => {
+                let factor = if clauses.is_empty() {
+                    Ty::One
+                } else {
+                    self.checker.fresh(Kind::Multiplicity)
+                };
+                self.checker.facts[expr].multiplicity = factor.clone();
+                let mut uses = self.clauses(clauses, std::slice::from_ref(&factor));
+                uses.dead_ends.extend(clauses.is_empty().then_some(expr));
+                uses.add(self.scaled(
+                    *scrutinee,
+                    &factor,
+                    Cause::Scrutinee(self.checker.span(*scrutinee)),
+                ));
+                uses
+            }
+            Expr::If([condition, arms @ ..]) => {
+                let arms =
+                    arms.iter().map(|own| (self.expr(*own), self.checker.span(*own))).collect();
+                let mut uses = self.either(arms);
+                uses.add(self.scaled(
+                    *condition,
+                    &Ty::One,
+                    Cause::Scrutinee(self.checker.span(*condition)),
+                ));
+                uses
+            }
+            Expr::Guarded(right) => self.right_side(right),
+        })
+    }
+}

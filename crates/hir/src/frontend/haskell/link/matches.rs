@@ -1,0 +1,483 @@
+//! Patterns, and the matches that they are in.
+//!
+//! The core has only constructors, integers and variables in its patterns. Any other pattern becomes a variable,
+//! and is tested after the others, as a guard is. See `guards.rs` for what happens if that fails.
+
+use std::borrow::Cow;
+
+use graded_grades::{Grade, builtin};
+use graded_syntax::{Span, descend};
+
+use super::guards::{Finish, Otherwise, Rest, Task};
+use super::terms::Emitter;
+use crate::core::{Case, Clause, Form, LocalId, Name, Term, TermId, position};
+use crate::frontend::haskell::body::{self, ExprId, Pattern, PatternId, VariableId};
+use crate::frontend::haskell::entities::Con;
+use crate::frontend::haskell::types::Ty;
+use crate::types::data::{Constructor, Head};
+use crate::types::primitive::Constant;
+use crate::{Mode, Rigid};
+
+/// A value to match.
+#[derive(Clone)]
+pub(super) enum Subject {
+    Local(LocalId),
+    Term(TermId),
+    Integer(i64),
+    /// One that a pattern has taken apart, with the types for its constructor's binders.
+    Rebuilt(Con, Vec<Ty>, Vec<Subject>),
+}
+
+#[derive(Clone)]
+pub(super) struct Row<'l> {
+    pub(super) patterns: Cow<'l, [PatternId]>,
+    pub(super) rest: Rest<'l>,
+}
+
+/// The rows of one match, with what they are matched against.
+#[derive(Clone)]
+pub(super) struct Table<'l> {
+    pub(super) subjects: Vec<(Subject, Mode)>,
+    pub(super) rows: Vec<Row<'l>>,
+    /// Whether a value that no row matches goes on to the next alternative. If not, it ends the run.
+    pub(super) is_a_guard: bool,
+    pub(super) result: &'l Ty,
+    pub(super) at: Span,
+}
+
+/// What the core tests of a pattern.
+enum Shape<'l> {
+    Anything,
+    Integer(i64),
+    Constructor(&'l Con, &'l [PatternId]),
+}
+
+/// A clause of the core, with its patterns written so far.
+#[derive(Default)]
+struct Flattened {
+    heads: Vec<Option<Head>>,
+    locals: Vec<LocalId>,
+    existentials: Vec<Rigid>,
+    tests: Vec<Task>,
+}
+
+/// Where the arms of a match start.
+struct Mark {
+    locals: usize,
+    uses: usize,
+}
+
+impl<'l> Emitter<'l, '_> {
+    fn unannotated(&self, mut pattern: PatternId) -> PatternId {
+        while let Pattern::Annotated(inner, ..) = self.body.patterns[pattern].kind {
+            pattern = inner;
+        }
+        pattern
+    }
+
+    fn as_variable(&self, pattern: PatternId) -> Option<VariableId> {
+        if let Pattern::Variable(own) = self.body.patterns[self.unannotated(pattern)].kind {
+            Some(own)
+        } else {
+            None
+        }
+    }
+
+    fn shape(&mut self, pattern: PatternId) -> Shape<'l> {
+        match &self.body.patterns[self.unannotated(pattern)].kind {
+            Pattern::Constructor(con, fields) => Shape::Constructor(con, fields),
+            Pattern::View(_, _, Some(value)) => {
+                let ty = self.resolve(&self.facts[pattern].ty);
+                if ["Int", "Integer"].iter().any(|own| self.linker.scope.is_known(&ty, own)) {
+                    Shape::Integer(*value)
+                } else {
+                    Shape::Anything
+                }
+            }
+            _ => Shape::Anything,
+        }
+    }
+
+    /// Whether the core matches, with the first, all that it does with the second. `None` is a wildcard.
+    fn covers(&mut self, first: PatternId, second: Option<PatternId>) -> bool {
+        descend(|| {
+            match (self.shape(first), second.map_or(Shape::Anything, |own| self.shape(own))) {
+                (Shape::Anything, _) => true,
+                (Shape::Integer(a), Shape::Integer(b)) => a == b,
+                (Shape::Constructor(a, these), Shape::Constructor(b, those)) => {
+                    a.index == b.index
+                        && these.iter().zip(those).all(|(a, b)| self.covers(*a, Some(*b)))
+                }
+                (Shape::Constructor(con, fields), _) => {
+                    con.data.variants.len() == 1 && fields.iter().all(|own| self.covers(*own, None))
+                }
+                _ => false,
+            }
+        })
+    }
+
+    fn overlaps(&mut self, first: PatternId, second: PatternId) -> bool {
+        descend(|| match (self.shape(first), self.shape(second)) {
+            (Shape::Integer(a), Shape::Integer(b)) => a == b,
+            (Shape::Constructor(a, these), Shape::Constructor(b, those)) => {
+                a.index == b.index && these.iter().zip(those).all(|(a, b)| self.overlaps(*a, *b))
+            }
+            _ => true,
+        })
+    }
+
+    fn flatten(&mut self, pattern: PatternId, clause: &mut Flattened) -> Subject {
+        let pattern = self.unannotated(pattern);
+        let local = match (self.shape(pattern), &self.body.patterns[pattern].kind) {
+            (Shape::Integer(value), _) => {
+                clause.heads.push(Some(Head::Constant(Constant::Int(value))));
+                return Subject::Integer(value);
+            }
+            (Shape::Constructor(con, fields), _) => {
+                return descend(|| self.flatten_constructor(pattern, con, fields, clause));
+            }
+            (_, Pattern::Variable(own) | Pattern::As(own, _)) => self.bind(*own),
+            _ => {
+                let ty = self.resolve(&self.facts[pattern].ty);
+                self.linker.local(Name::Hint("value".into()), &ty, &[Ty::Many])
+            }
+        };
+        clause.tests.extend(match self.body.patterns[pattern].kind {
+            Pattern::As(_, inner) => Some(Task::Test(local, None, inner)),
+            Pattern::View(function, inner, _) => Some(Task::Test(local, Some(function), inner)),
+            Pattern::Lazy(inner) => Some(Task::Project(local, inner)),
+            _ => None,
+        });
+        clause.heads.push(None);
+        clause.locals.push(local);
+        Subject::Local(local)
+    }
+
+    fn flatten_constructor(
+        &mut self,
+        pattern: PatternId,
+        con: &Con,
+        fields: &[PatternId],
+        clause: &mut Flattened,
+    ) -> Subject {
+        let (variant, facts) = (con.variant(), &self.facts[pattern]);
+        clause.heads.push(Some(self.linker.head(con)));
+        for (argument, _) in
+            facts.arguments.iter().zip(variant.sources()).filter(|(_, source)| source.is_none())
+        {
+            let Ty::Rigid(hidden) = argument else {
+                unreachable!("an existential variable is rigid")
+            };
+            let variable = self.introduce(&[*hidden])[0];
+            clause.existentials.push(self.linker.bind_in_core(variable));
+        }
+        let types = self.resolve_all(&facts.arguments);
+        for (rigid, value) in &facts.refinements {
+            if let [Ty::Rigid(own), value] = [self.resolve(&Ty::Rigid(*rigid)), self.resolve(value)]
+            {
+                self.linker.refinements.extend((value != Ty::Rigid(own)).then_some((own, value)));
+            }
+        }
+        for local in self.linker.give(variant.context.iter().map(|own| own.instantiated(&types))) {
+            clause.heads.extend([Some(Head::Boxed), None]);
+            clause.locals.push(local);
+        }
+        let part = |(own, field): (&PatternId, &crate::frontend::haskell::entities::Field)| {
+            clause.heads.extend((field.multiplicity != Ty::One).then_some(Some(Head::Boxed)));
+            self.flatten(*own, clause)
+        };
+        Subject::Rebuilt(con.clone(), types, fields.iter().zip(&variant.fields).map(part).collect())
+    }
+
+    fn term_of(&mut self, subject: &Subject) -> TermId {
+        match subject {
+            Subject::Local(local) => self.linker.use_of(*local),
+            Subject::Term(term) => *term,
+            Subject::Integer(value) => self.linker.add(Term::Constant(Constant::Int(*value))),
+            Subject::Rebuilt(con, types, fields) => {
+                let fields = fields.iter().map(|own| descend(|| self.term_of(own))).collect();
+                self.linker.construct(con, types, fields)
+            }
+        }
+    }
+
+    fn mark(&mut self) -> Mark {
+        let frame = self.linker.frame();
+        Mark { locals: frame.core.locals.len(), uses: frame.uses.len() }
+    }
+
+    /// The variables from outside that the arms use, and that are not linear. Their own grade bounds each arm's use.
+    fn shared(&mut self, mark: Mark) -> Vec<(LocalId, Grade)> {
+        let frame = self.linker.frame();
+        let mut used = frame.uses.split_off(mark.uses);
+        used.retain(|own| position(*own) < mark.locals);
+        used.sort_unstable();
+        used.dedup();
+        frame.uses.extend(&used);
+        used.into_iter()
+            .filter_map(|own| Some((own, frame.core.locals[own].mode.grade()?.clone())))
+            .collect()
+    }
+
+    pub(super) fn conditional(
+        &mut self,
+        condition: TermId,
+        then: impl FnOnce(&mut Self) -> TermId,
+        otherwise: impl FnOnce(&mut Self) -> TermId,
+    ) -> TermId {
+        let mark = self.mark();
+        let clause = |value: bool, body: TermId| {
+            Clause::new(
+                [Some(Head::Data(Constructor::of_bool(value)))].into(),
+                Default::default(),
+                body,
+            )
+        };
+        let clauses =
+            [clause(true, then(self)), clause(false, otherwise(self))].into_iter().collect();
+        let case = Case {
+            form: Form::If,
+            scrutinees: [(condition, Mode::Linear)].into(),
+            clauses,
+            shared: self.shared(mark),
+            result: None,
+        };
+        self.linker.add(Term::Case(case.into()))
+    }
+
+    /// What follows the patterns of a row, which have given `subjects` their parts.
+    fn after_patterns(
+        &mut self,
+        table: &Table<'l>,
+        place: usize,
+        subjects: Vec<Subject>,
+        rest: &Rest<'l>,
+        otherwise: Option<&Otherwise<'l, '_>>,
+    ) -> TermId {
+        if !self.can_fail(rest) {
+            return self.rest(rest, table.result, None);
+        }
+        let first = &table.rows[place].patterns;
+        let rows = Vec::from_iter(
+            table.rows[place + 1..]
+                .iter()
+                .filter(|own| first.iter().zip(&*own.patterns).all(|(a, b)| self.overlaps(*a, *b)))
+                .cloned(),
+        );
+        if rows.is_empty() {
+            return self.rest(rest, table.result, otherwise);
+        }
+        let subjects = subjects
+            .into_iter()
+            .zip(&table.subjects)
+            .map(|(own, (_, mode))| (own, mode.clone()))
+            .collect();
+        let later = Otherwise::Table(&Table { subjects, rows, ..*table }, otherwise);
+        self.rest_sharing(rest, table.result, &later)
+    }
+
+    /// If the first row only names variables that are there already, it needs no match.
+    fn aliased(&mut self, table: &Table<'l>) -> Option<Vec<(VariableId, LocalId)>> {
+        let alias = |(pattern, (subject, mode)): (&PatternId, &(Subject, Mode))| match subject {
+            Subject::Local(local) if self.linker.mode_of(*local) == *mode => {
+                Some((self.as_variable(*pattern)?, *local))
+            }
+            _ => None,
+        };
+        table.rows.first()?.patterns.iter().zip(&table.subjects).map(alias).collect()
+    }
+
+    pub(super) fn table(
+        &mut self,
+        table: &Table<'l>,
+        otherwise: Option<&Otherwise<'l, '_>>,
+    ) -> TermId {
+        if let Some(aliases) = self.aliased(table) {
+            aliases
+                .iter()
+                .for_each(|(variable, local)| self.locals[position(*variable)] = Some(*local));
+            return self.after_patterns(
+                table,
+                0,
+                aliases.iter().map(|(_, own)| Subject::Local(*own)).collect(),
+                &table.rows[0].rest,
+                otherwise,
+            );
+        }
+        let scrutinees =
+            table.subjects.iter().map(|(own, mode)| (self.term_of(own), mode.clone())).collect();
+        let (mark, mut clauses, mut fallible, mut is_exhausted) =
+            (self.mark(), Vec::new(), Vec::<&Row<'l>>::new(), false);
+        for (place, row) in table.rows.iter().enumerate() {
+            // An earlier row that can fail has this one after its guards.
+            if is_exhausted
+                || fallible.iter().any(|own| {
+                    own.patterns.iter().zip(&*row.patterns).all(|(a, b)| self.covers(*a, Some(*b)))
+                })
+            {
+                continue;
+            }
+            let (mut own, givens, refinements) = (
+                Flattened::default(),
+                self.linker.frame().givens.len(),
+                self.linker.refinements.len(),
+            );
+            let subjects =
+                row.patterns.iter().map(|pattern| self.flatten(*pattern, &mut own)).collect();
+            let rest = row.rest.after(own.tests);
+            fallible.extend(self.can_fail(&rest).then_some(row));
+            let body = self.after_patterns(table, place, subjects, &rest, otherwise);
+            self.linker.frame().givens.truncate(givens);
+            self.linker.refinements.truncate(refinements);
+            is_exhausted = row.patterns.iter().all(|own| self.covers(*own, None));
+            clauses.push(Clause {
+                patterns: own.heads.into(),
+                locals: own.locals.into(),
+                existentials: own.existentials.into(),
+                body,
+            });
+        }
+        if let Some(otherwise) = otherwise.filter(|_| table.is_a_guard && !is_exhausted) {
+            let ty = self.resolve(&self.facts[table.rows[0].patterns[0]].ty);
+            let ignored = self.linker.local(Name::Written("_".into()), &ty, &[Ty::Many]);
+            clauses.push(Clause::new(
+                [None].into(),
+                [ignored][..].into(),
+                self.otherwise(otherwise, table.result),
+            ));
+        }
+        let opens_a_scope =
+            clauses.iter().flat_map(|own| own.patterns.iter().flatten()).any(Head::opens_a_scope);
+        let shared =
+            if clauses.len() > 1 || opens_a_scope { self.shared(mark) } else { Vec::new() };
+        let (form, result) = (
+            Form::Clauses(Some(self.linker.failure_point(self.span(table.at)).into())),
+            opens_a_scope.then(|| self.core_type(table.result)),
+        );
+        self.linker.add(Term::Case(
+            Case { form, scrutinees, clauses: clauses.into(), shared, result }.into(),
+        ))
+    }
+
+    fn clauses(
+        &mut self,
+        expr: ExprId,
+        subjects: Vec<(Subject, Mode)>,
+        clauses: &'l [body::Clause],
+        result: &'l Ty,
+    ) -> TermId {
+        let rows = clauses
+            .iter()
+            .map(|own| Row { patterns: own.patterns[..].into(), rest: Rest::of(&own.right) })
+            .collect();
+        self.table(
+            &Table { subjects, rows, is_a_guard: false, result, at: self.body.exprs[expr].span },
+            None,
+        )
+    }
+
+    pub(super) fn function(
+        &mut self,
+        expr: ExprId,
+        arity: usize,
+        clauses: &'l [body::Clause],
+    ) -> TermId {
+        let names: Option<Vec<VariableId>> =
+            clauses[0].patterns.iter().map(|own| self.as_variable(*own)).collect();
+        let (facts, mut locals) = (self.facts, Vec::new());
+        let mut ty = &facts[expr].ty;
+        while let (Ty::Fun(parts), true) = (facts.head(ty), locals.len() < arity) {
+            // A name that a later row uses must not be `_`.
+            let named = names
+                .as_ref()
+                .map(|own| own[locals.len()])
+                .map(|own| &self.body.variables[own].kind);
+            let name = named.map_or(Name::Parameter, |own| {
+                if own == "_" && clauses.len() > 1 {
+                    Name::Hint("value".into())
+                } else {
+                    Name::Written(super::core_name(own))
+                }
+            });
+            let [multiplicity, from] = [0, 1].map(|own| self.resolve(&parts[own]));
+            locals.push(self.linker.local(name, &from, &[multiplicity]));
+            ty = &parts[2];
+        }
+        let subjects =
+            locals.iter().map(|own| (Subject::Local(*own), self.linker.mode_of(*own))).collect();
+        let body = self.clauses(expr, subjects, clauses, ty);
+        self.linker.lambdas(&locals, body)
+    }
+
+    pub(super) fn case(
+        &mut self,
+        expr: ExprId,
+        scrutinee: ExprId,
+        clauses: &'l [body::Clause],
+    ) -> TermId {
+        let (scrutinee, multiplicity) =
+            (self.expr(scrutinee), self.resolve(&self.facts[expr].multiplicity));
+        let mode = self.linker.mode(&multiplicity);
+        if !clauses.is_empty() {
+            return self.clauses(
+                expr,
+                vec![(Subject::Term(scrutinee), mode)],
+                clauses,
+                &self.facts[expr].ty,
+            );
+        }
+        self.dead_end(expr, |this, ty| {
+            let form = Form::Clauses(Some(
+                this.linker.failure_point(this.span(this.body.exprs[expr].span)).into(),
+            ));
+            let case = Case {
+                form,
+                scrutinees: [(scrutinee, mode)].into(),
+                clauses: Default::default(),
+                shared: Vec::new(),
+                result: Some(ty),
+            };
+            this.linker.add(Term::Case(case.into()))
+        })
+    }
+
+    /// Matches one pattern, and goes on with `rest`.
+    pub(super) fn single(
+        &mut self,
+        subject: (Subject, Mode),
+        pattern: PatternId,
+        is_a_guard: bool,
+        rest: Rest<'l>,
+        result: &'l Ty,
+        otherwise: Option<&Otherwise<'l, '_>>,
+    ) -> TermId {
+        let (rows, at) =
+            (vec![Row { patterns: vec![pattern].into(), rest }], self.body.patterns[pattern].span);
+        descend(|| {
+            self.table(&Table { subjects: vec![subject], rows, is_a_guard, result, at }, otherwise)
+        })
+    }
+
+    /// For a lazy pattern, a term for one of its variables that matches only when it is needed.
+    pub(super) fn projection(
+        &mut self,
+        whole: LocalId,
+        pattern: PatternId,
+        variable: VariableId,
+    ) -> TermId {
+        let rest = Rest {
+            tasks: Vec::new(),
+            steps: &[],
+            postponed: Vec::new(),
+            finish: Finish::Variable(variable),
+        };
+        self.single(
+            (Subject::Local(whole), Mode::Graded(builtin::many())),
+            pattern,
+            false,
+            rest,
+            &self.facts[variable].ty,
+            None,
+        )
+    }
+}

@@ -1,0 +1,141 @@
+//! Groups operators by their fixities, in expressions and in patterns.
+
+use graded_syntax::haskell::ast::{self, Associativity, Fixity, Literal, Name, Piece};
+use graded_syntax::{Code, Span, descend};
+
+use super::Lowerer;
+use crate::frontend::haskell::Error;
+use crate::frontend::haskell::body::{Expr, ExprId};
+
+const NEGATION: Fixity = Fixity { precedence: 6, associativity: Associativity::Left };
+const DEFAULT: Fixity = Fixity { precedence: 9, associativity: Associativity::Left };
+
+/// A step of a stack machine. Operators that are grouped come in postfix order.
+pub(super) enum Postfix<'a> {
+    Operand(ast::ExprId),
+    Binary(&'a Name),
+    Negate(&'a Name),
+}
+
+impl Lowerer<'_> {
+    fn fixity(&self, name: &Name) -> Fixity {
+        match self.local(&name.text) {
+            Some(own) => self.fixities.get(&own).copied().unwrap_or(DEFAULT),
+            None => self.scope.value(name).map_or(DEFAULT, |own| self.scope.fixity(&own.name)),
+        }
+    }
+
+    /// The shunting-yard algorithm.
+    pub(super) fn postfix<'p>(&mut self, pieces: &'p [Piece]) -> Option<Vec<Postfix<'p>>> {
+        let (mut output, mut waiting, mut wants_operand) =
+            (Vec::new(), Vec::<(Postfix<'p>, Fixity)>::new(), true);
+        for piece in pieces {
+            match piece {
+                Piece::Operand(own) => output.push(Postfix::Operand(*own)),
+                Piece::Operator(name) if wants_operand && name.text == "-" => {
+                    waiting.push((Postfix::Negate(name), NEGATION))
+                }
+                Piece::Operator(name) if wants_operand => return self.lacks_an_operand(name),
+                Piece::Operator(name) => {
+                    let own = self.fixity(name);
+                    while let Some((Postfix::Binary(earlier) | Postfix::Negate(earlier), before)) =
+                        waiting.last()
+                    {
+                        let is_level = before.precedence == own.precedence;
+                        if is_level
+                            && (before.associativity != own.associativity
+                                || own.associativity == Associativity::Neither)
+                        {
+                            let message = format!(
+                                "`{}` and `{}` need parentheses to stand together",
+                                earlier.text, name.text
+                            );
+                            return self.ok(Err(Some(Error::new(
+                                Code::UnexpectedToken,
+                                message,
+                                name.span,
+                                "they have the same precedence",
+                            ))));
+                        }
+                        if before.precedence < own.precedence
+                            || is_level && own.associativity == Associativity::Right
+                        {
+                            break;
+                        }
+                        output.extend(waiting.pop().map(|(own, _)| own));
+                    }
+                    waiting.push((Postfix::Binary(name), own));
+                }
+            }
+            wants_operand = matches!(piece, Piece::Operator(_));
+        }
+        if let Some(Piece::Operator(last)) = pieces.last() {
+            return self.lacks_an_operand(last);
+        }
+        output.extend(waiting.into_iter().rev().map(|(own, _)| own));
+        Some(output)
+    }
+
+    fn lacks_an_operand<T>(&mut self, operator: &Name) -> Option<T> {
+        self.ok(Err(Some(Error::new(
+            Code::UnexpectedToken,
+            format!("`{}` lacks an operand", operator.text),
+            operator.span,
+            "",
+        ))))
+    }
+
+    pub(super) fn negated(&mut self, operand: ExprId, at: Span) -> ExprId {
+        match &mut self.body.exprs[operand].kind {
+            Expr::Overloaded(Literal::Integer(value)) if *value != i64::MIN => *value = -*value,
+            Expr::Overloaded(Literal::Decimal(value)) => *value = -*value,
+            _ => {
+                let negate = self.rebindable("negate", at);
+                return self.call(negate, [operand], at);
+            }
+        }
+        self.body.exprs[operand].span = at;
+        operand
+    }
+
+    pub(super) fn operations(&mut self, pieces: &[Piece], at: Span) -> ExprId {
+        let mut stack = Vec::new();
+        for step in self.postfix(pieces).unwrap_or_default() {
+            let expr = match step {
+                Postfix::Operand(own) => self.expr(own),
+                Postfix::Negate(minus) => {
+                    let operand = stack.pop().expect("an operand follows a minus");
+                    self.negated(operand, minus.span.to(self.body.exprs[operand].span))
+                }
+                Postfix::Binary(name) => {
+                    let (operator, operands) = (self.name(name), stack.split_off(stack.len() - 2));
+                    let at =
+                        self.body.exprs[operands[0]].span.to(self.body.exprs[operands[1]].span);
+                    self.call(operator, operands, at)
+                }
+            };
+            stack.push(expr);
+        }
+        stack.pop().unwrap_or_else(|| self.add(Expr::Invalid, at))
+    }
+
+    /// What is in parentheses may be a section.
+    pub(super) fn parenthesised(&mut self, inner: ast::ExprId, at: Span) -> ExprId {
+        let ast::Expr::Infix(pieces) = &self.tree.exprs[inner].kind else {
+            return self.expr(inner);
+        };
+        match &pieces[..] {
+            [Piece::Operator(name), rest @ ..] if name.text != "-" => {
+                let (parameter, operator) = (self.fresh("x", at), self.name(name));
+                let operands = [self.use_of(parameter, at), descend(|| self.operations(rest, at))];
+                let body = self.call(operator, operands, at);
+                self.lambda(&[parameter], body, at)
+            }
+            [rest @ .., Piece::Operator(name)] => {
+                let [operand, operator] = [descend(|| self.operations(rest, at)), self.name(name)];
+                self.call(operator, [operand], at)
+            }
+            _ => self.expr(inner),
+        }
+    }
+}

@@ -1,0 +1,322 @@
+//! The names that a module sees, and those that it offers to others.
+
+use std::sync::Arc;
+
+use graded_syntax::haskell::ast::{Associativity, Fixity, Name};
+use graded_syntax::haskell::{Extensions, unsupported};
+use graded_syntax::{Code, Span};
+use rustc_hash::FxHashMap;
+use smol_str::{SmolStr, format_smolstr};
+
+use super::entities::{Class, Data, Instance, ItemIndex, Meaning, TypeMeaning, TypeName, Value};
+use super::types::Ty;
+use super::{Error, World};
+use crate::lower::suggest::similar;
+use crate::{GlobalName, ModuleId};
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Names {
+    pub values: FxHashMap<SmolStr, Value>,
+    pub types: FxHashMap<SmolStr, TypeName>,
+    /// Where further names may come from that are not known here.
+    pub gap: Option<Gap>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Gap {
+    /// A module that was not found, or a splice. The text says which.
+    Unread(SmolStr),
+    /// A module of the library, which has only a part of the real one.
+    Partial(SmolStr),
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Imported {
+    pub module: SmolStr,
+    pub qualifier: SmolStr,
+    pub is_qualified: bool,
+    pub names: Arc<Names>,
+}
+
+/// All of a module but its top-level values.
+#[derive(Debug, Default, PartialEq, Eq)]
+pub struct Environment {
+    pub module: ModuleId,
+    pub name: SmolStr,
+    pub extensions: Extensions,
+    pub imports: Vec<Imported>,
+    pub own: Names,
+    pub fixities: FxHashMap<SmolStr, Fixity>,
+    pub data: FxHashMap<SmolStr, Arc<Data>>,
+    pub classes: FxHashMap<SmolStr, Arc<Class>>,
+    /// By the name of their class.
+    pub instances: FxHashMap<GlobalName, Vec<Arc<Instance>>>,
+    /// The instances, here and in all modules below, that are in the module of neither their class nor their type.
+    pub orphans: Vec<Arc<Instance>>,
+    /// What this module or one below could not read, and which may therefore have further instances.
+    pub unread: Option<SmolStr>,
+    /// Where each type, and each constructor, field or method is declared.
+    pub type_places: FxHashMap<SmolStr, (ItemIndex, Span)>,
+    pub value_places: FxHashMap<SmolStr, (ItemIndex, Span)>,
+}
+
+/// Generated code reaches the base, and its own module, through these qualifiers.
+pub(super) const BASE: &str = "Base'";
+pub(super) const THIS: &str = "This'";
+const MAX_TUPLE: usize = 7;
+
+#[derive(Clone, Copy)]
+pub struct Scope<'a> {
+    pub world: &'a dyn World,
+    pub here: &'a Environment,
+}
+
+/// The error, unless it was reported elsewhere.
+pub(super) type Found<T> = Result<T, Option<Error>>;
+
+/// The base's name for a piece of syntax.
+pub(super) fn built_in(name: &str, is_a_type: bool) -> Option<SmolStr> {
+    Some(match name {
+        "[]" => if is_a_type { "List" } else { "Nil" }.into(),
+        ":" => "Cons".into(),
+        "()" => "Unit".into(),
+        _ if name.starts_with("(,") => format_smolstr!("Tuple{}", name.len() - 1),
+        _ => return None,
+    })
+}
+
+pub(super) fn tuple_name(count: usize, at: Span) -> Result<Name, Error> {
+    let text =
+        if count == 0 { "()".into() } else { format_smolstr!("({})", ",".repeat(count - 1)) };
+    if count <= MAX_TUPLE {
+        Ok(Name { text, span: at })
+    } else {
+        Err(unsupported(&format!("tuples of more than {MAX_TUPLE} parts"), at))
+    }
+}
+
+impl<'a> Scope<'a> {
+    /// The environment of any module, which for this one may be still unfinished.
+    pub fn of(&self, module: ModuleId) -> &'a Environment {
+        if module == self.here.module { self.here } else { self.world.environment(module) }
+    }
+
+    pub(super) fn base(&self) -> &'a Environment {
+        self.of(self.world.base())
+    }
+
+    pub(super) fn has(&self, extension: Extensions) -> bool {
+        self.here.extensions.contains(extension)
+    }
+
+    pub(super) fn known_type(&self, name: &str) -> Ty {
+        match self.base().own.types.get(name).map(|own| &own.meaning) {
+            Some(Ok(TypeMeaning::Con(con))) => Ty::Con(con.clone()),
+            _ => unreachable!("the base declares `{name}`"),
+        }
+    }
+
+    pub(super) fn is_known(&self, ty: &Ty, name: &str) -> bool {
+        ty.con().is_some_and(|own| own.name.text == name && own.name.module == self.world.base())
+    }
+
+    pub fn class(&self, name: &GlobalName) -> Option<&'a Arc<Class>> {
+        self.of(name.module).classes.get(&name.text)
+    }
+
+    fn declared(&self, module: &Environment, text: &str) -> Option<Value> {
+        module.own.values.get(text).cloned().or_else(|| {
+            let name = GlobalName { module: module.module, text: text.into() };
+            (!text.starts_with(char::is_uppercase) && self.world.defines(&name))
+                .then_some(Value { name, meaning: Meaning::Defined })
+        })
+    }
+
+    pub(super) fn known_value(&self, name: &str) -> Value {
+        self.declared(self.base(), name)
+            .unwrap_or_else(|| unreachable!("the base declares `{name}`"))
+    }
+
+    pub(super) fn fixity(&self, name: &GlobalName) -> Fixity {
+        let stated = self.of(name.module).fixities.get(&name.text).copied();
+        stated.unwrap_or(Fixity { precedence: 9, associativity: Associativity::Left })
+    }
+
+    /// The imports that a name with this qualifier may come from.
+    pub fn imports(
+        &self,
+        qualifier: Option<&'a str>,
+    ) -> impl Iterator<Item = &'a Imported> + use<'a> {
+        self.here
+            .imports
+            .iter()
+            .filter(move |own| qualifier.map_or(!own.is_qualified, |name| own.qualifier == name))
+    }
+
+    fn find<T: Clone>(
+        &self,
+        name: &Name,
+        is_a_type: bool,
+        declared: impl Fn(&Environment, &str) -> Option<T>,
+        table: fn(&Names) -> &FxHashMap<SmolStr, T>,
+        identity: fn(&T) -> &GlobalName,
+    ) -> Found<T> {
+        let (bare, qualifier) = (name.bare(), name.qualifier());
+        let special = built_in(bare, is_a_type);
+        if special.is_some() || qualifier == Some(BASE) {
+            return declared(self.base(), special.as_deref().unwrap_or(bare))
+                .ok_or_else(|| tuple_name(MAX_TUPLE + 1, name.span).err());
+        }
+        let is_own = qualifier.is_none_or(|own| own == THIS || own == self.here.name);
+        let mut found =
+            is_own.then(|| declared(self.here, bare)).flatten().map(|own| (own, &self.here.name));
+        for import in self.imports(qualifier) {
+            match (table(&import.names).get(bare), &found) {
+                (Some(other), Some((first, from))) if identity(other) != identity(first) => {
+                    let message = format!(
+                        "`{bare}` may be the one of `{from}` or the one of `{}`",
+                        import.module
+                    );
+                    let help = format!(
+                        "qualify it, or hide one: `import {} hiding ({})`",
+                        import.module,
+                        super::types::show::prefix(bare)
+                    );
+                    return Err(Some(
+                        Error::new(Code::NameClash, message, name.span, "").help(help),
+                    ));
+                }
+                (Some(other), None) => found = Some((other.clone(), &import.module)),
+                _ => {}
+            }
+        }
+        found.map(|(own, _)| own).ok_or_else(|| Some(self.not_found(name, is_a_type, table)))
+    }
+
+    fn not_found<T>(
+        &self,
+        name: &Name,
+        is_a_type: bool,
+        table: fn(&Names) -> &FxHashMap<SmolStr, T>,
+    ) -> Error {
+        let tables = || {
+            self.imports(name.qualifier())
+                .map(|own| &*own.names)
+                .chain(name.qualifier().is_none().then_some(&self.here.own))
+        };
+        let own = if is_a_type || name.qualifier().is_some() {
+            Vec::new()
+        } else {
+            self.world.values(self.here.module)
+        };
+        let advice = similar(
+            name.bare(),
+            tables().flat_map(|own| table(own).keys()).chain(&own).map(SmolStr::as_str),
+        );
+        let gaps = || tables().filter_map(|own| own.gap.as_ref());
+        match gaps()
+            .find(|own| matches!(own, Gap::Unread(_)))
+            .or_else(|| gaps().next().filter(|_| advice.is_none()))
+        {
+            Some(Gap::Unread(what)) => {
+                unsupported(&format!("`{}`, which may come from {what}", name.text), name.span)
+            }
+            Some(Gap::Partial(module)) => unsupported(
+                &format!("`{}`, which this compiler's `{module}` lacks", name.text),
+                name.span,
+            ),
+            None => {
+                let message = format!(
+                    "{} is named `{}`",
+                    if is_a_type { "no type or class" } else { "nothing" },
+                    name.text
+                );
+                Error {
+                    help: advice.into_iter().collect(),
+                    ..Error::new(Code::UnknownName, message, name.span, "not in scope")
+                }
+            }
+        }
+    }
+
+    /// A value that may still be unusable.
+    pub fn any_value(&self, name: &Name) -> Result<Value, Option<Error>> {
+        self.find(
+            name,
+            false,
+            |module, text| self.declared(module, text),
+            |own| &own.values,
+            |own| &own.name,
+        )
+    }
+
+    pub(super) fn value(&self, name: &Name) -> Found<Value> {
+        match self.any_value(name)? {
+            Value { meaning: Meaning::Unusable(why, _), .. } => {
+                Err(why.error(&name.text, name.span))
+            }
+            value => Ok(value),
+        }
+    }
+
+    pub fn type_name(&self, name: &Name) -> Result<TypeName, Option<Error>> {
+        self.find(
+            name,
+            true,
+            |module, text| module.own.types.get(text).cloned(),
+            |own| &own.types,
+            |own| &own.name,
+        )
+    }
+
+    /// The instance for a constraint, with the types for its binders.
+    pub(super) fn instance(&self, constraint: &Ty) -> Option<(&'a Arc<Instance>, Vec<Ty>)> {
+        let (class, subject) = constraint.as_constraint()?;
+        let of_type =
+            subject.con().map(|own| own.name.module).filter(|own| *own != class.name.module);
+        let modules = of_type.into_iter().chain([class.name.module]);
+        let declared = modules.filter_map(|own| self.of(own).instances.get(&class.name)).flatten();
+        declared.chain(self.here.orphans.iter().filter(|own| own.class == *class)).find_map(
+            |instance| {
+                if instance.subject.con().is_some_and(|own| Some(own) != subject.con()) {
+                    return None;
+                }
+                let mut found = vec![None; instance.binders.len()];
+                let fits = instance.subject.matches(subject, &mut found);
+                Some((instance, found.into_iter().collect::<Option<_>>().filter(|_| fits)?))
+            },
+        )
+    }
+
+    /// The superclasses to go through from one class to another, each as its place in the class before.
+    pub(super) fn path_up(
+        &self,
+        from: &GlobalName,
+        to: &GlobalName,
+    ) -> Option<Vec<(&'a Arc<Class>, usize)>> {
+        if from == to {
+            return Some(Vec::new());
+        }
+        let class = self.class(from)?;
+        class.superclasses.iter().enumerate().find_map(|(place, own)| {
+            Some([vec![(class, place)], self.path_up(&own.name, to)?].concat())
+        })
+    }
+
+    /// Whether one constraint follows from another.
+    pub(super) fn implies(&self, given: &Ty, wanted: &Ty) -> Option<Vec<(&'a Arc<Class>, usize)>> {
+        let ((from, subject), (to, other)) = given.as_constraint().zip(wanted.as_constraint())?;
+        (subject == other).then(|| self.path_up(&from.name, &to.name))?
+    }
+}
+
+impl Scope<'_> {
+    /// Whether GHC's library may well have an instance that the base lacks, for one of its classes and types.
+    pub(super) fn is_lacked(&self, class: &super::types::TyCon, subject: &Ty) -> bool {
+        let is_a_tuple = subject.con().is_some_and(|own| own.name.text.starts_with("Tuple"));
+        class.kind.parameters().any(|own| own.parameters().next().is_some())
+            || is_a_tuple
+                && ["Eq", "Ord", "Show", "Bounded", "Semigroup", "Monoid"]
+                    .contains(&&*class.name.text)
+    }
+}
