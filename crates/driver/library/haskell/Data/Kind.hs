@@ -1,0 +1,7 @@
+{-# LANGUAGE NoImplicitPrelude #-}
+module Data.Kind
+  ( Type, Constraint, FUN
+  )
+where
+
+import GHC.Internal.Base

@@ -1,0 +1,7 @@
+{-# LANGUAGE NoImplicitPrelude #-}
+module GHC.Stack
+  ( HasCallStack
+  )
+where
+
+import GHC.Internal.Base
