@@ -32,10 +32,22 @@ impl Comment<'_> {
     }
 }
 
+/// Whether a comment is an instruction to GHC, such as `{-# INLINE f #-}`, which no translation follows.
+fn is_a_pragma(comment: &str) -> bool {
+    let word = comment
+        .strip_prefix("{-#")
+        .and_then(|own| own.strip_suffix("#-}")?.split_whitespace().next());
+    word.is_some_and(|own| {
+        own.len() > 2 && own.bytes().all(|own| own.is_ascii_uppercase() || own == b'_')
+    })
+}
+
 /// The comments in a stretch, and the number of newlines after the last.
 pub(super) fn comments_in(stretch: &str) -> (Vec<Comment<'_>>, usize) {
     let (mut comments, mut end) = (Vec::new(), 0);
-    for span in separate_comments(stretch) {
+    for span in
+        separate_comments(stretch).into_iter().filter(|own| !is_a_pragma(&stretch[own.range()]))
+    {
         let space = &stretch[end..span.start as usize];
         let line = space.rsplit('\n').next().unwrap_or_default();
         comments.push(Comment {

@@ -148,7 +148,8 @@ impl Page {
         self.comments(detached);
         above.iter().for_each(|block| self.block(block));
         let (comments, line_breaks) = comments_in(attached);
-        let was_tight = comments.first().map_or(line_breaks, |first| first.line_breaks) < 2;
+        let was_tight = comments.first().map_or(line_breaks, |first| first.line_breaks) < 2
+            && !part.source.is_empty();
         let follows = |own: &EntryKind| part.stands_under(own) || (self.keeps_spacing && was_tight);
         self.start(self.previous.as_ref().is_some_and(follows));
         self.lines(&comments);

@@ -125,9 +125,9 @@ impl<'a> Writer<'a> {
             .filter(|own| own.dialect != Dialect::Granule)?;
         let pragma = match language.has(Features::BY_VALUE) {
             true => language.has(Features::UNSAFE_PROMOTION).then_some("UnsafePromotion"),
-            false => language
-                .features()
-                .intersects(Features::SESSIONS | Features::UNIQUENESS)
+            // Haskell's programs count on it to end.
+            false => (language.features().intersects(Features::SESSIONS | Features::UNIQUENESS)
+                || language.dialect == Dialect::Haskell)
                 .then_some("CBN"),
         };
         Some(format!("language {}", pragma?))
@@ -234,11 +234,18 @@ impl<'a> Writer<'a> {
         for (wish, decisive, other) in [("and", "False", "True"), ("or", "True", "False")] {
             helpers.extend(needed(wish).map(|name| {
                 format!(
-                    "{name} : Bool -> Bool -> Bool\n{name} {other} b = b;\n\
-                     {name} {decisive} False = {decisive};\n{name} {decisive} True = {decisive}"
+                    "{name} : Bool -> Bool -> Bool\n{name} {other} b = b;\n{name} {decisive} \
+                     False = {decisive};\n{name} {decisive} True = {decisive}"
                 )
             }));
         }
+        // Granule cannot stop with a message, but `readInt` fails on any that starts so.
+        helpers.extend(needed("abort").map(|name| {
+            format!(
+                "{name} : forall {{a : Type}} . String -> a\n{name} reason =\n  case readInt \
+                 (stringAppend \"error: \" reason) of 0 -> {name} \"\""
+            )
+        }));
         for (operation, wish, ty) in ALLOCATORS {
             helpers.extend(
                 needed(wish)

@@ -42,11 +42,11 @@ impl TypeWriter<'_> {
     }
 
     pub(super) fn kind(&self, ring: &Ring) -> String {
-        let base = match ring {
+        let base = match &self.context.ring(ring) {
             Ring::Product(halves) => {
                 return format!("({} × {})", self.kind(&halves[0]), self.kind(&halves[1]));
             }
-            Ring::Base(base) => base,
+            Ring::Base(base) => &base.clone(),
         };
         let known = [
             (builtin::nat(), "Nat"),
@@ -144,7 +144,7 @@ impl TypeWriter<'_> {
         {
             return self.with_kinds(Kinds::Needed, || self.grade(grade, own, place));
         }
-        let (ring, grade) = (grade.sort().unwrap_or(ring), grade.unsorted());
+        let (ring, grade) = (&self.context.ring(grade.sort().unwrap_or(ring)), grade.unsorted());
         let part = |part: &Grade, place: Level| descend(|| self.grade(part, ring, place));
         let (level, text) = match (grade, grade.compound(), ring) {
             (Grade::Numeral(count), ..) => self.numeral(&(*count).into(), ring),
@@ -154,6 +154,14 @@ impl TypeWriter<'_> {
             (_, Some(Compound::Operation(operation, a, b)), _) => {
                 let [a, b] = [a, b].map(|own| self.natural(own, Level::Atom));
                 (Level::Open, format!("{a} {} {b}", symbol(*operation)))
+            }
+            (_, Some(Compound::Element(base, _)), Ring::Base(written))
+                if *base == builtin::linearity() && written != base =>
+            {
+                match self.is_one(grade) {
+                    true => self.numeral(&1u8.into(), ring),
+                    false => self.range("0..Inf".to_owned()),
+                }
             }
             (_, Some(Compound::Element(base, element)), _) => {
                 self.literal(base, base.write(element))

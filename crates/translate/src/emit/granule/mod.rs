@@ -37,6 +37,7 @@ mod terms;
 mod types;
 mod uses;
 
+use graded_grades::{Ring, builtin};
 use graded_hir::Rigid;
 use std::cell::RefCell;
 
@@ -82,6 +83,7 @@ pub(super) const LEXICON: Lexicon = Lexicon {
     helpers: || {
         ["K", "Sum", "Inj1", "Inj2", "and", "or"]
             .into_iter()
+            .chain(["abort"])
             .chain(resources::ALLOCATORS.map(|(_, name, _)| name))
             .collect()
     },
@@ -120,6 +122,14 @@ impl Context<'_> {
         String::new()
     }
 
+    /// The ring that stands for one of the source. Granule's `LNL` cannot take apart a value of grade `Many`,
+    /// which any Haskell program does. So there `One` is `1..1`, and `Many` is `0..Inf`.
+    fn ring(&self, own: &Ring) -> Ring {
+        let is_replaced =
+            self.original.dialect == Dialect::Haskell && *own == Ring::Base(builtin::linearity());
+        if is_replaced { Ring::Base(builtin::interval()) } else { own.clone() }
+    }
+
     /// Warns of a well-typed definition that a bug in `gr` is likely to reject.
     fn warn_of_bug(&self, bug: &str, help: &str) {
         let message = format!("`gr` 0.9.7 is likely to reject this: it {bug}");
@@ -142,7 +152,7 @@ impl Context<'_> {
             needs.items.iter().map(|own| (Space::Type, own.clone())).chain(constructors);
         let is_same = *dialect == Dialect::Granule
             && *has_same_fields
-            && !types::has_intervals(data)
+            && !types::has_intervals(data, self)
             && names.all(|(space, own)| {
                 self.names.spellings.of(space, &own) == as_written(&own.text, *dialect)
             });

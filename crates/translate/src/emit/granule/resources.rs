@@ -74,6 +74,7 @@ impl<'a> TermWriter<'a> {
         let name = match (helper, operation) {
             (Some((_, wish, _)), _) => self.context.names.helper(wish),
             (_, Operation::Once) => "use".into(),
+            (_, Operation::Abort) => self.context.names.helper("abort"),
             (
                 _,
                 Operation::Widen

@@ -61,8 +61,9 @@ fn has_only_numerals(ty: &Type) -> bool {
         && ty.kind().children().all(|child| descend(|| has_only_numerals(child)))
 }
 
-pub(super) fn has_intervals(data: &DataType) -> bool {
-    data.ring == Ring::Base(builtin::interval()) && !data.serves(&Ring::Base(builtin::nat()))
+pub(super) fn has_intervals(data: &DataType, context: &Context<'_>) -> bool {
+    context.ring(&data.ring) == Ring::Base(builtin::interval())
+        && !data.serves(&Ring::Base(builtin::nat()))
 }
 
 /// Whether hypotheses over `Any` need an order other than equality. In a polymorphic semiring `gr`
@@ -158,7 +159,7 @@ impl<'a> TypeWriter<'a> {
         let ring = match is_neutral {
             true => Ring::Base(builtin::nat()),
             false if needs_order(&signature.scheme.grades) => context.names.spellings.stand_in(),
-            false => ring.clone(),
+            false => context.ring(ring),
         };
         TypeWriter {
             context,
@@ -175,7 +176,7 @@ impl<'a> TypeWriter<'a> {
     /// A writer for the types in one of a data type's schemes.
     pub(super) fn of_data(context: &'a Context<'a>, data: &DataType, scheme: &'a Scheme) -> Self {
         // In `GradedBase`, `gr` finds a field's type unequal to all others if it has a bare interval.
-        let is_kinded = context.original.target == Family::Graded && has_intervals(data);
+        let is_kinded = context.original.target == Family::Graded && has_intervals(data, context);
         let has_own_variables = data
             .variants
             .iter()
@@ -186,7 +187,7 @@ impl<'a> TypeWriter<'a> {
             ring: if data.serves(&Ring::nat()) && !has_own_variables {
                 Ring::nat()
             } else {
-                data.ring.clone()
+                context.ring(&data.ring)
             },
             scheme,
             inner: Variables::default(),
