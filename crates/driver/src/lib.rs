@@ -23,6 +23,7 @@ mod commands;
 mod db;
 mod diagnostics;
 pub mod editor;
+mod haskell;
 mod modules;
 mod queries;
 #[doc(hidden)]

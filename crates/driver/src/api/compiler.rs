@@ -10,6 +10,7 @@ use crate::commands::{build, check, emit, format, project, run, signatures, stag
 use crate::db::source::Source;
 use crate::db::state::{Shared, with_room};
 use crate::db::{Database, SourceFile};
+use crate::haskell;
 use crate::modules::{edition, graph};
 use crate::queries::items;
 use crate::{
@@ -120,7 +121,10 @@ impl Compiler {
 
     /// How many definitions a source has, data types among them.
     pub fn definition_count(&self, path: &str) -> Result<usize, Error> {
-        self.shared.read(path, |db, file| items(db, file).definitions.len())
+        self.shared.read(path, |db, file| match file.source(db).is_linked() {
+            true => haskell::contents::contents(db, file).declarations.len(),
+            false => items(db, file).definitions.len(),
+        })
     }
 
     /// Runs a request, after inferring signatures bottom-up, as queries on definitions require.
@@ -159,7 +163,10 @@ impl Compiler {
 
     /// The type of a definition, with its scheme. `None` if an error leaves it without one.
     pub fn type_of(&self, path: &str, name: &str) -> Result<Option<String>, Error> {
-        self.read(path, |db, file| Ok(signatures::type_of(db, stage::named(db, file, name)?)))?
+        self.read(path, |db, file| match file.source(db).is_linked() {
+            true => haskell::signatures::type_named(db, file, name),
+            false => Ok(signatures::type_of(db, stage::named(db, file, name)?)),
+        })?
     }
 
     /// A definition with all its types and grades written out. `None` if it has an error.

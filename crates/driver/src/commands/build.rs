@@ -1,6 +1,6 @@
 //! Translates a file.
 
-use crate::modules::graph::files_of;
+use crate::modules::graph::{files_of, is_linked_into, program_files};
 use graded_hir::core::Term;
 use graded_hir::types::data::DataType;
 use graded_hir::types::resources::operations::Operation;
@@ -133,8 +133,9 @@ pub(crate) fn bundle_along(
     mut route: Option<Route>,
     mut notice: Option<Located>,
 ) -> Build {
-    let modules: Vec<SourceFile> =
-        reach(db, file).modules.iter().map(|(_, module)| *module).collect();
+    let (linked, modules): (Vec<SourceFile>, Vec<SourceFile>) = files_of(db, file)
+        .filter(|own| *own != file)
+        .partition(|own| is_linked_into(db, *own, file));
     if let Some(route) = &mut route {
         let languages = modules.iter().filter_map(|module| items(db, *module).outline.language);
         languages.for_each(|own| route.target.extensions |= own.extensions);
@@ -166,7 +167,12 @@ pub(crate) fn bundle_along(
         (diagnostics, printed)
     });
     let (diagnostics, printed): (Vec<Vec<Diagnostic>>, Vec<_>) = results.unzip();
-    let diagnostics = diagnostics.concat();
+    let diagnostics: Vec<Diagnostic> = linked
+        .iter()
+        .map(|own| check::check_module(db, *own))
+        .chain(diagnostics)
+        .flatten()
+        .collect();
     let route = route.filter(|_| !diagnostics.iter().any(Diagnostic::is_error));
     let output = route.as_ref().map(|route| {
         let sources = files().zip(&printed).map(|(own, printed)| translated(db, own, printed));
@@ -178,7 +184,7 @@ pub(crate) fn bundle_along(
 /// The built-in names of the extensions with resources that a program's translation may have.
 fn used_resources(db: &dyn Db, file: SourceFile) -> FxHashSet<(Space, SmolStr)> {
     let mut names = FxHashSet::default();
-    for core in files_of(db, file)
+    for core in program_files(db, file)
         .flat_map(|own| &items(db, own).definitions)
         .filter_map(|own| own.core(db))
     {

@@ -16,13 +16,16 @@ use crate::modules::survey::foundation;
 use crate::queries::{self, Definition, items, semirings};
 
 /// The most diagnostics of one definition.
-const MAX_REPORTS: usize = 100;
+pub(crate) const MAX_REPORTS: usize = 100;
 
 pub(crate) fn check(db: &Database, file: SourceFile) -> Vec<Diagnostic> {
     let verdict = &edition(db, file).diagnostics;
     // Computed outside `get_or_init`, where a pool thread could deadlock by re-entering the cell.
     verdict.get().cloned().unwrap_or_else(|| {
-        let found = report(db, file, db.for_definitions(file, errors_of).into_iter().flatten());
+        let found = match file.source(db).is_linked() {
+            true => sorted(db, file, crate::haskell::checking::errors_of_file(db, file)),
+            false => report(db, file, db.for_definitions(file, errors_of).into_iter().flatten()),
+        };
         verdict.get_or_init(|| found).clone()
     })
 }
@@ -50,7 +53,9 @@ fn is_standard(db: &dyn Db, module: SourceFile) -> bool {
 pub(crate) fn has_sound_modules(db: &Database, file: SourceFile) -> bool {
     let known = |own: SourceFile| edition(db, own).is_sound.get().copied();
     let rests_well = |own: SourceFile| {
-        direct_imports(db, own).iter().all(|module| module.and_then(known) == Some(true))
+        direct_imports(db, own).iter().all(|module| {
+            module.map_or(own.source(db).is_linked(), |module| known(module) == Some(true))
+        })
     };
     if foundation(db, file).has_gap {
         return false;
@@ -83,6 +88,13 @@ pub(crate) fn check_program(
 
 /// An error of one definition, which may be in any file.
 pub(crate) fn diagnose(db: &dyn Db, definition: Definition<'_>, error: &Error) -> Diagnostic {
+    if let Some(own) = definition.provenance(db) {
+        return Diagnostic::new(
+            own.file.source(db),
+            Some(definition.name(db).clone()),
+            error.locate(|anchor| own.span(*anchor)),
+        );
+    }
     let (item, report) = locate(db, definition, error);
     Diagnostic::new(definition.file(db).source(db), item, report)
 }
@@ -140,6 +152,9 @@ pub(crate) fn locate(db: &dyn Db, definition: Definition<'_>, error: &Error) -> 
 
 /// The span of an anchor, relative to the start of the file.
 pub(crate) fn span_of(db: &dyn Db, definition: Definition<'_>, anchor: Anchor) -> Span {
+    if let Some(own) = definition.provenance(db) {
+        return if own.file == definition.file(db) { own.span(anchor) } else { Span::default() };
+    }
     let (site, (part, span)) =
         (definition.site(db), queries::source_map(db, definition).find(anchor));
     let item = match part {
@@ -156,10 +171,18 @@ pub(crate) fn report(
     file: SourceFile,
     errors: impl IntoIterator<Item = Located>,
 ) -> Vec<Diagnostic> {
-    let (source, outline) = (file.source(db), &items(db, file).outline);
-    let mut errors: Vec<Located> =
-        outline.errors.iter().cloned().chain(import_errors(db, file)).chain(errors).collect();
+    let outline = &items(db, file).outline;
+    sorted(
+        db,
+        file,
+        outline.errors.iter().cloned().chain(import_errors(db, file)).chain(errors).collect(),
+    )
+}
+
+fn sorted(db: &dyn Db, file: SourceFile, mut errors: Vec<Located>) -> Vec<Diagnostic> {
     errors.sort_by_key(|(_, error)| error.labels[0].at.start);
-    advice::add(db, file, &mut errors);
-    errors.into_iter().map(|(item, error)| Diagnostic::new(source, item, error)).collect()
+    if !file.source(db).is_linked() {
+        advice::add(db, file, &mut errors);
+    }
+    errors.into_iter().map(|(item, error)| Diagnostic::new(file.source(db), item, error)).collect()
 }

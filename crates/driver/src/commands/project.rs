@@ -89,7 +89,8 @@ fn foreign(db: &Database, roots: &[SourceFile], target: Target, language: Foreig
         // share a generated module for it. A program that crosses families is bundled, as its modules
         // take another route in it than by themselves.
         let is_alone = direct_imports(db, *root).is_empty() && !imported.contains(root)
-            || foundation(db, *root).crosses;
+            || foundation(db, *root).crosses
+            || root.source(db).is_linked();
         let joins = |(is_other_alone, group): &&mut (bool, Vec<(SourceFile, Route)>)| {
             !is_alone && !is_other_alone && kind(&group[0].1, language) == kind(&route, language)
         };

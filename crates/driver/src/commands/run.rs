@@ -18,7 +18,7 @@ use super::planning::plan;
 use crate::db::{Database, Db, SourceFile};
 use crate::diagnostics::Located;
 use crate::modules::crossing::route_of;
-use crate::modules::graph::files_of;
+use crate::modules::graph::program_files;
 use crate::queries::{self, Bodies, Definition, items};
 use crate::{Diagnostic, Target};
 
@@ -122,6 +122,8 @@ pub(crate) fn run(
                 .extend(overdraft(&run.accounts).map(|own| check::diagnose(db, definition, &own)));
         }
     }
+    // A Haskell program prints only what it writes.
+    run.value.take_if(|own| file.source(db).is_linked() && options.name == "main" && own == "()");
     run.value = run.value.map(|value| file.source(db).external(value));
     run
 }
@@ -135,7 +137,7 @@ pub(crate) fn check_translated(
 ) -> Vec<Diagnostic> {
     let mut diagnostics = check::check_program(db, file, notice);
     if let Some(route) = route.filter(|_| !diagnostics.iter().any(Diagnostic::is_error)) {
-        for own in files_of(db, file) {
+        for own in program_files(db, file) {
             let route = &route_of(db, own, file, route);
             diagnostics.extend(
                 db.for_definitions(own, |db, own| translation_error(db, own, route))

@@ -62,6 +62,9 @@ pub(crate) fn infer(db: &Database, file: SourceFile) -> Inferred {
 }
 
 pub(crate) fn inferred(db: &dyn Db, file: SourceFile) -> Vec<InferredSignature> {
+    if file.source(db).is_linked() {
+        return crate::haskell::signatures::inferred(db, file);
+    }
     let (source, items) = (file.source(db), items(db, file));
     let sites = items
         .outline

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use crate::db::{Db, SourceFile};
 use crate::modules::crossing::route_of;
-use crate::modules::graph::{imports, pending};
+use crate::modules::graph::{imports, is_linked_into, pending};
 use crate::queries::items;
 
 pub(super) struct Sources<'db> {
@@ -28,11 +28,14 @@ impl<'db> Sources<'db> {
         let (mut files, mut places, mut modules) =
             (Vec::new(), FxHashMap::default(), Vec::<Module<'_>>::new());
         for (root, route) in roots {
-            for file in pending(db, *root, |own| places.contains_key(&own)) {
+            for file in pending(db, *root, |own| {
+                places.contains_key(&own) || is_linked_into(db, own, *root)
+            }) {
                 let (source, mut imported) = (file.source(db), Vec::new());
                 // On a cycle of imports, which has been reported, a module has no place yet.
-                for (import, place) in
-                    imports(db, file).filter_map(|(own, at)| Some((own, *places.get(&at)?)))
+                for (import, place) in imports(db, file)
+                    .filter(|(_, own)| !is_linked_into(db, *own, file))
+                    .filter_map(|(own, at)| Some((own, *places.get(&at)?)))
                 {
                     let module: &mut Module<'_> = &mut modules[place];
                     if !std::mem::replace(&mut module.is_imported, true) {

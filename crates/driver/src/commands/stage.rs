@@ -94,6 +94,11 @@ pub(crate) fn print(
     options: &StageOptions,
 ) -> Result<String, Error> {
     let only = options.item.as_ref().map(|name| named(db, file, name)).transpose()?;
+    if file.source(db).is_linked()
+        && let Some(text) = crate::haskell::stages::print(db, file, stage, options.item.as_deref())
+    {
+        return Ok(text);
+    }
     let definitions = only.as_ref().map_or(&items(db, file).definitions[..], std::slice::from_ref);
     let target = options.target.or((stage == Stage::Html).then(Target::default));
     let route = target.and_then(|target| plan(&items(db, file).outline, target).0);

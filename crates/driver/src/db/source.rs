@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use graded_hir::frontend::haskell::link::core_name;
 use graded_syntax::{Code, Diagnostic, Dialect, Span, literate, separators};
 use memchr::{memchr, memchr_iter};
 use smol_str::SmolStr;
@@ -71,9 +72,14 @@ impl Source {
         self.dialect().surface().is_read_in_part()
     }
 
+    /// See [`graded_syntax::Surface::is_linked`].
+    pub(crate) fn is_linked(&self) -> bool {
+        self.dialect().surface().is_linked
+    }
+
     /// See [`Dialect::internal`].
     pub(crate) fn internal(&self, name: &str) -> SmolStr {
-        self.dialect().internal(name)
+        if self.is_linked() { core_name(name) } else { self.dialect().internal(name) }
     }
 
     /// A message or a value, with its names as the source spells them.
@@ -83,7 +89,7 @@ impl Source {
 
     /// A substring test, which spares most files the parsing of their header to find imports.
     pub(crate) fn may_import(&self) -> bool {
-        memchr::memmem::find(self.text.as_bytes(), b"import").is_some()
+        self.is_linked() || memchr::memmem::find(self.text.as_bytes(), b"import").is_some()
     }
 
     fn line_starts(&self) -> &[u32] {

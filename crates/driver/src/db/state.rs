@@ -42,8 +42,8 @@ impl Shared {
         let workspace = Workspace::new(&database, Arc::default(), FxHashMap::default());
         let (files, removed) = Default::default();
         let mut state = State { database, workspace, files, removed, has_new_files: false };
-        for (name, text) in library::MODULES {
-            state.set(Source::new(&library::path(name), text.as_bytes()));
+        for (path, text) in library::sources() {
+            state.set(Source::new(&path, text.as_bytes()));
         }
         Shared { state: Mutex::new(Some(state)), counters }
     }

@@ -10,6 +10,9 @@ use crate::db::{Db, SourceFile};
 /// A firewall: editing a definition leaves the header equal, so its readers do not rerun.
 #[salsa::tracked]
 pub(crate) fn header(db: &dyn Db, file: SourceFile) -> Header {
+    if file.source(db).is_linked() {
+        return crate::haskell::contents::header(db, file);
+    }
     outline::header(&file.source(db).text, file.source(db).dialect())
 }
 
@@ -23,7 +26,7 @@ pub(crate) fn direct_imports(db: &dyn Db, file: SourceFile) -> Vec<Option<Source
     let find = |Import { module: name, .. }: &Import| {
         let linked =
             file.links(db).iter().find(|(own, _)| own == name).map(|(_, path)| path.clone());
-        let paths = linked.into_iter().chain(library::candidates(name, file.source(db).dialect()));
+        let paths = linked.into_iter().chain(library::candidates(name, file.source(db)));
         // A file may have the name of a module that it imports, so it is itself the last choice.
         let mut found = paths.filter_map(|path| workspace.files(db).get(&path).copied());
         found.next().map(|first| {
@@ -106,6 +109,18 @@ pub(crate) fn files_of(
     file: SourceFile,
 ) -> impl DoubleEndedIterator<Item = SourceFile> {
     reach(db, file).modules.iter().map(|(_, module)| *module).chain([file])
+}
+
+/// The sources that the definitions of a program are in. A linked file has them all itself.
+pub(crate) fn program_files(
+    db: &dyn Db,
+    file: SourceFile,
+) -> impl DoubleEndedIterator<Item = SourceFile> {
+    files_of(db, file).filter(move |own| !is_linked_into(db, *own, file))
+}
+
+pub(crate) fn is_linked_into(db: &dyn Db, module: SourceFile, root: SourceFile) -> bool {
+    module != root && root.source(db).is_linked()
 }
 
 /// As [`files_of`], but the walk skips each file that `is_done`, and does not follow its imports.

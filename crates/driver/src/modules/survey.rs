@@ -60,7 +60,9 @@ fn combine(
     known: impl Fn(SourceFile) -> Option<Arc<Survey>>,
 ) -> Foundation {
     let (mut semirings, mut crosses) = (Vec::new(), false);
-    for module in direct_imports(db, file) {
+    for module in
+        direct_imports(db, file).iter().filter(|own| own.is_some() || !file.source(db).is_linked())
+    {
         let usable = module.and_then(|module| {
             let below = known(module).filter(|own| !own.foundation.has_gap)?;
             let (own, other) = header(db, file).language.zip(header(db, module).language)?;

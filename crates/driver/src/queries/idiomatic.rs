@@ -14,7 +14,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Definition, definition_of, items, solve};
 use crate::db::{Db, SourceFile, Workspace};
 use crate::modules::crossing::crossing;
-use crate::modules::graph::{header, pending};
+use crate::modules::graph::{header, is_linked_into, pending};
 use crate::modules::library;
 
 /// The sources of a family, and the modules that they reach, of either family. Each comes
@@ -26,7 +26,7 @@ pub(crate) fn sources(db: &dyn Db, workspace: Workspace, family: Family) -> Vec<
     let is_of_family =
         |file: &&SourceFile| header(db, **file).language.is_some_and(|own| own.family() == family);
     for file in own.map(|(_, file)| file).filter(is_of_family) {
-        let new = pending(db, *file, |own| seen.contains(&own));
+        let new = pending(db, *file, |own| seen.contains(&own) || is_linked_into(db, own, *file));
         seen.extend(new.iter().copied());
         found.extend(new);
     }

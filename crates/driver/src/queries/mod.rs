@@ -33,6 +33,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use graded_grades::Ring;
+use graded_hir::frontend::haskell::link::Content;
 use graded_hir::outline::{Outline, Site, outline};
 use graded_hir::{GlobalName, Language, Part, Role};
 use graded_syntax::{Dialect, Span};
@@ -49,6 +50,7 @@ pub(crate) use stages::{
 };
 
 use crate::db::{Db, SourceFile};
+use crate::haskell::linked::{self, Provenance};
 use crate::modules::survey;
 
 /// A definition's identity is its file and its name. It holds its text but not its offset, so
@@ -67,6 +69,9 @@ pub(crate) struct Definition<'db> {
     /// `None` if an error leaves its language or its ring unknown.
     #[tracked]
     pub(crate) setting: Option<Setting>,
+    /// What it is, if it comes from a linked file. It then has no text.
+    #[tracked]
+    content: Option<Content>,
 }
 
 impl<'db> Definition<'db> {
@@ -83,6 +88,12 @@ impl<'db> Definition<'db> {
             Part::Signature => self.signature_text(db).as_ref(),
             Part::Body => self.body_text(db).as_ref(),
         }
+    }
+
+    /// As [`Definition::site`], for a definition of a linked file.
+    pub(crate) fn provenance(self, db: &'db dyn Db) -> Option<&'db Provenance> {
+        let items = items(db, self.file(db));
+        items.provenances.get(items.outline.values[self.name(db)])
     }
 
     /// The spans of its items in the file. Any edit above them shifts these, so no query may call
@@ -108,11 +119,16 @@ pub(crate) struct Items<'db> {
     pub(crate) definitions: Vec<Definition<'db>>,
     /// The indices of the definitions whose signatures are inferred.
     pub(crate) inferred: Vec<usize>,
+    /// Parallel to `definitions` in a linked file, and otherwise empty.
+    pub(crate) provenances: Vec<Provenance>,
 }
 
 #[salsa::tracked(no_eq)]
 pub(crate) fn items(db: &dyn Db, file: SourceFile) -> Items<'_> {
     let (source, dialect) = (file.source(db), file.source(db).dialect());
+    if source.is_linked() {
+        return linked_items(db, file);
+    }
     let mut registry = Cow::Borrowed(&**file.workspace(db).registry(db));
     for semiring in &survey::foundation(db, file).semirings {
         let _ = registry.to_mut().register(semiring.clone());
@@ -126,9 +142,41 @@ pub(crate) fn items(db: &dyn Db, file: SourceFile) -> Items<'_> {
         let (signature, body) = (text(site.declaration), text(site.body));
         let setting = outline.language.zip(site.ring.clone());
         let setting = setting.map(|(language, ring)| Setting { language, ring, role: site.role });
-        Definition::new(db, file, site.name.clone(), dialect, signature, body, setting)
+        Definition::new(db, file, site.name.clone(), dialect, signature, body, setting, None)
     });
     let inferred =
         (0..outline.definitions.len()).filter(|own| outline.definitions[*own].is_inferred);
-    Items { definitions: definitions.collect(), inferred: inferred.collect(), outline }
+    Items {
+        definitions: definitions.collect(),
+        inferred: inferred.collect(),
+        outline,
+        provenances: Vec::new(),
+    }
+}
+
+fn linked_items(db: &dyn Db, file: SourceFile) -> Items<'_> {
+    let (outline, contents) = linked::items(db, file);
+    let definition = |(site, (content, provenance)): (&Site, (Content, Provenance))| {
+        let setting = outline.language.zip(site.ring.clone()).map(|(language, ring)| Setting {
+            language,
+            ring,
+            role: site.role,
+        });
+        (
+            Definition::new(
+                db,
+                file,
+                site.name.clone(),
+                file.source(db).dialect(),
+                None,
+                None,
+                setting,
+                Some(content),
+            ),
+            provenance,
+        )
+    };
+    let (definitions, provenances) =
+        outline.definitions.iter().zip(contents).map(definition).unzip();
+    Items { outline, definitions, inferred: Vec::new(), provenances }
 }

@@ -38,7 +38,7 @@ fn in_parallel<T: Send>(work: impl FnOnce() -> T + Send) -> T {
 /// Reserves stack in proportion to the text, as a long body may be deeply nested. Otherwise each
 /// walk over it would allocate and free its own segments, and the page faults cost as much as the
 /// walk.
-fn with_stack_for<T>(text_length: usize, work: impl FnOnce() -> T) -> T {
+pub(crate) fn with_stack_for<T>(text_length: usize, work: impl FnOnce() -> T) -> T {
     const STACK_PER_BYTE: usize = 400;
     const MOST: usize = 128 << 20;
     let room = text_length.saturating_mul(STACK_PER_BYTE).min(MOST);
@@ -75,6 +75,14 @@ impl Database {
                 definitions().map(|own| work(db, own)).collect()
             })
         };
+        self.in_batches(indices, batch)
+    }
+
+    pub(crate) fn in_batches<T: Send>(
+        &self,
+        indices: &[usize],
+        batch: impl Fn(&Database, &[usize]) -> Vec<T> + Sync,
+    ) -> Vec<T> {
         if indices.len() < PARALLEL {
             return indices.chunks(BATCH).flat_map(|own| batch(self, own)).collect();
         }
@@ -103,21 +111,30 @@ impl Database {
         }
     }
 
+    fn prepare(&self, file: SourceFile) {
+        visible::reached(self, file);
+        // Done in parallel first, as `plan` would parse all these bodies on one thread.
+        self.for_some(file, &items(self, file).inferred, &[], |db, definition| {
+            _ = queries::references(db, definition)
+        });
+        for level in &queries::plan(self, file).levels {
+            self.for_some(file, level, &[], |db, definition| {
+                _ = queries::signature(db, definition)
+            });
+        }
+    }
+
     /// Computes the imports and inferred signatures of a file and its modules, bottom-up. Must be
     /// called before any other query on the file's definitions.
     pub(crate) fn infer_signatures(&self, file: SourceFile) {
         let is_prepared = |own: SourceFile| survey(self, own).is_prepared.load(Ordering::Acquire);
         for file in pending(self, file, is_prepared) {
-            // Both recurse through the imports, so they are computed bottom-up too.
-            _ = (visible::reached(self, file), edition(self, file));
-            // Done in parallel first, as `plan` would parse all these bodies on one thread.
-            self.for_some(file, &items(self, file).inferred, &[], |db, definition| {
-                _ = queries::references(db, definition)
-            });
-            for level in &queries::plan(self, file).levels {
-                self.for_some(file, level, &[], |db, definition| {
-                    _ = queries::signature(db, definition)
-                });
+            // It recurses through the imports, so it is computed bottom-up too.
+            edition(self, file);
+            if file.source(self).is_linked() {
+                self.prepare_haskell(file)
+            } else {
+                self.prepare(file)
             }
             // On an import cycle, some of the file's modules have not been prepared yet.
             let has_gap = foundation(self, file).has_gap;

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use graded_grades::{Ring, Solution};
 use graded_hir::body::Body;
 use graded_hir::core::Core;
+use graded_hir::frontend::haskell::link::Content;
 use graded_hir::lower::{self, Lowered, Scope};
 use graded_hir::types::data::DataType;
 use graded_hir::{Anchor, Error, Inference, Part, Signature, SourceMap, conclude_with_subtyping};
@@ -31,6 +32,10 @@ pub(crate) const CHECKING: &[Query] = &[
 ];
 
 impl<'db> Definition<'db> {
+    fn linked(self, db: &'db dyn Db) -> Option<&'db Content> {
+        self.dialect(db).surface().is_linked.then(|| self.content(db).as_ref())?
+    }
+
     pub(crate) fn body(self, db: &'db dyn Db) -> Option<Held<Body>> {
         Some(db.recent().recall(body(db, self).value.as_ref()?))
     }
@@ -108,6 +113,11 @@ pub(crate) fn signature<'db>(
     db: &'db dyn Db,
     definition: Definition<'db>,
 ) -> Lowered<Arc<Signature>> {
+    if let Some(content) = definition.linked(db) {
+        let value =
+            if let Content::Defined(core) = content { Some(core.signature.clone()) } else { None };
+        return Lowered { value, errors: Vec::new() };
+    }
     let mut written = lower_signature(db, definition, None).unwrap_or_default();
     if let Some(blank) = written.value.take_if(|signature| signature.blanks.is_some()) {
         written.value = fill_blanks(db, definition, &blank)
@@ -150,6 +160,9 @@ pub(crate) fn data_type<'db>(
     db: &'db dyn Db,
     definition: Definition<'db>,
 ) -> Lowered<Arc<DataType>> {
+    if let Some(Content::Data(data)) = definition.linked(db) {
+        return Lowered { value: Some(data.clone()), errors: Vec::new() };
+    }
     let (Some(setting), Some(ring), Some(tree)) =
         (definition.setting(db), ring(db, definition), definition.tree(db, Part::Signature))
     else {
@@ -227,6 +240,9 @@ pub(crate) fn core<'db>(
     db: &'db dyn Db,
     definition: Definition<'db>,
 ) -> Result<Evictable<Core>, Vec<Error>> {
+    if let Some(Content::Defined(core)) = definition.linked(db).cloned() {
+        return Ok(db.recent().keep(Core::clone(&core), move || Core::clone(&core)));
+    }
     db.counters().count_check();
     let (Some(body), Some(inference), Some(solution)) = (
         body(db, definition).value.clone(),

@@ -59,7 +59,7 @@ pub(super) fn refusal(db: &dyn Db, definition: Definition<'_>) -> Option<SmolStr
 pub(crate) fn unsupported(db: &dyn Db, file: SourceFile) -> FxHashMap<SmolStr, SmolStr> {
     let (mut found, mut users) =
         (FxHashMap::default(), FxHashMap::<&SmolStr, Vec<&SmolStr>>::default());
-    if !file.source(db).is_read_in_part() {
+    if !file.source(db).is_read_in_part() || file.source(db).is_linked() {
         return found;
     }
     let mut pending = Vec::new();

@@ -15,7 +15,11 @@ fn run(block: &str) -> Vec<String> {
     let text: String = text.split(['«', '»']).enumerate().map(expand).collect();
     let command =
         text.strip_prefix("-- with: ").map_or("check", |rest| rest.lines().next().unwrap());
-    let file = if language == "granule" { "Main.gr" } else { "Main.grd" };
+    let file = match language {
+        "granule" => "Main.gr",
+        "haskell" => "Main.hs",
+        _ => "Main.grd",
+    };
     let objects =
         Project::new(&[(file, &text)]).run(&format!("{command} {file} --format json")).objects();
     objects.iter().filter_map(|object| Some(object["code"].as_str()?.to_owned())).collect()

@@ -38,7 +38,7 @@ impl Gr {
 /// A printed value without the brackets and spaces that `gr` and `run` differ in. `None` if it
 /// holds a function, which each prints as its own code.
 pub(crate) fn comparable(value: &str) -> Option<String> {
-        // `gr` writes a large `Float` with an exponent.
+    // `gr` writes a large `Float` with an exponent.
     if let Some(number) = value.parse::<f64>().ok().filter(|_| value.contains('.')) {
         return Some(number.to_string());
     }

@@ -4,7 +4,7 @@ use graded_hir::Family;
 use graded_hir::lower::suggest::similar;
 use graded_hir::outline::Outline;
 use graded_hir::types::primitive;
-use graded_syntax::{Code, Diagnostic, Span, habits};
+use graded_syntax::{Code, Diagnostic, Dialect, Span, habits};
 use smol_str::SmolStr;
 
 use crate::db::{Db, SourceFile};
@@ -136,7 +136,9 @@ fn importable(db: &dyn Db, file: SourceFile) -> impl Iterator<Item = (&'static s
     };
     let ours = library::MODULES.iter().filter(move |(name, _)| name.starts_with(prefix));
     ours.filter_map(move |(name, _)| {
-        let outline = &items(db, *file.workspace(db).files(db).get(&library::path(name))?).outline;
+        let outline =
+            &items(db, *file.workspace(db).files(db).get(&library::path(name, Dialect::Native))?)
+                .outline;
         language?.includes(outline.language?).then_some((*name, outline))
     })
 }
