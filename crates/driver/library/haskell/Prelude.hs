@@ -14,6 +14,8 @@ module Prelude
     iterate, repeat, replicate, cycle, take, drop, splitAt, takeWhile, dropWhile, span, break, lookup,
     zip, zip3, zipWith, zipWith3, unzip, unzip3, lines, words, unlines, unwords,
     shows, showChar, showString, showParen, putChar, putStr, putStrLn, print, getLine,
+    Read (..), ReadS, reads, read, readLn, IOError, ioError, userError,
+    Rational, toRational, fromRational, isNaN, isInfinite,
   )
 where
 

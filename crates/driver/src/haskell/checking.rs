@@ -6,21 +6,22 @@ use graded_syntax::haskell::ItemKind;
 use graded_syntax::{Code, Span};
 
 use super::contents::{Declaration, Key, contents, heading, preamble};
-use super::world::{Surroundings, declared, exports, groups, inferred, typed};
+use super::values::{self, typed};
+use super::world::{Surroundings, declared, exports};
 use crate::db::{Database, Db, SourceFile};
 use crate::diagnostics::Located;
 use crate::modules::graph::reach;
 use crate::modules::survey::foundation;
 
-fn check(world: &Surroundings<'_>, declaration: Declaration<'_>) -> Members {
+pub(super) fn check<'db>(world: &Surroundings<'db>, declaration: Declaration<'db>) -> Members {
     let (db, scope) = (world.db, world.scope());
     db.counters().count_check();
     match (declaration.key(db), declaration.text(db)) {
         (Key::Item(index, kind), Some(text)) => units::check_item(scope, *index, *kind, text),
-        (Key::Value(name), Some(text)) if let Ok(stated) = typed(db, declaration) => {
+        (Key::Value(name), Some(text)) if let Ok(stated) = world.stated(declaration) => {
             match units::check_value(scope, name, stated, text) {
-                Ok(unit) => Members { units: vec![unit], errors: Vec::new() },
-                Err(error) => Members { units: Vec::new(), errors: vec![error] },
+                Ok(unit) => Members { units: vec![unit], ..Members::default() },
+                Err(error) => Members { errors: vec![error], ..Members::default() },
             }
         }
         _ => Members::default(),
@@ -150,7 +151,7 @@ impl Database {
     /// Asks for what would otherwise recurse deeply. The modules that the file imports must have been prepared.
     pub(crate) fn prepare_haskell(&self, file: SourceFile) {
         declared(self, file);
-        groups(self, file).ordered.iter().for_each(|own| _ = inferred(self, *own));
+        values::prepare(self, file);
     }
 
     pub(crate) fn for_declarations<T: Send>(

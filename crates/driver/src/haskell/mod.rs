@@ -17,4 +17,5 @@ pub(crate) mod contents;
 pub(crate) mod linked;
 pub(crate) mod signatures;
 pub(crate) mod stages;
+pub(crate) mod values;
 pub(crate) mod world;

@@ -5,7 +5,8 @@ use graded_hir::frontend::haskell::types::show::{prefix, show};
 use graded_syntax::Span;
 
 use super::contents::{Declaration, contents, value_named};
-use super::world::{Surroundings, typed};
+use super::values::typed;
+use super::world::Surroundings;
 use crate::db::{Db, SourceFile};
 use crate::{Edit, Error, InferredSignature};
 

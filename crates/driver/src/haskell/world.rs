@@ -1,4 +1,4 @@
-//! What the checker asks about the rest of a program: environments, and the types of top-level values.
+//! What the checker asks about the rest of a program: environments, and the types of values.
 
 use std::cell::RefCell;
 use std::sync::Arc;
@@ -6,15 +6,16 @@ use std::sync::Arc;
 use graded_hir::frontend::haskell::declare::{self, Declared};
 use graded_hir::frontend::haskell::scope::{Names, Scope};
 use graded_hir::frontend::haskell::types::Ty;
-use graded_hir::frontend::haskell::units::{self, Stated};
-use graded_hir::frontend::haskell::{Environment, Error, Unusable, World, dependency_order};
+use graded_hir::frontend::haskell::units::Stated;
+use graded_hir::frontend::haskell::{Environment, Error, Unusable, World};
 use graded_hir::{GlobalName, ModuleId};
 use graded_syntax::Span;
 use graded_syntax::haskell::unsupported;
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
-use super::contents::{Declaration, contents, preamble, value_named, value_names};
+use super::contents::{Declaration, preamble, value_named, value_names};
+use super::values::{Failure, general, typed};
 use crate::db::{Db, SourceFile, Workspace};
 use crate::modules::graph::imports;
 use crate::modules::library;
@@ -27,6 +28,8 @@ pub(crate) struct Surroundings<'db> {
     base: SourceFile,
     /// The values whose types the query at hand is to find.
     inferring: &'db [Declaration<'db>],
+    /// Whether the values of the file have their general types. See `values.rs`.
+    is_general: bool,
     environments: RefCell<FxHashMap<ModuleId, &'db Arc<Environment>>>,
     values: RefCell<FxHashMap<GlobalName, Option<Declaration<'db>>>>,
 }
@@ -43,8 +46,29 @@ impl<'db> Surroundings<'db> {
             file,
             base: *base(db, file.workspace(db)),
             inferring: &[],
+            is_general: false,
             environments: RefCell::default(),
             values: RefCell::default(),
+        }
+    }
+
+    pub(super) fn inferring(self, inferring: &'db [Declaration<'db>]) -> Self {
+        Surroundings { inferring, ..self }
+    }
+
+    pub(super) fn in_general(
+        db: &'db dyn Db,
+        file: SourceFile,
+        inferring: &'db [Declaration<'db>],
+    ) -> Self {
+        Surroundings { is_general: true, inferring, ..Surroundings::of(db, file) }
+    }
+
+    pub(super) fn stated(&self, value: Declaration<'db>) -> &'db Result<Stated, Failure> {
+        if self.is_general && value.file(self.db) == self.file {
+            general(self.db, value)
+        } else {
+            typed(self.db, value)
         }
     }
 
@@ -94,7 +118,8 @@ impl World for Surroundings<'_> {
                 "a qualified use of a definition within its own inference",
                 Span::default(),
             )])),
-            own => typed(self.db, own)
+            own => self
+                .stated(own)
                 .as_ref()
                 .map(|own| own.scheme.clone())
                 .map_err(|failure| failure.why.clone()),
@@ -128,112 +153,4 @@ pub(crate) struct Exports {
 pub(crate) fn exports(db: &dyn Db, file: SourceFile) -> Exports {
     let (names, errors) = declare::exports(Surroundings::of(db, file).scope(), preamble(db, file));
     Exports { names: names.into(), errors }
-}
-
-/// Why a value has no type, with the errors in its signature or, if it has none, in its equations.
-#[derive(Clone, PartialEq, Eq)]
-pub(crate) struct Failure {
-    why: Unusable,
-    pub(crate) errors: Vec<Error>,
-}
-
-#[salsa::tracked]
-pub(crate) fn typed<'db>(db: &'db dyn Db, value: Declaration<'db>) -> Result<Stated, Failure> {
-    let Some(text) = value.signature(db) else {
-        let group = group_of(db, value).expect("each value with no signature is in a group");
-        return inferred(db, group)
-            [group.members(db).iter().position(|own| *own == value).expect("it is a member")]
-        .clone();
-    };
-    units::signature(Surroundings::of(db, value.file(db)).scope(), text).map_err(|error| Failure {
-        why: Unusable::because_of(error.as_slice()),
-        errors: Vec::from_iter(error),
-    })
-}
-
-/// Values with no signatures that may use each other.
-#[salsa::interned]
-pub(crate) struct Group<'db> {
-    members: Vec<Declaration<'db>>,
-}
-
-#[salsa::tracked]
-fn mentioned<'db>(db: &'db dyn Db, value: Declaration<'db>) -> Vec<SmolStr> {
-    let mut names =
-        Vec::from_iter(value.text(db).iter().flat_map(|own| units::mentioned_names(own)));
-    names.sort_unstable();
-    names.dedup();
-    names
-}
-
-#[derive(PartialEq, Eq, salsa::SalsaValue)]
-pub(crate) struct Groups<'db> {
-    /// Each comes after those that it uses.
-    pub(crate) ordered: Vec<Group<'db>>,
-    of_value: FxHashMap<Declaration<'db>, Group<'db>>,
-}
-
-#[salsa::tracked]
-pub(crate) fn groups(db: &dyn Db, file: SourceFile) -> Groups<'_> {
-    let contents = contents(db, file);
-    let all = contents
-        .sites
-        .iter()
-        .zip(&contents.declarations)
-        .filter(|(site, _)| site.signature.is_none());
-    let (names, values): (Vec<&SmolStr>, Vec<Declaration<'_>>) =
-        all.filter_map(|(site, own)| Some((site.key.name()?, *own))).unzip();
-    let places = FxHashMap::<&SmolStr, usize>::from_iter(names.into_iter().zip(0..));
-    let needs = Vec::from_iter(values.iter().map(|own| {
-        mentioned(db, *own).iter().filter_map(|name| places.get(name).copied()).collect::<Vec<_>>()
-    }));
-    let ordered = Vec::from_iter(
-        dependency_order(&needs)
-            .into_iter()
-            .map(|group| Group::new(db, Vec::from_iter(group.into_iter().map(|own| values[own])))),
-    );
-    Groups {
-        of_value: ordered
-            .iter()
-            .flat_map(|group| group.members(db).iter().map(|own| (*own, *group)))
-            .collect(),
-        ordered,
-    }
-}
-
-#[salsa::tracked]
-fn group_of<'db>(db: &'db dyn Db, value: Declaration<'db>) -> Option<Group<'db>> {
-    groups(db, value.file(db)).of_value.get(&value).copied()
-}
-
-/// One result for each member. Their equations are read as one text.
-#[salsa::tracked]
-pub(crate) fn inferred<'db>(db: &'db dyn Db, group: Group<'db>) -> Vec<Result<Stated, Failure>> {
-    let members = group.members(db);
-    let texts =
-        Vec::from_iter(members.iter().map(|own| own.text(db).as_deref().unwrap_or_default()));
-    let world = Surroundings { inferring: members, ..Surroundings::of(db, members[0].file(db)) };
-    let (found, mut next) = (units::infer_values(world.scope(), &texts.join("\n")), 0);
-    let result = |(member, text): (&Declaration<'_>, &&str)| {
-        let (start, end) = (next, next + text.len() as u32);
-        next = end + 1;
-        let (schemes, errors) = (
-            found.as_deref().unwrap_or_default(),
-            found.as_ref().err().map_or(&[][..], Vec::as_slice),
-        );
-        let scheme = schemes.iter().find(|(name, _)| Some(name) == member.key(db).name());
-        scheme.map(|(_, scheme)| Stated { scheme: scheme.clone(), is_scoped: false }).ok_or_else(
-            || {
-                let is_own = |at: &Span| (start..=end).contains(&at.start);
-                let own = errors.iter().filter(|own| is_own(&own.labels[0].at));
-                let moved = own.map(|error| {
-                    error
-                        .locate(|at| Some(*at).filter(is_own).unwrap_or(error.labels[0].at))
-                        .locate(|at| Span { start: at.start - start, end: at.end.min(end) - start })
-                });
-                Failure { why: Unusable::because_of(errors), errors: moved.collect() }
-            },
-        )
-    };
-    members.iter().zip(&texts).map(result).collect()
 }

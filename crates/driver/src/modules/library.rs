@@ -28,10 +28,13 @@ macro_rules! haskell_modules {
 haskell_modules!(
     "Control/Applicative" "Control/Functor/Linear" "Control/Monad" "Data/Bool" "Data/Bool/Linear"
     "Data/Char" "Data/Either" "Data/Either/Linear" "Data/Foldable" "Data/Function" "Data/Functor"
-    "Data/Functor/Linear" "Data/Kind" "Data/List" "Data/List/Linear" "Data/Maybe"
-    "Data/Maybe/Linear" "Data/Num/Linear" "Data/Ord" "Data/Ord/Linear" "Data/Tuple"
-    "Data/Tuple/Linear" "Data/Unrestricted/Linear" "Data/Void" "GHC/Base" "GHC/Exts"
-    "GHC/Internal/Base" "GHC/Stack" "GHC/Types" "Prelude" "Prelude/Linear"
+    "Data/Functor/Compose" "Data/Functor/Const" "Data/Functor/Identity" "Data/Functor/Linear"
+    "Data/Kind" "Data/List" "Data/List/Linear" "Data/List/NonEmpty" "Data/Maybe" "Data/Maybe/Linear"
+    "Data/Monoid" "Data/Monoid/Linear" "Data/Num/Linear" "Data/Ord" "Data/Ord/Linear"
+    "Data/Traversable" "Data/Tuple" "Data/Tuple/Linear" "Data/Unrestricted/Linear" "Data/Void"
+    "GHC/Base" "GHC/Exts" "GHC/Internal/Base" "GHC/Stack" "GHC/Types" "Numeric" "Prelude"
+    "Prelude/Linear" "System/IO" "System/IO/Error" "System/IO/Unsafe" "Text/Read" "Unsafe/Coerce"
+    "Unsafe/Linear"
 );
 
 pub(crate) const HASKELL_BASE: &str = "<library>/GHC/Internal/Base.hs";

@@ -16,6 +16,15 @@ pub struct Tree {
     pub declarations: Vec<Declaration>,
     pub exprs: Arena<Node<Expr>>,
     pub types: Arena<Node<Type>>,
+    pub(super) chains: Vec<Chain>,
+}
+
+/// A type with several operators in a row.
+#[derive(Clone, Debug)]
+pub(super) struct Chain {
+    pub(super) whole: TypeId,
+    pub(super) first: TypeId,
+    pub(super) rest: Vec<(Name, TypeId)>,
 }
 
 /// With its qualifier, and without backticks or parentheses.
@@ -95,7 +104,7 @@ pub struct Data {
     pub head: TypeId,
     pub kind: Option<TypeId>,
     pub constructors: Vec<Constructor>,
-    /// Each with whether a strategy other than `stock` was asked for.
+    /// Each with whether a strategy other than `stock` or `newtype` was asked for.
     pub deriving: Vec<(TypeId, bool)>,
 }
 
@@ -231,6 +240,35 @@ pub enum Multiplicity {
 }
 
 impl Tree {
+    pub(super) fn type_operation(&mut self, left: TypeId, name: &Name, right: TypeId) -> TypeId {
+        let start = self.types[left].span;
+        let operator = self.types.alloc(Node { span: name.span, kind: Type::Name(name.clone()) });
+        let half =
+            self.types.alloc(Node { span: start.to(name.span), kind: Type::Apply(operator, left) });
+        self.types
+            .alloc(Node { span: start.to(self.types[right].span), kind: Type::Apply(half, right) })
+    }
+
+    pub fn group_type_operators(&mut self, fixity: impl Fn(&Name) -> Fixity) {
+        for Chain { whole, first, rest } in std::mem::take(&mut self.chains) {
+            let (mut waiting, mut last) = (Vec::<(TypeId, &Name)>::new(), first);
+            for (name, right) in &rest {
+                let own = fixity(name);
+                let least = own.precedence + u8::from(own.associativity == Associativity::Right);
+                while let Some((left, earlier)) =
+                    waiting.pop_if(|(_, own)| fixity(own).precedence >= least)
+                {
+                    last = self.type_operation(left, earlier, last);
+                }
+                waiting.push((std::mem::replace(&mut last, *right), name));
+            }
+            let grouped = waiting
+                .into_iter()
+                .rfold(last, |right, (left, name)| self.type_operation(left, name, right));
+            self.types[whole] = self.types[grouped].clone();
+        }
+    }
+
     /// The head of a type and its arguments, past any parentheses.
     pub fn type_spine(&self, mut ty: TypeId) -> (TypeId, Vec<TypeId>) {
         let mut arguments = Vec::new();

@@ -212,10 +212,7 @@ fn binding<'a>(tokens: impl Iterator<Item = (Token, &'a str)>, extensions: Exten
             {
                 operator = operator.or(Some(text))
             }
-            Operator
-                if previous == OpenParen && text != "-"
-                    || previous == OpenParen && names.is_empty() =>
-            {
+            Operator if previous == OpenParen && (text != "-" || names.is_empty()) => {
                 is_a_pattern &= !names.is_empty();
                 names.push(text);
             }

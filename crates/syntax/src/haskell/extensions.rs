@@ -27,14 +27,15 @@ bitflags! {
         const IMPLICIT_PARAMS = 1 << 18;
         const RECORD_DOT = 1 << 19;
         const PARTIAL_SIGNATURES = 1 << 20;
+        const MONOMORPHISM_RESTRICTION = 1 << 21;
         /// `-fdefer-typed-holes`
-        const DEFERRED_HOLES = 1 << 21;
+        const DEFERRED_HOLES = 1 << 22;
     }
 }
 
 impl Default for Extensions {
     fn default() -> Extensions {
-        Extensions::IMPLICIT_PRELUDE
+        Extensions::IMPLICIT_PRELUDE | Extensions::MONOMORPHISM_RESTRICTION
     }
 }
 
@@ -49,6 +50,7 @@ impl Extensions {
             "GHC2024" | "MonoLocalBinds" => Extensions::MONO_LOCAL_BINDS,
             "ImplicitPrelude" => Extensions::IMPLICIT_PRELUDE,
             "RebindableSyntax" => Extensions::REBINDABLE_SYNTAX,
+            "MonomorphismRestriction" => Extensions::MONOMORPHISM_RESTRICTION,
             "Strict" => Extensions::STRICT,
             "NegativeLiterals" | "LexicalNegation" => Extensions::NEGATIVE_LITERALS,
             "TemplateHaskell" | "TemplateHaskellQuotes" => Extensions::TEMPLATE_HASKELL,

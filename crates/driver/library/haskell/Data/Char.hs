@@ -1,7 +1,7 @@
 {-# LANGUAGE NoImplicitPrelude #-}
 module Data.Char
   ( Char, ord, chr, isSpace, isDigit, isLower, isUpper, isAlpha, isAlphaNum, isAscii, toLower, toUpper,
-    digitToInt, intToDigit
+    digitToInt, intToDigit, isLetter, isHexDigit, isPunctuation, isAsciiLower, isAsciiUpper
   )
 where
 
@@ -30,3 +30,10 @@ digitToInt c
 
 intToDigit :: Int -> Char
 intToDigit n = "0123456789abcdef" !! n
+
+isLetter, isHexDigit, isPunctuation, isAsciiLower, isAsciiUpper :: Char -> Bool
+isLetter c = isAlpha c
+isHexDigit c = elem c "0123456789abcdefABCDEF"
+isPunctuation c = elem (ascii c) "!\"#%&'()*,-./:;?@[\\]_{}"
+isAsciiLower c = isAscii c && isLower c
+isAsciiUpper c = isAscii c && isUpper c

@@ -6,7 +6,8 @@ module Data.List
     break, lookup, zip, zip3, zipWith, zipWith3, unzip, unzip3, lines, words, unlines, unwords,
     uncons, singleton, unfoldr, intersperse, intercalate, transpose, subsequences, inits, tails, partition,
     isPrefixOf, isSuffixOf, isInfixOf, stripPrefix, dropWhileEnd, group, groupBy, nub, nubBy, delete, (\\), union,
-    intersect, findIndex, elemIndex, sort, sortBy, sortOn, insert, insertBy
+    intersect, findIndex, elemIndex, sort, sortBy, sortOn, insert, insertBy, findIndices, elemIndices, permutations,
+    mapAccumL, mapAccumR, isSubsequenceOf, deleteBy, genericLength
   )
 where
 
@@ -84,7 +85,8 @@ union xs ys = xs ++ (nub ys \\ xs)
 intersect xs ys = filter (\x -> elem x ys) xs
 
 findIndex :: (a -> Bool) -> [a] -> Maybe Int
-findIndex test xs = lookup True (zip (map test xs) [0 ..])
+findIndex _ [] = Nothing
+findIndex test (x : xs) = if test x then Just 0 else fmap (+ 1) (findIndex test xs)
 
 elemIndex :: Eq a => a -> [a] -> Maybe Int
 elemIndex x xs = findIndex (== x) xs
@@ -114,3 +116,38 @@ insertBy _ x ys = x : ys
 
 insert :: Ord a => a -> [a] -> [a]
 insert x xs = insertBy compare x xs
+
+findIndices :: (a -> Bool) -> [a] -> [Int]
+findIndices test xs = from 0 xs
+  where
+    from _ [] = []
+    from place (y : ys) = if test y then place : from (place + 1) ys else from (place + 1) ys
+
+elemIndices :: Eq a => a -> [a] -> [Int]
+elemIndices x xs = findIndices (== x) xs
+
+-- | In the order of GHC's library: those that move only the first n elements come before all others.
+permutations :: [a] -> [[a]]
+permutations xs = xs : moving [] xs
+  where
+    moving _ [] = []
+    moving before (y : after) =
+      [take place order ++ y : drop place order ++ after | order <- permutations before, place <- [0 .. length before - 1]]
+        ++ moving (y : before) after
+
+mapAccumL, mapAccumR :: (s -> a -> (s, b)) -> s -> [a] -> (s, [b])
+mapAccumL _ s [] = (s, [])
+mapAccumL f s (x : xs) = let { (next, y) = f s x; (final, ys) = mapAccumL f next xs } in (final, y : ys)
+mapAccumR f s xs = let (final, ys) = mapAccumL f s (reverse xs) in (final, reverse ys)
+
+isSubsequenceOf :: Eq a => [a] -> [a] -> Bool
+isSubsequenceOf [] _ = True
+isSubsequenceOf _ [] = False
+isSubsequenceOf (x : xs) (y : ys) = isSubsequenceOf (if x == y then xs else x : xs) ys
+
+deleteBy :: (a -> a -> Bool) -> a -> [a] -> [a]
+deleteBy _ _ [] = []
+deleteBy alike x (y : ys) = if alike x y then ys else y : deleteBy alike x ys
+
+genericLength :: Num n => [a] -> n
+genericLength xs = fromIntegral (length xs)

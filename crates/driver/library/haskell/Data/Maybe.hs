@@ -11,7 +11,8 @@ isJust m = maybe False (\_ -> True) m
 isNothing m = not (isJust m)
 
 fromJust :: Maybe a -> a
-fromJust m = fromMaybe (error "Maybe.fromJust: Nothing") m
+fromJust (Just x) = x
+fromJust Nothing = error "Maybe.fromJust: Nothing"
 
 fromMaybe :: a -> Maybe a -> a
 fromMaybe fallback Nothing = fallback

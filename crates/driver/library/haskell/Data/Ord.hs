@@ -6,8 +6,9 @@ where
 
 import GHC.Internal.Base
 
-newtype Down a = Down a deriving (Eq)
+newtype Down a = Down {getDown :: a} deriving (Eq)
 
+instance Show a => Show (Down a) where showsPrec level (Down x) = showSpaced (level > 10) ["Down", showsPrec 11 x ""]
 instance Ord a => Ord (Down a) where compare (Down x) (Down y) = compare y x
 
 comparing :: Ord b => (a -> b) -> a -> a -> Ordering

@@ -1,9 +1,9 @@
 {-# LANGUAGE LinearTypes, NoImplicitPrelude #-}
 module Prelude.Linear
   ( module Data.Bool.Linear, module Data.Either.Linear, module Data.List.Linear, module Data.Maybe.Linear,
-    module Data.Num.Linear, module Data.Ord.Linear, module GHC.Internal.Base,
+    module Data.Num.Linear, module Data.Monoid.Linear, module Data.Ord.Linear, module GHC.Internal.Base,
     Ur (..), unur, Consumable (..), Dupable (..), Movable (..), lseq, dup, dup3,
-    curry, uncurry, id, const, (.), flip, ($), (&), ($!), seq, forget
+    curry, uncurry, swap, id, const, (.), flip, ($), (&), ($!), seq, forget
   )
 where
 
@@ -17,9 +17,10 @@ import Data.Bool.Linear
 import Data.Either.Linear
 import Data.List.Linear
 import Data.Maybe.Linear
+import Data.Monoid.Linear
 import Data.Num.Linear
 import Data.Ord.Linear
-import Data.Tuple.Linear (curry, uncurry)
+import Data.Tuple.Linear (curry, swap, uncurry)
 import Data.Unrestricted.Linear
 
 infixr 9 .

@@ -68,6 +68,7 @@ pub struct Data {
     pub item: ItemIndex,
     pub parameters: Vec<Binder>,
     pub variants: Vec<Variant>,
+    pub is_newtype: bool,
 }
 
 /// Its types have its `binders` as [`Ty::Bound`].
@@ -183,6 +184,16 @@ pub struct Instance {
 }
 
 impl Instance {
+    /// Whether its context is smaller than its head, so that a search through it ends.
+    pub(super) fn is_decreasing(&self) -> bool {
+        let size = |ty: &Ty| (0..).find(|size| !ty.is_larger_than(*size));
+        let is_on_a_variable = |own: &Ty| {
+            matches!(own.as_constraint(), Some((_, Ty::Bound(_))))
+                && !matches!(self.subject, Ty::Bound(_))
+        };
+        self.context.iter().all(|own| is_on_a_variable(own) || size(own) < size(&self.constraint()))
+    }
+
     pub fn constraint(&self) -> Ty {
         Ty::Con(self.class.clone()).app(self.subject.clone())
     }

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use graded_syntax::haskell::ast::{Associativity, Fixity, Name};
+use graded_syntax::haskell::ast::{Associativity, Fixity, Name, Tree};
 use graded_syntax::haskell::{Extensions, unsupported};
 use graded_syntax::{Code, Span};
 use rustc_hash::FxHashMap;
 use smol_str::{SmolStr, format_smolstr};
 
+use super::declare::may_lack;
 use super::entities::{Class, Data, Instance, ItemIndex, Meaning, TypeMeaning, TypeName, Value};
 use super::types::Ty;
 use super::{Error, World};
@@ -60,9 +61,10 @@ pub struct Environment {
     pub value_places: FxHashMap<SmolStr, (ItemIndex, Span)>,
 }
 
-/// Generated code reaches the base, and its own module, through these qualifiers.
+/// Generated code reaches the base, its own module, and the module of its class through these qualifiers.
 pub(super) const BASE: &str = "Base'";
 pub(super) const THIS: &str = "This'";
+pub(super) const CLASS: &str = "Class'";
 const MAX_TUPLE: usize = 7;
 
 #[derive(Clone, Copy)]
@@ -142,6 +144,21 @@ impl<'a> Scope<'a> {
         stated.unwrap_or(Fixity { precedence: 9, associativity: Associativity::Left })
     }
 
+    pub(super) fn group_type_operators(&self, tree: &mut Tree) {
+        let own = |name: &Name| GlobalName::new(self.here.module, &name.bare().into());
+        let found = |name: &Name| {
+            self.type_name(name).ok().filter(|own| own.meaning.is_ok()).map(|own| own.name)
+        };
+        tree.group_type_operators(|name| self.fixity(&found(name).unwrap_or_else(|| own(name))));
+    }
+
+    /// The tree of an item of this module.
+    pub fn parse(&self, text: &str) -> Result<Tree, Error> {
+        let mut tree = graded_syntax::haskell::parse(text, self.here.extensions)?;
+        self.group_type_operators(&mut tree);
+        Ok(tree)
+    }
+
     /// The imports that a name with this qualifier may come from.
     pub fn imports(
         &self,
@@ -216,7 +233,7 @@ impl<'a> Scope<'a> {
         let gaps = || tables().filter_map(|own| own.gap.as_ref());
         match gaps()
             .find(|own| matches!(own, Gap::Unread(_)))
-            .or_else(|| gaps().next().filter(|_| advice.is_none()))
+            .or_else(|| gaps().find(|own| matches!(own, Gap::Partial(module) if may_lack(module, name.bare()) && (advice.is_none() || !may_lack(module, "")))))
         {
             Some(Gap::Unread(what)) => {
                 unsupported(&format!("`{}`, which may come from {what}", name.text), name.span)
@@ -271,6 +288,27 @@ impl<'a> Scope<'a> {
 
     /// The instance for a constraint, with the types for its binders.
     pub(super) fn instance(&self, constraint: &Ty) -> Option<(&'a Arc<Instance>, Vec<Ty>)> {
+        self.matching_instance(constraint)
+            .filter(|(own, _)| own.is_decreasing() || !self.searches_too_long(constraint))
+    }
+
+    /// Whether following the contexts of instances from a constraint seems not to end.
+    pub(super) fn searches_too_long(&self, constraint: &Ty) -> bool {
+        const MAX_STEPS: usize = 200;
+        let mut pending = vec![constraint.clone()];
+        for _ in 0..MAX_STEPS {
+            let Some(next) = pending.pop() else { return false };
+            if next.is_larger_than(MAX_STEPS) {
+                return true;
+            }
+            if let Some((instance, types)) = self.matching_instance(&next) {
+                pending.extend(instance.context.iter().map(|own| own.instantiated(&types)));
+            }
+        }
+        true
+    }
+
+    fn matching_instance(&self, constraint: &Ty) -> Option<(&'a Arc<Instance>, Vec<Ty>)> {
         let (class, subject) = constraint.as_constraint()?;
         let of_type =
             subject.con().map(|own| own.name.module).filter(|own| *own != class.name.module);

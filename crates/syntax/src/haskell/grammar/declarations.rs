@@ -120,11 +120,10 @@ fn data(Types { whole, atom }: &Types) -> Rule<Declaration> {
         .or(just(Where).ignore_then(block(signed.rule())))
         .or_not()
         .rule();
-    let strategy = just(Newtype)
-        .ignored()
-        .or(word("anyclass").ignored())
+    let strategy = word("anyclass")
         .to(true)
         .or(word("stock").to(false))
+        .or(just(Newtype).to(false))
         .or_not()
         .rule();
     let via = word("via").then(whole.clone()).or_not().rule();

@@ -6,7 +6,6 @@ use super::{
     Input, Parses, Rule, any_name, by_first_token, commas, eat, matched, name, operator, take_name,
     type_node, word,
 };
-use crate::ast::Node;
 use crate::haskell::Token::{self, *};
 use crate::haskell::ast::{self, Binder, Field, Multiplicity, Name, TypeId};
 
@@ -109,20 +108,17 @@ fn application(input: &mut Input<'_>, atom: &Rule<TypeId>) -> Result<TypeId, Che
     Ok(ty)
 }
 
-/// Applications with operators between them, which all group to the right.
+/// Applications with operators between them. They group to the left, until [`ast::Tree::group_type_operators`].
 fn operations(input: &mut Input<'_>, atom: &Rule<TypeId>) -> Result<TypeId, Cheap> {
-    let (mut pending, mut last) = (Vec::new(), application(input, atom)?);
+    let (first, mut rest) = (application(input, atom)?, Vec::new());
     while matches!(input.peek(), Some(Operator | ConstructorOperator)) {
-        pending.push((last, take_name(input)));
-        last = application(input, atom)?;
+        rest.push((take_name(input), application(input, atom)?));
     }
-    let state = input.state();
-    Ok(pending.into_iter().rfold(last, |right, (left, name)| {
-        let operator =
-            state.tree.types.alloc(Node { span: name.span, kind: ast::Type::Name(name) });
-        let half = state.joined_type(ast::Type::Apply(operator, left), left, operator);
-        state.joined_type(ast::Type::Apply(half, right), left, right)
-    }))
+    let tree = &mut input.state().tree;
+    let whole =
+        rest.iter().fold(first, |left, (name, right)| tree.type_operation(left, name, *right));
+    tree.chains.extend((rest.len() > 1).then_some(ast::Chain { whole, first, rest }));
+    Ok(whole)
 }
 
 pub(super) fn types() -> Types {

@@ -1,7 +1,7 @@
 {-# LANGUAGE LinearTypes, NoImplicitPrelude #-}
 module Control.Functor.Linear
   ( Functor (..), Applicative (..), Monad (..), MonadFail (..), (<$>), (<&>), void, return, join, ap, foldM,
-    dataFmapDefault, dataPureDefault
+    dataFmapDefault, dataPureDefault, State, state, runState, execState, evalState, get, put, modify, gets
   )
 where
 
@@ -58,3 +58,35 @@ ap function m = function >>= \f -> fmap f m
 foldM :: Monad m => (b %1 -> a %1 -> m b) -> b %1 -> [a] %1 -> m b
 foldM _ total [] = pure total
 foldM f total (x : xs) = f total x >>= \next -> foldM f next xs
+
+newtype State s a = State (s %1 -> (a, s))
+
+instance Data.Functor (State s) where fmap f m = fmap f m
+instance Functor (State s) where fmap f m = m >>= \x -> pure (f x)
+instance Data.Applicative (State s) where { pure x = pure x; f <*> m = ap f m }
+instance Applicative (State s) where { pure x = State (\s -> (x, s)); f <*> m = ap f m }
+instance Monad (State s) where m >>= f = State (\s -> case runState m s of (x, next) -> runState (f x) next)
+
+state :: (s %1 -> (a, s)) %1 -> State s a
+state step = State step
+
+runState :: State s a %1 -> s %1 -> (a, s)
+runState (State step) s = step s
+
+execState :: State s () %1 -> s %1 -> s
+execState m s = case runState m s of ((), final) -> final
+
+evalState :: Consumable s => State s a %1 -> s %1 -> a
+evalState m s = case runState m s of (x, final) -> lseq final x
+
+get :: Dupable s => State s s
+get = State dup2
+
+put :: Consumable s => s %1 -> State s ()
+put new = State (\old -> (consume old, new))
+
+modify :: (s %1 -> s) %1 -> State s ()
+modify f = State (\s -> ((), f s))
+
+gets :: Dupable s => (s %1 -> a) %1 -> State s a
+gets f = fmap f get

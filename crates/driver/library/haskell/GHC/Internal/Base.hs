@@ -48,7 +48,9 @@ data Tuple7 a b c d e f g = Tuple7 a b c d e f g
 data Ordering = LT | EQ | GT deriving (Eq, Ord, Show, Enum, Bounded)
 data Maybe a = Nothing | Just a deriving (Eq, Ord, Show, Functor, Foldable)
 data Either a b = Left a | Right b deriving (Eq, Ord, Show, Functor, Foldable)
-newtype IO a = IO (Action (Ur a))
+
+-- | Granule performs an action as soon as it evaluates it, so the action waits under a function.
+newtype IO a = IO (() -> Action (Ur a))
 
 type String = [Char]
 type ShowS = String -> String
@@ -87,6 +89,7 @@ foreign import prim "showFloat" primShowDouble :: Double -> Text
 foreign import prim "charToString" primCharText :: Char -> Text
 foreign import prim "++" primAppend :: Text -> Text -> Text
 foreign import prim "uncons" primUncons :: Text -> Maybe (Char, Text)
+foreign import prim "noText" primNoText :: Text
 foreign import prim "abort" primAbort :: Text -> a
 foreign import prim "pure" primPure :: a %1 -> Action a
 foreign import prim "bind" primBind :: Action a %1 -> (a %1 -> Action b) %1 -> Action b
@@ -230,13 +233,14 @@ steps :: Num a => a -> a -> [a]
 steps from step = from : steps (from + step) step
 
 range :: (Ord a, Num a) => a -> a -> [a]
-range from to = if from > to then [] else from : range (from + 1) to
+range from to = if from < to then from : range (from + 1) to else if from == to then [from] else []
 
 stepsTo :: (Ord a, Num a) => a -> a -> a -> [a]
-stepsTo from step to = takeWhile (\x -> if step < 0 then x >= to else x <= to) (steps from step)
+stepsTo from step to = if (if step < 0 then from < to else from > to) then [] else from : stepsTo (from + step) step to
 
 instance Enum Int where { toEnum = primSame; fromEnum = primSame; enumFromTo x y = range x y }
 instance Enum Integer where { toEnum = primSame; fromEnum = primSame; enumFromTo x y = range x y }
+instance Enum () where { toEnum _ = (); fromEnum _ = 0; enumFrom _ = [()] }
 instance Enum Char where { toEnum = chr; fromEnum = ord }
 
 instance Enum Double where
@@ -245,9 +249,9 @@ instance Enum Double where
   succ x = x + 1
   pred x = x - 1
   enumFrom x = steps x 1
-  enumFromThen x y = steps x (y - x)
+  enumFromThen x y = map (\count -> x + count * (y - x)) (steps 0 1)
   enumFromTo x y = range x (y + 0.5)
-  enumFromThenTo x y z = stepsTo x (y - x) (z + (y - x) / 2)
+  enumFromThenTo x y z = map (\count -> x + count * (y - x)) (range 0 ((z - x) / (y - x) + 0.5))
 
 -- Numbers. An `Integer` has 64 bits, as an `Int` does, and an overflow of either ends the run.
 
@@ -286,6 +290,24 @@ class Fractional a => Floating a where
   sqrt :: a -> a
 
 class (Real a, Fractional a) => RealFrac a
+
+-- | No operation gives either: one that would ends the run.
+isNaN, isInfinite :: Double -> Bool
+isNaN _ = False
+isInfinite _ = False
+
+-- Fractions are only checked: with an `Integer` of 64 bits, few would fit.
+data Rational
+foreign import prim "only checked: toRational" toRational :: a -> Rational
+foreign import prim "only checked: fromRational" fromRational :: Rational -> a
+foreign import prim "only checked: Rational" onRationals :: a
+
+instance Eq Rational where x == y = onRationals
+instance Ord Rational where compare x y = onRationals
+instance Num Rational where { x + y = onRationals; x * y = onRationals; abs = magnitude; signum = sign; fromInteger n = onRationals }
+instance Real Rational
+instance Fractional Rational
+instance RealFrac Rational
 
 magnitude, sign :: (Ord a, Num a) => a -> a
 magnitude x = if x < 0 then negate x else x
@@ -448,29 +470,43 @@ instance Monad (Either e) where m >>= f = either Left f m
 -- Input and output
 
 perform :: IO a -> Action (Ur a)
-perform (IO action) = action
+perform (IO action) = action ()
 
 runMain :: IO a -> Action ()
 runMain program = primBind (perform program) (\(Ur _) -> primPure ())
 
 instance Functor IO where fmap = liftM
-instance Applicative IO where { pure x = IO (primPure (Ur x)); (<*>) = ap; m *> next = m >> next }
-instance Monad IO where m >>= f = IO (primBind (perform m) (\(Ur x) -> perform (f x)))
-instance MonadFail IO where fail = error
+instance Applicative IO where { pure x = IO (\_ -> primPure (Ur x)); (<*>) = ap; m *> next = m >> next }
+instance Monad IO where m >>= f = IO (\_ -> primBind (perform m) (\(Ur x) -> perform (f x)))
+instance MonadFail IO where fail reason = IO (\_ -> error reason)
 
 putChar :: Char -> IO ()
-putChar c = IO (primBind (primWrite (primCharText c)) (\() -> primPure (Ur ())))
+putChar c = putStr [c]
 
 putStr, putStrLn :: String -> IO ()
-putStr [] = pure ()
-putStr (c : rest) = putChar c >> putStr rest
-putStrLn text = putStr text >> putChar '\n'
+putStr text = IO (\_ -> writeEach text)
+putStrLn text = putStr (text ++ "\n")
+
+writeEach :: String -> Action (Ur ())
+writeEach [] = primPure (Ur ())
+writeEach (c : rest) = primBind (primWrite (primCharText c)) (\() -> writeEach rest)
 
 print :: Show a => a -> IO ()
 print x = putStrLn (show x)
 
 getLine :: IO String
-getLine = IO (primBind primReadLine (\line -> case moveBuiltIn line of Ur text -> primPure (Ur (unpackText text))))
+getLine = IO (\_ -> primBind primReadLine (\line -> case moveBuiltIn line of Ur text -> primPure (Ur (unpackText text))))
+
+data IOError = UserError String
+
+userError :: String -> IOError
+userError reason = UserError reason
+
+ioError :: IOError -> IO a
+ioError (UserError reason) = fail ("user error (" ++ reason ++ ")")
+
+readLn :: Read a => IO a
+readLn = fmap read getLine
 
 -- Folds and traversals
 
@@ -584,8 +620,7 @@ init [] = error "Prelude.init: empty list"
 init [_] = []
 init (x : xs) = x : init xs
 reverse xs = foldl (\done x -> x : done) [] xs
-cycle [] = error "Prelude.cycle: empty list"
-cycle xs = xs ++ cycle xs
+cycle xs = if null xs then error "Prelude.cycle: empty list" else concat (repeat xs)
 
 (!!) :: [a] -> Int -> a
 xs !! n = case drop n xs of
@@ -647,8 +682,7 @@ unpackText :: Text -> String
 unpackText text = case primUncons text of { Nothing -> []; Just (c, rest) -> c : unpackText rest }
 
 packText :: String -> Text
-packText [] = primCharText ' '
-packText [c] = primCharText c
+packText [] = primNoText
 packText (c : rest) = primAppend (primCharText c) (packText rest)
 
 isSpace, isDigit :: Char -> Bool
@@ -670,7 +704,7 @@ class Show a where
   showList :: [a] -> ShowS
   showsPrec _ x rest = show x ++ rest
   show x = showsPrec 0 x []
-  showList xs = enclosed '[' (map shows xs) ']'
+  showList xs rest = enclosed '[' (map show xs) ']' rest
 
 shows :: Show a => a -> ShowS
 shows x = showsPrec 0 x
@@ -684,38 +718,37 @@ showString text rest = text ++ rest
 showParen :: Bool -> ShowS -> ShowS
 showParen isNeeded inner rest = if isNeeded then '(' : inner (')' : rest) else inner rest
 
-separated :: String -> [ShowS] -> ShowS
-separated _ [] rest = rest
-separated _ [only] rest = only rest
-separated between (first : others) rest = first (between ++ separated between others rest)
+-- Derived instances show each field as a string, and join those with the next four.
 
-enclosed :: Char -> [ShowS] -> Char -> ShowS
+separated :: String -> [String] -> ShowS
+separated _ [] rest = rest
+separated _ [only] rest = only ++ rest
+separated between (first : others) rest = first ++ between ++ separated between others rest
+
+enclosed :: Char -> [String] -> Char -> ShowS
 enclosed open parts close rest = open : separated [','] parts (close : rest)
 
-showApplied :: Int -> String -> [ShowS] -> ShowS
-showApplied level name fields = showParen (level > 10) (separated [' '] (showString name : fields))
+showSpaced :: Bool -> [String] -> ShowS
+showSpaced isNested parts rest = if isNested then '(' : separated [' '] parts (')' : rest) else separated [' '] parts rest
 
-showInfix :: Int -> Int -> String -> ShowS -> ShowS -> ShowS
-showInfix level own operator left right = showParen (level > own) (separated operator [left, right])
+showRecord :: Int -> String -> [(String, String)] -> ShowS
+showRecord level name fields rest = showSpaced (level > 10) [name, '{' : separated ", " (map field fields) "}"] rest
+  where field (label, value) = label ++ " = " ++ value
 
-showRecord :: Int -> String -> [(String, ShowS)] -> ShowS
-showRecord level name fields = showParen (level > 10) (\rest -> name ++ " {" ++ separated ", " (map field fields) ('}' : rest))
-  where field (label, value) rest = label ++ " = " ++ value rest
-
-instance Show Int where showsPrec level n = showParen (level > 6 && n < 0) (showString (unpackText (primShowInt n)))
-instance Show Integer where showsPrec level n = showParen (level > 6 && n < 0) (showString (unpackText (primShowInt n)))
-instance Show () where showsPrec _ () = showString "()"
-instance Show a => Show [a] where showsPrec _ xs = showList xs
-instance (Show a, Show b) => Show (a, b) where showsPrec _ (a, b) = enclosed '(' [shows a, shows b] ')'
+instance Show Int where showsPrec level n rest = showSpaced (level > 6 && n < 0) [unpackText (primShowInt n)] rest
+instance Show Integer where showsPrec level n rest = showSpaced (level > 6 && n < 0) [unpackText (primShowInt n)] rest
+instance Show () where showsPrec _ () rest = "()" ++ rest
+instance Show a => Show [a] where showsPrec _ xs rest = showList xs rest
+instance (Show a, Show b) => Show (a, b) where showsPrec _ (a, b) rest = enclosed '(' [show a, show b] ')' rest
 
 instance (Show a, Show b, Show c) => Show (a, b, c) where
-  showsPrec _ (a, b, c) = enclosed '(' [shows a, shows b, shows c] ')'
+  showsPrec _ (a, b, c) rest = enclosed '(' [show a, show b, show c] ')' rest
 
 instance (Show a, Show b, Show c, Show d) => Show (a, b, c, d) where
-  showsPrec _ (a, b, c, d) = enclosed '(' [shows a, shows b, shows c, shows d] ')'
+  showsPrec _ (a, b, c, d) rest = enclosed '(' [show a, show b, show c, show d] ')' rest
 
 instance (Show a, Show b, Show c, Show d, Show e) => Show (a, b, c, d, e) where
-  showsPrec _ (a, b, c, d, e) = enclosed '(' [shows a, shows b, shows c, shows d, shows e] ')'
+  showsPrec _ (a, b, c, d, e) rest = enclosed '(' [show a, show b, show c, show d, show e] ')' rest
 
 instance Show Double where
   showsPrec level x
@@ -726,17 +759,21 @@ instance Show Double where
 -- | Rewrites a positive number, such as `0.0125` or `1.25e-2`, in the notation that Haskell has for its size.
 decimal :: String -> String
 decimal text
-  | 0 < point && point <= 7 = take point (digits ++ repeat '0') ++ fraction (drop point digits)
+  | 0 < point && point <= 7 = take point (digits ++ replicate point '0') ++ fraction (drop point digits)
   | point == 0 = '0' : fraction digits
   | otherwise = take 1 digits ++ fraction (drop 1 digits) ++ 'e' : show (point - 1)
+  where
+    (digits, point) = significant text
+    fraction rest = '.' : if null rest then "0" else rest
+
+-- | The digits of such a number with no zeros around them, and how many of them stand before the point.
+significant :: String -> (String, Int)
+significant text = (digits, length (takeWhile isDigit mantissa) - length (takeWhile (== '0') written) + shift)
   where
     (mantissa, exponent) = break (== 'e') text
     written = filter isDigit mantissa
     digits = reverse (dropWhile (== '0') (reverse (dropWhile (== '0') written)))
-    size = foldl (\total c -> 10 * total + ord c - ord '0') 0 (filter isDigit exponent)
-    shift = if elem '-' exponent then negate size else size
-    point = length (takeWhile isDigit mantissa) - length (takeWhile (== '0') written) + shift
-    fraction rest = '.' : if null rest then "0" else rest
+    shift = if null exponent then 0 else read (tail exponent)
 
 instance Show Char where
   showsPrec _ c rest = '\'' : escaped '\'' c ('\'' : rest)
@@ -746,9 +783,39 @@ instance Show Char where
 escaped :: Char -> Char -> ShowS
 escaped quote c rest
   | c == quote || c == '\\' = '\\' : c : rest
-  | c > '\DEL' = '\\' : shows (ord c) (if isDigit (head rest) then "\\&" ++ rest else rest)
-  | c == '\DEL' = "\\DEL" ++ rest
-  | c >= ' ' = c : rest
-  | c == '\SO' && head rest == 'H' = "\\SO\\&" ++ rest
-  | otherwise = '\\' : words names !! ord c ++ rest
+  | ' ' <= c && c < '\DEL' = c : rest
+  | otherwise = '\\' : control c rest
+
+control :: Char -> ShowS
+control c rest
+  | c > '\DEL' = shows (ord c) (if isDigit (head rest) then "\\&" ++ rest else rest)
+  | c == '\DEL' = "DEL" ++ rest
+  | c == '\SO' && head rest == 'H' = "SO\\&" ++ rest
+  | otherwise = words names !! ord c ++ rest
   where names = "NUL SOH STX ETX EOT ENQ ACK a b t n v f r SO SI DLE DC1 DC2 DC3 DC4 NAK SYN ETB CAN EM SUB ESC FS GS RS US"
+
+type ReadS a = String -> [(a, String)]
+
+class Read a where
+  readsPrec :: Int -> ReadS a
+
+instance Read Int where readsPrec _ = readsWhole
+instance Read Integer where readsPrec _ = readsWhole
+
+readsWhole :: Num a => ReadS a
+readsWhole text = case dropWhile isSpace text of
+  '-' : rest -> [(negate n, after) | (n, after) <- natural (dropWhile isSpace rest)]
+  rest -> natural rest
+  where
+    natural digits = case span isDigit digits of
+      ([], _) -> []
+      (taken, after) -> [(foldl (\total c -> 10 * total + fromIntegral (ord c - ord '0')) 0 taken, after)]
+
+reads :: Read a => ReadS a
+reads text = readsPrec 0 text
+
+readMaybe :: Read a => String -> Maybe a
+readMaybe text = case [x | (x, rest) <- reads text, all isSpace rest] of { [x] -> Just x; _ -> Nothing }
+
+read :: Read a => String -> a
+read text = case readMaybe text of { Just x -> x; Nothing -> error "Prelude.read: no parse" }

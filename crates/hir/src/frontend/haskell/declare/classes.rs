@@ -12,7 +12,7 @@ use crate::frontend::haskell::lower::defined_name;
 use crate::frontend::haskell::scope::Found;
 use crate::frontend::haskell::types::read::{TypeReader, refuse};
 use crate::frontend::haskell::types::{Kind, Ty, TyCon};
-use crate::frontend::haskell::units::DERIVABLE;
+use crate::frontend::haskell::units::{DERIVABLE, inherited_methods};
 use crate::frontend::haskell::{Error, Unusable};
 
 pub(super) fn members(body: &[Declaration]) -> impl Iterator<Item = &Name> {
@@ -130,19 +130,15 @@ impl Declarer<'_> {
         let Some((class, subject)) = constraint.as_constraint() else {
             return refuse("this form of instance", at);
         };
-        // Otherwise the search for an instance might never end.
-        let is_smaller = |own: &Ty| {
-            (0..)
-                .find(|size| !own.is_larger_than(*size))
-                .is_some_and(|size| constraint.is_larger_than(size))
-        };
+
         let is_determined =
             (0..binders.len() as u32).all(|index| subject.any(&mut |own| *own == Ty::Bound(index)));
-        if !context.iter().all(is_smaller) || !is_determined {
-            return refuse("an instance whose context is as large as its head", at);
+        if !is_determined {
+            return refuse("an instance with a variable that its type does not decide", at);
         }
         let is_derived = matches!(tree.declarations[0], Declaration::Derived(_));
-        let unusable = is_derived.then(|| self.obstacle_to_deriving(class, false, at)).flatten();
+        let unusable =
+            is_derived.then(|| self.obstacle_to_deriving(class, subject, false, at)).flatten();
         let (binders, context) = (binders.to_vec(), context.to_vec());
         self.add_instance(
             Instance {
@@ -161,9 +157,17 @@ impl Declarer<'_> {
     fn obstacle_to_deriving(
         &self,
         class: &TyCon,
+        subject: &Ty,
         has_strategy: bool,
         at: Span,
     ) -> Option<Unusable> {
+        let data = subject.con().and_then(|own| self.here.data.get(&own.name.text));
+        let inherited = data
+            .zip(self.scope().class(&class.name))
+            .and_then(|(data, class)| inherited_methods(self.scope(), data, class));
+        if inherited.is_some() && !has_strategy {
+            return None;
+        }
         let is_known =
             class.name.module == self.world.base() && DERIVABLE.contains(&&*class.name.text);
         let feature = if is_known {
@@ -227,6 +231,27 @@ impl Declarer<'_> {
                 let asked = (0..count)
                     .filter(|own| data.parameters[*own].kind == kind)
                     .filter(is_mentioned);
+                let subject = (0..count as u32)
+                    .fold(Ty::Con(data.con.clone()), |ty, own| ty.app(Ty::Bound(own)));
+                let is_never_derived = [
+                    "Num",
+                    "Real",
+                    "Integral",
+                    "Fractional",
+                    "Semigroup",
+                    "Monoid",
+                    "Applicative",
+                    "Monad",
+                ]
+                .contains(&&*class.name.text);
+                if is_never_derived && !data.is_newtype && !has_strategy {
+                    return Err(Some(Error::new(
+                        Code::NotDerivable,
+                        format!("`{}` can be derived only for a `newtype`", class.name),
+                        at,
+                        "",
+                    )));
+                }
                 let instance = Instance {
                     module: self.here.module,
                     item: index,
@@ -234,9 +259,8 @@ impl Declarer<'_> {
                     context: asked
                         .map(|own| Ty::Con(class.clone()).app(Ty::Bound(own as u32)))
                         .collect(),
-                    subject: (0..count as u32)
-                        .fold(Ty::Con(data.con.clone()), |ty, own| ty.app(Ty::Bound(own))),
-                    unusable: self.obstacle_to_deriving(&class, *has_strategy, at),
+                    unusable: self.obstacle_to_deriving(&class, &subject, *has_strategy, at),
+                    subject,
                     class,
                 };
                 self.add_instance(instance, at)?;

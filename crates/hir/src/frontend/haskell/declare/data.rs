@@ -53,6 +53,14 @@ fn add_fields(
         return Ok(());
     };
     for own in named {
+        if fields.iter().any(|other| other.name.as_ref() == Some(&own.name.text)) {
+            return Err(Some(Error::new(
+                Code::RepeatedName,
+                format!("`{}` is declared twice", own.name.text),
+                own.name.span,
+                "again here",
+            )));
+        }
         let multiplicity = match own.multiplicity {
             Some(_) if !reader.scope.has(Extensions::LINEAR_TYPES) => {
                 return Err(Some(needs_linear_types(own.name.span)));
@@ -157,6 +165,14 @@ pub(super) fn read(
     }
     match &variants[..] {
         _ if !written.is_newtype => {}
+        [only] if !only.context.is_empty() || only.sources().contains(&None) => {
+            return Err(Some(Error::new(
+                Code::EscapingVariable,
+                "a `newtype` cannot hide a type or a constraint",
+                item.name.span,
+                "",
+            )));
+        }
         [Variant { fields, .. }] if let [only] = &fields[..] => {
             if only.multiplicity != Ty::One {
                 let error = Error::new(
@@ -185,7 +201,13 @@ pub(super) fn read(
         Binder { name, kind: kind.clone(), is_inferred: false }
     };
     let parameters = con.kind.parameters().enumerate().map(parameter).collect();
-    Ok(Data { con: con.clone(), item: item.index, parameters, variants })
+    Ok(Data {
+        con: con.clone(),
+        item: item.index,
+        parameters,
+        variants,
+        is_newtype: written.is_newtype,
+    })
 }
 
 impl Declarer<'_> {

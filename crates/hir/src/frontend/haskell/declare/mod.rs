@@ -16,6 +16,7 @@ use graded_syntax::{Code, Span};
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
+pub(super) use modules::may_lack;
 pub use modules::{exports, imported_modules};
 
 use super::entities::{ItemIndex, Meaning, Synonym, TypeMeaning, TypeName, Value};
@@ -101,8 +102,9 @@ pub fn declare<'a>(
     let parsed = (0..)
         .zip(&preamble.items)
         .filter_map(|(index, item)| Some((index, declarer.parse(index, item, preamble)?)));
-    let trees: Vec<(ItemIndex, Tree)> = parsed.collect();
+    let mut trees: Vec<(ItemIndex, Tree)> = parsed.collect();
     declarer.read_header(&trees, find);
+    trees.iter_mut().for_each(|(_, own)| declarer.scope().group_type_operators(own));
     declarer.declare_types(&trees);
     for (index, tree) in &trees {
         let result = match &tree.declarations[0] {
@@ -477,6 +479,19 @@ impl TypeItem<'_> {
                 _ => (*id, None),
             };
             match &self.tree.types[inner].kind {
+                Type::Name(name)
+                    if reader
+                        .visible
+                        .iter()
+                        .any(|own| reader.rigids[*own as usize].name == name.text) =>
+                {
+                    return Err(Some(Error::new(
+                        Code::RepeatedName,
+                        format!("`{}` is bound twice", name.text),
+                        name.span,
+                        "",
+                    )));
+                }
                 Type::Name(name) if is_a_variable(name) => {
                     parameters.push(reader.bind(&name.text, kind, false))
                 }

@@ -16,12 +16,14 @@ use crate::{GlobalName, ModuleId};
 
 const PRELUDE: &str = "Prelude";
 
-/// What the real `Prelude` has, and the library's lacks. Any other name that is not found is a mistake.
-const LACKED_BY_PRELUDE: &str = "Float Word Rational RealFloat Read ReadS IOError FilePath \
-    toRational fromRational properFraction exp log logBase sin cos tan asin acos atan atan2 sinh cosh tanh asinh acosh \
-    atanh floatRadix floatDigits floatRange decodeFloat encodeFloat exponent significand scaleFloat isNaN isInfinite \
-    isDenormalized isIEEE isNegativeZero ** reads readsPrec readList readParen read lex getChar getContents interact \
-    readFile writeFile appendFile readIO readLn ioError userError";
+/// Whether a module of the library may lack a name that the real one has.
+pub(in crate::frontend::haskell) fn may_lack(module: &str, name: &str) -> bool {
+    let module = if module.ends_with(".Linear") { "Linear" } else { module };
+    let listed = include_str!("lacking.txt")
+        .split("\n\n")
+        .find_map(|own| own.strip_prefix(module)?.strip_prefix(':'));
+    listed.is_none_or(|names| names.split_whitespace().any(|own| own == name))
+}
 
 fn has_implicit_prelude<'a>(
     extensions: Extensions,
@@ -80,12 +82,12 @@ impl Names {
             (_, Some(Gap::Unread(what))) => {
                 self.add_unusable(&name.text, is_a_type, &format!("which comes from {what}"))
             }
-            (_, Some(Gap::Partial(_))) => self.add_unusable(
+            (_, Some(Gap::Partial(own))) if may_lack(own, &name.text) => self.add_unusable(
                 &name.text,
                 is_a_type,
                 &format!("which this compiler's `{module}` lacks"),
             ),
-            (_, None) => {
+            _ => {
                 let error = Error::new(
                     Code::UnknownName,
                     format!("`{module}` does not export `{}`", name.text),
@@ -310,16 +312,7 @@ pub fn exports(scope: Scope<'_>, preamble: &Preamble) -> (Names, Vec<Error>) {
         }
         _ => names = everything(scope),
     }
-    if preamble.is_in_library && scope.here.name == PRELUDE {
-        for name in LACKED_BY_PRELUDE.split(' ') {
-            names.add_unusable(
-                name,
-                name.starts_with(char::is_uppercase),
-                "which this compiler's `Prelude` lacks",
-            );
-        }
-        names.gap = None;
-    } else if preamble.is_in_library {
+    if preamble.is_in_library {
         names.gap = Some(Gap::Partial(scope.here.name.clone()));
     }
     (names, errors)

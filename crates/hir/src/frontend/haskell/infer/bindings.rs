@@ -49,7 +49,12 @@ impl Checker<'_> {
         self.check_values(group);
         self.level -= 1;
         if self.generalising == Generalising::AsGhcDoes {
-            return self.generalise(group, wanted, unsigned(group).any(|own| !own.has_parameters));
+            return self.generalise(
+                group,
+                wanted,
+                self.scope.has(Extensions::MONOMORPHISM_RESTRICTION)
+                    && unsigned(group).any(|own| !own.has_parameters),
+            );
         }
         self.could_generalise |= !self.open_metas(group).is_empty();
         for own in unsigned(group) {

@@ -31,6 +31,13 @@ impl Checker<'_> {
             }) {
                 continue;
             }
+            if let Some((_, Ty::Fun(parts))) = wanted.constraint.as_constraint()
+                && let Ty::Meta(multiplicity) = parts[0]
+                && self.scope.instance(&wanted.constraint).is_none()
+            {
+                self.facts.metas[multiplicity as usize].value = Some(Ty::Many);
+                wanted.constraint = self.facts.resolved(&wanted.constraint);
+            }
             let Some((instance, types)) = self.scope.instance(&wanted.constraint) else {
                 left.push(wanted);
                 continue;
@@ -56,7 +63,15 @@ impl Checker<'_> {
             .filter_map(|own| own.constraint.as_constraint())
             .filter(|(class, _)| class.name.module == self.scope.world.base());
         for (class, subject) in on_metas.filter(|(class, _)| NUMERIC.contains(&&*class.name.text)) {
-            let Ty::Meta(meta) = subject else { continue };
+            let is_foreign = |(class, own): (&Arc<TyCon>, &Ty)| {
+                own == subject && class.name.module != self.scope.world.base()
+            };
+            let (Ty::Meta(meta), false) = (
+                subject,
+                left.iter().filter_map(|own| own.constraint.as_constraint()).any(is_foreign),
+            ) else {
+                continue;
+            };
             let is_fractional = NUMERIC[3..].contains(&&*class.name.text);
             if is_fractional || self.facts.metas[*meta as usize].value.is_none() {
                 self.facts.metas[*meta as usize].value =
@@ -78,6 +93,9 @@ impl Checker<'_> {
                     &format!("the instance `{shown}`, which may come from {unread}"),
                     at,
                 ),
+                _ if scope.searches_too_long(&constraint) => {
+                    unsupported(&format!("the instance `{shown}`, whose search does not end"), at)
+                }
                 Ty::Meta(_) => Error::new(
                     Code::AnnotationNeeded,
                     format!("nothing says which instance of `{}` this is", class.name),
@@ -131,6 +149,14 @@ impl Checker<'_> {
 }
 
 impl Scope<'_> {
+    /// The name of the type that a number of this class has if nothing decides it.
+    pub(in crate::frontend::haskell) fn default_for(&self, class: &TyCon) -> Option<&'static str> {
+        let place = NUMERIC
+            .iter()
+            .position(|own| class.name.text == *own && class.name.module == self.world.base())?;
+        Some(if place < 3 { "Integer" } else { "Double" })
+    }
+
     /// The error if an instance's type has no instance of a superclass, under the instance's context.
     pub(in crate::frontend::haskell) fn lacks_superclass(
         &self,

@@ -238,6 +238,12 @@ impl Checker<'_> {
                 None => self.fresh(binder.kind.clone()),
             });
         }
+        if let Expr::Global(Value { meaning: Meaning::Primitive(own), .. }) =
+            &self.body.exprs[expr].kind
+            && let ("apply", Some(Ty::Meta(passed))) = (&*own.0, arguments.first())
+        {
+            self.facts.metas[*passed as usize].may_be_a_forall = true;
+        }
         forall.context.iter().for_each(|own| self.want(own.instantiated(&arguments), at));
         let body = forall.body.instantiated(&arguments);
         self.facts[expr].instantiation =

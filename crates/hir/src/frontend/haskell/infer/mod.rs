@@ -52,6 +52,8 @@ pub(super) struct Meta {
     pub(super) kind: Kind,
     /// It may mention only rigid variables up to this level.
     level: u32,
+    /// Only what `$` passes on may, as in `runST $ do …`.
+    may_be_a_forall: bool,
 }
 
 #[derive(Debug)]
@@ -296,7 +298,12 @@ impl<'a> Checker<'a> {
     }
 
     fn fresh(&mut self, kind: Kind) -> Ty {
-        self.facts.metas.push(Meta { value: None, kind, level: self.level });
+        self.facts.metas.push(Meta {
+            value: None,
+            kind,
+            level: self.level,
+            may_be_a_forall: false,
+        });
         Ty::Meta(self.facts.metas.len() as u32 - 1)
     }
 

@@ -52,7 +52,11 @@ impl Checker<'_> {
                 own if own.level > level => Err(Clash::Escape(*rigid)),
                 _ => Ok(()),
             },
-            Ty::Forall(_) if itself.is_some() => Err(Clash::Polymorphic),
+            Ty::Forall(_)
+                if itself.is_some_and(|own| !self.facts.metas[own as usize].may_be_a_forall) =>
+            {
+                Err(Clash::Polymorphic)
+            }
             _ => ty.parts().try_for_each(|own| descend(|| self.lower_to(level, itself, own))),
         }
     }

@@ -84,6 +84,8 @@ struct Counter<'c, 'a> {
 
 impl Checker<'_> {
     pub(super) fn check_usage(&mut self, root: ExprId) {
+        // The multiplicity of a `case` or a `let` may be any variable that is in scope there.
+        self.level = u32::MAX / 2;
         let mut counter = Counter { checker: self, postponed: Vec::new(), reasons: Vec::new() };
         counter.expr(root);
         for mut demand in std::mem::take(&mut counter.postponed) {

@@ -13,6 +13,9 @@ use crate::frontend::haskell::entities::{Class, Data, Field, Instance, Meaning, 
 use crate::frontend::haskell::types::{Kind, Ty};
 use crate::types::data::{Constructor, Head};
 
+/// A class, and the place of a superclass in it.
+type Superclass<'a> = (&'a Arc<Class>, usize);
+
 /// The types of a dictionary's fields.
 fn fields(class: &Class, subject: &Ty) -> Vec<Ty> {
     let superclasses =
@@ -40,6 +43,7 @@ pub(super) fn as_data(class: &Class) -> Data {
         item: class.item,
         parameters: vec![class.parameter.clone()],
         variants: vec![variant],
+        is_newtype: false,
     }
 }
 
@@ -140,7 +144,7 @@ impl<'a> Linker<'a> {
     }
 
     /// The dictionary in scope that a constraint follows from, and the last superclass on the way.
-    fn given(&self, constraint: &Ty) -> Option<(LocalId, Option<(&'a Arc<Class>, usize)>)> {
+    fn given(&self, constraint: &Ty) -> Option<(LocalId, Option<Superclass<'a>>)> {
         let paths = self.frames.last()?.givens.iter().filter_map(|(own, local)| {
             Some((*local, self.scope.implies(&self.refined(own), constraint)?))
         });
@@ -253,6 +257,16 @@ impl<'a> Linker<'a> {
         )
     }
 
+    /// A method may take its own dictionary. By value that must wait until the method is called.
+    pub(super) fn waiting_for_a_call(&mut self, method: TermId, ty: &Ty) -> TermId {
+        let (Term::Apply(..), Ty::Fun(parts)) = (&self.frame().core.terms[method], ty) else {
+            return method;
+        };
+        self.saturated(ty, 1, Vec::new(), |this, operands| {
+            this.apply(method, &parts[0], operands[0])
+        })
+    }
+
     pub(super) fn dictionary(&mut self, instance: &Instance, arguments: &[Ty]) -> TermId {
         let (class, subject) = (
             self.scope.class(&instance.class.name).expect("it has an instance"),
@@ -271,8 +285,9 @@ impl<'a> Linker<'a> {
             let dictionaries = self.give(context.iter().map(|own| own.instantiated(&rigids)));
             let callee =
                 self.method(class, place, &[std::slice::from_ref(&subject), &rigids].concat());
-            let body =
-                self.call(callee, &body.instantiated(&rigids), Vec::new(), Default::default());
+            let ty = body.instantiated(&rigids);
+            let method = self.call(callee, &ty, Vec::new(), Default::default());
+            let body = self.waiting_for_a_call(method, &ty);
             self.close_abstraction(&bound, &dictionaries, outside, body)
         };
         let fields = fields(class, &subject).into_iter().enumerate().map(field).collect();
@@ -284,6 +299,9 @@ impl<'a> Linker<'a> {
     /// The body of a definition that takes a field from its first dictionary.
     pub(super) fn selection(&mut self, class: &Class, field: usize, arguments: &[Ty]) -> TermId {
         let (types, dictionary) = (fields(class, &arguments[0]), self.frame().givens[0].1);
+        if self.frame().givens.len() == 1 {
+            self.frame().core.locals[dictionary].name = Name::Parameter;
+        }
         let local = |(place, ty): (usize, &Ty)| {
             self.local(
                 Name::Written(if place == field { "field" } else { "_" }.into()),

@@ -7,7 +7,7 @@
 //! ```
 //!
 //! The value is built again from its parts, as it may be linear. If there are several such places, and what follows
-//! uses no linear variable, that is bound once by a `let`.
+//! uses no linear variable, that becomes a local function.
 
 use graded_grades::builtin;
 use graded_syntax::descend;
@@ -33,6 +33,7 @@ pub(super) enum Task {
 #[derive(Clone, Copy)]
 pub(super) enum Finish<'l> {
     End(&'l End),
+    Expr(ExprId),
     Variable(VariableId),
 }
 
@@ -61,6 +62,10 @@ impl<'l> Rest<'l> {
             postponed: Vec::new(),
             finish: Finish::End(&right.end),
         }
+    }
+
+    pub(super) fn only(finish: Finish<'l>) -> Rest<'l> {
+        Rest { tasks: Vec::new(), steps: &[], postponed: Vec::new(), finish }
     }
 
     pub(super) fn after(&self, mut tasks: Vec<Task>) -> Rest<'l> {
@@ -111,7 +116,10 @@ impl<'l> Emitter<'l, '_> {
             Otherwise::Alternatives(all, postponed, next) => {
                 self.alternatives(all, postponed, result, next)
             }
-            Otherwise::Shared(local) => self.linker.use_of(local),
+            Otherwise::Shared(local) => {
+                let (function, unit) = (self.linker.use_of(local), self.linker.add(Term::Unit));
+                self.linker.apply(function, &Ty::Many, unit)
+            }
         })
     }
 
@@ -154,7 +162,12 @@ impl<'l> Emitter<'l, '_> {
                 .chain(&frame.linear_uses[linear_uses..])
                 .filter(|own| position(**own) < locals);
             if used.all(|own| frame.core.locals[*own].mode == unrestricted()) {
-                let ty = self.resolve(result);
+                let unit = self.linker.scope.known_type("Unit");
+                let ignored = self.linker.local(Name::Written("_".into()), &unit, &[Ty::Many]);
+                let (ty, value) = (
+                    Ty::fun(Ty::Many, unit, self.resolve(result)),
+                    self.linker.lambdas(&[ignored], value),
+                );
                 let local = self.linker.local(Name::Hint("next".into()), &ty, &[Ty::Many]);
                 let body = self.rest(rest, result, Some(&Otherwise::Shared(local)));
                 return self.linker.let_in(local, value, body);
@@ -214,6 +227,7 @@ impl<'l> Emitter<'l, '_> {
                 let values = Vec::from_iter(
                     variables.iter().map(|own| self.projection(whole, pattern, *own)),
                 );
+                self.projected = None;
                 let (locals, body) = (
                     Vec::from_iter(variables.iter().map(|own| self.bind(*own))),
                     self.rest(&rest, result, otherwise),
@@ -226,7 +240,7 @@ impl<'l> Emitter<'l, '_> {
         }
     }
 
-    fn is_unrestricted(&mut self, step: &Step) -> bool {
+    pub(super) fn is_unrestricted(&mut self, step: &Step) -> bool {
         let facts = self.facts;
         match step {
             Step::Match(pattern, ..) => self.resolve(&facts[*pattern].multiplicity) == Ty::Many,
@@ -274,9 +288,14 @@ impl<'l> Emitter<'l, '_> {
         result: &'l Ty,
         otherwise: Option<&Otherwise<'l, '_>>,
     ) -> TermId {
-        let mut rest = rest.clone();
-        descend(|| match (rest.steps, rest.finish) {
+        let (mut rest, waiting) = (rest.clone(), self.waiting.clone());
+        let term = descend(|| match (rest.steps, rest.finish) {
             _ if !rest.tasks.is_empty() => self.task(rest.tasks.remove(0), rest, result, otherwise),
+            _ if let Some(step) = self.due(&rest) => self.step(step, rest, result, otherwise),
+            ([step, steps @ ..], _) if self.must_wait(step) => {
+                self.waiting.push(step);
+                self.rest(&Rest { steps, ..rest }, result, otherwise)
+            }
             ([step, steps @ ..], _) => {
                 rest.steps = steps;
                 if otherwise.is_some()
@@ -294,8 +313,10 @@ impl<'l> Emitter<'l, '_> {
             _ if !rest.postponed.is_empty() => {
                 self.step(rest.postponed.remove(0), rest, result, None)
             }
-            ([], Finish::End(End::Body(body))) => self.expr(*body),
+            ([], Finish::End(&End::Body(body)) | Finish::Expr(body)) => self.expr(body),
             ([], Finish::Variable(variable)) => self.variable(variable),
-        })
+        });
+        self.waiting = waiting;
+        term
     }
 }

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::core_name;
+use super::matches::Leading;
 use super::terms::Emitter;
 use crate::core::{Term, TermId, position};
 use crate::frontend::haskell::body::{Expr, ExprId, Group, VariableId};
@@ -144,12 +145,12 @@ impl Emitter<'_, '_> {
         let abstraction = self.facts[*value].abstraction.as_deref().cloned().unwrap_or_default();
         let (rigids, own) = (self.rigids.clone(), self.introduce(&abstraction.variables));
         self.linker.open_frame(signature, &[&captures.rigids[..], &own].concat());
-        let (mut parameters, givens) =
-            (self.linker.give(captures.givens.clone()), self.resolve_all(&abstraction.givens));
-        parameters.extend(captures.variables.iter().map(|own| self.bind(*own)));
-        parameters.extend(self.linker.give(givens));
-        let body = self.inside_abstraction(*value);
-        let root = self.linker.lambdas(&parameters, body);
+        let mut leading = Vec::from_iter(captures.givens.iter().cloned().map(Leading::Dictionary));
+        leading.extend(captures.variables.iter().copied().map(Leading::Variable));
+        leading.extend(self.resolve_all(&abstraction.givens).into_iter().map(Leading::Dictionary));
+        let waiting = std::mem::take(&mut self.waiting);
+        let root = self.with_leading(&leading, *value);
+        self.waiting = waiting;
         self.linker.close_frame(root, self.origin, false);
         self.linker.variables.truncate(outside.len());
         self.linker.variables.iter_mut().zip(outside).for_each(|(own, core)| own.core = core);

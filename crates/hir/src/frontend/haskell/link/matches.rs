@@ -11,7 +11,7 @@ use graded_syntax::{Span, descend};
 use super::guards::{Finish, Otherwise, Rest, Task};
 use super::terms::Emitter;
 use crate::core::{Case, Clause, Form, LocalId, Name, Term, TermId, position};
-use crate::frontend::haskell::body::{self, ExprId, Pattern, PatternId, VariableId};
+use crate::frontend::haskell::body::{self, Expr, ExprId, Pattern, PatternId, VariableId};
 use crate::frontend::haskell::entities::Con;
 use crate::frontend::haskell::types::Ty;
 use crate::types::data::{Constructor, Head};
@@ -34,9 +34,18 @@ pub(super) struct Row<'l> {
     pub(super) rest: Rest<'l>,
 }
 
+/// A parameter that a definition takes before those that are written.
+#[derive(Clone)]
+pub(super) enum Leading {
+    Dictionary(Ty),
+    Variable(VariableId),
+}
+
 /// The rows of one match, with what they are matched against.
 #[derive(Clone)]
 pub(super) struct Table<'l> {
+    /// Matched before the `subjects`, by a variable in each row.
+    leading: Vec<(LocalId, Leading)>,
     pub(super) subjects: Vec<(Subject, Mode)>,
     pub(super) rows: Vec<Row<'l>>,
     /// Whether a value that no row matches goes on to the next alternative. If not, it ends the run.
@@ -59,6 +68,8 @@ struct Flattened {
     locals: Vec<LocalId>,
     existentials: Vec<Rigid>,
     tests: Vec<Task>,
+    /// Whether the value at hand is matched at a multiplicity other than `One`.
+    is_in_a_box: bool,
 }
 
 /// Where the arms of a match start.
@@ -83,8 +94,25 @@ impl<'l> Emitter<'l, '_> {
         }
     }
 
+    /// Matching a `newtype` forces nothing, which a recursive parser or the like counts on. Only an unrestricted
+    /// match can be lazy in the core, and it is made so only around a function.
+    fn is_lazy_newtype(&mut self, pattern: PatternId) -> bool {
+        let Pattern::Constructor(con, fields) = &self.body.patterns[self.unannotated(pattern)].kind
+        else {
+            return false;
+        };
+        let is_a_function = con.data.is_newtype
+            && matches!(con.variant().fields[0].ty, Ty::Fun(_))
+            && self.projected != Some(self.unannotated(pattern));
+        let only = fields.first().and_then(|own| self.as_variable(*own)).filter(|_| {
+            is_a_function && con.data.con.name.module != self.linker.scope.world.base()
+        });
+        only.is_some_and(|own| self.resolve_all(&self.facts[own].multiplicity).contains(&Ty::Many))
+    }
+
     fn shape(&mut self, pattern: PatternId) -> Shape<'l> {
         match &self.body.patterns[self.unannotated(pattern)].kind {
+            Pattern::Constructor(..) if self.is_lazy_newtype(pattern) => Shape::Anything,
             Pattern::Constructor(con, fields) => Shape::Constructor(con, fields),
             Pattern::View(_, _, Some(value)) => {
                 let ty = self.resolve(&self.facts[pattern].ty);
@@ -146,6 +174,7 @@ impl<'l> Emitter<'l, '_> {
             Pattern::As(_, inner) => Some(Task::Test(local, None, inner)),
             Pattern::View(function, inner, _) => Some(Task::Test(local, Some(function), inner)),
             Pattern::Lazy(inner) => Some(Task::Project(local, inner)),
+            Pattern::Constructor(..) => Some(Task::Project(local, pattern)),
             _ => None,
         });
         clause.heads.push(None);
@@ -184,6 +213,19 @@ impl<'l> Emitter<'l, '_> {
         }
         let part = |(own, field): (&PatternId, &crate::frontend::haskell::entities::Field)| {
             clause.heads.extend((field.multiplicity != Ty::One).then_some(Some(Head::Boxed)));
+            // Granule cannot look into a box that is inside another.
+            if field.multiplicity == Ty::Many
+                && clause.is_in_a_box
+                && !matches!(self.shape(*own), Shape::Anything)
+                && !self.body.can_fail(*own)
+            {
+                let ty = self.resolve(&self.facts[*own].ty);
+                let local = self.linker.local(Name::Hint("value".into()), &ty, &[Ty::Many]);
+                clause.tests.push(Task::Test(local, None, *own));
+                clause.heads.push(None);
+                clause.locals.push(local);
+                return Subject::Local(local);
+            }
             self.flatten(*own, clause)
         };
         Subject::Rebuilt(con.clone(), types, fields.iter().zip(&variant.fields).map(part).collect())
@@ -272,7 +314,8 @@ impl<'l> Emitter<'l, '_> {
             .zip(&table.subjects)
             .map(|(own, (_, mode))| (own, mode.clone()))
             .collect();
-        let later = Otherwise::Table(&Table { subjects, rows, ..*table }, otherwise);
+        let later =
+            Otherwise::Table(&Table { leading: Vec::new(), subjects, rows, ..*table }, otherwise);
         self.rest_sharing(rest, table.result, &later)
     }
 
@@ -304,8 +347,14 @@ impl<'l> Emitter<'l, '_> {
                 otherwise,
             );
         }
-        let scrutinees =
-            table.subjects.iter().map(|(own, mode)| (self.term_of(own), mode.clone())).collect();
+        let leading = Vec::from_iter(
+            table.leading.iter().map(|(own, _)| (Subject::Local(*own), self.linker.mode_of(*own))),
+        );
+        let scrutinees = leading
+            .iter()
+            .chain(&table.subjects)
+            .map(|(own, mode)| (self.term_of(own), mode.clone()))
+            .collect();
         let (mark, mut clauses, mut fallible, mut is_exhausted) =
             (self.mark(), Vec::new(), Vec::<&Row<'l>>::new(), false);
         for (place, row) in table.rows.iter().enumerate() {
@@ -322,8 +371,13 @@ impl<'l> Emitter<'l, '_> {
                 self.linker.frame().givens.len(),
                 self.linker.refinements.len(),
             );
-            let subjects =
-                row.patterns.iter().map(|pattern| self.flatten(*pattern, &mut own)).collect();
+            own.locals.extend(table.leading.iter().map(|(_, own)| self.bind_leading(own)));
+            own.heads.resize(own.locals.len(), None);
+            let column = |(pattern, (_, mode)): (&PatternId, &(Subject, Mode))| {
+                own.is_in_a_box = *mode != Mode::Graded(Grade::ONE);
+                self.flatten(*pattern, &mut own)
+            };
+            let subjects = row.patterns.iter().zip(&table.subjects).map(column).collect();
             let rest = row.rest.after(own.tests);
             fallible.extend(self.can_fail(&rest).then_some(row));
             let body = self.after_patterns(table, place, subjects, &rest, otherwise);
@@ -362,6 +416,7 @@ impl<'l> Emitter<'l, '_> {
     fn clauses(
         &mut self,
         expr: ExprId,
+        leading: Vec<(LocalId, Leading)>,
         subjects: Vec<(Subject, Mode)>,
         clauses: &'l [body::Clause],
         result: &'l Ty,
@@ -371,9 +426,35 @@ impl<'l> Emitter<'l, '_> {
             .map(|own| Row { patterns: own.patterns[..].into(), rest: Rest::of(&own.right) })
             .collect();
         self.table(
-            &Table { subjects, rows, is_a_guard: false, result, at: self.body.exprs[expr].span },
+            &Table {
+                leading,
+                subjects,
+                rows,
+                is_a_guard: false,
+                result,
+                at: self.body.exprs[expr].span,
+            },
             None,
         )
+    }
+
+    fn bind_leading(&mut self, leading: &Leading) -> LocalId {
+        match leading {
+            Leading::Dictionary(constraint) => self.linker.give([constraint.clone()])[0],
+            Leading::Variable(variable) => self.bind(*variable),
+        }
+    }
+
+    /// A definition's term. If it has equations, the `leading` parameters join their patterns.
+    pub(super) fn with_leading(&mut self, leading: &[Leading], expr: ExprId) -> TermId {
+        if let Expr::Function(arity, clauses) = &self.body.exprs[expr].kind
+            && clauses[0].patterns.iter().any(|own| self.as_variable(*own).is_none())
+        {
+            return self.function(expr, *arity, clauses, leading);
+        }
+        let locals = Vec::from_iter(leading.iter().map(|own| self.bind_leading(own)));
+        let body = self.inside_abstraction(expr);
+        self.linker.lambdas(&locals, body)
     }
 
     pub(super) fn function(
@@ -381,7 +462,19 @@ impl<'l> Emitter<'l, '_> {
         expr: ExprId,
         arity: usize,
         clauses: &'l [body::Clause],
+        leading: &[Leading],
     ) -> TermId {
+        let parameter = |own: &Leading| {
+            let (ty, factors) = match own {
+                Leading::Dictionary(constraint) => (constraint.clone(), vec![Ty::Many]),
+                Leading::Variable(own) => (
+                    self.resolve(&self.facts[*own].ty),
+                    self.resolve_all(&self.facts[*own].multiplicity),
+                ),
+            };
+            (self.linker.local(Name::Parameter, &ty, &factors), own.clone())
+        };
+        let leading = Vec::from_iter(leading.iter().map(parameter));
         let names: Option<Vec<VariableId>> =
             clauses[0].patterns.iter().map(|own| self.as_variable(*own)).collect();
         let (facts, mut locals) = (self.facts, Vec::new());
@@ -405,7 +498,8 @@ impl<'l> Emitter<'l, '_> {
         }
         let subjects =
             locals.iter().map(|own| (Subject::Local(*own), self.linker.mode_of(*own))).collect();
-        let body = self.clauses(expr, subjects, clauses, ty);
+        locals.splice(..0, leading.iter().map(|(own, _)| *own));
+        let body = self.clauses(expr, leading, subjects, clauses, ty);
         self.linker.lambdas(&locals, body)
     }
 
@@ -421,6 +515,7 @@ impl<'l> Emitter<'l, '_> {
         if !clauses.is_empty() {
             return self.clauses(
                 expr,
+                Vec::new(),
                 vec![(Subject::Term(scrutinee), mode)],
                 clauses,
                 &self.facts[expr].ty,
@@ -454,7 +549,17 @@ impl<'l> Emitter<'l, '_> {
         let (rows, at) =
             (vec![Row { patterns: vec![pattern].into(), rest }], self.body.patterns[pattern].span);
         descend(|| {
-            self.table(&Table { subjects: vec![subject], rows, is_a_guard, result, at }, otherwise)
+            self.table(
+                &Table {
+                    leading: Vec::new(),
+                    subjects: vec![subject],
+                    rows,
+                    is_a_guard,
+                    result,
+                    at,
+                },
+                otherwise,
+            )
         })
     }
 
@@ -465,12 +570,8 @@ impl<'l> Emitter<'l, '_> {
         pattern: PatternId,
         variable: VariableId,
     ) -> TermId {
-        let rest = Rest {
-            tasks: Vec::new(),
-            steps: &[],
-            postponed: Vec::new(),
-            finish: Finish::Variable(variable),
-        };
+        let rest = Rest::only(Finish::Variable(variable));
+        self.projected = Some(self.unannotated(pattern));
         self.single(
             (Subject::Local(whole), Mode::Graded(builtin::many())),
             pattern,

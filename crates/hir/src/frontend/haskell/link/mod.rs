@@ -16,6 +16,7 @@ mod lifting;
 mod matches;
 mod names;
 mod primitives;
+mod sinking;
 mod terms;
 mod types;
 
@@ -393,14 +394,22 @@ impl<'a> Linker<'a> {
         let arguments = specialisation.as_ref().map_or(rigids.clone(), |own| {
             own.iter().map(|own| own.instantiated(&rigids)).collect()
         });
-        let dictionaries = self.give(context.iter().map(|own| own.instantiated(&rigids)));
+        let constraints = Vec::from_iter(context.iter().map(|own| own.instantiated(&rigids)));
+        let is_a_unit = matches!(target.recipe, Recipe::Unit);
+        let dictionaries = if is_a_unit { Vec::new() } else { self.give(constraints.clone()) };
         let body = match (&target.recipe, unit) {
             (Recipe::Dictionary(instance), _) => self.dictionary(instance, &arguments),
             (Recipe::Select(class, field), _) => self.selection(class, *field, &arguments),
             (Recipe::Unit, unit) => {
                 Emitter::new(self, unit.expect("the caller has found it"), &target.origin)
-                    .root(&arguments)
+                    .root(&arguments, constraints)
             }
+        };
+        let body = match target.origin {
+            Origin::Item(..) if is_a_unit && context.is_empty() => {
+                self.waiting_for_a_call(body, &scheme.quantified().2.instantiated(&rigids))
+            }
+            _ => body,
         };
         let root = self.lambdas(&dictionaries, body);
         self.close_frame(

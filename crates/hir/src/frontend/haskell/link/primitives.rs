@@ -12,7 +12,7 @@ use crate::frontend::haskell::entities::Con;
 use crate::frontend::haskell::types::Ty;
 use crate::types::data::{Constructor, Head};
 use crate::types::derived::{Derived, Subject, Verb};
-use crate::types::primitive::Primitive;
+use crate::types::primitive::{Constant, Primitive};
 use crate::types::resources::effect::Effect;
 use crate::types::resources::operations::Operation as Built;
 use crate::{Family, Instances, Type};
@@ -152,6 +152,14 @@ impl Linker<'_> {
         let inside = |this: &mut Self, action: &Ty| this.ty(action.arguments()[0]);
         match (name, &operands[..]) {
             ("same", [only]) => *only,
+            _ if let Some(missing) = name.strip_prefix("only checked: ") => {
+                let reason = self.add(Term::Constant(Constant::String(
+                    format!("`{missing}` is checked, but cannot be run").into(),
+                )));
+                let result = self.ty(ty);
+                self.built(Built::Abort, vec![result], vec![reason], at)
+            }
+            ("noText", _) => self.add(Term::Constant(Constant::String("".into()))),
             ("apply", [function, argument]) => self.apply(*function, parameters[1].0, *argument),
             ("pass", [argument, function]) => self.apply(*function, parameters[0].0, *argument),
             ("abort", _) => {
@@ -232,6 +240,7 @@ impl Linker<'_> {
                 let arity = match &*name {
                     "same" | "abort" => 1,
                     "apply" | "pass" => 2,
+                    _ if name.starts_with("only checked") => 0,
                     _ => parameters(ty).0.len(),
                 };
                 self.saturated(ty, arity, arguments, |this, operands| {

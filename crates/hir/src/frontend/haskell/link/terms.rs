@@ -8,12 +8,14 @@ use graded_syntax::{Code, Span, descend};
 use rustc_hash::FxHashMap;
 
 use super::dictionaries::Callee;
+use super::guards::{Finish, Rest};
 use super::lifting::Lifted;
+use super::matches::Leading;
 use super::primitives::Argument;
 use super::{Linker, Origin, Target, core_name};
 use crate::core::{Case, Clause, FailurePoint, Form, Local, LocalId, Name, Term, TermId, position};
 use crate::frontend::haskell::Error;
-use crate::frontend::haskell::body::{Body, Expr, ExprId, VariableId};
+use crate::frontend::haskell::body::{Body, Expr, ExprId, PatternId, Step, VariableId};
 use crate::frontend::haskell::entities::{Meaning, Value};
 use crate::frontend::haskell::infer::{Facts, id_at};
 use crate::frontend::haskell::types::Ty;
@@ -31,9 +33,7 @@ impl Linker<'_> {
         if self.refinements.is_empty() {
             ty.clone()
         } else {
-            ty.replaced(0, &mut |leaf, _| {
-                Some(descend(|| value(leaf).map(|(_, own)| self.refined(own)))?)
-            })
+            ty.replaced(0, &mut |leaf, _| descend(|| value(leaf).map(|(_, own)| self.refined(own))))
         }
     }
 
@@ -55,6 +55,10 @@ impl Linker<'_> {
 
     pub(super) fn use_of(&mut self, local: LocalId) -> TermId {
         let frame = self.frame();
+        // A value that a guard has turned down is built again, from its wildcards too.
+        if frame.core.locals[local].name.text() == "_" {
+            frame.core.locals[local].name = Name::Hint("value".into());
+        }
         if frame.core.locals[local].mode == Mode::Graded(Grade::ONE) {
             &mut frame.linear_uses
         } else {
@@ -125,6 +129,10 @@ pub(super) struct Emitter<'l, 'a> {
     /// Each variable that is in scope in the core at hand.
     pub(super) locals: Vec<Option<LocalId>>,
     pub(super) lifted: FxHashMap<VariableId, Rc<Lifted>>,
+    /// See `sinking.rs`.
+    pub(super) waiting: Vec<&'l Step>,
+    /// The lazy pattern that is now being matched for one of its variables.
+    pub(super) projected: Option<PatternId>,
     room: usize,
 }
 
@@ -141,18 +149,20 @@ impl<'l, 'a> Emitter<'l, 'a> {
             rigids,
             locals,
             lifted: FxHashMap::default(),
+            waiting: Vec::new(),
+            projected: None,
             room: body.exprs.len() + MAX_GROWTH,
         }
     }
 
-    /// The unit's term, with these types for the binders of its scheme. Its dictionaries are already in scope.
-    pub(super) fn root(&mut self, arguments: &[Ty]) -> TermId {
+    /// The unit's term, with these types for the binders of its scheme, as a function of these dictionaries.
+    pub(super) fn root(&mut self, arguments: &[Ty], constraints: Vec<Ty>) -> TermId {
         let root = self.unit.typed.root;
         self.substitute(
             self.facts[root].abstraction.iter().flat_map(|own| &own.variables),
             arguments,
         );
-        self.inside_abstraction(root)
+        self.with_leading(&Vec::from_iter(constraints.into_iter().map(Leading::Dictionary)), root)
     }
 
     pub(super) fn substitute<'v>(
@@ -283,6 +293,13 @@ impl<'l, 'a> Emitter<'l, 'a> {
             applications.push(head);
             head = function;
         }
+        if let ([second, first], None) = (&applications[..], &last)
+            && let [Expr::Apply(_, first), Expr::Apply(_, second)] =
+                [first, second].map(|own| &self.body.exprs[*own].kind)
+            && let Some(term) = descend(|| self.in_sequence(head, *first, *second))
+        {
+            return term;
+        }
         let argument = |own: &ExprId| match self.body.exprs[*own].kind {
             Expr::Apply(_, argument) => Some((
                 descend(|| self.expr(argument)),
@@ -301,6 +318,56 @@ impl<'l, 'a> Emitter<'l, 'a> {
         let term = descend(|| self.head(head, arguments, at));
         let function = self.with_instantiation(expr, term);
         self.linker.applied(function, last)
+    }
+
+    /// The base's `&&`, `||` and the `>>` of `IO`, written so that even by value `second` waits for `first`.
+    fn in_sequence(&mut self, operator: ExprId, first: ExprId, second: ExprId) -> Option<TermId> {
+        let (Expr::Global(Value { name, .. }), scope) =
+            (&self.body.exprs[operator].kind, self.linker.scope)
+        else {
+            return None;
+        };
+        let truth = |this: &mut Self, value: bool| {
+            let Meaning::Constructor(con) =
+                scope.known_value(if value { "True" } else { "False" }).meaning
+            else {
+                unreachable!("it is a constructor")
+            };
+            this.linker.construct(&con, &[], Vec::new())
+        };
+        match name.text.as_str() {
+            _ if name.module != scope.world.base() || self.linker.program.is_none() => None,
+            "&&" | "||" => {
+                let (condition, is_and) = (self.expr(first), name.text == "&&");
+                let arm = |holds: bool| {
+                    move |this: &mut Self| {
+                        if holds == is_and { this.expr(second) } else { truth(this, holds) }
+                    }
+                };
+                Some(self.conditional(condition, arm(true), arm(false)))
+            }
+            ">>" => {
+                let types =
+                    self.type_arguments(operator).filter(|own| scope.is_known(&own[0], "IO"))?;
+                let Meaning::Method(class, place) = scope.known_value(">>=").meaning else {
+                    return None;
+                };
+                let (action, ignored, next) = (
+                    self.expr(first),
+                    self.linker.local(Name::Written("_".into()), &types[1], &[Ty::Many]),
+                    self.expr(second),
+                );
+                let arguments =
+                    vec![(action, Ty::Many), (self.linker.lambdas(&[ignored], next), Ty::Many)];
+                Some(self.linker.call(
+                    self.linker.method(&class, place, &types),
+                    &Ty::default(),
+                    arguments,
+                    Span::default(),
+                ))
+            }
+            _ => None,
+        }
     }
 
     fn with_instantiation(&mut self, expr: ExprId, term: TermId) -> TermId {
@@ -437,11 +504,19 @@ impl<'l, 'a> Emitter<'l, 'a> {
                 )));
                 this.linker.built(Operation::Abort, vec![ty], vec![reason], at)
             }),
-            Expr::Function(arity, clauses) => self.function(expr, *arity, clauses),
+            Expr::Function(arity, clauses) => self.function(expr, *arity, clauses, &[]),
             Expr::Case(scrutinee, clauses) => self.case(expr, *scrutinee, clauses),
             Expr::If([condition, then, otherwise]) => {
                 let condition = self.expr(*condition);
-                self.conditional(condition, |this| this.expr(*then), |this| this.expr(*otherwise))
+                let (result, [then, otherwise]) = (
+                    &self.facts[expr].ty,
+                    [then, otherwise].map(|own| Rest::only(Finish::Expr(*own))),
+                );
+                self.conditional(
+                    condition,
+                    |this| this.rest(&then, result, None),
+                    |this| this.rest(&otherwise, result, None),
+                )
             }
             Expr::Guarded(right) => self.guarded(expr, right),
             Expr::Invalid => unreachable!("the unit is well typed"),

@@ -18,8 +18,9 @@ pub use bindings::dependency_order;
 
 use super::Error;
 use super::body::{Body, Clause, End, Expr, ExprId, PatternId, RightSide, Signature, VariableId};
-use super::scope::{Found, Scope, tuple_name};
+use super::scope::{CLASS, Found, Scope, tuple_name};
 use super::types::read::TypeReader;
+use crate::ModuleId;
 use crate::lower::suggest::similar;
 use crate::types::primitive::unescape;
 
@@ -37,6 +38,8 @@ pub(super) struct Lowerer<'a> {
     uses: Vec<VariableId>,
     /// Whether `do`, `if` and literals mean the functions that are in scope.
     pub(super) rebinds: bool,
+    /// The module of [`CLASS`].
+    pub(super) of_class: Option<ModuleId>,
     pub(super) errors: Vec<Error>,
     /// False after any error, even one that is reported elsewhere.
     pub(super) is_whole: bool,
@@ -54,6 +57,7 @@ impl<'a> Lowerer<'a> {
             fixities: FxHashMap::default(),
             uses: Vec::new(),
             rebinds: scope.has(Extensions::REBINDABLE_SYNTAX),
+            of_class: None,
             errors: Vec::new(),
             is_whole: true,
         }
@@ -128,7 +132,10 @@ impl<'a> Lowerer<'a> {
         if let Some(variable) = self.local(&name.text) {
             return self.use_of(variable, name.span);
         }
-        let mut found = self.scope.value(name);
+        let mut found = match self.of_class.filter(|_| name.qualifier() == Some(CLASS)) {
+            Some(module) => self.scope.of(module).own.values.get(name.bare()).cloned().ok_or(None),
+            None => self.scope.value(name),
+        };
         if let Err(Some(error @ Error { code: Code::UnknownName, .. })) = &mut found {
             if name.text.starts_with('_') {
                 return self.add(Expr::Hole(name.text.clone()), name.span);

@@ -33,7 +33,14 @@ impl Lowerer<'_> {
             match piece {
                 Piece::Operand(own) => output.push(Postfix::Operand(*own)),
                 Piece::Operator(name) if wants_operand && name.text == "-" => {
-                    waiting.push((Postfix::Negate(name), NEGATION))
+                    match waiting.last() {
+                        Some((Postfix::Binary(earlier) | Postfix::Negate(earlier), before))
+                            if before.precedence >= NEGATION.precedence =>
+                        {
+                            return self.clash(earlier, name);
+                        }
+                        _ => waiting.push((Postfix::Negate(name), NEGATION)),
+                    }
                 }
                 Piece::Operator(name) if wants_operand => return self.lacks_an_operand(name),
                 Piece::Operator(name) => {
@@ -46,16 +53,7 @@ impl Lowerer<'_> {
                             && (before.associativity != own.associativity
                                 || own.associativity == Associativity::Neither)
                         {
-                            let message = format!(
-                                "`{}` and `{}` need parentheses to stand together",
-                                earlier.text, name.text
-                            );
-                            return self.ok(Err(Some(Error::new(
-                                Code::UnexpectedToken,
-                                message,
-                                name.span,
-                                "they have the same precedence",
-                            ))));
+                            return self.clash(earlier, name);
                         }
                         if before.precedence < own.precedence
                             || is_level && own.associativity == Associativity::Right
@@ -74,6 +72,25 @@ impl Lowerer<'_> {
         }
         output.extend(waiting.into_iter().rev().map(|(own, _)| own));
         Some(output)
+    }
+
+    fn clash<T>(&mut self, earlier: &Name, later: &Name) -> Option<T> {
+        let message =
+            format!("`{}` and `{}` need parentheses to stand together", earlier.text, later.text);
+        self.ok(Err(Some(Error::new(Code::UnexpectedToken, message, later.span, ""))))
+    }
+
+    /// The operators in the operand of a section must bind more tightly than its own.
+    fn check_section(&mut self, operator: &Name, operand: &[Piece]) {
+        let names = operand
+            .iter()
+            .filter_map(|own| if let Piece::Operator(name) = own { Some(name) } else { None });
+        if let Some(looser) = names
+            .into_iter()
+            .find(|own| self.fixity(own).precedence < self.fixity(operator).precedence)
+        {
+            self.clash::<()>(operator, looser);
+        }
     }
 
     fn lacks_an_operand<T>(&mut self, operator: &Name) -> Option<T> {
@@ -126,12 +143,14 @@ impl Lowerer<'_> {
         };
         match &pieces[..] {
             [Piece::Operator(name), rest @ ..] if name.text != "-" => {
+                self.check_section(name, rest);
                 let (parameter, operator) = (self.fresh("x", at), self.name(name));
                 let operands = [self.use_of(parameter, at), descend(|| self.operations(rest, at))];
                 let body = self.call(operator, operands, at);
                 self.lambda(&[parameter], body, at)
             }
             [rest @ .., Piece::Operator(name)] => {
+                self.check_section(name, rest);
                 let [operand, operator] = [descend(|| self.operations(rest, at)), self.name(name)];
                 self.call(operator, [operand], at)
             }

@@ -43,7 +43,8 @@ impl Lowerer<'_> {
     /// Reports each name that the variables bound since `start` have twice.
     pub(super) fn require_distinct(&mut self, start: usize) {
         let Some(first) = self.bound.get(start).copied() else { return };
-        for own in self.bound[start..].to_vec() {
+        for place in start..self.bound.len() {
+            let own = self.bound[place];
             let Node { kind: name, span } = &self.body.variables[own];
             if let Some(earlier) = self.visible[name]
                 .iter()

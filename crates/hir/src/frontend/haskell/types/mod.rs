@@ -83,8 +83,10 @@ impl Kind {
     }
 
     pub fn parameters(&self) -> impl Iterator<Item = &Kind> {
-        let arrow = |kind| if let &Kind::Arrow(ref parts) = kind { Some(&**parts) } else { None };
-        std::iter::successors(arrow(self), move |[_, to]| arrow(to)).map(|[from, _]| from)
+        fn arrow(kind: &Kind) -> Option<&[Kind; 2]> {
+            if let Kind::Arrow(parts) = kind { Some(parts) } else { None }
+        }
+        std::iter::successors(arrow(self), |[_, to]| arrow(to)).map(|[from, _]| from)
     }
 }
 

@@ -68,6 +68,10 @@ impl Writer<'_> {
             ty.con().filter(|own| own.name.module == self.base).map(|own| own.name.text.clone())
         };
         let (name, arguments) = (built_in(ty).unwrap_or_default(), ty.arguments());
+        let infix = ty
+            .con()
+            .map(|own| &own.name.text)
+            .filter(|own| is_operator(own) && arguments.len() == 2);
         let own = match ty {
             _ if name == "List"
                 && arguments.len() == 1
@@ -82,11 +86,15 @@ impl Writer<'_> {
                 return descend(|| self.each(&arguments, ["(", ", ", ")"], Level::Open));
             }
             Ty::Fun(_) | Ty::Forall(_) => Level::Open,
+            _ if infix.is_some() => Level::Open,
             Ty::App(_) => Level::Application,
             _ => Level::Atom,
         };
         self.text += if own < level { "(" } else { "" };
         descend(|| match ty {
+            _ if let Some(name) = infix => {
+                self.each(&arguments, ["", &format!(" {name} "), ""], Level::Application)
+            }
             Ty::One => self.text += "One",
             Ty::Many => self.text += "Many",
             Ty::Meta(_) => self.text += "_",
@@ -94,6 +102,12 @@ impl Writer<'_> {
             Ty::Bound(index) => {
                 self.text +=
                     self.bound.iter().rev().nth(*index as usize).map_or("_", String::as_str)
+            }
+            Ty::Con(_)
+                if let Some(Ok(count @ 2..)) =
+                    name.strip_prefix("Tuple").map(str::parse::<usize>) =>
+            {
+                self.text += &format!("({})", ",".repeat(count - 1))
             }
             Ty::Con(con) => self.text += &prefix(&con.name.text),
             Ty::App(parts) => {

@@ -6,11 +6,11 @@ use smol_str::SmolStr;
 
 use crate::GlobalName;
 use crate::frontend::haskell::Error;
-use crate::frontend::haskell::entities::{Data, Instance, Variant};
-use crate::frontend::haskell::scope::{Found, Scope, THIS};
-use crate::frontend::haskell::types::Ty;
+use crate::frontend::haskell::entities::{Class, Data, Instance, Method, Variant};
+use crate::frontend::haskell::scope::{CLASS, Found, Scope, THIS};
 use crate::frontend::haskell::types::read::refuse;
 use crate::frontend::haskell::types::show::prefix;
+use crate::frontend::haskell::types::{Kind, Ty};
 
 pub(in crate::frontend::haskell) const DERIVABLE: [&str; 7] =
     ["Eq", "Ord", "Show", "Enum", "Bounded", "Functor", "Foldable"];
@@ -70,13 +70,13 @@ fn place_of(data: &Data, subject: &str) -> String {
 }
 
 fn shown(scope: Scope<'_>, data: &Data, variant: &Variant) -> String {
-    let at = |level: u8| move |place: usize| format!("(Base'.showsPrec {level} a{place})");
+    let at = |level: u8| move |place: usize| format!("(Base'.showsPrec {level} a{place} [])");
     let list = |each: &dyn Fn(usize) -> String| {
         Vec::from_iter((0..variant.fields.len()).map(each)).join(", ")
     };
     let name = prefix(&variant.name);
     let text = match &variant.fields[..] {
-        [] => format!("Base'.showString {name:?}"),
+        [] => format!("(Base'.++) {name:?}"),
         [first, ..] if first.name.is_some() => {
             let field = |own: usize| {
                 format!(
@@ -90,30 +90,45 @@ fn shown(scope: Scope<'_>, data: &Data, variant: &Variant) -> String {
         [_, _] if variant.is_infix => {
             let level =
                 scope.fixity(&GlobalName::new(data.con.name.module, &variant.name)).precedence;
-            let operator = if name == variant.name {
-                format!(" `{name}` ")
-            } else {
-                format!(" {} ", variant.name)
-            };
+            let operator =
+                if name == variant.name { format!("`{name}`") } else { variant.name.to_string() };
             format!(
-                "Base'.showInfix d {level} {operator:?} {} {}",
+                "Base'.showSpaced (d Base'.> {level}) [{}, {operator:?}, {}]",
                 at(level + 1)(0),
                 at(level + 1)(1)
             )
         }
-        _ => format!("Base'.showApplied d {name:?} [{}]", list(&at(11))),
+        _ => format!("Base'.showSpaced (d Base'.> 10) [{name:?}, {}]", list(&at(11))),
     };
-    format!("method d {} = {text}\n", pattern(variant, "a"))
+    format!("method d {} rest = {text} rest\n", pattern(variant, "a"))
 }
 
-/// `f`, under one `lift` for each type that the last parameter lies in. `Some(None)` if it is not in the field.
-fn through(ty: &Ty, parameter: &Ty, lift: &dyn Fn(String) -> String) -> Option<Option<String>> {
+/// `f`, under one `fmap` or else `foldr` for each type that the last parameter lies in. `Some(None)` if it is not in the field.
+fn through(ty: &Ty, parameter: &Ty, maps: bool) -> Option<Option<String>> {
     let mentions = |ty: &Ty| ty.any(&mut |own| own == parameter);
     match ty {
         _ if ty == parameter => Some(Some("f".to_owned())),
         _ if !mentions(ty) => Some(None),
+        Ty::Fun(parts) if !mentions(&parts[1]) && maps => Some(
+            through(&parts[2], parameter, maps)?.map(|inner| format!("(\\g x -> {inner} (g x))")),
+        ),
+        _ if let [first, second] = ty.arguments()[..]
+            && ty.con().is_some_and(|own| own.name.text == "Tuple2")
+            && maps =>
+        {
+            let [first, second] =
+                [through(first, parameter, maps)?, through(second, parameter, maps)?]
+                    .map(Option::unwrap_or_default);
+            Some(Some(format!("(\\(x, y) -> ({first} x, {second} y))")))
+        }
         Ty::App(parts) if !mentions(&parts[0]) => {
-            Some(through(&parts[1], parameter, lift)?.map(lift))
+            Some(through(&parts[1], parameter, maps)?.map(|inner| {
+                if maps {
+                    format!("(Base'.fmap {inner})")
+                } else {
+                    format!("(\\t z -> Base'.foldr {inner} z t)")
+                }
+            }))
         }
         _ => None,
     }
@@ -122,7 +137,7 @@ fn through(ty: &Ty, parameter: &Ty, lift: &dyn Fn(String) -> String) -> Option<O
 /// An equation for each constructor, from what `through` gives for each of its fields.
 fn traversing(
     data: &Data,
-    lift: &dyn Fn(String) -> String,
+    maps: bool,
     equation: impl Fn(&Variant, &[Option<String>]) -> String,
 ) -> Option<String> {
     let one = |variant: &Variant| {
@@ -132,11 +147,60 @@ fn traversing(
             &variant
                 .fields
                 .iter()
-                .map(|own| through(&own.ty, parameter, lift))
+                .map(|own| through(&own.ty, parameter, maps))
                 .collect::<Option<Vec<_>>>()?,
         ))
     };
     data.variants.iter().map(one).collect::<Option<String>>().filter(|own| !own.is_empty())
+}
+
+/// The methods with which a `newtype` has the instance of its field. `None` if they are derived otherwise, or if
+/// the type of one has the class's parameter too deep inside.
+pub(in crate::frontend::haskell) fn inherited_methods(
+    scope: Scope<'_>,
+    data: &Data,
+    class: &Class,
+) -> Option<Vec<(SmolStr, String)>> {
+    let is_stock = ["Eq", "Ord", "Show", "Bounded"].contains(&&*class.con.name.text)
+        && class.con.name.module == scope.world.base();
+    let variant = data
+        .variants
+        .first()
+        .filter(|_| data.is_newtype && !is_stock && class.parameter.kind == Kind::Type)?;
+    let (wrap, mentions) =
+        (constructor(variant), |ty: &Ty| ty.any(&mut |own| *own == Ty::Rigid(0)));
+    let converted = |ty: &Ty, term: String, convert: &str| match ty.arguments()[..] {
+        _ if !mentions(ty) => Some(term),
+        _ if *ty == Ty::Rigid(0) => Some(format!("({convert} {term})")),
+        [Ty::Rigid(0)] if scope.is_known(ty, "List") => {
+            Some(format!("(Base'.map {convert} {term})"))
+        }
+        [Ty::Rigid(0)] if scope.is_known(ty, "Ur") => {
+            Some(format!("(case {term} of Base'.Ur x -> Base'.Ur ({convert} x))"))
+        }
+        [Ty::Rigid(0), Ty::Rigid(0)] if scope.is_known(ty, "Tuple2") => {
+            Some(format!("(case {term} of (x, y) -> ({convert} x, {convert} y))"))
+        }
+        _ => None,
+    };
+    let method = |own: &Method| {
+        let (whole, mut parameters, mut call) =
+            (own.at(&Ty::Rigid(0)), String::new(), format!("({CLASS}.{})", own.name));
+        let mut ty = whole.quantified().2;
+        while let Ty::Fun(parts) = ty {
+            let name = format!("a{}", parameters.len());
+            parameters += &format!(" {name}");
+            (call, ty) = (
+                format!(
+                    "({call} {})",
+                    converted(&parts[1], name, &format!("(\\({wrap} x) -> x)"))?
+                ),
+                &parts[2],
+            );
+        }
+        Some((own.name.clone(), format!("method{parameters} = {}", converted(ty, call, &wrap)?)))
+    };
+    class.methods.iter().map(method).collect()
 }
 
 /// Each method that has no default, with its equations.
@@ -144,7 +208,7 @@ pub(super) fn methods(
     scope: Scope<'_>,
     instance: &Instance,
     at: Span,
-) -> Found<Vec<(&'static str, String)>> {
+) -> Found<Vec<(SmolStr, String)>> {
     let own = instance.subject.con().filter(|own| own.name.module == scope.here.module);
     let Some(data) = own.and_then(|own| scope.here.data.get(&own.name.text)) else {
         return refuse("deriving for a type of another module", at);
@@ -161,7 +225,12 @@ pub(super) fn methods(
             |own| Ok(vec![(method, own)]),
         )
     };
-    Ok(match (class, variants) {
+    if let Some(all) =
+        scope.class(&instance.class.name).and_then(|own| inherited_methods(scope, data, own))
+    {
+        return Ok(all);
+    }
+    let all = match (class, variants) {
         ("Eq", _) => vec![(
             "==",
             pairwise(
@@ -208,7 +277,7 @@ pub(super) fn methods(
         }
         ("Functor", _) => traversal(
             "fmap",
-            traversing(data, &|inner| format!("(Base'.fmap {inner})"), |variant, fields| {
+            traversing(data, true, |variant, fields| {
                 format!(
                     "method f {} = {}\n",
                     pattern(variant, "a"),
@@ -221,18 +290,13 @@ pub(super) fn methods(
         )?,
         ("Foldable", _) => traversal(
             "foldr",
-            traversing(
-                data,
-                &|inner| format!("(\\t z -> Base'.foldr {inner} z t)"),
-                |variant, fields| {
-                    let folded =
-                        fields.iter().enumerate().rfold("z".to_owned(), |rest, (place, own)| {
-                            own.as_ref()
-                                .map_or(rest.clone(), |own| format!("({own} a{place} {rest})"))
-                        });
-                    format!("method f z {} = {folded}\n", pattern(variant, "a"))
-                },
-            ),
+            traversing(data, false, |variant, fields| {
+                let folded =
+                    fields.iter().enumerate().rfold("z".to_owned(), |rest, (place, own)| {
+                        own.as_ref().map_or(rest.clone(), |own| format!("({own} a{place} {rest})"))
+                    });
+                format!("method f z {} = {folded}\n", pattern(variant, "a"))
+            }),
         )?,
         _ => {
             return Err(Some(Error::new(
@@ -242,5 +306,6 @@ pub(super) fn methods(
                 "",
             )));
         }
-    })
+    };
+    Ok(all.into_iter().map(|(name, text)| (name.into(), text)).collect())
 }

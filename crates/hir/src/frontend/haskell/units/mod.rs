@@ -2,15 +2,16 @@
 //! instance.
 
 mod deriving;
+pub mod restriction;
 
 use std::sync::Arc;
 
 use graded_syntax::haskell::ast::{Declaration, Equation, Name, Tree, TypeId};
-use graded_syntax::haskell::{ItemKind, Lexer, Token, parse};
+use graded_syntax::haskell::{Extensions, ItemKind, Lexer, Token, parse};
 use graded_syntax::{Code, Span};
 use smol_str::SmolStr;
 
-pub(super) use deriving::DERIVABLE;
+pub(super) use deriving::{DERIVABLE, inherited_methods};
 
 use super::body::{ExprId, Signature, Step};
 use super::entities::{Class, Data, Instance, ItemIndex, Meaning};
@@ -41,6 +42,8 @@ pub struct Stated {
     pub scheme: Ty,
     /// Whether it starts with `forall`, so that the equations can name its variables.
     pub is_scoped: bool,
+    /// Whether it was inferred for a constant, and has constraints. See [`restriction`].
+    pub is_restricted: bool,
 }
 
 fn equations(declarations: &[Declaration]) -> impl Iterator<Item = &Equation> {
@@ -59,13 +62,13 @@ fn malformed(text: &str) -> Error {
 }
 
 pub fn signature(scope: Scope<'_>, text: &str) -> Result<Stated, Option<Error>> {
-    let tree = parse(text, scope.here.extensions)?;
+    let tree = scope.parse(text)?;
     let [Declaration::Signature(_, ty)] = tree.declarations[..] else {
         return Err(Some(malformed(text)));
     };
     let mut reader = TypeReader::new(scope, &tree);
     let opened = reader.open(ty, true)?;
-    Ok(Stated { scheme: reader.close(&opened), is_scoped: opened.is_scoped })
+    Ok(Stated { scheme: reader.close(&opened), is_scoped: opened.is_scoped, is_restricted: false })
 }
 
 /// The types and classes that an item names outside its equations, for an editor.
@@ -130,10 +133,10 @@ fn top_level_equations<'a>(tree: &'a Tree, text: &str) -> Result<Vec<&'a Equatio
 pub fn check_value(
     scope: Scope<'_>,
     name: &SmolStr,
-    Stated { scheme, is_scoped }: &Stated,
+    Stated { scheme, is_scoped, .. }: &Stated,
     text: &str,
 ) -> Result<Checked, Error> {
-    let tree = parse(text, scope.here.extensions)?;
+    let tree = scope.parse(text)?;
     let all = top_level_equations(&tree, text)?;
     if all.iter().any(|own| defined_name(&tree, own.left).is_none_or(|own| own.text != *name)) {
         return Err(malformed(text));
@@ -154,8 +157,8 @@ pub fn mentioned_names(text: &str) -> impl Iterator<Item = SmolStr> {
 }
 
 /// The types of top-level values with no signatures, from the equations of them all.
-pub fn infer_values(scope: Scope<'_>, text: &str) -> Result<Vec<(SmolStr, Ty)>, Vec<Error>> {
-    let mut tree = parse(text, scope.here.extensions).map_err(|own| vec![own])?;
+pub fn infer_values(scope: Scope<'_>, text: &str) -> Result<Vec<(SmolStr, Stated)>, Vec<Error>> {
+    let mut tree = scope.parse(text).map_err(|own| vec![own])?;
     let names = top_level_equations(&tree, text)
         .map_err(|own| vec![own])?
         .into_iter()
@@ -177,8 +180,17 @@ pub fn infer_values(scope: Scope<'_>, text: &str) -> Result<Vec<(SmolStr, Ty)>, 
     );
     let (facts, errors, is_well_typed) =
         infer(scope, &body, lowerer.is_whole, Task::Generalise(&groups));
+    let body_count = groups.iter().map(|own| own.bindings.len()).sum::<usize>();
     let scheme = |own: &super::body::Binding| {
-        (body.variables[own.variable].kind.clone(), facts.resolved(&facts[own.variable].ty))
+        let scheme = facts.resolved(&facts[own.variable].ty);
+        let is_restricted = !own.has_parameters
+            && body_count == 1
+            && !scheme.quantified().1.is_empty()
+            && scope.has(Extensions::MONOMORPHISM_RESTRICTION);
+        (
+            body.variables[own.variable].kind.clone(),
+            Stated { scheme, is_scoped: false, is_restricted },
+        )
     };
     if is_well_typed {
         Ok(groups.iter().flat_map(|own| &own.bindings).map(scheme).collect())
@@ -192,6 +204,8 @@ pub fn infer_values(scope: Scope<'_>, text: &str) -> Result<Vec<(SmolStr, Ty)>, 
 pub struct Members {
     pub units: Vec<Checked>,
     pub errors: Vec<Error>,
+    /// The module of the class whose instance is being added.
+    pub of_class: Option<crate::ModuleId>,
 }
 
 impl Members {
@@ -256,7 +270,7 @@ impl Members {
     ) {
         let tree = parse(text, Default::default()).expect("generated code parses");
         let mut checked = check(scope, &tree, member, (scheme, 0), |lowerer| {
-            lowerer.rebinds = false;
+            (lowerer.rebinds, lowerer.of_class) = (false, self.of_class);
             lowerer.function(&Vec::from_iter(equations(&tree.declarations)))
         });
         checked.errors = checked.errors.iter().map(|own| own.locate(|_| at)).collect();
@@ -299,6 +313,7 @@ impl Members {
                 (instance.scheme_of(&class.methods[place]), instance.binders.len()),
             )
         };
+        self.of_class = Some(class.con.name.module);
         let derived = match body {
             Some((tree, body)) => {
                 self.add_methods(scope, tree, body, class, unit);
@@ -308,7 +323,7 @@ impl Members {
         };
         for (place, method) in class.methods.iter().enumerate() {
             let (member, (scheme, _)) = unit(place);
-            match derived.iter().find(|(name, _)| method.name == *name) {
+            match derived.iter().find(|(name, _)| method.name == **name) {
                 Some((_, text)) => self.add_generated(scope, member, scheme, text, at),
                 None if method.has_default || self.units.iter().any(|own| own.member == member) => {
                 }
@@ -352,7 +367,7 @@ const LACKED_METHODS: [&str; 9] = [
 
 pub fn check_item(scope: Scope<'_>, index: ItemIndex, kind: ItemKind, text: &str) -> Members {
     let (mut members, here) = (Members::default(), scope.here);
-    let tree = match parse(text, here.extensions) {
+    let tree = match scope.parse(text) {
         Ok(tree) => tree,
         // The other items are parsed whole for the environment, which has their errors.
         Err(error) => {

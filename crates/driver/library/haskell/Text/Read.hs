@@ -1,0 +1,7 @@
+{-# LANGUAGE NoImplicitPrelude #-}
+module Text.Read
+  ( Read (..), ReadS, reads, read, readMaybe
+  )
+where
+
+import GHC.Internal.Base
