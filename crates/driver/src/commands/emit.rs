@@ -110,6 +110,7 @@ pub(crate) struct Program<'db> {
     spellings: Spellings,
     styles: Vec<Style<'db>>,
     is_bundled: bool,
+    language: Foreign,
 }
 
 impl<'db> Program<'db> {
@@ -133,7 +134,7 @@ impl<'db> Program<'db> {
             .iter()
             .map(|(_, route)| Style::new(db, route.clone(), spellings.clone()))
             .collect();
-        Program { db, files, places, modules, spellings, styles, is_bundled }
+        Program { db, files, places, modules, spellings, styles, is_bundled, language }
     }
 
     fn definition(&self, id: ItemId) -> Definition<'db> {
@@ -174,7 +175,23 @@ impl<'db> Program<'db> {
             ),
         };
         let files = files.into_iter().map(|file| (file.module.map(|own| self.files[own].0), file));
-        (files.collect(), reports.into_iter().map(diagnose).collect())
+        let mut diagnostics = Vec::from_iter(reports.into_iter().map(diagnose));
+        for (file, _) in self
+            .files
+            .iter()
+            .filter(|(own, _)| self.language == Foreign::Granule && own.source(db).is_linked())
+        {
+            let (definitions, cores): (Vec<_>, Vec<_>) = items(db, *file)
+                .definitions
+                .iter()
+                .filter_map(|own| Some((*own, own.core(db)?)))
+                .unzip();
+            let warnings = emit::needing_laziness(&Vec::from_iter(cores.iter().map(|own| &**own)));
+            diagnostics.extend(
+                warnings.iter().map(|(place, own)| check::diagnose(db, definitions[*place], own)),
+            );
+        }
+        (files.collect(), diagnostics)
     }
 }
 

@@ -175,6 +175,7 @@ fn comments_stay_beside_their_code_in_each_language() {
                of two lines. -}
             {-# LANGUAGE DataKinds, FlexibleContexts, FlexibleInstances, GADTs, KindSignatures, LambdaCase #-}
             {-# LANGUAGE EmptyCase, LinearTypes, ScopedTypeVariables, TypeApplications, UndecidableInstances #-}
+            {-# LANGUAGE AllowAmbiguousTypes, RankNTypes #-}
 
             module Main where
 

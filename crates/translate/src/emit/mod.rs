@@ -40,7 +40,7 @@ use graded_syntax::ast::Tree;
 use graded_syntax::{Code, Dialect};
 
 pub use comments::CommentStyle;
-pub use granule::Fault;
+pub use granule::{Fault, needing_laziness};
 pub use names::Spellings;
 pub use page::{Page, Part, Parts};
 
@@ -116,6 +116,8 @@ pub struct Written {
     body: Option<String>,
     needs: Needs,
     warnings: Vec<Error>,
+    /// See `granule/evaluation.rs`.
+    is_a_constant: bool,
     haskell: haskell::Extras,
 }
 

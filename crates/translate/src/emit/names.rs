@@ -139,6 +139,11 @@ impl Spellings {
         if language == Foreign::Haskell || !super::is_all_granule(modules) {
             taken[Space::Constructor as usize].extend(words("False True"));
         }
+        // A Haskell constructor may be promoted, and is then among the types.
+        if modules.iter().any(|own| own.dialect == Dialect::Haskell) {
+            taken[Space::Constructor as usize]
+                .extend(words(lexicon.built_in[Space::Type as usize]).filter(|own| own != "IO"));
+        }
         // Names that are legal and free are taken first, so no respelled name displaces one.
         let (mut seen, mut wishes) = (FxHashSet::default(), Vec::new());
         for module in modules {

@@ -93,12 +93,14 @@ pub struct Page {
     previous: Option<EntryKind>,
     /// Whether nothing is written yet but the banner.
     is_at_top: bool,
+    /// Where the last item starts in its source. One that was moved from before that stands apart.
+    reached: u32,
 }
 
 impl Page {
     /// The banner is any number of whole lines.
     pub fn new(banner: String, style: CommentStyle, keeps_spacing: bool) -> Page {
-        Page { text: banner, style, keeps_spacing, previous: None, is_at_top: true }
+        Page { text: banner, style, keeps_spacing, previous: None, is_at_top: true, reached: 0 }
     }
 
     pub fn into_text(self) -> String {
@@ -149,7 +151,9 @@ impl Page {
         above.iter().for_each(|block| self.block(block));
         let (comments, line_breaks) = comments_in(attached);
         let was_tight = comments.first().map_or(line_breaks, |first| first.line_breaks) < 2
-            && !part.source.is_empty();
+            && !part.source.is_empty()
+            && self.reached <= part.entry.span.start;
+        self.reached = part.entry.span.start;
         let follows = |own: &EntryKind| part.stands_under(own) || (self.keeps_spacing && was_tight);
         self.start(self.previous.as_ref().is_some_and(follows));
         self.lines(&comments);

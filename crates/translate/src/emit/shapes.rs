@@ -51,7 +51,10 @@ pub(crate) fn parameter(
 pub(crate) fn equations(core: &Core, names: &[SmolStr], most: Option<usize>) -> Vec<Clause> {
     /// Parameters beyond this many stay lambdas.
     const MAX_PARAMETERS: usize = 64;
-    if let Some(case) = core.as_function(core.root).filter(|case| case.clauses.len() > 1) {
+    if let Some(case) = core
+        .as_function(core.root)
+        .filter(|case| case.clauses.len() > 1 || case.scrutinees.len() > 1)
+    {
         return case.clauses.to_vec();
     }
     let mut existentials = Vec::new();

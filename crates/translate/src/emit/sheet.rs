@@ -36,14 +36,19 @@ pub(super) struct Sheet<'a> {
     pub(super) opaque: &'a dyn Fn(&GlobalName) -> String,
     /// `None` for an item that is left out.
     pub(super) item: &'a dyn Fn(ItemId) -> Option<ItemText>,
+    /// For a module, the indices of the definitions that move to its end, in their new order.
+    pub(super) postponed: &'a dyn Fn(usize) -> Vec<usize>,
     pub(super) closing: Vec<String>,
 }
 
 /// Both languages want imports first, and a body directly under its signature.
-fn in_order(Parts { mut header, rest, .. }: Parts<'_>) -> (Vec<Part<'_>>, Vec<Part<'_>>) {
+fn in_order(
+    Parts { mut header, rest, .. }: Parts<'_>,
+    postponed: Vec<usize>,
+) -> (Vec<Part<'_>>, Vec<Part<'_>>) {
     let (imports, rest): (Vec<_>, Vec<_>) = rest.into_iter().partition(Part::is_header);
     header.extend(imports);
-    let mut firsts: FxHashMap<usize, usize> = FxHashMap::default();
+    let mut firsts: FxHashMap<usize, usize> = postponed.into_iter().zip(rest.len()..).collect();
     let mut key = |place: usize, part: &Part<'_>| match part.entry.kind {
         EntryKind::Declaration(index) => (*firsts.entry(index).or_insert(place), false),
         EntryKind::Body(index) => (*firsts.entry(index).or_insert(place), true),
@@ -92,7 +97,7 @@ impl Project<'_> {
         let parts = Parts::of(module.text, module.outline);
         let (tail, mut imports) = (parts.tail, module.imports.iter().copied());
         page.comments(parts.preamble);
-        let (header, rest) = in_order(parts);
+        let (header, rest) = in_order(parts, (sheet.postponed)(sheet.module));
         let mut opening = sheet.opening.clone();
         if !header.iter().any(|part| (sheet.is_opening)(&part.entry.kind)) {
             opening.take().iter().for_each(|text| page.block(text));
@@ -123,7 +128,8 @@ impl Project<'_> {
     /// header.
     fn inline(&self, page: &mut Page, sheet: &Sheet<'_>, module: usize, needs: &Needs) {
         let parts = Parts::of(self.modules[module].text, self.modules[module].outline);
-        let (preamble, tail, (header, mut rest)) = (parts.preamble, parts.tail, in_order(parts));
+        let (preamble, tail, (header, mut rest)) =
+            (parts.preamble, parts.tail, in_order(parts, (sheet.postponed)(module)));
         rest.retain(|part| match &part.entry.kind {
             EntryKind::Declaration(index) | EntryKind::Body(index) => {
                 (sheet.item)(ItemId { module, index: *index }).is_some()

@@ -41,7 +41,9 @@ impl<'a> TermWriter<'a> {
         let must_state = self.is_graded()
             && self.semirings.is_intricate
             && self.semirings.origin_of(case.scrutinees[0].0) != Origin::Nowhere;
-        case.is_if() && (!must_state || self.mixes_kinds(case.scrutinees[0].0))
+        case.is_if()
+            && self.passed_through(case).0.is_empty()
+            && (!must_state || self.mixes_kinds(case.scrutinees[0].0))
     }
 
     pub(super) fn conditional(&self, case: &Case, place: Place, end: End) -> Phrase<'a> {
@@ -184,7 +186,7 @@ impl<'a> TermWriter<'a> {
             None => (Origin::Grade, Wrapper::None, layout.atom(&name)),
         };
         rows.iter().for_each(|row| self.bind(&row.patterns[0], origin, wrapper == Wrapper::None));
-        let arms = self.arms(&rows, clauses, wrapper, self.place_in_let(place));
+        let arms = self.arms(&rows, clauses, wrapper, &[], self.place_in_let(place));
         let binding = self.binding(layout.text(&name).brackets(), Some(ty), value);
         Phrase(Level::Open, binding + self.case_of(scrutinee, arms, end).1)
     }
@@ -194,6 +196,7 @@ impl<'a> TermWriter<'a> {
         rows: &[Row<'a>],
         clauses: &[Clause],
         wrapper: Wrapper,
+        passed: &[Phrase<'a>],
         place: Place,
     ) -> Doc<'a> {
         let layout = self.context.layout;
@@ -202,6 +205,14 @@ impl<'a> TermWriter<'a> {
                 .columns(row.patterns.iter().map(|own| own.phrase.clone()).collect(), wrapper)
                 .1;
             let pattern = if wrapper == Wrapper::Box { pattern.brackets() } else { pattern };
+            let pattern = layout
+                .tuple(
+                    [Phrase(Level::Open, pattern)]
+                        .into_iter()
+                        .chain(passed.iter().cloned())
+                        .collect(),
+                )
+                .1;
             let place =
                 if row.openings.is_some() { self.place_in_let(place) } else { place.of_arm() };
             let body = || {
@@ -265,6 +276,16 @@ impl<'a> TermWriter<'a> {
 
     pub(super) fn case(&self, branching: &Case, place: Place, end: End) -> Phrase<'a> {
         let Case { scrutinees, clauses, .. } = branching;
+        if branching.result.is_some()
+            && scrutinees
+                .iter()
+                .any(|(own, _)| super::joins::has_indexed_data(self.core, &self.term_types[*own]))
+        {
+            self.context.warn_of_bug(
+                "has no `case` on an indexed type",
+                "match the value in the equations of a definition, with no guard or as-pattern",
+            );
+        }
         let column = |(value, mode): &(TermId, Mode)| Column {
             ty: &self.term_types[*value],
             under: match self.under(mode.grade()) {
@@ -301,7 +322,8 @@ impl<'a> TermWriter<'a> {
             }
         };
         patterns().for_each(|own| self.bind(own, origin, wrapper != Wrapper::Box));
-        let arms = self.arms(&rows, clauses, wrapper, place);
+        let (passed, patterns) = self.passed_through(branching);
+        let arms = self.arms(&rows, clauses, wrapper, &patterns, place);
         let is_needed = clauses.iter().any(|own| self.must_be_known(own));
         let scrutinee = |(value, _): &(TermId, Mode)| match hint {
             Hint::Box(one) => self.with_type(self.promoted(*value), stated(one)),
@@ -311,7 +333,12 @@ impl<'a> TermWriter<'a> {
                 self.with_type(self.closed(*value, self.annotated_place()), ty)
             }
         };
-        self.case_of(self.columns(scrutinees.iter().map(scrutinee).collect(), wrapper), arms, end)
+        let own = self.columns(scrutinees.iter().map(scrutinee).collect(), wrapper);
+        self.case_of(
+            self.context.layout.tuple([own].into_iter().chain(passed).collect()),
+            arms,
+            end,
+        )
     }
 
     fn columns(&self, mut columns: Vec<Phrase<'a>>, wrapper: Wrapper) -> Phrase<'a> {

@@ -125,9 +125,10 @@ impl<'a> Writer<'a> {
             .filter(|own| own.dialect != Dialect::Granule)?;
         let pragma = match language.has(Features::BY_VALUE) {
             true => language.has(Features::UNSAFE_PROMOTION).then_some("UnsafePromotion"),
-            // Haskell's programs count on it to end.
-            false => (language.features().intersects(Features::SESSIONS | Features::UNIQUENESS)
-                || language.dialect == Dialect::Haskell)
+
+            false => language
+                .features()
+                .intersects(Features::SESSIONS | Features::UNIQUENESS)
                 .then_some("CBN"),
         };
         Some(format!("language {}", pragma?))
@@ -211,6 +212,10 @@ impl<'a> Writer<'a> {
                 format!("data {} where", project.spellings.of(Space::Type, name))
             },
             item: &item,
+            postponed: &|own| match project.modules[own].dialect {
+                Dialect::Granule => Vec::new(),
+                _ => super::evaluation::postponed(project, self.selection, own),
+            },
             closing: Vec::new(),
         };
         project.lay_out(&sheet, needs)
@@ -244,6 +249,13 @@ impl<'a> Writer<'a> {
             format!(
                 "{name} : forall {{a : Type}} . String -> a\n{name} reason =\n  case readInt \
                  (stringAppend \"error: \" reason) of 0 -> {name} \"\""
+            )
+        }));
+        helpers.extend(needed("Held").map(|held| {
+            let release = spellings.helper("release");
+            format!(
+                "-- A function in a constructor is safe from `gr`'s substitution.\ndata {held} a = {held} a\n\n\
+                 {release} : forall {{a : Type}} . {held} a -> a\n{release} ({held} f) = f"
             )
         }));
         for (operation, wish, ty) in ALLOCATORS {

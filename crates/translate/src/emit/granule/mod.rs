@@ -22,9 +22,12 @@
 //! `semirings.rs` what it knows of kinds. `patterns.rs`, `matches.rs` and `cases.rs` write matches.
 
 mod cases;
+mod closures;
 mod data;
+mod evaluation;
 mod files;
 mod grades;
+mod joins;
 mod matches;
 mod modalities;
 mod operations;
@@ -47,6 +50,7 @@ use graded_hir::{Anchor, Error, GlobalName, Role};
 use graded_syntax::{Code, Dialect};
 use pretty::Arena;
 
+pub use evaluation::needing_laziness;
 pub use files::Fault;
 pub(super) use files::files;
 
@@ -83,7 +87,7 @@ pub(super) const LEXICON: Lexicon = Lexicon {
     helpers: || {
         ["K", "Sum", "Inj1", "Inj2", "and", "or"]
             .into_iter()
-            .chain(["abort"])
+            .chain(["abort", "Held", "release"])
             .chain(resources::ALLOCATORS.map(|(_, name, _)| name))
             .collect()
     },
@@ -171,7 +175,7 @@ fn names_in<'a>(core: &Core, spellings: &'a Spellings, dialect: Dialect) -> Name
         _ => None,
     });
     let functions = operations::functions_in(core, spellings);
-    let variables = spellings.local_names(core).into_iter().chain(scheme);
+    let variables = closures::local_names(core, spellings, dialect).into_iter().chain(scheme);
     Names::new(spellings, dialect, variables, globals, |name| functions.contains(name))
 }
 
@@ -224,5 +228,7 @@ pub(super) fn item(
         return refuse(&what);
     }
     let (needs, warnings) = (context.names.needs.take(), context.warnings.take());
-    Ok(Written { declaration, body, needs, warnings, ..Written::default() })
+    let is_a_constant =
+        matches!(content, Content::Defined(core) if evaluation::is_a_constant(core) );
+    Ok(Written { declaration, body, needs, warnings, is_a_constant, ..Written::default() })
 }

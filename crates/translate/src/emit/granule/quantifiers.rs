@@ -1,8 +1,9 @@
 //! Granule's `/\`, `@`, `pack` and `unpack`.
 
-use graded_hir::core::{Case, TermId};
+use graded_hir::core::{Case, Term, TermId};
 use graded_hir::types::data::Head;
 use graded_hir::{Rigid, Type};
+use graded_syntax::Dialect;
 use pretty::DocAllocator;
 
 use super::places::{End, Place};
@@ -21,8 +22,21 @@ impl<'a> TermWriter<'a> {
         let (layout, kind) =
             (self.context.layout, self.types.type_kind(&self.core.parameter(variable).kind));
         let binder = layout.text(format!("/\\({} : {kind}) ->", self.types.name_of(variable)));
+        let mut inside = vec![body];
+        while let Some(next) = inside.pop() {
+            if matches!(self.core.terms[next], Term::Promote(..))
+                && self.context.original.dialect == Dialect::Haskell
+            {
+                self.context.warn_of_bug(
+                    "loses the grade of a box that is made inside a type abstraction",
+                    "make the polymorphic argument a definition of its own",
+                );
+            }
+            inside.extend(self.core.terms[next].children().into_iter().map(|(_, own)| own));
+        }
         // `gr` infers the body, whatever it knows of the whole.
-        let place = if place == Place::Loose { Place::Loose } else { Place::Exact };
+        let is_a_lambda = matches!(self.core.terms[body], Term::Lambda(..) | Term::TypeLambda(..));
+        let place = if place == Place::Loose && is_a_lambda { Place::Loose } else { Place::Exact };
         Phrase(Level::Open, layout.hang(binder, || self.term(body, place, end).1))
     }
 

@@ -8,17 +8,17 @@ use graded_hir::core::{Clause, Core, LocalId, Term, TermId, position, term_types
 use graded_hir::types::data::{Head, split_pattern};
 use graded_hir::types::resources::operations::Operation;
 use graded_hir::{Family, Signature, TermTypes, Type, TypeKind};
-use graded_syntax::descend;
+use graded_syntax::{Dialect, descend};
 use pretty::DocAllocator;
 use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
-use super::Context;
 use super::patterns::{Column, Under, can_fail};
 use super::places::{Declared, End, Place};
 use super::semirings::{One, Origin, Semirings};
 use super::types::{Kinds, TypeWriter};
 use super::uses::survey;
+use super::{Context, closures, joins};
 use crate::emit::layout::{Doc, Level, Phrase};
 use crate::emit::shapes;
 use graded_hir::Space;
@@ -35,6 +35,11 @@ pub(super) struct TermWriter<'a> {
     /// For each variable, whether some use needs `gr` to know its whole type. A scope is written
     /// before its binder, so the binder can then be annotated.
     must_be_known: RefCell<Vec<bool>>,
+    /// See `joins.rs`.
+    pub(super) spares_joins: bool,
+    /// See `closures.rs` for these two.
+    pub(super) held: RefCell<Vec<LocalId>>,
+    pub(super) transient: FxHashSet<TermId>,
 }
 
 /// Whether a type has an index such as `m * n`.
@@ -55,6 +60,7 @@ impl<'a> TermWriter<'a> {
             // `gr` checks `ExactSemiring` before it has inferred the kind of a numeral.
             types.kinds.set(Kinds::Shown);
         }
+        let is_haskell = context.original.dialect == Dialect::Haskell;
         TermWriter {
             context,
             core,
@@ -67,8 +73,11 @@ impl<'a> TermWriter<'a> {
             } else {
                 FxHashSet::default()
             },
-            locals: context.names.spellings.local_names(core),
+            locals: closures::local_names(core, context.names.spellings, context.original.dialect),
             must_be_known: RefCell::new(vec![false; core.locals.len()]),
+            spares_joins: is_haskell && joins::must_be_spared(core),
+            held: RefCell::default(),
+            transient: if is_haskell { closures::transient(core) } else { FxHashSet::default() },
         }
     }
 
@@ -189,7 +198,7 @@ impl<'a> TermWriter<'a> {
     pub(super) fn term(&self, id: TermId, place: Place, end: End) -> Phrase<'a> {
         let (layout, term) = (self.context.layout, &self.core.terms[id]);
         descend(|| match term {
-            Term::Lambda(..) => self.lambda(id, place, end),
+            Term::Lambda(..) => self.holding(id, || self.lambda(id, place, end)),
             Term::TypeLambda(variable, body) => self.type_lambda(*variable, *body, place, end),
             Term::TypeApply(function, argument) => self.type_apply(*function, argument),
             Term::Pack(inner, types) => self.pack(*inner, types),
@@ -227,10 +236,10 @@ impl<'a> TermWriter<'a> {
             _ if let Some(head) = term.head() => self.built(&head, self.arguments(id, place)),
             Term::Local(local) => {
                 self.must_be_known.borrow_mut()[position(*local)] |= place == Place::Exact;
-                layout.atom(self.local_name(*local))
+                self.use_of(*local)
             }
             Term::Global(used, _) => self.global(id, used, &[]),
-            Term::Apply(..) => {
+            Term::Apply(..) => self.completed(id, || {
                 let (head, arguments) = shapes::spine(self.core, id);
                 let arguments: Vec<TermId> = arguments.into_iter().map(|(own, _)| own).collect();
                 let function = match &self.core.terms[head] {
@@ -245,7 +254,7 @@ impl<'a> TermWriter<'a> {
                     ),
                 };
                 layout.apply(function, self.arguments(id, place))
-            }
+            }),
             Term::Operate(operation) => self.operation(operation),
             Term::Derive(own) => self.derivation(own, place),
             Term::Push(shape, inner) => self.push(*shape, *inner, place),

@@ -437,6 +437,12 @@ impl<'a> TypeWriter<'a> {
         Phrase(Level::Open, from + layout.text(arrow) + layout.docs.line() + to.1)
     }
 
+    pub(super) fn boxed(&self, content: Phrase<'a>, grade: &Grade) -> Phrase<'a> {
+        let grade = self.grade(grade, &self.ring, Level::Open);
+        let suffix = if grade == "0..Inf" { " []".to_owned() } else { format!(" [{grade}]") };
+        Phrase(Level::Operation, content.at(Level::Atom) + self.context.layout.text(suffix))
+    }
+
     pub(super) fn ty(&self, ty: &Type) -> Phrase<'a> {
         let (layout, names) = (self.context.layout, &self.context.names);
         descend(|| match ty.kind() {
@@ -448,7 +454,13 @@ impl<'a> TypeWriter<'a> {
             TypeKind::Index(grade) if grade.sort().unwrap_or(&self.ring).is_nat() => {
                 layout.atom(self.natural(grade, Level::Atom))
             }
-            TypeKind::Index(grade) => layout.atom(self.grade(grade, &self.ring, Level::Atom)),
+            TypeKind::Index(grade) => match self.grade(grade, &self.ring, Level::Atom) {
+                text if !text.contains("..") => layout.atom(text),
+                _ if self.is_one(grade.unsorted()) => {
+                    layout.atom(format!("(1 : {})", self.kind(&self.ring)))
+                }
+                _ => layout.atom(self.context.lacks("interval as the argument of a type")),
+            },
             TypeKind::Bound(index) => layout.atom(self.bound(*index)),
             TypeKind::Quantified(quantifier, own, body) => self.quantified(*quantifier, own, body),
             TypeKind::Applied(..) if ty.as_arm().is_some() => self.type_case(ty),
@@ -475,12 +487,7 @@ impl<'a> TypeWriter<'a> {
             TypeKind::Sum(left, right) => {
                 layout.apply(layout.atom(names.helper("Sum")), [self.ty(left), self.ty(right)])
             }
-            TypeKind::Boxed(inner, grade) => {
-                let grade = self.grade(grade, &self.ring, Level::Open);
-                let suffix =
-                    if grade == "0..Inf" { " []".to_owned() } else { format!(" [{grade}]") };
-                Phrase(Level::Operation, self.ty(inner).at(Level::Atom) + layout.text(suffix))
-            }
+            TypeKind::Boxed(inner, grade) => self.boxed(self.ty(inner), grade),
             TypeKind::Function(..) => self.function(ty, &[]),
             TypeKind::Meta(_) => unreachable!("a core has no metas"),
         })

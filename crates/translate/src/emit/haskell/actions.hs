@@ -31,6 +31,9 @@ $once a = $Box a
 $tick :: $Action ()
 $tick = $Pure ()
 
+$abort :: String %1 -> a
+$abort ($String reason) = P.error reason
+
 $throw :: $Action a
 $throw = $Perform (P.ioError (P.userError "an exception was thrown, and not caught"))
 

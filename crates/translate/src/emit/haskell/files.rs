@@ -4,10 +4,11 @@ use std::collections::{BTreeSet, VecDeque};
 
 use graded_hir::outline::EntryKind;
 use graded_hir::{Error, GlobalName, Role};
+use graded_syntax::Dialect;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::{SmolStr, format_smolstr};
 
-use super::{Instance, MAIN, REFERENCE, runtime};
+use super::{Instance, MAIN, REFERENCE, Reference, runtime};
 use crate::emit::comments::CommentStyle;
 use crate::emit::names::{Needs, primed};
 use crate::emit::selection::Selection;
@@ -17,8 +18,8 @@ use graded_hir::Space;
 
 const PRAGMAS: &str = "\
 {-# LANGUAGE DataKinds, FlexibleContexts, FlexibleInstances, GADTs, KindSignatures, LambdaCase #-}
-{-# LANGUAGE EmptyCase, LinearTypes, ScopedTypeVariables, TypeApplications, UndecidableInstances \
-                       #-}";
+{-# LANGUAGE EmptyCase, LinearTypes, ScopedTypeVariables, TypeApplications, UndecidableInstances #-}
+{-# LANGUAGE AllowAmbiguousTypes, RankNTypes #-}";
 
 const IMPORTS: &str = "\
 import Prelude (Bool (..))
@@ -73,11 +74,18 @@ fn complete<'a>(project: &Project<'a>, id: ItemId, instance: &Instance) -> Optio
     let first = text(id, instance)?;
     let (mut pending, mut seen) = (vec![(id, first)], FxHashSet::default());
     while let Some((id, written)) = pending.pop() {
-        for (name, instance) in &written.haskell.references {
-            if let Some(used) =
-                project.items.resolve(id.module, name).filter(|own| seen.insert((*own, instance)))
+        for Reference { name, instance, .. } in &written.haskell.references {
+            let instance = if instance.is_open() {
+                Instance::open(instance.0.len())
+            } else {
+                instance.clone()
+            };
+            if let Some(used) = project
+                .items
+                .resolve(id.module, name)
+                .filter(|own| seen.insert((*own, instance.clone())))
             {
-                pending.push((used, text(used, instance)?));
+                pending.push((used, text(used, &instance)?));
             }
         }
     }
@@ -97,6 +105,12 @@ fn instantiate<'a>(
     let is_shared = |id: ItemId| !project.is_bundled && project.modules[id.module].is_imported;
     let mut all: Vec<(ItemId, &Written)> =
         selection.written.iter().map(|(id, own)| (*id, *own)).collect();
+    let open = |(id, own): &(ItemId, &Written)| {
+        let instance =
+            Some(Instance::open(own.haskell.instance.0.len())).filter(Instance::is_open)?;
+        Some((*id, complete(project, *id, &instance)?))
+    };
+    let open: FxHashMap<ItemId, &Written> = all.iter().filter_map(open).collect();
     // Definitions in imported modules' own files come first, then those with no grade variables.
     // Their uses ask for instances of the rest, which then need no default instance.
     all.sort_unstable_by_key(|(id, own)| {
@@ -109,7 +123,9 @@ fn instantiate<'a>(
     });
     for (id, plain) in all {
         let is_optional = project.is_bundled && !project.modules[id.module].is_root;
+        let plain = open.get(&id).copied().unwrap_or(plain);
         let firsts = match is_shared(id) {
+            true if open.contains_key(&id) => vec![plain],
             true => plain
                 .haskell
                 .candidates
@@ -129,8 +145,11 @@ fn instantiate<'a>(
         let mut pending: VecDeque<_> = firsts.map(|own| (id, own)).collect();
         while let Some((id, written)) = pending.pop_front() {
             texts.entry(id).or_default().push(written);
-            for (name, instance) in &written.haskell.references {
+            for Reference { name, instance, .. } in &written.haskell.references {
                 let used = project.items.resolve(id.module, name);
+                let instance = used
+                    .and_then(|own| open.get(&own))
+                    .map_or(instance, |own| &own.haskell.instance);
                 let Some(used) = used.filter(|own| asked.insert((*own, instance))) else {
                     continue;
                 };
@@ -265,9 +284,18 @@ impl Writer<'_> {
     /// Replaces each [`REFERENCE`] placeholder in `text` with the name of its instance.
     fn resolved(&self, id: ItemId, written: &Written, text: &str) -> String {
         let reference = |index: &str| {
-            let (name, instance) =
+            let Reference { name, instance, arguments } =
                 &written.haskell.references[index.trim().parse::<usize>().ok()?];
-            Some(self.instance_name(self.project.items.resolve(id.module, name)?, instance))
+            let used = self.project.items.resolve(id.module, name)?;
+            let (name, is_open) = (
+                self.instance_name(used, instance),
+                self.instances[&used][0].haskell.instance.is_open(),
+            );
+            Some(if is_open && !arguments.is_empty() {
+                format_smolstr!("({name}{arguments})")
+            } else {
+                name
+            })
         };
         let piece = |(place, piece): (usize, &str)| match place % 2 {
             0 => piece.into(),
@@ -349,6 +377,9 @@ impl Writer<'_> {
             self.project.spellings.of(Space::Value, &own.item_name(index).1).to_string(),
             Vec::new(),
         );
+        if main.haskell.instance.is_open() {
+            value += &" @'P.One".repeat(main.haskell.instance.0.len());
+        }
         for arity in &main.haskell.arities {
             let name =
                 if *arity == 0 { "()".into() } else { self.fresh(format_smolstr!("Takes{arity}")) };
@@ -363,6 +394,9 @@ impl Writer<'_> {
         }
         let shown = self.project.spellings.helper("shown");
         let last = match main.haskell.is_an_action {
+            true if own.dialect == Dialect::Haskell => {
+                format!("{} ({value})", self.project.spellings.helper("perform"))
+            }
             true => format!(
                 "result <- {} ({value})\n  P.putStrLn ({shown} False result)",
                 self.project.spellings.helper("perform")
@@ -430,6 +464,7 @@ impl Writer<'_> {
             additions,
             opaque: &|name| format!("data {}", project.spellings.of(Space::Type, name)),
             item: &|id| self.item(id),
+            postponed: &|_| Vec::new(),
             closing: [runner.unwrap_or_default(), inlined_runtime, self.printers(module, &needs)]
                 .concat(),
         };

@@ -1,8 +1,8 @@
 //! Writes Linear Haskell for GHC 9.0, whose *multiplicities* are `One` and `Many`.
 //!
-//! - An *instance* of a definition gives each of its grade variables the value 0, 1 or many. GHC
-//!   cannot compare sums or products of multiplicities, so a definition is written once for each
-//!   instance in use: `map`, `map'2` and so on.
+//! - An *instance* of a definition gives each of its grade variables the value 0, 1 or many. In the *open*
+//!   instance they stay variables, as in `a %m -> b`. GHC cannot compare sums or products of those, so a
+//!   definition that needs to is written once for each instance in use: `map`, `map'2` and so on.
 //! - *Widening* is writing `Many` for grade 0, which GHC lacks (`uses.rs`).
 //! - The *runtime* is the helpers in `runtime.hs`.
 
@@ -22,6 +22,7 @@ use graded_grades::{Ring, builtin};
 use graded_hir::core::{Core, Term, term_types};
 use graded_hir::types::primitive::Primitive;
 use graded_hir::{Anchor, Error, Features, GlobalName, Signature, Type, TypeParameter};
+use graded_syntax::ast::Quantifier;
 use graded_syntax::{Code, Dialect};
 use pretty::Arena;
 use smol_str::SmolStr;
@@ -61,6 +62,14 @@ const REFERENCE: char = '\u{1}';
 /// The most instances that an imported definition is written at for the sake of other importers.
 const MAX_SHARED_INSTANCES: usize = 4;
 
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Reference {
+    name: GlobalName,
+    instance: Instance,
+    /// What follows the name if the definition is written open, as in `map @'One`.
+    arguments: String,
+}
+
 /// The part of a [`Written`] that only Haskell needs.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) struct Extras {
@@ -69,7 +78,7 @@ pub(super) struct Extras {
     candidates: Vec<Instance>,
     /// The instances that its text refers to, of definitions with grade variables. The text has
     /// placeholders for them, as their names depend on which instances the whole program uses.
-    references: Vec<(GlobalName, Instance)>,
+    references: Vec<Reference>,
     /// The class instance that prints the values of a data type.
     printer: Option<String>,
     /// The arity of the kind of each type variable in the signature.
@@ -88,21 +97,57 @@ struct Context<'a> {
 }
 
 impl Context<'_> {
-    fn reference(&self, name: &GlobalName, instance: Instance) -> String {
+    fn reference(&self, name: &GlobalName, instance: Instance, arguments: String) -> String {
         let spelled = self.names.value(name);
         if instance.0.is_empty() {
             return spelled.into();
         }
         let references = &mut self.extras.borrow_mut().references;
-        references.push((name.clone(), instance));
+        references.push(Reference { name: name.clone(), instance, arguments });
         // Pad the placeholder to about the width of the name, so that lines break well.
         format!("{REFERENCE}{:1$}{REFERENCE}", references.len() - 1, spelled.len())
     }
 
     fn finish(&self, declaration: String, body: Option<String>) -> Written {
         let (needs, haskell) = (self.names.needs.take(), self.extras.take());
-        Written { declaration, body, needs, haskell, warnings: Vec::new() }
+        Written { declaration, body, needs, haskell, ..Written::default() }
     }
+}
+
+fn first_class() -> Error {
+    Foreign::Haskell
+        .lacks("first-class `forall` in GHC 9.0")
+        .help("a `forall` may stand only on a field, or left of an arrow")
+}
+
+fn is_polymorphic(ty: &Type) -> bool {
+    matches!(ty.kind(), TypeKind::Quantified(_, own, _) if own.kind.ring().is_none())
+}
+
+/// Whether a `forall` would have to stand for a type variable, or where GHC infers the type.
+fn needs_impredicativity(core: &Core) -> bool {
+    let has_one =
+        |ty: &Type| ty.features().contains(Features::FORALL) && ty.any(&mut is_polymorphic);
+    if !core.language.features().contains(Features::FORALL) {
+        return false;
+    }
+    let (types, equations) = (term_types(core), core.as_function(core.root));
+    let is_in_a_result = |ty: &Type| {
+        ty.any(&mut |own| matches!(own.kind(), TypeKind::Function(_, _, to) if is_polymorphic(to)))
+    };
+    is_polymorphic(&core.signature.scheme.ty)
+        || types.iter().any(|(id, ty)| match &core.terms[id] {
+            Term::Case(case) => {
+                has_one(ty)
+                    || equations.is_none_or(|own| !std::ptr::eq(own, &**case))
+                        && case.scrutinees.iter().any(|(own, _)| has_one(&types[*own]))
+            }
+            Term::TypeApply(_, ty) => has_one(ty),
+            term => {
+                has_one(ty) && is_in_a_result(ty)
+                    || term.instances().is_some_and(|own| own.types.iter().any(has_one))
+            }
+        })
 }
 
 fn refusal(content: &Content<'_>) -> Option<Error> {
@@ -142,10 +187,17 @@ fn refusal(content: &Content<'_>) -> Option<Error> {
     let mut found = found.or_else(|| ring.and_then(other_semiring));
     let mut refuse = |ty: &Type| {
         found = found.take().or_else(|| match ty.kind() {
-            TypeKind::Quantified(quantifier, own, _) if own.kind.ring().is_none() => Some(
-                Foreign::Haskell
-                    .lacks(&format!("first-class `{}` in GHC 9.0", quantifier.keyword())),
-            ),
+            TypeKind::Quantified(Quantifier::Exists, own, _) if own.kind.ring().is_none() => {
+                Some(Foreign::Haskell.lacks("first-class `exists` in GHC 9.0"))
+            }
+            TypeKind::Applied(..)
+            | TypeKind::Product(..)
+            | TypeKind::Sum(..)
+            | TypeKind::Boxed(..)
+                if ty.any(&mut is_polymorphic) =>
+            {
+                Some(first_class())
+            }
             TypeKind::Index(_) => None,
 
             TypeKind::Base(name, _) if name.is(graded_hir::types::primitive::DFLOAT) => {
@@ -157,11 +209,13 @@ fn refusal(content: &Content<'_>) -> Option<Error> {
         found.is_some()
     };
     types.iter().any(|own| own.features().intersects(Features::ON_DEMAND) && own.any(&mut refuse));
-    found
+    found.or_else(|| {
+        matches!(content, Content::Defined(core) if needs_impredicativity(core)).then(first_class)
+    })
 }
 
 fn names_in<'a>(core: &Core, spellings: &'a Spellings, dialect: Dialect) -> Names<'a> {
-    let (mut globals, mut helpers) = (Vec::new(), BTreeSet::from(["one", "many", "negate"]));
+    let (mut globals, mut helpers) = (Vec::new(), BTreeSet::from(["one", "many", "at", "negate"]));
     for term in core.terms.values() {
         match term {
             Term::Global(used, _) => globals.push(used),
@@ -181,8 +235,11 @@ fn names_in<'a>(core: &Core, spellings: &'a Spellings, dialect: Dialect) -> Name
                 number.parse::<usize>().is_ok() && instantiated.contains(stem)
             })
     };
-    let variables =
-        spellings.local_names(core).into_iter().chain(core.signature.scheme.type_names());
+    let variables = spellings
+        .local_names(core)
+        .into_iter()
+        .chain(core.signature.scheme.type_names())
+        .chain(core.signature.scheme.grades.variables.iter().map(|own| own.name.clone()));
     Names::new(
         spellings,
         dialect,
@@ -231,6 +288,9 @@ pub(super) fn item(
             (&core.signature, Some(*core), names_in(core, spellings, original.dialect))
         }
     };
+    if instance.is_some_and(Instance::is_open) && !core.is_some_and(Instance::can_be_open) {
+        return Err(Foreign::Haskell.lacks("such multiplicity polymorphism"));
+    }
     let instance = instance.cloned().map_or_else(|| default_instance(signature, core), Ok)?;
     if let Some((core, local)) =
         core.and_then(|core| Some((core, instance.broken_by_widening(core)?)))
@@ -270,8 +330,9 @@ pub(super) fn item(
         ..Extras::default()
     });
     let context = Context { names, layout, extras };
-    let name = context.reference(&signature.name, instance.clone());
-    let types = TypeWriter::new(&context, &signature.scheme.types, &instance);
+    let name = context.reference(&signature.name, instance.clone(), String::new());
+    let types = TypeWriter::new(&context, &signature.scheme.types, &instance)
+        .with_multiplicities(&signature.scheme);
     let body = match core {
         Some(core) => {
             let writer = TermWriter::new(&context, core, &types);

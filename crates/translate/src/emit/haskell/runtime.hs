@@ -9,6 +9,9 @@ $one a = $Box a
 $many :: a -> $Box 'P.Many a
 $many a = $Box a
 
+$at :: forall m a. a %m -> $Box m a
+$at a = $Box a
+
 infixl 1 &
 (&) :: a %1 -> (a %1 -> b) %1 -> b
 a & f = f a
@@ -126,8 +129,9 @@ $decimal x
   where
     -- The fewest digits that are read back as x, and the nearest of those. Haskell's own `show`
     -- sometimes has more, as for 1e23.
-    top = P.snd (P.floatToDigits 10 x)
-    (whole, power) = P.head
+    (own, top) = P.floatToDigits 10 x
+    (whole, power) | P.length own P.< 16 = (P.foldl (\n digit -> 10 P.* n P.+ P.toInteger digit) 0 own, top P.- P.length own)
+                   | P.otherwise = P.head
       [ (n, p)
       | p <- [top, top P.- 1 ..]
       , let exact = P.toRational x P./ (10 P.^^ p)

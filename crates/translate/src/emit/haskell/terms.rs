@@ -3,11 +3,12 @@
 
 use std::cell::Cell;
 
+use graded_grades::{Grade, VariableId};
 use graded_hir::core::{Case, Clause, Core, LocalId, Term, TermId, position, term_types};
 use graded_hir::types::data::Head;
 use graded_hir::types::derived::Verb;
 use graded_hir::types::primitive::{Constant, Primitive};
-use graded_hir::{Features, TermTypes, Type, TypeKind};
+use graded_hir::{Features, Instances, Signature, TermTypes, Type, TypeKind};
 use graded_syntax::ast::Shape;
 use graded_syntax::descend;
 use pretty::DocAllocator;
@@ -17,7 +18,7 @@ use super::actions;
 use super::types::TypeWriter;
 use super::uses::{Instance, Uses};
 use super::{Context, derived};
-use crate::emit::layout::{Doc, Layout, Level, Phrase};
+use crate::emit::layout::{Doc, Layout, Level, Phrase, render};
 use crate::emit::shapes;
 use graded_hir::types::resources::operations::Operation;
 
@@ -121,8 +122,56 @@ impl<'a> TermWriter<'a> {
         quoted(text, quote)
     }
 
-    fn boxer(&self, uses: Uses) -> &'static str {
-        if uses == Uses::One { "one" } else { "many" }
+    /// The function that makes a box.
+    fn boxer(&self, uses: Uses) -> Phrase<'a> {
+        match uses {
+            Uses::One => self.helper("one"),
+            Uses::Open(_) => Phrase(
+                Level::Application,
+                self.helper("at").1
+                    + self.layout.text(format!(" @{}", self.types.multiplicity(uses))),
+            ),
+            _ => self.helper("many"),
+        }
+    }
+
+    /// A use of a definition. Its multiplicities are stated, unless the variables among its `arguments` tell them.
+    fn global(
+        &self,
+        signature: &Signature,
+        given: Option<&Instances>,
+        arguments: &[TermId],
+    ) -> Phrase<'a> {
+        let (layout, scheme) = (self.layout, &signature.scheme);
+        let instance = Instance::of(
+            scheme,
+            given.iter().flat_map(|given| &given.grades).map(|own| self.types.instance.uses(own)),
+        );
+        let types = given.map(|own| &own.types).filter(|all| {
+            all.iter().any(has_multiplicity) && all.iter().all(|own| self.types.can_write(own))
+        });
+        let is_told = |index: usize| {
+            let variable = Grade::Variable(VariableId(index as u32));
+            let mut known = scheme
+                .arguments()
+                .zip(arguments)
+                .filter(|(_, own)| matches!(self.core.terms[**own], Term::Local(_)));
+            known.any(|(ty, _)| ty.any(&mut |own| own.kind().grade() == Some(&variable)))
+        };
+        let stated =
+            instance.0.iter().filter(|_| types.is_some() || !(0..instance.0.len()).all(is_told));
+        let multiplicities =
+            stated.map(|own| format!(" @{}", self.types.multiplicity(*own))).collect();
+        let name = layout.text(self.context.reference(&signature.name, instance, multiplicities));
+        let Some(types) = types else { return Phrase(Level::Atom, name) };
+        Phrase(
+            Level::Application,
+            name + layout.docs.concat(
+                types
+                    .iter()
+                    .map(|ty| layout.text(" @") + self.types.ty(ty).at(Level::Atom).group()),
+            ),
+        )
     }
 
     fn annotated(&self, id: TermId) -> Phrase<'a> {
@@ -156,7 +205,7 @@ impl<'a> TermWriter<'a> {
                 descend(|| self.layout.pair(self.subject(*left), self.subject(*right)))
             }
             Term::Promote(inner, grade) => self.layout.apply(
-                self.helper(self.boxer(self.types.instance.uses(grade))),
+                self.boxer(self.types.instance.uses(grade)),
                 [descend(|| self.subject(*inner))],
             ),
             _ => self.inner(id),
@@ -167,31 +216,12 @@ impl<'a> TermWriter<'a> {
         let (layout, instance, term) = (self.layout, self.types.instance, &self.core.terms[id]);
         descend(|| match term {
             Term::Promote(inner, grade) => {
-                layout.apply(self.helper(self.boxer(instance.uses(grade))), [self.inner(*inner)])
+                layout.apply(self.boxer(instance.uses(grade)), [self.inner(*inner)])
             }
             _ if let Some(head) = term.head() => self
                 .built(&head, term.children().iter().map(|(_, part)| self.inner(*part)).collect()),
             Term::Local(local) => self.local(*local),
-            Term::Global(signature, given) => {
-                let grades =
-                    given.iter().flat_map(|given| &given.grades).map(|own| instance.uses(own));
-                let name = layout.text(
-                    self.context
-                        .reference(&signature.name, Instance::of(&signature.scheme, grades)),
-                );
-                match given.as_ref().filter(|given| {
-                    given.types.iter().any(has_multiplicity)
-                        && given.types.iter().all(|own| self.types.can_write(own))
-                }) {
-                    Some(given) => {
-                        let types = given.types.iter().map(|ty| {
-                            layout.text(" @") + self.types.ty(ty).at(Level::Atom).group()
-                        });
-                        Phrase(Level::Application, name + layout.docs.concat(types))
-                    }
-                    None => Phrase(Level::Atom, name),
-                }
-            }
+            Term::Global(signature, given) => self.global(signature, given.as_deref(), &[]),
             Term::Lambda(..) if position == Position::Unknown => self.annotated(id),
             _ if let Some(clause) = shapes::parameter(self.core, id, |_| true) => {
                 let head =
@@ -200,8 +230,13 @@ impl<'a> TermWriter<'a> {
             }
             Term::Apply(..) => {
                 let (head, arguments) = shapes::spine(self.core, id);
+                let passed = Vec::from_iter(arguments.iter().map(|(own, _)| *own));
+                let function = match &self.core.terms[head] {
+                    Term::Global(used, given) => self.global(used, given.as_deref(), &passed),
+                    _ => self.subject(head),
+                };
                 layout.apply(
-                    self.subject(head),
+                    function,
                     arguments.into_iter().map(|(own, _)| self.term(own, Position::Known)),
                 )
             }
@@ -253,7 +288,10 @@ impl<'a> TermWriter<'a> {
                     [self.term(own.operands[0], Position::Known)],
                 )
             }
-            // Quantifiers over naturals are left out, with the indices.
+            // GHC infers these. One over a type is checked against the field or the parameter that it is for.
+            Term::TypeLambda(own, inner) if self.core.parameter(*own).kind.ring().is_none() => {
+                self.term(*inner, Position::Known)
+            }
             Term::TypeLambda(_, inner) | Term::TypeApply(inner, _) => self.term(*inner, position),
             Term::Case(case) if position == Position::Unknown && case.result.is_some() => {
                 self.annotated(id)
@@ -262,8 +300,8 @@ impl<'a> TermWriter<'a> {
             Term::Push(shape, inner)
                 if let TypeKind::Boxed(_, grade) = self.term_types[*inner].kind() =>
             {
-                let [boxed, again] = ["Box", self.boxer(instance.uses(grade))]
-                    .map(|name| self.context.names.helper(name));
+                let (boxed, again) =
+                    (self.context.names.helper("Box"), render(self.boxer(instance.uses(grade)).1));
                 let arms = match shape {
                     Shape::Unit => format!("{boxed} () -> ()"),
                     Shape::Pair => format!("{boxed} (x, y) -> ({again} x, {again} y)"),
@@ -280,23 +318,25 @@ impl<'a> TermWriter<'a> {
 
     fn branching(&self, Case { scrutinees, clauses, .. }: &Case) -> Phrase<'a> {
         let layout = self.layout;
-        let is_linear: Vec<bool> = scrutinees
-            .iter()
-            .map(|(_, mode)| self.types.instance.of_mode(mode) == Uses::One)
-            .collect();
-        let has_linear = is_linear.contains(&true);
-        // The scrutinees form one tuple. If that is matched linearly, each unrestricted one goes
-        // into a `Many` box.
-        let together = |parts: Vec<Phrase<'a>>, wrapper: &'static str| {
-            let wrap = |(part, is_linear): (Phrase<'a>, &bool)| match has_linear && !is_linear {
-                true => layout.apply(self.helper(wrapper), [part]),
-                false => part,
+        let uses =
+            Vec::from_iter(scrutinees.iter().map(|(_, mode)| self.types.instance.of_mode(mode)));
+        let has_linear = uses.iter().any(|own| matches!(own, Uses::One | Uses::Open(_)));
+        // The scrutinees form one tuple. If that is matched linearly, each of another multiplicity goes into a box.
+        let together = |parts: Vec<Phrase<'a>>, wrapper: &dyn Fn(Uses) -> Phrase<'a>| {
+            let wrap = |(part, uses): (Phrase<'a>, &Uses)| {
+                if has_linear && *uses != Uses::One {
+                    layout.apply(wrapper(*uses), [part])
+                } else {
+                    part
+                }
             };
-            layout.tuple(parts.into_iter().zip(&is_linear).map(wrap).collect())
+            layout.tuple(parts.into_iter().zip(&uses).map(wrap).collect())
         };
         let scrutinee =
-            together(scrutinees.iter().map(|(own, _)| self.subject(*own)).collect(), "many");
-        let pattern = |clause: &Clause| together(self.patterns(clause), "Box");
+            together(scrutinees.iter().map(|(own, _)| self.subject(*own)).collect(), &|own| {
+                self.boxer(own)
+            });
+        let pattern = |clause: &Clause| together(self.patterns(clause), &|_| self.helper("Box"));
         let head = match (has_linear, &clauses[..]) {
             (true, [only]) => {
                 let binding = scrutinee.at(Level::Application)

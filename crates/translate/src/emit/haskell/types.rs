@@ -4,10 +4,11 @@ use graded_hir::types::data::Variant;
 use graded_hir::types::data::{BOOL, DataType};
 use graded_hir::types::resources::EFFECT;
 use graded_hir::{GlobalName, Kind, Signature, Type, TypeKind, TypeParameter};
-use graded_hir::{Sort, TypeVariable};
+use graded_hir::{Scheme, Sort, TypeVariable};
 use graded_syntax::descend;
 use pretty::DocAllocator;
 use smol_str::SmolStr;
+use std::cell::RefCell;
 
 use super::Context;
 use super::uses::{Instance, Uses};
@@ -20,6 +21,10 @@ pub(super) struct TypeWriter<'a> {
     layout: &'a Layout<'a>,
     variables: Vec<TypeParameter>,
     pub(super) instance: &'a Instance,
+    /// The names of the grade variables, if they are open.
+    multiplicities: Vec<SmolStr>,
+    /// The names of the quantifiers around the type being written.
+    quantified: RefCell<Vec<SmolStr>>,
 }
 
 impl<'a> TypeWriter<'a> {
@@ -28,7 +33,53 @@ impl<'a> TypeWriter<'a> {
         variables: &[TypeParameter],
         instance: &'a Instance,
     ) -> Self {
-        TypeWriter { context, layout: context.layout, variables: variables.to_vec(), instance }
+        TypeWriter {
+            context,
+            layout: context.layout,
+            variables: variables.to_vec(),
+            instance,
+            multiplicities: Vec::new(),
+            quantified: RefCell::default(),
+        }
+    }
+
+    pub(super) fn with_multiplicities(self, scheme: &Scheme) -> Self {
+        let open = scheme.grades.variables.iter().filter(|_| self.instance.is_open());
+        TypeWriter {
+            multiplicities: open.map(|own| self.context.names.variable(&own.name)).collect(),
+            ..self
+        }
+    }
+
+    pub(super) fn multiplicity(&self, uses: Uses) -> &str {
+        match uses {
+            Uses::One => "'P.One",
+            Uses::Open(index) => &self.multiplicities[index as usize],
+            _ => "'P.Many",
+        }
+    }
+
+    fn forall(&self, parameter: &TypeParameter, body: &Type) -> Phrase<'a> {
+        let names = &self.context.names;
+        let taken = Vec::from_iter(
+            self.variables
+                .iter()
+                .map(|own| names.variable(&own.name))
+                .chain(self.quantified.borrow().iter().cloned()),
+        );
+        let name = names.unused(&names.variable(&parameter.name), &taken);
+        let binder = match &parameter.kind {
+            Kind::Type => format!("forall {name}. "),
+            kind => format!("forall ({name} :: {}). ", self.kind(kind)),
+        };
+        self.quantified.borrow_mut().push(name);
+        let Phrase(level, body) = self.ty(body);
+        self.quantified.borrow_mut().pop();
+        if parameter.kind.ring().is_some() {
+            Phrase(level, body)
+        } else {
+            Phrase(Level::Open, self.layout.text(binder) + body.group())
+        }
     }
 
     /// Whether it has no variable that a pattern binds. Those have no names in Haskell.
@@ -60,11 +111,15 @@ impl<'a> TypeWriter<'a> {
             (name, Kind::Type) => format!(" {name}"),
             (name, kind) => format!(" ({name} :: {})", self.kind(kind)),
         };
-        self.variables.iter().map(binder).collect()
+        self.multiplicities
+            .iter()
+            .map(|own| format!(" {own}"))
+            .chain(self.variables.iter().map(binder))
+            .collect()
     }
 
     pub(super) fn signature(&self, name: &str, signature: &Signature) -> Doc<'a> {
-        let quantifier = (!self.variables.is_empty()).then(|| {
+        let quantifier = (!self.binders().is_empty()).then(|| {
             self.layout.text(format!("forall{}.", self.binders())) + self.layout.docs.line()
         });
         self.layout.hang(self.layout.text(name) + " ::", || {
@@ -89,7 +144,12 @@ impl<'a> TypeWriter<'a> {
             TypeKind::Applied(head, last) if matches!(last.kind(), TypeKind::Index(_)) => {
                 self.ty(head)
             }
-            TypeKind::Quantified(_, _, body) => self.ty(body),
+            TypeKind::Quantified(_, own, body) => self.forall(own, body),
+            TypeKind::Bound(index)
+                if let Some(name) = self.quantified.borrow().iter().rev().nth(*index as usize) =>
+            {
+                layout.atom(name)
+            }
             TypeKind::Variable(variable) => {
                 layout.atom(names.variable(&self.variables[variable.0 as usize].name))
             }
@@ -99,15 +159,18 @@ impl<'a> TypeWriter<'a> {
                 layout.apply(layout.atom("P.Either"), [self.ty(left), self.ty(right)])
             }
             TypeKind::Boxed(inner, grade) => {
-                let multiplicity =
-                    if self.instance.uses(grade) == Uses::One { "'P.One" } else { "'P.Many" };
+                let multiplicity = self.multiplicity(self.instance.uses(grade));
                 layout.apply(
                     layout.atom(names.helper("Box")),
                     [layout.atom(multiplicity), self.ty(inner)],
                 )
             }
             TypeKind::Function(from, mode, to) => {
-                let arrow = if self.instance.of_mode(mode) == Uses::One { " %1 ->" } else { " ->" };
+                let arrow = layout.text(match self.instance.of_mode(mode) {
+                    Uses::One => " %1 ->".to_owned(),
+                    open @ Uses::Open(_) => format!(" %{} ->", self.multiplicity(open)),
+                    _ => " ->".to_owned(),
+                });
                 Phrase(
                     Level::Open,
                     self.ty(from).at(Level::Operation).group()
@@ -180,9 +243,13 @@ pub(super) fn data_type<'a>(context: &'a Context<'a>, data: &'a DataType) -> Str
             .filter(|(_, own)| own.kind == Kind::Type)
             .map(|(own, _)| own)
             .collect(),
-        false => {
-            data.variants.iter().flat_map(|own| own.fields()).map(|own| types.ty(own)).collect()
-        }
+        false => data
+            .variants
+            .iter()
+            .flat_map(|own| own.fields())
+            .filter(|own| !own.any(&mut super::is_polymorphic))
+            .map(|own| types.ty(own))
+            .collect(),
     };
     let constraints = arena.intersperse(
         needed.into_iter().map(|own| layout.apply(layout.atom(&class), [own]).1),
@@ -210,7 +277,11 @@ pub(super) fn data_type<'a>(context: &'a Context<'a>, data: &'a DataType) -> Str
             !is_plain && ty.any(&mut |own| matches!(own.kind(), TypeKind::Variable(own) if sources.get(own.0 as usize).is_some_and(|(_, source)| source.is_none()) || variant.scheme.types[own.0 as usize].kind.arity() > 0))
         };
         let part = |(field, ty): (String, &Type)| {
-            if is_hidden(ty) { "\"<opaque>\"".to_owned() } else { format!("{shown} True {field}") }
+            if is_hidden(ty) || ty.any(&mut super::is_polymorphic) {
+                "\"<opaque>\"".to_owned()
+            } else {
+                format!("{shown} True {field}")
+            }
         };
         let parts: Vec<String> = fields().zip(variant.fields()).map(part).collect();
         let written = super::terms::quoted(&as_written(&variant.name, names.dialect), '"');

@@ -2,16 +2,20 @@
 //! `Many`.
 
 use graded_grades::{Compound, Grade, Ring, VariableId, builtin};
-use graded_hir::core::{Core, LocalId, Term, TermId, position};
+use graded_hir::core::{Core, LocalId, Term, TermId, position, term_types};
 use graded_hir::{Features, Mode, Scheme, Signature, Type, TypeKind};
 use graded_syntax::descend;
 
-/// An element of `Linearity`.
+/// An element of `Linearity`, or what stands for one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Uses {
     Zero,
     One,
     Many,
+    /// Whichever of `One` and `Many` the grade variable with this index is.
+    Open(u32),
+    /// A product of those, which GHC cannot compare.
+    Mixed,
 }
 
 /// Whether mapping the ring's grades to [`Uses`] preserves sums, products and order.
@@ -88,6 +92,47 @@ impl Instance {
             })
     }
 
+    /// The instance that leaves each variable open, if there are any.
+    pub(super) fn open(count: usize) -> Instance {
+        Instance((0..count as u32).map(Uses::Open).collect())
+    }
+
+    pub(super) fn is_open(&self) -> bool {
+        self.0.iter().any(|own| matches!(own, Uses::Open(_) | Uses::Mixed))
+    }
+
+    /// Whether GHC can check a definition with its variables open: it is well typed at every `One` and `Many`,
+    /// and each of its grades comes to a constant or a single variable.
+    pub(super) fn can_be_open(core: &Core) -> bool {
+        const MAX_OPEN: usize = 6;
+        let (signature, count) = (&core.signature, core.signature.scheme.grades.variables.len());
+        let valid = || {
+            Instance::candidates(signature).filter(|own| {
+                !own.0.contains(&Uses::Zero) && own.broken_by_widening(core).is_none()
+            })
+        };
+        let open = Instance::open(count);
+        let is_mixed = |grade: &Grade| open.uses(grade) == Uses::Mixed;
+        let has_mixed = |ty: &Type| ty.any(&mut |own| own.kind().grade().is_some_and(is_mixed));
+        let is_mixed_in = |term: &Term| match term {
+            // Its code is chosen by whether a grade is `One`.
+            Term::Derive(own) => own
+                .instances
+                .grades
+                .iter()
+                .any(|own| matches!(open.uses(own), Uses::Open(_) | Uses::Mixed)),
+            Term::Case(case) => {
+                case.scrutinees.iter().any(|(_, mode)| mode.grade().is_some_and(is_mixed))
+            }
+            other => other.instances().is_some_and(|own| own.grades.iter().any(is_mixed)),
+        };
+        (1..=MAX_OPEN).contains(&count)
+            && valid().count() == 1 << count
+            && !core.locals.values().any(|own| own.mode.grade().is_some_and(is_mixed))
+            && !core.terms.values().any(is_mixed_in)
+            && !term_types(core).values().any(has_mixed)
+    }
+
     pub(super) fn uses(&self, grade: &Grade) -> Uses {
         let both = |a: &Grade, b: &Grade| descend(|| (self.uses(a), self.uses(b)));
         match (grade, grade.compound()) {
@@ -102,7 +147,8 @@ impl Instance {
             (_, Some(Compound::Product(a, b))) => match both(a, b) {
                 (Uses::Zero, _) | (_, Uses::Zero) => Uses::Zero,
                 (Uses::One, only) | (only, Uses::One) => only,
-                _ => Uses::Many,
+                (Uses::Many, _) | (_, Uses::Many) => Uses::Many,
+                _ => Uses::Mixed,
             },
             (_, Some(Compound::Range(low, high)))
                 if let (low, high) = both(low, high)
