@@ -1,7 +1,7 @@
 -- List functions that are polymorphic in their multiplicity, and a run-length coder that uses them both ways.
 --
 -- One `mapP` serves linear and ordinary callers: it uses the list as often as the function uses its argument.
--- A list can also be its own fold, a higher-rank function that appends in constant time.
+-- A list can also be a linear function that puts it before another, and then it grows at its end in constant time.
 {-# LANGUAGE DataKinds, GADTs, KindSignatures, LinearTypes, RankNTypes #-}
 {-# LANGUAGE ScopedTypeVariables, TypeApplications #-}
 module Main (main) where
@@ -25,36 +25,39 @@ xs ++ ys = foldrP @'One (:) ys xs
 concat :: [[a]] %1 -> [a]
 concat = foldrP (++) []
 
--- A box whose index says how often its content may be used.
-data Box (m :: Multiplicity) a where
-  Box :: a %m -> Box m a
+data Ur a where
+  Ur :: a -> Ur a
 
-unbox :: (a %m -> b) %1 -> Box m a %1 -> b
-unbox f (Box x) = f x
+newtype Prefix a = Prefix ([a] %1 -> [a])
 
--- The step may run many times, but each element and the end are used once.
-newtype Fold a = Fold (forall r. (a %1 -> r %1 -> r) -> r %1 -> r)
+fromList :: [a] %1 -> Prefix a
+fromList xs = Prefix (\rest -> xs ++ rest)
 
-fromList :: [a] %1 -> Fold a
-fromList xs = Fold (\step end -> foldrP step end xs)
+toList :: Prefix a %1 -> [a]
+toList (Prefix before) = before []
 
-toList :: Fold a %1 -> [a]
-toList (Fold fold) = fold (:) []
+infixl 5 |>
+(|>) :: Prefix a %1 -> a %1 -> Prefix a
+Prefix before |> x = Prefix (\rest -> before (x : rest))
 
-infixr 5 ><
-(><) :: Fold a %1 -> Fold a %1 -> Fold a
-Fold f >< Fold g = Fold (\step end -> f step (g step end))
+-- A linear function on lists of any type can only permute them.
+onBoth :: (forall x. [x] %1 -> [x]) -> ([a], [b]) %1 -> ([a], [b])
+onBoth permute (xs, ys) = (permute xs, permute ys)
+
+rotate :: [a] %1 -> [a]
+rotate [] = []
+rotate (x : xs) = xs ++ [x]
 
 -- A run stands for many copies, so its element is unrestricted.
 data Run a where
   Run :: Int -> a -> Run a
 
-encode :: forall a. Eq a => [Box 'Many a] %1 -> [Run a]
+encode :: forall a. Eq a => [Ur a] %1 -> [Run a]
 encode = foldrP add []
   where
-    add :: Box 'Many a %1 -> [Run a] %1 -> [Run a]
-    add (Box x) [] = [Run 1 x]
-    add (Box x) (Run n y : runs)
+    add :: Ur a %1 -> [Run a] %1 -> [Run a]
+    add (Ur x) [] = [Run 1 x]
+    add (Ur x) (Run n y : runs)
       | x == y = Run (n + 1) y : runs
       | otherwise = Run 1 x : Run n y : runs
 
@@ -78,8 +81,8 @@ main :: IO ()
 main = do
   print (mapP @'One (\(a, b) -> (b, a)) (zip "ab" [True, False]))
   print (mapP @'Many (\x -> x * x) [1, 3 .. 9 :: Int])
-  print (unbox (\s -> (s, length s)) (Box @String @'Many "twice"))
-  putStrLn (toList (fromList "lin" >< fromList "ear"))
-  let packed = concat (mapP render (encode (mapP Box "aaabccccdd")))
+  putStrLn (toList (fromList "line" |> 'a' |> 'r'))
+  print (onBoth rotate ("abc", [True, False, False]))
+  let packed = concat (mapP render (encode (mapP Ur "aaabccccdd")))
   putStrLn packed
   putStrLn (decode (parse packed))

@@ -85,6 +85,6 @@ main = do
       text = "abracadabra"
       weights = mconcat [singleton (length run) (Symbol c) | run@(c : _) <- group (sort text)]
       table = maybe [] (\code -> codeWords code) (huffman weights)
-  print (ascending (mconcat [singleton (urgency, n) job | (n, (urgency, job)) <- zip [1 :: Int ..] jobs]))
+  print (ascending (mconcat [singleton (urgency, n) job | (n, (urgency, job)) <- zip [1 .. length jobs] jobs]))
   sequence_ [putStrLn (c : ' ' : bits) | (c, bits) <- sort table]
   putStrLn (concatMap (fromMaybe "?" . (`lookup` table)) text)

@@ -2,7 +2,7 @@
 --
 -- The stack is linear, so values are copied and dropped only by the instructions that say so, and only when
 -- they are wrapped in `Ur`. A program that shuffles the stack works on resources as well as on numbers.
-{-# LANGUAGE GADTs, KindSignatures, LinearTypes, RankNTypes, TypeOperators #-}
+{-# LANGUAGE GADTs, KindSignatures, LinearTypes, TypeOperators #-}
 module Main (main) where
 
 import Data.Kind (Type)
@@ -37,25 +37,24 @@ run Swap (s :> x :> y) = s :> y :> x
 run (Apply _ f) (s :> Ur x :> Ur y) = s :> Ur (f x y)
 run (Under p) (s :> x) = run p s :> x
 run (Branch yes no) (s :> Ur flag) = run (if flag then yes else no) s
-run loop@(While test body) s = run (test :. Branch (body :. loop) Skip) s
+run (While test body) s = run (test :. Branch (body :. While test body) Skip) s
 run Skip s = s
 run (p :. q) s = run q (run p s)
 
 listing :: Program s t -> [String]
-listing program = case program of
-  Push _ -> ["push"]
-  Drop -> ["drop"]
-  Dup -> ["dup"]
-  Swap -> ["swap"]
-  Apply name _ -> [name]
-  Under p -> block p ++ ["under"]
-  Branch p q -> block p ++ block q ++ ["branch"]
-  While p q -> block p ++ block q ++ ["while"]
-  Skip -> []
-  p :. q -> listing p ++ listing q
-  where
-    block :: Program a b -> [String]
-    block p = ["[" ++ unwords (listing p) ++ "]"]
+listing (Push _) = ["push"]
+listing Drop = ["drop"]
+listing Dup = ["dup"]
+listing Swap = ["swap"]
+listing (Apply name _) = [name]
+listing (Under p) = block p ++ ["under"]
+listing (Branch p q) = block p ++ block q ++ ["branch"]
+listing (While p q) = block p ++ block q ++ ["while"]
+listing Skip = []
+listing (p :. q) = listing p ++ listing q
+
+block :: Program a b -> [String]
+block p = ["[" ++ unwords (listing p) ++ "]"]
 
 infixl 6 :+
 infixl 7 :*
@@ -75,7 +74,7 @@ compile (a :* b) = compile a :. compile b :. Apply "mul" (*)
 compile (a :< b) = compile a :. compile b :. Apply "less" (<)
 compile (If c a b) = compile c :. Branch (compile a) (compile b)
 
-evaluate :: (forall s. Program s (s :> Ur a)) -> a
+evaluate :: Program () (() :> Ur a) -> a
 evaluate program = let () :> Ur x = run program () in x
 
 factorial :: Program (s :> Ur Int) (s :> Ur Int)
