@@ -6,7 +6,7 @@ use la_arena::{Arena, Idx};
 use smol_str::SmolStr;
 
 use crate::Span;
-pub use crate::operator::{Comparison, GradeOperator, Operator};
+pub use crate::operator::{Associativity, Comparison, Fixity, GradeOperator, Operator};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Node<T> {
@@ -14,6 +14,7 @@ pub struct Node<T> {
     pub span: Span,
 }
 
+pub type Id<T> = Idx<Node<T>>;
 pub type TermId = Idx<Node<Term>>;
 pub type PatternId = Idx<Node<Pattern>>;
 pub type TypeId = Idx<Node<Type>>;
@@ -77,6 +78,8 @@ pub enum Item {
     /// Declares a semiring, and selects it.
     NewSemiring(WordId, Box<SemiringBody>),
     Import(Box<Import>),
+    /// `infixl 6 <+>`. An operator's name has its parentheses, as in `(<+>)`.
+    Fixity(Fixity, Box<[WordId]>),
     /// Granule's `module M hiding (…) where`.
     Module {
         hidden: Box<[WordId]>,
@@ -140,6 +143,8 @@ pub struct Parameter {
 pub enum Variant {
     /// With the types of its fields.
     Listed(WordId, Vec<TypeId>),
+    /// `C { x : A }`
+    Record(WordId, Vec<(WordId, TypeId)>),
     /// In the style of a GADT: `C : A -o T`.
     Signed(Declaration),
 }
@@ -147,7 +152,9 @@ pub enum Variant {
 impl Variant {
     pub fn name(&self) -> WordId {
         match self {
-            Variant::Listed(name, _) | Variant::Signed(Declaration { name, .. }) => *name,
+            Variant::Listed(name, _)
+            | Variant::Record(name, _)
+            | Variant::Signed(Declaration { name, .. }) => *name,
         }
     }
 }
@@ -337,7 +344,7 @@ pub enum Term {
     Negate(TermId),
     If([TermId; 3]),
     Lambda(PatternId, TermId),
-    /// The equations of a definition that has more than one. Occurs only as the root of a body.
+    /// The equations of a function that has more than one: the root of a body, or the value of a [`Local`].
     Equations(Box<[Equation]>),
     Apply(TermId, TermId),
     TypeLambda(Parameter, TermId),
@@ -376,6 +383,31 @@ pub enum Term {
     Inject(Side, TermId),
     Push(Shape, TermId),
     Annotated(TermId, TypeId),
+    /// Operators in a row, whose fixities may be declared elsewhere.
+    Operations(TermId, Box<[(WordId, TermId)]>),
+    /// `C { x = t }`, or the update `r { x = t }`.
+    Record(TermId, Box<[(WordId, TermId)]>),
+    /// Local functions that may call each other. See [`crate::sugar::lifting`].
+    Recursive(Box<[Local]>, TermId),
+    /// It parses, but has no meaning.
+    Refused(Refusal),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Local {
+    pub pattern: PatternId,
+    /// The name in its signature, and the type.
+    pub signature: Option<(WordId, TypeId)>,
+    pub value: TermId,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Refusal {
+    GuardsMayFail,
+    TooManyGuards,
+    LoneSignature,
+    DefinedTwice,
+    RecursiveValue,
 }
 
 /// A number, a character or a string, as it is written.
@@ -395,6 +427,8 @@ pub enum Pattern {
     Inject(Side, PatternId),
     /// `C {a} p q`: a constructor, names for the variables of its scheme, and its fields.
     Construct(WordId, Box<[WordId]>, Box<[PatternId]>),
+    /// `C { x = p }`
+    Record(WordId, Box<[(WordId, PatternId)]>),
     /// `pack <a, p>`
     Packed(WordId, PatternId),
     /// `x@p`
@@ -468,6 +502,18 @@ pub struct Nodes {
     grades: Arena<Node<Grade>>,
     rings: Arena<Node<Ring>>,
     words: Arena<Node<SmolStr>>,
+    sugar: Sugar,
+}
+
+/// How far a tree is from the text that it was parsed from.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Sugar {
+    #[default]
+    None,
+    /// Printing it would not give the notation back.
+    Removed,
+    /// Some clauses stand in it several times, and some of those cannot be reached.
+    Copied,
 }
 
 /// A kind of node, which has an arena in [`Nodes`].
@@ -494,6 +540,7 @@ macro_rules! stored {
 
             pub(crate) fn clear(&mut self) {
                 $(self.$field.clear();)*
+                self.sugar = Sugar::None;
             }
         }
     };
@@ -504,6 +551,18 @@ stored!(Term => terms, Pattern => patterns, Type => types, Grade => grades, Ring
 impl Nodes {
     pub(crate) fn add_at<T: Stored>(&mut self, kind: T, span: Span) -> Idx<Node<T>> {
         T::arena_mut(self).alloc(Node { kind, span })
+    }
+
+    pub(crate) fn replace<T: Stored>(&mut self, id: Id<T>, kind: T) {
+        T::arena_mut(self)[id].kind = kind;
+    }
+
+    pub(crate) fn note(&mut self, sugar: Sugar) {
+        self.sugar = self.sugar.max(sugar);
+    }
+
+    pub fn sugar(&self) -> Sugar {
+        self.sugar
     }
 
     /// Adds a node that comes from no text.

@@ -99,6 +99,8 @@ pub struct Surface {
     /// Whether it has trees and a checker of its own. A file is then *linked* with all that it uses, and the other
     /// stages see one module of cores. An import that is not found is an error only where its names are used.
     pub is_linked: bool,
+    /// Whether a body may have functions that become definitions of their own.
+    pub has_local_functions: bool,
     pub(crate) has_multiline_strings: bool,
     /// Whether a file may be Markdown, with `.md` after the dialect's ending.
     pub(crate) may_be_literate: bool,

@@ -65,11 +65,18 @@ impl Dump<'_> {
                         Variant::Listed(name, fields) => {
                             dump.types(&format!("Constructor {}", nodes[*name]), fields)
                         }
+                        Variant::Record(name, fields) => dump.types(
+                            &format!("Record {}", nodes[*name]),
+                            &Vec::from_iter(fields.iter().map(|(_, own)| *own)),
+                        ),
                         Variant::Signed(signature) => {
                             dump.declaration("Constructor", signature, |_| {})
                         }
                     });
                 });
+            }
+            Item::Fixity(own, _) => {
+                self.leaf(&format!("Fixity {:?} {}", own.associativity, own.precedence))
             }
             Item::Module { .. } => self.leaf("Module"),
             Item::Type(name) => self.leaf(&format!("Type {}", nodes[*name])),
@@ -197,6 +204,19 @@ impl Dump<'_> {
             Term::Binary(operator, left, right) => {
                 self.terms(&format!("Operator {}", operator.symbol()), &[left, right])
             }
+            Term::Operations(first, ref rest) | Term::Record(first, ref rest) => {
+                let title = if let Term::Record(..) = nodes[term] { "Record" } else { "Operators" };
+                let names = String::from_iter(rest.iter().flat_map(|(own, _)| [" ", &nodes[*own]]));
+                self.terms(
+                    &format!("{title}{names}"),
+                    &Vec::from_iter([first].into_iter().chain(rest.iter().map(|(_, own)| *own))),
+                )
+            }
+            Term::Recursive(ref locals, body) => self.terms(
+                "Recursive",
+                &Vec::from_iter(locals.iter().map(|own| own.value).chain([body])),
+            ),
+            Term::Refused(why) => self.leaf(&format!("Refused {why:?}")),
             Term::Negate(inner) => self.terms("Negate", &[inner]),
             Term::If(parts) => self.terms("If", &parts),
             Term::Lambda(parameter, body) => {

@@ -1,6 +1,7 @@
 //! The formatter. An item is replaced only if its new text parses to the same tree and keeps all
 //! its comments. Any other is left as it was written.
 
+use crate::ast::Sugar;
 use crate::print::{self, Written};
 use crate::{Diagnostic, Dialect, Span, comment_spans, layout, parse_item};
 
@@ -26,8 +27,8 @@ fn item(text: &str, dialect: Dialect) -> Result<Option<String>, Diagnostic<Span>
         return Ok(None);
     }
     let (tree, comments) = (parse_item(text, dialect)?, comment_spans(text));
-    // U+FFFD may stand for bytes that are not UTF-8, which rewriting the item would lose.
-    if text.contains(char::REPLACEMENT_CHARACTER) {
+    // U+FFFD may stand for bytes that are not UTF-8, which rewriting the item would lose, as it would guards.
+    if text.contains(char::REPLACEMENT_CHARACTER) || tree.nodes.sugar() != Sugar::None {
         return Ok(None);
     }
     let new = print::as_written(&tree, Written { text, comments: &comments });

@@ -82,7 +82,7 @@ fn closing_angle(tokens: &[Token]) -> Option<usize> {
 }
 
 /// The tokens outside all brackets, with their indices, up to a bracket that closes none of these.
-fn outermost(tokens: &[Token]) -> impl Iterator<Item = (usize, Token)> {
+pub(crate) fn outermost(tokens: &[Token]) -> impl Iterator<Item = (usize, Token)> {
     let depths = tokens.iter().copied().enumerate().scan(0usize, |depth, (index, token)| {
         let before = *depth;
         match token {

@@ -162,6 +162,7 @@ pub enum ItemStart {
     Extension,
     Semiring,
     Import,
+    Fixity,
     Module,
     Named { kind: ItemKind, name: SmolStr, span: Span },
     Unknown,

@@ -18,6 +18,7 @@
 
 pub mod ast;
 pub mod classes;
+mod dependencies;
 mod diagnostic;
 mod dialect;
 mod dump;
@@ -34,19 +35,23 @@ mod native;
 pub mod occurrences;
 mod offside;
 mod operator;
+mod operator_words;
 mod parse;
 pub mod print;
 pub mod separators;
 mod span;
+pub mod sugar;
 mod syntax_error;
 mod token;
 mod words;
 
+pub use dependencies::dependency_order;
 pub use diagnostic::{Code, Diagnostic, Kind, Label, Severity};
 pub use dialect::{Dialect, Surface};
 pub use dump::dump;
 pub use format::format;
 pub use limits::MAX_NESTING;
+pub use operator_words::{operator_word, spelled_out};
 pub use parse::parse_item;
 pub use span::Span;
 pub use words::{

@@ -61,7 +61,13 @@ fn check_nesting(tokens: &[Token], spans: &[Span]) -> Result<(), Diagnostic<Span
                 depth += 1
             }
             Token::Let | Token::Case | Token::Forall | Token::If => depth += 1,
-            Token::Minus | Token::PlusPlus | Token::And | Token::Or => depth += 1,
+            Token::Minus
+            | Token::Symbol
+            | Token::Bar
+            | Token::Where
+            | Token::PlusPlus
+            | Token::And
+            | Token::Or => depth += 1,
             _ => {}
         }
         if depth > MAX_NESTING {

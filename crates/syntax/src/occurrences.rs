@@ -23,6 +23,7 @@ pub enum Referent {
 pub struct Occurrence {
     pub name: SmolStr,
     pub span: Span,
+    pub word: WordId,
     pub referent: Referent,
     /// For the binder of a local variable, the term that it is bound in.
     pub scope: Option<Span>,
@@ -58,7 +59,9 @@ pub fn occurrences(Tree { item, nodes }: &Tree, dialect: Dialect) -> Vec<Occurre
                 .for_each(|own| walk.add(own.name, Referent::Variable));
             for variant in &data.constructors {
                 match variant {
-                    Variant::Listed(name, _) => walk.add(*name, Referent::Constructor),
+                    Variant::Listed(name, _) | Variant::Record(name, _) => {
+                        walk.add(*name, Referent::Constructor)
+                    }
                     Variant::Signed(declaration) => {
                         walk.declaration(declaration, Referent::Constructor)
                     }
@@ -68,8 +71,22 @@ pub fn occurrences(Tree { item, nodes }: &Tree, dialect: Dialect) -> Vec<Occurre
         _ => {}
     }
     walk.types_and_grades(dialect.surface().promotes_data);
-    walk.found.sort_by_key(|own| own.span);
+    // What is not written has an empty span.
+    walk.found.retain(|own| own.span.start < own.span.end);
+    walk.found.sort_by_key(|own| (own.span, own.scope.is_none()));
     walk.found.dedup_by_key(|own| own.span);
+    walk.found
+}
+
+/// The names of terms and constructors in some patterns, and in a term that they bind in. A name that is bound
+/// further out is a [`Referent::Value`].
+pub(crate) fn occurrences_under(
+    nodes: &Nodes,
+    patterns: &[PatternId],
+    body: TermId,
+) -> Vec<Occurrence> {
+    let mut walk = Walk { nodes, found: Vec::new(), bound: FxHashMap::default() };
+    walk.under(patterns, body);
     walk.found
 }
 
@@ -83,7 +100,7 @@ struct Walk<'a> {
 impl Walk<'_> {
     fn add(&mut self, word: WordId, referent: Referent) {
         let (name, span) = (self.nodes[word].clone(), self.nodes.span(word));
-        self.found.push(Occurrence { name, span, referent, scope: None });
+        self.found.push(Occurrence { name, span, word, referent, scope: None });
     }
 
     fn bind(&mut self, word: WordId, scope: Span) {
@@ -91,6 +108,7 @@ impl Walk<'_> {
         self.found.push(Occurrence {
             name: name.clone(),
             span,
+            word,
             referent: Referent::Local(span),
             scope: Some(scope),
         });
@@ -142,6 +160,15 @@ impl Walk<'_> {
     }
 
     fn under(&mut self, patterns: &[PatternId], body: TermId) {
+        self.within(patterns, self.nodes.span(body), |this| this.term(body));
+    }
+
+    fn use_of(&mut self, word: WordId) {
+        let binder = self.bound.get(self.nodes[word].as_str()).and_then(|binders| binders.last());
+        self.add(word, binder.map_or(Referent::Value, |span| Referent::Local(*span)));
+    }
+
+    fn within(&mut self, patterns: &[PatternId], scope: Span, inside: impl FnOnce(&mut Self)) {
         let (nodes, mut pending, mut names) = (self.nodes, patterns.to_vec(), Vec::new());
         while let Some(pattern) = pending.pop() {
             match &nodes[pattern] {
@@ -164,27 +191,51 @@ impl Walk<'_> {
                     self.add(*word, Referent::Constructor);
                     pending.extend(fields);
                 }
+                Pattern::Record(word, fields) => {
+                    self.add(*word, Referent::Constructor);
+                    pending.extend(fields.iter().map(|(_, own)| own));
+                }
                 Pattern::Unit | Pattern::Literal(_) => {}
             }
         }
-        names.iter().for_each(|word| self.bind(*word, nodes.span(body)));
-        self.term(body);
+        names.iter().for_each(|word| self.bind(*word, scope));
+        inside(self);
         names.iter().for_each(|word| _ = self.bound.entry(&nodes[*word]).or_default().pop());
     }
 
     fn term(&mut self, term: TermId) {
         let nodes = self.nodes;
         descend(|| match &nodes[term] {
-            Term::Name(word) | Term::Instantiate(word, _) => {
-                let binder =
-                    self.bound.get(nodes[*word].as_str()).and_then(|binders| binders.last());
-                self.add(*word, binder.map_or(Referent::Value, |span| Referent::Local(*span)));
+            Term::Name(word) | Term::Instantiate(word, _) => self.use_of(*word),
+            Term::Operations(first, rest) => {
+                self.term(*first);
+                for (word, own) in rest {
+                    self.use_of(*word);
+                    self.term(*own);
+                }
+            }
+            Term::Record(subject, fields) => {
+                self.term(*subject);
+                fields.iter().for_each(|(_, own)| self.term(*own));
+            }
+            Term::Recursive(locals, body) => {
+                self.within(
+                    &Vec::from_iter(locals.iter().map(|own| own.pattern)),
+                    nodes.span(term),
+                    |this| {
+                        for own in locals {
+                            own.signature.iter().for_each(|(word, _)| this.use_of(*word));
+                            this.term(own.value);
+                        }
+                        this.term(*body);
+                    },
+                );
             }
             Term::Constructor(word) => self.add(*word, Referent::Constructor),
             Term::Lambda(pattern, body) => self.under(&[*pattern], *body),
             Term::Equations(equations) => {
                 for equation in equations {
-                    self.add(equation.name, Referent::Value);
+                    self.use_of(equation.name);
                     self.under(&equation.parameters, equation.body);
                 }
             }
@@ -218,7 +269,7 @@ impl Walk<'_> {
             | Term::Inject(_, inner)
             | Term::Push(_, inner)
             | Term::Annotated(inner, _) => self.term(*inner),
-            Term::Hole(_) | Term::Literal(_) | Term::Unit => {}
+            Term::Hole(_) | Term::Literal(_) | Term::Unit | Term::Refused(_) => {}
         });
     }
 }

@@ -2,6 +2,7 @@
 //! out, and marks where each further equation of a definition starts.
 
 use crate::Span;
+use crate::parse::Reading;
 use crate::token::Token;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -12,6 +13,8 @@ enum Open {
     /// The arms of a `case` with no braces, and their column.
     Arms(usize),
     Bindings(usize),
+    /// Those of a `where` with no braces.
+    Locals(usize),
 }
 
 /// Whether [`resolve`] could add anything.
@@ -35,7 +38,8 @@ pub(crate) fn is_needed(text: &str, tokens: &[Token], spans: &[Span]) -> bool {
 fn columns(text: &str, spans: &[Span]) -> Vec<(usize, bool)> {
     let (mut column, mut start, mut end) = (0, 0, 0);
     let place = |span: &Span| {
-        let is_first = text[end..span.start as usize].contains('\n');
+        // An inserted token has the span of the one before it.
+        let is_first = text.get(end..span.start as usize).is_some_and(|own| own.contains('\n'));
         for letter in text[start..span.start as usize].chars() {
             column = match letter {
                 '\n' => 0,
@@ -63,12 +67,13 @@ impl Resolver {
         }
     }
 
-    fn close_arms(&mut self, is_over: impl Fn(usize) -> bool) {
-        while self
-            .open
-            .pop_if(|open| matches!(open, Open::Arms(column) if is_over(*column)))
-            .is_some()
-        {
+    /// Closes the arms and the `where`s that start right of a column. Column 0 closes all.
+    fn close_blocks(&mut self, column: usize) {
+        self.close(|open| matches!(open, Open::Arms(own) | Open::Locals(own) if column < own));
+    }
+
+    fn close(&mut self, is_over: impl Fn(Open) -> bool) {
+        while self.open.pop_if(|open| is_over(*open)).is_some() {
             self.insert(Token::CloseBrace);
         }
     }
@@ -78,8 +83,9 @@ pub(crate) fn resolve(
     text: &str,
     tokens: &[Token],
     spans: &[Span],
-    has_layout: bool,
+    reading: Reading,
 ) -> (Vec<Token>, Vec<Span>) {
+    let has_layout = reading != Reading::NoLayout;
     let columns = columns(text, spans);
     let mut resolver =
         Resolver { resolved: Vec::with_capacity(tokens.len() + 8), open: Vec::new() };
@@ -101,15 +107,26 @@ pub(crate) fn resolve(
                 resolver.insert(Token::OpenBrace);
                 resolver.open.push(Open::Arms(column));
             }
+            Some(Token::Where)
+                if token != Token::OpenBrace && column > 0 && tokens[0] != Token::Data =>
+            {
+                resolver.insert(Token::OpenBrace);
+                resolver.open.push(Open::Locals(column));
+            }
             Some(Token::Let) => resolver.open.push(Open::Bindings(column)),
             Some(_) if is_first && (has_layout || column == 0) => {
-                resolver.close_arms(|own| column < own);
+                resolver.close_blocks(column);
                 match resolver.open.last() {
                     _ if column == 0 => resolver.insert(Token::NextEquation),
-                    Some(Open::Arms(own)) if *own == column && starts_arm(token) => {
+                    Some(Open::Arms(own) | Open::Locals(own))
+                        if *own == column && starts_arm(token) =>
+                    {
                         resolver.insert(Token::Semicolon)
                     }
-                    Some(Open::Bindings(own)) if *own == column && binds() => {
+                    Some(Open::Bindings(own))
+                        if *own == column
+                            && (binds() || reading == Reading::Operators && starts_arm(token)) =>
+                    {
                         resolver.insert(Token::Semicolon)
                     }
                     _ => {}
@@ -127,9 +144,12 @@ pub(crate) fn resolve(
             | Token::Try
             | Token::Clone
             | Token::Endorse => resolver.open.push(Open::Keyword),
-            Token::Comma | Token::Then | Token::Equivalent | Token::Colon | Token::Catch => {
-                resolver.close_arms(|_| true)
-            }
+            Token::Comma
+            | Token::Then
+            | Token::Equivalent
+            | Token::Colon
+            | Token::Catch
+            | Token::Where => resolver.close(|open| matches!(open, Open::Arms(_))),
             Token::CloseParen
             | Token::CloseBracket
             | Token::CloseBrace
@@ -137,14 +157,14 @@ pub(crate) fn resolve(
             | Token::In
             | Token::Of
             | Token::Else => {
-                resolver.close_arms(|_| true);
+                resolver.close_blocks(0);
                 resolver.open.pop();
             }
             _ => {}
         }
         resolver.resolved.push((token, span));
     }
-    resolver.close_arms(|_| true);
+    resolver.close_blocks(0);
     resolver.resolved.into_iter().unzip()
 }
 

@@ -59,9 +59,36 @@ impl Operator {
         }
     }
 
+    pub fn of_symbol(symbol: &str) -> Option<Operator> {
+        Operator::ALL.iter().copied().find(|own| own.symbol() == symbol)
+    }
+
+    /// As in Haskell, for its place among a program's own operators.
+    pub fn fixity(self) -> Fixity {
+        let associativity = match self.operand_levels() {
+            [left, right] if left < right => Associativity::Left,
+            [left, right] if left > right => Associativity::Right,
+            _ => Associativity::Neither,
+        };
+        Fixity { precedence: self.level() as u8 + 1, associativity }
+    }
+
     pub fn is_comparison(self) -> bool {
         self.level() == Operator::COMPARISON
     }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Fixity {
+    pub precedence: u8,
+    pub associativity: Associativity,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Associativity {
+    Left,
+    Right,
+    Neither,
 }
 
 /// An operator on grades, and on the indices of types.

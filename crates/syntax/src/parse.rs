@@ -11,7 +11,7 @@ use crate::grammar::{self, Rule, State};
 use crate::limits::{check_length, check_sizes};
 use crate::token::Token;
 
-use crate::{Diagnostic, Dialect, Span, ast, habits, offside, syntax_error};
+use crate::{Code, Diagnostic, Dialect, Span, ast, habits, offside, syntax_error};
 
 thread_local! {
     /// The grammar of each dialect, built when it is first needed.
@@ -36,6 +36,8 @@ pub(crate) enum Reading {
     NoTightArrows,
     /// Indentation separates no arms or bindings, and closes no `case` except in the first column.
     NoLayout,
+    /// `where` is a keyword, and a run of symbols such as `<+>` or `*-` is one operator.
+    Operators,
 }
 
 /// Parses the text of one item, as cut by [`crate::layout::split`].
@@ -52,17 +54,36 @@ fn try_readings(text: &str, dialect: Dialect) -> Result<Tree, Diagnostic<Span>> 
         state.dialect = dialect;
         text.clone_into(&mut state.text);
         for reading in surface.readings {
-            if let Some(item) = run_grammar(tokens(text, *reading, state)?, state) {
+            let Ok(tokens) = tokens(text, *reading, state) else { continue };
+            if let Some(item) = run_grammar(tokens, state) {
                 // The clone has no spare capacity, and the state keeps its own for the next item.
                 return Ok(Tree { item, nodes: state.nodes.clone() });
             }
         }
-        Err(explain_failure(text, state))
+        let usual = explain_failure(text, Reading::Usual, state);
+        let other = surface
+            .readings
+            .contains(&Reading::Operators)
+            .then(|| explain_failure(text, Reading::Operators, state));
+        // The reading that gets further is more likely to be the one that was meant.
+        let progress = |own: &Diagnostic<Span>| own.labels[0].at.start;
+        Err(other
+            .filter(|own| {
+                progress(own) > progress(&usual) || usual.code == Code::UnexpectedCharacter
+            })
+            .unwrap_or(usual))
     })
 }
 
-fn explain_failure(text: &str, state: &mut SimpleState<State>) -> Diagnostic<Span> {
-    let tokens = tokens(text, Reading::Usual, state).unwrap_or_default();
+fn explain_failure(
+    text: &str,
+    reading: Reading,
+    state: &mut SimpleState<State>,
+) -> Diagnostic<Span> {
+    let tokens = match tokens(text, reading, state) {
+        Ok(tokens) => tokens,
+        Err(error) => return error,
+    };
     let failure = grammar::listening(|| _ = run_grammar(tokens.clone(), state));
     syntax_error::unexpected_token(&failure, text, &tokens, &state.spans)
 }
@@ -71,11 +92,14 @@ fn explain_failure(text: &str, state: &mut SimpleState<State>) -> Diagnostic<Spa
 fn tokens(text: &str, reading: Reading, state: &mut State) -> Result<Vec<Token>, Diagnostic<Span>> {
     check_length(text)?;
     state.nodes.clear();
+    state.has_operators = reading == Reading::Operators;
+    if state.has_operators {
+        state.nodes.note(ast::Sugar::Removed);
+    }
     let mut tokens = (state.dialect.surface().lex)(text, reading, &mut state.spans)?;
     check_sizes(&tokens, &state.spans)?;
-    if offside::is_needed(text, &tokens, &state.spans) {
-        let has_layout = reading != Reading::NoLayout;
-        (tokens, state.spans) = offside::resolve(text, &tokens, &state.spans, has_layout);
+    if state.has_operators || offside::is_needed(text, &tokens, &state.spans) {
+        (tokens, state.spans) = offside::resolve(text, &tokens, &state.spans, reading);
     }
     Ok(tokens)
 }

@@ -78,6 +78,8 @@ pub(crate) enum Token {
     Bang,
     Cross,
     Compose,
+    /// An operator of the program's own. In parentheses it is a [`Token::Lower`].
+    Symbol,
     /// The `-` of a negative literal.
     Sign,
     /// Inserted before each later token of an item that is in the first column, to separate
@@ -310,6 +312,7 @@ described! {
     Cross "`×`",
     Compose "`∘`",
     Sign "`-`",
+    Symbol "an operator",
     If "`if`",
     Then "`then`",
     Else "`else`",

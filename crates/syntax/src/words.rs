@@ -62,12 +62,12 @@ pub fn has_blank(item: &str) -> bool {
     item.contains('_') && Token::lexer(item).spanned().any(|(_, token)| &item[token] == "_")
 }
 
-/// The module part of `A.B.c`, which is `A.B`. `None` for a bare name.
+/// The module part of `A.B.c`, which is `A.B`. `None` for a bare name, even for the operator `(<.>)`.
 pub fn qualifier(name: &str) -> Option<&str> {
-    Some(name.rsplit_once('.')?.0)
+    Some(name.split('(').next()?.rsplit_once('.')?.0)
 }
 
 /// The last part of `A.B.c`.
 pub fn unqualified(name: &str) -> &str {
-    name.rsplit_once('.').map_or(name, |(_, bare)| bare)
+    qualifier(name).map_or(name, |own| &name[own.len() + 1..])
 }

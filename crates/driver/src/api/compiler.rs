@@ -4,19 +4,22 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use graded_grades::Registry;
+use rustc_hash::FxHashSet;
 
 use super::semiring;
-use crate::commands::{build, check, emit, format, project, run, signatures, stage, verify};
+use crate::commands::{
+    build, check, emit, format, project, run, signatures, stage, tighten, verify,
+};
 use crate::db::source::Source;
 use crate::db::state::{Shared, with_room};
-use crate::db::{Database, SourceFile};
+use crate::db::{Database, Db, SourceFile};
 use crate::haskell;
 use crate::modules::{edition, graph};
 use crate::queries::items;
 use crate::{
     Build, Diagnostic, Error, Formatted, Inferred, Module, Project, Run, RunOptions, Semiring,
-    SemiringInfo, Stage, StageOptions, Step, Syntax, Target, Text, Verification, VerifyOptions,
-    Version, Work,
+    SemiringInfo, Stage, StageOptions, Step, Syntax, Target, Text, Tightening, Verification,
+    VerifyOptions, Version, Work,
 };
 use graded_hir::semantics::runtime::{Host, NoHost};
 
@@ -51,8 +54,21 @@ impl Compiler {
         compiler
     }
 
+    /// A scratch compiler with some sources, of which there is at least one, and the modules that they reach.
+    pub(crate) fn copy_of(db: &dyn Db, files: &[SourceFile]) -> Compiler {
+        let scratch = Compiler::with_registry(files[0].workspace(db).registry(db).clone());
+        for own in FxHashSet::from_iter(files.iter().flat_map(|own| graph::files_of(db, *own))) {
+            let source = own.source(db);
+            scratch.set_source(&source.path, &source.text);
+            for (import, module) in graph::imports(db, own) {
+                _ = scratch.link(&source.path, &import.module, &module.source(db).path);
+            }
+        }
+        scratch
+    }
+
     /// Adds a source, or replaces its contents. The path only names it, and is never opened; one
-    /// that ends in `.gr` is Granule. The contents may be UTF-8 or UTF-16, with any line ending.
+    /// that ends in `.gr` is Granule, and in `.hs` Haskell. The contents may be UTF-8 or UTF-16, with any line ending.
     pub fn set_source(&self, path: &str, contents: impl AsRef<[u8]>) {
         let source = with_room(|| Source::new(path, contents.as_ref()));
         self.shared.with(|state| state.set(source));
@@ -82,7 +98,7 @@ impl Compiler {
     }
 
     /// Says that for the source `importer`, the module `module` is the source `path`. With no link,
-    /// `A.B` is the source `A/B.grd` or `A/B.gr`, or else the module of the standard library.
+    /// `A.B` is the source `A/B.grd` or `A/B.gr`, in Haskell `A/B.hs`, or else the module of the standard library.
     pub fn link(&self, importer: &str, module: &str, path: &str) -> Result<(), Error> {
         self.shared.with(|state| state.link(importer, module, path))
     }
@@ -215,6 +231,13 @@ impl Compiler {
     /// Checks a source, and gives the signatures that were inferred for it.
     pub fn infer(&self, path: &str) -> Result<Inferred, Error> {
         self.read(path, signatures::infer)
+    }
+
+    /// Checks a source, and counts how often its definitions use their parameters. Where a signature allows more
+    /// than that, it finds the edits that say so and break neither this source nor one that imports it.
+    /// `item` restricts this to one definition.
+    pub fn tighten(&self, path: &str, item: Option<&str>) -> Result<Tightening, Error> {
+        self.read(path, |db, file| tighten::tighten(db, file, item))
     }
 
     /// The edits that lay a source out in the standard way.

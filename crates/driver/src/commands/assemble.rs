@@ -87,7 +87,7 @@ impl<'a> Assembly<'a> {
             EntryKind::Calculus => format!("calculus {}", self.route.target.calculus),
             EntryKind::Extension(name) => format!("extension {name}"),
             EntryKind::Pragma(_) | EntryKind::Module => return self.page.omit(part),
-            EntryKind::Import => part.source.to_owned(),
+            EntryKind::Import | EntryKind::Fixity => part.source.to_owned(),
             EntryKind::Semiring(ring) => self.select(ring),
             EntryKind::NewSemiring(ring) => match self.select(ring) {
                 _ if self.ring == *ring => part.source.to_owned(),

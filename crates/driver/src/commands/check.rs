@@ -3,7 +3,9 @@
 use graded_hir::frontend::policy;
 use graded_hir::lower::suggest::counted;
 use graded_hir::{Anchor, Error, Part, Role};
+use graded_syntax::ast::Sugar;
 use graded_syntax::{Code, Severity, Span};
+use rustc_hash::FxHashSet;
 
 use crate::Diagnostic;
 use crate::db::{Database, Db, SourceFile};
@@ -28,6 +30,18 @@ pub(crate) fn check(db: &Database, file: SourceFile) -> Vec<Diagnostic> {
         };
         verdict.get_or_init(|| found).clone()
     })
+}
+
+/// Quicker than [`check`], as it gives no advice.
+pub(crate) fn count_errors(db: &Database, file: SourceFile) -> usize {
+    let errors = match file.source(db).is_linked() {
+        true => crate::haskell::checking::errors_of_file(db, file),
+        false => {
+            [db.for_definitions(file, errors_of).concat(), items(db, file).outline.errors.clone()]
+                .concat()
+        }
+    };
+    errors.iter().filter(|(_, own)| own.is_error()).count()
 }
 
 /// The diagnostics of an imported module. Its `unsupported` errors are dropped, since they are
@@ -118,6 +132,10 @@ pub(crate) fn errors_of(db: &dyn Db, definition: Definition<'_>) -> Vec<Located>
         .or_else(|| queries::allocations::hidden_allocation(db, definition));
     let mut errors: Vec<&Error> =
         unparsed.iter().chain(lowering).chain(typing).chain(more).chain(&pushed).collect();
+    let has_copies =
+        || definition.tree(db, Part::Body).is_some_and(|own| own.nodes.sugar() == Sugar::Copied);
+    let has_copies = !errors.is_empty() && has_copies();
+    errors.retain(|own| !has_copies || own.code != Code::UnreachableCase);
     if policy(definition.dialect(db)).infers_semirings {
         errors.extend(&semirings::ring(db, definition).error);
     }
@@ -134,6 +152,10 @@ pub(crate) fn errors_of(db: &dyn Db, definition: Definition<'_>) -> Vec<Located>
     }
     let mut located: Vec<Located> =
         errors.into_iter().take(MAX_REPORTS).map(|error| locate(db, definition, error)).collect();
+    if has_copies {
+        let mut seen = FxHashSet::default();
+        located.retain(|(_, own)| seen.insert((own.labels[0].at, own.message.clone())));
+    }
     if let Some((_, last)) = located.last_mut().filter(|_| surplus > 0) {
         last.help
             .push(format!("this definition has {}, not shown", counted(surplus, "more report")));

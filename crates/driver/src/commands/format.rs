@@ -18,8 +18,12 @@ pub struct Formatted {
 pub(crate) fn format(source: &Arc<Source>) -> Formatted {
     let faults = source.fault.clone().map(|fault| Err(vec![fault]));
     match faults.unwrap_or_else(|| graded_syntax::format(&source.text, source.dialect())) {
-        // The prose of a literate source is not in its text as it was written, so edits could destroy it.
-        Ok(_) if graded_syntax::literate::plain_path(&source.path).is_some() => {
+        // The prose of a literate source is not in its text as it was written, so edits could destroy it. Haskell
+        // has formatters of its own, and its blank lines may be those of a quasi-quotation.
+        Ok(_)
+            if source.is_linked()
+                || graded_syntax::literate::plain_path(&source.path).is_some() =>
+        {
             Formatted::default()
         }
         Ok(edits) => {

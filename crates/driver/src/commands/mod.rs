@@ -21,4 +21,5 @@ pub(crate) mod run;
 pub(crate) mod signatures;
 mod sources;
 pub(crate) mod stage;
+pub(crate) mod tighten;
 pub(crate) mod verify;

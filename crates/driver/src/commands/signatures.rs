@@ -71,7 +71,7 @@ pub(crate) fn inferred(db: &dyn Db, file: SourceFile) -> Vec<InferredSignature> 
         .definitions
         .iter()
         .zip(&items.definitions)
-        .filter(|(site, _)| site.is_inferred);
+        .filter(|(site, _)| site.is_inferred && !site.is_local);
     let signatures = sites.filter_map(|(site, definition)| {
         let tree = signature_tree(db, *definition)?;
         let laid_out = print::item(&tree);

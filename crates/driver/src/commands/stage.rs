@@ -83,7 +83,17 @@ pub(crate) fn named<'db>(
     file: SourceFile,
     name: &str,
 ) -> Result<Definition<'db>, Error> {
-    let found = queries::definition_named(db, file, &file.source(db).internal(name));
+    // A linked definition may be spelled in another way, or share its name with one of another module.
+    let is_it = |own: &Definition<'db>| {
+        own.provenance(db).is_some_and(|own| own.file == file && own.value.as_deref() == Some(name))
+    };
+    let linked = file
+        .source(db)
+        .is_linked()
+        .then(|| items(db, file).definitions.iter().copied().find(is_it))
+        .flatten();
+    let found =
+        linked.or_else(|| queries::definition_named(db, file, &file.source(db).internal(name)));
     found.ok_or_else(|| Error::UnknownDefinition(name.to_owned()))
 }
 

@@ -23,7 +23,7 @@ use graded_hir::Calculus;
 use graded_hir::types::resources::{self, operations::Operation};
 
 /// More would only be thrown away by the editor.
-const MAX_COMPLETIONS: usize = 1_000;
+pub(super) const MAX_COMPLETIONS: usize = 1_000;
 /// The limit for one definition, as each hint takes time linear in the definition's size.
 const MAX_GRADE_HINTS: usize = 500;
 
@@ -42,7 +42,9 @@ pub(super) fn hover(db: &dyn Db, name: &Name<'_>) -> Option<Hover> {
         (name.file.source(db), &name.occurrence);
     let (signature, notes) = match (*referent, names::space(*referent)) {
         (Referent::Local(binder), _) => {
-            let Variable { ty, allowed, used, .. } = variable(db, name.within?, binder)?;
+            let Variable { ty, allowed, used, .. } =
+                names::definitions_in(db, name.file, binder)
+                    .find_map(|(_, own)| variable(db, own, binder))?;
             let used = used.map_or(String::new(), |used| format!("  \nused: `{used}`"));
             (source.external(format!("{word} : {ty}")), format!("allowed: `{allowed}`{used}"))
         }
@@ -113,7 +115,7 @@ pub(super) fn completions(db: &dyn Db, file: SourceFile, position: Position) -> 
         let values = outline
             .definitions
             .iter()
-            .filter(|site| site.role.is_a_value())
+            .filter(|site| site.role.is_a_value() && !site.is_local)
             .map(|site| (&site.name, SymbolKind::Value));
         let types = outline.types.keys().map(|name| (name, SymbolKind::Type));
         values
@@ -128,7 +130,9 @@ pub(super) fn completions(db: &dyn Db, file: SourceFile, position: Position) -> 
         };
         let written =
             || qualifier.map_or(SmolStr::clone(name), |own| format_smolstr!("{own}.{name}"));
-        name.starts_with(prefix) && names::declaration(db, file, space, &written()).is_some()
+        name.starts_with(prefix)
+            && !name.starts_with(['(', '{'])
+            && names::declaration(db, file, space, &written()).is_some()
     };
     let declared = declared.filter(is_visible);
     let is_bare = |_: &(&str, SymbolKind)| qualifier.is_none();
@@ -184,6 +188,7 @@ pub(super) fn hints(db: &dyn Db, file: SourceFile, range: Range) -> Vec<Hint> {
     let stretch = Span { start: source.offset(range.start), end: source.offset(range.end) };
     for (site, definition) in names::definitions_in(db, file, stretch) {
         if site.is_inferred
+            && !site.is_local
             && let (Some(ty), Some(item)) =
                 (signatures::type_of(db, definition), site.declaration.or(site.body))
         {
@@ -197,6 +202,7 @@ pub(super) fn hints(db: &dyn Db, file: SourceFile, range: Range) -> Vec<Hint> {
         hints.extend(grades(db, definition).unwrap_or_default());
     }
     hints.sort();
+    hints.dedup();
     hints
         .into_iter()
         .map(|(offset, text)| Hint {

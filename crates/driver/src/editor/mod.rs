@@ -2,10 +2,12 @@
 //! much of an answer as it can.
 
 mod details;
+mod haskell;
 mod highlights;
 mod names;
 mod rename;
 
+use crate::db::{Db, SourceFile};
 use crate::{Compiler, Edit, Error, Position, Range};
 
 /// A stretch of some source.
@@ -118,28 +120,53 @@ pub struct Highlight {
     pub kind: HighlightKind,
 }
 
+pub(crate) fn symbols(db: &dyn Db, file: SourceFile) -> Vec<Symbol> {
+    if file.source(db).is_linked() { haskell::symbols(db, file) } else { names::symbols(db, file) }
+}
+
 impl Compiler {
+    /// Answers in one way for a source in the shared trees, and in another for Haskell.
+    fn answer<T>(
+        &self,
+        path: &str,
+        shared: impl FnOnce(&dyn Db, SourceFile) -> T,
+        linked: impl FnOnce(&dyn Db, SourceFile) -> T,
+    ) -> Result<T, Error> {
+        self.read(path, |db, file| {
+            if file.source(db).is_linked() { linked(db, file) } else { shared(db, file) }
+        })
+    }
+
     /// What a source declares, in its order.
     pub fn symbols(&self, path: &str) -> Result<Vec<Symbol>, Error> {
-        self.read(path, |db, file| names::symbols(db, file))
+        self.read(path, |db, file| symbols(db, file))
     }
 
     /// The type of the name at a position, with its documentation or its grades.
     pub fn hover(&self, path: &str, position: Position) -> Result<Option<Hover>, Error> {
-        self.read(path, |db, file| details::hover(db, &names::at(db, file, position)?))
+        self.answer(
+            path,
+            |db, file| details::hover(db, &names::at(db, file, position)?),
+            |db, file| haskell::details::hover(db, &haskell::at(db, file, position)?),
+        )
     }
 
     /// Where the name at a position is bound or declared.
     pub fn definition(&self, path: &str, position: Position) -> Result<Option<Location>, Error> {
-        self.read(path, |db, file| {
-            Some(names::origin(db, &names::at(db, file, position)?)?.location(db))
-        })
+        self.answer(
+            path,
+            |db, file| Some(names::origin(db, &names::at(db, file, position)?)?.location(db)),
+            |db, file| Some(haskell::origin(db, &haskell::at(db, file, position)?)?.location(db)),
+        )
     }
 
     /// Each place in any source that has the name at a position, with the same meaning.
     pub fn references(&self, path: &str, position: Position) -> Result<Vec<Location>, Error> {
         self.read(path, |db, file| {
-            let places = names::at(db, file, position).map(|name| names::references(db, &name));
+            let places = match file.source(db).is_linked() {
+                true => haskell::at(db, file, position).map(|name| haskell::references(db, &name)),
+                false => names::at(db, file, position).map(|name| names::references(db, &name)),
+            };
             places.iter().flatten().map(|place| place.location(db)).collect()
         })
     }
@@ -147,8 +174,11 @@ impl Compiler {
     /// The name at a position, unless [`Compiler::rename`] would refuse any new name for it.
     pub fn name_to_rename(&self, path: &str, position: Position) -> Result<Range, Error> {
         self.read(path, |db, file| {
-            let (name, _) = rename::subject(db, file, position).map_err(Error::CannotRename)?;
-            Ok(file.source(db).range(name.occurrence.span))
+            let span = match file.source(db).is_linked() {
+                true => haskell::rename::name_to_rename(db, file, position),
+                false => rename::subject(db, file, position).map(|(name, _)| name.occurrence.span),
+            };
+            Ok(file.source(db).range(span.map_err(Error::CannotRename)?))
         })?
     }
 
@@ -160,22 +190,38 @@ impl Compiler {
         position: Position,
         new_name: &str,
     ) -> Result<Vec<(String, Edit)>, Error> {
-        self.read(path, |db, file| rename::rename(db, file, position, new_name))?
-            .map_err(Error::CannotRename)
+        self.answer(
+            path,
+            |db, file| rename::rename(db, file, position, new_name),
+            |db, file| haskell::rename::rename(db, file, position, new_name),
+        )?
+        .map_err(Error::CannotRename)
     }
 
     /// The names in scope at a position that start with the part of a word before it.
     pub fn completions(&self, path: &str, position: Position) -> Result<Vec<Completion>, Error> {
-        self.read(path, |db, file| details::completions(db, file, position))
+        self.answer(
+            path,
+            |db, file| details::completions(db, file, position),
+            |db, file| haskell::details::completions(db, file, position),
+        )
     }
 
     /// The tokens that overlap a range, in order.
     pub fn highlights(&self, path: &str, range: Range) -> Result<Vec<Highlight>, Error> {
-        self.read(path, |db, file| highlights::highlights(db, file, range))
+        self.answer(
+            path,
+            |db, file| highlights::highlights(db, file, range),
+            |db, file| haskell::details::highlights(db, file, range),
+        )
     }
 
     /// The signatures and grades that were inferred for the definitions in a range.
     pub fn hints(&self, path: &str, range: Range) -> Result<Vec<Hint>, Error> {
-        self.read(path, |db, file| details::hints(db, file, range))
+        self.answer(
+            path,
+            |db, file| details::hints(db, file, range),
+            |db, file| haskell::details::hints(db, file, range),
+        )
     }
 }

@@ -1,16 +1,17 @@
 //! Finds names in sources, and what they refer to.
 
 use graded_hir::outline::{EntryKind, Site};
+use graded_hir::types::data::is_a_field_key;
 use graded_hir::{Part, Role};
 use graded_syntax::layout::{ItemStart, head};
 use graded_syntax::occurrences::{Occurrence, Referent, occurrences};
-use graded_syntax::{Span, unqualified};
+use graded_syntax::{Span, parse_item, unqualified};
 use smol_str::SmolStr;
 
 use super::{Location, Symbol, SymbolKind};
 use crate::Position;
 use crate::db::{Db, SourceFile};
-use crate::modules::graph::{direct_imports, files_of};
+use crate::modules::graph::{direct_imports, files_of, importers};
 use crate::modules::visible::{declarers, offering};
 use crate::queries::{Definition, items};
 use graded_hir::Space;
@@ -56,18 +57,21 @@ pub(super) fn occurrences_in(db: &dyn Db, definition: Definition<'_>) -> Vec<Occ
         let (Some(Span { start, .. }), Some(tree)) = (item, definition.tree(db, part)) else {
             continue;
         };
-        found.extend(occurrences(&tree, definition.dialect(db)).into_iter().map(|own| {
-            Occurrence {
-                span: own.span.shifted(start),
-                scope: own.scope.map(|scope| scope.shifted(start)),
-                referent: match own.referent {
-                    Referent::Local(binder) => Referent::Local(binder.shifted(start)),
-                    Referent::Type if is_promoted(&own.name) => Referent::Constructor,
-                    other => other,
-                },
-                name: own.name,
-            }
-        }));
+        let lifting = definition.share(db).as_ref().filter(|_| part == Part::Body);
+        found.extend(
+            occurrences(lifting.map_or(&tree, |own| own.written()), definition.dialect(db))
+                .into_iter()
+                .map(|own| Occurrence {
+                    span: own.span.shifted(start),
+                    scope: own.scope.map(|scope| scope.shifted(start)),
+                    referent: match own.referent {
+                        Referent::Local(binder) => Referent::Local(binder.shifted(start)),
+                        Referent::Type if is_promoted(&own.name) => Referent::Constructor,
+                        other => other,
+                    },
+                    ..own
+                }),
+        );
     }
     found
 }
@@ -95,21 +99,29 @@ fn name_in(db: &dyn Db, file: SourceFile, item: Span) -> Span {
 
 pub(super) fn at(db: &dyn Db, file: SourceFile, position: Position) -> Option<Name<'_>> {
     let (items, offset) = (items(db, file), file.source(db).offset(position));
-    let entry = items.outline.entries.iter().rfind(|entry| entry.span.start <= offset)?;
+    let entry = items
+        .outline
+        .entries
+        .iter()
+        .rfind(|entry| entry.span.start <= offset && entry.span.start < entry.span.end)?;
     let (within, found) = match &entry.kind {
         EntryKind::Declaration(index) | EntryKind::Body(index) => {
             (Some(items.definitions[*index]), occurrences_in(db, items.definitions[*index]))
         }
         EntryKind::Type(name) => {
-            let span = name_in(db, file, entry.span);
+            let tree =
+                parse_item(&file.source(db).text[entry.span.range()], file.source(db).dialect())
+                    .ok()?;
+            let found = occurrences(&tree, file.source(db).dialect()).into_iter();
             (
                 None,
-                vec![Occurrence {
-                    name: name.clone(),
-                    span,
-                    referent: Referent::Type,
-                    scope: None,
-                }],
+                found
+                    .map(|own| Occurrence {
+                        name: name.clone(),
+                        span: own.span.shifted(entry.span.start),
+                        ..own
+                    })
+                    .collect(),
             )
         }
         _ => return None,
@@ -155,15 +167,6 @@ pub(super) fn origin(db: &dyn Db, name: &Name<'_>) -> Option<Place> {
     }
 }
 
-/// The declaring source and all that reach it through imports, sorted by path.
-pub(super) fn viewers(db: &dyn Db, declared: Place) -> Vec<SourceFile> {
-    let mut files: Vec<SourceFile> =
-        declared.file.workspace(db).files(db).values().copied().collect();
-    files.retain(|file| files_of(db, *file).any(|own| own == declared.file));
-    files.sort_by_key(|file| &file.source(db).path);
-    files
-}
-
 /// The definitions that may mention a name, by a substring test that needs no parsing. Non-ASCII
 /// text always passes, as it may spell the name in another normal form.
 pub(super) fn mentioning<'db>(
@@ -171,13 +174,15 @@ pub(super) fn mentioning<'db>(
     file: SourceFile,
     name: &SmolStr,
 ) -> impl Iterator<Item = Definition<'db>> {
-    let written = file.source(db).external(name.to_string());
-    items(db, file).definitions.iter().copied().filter(move |definition| {
-        Part::BOTH
-            .into_iter()
-            .filter_map(|part| definition.text(db, part))
-            .any(|text| text.contains(&written) || !text.is_ascii())
-    })
+    let written = file.source(db).external(name.trim_matches(['(', ')']).to_owned());
+    items(db, file).definitions.iter().copied().filter(move |own| !own.site(db).is_local).filter(
+        move |definition| {
+            Part::BOTH
+                .into_iter()
+                .filter_map(|part| definition.text(db, part))
+                .any(|text| text.contains(&written) || !text.is_ascii())
+        },
+    )
 }
 
 /// Each place where the name stands for the same thing, without any qualifier before it.
@@ -195,7 +200,7 @@ pub(super) fn references(db: &dyn Db, Name { file, within, occurrence }: &Name<'
     };
     let Some(declared) = declaration(db, *file, space, &occurrence.name) else { return Vec::new() };
     let mut places = Vec::new();
-    for file in viewers(db, declared) {
+    for file in importers(db, declared.file) {
         for (line, module) in items(db, file).outline.imports.iter().zip(direct_imports(db, file)) {
             let is_offered = || {
                 module.is_some_and(|own| {
@@ -233,7 +238,8 @@ pub(super) fn symbols(db: &dyn Db, file: SourceFile) -> Vec<Symbol> {
                 body,
             }
         };
-    let values = outline.definitions.iter().filter(|site| site.role != Role::Data);
+    let values =
+        outline.definitions.iter().filter(|site| site.role != Role::Data && !site.is_local);
     let values =
         values.map(|site| symbol(&site.name, SymbolKind::Value, site.declaration, site.body));
     let types = outline
@@ -243,6 +249,7 @@ pub(super) fn symbols(db: &dyn Db, file: SourceFile) -> Vec<Symbol> {
     let constructors = outline
         .constructors
         .iter()
+        .filter(|(name, _)| !is_a_field_key(name))
         .map(|(name, (span, _))| symbol(name, SymbolKind::Constructor, Some(*span), None));
     let mut symbols: Vec<Symbol> = values.chain(types).chain(constructors).collect();
     symbols.sort_by_key(|symbol| symbol.selection);

@@ -6,6 +6,7 @@ use smol_str::SmolStr;
 
 use super::names::{self, Name, Place, declaration, occurrences_in, space};
 use crate::db::{Db, SourceFile};
+use crate::modules::graph::importers;
 use crate::modules::library;
 use crate::queries::Definition;
 use crate::{Edit, Position};
@@ -39,7 +40,10 @@ pub(super) fn rename(
     let (Occurrence { name: old, referent, .. }, source) = (&name.occurrence, file.source(db));
     let old = &SmolStr::new(unqualified(old));
     let is_capitalised = |name: &str| name.starts_with(char::is_uppercase);
-    if !is_name(new_name, source.dialect()) || is_capitalised(new_name) != is_capitalised(old) {
+    if old.starts_with('(')
+        || !is_name(new_name, source.dialect())
+        || is_capitalised(new_name) != is_capitalised(old)
+    {
         return Err(format!("`{new_name}` cannot be the name of this"));
     }
     let new = source.internal(new_name);
@@ -60,7 +64,7 @@ pub(super) fn rename(
     let is_taken = match space(*referent) {
         None => name.within.is_some_and(is_in_the_way),
         Some(space) => {
-            let viewers = names::viewers(db, declared);
+            let viewers = importers(db, declared.file);
             let is_broken = |own: &Definition<'_>| own.syntax_errors(db).next().is_some();
             if let Some(broken) =
                 viewers.iter().flat_map(|file| names::mentioning(db, *file, old)).find(is_broken)

@@ -34,7 +34,7 @@ pub(crate) fn members<'db>(db: &'db dyn Db, declaration: Declaration<'db>) -> Me
     check(&Surroundings::of(db, declaration.file(db)), declaration)
 }
 
-pub(super) fn errors_in(members: &Members) -> impl Iterator<Item = &Error> {
+pub(crate) fn errors_in(members: &Members) -> impl Iterator<Item = &Error> {
     members.errors.iter().chain(members.units.iter().flat_map(|own| &own.errors))
 }
 

@@ -8,6 +8,7 @@ use graded_hir::outline::{Entry, EntryKind, Outline, Site};
 use graded_hir::{Anchor, Role};
 use graded_syntax::haskell::ItemKind;
 use graded_syntax::{Code, Span};
+use smol_str::SmolStr;
 
 use super::checking::{errors_in, errors_of_module, located, members};
 use super::contents::{Declaration, contents, heading, preamble, value_names};
@@ -19,6 +20,8 @@ use crate::diagnostics::Located;
 #[derive(PartialEq, Eq)]
 pub(crate) struct Provenance {
     pub(crate) file: SourceFile,
+    /// The top-level value that it is, if it is no part or copy of one.
+    pub(crate) value: Option<SmolStr>,
     heading: Span,
     /// Those of its failure points.
     spans: Vec<Span>,
@@ -61,6 +64,7 @@ impl<'db> Surroundings<'db> {
         );
         Provenance {
             file,
+            value: None,
             heading,
             spans: spans.iter().map(|own| own.shifted(item.start)).collect(),
         }
@@ -170,6 +174,7 @@ pub(crate) fn items(db: &dyn Db, file: SourceFile) -> (Outline, Vec<(Content, Pr
             role,
             ring,
             is_inferred: false,
+            is_local: false,
             declaration: None,
             body: None,
         });
@@ -188,7 +193,13 @@ pub(crate) fn items(db: &dyn Db, file: SourceFile) -> (Outline, Vec<(Content, Pr
         linked
             .definitions
             .into_iter()
-            .map(|own| (own.content, world.provenance(&own.origin, &own.spans)))
+            .map(|own| {
+                let value = match &own.origin {
+                    Origin::Value(name) if own.is_primary => Some(name.text.clone()),
+                    _ => None,
+                };
+                (own.content, Provenance { value, ..world.provenance(&own.origin, &own.spans) })
+            })
             .collect(),
     )
 }

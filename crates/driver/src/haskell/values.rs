@@ -6,7 +6,8 @@
 use graded_hir::GlobalName;
 use graded_hir::frontend::haskell::units::restriction::{self, Choice};
 use graded_hir::frontend::haskell::units::{self, Stated};
-use graded_hir::frontend::haskell::{Error, Unusable, dependency_order};
+use graded_hir::frontend::haskell::{Error, Unusable};
+use graded_syntax::dependency_order;
 use graded_syntax::{Span, descend};
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;

@@ -142,3 +142,11 @@ pub(crate) fn pending(
     }
     order
 }
+
+/// A source and all that reach it through imports, sorted by path.
+pub(crate) fn importers(db: &dyn Db, module: SourceFile) -> Vec<SourceFile> {
+    let mut files = Vec::from_iter(module.workspace(db).files(db).values().copied());
+    files.retain(|file| files_of(db, *file).any(|own| own == module));
+    files.sort_by_key(|file| &file.source(db).path);
+    files
+}

@@ -82,7 +82,7 @@ pub(crate) fn hidden_allocation(db: &dyn Db, definition: Definition<'_>) -> Opti
         }
         false
     };
-    let scope = FileScope { db, file: definition.file(db) };
+    let scope = FileScope::of(db, definition.file(db));
     let data_types = data_types_in(scaled.iter().map(|own| types[*own].clone()).collect(), &scope);
     let open = scaled.into_iter().filter(|own| !is_plain(&types[*own], &data_types));
     let (name, _) = open

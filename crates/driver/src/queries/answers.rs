@@ -93,6 +93,7 @@ questions! {
     fn type_name(name: &SmolStr) -> Option<GlobalName>;
     fn promoted(name: &SmolStr) -> Resolution<(GlobalName, Kind)>;
     fn data_type(name: &GlobalName) -> Option<Arc<DataType>>;
+    fn fixity(name: &SmolStr) -> Option<graded_syntax::ast::Fixity>;
     fn semiring(name: &SmolStr) -> Option<Base>;
     fn constructors_of(space: Space, name: &SmolStr) -> Option<Vec<SmolStr>>;
 }

@@ -19,6 +19,7 @@ pub(crate) mod allocations;
 mod answers;
 pub(crate) mod idiomatic;
 mod inferred;
+mod locals;
 pub(crate) mod names;
 mod program;
 pub(crate) mod pushes;
@@ -72,6 +73,9 @@ pub(crate) struct Definition<'db> {
     /// What it is, if it comes from a linked file. It then has no text.
     #[tracked]
     content: Option<Content>,
+    /// Its trees, if it has local functions or is one.
+    #[tracked]
+    pub(crate) share: Option<locals::Share>,
 }
 
 impl<'db> Definition<'db> {
@@ -133,16 +137,27 @@ pub(crate) fn items(db: &dyn Db, file: SourceFile) -> Items<'_> {
     for semiring in &survey::foundation(db, file).semirings {
         let _ = registry.to_mut().register(semiring.clone());
     }
-    let outline = match source.fault.clone() {
+    let mut outline = match source.fault.clone() {
         Some(fault) => Outline { errors: vec![(None, fault)], ..Outline::default() },
         None => outline(&source.text, dialect, &registry),
     };
+    let mut shares = locals::lift(db, file, &mut outline);
     let text = |span: Option<Span>| span.map(|span| source.text[span.range()].into());
-    let definitions = outline.definitions.iter().map(|site| {
+    let definitions = outline.definitions.iter().enumerate().map(|(index, site)| {
         let (signature, body) = (text(site.declaration), text(site.body));
         let setting = outline.language.zip(site.ring.clone());
         let setting = setting.map(|(language, ring)| Setting { language, ring, role: site.role });
-        Definition::new(db, file, site.name.clone(), dialect, signature, body, setting, None)
+        Definition::new(
+            db,
+            file,
+            site.name.clone(),
+            dialect,
+            signature,
+            body,
+            setting,
+            None,
+            shares.remove(&index),
+        )
     });
     let inferred =
         (0..outline.definitions.len()).filter(|own| outline.definitions[*own].is_inferred);
@@ -172,6 +187,7 @@ fn linked_items(db: &dyn Db, file: SourceFile) -> Items<'_> {
                 None,
                 setting,
                 Some(content),
+                None,
             ),
             provenance,
         )

@@ -9,9 +9,9 @@ use std::sync::Arc;
 
 use graded_hir::lower::{Declared, Resolution, Scope};
 use graded_hir::outline::Outline;
-use graded_hir::types::data::{Constructor, DataType};
+use graded_hir::types::data::{Constructor, DataType, field_key};
 use graded_hir::{Family, GlobalName, Kind, ModuleId, Signature};
-use graded_syntax::ast::Item;
+use graded_syntax::ast::{Fixity, Item};
 use graded_syntax::unqualified;
 use graded_translate::idiomatic::NO_KEPT_BOXES;
 use rustc_hash::FxHashMap;
@@ -190,7 +190,7 @@ fn kind<'db>(db: &'db dyn Db, data: Definition<'db>) -> Option<(Kind, bool)> {
         &tree,
         setting.language,
         &setting.ring,
-        &FileScope { db, file: data.file(db) },
+        &FileScope::of(db, data.file(db)),
     )?;
     Some((kind, matches!(tree.item, Item::Synonym(..))))
 }
@@ -204,15 +204,34 @@ fn semiring_named(db: &dyn Db, file: SourceFile, name: SmolStr) -> Option<Base> 
 fn variant_places<'db>(db: &'db dyn Db, data: Definition<'db>) -> FxHashMap<SmolStr, usize> {
     let variants =
         data_type(db, data).value.iter().flat_map(|data| data.variants.iter().enumerate().rev());
-    variants.map(|(index, variant)| (variant.name.clone(), index)).collect()
+    variants
+        .flat_map(|(index, own)| {
+            own.labels
+                .iter()
+                .map(|own| field_key(own))
+                .chain([own.name.clone()])
+                .map(move |name| (name, index))
+        })
+        .collect()
+}
+
+#[salsa::tracked]
+fn fixity<'db>(db: &'db dyn Db, operator: Definition<'db>) -> Option<Fixity> {
+    items(db, operator.file(db)).outline.fixities.get(operator.name(db)).copied()
 }
 
 pub(super) struct FileScope<'db> {
+    /// The signature so far of a local function that is being inferred, and may call itself.
+    pub(super) inferring: Option<Arc<Signature>>,
     pub(super) db: &'db dyn Db,
     pub(super) file: SourceFile,
 }
 
 impl<'db> FileScope<'db> {
+    pub(super) fn of(db: &'db dyn Db, file: SourceFile) -> Self {
+        FileScope { db, file, inferring: None }
+    }
+
     /// The file's family, if the definition is of the other one.
     fn crossing(&self, definition: Definition<'db>) -> Option<Family> {
         let (db, module) = (self.db, definition.file(self.db));
@@ -252,6 +271,9 @@ impl<'db> Scope for FileScope<'db> {
     }
 
     fn value(&self, name: &SmolStr) -> Resolution<Arc<Signature>> {
+        if let Some(own) = self.inferring.as_ref().filter(|own| own.name.text == *name) {
+            return Resolution::Found(own.clone());
+        }
         let read = |found: &Meaning<'db>| {
             let definition = found.definition()?;
             match self.crossing(definition) {
@@ -303,7 +325,7 @@ impl<'db> Scope for FileScope<'db> {
             // One that cannot be an index gets a kind that fits nowhere, so its use is reported.
             Some((
                 GlobalName::new(module, &bare),
-                lower::promoted_kind(&tree, &bare, &FileScope { db, file }).unwrap_or(Kind::Sort),
+                lower::promoted_kind(&tree, &bare, &FileScope::of(db, file)).unwrap_or(Kind::Sort),
             ))
         };
         self.resolve(Space::Constructor, name, read, unparsed)
@@ -318,6 +340,10 @@ impl<'db> Scope for FileScope<'db> {
             Some(family) => crossed_data_type(self.db, definition, family).clone(),
             None => data_type(self.db, definition).value.clone(),
         }
+    }
+
+    fn fixity(&self, name: &SmolStr) -> Option<Fixity> {
+        *fixity(self.db, definition_named(self.db, self.file, name)?)
     }
 
     fn semiring(&self, name: &SmolStr) -> Option<Base> {

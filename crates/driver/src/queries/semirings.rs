@@ -15,7 +15,7 @@ use crate::db::Db;
 #[salsa::tracked]
 fn findings<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Findings {
     let [signature, body] = Part::BOTH.map(|part| definition.tree(db, part));
-    let scope = FileScope { db, file: definition.file(db) };
+    let scope = FileScope::of(db, definition.file(db));
     signature
         .zip(definition.setting(db).as_ref())
         .map(|(tree, setting)| granule::findings(&tree, body.as_deref(), setting.language, &scope))

@@ -13,7 +13,7 @@ use graded_hir::{Anchor, Error, Inference, Part, Signature, SourceMap, conclude_
 use graded_syntax::Code;
 
 use super::answers::{Recording, Replay};
-use super::inferred::recursion;
+use super::inferred::{group, recursion};
 use super::names::FileScope;
 use super::trees::{parse_body, parse_signature};
 use super::{Definition, semirings};
@@ -82,7 +82,7 @@ fn lower_signature(
         let blank = Signature::blank(definition.global_name(db), ring.clone());
         return Some(Lowered { value: Some(blank.into()), errors: Vec::new() });
     }
-    let scope = FileScope { db, file: definition.file(db) };
+    let scope = FileScope::of(db, definition.file(db));
     let tree = definition.tree_for_lowering(db, Part::Signature)?;
     Some(with_current_spans(
         db,
@@ -132,7 +132,9 @@ fn fill_blanks(
     definition: Definition<'_>,
     blank: &Arc<Signature>,
 ) -> Result<Arc<Signature>, Vec<Error>> {
-    if let Some(through) = recursion(db, definition) {
+    let may_call_itself = definition.share(db).as_ref().is_some_and(|own| own.is_a_function())
+        && group(db, definition).is_none();
+    if let Some(through) = recursion(db, definition).as_ref().filter(|_| !may_call_itself) {
         let (name, how) = (
             &blank.name,
             if *through == blank.name.text {
@@ -145,14 +147,17 @@ fn fill_blanks(
         let help = "write a signature with no `_` for one definition on the cycle";
         return Err(vec![Error::new(Code::SignatureNeeded, message, Anchor::Name, "").help(help)]);
     }
-    let scope = FileScope { db, file: definition.file(db) };
-    let Lowered { value, errors } =
-        lower_body(db, definition, blank, &scope, None).unwrap_or_default();
+    let lower = |signature: &Arc<Signature>| {
+        let scope = FileScope {
+            inferring: may_call_itself.then(|| signature.clone()),
+            ..FileScope::of(db, definition.file(db))
+        };
+        lower_body(db, definition, signature, &scope, None)
+    };
+    let Lowered { value, errors } = lower(blank).unwrap_or_default();
     let Some(body) = value else { return Err(errors) };
-    graded_hir::infer_signature(&body, |signature| {
-        lower_body(db, definition, signature, &scope, None)?.value
-    })
-    .map_err(|more| [errors, more].concat())
+    graded_hir::infer_signature(&body, may_call_itself, |signature| lower(signature)?.value)
+        .map_err(|more| [errors, more].concat())
 }
 
 #[salsa::tracked]
@@ -168,14 +173,14 @@ pub(crate) fn data_type<'db>(
     else {
         return Lowered::default();
     };
-    lower::data_type(&tree, setting.language, ring, &FileScope { db, file: definition.file(db) })
+    lower::data_type(&tree, setting.language, ring, &FileScope::of(db, definition.file(db)))
 }
 
 #[salsa::tracked]
 pub(crate) fn body<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Lowered<Evictable<Body>> {
     let lowered = || {
         let (signature, scope) =
-            (signature(db, definition).value.clone()?, FileScope { db, file: definition.file(db) });
+            (signature(db, definition).value.clone()?, FileScope::of(db, definition.file(db)));
         let recording = Recording::of(&scope);
         let Lowered { value, errors } = lower_body(db, definition, &signature, &recording, None)?;
         let (tree, answers) = (definition.term_tree(db)?.clone(), recording.into_answers());
@@ -206,7 +211,7 @@ pub(crate) fn source_map<'db>(db: &'db dyn Db, definition: Definition<'db>) -> S
             db,
             definition,
             &written,
-            &FileScope { db, file: definition.file(db) },
+            &FileScope::of(db, definition.file(db)),
             Some(&mut map),
         );
     }

@@ -28,6 +28,10 @@ impl PartialEq for Parse {
 type Parsed = Option<Result<Parse, Box<Diagnostic<Span>>>>;
 
 fn parse(db: &dyn Db, definition: Definition<'_>, part: Part) -> Parsed {
+    if let Some(share) = definition.share(db).clone().filter(|own| own.tree(part).is_some()) {
+        let copy = move || share.tree(part).cloned().expect("it has this part");
+        return Some(Ok(Parse(db.recent().keep(copy(), copy))));
+    }
     let (text, dialect) = (definition.shared_text(db, part)?.clone(), definition.dialect(db));
     let tree = parse_item(&text, dialect).map_err(Box::new);
     let again = move || parse_item(&text, dialect).expect("it parsed before");
@@ -63,7 +67,7 @@ impl<'db> Definition<'db> {
 
     /// Makes the calling query depend on the item's text, and so on the spans.
     pub(crate) fn tree(self, db: &'db dyn Db, part: Part) -> Option<Held<Tree>> {
-        self.text(db, part)?;
+        _ = self.text(db, part);
         self.tree_for_lowering(db, part)
     }
 

@@ -2,6 +2,7 @@
 //! search. It holds the signature of each definition that it uses, and needs nothing else.
 
 mod case;
+pub mod counts;
 mod sugar;
 pub(crate) mod tally;
 mod term_types;

@@ -10,12 +10,14 @@ use smol_str::{SmolStr, format_smolstr};
 use super::{Inference, MAX_TYPE_SIZE, conclude, infer, too_large};
 use crate::body::Body;
 use crate::types::ty::Meta;
-use crate::{Error, Scheme, Signature, Sort, Type, TypeKind, TypeParameter, TypeVariable};
+use crate::{Error, Family, Scheme, Signature, Sort, Type, TypeKind, TypeParameter, TypeVariable};
 
 /// `body` was lowered under the signature with blanks. `lower` lowers it again under a candidate
 /// signature, so that the candidate can be checked.
+/// A definition that `is_local` has no other callers to serve, so it gets no hypotheses where plain grades do as well.
 pub fn infer_signature(
     body: &Body,
+    is_local: bool,
     lower: impl Fn(&Arc<Signature>) -> Option<Body>,
 ) -> Result<Arc<Signature>, Vec<Error>> {
     let (inference, blank) = (infer(body), &body.signature);
@@ -45,27 +47,48 @@ pub fn infer_signature(
             again.has_only_grades_left() && solve(&again.problem).failures.is_empty()
         })
     };
-    general
-        .filter(|found| inference.problem.constraints.is_empty() || checks(found))
-        .or_else(|| {
-            let solution =
-                Some(solve(&inference.problem)).filter(|solution| solution.failures.is_empty())?;
-            close(
-                &inference,
-                &ty,
-                Generalised {
-                    assumptions: Assumptions::clone(&blank.scheme.grades),
-                    values: solution.values,
-                },
-            )
-        })
-        .ok_or_else(|| {
-            with_notices(
-                Some(errors())
-                    .filter(|errors| !errors.is_empty())
-                    .unwrap_or_else(|| vec![unwritable(blank)]),
-            )
-        })
+    let general = general.filter(|found| inference.problem.constraints.is_empty() || checks(found));
+    let particular = || {
+        let solution =
+            Some(solve(&inference.problem)).filter(|solution| solution.failures.is_empty())?;
+        close(
+            &inference,
+            &ty,
+            Generalised {
+                assumptions: Assumptions::clone(&blank.scheme.grades),
+                values: solution.values,
+            },
+        )
+    };
+    let is_plainer = is_local
+        && body.language.family() == Family::Graded
+        && has_grades_only_on_parameters(&ty)
+        && general.as_ref().is_some_and(|own| {
+            own.scheme.grades.hypotheses.len() > blank.scheme.grades.hypotheses.len()
+        });
+    let found = if is_plainer {
+        particular().filter(checks).or(general)
+    } else {
+        general.or_else(particular)
+    };
+    found.ok_or_else(|| {
+        with_notices(
+            Some(errors())
+                .filter(|errors| !errors.is_empty())
+                .unwrap_or_else(|| vec![unwritable(blank)]),
+        )
+    })
+}
+
+/// Whether the only unknown grades are those of the outermost arrows. A caller can then only gain from smaller ones.
+fn has_grades_only_on_parameters(mut ty: &Type) -> bool {
+    let is_open = |ty: &Type| ty.any(&mut |own| own.kind().grade().is_some_and(Grade::has_unknown));
+    while let TypeKind::Function(from, _, to) = ty.kind()
+        && !is_open(from)
+    {
+        ty = to;
+    }
+    !is_open(ty)
 }
 
 fn unwritable(blank: &Signature) -> Error {

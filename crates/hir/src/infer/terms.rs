@@ -188,6 +188,10 @@ impl Checker<'_> {
                 let local = local_of(*binder);
                 (Term::Local(local), self.refined(&self.out.draft.locals[local].ty))
             }
+            // A local function calls itself at the very type that is being inferred for it.
+            Expr::Global(signature, None) if signature.blanks.is_some() => {
+                (Term::Global(signature.clone(), None), signature.scheme.ty.clone())
+            }
             Expr::Global(signature, None)
                 if signature.scheme.is_monomorphic()
                     && signature.scheme.predicates.is_empty()

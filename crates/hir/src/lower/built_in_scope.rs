@@ -61,6 +61,10 @@ impl Scope for WithBuiltIns<'_> {
         self.declared.value(name)
     }
 
+    fn fixity(&self, name: &SmolStr) -> Option<graded_syntax::ast::Fixity> {
+        self.declared.fixity(name)
+    }
+
     fn constructor(&self, name: &SmolStr) -> Resolution<Constructor> {
         let find = || {
             resources::data_types()

@@ -71,6 +71,16 @@ pub fn data_type(
         ast::Variant::Listed(name, fields) => {
             context.listed(data, &head, *name, fields, &field_kind)
         }
+        ast::Variant::Record(name, fields) => {
+            let mut seen = Shadowing::default();
+            fields.iter().for_each(|(label, _)| context.distinct(*label, &mut seen));
+            let (labels, types): (Vec<_>, Vec<_>) =
+                fields.iter().map(|(label, ty)| (nodes[*label].clone(), *ty)).unzip();
+            Some(Variant {
+                labels: labels.into(),
+                ..context.listed(data, &head, *name, &types, &field_kind)?
+            })
+        }
         ast::Variant::Signed(signature) => context.signed(data, signature),
     });
     let mut data = Arc::new(DataType {
@@ -107,6 +117,7 @@ pub fn promoted_kind(tree: &Tree, constructor: &SmolStr, scope: &dyn Scope) -> O
     let fields = match data.constructors.iter().find(|own| nodes[own.name()] == *constructor)? {
         _ if !data.parameters.is_empty() => return None,
         ast::Variant::Listed(_, fields) => fields.clone(),
+        ast::Variant::Record(_, fields) => fields.iter().map(|(_, own)| *own).collect(),
         ast::Variant::Signed(own) => {
             arrows(nodes, own.ty).0.into_iter().map(|(field, ..)| field).collect()
         }

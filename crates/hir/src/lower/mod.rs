@@ -10,9 +10,11 @@ mod grades;
 mod indices;
 mod kinds;
 mod modalities;
+mod operators;
 mod patterns;
 mod predicates;
 mod reachable;
+mod records;
 mod resources;
 mod scheme;
 mod semirings;
@@ -26,7 +28,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use graded_grades::{Assumptions, Base, Ring};
-use graded_syntax::ast::Nodes;
+use graded_syntax::ast::{Fixity, Nodes};
 use graded_syntax::granule::Feature;
 use graded_syntax::{Code, Span};
 use smol_str::SmolStr;
@@ -81,6 +83,11 @@ pub trait Scope {
     }
 
     fn semiring(&self, _: &SmolStr) -> Option<Base> {
+        None
+    }
+
+    /// That of an operator, if its module declares one.
+    fn fixity(&self, _: &SmolStr) -> Option<Fixity> {
         None
     }
 

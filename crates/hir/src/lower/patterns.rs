@@ -136,6 +136,9 @@ impl<'a> Lowering<'a> {
                     std::slice::from_ref(inner),
                 )
             }
+            Pattern::Record(name, fields) => {
+                return self.record_pattern(*name, fields, span, open_clause);
+            }
             Pattern::As(name, inner) => return self.as_pattern(*name, *inner, open_clause),
             Pattern::List(elements) => return self.list_pattern(elements, span, open_clause),
         };
@@ -253,6 +256,35 @@ impl<'a> Lowering<'a> {
                 return self.context.fail(error.help("pack it again, with its type"));
             }
         })
+    }
+
+    fn record_pattern(
+        &mut self,
+        name: WordId,
+        written: &[(WordId, PatternId)],
+        span: Span,
+        open_clause: &mut OpenClause<'a>,
+    ) {
+        let constructor =
+            self.constructor(&self.context.nodes[name], self.context.nodes.span(name));
+        let ordered = constructor.as_ref().and_then(|own| self.in_order(own, written));
+        self.pattern_place(span);
+        open_clause.patterns.push(constructor.clone().map(Head::Data));
+        let Some((constructor, ordered)) = constructor.zip(ordered) else {
+            open_clause.is_broken = true;
+            return written.iter().for_each(|(_, own)| descend(|| self.pattern(*own, open_clause)));
+        };
+        for (place, own) in ordered.into_iter().enumerate() {
+            match own {
+                Some(own) => descend(|| self.pattern(own, open_clause)),
+                None => open_clause.binders.push(self.dropped(
+                    &constructor,
+                    place,
+                    &mut open_clause.patterns,
+                    span,
+                )),
+            }
+        }
     }
 
     fn list_pattern(

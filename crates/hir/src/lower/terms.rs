@@ -5,7 +5,9 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use graded_grades::Grade;
-use graded_syntax::ast::{self, GradeId, Instance, Item, Quantifier, Term, TermId, Tree, WordId};
+use graded_syntax::ast::{
+    self, GradeId, Instance, Item, Quantifier, Refusal, Term, TermId, Tree, WordId,
+};
 use graded_syntax::{Code, Span, descend};
 use la_arena::Arena;
 use smallvec::SmallVec;
@@ -15,7 +17,7 @@ use super::shadowing::Shadowing;
 use super::{Context, Lowered, Resolution, Scope, WithBuiltIns};
 use crate::body::{Annotation, Binder, BinderId, Body, Expr, ExprId};
 use crate::core::Name;
-use crate::types::data::{Constructor, DataType, Patterns};
+use crate::types::data::{Constructor, DataType, Patterns, field_key};
 
 use super::suggest::{listed, similar};
 use crate::types::primitive::{Constant, Primitive};
@@ -159,7 +161,7 @@ impl Lowering<'_> {
         self.add_or_invalid(expr, span)
     }
 
-    fn add_or_invalid(&mut self, expr: Option<Expr>, span: Span) -> ExprId {
+    pub(super) fn add_or_invalid(&mut self, expr: Option<Expr>, span: Span) -> ExprId {
         self.is_whole &= expr.is_some();
         self.add(expr.unwrap_or(Expr::Invalid), span)
     }
@@ -269,7 +271,52 @@ impl Lowering<'_> {
                 Expr::Push(shape, self.expr(inner))
             }
             Term::Annotated(inner, ty) => Expr::Annotated(self.expr(inner), self.context.ty(ty)?),
+            Term::Operations(first, ref rest) => self.operations(first, rest)?,
+            Term::Record(subject, ref fields) => self.record(subject, fields, span)?,
+            Term::Recursive(..) => {
+                let error = self.context.error(
+                    Code::UnexpectedToken,
+                    "this local function cannot stand here",
+                    span,
+                    "",
+                );
+                return self.context.fail(error.help(
+                    "only the body of a definition can have one, with its parameters on one line",
+                ));
+            }
+            Term::Refused(why) => return self.refuse(why, span),
         })
+    }
+
+    fn refuse(&mut self, why: Refusal, span: Span) -> Option<Expr> {
+        let (code, message, help) = match why {
+            Refusal::GuardsMayFail => (
+                Code::MissingCase,
+                "there is no case for when this guard fails",
+                "end the guards with `| otherwise`",
+            ),
+            Refusal::TooManyGuards => (
+                Code::TooLarge,
+                "too many clauses follow a guard that may fail",
+                "end some of the guards with `| otherwise`",
+            ),
+            Refusal::LoneSignature => (
+                Code::MissingBody,
+                "this local signature has no body",
+                "its equations must follow it",
+            ),
+            Refusal::DefinedTwice => (
+                Code::RepeatedName,
+                "this is defined twice in one `where`",
+                "the equations of a function stand together",
+            ),
+            Refusal::RecursiveValue => (
+                Code::SignatureNeeded,
+                "this local value is defined by itself",
+                "only a local function, with parameters, can be recursive; in a `where`, a name hides an outer one",
+            ),
+        };
+        self.context.fail(self.context.error(code, message, span, "").help(help))
     }
 
     pub(super) fn constant(&mut self, literal: ast::Literal, span: Span) -> Option<Constant> {
@@ -383,7 +430,12 @@ impl Lowering<'_> {
             Term::Name(word) if let Some(builtin) = builtin(word) => {
                 self.builtin(builtin, head, &mut applications, span)
             }
-            Term::Name(word) => self.name(word),
+            Term::Name(word) if let Some(operator) = self.standard_operator(word) => {
+                Some(self.saturate(2, &mut applications, span, |this, own| {
+                    this.standard_operation(operator, [own[0], own[1]], span)
+                }))
+            }
+            Term::Name(word) => self.name(word, &mut applications),
             Term::Constructor(word) => {
                 self.constructor(&nodes[word], nodes.span(word)).map(|constructor| {
                     self.saturate(
@@ -458,7 +510,8 @@ impl Lowering<'_> {
         Some(Box::new(Annotation { ty: ty?, grade }))
     }
 
-    fn name(&mut self, word: WordId) -> Option<Expr> {
+    /// The name of a field takes its first argument from `applications`.
+    pub(super) fn name(&mut self, word: WordId, applications: &mut Applications) -> Option<Expr> {
         let context = &mut self.context;
         let (name, span) = (&context.nodes[word], context.nodes.span(word));
         match self.locals.get(name).cloned() {
@@ -472,6 +525,18 @@ impl Lowering<'_> {
         let error = match context.scope.value(name) {
             _ if name == "_" => {
                 context.error(Code::UnknownName, "`_` binds nothing, so it has no value", span, "")
+            }
+            Resolution::Unknown
+                if matches!(
+                    context.scope.constructor(&field_key(name)),
+                    Resolution::Found(_) | Resolution::Ambiguous(_)
+                ) =>
+            {
+                return Some(self.saturate(1, applications, span, |this, subject| {
+                    let selected = this.select(word, subject[0], span);
+                    this.is_whole &= selected.is_some();
+                    selected.unwrap_or(Expr::Invalid)
+                }));
             }
             Resolution::Found(found) if found.role.is_sequent() => {
                 let message =
@@ -489,7 +554,7 @@ impl Lowering<'_> {
             }
             other => {
                 let found = context.resolved(other, name, span, |context| {
-                    let message = format!("nothing is named `{name}`");
+                    let message = format!("nothing is named `{}`", name.trim_matches(['(', ')']));
                     let mut error = context.error(Code::UnknownName, message, span, "not in scope");
                     error.help.extend(similar(name, self.locals.nearest()));
                     error.help.extend(
@@ -508,7 +573,7 @@ impl Lowering<'_> {
     }
 
     fn instantiate(&mut self, word: WordId, given: &[Instance], span: Span) -> Option<Expr> {
-        let (expr, context) = (self.name(word)?, &mut self.context);
+        let (expr, context) = (self.name(word, &mut Applications::new())?, &mut self.context);
         let name = &context.nodes[word];
         let signature = match expr {
             Expr::Global(signature, _) if !signature.scheme.is_monomorphic() => signature,

@@ -1,12 +1,13 @@
 //! The items that declare types and values.
 
-use graded_syntax::ast::{Item, Variant};
+use graded_syntax::ast::{Item, Operator, Tree, Variant};
 
 use graded_syntax::{Code, Diagnostic, Span, layout, parse_item};
 use smol_str::SmolStr;
 
 use super::{EntryKind, Outline, Reader, Site};
 use crate::Role;
+use crate::types::data::field_key;
 use crate::types::primitive;
 
 impl Reader<'_> {
@@ -63,7 +64,62 @@ impl Reader<'_> {
                 self.report(Some(&name), error.label(first, "first here"));
             }
         }
+        for (label, at) in data.iter().flat_map(|(data, nodes)| {
+            let fields = data.constructors.iter().flat_map(|own| {
+                if let Variant::Record(_, fields) = own { &fields[..] } else { &[] }
+            });
+            fields.map(|(word, _)| (&nodes[*word], nodes.span(*word).shifted(span.start)))
+        }) {
+            let (first, owner) =
+                *self.outline.constructors.entry(field_key(label)).or_insert((at, index));
+            if owner != index {
+                let error = Diagnostic::new(
+                    Code::RepeatedName,
+                    format!("`{label}` is a field of two types"),
+                    at,
+                    "again here",
+                );
+                self.report(Some(&name), error.label(first, "first here"));
+            }
+        }
         Some(self.add_data(name, span))
+    }
+
+    pub(super) fn fixity(&mut self, span: Span) -> Option<EntryKind> {
+        let Tree { item: Item::Fixity(fixity, names), nodes } = self.parse(None, span)? else {
+            return None;
+        };
+        for word in names {
+            if self.is_definable(&nodes[word], span)
+                && self.outline.fixities.insert(nodes[word].clone(), fixity).is_some()
+            {
+                let message = format!("`{}` has two fixities", nodes[word]);
+                self.report(
+                    None,
+                    Diagnostic::new(
+                        Code::RepeatedName,
+                        message,
+                        nodes.span(word).shifted(span.start),
+                        "again here",
+                    ),
+                );
+            }
+        }
+        Some(EntryKind::Fixity)
+    }
+
+    /// Reports an operator whose uses would mean something else, as `a +- b` means `a + (-b)`.
+    fn is_definable(&mut self, name: &SmolStr, span: Span) -> bool {
+        let Some(symbol) = name.strip_prefix('(').and_then(|own| own.strip_suffix(')')) else {
+            return true;
+        };
+        let is_taken = [symbol, symbol.trim_end_matches('-')]
+            .into_iter()
+            .any(|own| Operator::of_symbol(own).is_some());
+        if is_taken {
+            self.built_in(name, span);
+        }
+        !is_taken
     }
 
     pub(super) fn add_data(&mut self, name: SmolStr, span: Span) -> EntryKind {
@@ -75,6 +131,7 @@ impl Reader<'_> {
             role,
             ring,
             is_inferred: false,
+            is_local: false,
             declaration: Some(span),
             body: None,
         });
@@ -93,6 +150,9 @@ impl Reader<'_> {
         name: SmolStr,
         span: Span,
     ) -> Option<EntryKind> {
+        if !self.is_definable(&name, span) {
+            return None;
+        }
         let Outline { values, definitions, entries, .. } = &mut self.outline;
         let index = *values.entry(name.clone()).or_insert(definitions.len());
         if index == definitions.len() {
@@ -102,6 +162,7 @@ impl Reader<'_> {
                 role,
                 ring,
                 is_inferred: false,
+                is_local: false,
                 declaration: None,
                 body: None,
             });

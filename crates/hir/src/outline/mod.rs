@@ -10,7 +10,7 @@ mod synonyms;
 use std::borrow::Cow;
 
 use graded_grades::{Base, Registry, Ring, builtin};
-use graded_syntax::ast::Tree;
+use graded_syntax::ast::{Fixity, Tree};
 use graded_syntax::layout::{self, Chunk, ItemStart};
 use graded_syntax::{Code, Diagnostic, Dialect, Span, has_blank, parse_item};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -33,9 +33,10 @@ pub struct Outline {
     pub values: FxHashMap<SmolStr, usize>,
     /// Where each type is declared, and whether it can be used: its item parses, and is no cyclic synonym.
     pub types: FxHashMap<SmolStr, (Span, bool)>,
-    /// Where each constructor is declared, and its type's index in `definitions`.
+    /// Where each constructor, and each field under its [`field_key`](crate::types::data::field_key), is declared, and its type's index in `definitions`.
     pub constructors: FxHashMap<SmolStr, (Span, usize)>,
     pub imports: Vec<ImportLine>,
+    pub fixities: FxHashMap<SmolStr, Fixity>,
     /// The semirings that a grade may state. Empty without `MixedSemirings`.
     pub semirings: Vec<Base>,
     /// Names that importers do not see.
@@ -60,6 +61,7 @@ pub enum EntryKind {
     /// Granule's `module` line.
     Module,
     Import,
+    Fixity,
     Semiring(Ring),
     /// Declares this semiring, and selects it.
     NewSemiring(Ring),
@@ -78,6 +80,8 @@ pub struct Site {
     pub ring: Option<Ring>,
     /// Whether it has no signature, or one with `_` in it.
     pub is_inferred: bool,
+    /// Whether it was lifted out of another definition, whose `body` it has.
+    pub is_local: bool,
     pub declaration: Option<Span>,
     pub body: Option<Span>,
 }
@@ -221,6 +225,7 @@ impl Reader<'_> {
                 self.type_item(name, span)
             }
             ItemStart::Import => self.import(span),
+            ItemStart::Fixity => self.fixity(span),
             ItemStart::Named { kind: layout::ItemKind::Data, name, .. } => {
                 self.data_type(name, span)
             }

@@ -38,6 +38,17 @@ pub struct Variant {
     /// The fields that were written with a grade, as in `a %2 -> T a`. Each has a box in `scheme`, which
     /// lowering fills and opens.
     pub graded_fields: Box<[usize]>,
+    /// The name of each field of a record. Empty for any other constructor.
+    pub labels: Box<[SmolStr]>,
+}
+
+/// Among the constructors of a scope, this name stands for the first one that has the field.
+pub fn field_key(label: &str) -> SmolStr {
+    smol_str::format_smolstr!("{{{label}}}")
+}
+
+pub fn is_a_field_key(name: &str) -> bool {
+    name.starts_with('{')
 }
 
 impl Variant {
@@ -60,6 +71,7 @@ impl Variant {
             scheme,
             sources,
             graded_fields: Box::default(),
+            labels: Box::default(),
         }
     }
 
@@ -93,11 +105,10 @@ pub const BOOL: &str = "Bool";
 impl DataType {
     /// A copy over `ring`, with a new scheme for each constructor.
     pub fn with_schemes(&self, ring: Ring, schemes: impl IntoIterator<Item = Scheme>) -> DataType {
-        let variants = self
-            .variants
-            .iter()
-            .zip(schemes)
-            .map(|(own, scheme)| Variant::new(own.name.clone(), scheme));
+        let variants = self.variants.iter().zip(schemes).map(|(own, scheme)| Variant {
+            labels: own.labels.clone(),
+            ..Variant::new(own.name.clone(), scheme)
+        });
         DataType {
             name: self.name.clone(),
             parameters: self.parameters.clone(),

@@ -3,10 +3,11 @@
 //! The input is an owned stream of tokens that carry no text. That makes the parser `'static`, so a
 //! thread builds it once for all items. Text and positions are reached through [`State`].
 
+mod bindings;
 pub(crate) mod data;
 pub(crate) mod equations;
 mod failure;
-mod operators;
+pub(crate) mod operators;
 pub(crate) mod patterns;
 pub(crate) mod predicates;
 pub(crate) mod terms;
@@ -75,6 +76,8 @@ pub(crate) struct State {
     /// Where each token stands in `text`.
     pub(crate) spans: Vec<Span>,
     pub(crate) nodes: Nodes,
+    /// Whether the tokens are those of [`Reading::Operators`](crate::parse::Reading::Operators).
+    pub(crate) has_operators: bool,
 }
 
 /// The bytes that the rule has matched, which must be at least one token.

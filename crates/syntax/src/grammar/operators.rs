@@ -3,17 +3,68 @@
 
 use chumsky::input::InputRef;
 use chumsky::prelude::*;
+use smol_str::format_smolstr;
 
 use super::failure::{Mismatch, expect};
 use super::{Extra, Parses, Phrase, Rule, Tokens};
-use crate::ast::{Operator, Term, TermId};
+use crate::ast::{Associativity, Operator, Term, TermId, WordId};
 use crate::descend;
 use crate::token::Token;
 
 type Input<'a> = InputRef<'static, 'a, Tokens, Extra>;
 
 pub(super) fn operators(operand: Rule<TermId>) -> impl Parses<TermId> {
-    custom(move |input| climb(input, &operand, 0))
+    custom(move |input: &mut Input<'_>| {
+        if input.state().has_operators { chain(input, &operand) } else { climb(input, &operand, 0) }
+    })
+}
+
+pub(crate) const FIXITIES: [(&str, Associativity); 3] = [
+    ("infixl", Associativity::Left),
+    ("infixr", Associativity::Right),
+    ("infix", Associativity::Neither),
+];
+
+/// Whether a token can be an operator between two terms.
+pub(crate) fn is_infix(token: Token) -> bool {
+    matches!(token, Token::Symbol | Token::Dot | Token::Ampersand | Token::Caret)
+        || Operator::of_token(token).is_some()
+}
+
+fn name(input: &mut Input<'_>) -> Option<WordId> {
+    let (token, place) = (input.peek().filter(|own| is_infix(*own))?, position(input));
+    input.skip();
+    let (state, standard) = (input.state(), Operator::of_token(token).map(Operator::symbol));
+    let span = state.spans[place];
+    let name = format_smolstr!("({})", standard.unwrap_or(&state.text[span.range()]));
+    Some(state.nodes.add_at(name, span))
+}
+
+/// An operator, as the name that it has in parentheses.
+pub(crate) fn infix_name() -> impl Parses<WordId> {
+    custom(|input| name(input).ok_or(Mismatch))
+}
+
+/// Operands and operators in a row. It leaves an operator before a `)`, which makes a section.
+fn chain(input: &mut Input<'_>, operand: &Rule<TermId>) -> Result<TermId, Mismatch> {
+    let negated = |input: &mut Input<'_>| climb(input, operand, u16::MAX);
+    let (start, first, mut rest) = (position(input), negated(input)?, Vec::new());
+    loop {
+        let before = input.save();
+        match name(input) {
+            Some(own) if input.peek() != Some(Token::CloseParen) => {
+                rest.push((own, negated(input)?))
+            }
+            _ => {
+                input.rewind(before);
+                return Ok(if rest.is_empty() {
+                    first
+                } else {
+                    add(input, Term::Operations(first, rest.into()), start)
+                });
+            }
+        }
+    }
 }
 
 /// An operand, and the operations after it whose precedence is at least `lowest`.

@@ -34,6 +34,7 @@ impl Patterns {
             let atom = atom(pattern.clone(), types, has_sugar).rule();
             let number = word_of(one_of([Token::Numeral, Token::Decimal]));
             let applied = choice((
+                record(pattern.clone(), has_sugar),
                 upper_reference()
                     .then(
                         rarely(|next| next == Token::OpenBrace, braced(word(Token::Lower)))
@@ -74,6 +75,21 @@ impl Patterns {
     }
 }
 
+/// `C { x = p }`
+fn record(pattern: impl Parses<PatternId>, has_sugar: bool) -> Rule<Pattern> {
+    let fields = only_if(has_sugar, Token::OpenBrace, super::terms::fields(pattern));
+    let has_braces = rarely(
+        |next| matches!(next, Token::Upper | Token::QualifiedUpper),
+        any().then(rarely(|next| next == Token::OpenBrace, any())),
+    )
+    .rewind();
+    has_braces
+        .ignore_then(upper_reference())
+        .then(fields)
+        .map(|(name, fields)| Pattern::Record(name, fields))
+        .rule()
+}
+
 /// `<a, p>`
 pub(super) fn packed(pattern: impl Parses<PatternId>) -> impl Parses<Pattern> {
     angled(word(Token::Lower).then_ignore(just(Token::Comma)).then(pattern))
@@ -99,6 +115,7 @@ pub(super) fn empty_list(has_lists: bool) -> impl Parses<()> {
 }
 
 fn atom(pattern: impl Parses<PatternId>, types: &Types, has_sugar: bool) -> impl Parses<PatternId> {
+    let record = record(pattern.clone(), has_sugar);
     let annotated = pattern
         .then(types.annotation.clone().starting(|next| next == Token::Colon).or_not())
         .map_with(|(inner, annotation), context| match annotation {
@@ -120,6 +137,7 @@ fn atom(pattern: impl Parses<PatternId>, types: &Types, has_sugar: bool) -> impl
     let simple = choice((
         brackets,
         empty_list(has_sugar).to(Pattern::List(Box::default())),
+        record,
         upper_reference().map(|name| Pattern::Construct(name, Box::default(), Box::default())),
         literal().map(Pattern::Literal),
     ));

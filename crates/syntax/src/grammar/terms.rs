@@ -2,8 +2,9 @@
 
 use chumsky::prelude::*;
 
+use super::bindings::{bindings, right};
 use super::data::kinded;
-use super::operators::operators;
+use super::operators::{infix_name, is_infix, operators};
 use super::patterns::{Patterns, empty_list, further_elements, literal, packed, side};
 use super::types::{Grades, Types};
 use super::{
@@ -12,9 +13,13 @@ use super::{
     parenthesised, rarely, upper_reference, widened, word,
 };
 
+use crate::Span;
 use crate::ast::{
-    Annotation, Arm, Instance, Parameter, Pattern, PatternId, Shape, Term, TermId, TypeId,
+    Arm, Instance, Parameter, Pattern, PatternId, Shape, Sugar, Term, TermId, TypeId, WordId,
 };
+use crate::sugar::fresh;
+use crate::sugar::guards::unguarded;
+use crate::sugar::locals::bind_let;
 use crate::token::Token;
 
 enum Argument {
@@ -26,6 +31,59 @@ enum Argument {
 enum GroupEnd {
     Tuple(Vec<TermId>),
     Annotated(TypeId),
+    /// `(t +)`
+    Section(Infix),
+}
+
+/// An operator, or a function in backquotes.
+enum Infix {
+    Operator(WordId),
+    Quoted(TermId),
+}
+
+/// `(t +)` is `\x -> t + x`, and `(+ t)` is `\x -> x + t`.
+fn section(
+    left: Option<TermId>,
+    infix: Infix,
+    right: Option<TermId>,
+    context: &mut Context<'_>,
+) -> TermId {
+    let (span, nodes) = (matched(context), &mut context.state().nodes);
+    nodes.note(Sugar::Removed);
+    let nowhere = Span { end: span.start, ..span };
+    let word = nodes.add_at(fresh(nodes, "x"), nowhere);
+    let [left, right] =
+        [left, right].map(|own| own.unwrap_or_else(|| nodes.add_at(Term::Name(word), nowhere)));
+    let body = match infix {
+        Infix::Operator(name) => Term::Operations(left, [(name, right)].into()),
+        Infix::Quoted(function) => {
+            Term::Apply(nodes.add_at(Term::Apply(function, left), span), right)
+        }
+    };
+    let (parameter, body) =
+        (nodes.add_at(Pattern::Variable(word), nowhere), nodes.add_at(body, span));
+    nodes.add_at(Term::Lambda(parameter, body), span)
+}
+
+fn quoted() -> impl Parses<TermId> {
+    let name = lower_reference()
+        .map(Term::Name)
+        .or(upper_reference().map(Term::Constructor))
+        .map_with(node);
+    name.delimited_by(just(Token::Backquote), just(Token::Backquote))
+}
+
+fn infix() -> Rule<Infix> {
+    infix_name().map(Infix::Operator).or(quoted().map(Infix::Quoted)).rule()
+}
+
+/// `{ x = a, y = b }`
+pub(super) fn fields<O: 'static>(value: impl Parses<O>) -> impl Parses<Box<[(WordId, O)]>> {
+    let field = word(Token::Lower).then_ignore(just(Token::Equals)).then(value);
+    braced_list(field).map_with(|all, context: &mut Context<'_>| {
+        context.state().nodes.note(Sugar::Removed);
+        all.into()
+    })
 }
 
 /// `with_looser_operators` adds the dialect's own operators, which bind less tightly than the
@@ -140,54 +198,15 @@ fn let_in(
     types: &Types,
     patterns: &Patterns,
 ) -> impl Parses<TermId> {
-    let typed = just(Token::Colon).ignore_then(types.ty.clone()).or_not();
-    let from = just(Token::From).ignored().or(just([Token::Less, Token::Minus]).ignored());
-    let from = rarely(|next| matches!(next, Token::From | Token::Less), from);
-    let binding = grades
-        .marked()
-        .or_not()
-        .then(patterns.pattern.clone())
-        .then(patterns.atom.clone().named_atom(Token::Equals).repeated().collect::<Vec<_>>())
-        .then(typed)
-        .then(just(Token::Equals).to(false).or(from.to(true)))
-        .filter(|((((grade, _), parameters), _), runs)| {
-            !runs || grade.is_none() && parameters.is_empty()
-        })
-        .then(term.clone())
-        .map_with(|(((((grade, pattern), parameters), ty), runs), value), context| {
-            let value = lambdas(parameters, value, context);
-            let nodes = &mut context.state().nodes;
-            let (pattern, value) = match ty {
-                Some(ty) if runs => {
-                    let typed = Pattern::Annotated(pattern, Annotation { ty, grade: None });
-                    (nodes.add_at(typed, nodes.span(pattern)), value)
-                }
-                Some(ty) => (pattern, nodes.add_at(Term::Annotated(value, ty), nodes.span(value))),
-                None => (pattern, value),
-            };
-            (grade, pattern, value, runs)
-        });
-    let bindings = binding
-        .separated_by(just(Token::Semicolon))
-        .at_least(1)
-        .allow_trailing()
-        .collect::<Vec<_>>();
-    bindings.delimited_by(just(Token::Let), just(Token::In)).then(term).map_with(
-        |(bindings, body), context| {
+    let (term, has_sugar) = (term.rule(), patterns.has_sugar);
+    bindings(term.clone(), grades, types, patterns)
+        .delimited_by(just(Token::Let), just(Token::In))
+        .then(term)
+        .map_with(move |(bindings, body), context| {
             let whole = matched(context);
-            let nodes = &mut context.state().nodes;
-            let bind =
-                |body: TermId, (grade, pattern, scrutinee, runs): (_, PatternId, _, bool)| {
-                    let term = match runs {
-                        true => Term::Bind { pattern, action: scrutinee, body },
-                        false => Term::Let { grade, pattern, scrutinee, body },
-                    };
-                    nodes.add_at(term, nodes.span(pattern).to(whole))
-                };
-            let first = bindings.into_iter().rev().fold(body, bind);
+            let first = bind_let(&mut context.state().nodes, &bindings, body, whole, has_sugar);
             widened(first, context)
-        },
-    )
+        })
 }
 
 /// `try`, and Granule's keywords for what are functions natively.
@@ -240,12 +259,8 @@ fn resource_forms(
 }
 
 fn case(term: impl Parses<TermId>, grades: &Grades, patterns: &Patterns) -> impl Parses<TermId> {
-    let arm = patterns
-        .pattern
-        .clone()
-        .then_ignore(just(Token::Arrow))
-        .then(term.clone())
-        .map(|(pattern, body)| Arm { pattern, body });
+    let arm =
+        patterns.pattern.clone().then(right(term.clone().rule(), Token::Arrow, patterns.has_sugar));
     let arms =
         arm.separated_by(just(Token::Semicolon)).at_least(1).allow_trailing().collect::<Vec<_>>();
     just(Token::Case)
@@ -258,7 +273,24 @@ fn case(term: impl Parses<TermId>, grades: &Grades, patterns: &Patterns) -> impl
             empty().to(Vec::new()),
         ))))
         .map_with(|((grade, scrutinee), arms), context| {
-            node(Term::Case { grade, scrutinee, arms: arms.into() }, context)
+            let nodes = &mut context.state().nodes;
+            let arms = match arms.iter().all(|(_, own)| own.last.is_some()) {
+                true => arms
+                    .into_iter()
+                    .map(|(pattern, own)| Arm { pattern, body: own.term(nodes, None) })
+                    .collect(),
+                false => {
+                    let plain = unguarded(
+                        nodes,
+                        arms.into_iter().map(|(pattern, own)| (vec![pattern], own)).collect(),
+                    );
+                    plain
+                        .into_iter()
+                        .map(|(_, patterns, body)| Arm { pattern: patterns[0], body })
+                        .collect()
+                }
+            };
+            node(Term::Case { grade, scrutinee, arms }, context)
         })
 }
 
@@ -285,12 +317,7 @@ fn application(atom: Rule<TermId>, types: &Types, may_be_annotated: bool) -> imp
             Argument::Type(argument) => node(Term::TypeApply(function, argument), context),
         },
     );
-    let name = lower_reference()
-        .map(Term::Name)
-        .or(upper_reference().map(Term::Constructor))
-        .map_with(node);
-    let quoted =
-        name.delimited_by(just(Token::Backquote), just(Token::Backquote)).named(Phrase::Operator);
+    let quoted = quoted().named(Phrase::Operator);
     let applied = applied.rule();
     let infix = applied.clone().foldl_with(
         quoted.then(applied).starting(|next| next == Token::Backquote).repeated(),
@@ -325,7 +352,7 @@ fn atom(
     term: impl Parses<TermId>,
     grades: &Grades,
     types: &Types,
-    has_lists: bool,
+    has_sugar: bool,
 ) -> impl Parses<TermId> {
     let instance = grades.marked().map(Instance::Grade).or(types.ty.clone().map(Instance::Type));
     let instances = just(Token::At).named(Phrase::Argument).ignore_then(braced_list(instance));
@@ -343,6 +370,10 @@ fn atom(
             .collect()
             .map(GroupEnd::Tuple),
         just(Token::Colon).ignore_then(types.ty.clone()).map(GroupEnd::Annotated),
+        rarely(
+            move |next| has_sugar && (is_infix(next) || next == Token::Backquote),
+            infix().map(GroupEnd::Section),
+        ),
     ));
     let group = parenthesised(
         term.clone().then(group_end.starting(|next| next != Token::CloseParen).or_not()).or_not(),
@@ -355,10 +386,17 @@ fn atom(
                 nested_right(rest, context, Term::Pair).expect("a comma was followed by a term");
             node(Term::Pair(first, rest), context)
         }
+        Some((left, Some(GroupEnd::Section(own)))) => section(Some(left), own, None, context),
         Some((term, Some(GroupEnd::Annotated(ty)))) => node(Term::Annotated(term, ty), context),
     });
+    let is_a_section = move |next: Token| {
+        has_sugar && next != Token::Minus && (is_infix(next) || next == Token::Backquote)
+    };
+    let open_left = parenthesised(rarely(is_a_section, infix().then(term.clone())))
+        .map_with(|(own, right), context| section(None, own, Some(right), context));
+    let updates = only_if(has_sugar, Token::OpenBrace, fields(term.clone()).rule());
     let promotion = bracketed(
-        term.clone().then(grades.marked().or_not()).then(further_elements(term, has_lists)),
+        term.clone().then(grades.marked().or_not()).then(further_elements(term, has_sugar)),
     )
     .filter(|((_, grade), rest)| grade.is_none() || rest.is_none())
     .map(|((first, grade), rest)| match rest {
@@ -373,17 +411,24 @@ fn atom(
         .map(|(trust, constant)| Term::Apply(trust, constant));
     let other = choice((
         promotion,
-        empty_list(has_lists).to(Term::List(Box::default())),
+        empty_list(has_sugar).to(Term::List(Box::default())),
         upper_reference().map(Term::Constructor),
         literal().map(Term::Literal),
         word(Token::Hole).map(Term::Hole),
         rarely(|next| next == Token::Hash, trusted),
     ));
-    let forms = [name.map_with(node).rule(), group.rule(), other.map_with(node).rule()];
+    let forms = [
+        name.map_with(node).rule(),
+        group.or(open_left.rule()).rule(),
+        other.map_with(node).rule(),
+    ];
     by_first_token(forms, |first| match first {
         Token::Lower | Token::QualifiedLower => 0,
         Token::OpenParen => 1,
         _ => 2,
     })
     .named(Phrase::Argument)
+    .foldl_with(updates.repeated(), |subject, fields, context| {
+        node(Term::Record(subject, fields), context)
+    })
 }

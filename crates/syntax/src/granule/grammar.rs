@@ -281,7 +281,7 @@ pub(super) fn item() -> Rule<Item> {
         .delimited_by(just(Token::Module), just(Token::Where));
     choice((
         signature,
-        body(&patterns, term),
+        body(&grades, &types, &patterns, term),
         just(Token::Data).ignore_then(data(kind, scheme, &types)).map(|own| Item::Data(own.into())),
         just(Token::Import)
             .ignore_then(path)

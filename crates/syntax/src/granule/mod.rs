@@ -30,6 +30,7 @@ pub(crate) static SURFACE: Surface = Surface {
     }),
     is_read_in_part: true,
     is_linked: false,
+    has_local_functions: false,
     has_multiline_strings: true,
     may_be_literate: true,
     promotes_data: true,

@@ -22,10 +22,12 @@ pub fn explain(item: &str, start: u32, dialect: Dialect, error: &mut Diagnostic<
         // This error points at the item's last word, which is not its cause.
         _ if error.message.ends_with(ENDS_EARLY) => None,
         _ if words.is_in_type() => cons(&words).or_else(|| in_type(&words)),
-        _ => cons(&words).or_else(|| in_term(&words)),
+        _ => cons(&words).or_else(|| in_term(&words, dialect.surface().takes_native_advice)),
     };
-    let found = whole_item(&words).or(particular);
-    let Some(habit) = found.filter(|own| !own.is_native || dialect.surface().takes_native_advice)
+    let other =
+        if dialect.surface().takes_native_advice { Audience::Foreign } else { Audience::Native };
+    let Some(habit) =
+        [whole_item(&words), particular].into_iter().flatten().find(|own| own.audience != other)
     else {
         return false;
     };
@@ -108,7 +110,7 @@ fn in_type(words: &Words<'_>) -> Option<Habit> {
     })
 }
 
-fn in_term(words: &Words<'_>) -> Option<Habit> {
+fn in_term(words: &Words<'_>, is_native: bool) -> Option<Habit> {
     let has_passed =
         |word: &str| words.before().iter().skip_while(|own| **own != "=").any(|own| *own == word);
     let last_mark =
@@ -122,7 +124,7 @@ fn in_term(words: &Words<'_>) -> Option<Habit> {
     let in_brackets = words.bracket() == "[";
     Some(match (words.near(-1), words.near(0), words.near(1)) {
         (_, "where", _) => WHERE,
-        _ if has_passed("where") => WHERE,
+        _ if has_passed("where") && !is_native => WHERE,
         _ if has_passed("do") => EFFECTS,
         (_, "::", _) => DOUBLE_COLON,
         ("\\", "case", _) => LAMBDA_CASE,
@@ -151,11 +153,6 @@ fn in_term(words: &Words<'_>) -> Option<Habit> {
         (_, "!" | "~", next) if is_tight(1) && (is_lower(next) || next == "(") => STRICTNESS,
         ("(", own, _) | (own, ")", _) if is_operator(own) && own != "%" => SECTIONS,
 
-        (before, "." | "∘", next)
-            if is_in_body && is_function(before) && (is_function(next) || next == "\\") =>
-        {
-            COMPOSITION
-        }
         (_, "%", _) if !is_tight(1) => REMAINDER,
         (_, operator, _) => OPERATORS.iter().find(|(own, _)| own.contains(&operator))?.1,
     })
@@ -164,6 +161,9 @@ fn in_term(words: &Words<'_>) -> Option<Habit> {
 /// Haskell that parses as something else, and then has a name that is not in scope.
 fn misread(words: &Words<'_>) -> Option<Habit> {
     let name = words.near(0);
+    if let Some((_, habit)) = OPERATORS.iter().find(|(own, _)| own.contains(&name)) {
+        return Some(*habit);
+    }
     // In `(x:xs)`, the tail is taken for a type.
     let is_tail = words.near(-1) == ":"
         && words.near(1) == ")"
@@ -173,6 +173,7 @@ fn misread(words: &Words<'_>) -> Option<Habit> {
             || ["_", "rest", "Nil"].contains(&name));
     Some(match name {
         "where" => WHERE,
+        "!" => NEGATION,
         _ if is_number(words.near(-1))
             && words.gap_before(0).is_empty()
             && name.starts_with(['x', 'o', 'b', '_']) =>

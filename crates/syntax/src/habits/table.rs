@@ -4,17 +4,27 @@
 pub(super) struct Habit {
     pub(super) message: &'static str,
     pub(super) advice: &'static str,
-    /// Whether it applies only to the native dialect, as Granule has the feature or needs other
-    /// advice.
-    pub(super) is_native: bool,
+    pub(super) audience: Audience,
+}
+
+/// The dialects that lack the feature, and can take the advice.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Audience {
+    Native,
+    Foreign,
+    Both,
 }
 
 const fn native(message: &'static str, advice: &'static str) -> Habit {
-    Habit { message, advice, is_native: true }
+    Habit { message, advice, audience: Audience::Native }
+}
+
+const fn foreign(message: &'static str, advice: &'static str) -> Habit {
+    Habit { message, advice, audience: Audience::Foreign }
 }
 
 const fn both(message: &'static str, advice: &'static str) -> Habit {
-    Habit { message, advice, is_native: false }
+    Habit { message, advice, audience: Audience::Both }
 }
 
 pub(super) const LISTS: Habit = both(
@@ -45,21 +55,17 @@ pub(super) const DOUBLE_COLON: Habit =
     both("a type follows one colon, not `::`", "write `f : A`, and `(t : A)` inside a term");
 pub(super) const SHARED_SIGNATURE: Habit =
     both("a signature for several names is not supported", "write one signature for each");
-pub(super) const WHERE: Habit = both(
+pub(super) const WHERE: Habit = foreign(
     "`where` clauses are not supported",
     "write `let y = … in t` for `t where y = …`; a recursive helper needs a definition of its own",
 );
 pub(super) const GUARDS: Habit =
-    both("guards are not supported", "write `if c then t else u` for `| c = t | otherwise = u`");
-pub(super) const SECTIONS: Habit = both(
+    foreign("guards are not supported", "write `if c then t else u` for `| c = t | otherwise = u`");
+pub(super) const SECTIONS: Habit = foreign(
     "operator sections are not supported",
     "write a function, as in `\\x -> x + 1` for `(+ 1)` and `\\x y -> x + y` for `(+)`",
 );
-pub(super) const COMPOSITION: Habit = native(
-    "function composition with `.` is not supported",
-    "write `\\x -> f (g x)` for `f . g`; the standard library also has `compose`",
-);
-pub(super) const AS_PATTERNS: Habit = both(
+pub(super) const AS_PATTERNS: Habit = foreign(
     "as-patterns are not supported",
     "match with the pattern alone, and build the value again where the whole is needed",
 );
@@ -77,7 +83,7 @@ pub(super) const NEGATION: Habit =
     native("there is no operator `!`", "write `not x`, which is in the standard library");
 pub(super) const NUMERALS: Habit =
     native("numerals with a base or with `_` are not supported", "write decimal digits alone");
-pub(super) const RECORDS: Habit = both(
+pub(super) const RECORDS: Habit = foreign(
     "records are not supported",
     "list the fields in order, as in `data P = P Int Int`, and take them out with a pattern, as in `f (P x y)`",
 );
@@ -96,7 +102,7 @@ pub(super) const MODULE_HEADER: Habit = native(
 );
 pub(super) const LATE_QUALIFIED: Habit =
     native("`qualified` stands before the module's name", "write `import qualified A.B as B`");
-pub(super) const OWN_OPERATORS: Habit = both(
+pub(super) const OWN_OPERATORS: Habit = foreign(
     "operators of one's own are not supported",
     "define a function with a name, and write ``a `name` b`` to use it between its arguments",
 );
@@ -108,7 +114,7 @@ pub(super) const REMAINDER: Habit =
     native("`%` marks a grade, and is no operator", "write `mod a b` for the remainder");
 
 pub(super) const OPERATORS: [(&[&str], Habit); 7] = [
-    (&["$", "$!"], both("the operator `$` is not supported", "write `f (g x)` for `f $ g x`")),
+    (&["$", "$!"], foreign("the operator `$` is not supported", "write `f (g x)` for `f $ g x`")),
     (
         &["&"],
         native(

@@ -7,6 +7,7 @@ use smol_str::SmolStr;
 use super::lexer::unqualified;
 use crate::Span;
 use crate::ast::Node;
+pub use crate::ast::{Associativity, Fixity};
 
 pub type ExprId = Idx<Node<Expr>>;
 pub type TypeId = Idx<Node<Type>>;
@@ -65,19 +66,6 @@ pub enum Declaration {
     Derived(TypeId),
     /// `foreign import prim "operation" name :: T`, which only the library may have.
     Primitive(SmolStr, Name, TypeId),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Fixity {
-    pub precedence: u8,
-    pub associativity: Associativity,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Associativity {
-    Left,
-    Right,
-    Neither,
 }
 
 #[derive(Clone, Debug)]

@@ -5,16 +5,19 @@ use chumsky::prelude::*;
 use super::grades::{grades, ring, semiring_body};
 use super::types::types;
 use crate::ast::{
-    Assumption, Binders, Data, Declaration, Import, Item, Listed, Scheme, TermId, Type, Variant,
+    Assumption, Binders, Data, Declaration, Fixity, Import, Item, Listed, Scheme, TermId, Type,
+    Variant,
 };
 use crate::grammar::data::{parameter, signed};
 use crate::grammar::equations::body;
+use crate::grammar::operators::{FIXITIES, infix_name};
 use crate::grammar::patterns::Patterns;
 use crate::grammar::predicates::predicates;
 use crate::grammar::terms::term;
 use crate::grammar::types::{Grades, Types};
 use crate::grammar::{
-    Parses, Phrase, Rule, braced_list, bracketed, names, node, parenthesised, rarely, word, word_of,
+    Context, Parses, Phrase, Rule, braced_list, bracketed, names, node, parenthesised, rarely,
+    word, word_of,
 };
 use crate::token::Token;
 
@@ -23,7 +26,7 @@ pub(super) fn item() -> Rule<Item> {
     let types = types(&grades);
     let patterns = Patterns::new(&types, true);
     let term = term(&grades, &types, &patterns, |terms| terms).rule();
-    let body = body(&patterns, term.clone());
+    let body = body(&grades, &types, &patterns, term.clone());
 
     let scheme = scheme(&grades, &types);
     let heading = word(Token::Lower).then_ignore(just(Token::Colon)).then(scheme.clone());
@@ -38,10 +41,16 @@ pub(super) fn item() -> Rule<Item> {
         .foldl_with(bracketed(grades.grade.clone()).repeated(), |inner, grade, context| {
             node(Type::Boxed(inner, grade), context)
         });
+    let labelled = word(Token::Lower).then_ignore(just(Token::Colon)).then(types.ty.clone());
+    let labelled = rarely(|next| next == Token::OpenBrace, braced_list(labelled).rule());
     let constructors = word(Token::Upper)
         .named(Phrase::Constructor)
-        .then(field.repeated().collect())
-        .map(|(name, fields)| Variant::Listed(name, fields))
+        .then(labelled.or_not())
+        .then(field.repeated().collect::<Vec<_>>())
+        .filter(|((_, labelled), fields)| labelled.is_none() || fields.is_empty())
+        .map(|((name, labelled), fields)| {
+            labelled.map_or(Variant::Listed(name, fields), |own| Variant::Record(name, own))
+        })
         .separated_by(just(Token::Bar))
         .at_least(1);
     let signed =
@@ -86,6 +95,7 @@ pub(super) fn item() -> Rule<Item> {
     choice((
         declaration.clone().map(Item::Signature),
         body,
+        fixity(),
         just(Token::Data).ignore_then(data).map(|data| Item::Data(Box::new(data))),
         just(Token::Import).ignore_then(import()).map(|own| Item::Import(own.into())),
         just(Token::Assume).ignore_then(declaration).map(Item::Assume),
@@ -107,6 +117,30 @@ pub(super) fn item() -> Rule<Item> {
     ))
     .named(Phrase::Item)
     .rule()
+}
+
+fn fixity() -> Rule<Item> {
+    let head = word(Token::Lower).then(word(Token::Numeral)).map_with(
+        |(keyword, level), context: &mut Context<'_>| {
+            let nodes = &context.state().nodes;
+            let (_, associativity) =
+                FIXITIES.into_iter().find(|(own, _)| nodes[keyword] == *own)?;
+            Some(Fixity {
+                precedence: nodes[level].parse().ok().filter(|own| *own <= 9)?,
+                associativity,
+            })
+        },
+    );
+    let head = any()
+        .then(rarely(|next| next == Token::Numeral, any()))
+        .rewind()
+        .ignore_then(head)
+        .filter(Option::is_some);
+    let names = infix_name().separated_by(just(Token::Comma)).at_least(1).collect::<Vec<_>>();
+    rarely(|next| next == Token::Lower, head)
+        .then(names)
+        .map(|(own, names)| Item::Fixity(own.expect("it was filtered"), names.into()))
+        .rule()
 }
 
 fn import() -> Rule<Import> {

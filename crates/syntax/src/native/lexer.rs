@@ -1,9 +1,10 @@
 //! The tokens of a native item, and the spelling of its words.
 
 use logos::Logos;
-use smol_str::SmolStr;
+use smol_str::{SmolStr, format_smolstr};
 use unicode_normalization::UnicodeNormalization;
 
+use crate::grammar::operators::{FIXITIES, is_infix};
 use crate::layout::{ItemKind, ItemStart};
 use crate::parse::Reading;
 use crate::token::Token;
@@ -21,7 +22,15 @@ pub(super) fn lex(
     while let Some(token) = lexer.next() {
         let mut range = start + lexer.span().start..start + lexer.span().end;
         let is_tight = || text[range.end..].starts_with(char::is_alphanumeric);
+        let operator = (reading == Reading::Operators && !is_bang(text, range.start))
+            .then(|| operator(&text[range.start..], range.len(), tokens.last()))
+            .flatten();
         let token = match token {
+            _ if let Some((token, length)) = operator => {
+                range.end = range.start + length;
+                (lexer, start) = (Token::lexer(&text[range.end..]), range.end);
+                token
+            }
             Err(()) => return Err(syntax_error::unexpected_character(text, range.start)),
             Ok(Token::UnclosedComment) => return Err(syntax_error::unclosed_comment(range.into())),
             Ok(Token::Lower) if tokens.first() == Some(&Token::Semiring) => {
@@ -46,6 +55,9 @@ pub(super) fn lex(
                         && !tokens.contains(&Token::Equals)
                         && starts_with_signature(&text[range.end..]) =>
                 {
+                    Token::Where
+                }
+                "where" if reading == Reading::Operators && tokens[0] != Token::Data => {
                     Token::Where
                 }
                 "if" => Token::If,
@@ -78,6 +90,71 @@ pub(super) fn lex(
         return Ok(separate_constructors(tokens, spans));
     }
     Ok(tokens)
+}
+
+/// As in Haskell, the `!` of `f !x` is no operator, and that of `f ! x` or `f!x` is one.
+fn is_bang(text: &str, at: usize) -> bool {
+    let operand = text[at..].strip_prefix(['!', '~']);
+    text[..at].ends_with(' ')
+        && operand
+            .is_some_and(|own| own.starts_with(|own: char| own.is_alphanumeric() || own == '('))
+}
+
+/// The length of the run of symbols that a text starts with, up to any comment.
+fn symbols(text: &str) -> usize {
+    let run = &text
+        [..text.len() - text.trim_start_matches(|own| "!#$%&*+./<=>^|~:-".contains(own)).len()];
+    run.find("--").unwrap_or(run.len())
+}
+
+/// The operator that a text starts with, as `<+>` or as the name `(<+>)`, and its length. The usual token there is
+/// `usual` bytes long.
+fn operator(text: &str, usual: usize, previous: Option<&Token>) -> Option<(Token, usize)> {
+    let is_one = |run: &str| {
+        !run.is_empty()
+            && !run.starts_with([':', '%'])
+            && !["<-", "=", "|", "..", "->", "=>", "===", "|-", ".<=", ".>="].contains(&run)
+    };
+    if let Some(inside) = text.strip_prefix('(') {
+        let (run, rest) = inside.split_at(symbols(inside));
+        let rest =
+            rest.strip_prefix(')').filter(|_| is_one(run) && previous != Some(&Token::At))?;
+        return Some((Token::Lower, text.len() - rest.trim_start_matches('\'').len()));
+    }
+    let run = &text[..symbols(text)];
+    (is_one(run) && (run.len() > usual || ["!", "#", "$", "~"].contains(&run)))
+        .then_some((Token::Symbol, run.len()))
+}
+
+/// The start of an item that declares or defines an operator.
+#[cold]
+fn head_of_operator(item: &str) -> Option<ItemStart> {
+    let mut spans = Vec::new();
+    let tokens = lex(item.lines().next()?, Reading::Operators, &mut spans).ok()?;
+    let word = |place: usize| &item[spans[place].range()];
+    let (kind, place) = match tokens[..] {
+        [Token::Lower, Token::Numeral, ..]
+            if FIXITIES.iter().any(|(own, _)| *own == word(0))
+                && !tokens.contains(&Token::Equals) =>
+        {
+            return Some(ItemStart::Fixity);
+        }
+        [Token::Lower, Token::Colon, ..] => (ItemKind::Signature, 0),
+        [Token::Assume, Token::Lower, ..] => (ItemKind::Assume, 1),
+        [Token::Lower, ..] if word(0).starts_with('(') => (ItemKind::Body, 0),
+        _ => {
+            let left = keywords::outermost(&tokens)
+                .take_while(|(_, own)| ![Token::Equals, Token::Bar, Token::Colon].contains(own));
+            let (place, _) = left.into_iter().find(|(place, own)| *place > 0 && is_infix(*own))?;
+            let name = format_smolstr!("({})", word(place));
+            return Some(ItemStart::Named { kind: ItemKind::Body, name, span: spans[place] });
+        }
+    };
+    word(place).starts_with('(').then(|| ItemStart::Named {
+        kind,
+        name: word(place).into(),
+        span: spans[place],
+    })
 }
 
 /// Whether a text starts with `C :`. A `where` before that cannot be the name of a parameter.
@@ -130,6 +207,17 @@ fn join_qualified(tokens: &mut Vec<Token>, spans: &mut Vec<Span>) {
 }
 
 pub(super) fn head(item: &str) -> ItemStart {
+    // Nearly every item starts with a word, and goes on with another, a pattern, a colon or an `=`.
+    let rest = item
+        .trim_start_matches(|own: char| own.is_ascii_alphanumeric() || own == '_')
+        .trim_start_matches(' ');
+    let is_usual = item.starts_with(|own: char| own.is_ascii_lowercase())
+        && !item.starts_with("infix")
+        && !item.starts_with("assume (")
+        && (symbols(rest) == 0 || rest.starts_with(':') || rest.starts_with("= "));
+    if !is_usual && let Some(start) = head_of_operator(item) {
+        return start;
+    }
     let mut tokens = Token::lexer(item).spanned().map_while(|(token, at)| Some((token.ok()?, at)));
     let (kind, at) = match (tokens.next(), tokens.next()) {
         (Some((Token::Lower, at)), Some((Token::Colon, _))) => (ItemKind::Signature, at),

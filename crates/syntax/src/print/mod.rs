@@ -15,6 +15,7 @@ use crate::ast::{
     Data, GradeId, Import, Item, Listed, Node, Nodes, Parameter, Pattern, PatternId, Predicate,
     RingId, Stored, Term, TermId, Tree, TypeId, Variant, WordId,
 };
+use crate::grammar::operators::FIXITIES;
 
 pub const WIDTH: usize = 80;
 /// An effectively infinite width, small enough that the `pretty` crate's arithmetic does not
@@ -208,6 +209,15 @@ impl<'a> Printer<'a> {
             Item::Assume(declaration) => self.text("assume ") + self.signature(declaration),
             Item::Signature(declaration) => self.signature(declaration),
             Item::Import(import) => self.import(import),
+            Item::Fixity(fixity, names) => {
+                let keyword = FIXITIES
+                    .into_iter()
+                    .find(|(_, own)| *own == fixity.associativity)
+                    .map(|(own, _)| own);
+                let symbols =
+                    names.iter().map(|own| self.text(self.nodes[*own].trim_matches(['(', ')'])));
+                self.docs.nil() + keyword + format!(" {} ", fixity.precedence) + self.list(symbols)
+            }
             Item::Module { .. } => self.text("module"),
             Item::Data(data) => self.data(data),
             Item::Body { name, term } => match &self.nodes[*term] {
@@ -303,6 +313,17 @@ impl<'a> Printer<'a> {
                         + if index == 0 { "= " } else { "| " }
                         + self.word(*name)
                         + self.docs.concat(fields).nest(4)
+                }
+                Variant::Record(name, fields) => {
+                    let fields = fields
+                        .iter()
+                        .map(|(label, ty)| self.word(*label) + " : " + self.enclosed_type(*ty));
+                    self.gap(before, *name)
+                        + if index == 0 { "= " } else { "| " }
+                        + self.word(*name)
+                        + " { "
+                        + self.list(fields).nest(4)
+                        + " }"
                 }
                 Variant::Signed(declaration) => {
                     let gap = self

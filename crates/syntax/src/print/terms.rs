@@ -44,6 +44,12 @@ impl<'a> Printer<'a> {
                     self.word(*name) + self.docs.concat(named.chain(shown)),
                 )
             }
+            Pattern::Record(name, fields) => {
+                self.word(*name)
+                    + self.fields(
+                        fields.iter().map(|(label, own)| (*label, self.pattern(*own, false))),
+                    )
+            }
             Pattern::Literal(literal) => {
                 parenthesise_if(as_atom && literal.is_negative, self.literal(*literal))
             }
@@ -51,6 +57,20 @@ impl<'a> Printer<'a> {
                 self.annotated(self.pattern(*inner, false), *annotation).parens()
             }
         })
+    }
+
+    fn fields(self, fields: impl Iterator<Item = (WordId, Doc<'a>)>) -> Doc<'a> {
+        self.text(" { ")
+            + self.list(fields.map(|(label, own)| self.word(label) + " = " + own))
+            + " }"
+    }
+
+    /// The parts of `(<+>) left right`, which reads better as `left <+> right`.
+    fn operation(self, term: TermId) -> Option<(TermId, &'a str, TermId)> {
+        let Term::Apply(partial, right) = self.nodes[term] else { return None };
+        let Term::Apply(function, left) = self.nodes[partial] else { return None };
+        let Term::Name(word) = self.nodes[function] else { return None };
+        Some((left, self.nodes[word].strip_prefix('(')?.strip_suffix(')')?, right))
     }
 
     fn packed(self, name: WordId, inner: PatternId) -> Doc<'a> {
@@ -91,6 +111,9 @@ impl<'a> Printer<'a> {
             _ if self.backquoted(term).is_some() => {
                 TermLevel::Operand(Operator::MULTIPLICATIVE + 1)
             }
+            // Parentheses around these spare the printer their fixities.
+            Term::Operations(..) => TermLevel::Operand(0),
+            _ if self.operation(term).is_some() => TermLevel::Operand(0),
             Term::Lambda(..) | Term::TypeLambda(..) | Term::Pack(..) => TermLevel::Open,
             Term::Let { .. } | Term::Case { .. } | Term::If(_) => TermLevel::Open,
             Term::Bind { .. } | Term::Try { .. } => TermLevel::Open,
@@ -120,6 +143,22 @@ impl<'a> Printer<'a> {
                 let left = self.term(left, TermLevel::Operand(Operator::MULTIPLICATIVE + 1));
                 left + " `" + self.form(function) + "` " + self.term(right, TermLevel::Application)
             }
+            _ if let Some((left, symbol, right)) = self.operation(term) => self
+                .hang(self.term(left, TermLevel::Application), |inner| {
+                    inner.text(symbol) + " " + inner.term(right, TermLevel::Application)
+                }),
+            Term::Operations(first, rest) => {
+                rest.iter().fold(self.term(*first, TermLevel::Application), |left, (name, own)| {
+                    left + " "
+                        + self.nodes[*name].trim_matches(['(', ')'])
+                        + " "
+                        + self.term(*own, TermLevel::Application)
+                })
+            }
+            Term::Record(subject, fields) => {
+                self.term(*subject, TermLevel::Atom)
+                    + self.fields(fields.iter().map(|(label, own)| (*label, self.enclosed(*own))))
+            }
             Term::Name(name) | Term::Hole(name) | Term::Constructor(name) => self.word(*name),
             Term::Literal(literal) => self.literal(*literal),
             Term::Binary(operator, left, right) => self.binary(*operator, *left, *right),
@@ -136,6 +175,9 @@ impl<'a> Printer<'a> {
                 self.text("if ") + self.enclosed(*condition) + branch("then", *yes) + no
             }
             Term::Equations(_) => unreachable!("equations are the whole of a body"),
+            Term::Recursive(..) | Term::Refused(_) => {
+                unreachable!("only a tree whose sugar was removed has these")
+            }
             Term::Instantiate(name, instances) => {
                 let instances = instances.iter().map(|instance| match *instance {
                     Instance::Type(ty) => self.enclosed_type(ty),
@@ -293,6 +335,7 @@ impl<'a> Printer<'a> {
         let mut head = term;
         while let Term::Apply(function, _) | Term::TypeApply(function, _) = self.nodes[head]
             && self.backquoted(head).is_none()
+            && self.operation(head).is_none()
         {
             spine.push(head);
             head = function;

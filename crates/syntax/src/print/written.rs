@@ -5,15 +5,13 @@ use pretty::DocAllocator;
 
 use super::{Doc, Printer};
 use crate::Span;
-use crate::ast::{Node, PatternId, Stored, Term, TermId};
+use crate::ast::{Id, PatternId, Stored, Term, TermId};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Written<'a> {
     pub(crate) text: &'a str,
     pub(crate) comments: &'a [Span],
 }
-
-type Id<T> = la_arena::Idx<Node<T>>;
 
 impl<'a> Printer<'a> {
     /// A possible line break between two nodes. Any comments between them go here, and force the

@@ -42,7 +42,7 @@ fn lists(words: &str, name: &str) -> bool {
 impl Lexicon {
     /// The name with each illegal character respelled, for instance as `u` and its code in hex.
     fn wish(&self, space: Space, name: &SmolStr, dialect: Dialect) -> SmolStr {
-        let written = as_written(name, dialect);
+        let written = graded_syntax::spelled_out(&as_written(name, dialect));
         let spell = |(place, letter): (usize, char)| match letter {
             _ if (self.allows)(letter, place == 0) => letter.to_string(),
             _ if place == 0 && space != Space::Value => format!("U{:x}", letter as u32),

@@ -168,7 +168,10 @@ pub(crate) struct InferArguments {
     /// Files, folders, or `-` for standard input [default: the current folder]
     #[arg(value_name = "PATH")]
     pub(crate) paths: Vec<PathBuf>,
-    /// Also write the signatures into the files
+    /// Instead, list how often each argument is used, and the grades that could be tighter
+    #[arg(long)]
+    pub(crate) tighten: bool,
+    /// Also write the signatures, or the tighter grades, into the files
     #[arg(long)]
     pub(crate) write: bool,
 }

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use graded_syntax::Dialect;
 
-use crate::folders::Listing;
+use crate::folders::{self, Listing};
 use crate::{Session, modules};
 
 /// Above the compiler's limit, so that it reports a larger file, and an endless stream ends.
@@ -125,13 +125,29 @@ pub(crate) fn read(path: &Path) -> io::Result<Vec<u8>> {
     Ok(contents)
 }
 
+/// Beside sources of other languages, a Haskell file may be a tool's, or the output of one of them. So there it
+/// counts only if it names `LinearTypes`, and no other source has its name.
+fn drop_bystanders(sources: &mut Vec<PathBuf>) {
+    let is_haskell = |path: &Path| folders::dialect_of(path) == Some(Dialect::Haskell);
+    let others =
+        sources.iter().filter(|own| !is_haskell(own)).map(|own| folders::with_ending(own, "hs"));
+    let outputs: HashSet<PathBuf> = others.collect();
+    let is_linear = |path: &Path| {
+        read(path).is_ok_and(|own| String::from_utf8_lossy(&own).contains("LinearTypes"))
+    };
+    sources.retain(|own| {
+        outputs.is_empty() || !is_haskell(own) || !outputs.contains(own) && is_linear(own)
+    });
+}
+
 /// Each source below a folder, with its path from there.
 fn walk(
     session: &mut Session<'_>,
     folder: &Path,
     skipped: Option<&Path>,
 ) -> Vec<(PathBuf, PathBuf)> {
-    let Listing { sources, unreadable } = session.observed.list(folder, skipped);
+    let Listing { mut sources, unreadable } = session.observed.list(folder, skipped);
+    drop_bystanders(&mut sources);
     for (path, error) in &unreadable {
         session.observed.note(path);
         session.reporter.cannot("read", path, error);

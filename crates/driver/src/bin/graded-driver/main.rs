@@ -15,6 +15,7 @@ mod progress;
 mod reference;
 mod repl;
 mod reporter;
+mod tightening;
 mod turns;
 mod watch;
 
@@ -72,6 +73,7 @@ fn main() -> ExitCode {
         Command::Build(own) => building::build(&mut session, &own),
         Command::Run(own) => evaluation::run(&mut session, &own),
         Command::Verify(own) => evaluation::verify(&mut session, &own),
+        Command::Infer(own) if own.tighten => tightening::tighten(&mut session, &own),
         Command::Infer(own) => commands::infer(&mut session, &own),
         Command::Fmt(own) => commands::format(&mut session, &own),
         Command::Repl(own) => repl::repl(&mut session, &own),

@@ -44,14 +44,14 @@ const HASKELL: [(&[&str], &str); 9] = [
     (&["Double", "Rational"], "fractions have the type `Float`"),
     (&["show"], "there are no classes; write `showInt` or `showFloat`"),
     (&["fromIntegral"], "there are no classes; write `toFloat`"),
-    (&["otherwise"], "guards are not supported: write `if c then t else u`"),
+    (&["otherwise"], "`otherwise` stands only as the last guard; write `True`"),
     (
         &["undefined", "error"],
         "a hole, such as `?todo`, stands for a term that is still to be written",
     ),
     (
         &["IO", "print", "putStrLn", "putStr", "return", "pure"],
-        "there is no input or output; `run` prints the value of `main`",
+        "`run` prints the value of `main`; for input and output, add `extension Effects`",
     ),
 ];
 

@@ -18,7 +18,7 @@ use crate::Compiler;
 use crate::commands::check::errors_of;
 use crate::db::{Db, SourceFile};
 use crate::diagnostics::Located;
-use crate::modules::graph::{direct_imports, files_of, header};
+use crate::modules::graph::files_of;
 use crate::queries::{self, Definition, items};
 
 /// A larger program, counting its modules, gets no trials: they would delay the diagnostics.
@@ -216,16 +216,7 @@ struct Trials<'db> {
 
 impl<'db> Trials<'db> {
     fn new(db: &'db dyn Db, file: SourceFile) -> Trials<'db> {
-        let scratch = Compiler::with_registry(file.workspace(db).registry(db).clone());
-        for own in files_of(db, file) {
-            let source = own.source(db);
-            scratch.set_source(&source.path, &source.text);
-            for (name, module) in
-                header(db, own).imports.iter().map(|own| &own.module).zip(direct_imports(db, own))
-            {
-                module.map(|module| scratch.link(&source.path, name, &module.source(db).path));
-            }
-        }
+        let scratch = Compiler::copy_of(db, &[file]);
         let definitions = &items(db, file).definitions;
         let sound = (0..definitions.len()).filter(|own| checks(db, definitions[*own])).collect();
         Trials { db, file, scratch, sound }

@@ -11,7 +11,6 @@ use smol_str::SmolStr;
 
 use super::entities::{Con, Value};
 use super::types::{Binder, Ty};
-use crate::GlobalName;
 
 pub type ExprId = Idx<Node<Expr>>;
 pub type PatternId = Idx<Node<Pattern>>;
@@ -28,8 +27,8 @@ pub struct Body {
     pub variables: Arena<Node<SmolStr>>,
     /// The type variables that are written, indexed by [`Ty::Rigid`].
     pub rigids: Vec<Binder>,
-    /// Each type or class that is named.
-    pub mentions: Vec<(Span, GlobalName)>,
+    /// Where a local definition is named in a signature, a fixity or a later equation.
+    pub namings: Vec<(Span, VariableId)>,
 }
 
 #[derive(Debug)]

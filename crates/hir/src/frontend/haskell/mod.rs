@@ -18,6 +18,7 @@ pub mod entities;
 mod infer;
 pub mod link;
 mod lower;
+pub mod occurrences;
 pub mod scope;
 pub mod types;
 pub mod units;
@@ -28,7 +29,6 @@ use graded_syntax::{Diagnostic, Span};
 use smol_str::SmolStr;
 
 pub use infer::Typed;
-pub use lower::dependency_order;
 pub use scope::Environment;
 
 use crate::{Calculus, Features, GlobalName, Language, ModuleId};

@@ -126,7 +126,7 @@ impl<'a> Scope<'a> {
         self.of(name.module).classes.get(&name.text)
     }
 
-    fn declared(&self, module: &Environment, text: &str) -> Option<Value> {
+    pub fn declared(&self, module: &Environment, text: &str) -> Option<Value> {
         module.own.values.get(text).cloned().or_else(|| {
             let name = GlobalName { module: module.module, text: text.into() };
             (!text.starts_with(char::is_uppercase) && self.world.defines(&name))
@@ -273,6 +273,31 @@ impl<'a> Scope<'a> {
                 Err(why.error(&name.text, name.span))
             }
             value => Ok(value),
+        }
+    }
+
+    pub fn scheme_of(
+        &self,
+        Value { name, meaning }: &Value,
+        at: Span,
+    ) -> Result<Ty, Option<Error>> {
+        match meaning {
+            Meaning::Defined => self.world.scheme(name).map_err(|why| why.error(&name.text, at)),
+            Meaning::Constructor(con) => Ok(con.variant().scheme()),
+            Meaning::Field(data) => data.selector(&name.text).ok_or_else(|| {
+                Some(
+                    Error::new(
+                        Code::EscapingVariable,
+                        format!("the type of `{name}` has a hidden variable"),
+                        at,
+                        "",
+                    )
+                    .help("match the constructor instead"),
+                )
+            }),
+            Meaning::Method(class, place) => Ok(class.methods[*place].scheme.clone()),
+            Meaning::Primitive(primitive) => Ok(primitive.1.clone()),
+            Meaning::Unusable(..) => Err(None),
         }
     }
 

@@ -184,7 +184,15 @@ pub fn data_type(data: &DataType, family: Family, spelling: Spelling<'_>) -> Tre
         } else {
             writer.global(Space::Constructor, &GlobalName::new(data.name.module, &variant.name))
         };
-        constructors.push(if is_plain {
+        constructors.push(if is_plain && !variant.labels.is_empty() {
+            let fields = variant.labels.iter().zip(scheme.arguments());
+            ast::Variant::Record(
+                name,
+                fields
+                    .map(|(label, own)| (writer.nodes.add(label.clone()), writer.ty(own)))
+                    .collect(),
+            )
+        } else if is_plain {
             ast::Variant::Listed(name, scheme.arguments().map(|field| writer.ty(field)).collect())
         } else {
             // Patterns name its variables in order, and those that the data type binds come last.

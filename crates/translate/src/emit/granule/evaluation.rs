@@ -5,11 +5,11 @@
 use std::collections::BTreeSet;
 
 use graded_hir::core::{Core, Term, TermId};
-use graded_hir::frontend::haskell::dependency_order;
 use graded_hir::outline::EntryKind;
 use graded_hir::types::resources::operations::Operation;
 use graded_hir::{Anchor, Error, GlobalName};
 use graded_syntax::Code;
+use graded_syntax::dependency_order;
 use rustc_hash::FxHashMap;
 
 use crate::emit::selection::Selection;

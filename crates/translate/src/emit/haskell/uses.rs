@@ -127,6 +127,7 @@ impl Instance {
             other => other.instances().is_some_and(|own| own.grades.iter().any(is_mixed)),
         };
         (1..=MAX_OPEN).contains(&count)
+            && !(0..count).any(|own| is_an_index(&signature.scheme, own))
             && valid().count() == 1 << count
             && !core.locals.values().any(|own| own.mode.grade().is_some_and(is_mixed))
             && !core.terms.values().any(is_mixed_in)

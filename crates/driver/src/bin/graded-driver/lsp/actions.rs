@@ -20,6 +20,9 @@ const TRANSLATE_IDIOMATICALLY: &str = "graded.translateIdiomatically";
 const APPLY_EDIT: &str = "graded.applyEdit";
 pub(super) const COMMANDS: [&str; 3] = [TRANSLATE, TRANSLATE_IDIOMATICALLY, APPLY_EDIT];
 
+/// Tighter grades are tried in a copy of the program, which for a larger document would delay each request.
+const MAX_TIGHTENED: usize = 300_000;
+
 fn touches(range: Range, other: Range) -> bool {
     range.start.line <= other.end.line && other.start.line <= range.end.line
 }
@@ -28,8 +31,9 @@ fn command(title: &str, name: &str, arguments: Vec<Value>) -> lsp::Command {
     lsp::Command::new(title.to_owned(), None, name.to_owned(), Some(arguments))
 }
 
-fn quick_fix(page: &Page, title: String, edit: &Edit) -> lsp::CodeAction {
-    let changes = HashMap::from([(page.uri.clone(), vec![page.edit(edit)])]);
+fn quick_fix(page: &Page, title: String, edits: &[Edit]) -> lsp::CodeAction {
+    let changes =
+        HashMap::from([(page.uri.clone(), edits.iter().map(|own| page.edit(own)).collect())]);
     let edit = lsp::WorkspaceEdit { changes: Some(changes), ..Default::default() };
     lsp::CodeAction {
         title,
@@ -70,13 +74,30 @@ impl Server {
                 grade => format!("Change the grade to `{grade}`"),
             };
             let diagnostics = Some(vec![page.diagnostic(diagnostic)]);
-            actions.push(lsp::CodeAction { diagnostics, ..quick_fix(page, title, fix) });
+            actions.push(lsp::CodeAction {
+                diagnostics,
+                ..quick_fix(page, title, std::slice::from_ref(fix))
+            });
         }
         for signature in inferred.signatures.iter().filter(|own| is_here(Some(&own.item))) {
             let title = format!("Add the signature `{}`", signature.text);
-            actions.push(quick_fix(page, title, &signature.edit));
+            actions.push(quick_fix(page, title, std::slice::from_ref(&signature.edit)));
         }
         if let Some(Symbol { name, .. }) = here.iter().find(|own| own.kind == SymbolKind::Value) {
+            let is_small = compiler.text(&page.name)?.as_str().len() <= MAX_TIGHTENED;
+            let found = is_small.then(|| compiler.tighten(&page.name, Some(name))).transpose()?;
+            if let Some(found) =
+                found.filter(|own| own.parameters.iter().any(|own| own.tighter.is_some()))
+            {
+                let changes = found.parameters.iter().filter_map(|own| {
+                    Some(format!("`{}` for argument {}", own.tighter.as_ref()?, own.number))
+                });
+                let title = format!("Tighten `{name}`: {}", Vec::from_iter(changes).join(", "));
+                actions.push(lsp::CodeAction {
+                    kind: Some(CodeActionKind::RefactorRewrite),
+                    ..quick_fix(page, title, &found.edits)
+                });
+            }
             for (what, own) in
                 [("translation", TRANSLATE), ("idiomatic translation", TRANSLATE_IDIOMATICALLY)]
             {

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use gen_lsp_types::{self as lsp, ErrorCodes, LspErrorCodes, LspRequestMethod as Method};
 use graded_driver::editor::Location;
 use graded_driver::{Error, Position, Range};
+use graded_syntax::Dialect;
 use serde_json::{Value, json};
 
 use super::documents::Documents;
@@ -97,7 +98,14 @@ impl Server {
         Ok(self.documents.compiler.hover(&page.name, position)?.map(|hover| {
             let (signature, notes) = (&hover.signature, &hover.notes);
             let (kind, value) = match self.client.reads_markdown {
-                true => (lsp::MarkupKind::Markdown, format!("```grd\n{signature}\n```\n{notes}")),
+                true => {
+                    let language = if Dialect::of_path(&page.name) == Dialect::Haskell {
+                        "haskell"
+                    } else {
+                        "grd"
+                    };
+                    (lsp::MarkupKind::Markdown, format!("```{language}\n{signature}\n```\n{notes}"))
+                }
                 false => {
                     let notes = notes.replace('`', "").replace("  \n", "\n");
                     (

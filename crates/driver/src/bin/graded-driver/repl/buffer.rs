@@ -112,7 +112,9 @@ impl<'a> Buffer<'a> {
             (None, _) => false,
             (_, None) => true,
             (Some(item), Some(term)) if ends_early(item) || ends_early(term) => {
-                return Ok(Reading::Unfinished { is_term: !ends_early(item) });
+                return Ok(Reading::Unfinished {
+                    is_term: !ends_early(item) || ends_early(term) && !input.contains('='),
+                });
             }
             (Some(item), Some(term)) => {
                 Position { line: start(item).line + 1, column: start(item).column + 1 }

@@ -175,7 +175,8 @@ impl Repl<'_, '_> {
         // Terms are entered in the native syntax, so another language is taken in through that.
         if input.dialect() != Dialect::Native {
             let language = outline::header(&loaded.text, input.dialect()).language;
-            let own = language.map_or(Calculus::LinearPushCore, |own| own.calculus);
+            // A Haskell file has no header that could name another calculus.
+            let own = language.map_or(Calculus::GradedModalCore, |own| own.calculus);
             let build = compiler.emit(&input.name, Target::to(own), Syntax::Grd)?;
             let Some(text) = build.output else {
                 self.session.reporter.diagnostics(&build.diagnostics);

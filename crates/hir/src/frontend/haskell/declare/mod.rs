@@ -20,13 +20,13 @@ pub(super) use modules::may_lack;
 pub use modules::{exports, imported_modules};
 
 use super::entities::{ItemIndex, Meaning, Synonym, TypeMeaning, TypeName, Value};
-use super::lower::dependency_order;
 use super::scope::{Found, Gap, Names, Scope, built_in, tuple_name};
 use super::types::kinds::Kinds;
 use super::types::read::{TypeReader, is_a_variable, refuse};
 use super::types::{Kind, Ty, TyCon};
 use super::{Environment, Error, Unusable, World};
 use crate::{GlobalName, ModuleId};
+use graded_syntax::dependency_order;
 
 /// The items of a module that make up its environment. An instance has only its head.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

@@ -89,10 +89,15 @@ impl Checker<'_> {
             let is_the_librarys =
                 |ty: &Ty| ty.con().is_some_and(|own| own.name.module == scope.world.base());
             self.report(match subject.head() {
-                _ if let Some(unread) = &scope.here.unread => unsupported(
-                    &format!("the instance `{shown}`, which may come from {unread}"),
-                    at,
-                ),
+                // No import has an instance for a mere variable.
+                head if let Some(unread) = &scope.here.unread
+                    && !matches!(head, Ty::Rigid(_)) =>
+                {
+                    unsupported(
+                        &format!("the instance `{shown}`, which may come from {unread}"),
+                        at,
+                    )
+                }
                 _ if scope.searches_too_long(&constraint) => {
                     unsupported(&format!("the instance `{shown}`, whose search does not end"), at)
                 }

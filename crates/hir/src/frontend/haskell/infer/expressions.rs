@@ -153,11 +153,8 @@ impl Checker<'_> {
         self.wanted.push(Wanted { constraint, at, givens: self.givens.clone() });
     }
 
-    fn scheme_of(&mut self, Value { name, meaning }: &Value, at: Span) -> Found<Ty> {
-        match meaning {
-            Meaning::Defined => {
-                self.scope.world.scheme(name).map_err(|why| why.error(&name.text, at))
-            }
+    fn scheme_of(&mut self, value: &Value, at: Span) -> Found<Ty> {
+        match &value.meaning {
             // A linear field takes its argument at any multiplicity, so `map Just` is well typed.
             Meaning::Constructor(con) => {
                 let variant = con.variant();
@@ -171,20 +168,7 @@ impl Checker<'_> {
                 });
                 Ok(Ty::forall(variant.binders.clone(), variant.context.clone(), body))
             }
-            Meaning::Field(data) => data.selector(&name.text).ok_or_else(|| {
-                Some(
-                    Error::new(
-                        Code::EscapingVariable,
-                        format!("the type of `{name}` has a hidden variable"),
-                        at,
-                        "",
-                    )
-                    .help("match the constructor instead"),
-                )
-            }),
-            Meaning::Method(class, place) => Ok(class.methods[*place].scheme.clone()),
-            Meaning::Primitive(primitive) => Ok(primitive.1.clone()),
-            Meaning::Unusable(..) => Err(None),
+            _ => self.scope.scheme_of(value, at),
         }
     }
 

@@ -8,49 +8,9 @@ use smol_str::{SmolStr, format_smolstr};
 use crate::frontend::haskell::types::Ty;
 use crate::{GlobalName, Space};
 
-const OPERATORS: [(&str, &str); 20] = [
-    ("==", "equal"),
-    ("/=", "notEqual"),
-    ("<", "less"),
-    ("<=", "atMost"),
-    (">", "greater"),
-    (">=", "atLeast"),
-    ("&&", "both"),
-    ("||", "either"),
-    ("++", "append"),
-    ("<>", "combine"),
-    (".", "compose"),
-    ("!!", "element"),
-    (">>=", "bind"),
-    (">>", "andThen"),
-    ("<$>", "mapOver"),
-    ("<*>", "applyOver"),
-    ("*", "times"),
-    ("/", "divide"),
-    ("^", "power"),
-    ("$", "apply"),
-];
-
-fn symbol_name(symbol: char) -> String {
-    const NAMES: &str = "!Bang #Hash $Dollar %Percent &Amp *Star +Plus .Dot /Slash <Less =Equal \
-                         >Greater ?Query @At \\Backslash ^Caret |Bar ~Tilde :Colon -Minus";
-    NAMES
-        .split(' ')
-        .find_map(|own| own.strip_prefix(symbol))
-        .map_or_else(|| format!("U{:X}", u32::from(symbol)), str::to_owned)
-}
-
 /// A name that is valid natively: `<+>` becomes `lessPlusGreater`, and `div` becomes `div'`.
 pub fn core_name(name: &str) -> SmolStr {
-    if !is_operator(name) {
-        return internal(name);
-    }
-    let words = String::from_iter(name.chars().map(symbol_name));
-    match OPERATORS.iter().find(|(own, _)| *own == name) {
-        Some((_, word)) => SmolStr::new_static(word),
-        None if name.starts_with(':') => words.into(),
-        None => format_smolstr!("{}{}", words[..1].to_ascii_lowercase(), &words[1..]),
-    }
+    if is_operator(name) { graded_syntax::operator_word(name) } else { internal(name) }
 }
 
 /// The names of the type constructors in a type, which tell a copy from its original.

@@ -2,9 +2,7 @@
 
 use graded_syntax::haskell::ast::{self, Declaration, Equation, Name, Piece, Tree};
 use graded_syntax::haskell::{Extensions, unsupported};
-use graded_syntax::{Code, Span};
-use petgraph::algo::kosaraju_scc;
-use petgraph::graph::{DiGraph, NodeIndex};
+use graded_syntax::{Code, Span, dependency_order};
 use rustc_hash::FxHashMap;
 
 use super::Lowerer;
@@ -14,26 +12,6 @@ use crate::frontend::haskell::body::{
 };
 use crate::frontend::haskell::types::Ty;
 use crate::lower::suggest::counted;
-
-/// Groups things that need each other, and puts each group after those that it needs.
-pub fn dependency_order(needs: &[Vec<usize>]) -> Vec<Vec<usize>> {
-    if needs.iter().enumerate().all(|(place, own)| own.iter().all(|needed| *needed <= place)) {
-        return (0..needs.len()).map(|own| vec![own]).collect();
-    }
-    let mut graph = DiGraph::<(), (), usize>::default();
-    needs.iter().for_each(|_| _ = graph.add_node(()));
-    graph.extend_with_edges(
-        needs
-            .iter()
-            .enumerate()
-            .flat_map(|(place, own)| own.iter().map(move |needed| (place, *needed))),
-    );
-    let sorted = |mut group: Vec<NodeIndex<usize>>| {
-        group.sort_unstable();
-        group.into_iter().map(NodeIndex::index).collect()
-    };
-    kosaraju_scc(&graph).into_iter().map(sorted).collect()
-}
 
 /// One parameter on the left side of an equation.
 enum Parameter<'a> {
@@ -150,6 +128,7 @@ impl Lowerer<'_> {
                 (Some(name), Some(Local::Function(last, all)))
                     if self.body.variables[*last].kind == name.text =>
                 {
+                    self.body.namings.push((name.span, *last));
                     all.push(equation)
                 }
                 (Some(name), _) => locals.push(Local::Function(self.bind(name), vec![equation])),
@@ -173,6 +152,7 @@ impl Lowerer<'_> {
                 continue;
             };
             for name in names {
+                self.body.namings.extend(self.local(&name.text).map(|own| (name.span, own)));
                 match (
                     self.local(&name.text)
                         .filter(|own| own.into_raw().into_u32() as usize >= first),

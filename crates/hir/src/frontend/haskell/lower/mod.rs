@@ -14,7 +14,6 @@ use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
 pub(super) use bindings::defined_name;
-pub use bindings::dependency_order;
 
 use super::Error;
 use super::body::{Body, Clause, End, Expr, ExprId, PatternId, RightSide, Signature, VariableId};
@@ -65,10 +64,9 @@ impl<'a> Lowerer<'a> {
 
     pub(super) fn take_body(&mut self) -> Body {
         let rigids = self.types.binders(&Vec::from_iter(0..self.types.rigids.len() as u32));
-        let mentions = std::mem::take(&mut self.types.mentions);
+
         Body {
             rigids: rigids.into_iter().map(|(_, own)| own).collect(),
-            mentions,
             ..std::mem::take(&mut self.body)
         }
     }

@@ -7,7 +7,6 @@ use smol_str::SmolStr;
 
 use super::kinds::Kinds;
 use super::{Binder, Kind, Ty, TyCon};
-use crate::GlobalName;
 use crate::frontend::haskell::Error;
 use crate::frontend::haskell::entities::{Con, Meaning, Synonym, TypeMeaning};
 use crate::frontend::haskell::scope::{Found, Scope, tuple_name};
@@ -23,8 +22,6 @@ pub(crate) struct TypeReader<'a> {
     pub(crate) rigids: Vec<Binder>,
     /// The rigid variables that can be named, innermost last.
     pub(crate) visible: Vec<u32>,
-    /// Each type or class that was named, for an editor.
-    pub(crate) mentions: Vec<(Span, GlobalName)>,
 }
 
 /// A signature, with the variables of its outermost `forall` left in the open.
@@ -50,14 +47,7 @@ pub(crate) fn is_a_variable(name: &Name) -> bool {
 
 impl<'a> TypeReader<'a> {
     pub(crate) fn new(scope: Scope<'a>, tree: &'a Tree) -> Self {
-        TypeReader {
-            scope,
-            tree,
-            kinds: Kinds::default(),
-            rigids: Vec::new(),
-            visible: Vec::new(),
-            mentions: Vec::new(),
-        }
+        TypeReader { scope, tree, kinds: Kinds::default(), rigids: Vec::new(), visible: Vec::new() }
     }
 
     pub(crate) fn span(&self, id: TypeId) -> Span {
@@ -393,7 +383,7 @@ impl<'a> TypeReader<'a> {
                     .and_then(|head| self.apply(head, arguments));
             }
         };
-        self.mentions.push((name.span, found.name));
+
         match found.meaning.map_err(|why| why.error(&name.text, name.span))? {
             TypeMeaning::Synonym(synonym) => self.expanded(name, &synonym, arguments),
             TypeMeaning::Con(con) => {

@@ -21,7 +21,6 @@ use super::scope::{Found, Scope};
 use super::types::Ty;
 use super::types::read::TypeReader;
 use super::{Error, Typed};
-use crate::GlobalName;
 
 /// The result for one unit.
 #[derive(Debug)]
@@ -69,16 +68,6 @@ pub fn signature(scope: Scope<'_>, text: &str) -> Result<Stated, Option<Error>> 
     let mut reader = TypeReader::new(scope, &tree);
     let opened = reader.open(ty, true)?;
     Ok(Stated { scheme: reader.close(&opened), is_scoped: opened.is_scoped, is_restricted: false })
-}
-
-/// The types and classes that an item names outside its equations, for an editor.
-pub fn mentions(scope: Scope<'_>, tree: &Tree) -> Vec<(Span, GlobalName)> {
-    use graded_syntax::haskell::ast::Type;
-    let names = tree
-        .types
-        .values()
-        .filter_map(|own| if let Type::Name(name) = &own.kind { Some(name) } else { None });
-    names.filter_map(|name| Some((name.span, scope.type_name(name).ok()?.name))).collect()
 }
 
 /// The first `scoped` binders of the scheme can be named in the body.
