@@ -6,7 +6,12 @@
 mod exercise;
 
 libfuzzer_sys::fuzz_target!(|contents: &[u8]| {
-    // Only a native file has a `calculus` line.
-    let is_native = contents.windows(8).any(|word| word == b"calculus");
-    exercise::exercise(if is_native { "fuzzed.grd" } else { "fuzzed.gr" }, contents);
+    // Only a native file has a `calculus` line, and only Haskell has `::`.
+    let has = |word: &[u8]| contents.windows(word.len()).any(|own| own == word);
+    let path = match () {
+        _ if has(b"calculus") => "fuzzed.grd",
+        _ if has(b"::") => "fuzzed.hs",
+        _ => "fuzzed.gr",
+    };
+    exercise::exercise(path, contents);
 });

@@ -30,6 +30,11 @@ pub(crate) fn exercise(path: &str, contents: &[u8]) -> bool {
     if is_accepted {
         let completed = compiler.infer(path).unwrap().apply(contents);
         assert!(completed == contents || errors_in(path, completed).is_empty(), "`infer` broke it");
+        let tightened = apply_edits(contents, &compiler.tighten(path, None).unwrap().edits);
+        assert!(
+            tightened == contents || errors_in(path, tightened).is_empty(),
+            "`--tighten` broke it"
+        );
         translate(&compiler, path);
         evaluate(&compiler, path);
     }
@@ -41,6 +46,7 @@ pub(crate) fn exercise(path: &str, contents: &[u8]) -> bool {
 fn browse(compiler: &Compiler, path: &str, seed: usize) {
     let (start, end) = (Position { line: 1, column: 1 }, Position { line: usize::MAX, column: 1 });
     compiler.hints(path, Range { start, end }).unwrap();
+    compiler.highlights(path, Range { start, end }).unwrap();
     for item in compiler.symbols(path).unwrap().iter().filter_map(|own| own.body).take(3) {
         let position = Position { column: 1 + seed % item.end.column, ..item.end };
         compiler.hover(path, position).unwrap();

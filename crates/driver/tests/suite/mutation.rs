@@ -1,14 +1,14 @@
-//! Seeded mutations of real programs. `SAMPLES` makes a longer run.
+//! Seeded mutations of real programs. `SAMPLES` makes a longer run, and `SEED` another.
 
 use std::panic::catch_unwind;
 
 use fastrand::Rng;
 
 use crate::exercise::exercise;
-use crate::support::{root, sources};
+use crate::support::{root, sources, sources_ending};
 
 const PIECES: &str = "( ) [ ] { } {- -} -- \\ /\\ -> -o % @ _ ?h 0 1 2 Inf Many 0..1 * + , ; : = . \
-    let in case of if then else forall data type assume inj1 pushSum \" ' λ 😀 \u{301} \n \t \r \0";
+    let in where | :: <- <+> $ ` ~ ! => class instance case of if then else forall data type assume inj1 pushSum \" ' λ 😀 \u{301} \n \t \r \0";
 
 /// Words, and the single characters between them.
 fn pieces(text: &str) -> Vec<&str> {
@@ -55,7 +55,18 @@ fn no_mutation_breaks_the_compiler() {
         .collect();
     assert!(granule.len() > 10);
     seeds.extend(granule);
-    let (mut rng, mut accepted) = (Rng::with_seed(2026), 0);
+    let haskell = ["examples/haskell", "test_data/read", "crates/driver/tests/haskell"]
+        .into_iter()
+        .flat_map(|own| sources_ending(own, "hs"));
+    seeds.extend(haskell.map(|(_, text)| ("Mutated.hs", text)));
+    let notation = sources("crates/driver/tests/extensions")
+        .into_iter()
+        .filter(|(path, _)| path.to_string_lossy().contains("notation"));
+    seeds.extend(notation.map(|(_, text)| ("mutated.grd", text)));
+    // `ENDING` keeps to one language.
+    seeds.retain(|(path, _)| path.ends_with(&std::env::var("ENDING").unwrap_or_default()));
+    let (mut rng, mut accepted) =
+        (Rng::with_seed(std::env::var("SEED").map_or(2026, |own| own.parse().unwrap())), 0);
     for (path, seed) in seeds.iter().cycle().take(samples) {
         let text = mutated(seed, &mut rng);
         let outcome = catch_unwind(|| exercise(path, text.as_bytes()));

@@ -93,7 +93,10 @@ fn census(text: &str) -> (Vec<&str>, Vec<&str>, usize) {
         (graded_syntax::separate_comments(text), graded_syntax::token_spans(text));
     let mut comments: Vec<&str> = comments.iter().map(|own| text[own.range()].trim()).collect();
     comments.sort_unstable();
-    let imports = text.lines().filter(|line| line.starts_with("import ")).map(str::trim);
+    let imports = text
+        .lines()
+        .filter(|line| line.starts_with("import ") && !line.ends_with("Support"))
+        .map(str::trim);
     (comments, imports.collect(), tokens.len())
 }
 

@@ -235,3 +235,18 @@ f : forall {r : Grade}. T Int [r] -o Int\nf [C order] = if \"😀\" == \"\" then
         line,
     ));
 }
+
+#[test]
+fn a_haskell_file_is_checked_and_its_arrows_can_be_tightened() {
+    let mut client = Client::start(modern());
+    client.open("A.hs", "same :: a -> a\nsame x = x\nwrong = nothing\n");
+    client.shows("A.hs", &["unknown-name"]);
+    let actions = client.about_file(
+        "A.hs",
+        "codeAction",
+        json!({"range": span(0, 0, 1), "context": {"diagnostics": []}}),
+    );
+    assert_eq!(actions[0]["title"], "Tighten `same`: `%1` for argument 1");
+    let edits = &actions[0]["edit"]["changes"][client.uri("A.hs")];
+    assert_eq!(field(edits, "newText"), json!(["{-# LANGUAGE LinearTypes #-}\n", "%1 "]));
+}

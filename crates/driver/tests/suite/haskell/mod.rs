@@ -1,0 +1,201 @@
+//! Reading Linear Haskell.
+
+mod corpora;
+mod editor;
+mod generated;
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use graded_driver::Compiler;
+
+use crate::command_line::{GOOD, Project};
+use crate::gr::Gr;
+use crate::support::{assert_verdicts_of, root, sources_ending};
+
+/// Each program with what it prints.
+fn programs() -> Vec<(PathBuf, String)> {
+    let all = ["examples/haskell", "crates/driver/tests/haskell"]
+        .map(|own| sources_ending(own, "stdout"))
+        .concat();
+    all.into_iter().map(|(path, printed)| (path.with_extension("hs"), printed)).collect()
+}
+
+fn examples() -> impl Iterator<Item = (PathBuf, String)> {
+    programs().into_iter().filter(|(path, _)| path.starts_with(root().join("examples")))
+}
+
+#[track_caller]
+fn output(project: &Project, arguments: &str, file: &Path) -> String {
+    let output = project.command(arguments).arg(file).output().unwrap();
+    assert!(output.status.success(), "{file:?}: {}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8(output.stdout).unwrap()
+}
+
+/// Writes the translation of a file beside it, under this name.
+fn written(project: &Project, file: &Path, language: &str, name: &str) -> PathBuf {
+    project
+        .write(name, &output(project, &format!("build --idiomatic --emit {language} -o -"), file));
+    project.0.path().join(name)
+}
+
+/// Granule's `main` is an action, whose result is printed too.
+fn without_unit(printed: &str) -> &str {
+    printed.trim_end().trim_end_matches("()").trim_end()
+}
+
+#[track_caller]
+fn runghc(file: &Path) -> String {
+    let output = Command::new("runghc").arg(file).output().unwrap();
+    assert!(output.status.success(), "{file:?}: {}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8(output.stdout).unwrap()
+}
+
+#[test]
+fn each_wrong_definition_is_rejected_for_its_reason() {
+    let text =
+        std::fs::read_to_string(root().join("crates/driver/tests/haskell/Verdicts.hs")).unwrap();
+    assert_verdicts_of("Verdicts.hs", &text);
+}
+
+#[test]
+fn the_library_checks() {
+    let (compiler, library) = (Compiler::new(), root().join("crates/driver/library/haskell"));
+    for (path, _) in sources_ending("crates/driver/library/haskell", "hs") {
+        let path = format!("<library>/{}", path.strip_prefix(&library).unwrap().display());
+        assert_eq!(compiler.check(&path).unwrap(), [], "{path}");
+    }
+}
+
+#[test]
+fn each_program_prints_what_ghc_printed() {
+    let project = Project::new(&[]);
+    for (path, printed) in programs() {
+        assert_eq!(output(&project, "run", &path), printed, "{path:?}");
+    }
+}
+
+#[test]
+fn each_example_crosses_to_granule_and_back() {
+    let project = Project::new(&[]);
+    for (path, printed) in examples() {
+        let there = written(&project, &path, "granule", "There.gr");
+        let back = written(&project, &there, "haskell", "Back.hs");
+        for file in [there, back] {
+            assert_eq!(
+                without_unit(&output(&project, "run", &file)),
+                printed.trim_end(),
+                "{path:?}, {file:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn what_the_haskell_writer_writes_is_read() {
+    let (project, mut read) = (Project::new(&[]), 0);
+    for (path, _) in ["examples", "crates/driver/tests/extensions"]
+        .map(|own| sources_ending(own, "grd"))
+        .concat()
+    {
+        let written =
+            project.command("build --idiomatic --emit haskell -o -").arg(&path).output().unwrap();
+        if written.status.success() {
+            project.write("Out.hs", &String::from_utf8(written.stdout).unwrap());
+            let checked = project.run("check Out.hs");
+            assert_eq!(checked.status, 0, "{path:?}: {}", checked.err);
+            read += 1;
+        }
+    }
+    assert!(read >= 10, "{read}");
+}
+
+#[test]
+#[ignore = "needs ghc"]
+fn ghc_prints_the_same_for_each_program_and_its_round_trip() {
+    let project = Project::new(&[]);
+    for (path, printed) in programs() {
+        assert_eq!(runghc(&path), printed, "{path:?}");
+    }
+    for (path, printed) in examples() {
+        let back = written(
+            &project,
+            &written(&project, &path, "granule", "There.gr"),
+            "haskell",
+            "Back.hs",
+        );
+        assert_eq!(without_unit(&runghc(&back)), printed.trim_end(), "{path:?}");
+    }
+}
+
+#[test]
+#[ignore = "needs gr"]
+fn gr_prints_the_same_for_each_example() {
+    let (Some(gr), project) = (Gr::find(), Project::new(&[])) else { return };
+    for (path, printed) in examples() {
+        let ran = gr.run(&written(&project, &path, "granule", "There.gr"), project.0.path());
+        assert_eq!(without_unit(&ran.unwrap().unwrap()), printed.trim(), "{path:?}");
+    }
+}
+
+#[test]
+fn an_edit_checks_only_what_it_affects() {
+    let text = "{-# LANGUAGE LinearTypes #-}\nmodule M where\nf :: a %1 -> a\nf x = x\ng :: a %1 -> a\ng x = f x\nh :: Int\nh = 1\n";
+    let compiler = Compiler::new();
+    let checked = |text: &str| {
+        let before = compiler.work().checked;
+        compiler.set_source("M.hs", text);
+        (compiler.check("M.hs").unwrap().len(), compiler.work().checked - before)
+    };
+    checked(text);
+    let body = text.replace("f x = x", "f y = y");
+    assert_eq!(checked(&body), (0, 1));
+    assert_eq!(checked(&body.replace("h ::", "-- A comment.\nh ::")), (0, 0));
+    assert_eq!(checked(&body.replace("f :: a %1 ->", "f :: a ->")), (1, 2));
+}
+
+#[test]
+fn modules_are_found_and_their_exports_respected() {
+    let stack = "module Data.Stack (Stack, push, empty) where\nnewtype Stack a = Stack [a] deriving Show\nempty = Stack []\npush x (Stack xs) = Stack (x : xs)\n";
+    let main = "import qualified Data.Stack as S\nmain = print (S.push 1 S.empty)\n";
+    let project = Project::new(&[
+        ("Data/Stack.hs", stack),
+        ("Main.hs", main),
+        ("Peek.hs", "import Data.Stack\ntop (Stack xs) = xs\n"),
+    ]);
+    assert_eq!(project.run("run Main.hs").out, "Stack [1]\n");
+    assert_eq!(project.run("check Peek.hs --format json").objects()[0]["code"], "unknown-name");
+}
+
+#[test]
+fn beside_other_sources_only_linear_haskell_is_taken_from_a_folder() {
+    let (plain, linear) = ("x = nothing\n", "{-# LANGUAGE LinearTypes #-}\nx = nothing\n");
+    let files = |project: Project| {
+        Vec::from_iter(
+            project.run("check --format json").objects().iter().map(|own| own["file"].clone()),
+        )
+    };
+    assert_eq!(files(Project::new(&[("Setup.hs", plain)])), ["Setup.hs"]);
+    assert_eq!(
+        files(Project::new(&[
+            ("a.grd", GOOD),
+            ("a.hs", linear),
+            ("Setup.hs", plain),
+            ("B.hs", linear)
+        ])),
+        ["B.hs"]
+    );
+}
+
+#[test]
+fn the_other_commands_take_a_haskell_file() {
+    let text = "{-# LANGUAGE LinearTypes #-}\nswap :: (a, b) %1 -> (b, a)\nswap (a, b) = (b, a)\n\n\n\ntwice f = f . f\n";
+    let project = Project::new(&[("A.hs", text)]);
+    assert_eq!(project.run("infer A.hs").out, "twice :: (a -> a) -> a -> a\n");
+    assert_eq!(
+        (project.run("fmt A.hs").status, project.read("A.hs").unwrap()),
+        (0, text.to_owned())
+    );
+    assert_eq!(project.run("verify A.hs").status, 0);
+    assert_eq!(project.feed("repl A.hs", "swap (1, 'a')\n").out, "('a', 1)\n");
+}
