@@ -1,4 +1,5 @@
 // @ts-check
+const { workspace } = require("vscode");
 const { LanguageClient } = require("vscode-languageclient/node");
 
 /**
@@ -8,7 +9,10 @@ const { LanguageClient } = require("vscode-languageclient/node");
  */
 exports.activate = (context) => {
   const server = { command: "graded-driver", args: ["lsp"] };
-  const client = new LanguageClient("graded-driver", server, { documentSelector: ["grd"] });
+  // Most Haskell projects have a server of their own, so this one is asked for.
+  const readsHaskell = workspace.getConfiguration("graded-driver").get("haskell");
+  const documentSelector = readsHaskell ? ["grd", { scheme: "file", pattern: "**/*.hs" }] : ["grd"];
+  const client = new LanguageClient("graded-driver", server, { documentSelector });
   context.subscriptions.push(client);
   return client.start();
 };
