@@ -98,20 +98,22 @@ pub(crate) fn against_ghc() -> Outcome<()> {
     let program = generate::program(10_000, 1);
     write("Bench.hs", &program.haskell)?;
     write("bench.grd", &program.graded)?;
-    let mut rounds: Vec<[Cost; 3]> = Vec::new();
+    let mut rounds: Vec<[Cost; 4]> = Vec::new();
     for _ in 0..RUNS {
-        let ghc = command("ghc", "-fno-code -XLinearTypes Bench.hs")?;
+        let ghc = command("ghc", "-fno-code Bench.hs")?;
         // After a pause a virtual machine must fetch huge pages again, which shows in a short run.
         let [ghc, first] = costs([ghc, driver("check bench.grd")?], 1)?;
-        let [later] = costs([driver("check bench.grd")?], 3 * RUNS)?;
-        rounds.push([ghc, first, later]);
+        let [later, same] =
+            costs([driver("check bench.grd")?, driver("check Bench.hs")?], 3 * RUNS)?;
+        rounds.push([ghc, first, later, same]);
     }
     table(&["10,000 definitions", "GHC", "`check`", "ratio", "least", "most"]);
     let times =
         |run: usize| rounds.iter().map(move |own| [own[0], own[run]].map(|own| own.milliseconds));
     compare("time, in ms", times(2).collect());
     compare("time of the first `check` after a pause", times(1).collect());
-    let memory = rounds.iter().map(|[ghc, _, later]| [ghc.megabytes, later.megabytes]);
+    compare("time of `check` on GHC's own `.hs` file", times(3).collect());
+    let memory = rounds.iter().map(|[ghc, _, later, _]| [ghc.megabytes, later.megabytes]);
     compare("memory, in MB", memory.collect());
     Ok(())
 }

@@ -15,7 +15,7 @@ semiring Linearity
 ";
 
 // GHC 9.0 has no linear `let` or `case`, so each elimination goes through `\case`.
-const HASKELL_PRELUDE: &str = r"{-# LANGUAGE GADTs, LambdaCase #-}
+const HASKELL_PRELUDE: &str = r"{-# LANGUAGE GADTs, LambdaCase, LinearTypes #-}
 module Bench where
 data A
 data B
