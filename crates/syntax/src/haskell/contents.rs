@@ -78,6 +78,13 @@ pub fn contents(text: &str) -> Contents {
     Contents { extensions, items }
 }
 
+/// The name in a file's `module` line.
+pub fn module_name(text: &str) -> Option<&str> {
+    let mut tokens = Lexer::new(text, Extensions::default()).without_comments();
+    tokens.next().filter(|(token, _)| *token == Token::Module)?;
+    Some(&text[tokens.next()?.1.range()])
+}
+
 /// An item starts at each line of code that is indented no more than the first.
 fn split(text: &str, mut position: usize) -> Vec<Span> {
     let (mut spans, mut column) = (Vec::<Span>::new(), None);

@@ -13,7 +13,7 @@ mod lexer;
 mod offside;
 mod parse;
 
-pub use contents::{Contents, Item, ItemKind, contents};
+pub use contents::{Contents, Item, ItemKind, contents, module_name};
 pub use dump::{dump_nodes, variant_name};
 pub use extensions::Extensions;
 pub use lexer::{Lexer, Token, is_operator};

@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use graded_driver::Compiler;
+use graded_syntax::{Dialect, haskell};
 
 use crate::Session;
 
@@ -55,7 +56,7 @@ pub(crate) fn find(
         let relative = PathBuf::from(module.replace('.', "/")).with_extension(dialect.extension());
         for path in folders(importer, includes)
             .map(|folder| folder.join(&relative))
-            .filter(|path| exists(path))
+            .filter(|path| exists(path) && !is_another_module(path, *dialect, module))
         {
             // A file may have the name of a module that it imports, so it is itself the last choice.
             if importer.canonical.is_none() || path.canonicalize().ok() != importer.canonical {
@@ -65,6 +66,14 @@ pub(crate) fn find(
         }
     }
     itself
+}
+
+/// Seen from inside `A/`, the file of `A.Prelude` is where `Prelude` would be. Only Haskell files state their names.
+fn is_another_module(path: &Path, dialect: Dialect, module: &str) -> bool {
+    let is_named_otherwise = |bytes: Vec<u8>| {
+        haskell::module_name(&String::from_utf8_lossy(&bytes)).is_some_and(|own| own != module)
+    };
+    dialect == Dialect::Haskell && inputs::read(path).is_ok_and(is_named_otherwise)
 }
 
 /// The root, the included folders, and then the folders around the importer, from the nearest.

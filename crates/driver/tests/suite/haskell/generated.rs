@@ -1,6 +1,6 @@
 //! Random definitions that are well typed but for their multiplicities. Most are built to be linear, and some then
 //! have a variable dropped, copied or misplaced. They keep to the rules that GHC 9.0 shares with later versions, so
-//! no linear variable is bound by a `let` or matched by a `case`.
+//! no linear variable is bound by a `let` or matched by a `case`, and a record pattern names all its fields.
 
 use std::collections::BTreeSet;
 use std::process::Command;
@@ -66,7 +66,7 @@ impl Generator {
             9..11 => {
                 format!("(R {{ right = {}, left = {} }})", self.pattern(bound), self.pattern(bound))
             }
-            11 => format!("(R {{ left = {} }})", self.pattern(bound)),
+            11 => format!("(R {{ left = {}, right = _ }})", self.pattern(bound)),
             12 => "Z".to_owned(),
             choice => {
                 bound.push(name.clone());

@@ -168,6 +168,18 @@ fn modules_are_found_and_their_exports_respected() {
 }
 
 #[test]
+fn a_file_is_not_taken_for_a_module_of_another_name() {
+    let project = Project::new(&[
+        ("A/Prelude.hs", "module A.Prelude where\none = 1 :: Int\n"),
+        (
+            "A/B.hs",
+            "module A.B where\nimport A.Prelude\nimport Unknown (show)\nmain = putStr (show one)\n",
+        ),
+    ]);
+    assert_eq!(project.run("run A/B.hs").out, "1");
+}
+
+#[test]
 fn beside_other_sources_only_linear_haskell_is_taken_from_a_folder() {
     let (plain, linear) = ("x = nothing\n", "{-# LANGUAGE LinearTypes #-}\nx = nothing\n");
     let files = |project: Project| {

@@ -189,6 +189,11 @@ impl<'a> Scope<'a> {
             is_own.then(|| declared(self.here, bare)).flatten().map(|own| (own, &self.here.name));
         for import in self.imports(qualifier) {
             match (table(&import.names).get(bare), &found) {
+                // What comes from a module that is not read may be the very thing that another offers.
+                (Some(other), Some(_)) if identity(other).module == ModuleId::BUILT_IN => {}
+                (Some(other), Some((first, _))) if identity(first).module == ModuleId::BUILT_IN => {
+                    found = Some((other.clone(), &import.module))
+                }
                 (Some(other), Some((first, from))) if identity(other) != identity(first) => {
                     let message = format!(
                         "`{bare}` may be the one of `{from}` or the one of `{}`",
