@@ -200,7 +200,7 @@ impl Dump<'_> {
                     }
                 });
             }
-            Term::Literal(_) | Term::Constructor(_) => self.leaf(&print::term(nodes, term)),
+            Term::Literal(_) | Term::Constructor(_) => self.leaf(&print::term(nodes, term, false)),
             Term::Binary(operator, left, right) => {
                 self.terms(&format!("Operator {}", operator.symbol()), &[left, right])
             }

@@ -120,6 +120,29 @@ main = ([dup ()], (\y z -> (y, z)) ())";
 }
 
 #[test]
+fn an_audit_that_is_exponential_by_name_shares_and_counts_the_same_uses() {
+    let rows = |levels: u32| {
+        let text = format!(
+            "calculus GradedModalCore\ndouble : Int %2 -> Int\ndouble x = x + x
+top : Int %{} -> Int\ntop leaf = {}leaf{}\nmain = top 1",
+            1u64 << levels,
+            "double (".repeat(levels as usize),
+            ")".repeat(levels as usize)
+        );
+        let run = run(&text, |options| options.audit = true);
+        assert_eq!((run.value, run.diagnostics), (Some((1u64 << levels).to_string()), Vec::new()));
+        let row =
+            |own: &graded_driver::Account| (own.bindings, own.promised.clone(), own.used.clone());
+        Vec::from_iter(run.accounts.iter().map(row))
+    };
+    let exact = |bindings: usize, uses: u64| (bindings, uses.to_string(), uses.to_string());
+    assert_eq!(rows(3), [exact(1, 8), exact(7, 2)]);
+    // By need each `double` runs once, and its row has the sums for all the copies of that call.
+    let shared = [exact(1, 1 << 50)].into_iter().chain((1..=50).map(|level| exact(1, 1 << level)));
+    assert_eq!(rows(50), Vec::from_iter(shared));
+}
+
+#[test]
 fn cartesian_grades_collapse() {
     assert_verdicts(
         "calculus CartesianBase

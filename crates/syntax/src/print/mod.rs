@@ -64,9 +64,9 @@ pub fn ring(nodes: &Nodes, ring: RingId) -> String {
 }
 
 /// A term on one line.
-pub fn term(nodes: &Nodes, term: TermId) -> String {
-    let arena = Arena::new();
-    render(&Printer::new(&arena, nodes).term(term, TermLevel::Open).group(), ONE_LINE)
+pub fn term(nodes: &Nodes, term: TermId, as_atom: bool) -> String {
+    let (arena, level) = (Arena::new(), if as_atom { TermLevel::Atom } else { TermLevel::Open });
+    render(&Printer::new(&arena, nodes).term(term, level).group(), ONE_LINE)
 }
 
 pub fn pattern(nodes: &Nodes, pattern: PatternId, as_atom: bool) -> String {

@@ -312,7 +312,7 @@ fn equal_terms(sample: &Sample) -> Vec<String> {
         let judgement = print::item(&erase::body(&step.result, Detail::Everything));
         let tree = graded_syntax::parse_item(&judgement, Default::default()).unwrap();
         let graded_syntax::ast::Item::Judgement { term, .. } = tree.item else { unreachable!() };
-        print::term(&tree.nodes, term)
+        print::term(&tree.nodes, term, false)
     });
     [expanded].into_iter().chain(reduct).collect()
 }

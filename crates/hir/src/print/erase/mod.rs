@@ -3,6 +3,7 @@
 //! The core has every type and grade explicit. A [`Detail`] level says which of them are kept as
 //! annotations. A *writer* builds syntax nodes, which `graded_syntax::print` turns into text.
 
+mod data;
 mod grades;
 mod mentioned;
 mod modalities;
@@ -17,6 +18,7 @@ use graded_grades::{Solution, solve};
 use graded_syntax::ast::{self, Item, Tree};
 use la_arena::ArenaMap;
 
+pub use data::show;
 pub use names::choose as local_names;
 pub(crate) use patterns::show_patterns;
 pub use schemes::{as_comparison, as_order, data_type};
@@ -62,7 +64,7 @@ fn spelled_body<'a>(
     let equals = core.equals.map(|right| writer.root(right));
     let origins = std::mem::take(&mut writer.origins);
     let mut writer = writer.into_types();
-    writer.mentioned.data_types.clone_from(&core.data_types);
+    writer.mentioned.data_types.extend(core.data_types.iter().cloned());
     let item = match core.signature.role {
         role if role.is_sequent() => Item::Judgement {
             declaration: writer.declaration(&core.signature.name),
@@ -75,15 +77,10 @@ fn spelled_body<'a>(
     (Tree { item, nodes: writer.nodes }, origins, writer.mentioned)
 }
 
-/// The body alone, on one line and with no annotations.
-pub fn show(core: &Core) -> String {
-    subterm_shower(core)(core.root)
-}
-
 /// As [`show`], for any number of subterms. Names are chosen once, so they agree among them.
 pub(crate) fn subterm_shower(core: &Core) -> impl FnMut(TermId) -> String {
     let mut writer = TermWriter::new(core, Detail::Bare, AS_DECLARED);
-    move |term| writer.show(term)
+    move |term| writer.show(term, false)
 }
 
 /// A tree that inference accepts, and what it found.

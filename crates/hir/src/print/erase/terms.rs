@@ -66,9 +66,9 @@ impl<'a> TermWriter<'a> {
     }
 
     /// A subterm on one line.
-    pub(super) fn show(&mut self, term: TermId) -> String {
+    pub(super) fn show(&mut self, term: TermId, as_atom: bool) -> String {
         let term = self.root(term);
-        graded_syntax::print::term(&std::mem::take(&mut self.types.nodes), term)
+        graded_syntax::print::term(&std::mem::take(&mut self.types.nodes), term, as_atom)
     }
 
     pub(super) fn root(&mut self, root: TermId) -> ast::TermId {
@@ -271,6 +271,7 @@ impl<'a> TermWriter<'a> {
         let subject = match &derived.subject {
             Subject::Any => self.types.ty(&instances.types[0]),
             Subject::Data(data) => {
+                self.types.mentioned.data_types.push(data.clone());
                 self.types.ty(&crate::TypeKind::Base(data.name.clone(), data.kind()).into())
             }
             Subject::Factor(factor) => {

@@ -3,7 +3,13 @@
 //! A term is evaluated under a *demand*: the product of the grades of the eliminators and boxes
 //! that wait for its value. A variable bound at grade `r` under demand `q` is *promised* `q * r`,
 //! and each lookup adds the current demand to what it has *used*.
+//!
+//! By need, an argument is evaluated once, however often it is used. The demand on that *evaluation* is the
+//! sum of those on all its uses, and is known only at the end. So the run notes each use with a demand
+//! relative to the evaluation that it is in, and a pass from the last use to the first makes them absolute.
+//! That gives the sums of the accounts that a run by name would keep for the copies of each binding.
 
+use std::num::NonZeroU32;
 use std::sync::Arc;
 
 use graded_grades::{Assumptions, Constraint, Grade, Problem, Relation, Verdict, simplify, solve};
@@ -27,29 +33,65 @@ pub struct Account {
     pub is_overdrawn: bool,
 }
 
+/// One evaluation of a shared thunk, or the whole run.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Evaluation(NonZeroU32);
+
+impl Evaluation {
+    const RUN: Evaluation = Evaluation(NonZeroU32::MIN);
+
+    fn index(self) -> usize {
+        self.0.get() as usize - 1
+    }
+}
+
+/// A multiple of the demand on an evaluation.
+#[derive(Clone)]
+struct Demand {
+    within: Evaluation,
+    scale: Grade,
+}
+
+enum Use {
+    /// Of the entry with this index.
+    Lookup(u32),
+    /// It is noted only after all uses within that evaluation.
+    Result(Evaluation),
+}
+
 struct Entry<'a> {
     core: &'a Core,
     local: LocalId,
     /// `None` for an unrestricted variable.
-    promised: Option<Grade>,
-    used: Grade,
+    promised: Option<Demand>,
 }
 
 pub(crate) struct Ledger<'a> {
     /// The signature of the definition being run. All grades are in its ring.
     signature: &'a Signature,
     entries: Vec<Entry<'a>>,
+    uses: Vec<(Use, Demand)>,
+    latest: Evaluation,
     /// A stack, with the current demand on top.
-    demands: Vec<Grade>,
+    demands: Vec<Demand>,
 }
 
 impl<'a> Ledger<'a> {
     pub(super) fn new(signature: &'a Signature) -> Self {
-        Ledger { signature, entries: Vec::new(), demands: vec![Grade::ONE] }
+        let demands = vec![Demand { within: Evaluation::RUN, scale: Grade::ONE }];
+        Ledger {
+            signature,
+            entries: Vec::new(),
+            uses: Vec::new(),
+            latest: Evaluation::RUN,
+            demands,
+        }
     }
 
     pub(super) fn bytes(&self) -> usize {
-        size_of_val(&self.entries[..]) + size_of_val(&self.demands[..])
+        size_of_val(&self.entries[..])
+            + size_of_val(&self.uses[..])
+            + size_of_val(&self.demands[..])
     }
 
     /// A grade of another semiring is accounted for as unknown.
@@ -57,8 +99,14 @@ impl<'a> Ledger<'a> {
         grade.belongs_to(self.signature.ring(), &self.signature.scheme.grades)
     }
 
-    fn demand(&self) -> Grade {
-        self.demands.last().cloned().unwrap_or(Grade::ONE)
+    fn demand(&self) -> Demand {
+        self.demands.last().cloned().expect("the demand on the run stays")
+    }
+
+    fn scaled(&self, grade: Grade) -> Demand {
+        let Demand { within, scale } = self.demand();
+        let grade = if self.is_its_own(&grade) { grade } else { Grade::PLACEHOLDER };
+        Demand { within, scale: self.tidy(scale.times(grade)) }
     }
 
     /// Keeps expressions from growing with the length of the run.
@@ -71,15 +119,26 @@ impl<'a> Ledger<'a> {
     }
 
     pub(super) fn enter(&mut self, scale: Grade) {
-        self.demands.push(self.tidy(self.demand().times(if self.is_its_own(&scale) {
-            scale
-        } else {
-            Grade::PLACEHOLDER
-        })));
+        self.demands.push(self.scaled(scale));
     }
 
+    /// Starts on a shared thunk.
+    pub(super) fn begin(&mut self) -> Evaluation {
+        self.latest = Evaluation(self.latest.0.saturating_add(1));
+        self.demands.push(Demand { within: self.latest, scale: Grade::ONE });
+        self.latest
+    }
+
+    /// Ends the last `enter` or `begin`.
     pub(super) fn leave(&mut self) {
-        self.demands.pop();
+        let left = self.demands.pop().map(|own| own.within);
+        if let Some(ended) = left.filter(|own| *own != self.demand().within) {
+            self.reuse(ended);
+        }
+    }
+
+    pub(super) fn reuse(&mut self, evaluation: Evaluation) {
+        self.uses.push((Use::Result(evaluation), self.demand()));
     }
 
     pub(super) fn depth(&self) -> usize {
@@ -87,20 +146,17 @@ impl<'a> Ledger<'a> {
     }
 
     pub(super) fn unwind(&mut self, depth: usize) {
-        self.demands.truncate(depth);
+        (depth..self.depth()).for_each(|_| self.leave());
     }
 
     /// Opens an account for a variable that is being bound in `scope`.
     pub(super) fn open(&mut self, scope: &Closure<'a>, local: LocalId) -> u32 {
         let promised = match &scope.core.locals[local].mode {
-            Mode::Graded(grade) if !self.is_its_own(&scope.grade(grade)) => {
-                Some(Grade::PLACEHOLDER)
-            }
-            Mode::Graded(grade) => Some(self.tidy(self.demand().times(scope.grade(grade)))),
+            Mode::Graded(grade) => Some(self.scaled(scope.grade(grade))),
             Mode::Linear => Some(self.demand()),
             Mode::Unrestricted => None,
         };
-        self.entries.push(Entry { core: scope.core, local, promised, used: Grade::ZERO });
+        self.entries.push(Entry { core: scope.core, local, promised });
         self.entries.len() as u32 - 1
     }
 
@@ -115,8 +171,27 @@ impl<'a> Ledger<'a> {
     }
 
     pub(super) fn charge(&mut self, account: u32) {
-        let used = self.tidy(self.entries[account as usize].used.clone().plus(self.demand()));
-        self.entries[account as usize].used = used;
+        self.uses.push((Use::Lookup(account), self.demand()));
+    }
+
+    fn absolute(&self, evaluations: &[Grade], Demand { within, scale }: &Demand) -> Grade {
+        self.tidy(evaluations[within.index()].clone().times(scale.clone()))
+    }
+
+    /// The whole demand on each evaluation, and the use of each entry.
+    fn totals(&self) -> [Vec<Grade>; 2] {
+        let mut evaluations = vec![Grade::ZERO; self.latest.index() + 1];
+        let mut used = vec![Grade::ZERO; self.entries.len()];
+        evaluations[Evaluation::RUN.index()] = Grade::ONE;
+        for (own, demand) in self.uses.iter().rev() {
+            let more = self.absolute(&evaluations, demand);
+            let total = match own {
+                Use::Lookup(entry) => &mut used[*entry as usize],
+                Use::Result(evaluation) => &mut evaluations[evaluation.index()],
+            };
+            *total = self.tidy(more.plus(total.clone()));
+        }
+        [evaluations, used]
     }
 
     /// The accounts, in the order that their variables were first bound.
@@ -128,7 +203,9 @@ impl<'a> Ledger<'a> {
         let mut accounts: Vec<Account> = Vec::new();
         let mut places: FxHashMap<(*const Core, LocalId, Option<Grade>, Grade), usize> =
             FxHashMap::default();
-        for Entry { core, local, promised, used } in self.entries {
+        let [evaluations, used] = self.totals();
+        for (&Entry { core, local, ref promised }, used) in self.entries.iter().zip(used) {
+            let promised = promised.as_ref().map(|own| self.absolute(&evaluations, own));
             let key = (std::ptr::from_ref(core), local, promised.clone(), used.clone());
             let place = *places.entry(key).or_insert(accounts.len());
             if place == accounts.len() {

@@ -1,12 +1,13 @@
 //! Closures, environments and values.
 
 use crate::Rigid;
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use graded_grades::{Grade, VariableId};
 use graded_syntax::ast::Side;
 
+use super::audit::Evaluation;
 use super::footprint::{hold, release};
 use crate::core::{Core, LocalId, Term, TermId, Variables};
 use crate::types::data::{Constructor, Head};
@@ -47,7 +48,8 @@ pub(crate) struct Binding<'a> {
 #[derive(Clone)]
 pub(crate) struct Thunk<'a>(Rc<Slot<'a>>);
 
-struct Slot<'a>(RefCell<State<'a>>);
+/// The second part says which evaluation gave the value, during an audit.
+struct Slot<'a>(RefCell<State<'a>>, Cell<Option<Evaluation>>);
 
 #[derive(Clone)]
 pub(crate) enum State<'a> {
@@ -183,7 +185,7 @@ impl<'a> Binding<'a> {
 impl<'a> Thunk<'a> {
     pub(crate) fn new(state: State<'a>) -> Thunk<'a> {
         hold::<Slot<'a>>();
-        Thunk(Rc::new(Slot(RefCell::new(state))))
+        Thunk(Rc::new(Slot(RefCell::new(state), Cell::new(None))))
     }
 
     pub(crate) fn delay(closure: Closure<'a>) -> Thunk<'a> {
@@ -192,6 +194,10 @@ impl<'a> Thunk<'a> {
 
     pub(crate) fn state(&self) -> State<'a> {
         self.0.0.borrow().clone()
+    }
+
+    pub(crate) fn evaluation(&self) -> &Cell<Option<Evaluation>> {
+        &self.0.1
     }
 
     pub(crate) fn is_shared(&self) -> bool {

@@ -125,9 +125,17 @@ impl<'a> Machine<'a> {
                 },
                 Control::Force(thunk) => match thunk.state() {
                     State::Free(local) => break StuckOn::Free(local),
-                    State::Evaluated(value, _) => Control::Return(value),
+                    State::Evaluated(value, _) => {
+                        if let Some((ledger, earlier)) =
+                            self.ledger.as_mut().zip(thunk.evaluation().get())
+                        {
+                            ledger.reuse(earlier);
+                        }
+                        Control::Return(value)
+                    }
                     State::Delayed(closure) => {
                         if self.strategy != Strategy::ByName && thunk.is_shared() {
+                            thunk.evaluation().set(self.ledger.as_mut().map(Ledger::begin));
                             frames.push(Frame::Update(thunk));
                         }
                         Control::Evaluate(closure)
@@ -276,6 +284,7 @@ impl<'a> Machine<'a> {
     ) -> Result<Control<'a>, Halt> {
         let waiting = match frame {
             Frame::Update(thunk) => {
+                self.ledger.iter_mut().for_each(Ledger::leave);
                 thunk.update(value.clone(), !self.forgets());
                 return Ok(Control::Return(value));
             }

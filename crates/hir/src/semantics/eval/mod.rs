@@ -11,6 +11,7 @@
 //! - *Fuel* is the number of steps that a run may still take.
 //! - An *audit* is a run that compares the actual uses of each variable with its grade.
 
+pub(crate) mod assemble;
 mod audit;
 mod derived;
 pub(crate) mod footprint;
@@ -30,9 +31,8 @@ use super::runtime::Waiter;
 use crate::Signature;
 use crate::core::{Case, Construction, Core, FailurePoint, Operation, Term, TermId};
 use crate::types::data::Head;
+use assemble::{Assembler, Opened};
 use audit::Ledger;
-use footprint::Weight;
-use graded_syntax::descend;
 use heap::{Thunk, Value};
 use machine::{Control, Machine, Outcome, Strategy};
 use readback::Reader;
@@ -98,8 +98,10 @@ impl Halt {
 pub const MAX_TERM_SIZE: usize = 4_000_000;
 /// The most that a run may hold at once.
 pub const MAX_MEGABYTES: usize = 1_000;
-/// An estimate of the stack that one level of a nested value takes to evaluate and to print.
+/// An estimate of the stack that a derived operation takes for one level of a nested value.
 pub(crate) const BYTES_PER_LEVEL: usize = 800;
+/// The steps that an audit may take by name. That can be exponential, so a longer run starts again by need.
+const AUDITED_BY_NAME: u64 = 1_000_000;
 
 /// The value of a core, reduced inside constructors and boxes too.
 ///
@@ -117,16 +119,22 @@ pub fn evaluate<'a>(core: &'a Core, program: Program<'a>, fuel: u64) -> Result<C
     }
 }
 
-/// As [`evaluate`], by name and with an account of each binding.
+/// As [`evaluate`], with an account of each binding.
 pub fn audit<'a>(
     core: &'a Core,
     program: Program<'a>,
     fuel: u64,
 ) -> Result<(Core, Vec<Account>), Halt> {
-    let mut machine = Machine::new(program, Strategy::ByName, fuel);
-    machine.ledger = Some(Ledger::new(&core.signature));
-    let value = run(core, &mut machine)?.ok_or(Halt::IllTyped)?;
-    Ok((value, machine.ledger.map(Ledger::close).unwrap_or_default()))
+    let attempt = |strategy: Strategy, fuel: u64| {
+        let mut machine = Machine::new(program, strategy, fuel);
+        machine.ledger = Some(Ledger::new(&core.signature));
+        let value = run(core, &mut machine)?.ok_or(Halt::IllTyped)?;
+        Ok((value, machine.ledger.map(Ledger::close).unwrap_or_default()))
+    };
+    match attempt(Strategy::ByName, fuel.min(AUDITED_BY_NAME)) {
+        Err(Halt::OutOfFuel) => attempt(Strategy::Shared, fuel),
+        finished => finished,
+    }
 }
 
 /// `None` if the result contains a function or a stuck term, which [`Strategy::Forgetful`] cannot
@@ -136,42 +144,49 @@ fn run<'a>(core: &'a Core, machine: &mut Machine<'a>) -> Result<Option<Core>, Ha
     if let Some(ledger) = &mut machine.ledger {
         start.env = ledger.assume(core, &start.env);
     }
-    let root = deep(machine, &mut reader, Control::Evaluate(start))?;
+    let root = Deepening { machine, reader: &mut reader }.assemble(Thunk::delay(start))?;
     root.map(|root| reader.finish(root)).transpose()
 }
 
-fn deep<'a>(
-    machine: &mut Machine<'a>,
-    reader: &mut Reader,
-    control: Control<'a>,
-) -> Result<Option<TermId>, Halt> {
-    reader.check_size()?;
-    let value = match machine.run(control, Vec::new())? {
-        Outcome::Value(Value::Function(_) | Value::Packed(..)) | Outcome::Stuck(..)
-            if machine.forgets() =>
-        {
-            return Ok(None);
+/// Evaluates inside constructors and boxes.
+struct Deepening<'a, 'run> {
+    machine: &'run mut Machine<'a>,
+    reader: &'run mut Reader,
+}
+
+impl<'a> Assembler for Deepening<'a, '_> {
+    type Part = Thunk<'a>;
+    type Value = Value<'a>;
+
+    fn parts<'v>(value: &'v Value<'a>) -> &'v [Thunk<'a>] {
+        value.parts()
+    }
+
+    fn open(&mut self, part: Thunk<'a>) -> Result<Option<Opened<Value<'a>>>, Halt> {
+        self.reader.check_size()?;
+        Ok(Some(match self.machine.run(Control::Force(part), Vec::new())? {
+            Outcome::Value(Value::Function(_) | Value::Packed(..)) | Outcome::Stuck(..)
+                if self.machine.forgets() =>
+            {
+                return Ok(None);
+            }
+            Outcome::Stuck(head, frames) => Opened::Whole(self.reader.neutral(head, frames)),
+            Outcome::Value(Value::Function(closure)) => Opened::Whole(self.reader.copy(&closure)),
+            Outcome::Value(data) => {
+                if let (Some(ledger), Value::Boxed(_, grade)) = (&mut self.machine.ledger, &data) {
+                    ledger.enter(grade.clone());
+                }
+                Opened::Data(data)
+            }
+        }))
+    }
+
+    fn close(&mut self, value: &Value<'a>, parts: &[TermId]) -> TermId {
+        if let (Some(ledger), Value::Boxed(..)) = (&mut self.machine.ledger, value) {
+            ledger.leave();
         }
-        Outcome::Value(value) => value,
-        Outcome::Stuck(head, frames) => return Ok(Some(reader.neutral(head, frames))),
-    };
-    if let (Some(ledger), Value::Boxed(_, grade)) = (&mut machine.ledger, &value) {
-        ledger.enter(grade.clone());
+        self.reader.add(constructor(value, parts))
     }
-    let (mut parts, _level) = (Vec::new(), Weight::of(BYTES_PER_LEVEL));
-    for part in value.parts().iter().map(Thunk::clone) {
-        let Some(part) = descend(|| deep(machine, reader, Control::Force(part)))? else {
-            return Ok(None);
-        };
-        parts.push(part);
-    }
-    if let (Some(ledger), Value::Boxed(..)) = (&mut machine.ledger, &value) {
-        ledger.leave();
-    }
-    Ok(Some(match &value {
-        Value::Function(closure) => reader.copy(closure),
-        data => reader.add(constructor(data, &parts)),
-    }))
 }
 
 /// The term for a value that is not a function, given the terms for its parts. Values carry no
