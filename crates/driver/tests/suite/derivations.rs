@@ -27,6 +27,21 @@ fn what_a_user_wrote_stays_text() {
 }
 
 #[test]
+fn source_and_translation_have_colours() {
+    let page = compiler("calculus LinearCore\nf : Int -o Int\nf x = let y = x in y + 1 -- one\n")
+        .stage(FILE, Stage::Html)
+        .unwrap();
+    let listings =
+        Vec::from_iter(page.split("<pre>").skip(1).map(|own| own.split("</pre>").next().unwrap()));
+    assert_eq!(listings.len(), 2);
+    for (class, word) in [("keyword", "let"), ("type", "Int"), ("number", "1"), ("operator", "+")] {
+        let marked = format!("<span class=\"{class}\">{word}</span>");
+        assert!(listings.iter().all(|own| own.contains(&marked)), "{marked} in {listings:#?}");
+    }
+    assert!(page.contains("</h1>\n<section>"));
+}
+
+#[test]
 fn matching_subterms_share_a_key() {
     let text = "calculus GradedBase\napply : (K %1 -> K) %1 -> K %1 -> K\napply f x = f x";
     let page = compiler(text).stage(FILE, Stage::Html).unwrap();
@@ -36,7 +51,7 @@ fn matching_subterms_share_a_key() {
             && page.contains(&format!("[{key}x</span>]")),
         "{page}"
     );
-    assert!(page.contains(&format!("<b>der</b> {key}x : K %1 ⊢ x : K</span>")), "{page}");
+    assert!(page.contains(&format!("<b>der</b> {key}x <span class=\"operator\">:")), "{page}");
 }
 
 #[test]

@@ -8,6 +8,7 @@ use graded_hir::core::{Core, TermId};
 use graded_hir::outline::EntryKind;
 use graded_hir::print::derivation::{Derivation, derive};
 use graded_hir::print::erase;
+use graded_syntax::classes::{Class, classes};
 use graded_syntax::{Span, descend, print};
 use graded_translate::Route;
 use html_escape::encode_text;
@@ -27,30 +28,53 @@ fn key(span: Span) -> String {
     format!("{}-{}", span.start, span.end)
 }
 
-/// The text of `whole` as HTML, with a `<span>` around each of `spans` that lies in it. `spans`
-/// must be sorted by start, outermost first.
-fn marked_source(text: &str, whole: Span, spans: &[Span]) -> String {
-    let (mut html, mut position, mut open) = (String::new(), whole.start, Vec::<u32>::new());
+/// `text` as HTML, with colours and with a `<span>` around each of `terms`. Those have their labels, and are
+/// sorted by start, outermost first.
+fn marked(text: &str, terms: impl Iterator<Item = (Span, String)>) -> String {
+    let colours = classes(text).into_iter().filter_map(|(span, class)| {
+        let name = match class {
+            Class::Comment => "comment",
+            Class::Keyword => "keyword",
+            Class::Text => "text",
+            Class::Number => "number",
+            Class::Operator => "operator",
+            Class::Upper => "type",
+            Class::Lower => return None,
+        };
+        Some((span, format!("class=\"{name}\"")))
+    });
+    let terms = terms.map(|(span, label)| (span, format!("data-term=\"{label}\"")));
+    let mut spans = Vec::from_iter(terms.chain(colours));
+    spans.sort_by_key(|(span, _)| (span.start, Reverse(span.end)));
+    let (mut html, mut position, mut open) = (String::new(), 0, Vec::<u32>::new());
     let mut copy = |html: &mut String, to: u32| {
         *html += &encode_text(&text[std::mem::replace(&mut position, to) as usize..to as usize])
     };
-    let last = Span { start: whole.end, end: u32::MAX };
-    for span in spans
-        .iter()
-        .filter(|span| whole.start <= span.start && span.end <= whole.end)
-        .chain([&last])
+    let end = text.len() as u32;
+    for (span, attribute) in
+        spans.into_iter().chain([(Span { start: end, end: u32::MAX }, String::new())])
     {
         while let Some(end) = open.pop_if(|end| *end <= span.start) {
             copy(&mut html, end);
             html += "</span>";
         }
         copy(&mut html, span.start);
-        if span.end <= open.last().copied().unwrap_or(whole.end) {
-            html += &format!("<span data-term=\"{}\">", key(*span));
+        if span.end <= open.last().copied().unwrap_or(end) {
+            html += &format!("<span {attribute}>");
             open.push(span.end);
         }
     }
     html
+}
+
+fn coloured(text: &str) -> String {
+    marked(text, std::iter::empty())
+}
+
+fn marked_source(text: &str, whole: Span, spans: &[Span]) -> String {
+    let inside = spans.iter().filter(|span| whole.start <= span.start && span.end <= whole.end);
+    let moved = |span: &Span| Span { start: span.start - whole.start, end: span.end - whole.start };
+    marked(&text[whole.range()], inside.map(|span| (moved(span), key(*span))))
 }
 
 fn marked_translation(core: &Core, locate: Locator<'_>) -> Option<String> {
@@ -58,21 +82,29 @@ fn marked_translation(core: &Core, locate: Locator<'_>) -> Option<String> {
         core,
         erase::checkable_body(core, graded_hir::AS_DECLARED)?.detail,
     );
-    let text = print::marked_item(&tree, &|term| locate(*origins.get(term)?).map(key));
-    let piece = |(index, piece): (usize, &str)| match (index % 2, piece) {
-        (0, _) => encode_text(piece).into_owned(),
-        (_, "") => "</span>".to_owned(),
-        _ => format!("<span data-term=\"{piece}\">"),
-    };
-    Some(text.split(print::MARK).enumerate().map(piece).collect())
+    let labelled = print::marked_item(&tree, &|term| locate(*origins.get(term)?).map(key));
+    let (mut text, mut terms, mut open) = (String::new(), Vec::new(), Vec::<usize>::new());
+    for (index, piece) in labelled.split(print::MARK).enumerate() {
+        match (index % 2, piece) {
+            (0, _) => text += piece,
+            (_, "") => {
+                let (span, _): &mut (Span, String) = &mut terms[open.pop()?];
+                span.end = text.len() as u32;
+            }
+            _ => {
+                open.push(terms.len());
+                terms.push((Span::from(text.len()..text.len()), piece.to_owned()));
+            }
+        }
+    }
+    Some(marked(&text, terms.into_iter()))
 }
 
 fn step(derivation: &Derivation, index: usize, locate: Locator<'_>) -> String {
     let own = &derivation.steps[index];
     let term =
         locate(own.subject).map_or(String::new(), |span| format!(" data-term=\"{}\"", key(span)));
-    let line =
-        format!("<b>{}</b> <span{term}>{}</span>", own.rule, encode_text(&judgement(own, "⊢")));
+    let line = format!("<b>{}</b> <span{term}>{}</span>", own.rule, coloured(&judgement(own, "⊢")));
     let premises: String =
         own.premises.iter().map(|premise| descend(|| step(derivation, *premise, locate))).collect();
     match own.premises.is_empty() {
@@ -112,7 +144,7 @@ fn columns(
         .collect();
     spans.sort_by_key(|span| (span.start, Reverse(span.end)));
     spans.dedup();
-    let docs = docs.iter().map(|doc| format!("<i>{}</i>", encode_text(&text[doc.range()])));
+    let docs = docs.iter().map(|doc| coloured(&text[doc.range()]));
     let written = [site.declaration, site.body]
         .into_iter()
         .flatten()
@@ -133,7 +165,7 @@ fn columns(
         None => String::new(),
         Some((_, Err(error))) => format!("<p>{}</p>", encode_text(&error.message)),
         Some((route, Ok(printed))) => {
-            let declaration = encode_text(&printed.declaration);
+            let declaration = coloured(&printed.declaration);
             let translated = queries::translated_with_origins(db, definition, route);
             translated.map_or(format!("<pre>{declaration}</pre>"), |(translated, origins)| {
                 let locate = |term: TermId| locate(*origins.get(term)?);
@@ -158,8 +190,8 @@ pub(crate) fn page(
         .map(|own| own.map_or("", |own| own.calculus.name()));
     let mut html = format!(
         "<!doctype html>\n<html lang=\"en\">\n<meta \
-         charset=\"utf-8\">\n<title>{title}</title>\n<style>\n{STYLE}</style>\n<h1>{title}</h1>\\
-         n<section><h2>{from}</h2><h2>{to}</h2></section>\n"
+         charset=\"utf-8\">\n<title>{title}</title>\n<style>\n{STYLE}</style>\n\
+         <h1>{title}</h1>\n<section><h2>{from}</h2><h2>{to}</h2></section>\n"
     );
     for definition in definitions {
         let entries = &items(db, definition.file(db)).outline.entries;
