@@ -9,9 +9,13 @@ pub struct Span {
 }
 
 impl Span {
-    /// The span from the start of this one to the end of `last`.
+    /// The span from the start of this one to the end of `last`. Removing sugar may put `last` before this one,
+    /// and then it goes the other way.
     pub fn to(self, last: Span) -> Span {
-        Span { start: self.start, end: last.end }
+        match self.start <= last.end {
+            true => Span { start: self.start, end: last.end },
+            false => Span { start: last.start, end: self.end },
+        }
     }
 
     pub fn shifted(self, offset: u32) -> Span {
