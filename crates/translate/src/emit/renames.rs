@@ -15,14 +15,18 @@ pub struct Renames(BTreeMap<(Space, GlobalName), SmolStr>);
 
 impl Renames {
     /// Two names clash only if one program reaches both, so unrelated programs may each keep their
-    /// `main`. A name that `is_reserved` changes whenever there are several modules.
+    /// `main`. A name that `is_reserved` changes whenever there are several modules, even if they were linked into one.
     pub fn new(
         modules: &[Module<'_>],
         is_bundled: bool,
         is_reserved: impl Fn(Space, &str) -> bool,
     ) -> Renames {
         let mut declarers = FxHashMap::<(Space, SmolStr), Vec<usize>>::default();
-        for (place, module) in modules.iter().enumerate().filter(|_| modules.len() > 1) {
+        let is_linked = |own: &Module<'_>| {
+            own.outline.language.is_some_and(|own| own.dialect.surface().is_linked)
+        };
+        let has_several = modules.len() > 1 || modules.iter().any(is_linked);
+        for (place, module) in modules.iter().enumerate().filter(|_| has_several) {
             for (space, name) in
                 module.declared().filter(|(_, own)| own.module != ModuleId::BUILT_IN)
             {

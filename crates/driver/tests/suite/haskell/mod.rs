@@ -92,6 +92,18 @@ fn each_example_crosses_to_granule_and_back() {
 }
 
 #[test]
+fn each_program_prints_the_same_in_the_native_syntax() {
+    let project = Project::new(&[]);
+    for (path, printed) in programs() {
+        for options in ["", " --idiomatic", " --to GradedModalCore"] {
+            project.write("out.grd", &output(&project, &format!("build -o -{options}"), &path));
+            let ran = output(&project, "run", Path::new("out.grd"));
+            assert_eq!(without_unit(&ran), printed.trim_end(), "{path:?}{options}");
+        }
+    }
+}
+
+#[test]
 fn what_the_haskell_writer_writes_is_read() {
     let (project, mut read) = (Project::new(&[]), 0);
     for (path, _) in ["examples", "crates/driver/tests/extensions"]
