@@ -254,6 +254,12 @@ impl Token {
         )
     }
 
+    /// Whether it ends whatever term, type or pattern stands before it.
+    pub(crate) fn closes(self) -> bool {
+        use Token::*;
+        matches!(self, CloseParen | CloseBracket | CloseBrace | Comma | Semicolon | In | Of)
+    }
+
     pub(crate) fn is_keyword(self) -> bool {
         self.describe().trim_matches('`').chars().all(|letter| letter.is_ascii_alphanumeric())
     }

@@ -12,8 +12,10 @@ use chumsky::label::LabelError;
 use chumsky::primitive::custom;
 use chumsky::span::SimpleSpan;
 use chumsky::util::MaybeRef;
+use la_arena::Idx;
 
-use super::{Parses, Rule, Tokens};
+use super::{Input, Parses, Rule, State, Tokens};
+use crate::ast::{Node, Stored, WordId};
 use crate::token::{Token, described};
 
 /// A syntactic category. A message says "expected a term" instead of listing the tokens that start
@@ -187,6 +189,30 @@ pub(crate) fn starting<O: 'static>(
     custom(move |input| match input.peek().is_some_and(&can_start) || IS_LISTENING.get() {
         true => input.parse(&rule),
         false => Err(Mismatch),
+    })
+}
+
+/// Most terms, types and patterns are a single name, which `rule` would find only through all its levels of
+/// precedence. So a `name` token that `may_follow` says nothing continues is made a node at once.
+pub(crate) fn or_lone_name<T: Stored>(
+    rule: impl Parses<Idx<Node<T>>>,
+    name: impl Fn(Token) -> Option<fn(WordId) -> T> + Clone + 'static,
+    may_follow: impl Fn(Token) -> bool + Clone + 'static,
+) -> impl Parses<Idx<Node<T>>> {
+    custom(move |input: &mut Input<'_>| {
+        if let Some(make) = input.peek().and_then(&name).filter(|_| !IS_LISTENING.get()) {
+            let (place, before) = (*input.cursor().inner(), input.save());
+            input.skip();
+            if input.peek().is_none_or(&may_follow) {
+                let state: &mut State = input.state();
+                let span = state.spans[place];
+                let word = (state.dialect.surface().word)(&state.text[span.range()]);
+                let word = state.nodes.add_at(word, span);
+                return Ok(state.nodes.add_at(make(word), span));
+            }
+            input.rewind(before);
+        }
+        input.parse(&rule)
     })
 }
 

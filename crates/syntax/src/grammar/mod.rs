@@ -14,12 +14,12 @@ pub(crate) mod terms;
 pub(crate) mod types;
 
 use chumsky::extra::{Full, SimpleState};
-use chumsky::input::{MapExtra, Stream};
+use chumsky::input::{InputRef, MapExtra, Stream};
 use chumsky::prelude::*;
 use la_arena::Idx;
 
 use failure::{Expectation, Mismatch};
-pub(crate) use failure::{Failure, Phrase, by_first_token, listening};
+pub(crate) use failure::{Failure, Phrase, by_first_token, listening, or_lone_name};
 
 use crate::ast::{Node, Nodes, Parameter, Stored, WordId};
 use crate::token::Token;
@@ -28,6 +28,7 @@ use crate::{Dialect, Span};
 pub(crate) type Tokens = Stream<std::vec::IntoIter<Token>>;
 pub(crate) type Extra = Full<Mismatch, SimpleState<State>, ()>;
 pub(crate) type Rule<O> = Boxed<'static, 'static, Tokens, O, Extra>;
+type Input<'a> = InputRef<'static, 'a, Tokens, Extra>;
 pub(crate) type Context<'a> = MapExtra<'static, 'a, Tokens, Extra>;
 
 pub(crate) trait Parses<O>: Parser<'static, Tokens, O, Extra> + Clone + 'static {

@@ -1,17 +1,14 @@
 //! Infix operators and negation in terms, by precedence climbing. Chumsky's Pratt parser would try
 //! each level of precedence after every operand, though most operands are followed by no operator.
 
-use chumsky::input::InputRef;
 use chumsky::prelude::*;
 use smol_str::format_smolstr;
 
 use super::failure::{Mismatch, expect};
-use super::{Extra, Parses, Phrase, Rule, Tokens};
+use super::{Input, Parses, Phrase, Rule};
 use crate::ast::{Associativity, Operator, Term, TermId, WordId};
 use crate::descend;
 use crate::token::Token;
-
-type Input<'a> = InputRef<'static, 'a, Tokens, Extra>;
 
 pub(super) fn operators(operand: Rule<TermId>) -> impl Parses<TermId> {
     custom(move |input: &mut Input<'_>| {

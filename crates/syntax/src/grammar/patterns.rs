@@ -5,7 +5,7 @@ use chumsky::prelude::*;
 use super::types::Types;
 use super::{
     Parses, Phrase, Rule, angled, braced, bracketed, by_first_token, nested_right, node, only_if,
-    parenthesised, rarely, upper_reference, widened, word, word_of,
+    or_lone_name, parenthesised, rarely, upper_reference, widened, word, word_of,
 };
 use crate::ast::{Literal, Pattern, PatternId, Side};
 use crate::token::Token;
@@ -62,10 +62,10 @@ impl Patterns {
                         | Token::Pack
                 )
             };
-            by_first_token([atom, applied.map_with(node).rule()], move |first| {
+            let either = by_first_token([atom, applied.map_with(node).rule()], move |first| {
                 usize::from(is_applied(first))
-            })
-            .named(Phrase::Pattern)
+            });
+            or_variable(either.named(Phrase::Pattern))
         });
         Patterns {
             atom: atom(pattern.clone(), types, has_sugar).rule(),
@@ -73,6 +73,11 @@ impl Patterns {
             has_sugar,
         }
     }
+}
+
+fn or_variable(rule: impl Parses<PatternId>) -> impl Parses<PatternId> {
+    let variable = |token: Token| (token == Token::Lower).then_some(Pattern::Variable as _);
+    or_lone_name(rule, variable, |next| next != Token::At)
 }
 
 /// `C { x = p }`
@@ -156,9 +161,6 @@ fn atom(pattern: impl Parses<PatternId>, types: &Types, has_sugar: bool) -> impl
     // Granule's `!p` is `[p]`.
     let banged =
         just(Token::Bang).ignore_then(choice((variable.clone(), tuple.clone(), simple.clone())));
-    by_first_token(
-        [variable, tuple, simple, banged.map(Pattern::Boxed).map_with(node).rule()],
-        pick,
-    )
-    .named(Phrase::Pattern)
+    let forms = [variable, tuple, simple, banged.map(Pattern::Boxed).map_with(node).rule()];
+    or_variable(by_first_token(forms, pick).named(Phrase::Pattern))
 }

@@ -10,7 +10,7 @@ use super::types::{Grades, Types};
 use super::{
     Context, Parses, Phrase, Rule, abstracted, angled, braced, braced_list, bracketed,
     by_first_token, implied, lower_reference, matched, nested, nested_right, node, only_if,
-    parenthesised, rarely, upper_reference, widened, word,
+    or_lone_name, parenthesised, rarely, upper_reference, widened, word,
 };
 
 use crate::Span;
@@ -126,7 +126,10 @@ pub(crate) fn term(
             .map_with(|(parameters, body), context| {
                 widened(abstracted(parameters.concat(), body, context, Term::TypeLambda), context)
             });
-        let atom = atom(term.clone(), grades, types, patterns.has_sugar).rule();
+        let atom = atom(term.clone(), grades, types, patterns.has_sugar);
+        let atom =
+            or_lone_name(atom, variable, |next| !matches!(next, Token::At | Token::OpenBrace))
+                .rule();
         let pack = angled(types.ty.clone().then_ignore(just(Token::Comma)).then(term.clone()))
             .delimited_by(just(Token::Pack), just(Token::As))
             .then(types.ty.clone())
@@ -171,8 +174,12 @@ pub(crate) fn term(
             _ => 0,
         });
         let operations = operators(operand.named(Phrase::Term).rule()).named(Phrase::Term);
-        with_looser_operators(operations.rule())
+        or_lone_name(with_looser_operators(operations.rule()), variable, Token::closes)
     })
+}
+
+fn variable(token: Token) -> Option<fn(WordId) -> Term> {
+    (token == Token::Lower).then_some(Term::Name)
 }
 
 pub(crate) fn applied_infix(

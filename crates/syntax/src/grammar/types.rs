@@ -3,8 +3,10 @@
 
 use chumsky::prelude::*;
 use la_arena::Idx;
+use smallvec::SmallVec;
 
-use super::{Context, Parses, Rule, braced, nested_right, node, rarely, word};
+use super::failure::expect;
+use super::{Context, Input, Parses, Rule, State, braced, node, rarely, word};
 use crate::ast::{Annotation, GradeId, GradeOperator, Node, RingId, Stored, Type, TypeId, WordId};
 use crate::token::Token;
 
@@ -49,14 +51,25 @@ pub(crate) fn chain<T: Stored>(
     operator: Token,
     join: fn(Idx<Node<T>>, Idx<Node<T>>) -> T,
 ) -> impl Parses<Idx<Node<T>>> {
-    let rest =
-        just(operator).ignore_then(operand.clone()).repeated().at_least(1).collect::<Vec<_>>();
-    let rest = rest.starting(move |next| next == operator).or_not();
-    operand.then(rest).map_with(move |(first, rest), context| {
-        match rest.and_then(|rest| nested_right(rest, context, join)) {
-            Some(rest) => node(join(first, rest), context),
-            None => first,
+    custom(move |input: &mut Input<'_>| {
+        let (mut before, mut last) = (SmallVec::<[Idx<Node<T>>; 4]>::new(), input.parse(&operand)?);
+        while input.peek() == Some(operator) {
+            let start = input.save();
+            input.skip();
+            match input.parse(&operand) {
+                Ok(next) => before.push(std::mem::replace(&mut last, next)),
+                Err(_) => {
+                    input.rewind(start);
+                    break;
+                }
+            }
         }
+        expect(*input.cursor().inner(), operator);
+        let state: &mut State = input.state();
+        Ok(before.into_iter().rfold(last, |rest, own| {
+            let span = state.nodes.span(own).to(state.nodes.span(rest));
+            state.nodes.add_at(join(own, rest), span)
+        }))
     })
 }
 

@@ -5,6 +5,7 @@ use std::cell::RefCell;
 use chumsky::Parser;
 use chumsky::extra::SimpleState;
 use chumsky::input::Stream;
+use la_arena::Arena;
 
 use super::ast::{Declaration, Literal, Tree};
 use super::grammar::{self, Rule, State};
@@ -12,6 +13,9 @@ use super::{Extensions, Lexer, Token};
 use crate::granule::with_native_escapes;
 use crate::limits::{check_length, too_deep};
 use crate::{Code, Diagnostic, MAX_NESTING, Span};
+
+/// The most nodes that room is made for at the start.
+const MAX_RESERVED: usize = 1_000;
 
 thread_local! {
     static GRAMMAR: Rule<Vec<Declaration>> = grammar::item();
@@ -35,6 +39,12 @@ pub fn parse(text: &str, extensions: Extensions) -> Result<Tree, Diagnostic<Span
         text.clone_into(&mut state.text);
         state.layout.resolve(text, Lexer::new(text, extensions).without_comments());
         check_nesting(state)?;
+        // Growing an arena copies it.
+        let most = state.layout.tokens.len().min(MAX_RESERVED);
+        match state.layout.tokens.get(2) {
+            Some(Token::DoubleColon) => state.tree.types = Arena::with_capacity(most),
+            _ => state.tree.exprs = Arena::with_capacity(most),
+        }
         let tokens = Stream::from_iter(state.layout.tokens.clone());
         let parsed = GRAMMAR.with(|rule| rule.parse_with_state(tokens, state).into_result());
         let tree = std::mem::take(&mut state.tree);

@@ -3,14 +3,14 @@
 use chumsky::prelude::*;
 
 use super::grades::sort;
-use crate::ast::{Arrow, Grade, GradeOperator, PAIR, Quantifier, SUM, Type, TypeId};
+use crate::ast::{Arrow, Grade, GradeOperator, PAIR, Quantifier, SUM, Type, TypeId, WordId};
 use crate::grammar::data::parameter;
 use crate::grammar::types::{
     Grades, Suffix, Types, borrowed, by_precedence, chain, set, type_case,
 };
 use crate::grammar::{
-    Parses, Phrase, Rule, abstracted, bracketed, by_first_token, implied, node, parenthesised,
-    rarely, upper_reference, widened, word,
+    Parses, Phrase, Rule, abstracted, bracketed, by_first_token, implied, node, or_lone_name,
+    parenthesised, rarely, upper_reference, widened, word,
 };
 use crate::token::Token;
 
@@ -29,6 +29,10 @@ pub(super) fn types(grades: &Grades) -> Types {
         let suffix = bracketed(grades.grade.clone()).map(Suffix::Grade).or(effect);
         let suffix = suffix.starting(|next| matches!(next, Token::OpenBracket | Token::Less));
         let boxed = applied.clone().or(borrowed).foldl_with(suffix.repeated(), Suffix::after);
+        let boxed = or_lone_name(boxed, name, |next| {
+            next.closes()
+                || matches!(next, Token::Lollipop | Token::Percent | Token::Star | Token::Plus)
+        });
         let arrow = choice((
             just(Token::Lollipop).to(Arrow::Linear),
             grades.marked().then_ignore(just(Token::Arrow)).map(Arrow::Graded),
@@ -59,10 +63,18 @@ pub(super) fn types(grades: &Grades) -> Types {
             Token::Case => 2,
             _ => 0,
         };
-        by_first_token([function.rule(), quantified.rule(), type_case(applied, ty).rule()], pick)
-            .named(Phrase::Type)
+        let forms = [function.rule(), quantified.rule(), type_case(applied, ty).rule()];
+        or_lone_name(by_first_token(forms, pick).named(Phrase::Type), name, Token::closes)
     });
     Types::around(ty.clone().rule(), atom(ty, grades).rule(), sort, grades)
+}
+
+fn name(token: Token) -> Option<fn(WordId) -> Type> {
+    match token {
+        Token::Lower => Some(Type::Variable),
+        Token::Upper => Some(Type::Named),
+        _ => None,
+    }
 }
 
 /// `*` and `+` on types group to the right. Once another operator occurs this is an index, where all

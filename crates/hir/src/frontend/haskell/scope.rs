@@ -82,18 +82,18 @@ pub(super) fn built_in(name: &str, is_a_type: bool) -> Option<SmolStr> {
         "[]" => if is_a_type { "List" } else { "Nil" }.into(),
         ":" => "Cons".into(),
         "()" => "Unit".into(),
+        "(,)" => SmolStr::new_static("Tuple2"),
         _ if name.starts_with("(,") => format_smolstr!("Tuple{}", name.len() - 1),
         _ => return None,
     })
 }
 
 pub(super) fn tuple_name(count: usize, at: Span) -> Result<Name, Error> {
-    let text =
-        if count == 0 { "()".into() } else { format_smolstr!("({})", ",".repeat(count - 1)) };
-    if count <= MAX_TUPLE {
-        Ok(Name { text, span: at })
-    } else {
-        Err(unsupported(&format!("tuples of more than {MAX_TUPLE} parts"), at))
+    const NAMES: [&str; MAX_TUPLE + 1] =
+        ["()", "()", "(,)", "(,,)", "(,,,)", "(,,,,)", "(,,,,,)", "(,,,,,,)"];
+    match NAMES.get(count) {
+        Some(text) => Ok(Name { text: SmolStr::new_static(text), span: at }),
+        None => Err(unsupported(&format!("tuples of more than {MAX_TUPLE} parts"), at)),
     }
 }
 

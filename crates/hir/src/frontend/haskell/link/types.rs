@@ -173,10 +173,8 @@ impl Linker<'_> {
 
     /// `levels` has, for each [`Ty::Bound`] from the last on, the number of quantifiers outside its own.
     fn converted(&mut self, ty: &Ty, levels: &mut Vec<u32>) -> Type {
-        if let Some(found) = descend(|| self.built_in(ty, levels)) {
-            return found;
-        }
         descend(|| match ty {
+            Ty::Con(_) | Ty::App(_) if let Some(found) = self.built_in(ty, levels) => found,
             Ty::One | Ty::Many => Type::index(self.grade(ty), &ring()),
             Ty::Meta(_) => unreachable!("metas were replaced"),
             Ty::Rigid(own) if let Some(core) = &self.variables[*own as usize].core => core.clone(),

@@ -44,13 +44,19 @@ pub(super) struct Lowerer<'a> {
     pub(super) is_whole: bool,
 }
 
+/// The most nodes that room is made for at the start. The tree of an instance has those of all its methods.
+const MAX_RESERVED: usize = 100;
+
 impl<'a> Lowerer<'a> {
     pub(super) fn new(scope: Scope<'a>, tree: &'a Tree) -> Self {
         Lowerer {
             scope,
             tree,
             types: TypeReader::new(scope, tree),
-            body: Body::default(),
+            body: Body {
+                exprs: la_arena::Arena::with_capacity(tree.exprs.len().min(MAX_RESERVED)),
+                ..Body::default()
+            },
             visible: FxHashMap::default(),
             bound: Vec::new(),
             fixities: FxHashMap::default(),

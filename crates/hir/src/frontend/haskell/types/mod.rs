@@ -163,22 +163,22 @@ impl Ty {
 
     /// `None` if nothing changes, which saves a copy.
     fn changed(&self, depth: u32, change: &mut impl FnMut(&Ty, u32) -> Option<Ty>) -> Option<Ty> {
-        fn all<const N: usize>(
-            parts: &[Ty; N],
-            change: impl FnMut(&Ty) -> Option<Ty>,
-        ) -> Option<Arc<[Ty; N]>> {
-            let mut new = descend(|| parts.each_ref().map(change));
-            let has_changed = new.iter().any(Option::is_some);
-            has_changed.then(|| {
-                std::array::from_fn(|place| {
-                    new[place].take().unwrap_or_else(|| parts[place].clone())
-                })
-                .into()
-            })
-        }
+        let or = |new: Option<Ty>, old: &Ty| new.unwrap_or_else(|| old.clone());
+        let mut part = |own: &Ty| match own {
+            Ty::App(_) | Ty::Fun(_) | Ty::Forall(_) => descend(|| own.changed(depth, change)),
+            leaf => change(leaf, depth),
+        };
         match self {
-            Ty::App(parts) => all(parts, |own| own.changed(depth, change)).map(Ty::App),
-            Ty::Fun(parts) => all(parts, |own| own.changed(depth, change)).map(Ty::Fun),
+            Ty::App(parts) => match (part(&parts[0]), part(&parts[1])) {
+                (None, None) => None,
+                (head, last) => Some(or(head, &parts[0]).app(or(last, &parts[1]))),
+            },
+            Ty::Fun(parts) => match (part(&parts[0]), part(&parts[1]), part(&parts[2])) {
+                (None, None, None) => None,
+                (arrow, from, to) => {
+                    Some(Ty::fun(or(arrow, &parts[0]), or(from, &parts[1]), or(to, &parts[2])))
+                }
+            },
             Ty::Forall(own) => {
                 let depth = depth + own.binders.len() as u32;
                 let context = own.context.iter().map(|own| own.replaced(depth, change)).collect();
