@@ -134,7 +134,11 @@ pub(super) fn errors_of_module(db: &dyn Db, file: SourceFile) -> Vec<Located> {
         );
     }
     if foundation(db, file).has_gap {
-        let message = match &reach(db, file).cycle {
+        let message = match foundation(db, file)
+            .is_on_a_cycle
+            .then(|| reach(db, file).cycle.as_ref())
+            .flatten()
+        {
             Some(cycle) => format!("this file imports itself: {}", cycle.join(", which imports ")),
             None => "a module that this file imports is on a cycle of imports".to_owned(),
         };

@@ -25,12 +25,12 @@ pub(crate) struct Edition {
     pub(crate) is_sound: OnceLock<bool>,
 }
 
-/// It recurses only where there is no gap, and so no cycle. It is asked bottom-up, so it stays shallow.
+/// It recurses only where there is no cycle. It is asked bottom-up, so it stays shallow.
 #[salsa::tracked(no_eq)]
 pub(crate) fn edition(db: &dyn Db, file: SourceFile) -> Edition {
     static VERSIONS: AtomicU64 = AtomicU64::new(0);
     _ = (file.workspace(db).registry(db), file.source(db));
-    if foundation(db, file).has_gap {
+    if foundation(db, file).is_on_a_cycle {
         files_of(db, file).for_each(|own| _ = (own.source(db), direct_imports(db, own)));
     } else {
         direct_imports(db, file).iter().flatten().for_each(|module| _ = edition(db, *module));

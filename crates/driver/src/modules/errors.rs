@@ -44,7 +44,8 @@ pub(crate) fn import_errors(db: &dyn Db, file: SourceFile) -> Vec<Located> {
         return Vec::new();
     }
     let has_gap = foundation(db, file).has_gap;
-    let cycle = has_gap.then(|| reach(db, file).cycle.as_ref()).flatten();
+    let cycle =
+        foundation(db, file).is_on_a_cycle.then(|| reach(db, file).cycle.as_ref()).flatten();
     for (name, at, module) in lines(db, file) {
         let error =
             |code: Code, message: String| Diagnostic::new(code, message, at, "imported here");

@@ -114,7 +114,12 @@ impl Database {
     fn prepare(&self, file: SourceFile) {
         visible::reached(self, file);
         // Done in parallel first, as `plan` would parse all these bodies on one thread.
-        self.for_some(file, &items(self, file).inferred, &[], |db, definition| {
+        let items = items(self, file);
+        if items.outline.language.is_some_and(|own| own.policy().infers_semirings) {
+            let all = Vec::from_iter(0..items.definitions.len());
+            self.for_some(file, &all, &[], queries::semirings::inherits_its_ring);
+        }
+        self.for_some(file, &items.inferred, &[], |db, definition| {
             _ = queries::references(db, definition)
         });
         for level in &queries::plan(self, file).levels {
@@ -137,8 +142,8 @@ impl Database {
                 self.prepare(file)
             }
             // On an import cycle, some of the file's modules have not been prepared yet.
-            let has_gap = foundation(self, file).has_gap;
-            survey(self, file).is_prepared.store(!has_gap, Ordering::Release);
+            let is_on_a_cycle = foundation(self, file).is_on_a_cycle;
+            survey(self, file).is_prepared.store(!is_on_a_cycle, Ordering::Release);
         }
     }
 }

@@ -57,7 +57,7 @@ fn named_ring(db: &dyn Db, definition: Definition<'_>) -> Option<Ring> {
 }
 
 /// Whether nothing names its semiring, so that it may inherit one.
-pub(super) fn inherits_its_ring(db: &dyn Db, definition: Definition<'_>) -> bool {
+pub(crate) fn inherits_its_ring(db: &dyn Db, definition: Definition<'_>) -> bool {
     findings(db, definition).declared.is_some() && named_ring(db, definition).is_none()
 }
 

@@ -114,46 +114,85 @@ fn an_unrelated_definition_reruns_nothing_else() {
     );
 }
 
+/// The text with one random edit, or the original again.
+fn edited(text: &str, original: &str, rng: &mut fastrand::Rng) -> String {
+    let insertions =
+        ["-- c\n", "\n", " ", "(", "{-", "2", "x", "semiring NatLeq\n", "type C\n", "K"];
+    let mut lines: Vec<&str> = text.split_inclusive('\n').collect();
+    let (a, b) = (rng.usize(..lines.len()), rng.usize(..lines.len()));
+    let at = text.floor_char_boundary(rng.usize(..text.len()));
+    match rng.u8(..8) {
+        0 => lines.swap(a, b),
+        1 if lines.len() > 1 => drop(lines.remove(a)),
+        2 => lines.insert(a, lines[b]),
+        3 => lines = vec![&text[..at], rng.choice(insertions).unwrap(), &text[at..]],
+        4 => lines = vec![&text[..at], &text[text.ceil_char_boundary(at + 1)..]],
+        5 => lines.insert(a, "-- c\n"),
+        _ => lines = vec![original],
+    }
+    lines.concat()
+}
+
 #[test]
 fn after_random_edits_the_answers_are_those_of_a_fresh_compiler() {
     let originals = [
-        PROGRAM,
-        include_str!("../../../../test_data/paper/LinearBase.grd"),
-        include_str!("../../../../test_data/paper/GradedModalCore.grd"),
+        (FILE, PROGRAM),
+        (FILE, include_str!("../../../../test_data/paper/LinearBase.grd")),
+        (FILE, include_str!("../../../../test_data/paper/GradedModalCore.grd")),
+        (FILE, include_str!("../extensions/notation.accept.grd")),
+        (FILE, include_str!("../extensions/effects.accept.grd")),
+        ("a.gr", include_str!("../../../../examples/fallback.gr")),
+        ("a.gr", include_str!("../../benches/speed/programs/sort.gr")),
+        ("A.hs", include_str!("../../../../examples/haskell/Queue.hs")),
+        ("A.hs", include_str!("../../../../examples/haskell/Movable.hs")),
     ];
-    let insertions =
-        ["-- c\n", "\n", " ", "(", "{-", "2", "x", "semiring NatLeq\n", "type C\n", "K"];
+    let edits = std::env::var("SAMPLES").map_or(150, |own| own.parse().unwrap());
     let mut rng = fastrand::Rng::with_seed(2026);
-    let mut accepted = 0;
-    for original in originals {
-        let (mut compiler, mut text) = (Compiler::new(), original.to_owned());
-        for _ in 0..300 {
-            let mut lines: Vec<&str> = text.split_inclusive('\n').collect();
-            let (a, b, at) =
-                (rng.usize(..lines.len()), rng.usize(..lines.len()), rng.usize(..text.len()));
-            match rng.u8(..8) {
-                0 => lines.swap(a, b),
-                1 => drop(lines.remove(a)),
-                2 => lines.insert(a, lines[b]),
-                3 => lines = vec![&text[..at], rng.choice(insertions).unwrap(), &text[at..]],
-                4 => lines = vec![&text[..at], &text[at + 1..]],
-                5 => lines.insert(a, "-- c\n"),
-                _ => lines = vec![original],
-            }
-            text = lines.concat();
-            let mut fresh = Compiler::new();
-            let answers = [&mut compiler, &mut fresh].map(|compiler| {
-                compiler.set_source(FILE, &text);
-                (
-                    compiler.build(FILE, Target::default()).unwrap(),
-                    compiler.stage(FILE, Stage::Core),
-                )
+    for (path, original) in originals {
+        let (compiler, mut text, mut accepted) = (Compiler::new(), original.to_owned(), 0);
+        for _ in 0..edits {
+            text = edited(&text, original, &mut rng);
+            let answers = [&compiler, &Compiler::new()].map(|compiler| {
+                compiler.set_source(path, &text);
+                let build = compiler.build(path, Target::default()).unwrap();
+                (build, compiler.check(path), compiler.stage(path, Stage::Core))
             });
             assert_eq!(answers[0], answers[1], "after editing to\n{text}");
             accepted += usize::from(answers[0].0.output.is_some());
         }
+        assert!((edits / 5..edits * 9 / 10).contains(&accepted), "{accepted} of\n{original}");
     }
-    assert!((200..700).contains(&accepted), "{accepted} of 900 versions were accepted");
+}
+
+#[test]
+fn after_random_changes_of_imports_the_errors_are_those_of_a_fresh_compiler() {
+    let (mut rng, compiler) = (fastrand::Rng::with_seed(2026), Compiler::new());
+    let (mut texts, mut codes) = (vec![String::new(); 6], std::collections::BTreeSet::new());
+    for _ in 0..300 {
+        let place = rng.usize(..texts.len());
+        // Mostly of an earlier module. `M6` is never there.
+        let mut import = |_| {
+            let bound = if rng.u8(..8) == 0 { 7 } else { place };
+            (bound > 0).then(|| format!("import M{}\n", rng.usize(..bound)))
+        };
+        let imports: String = (0..2).filter_map(&mut import).collect();
+        texts[place] =
+            format!("calculus LinearCore\n{imports}f{place} = f{} + 1\n", place.saturating_sub(1));
+        let fresh = Compiler::new();
+        for (place, text) in texts.iter().enumerate() {
+            [&compiler, &fresh]
+                .iter()
+                .for_each(|own| own.set_source(&format!("M{place}.grd"), text));
+        }
+        let check = |compiler: &Compiler, place| compiler.check(&format!("M{place}.grd")).unwrap();
+        // The order of the questions must not matter either.
+        let backwards = Vec::from_iter((0..6).rev().map(|place| check(&fresh, place)));
+        for (place, expected) in backwards.iter().rev().enumerate() {
+            assert_eq!(check(&compiler, place), *expected, "{texts:#?}");
+            codes.extend(expected.iter().map(|own| own.code()));
+        }
+    }
+    assert!(codes.contains("import-cycle") && codes.contains("missing-module"), "{codes:?}");
 }
 
 #[test]
