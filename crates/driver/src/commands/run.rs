@@ -135,16 +135,16 @@ pub(crate) fn check_translated(
     route: Option<&Route>,
     notice: Option<Located>,
 ) -> Vec<Diagnostic> {
+    // Translating goes first, as it checks each definition and then finds its core still in memory.
+    let files =
+        route.into_iter().flat_map(|route| program_files(db, file).map(move |own| (own, route)));
+    let obstacles = Vec::from_iter(files.flat_map(|(own, route)| {
+        let route = &route_of(db, own, file, route);
+        db.for_definitions(own, |db, own| translation_error(db, own, route)).into_iter().flatten()
+    }));
     let mut diagnostics = check::check_program(db, file, notice);
-    if let Some(route) = route.filter(|_| !diagnostics.iter().any(Diagnostic::is_error)) {
-        for own in program_files(db, file) {
-            let route = &route_of(db, own, file, route);
-            diagnostics.extend(
-                db.for_definitions(own, |db, own| translation_error(db, own, route))
-                    .into_iter()
-                    .flatten(),
-            );
-        }
+    if !diagnostics.iter().any(Diagnostic::is_error) {
+        diagnostics.extend(obstacles);
     }
     diagnostics
 }

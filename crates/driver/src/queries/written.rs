@@ -41,8 +41,9 @@ pub(crate) fn written<'db>(
             Err(error) => return Some(Err(error.clone())),
         },
     };
-    let (tree, ring) = (definition.tree(db, Part::Signature), ring_of(db, definition)?);
-
+    let is_copied = Original::may_be_copied(definition.dialect(db));
+    let tree = is_copied.then(|| definition.tree(db, Part::Signature)).flatten();
+    let ring = ring_of(db, definition)?;
     let original = Original {
         target: route.target.family(),
         dialect: definition.dialect(db),

@@ -88,7 +88,7 @@ pub struct Original<'a> {
     pub dialect: Dialect,
     /// The family that it was translated to.
     pub target: Family,
-    /// The text and the tree of its signature or its data type.
+    /// The text and the tree of its signature or its data type, if [`Original::may_be_copied`].
     pub declaration: Option<(&'a str, &'a Tree)>,
     /// The most parameters to write left of the `=`, if there is a limit. The rest stay lambdas.
     pub parameters: Option<usize>,
@@ -97,6 +97,13 @@ pub struct Original<'a> {
     pub has_same_scheme: bool,
     /// Whether it is a data type that the translation left as it was.
     pub has_same_fields: bool,
+}
+
+impl Original<'_> {
+    /// Whether a writer may copy parts of a declaration in this dialect as they were written.
+    pub fn may_be_copied(dialect: Dialect) -> bool {
+        dialect == Dialect::Granule
+    }
 }
 
 /// Selects one of the texts that a definition can have: in Granule by its optional annotations, in
