@@ -2,6 +2,7 @@
 
 use graded_driver::{Kind, RunOptions, Syntax, Target};
 
+use crate::command_line::Project;
 use crate::support::{FILE, check, codes, compiler, translate};
 
 const LINEAR: &str = "calculus LinearPushCore\n";
@@ -151,4 +152,42 @@ fn a_trace_of_a_large_term_ends_early() {
     let go_on = |_: &_| std::ops::ControlFlow::Continue(());
     let run = compiler(text).trace(FILE, &RunOptions::default(), go_on).unwrap();
     assert_eq!(run.diagnostics[0].message(), "the trace is too long to show");
+}
+
+#[test]
+fn a_list_of_a_million_is_printed_in_bounded_memory() {
+    for strategy in ["", "extension CallByValue\n"] {
+        let text = format!(
+            "calculus LinearPushCore\n{strategy}semiring Linearity\ndata L = N | C Int L
+down : Int [Many] -o L\ndown [n] = if n == 0 then N else C (0 - n) (down [n - 1])\nmain = down [1000000]"
+        );
+        let ran = Project::new(&[("a.grd", &text)]).run("run a.grd --memory 900");
+        assert_eq!(ran.err, "");
+        assert!(
+            ran.out.starts_with("C (-1000000) (C (-999999) (") && ran.out.contains("(C (-1) N))")
+        );
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn running_out_of_memory_is_an_error_that_says_what_to_raise() {
+    let text = LINEAR.to_owned() + &numbered(400_000, |n| format!("f{n} : K -o K\nf{n} x = x\n"));
+    let project = Project::new(&[("a.grd", &text)]);
+    let ran = project.run("check a.grd --memory 100 --format json");
+    let error = &ran.objects()[0];
+    assert_eq!((ran.status, error["kind"].as_str()), (1, Some("limit")));
+    assert!(error["help"][0].as_str().unwrap().contains("`--memory`"));
+    let capped = std::process::Command::new("sh")
+        .args([
+            "-c",
+            "ulimit -v 700000 && exec \"$0\" check a.grd",
+            env!("CARGO_BIN_EXE_graded-driver"),
+        ])
+        .current_dir(project.0.path())
+        .env("RAYON_NUM_THREADS", "2")
+        .output()
+        .unwrap();
+    assert_eq!(capped.status.code(), Some(1));
+    assert!(String::from_utf8_lossy(&capped.stderr).contains("raise `ulimit -v`"));
 }

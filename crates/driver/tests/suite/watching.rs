@@ -156,3 +156,17 @@ fn a_link_and_its_target_may_each_be_replaced() {
         }
     }
 }
+
+#[test]
+fn a_save_in_place_may_bring_in_a_module() {
+    let project =
+        Project::new(&[("main.grd", GOOD), ("Lib.grd", "calculus LinearCore\ntwo = 2\n")]);
+    let watch = start(&project, "main.grd");
+    reaches(&watch, 1, 0);
+    project.write("main.grd", BAD);
+    reaches(&watch, 1, 1);
+    project.write("main.grd", "calculus LinearCore\nimport Lib\none = two\n");
+    reaches(&watch, 2, 0);
+    project.write("Lib.grd", "calculus LinearCore\nthree = 3\n");
+    reaches(&watch, 2, 1);
+}

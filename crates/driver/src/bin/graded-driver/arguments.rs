@@ -19,6 +19,9 @@ pub(crate) struct Arguments {
     /// Also look for imported modules in this folder; may be repeated
     #[arg(long, short = 'I', global = true, value_name = "DIR")]
     pub(crate) include: Vec<PathBuf>,
+    /// Stop with an error above this much memory; by default three quarters of what there is
+    #[arg(long, global = true, value_name = "MB")]
+    pub(crate) memory: Option<u64>,
 }
 
 const EXIT_STATUS: &str = "Exit status: 0 if all is well, 1 if a program has errors, 2 for wrong \

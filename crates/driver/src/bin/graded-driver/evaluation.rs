@@ -46,12 +46,12 @@ pub(crate) fn run(session: &mut Session<'_>, arguments: &RunArguments) -> Done {
     let print_step = |step: &Step| {
         let mut reporter = shared.borrow_mut();
         let start = if std::mem::take(&mut is_first) {
-            format!("{:11} {}\n", "", step.before)
+            format!("{:12} {}\n", "", step.before)
         } else {
             String::new()
         };
         reporter
-            .result(&format!("{start}{:8} ~> {}\n", step.rule, step.after), || step_object(step));
+            .result(&format!("{start}{:9} ~> {}\n", step.rule, step.after), || step_object(step));
         if reporter.is_heard() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     };
     let run = match arguments.trace {

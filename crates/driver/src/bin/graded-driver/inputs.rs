@@ -52,6 +52,9 @@ pub(crate) fn load(
     paths: &[PathBuf],
     skipped: Option<&Path>,
 ) -> Vec<Input> {
+    if session.saved.take().is_some_and(|saved| reload(session, &saved).is_some()) {
+        return session.loaded.clone();
+    }
     session.observed = Default::default();
     for folder in session.includes {
         session.observed.note(folder);
@@ -84,6 +87,23 @@ pub(crate) fn load(
     }
     session.loaded.clone_from(&inputs);
     inputs
+}
+
+/// Reads these files again. `None` if that may change which files belong to the project.
+fn reload(session: &mut Session<'_>, saved: &HashSet<PathBuf>) -> Option<()> {
+    let compiler = session.compiler;
+    let is_saved = |own: &&mut Input| own.canonical.as_ref().is_some_and(|own| saved.contains(own));
+    for input in session.loaded.iter_mut().filter(is_saved) {
+        // The pragmas and the `module` line of a Haskell file decide whether it is taken.
+        let path = input.canonical.as_ref().filter(|_| input.dialect() != Dialect::Haskell)?;
+        session.observed.renew(Path::new(&input.name));
+        (Path::new(&input.name).canonicalize().ok()? == *path).then_some(())?;
+        let (contents, imports) = (read(path).ok()?, compiler.imports(&input.name).ok()?);
+        compiler.set_source(&input.name, &contents);
+        input.digest = digest(&contents);
+        (compiler.imports(&input.name).ok()? == imports).then_some(())?;
+    }
+    Some(())
 }
 
 pub(crate) fn add(

@@ -8,6 +8,7 @@ mod evaluation;
 mod folders;
 mod inputs;
 mod lsp;
+mod memory;
 mod modules;
 mod observed;
 mod outputs;
@@ -19,6 +20,7 @@ mod tightening;
 mod turns;
 mod watch;
 
+use std::collections::HashSet;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -39,6 +41,8 @@ struct Session<'a> {
     /// What was last read into the compiler.
     loaded: Vec<Input>,
     observed: Observed,
+    /// The canonical paths of the files that a watch saw saved, if nothing else has changed.
+    saved: Option<HashSet<PathBuf>>,
     last_round: LastRound,
 }
 
@@ -49,7 +53,8 @@ type Done = Result<(), Error>;
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> ExitCode {
-    let Arguments { command, format, include } = Arguments::parse();
+    let Arguments { command, format, include, memory } = Arguments::parse();
+    memory::watch(memory, format);
     // Freeing what the compiler holds would take a third as long as computing it.
     let compiler: &Compiler = Box::leak(Box::default());
     let mut session = Session {
@@ -58,6 +63,7 @@ fn main() -> ExitCode {
         includes: &include,
         loaded: Vec::new(),
         observed: Observed::default(),
+        saved: None,
         last_round: LastRound::default(),
     };
     let done = match command {

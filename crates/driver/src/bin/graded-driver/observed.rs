@@ -65,6 +65,13 @@ impl Observed {
         self.paths.entry(path.to_owned()).or_insert_with(|| stamp(path));
     }
 
+    /// As [`Observed::note`], for a path that is read again.
+    pub(crate) fn renew(&mut self, path: &Path) {
+        for spelling in [path.to_owned(), Path::new(".").join(path)] {
+            self.paths.entry(spelling).and_modify(|seen| *seen = stamp(path));
+        }
+    }
+
     /// As [`folders::list_without`], and notes the result.
     pub(crate) fn list(&mut self, root: &Path, output: Option<&Path>) -> Listing {
         let listing = folders::list_without(root, output);

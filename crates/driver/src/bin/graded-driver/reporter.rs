@@ -39,6 +39,10 @@ impl Reporter {
         }
     }
 
+    pub(crate) fn has_trouble(&self) -> bool {
+        self.has_trouble
+    }
+
     pub(crate) fn is_well(&self) -> bool {
         self.errors == 0 && !self.has_trouble
     }
@@ -131,6 +135,23 @@ impl Reporter {
                 Format::Json => self.write_out(&format!("{}\n", to_json(diagnostic))),
             }
         }
+    }
+
+    /// An error of the whole process, which has no place in a file.
+    pub(crate) fn passed_a_limit(mut self, message: &str, advice: &str) {
+        let (code, help) =
+            ("too-large", format!("{advice}, or work on fewer or smaller files at once"));
+        match self.format {
+            Format::Json => self.result("", || {
+                json!({
+                    "type": "diagnostic", "severity": "error", "kind": "limit", "code": code,
+                    "message": message, "file": "", "item": null,
+                    "line": 1, "column": 1, "end_line": 1, "end_column": 1, "labels": [], "help": [help],
+                })
+            }),
+            _ => self.write_err(&format!("error[{code}]: {message}; {help}")),
+        }
+        self.flush(false);
     }
 
     /// Whether a person is watching standard error.

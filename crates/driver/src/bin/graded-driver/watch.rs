@@ -66,11 +66,14 @@ pub(crate) fn watch(
         // The standard library's definitions are worked on too, but are not the project's.
         let count = count.min(total);
         let line = format!("{count} of {total} definitions {verb}, {milliseconds} ms");
+        let was_whole = !session.reporter.has_trouble();
         session.reporter.end_round(&line, json!({"type": "round", "recomputed": count, "definitions": total, "milliseconds": milliseconds}));
         if !session.reporter.is_heard() {
             return Ok(());
         }
-        noticed = wait(session, &events);
+        (noticed, session.saved) = wait(session, &events);
+        // A file that could not be read is reported again only by a full round.
+        session.saved.take_if(|_| !was_whole);
     }
 }
 
@@ -102,8 +105,12 @@ fn folders(session: &Session<'_>, paths: &[PathBuf]) -> Folders {
     flat.into_iter().chain(trees.into_iter().map(|tree| (tree, RecursiveMode::Recursive))).collect()
 }
 
-/// Returns once a round would see something new.
-fn wait(session: &Session<'_>, events: &Receiver<notify::Result<Event>>) -> Noticed {
+/// Returns once a round would see something new. If all events were writes to known sources, also gives those.
+/// Whatever else has changed is then found by the next comparison.
+fn wait(
+    session: &Session<'_>,
+    events: &Receiver<notify::Result<Event>>,
+) -> (Noticed, Option<HashSet<PathBuf>>) {
     let loaded: HashSet<&PathBuf> = session.loaded.iter().flat_map(|own| &own.canonical).collect();
     // A write of the same length within one tick of the file system's clock leaves no other trace.
     let is_write = |event: &Event| {
@@ -111,23 +118,30 @@ fn wait(session: &Session<'_>, events: &Receiver<notify::Result<Event>>) -> Noti
             && event.paths.iter().any(|path| loaded.contains(path))
     };
     let may_matter = |event: &Event| {
-        !matches!(event.kind, EventKind::Access(_))
-            && event.paths.iter().any(|path| folders::is_source(path))
+        is_write(event)
+            || !matches!(event.kind, EventKind::Access(_))
+                && event.paths.iter().any(|path| folders::is_source(path))
     };
     let mut due = Instant::now() + INTERVAL;
     loop {
         let left = due.checked_duration_since(Instant::now());
         let (noticed, is_written) = match left.and_then(|left| events.recv_timeout(left).ok()) {
             Some(Ok(event)) if may_matter(&event) => {
-                let burst = rest_of_burst(events);
-                (Noticed::ByEvent, is_write(&event) || burst.iter().any(is_write))
+                let mut burst = rest_of_burst(events);
+                burst.retain(may_matter);
+                burst.push(event);
+                if burst.iter().all(is_write) {
+                    let saved = burst.into_iter().flat_map(|own| own.paths);
+                    return (Noticed::ByEvent, Some(saved.collect()));
+                }
+                (Noticed::ByEvent, burst.iter().any(is_write))
             }
             Some(_) => continue,
             None => (Noticed::ByInterval, false),
         };
         let start = Instant::now();
         if is_written || session.observed.is_outdated() {
-            return noticed;
+            return (noticed, None);
         }
         due = Instant::now() + INTERVAL.max(IDLE_RATIO * start.elapsed());
     }
