@@ -1,8 +1,10 @@
 //! What must hold for any contents at all. The fuzzer shares this with the mutation test.
 
+use std::io::{self, Cursor};
+
 use graded_driver::{
-    Compiler, Diagnostic, Outcome, Position, Range, RunOptions, Stage, Syntax, Target,
-    VerifyOptions, apply_edits,
+    Compiler, Diagnostic, File, FileMode, Host, Outcome, Position, Range, RunOptions, Stage,
+    Stream, Syntax, Target, VerifyOptions, apply_edits,
 };
 
 /// The codes of the errors, after making sure that each can be shown and none blames the compiler.
@@ -36,7 +38,7 @@ pub(crate) fn exercise(path: &str, contents: &[u8]) -> bool {
             "`--tighten` broke it"
         );
         translate(&compiler, path);
-        evaluate(&compiler, path);
+        evaluate(&compiler, path, contents.len());
     }
     // One stage for each input, which keeps a run quick.
     compiler.stage(path, Stage::ALL[contents.len() % Stage::ALL.len()]).unwrap();
@@ -75,10 +77,46 @@ fn translate(compiler: &Compiler, path: &str) {
     }
 }
 
-fn evaluate(compiler: &Compiler, path: &str) {
+/// Keeps all in memory, and fails every fifth call.
+struct MockHost {
+    calls: usize,
+}
+
+impl MockHost {
+    fn answer<T>(&mut self, answer: T) -> io::Result<T> {
+        self.calls += 1;
+        if self.calls.is_multiple_of(5) {
+            Err(io::ErrorKind::PermissionDenied.into())
+        } else {
+            Ok(answer)
+        }
+    }
+}
+
+impl Host for MockHost {
+    fn write(&mut self, _: Stream, _: &str) -> io::Result<()> {
+        self.answer(())
+    }
+
+    fn read_line(&mut self) -> io::Result<Option<String>> {
+        self.answer([Some("12"), Some("é"), None][self.calls % 3].map(str::to_owned))
+    }
+
+    fn open(&mut self, _: &str, _: FileMode) -> io::Result<Box<dyn File>> {
+        self.answer(Box::new(Cursor::new(b"one\n\xC3\xA9\n\xFF".to_vec())) as _)
+    }
+
+    fn now(&mut self) -> io::Result<String> {
+        self.answer("noon".to_owned())
+    }
+}
+
+fn evaluate(compiler: &Compiler, path: &str, seed: usize) {
     let (mut run, mut verify) = (RunOptions::default(), VerifyOptions::default());
     (run.fuel, run.audit) = (Some(500), true);
     errors(&compiler.run(path, &run).unwrap().diagnostics);
+    (run.fuel, run.audit) = (Some(5_000), false);
+    errors(&compiler.run_with(path, &run, &mut MockHost { calls: seed }).unwrap().diagnostics);
     (verify.fuel, verify.target) = (Some(5), Some(Target::default()));
     for finding in compiler.verify(path, &verify).unwrap().findings {
         assert_ne!(finding.outcome, Outcome::Counterexample, "{finding:?}");

@@ -8,7 +8,7 @@ use crate::exercise::exercise;
 use crate::support::{root, sources, sources_ending};
 
 const PIECES: &str = "( ) [ ] { } {- -} -- \\ /\\ -> -o % @ _ ?h 0 1 2 Inf Many 0..1 * + , ; : = . \
-    let in where | :: <- <+> $ ` ~ ! => class instance case of if then else forall data type assume inj1 pushSum \" ' λ 😀 \u{301} \n \t \r \0";
+    let in where | :: <- <IO> try catch pure exists pack <+> $ ` ~ ! => class instance case of if then else forall data type assume inj1 pushSum \" ' λ 😀 \u{301} \n \t \r \0";
 
 /// Words, and the single characters between them.
 fn pieces(text: &str) -> Vec<&str> {
@@ -39,7 +39,15 @@ fn mutated(text: &str, rng: &mut Rng) -> String {
 #[test]
 fn no_mutation_breaks_the_compiler() {
     let samples = std::env::var("SAMPLES").map_or(1_000, |samples| samples.parse().unwrap());
-    let native = ["examples", "test_data", "crates/driver/library"].into_iter().flat_map(sources);
+    let native = [
+        "examples",
+        "mistakes",
+        "test_data",
+        "crates/driver/library",
+        "crates/driver/tests/extensions",
+    ]
+    .into_iter()
+    .flat_map(sources);
     let mut seeds: Vec<_> = native.map(|(_, text)| ("mutated.grd", text)).collect();
     seeds.retain(|(_, text)| text.len() < 3_000);
     let granule = std::fs::read_to_string(root().join("examples/fallback.gr")).unwrap();
@@ -59,18 +67,21 @@ fn no_mutation_breaks_the_compiler() {
         .into_iter()
         .flat_map(|own| sources_ending(own, "hs"));
     seeds.extend(haskell.map(|(_, text)| ("Mutated.hs", text)));
-    let notation = sources("crates/driver/tests/extensions")
-        .into_iter()
-        .filter(|(path, _)| path.to_string_lossy().contains("notation"));
-    seeds.extend(notation.map(|(_, text)| ("mutated.grd", text)));
     // `ENDING` keeps to one language.
     seeds.retain(|(path, _)| path.ends_with(&std::env::var("ENDING").unwrap_or_default()));
-    let (mut rng, mut accepted) =
-        (Rng::with_seed(std::env::var("SEED").map_or(2026, |own| own.parse().unwrap())), 0);
+    let (mut rng, mut accepted, mut failures) =
+        (Rng::with_seed(std::env::var("SEED").map_or(2026, |own| own.parse().unwrap())), 0, 0);
     for (path, seed) in seeds.iter().cycle().take(samples) {
         let text = mutated(seed, &mut rng);
-        let outcome = catch_unwind(|| exercise(path, text.as_bytes()));
-        accepted += usize::from(outcome.unwrap_or_else(|_| panic!("{path} was\n{text}")));
+        // A long run goes on, so that it finds more than one fault.
+        match catch_unwind(|| exercise(path, text.as_bytes())) {
+            Ok(is_accepted) => accepted += usize::from(is_accepted),
+            Err(_) => {
+                failures += 1;
+                eprintln!("----- {path} was\n{text}\n-----");
+            }
+        }
     }
+    assert_eq!(failures, 0);
     assert!((samples / 20..samples / 2).contains(&accepted), "{accepted} were accepted");
 }
