@@ -34,6 +34,20 @@ pub(crate) fn sizes() -> Outcome<()> {
     Ok(())
 }
 
+pub(crate) fn languages() -> Outcome<()> {
+    table(&["`build` / `check`, 10,000 definitions", "native", "Granule", "Haskell"]);
+    write("bench.grd", &generate::program(10_000, 1).graded)?;
+    for (name, flag) in [("literal", ""), ("idiomatic", " --idiomatic")] {
+        let [native, granule, haskell] = ["grd", "granule", "haskell"]
+            .map(|own| driver(&format!("build bench.grd -o - --emit {own}{flag}")));
+        let [check, builds @ ..] =
+            costs([driver("check bench.grd")?, native?, granule?, haskell?], RUNS)?;
+        let [native, granule, haskell] = builds.map(|own| own.milliseconds / check.milliseconds);
+        println!("| {name} | {native:.1} | {granule:.1} | {haskell:.1} |");
+    }
+    Ok(())
+}
+
 fn growth(name: &str, small: &str, large: &str) -> Outcome<()> {
     print!("| {name} |");
     for (verb, options) in [("check", ""), ("build", " -o built")] {
@@ -77,7 +91,7 @@ pub(crate) fn scaling() -> Outcome<()> {
 }
 
 pub(crate) fn start() -> Outcome<()> {
-    table(&["one definition, over `--version`", "`check`", "`run`", "`build`"]);
+    table(&["one definition, over `--version`", "`check`", "`run`", "`build`", "peak of `check`"]);
     for (calculus, library) in [("LinearPushCore", "Linear"), ("GradedModalCore", "Graded")] {
         let body = "main : List Int\nmain = reverse (Cons 1 (Cons 2 Nil))";
         write("one.grd", &format!("calculus {calculus}\nimport {library}.Prelude\n{body}\n"))?;
@@ -85,7 +99,10 @@ pub(crate) fn start() -> Outcome<()> {
             ["--version", "check one.grd", "run one.grd", "build one.grd -o -"].map(driver);
         let [version, others @ ..] = costs([version?, check?, run?, build?], 15 * RUNS)?;
         let [check, run, build] = others.map(|cost| cost.milliseconds - version.milliseconds);
-        println!("| `import {library}.Prelude` | {check:.1} ms | {run:.1} ms | {build:.1} ms |");
+        println!(
+            "| `import {library}.Prelude` | {check:.1} ms | {run:.1} ms | {build:.1} ms | {:.0} MB |",
+            others[0].megabytes
+        );
     }
     Ok(())
 }

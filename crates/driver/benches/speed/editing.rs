@@ -13,16 +13,10 @@ use crate::measure::{
     Outcome, driver, folder, last_cost, median, milliseconds_since, table, write,
 };
 
-/// Every fifth file is edited once.
-const STRIDE: usize = 5;
-
 /// The text with the body of one definition wrapped in a redex that is new each time.
 fn edited(text: &str, edit: usize) -> Outcome<String> {
-    let line = text
-        .lines()
-        .filter(|line| line.contains(" = "))
-        .nth(edit * 37 % 1_000)
-        .ok_or("the definition is missing")?;
+    let bodies = || text.lines().filter(|line| line.contains(" = "));
+    let line = bodies().nth(edit * 37 % bodies().count()).ok_or("the definition is missing")?;
     let (left, body) = line.split_once(" = ").ok_or("the body is missing")?;
     Ok(text.replacen(line, &format!("{left} = (\\v{edit} -> v{edit}) ({body})"), 1))
 }
@@ -36,7 +30,19 @@ pub(crate) fn edit() -> Outcome<()> {
     table(&["100 files of 1,000 definitions", "cold build", "a body edit", "ratio"]);
     let sources = write_project("edited", 100, 1_000)?;
     through_the_library(&sources)?;
-    through_a_watch(&sources)
+    through_a_watch("edited", &sources)
+}
+
+pub(crate) fn chain() -> Outcome<()> {
+    table(&["a chain of 1,000 files of 10 definitions", "cold build", "a body edit", "ratio"]);
+    let sources = write_project("chain", 1_000, 10)?;
+    through_the_library(&sources)?;
+    through_a_watch("chain", &sources)
+}
+
+/// Twenty files, spread evenly. The first file has only what the others share.
+fn to_be_edited(sources: &[(String, String)]) -> impl Iterator<Item = (usize, &(String, String))> {
+    sources.iter().skip(1).step_by(sources.len() / 20).enumerate()
 }
 
 fn through_the_library(sources: &[(String, String)]) -> Outcome<()> {
@@ -47,7 +53,7 @@ fn through_the_library(sources: &[(String, String)]) -> Outcome<()> {
     sources.iter().for_each(|(name, text)| compiler.set_source(name, text));
     sources.iter().try_for_each(|(name, _)| build(name).map(drop))?;
     let (cold, mut times) = (milliseconds_since(start), Vec::new());
-    for (edit, (name, text)) in sources.iter().skip(1).step_by(STRIDE).enumerate() {
+    for (edit, (name, text)) in to_be_edited(sources) {
         let (text, start) = (edited(text, edit)?, Instant::now());
         compiler.set_source(name, text);
         let output = build(name)?;
@@ -61,9 +67,9 @@ fn through_the_library(sources: &[(String, String)]) -> Outcome<()> {
 }
 
 /// From the save until the output has the edit, with the watch's wait for an editor to finish.
-fn through_a_watch(sources: &[(String, String)]) -> Outcome<()> {
+fn through_a_watch(root: &str, sources: &[(String, String)]) -> Outcome<()> {
     let mut watch = Command::new(env!("CARGO_BIN_EXE_graded-driver"))
-        .args(["build", "edited", "-o", "watched", "--watch", "--format", "json"])
+        .args(["build", root, "-o", "watched", "--watch", "--format", "json"])
         .current_dir(folder())
         .stdout(Stdio::piped())
         .spawn()?;
@@ -73,10 +79,10 @@ fn through_a_watch(sources: &[(String, String)]) -> Outcome<()> {
     let mut next = || rounds.next().and_then(|own| own["milliseconds"].as_f64()).ok_or("no round");
     let mut measure = || -> Outcome<()> {
         let (cold, mut times) = (next()?, Vec::new());
-        for (edit, (name, text)) in sources.iter().skip(1).step_by(STRIDE).enumerate() {
+        for (edit, (name, text)) in to_be_edited(sources) {
             let (text, output) = (edited(text, edit)?, folder().join("watched").join(name));
             let (start, before) = (Instant::now(), output.metadata()?.modified()?);
-            write(&format!("edited/{name}"), &text)?;
+            write(&format!("{root}/{name}"), &text)?;
             while output.metadata()?.modified()? == before {
                 if start.elapsed() > Duration::from_secs(60) {
                     return Err("the output never changed".into());

@@ -3,6 +3,7 @@
 mod batch;
 mod bodies;
 mod editing;
+mod features;
 mod generate;
 mod measure;
 mod running;
@@ -18,12 +19,16 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 type Section = (&'static str, fn() -> Outcome<()>);
 
-const SECTIONS: [Section; 8] = [
+const SECTIONS: [Section; 12] = [
     ("sizes", batch::sizes),
     ("scaling", batch::scaling),
+    ("languages", batch::languages),
+    ("features", features::features),
     ("start", batch::start),
     ("ghc", batch::against_ghc),
     ("gr", running::against_gr),
+    ("granule", running::checking_against_gr),
+    ("chain", editing::chain),
     ("edit", editing::edit),
     ("server", editing::server),
     ("stages", stages::stages),
