@@ -144,6 +144,7 @@ impl Checker<'_> {
         });
         self.refinement = refinement;
         let Some(Opened { parts, arguments, hypotheses, clash, unsolved }) = opened else {
+            names.iter().for_each(|own| self.name_nothing(*own));
             return (0..head.arity()).map(|_| self.fresh_type()).collect();
         };
         for (name, argument) in names.iter().zip(&arguments) {
@@ -179,8 +180,17 @@ impl Checker<'_> {
                     binder.kind.show("Type")
                 );
                 self.report(Error::new(Code::WrongKind, message, at, "bound here"));
+                self.name_nothing(name);
             }
         }
+    }
+
+    /// After an error, gives a variable of a pattern something to stand for in the types that mention it.
+    fn name_nothing(&mut self, name: TypeBinderId) {
+        let binder = &self.body.type_binders[name.0];
+        let parameter = TypeParameter { name: binder.name.clone(), kind: binder.kind.clone() };
+        let stand_in = self.rigid(&parameter).as_type(&parameter.kind);
+        self.alias(name, &stand_in);
     }
 
     pub(super) fn has_kind(&self, ty: &Type, wanted: &Kind) -> bool {
