@@ -55,17 +55,22 @@ pub fn parse(text: &str, extensions: Extensions) -> Result<Tree, Diagnostic<Span
     })
 }
 
+/// Lists, operators, applications and statements all become nested terms. So each element in a row counts as a level.
 fn check_nesting(State { layout, .. }: &State) -> Result<(), Diagnostic<Span>> {
-    let mut depth = 0usize;
+    let (mut depth, mut outside_brackets) = (0, Vec::new());
     for (token, span) in
         layout.tokens.iter().zip(&layout.spans).filter(|_| layout.tokens.len() > MAX_NESTING)
     {
         match token {
-            Token::OpenParen | Token::OpenBracket | Token::OpenBrace => depth += 1,
-            Token::CloseParen | Token::CloseBracket | Token::CloseBrace => {
-                depth = depth.saturating_sub(1)
+            Token::OpenParen | Token::OpenBracket | Token::OpenBrace => {
+                depth += 1;
+                outside_brackets.push(depth);
             }
-            _ => {}
+            Token::CloseParen | Token::CloseBracket | Token::CloseBrace => {
+                depth = outside_brackets.pop().unwrap_or(depth)
+            }
+            Token::Comma | Token::Semicolon | Token::Operator | Token::ConstructorOperator => {}
+            _ => depth += 1,
         }
         if depth > MAX_NESTING {
             return Err(too_deep(*span));

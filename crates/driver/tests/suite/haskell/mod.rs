@@ -192,6 +192,29 @@ fn a_file_is_not_taken_for_a_module_of_another_name() {
 }
 
 #[test]
+fn a_method_that_no_core_can_say_is_unsupported_and_nothing_worse() {
+    let text = "{-# LANGUAGE LinearTypes #-}\nclass C a where\n  move :: a %m -> a\ninstance C Bool where\n  move x = x\nf = move True\n";
+    let errors = Project::new(&[("A.hs", text)]).run("build A.hs -o - --format json").objects();
+    assert!(
+        !errors.is_empty() && errors.iter().all(|own| own["code"] == "unsupported"),
+        "{errors:?}"
+    );
+}
+
+#[test]
+fn a_long_list_or_block_is_checked_and_an_endless_one_refused() {
+    for (start, piece, end) in [("main = print [", "1,", "1]"), ("main = do\n", "  print 1\n", "")]
+    {
+        let codes = [20_000, 200_000].map(|count| {
+            let compiler = Compiler::new();
+            compiler.set_source("A.hs", format!("{start}{}{end}\n", piece.repeat(count)));
+            Vec::from_iter(compiler.check("A.hs").unwrap().iter().map(|own| own.code()))
+        });
+        assert_eq!(codes, [vec![], vec!["too-deep"]]);
+    }
+}
+
+#[test]
 fn beside_other_sources_only_linear_haskell_is_taken_from_a_folder() {
     let (plain, linear) = ("x = nothing\n", "{-# LANGUAGE LinearTypes #-}\nx = nothing\n");
     let files = |project: Project| {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use graded_syntax::haskell::unsupported;
 use graded_syntax::{Code, Span};
+use rustc_hash::FxHashSet;
 
 use super::{Checker, Wanted};
 use crate::frontend::haskell::Error;
@@ -58,18 +59,14 @@ impl Checker<'_> {
     pub(super) fn solve_all(&mut self) {
         let wanted = std::mem::take(&mut self.wanted);
         let left = self.simplified(wanted);
-        let on_metas = left
+        let (of_the_base, foreign): (Vec<_>, Vec<_>) = left
             .iter()
             .filter_map(|own| own.constraint.as_constraint())
-            .filter(|(class, _)| class.name.module == self.scope.world.base());
-        for (class, subject) in on_metas.filter(|(class, _)| NUMERIC.contains(&&*class.name.text)) {
-            let is_foreign = |(class, own): (&Arc<TyCon>, &Ty)| {
-                own == subject && class.name.module != self.scope.world.base()
-            };
-            let (Ty::Meta(meta), false) = (
-                subject,
-                left.iter().filter_map(|own| own.constraint.as_constraint()).any(is_foreign),
-            ) else {
+            .partition(|(class, _)| class.name.module == self.scope.world.base());
+        let foreign = FxHashSet::from_iter(foreign.into_iter().map(|(_, subject)| subject));
+        for (class, subject) in of_the_base {
+            let is_numeric = NUMERIC.contains(&&*class.name.text);
+            let (Ty::Meta(meta), true) = (subject, is_numeric && !foreign.contains(subject)) else {
                 continue;
             };
             let is_fractional = NUMERIC[3..].contains(&&*class.name.text);

@@ -75,14 +75,33 @@ impl Checker<'_> {
         Ok(())
     }
 
+    /// As `Facts::head`, but it stops at a rigid variable, whose value holds only for a time.
+    fn past_metas<'t>(&'t self, mut ty: &'t Ty) -> Ty {
+        while let Ty::Meta(meta) = ty
+            && let Some(value) = &self.facts.metas[*meta as usize].value
+        {
+            ty = value;
+        }
+        ty.clone()
+    }
+
     /// With `refines`, a rigid variable may take a value too, for the time of the arm at hand.
     pub(super) fn unify(&mut self, left: &Ty, right: &Ty, refines: bool) -> Result<(), Clash> {
         self.step()?;
         let heads = [left, right].map(|own| self.facts.head(own).clone());
         match &heads {
             [Ty::Meta(a), Ty::Meta(b)] | [Ty::Rigid(a), Ty::Rigid(b)] if a == b => Ok(()),
-            [Ty::Meta(meta), _] => self.solve(*meta, right),
-            [_, Ty::Meta(meta)] => self.solve(*meta, left),
+            // The younger points to the older, which keeps chains short.
+            [Ty::Meta(a), Ty::Meta(b)]
+                if a < b
+                    && [a, b]
+                        .iter()
+                        .all(|own| !self.facts.metas[**own as usize].may_be_a_forall) =>
+            {
+                self.solve(*b, &heads[0])
+            }
+            [Ty::Meta(meta), _] => self.solve(*meta, &self.past_metas(right)),
+            [_, Ty::Meta(meta)] => self.solve(*meta, &self.past_metas(left)),
             [Ty::Rigid(a), Ty::Rigid(b)] if refines => {
                 self.refine(*a.max(b), &Ty::Rigid(*a.min(b)))
             }

@@ -213,7 +213,13 @@ pub fn link(scope: Scope<'_>, program: &dyn Program, values: &[SmolStr]) -> Link
         }
     }
     linker.define_data_types();
-    linker.result
+    let mut result = linker.result;
+    // A type that cannot be said is replaced by another, and the kernel then rejects its users too.
+    let has = |code: Code, own: &Option<Error>| own.as_ref().is_some_and(|own| own.code == code);
+    if result.failures.iter().any(|(_, own)| has(Code::Unsupported, own)) {
+        result.failures.retain(|(_, own)| !has(Code::Internal, own));
+    }
+    result
 }
 
 impl Target {
@@ -368,6 +374,10 @@ impl<'a> Linker<'a> {
                 "",
             );
             self.obstacle = Some(error.help(format!("it breaks this rule: {}", violation.0)));
+        }
+        // What the kernel has not accepted goes no further.
+        if self.obstacle.is_some() {
+            return;
         }
         let name = core.signature.name.text.clone();
         self.result.definitions.push(Linked {
