@@ -14,7 +14,10 @@ use crate::reporter::Reporter;
 const MEGABYTE: u64 = 1_000_000;
 /// The fastest that a process is taken to grow. With the room that is left, it gives the time until the next look.
 const BYTES_PER_MILLISECOND: u64 = 4 * MEGABYTE;
-const SHORTEST_PAUSE: u64 = 2;
+/// The least and the most milliseconds between two looks.
+const PAUSE: (u64, u64) = (2, 1_000);
+const SPARE_ADDRESSES: u64 = 64 * MEGABYTE;
+const RAISE_ADDRESSES: &str = "raise `ulimit -v`";
 
 struct Bound {
     bytes: u64,
@@ -26,21 +29,23 @@ fn of_system(bytes: Option<u64>, advice: &'static str) -> Option<Bound> {
     Some(Bound { bytes: bytes? / 4 * 3, advice })
 }
 
+/// `ulimit -v` and `ulimit -d`, in bytes.
 #[cfg(unix)]
-fn of_shell() -> [Option<Bound>; 2] {
+fn shell_limits() -> [Option<u64>; 2] {
     use nix::sys::resource::{Resource, getrlimit};
-    let limit = |resource: Resource| getrlimit(resource).ok().map(|(soft, _)| soft);
-    // Address space also goes to stacks and to the allocator's reserves, which are mostly never touched.
-    let touched = |bytes: u64| bytes - (bytes / 3).min(300 * MEGABYTE);
-    [
-        of_system(limit(Resource::RLIMIT_AS).map(touched), "raise `ulimit -v`"),
-        of_system(limit(Resource::RLIMIT_DATA).map(touched), "raise `ulimit -d`"),
-    ]
+    [Resource::RLIMIT_AS, Resource::RLIMIT_DATA].map(|own| Some(getrlimit(own).ok()?.0))
 }
 
 #[cfg(not(unix))]
-fn of_shell() -> [Option<Bound>; 2] {
+fn shell_limits() -> [Option<u64>; 2] {
     [None, None]
+}
+
+fn of_shell() -> [Option<Bound>; 2] {
+    // Address space also goes to stacks and to the allocator's reserves, which are mostly never touched.
+    let touched = |bytes: u64| bytes - (bytes / 3).min(300 * MEGABYTE);
+    let [addresses, data] = shell_limits().map(|own| own.map(touched));
+    [of_system(addresses, RAISE_ADDRESSES), of_system(data, "raise `ulimit -d`")]
 }
 
 /// Only Linux has these files.
@@ -70,14 +75,27 @@ fn tightest(megabytes: Option<u64>) -> Option<Bound> {
 /// `megabytes` is the value of `--memory`.
 pub(crate) fn watch(megabytes: Option<u64>, format: Format) {
     let watch = move || {
-        let Some(Bound { bytes, advice }) = tightest(megabytes) else { return };
-        while let Some(used) = memory_stats() {
-            let Some(room) = bytes.checked_sub(used.physical_mem as u64) else {
-                let message = format!("this needs more than {} MB of memory", bytes / MEGABYTE);
+        let (Some(bound), [addresses, _]) = (tightest(megabytes), shell_limits()) else { return };
+        while let Some(stats) = memory_stats() {
+            let (used, mapped) = (stats.physical_mem as u64, stats.virtual_mem as u64);
+            // Stacks lie outside the allocator's reserve, so deep recursion runs out of addresses first. The
+            // reserve alone may take nearly all of them, which harms no small program.
+            let unmapped = addresses
+                .filter(|_| used > bound.bytes / 4)
+                .map_or(u64::MAX, |own| own.saturating_sub(mapped + SPARE_ADDRESSES));
+            let (room, advice) =
+                (bound.bytes.saturating_sub(used), bound.advice).min((unmapped, RAISE_ADDRESSES));
+            if room == 0 {
+                let message = format!(
+                    "this needs more than {} MB of memory",
+                    used.min(bound.bytes) / MEGABYTE
+                );
                 Reporter::new(format).passed_a_limit(&message, advice);
                 std::process::exit(1);
-            };
-            thread::sleep(Duration::from_millis(SHORTEST_PAUSE.max(room / BYTES_PER_MILLISECOND)));
+            }
+            thread::sleep(Duration::from_millis(
+                (room / BYTES_PER_MILLISECOND).clamp(PAUSE.0, PAUSE.1),
+            ));
         }
     };
     // Without the thread, the work is still worth trying.
