@@ -18,7 +18,8 @@ use graded_hir::Space;
 const MAX_SUGGESTIONS: usize = 50;
 
 /// Names from Haskell's prelude that mean nothing here.
-const HASKELL: [(&[&str], &str); 9] = [
+const HASKELL: [(&[&str], &str); 10] = [
+    (&["Ur"], "Haskell's `Ur a` is the box `a [Many]`, and `Ur x` is `[x]`"),
     (&["negate"], "write `-x`"),
     (
         &[

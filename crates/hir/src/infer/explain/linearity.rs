@@ -111,6 +111,11 @@ impl Explainer<'_> {
             return format!("assume it at a grade: `{name} : … %{grade}`");
         };
         let ty = &self.inference.draft.locals[local].ty;
+        if let crate::TypeKind::Boxed(..) = self.inference.metas.head(ty).kind() {
+            return format!(
+                "open this box with the pattern `[{name}]`; its grade then says how the content may be used"
+            );
+        }
         let boxed = crate::Type::boxed(ty.clone(), graded_grades::Grade::ZERO);
         let boxed = self.inference.show_type(&boxed, &self.solution.values);
         let boxed = format!("{}[{grade}]", boxed.trim_end_matches("[0]"));
