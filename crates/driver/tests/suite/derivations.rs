@@ -42,6 +42,14 @@ fn source_and_translation_have_colours() {
 }
 
 #[test]
+fn a_usage_keeps_the_semiring_of_its_variable() {
+    let text = "calculus LinearCore\nextension MixedSemirings
+f : Int [Many : Linearity] -o (Int [Many : Linearity] * Int [Many : Linearity]) [1]\nf [n] = [([n], [n])]\n";
+    let derivation = compiler(text).stage(FILE, Stage::Derivation).unwrap();
+    assert!(derivation.contains("n : Int %(Many : Linearity) |- [([n], [n])]"), "{derivation}");
+}
+
+#[test]
 fn matching_subterms_share_a_key() {
     let text = "calculus GradedBase\napply : (K %1 -> K) %1 -> K %1 -> K\napply f x = f x";
     let page = compiler(text).stage(FILE, Stage::Html).unwrap();

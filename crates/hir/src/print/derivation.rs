@@ -10,6 +10,7 @@ use smol_str::SmolStr;
 
 use super::erase::{self, TypeWriter};
 use crate::core::{Arms, Core, LocalId, Term, TermId, position, term_types};
+use crate::types::mixed::scale_in;
 use crate::{Family, Mode, TermTypes, TypeKind};
 
 /// Each step shows a whole subterm, so the size of a derivation is quadratic.
@@ -116,7 +117,7 @@ impl Deriver<'_> {
     ) -> Derived {
         let subject = self.steps[step].subject;
         if let Entry::Vacant(unused) = context.entry(local) {
-            unused.insert(wanted.map(|_| Grade::ZERO));
+            unused.insert(wanted.map(|own| Grade::ZERO.sorted_as(own)));
             (step, context) = self.step("weak", subject, context, vec![step], Vec::new());
         }
         match context[&local].clone().zip(wanted) {
@@ -142,9 +143,21 @@ impl Deriver<'_> {
         self.core.signature.ring().many().filter(|_| is_cartesian).unwrap_or(Grade::ONE)
     }
 
+    /// `grade` with the sort of a variable's own grade.
+    fn in_ring_of(&self, local: LocalId, grade: Grade) -> Grade {
+        grade.sorted_as(self.core.locals[local].mode.grade().unwrap_or(&Grade::ONE))
+    }
+
+    /// As in the kernel, a grade of an unrelated semiring leaves a usage as it is.
+    fn scaled(&self, local: LocalId, scale: &Grade, usage: &Grade) -> Grade {
+        let assumptions = self.core.assumptions();
+        let scale = scale_in(scale, assumptions.ring_of([usage]), &assumptions);
+        self.in_ring_of(local, scale.unwrap_or(Grade::ONE).times(usage.unsorted().clone()))
+    }
+
     fn variable(&mut self, id: TermId, local: LocalId) -> Derived {
-        let context =
-            Context::from([(local, self.core.locals[local].mode.grade().map(|_| self.cost()))]);
+        let once = self.core.locals[local].mode.grade().map(|own| self.cost().sorted_as(own));
+        let context = Context::from([(local, once)]);
         if self.core.language.family() == Family::Graded || context[&local].is_none() {
             return self.step("var", id, context, Vec::new(), Vec::new());
         }
@@ -171,7 +184,9 @@ impl Deriver<'_> {
         for ((bound, _), (_, context)) in children.iter().zip(&parts).skip(first_arm) {
             shared.extend(context.clone().into_iter().filter(|(local, _)| !bound.contains(local)));
         }
-        shared.extend(term.shared().iter().map(|(local, bound)| (*local, Some(bound.clone()))));
+        for (local, bound) in term.shared() {
+            shared.insert(*local, Some(self.in_ring_of(*local, bound.clone())));
+        }
         for arm in &mut parts[first_arm..] {
             for (local, bound) in &shared {
                 *arm = self.provide(arm.clone(), *local, bound.as_ref());
@@ -191,7 +206,7 @@ impl Deriver<'_> {
                 let earlier = whole.remove(local).flatten().unwrap_or(Grade::ZERO);
                 whole.insert(
                     *local,
-                    usage.clone().map(|usage| earlier.plus(scale.clone().times(usage))),
+                    usage.as_ref().map(|usage| earlier.plus(self.scaled(*local, &scale, usage))),
                 );
             }
         }
@@ -200,10 +215,10 @@ impl Deriver<'_> {
     }
 
     fn conditions(&self, id: TermId) -> Vec<String> {
-        let branching = |grade: &Grade| self.at_most(&Grade::ONE, grade);
+        let branching = |grade: &Grade| self.at_most(&Grade::ONE.sorted_as(grade), grade);
         match &self.core.terms[id] {
             Term::Global(signature, Some(instances)) => {
-                let instance = |grade: &Grade| grade.instantiate(&instances.grades);
+                let instance = |grade: &Grade| instances.grade(grade);
                 signature
                     .scheme
                     .grades
