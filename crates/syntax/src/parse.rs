@@ -48,7 +48,7 @@ pub fn parse_item(text: &str, dialect: Dialect) -> Result<Tree, Diagnostic<Span>
     })
 }
 
-fn try_readings(text: &str, dialect: Dialect) -> Result<Tree, Diagnostic<Span>> {
+pub(crate) fn try_readings(text: &str, dialect: Dialect) -> Result<Tree, Diagnostic<Span>> {
     let surface = dialect.surface();
     STATE.with_borrow_mut(|state| {
         state.dialect = dialect;

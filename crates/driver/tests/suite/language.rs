@@ -171,3 +171,9 @@ fn pasted_text_works_or_is_explained() {
         assert!(report.contains(cause), "{report}");
     }
 }
+
+#[test]
+fn an_equals_sign_may_touch_a_minus_and_still_start_an_operator() {
+    let text = "calculus LinearCore\nlow : Int\nlow =-1\na =- b = a * b + 0\nmain = (=-) low 3\n";
+    assert_eq!(crate::running::value(text), "-3");
+}

@@ -4,11 +4,12 @@ use logos::Logos;
 use smol_str::{SmolStr, format_smolstr};
 use unicode_normalization::UnicodeNormalization;
 
+use crate::ast::{Item, Tree};
 use crate::grammar::operators::{FIXITIES, is_infix};
 use crate::layout::{ItemKind, ItemStart};
-use crate::parse::Reading;
+use crate::parse::{Reading, try_readings};
 use crate::token::Token;
-use crate::{Diagnostic, Span, keywords, syntax_error};
+use crate::{Diagnostic, Dialect, Span, keywords, syntax_error};
 
 /// Runs logos, and then resolves the contextual keywords and the ambiguous `-o` as `reading` says.
 pub(super) fn lex(
@@ -146,6 +147,13 @@ fn head_of_operator(item: &str) -> Option<ItemStart> {
             let left = keywords::outermost(&tokens)
                 .take_while(|(_, own)| ![Token::Equals, Token::Bar, Token::Colon].contains(own));
             let (place, _) = left.into_iter().find(|(place, own)| *place > 0 && is_infix(*own))?;
+            // `x =-1` defines `x`.
+            let defines_a_word = |tree: Tree| matches!(tree.item, Item::Body { name, .. } if !tree.nodes[name].starts_with('('));
+            if word(place).starts_with('=')
+                && try_readings(item, Dialect::Native).is_ok_and(defines_a_word)
+            {
+                return None;
+            }
             let name = format_smolstr!("({})", word(place));
             return Some(ItemStart::Named { kind: ItemKind::Body, name, span: spans[place] });
         }
