@@ -54,11 +54,13 @@ fn users(db: &dyn Db, file: SourceFile) -> Option<FxHashMap<SmolStr, Vec<usize>>
 /// What the uses of a value with no signature give the binders of its general type.
 #[salsa::tracked]
 fn choice<'db>(db: &'db dyn Db, value: Declaration<'db>) -> Choice {
-    let (file, Some(name), Some(group), Ok(stated)) =
-        (value.file(db), value.key(db).name(), group_of(db, value), general(db, value))
+    // A user may be an instance or a class, which has no type.
+    let (file, Some(name), Some(group)) =
+        (value.file(db), value.key(db).name(), group_of(db, value))
     else {
         return Choice::new();
     };
+    let Ok(stated) = general(db, value) else { return Choice::new() };
     let (world, mut uses) = (Surroundings::in_general(db, file, &[]), Vec::new());
     let all = users(db, file)
         .iter()

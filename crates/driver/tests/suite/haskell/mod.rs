@@ -215,6 +215,15 @@ fn a_long_list_or_block_is_checked_and_an_endless_one_refused() {
 }
 
 #[test]
+fn an_instance_may_use_a_constant_with_no_signature_and_a_greek_name() {
+    let text = "data Λ = Λ\nλ = 2\ninstance Show Λ where\n  show ω = show (λ + 1 :: Int)\nmain = print Λ\n";
+    let project = Project::new(&[("A.hs", text)]);
+    assert_eq!(project.run("run A.hs").out, "3\n");
+    let native = written(&project, Path::new("A.hs"), "grd", "out.grd");
+    assert_eq!(without_unit(&output(&project, "run", &native)), "3");
+}
+
+#[test]
 fn beside_other_sources_only_linear_haskell_is_taken_from_a_folder() {
     let (plain, linear) = ("x = nothing\n", "{-# LANGUAGE LinearTypes #-}\nx = nothing\n");
     let files = |project: Project| {

@@ -10,7 +10,12 @@ use crate::{GlobalName, Space};
 
 /// A name that is valid natively: `<+>` becomes `lessPlusGreater`, and `div` becomes `div'`.
 pub fn core_name(name: &str) -> SmolStr {
-    if is_operator(name) { graded_syntax::operator_word(name) } else { internal(name) }
+    match name {
+        _ if is_operator(name) => graded_syntax::operator_word(name),
+        _ if name.is_ascii() => internal(name),
+        // Natively these letters are signs.
+        _ => internal(&name.replace('λ', "lambda").replace('Λ', "Lambda").replace('ω', "omega")),
+    }
 }
 
 /// The names of the type constructors in a type, which tell a copy from its original.
