@@ -188,3 +188,9 @@ each [f] (Cons x xs) = Cons (f (f x)) {rest}"
     assert_eq!(advised("NatLeq", "1", "(each [f] xs)"), "");
     assert_eq!(advised("Linearity", "1", "(each [f] xs)"), "`[Many]`");
 }
+
+#[test]
+fn uses_are_not_counted_where_the_arms_differ() {
+    let text = "calculus LinearCore\nf : Int [2] -o Int\nf [n] = if n == 0 then 0 else n\n";
+    assert_eq!(crate::support::codes(text), ["arms-differ"]);
+}

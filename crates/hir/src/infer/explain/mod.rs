@@ -18,7 +18,7 @@ use graded_grades::{Failure, Grade, Solution, Verdict, simplify};
 use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
-use super::{Inference, binder_of};
+use super::{Cause, Inference, binder_of};
 use crate::core::{LocalId, Term, TermId};
 use crate::print::erase::TypeWriter;
 use crate::{Anchor, Error, GlobalName, Kind, Type, TypeKind};
@@ -54,7 +54,22 @@ pub(crate) fn explain(inference: &Inference, solution: &Solution) -> Vec<Error> 
     let is_certain = |failure: &&Failure| {
         inference.holes.is_empty() || matches!(failure.verdict, Verdict::Refuted(_))
     };
-    let graded = solution.failures.iter().filter(is_certain).map(|failure| {
+    // Where the arms differ on a variable its uses have no total, so a count of them would be wrong.
+    let causes = |failure: &Failure| {
+        Vec::from_iter(failure.constraints.iter().map(|id| &inference.causes[id.0 as usize]))
+    };
+    let in_arms =
+        |cause: &Cause| if let Cause::Arm { local, .. } = cause { Some(*local) } else { None };
+    let refuted = solution.failures.iter().filter(|own| matches!(own.verdict, Verdict::Refuted(_)));
+    let of_arms_alone =
+        refuted.filter_map(|own| causes(own).into_iter().map(in_arms).collect::<Option<Vec<_>>>());
+    let uneven = FxHashSet::from_iter(of_arms_alone.flatten());
+    let is_news = |failure: &&Failure| {
+        !causes(failure)
+            .iter()
+            .any(|own| matches!(own, Cause::Usage(local) if uneven.contains(local)))
+    };
+    let graded = solution.failures.iter().filter(is_certain).filter(is_news).map(|failure| {
         side(failure.constraints.iter().any(|id| id.0 as usize >= constraints)).failure(failure)
     });
     let mut errors: Vec<Error> = Vec::new();
