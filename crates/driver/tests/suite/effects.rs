@@ -317,8 +317,10 @@ fn ghc_runs_the_programs_with_files() {
             project.write("a.grd", &text);
             project
                 .write("A.hs", &project.run(&format!("build a.grd --emit haskell -o -{flag}")).out);
+            let mut ghc = std::process::Command::new("runghc");
+            ghc.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
             let ran = crate::command_line::finish(
-                std::process::Command::new("runghc").arg("A.hs").current_dir(project.0.path()),
+                ghc.arg("A.hs").current_dir(project.0.path()),
                 "three\n",
             );
             assert_eq!(ran.out, value, "{}", ran.err);
