@@ -188,7 +188,9 @@ fn ghc_accepts_the_haskell_and_prints_the_same_value() {
     let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/../../examples");
     let examples = std::fs::read_dir(folder)
         .unwrap()
-        .filter_map(|entry| std::fs::read_to_string(entry.unwrap().path()).ok());
+        .filter_map(|entry| std::fs::read_to_string(entry.unwrap().path()).ok())
+        // The driver's tests run those, with their input.
+        .filter(|text| !text.contains("fromStdin"));
     let (mut compiled, mut compared) = (0, 0);
     for source in generated
         .iter()
@@ -200,13 +202,24 @@ fn ghc_accepts_the_haskell_and_prints_the_same_value() {
         let build = emit(path, &source, Syntax::Haskell);
         let Some(module) = build.output else {
             assert!(
-                build.diagnostics.iter().all(|found| found.message().contains("has no semiring")),
+                build.diagnostics.iter().all(|found| ["has no semiring", "in `base`"]
+                    .iter()
+                    .any(|own| found.message().contains(own))),
                 "{:?}",
                 build.diagnostics
             );
             continue;
         };
         assert!(!module.to_lowercase().contains("unsafe") && !module.contains("coerce"));
+        let reader = Compiler::new();
+        reader.set_source("Out.hs", &module);
+        let errors = Vec::from_iter(
+            reader.check("Out.hs").unwrap().into_iter().filter(|own| own.is_error()),
+        );
+        // GHC ties the knot of an instance that needs itself, and the reader does not.
+        let is_cyclic =
+            |own: &graded_driver::Diagnostic| own.message().contains("search does not end");
+        assert!(errors.iter().all(is_cyclic), "{errors:?} in\n{module}");
         let printed = run_ghc(&module);
         compiled += 1;
         if !printed.is_empty() && !printed.contains("<function>") && !source.contains("assume") {
