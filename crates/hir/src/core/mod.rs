@@ -365,6 +365,11 @@ impl Term {
 }
 
 impl Core {
+    /// A usage or a bound of a variable, with the sort of that variable's grade.
+    pub(crate) fn in_ring_of(&self, local: LocalId, usage: &Grade) -> Grade {
+        usage.clone().sorted_as(self.locals[local].mode.grade().unwrap_or(&Grade::ONE))
+    }
+
     /// The body, or the two sides of an equation.
     pub fn roots(&self) -> impl Iterator<Item = TermId> + use<> {
         [self.root].into_iter().chain(self.equals)

@@ -39,7 +39,7 @@ impl Kernel<'_> {
         }
         for (local, bound) in &case.shared {
             require(self.is_graded(*local), "case: only a graded variable has a bound")?;
-            self.grade(&self.in_ring_of(*local, bound))?;
+            self.grade(&self.core.in_ring_of(*local, bound))?;
             self.tally.add(*local, bound.unsorted().clone());
         }
         self.tally.add_scaled(&Grade::ONE, linear.unwrap_or_default());
@@ -64,14 +64,15 @@ impl Kernel<'_> {
                 .binary_search_by_key(local, |(own, _)| *own)
                 .map_or(Grade::ZERO, |at| uses.remove(at).1);
             require(
-                self.holds(&usage, Relation::AtMost, &self.in_ring_of(*local, bound)),
+                self.holds(&usage, Relation::AtMost, &self.core.in_ring_of(*local, bound)),
                 "case: the arms have one context",
             )?;
         }
         clause.existentials.iter().try_for_each(|own| self.leave(*own))?;
         self.assumptions.to_mut().hypotheses.truncate(hypotheses);
         self.refinement.undo(refinement);
-        uses.iter().try_for_each(|(local, usage)| self.grade(&self.in_ring_of(*local, usage)))?;
+        uses.iter()
+            .try_for_each(|(local, usage)| self.grade(&self.core.in_ring_of(*local, usage)))?;
         Ok(uses)
     }
 

@@ -137,11 +137,6 @@ impl Kernel<'_> {
         }
     }
 
-    /// A usage or a bound of a variable, with the sort of that variable's grade.
-    pub(super) fn in_ring_of(&self, local: LocalId, usage: &Grade) -> Grade {
-        usage.clone().sorted_as(self.core.locals[local].mode.grade().unwrap_or(&Grade::ONE))
-    }
-
     /// Rule `case` types all arms in one context. A graded variable's usage in each arm is raised
     /// to a common bound by `approx`, and a linear variable must be used equally in all.
     fn share(&mut self, arms: Vec<Uses>, shared: &[(LocalId, Grade)]) -> Checked {
@@ -149,10 +144,10 @@ impl Kernel<'_> {
             let listed = shared.binary_search_by_key(&local, |(local, _)| *local);
             let bound = listed.map_or(&usages[0], |index| &shared[index].1);
             let covers = |usage: &Grade| match self.is_graded(local) {
-                true => self.holds(usage, Relation::AtMost, &self.in_ring_of(local, bound)),
+                true => self.holds(usage, Relation::AtMost, &self.core.in_ring_of(local, bound)),
                 false => usage == bound,
             };
-            self.grade(&self.in_ring_of(local, bound))?;
+            self.grade(&self.core.in_ring_of(local, bound))?;
             require(usages.iter().all(covers), "case: the arms have one context")?;
             self.tally.add(local, bound.unsorted().clone());
         }

@@ -143,16 +143,11 @@ impl Deriver<'_> {
         self.core.signature.ring().many().filter(|_| is_cartesian).unwrap_or(Grade::ONE)
     }
 
-    /// `grade` with the sort of a variable's own grade.
-    fn in_ring_of(&self, local: LocalId, grade: Grade) -> Grade {
-        grade.sorted_as(self.core.locals[local].mode.grade().unwrap_or(&Grade::ONE))
-    }
-
     /// As in the kernel, a grade of an unrelated semiring leaves a usage as it is.
     fn scaled(&self, local: LocalId, scale: &Grade, usage: &Grade) -> Grade {
         let assumptions = self.core.assumptions();
         let scale = scale_in(scale, assumptions.ring_of([usage]), &assumptions);
-        self.in_ring_of(local, scale.unwrap_or(Grade::ONE).times(usage.unsorted().clone()))
+        self.core.in_ring_of(local, &scale.unwrap_or(Grade::ONE).times(usage.unsorted().clone()))
     }
 
     fn variable(&mut self, id: TermId, local: LocalId) -> Derived {
@@ -185,7 +180,7 @@ impl Deriver<'_> {
             shared.extend(context.clone().into_iter().filter(|(local, _)| !bound.contains(local)));
         }
         for (local, bound) in term.shared() {
-            shared.insert(*local, Some(self.in_ring_of(*local, bound.clone())));
+            shared.insert(*local, Some(self.core.in_ring_of(*local, bound)));
         }
         for arm in &mut parts[first_arm..] {
             for (local, bound) in &shared {
