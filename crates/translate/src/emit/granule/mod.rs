@@ -154,8 +154,7 @@ impl Context<'_> {
         let needs = self.names.needs.borrow();
         let mut names =
             needs.items.iter().map(|own| (Space::Type, own.clone())).chain(constructors);
-        let is_same = *dialect == Dialect::Granule
-            && *has_same_fields
+        let is_same = *has_same_fields
             && !types::has_intervals(data, self)
             && names.all(|(space, own)| {
                 self.names.spellings.of(space, &own) == as_written(&own.text, *dialect)

@@ -91,9 +91,9 @@ struct WrittenScheme {
 impl WrittenScheme {
     fn of(context: &Context<'_>) -> Option<WrittenScheme> {
         let original = context.original;
-        let is_usable = original.dialect == Dialect::Granule && original.has_same_scheme;
-        let (text, tree) =
-            original.declaration.filter(|_| is_usable && !context.emphasis.pushable)?;
+        let (text, tree) = original
+            .declaration
+            .filter(|_| original.has_same_scheme && !context.emphasis.pushable)?;
         let (Item::Signature(declaration), nodes) = (&tree.item, &tree.nodes) else { return None };
         let (scheme, end) = (declaration.scheme.as_ref()?, nodes.span(declaration.ty).start);
         let is_renamed = |word: ast::WordId| {
