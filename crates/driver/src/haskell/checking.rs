@@ -10,8 +10,7 @@ use super::values::{self, typed};
 use super::world::{Surroundings, declared, exports};
 use crate::db::{Database, Db, SourceFile};
 use crate::diagnostics::Located;
-use crate::modules::graph::reach;
-use crate::modules::survey::foundation;
+use crate::modules::survey::{cycle, foundation};
 
 pub(super) fn check<'db>(world: &Surroundings<'db>, declaration: Declaration<'db>) -> Members {
     let (db, scope) = (world.db, world.scope());
@@ -134,11 +133,7 @@ pub(super) fn errors_of_module(db: &dyn Db, file: SourceFile) -> Vec<Located> {
         );
     }
     if foundation(db, file).has_gap {
-        let message = match foundation(db, file)
-            .is_on_a_cycle
-            .then(|| reach(db, file).cycle.as_ref())
-            .flatten()
-        {
+        let message = match cycle(db, file) {
             Some(cycle) => format!("this file imports itself: {}", cycle.join(", which imports ")),
             None => "a module that this file imports is on a cycle of imports".to_owned(),
         };

@@ -9,7 +9,7 @@ use graded_translate::Route;
 use super::crossing::{Misfit, fit};
 use super::graph::{direct_imports, files_of, header, imports, reach};
 use super::library;
-use super::survey::foundation;
+use super::survey::{cycle, foundation};
 use super::visible::{NameClash, clashes, offering};
 use crate::Target;
 use crate::db::{Db, SourceFile};
@@ -44,8 +44,7 @@ pub(crate) fn import_errors(db: &dyn Db, file: SourceFile) -> Vec<Located> {
         return Vec::new();
     }
     let has_gap = foundation(db, file).has_gap;
-    let cycle =
-        foundation(db, file).is_on_a_cycle.then(|| reach(db, file).cycle.as_ref()).flatten();
+    let cycle = cycle(db, file);
     for (name, at, module) in lines(db, file) {
         let error =
             |code: Code, message: String| Diagnostic::new(code, message, at, "imported here");

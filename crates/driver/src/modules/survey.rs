@@ -10,6 +10,7 @@ use std::sync::{Arc, Mutex};
 use graded_grades::Base;
 use graded_syntax::dependency_order;
 use rustc_hash::{FxHashMap, FxHashSet};
+use smol_str::SmolStr;
 
 use super::crossing::fit;
 use super::graph::{direct_imports, header, pending, reach};
@@ -108,4 +109,9 @@ fn combine(
 #[salsa::tracked]
 pub(crate) fn foundation(db: &dyn Db, file: SourceFile) -> Foundation {
     survey(db, file).foundation.clone()
+}
+
+/// A chain of imports from a file back to itself. Only a file that has one pays for the walk.
+pub(crate) fn cycle(db: &dyn Db, file: SourceFile) -> Option<&[SmolStr]> {
+    foundation(db, file).is_on_a_cycle.then(|| reach(db, file).cycle.as_deref())?
 }

@@ -28,8 +28,8 @@ fn key(span: Span) -> String {
     format!("{}-{}", span.start, span.end)
 }
 
-/// `text` as HTML, with colours and with a `<span>` around each of `terms`. Those have their labels, and are
-/// sorted by start, outermost first.
+/// `text` as HTML, with colours and with a `<span>` around each of `terms`. Each has its label. Of two
+/// with one span, the earlier is the outer.
 fn marked(text: &str, terms: impl Iterator<Item = (Span, String)>) -> String {
     let colours = classes(text).into_iter().filter_map(|(span, class)| {
         let name = match class {
