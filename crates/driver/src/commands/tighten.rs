@@ -252,9 +252,10 @@ pub(crate) fn tighten(db: &Database, file: SourceFile, only: Option<&str>) -> Ti
         items(db, file).definitions.iter().filter_map(|own| Some((*own, own.core(db)?))),
     );
     let cores = Vec::from_iter(held.iter().map(|(_, own)| &**own));
-    let counted = counts::parameters(&cores);
+    let order = counts::call_order(&cores);
+    let counted = counts::parameters(&cores, &order);
     let (mut parameters, mut groups) = (Vec::new(), Vec::new());
-    for group in counts::call_order(&cores) {
+    for group in order {
         let signed = Vec::from_iter(
             group.into_iter().filter_map(|own| Some((own, written(db, held[own].0)?))),
         );

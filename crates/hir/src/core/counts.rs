@@ -351,9 +351,10 @@ pub fn call_order(cores: &[&Core]) -> Vec<Vec<usize>> {
 }
 
 /// For each definition, an entry for each arrow of its type. A call of any other definition counts as its type says.
-pub fn parameters(cores: &[&Core]) -> Vec<Vec<Parameter>> {
+/// `order` is their [`call_order`].
+pub fn parameters(cores: &[&Core], order: &[Vec<usize>]) -> Vec<Vec<Parameter>> {
     let mut summaries = Summaries::default();
-    for group in call_order(cores) {
+    for group in order {
         for core in group.iter().map(|own| cores[*own]) {
             let count = Counter { core, summaries: &summaries }.lambdas().0.len();
             summaries.insert(core.signature.name.clone(), vec![Count::EMPTY; count]);
