@@ -84,6 +84,11 @@ pub struct Fixity {
     pub associativity: Associativity,
 }
 
+impl Fixity {
+    /// That of an operator with no declaration.
+    pub const DEFAULT: Fixity = Fixity { precedence: 9, associativity: Associativity::Left };
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Associativity {
     Left,

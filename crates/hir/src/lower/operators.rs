@@ -74,7 +74,7 @@ impl Lowering<'_> {
         self.standard_operator(word)
             .map(Standard::fixity)
             .or_else(declared)
-            .unwrap_or(Fixity { precedence: 9, associativity: Associativity::Left })
+            .unwrap_or(Fixity::DEFAULT)
     }
 
     fn applied_between(&mut self, (left, start): Operand, word: WordId, right: ExprId) -> Expr {

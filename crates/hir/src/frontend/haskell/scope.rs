@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use graded_syntax::haskell::ast::{Associativity, Fixity, Name, Tree};
+use graded_syntax::haskell::ast::{Fixity, Name, Tree};
 use graded_syntax::haskell::{Extensions, unsupported};
 use graded_syntax::{Code, Span};
 use rustc_hash::FxHashMap;
@@ -141,7 +141,7 @@ impl<'a> Scope<'a> {
 
     pub(super) fn fixity(&self, name: &GlobalName) -> Fixity {
         let stated = self.of(name.module).fixities.get(&name.text).copied();
-        stated.unwrap_or(Fixity { precedence: 9, associativity: Associativity::Left })
+        stated.unwrap_or(Fixity::DEFAULT)
     }
 
     pub(super) fn group_type_operators(&self, tree: &mut Tree) {

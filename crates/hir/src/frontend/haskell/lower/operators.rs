@@ -8,7 +8,6 @@ use crate::frontend::haskell::Error;
 use crate::frontend::haskell::body::{Expr, ExprId};
 
 const NEGATION: Fixity = Fixity { precedence: 6, associativity: Associativity::Left };
-const DEFAULT: Fixity = Fixity { precedence: 9, associativity: Associativity::Left };
 
 /// A step of a stack machine. Operators that are grouped come in postfix order.
 pub(super) enum Postfix<'a> {
@@ -20,8 +19,10 @@ pub(super) enum Postfix<'a> {
 impl Lowerer<'_> {
     fn fixity(&self, name: &Name) -> Fixity {
         match self.local(&name.text) {
-            Some(own) => self.fixities.get(&own).copied().unwrap_or(DEFAULT),
-            None => self.scope.value(name).map_or(DEFAULT, |own| self.scope.fixity(&own.name)),
+            Some(own) => self.fixities.get(&own).copied().unwrap_or(Fixity::DEFAULT),
+            None => {
+                self.scope.value(name).map_or(Fixity::DEFAULT, |own| self.scope.fixity(&own.name))
+            }
         }
     }
 
