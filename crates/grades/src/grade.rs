@@ -288,6 +288,24 @@ impl Grade {
         if let Grade::Compound(node) = self { node.size } else { 1 }
     }
 
+    pub fn is_a_leaf(&self) -> bool {
+        self.size() == 1
+    }
+
+    /// The element that a small grade with no variables stands for, in a ring of one lane.
+    pub(crate) fn value_in(&self, semiring: &Base) -> Option<Element> {
+        const SMALL: u32 = 16;
+        let of = |part: &Grade| part.value_in(semiring);
+        match (self, self.compound().filter(|_| self.size() <= SMALL)) {
+            (Grade::Numeral(1), _) => Some(semiring.one()),
+            (Grade::Numeral(count), _) => Some(semiring.numeral(&UBig::from(*count))),
+            (_, Some(Compound::Element(own, element))) if own == semiring => Some(element.clone()),
+            (_, Some(Compound::Sum(a, b))) => Some(semiring.add(&of(a)?, &of(b)?)),
+            (_, Some(Compound::Product(a, b))) => Some(semiring.mul(&of(a)?, &of(b)?)),
+            _ => None,
+        }
+    }
+
     pub fn has_variable(&self) -> bool {
         match self {
             Grade::Compound(node) => node.has_variable,

@@ -81,7 +81,10 @@ pub fn lnl() -> Base {
 
 /// The grade `Many` of [`linearity`].
 pub fn many() -> Grade {
-    Grade::element(&linearity(), crate::Element::Index(MANY as u32))
+    thread_local! {
+        static GRADE: Grade = Grade::element(&linearity(), crate::Element::Index(MANY as u32));
+    }
+    GRADE.with(Grade::clone)
 }
 
 pub fn affine() -> Base {

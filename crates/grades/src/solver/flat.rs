@@ -43,7 +43,9 @@ pub(super) enum Reason {
 
 pub(super) fn solve(problem: &Problem) -> Solution {
     let assumptions = &*problem.assumptions;
-    let is_trivial = |constraint: &Constraint| constraint.left == constraint.right;
+    let is_trivial = |Constraint { left, relation, right, .. }: &Constraint| {
+        super::is_evident(&assumptions.ring, left, *relation, right)
+    };
     if problem.constraints.iter().all(is_trivial) {
         return Solution {
             values: vec![Some(Grade::ONE); problem.unknowns.len()],

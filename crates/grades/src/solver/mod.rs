@@ -15,7 +15,7 @@ mod rewrite;
 mod scoped;
 mod template;
 
-use crate::{Assumptions, Grade, Problem, Relation, Solution, arithmetic};
+use crate::{Assumptions, Grade, Problem, Relation, Ring, Solution, Theory, arithmetic};
 use flat::{Conflict, Decision, Reason};
 
 fn has_flat_hypotheses(assumptions: &Assumptions) -> bool {
@@ -30,6 +30,15 @@ impl Problem {
     }
 }
 
+/// Whether a relation holds at a glance: its sides are alike, or are constants of a finite semiring. Most do.
+fn is_evident(ring: &Ring, left: &Grade, relation: Relation, right: &Grade) -> bool {
+    left == right
+        || matches!(ring, Ring::Base(semiring) if semiring.theory() == Theory::Finite
+        && right.value_in(semiring).zip(left.value_in(semiring)).is_some_and(|(right, left)| {
+            left == right || relation == Relation::AtMost && semiring.leq(&left, &right)
+        }))
+}
+
 /// Solves a problem. An unknown that nothing constrains gets the value `1`.
 pub fn solve(problem: &Problem) -> Solution {
     if problem.is_flat() { flat::solve(problem) } else { scoped::solve(problem) }
@@ -38,7 +47,7 @@ pub fn solve(problem: &Problem) -> Solution {
 /// Whether a relation between grades with no unknowns is proved for all values of the variables
 /// that meet the hypotheses.
 pub fn entails(assumptions: &Assumptions, left: &Grade, relation: Relation, right: &Grade) -> bool {
-    if left == right {
+    if is_evident(&assumptions.ring, left, relation, right) {
         true
     } else if left.is_flat() && right.is_flat() && has_flat_hypotheses(assumptions) {
         matches!(flat::decide(assumptions, left, relation, right), Decision::Holds)
