@@ -537,18 +537,36 @@ macro_rules! stored {
             fn has_same_nodes(&self, other: &Nodes) -> bool {
                 $(self.$field.values().map(|own| &own.kind).eq(other.$field.values().map(|own| &own.kind)))&&*
             }
-
-            pub(crate) fn clear(&mut self) {
-                $(self.$field.clear();)*
-                self.sugar = Sugar::None;
-            }
         }
     };
 }
 
 stored!(Term => terms, Pattern => patterns, Type => types, Grade => grades, Ring => rings, SmolStr => words);
 
+/// The most tokens that room is made for at the start. Growing an arena copies it.
+const MAX_RESERVED: usize = 256;
+
 impl Nodes {
+    pub(crate) fn for_signature(tokens: usize) -> Nodes {
+        let room = tokens.min(MAX_RESERVED) * 2 / 3;
+        Nodes {
+            types: Arena::with_capacity(room),
+            words: Arena::with_capacity(room),
+            ..Nodes::default()
+        }
+    }
+
+    pub(crate) fn for_body(tokens: usize) -> Nodes {
+        let room = tokens.min(MAX_RESERVED) * 2 / 3;
+        Nodes {
+            terms: Arena::with_capacity(room),
+            patterns: Arena::with_capacity(room / 2),
+            words: Arena::with_capacity(room),
+            ..Nodes::default()
+        }
+    }
+
+    #[inline]
     pub(crate) fn add_at<T: Stored>(&mut self, kind: T, span: Span) -> Idx<Node<T>> {
         T::arena_mut(self).alloc(Node { kind, span })
     }

@@ -25,7 +25,14 @@ pub(crate) fn check_length(text: &str) -> Result<(), Diagnostic<Span>> {
     }
 }
 
-pub(crate) fn check_sizes(tokens: &[Token], spans: &[Span]) -> Result<(), Diagnostic<Span>> {
+pub(crate) fn check_sizes(
+    text: &str,
+    tokens: &[Token],
+    spans: &[Span],
+) -> Result<(), Diagnostic<Span>> {
+    if text.len() <= MAX_DIGITS {
+        return Ok(());
+    }
     let is_huge = |(token, span): &(&Token, &Span)| {
         span.range().len() > MAX_DIGITS && matches!(token, Token::Numeral | Token::Decimal)
     };

@@ -1,6 +1,8 @@
 //! Makes indentation explicit: it adds the braces and semicolons that a `case` or a `let` leaves
 //! out, and marks where each further equation of a definition starts.
 
+use std::cell::OnceCell;
+
 use crate::Span;
 use crate::parse::Reading;
 use crate::token::Token;
@@ -19,16 +21,17 @@ enum Open {
 
 /// Whether [`resolve`] could add anything.
 pub(crate) fn is_needed(text: &str, tokens: &[Token], spans: &[Span]) -> bool {
-    let has_bare_case =
-        tokens.windows(2).any(|pair| pair[0] == Token::Of && pair[1] != Token::OpenBrace);
-    let has_let = tokens.contains(&Token::Let);
+    let has_bare_case = tokens.contains(&Token::Of)
+        && tokens.windows(2).any(|pair| pair[0] == Token::Of && pair[1] != Token::OpenBrace);
+    let has_let = OnceCell::new();
+    let has_let = || *has_let.get_or_init(|| tokens.contains(&Token::Let));
     // After `in`, and before `let`, a line continues what is above it, whatever its column.
     let may_separate = |newline: usize| {
         let next = spans.partition_point(|own| own.start as usize <= newline);
         next > 0
             && spans.get(next).is_some_and(|span| {
                 span.start as usize == newline + 1
-                    || tokens[next - 1] != Token::In && tokens[next] != Token::Let && has_let
+                    || tokens[next - 1] != Token::In && tokens[next] != Token::Let && has_let()
             })
     };
     has_bare_case || memchr::memchr_iter(b'\n', text.as_bytes()).any(may_separate)

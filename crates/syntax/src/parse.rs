@@ -6,7 +6,7 @@ use chumsky::Parser;
 use chumsky::extra::SimpleState;
 use chumsky::input::Stream;
 
-use crate::ast::Tree;
+use crate::ast::{Nodes, Tree};
 use crate::grammar::{self, Rule, State};
 use crate::limits::{check_length, check_sizes};
 use crate::token::Token;
@@ -19,7 +19,8 @@ thread_local! {
     static STATE: RefCell<SimpleState<State>> = RefCell::default();
 }
 
-fn run_grammar(tokens: Vec<Token>, state: &mut SimpleState<State>) -> Option<ast::Item> {
+fn run_grammar(state: &mut SimpleState<State>) -> Option<ast::Item> {
+    let tokens = state.tokens.clone();
     GRAMMARS.with(|grammars| {
         let rule = grammars[state.dialect as usize].get_or_init(state.dialect.surface().grammar);
         rule.parse_with_state(Stream::from_iter(tokens), state).into_output()
@@ -54,10 +55,10 @@ pub(crate) fn try_readings(text: &str, dialect: Dialect) -> Result<Tree, Diagnos
         state.dialect = dialect;
         text.clone_into(&mut state.text);
         for reading in surface.readings {
-            let Ok(tokens) = tokens(text, *reading, state) else { continue };
-            if let Some(item) = run_grammar(tokens, state) {
-                // The clone has no spare capacity, and the state keeps its own for the next item.
-                return Ok(Tree { item, nodes: state.nodes.clone() });
+            if read_tokens(text, *reading, state).is_ok()
+                && let Some(item) = run_grammar(state)
+            {
+                return Ok(Tree { item, nodes: std::mem::take(&mut state.nodes) });
             }
         }
         let usual = explain_failure(text, Reading::Usual, state);
@@ -80,26 +81,29 @@ fn explain_failure(
     reading: Reading,
     state: &mut SimpleState<State>,
 ) -> Diagnostic<Span> {
-    let tokens = match tokens(text, reading, state) {
-        Ok(tokens) => tokens,
-        Err(error) => return error,
-    };
-    let failure = grammar::listening(|| _ = run_grammar(tokens.clone(), state));
-    syntax_error::unexpected_token(&failure, text, &tokens, &state.spans)
+    if let Err(error) = read_tokens(text, reading, state) {
+        return error;
+    }
+    let failure = grammar::listening(|| _ = run_grammar(state));
+    syntax_error::unexpected_token(&failure, text, &state.tokens, &state.spans)
 }
 
-/// The tokens with their layout made explicit. Their spans are left in the state.
-fn tokens(text: &str, reading: Reading, state: &mut State) -> Result<Vec<Token>, Diagnostic<Span>> {
+/// Puts the tokens into the state, with their layout made explicit.
+fn read_tokens(text: &str, reading: Reading, state: &mut State) -> Result<(), Diagnostic<Span>> {
     check_length(text)?;
-    state.nodes.clear();
-    state.has_operators = reading == Reading::Operators;
-    if state.has_operators {
-        state.nodes.note(ast::Sugar::Removed);
-    }
     let mut tokens = (state.dialect.surface().lex)(text, reading, &mut state.spans)?;
-    check_sizes(&tokens, &state.spans)?;
+    check_sizes(text, &tokens, &state.spans)?;
+    state.has_operators = reading == Reading::Operators;
     if state.has_operators || offside::is_needed(text, &tokens, &state.spans) {
         (tokens, state.spans) = offside::resolve(text, &tokens, &state.spans, reading);
     }
-    Ok(tokens)
+    state.nodes = match tokens[..] {
+        [_, Token::Colon, ..] => Nodes::for_signature(tokens.len()),
+        _ => Nodes::for_body(tokens.len()),
+    };
+    if state.has_operators {
+        state.nodes.note(ast::Sugar::Removed);
+    }
+    state.tokens = tokens;
+    Ok(())
 }

@@ -1,11 +1,18 @@
 //! Questions about words and comments that need no parsing.
 
 use logos::Logos;
+use smol_str::SmolStr;
 
 use crate::layout::block_comment_end;
 use crate::parse::Reading;
 use crate::token::Token;
 use crate::{Dialect, Span};
+
+/// As `SmolStr::new`, but quicker for the short words that nearly all are.
+#[inline]
+pub(crate) fn stored(word: &str) -> SmolStr {
+    if word.len() <= 8 { SmolStr::new_inline(word) } else { SmolStr::new(word) }
+}
 
 /// The comments between the tokens of an item. Adjacent comments share one span.
 pub fn comment_spans(item: &str) -> Vec<Span> {
@@ -64,7 +71,8 @@ pub fn has_blank(item: &str) -> bool {
 
 /// The module part of `A.B.c`, which is `A.B`. `None` for a bare name, even for the operator `(<.>)`.
 pub fn qualifier(name: &str) -> Option<&str> {
-    Some(name.split('(').next()?.rsplit_once('.')?.0)
+    let letters = name.bytes().enumerate().take_while(|(_, own)| *own != b'(');
+    Some(&name[..letters.filter(|(_, own)| *own == b'.').last()?.0])
 }
 
 /// The last part of `A.B.c`.

@@ -12,10 +12,8 @@ use chumsky::label::LabelError;
 use chumsky::primitive::custom;
 use chumsky::span::SimpleSpan;
 use chumsky::util::MaybeRef;
-use la_arena::Idx;
 
-use super::{Input, Parses, Rule, State, Tokens};
-use crate::ast::{Node, Stored, WordId};
+use super::{Input, Parses, Rule, Tokens};
 use crate::token::{Token, described};
 
 /// A syntactic category. A message says "expected a term" instead of listing the tokens that start
@@ -100,6 +98,11 @@ thread_local! {
     static FURTHEST: Cell<Option<Failure>> = const { Cell::new(None) };
 }
 
+#[inline]
+pub(super) fn is_listening() -> bool {
+    IS_LISTENING.get()
+}
+
 /// Runs a parse that is known to fail, and returns its furthest failure.
 pub(crate) fn listening(parse: impl FnOnce()) -> Failure {
     IS_LISTENING.set(true);
@@ -110,7 +113,7 @@ pub(crate) fn listening(parse: impl FnOnce()) -> Failure {
 
 /// Records that something more could have stood at the token with this index.
 #[inline]
-pub(super) fn expect(at: usize, expected: impl Expectation) {
+pub(crate) fn expect(at: usize, expected: impl Expectation) {
     if IS_LISTENING.get() {
         note(Failure { at, expected: expected.bit() });
     }
@@ -169,15 +172,35 @@ pub(crate) fn named<O: 'static>(
         if cannot_start(input.peek()) && !IS_LISTENING.get() {
             return Err(Mismatch);
         }
-        let outer = IS_LISTENING.get().then(|| (*input.cursor().inner(), FURTHEST.take()));
-        let result = input.parse(&rule);
-        if let Some((start, outer)) = outer
-            && let Some(inner) = FURTHEST.replace(outer)
-        {
-            note(if inner.at == start { Failure { at: start, expected: label } } else { inner });
-        }
-        result
+        relabelled(input, label, |input| input.parse(&rule))
     })
+}
+
+/// As [`Parses::named`], for a function.
+#[inline]
+pub(crate) fn labelled<O>(
+    input: &mut Input<'_>,
+    label: impl Expectation,
+    read: impl FnOnce(&mut Input<'_>) -> Result<O, Mismatch>,
+) -> Result<O, Mismatch> {
+    relabelled(input, label.bit(), read)
+}
+
+#[inline]
+fn relabelled<O>(
+    input: &mut Input<'_>,
+    label: u128,
+    read: impl FnOnce(&mut Input<'_>) -> Result<O, Mismatch>,
+) -> Result<O, Mismatch> {
+    let start = *input.cursor().inner();
+    let outer = IS_LISTENING.get().then(|| FURTHEST.take());
+    let result = read(input);
+    if let Some(outer) = outer
+        && let Some(inner) = FURTHEST.replace(outer)
+    {
+        note(if inner.at == start { Failure { at: start, expected: label } } else { inner });
+    }
+    result
 }
 
 /// Runs `rule` only if the next token is one that it can start with. That is much cheaper than to try
@@ -189,30 +212,6 @@ pub(crate) fn starting<O: 'static>(
     custom(move |input| match input.peek().is_some_and(&can_start) || IS_LISTENING.get() {
         true => input.parse(&rule),
         false => Err(Mismatch),
-    })
-}
-
-/// Most terms, types and patterns are a single name, which `rule` would find only through all its levels of
-/// precedence. So a `name` token that `may_follow` says nothing continues is made a node at once.
-pub(crate) fn or_lone_name<T: Stored>(
-    rule: impl Parses<Idx<Node<T>>>,
-    name: impl Fn(Token) -> Option<fn(WordId) -> T> + Clone + 'static,
-    may_follow: impl Fn(Token) -> bool + Clone + 'static,
-) -> impl Parses<Idx<Node<T>>> {
-    custom(move |input: &mut Input<'_>| {
-        if let Some(make) = input.peek().and_then(&name).filter(|_| !IS_LISTENING.get()) {
-            let (place, before) = (*input.cursor().inner(), input.save());
-            input.skip();
-            if input.peek().is_none_or(&may_follow) {
-                let state: &mut State = input.state();
-                let span = state.spans[place];
-                let word = (state.dialect.surface().word)(&state.text[span.range()]);
-                let word = state.nodes.add_at(word, span);
-                return Ok(state.nodes.add_at(make(word), span));
-            }
-            input.rewind(before);
-        }
-        input.parse(&rule)
     })
 }
 

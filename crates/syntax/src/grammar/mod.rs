@@ -3,6 +3,7 @@
 //! The input is an owned stream of tokens that carry no text. That makes the parser `'static`, so a
 //! thread builds it once for all items. Text and positions are reached through [`State`].
 
+mod applications;
 mod bindings;
 pub(crate) mod data;
 pub(crate) mod equations;
@@ -10,16 +11,19 @@ mod failure;
 pub(crate) mod operators;
 pub(crate) mod patterns;
 pub(crate) mod predicates;
+pub(crate) mod steps;
 pub(crate) mod terms;
 pub(crate) mod types;
+
+use std::ops::Range;
 
 use chumsky::extra::{Full, SimpleState};
 use chumsky::input::{InputRef, MapExtra, Stream};
 use chumsky::prelude::*;
 use la_arena::Idx;
 
-use failure::{Expectation, Mismatch};
-pub(crate) use failure::{Failure, Phrase, by_first_token, listening, or_lone_name};
+use failure::Expectation;
+pub(crate) use failure::{Failure, Mismatch, Phrase, by_first_token, expect, labelled, listening};
 
 use crate::ast::{Node, Nodes, Parameter, Stored, WordId};
 use crate::token::Token;
@@ -28,7 +32,7 @@ use crate::{Dialect, Span};
 pub(crate) type Tokens = Stream<std::vec::IntoIter<Token>>;
 pub(crate) type Extra = Full<Mismatch, SimpleState<State>, ()>;
 pub(crate) type Rule<O> = Boxed<'static, 'static, Tokens, O, Extra>;
-type Input<'a> = InputRef<'static, 'a, Tokens, Extra>;
+pub(crate) type Input<'a> = InputRef<'static, 'a, Tokens, Extra>;
 pub(crate) type Context<'a> = MapExtra<'static, 'a, Tokens, Extra>;
 
 pub(crate) trait Parses<O>: Parser<'static, Tokens, O, Extra> + Clone + 'static {
@@ -74,6 +78,7 @@ impl<O, P: Parser<'static, Tokens, O, Extra> + Clone + 'static> Parses<O> for P 
 pub(crate) struct State {
     pub(crate) dialect: Dialect,
     pub(crate) text: String,
+    pub(crate) tokens: Vec<Token>,
     /// Where each token stands in `text`.
     pub(crate) spans: Vec<Span>,
     pub(crate) nodes: Nodes,
@@ -81,11 +86,22 @@ pub(crate) struct State {
     pub(crate) has_operators: bool,
 }
 
+impl State {
+    /// The bytes of some tokens, of which there is at least one.
+    #[inline]
+    pub(crate) fn span(&self, tokens: Range<usize>) -> Span {
+        Span { start: self.spans[tokens.start].start, end: self.spans[tokens.end - 1].end }
+    }
+
+    fn add_word(&mut self, span: Span) -> WordId {
+        self.nodes.add_at((self.dialect.surface().word)(&self.text[span.range()]), span)
+    }
+}
+
 /// The bytes that the rule has matched, which must be at least one token.
 pub(crate) fn matched(context: &mut Context<'_>) -> Span {
     let tokens: SimpleSpan = context.span();
-    let spans = &context.state().spans;
-    spans[tokens.start].to(spans[tokens.end - 1])
+    context.state().span(tokens.into_range())
 }
 
 /// Adds a node that spans all that the rule has matched.
@@ -139,9 +155,7 @@ pub(crate) fn nested_right<T: Stored>(
 pub(crate) fn word_of<O: 'static>(token: impl Parses<O>) -> impl Parses<WordId> {
     token.map_with(|_, context| {
         let span = matched(context);
-        let State { dialect, text, .. } = &**context.state();
-        let word = (dialect.surface().word)(&text[span.range()]);
-        node(word, context)
+        context.state().add_word(span)
     })
 }
 

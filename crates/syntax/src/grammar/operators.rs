@@ -5,16 +5,19 @@ use chumsky::prelude::*;
 use smol_str::format_smolstr;
 
 use super::failure::{Mismatch, expect};
-use super::{Input, Parses, Phrase, Rule};
+use super::steps::{Read, add, place};
+use super::{Input, Parses, Phrase};
 use crate::ast::{Associativity, Operator, Term, TermId, WordId};
 use crate::descend;
 use crate::token::Token;
 
-pub(super) fn operators(operand: Rule<TermId>) -> impl Parses<TermId> {
-    custom(move |input: &mut Input<'_>| {
-        if input.state().has_operators { chain(input, &operand) } else { climb(input, &operand, 0) }
-    })
+pub(super) fn operators(input: &mut Input<'_>, operand: &impl Operand) -> Read<TermId> {
+    if input.state().has_operators { chain(input, operand) } else { climb(input, operand, 0) }
 }
+
+pub(super) trait Operand: Fn(&mut Input<'_>) -> Read<TermId> {}
+
+impl<F: Fn(&mut Input<'_>) -> Read<TermId>> Operand for F {}
 
 pub(crate) const FIXITIES: [(&str, Associativity); 3] = [
     ("infixl", Associativity::Left),
@@ -29,10 +32,10 @@ pub(crate) fn is_infix(token: Token) -> bool {
 }
 
 fn name(input: &mut Input<'_>) -> Option<WordId> {
-    let (token, place) = (input.peek().filter(|own| is_infix(*own))?, position(input));
+    let (token, at) = (input.peek().filter(|own| is_infix(*own))?, place(input));
     input.skip();
     let (state, standard) = (input.state(), Operator::of_token(token).map(Operator::symbol));
-    let span = state.spans[place];
+    let span = state.spans[at];
     let name = format_smolstr!("({})", standard.unwrap_or(&state.text[span.range()]));
     Some(state.nodes.add_at(name, span))
 }
@@ -43,9 +46,9 @@ pub(crate) fn infix_name() -> impl Parses<WordId> {
 }
 
 /// Operands and operators in a row. It leaves an operator before a `)`, which makes a section.
-fn chain(input: &mut Input<'_>, operand: &Rule<TermId>) -> Result<TermId, Mismatch> {
+fn chain(input: &mut Input<'_>, operand: &impl Operand) -> Read<TermId> {
     let negated = |input: &mut Input<'_>| climb(input, operand, u16::MAX);
-    let (start, first, mut rest) = (position(input), negated(input)?, Vec::new());
+    let (start, first, mut rest) = (place(input), negated(input)?, Vec::new());
     loop {
         let before = input.save();
         match name(input) {
@@ -65,15 +68,15 @@ fn chain(input: &mut Input<'_>, operand: &Rule<TermId>) -> Result<TermId, Mismat
 }
 
 /// An operand, and the operations after it whose precedence is at least `lowest`.
-fn climb(input: &mut Input<'_>, operand: &Rule<TermId>, lowest: u16) -> Result<TermId, Mismatch> {
-    let first = position(input);
+fn climb(input: &mut Input<'_>, operand: &impl Operand, lowest: u16) -> Read<TermId> {
+    let first = place(input);
     let mut left = if input.peek() == Some(Token::Minus) {
         input.skip();
         let inner = descend(|| climb(input, operand, Operator::MULTIPLICATIVE))?;
         add(input, Term::Negate(inner), first)
     } else {
         expect(first, Token::Minus);
-        input.parse(operand)?
+        operand(input)?
     };
     let mut highest = u16::MAX;
     while let Some(operator) = input.peek().and_then(Operator::of_token)
@@ -85,17 +88,6 @@ fn climb(input: &mut Input<'_>, operand: &Rule<TermId>, lowest: u16) -> Result<T
         // So `a == b == c` stops at its second operator.
         highest = operator.level() - u16::from(operator.is_comparison());
     }
-    expect(position(input), Phrase::Operator);
+    expect(place(input), Phrase::Operator);
     Ok(left)
-}
-
-fn position(input: &Input<'_>) -> usize {
-    *input.cursor().inner()
-}
-
-/// Adds a node that spans the tokens from `first` up to here.
-fn add(input: &mut Input<'_>, term: Term, first: usize) -> TermId {
-    let (last, state) = (position(input) - 1, input.state());
-    let span = state.spans[first].to(state.spans[last]);
-    state.nodes.add_at(term, span)
 }

@@ -2,10 +2,12 @@
 
 use chumsky::prelude::*;
 
+use super::failure::is_listening;
+use super::steps::{add, leaf, place};
 use super::types::Types;
 use super::{
-    Parses, Phrase, Rule, angled, braced, bracketed, by_first_token, nested_right, node, only_if,
-    or_lone_name, parenthesised, rarely, upper_reference, widened, word, word_of,
+    Input, Parses, Phrase, Rule, angled, braced, bracketed, by_first_token, nested_right, node,
+    only_if, parenthesised, rarely, upper_reference, widened, word, word_of,
 };
 use crate::ast::{Literal, Pattern, PatternId, Side};
 use crate::token::Token;
@@ -18,7 +20,7 @@ pub(crate) struct Patterns {
     pub(crate) has_sugar: bool,
 }
 
-pub(crate) fn side() -> impl Parses<Side> {
+fn side() -> impl Parses<Side> {
     select! { Token::Inj1 => Side::Left, Token::Inj2 => Side::Right }
 }
 
@@ -65,7 +67,7 @@ impl Patterns {
             let either = by_first_token([atom, applied.map_with(node).rule()], move |first| {
                 usize::from(is_applied(first))
             });
-            or_variable(either.named(Phrase::Pattern))
+            or_plain(either.named(Phrase::Pattern))
         });
         Patterns {
             atom: atom(pattern.clone(), types, has_sugar).rule(),
@@ -75,9 +77,33 @@ impl Patterns {
     }
 }
 
-fn or_variable(rule: impl Parses<PatternId>) -> impl Parses<PatternId> {
-    let variable = |token: Token| (token == Token::Lower).then_some(Pattern::Variable as _);
-    or_lone_name(rule, variable, |next| next != Token::At)
+/// Most patterns are one variable, or variables in parentheses or in a box. `rule` would find those only after
+/// trying much else.
+fn or_plain(rule: impl Parses<PatternId>) -> impl Parses<PatternId> {
+    use Token::*;
+    custom(move |input: &mut Input<'_>| {
+        let first = place(input);
+        let variable = |input: &mut Input<'_>| {
+            input.skip();
+            leaf(input, Pattern::Variable)
+        };
+        let whole = match input.state().tokens[first..] {
+            _ if is_listening() => return input.parse(&rule),
+            [Lower, At, ..] => return input.parse(&rule),
+            [Lower, ..] => return Ok(leaf(input, Pattern::Variable)),
+            [OpenParen, CloseParen, ..] => {
+                input.skip();
+                Pattern::Unit
+            }
+            [OpenBracket, Lower, CloseBracket, ..] => Pattern::Boxed(variable(input)),
+            [OpenParen, Lower, Comma, Lower, CloseParen, ..] => {
+                Pattern::Pair(variable(input), variable(input))
+            }
+            _ => return input.parse(&rule),
+        };
+        input.skip();
+        Ok(add(input, whole, first))
+    })
 }
 
 /// `C { x = p }`
@@ -162,5 +188,5 @@ fn atom(pattern: impl Parses<PatternId>, types: &Types, has_sugar: bool) -> impl
     let banged =
         just(Token::Bang).ignore_then(choice((variable.clone(), tuple.clone(), simple.clone())));
     let forms = [variable, tuple, simple, banged.map(Pattern::Boxed).map_with(node).rule()];
-    or_variable(by_first_token(forms, pick).named(Phrase::Pattern))
+    or_plain(by_first_token(forms, pick).named(Phrase::Pattern))
 }

@@ -2,53 +2,42 @@
 
 use chumsky::prelude::*;
 
+use super::applications::{Rarer, operations};
 use super::bindings::{bindings, right};
 use super::data::kinded;
-use super::operators::{infix_name, is_infix, operators};
-use super::patterns::{Patterns, empty_list, further_elements, literal, packed, side};
+use super::operators::infix_name;
+use super::patterns::{Patterns, empty_list, further_elements, literal, packed};
+use super::steps::rule_of;
 use super::types::{Grades, Types};
 use super::{
     Context, Parses, Phrase, Rule, abstracted, angled, braced, braced_list, bracketed,
-    by_first_token, implied, lower_reference, matched, nested, nested_right, node, only_if,
-    or_lone_name, parenthesised, rarely, upper_reference, widened, word,
+    by_first_token, implied, lower_reference, matched, nested, node, only_if, parenthesised,
+    rarely, upper_reference, widened, word,
 };
 
 use crate::Span;
 use crate::ast::{
-    Arm, Instance, Parameter, Pattern, PatternId, Shape, Sugar, Term, TermId, TypeId, WordId,
+    Arm, Instance, Nodes, Parameter, Pattern, PatternId, Sugar, Term, TermId, TypeId, WordId,
 };
 use crate::sugar::fresh;
 use crate::sugar::guards::unguarded;
 use crate::sugar::locals::bind_let;
 use crate::token::Token;
 
-enum Argument {
-    Term(TermId),
-    Type(TypeId),
-}
-
-/// What follows the first term inside parentheses.
-enum GroupEnd {
-    Tuple(Vec<TermId>),
-    Annotated(TypeId),
-    /// `(t +)`
-    Section(Infix),
-}
-
 /// An operator, or a function in backquotes.
-enum Infix {
+pub(super) enum Infix {
     Operator(WordId),
     Quoted(TermId),
 }
 
 /// `(t +)` is `\x -> t + x`, and `(+ t)` is `\x -> x + t`.
-fn section(
+pub(super) fn section(
     left: Option<TermId>,
     infix: Infix,
     right: Option<TermId>,
-    context: &mut Context<'_>,
+    span: Span,
+    nodes: &mut Nodes,
 ) -> TermId {
-    let (span, nodes) = (matched(context), &mut context.state().nodes);
     nodes.note(Sugar::Removed);
     let nowhere = Span { end: span.start, ..span };
     let word = nodes.add_at(fresh(nodes, "x"), nowhere);
@@ -126,10 +115,6 @@ pub(crate) fn term(
             .map_with(|(parameters, body), context| {
                 widened(abstracted(parameters.concat(), body, context, Term::TypeLambda), context)
             });
-        let atom = atom(term.clone(), grades, types, patterns.has_sugar);
-        let atom =
-            or_lone_name(atom, variable, |next| !matches!(next, Token::At | Token::OpenBrace))
-                .rule();
         let pack = angled(types.ty.clone().then_ignore(just(Token::Comma)).then(term.clone()))
             .delimited_by(just(Token::Pack), just(Token::As))
             .then(types.ty.clone())
@@ -154,32 +139,37 @@ pub(crate) fn term(
                 node(Term::If([condition, yes, no]), context)
             });
         let forms = [
-            application(atom, types, !patterns.has_sugar).rule(),
             let_in(term.clone(), grades, types, patterns).rule(),
             lambda.rule(),
             case(term.clone(), grades, patterns).rule(),
             conditional.rule(),
             type_lambda.rule(),
             pack.or(unpack).map_with(node).rule(),
-            resource_forms(term, types, patterns).rule(),
+            resource_forms(term.clone(), types, patterns).rule(),
         ];
-        let operand = by_first_token(forms, |first| match first {
-            Token::Let => 1,
-            Token::Lambda => 2,
-            Token::Case => 3,
-            Token::If => 4,
-            Token::TypeLambda => 5,
-            Token::Pack | Token::Unpack => 6,
-            Token::Try | Token::Clone | Token::Endorse | Token::Share => 7,
-            _ => 0,
+        let form = by_first_token(forms, |first| match first {
+            Token::Let => 0,
+            Token::Lambda => 1,
+            Token::Case => 2,
+            Token::If => 3,
+            Token::TypeLambda => 4,
+            Token::Pack | Token::Unpack => 5,
+            _ => 6,
         });
-        let operations = operators(operand.named(Phrase::Term).rule()).named(Phrase::Term);
-        or_lone_name(with_looser_operators(operations.rule()), variable, Token::closes)
+        let rules = Rarer {
+            has_sugar: patterns.has_sugar,
+            term: term.clone().boxed(),
+            ty: types.ty.clone(),
+            type_atom: types.atom.clone(),
+            form: form.boxed(),
+            atom: rare_atom(term.clone(), grades, types, patterns.has_sugar),
+            fields: fields(term).rule(),
+            quoted: quoted().rule(),
+            infix: infix(),
+            bare_annotation: (!patterns.has_sugar).then(|| bare_annotation(types)),
+        };
+        with_looser_operators(rule_of(operations, &rules))
     })
-}
-
-fn variable(token: Token) -> Option<fn(WordId) -> Term> {
-    (token == Token::Lower).then_some(Term::Name)
 }
 
 pub(crate) fn applied_infix(
@@ -301,38 +291,7 @@ fn case(term: impl Parses<TermId>, grades: &Grades, patterns: &Patterns) -> impl
         })
 }
 
-/// With `may_be_annotated`, it may end in `: A` without parentheses, as in Granule's `[f x : Int]`.
-fn application(atom: Rule<TermId>, types: &Types, may_be_annotated: bool) -> impl Parses<TermId> {
-    let shape = select! {
-        Token::PushPair => Shape::Pair,
-        Token::PushSum => Shape::Sum,
-        Token::PushUnit => Shape::Unit,
-    };
-    let head = choice((
-        atom.clone(),
-        side().then(atom.clone()).map(|(side, inner)| Term::Inject(side, inner)).map_with(node),
-        shape.then(atom.clone()).map(|(shape, inner)| Term::Push(shape, inner)).map_with(node),
-    ));
-    let argument = choice((
-        atom.map(Argument::Term),
-        just(Token::At).ignore_then(types.atom.clone()).map(Argument::Type),
-    ));
-    let applied = head.foldl_with(
-        argument.named_atom(Phrase::Argument).repeated(),
-        |function, argument, context| match argument {
-            Argument::Term(argument) => node(Term::Apply(function, argument), context),
-            Argument::Type(argument) => node(Term::TypeApply(function, argument), context),
-        },
-    );
-    let quoted = quoted().named(Phrase::Operator);
-    let applied = applied.rule();
-    let infix = applied.clone().foldl_with(
-        quoted.then(applied).starting(|next| next == Token::Backquote).repeated(),
-        applied_infix,
-    );
-    if !may_be_annotated {
-        return infix.rule();
-    }
+fn bare_annotation(types: &Types) -> Rule<TypeId> {
     let ends = one_of([
         Token::CloseBracket,
         Token::Comma,
@@ -342,25 +301,15 @@ fn application(atom: Rule<TermId>, types: &Types, may_be_annotated: bool) -> imp
     ])
     .ignored()
     .or(end());
-    let annotation = only_if(
-        true,
-        Token::Colon,
-        any().ignore_then(types.atom.clone()).then_ignore(ends.rewind()),
-    );
-    infix
-        .then(annotation.or_not())
-        .map_with(|(term, ty), context| {
-            ty.map_or(term, |ty| node(Term::Annotated(term, ty), context))
-        })
-        .rule()
+    any().ignore_then(types.atom.clone()).then_ignore(ends.rewind()).rule()
 }
 
-fn atom(
+fn rare_atom(
     term: impl Parses<TermId>,
     grades: &Grades,
     types: &Types,
     has_sugar: bool,
-) -> impl Parses<TermId> {
+) -> Rule<TermId> {
     let instance = grades.marked().map(Instance::Grade).or(types.ty.clone().map(Instance::Type));
     let instances = just(Token::At).named(Phrase::Argument).ignore_then(braced_list(instance));
     let name = lower_reference().then(instances.starting(|next| next == Token::At).or_not()).map(
@@ -369,39 +318,6 @@ fn atom(
             None => Term::Name(name),
         },
     );
-    let group_end = choice((
-        just(Token::Comma)
-            .ignore_then(term.clone())
-            .repeated()
-            .at_least(1)
-            .collect()
-            .map(GroupEnd::Tuple),
-        just(Token::Colon).ignore_then(types.ty.clone()).map(GroupEnd::Annotated),
-        rarely(
-            move |next| has_sugar && (is_infix(next) || next == Token::Backquote),
-            infix().map(GroupEnd::Section),
-        ),
-    ));
-    let group = parenthesised(
-        term.clone().then(group_end.starting(|next| next != Token::CloseParen).or_not()).or_not(),
-    )
-    .map_with(|inside, context| match inside {
-        None => node(Term::Unit, context),
-        Some((only, None)) => widened(only, context),
-        Some((first, Some(GroupEnd::Tuple(rest)))) => {
-            let rest =
-                nested_right(rest, context, Term::Pair).expect("a comma was followed by a term");
-            node(Term::Pair(first, rest), context)
-        }
-        Some((left, Some(GroupEnd::Section(own)))) => section(Some(left), own, None, context),
-        Some((term, Some(GroupEnd::Annotated(ty)))) => node(Term::Annotated(term, ty), context),
-    });
-    let is_a_section = move |next: Token| {
-        has_sugar && next != Token::Minus && (is_infix(next) || next == Token::Backquote)
-    };
-    let open_left = parenthesised(rarely(is_a_section, infix().then(term.clone())))
-        .map_with(|(own, right), context| section(None, own, Some(right), context));
-    let updates = only_if(has_sugar, Token::OpenBrace, fields(term.clone()).rule());
     let promotion = bracketed(
         term.clone().then(grades.marked().or_not()).then(further_elements(term, has_sugar)),
     )
@@ -424,18 +340,8 @@ fn atom(
         word(Token::Hole).map(Term::Hole),
         rarely(|next| next == Token::Hash, trusted),
     ));
-    let forms = [
-        name.map_with(node).rule(),
-        group.or(open_left.rule()).rule(),
-        other.map_with(node).rule(),
-    ];
-    by_first_token(forms, |first| match first {
-        Token::Lower | Token::QualifiedLower => 0,
-        Token::OpenParen => 1,
-        _ => 2,
+    by_first_token([name.map_with(node).rule(), other.map_with(node).rule()], |first| {
+        usize::from(!matches!(first, Token::Lower | Token::QualifiedLower))
     })
-    .named(Phrase::Argument)
-    .foldl_with(updates.repeated(), |subject, fields, context| {
-        node(Term::Record(subject, fields), context)
-    })
+    .boxed()
 }

@@ -3,11 +3,13 @@
 
 use chumsky::prelude::*;
 use la_arena::Idx;
-use smallvec::SmallVec;
 
-use super::failure::expect;
-use super::{Context, Input, Parses, Rule, State, braced, node, rarely, word};
-use crate::ast::{Annotation, GradeId, GradeOperator, Node, RingId, Stored, Type, TypeId, WordId};
+use super::steps::joined;
+use super::{Context, Parses, Rule, braced, node, rarely, word};
+use crate::Span;
+use crate::ast::{
+    Annotation, GradeId, GradeOperator, Node, Nodes, RingId, Stored, Type, TypeId, WordId,
+};
 use crate::token::Token;
 
 pub(crate) struct Grades {
@@ -51,26 +53,7 @@ pub(crate) fn chain<T: Stored>(
     operator: Token,
     join: fn(Idx<Node<T>>, Idx<Node<T>>) -> T,
 ) -> impl Parses<Idx<Node<T>>> {
-    custom(move |input: &mut Input<'_>| {
-        let (mut before, mut last) = (SmallVec::<[Idx<Node<T>>; 4]>::new(), input.parse(&operand)?);
-        while input.peek() == Some(operator) {
-            let start = input.save();
-            input.skip();
-            match input.parse(&operand) {
-                Ok(next) => before.push(std::mem::replace(&mut last, next)),
-                Err(_) => {
-                    input.rewind(start);
-                    break;
-                }
-            }
-        }
-        expect(*input.cursor().inner(), operator);
-        let state: &mut State = input.state();
-        Ok(before.into_iter().rfold(last, |rest, own| {
-            let span = state.nodes.span(own).to(state.nodes.span(rest));
-            state.nodes.add_at(join(own, rest), span)
-        }))
-    })
+    custom(move |input| joined(input, |input| input.parse(&operand), operator, join))
 }
 
 /// `{A, B}`, which may be empty.
@@ -90,7 +73,7 @@ pub(crate) fn arithmetic<T: Stored>(
     operand
         .then(rest)
         .map_with(move |(first, rest), context| {
-            rest.map_or(first, |rest| by_precedence(first, rest, context, join))
+            rest.map_or(first, |rest| by_precedence(first, rest, &mut context.state().nodes, join))
         })
         .rule()
 }
@@ -101,11 +84,10 @@ type Join<T> = fn(GradeOperator, Idx<Node<T>>, Idx<Node<T>>) -> T;
 pub(crate) fn by_precedence<T: Stored>(
     first: Idx<Node<T>>,
     rest: Vec<(GradeOperator, Idx<Node<T>>)>,
-    context: &mut Context<'_>,
+    nodes: &mut Nodes,
     join: Join<T>,
 ) -> Idx<Node<T>> {
-    let (nodes, mut waiting, mut last) =
-        (&mut context.state().nodes, Vec::<(Idx<Node<T>>, GradeOperator)>::new(), first);
+    let (mut waiting, mut last) = (Vec::<(Idx<Node<T>>, GradeOperator)>::new(), first);
     for next in rest.into_iter().map(Some).chain([None]) {
         let level = next.map_or(0, |(operator, _)| operator.level());
         while let Some((left, operator)) = waiting.pop_if(|(_, own)| own.level() >= level) {
@@ -134,15 +116,18 @@ impl Suffix {
     }
 
     pub(crate) fn after(inner: TypeId, suffix: Suffix, context: &mut Context<'_>) -> TypeId {
-        let ty = match suffix {
+        let span = super::matched(context);
+        suffix.around(inner, span, &mut context.state().nodes)
+    }
+
+    pub(crate) fn around(self, inner: TypeId, span: Span, nodes: &mut Nodes) -> TypeId {
+        let ty = match self {
             Suffix::Grade(grade) => Type::Boxed(inner, grade),
             Suffix::Effect(effect) => Type::Action(inner, effect),
-            Suffix::Guarantee(word) if context.state().nodes[word] == "Unique" => {
-                Type::Borrowed(None, inner)
-            }
-            Suffix::Guarantee(word) => Type::Applied(node(Type::Named(word), context), inner),
+            Suffix::Guarantee(word) if nodes[word] == "Unique" => Type::Borrowed(None, inner),
+            Suffix::Guarantee(word) => Type::Applied(nodes.add_at(Type::Named(word), span), inner),
         };
-        node(ty, context)
+        nodes.add_at(ty, span)
     }
 }
 

@@ -9,6 +9,7 @@ use crate::grammar::operators::{FIXITIES, is_infix};
 use crate::layout::{ItemKind, ItemStart};
 use crate::parse::{Reading, try_readings};
 use crate::token::Token;
+use crate::words::stored;
 use crate::{Diagnostic, Dialect, Span, keywords, syntax_error};
 
 /// Runs logos, and then resolves the contextual keywords and the ambiguous `-o` as `reading` says.
@@ -22,6 +23,13 @@ pub(super) fn lex(
     let (mut lexer, mut start, mut may_have_keywords) = (Token::lexer(text), 0, false);
     while let Some(token) = lexer.next() {
         let mut range = start + lexer.span().start..start + lexer.span().end;
+        if let Ok(token) = token
+            && is_plain(token, lexer.slice(), &tokens, reading)
+        {
+            tokens.push(token);
+            spans.push(range.into());
+            continue;
+        }
         let is_tight = || text[range.end..].starts_with(char::is_alphanumeric);
         let operator = (reading == Reading::Operators && !is_bang(text, range.start))
             .then(|| operator(&text[range.start..], range.len(), tokens.last()))
@@ -93,6 +101,20 @@ pub(super) fn lex(
     Ok(tokens)
 }
 
+/// Whether a token stands as logos gave it, which nearly all do.
+#[inline]
+fn is_plain(token: Token, word: &str, before: &[Token], reading: Reading) -> bool {
+    match (token, before) {
+        (Token::UnclosedComment, _) | (_, [] | [.., Token::Dot]) => false,
+        (Token::Lower, [first, ..]) => {
+            *first == Token::Lower
+                && !matches!(word, "if" | "then" | "else" | "where")
+                && !keywords::WORDS.contains(&word)
+        }
+        _ => reading == Reading::Usual,
+    }
+}
+
 /// As in Haskell, the `!` of `f !x` is no operator, and that of `f ! x` or `f!x` is one.
 fn is_bang(text: &str, at: usize) -> bool {
     let operand = text[at..].strip_prefix(['!', '~']);
@@ -103,9 +125,8 @@ fn is_bang(text: &str, at: usize) -> bool {
 
 /// The length of the run of symbols that a text starts with, up to any comment.
 fn symbols(text: &str) -> usize {
-    let run = &text
-        [..text.len() - text.trim_start_matches(|own| "!#$%&*+./<=>^|~:-".contains(own)).len()];
-    run.find("--").unwrap_or(run.len())
+    let length = text.bytes().take_while(|own| b"!#$%&*+./<=>^|~:-".contains(own)).count();
+    text.as_bytes()[..length].windows(2).position(|own| own == b"--").unwrap_or(length)
 }
 
 /// The operator that a text starts with, as `<+>` or as the name `(<+>)`, and its length. The usual token there is
@@ -216,9 +237,8 @@ fn join_qualified(tokens: &mut Vec<Token>, spans: &mut Vec<Span>) {
 
 pub(super) fn head(item: &str) -> ItemStart {
     // Nearly every item starts with a word, and goes on with another, a pattern, a colon or an `=`.
-    let rest = item
-        .trim_start_matches(|own: char| own.is_ascii_alphanumeric() || own == '_')
-        .trim_start_matches(' ');
+    let length = item.bytes().take_while(|own| own.is_ascii_alphanumeric() || *own == b'_').count();
+    let rest = item[length..].trim_start_matches(' ');
     let is_usual = item.starts_with(|own: char| own.is_ascii_lowercase())
         && !item.starts_with("infix")
         && !item.starts_with("assume (")
@@ -282,7 +302,9 @@ fn opening_keyword(item: &str) -> Option<Token> {
 /// character literals are left alone.
 pub(super) fn canonical(word: &str) -> SmolStr {
     match word {
-        _ if word.is_ascii() || word.starts_with(['"', '\'']) => SmolStr::new(word),
+        _ if word.bytes().all(|own| own.is_ascii()) || word.starts_with(['"', '\'']) => {
+            stored(word)
+        }
         "ω" => SmolStr::new_static("Many"),
         "∞" => SmolStr::new_static("Inf"),
         _ => {

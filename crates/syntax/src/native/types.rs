@@ -3,125 +3,178 @@
 use chumsky::prelude::*;
 
 use super::grades::sort;
-use crate::ast::{Arrow, Grade, GradeOperator, PAIR, Quantifier, SUM, Type, TypeId, WordId};
+use crate::ast::{Arrow, Grade, GradeId, GradeOperator, PAIR, Quantifier, SUM, Type, TypeId};
+use crate::descend;
 use crate::grammar::data::parameter;
-use crate::grammar::types::{
-    Grades, Suffix, Types, borrowed, by_precedence, chain, set, type_case,
+use crate::grammar::steps::{
+    Read, add, attempt, eat, joined, leaf, need, place, rule_of, second, widen,
 };
+use crate::grammar::types::{Grades, Suffix, Types, borrowed, by_precedence, set, type_case};
 use crate::grammar::{
-    Parses, Phrase, Rule, abstracted, bracketed, by_first_token, implied, node, or_lone_name,
-    parenthesised, rarely, upper_reference, widened, word,
+    Input, Mismatch, Parses, Phrase, Rule, abstracted, bracketed, expect, implied, labelled, node,
+    parenthesised, rarely, widened, word,
 };
 use crate::token::Token;
 
-pub(super) fn types(grades: &Grades) -> Types {
-    let sort = sort();
-    let ty = recursive(|ty| {
-        let argument = atom(ty.clone(), grades).rule();
-        let borrowed = borrowed(grades.atom.clone(), argument.clone());
-        let applied = argument.clone().foldl_with(
-            argument.named_atom(Token::OpenBracket).repeated(),
-            |head, argument, context| node(Type::Applied(head, argument), context),
-        );
-        let applied = applied.rule();
-        let labels = set().map(Grade::Set).map_with(node).map(Type::Index).map_with(node);
-        let effect = Suffix::effect(operations(applied.clone().or(labels).rule()));
-        let suffix = bracketed(grades.grade.clone()).map(Suffix::Grade).or(effect);
-        let suffix = suffix.starting(|next| matches!(next, Token::OpenBracket | Token::Less));
-        let boxed = applied.clone().or(borrowed).foldl_with(suffix.repeated(), Suffix::after);
-        let boxed = or_lone_name(boxed, name, |next| {
-            next.closes()
-                || matches!(next, Token::Lollipop | Token::Percent | Token::Star | Token::Plus)
-        });
-        let arrow = choice((
-            just(Token::Lollipop).to(Arrow::Linear),
-            grades.marked().then_ignore(just(Token::Arrow)).map(Arrow::Graded),
-            just(Token::Arrow).to(Arrow::Bare),
-        ));
-        let function = operations(boxed.rule()).then(arrow.then(ty.clone()).or_not()).map_with(
-            |(from, rest), context| match rest {
-                Some((arrow, to)) => node(Type::Function { from, arrow, to }, context),
-                None => from,
-            },
-        );
-        let quantifier =
-            select! { Token::Forall => Quantifier::Forall, Token::Exists => Quantifier::Exists };
-        let quantified = quantifier
-            .then(parameter(sort.clone()).repeated().at_least(1).collect())
-            .then_ignore(just(Token::Dot))
-            .then(ty.clone())
-            .map_with(|((quantifier, parameters), body), context| {
-                widened(
-                    abstracted(parameters, body, context, |own, body| {
-                        Type::Quantified(quantifier, own, body)
-                    }),
-                    context,
-                )
-            });
-        let pick = |first: Token| match first {
-            Token::Forall | Token::Exists => 1,
-            Token::Case => 2,
-            _ => 0,
-        };
-        let forms = [function.rule(), quantified.rule(), type_case(applied, ty).rule()];
-        or_lone_name(by_first_token(forms, pick).named(Phrase::Type), name, Token::closes)
-    });
-    Types::around(ty.clone().rule(), atom(ty, grades).rule(), sort, grades)
+/// The rules that the functions below hand over to.
+#[derive(Clone)]
+struct Rarer {
+    /// A quantifier or a `case`.
+    whole: Rule<TypeId>,
+    borrowed: Rule<TypeId>,
+    suffix: Rule<Suffix>,
+    atom: Rule<TypeId>,
+    grade: Rule<GradeId>,
 }
 
-fn name(token: Token) -> Option<fn(WordId) -> Type> {
-    match token {
-        Token::Lower => Some(Type::Variable),
-        Token::Upper => Some(Type::Named),
-        _ => None,
+pub(super) fn types(grades: &Grades) -> Types {
+    let (mut wholes, mut borrows, mut suffixes, mut atoms) =
+        (Recursive::declare(), Recursive::declare(), Recursive::declare(), Recursive::declare());
+    let rules = Rarer {
+        whole: wholes.clone().rule(),
+        borrowed: borrows.clone().rule(),
+        suffix: suffixes.clone().rule(),
+        atom: atoms.clone().rule(),
+        grade: grades.atom.clone(),
+    };
+    let (ty, atom, applied, sort) =
+        (rule_of(whole, &rules), rule_of(atom, &rules), rule_of(applied, &rules), sort());
+    let quantifier =
+        select! { Token::Forall => Quantifier::Forall, Token::Exists => Quantifier::Exists };
+    let quantified = quantifier
+        .then(parameter(sort.clone()).repeated().at_least(1).collect())
+        .then_ignore(just(Token::Dot))
+        .then(ty.clone())
+        .map_with(|((quantifier, parameters), body), context| {
+            let bind = |own, body| Type::Quantified(quantifier, own, body);
+            widened(abstracted(parameters, body, context, bind), context)
+        });
+    wholes.define(quantified.rule().or(type_case(applied.clone(), ty.clone()).rule()));
+    borrows.define(borrowed(grades.atom.clone(), atom.clone()));
+    let labels = set().map(Grade::Set).map_with(node).map(Type::Index).map_with(node);
+    let effect = applied.or(labels).rule();
+    let effect = custom(move |input| operations(input, |input| input.parse(&effect)));
+    suffixes.define(bracketed(grades.grade.clone()).map(Suffix::Grade).or(Suffix::effect(effect)));
+    atoms.define(rare_atom(ty.clone(), grades));
+    Types::around(ty, atom, sort, grades)
+}
+
+/// A numeral, `(,)`, `(+)`, `(%r)` or `(x : A)`.
+fn rare_atom(ty: Rule<TypeId>, grades: &Grades) -> Rule<TypeId> {
+    let former = select! { Token::Comma => PAIR, Token::Plus => SUM }
+        .map_with(|name, context| Type::Named(implied(name, context)));
+    let label = word(Token::Lower).then_ignore(just(Token::Colon));
+    let labelled = label.then(ty).map(|(label, ty)| Type::Labelled(label, ty));
+    let inside = choice((former, grades.marked().map(Type::Index), labelled)).map_with(node);
+    let numeral = word(Token::Numeral).map(Grade::Numeral).map_with(node).map(Type::Index);
+    let enclosed = rarely(|next| next == Token::OpenParen, parenthesised(inside).map_with(widened));
+    numeral.map_with(node).or(enclosed).rule()
+}
+
+fn whole(input: &mut Input<'_>, rules: &Rarer) -> Read<TypeId> {
+    labelled(input, Phrase::Type, |input| {
+        if let Some(Token::Forall | Token::Exists | Token::Case) = input.peek() {
+            return input.parse(&rules.whole);
+        }
+        let (first, from) = (place(input), operations(input, |input| boxed(input, rules))?);
+        let rest =
+            |input: &mut Input<'_>| Ok((arrow(input, rules)?, descend(|| whole(input, rules))?));
+        Ok(match attempt(input, rest) {
+            Some((arrow, to)) => add(input, Type::Function { from, arrow, to }, first),
+            None => from,
+        })
+    })
+}
+
+fn arrow(input: &mut Input<'_>, rules: &Rarer) -> Read<Arrow> {
+    if eat(input, Token::Lollipop) {
+        return Ok(Arrow::Linear);
     }
+    let grade = if eat(input, Token::Percent) { Some(input.parse(&rules.grade)?) } else { None };
+    need(input, Token::Arrow).map(|()| grade.map_or(Arrow::Bare, Arrow::Graded))
 }
 
 /// `*` and `+` on types group to the right. Once another operator occurs this is an index, where all
 /// group to the left.
-fn operations(operand: Rule<TypeId>) -> impl Parses<TypeId> {
-    let power = rarely(|next| next == Token::Caret, any().ignore_then(operand.clone()));
-    let power = operand.clone().foldl_with(power.repeated(), |base, exponent, context| {
-        node(Type::Operation(GradeOperator::Power, base, exponent), context)
-    });
-    let product = chain(power.rule(), Token::Star, Type::Product).rule();
-    let operator = chumsky::primitive::select(|token: Token, _| GradeOperator::of_token(token));
-    let is_arithmetic =
-        |next: Token| matches!(next, Token::Minus | Token::Join | Token::TypeLambda);
-    let rest = rarely(is_arithmetic, operator.then(product.clone()).repeated().collect());
-    chain(product, Token::Plus, Type::Sum).then(rest.or_not()).map_with(|(first, rest), context| {
-        rest.map_or(first, |rest| by_precedence(first, rest, context, Type::Operation))
-    })
+fn operations(
+    input: &mut Input<'_>,
+    operand: impl Fn(&mut Input<'_>) -> Read<TypeId>,
+) -> Read<TypeId> {
+    let power = |input: &mut Input<'_>| {
+        let (first, mut base) = (place(input), operand(input)?);
+        while input.peek() == Some(Token::Caret)
+            && let Some(exponent) =
+                attempt(input, |input| need(input, Token::Caret).and(operand(input)))
+        {
+            base = add(input, Type::Operation(GradeOperator::Power, base, exponent), first);
+        }
+        Ok(base)
+    };
+    let product = |input: &mut Input<'_>| joined(input, power, Token::Star, Type::Product);
+    let first = joined(input, product, Token::Plus, Type::Sum)?;
+    if !matches!(input.peek(), Some(Token::Minus | Token::Join | Token::TypeLambda)) {
+        return Ok(first);
+    }
+    let next = |input: &mut Input<'_>| {
+        let operator = input.next().and_then(GradeOperator::of_token).ok_or(Mismatch)?;
+        Ok((operator, product(input)?))
+    };
+    let rest = Vec::from_iter(std::iter::from_fn(|| attempt(input, next)));
+    Ok(by_precedence(first, rest, &mut input.state().nodes, Type::Operation))
 }
 
-fn atom(ty: impl Parses<TypeId>, grades: &Grades) -> impl Parses<TypeId> {
-    let former = select! { Token::Comma => PAIR, Token::Plus => SUM }
-        .map_with(|name, context| Type::Named(implied(name, context)));
-    let is_rare = |next: Token| matches!(next, Token::Comma | Token::Plus | Token::Percent);
-    let rare = rarely(is_rare, former.or(grades.marked().map(Type::Index))).map_with(node);
-    let label = rarely(
-        |next| next == Token::Lower,
-        word(Token::Lower).then_ignore(rarely(|next| next == Token::Colon, any())),
-    );
-    let labelled = label.or_not().then(ty).map_with(|(label, ty), context| {
-        label.map_or(ty, |label| node(Type::Labelled(label, ty), context))
-    });
-    let forms = [
-        upper_reference().map(Type::Named).map_with(node).rule(),
-        word(Token::Lower).map(Type::Variable).map_with(node).rule(),
-        parenthesised(labelled.or(rare)).map_with(widened).rule(),
-        word(Token::Numeral)
-            .map(Grade::Numeral)
-            .map_with(node)
-            .map(Type::Index)
-            .map_with(node)
-            .rule(),
-    ];
-    let pick = |first: Token| match first {
-        Token::Lower => 1,
-        Token::OpenParen => 2,
-        Token::Numeral => 3,
-        _ => 0,
+/// With any number of `[r]` and `<e>` after it.
+fn boxed(input: &mut Input<'_>, rules: &Rarer) -> Read<TypeId> {
+    let first = place(input);
+    let mut ty = match input.peek() {
+        Some(Token::Star | Token::Ampersand) => input.parse(&rules.borrowed)?,
+        _ => applied(input, rules)?,
     };
-    by_first_token(forms, pick).named(Phrase::Type)
+    while let Some(Token::OpenBracket | Token::Less) = input.peek()
+        && let Some(suffix) = attempt(input, |input| input.parse(&rules.suffix))
+    {
+        let (end, state) = (place(input), input.state());
+        let span = state.span(first..end);
+        ty = suffix.around(ty, span, &mut state.nodes);
+    }
+    expect(place(input), Token::OpenBracket);
+    Ok(ty)
+}
+
+fn applied(input: &mut Input<'_>, rules: &Rarer) -> Read<TypeId> {
+    let (first, mut ty) = (place(input), atom(input, rules)?);
+    while input.peek().is_some_and(starts_atom)
+        && let Some(argument) = attempt(input, |input| atom(input, rules))
+    {
+        ty = add(input, Type::Applied(ty, argument), first);
+    }
+    expect(place(input), Token::OpenBracket);
+    Ok(ty)
+}
+
+fn starts_atom(token: Token) -> bool {
+    use Token::*;
+    matches!(token, Lower | Upper | QualifiedUpper | OpenParen | Numeral)
+}
+
+fn is_rare_group(input: &mut Input<'_>) -> bool {
+    let third = place(input) + 2;
+    match second(input) {
+        Some(Token::Lower) => input.state().tokens.get(third) == Some(&Token::Colon),
+        other => matches!(other, Some(Token::Comma | Token::Plus | Token::Percent)),
+    }
+}
+
+fn atom(input: &mut Input<'_>, rules: &Rarer) -> Read<TypeId> {
+    match input.peek() {
+        Some(Token::Lower) => Ok(leaf(input, Type::Variable)),
+        Some(Token::Upper | Token::QualifiedUpper) => Ok(leaf(input, Type::Named)),
+        Some(Token::OpenParen) if !is_rare_group(input) => {
+            let first = place(input);
+            input.skip();
+            let inner = descend(|| whole(input, rules))?;
+            need(input, Token::CloseParen).map(|()| widen(input, inner, first))
+        }
+        _ => labelled(input, Phrase::Type, |input| input.parse(&rules.atom)),
+    }
 }

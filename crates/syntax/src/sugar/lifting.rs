@@ -28,14 +28,16 @@ pub fn may_have_local_functions(body: &str) -> bool {
     let mut after = 0;
     let binds_a_function = |sign: usize| {
         let left = &body[std::mem::replace(&mut after, sign + 1)..sign];
-        let line = left.rsplit(['\n', ';']).next().unwrap_or(left);
+        let line = &left[memchr::memrchr2(b'\n', b';', left.as_bytes()).map_or(0, |own| own + 1)..];
         let starts_item = line.len() == sign
             || left[..left.len() - line.len()].ends_with('\n')
                 && !line.starts_with(char::is_whitespace);
-        let own = line.rsplit("let ").next().unwrap_or(line).trim();
+        let keyword = line.as_bytes().windows(4).rposition(|own| own == b"let ");
+        let own = line[keyword.map_or(0, |own| own + 4)..].trim();
         let is_a_sign = !line.ends_with(['<', '>', '/']) && bytes.get(sign + 1) != Some(&b'=');
         let is_a_pattern = own.starts_with(['[', '%'])
-            || own.starts_with('(') && own.find(')') == Some(own.len() - 1);
+            || own.starts_with('(')
+                && own.bytes().position(|own| own == b')') == Some(own.len() - 1);
         is_a_sign
             && !starts_item
             && !is_a_pattern
