@@ -72,12 +72,10 @@ impl Checker<'_> {
             return None;
         }
         let (inner, wanted) = (found.kind().children().last()?, expected.kind().children().last()?);
-        self.expect(
-            expr,
-            &found
-                .map(|own| if own.is(inner) { wanted.clone() } else { own.clone() }, Grade::clone),
-            &expected,
-        );
+        let mut changes = found.kind().children().skip(1).map(|_| None).chain([Some(wanted)]);
+        let outline =
+            found.map(|own| changes.next().flatten().unwrap_or(own).clone(), Grade::clone);
+        self.expect(expr, &outline, &expected);
         let inside = descend(|| self.widening(expr, inner, wanted))?;
         Some(match found.kind().clone() {
             TypeKind::Function(parameter, mode, _) => Coercion::Function {

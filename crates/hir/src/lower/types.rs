@@ -99,7 +99,10 @@ impl<'a> Context<'a> {
                 let (start, end) = (self.nodes.span(from).end, self.nodes.span(to).start);
                 let (from, to) = (self.ty(from), self.ty(to));
                 let mode = self.arrow(arrow, Span { start, end });
-                Some(Type::function(from?, mode?, to?))
+                Some(match mode? {
+                    mode @ Mode::Graded(_) => Type::distinct(TypeKind::Function(from?, mode, to?)),
+                    mode => Type::function(from?, mode, to?),
+                })
             }
             ast::Type::Boxed(inner, grade) => {
                 self.require(Features::BOXES, "boxes", span)?;
@@ -108,7 +111,7 @@ impl<'a> Context<'a> {
                 let grade = grade.map(|own| {
                     if is_a_count { own.sorted(&graded_grades::Ring::nat()) } else { own }
                 });
-                Some(Type::boxed(inner?, grade?))
+                Some(Type::distinct(TypeKind::Boxed(inner?, grade?)))
             }
             ast::Type::Product(left, right) => {
                 self.require(Features::DATA, "pairs", span)?;

@@ -5,6 +5,7 @@ pub(crate) mod calculus;
 pub(crate) mod choice;
 pub mod data;
 pub mod derived;
+mod interning;
 pub(crate) mod kind;
 pub mod mixed;
 pub(crate) mod name;

@@ -156,8 +156,10 @@ impl TypeKind {
     }
 }
 
-impl From<TypeKind> for Type {
-    fn from(kind: TypeKind) -> Type {
+impl Type {
+    /// A node that no equal type shares, unlike that of [`Type::from`]. A message finds an arrow or a box in a
+    /// signature by its address.
+    pub(crate) fn distinct(kind: TypeKind) -> Type {
         let (mut contents, mut loose, mut size) = (Contents::empty(), 0, 1u32);
         let mut features = match &kind {
             TypeKind::Function(_, Mode::Linear, _) => Features::LINEAR_ARROW,
@@ -296,6 +298,10 @@ impl Type {
     /// Whether it is locally closed: it has no free de Bruijn index.
     pub(crate) fn is_closed(&self) -> bool {
         self.0.loose == 0
+    }
+
+    pub(super) fn address(&self) -> usize {
+        Arc::as_ptr(&self.0).addr()
     }
 
     /// Pointer equality.
