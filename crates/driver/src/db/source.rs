@@ -18,6 +18,7 @@ const BLOCK: usize = 1_024;
 #[derive(Debug)]
 pub(crate) struct Source {
     pub(crate) path: String,
+    dialect: Dialect,
     /// Each line ends in `\n` alone. Empty if there is a `fault`. The prose of a literate source has become comments.
     pub(crate) text: String,
     /// Set if the contents are too large or are not text.
@@ -55,6 +56,7 @@ impl Source {
         let (text, separators) = with_separators_as_newlines(text, dialect);
         Source {
             path: path.to_owned(),
+            dialect,
             text,
             fault,
             separators,
@@ -64,7 +66,7 @@ impl Source {
     }
 
     pub(crate) fn dialect(&self) -> Dialect {
-        Dialect::of_path(&self.path)
+        self.dialect
     }
 
     /// Whether only a fragment of its dialect is supported, as for Granule.

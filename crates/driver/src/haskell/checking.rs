@@ -1,31 +1,18 @@
 //! Checks each declaration of a Haskell file, and gathers the errors.
 
-use graded_hir::frontend::haskell::units::{self, Members};
-use graded_hir::frontend::haskell::{Error, link};
+use graded_hir::frontend::haskell::Error;
+use graded_hir::frontend::haskell::units::Members;
 use graded_syntax::haskell::ItemKind;
 use graded_syntax::{Code, Span};
 
-use super::contents::{Declaration, Key, contents, heading, preamble};
+use super::contents::{Declaration, contents, heading, preamble};
+use super::pipeline::{STAGES, check, errors};
 use super::values::{self, typed};
 use super::world::{Surroundings, declared, exports};
 use crate::db::{Database, Db, SourceFile};
 use crate::diagnostics::Located;
 use crate::modules::survey::{cycle, foundation};
-
-pub(super) fn check<'db>(world: &Surroundings<'db>, declaration: Declaration<'db>) -> Members {
-    let (db, scope) = (world.db, world.scope());
-    db.counters().count_check();
-    match (declaration.key(db), declaration.text(db)) {
-        (Key::Item(index, kind), Some(text)) => units::check_item(scope, *index, *kind, text),
-        (Key::Value(name), Some(text)) if let Ok(stated) = world.stated(declaration) => {
-            match units::check_value(scope, name, stated, text) {
-                Ok(unit) => Members { units: vec![unit], ..Members::default() },
-                Err(error) => Members { errors: vec![error], ..Members::default() },
-            }
-        }
-        _ => Members::default(),
-    }
-}
+use crate::queries::schedule::with_stack_for;
 
 /// The typed bodies are large, so `check` does not ask for this.
 #[salsa::tracked(no_eq)]
@@ -35,25 +22,6 @@ pub(crate) fn members<'db>(db: &'db dyn Db, declaration: Declaration<'db>) -> Me
 
 pub(crate) fn errors_in(members: &Members) -> impl Iterator<Item = &Error> {
     members.errors.iter().chain(members.units.iter().flat_map(|own| &own.errors))
-}
-
-/// Those in its text, with the kernel's verdict on each unit that has none.
-#[salsa::tracked]
-fn errors<'db>(db: &'db dyn Db, declaration: Declaration<'db>) -> Vec<Error> {
-    let world = Surroundings::of(db, declaration.file(db));
-    let members = check(&world, declaration);
-    let verified = members.units.iter().filter(|own| own.is_well_typed).filter_map(|own| {
-        link::verify(world.scope(), own).err().map(|error| {
-            let (text, name) = (
-                declaration.text(db).as_deref().unwrap_or_default(),
-                own.member.rsplit(' ').next(),
-            );
-            error.locate(|_| {
-                own.generated_at.unwrap_or_else(|| heading(text, (0..text.len()).into(), name))
-            })
-        })
-    });
-    errors_in(&members).cloned().chain(verified).collect()
 }
 
 /// The errors of a declaration, given those in its text, at their places in the file.
@@ -152,28 +120,18 @@ impl Database {
         declared(self, file);
         values::prepare(self, file);
     }
-
-    pub(crate) fn for_declarations<T: Send>(
-        &self,
-        file: SourceFile,
-        work: impl for<'db> Fn(&'db dyn Db, Declaration<'db>) -> T + Sync,
-    ) -> Vec<T> {
-        let all = Vec::from_iter(0..contents(self, file).declarations.len());
-        self.in_batches(&all, |db, places| {
-            let contents = contents(db, file);
-            let longest = places
-                .iter()
-                .filter_map(|own| contents.sites[*own].text)
-                .map(|own| own.range().len())
-                .max();
-            crate::queries::schedule::with_stack_for(longest.unwrap_or(0), || {
-                places.iter().map(|own| work(db, contents.declarations[*own])).collect()
-            })
-        })
-    }
 }
 
 pub(crate) fn errors_of_file(db: &Database, file: SourceFile) -> Vec<Located> {
-    let of_declarations = db.for_declarations(file, |db, own| located(db, own, errors(db, own)));
-    errors_of_module(db, file).into_iter().chain(of_declarations.into_iter().flatten()).collect()
+    let all = Vec::from_iter(0..contents(db, file).declarations.len());
+    let of_declarations = db.in_batches(&all, |db, places| {
+        let contents = contents(db, file);
+        let texts = places.iter().filter_map(|own| contents.sites[*own].text);
+        with_stack_for(texts.map(|own| own.range().len()).max().unwrap_or(0), || {
+            let declarations = || places.iter().map(|own| contents.declarations[*own]);
+            STAGES.iter().for_each(|stage| declarations().for_each(|own| stage(db, own)));
+            declarations().flat_map(|own| located(db, own, errors(db, own))).collect()
+        })
+    });
+    errors_of_module(db, file).into_iter().chain(of_declarations).collect()
 }

@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! contents -> preamble -> declared, exports
-//!          -> stated or inferred -> errors      for `check`
+//!          -> stated or inferred -> errors      for `check`, by the stages of `pipeline`
 //!                                -> units       for the editor, and for `linked`
 //! ```
 //!
@@ -15,6 +15,7 @@
 pub(crate) mod checking;
 pub(crate) mod contents;
 pub(crate) mod linked;
+mod pipeline;
 pub(crate) mod signatures;
 pub(crate) mod stages;
 pub(crate) mod values;

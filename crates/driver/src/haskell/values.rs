@@ -12,8 +12,8 @@ use graded_syntax::{Span, descend};
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
-use super::checking::check;
 use super::contents::{Declaration, contents};
+use super::pipeline::check;
 use super::world::Surroundings;
 use crate::db::{Db, SourceFile};
 

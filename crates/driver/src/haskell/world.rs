@@ -12,6 +12,7 @@ use graded_hir::{GlobalName, ModuleId};
 use graded_syntax::Span;
 use graded_syntax::haskell::unsupported;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 use smol_str::SmolStr;
 
 use super::contents::{Declaration, preamble, value_named, value_names};
@@ -30,7 +31,7 @@ pub(crate) struct Surroundings<'db> {
     inferring: &'db [Declaration<'db>],
     /// Whether the values of the file have their general types. See `values.rs`.
     is_general: bool,
-    environments: RefCell<FxHashMap<ModuleId, &'db Arc<Environment>>>,
+    environments: RefCell<SmallVec<[(ModuleId, &'db Arc<Environment>); 4]>>,
     values: RefCell<FxHashMap<GlobalName, Option<Declaration<'db>>>>,
 }
 
@@ -88,7 +89,9 @@ impl<'db> Surroundings<'db> {
         let known = self.values.borrow().get(name).copied();
         known.unwrap_or_else(|| {
             let found = value_named(self.db, self.source(name.module), &name.text);
-            self.values.borrow_mut().insert(name.clone(), found);
+            let mut values = self.values.borrow_mut();
+            values.reserve(4);
+            values.insert(name.clone(), found);
             found
         })
     }
@@ -100,10 +103,11 @@ impl World for Surroundings<'_> {
     }
 
     fn environment(&self, module: ModuleId) -> &Arc<Environment> {
-        let known = self.environments.borrow().get(&module).copied();
+        let known =
+            self.environments.borrow().iter().find(|(own, _)| *own == module).map(|own| own.1);
         known.unwrap_or_else(|| {
             let found = &declared(self.db, self.source(module)).environment;
-            self.environments.borrow_mut().insert(module, found);
+            self.environments.borrow_mut().push((module, found));
             found
         })
     }

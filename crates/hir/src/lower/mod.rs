@@ -53,7 +53,7 @@ use crate::{
     Anchor, Error, Features, GlobalName, Kind, Language, ModuleId, Part, Signature, Sort,
     SourceMap, Space, Type, TypeParameter,
 };
-pub(crate) use shadowing::Shadowing;
+pub(crate) use shadowing::{Scoped, Shadowing};
 use types::TypeName;
 
 /// The names that a file declares or imports.

@@ -2,6 +2,7 @@
 //! in a flat list until their fixities are known.
 
 use la_arena::{Arena, Idx};
+use smallvec::SmallVec;
 use smol_str::SmolStr;
 
 use super::lexer::unqualified;
@@ -41,11 +42,18 @@ impl Name {
     }
 
     pub fn qualifier(&self) -> Option<&str> {
-        self.text[..self.text.len() - self.bare().len()].strip_suffix('.')
+        self.parts().0
+    }
+
+    /// The qualifier, and the bare name.
+    pub fn parts(&self) -> (Option<&str>, &str) {
+        let (whole, bare) = (self.text.as_str(), self.bare());
+        ((whole.len() - bare.len()).checked_sub(1).map(|dot| &whole[..dot]), bare)
     }
 
     pub fn is_a_constructor(&self) -> bool {
-        self.bare().starts_with(|first: char| first.is_uppercase() || ":([".contains(first))
+        self.bare()
+            .starts_with(|first: char| first.is_uppercase() || matches!(first, ':' | '(' | '['))
     }
 }
 
@@ -114,7 +122,7 @@ pub struct Equation {
 #[derive(Clone, Debug)]
 pub struct RightSide {
     /// A plain `= t` is one of these with no guard.
-    pub guarded: Vec<(Vec<Statement>, ExprId)>,
+    pub guarded: SmallVec<[(Vec<Statement>, ExprId); 1]>,
     pub locals: Vec<Declaration>,
 }
 
@@ -151,7 +159,7 @@ pub enum Expr {
     TypeApply(ExprId, TypeId),
     Infix(Vec<Piece>),
     /// With one part this is just parentheses. A missing part makes a section.
-    Tuple(Vec<Option<ExprId>>),
+    Tuple(SmallVec<[Option<ExprId>; 2]>),
     List(Vec<ExprId>),
     /// `[from, next .. to]`
     Range {
@@ -204,7 +212,7 @@ pub enum Type {
     Apply(TypeId, TypeId),
     Function(TypeId, Arrow, TypeId),
     /// With one part this is just parentheses.
-    Tuple(Vec<TypeId>),
+    Tuple(SmallVec<[TypeId; 4]>),
     List(TypeId),
     Forall(Vec<Binder>, TypeId),
     /// `context => T`
@@ -258,8 +266,8 @@ impl Tree {
     }
 
     /// The head of a type and its arguments, past any parentheses.
-    pub fn type_spine(&self, mut ty: TypeId) -> (TypeId, Vec<TypeId>) {
-        let mut arguments = Vec::new();
+    pub fn type_spine(&self, mut ty: TypeId) -> (TypeId, SmallVec<[TypeId; 4]>) {
+        let mut arguments = SmallVec::new();
         loop {
             match &self.types[ty].kind {
                 Type::Apply(head, last) => {
@@ -275,8 +283,8 @@ impl Tree {
     }
 
     /// The head of an application and its arguments. Parentheses end it.
-    pub fn spine(&self, mut expr: ExprId) -> (ExprId, Vec<ExprId>) {
-        let mut arguments = Vec::new();
+    pub fn spine(&self, mut expr: ExprId) -> (ExprId, SmallVec<[ExprId; 4]>) {
+        let mut arguments = SmallVec::new();
         while let Expr::Apply(head, last) = self.exprs[expr].kind {
             arguments.push(last);
             expr = head;

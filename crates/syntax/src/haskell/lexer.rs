@@ -113,10 +113,10 @@ enum Lexeme {
 
 /// The part of a name after its qualifier: `map` for `M.map`, and `.` for `M..`.
 pub(super) fn unqualified(mut name: &str) -> &str {
-    while name.starts_with(char::is_uppercase)
-        && let Some((_, rest)) = name.split_once('.')
+    while let Some(dot) = name.bytes().position(|own| own == b'.')
+        && name.starts_with(char::is_uppercase)
     {
-        name = rest;
+        name = &name[dot + 1..];
     }
     name
 }

@@ -52,6 +52,21 @@ impl Layout {
         self.open.iter().copied().enumerate().rfind(|(_, own)| !is_keyword(own))
     }
 
+    /// A block that is not indented more than the one around it is empty.
+    fn start_block(&mut self, column: usize, keyword: Option<Token>, first: Token) {
+        let is_in_body = keyword == Some(Token::Do);
+        self.add(Token::OpenBrace);
+        match self.innermost() {
+            Some((_, Open::Block { column: outer, .. }))
+                if column < outer || column == outer && !is_in_body =>
+            {
+                self.add(Token::CloseBrace);
+                self.start_line(column, first);
+            }
+            _ => self.open.push(Open::Block { column, keyword, is_in_body }),
+        }
+    }
+
     fn start_line(&mut self, column: usize, first: Token) {
         while let Some((depth, Open::Block { column: own, keyword, .. })) = self.innermost() {
             let is_continued =
@@ -86,7 +101,7 @@ impl Layout {
     }
 
     /// Closes what this token ends, and opens what it starts.
-    fn meet(&mut self, token: Token, next: Option<Token>) {
+    fn meet(&mut self, token: Token, is_multi_way: bool) {
         use Token::*;
         if matches!(token, CloseParen | CloseBracket | CloseBrace | In | Then | Else | Of) {
             let is_bracket =
@@ -102,7 +117,7 @@ impl Layout {
             OpenBracket => CloseBracket,
             OpenBrace => CloseBrace,
             Let => In,
-            If if next != Some(Bar) => Then,
+            If if !is_multi_way => Then,
             Then => Else,
             Case if self.tokens.last() != Some(&Backslash) => Of,
             Equals | Arrow => return self.set_body(true),
@@ -124,11 +139,15 @@ impl Layout {
     }
 
     /// Takes the tokens of some declarations, which make up one block.
-    pub(super) fn resolve(&mut self, text: &str, tokens: impl Iterator<Item = (Token, Span)>) {
+    pub(super) fn resolve(
+        &mut self,
+        text: &str,
+        mut tokens: impl Iterator<Item = (Token, Span)> + Clone,
+    ) {
         self.open.clear();
         self.tokens.clear();
         self.spans.clear();
-        let (mut tokens, mut keyword) = (tokens.peekable(), Some(None));
+        let mut keyword = Some(None::<Token>);
         // The column is counted on from an earlier place in its line, so that a long line is read once.
         let (mut end, mut counted, mut column) = (0, 0, 0);
         while let Some((token, span)) = tokens.next() {
@@ -144,34 +163,16 @@ impl Layout {
                 );
                 counted = start;
             }
-            let outer = self.innermost().and_then(|(_, own)| {
-                if let Open::Block { column, .. } = own { Some(column) } else { None }
-            });
-            match keyword
-                .take()
-                .filter(|own: &Option<Token>| token != Token::OpenBrace || own.is_none())
-            {
-                Some(own)
-                    if outer.is_none_or(|outer| {
-                        column > outer || column == outer && own == Some(Token::Do)
-                    }) =>
-                {
-                    self.add(Token::OpenBrace);
-                    self.open.push(Open::Block {
-                        column,
-                        keyword: own,
-                        is_in_body: own == Some(Token::Do),
-                    });
-                }
-                Some(_) => {
-                    self.add(Token::OpenBrace);
-                    self.add(Token::CloseBrace);
-                    self.start_line(column, token);
-                }
+            match keyword.take().filter(|own| token != Token::OpenBrace || own.is_none()) {
+                Some(own) => self.start_block(column, own, token),
                 None if line.is_some() => self.start_line(column, token),
                 None => {}
             }
-            self.meet(token, tokens.peek().map(|(own, _)| *own));
+            if !matches!(token, Token::Lower | Token::Upper) {
+                let is_multi_way = token == Token::If
+                    && tokens.clone().next().is_some_and(|own| own.0 == Token::Bar);
+                self.meet(token, is_multi_way);
+            }
             keyword = match token {
                 Token::Where | Token::Let | Token::Do | Token::Of => Some(Some(token)),
                 Token::Case if self.tokens.last() == Some(&Token::Backslash) => {

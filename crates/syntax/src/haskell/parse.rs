@@ -47,10 +47,10 @@ pub fn parse(text: &str, extensions: Extensions) -> Result<Tree, Diagnostic<Span
         }
         let tokens = Stream::from_iter(state.layout.tokens.clone());
         let parsed = GRAMMAR.with(|rule| rule.parse_with_state(tokens, state).into_result());
-        let tree = std::mem::take(&mut state.tree);
+        let (tree, furthest) = (std::mem::take(&mut state.tree), grammar::take_furthest());
         match parsed {
             Ok(declarations) => Ok(Tree { declarations, ..tree }),
-            Err(errors) => Err(explain(state, errors[0].span().start)),
+            Err(_) => Err(explain(state, furthest)),
         }
     })
 }

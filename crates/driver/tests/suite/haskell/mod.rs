@@ -202,6 +202,23 @@ fn a_method_that_no_core_can_say_is_unsupported_and_nothing_worse() {
 }
 
 #[test]
+fn a_syntax_error_is_at_the_first_token_that_cannot_continue_the_item() {
+    // Each item is split in front of that token.
+    for (before, after) in [
+        ("data V = V deriving (Eq", "], Ord)"),
+        ("f :: (a -> c) -> ( )b -> c", ") -> c"),
+        ("f :: Maybe ((Int -> Int) -> (Int -> ())", "]"),
+        ("f x = (x, [1, 2], case x of { y -> y ", "= 1 })"),
+        ("f x = g (h x) (\\y -> y + 1", "]"),
+    ] {
+        let project = Project::new(&[("A.hs", &format!("{before}{after}\n"))]);
+        let errors = project.run("check A.hs --format json").objects();
+        let error = errors.iter().find(|own| own["code"] == "unexpected-token").unwrap();
+        assert_eq!(error["column"], before.len() + 1, "{before}{after}");
+    }
+}
+
+#[test]
 fn a_long_list_or_block_is_checked_and_an_endless_one_refused() {
     for (start, piece, end) in [("main = print [", "1,", "1]"), ("main = do\n", "  print 1\n", "")]
     {

@@ -7,6 +7,7 @@ use graded_syntax::Span;
 use graded_syntax::ast::Node;
 use graded_syntax::haskell::ast::Literal;
 use la_arena::{Arena, Idx};
+use smallvec::{SmallVec, smallvec};
 use smol_str::SmolStr;
 
 use super::entities::{Con, Value};
@@ -14,6 +15,7 @@ use super::types::{Binder, Ty};
 
 pub type ExprId = Idx<Node<Expr>>;
 pub type PatternId = Idx<Node<Pattern>>;
+pub type Patterns = SmallVec<[PatternId; 4]>;
 /// A wildcard is a variable that is named `_`.
 pub type VariableId = Idx<Node<SmolStr>>;
 
@@ -61,7 +63,7 @@ pub struct Signature {
 
 #[derive(Debug)]
 pub struct Clause {
-    pub patterns: Vec<PatternId>,
+    pub patterns: Patterns,
     pub right: RightSide,
 }
 
@@ -112,7 +114,7 @@ pub struct Binding {
 #[derive(Debug)]
 pub enum Pattern {
     Variable(VariableId),
-    Constructor(Con, Vec<PatternId>),
+    Constructor(Con, Patterns),
     As(VariableId, PatternId),
     Lazy(PatternId),
     /// `(f -> p)`. A literal is the view `(== literal) -> True`, which keeps its value if that is an integer.
@@ -123,12 +125,12 @@ pub enum Pattern {
 
 impl Body {
     /// The variables that a pattern binds, from left to right.
-    pub fn bound_by(&self, pattern: PatternId) -> Vec<VariableId> {
-        let (mut pending, mut found) = (vec![pattern], Vec::new());
+    pub fn bound_by(&self, pattern: PatternId) -> SmallVec<[VariableId; 4]> {
+        let (mut pending, mut found): (Patterns, _) = (smallvec![pattern], SmallVec::new());
         while let Some(next) = pending.pop() {
             match &self.patterns[next].kind {
                 Pattern::Variable(own) => found.push(*own),
-                Pattern::Constructor(_, fields) => pending.extend(fields.iter().rev()),
+                Pattern::Constructor(_, fields) => pending.extend(fields.iter().rev().copied()),
                 Pattern::As(own, inner) => {
                     found.push(*own);
                     pending.push(*inner);

@@ -80,6 +80,11 @@ pub struct Variant {
     pub fields: Vec<Field>,
     pub result: Ty,
     pub is_infix: bool,
+    /// For each binder, the first argument of the result that is just that variable. One with none is existential.
+    pub sources: Vec<Option<usize>>,
+    /// Its type in an expression. A linear field takes its argument at any multiplicity, so `map Just` is well
+    /// typed. Those multiplicities follow its `binders`.
+    pub as_function: Ty,
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -103,6 +108,27 @@ impl Con {
 }
 
 impl Variant {
+    pub fn new(
+        name: SmolStr,
+        binders: Vec<Binder>,
+        context: Vec<Ty>,
+        fields: Vec<Field>,
+        result: Ty,
+    ) -> Variant {
+        let source =
+            |index: u32| result.arguments().iter().position(|own| **own == Ty::Bound(index));
+        let (sources, mut all) = ((0..binders.len() as u32).map(source).collect(), binders.clone());
+        let body = fields.iter().rfold(result.clone(), |to, own| {
+            if own.multiplicity != Ty::One {
+                return Ty::fun(own.multiplicity.clone(), own.ty.clone(), to);
+            }
+            all.push(Binder { name: "m".into(), kind: Kind::Multiplicity, is_inferred: true });
+            Ty::fun(Ty::Bound(all.len() as u32 - 1), own.ty.clone(), to)
+        });
+        let as_function = Ty::forall(all, context.clone(), body);
+        Variant { name, binders, context, fields, result, is_infix: false, sources, as_function }
+    }
+
     pub fn scheme(&self) -> Ty {
         let body = self.fields.iter().rfold(self.result.clone(), |to, own| {
             Ty::fun(own.multiplicity.clone(), own.ty.clone(), to)
@@ -110,12 +136,9 @@ impl Variant {
         Ty::forall(self.binders.clone(), self.context.clone(), body)
     }
 
-    /// For each binder, the first argument of the result that is just that variable. One with none is existential.
-    pub fn sources(&self) -> Vec<Option<usize>> {
-        let arguments = self.result.arguments();
-        (0..self.binders.len() as u32)
-            .map(|index| arguments.iter().position(|own| **own == Ty::Bound(index)))
-            .collect()
+    /// Whether its result has each parameter of its type as a variable of its own.
+    pub fn is_plain(&self, parameters: usize) -> bool {
+        self.sources.iter().flatten().count() == parameters
     }
 
     pub fn place_of(&self, field: &str) -> Option<usize> {

@@ -79,9 +79,9 @@ pub(super) type Found<T> = Result<T, Option<Error>>;
 /// The base's name for a piece of syntax.
 pub(super) fn built_in(name: &str, is_a_type: bool) -> Option<SmolStr> {
     Some(match name {
-        "[]" => if is_a_type { "List" } else { "Nil" }.into(),
-        ":" => "Cons".into(),
-        "()" => "Unit".into(),
+        "[]" => SmolStr::new_static(if is_a_type { "List" } else { "Nil" }),
+        ":" => SmolStr::new_static("Cons"),
+        "()" => SmolStr::new_static("Unit"),
         "(,)" => SmolStr::new_static("Tuple2"),
         _ if name.starts_with("(,") => format_smolstr!("Tuple{}", name.len() - 1),
         _ => return None,
@@ -178,7 +178,7 @@ impl<'a> Scope<'a> {
         table: fn(&Names) -> &FxHashMap<SmolStr, T>,
         identity: fn(&T) -> &GlobalName,
     ) -> Found<T> {
-        let (bare, qualifier) = (name.bare(), name.qualifier());
+        let (qualifier, bare) = name.parts();
         let special = built_in(bare, is_a_type);
         if special.is_some() || qualifier == Some(BASE) {
             return declared(self.base(), special.as_deref().unwrap_or(bare))

@@ -1,17 +1,28 @@
 //! Expressions and patterns, and the right sides of equations.
 
 use chumsky::prelude::*;
+use smallvec::{SmallVec, smallvec};
 
 use super::types::Types;
 use super::{
-    Input, Parses, Rule, any_name, block, by_first_token, commas, eat, expr_node, mismatch, name,
-    take_name,
+    Input, Mismatch, Parses, Rule, any_name, block, by_first_token, commas, eat, name, need, place,
+    rule_of, since, take_name,
 };
 use crate::ast::Node;
+use crate::descend;
 use crate::haskell::Token::{self, *};
-use crate::haskell::ast::{Declaration, Expr, ExprId, Piece, RightSide, Statement};
+use crate::haskell::ast::{Declaration, Expr, ExprId, Name, Piece, RightSide, Statement};
 
-const LITERALS: [Token; 4] = [Integer, Decimal, Character, Text];
+/// What stands in the braces of a record, with `None` for `..`.
+type Fields = Vec<Option<(Name, Option<ExprId>)>>;
+
+/// The rules that the functions below hand over to.
+#[derive(Clone)]
+struct Rarer {
+    atom: Rule<Expr>,
+    fields: Rule<Fields>,
+    types: Types,
+}
 
 fn starts_atom(token: Token) -> bool {
     matches!(
@@ -28,7 +39,11 @@ fn starts_atom(token: Token) -> bool {
             | If
             | Case
             | Do
-    ) || LITERALS.contains(&token)
+            | Integer
+            | Decimal
+            | Character
+            | Text
+    )
 }
 
 pub(super) struct Expressions {
@@ -58,46 +73,12 @@ impl Parts {
             (self.guarded(separator), self.whole.clone(), self.locals.clone());
         custom(move |input| {
             let guarded = match eat(input, separator) {
-                true => vec![(Vec::new(), input.parse(&whole)?)],
-                false => input.parse(&guarded)?,
+                true => smallvec![(Vec::new(), input.parse(&whole)?)],
+                false => input.parse(&guarded)?.into(),
             };
             Ok(RightSide {
                 guarded,
                 locals: if eat(input, Where) { input.parse(&locals)? } else { Vec::new() },
-            })
-        })
-        .boxed()
-    }
-
-    fn parenthesised(&self) -> Rule<Expr> {
-        let whole = self.whole.clone();
-        custom(move |input| {
-            input.skip();
-            let mut parts = Vec::new();
-            while !parts.is_empty() || input.peek() != Some(CloseParen) {
-                let is_missing = matches!(input.peek(), Some(Comma | CloseParen));
-                let mut part = if is_missing { None } else { Some(input.parse(&whole)?) };
-                if let Some(function) = part.filter(|_| eat(input, Arrow)) {
-                    let pattern = input.parse(&whole)?;
-                    let end = input.state().tree.exprs[pattern].span;
-                    part = Some(input.state().joined(Expr::View(function, pattern), function, end));
-                }
-                parts.push(part);
-                if !eat(input, Comma) {
-                    break;
-                }
-            }
-            if !eat(input, CloseParen) {
-                return Err(mismatch(input));
-            }
-            Ok(match parts[..] {
-                [Some(only)]
-                    if let Expr::Infix(pieces) = &input.state().tree.exprs[only].kind
-                        && let [Piece::Operator(name)] = &pieces[..] =>
-                {
-                    Expr::Name(name.clone())
-                }
-                _ => Expr::Tuple(parts),
             })
         })
         .boxed()
@@ -126,7 +107,7 @@ impl Parts {
         inside.delimited_by(just(OpenBracket), just(CloseBracket)).rule()
     }
 
-    fn node(&self) -> Rule<Expr> {
+    fn rare_atom(&self) -> Rule<Expr> {
         let Parts { whole, infix, atom, statement, locals } = self;
         let arms = block(infix.clone().then(self.right_side(Arrow)).rule());
         let function = atom
@@ -151,21 +132,9 @@ impl Parts {
         ]));
         let case = whole.clone().delimited_by(just(Case), just(Of)).then(arms);
         let marked = |mark: Token| just(mark).ignore_then(atom.clone());
-        let pattern = atom.clone();
-        let named = custom(move |input| {
-            let name = take_name(input);
-            Ok(if eat(input, At) {
-                Expr::As(name, input.parse(&pattern)?)
-            } else {
-                Expr::Name(name)
-            })
-        });
         by_first_token(
             vec![
-                (&[Lower, Upper], named.boxed()),
-                (&LITERALS, name(LITERALS).map(|own| Expr::Literal(own.text)).rule()),
                 (&[Underscore], just(Underscore).to(Expr::Wildcard).rule()),
-                (&[OpenParen], self.parenthesised()),
                 (&[OpenBracket], self.bracketed()),
                 (&[Bang], marked(Bang).map(Expr::Strict).rule()),
                 (&[Tilde], marked(Tilde).map(Expr::Lazy).rule()),
@@ -192,37 +161,19 @@ impl Parts {
         )
     }
 
-    /// An atom, with any number of `{ x = t, .. }` after it.
-    fn atom(&self) -> Rule<ExprId> {
-        let node = self.node().map_with(expr_node).rule();
+    fn fields(&self) -> Rule<Fields> {
         let field = any_name()
             .then(just(Equals).ignore_then(self.whole.clone()).or_not())
             .map(Some)
             .or(just(DotDot).to(None));
         let fields = commas(field.rule()).or_not().delimited_by(just(OpenBrace), just(CloseBrace));
-        let fields = fields
-            .map_with(|own, context| (own.unwrap_or_default(), super::matched(context)))
-            .rule();
-        custom(move |input| {
-            let mut expr = input.parse(&node)?;
-            while input.peek() == Some(OpenBrace) {
-                let (fields, end) = input.parse(&fields)?;
-                let has_dots = fields.iter().any(Option::is_none);
-                expr = input.state().joined(
-                    Expr::Record(expr, fields.into_iter().flatten().collect(), has_dots),
-                    expr,
-                    end,
-                );
-            }
-            Ok(expr)
-        })
-        .boxed()
+        fields.map(Option::unwrap_or_default).rule()
     }
 
     fn statement(&self) -> Rule<Statement> {
         let (whole, locals) = (self.whole.clone(), self.locals.clone());
         custom(move |input| {
-            let before = input.cursor();
+            let start = place(input);
             if !eat(input, Let) {
                 let first = input.parse(&whole)?;
                 return Ok(if eat(input, LeftArrow) {
@@ -236,75 +187,123 @@ impl Parts {
                 return Ok(Statement::Let(locals));
             }
             let kind = Expr::Let(locals, input.parse(&whole)?);
-            let tokens = input.span_since(&before);
-            let span = input.state().span(tokens);
-            Ok(Statement::Plain(input.state().tree.exprs.alloc(Node { kind, span })))
+            Ok(Statement::Plain(add(input, kind, start)))
         })
         .boxed()
     }
 }
 
-fn application(input: &mut Input<'_>, atom: &Rule<ExprId>, types: &Types) -> Result<ExprId, Cheap> {
-    let mut expr = input.parse(atom)?;
+/// Adds a node from the token at `first` up to here.
+fn add(input: &mut Input<'_>, kind: Expr, first: usize) -> ExprId {
+    let span = since(input, first);
+    input.state().tree.exprs.alloc(Node { kind, span })
+}
+
+fn parenthesised(input: &mut Input<'_>, rules: &Rarer) -> Result<Expr, Mismatch> {
+    input.skip();
+    let mut parts = SmallVec::<[Option<ExprId>; 2]>::new();
+    while !parts.is_empty() || input.peek() != Some(CloseParen) {
+        let is_missing = matches!(input.peek(), Some(Comma | CloseParen));
+        let mut part = if is_missing { None } else { Some(whole(input, rules)?) };
+        if let Some(function) = part.filter(|_| eat(input, Arrow)) {
+            let pattern = whole(input, rules)?;
+            let end = input.state().tree.exprs[pattern].span;
+            part = Some(input.state().joined(Expr::View(function, pattern), function, end));
+        }
+        parts.push(part);
+        if !eat(input, Comma) {
+            break;
+        }
+    }
+    need(input, CloseParen)?;
+    Ok(match parts[..] {
+        [Some(only)]
+            if let Expr::Infix(pieces) = &input.state().tree.exprs[only].kind
+                && let [Piece::Operator(name)] = &pieces[..] =>
+        {
+            Expr::Name(name.clone())
+        }
+        _ => Expr::Tuple(parts),
+    })
+}
+
+/// With any number of `{ x = t, .. }` after it.
+fn atom(input: &mut Input<'_>, rules: &Rarer) -> Result<ExprId, Mismatch> {
+    let first = place(input);
+    let kind = match input.peek() {
+        Some(Lower | Upper) => match (take_name(input), eat(input, At)) {
+            (name, true) => Expr::As(name, descend(|| atom(input, rules))?),
+            (name, false) => Expr::Name(name),
+        },
+        Some(Integer | Decimal | Character | Text) => Expr::Literal(take_name(input).text),
+        Some(OpenParen) => descend(|| parenthesised(input, rules))?,
+        _ => input.parse(&rules.atom)?,
+    };
+    let mut expr = add(input, kind, first);
+    while input.peek() == Some(OpenBrace) {
+        let fields = input.parse(&rules.fields)?;
+        let has_dots = fields.iter().any(Option::is_none);
+        expr =
+            add(input, Expr::Record(expr, fields.into_iter().flatten().collect(), has_dots), first);
+    }
+    Ok(expr)
+}
+
+fn application(input: &mut Input<'_>, rules: &Rarer) -> Result<ExprId, Mismatch> {
+    let (first, mut expr) = (place(input), atom(input, rules)?);
     loop {
-        let (kind, end) = if input.peek().is_some_and(starts_atom) {
-            let argument = input.parse(atom)?;
-            (Expr::Apply(expr, argument), input.state().tree.exprs[argument].span)
-        } else if eat(input, TypeAt) {
-            let argument = input.parse(&types.atom)?;
-            (Expr::TypeApply(expr, argument), input.state().tree.types[argument].span)
-        } else {
-            return Ok(expr);
+        let kind = match input.peek() {
+            Some(next) if starts_atom(next) => Expr::Apply(expr, atom(input, rules)?),
+            _ if eat(input, TypeAt) => Expr::TypeApply(expr, input.parse(&rules.types.atom)?),
+            _ => return Ok(expr),
         };
-        expr = input.state().joined(kind, expr, end);
+        expr = add(input, kind, first);
     }
 }
 
 /// An operand may be missing only next to a parenthesis, or before a minus.
-fn infix(input: &mut Input<'_>, atom: &Rule<ExprId>, types: &Types) -> Result<ExprId, Cheap> {
+fn infix(input: &mut Input<'_>, rules: &Rarer) -> Result<ExprId, Mismatch> {
     let is_operator =
         |input: &mut Input<'_>| matches!(input.peek(), Some(Operator | ConstructorOperator));
-    let (before, mut pieces) = (input.cursor(), Vec::new());
+    let (first, mut pieces) = (place(input), Vec::new());
     loop {
         if !is_operator(input) && (pieces.is_empty() || input.peek() != Some(CloseParen)) {
-            let operand = application(input, atom, types)?;
+            let operand = application(input, rules)?;
             if pieces.is_empty() && !is_operator(input) {
                 return Ok(operand);
             }
             pieces.push(Piece::Operand(operand));
         }
         if !is_operator(input) {
-            let tokens = input.span_since(&before);
-            let span = input.state().span(tokens);
-            return Ok(input.state().tree.exprs.alloc(Node { kind: Expr::Infix(pieces), span }));
+            return Ok(add(input, Expr::Infix(pieces), first));
         }
         pieces.push(Piece::Operator(take_name(input)));
     }
 }
 
+fn whole(input: &mut Input<'_>, rules: &Rarer) -> Result<ExprId, Mismatch> {
+    let (first, expr) = (place(input), infix(input, rules)?);
+    if !eat(input, DoubleColon) {
+        return Ok(expr);
+    }
+    let ty = input.parse(&rules.types.whole)?;
+    Ok(add(input, Expr::Annotated(expr, ty), first))
+}
+
 pub(super) fn expressions(types: &Types, locals: Rule<Vec<Declaration>>) -> Expressions {
-    let (mut atom, mut statement) = (Recursive::declare(), Recursive::declare());
-    let (own_types, own_atom) =
-        (Types { whole: types.whole.clone(), atom: types.atom.clone() }, atom.clone().rule());
-    let infix = custom(move |input| infix(input, &own_atom, &own_types)).boxed();
-    let (first, ty) = (infix.clone(), types.whole.clone());
-    let whole = custom(move |input| {
-        let expr = input.parse(&first)?;
-        if !eat(input, DoubleColon) {
-            return Ok(expr);
-        }
-        let ty = input.parse(&ty)?;
-        let end = input.state().tree.types[ty].span;
-        Ok(input.state().joined(Expr::Annotated(expr, ty), expr, end))
-    });
+    let (mut atoms, mut fields, mut statement) =
+        (Recursive::declare(), Recursive::declare(), Recursive::declare());
+    let rules =
+        Rarer { atom: atoms.clone().rule(), fields: fields.clone().rule(), types: types.clone() };
     let parts = Parts {
-        whole: whole.boxed(),
-        infix,
-        atom: atom.clone().rule(),
+        whole: rule_of(whole, &rules),
+        infix: rule_of(infix, &rules),
+        atom: rule_of(atom, &rules),
         statement: statement.clone().rule(),
         locals,
     };
-    atom.define(parts.atom());
+    atoms.define(parts.rare_atom());
+    fields.define(parts.fields());
     statement.define(parts.statement());
     Expressions { right_side: parts.right_side(Equals), infix: parts.infix }
 }

@@ -1,7 +1,11 @@
 //! The chumsky rules for Haskell. None backtracks over more than a few tokens, so the time is linear.
+//!
+//! Names, applications, operators and parentheses make up most of any text. Their rules are functions that call
+//! each other, which is twice as fast as going through a boxed rule at each level of precedence.
 
 mod declarations;
 mod expressions;
+mod failure;
 mod types;
 
 use chumsky::extra::{Full, SimpleState};
@@ -9,15 +13,18 @@ use chumsky::input::{InputRef, MapExtra, Stream};
 use chumsky::prelude::*;
 
 pub(super) use declarations::item;
+use failure::Mismatch;
+pub(super) use failure::take_furthest;
 
 use super::Token;
 use super::ast::{Expr, ExprId, Name, Tree, Type, TypeId};
 use super::offside::Layout;
 use crate::Span;
 use crate::ast::Node;
+use crate::words::stored;
 
 type Tokens = Stream<std::vec::IntoIter<Token>>;
-type Extra = Full<Cheap, SimpleState<State>, ()>;
+type Extra = Full<Mismatch, SimpleState<State>, ()>;
 type Context<'a> = MapExtra<'static, 'a, Tokens, Extra>;
 type Input<'a> = InputRef<'static, 'a, Tokens, Extra>;
 pub(super) type Rule<O> = Boxed<'static, 'static, Tokens, O, Extra>;
@@ -55,14 +62,18 @@ trait Parses<O: 'static>: Parser<'static, Tokens, O, Extra> + Clone + 'static {
 
 impl<O: 'static, P: Parser<'static, Tokens, O, Extra> + Clone + 'static> Parses<O> for P {}
 
+/// A function as a rule, given the rules that it hands over to.
+fn rule_of<O: 'static, R: Clone + 'static>(
+    read: fn(&mut Input<'_>, &R) -> Result<O, Mismatch>,
+    rules: &R,
+) -> Rule<O> {
+    let rules = rules.clone();
+    custom(move |input| read(input, &rules)).boxed()
+}
+
 fn matched(context: &mut Context<'_>) -> Span {
     let tokens = context.span();
     context.state().span(tokens)
-}
-
-fn expr_node(kind: Expr, context: &mut Context<'_>) -> ExprId {
-    let span = matched(context);
-    context.state().tree.exprs.alloc(Node { kind, span })
 }
 
 fn type_node(kind: Type, context: &mut Context<'_>) -> TypeId {
@@ -70,12 +81,25 @@ fn type_node(kind: Type, context: &mut Context<'_>) -> TypeId {
     context.state().tree.types.alloc(Node { kind, span })
 }
 
-fn mismatch(input: &mut Input<'_>) -> Cheap {
-    let here = input.cursor();
-    Cheap::new(input.span_since(&here))
+fn mismatch(input: &mut Input<'_>) -> Mismatch {
+    Mismatch::at(place(input))
+}
+
+/// The index of the next token.
+#[inline]
+fn place(input: &Input<'_>) -> usize {
+    *input.cursor().inner()
+}
+
+/// The bytes from the token at `first` up to here.
+#[inline]
+fn since(input: &mut Input<'_>, first: usize) -> Span {
+    let end = place(input);
+    input.state().span((first..end).into())
 }
 
 /// Takes the next token if it is this one.
+#[inline]
 fn eat(input: &mut Input<'_>, token: Token) -> bool {
     let is_there = input.peek() == Some(token);
     if is_there {
@@ -84,16 +108,20 @@ fn eat(input: &mut Input<'_>, token: Token) -> bool {
     is_there
 }
 
+#[inline]
+fn need(input: &mut Input<'_>, token: Token) -> Result<(), Mismatch> {
+    if eat(input, token) { Ok(()) } else { Err(mismatch(input)) }
+}
+
 /// Takes the next token, which must be there, as a name.
 fn take_name(input: &mut Input<'_>) -> Name {
-    let before = input.cursor();
+    let at = place(input);
     input.skip();
-    let tokens = input.span_since(&before);
     let state = &*input.state();
-    let span = state.span(tokens);
+    let span = state.layout.spans[at];
     let written = &state.text[span.range()];
     let Some(quoted) = written.strip_prefix('`') else {
-        return Name { text: written.into(), span };
+        return Name { text: stored(written), span };
     };
     let (text, start) =
         (quoted.trim_end_matches('`').trim(), span.end - quoted.trim_start().len() as u32);
@@ -133,7 +161,7 @@ fn commas<O: 'static>(element: Rule<O>) -> Rule<Vec<O>> {
 /// Elements in braces, with any number of semicolons around each.
 fn block<O: 'static>(element: Rule<O>) -> Rule<Vec<O>> {
     custom(move |input| {
-        input.parse(just(Token::OpenBrace))?;
+        need(input, Token::OpenBrace)?;
         let (mut all, mut is_separated) = (Vec::new(), true);
         while !eat(input, Token::CloseBrace) {
             if eat(input, Token::Semicolon) {

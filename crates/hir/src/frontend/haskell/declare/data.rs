@@ -87,14 +87,13 @@ fn variant(reader: &mut TypeReader<'_>, name: &Name, opened: &Opened, fields: &[
         multiplicity: close(&own.multiplicity),
         ty: close(&own.ty),
     };
-    Variant {
-        name: name.text.clone(),
-        binders: variables.iter().map(|(_, own)| own.clone()).collect(),
-        context: opened.context.iter().map(close).collect(),
-        fields: fields.iter().map(field).collect(),
-        result: close(&opened.body),
-        is_infix: false,
-    }
+    Variant::new(
+        name.text.clone(),
+        variables.iter().map(|(_, own)| own.clone()).collect(),
+        opened.context.iter().map(close).collect(),
+        fields.iter().map(field).collect(),
+        close(&opened.body),
+    )
 }
 
 fn listed_variant(
@@ -165,7 +164,7 @@ pub(super) fn read(
     }
     match &variants[..] {
         _ if !written.is_newtype => {}
-        [only] if !only.context.is_empty() || only.sources().contains(&None) => {
+        [only] if !only.context.is_empty() || only.sources.contains(&None) => {
             return Err(Some(Error::new(
                 Code::EscapingVariable,
                 "a `newtype` cannot hide a type or a constraint",

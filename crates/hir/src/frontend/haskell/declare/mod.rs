@@ -81,7 +81,7 @@ fn heading(tree: &Tree, mut head: TypeId) -> Option<(&Name, Vec<TypeId>)> {
     }
     let (name, parameters) = tree.type_spine(head);
     match &tree.types[name].kind {
-        Type::Name(name) if !is_a_variable(name) => Some((name, parameters)),
+        Type::Name(name) if !is_a_variable(name) => Some((name, parameters.into_vec())),
         _ => None,
     }
 }

@@ -10,7 +10,7 @@ use crate::frontend::haskell::Error;
 use crate::frontend::haskell::body::{Clause, End, Expr, ExprId, RightSide, Signature, Step};
 use crate::frontend::haskell::entities::{Meaning, Value};
 use crate::frontend::haskell::scope::Found;
-use crate::frontend::haskell::types::{Kind, Ty};
+use crate::frontend::haskell::types::{Kind, Ty, Types};
 
 impl Checker<'_> {
     pub(super) fn check_signature(&mut self, expr: ExprId, signature: &Signature) {
@@ -39,8 +39,16 @@ impl Checker<'_> {
         if let scheme @ Ty::Forall(_) = self.facts.head(expected) {
             return self.abstracted(expr, &scheme.clone(), &[]);
         }
-        self.facts[expr].ty = expected.clone();
         let at = self.span(expr);
+        match self.body.exprs[expr].kind {
+            // The commonest case of an application: there is no argument and nothing to instantiate.
+            Expr::Local(own) if !matches!(self.facts.head(&self.facts[own].ty), Ty::Forall(_)) => {
+                let ty = self.facts[own].ty.clone();
+                self.expect(at, &ty, expected);
+                return self.facts[expr].ty = ty;
+            }
+            _ => self.facts[expr].ty = expected.clone(),
+        }
         descend(|| match &self.body.exprs[expr].kind {
             Expr::Invalid => self.has_failed = true,
             Expr::Hole(_) => self.holes.push(expr),
@@ -153,21 +161,9 @@ impl Checker<'_> {
         self.wanted.push(Wanted { constraint, at, givens: self.givens.clone() });
     }
 
-    fn scheme_of(&mut self, value: &Value, at: Span) -> Found<Ty> {
+    fn scheme_of(&self, value: &Value, at: Span) -> Found<Ty> {
         match &value.meaning {
-            // A linear field takes its argument at any multiplicity, so `map Just` is well typed.
-            Meaning::Constructor(con) => {
-                let variant = con.variant();
-                let body = variant.fields.iter().rfold(variant.result.clone(), |to, own| {
-                    let multiplicity = if own.multiplicity == Ty::One {
-                        self.fresh(Kind::Multiplicity)
-                    } else {
-                        own.multiplicity.clone()
-                    };
-                    Ty::fun(multiplicity, own.ty.clone(), to)
-                });
-                Ok(Ty::forall(variant.binders.clone(), variant.context.clone(), body))
-            }
+            Meaning::Constructor(con) => Ok(con.variant().as_function.clone()),
             _ => self.scope.scheme_of(value, at),
         }
     }
@@ -192,12 +188,13 @@ impl Checker<'_> {
     fn instantiate(
         &mut self,
         expr: ExprId,
-        ty: &Ty,
+        ty: Ty,
         pending: &mut SmallVec<[ExprId; 8]>,
         at: Span,
     ) -> Ty {
-        let Ty::Forall(forall) = self.facts.head(ty).clone() else { return ty.clone() };
-        let mut arguments = Vec::with_capacity(forall.binders.len());
+        let Ty::Forall(forall) = self.facts.head(&ty) else { return ty };
+        let forall = forall.clone();
+        let mut arguments = Types::new();
         for binder in &forall.binders {
             let written = match pending.last().map(|own| &self.body.exprs[*own]) {
                 Some(own)
@@ -266,7 +263,7 @@ impl Checker<'_> {
         let (mut ty, mut current, mut arguments) =
             (self.head_type(head), head, SmallVec::<[(ExprId, Ty); 4]>::new());
         loop {
-            ty = self.instantiate(current, &ty, &mut pending, at);
+            ty = self.instantiate(current, ty, &mut pending, at);
             self.facts[current].ty = ty.clone();
             let Some(next) = pending.pop() else { break };
             let Expr::Apply(_, argument) = self.body.exprs[next].kind else {

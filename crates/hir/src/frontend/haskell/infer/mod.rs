@@ -23,7 +23,7 @@ use super::Error;
 use super::body::{Body, ExprId, Group, PatternId, Signature, VariableId};
 use super::scope::Scope;
 use super::types::show::show;
-use super::types::{Binder, Kind, Ty};
+use super::types::{Binder, Kind, Ty, Types};
 use crate::ModuleId;
 use crate::core::position;
 
@@ -77,7 +77,7 @@ pub struct ExprFacts {
 #[derive(Clone, Debug)]
 pub(super) struct Instantiation {
     pub(super) scheme: Ty,
-    pub(super) arguments: Vec<Ty>,
+    pub(super) arguments: Types,
 }
 
 /// Type variables that are bound, with the constraints that are given for them.
@@ -93,7 +93,7 @@ pub struct PatternFacts {
     /// For the pattern of a `let`.
     pub(super) multiplicity: Ty,
     /// For a constructor, a type for each of its binders.
-    pub(super) arguments: Vec<Ty>,
+    pub(super) arguments: Types,
     /// For a constructor of a GADT, what it tells about rigid variables.
     pub(super) refinements: Vec<(u32, Ty)>,
 }
@@ -247,9 +247,10 @@ impl<'a> Checker<'a> {
                 .iter()
                 .map(|own| Rigid { binder: own.clone(), value: None, level: 0 })
                 .collect(),
-            exprs: vec![ExprFacts::default(); body.exprs.len()],
-            patterns: vec![PatternFacts::default(); body.patterns.len()],
-            variables: vec![VariableFacts::default(); body.variables.len()],
+            metas: Vec::with_capacity(body.exprs.len()),
+            exprs: body.exprs.values().map(|_| ExprFacts::default()).collect(),
+            patterns: body.patterns.values().map(|_| PatternFacts::default()).collect(),
+            variables: body.variables.values().map(|_| VariableFacts::default()).collect(),
             ..Facts::default()
         };
         let mut checker = Checker {
@@ -271,7 +272,7 @@ impl<'a> Checker<'a> {
             Task::Check(root, signature) => checker.check_signature(root, signature),
             Task::Generalise(groups) => groups.iter().for_each(|own| checker.top_level_group(own)),
         }
-        if !checker.has_failed {
+        if !checker.has_failed && !checker.wanted.is_empty() {
             checker.solve_all();
         }
         if let (Task::Check(root, _), false) = (task, checker.has_failed) {

@@ -1,13 +1,13 @@
 //! The types of patterns. A constructor may bring type variables, constraints and equations into its arm.
 
 use graded_syntax::haskell::unsupported;
-use graded_syntax::{Code, descend};
+use graded_syntax::{Code, Span, descend};
 
 use super::Checker;
 use crate::frontend::haskell::Error;
 use crate::frontend::haskell::body::{Pattern, PatternId};
-use crate::frontend::haskell::entities::Con;
-use crate::frontend::haskell::types::{Kind, Ty};
+use crate::frontend::haskell::entities::{Con, Variant};
+use crate::frontend::haskell::types::{Kind, Ty, Types};
 
 impl Checker<'_> {
     pub(super) fn pattern(&mut self, pattern: PatternId, ty: &Ty) {
@@ -58,40 +58,58 @@ impl Checker<'_> {
 
     fn constructor(&mut self, pattern: PatternId, con: &Con, fields: &[PatternId], ty: &Ty) {
         let (variant, at) = (con.variant(), self.body.patterns[pattern].span);
-        let given =
-            Vec::from_iter(con.data.parameters.iter().map(|own| self.fresh(own.kind.clone())));
-        self.expect(at, &given.iter().cloned().fold(Ty::Con(con.data.con.clone()), Ty::app), ty);
-        let sources = variant.sources();
+        let (given, sources) = (self.arguments_of(con, ty, at), &variant.sources);
         self.level += u32::from(sources.contains(&None));
         let argument = |(binder, source): (_, &Option<usize>)| {
             source.map_or_else(|| Ty::Rigid(self.fresh_rigid(binder)), |own| given[own].clone())
         };
-        let arguments = Vec::from_iter(variant.binders.iter().zip(&sources).map(argument));
+        let arguments: Types = variant.binders.iter().zip(sources).map(argument).collect();
+        if !variant.is_plain(given.len()) {
+            self.refine_by(pattern, variant, &arguments, &given);
+        }
+        self.give(&Vec::from_iter(variant.context.iter().map(|own| own.instantiated(&arguments))));
+        fields
+            .iter()
+            .zip(&variant.fields)
+            .for_each(|(own, field)| self.pattern(*own, &field.ty.instantiated(&arguments)));
+        self.facts[pattern].arguments = arguments;
+    }
+
+    /// The arguments of a type that has to be the constructor's.
+    fn arguments_of(&mut self, Con { data, .. }: &Con, ty: &Ty, at: Span) -> Types {
+        let known = self.facts.head(ty);
+        if known.con().is_some_and(|own| own.name == data.con.name)
+            && known.arguments().len() == data.parameters.len()
+        {
+            return known.arguments().into_iter().cloned().collect();
+        }
+        let given: Types = data.parameters.iter().map(|own| self.fresh(own.kind.clone())).collect();
+        self.expect(at, &given.iter().cloned().fold(Ty::Con(data.con.clone()), Ty::app), ty);
+        given
+    }
+
+    /// Learns what the result of a constructor of a GADT says about the type that is matched.
+    fn refine_by(&mut self, pattern: PatternId, variant: &Variant, arguments: &[Ty], given: &[Ty]) {
+        let (sources, at) = (&variant.sources, self.body.patterns[pattern].span);
         let before = self.refined.len();
         for (_, (index, given)) in variant
             .result
             .arguments()
             .into_iter()
-            .zip(&given)
+            .zip(given)
             .enumerate()
             .filter(|(place, _)| !sources.contains(&Some(*place)))
         {
-            if self.unify(&index.instantiated(&arguments), given, true).is_err() {
+            if self.unify(&index.instantiated(arguments), given, true).is_err() {
                 self.report(
                     unsupported("a case that its type rules out", at)
                         .help("no value reaches it, so remove it"),
                 );
             }
         }
-        self.give(&Vec::from_iter(variant.context.iter().map(|own| own.instantiated(&arguments))));
         let refinements = self.refined[before..]
             .iter()
             .filter_map(|own| Some((*own, self.facts.rigids[*own as usize].value.clone()?)));
         self.facts[pattern].refinements = refinements.collect();
-        fields
-            .iter()
-            .zip(&variant.fields)
-            .for_each(|(own, field)| self.pattern(*own, &field.ty.instantiated(&arguments)));
-        self.facts[pattern].arguments = arguments;
     }
 }

@@ -57,7 +57,8 @@ impl Checker<'_> {
             {
                 Err(Clash::Polymorphic)
             }
-            _ => ty.parts().try_for_each(|own| descend(|| self.lower_to(level, itself, own))),
+            Ty::One | Ty::Many | Ty::Con(_) => Ok(()),
+            _ => descend(|| ty.parts().try_for_each(|own| self.lower_to(level, itself, own))),
         }
     }
 
@@ -88,9 +89,12 @@ impl Checker<'_> {
     /// With `refines`, a rigid variable may take a value too, for the time of the arm at hand.
     pub(super) fn unify(&mut self, left: &Ty, right: &Ty, refines: bool) -> Result<(), Clash> {
         self.step()?;
-        let heads = [left, right].map(|own| self.facts.head(own).clone());
+        let (a, b) = (self.facts.head(left), self.facts.head(right));
+        if a.is(b) {
+            return Ok(());
+        }
+        let heads = [a.clone(), b.clone()];
         match &heads {
-            [Ty::Meta(a), Ty::Meta(b)] | [Ty::Rigid(a), Ty::Rigid(b)] if a == b => Ok(()),
             // The younger points to the older, which keeps chains short.
             [Ty::Meta(a), Ty::Meta(b)]
                 if a < b
@@ -108,12 +112,9 @@ impl Checker<'_> {
             [Ty::Rigid(rigid), value] | [value, Ty::Rigid(rigid)] if refines => {
                 self.refine(*rigid, value)
             }
-            [Ty::One, Ty::One] | [Ty::Many, Ty::Many] => Ok(()),
             [Ty::Con(a), Ty::Con(b)] if a.name == b.name => Ok(()),
-            [a @ Ty::App(_), b @ Ty::App(_)] | [a @ Ty::Fun(_), b @ Ty::Fun(_)] => a
-                .parts()
-                .zip(b.parts())
-                .try_for_each(|(a, b)| descend(|| self.unify(a, b, refines))),
+            [Ty::App(a), Ty::App(b)] => descend(|| self.unify_all(&a[..], &b[..], refines)),
+            [Ty::Fun(a), Ty::Fun(b)] => descend(|| self.unify_all(&a[..], &b[..], refines)),
             [a @ Ty::Forall(first), b @ Ty::Forall(second)]
                 if first.context.len() == second.context.len()
                     && first
@@ -136,6 +137,10 @@ impl Checker<'_> {
             }
             _ => Err(Clash::Types(heads)),
         }
+    }
+
+    fn unify_all(&mut self, left: &[Ty], right: &[Ty], refines: bool) -> Result<(), Clash> {
+        left.iter().zip(right).try_for_each(|(a, b)| self.unify(a, b, refines))
     }
 
     fn refine(&mut self, rigid: u32, value: &Ty) -> Result<(), Clash> {

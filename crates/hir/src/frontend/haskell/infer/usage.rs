@@ -13,7 +13,7 @@ use super::{Checker, Factors};
 use crate::frontend::haskell::body::{
     Clause, End, Expr, ExprId, Group, Pattern, PatternId, RightSide, Step, VariableId, WHOLE,
 };
-use crate::frontend::haskell::types::{Kind, Ty};
+use crate::frontend::haskell::types::{Kind, Ty, Types};
 
 /// Where a factor comes from.
 #[derive(Clone, Copy, Debug)]
@@ -32,31 +32,33 @@ pub(super) enum Cause {
     Pattern(PatternId),
 }
 
+/// So many variables are quicker to move one by one than as a table.
+const FEW: usize = 4;
+
 type Usage = SmallVec<[(Ty, Cause); 1]>;
 
-/// The usage of each variable of a term, but for those that are known to be unrestricted.
+/// The usage of each variable of some terms, but for those that are known to be unrestricted.
 #[derive(Default)]
 struct Uses {
     /// Sorted by variable.
-    variables: Vec<(VariableId, Usage)>,
-    /// If no run gets past the term, the empty matches or holes at which it stops, one for each path.
+    variables: SmallVec<[(VariableId, Usage); 1]>,
+    /// If no run gets past the last term, the empty matches or holes at which it stops, one for each path.
     dead_ends: Vec<ExprId>,
 }
 
 impl Uses {
-    fn add(&mut self, mut other: Uses) {
-        if other.variables.len() > self.variables.len() {
+    fn add_one(&mut self, variable: VariableId, usage: Usage) {
+        match self.variables.binary_search_by_key(&variable, |(own, _)| *own) {
+            Ok(place) => self.variables[place].1 = smallvec![(Ty::Many, Cause::Twice)],
+            Err(place) => self.variables.insert(place, (variable, usage)),
+        }
+    }
+
+    fn add(&mut self, other: &mut Uses) {
+        if other.variables.len() > self.variables.len() + FEW {
             std::mem::swap(&mut self.variables, &mut other.variables);
         }
-        for (variable, usage) in other.variables {
-            match self.variables.binary_search_by_key(&variable, |(own, _)| *own) {
-                Ok(place) => self.variables[place].1 = smallvec![(Ty::Many, Cause::Twice)],
-                Err(place) => self.variables.insert(place, (variable, usage)),
-            }
-        }
-        if self.dead_ends.is_empty() {
-            self.dead_ends = other.dead_ends;
-        }
+        other.variables.drain(..).for_each(|(variable, usage)| self.add_one(variable, usage));
     }
 
     fn take(&mut self, variable: VariableId) -> Option<Usage> {
@@ -87,7 +89,7 @@ impl Checker<'_> {
         // The multiplicity of a `case` or a `let` may be any variable that is in scope there.
         self.level = u32::MAX / 2;
         let mut counter = Counter { checker: self, postponed: Vec::new(), reasons: Vec::new() };
-        counter.expr(root);
+        counter.expr(root, &mut Uses { variables: SmallVec::with_capacity(8), ..Uses::default() });
         for mut demand in std::mem::take(&mut counter.postponed) {
             let facts = &mut counter.checker.facts;
             while demand.allowed.len() > 1
@@ -104,7 +106,7 @@ impl Checker<'_> {
 
 impl Counter<'_, '_> {
     fn is_many(&self, factors: &[Ty]) -> bool {
-        factors.iter().any(|own| *self.checker.facts.head(own) == Ty::Many)
+        factors.iter().any(|own| matches!(self.checker.facts.head(own), Ty::Many))
     }
 
     fn demand(&mut self, Demand { blame, mut allowed }: Demand, is_last_chance: bool) -> bool {
@@ -139,8 +141,11 @@ impl Counter<'_, '_> {
     }
 
     fn unbind(&mut self, variable: VariableId, uses: &mut Uses) {
-        let (usage, allowed) =
-            (uses.take(variable), self.checker.facts[variable].multiplicity.clone());
+        let usage = uses.take(variable);
+        if usage.as_ref().is_some_and(Usage::is_empty) {
+            return;
+        }
+        let allowed = self.checker.facts[variable].multiplicity.clone();
         if !self.is_many(&allowed) {
             let mut usage = usage.unwrap_or_else(|| self.absent(variable, uses, Cause::Unused));
             // What is plainly wrong is reported before what may only follow from it.
@@ -157,23 +162,44 @@ impl Counter<'_, '_> {
         }
     }
 
-    fn scaled(&mut self, expr: ExprId, factor: &Ty, cause: Cause) -> Uses {
-        let mut variables = self.expr(expr).variables;
-        if *self.checker.facts.head(factor) != Ty::One {
+    /// Counts a term that a run need not reach, so that its dead ends do not count.
+    fn scaled(&mut self, expr: ExprId, factor: &Ty, cause: Cause, uses: &mut Uses) {
+        let is_one = |this: &Self| matches!(this.checker.facts.head(factor), Ty::One);
+        if is_one(self) {
+            let dead_ends = std::mem::take(&mut uses.dead_ends);
+            self.expr(expr, uses);
+            return uses.dead_ends = dead_ends;
+        }
+        let mut own = Uses::default();
+        self.expr(expr, &mut own);
+        if !is_one(self) {
             // Any other factor that makes it `Many` would hide the first reason.
-            variables
+            own.variables
                 .iter_mut()
                 .filter(|(_, own)| own.last().is_none_or(|(last, _)| *last != Ty::Many))
                 .for_each(|(_, own)| own.push((factor.clone(), cause)));
         }
-        Uses { variables, dead_ends: Vec::new() }
+        uses.add(&mut own);
     }
 
-    fn either(&mut self, mut arms: Vec<(Uses, Span)>) -> Uses {
-        if arms.len() == 1 {
-            return arms.remove(0).0;
+    /// Counts the arms of a choice, each of which comes with its span.
+    fn either<T>(
+        &mut self,
+        arms: &[T],
+        uses: &mut Uses,
+        count: impl Fn(&mut Self, &T, &mut Uses) -> Span,
+    ) {
+        if let [only] = arms {
+            count(self, only, uses);
+            return;
         }
-        let mut all = Vec::from_iter(
+        let arm = |arm: &T| {
+            let mut own = Uses::default();
+            let span = count(self, arm, &mut own);
+            (own, span)
+        };
+        let mut arms = Vec::from_iter(arms.iter().map(arm));
+        let mut all = SmallVec::<[(VariableId, Usage); 1]>::from_iter(
             arms.iter().flat_map(|(own, _)| &own.variables).map(|(own, _)| (*own, Usage::new())),
         );
         all.sort_by_key(|(own, _)| *own);
@@ -186,14 +212,9 @@ impl Counter<'_, '_> {
                 );
             }
         }
-        let is_dead = arms.iter().all(|(own, _)| !own.dead_ends.is_empty());
-        Uses {
-            variables: all,
-            dead_ends: arms
-                .into_iter()
-                .filter(|_| is_dead)
-                .flat_map(|(own, _)| own.dead_ends)
-                .collect(),
+        uses.add(&mut Uses { variables: all, ..Uses::default() });
+        if arms.iter().all(|(own, _)| !own.dead_ends.is_empty()) {
+            uses.dead_ends.extend(arms.into_iter().flat_map(|(own, _)| own.dead_ends));
         }
     }
 
@@ -245,7 +266,7 @@ impl Counter<'_, '_> {
 
     fn unbind_pattern(&mut self, patterns: &[PatternId], views: &[ExprId], uses: &mut Uses) {
         for view in views {
-            uses.add(self.scaled(*view, &Ty::Many, Cause::Guard(self.checker.span(*view))));
+            self.scaled(*view, &Ty::Many, Cause::Guard(self.checker.span(*view)), uses);
         }
         let body = self.checker.body;
         for pattern in patterns {
@@ -256,19 +277,17 @@ impl Counter<'_, '_> {
         }
     }
 
-    fn clauses(&mut self, clauses: &[Clause], multiplicities: &[Ty]) -> Uses {
-        let clause = |Clause { patterns, right }: &Clause| {
+    fn clauses(&mut self, clauses: &[Clause], multiplicities: &[Ty], uses: &mut Uses) {
+        self.either(clauses, uses, |this, Clause { patterns, right }, uses| {
             let mut views = Vec::new();
             patterns
                 .iter()
                 .zip(multiplicities)
-                .for_each(|(own, factor)| self.bind(*own, smallvec![factor.clone()], &mut views));
-            let mut uses = self.right_side(right);
-            self.unbind_pattern(patterns, &views, &mut uses);
-            (uses, right.span)
-        };
-        let arms = clauses.iter().map(clause).collect();
-        self.either(arms)
+                .for_each(|(own, factor)| this.bind(*own, smallvec![factor.clone()], &mut views));
+            this.right_side(right, uses);
+            this.unbind_pattern(patterns, &views, uses);
+            right.span
+        });
     }
 
     fn bind_group(&mut self, group: &Group) {
@@ -292,7 +311,7 @@ impl Counter<'_, '_> {
         }
     }
 
-    fn right_side(&mut self, RightSide { steps, end, .. }: &RightSide) -> Uses {
+    fn right_side(&mut self, RightSide { steps, end, .. }: &RightSide, uses: &mut Uses) {
         let bind = |step: &Step| {
             let mut views = Vec::new();
             match step {
@@ -312,77 +331,75 @@ impl Counter<'_, '_> {
             views
         };
         let views = Vec::from_iter(steps.iter().map(bind));
-        let mut uses = match end {
-            End::Body(body) => self.expr(*body),
-            End::First(all) => {
-                let arms = all.iter().map(|own| (self.right_side(own), own.span)).collect();
-                self.either(arms)
-            }
-        };
+        match end {
+            End::Body(body) => self.expr(*body, uses),
+            End::First(all) => self.either(all, uses, |this, own, uses| {
+                this.right_side(own, uses);
+                own.span
+            }),
+        }
         for (step, views) in steps.iter().zip(views).rev() {
             match step {
                 Step::Guard(pattern, value) | Step::Match(pattern, value, _) => {
-                    self.unbind_pattern(&[*pattern], &views, &mut uses);
+                    self.unbind_pattern(&[*pattern], &views, uses);
                     let cause = if let Step::Guard(..) = step {
                         Cause::Guard(self.checker.span(*value))
                     } else {
                         Cause::Let(self.checker.body.patterns[*pattern].span)
                     };
-                    uses.add(self.scaled(
-                        *value,
-                        &self.checker.facts[*pattern].multiplicity.clone(),
-                        cause,
-                    ));
+                    let factor = self.checker.facts[*pattern].multiplicity.clone();
+                    self.scaled(*value, &factor, cause, uses);
                 }
                 Step::Bind(group) => {
                     for own in &group.bindings {
-                        self.unbind(own.variable, &mut uses);
+                        self.unbind(own.variable, uses);
                         let (at, factor) = (
                             self.checker.body.variables[own.variable].span,
                             self.checker.facts[own.variable].multiplicity[0].clone(),
                         );
-                        uses.add(self.scaled(
-                            own.value,
-                            &factor,
-                            if group.is_recursive { Cause::Recursive(at) } else { Cause::Let(at) },
-                        ));
+                        let cause =
+                            if group.is_recursive { Cause::Recursive(at) } else { Cause::Let(at) };
+                        self.scaled(own.value, &factor, cause, uses);
                     }
                 }
             }
         }
-        uses
     }
 
-    fn expr(&mut self, expr: ExprId) -> Uses {
-        let body = self.checker.body;
-        descend(|| match &body.exprs[expr].kind {
+    /// Adds to `uses`, which must have no dead ends.
+    #[inline]
+    fn expr(&mut self, expr: ExprId, uses: &mut Uses) {
+        match &self.checker.body.exprs[expr].kind {
             Expr::Local(variable) if !self.is_many(&self.checker.facts[*variable].multiplicity) => {
-                Uses { variables: vec![(*variable, Usage::new())], ..Uses::default() }
+                uses.add_one(*variable, Usage::new())
             }
+            Expr::Local(_) | Expr::Global(_) => {}
+            _ => descend(|| self.compound(expr, uses)),
+        }
+    }
+
+    fn compound(&mut self, expr: ExprId, uses: &mut Uses) {
+        match &self.checker.body.exprs[expr].kind {
             Expr::Invalid
             | Expr::Local(_)
             | Expr::Global(_)
             | Expr::Overloaded(_)
-            | Expr::Literal(_) => Uses::default(),
-            Expr::Hole(_) => Uses { dead_ends: vec![expr], ..Uses::default() },
-            Expr::TypeApply(inner, _) | Expr::Annotated(inner, _) => self.expr(*inner),
+            | Expr::Literal(_) => {}
+            Expr::Hole(_) => uses.dead_ends.push(expr),
+            Expr::TypeApply(inner, _) | Expr::Annotated(inner, _) => self.expr(*inner, uses),
             Expr::Apply(function, argument) => {
-                let mut uses = self.expr(*function);
-                uses.add(self.scaled(
-                    *argument,
-                    &self.checker.facts[expr].multiplicity.clone(),
-                    Cause::Argument(expr),
-                ));
-                uses
+                self.expr(*function, uses);
+                let factor = self.checker.facts[expr].multiplicity.clone();
+                self.scaled(*argument, &factor, Cause::Argument(expr), uses);
             }
             Expr::Function(arity, clauses) => {
                 let facts = &self.checker.facts;
                 let arrow =
                     |ty| if let Ty::Fun(parts) = facts.head(ty) { Some(&**parts) } else { None };
                 let arrows = std::iter::successors(arrow(&facts[expr].ty), |[.., to]| arrow(to));
-                let multiplicities: Factors =
+                let multiplicities: Types =
                     arrows.take(*arity).map(|[own, ..]| own.clone()).collect();
-                self.clauses(clauses, &multiplicities)
+                self.clauses(clauses, &multiplicities, uses)
             }
             Expr::Case(scrutinee, clauses) => {
                 let factor = if clauses.is_empty() {
@@ -391,27 +408,20 @@ impl Counter<'_, '_> {
                     self.checker.fresh(Kind::Multiplicity)
                 };
                 self.checker.facts[expr].multiplicity = factor.clone();
-                let mut uses = self.clauses(clauses, std::slice::from_ref(&factor));
+                self.clauses(clauses, std::slice::from_ref(&factor), uses);
                 uses.dead_ends.extend(clauses.is_empty().then_some(expr));
-                uses.add(self.scaled(
-                    *scrutinee,
-                    &factor,
-                    Cause::Scrutinee(self.checker.span(*scrutinee)),
-                ));
-                uses
+                let cause = Cause::Scrutinee(self.checker.span(*scrutinee));
+                self.scaled(*scrutinee, &factor, cause, uses);
             }
             Expr::If([condition, arms @ ..]) => {
-                let arms =
-                    arms.iter().map(|own| (self.expr(*own), self.checker.span(*own))).collect();
-                let mut uses = self.either(arms);
-                uses.add(self.scaled(
-                    *condition,
-                    &Ty::One,
-                    Cause::Scrutinee(self.checker.span(*condition)),
-                ));
-                uses
+                self.either(arms, uses, |this, own, uses| {
+                    this.expr(*own, uses);
+                    this.checker.span(*own)
+                });
+                let cause = Cause::Scrutinee(self.checker.span(*condition));
+                self.scaled(*condition, &Ty::One, cause, uses);
             }
-            Expr::Guarded(right) => self.right_side(right),
-        })
+            Expr::Guarded(right) => self.right_side(right, uses),
+        }
     }
 }

@@ -10,7 +10,7 @@ use super::{Linker, Origin, Recipe, Target, core_name};
 use crate::core::{Clause, Construction, LocalId, Name, Term, TermId};
 use crate::frontend::haskell::body::Expr;
 use crate::frontend::haskell::entities::{Class, Data, Field, Instance, Meaning, Variant};
-use crate::frontend::haskell::types::{Kind, Ty};
+use crate::frontend::haskell::types::{Kind, Ty, Types};
 use crate::types::data::{Constructor, Head};
 
 /// A class, and the place of a superclass in it.
@@ -27,17 +27,16 @@ pub(super) fn as_data(class: &Class) -> Data {
     let close = |ty: Ty| {
         ty.replaced(0, &mut |own, depth| (*own == Ty::Rigid(0)).then_some(Ty::Bound(depth)))
     };
-    let variant = Variant {
-        name: format_smolstr!("{}Dictionary", core_name(&class.con.name.text)),
-        binders: vec![class.parameter.clone()],
-        context: Vec::new(),
-        fields: fields(class, &Ty::Rigid(0))
+    let variant = Variant::new(
+        format_smolstr!("{}Dictionary", core_name(&class.con.name.text)),
+        vec![class.parameter.clone()],
+        Vec::new(),
+        fields(class, &Ty::Rigid(0))
             .into_iter()
             .map(|ty| Field { name: None, multiplicity: Ty::One, ty: close(ty) })
             .collect(),
-        result: Ty::Con(class.con.clone()).app(Ty::Bound(0)),
-        is_infix: false,
-    };
+        Ty::Con(class.con.clone()).app(Ty::Bound(0)),
+    );
     Data {
         con: class.con.clone(),
         item: class.item,
@@ -57,7 +56,7 @@ impl Target {
         Target {
             origin: Origin::Item(class.con.name.module, class.item),
             member: member.into(),
-            stem: stem.into(),
+            stem: Some(stem.into()),
             scheme,
             recipe,
         }
@@ -74,7 +73,7 @@ impl Target {
         Target {
             origin: Origin::Item(instance.module, instance.item),
             member: member.into(),
-            stem,
+            stem: Some(stem),
             scheme,
             recipe,
         }
@@ -114,7 +113,7 @@ impl Target {
         Target {
             origin: Origin::Item(data.con.name.module, data.item),
             member: field.into(),
-            stem: core_name(field),
+            stem: None,
             scheme,
             recipe: Recipe::Unit,
         }
@@ -123,7 +122,7 @@ impl Target {
 
 /// What a use of a method comes to.
 pub(super) enum Callee {
-    Target(Target, Vec<Ty>),
+    Target(Target, Types),
     Primitive(smol_str::SmolStr),
 }
 
@@ -203,7 +202,7 @@ impl<'a> Linker<'a> {
                     method.scheme.clone(),
                     recipe,
                 ),
-                arguments.to_vec(),
+                arguments.into(),
             );
         };
         let member = instance.member(method);
@@ -226,9 +225,9 @@ impl<'a> Linker<'a> {
                     method.scheme.clone(),
                     Recipe::Unit,
                 ),
-                arguments.to_vec(),
+                arguments.into(),
             ),
-            _ => Callee::Target(own, [&types, &arguments[1..]].concat()),
+            _ => Callee::Target(own, [&types, &arguments[1..]].concat().into()),
         }
     }
 
@@ -262,7 +261,7 @@ impl<'a> Linker<'a> {
         let (Term::Apply(..), Ty::Fun(parts)) = (&self.frame().core.terms[method], ty) else {
             return method;
         };
-        self.saturated(ty, 1, Vec::new(), |this, operands| {
+        self.saturated(ty, 1, Default::default(), |this, operands| {
             this.apply(method, &parts[0], operands[0])
         })
     }
@@ -286,7 +285,7 @@ impl<'a> Linker<'a> {
             let callee =
                 self.method(class, place, &[std::slice::from_ref(&subject), &rigids].concat());
             let ty = body.instantiated(&rigids);
-            let method = self.call(callee, &ty, Vec::new(), Default::default());
+            let method = self.call(callee, &ty, Default::default(), Default::default());
             let body = self.waiting_for_a_call(method, &ty);
             self.close_abstraction(&bound, &dictionaries, outside, body)
         };

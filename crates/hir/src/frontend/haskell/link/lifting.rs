@@ -10,7 +10,7 @@ use super::terms::Emitter;
 use crate::core::{Term, TermId, position};
 use crate::frontend::haskell::body::{Expr, ExprId, Group, VariableId};
 use crate::frontend::haskell::infer::id_at;
-use crate::frontend::haskell::types::{Kind, Ty};
+use crate::frontend::haskell::types::{Kind, Ty, Types};
 use crate::{Signature, Space};
 
 /// What the definitions of a group take from their surroundings.
@@ -178,7 +178,7 @@ impl Emitter<'_, '_> {
     pub(super) fn use_lifted(
         &mut self,
         Lifted { captures, signature, scheme, value }: &Lifted,
-        types: Option<Vec<Ty>>,
+        types: Option<Types>,
     ) -> TermId {
         let variables = self.facts[*value].abstraction.iter().flat_map(|own| &own.variables);
         let own =

@@ -7,10 +7,11 @@ use std::borrow::Cow;
 
 use graded_grades::{Grade, builtin};
 use graded_syntax::{Span, descend};
+use smallvec::{SmallVec, smallvec};
 
 use super::guards::{Finish, Otherwise, Rest, Task};
 use super::terms::Emitter;
-use crate::core::{Case, Clause, Form, LocalId, Name, Term, TermId, position};
+use crate::core::{Case, Clause, Clauses, Form, LocalId, Name, Term, TermId, position};
 use crate::frontend::haskell::body::{self, Expr, ExprId, Pattern, PatternId, VariableId};
 use crate::frontend::haskell::entities::Con;
 use crate::frontend::haskell::types::Ty;
@@ -24,8 +25,8 @@ pub(super) enum Subject {
     Local(LocalId),
     Term(TermId),
     Integer(i64),
-    /// One that a pattern has taken apart, with the types for its constructor's binders.
-    Rebuilt(Con, Vec<Ty>, Vec<Subject>),
+    /// One that the pattern of a constructor has taken apart.
+    Rebuilt(PatternId, Vec<Subject>),
 }
 
 #[derive(Clone)]
@@ -33,6 +34,9 @@ pub(super) struct Row<'l> {
     pub(super) patterns: Cow<'l, [PatternId]>,
     pub(super) rest: Rest<'l>,
 }
+
+type Subjects = SmallVec<[(Subject, Mode); 2]>;
+type Rows<'l> = SmallVec<[Row<'l>; 1]>;
 
 /// A parameter that a definition takes before those that are written.
 #[derive(Clone)]
@@ -46,8 +50,8 @@ pub(super) enum Leading {
 pub(super) struct Table<'l> {
     /// Matched before the `subjects`, by a variable in each row.
     leading: Vec<(LocalId, Leading)>,
-    pub(super) subjects: Vec<(Subject, Mode)>,
-    pub(super) rows: Vec<Row<'l>>,
+    pub(super) subjects: Subjects,
+    pub(super) rows: Rows<'l>,
     /// Whether a value that no row matches goes on to the next alternative. If not, it ends the run.
     pub(super) is_a_guard: bool,
     pub(super) result: &'l Ty,
@@ -64,8 +68,8 @@ enum Shape<'l> {
 /// A clause of the core, with its patterns written so far.
 #[derive(Default)]
 struct Flattened {
-    heads: Vec<Option<Head>>,
-    locals: Vec<LocalId>,
+    heads: SmallVec<[Option<Head>; 4]>,
+    locals: SmallVec<[LocalId; 4]>,
     existentials: Vec<Rigid>,
     tests: Vec<Task>,
     /// Whether the value at hand is matched at a multiplicity other than `One`.
@@ -101,8 +105,10 @@ impl<'l> Emitter<'l, '_> {
         else {
             return false;
         };
-        let is_a_function = con.data.is_newtype
-            && matches!(con.variant().fields[0].ty, Ty::Fun(_))
+        if !con.data.is_newtype {
+            return false;
+        }
+        let is_a_function = matches!(con.variant().fields[0].ty, Ty::Fun(_))
             && self.projected != Some(self.unannotated(pattern));
         let only = fields.first().and_then(|own| self.as_variable(*own)).filter(|_| {
             is_a_function && con.data.con.name.module != self.linker.scope.world.base()
@@ -192,7 +198,7 @@ impl<'l> Emitter<'l, '_> {
         let (variant, facts) = (con.variant(), &self.facts[pattern]);
         clause.heads.push(Some(self.linker.head(con)));
         for (argument, _) in
-            facts.arguments.iter().zip(variant.sources()).filter(|(_, source)| source.is_none())
+            facts.arguments.iter().zip(&variant.sources).filter(|(_, source)| source.is_none())
         {
             let Ty::Rigid(hidden) = argument else {
                 unreachable!("an existential variable is rigid")
@@ -200,14 +206,16 @@ impl<'l> Emitter<'l, '_> {
             let variable = self.introduce(&[*hidden])[0];
             clause.existentials.push(self.linker.bind_in_core(variable));
         }
-        let types = self.resolve_all(&facts.arguments);
+        let givens = Vec::from_iter(
+            variant.context.iter().map(|own| self.resolve(&own.instantiated(&facts.arguments))),
+        );
         for (rigid, value) in &facts.refinements {
             if let [Ty::Rigid(own), value] = [self.resolve(&Ty::Rigid(*rigid)), self.resolve(value)]
             {
                 self.linker.refinements.extend((value != Ty::Rigid(own)).then_some((own, value)));
             }
         }
-        for local in self.linker.give(variant.context.iter().map(|own| own.instantiated(&types))) {
+        for local in self.linker.give(givens) {
             clause.heads.extend([Some(Head::Boxed), None]);
             clause.locals.push(local);
         }
@@ -228,7 +236,7 @@ impl<'l> Emitter<'l, '_> {
             }
             self.flatten(*own, clause)
         };
-        Subject::Rebuilt(con.clone(), types, fields.iter().zip(&variant.fields).map(part).collect())
+        Subject::Rebuilt(pattern, fields.iter().zip(&variant.fields).map(part).collect())
     }
 
     fn term_of(&mut self, subject: &Subject) -> TermId {
@@ -236,9 +244,13 @@ impl<'l> Emitter<'l, '_> {
             Subject::Local(local) => self.linker.use_of(*local),
             Subject::Term(term) => *term,
             Subject::Integer(value) => self.linker.add(Term::Constant(Constant::Int(*value))),
-            Subject::Rebuilt(con, types, fields) => {
+            Subject::Rebuilt(pattern, fields) => {
+                let Pattern::Constructor(con, _) = &self.body.patterns[*pattern].kind else {
+                    unreachable!("only a constructor has parts")
+                };
+                let types = self.resolve_all(&self.facts[*pattern].arguments);
                 let fields = fields.iter().map(|own| descend(|| self.term_of(own))).collect();
-                self.linker.construct(con, types, fields)
+                self.linker.construct(con, &types, fields)
             }
         }
     }
@@ -292,7 +304,7 @@ impl<'l> Emitter<'l, '_> {
         &mut self,
         table: &Table<'l>,
         place: usize,
-        subjects: Vec<Subject>,
+        subjects: SmallVec<[Subject; 2]>,
         rest: &Rest<'l>,
         otherwise: Option<&Otherwise<'l, '_>>,
     ) -> TermId {
@@ -300,7 +312,7 @@ impl<'l> Emitter<'l, '_> {
             return self.rest(rest, table.result, None);
         }
         let first = &table.rows[place].patterns;
-        let rows = Vec::from_iter(
+        let rows = Rows::from_iter(
             table.rows[place + 1..]
                 .iter()
                 .filter(|own| first.iter().zip(&*own.patterns).all(|(a, b)| self.overlaps(*a, *b)))
@@ -320,7 +332,7 @@ impl<'l> Emitter<'l, '_> {
     }
 
     /// If the first row only names variables that are there already, it needs no match.
-    fn aliased(&mut self, table: &Table<'l>) -> Option<Vec<(VariableId, LocalId)>> {
+    fn aliased(&mut self, table: &Table<'l>) -> Option<SmallVec<[(VariableId, LocalId); 4]>> {
         let alias = |(pattern, (subject, mode)): (&PatternId, &(Subject, Mode))| match subject {
             Subject::Local(local) if self.linker.mode_of(*local) == *mode => {
                 Some((self.as_variable(*pattern)?, *local))
@@ -356,7 +368,7 @@ impl<'l> Emitter<'l, '_> {
             .map(|(own, mode)| (self.term_of(own), mode.clone()))
             .collect();
         let (mark, mut clauses, mut fallible, mut is_exhausted) =
-            (self.mark(), Vec::new(), Vec::<&Row<'l>>::new(), false);
+            (self.mark(), Clauses::new(), Vec::<&Row<'l>>::new(), false);
         for (place, row) in table.rows.iter().enumerate() {
             // An earlier row that can fail has this one after its guards.
             if is_exhausted
@@ -385,8 +397,8 @@ impl<'l> Emitter<'l, '_> {
             self.linker.refinements.truncate(refinements);
             is_exhausted = row.patterns.iter().all(|own| self.covers(*own, None));
             clauses.push(Clause {
-                patterns: own.heads.into(),
-                locals: own.locals.into(),
+                patterns: own.heads.drain(..).collect(),
+                locals: own.locals,
                 existentials: own.existentials.into(),
                 body,
             });
@@ -408,16 +420,14 @@ impl<'l> Emitter<'l, '_> {
             Form::Clauses(Some(self.linker.failure_point(self.span(table.at)).into())),
             opens_a_scope.then(|| self.core_type(table.result)),
         );
-        self.linker.add(Term::Case(
-            Case { form, scrutinees, clauses: clauses.into(), shared, result }.into(),
-        ))
+        self.linker.add(Term::Case(Case { form, scrutinees, clauses, shared, result }.into()))
     }
 
     fn clauses(
         &mut self,
         expr: ExprId,
         leading: Vec<(LocalId, Leading)>,
-        subjects: Vec<(Subject, Mode)>,
+        subjects: Subjects,
         clauses: &'l [body::Clause],
         result: &'l Ty,
     ) -> TermId {
@@ -466,7 +476,7 @@ impl<'l> Emitter<'l, '_> {
     ) -> TermId {
         let parameter = |own: &Leading| {
             let (ty, factors) = match own {
-                Leading::Dictionary(constraint) => (constraint.clone(), vec![Ty::Many]),
+                Leading::Dictionary(constraint) => (constraint.clone(), smallvec![Ty::Many]),
                 Leading::Variable(own) => (
                     self.resolve(&self.facts[*own].ty),
                     self.resolve_all(&self.facts[*own].multiplicity),
@@ -475,9 +485,9 @@ impl<'l> Emitter<'l, '_> {
             (self.linker.local(Name::Parameter, &ty, &factors), own.clone())
         };
         let leading = Vec::from_iter(leading.iter().map(parameter));
-        let names: Option<Vec<VariableId>> =
+        let names: Option<SmallVec<[VariableId; 4]>> =
             clauses[0].patterns.iter().map(|own| self.as_variable(*own)).collect();
-        let (facts, mut locals) = (self.facts, Vec::new());
+        let (facts, mut locals) = (self.facts, SmallVec::<[LocalId; 4]>::new());
         let mut ty = &facts[expr].ty;
         while let (Ty::Fun(parts), true) = (facts.head(ty), locals.len() < arity) {
             // A name that a later row uses must not be `_`.
@@ -489,7 +499,7 @@ impl<'l> Emitter<'l, '_> {
                 if own == "_" && clauses.len() > 1 {
                     Name::Hint("value".into())
                 } else {
-                    Name::Written(super::core_name(own))
+                    Name::Written(self.linker.names.of_variable(own))
                 }
             });
             let [multiplicity, from] = [0, 1].map(|own| self.resolve(&parts[own]));
@@ -498,7 +508,7 @@ impl<'l> Emitter<'l, '_> {
         }
         let subjects =
             locals.iter().map(|own| (Subject::Local(*own), self.linker.mode_of(*own))).collect();
-        locals.splice(..0, leading.iter().map(|(own, _)| *own));
+        locals.insert_many(0, leading.iter().map(|(own, _)| *own));
         let body = self.clauses(expr, leading, subjects, clauses, ty);
         self.linker.lambdas(&locals, body)
     }
@@ -516,7 +526,7 @@ impl<'l> Emitter<'l, '_> {
             return self.clauses(
                 expr,
                 Vec::new(),
-                vec![(Subject::Term(scrutinee), mode)],
+                smallvec![(Subject::Term(scrutinee), mode)],
                 clauses,
                 &self.facts[expr].ty,
             );
@@ -546,13 +556,15 @@ impl<'l> Emitter<'l, '_> {
         result: &'l Ty,
         otherwise: Option<&Otherwise<'l, '_>>,
     ) -> TermId {
-        let (rows, at) =
-            (vec![Row { patterns: vec![pattern].into(), rest }], self.body.patterns[pattern].span);
+        let (rows, at) = (
+            smallvec![Row { patterns: vec![pattern].into(), rest }],
+            self.body.patterns[pattern].span,
+        );
         descend(|| {
             self.table(
                 &Table {
                     leading: Vec::new(),
-                    subjects: vec![subject],
+                    subjects: smallvec![subject],
                     rows,
                     is_a_guard,
                     result,

@@ -10,6 +10,7 @@
 //!
 //! The types here are [`Ty`]s with no metas, whose rigid variables are indices into [`Linker::variables`].
 
+mod conversions;
 mod dictionaries;
 mod guards;
 mod lifting;
@@ -38,6 +39,7 @@ use super::{Error, LANGUAGE};
 use crate::core::{Core, LocalId, Term, TermId};
 use crate::types::data::DataType;
 use crate::{GlobalName, ModuleId, Signature, Space, Type, kernel};
+use conversions::Conversions;
 use names::Names;
 use terms::Emitter;
 
@@ -96,8 +98,8 @@ pub struct LinkedModule {
 struct Target {
     origin: Origin,
     member: SmolStr,
-    /// What its name is made from.
-    stem: SmolStr,
+    /// What its name is made from, unless that is `member`.
+    stem: Option<SmolStr>,
     scheme: Ty,
     recipe: Recipe,
 }
@@ -147,22 +149,33 @@ struct Linker<'a> {
     /// What the arms around here tell about rigid variables.
     refinements: Vec<(u32, Ty)>,
     signatures: FxHashMap<(Origin, SmolStr, Specialisation), Arc<Signature>>,
-    data_types: FxHashMap<GlobalName, Arc<DataType>>,
+    conversions: Conversions,
     pending: VecDeque<Request>,
     frames: Vec<Frame>,
     /// The first thing in the definition at hand that a core cannot say.
     obstacle: Option<Error>,
     result: LinkedModule,
+    /// With no `program`, the cores go here instead.
+    unverified: Vec<Core>,
 }
 
-/// Builds the cores of a well-typed unit, and has the kernel check them.
-pub fn verify(scope: Scope<'_>, unit: &Checked) -> Result<(), Error> {
-    let mut linker = Linker::new(scope, None);
+/// Has the kernel check a core that was built here.
+pub fn verify(core: &Core) -> Result<(), Error> {
+    kernel::check(core).map_err(|violation| {
+        let message = "the kernel rejected the core of this definition";
+        Error::new(Code::Internal, message, Span::default(), "")
+            .help(format!("it breaks this rule: {}", violation.0))
+    })
+}
+
+/// The cores of a well-typed unit by itself. They serve only to [`verify`] it.
+pub fn cores(scope: Scope<'_>, unit: &Checked) -> Result<Vec<Core>, Error> {
+    let mut linker = Linker { conversions: Conversions::take_over(), ..Linker::new(scope, None) };
     let origin = Origin::Item(scope.here.module, 0);
     let target = Target {
         origin,
         member: SmolStr::default(),
-        stem: "x".into(),
+        stem: None,
         scheme: unit.scheme.clone(),
         recipe: Recipe::Unit,
     };
@@ -172,8 +185,12 @@ pub fn verify(scope: Scope<'_>, unit: &Checked) -> Result<(), Error> {
         Some(unit),
     );
     match linker.result.failures.pop() {
+        // What could not be converted must be refused again, so the conversions are not kept.
         Some((_, Some(error))) => Err(error),
-        _ => Ok(()),
+        _ => {
+            linker.conversions.leave();
+            Ok(linker.unverified)
+        }
     }
 }
 
@@ -192,7 +209,7 @@ pub fn link(scope: Scope<'_>, program: &dyn Program, values: &[SmolStr]) -> Link
         if text == "main" && context.is_empty() && scope.is_known(body, "IO") {
             linker.names.claim(Space::Value, "main");
             (target.stem, main) = (
-                "program".into(),
+                Some("program".into()),
                 Some((target.clone(), vec![scope.known_type("Unit"); binders.len()])),
             );
         }
@@ -227,7 +244,7 @@ impl Target {
         Target {
             origin: Origin::Value(name.clone()),
             member: name.text.clone(),
-            stem: core_name(&name.text),
+            stem: None,
             scheme,
             recipe: Recipe::Unit,
         }
@@ -243,11 +260,12 @@ impl<'a> Linker<'a> {
             variables: Vec::new(),
             refinements: Vec::new(),
             signatures: FxHashMap::default(),
-            data_types: FxHashMap::default(),
+            conversions: Conversions::default(),
             pending: VecDeque::new(),
             frames: Vec::new(),
             obstacle: None,
             result: LinkedModule::default(),
+            unverified: Vec::new(),
         }
     }
 
@@ -269,14 +287,18 @@ impl<'a> Linker<'a> {
         specialisation: Specialisation,
         scheme: &Ty,
     ) -> Arc<Signature> {
+        if self.program.is_none() {
+            return self.nameless_signature(scheme);
+        }
         let key = (target.origin.clone(), target.member.clone(), specialisation.clone());
         if let Some(known) = self.signatures.get(&key) {
             return known.clone();
         }
+        let stem = target.stem.clone().unwrap_or_else(|| core_name(&target.member));
         let stem = specialisation
             .iter()
             .flat_map(|own| own.iter())
-            .fold(target.stem.clone(), |stem, own| format_smolstr!("{stem}{}", names::suffix(own)));
+            .fold(stem, |stem, own| format_smolstr!("{stem}{}", names::suffix(own)));
         let name = self.names.claim(Space::Value, &stem);
         let signature = self.signature_of(name, scheme);
         self.signatures.insert(key, signature.clone());
@@ -364,18 +386,11 @@ impl<'a> Linker<'a> {
     fn close_frame(&mut self, root: TermId, origin: &Origin, is_primary: bool) {
         let Frame { core, spans, .. } = self.frames.pop().expect("it was opened");
         let core = Core { root, ..core };
-        if self.obstacle.is_none()
-            && let Err(violation) = kernel::check(&core)
-        {
-            let error = Error::new(
-                Code::Internal,
-                "the kernel rejected the core of this definition",
-                Span::default(),
-                "",
-            );
-            self.obstacle = Some(error.help(format!("it breaks this rule: {}", violation.0)));
+        if self.program.is_none() {
+            return self.unverified.push(core);
         }
         // What the kernel has not accepted goes no further.
+        self.obstacle = self.obstacle.take().or_else(|| verify(&core).err());
         if self.obstacle.is_some() {
             return;
         }
@@ -401,9 +416,10 @@ impl<'a> Linker<'a> {
         let (binders, context, _) = scheme.quantified();
         let (variables, rigids) = self.new_variables(binders);
         self.open_frame(signature, &variables);
-        let arguments = specialisation.as_ref().map_or(rigids.clone(), |own| {
-            own.iter().map(|own| own.instantiated(&rigids)).collect()
-        });
+        let arguments = specialisation.as_ref().map_or_else(
+            || rigids.clone(),
+            |own| own.iter().map(|own| own.instantiated(&rigids)).collect(),
+        );
         let constraints = Vec::from_iter(context.iter().map(|own| own.instantiated(&rigids)));
         let is_a_unit = matches!(target.recipe, Recipe::Unit);
         let dictionaries = if is_a_unit { Vec::new() } else { self.give(constraints.clone()) };

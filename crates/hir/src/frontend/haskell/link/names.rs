@@ -60,6 +60,11 @@ impl Names {
         names
     }
 
+    /// The name of a variable, which needs no number.
+    pub(super) fn of_variable(&self, name: &SmolStr) -> SmolStr {
+        if self.is_printed { core_name(name) } else { name.clone() }
+    }
+
     /// The stem, with a number after it if that is needed to make it new.
     pub(super) fn claim(&mut self, space: Space, stem: &str) -> SmolStr {
         let mut name = SmolStr::new(stem);

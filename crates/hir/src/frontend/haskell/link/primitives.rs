@@ -3,6 +3,7 @@
 
 use graded_syntax::Span;
 use graded_syntax::ast::Operator;
+use smallvec::SmallVec;
 
 use super::Linker;
 use super::dictionaries::Callee;
@@ -19,6 +20,7 @@ use crate::{Family, Instances, Type};
 
 /// A term, with the multiplicity of the arrow that takes it.
 pub(super) type Argument = (TermId, Ty);
+pub(super) type Arguments = SmallVec<[Argument; 3]>;
 
 fn parameters(mut ty: &Ty) -> (Vec<(&Ty, &Ty)>, &Ty) {
     let mut found = Vec::new();
@@ -45,25 +47,30 @@ impl Linker<'_> {
         &mut self,
         ty: &Ty,
         arity: usize,
-        mut arguments: Vec<Argument>,
+        arguments: Arguments,
         build: impl FnOnce(&mut Self, Vec<TermId>) -> TermId,
     ) -> TermId {
-        let rest = arguments.split_off(arity.min(arguments.len()));
-        let missing = parameters(ty).0.into_iter().take(arity).skip(arguments.len());
+        let (given, mut arguments) = (arguments.len(), arguments.into_iter());
+        let missing = parameters(ty).0.into_iter().take(arity).skip(given);
         let locals = Vec::from_iter(missing.map(|(multiplicity, ty)| {
             self.local(Name::Hint("x".into()), ty, std::slice::from_ref(multiplicity))
         }));
-        let mut operands = Vec::from_iter(arguments.into_iter().map(|(own, _)| own));
+        let mut operands = Vec::from_iter(arguments.by_ref().take(arity).map(|(own, _)| own));
         operands.extend(locals.iter().map(|own| self.use_of(*own)));
         let body = build(self, operands);
         let function = self.lambdas(&locals, body);
-        self.applied(function, rest)
+        self.applied(function, arguments)
+    }
+
+    /// Whether the core has a form for it, which takes no types.
+    pub(super) fn is_built_in(&self, con: &Con) -> bool {
+        ["Unit", "Tuple2"].iter().any(|own| self.is_of_the_base(&con.data.con, own))
     }
 
     pub(super) fn head(&mut self, con: &Con) -> Head {
-        match &con.variant().result {
-            own if self.scope.is_known(own, "Unit") => Head::Unit,
-            own if self.scope.is_known(own, "Tuple2") => Head::Pair,
+        match &con.data.con {
+            own if self.is_of_the_base(own, "Unit") => Head::Unit,
+            own if self.is_of_the_base(own, "Tuple2") => Head::Pair,
             _ => Head::Data(Constructor { data: self.data_type(&con.data), index: con.index }),
         }
     }
@@ -228,7 +235,7 @@ impl Linker<'_> {
         &mut self,
         callee: Callee,
         ty: &Ty,
-        arguments: Vec<Argument>,
+        arguments: Arguments,
         at: Span,
     ) -> TermId {
         match callee {

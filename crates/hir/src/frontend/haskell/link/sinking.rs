@@ -75,7 +75,7 @@ impl Sought<'_> {
 
 fn bound_by(body: &Body, step: &Step) -> Vec<VariableId> {
     match step {
-        Step::Guard(pattern, _) | Step::Match(pattern, ..) => body.bound_by(*pattern),
+        Step::Guard(pattern, _) | Step::Match(pattern, ..) => body.bound_by(*pattern).into_vec(),
         Step::Bind(group) => group.bindings.iter().map(|own| own.variable).collect(),
     }
 }

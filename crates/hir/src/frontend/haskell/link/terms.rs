@@ -5,20 +5,22 @@ use std::rc::Rc;
 use graded_grades::{Grade, builtin};
 use graded_syntax::haskell::ast::Literal;
 use graded_syntax::{Code, Span, descend};
+use la_arena::Arena;
 use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
 
 use super::dictionaries::Callee;
 use super::guards::{Finish, Rest};
 use super::lifting::Lifted;
 use super::matches::Leading;
-use super::primitives::Argument;
-use super::{Linker, Origin, Target, core_name};
+use super::primitives::{Argument, Arguments};
+use super::{Linker, Origin, Target};
 use crate::core::{Case, Clause, FailurePoint, Form, Local, LocalId, Name, Term, TermId, position};
 use crate::frontend::haskell::Error;
 use crate::frontend::haskell::body::{Body, Expr, ExprId, PatternId, Step, VariableId};
 use crate::frontend::haskell::entities::{Meaning, Value};
 use crate::frontend::haskell::infer::{Facts, id_at};
-use crate::frontend::haskell::types::Ty;
+use crate::frontend::haskell::types::{Ty, Types};
 use crate::frontend::haskell::units::Checked;
 use crate::types::primitive::Constant;
 use crate::types::resources::operations::Operation;
@@ -38,7 +40,7 @@ impl Linker<'_> {
     }
 
     pub(super) fn product(&mut self, factors: &[Ty]) -> Mode {
-        if factors.contains(&Ty::Many) {
+        if factors.iter().any(|own| matches!(own, Ty::Many)) {
             return Mode::Graded(builtin::many());
         }
         Mode::Graded(factors.iter().fold(Grade::ONE, |product, own| product.times(self.grade(own))))
@@ -157,7 +159,13 @@ impl<'l, 'a> Emitter<'l, 'a> {
 
     /// The unit's term, with these types for the binders of its scheme, as a function of these dictionaries.
     pub(super) fn root(&mut self, arguments: &[Ty], constraints: Vec<Ty>) -> TermId {
-        let root = self.unit.typed.root;
+        let (root, frame) = (self.unit.typed.root, self.linker.frame());
+        if frame.core.terms.is_empty() && frame.core.locals.is_empty() {
+            frame.core.terms =
+                Arena::with_capacity(self.body.exprs.len() + self.body.patterns.len());
+            frame.core.locals = Arena::with_capacity(self.body.patterns.len());
+            frame.linear_uses.reserve(self.body.exprs.len());
+        }
         self.substitute(
             self.facts[root].abstraction.iter().flat_map(|own| &own.variables),
             arguments,
@@ -177,7 +185,7 @@ impl<'l, 'a> Emitter<'l, 'a> {
     }
 
     /// Gives some rigid variables of the facts new variables to stand for.
-    pub(super) fn introduce(&mut self, variables: &[u32]) -> Vec<u32> {
+    pub(super) fn introduce(&mut self, variables: &[u32]) -> SmallVec<[u32; 4]> {
         let binders = Vec::from_iter(
             variables.iter().map(|own| self.facts.rigids[*own as usize].binder.clone()),
         );
@@ -192,7 +200,8 @@ impl<'l, 'a> Emitter<'l, 'a> {
         ty.replaced(0, &mut |leaf, _| match facts.head(leaf) {
             Ty::Meta(meta) => Some(self.linker.arbitrary(&facts.metas[*meta as usize].kind)),
             Ty::Rigid(rigid) if let Some(own) = &self.rigids[*rigid as usize] => {
-                Some(self.linker.refined(own))
+                let is_unchanged = own.is(leaf) && self.linker.refinements.is_empty();
+                (!is_unchanged).then(|| self.linker.refined(own))
             }
             Ty::Rigid(rigid) => {
                 Some(self.linker.arbitrary(&facts.rigids[*rigid as usize].binder.kind))
@@ -201,7 +210,7 @@ impl<'l, 'a> Emitter<'l, 'a> {
         })
     }
 
-    pub(super) fn resolve_all(&mut self, types: &[Ty]) -> Vec<Ty> {
+    pub(super) fn resolve_all(&mut self, types: &[Ty]) -> Types {
         types.iter().map(|own| self.resolve(own)).collect()
     }
 
@@ -221,7 +230,7 @@ impl<'l, 'a> Emitter<'l, 'a> {
             self.resolve_all(&self.facts[variable].multiplicity),
         );
         let local = self.linker.local(
-            Name::Written(core_name(&self.body.variables[variable].kind)),
+            Name::Written(self.linker.names.of_variable(&self.body.variables[variable].kind)),
             &ty,
             &factors,
         );
@@ -285,7 +294,13 @@ impl<'l, 'a> Emitter<'l, 'a> {
         if !self.has_room() {
             return self.linker.add(Term::Unit);
         }
-        let (mut head, mut applications) = (expr, Vec::new());
+        if let (&Expr::Local(own), None, None) =
+            (&self.body.exprs[expr].kind, &self.facts[expr].instantiation, &last)
+            && !self.lifted.contains_key(&own)
+        {
+            return self.variable(own);
+        }
+        let (mut head, mut applications) = (expr, SmallVec::<[ExprId; 4]>::new());
         while let Expr::Apply(function, _) | Expr::TypeApply(function, _) =
             self.body.exprs[head].kind
             && (head == expr || self.facts[head].instantiation.is_none())
@@ -293,7 +308,7 @@ impl<'l, 'a> Emitter<'l, 'a> {
             applications.push(head);
             head = function;
         }
-        if let ([second, first], None) = (&applications[..], &last)
+        if let ([second, first], None, Some(_)) = (&applications[..], &last, self.linker.program)
             && let [Expr::Apply(_, first), Expr::Apply(_, second)] =
                 [first, second].map(|own| &self.body.exprs[*own].kind)
             && let Some(term) = descend(|| self.in_sequence(head, *first, *second))
@@ -308,7 +323,7 @@ impl<'l, 'a> Emitter<'l, 'a> {
             _ => None,
         };
         let (mut arguments, at) = (
-            Vec::from_iter(applications.iter().rev().filter_map(argument)),
+            Arguments::from_iter(applications.iter().rev().filter_map(argument)),
             self.span(self.body.exprs[expr].span),
         );
         if head == expr || self.facts[expr].instantiation.is_none() {
@@ -336,7 +351,7 @@ impl<'l, 'a> Emitter<'l, 'a> {
             this.linker.construct(&con, &[], Vec::new())
         };
         match name.text.as_str() {
-            _ if name.module != scope.world.base() || self.linker.program.is_none() => None,
+            _ if name.module != scope.world.base() => None,
             "&&" | "||" => {
                 let (condition, is_and) = (self.expr(first), name.text == "&&");
                 let arm = |holds: bool| {
@@ -357,8 +372,10 @@ impl<'l, 'a> Emitter<'l, 'a> {
                     self.linker.local(Name::Written("_".into()), &types[1], &[Ty::Many]),
                     self.expr(second),
                 );
-                let arguments =
-                    vec![(action, Ty::Many), (self.linker.lambdas(&[ignored], next), Ty::Many)];
+                let arguments = smallvec![
+                    (action, Ty::Many),
+                    (self.linker.lambdas(&[ignored], next), Ty::Many)
+                ];
                 Some(self.linker.call(
                     self.linker.method(&class, place, &types),
                     &Ty::default(),
@@ -376,7 +393,7 @@ impl<'l, 'a> Emitter<'l, 'a> {
         self.linker.instantiated(term, &scheme, &arguments)
     }
 
-    fn type_arguments(&mut self, expr: ExprId) -> Option<Vec<Ty>> {
+    fn type_arguments(&mut self, expr: ExprId) -> Option<Types> {
         self.facts[expr].instantiation.as_ref().map(|own| self.resolve_all(&own.arguments))
     }
 
@@ -384,10 +401,13 @@ impl<'l, 'a> Emitter<'l, 'a> {
         &mut self,
         expr: ExprId,
         Value { name, meaning }: &Value,
-        arguments: Vec<Argument>,
+        arguments: Arguments,
         at: Span,
     ) -> TermId {
-        let types = self.type_arguments(expr).unwrap_or_default();
+        let types = match meaning {
+            Meaning::Constructor(con) if self.linker.is_built_in(con) => Types::new(),
+            _ => self.type_arguments(expr).unwrap_or_default(),
+        };
         let scheme = || {
             self.facts[expr]
                 .instantiation
@@ -442,12 +462,12 @@ impl<'l, 'a> Emitter<'l, 'a> {
             Some((_, Meaning::Method(class, place))) => {
                 self.linker.method(&class, place, std::slice::from_ref(ty))
             }
-            Some((name, _)) => Callee::Target(self.linker.known(name), Vec::new()),
+            Some((name, _)) => Callee::Target(self.linker.known(name), Types::new()),
         };
         self.linker.call(
             callee,
             &Ty::fun(Ty::Many, ty.clone(), ty.clone()),
-            vec![(term, Ty::Many)],
+            smallvec![(term, Ty::Many)],
             at,
         )
     }
@@ -480,7 +500,7 @@ impl<'l, 'a> Emitter<'l, 'a> {
     }
 
     /// The head of an application, with its arguments.
-    fn head(&mut self, expr: ExprId, arguments: Vec<Argument>, at: Span) -> TermId {
+    fn head(&mut self, expr: ExprId, arguments: Arguments, at: Span) -> TermId {
         let term = match &self.body.exprs[expr].kind {
             Expr::Global(value) => return self.global(expr, value, arguments, at),
             Expr::Local(variable) if let Some(lifted) = self.lifted.get(variable).cloned() => {

@@ -5,12 +5,13 @@ use std::sync::Arc;
 use graded_grades::{Assumptions, Grade, Ring, VariableId, builtin};
 use graded_syntax::ast::Quantifier;
 use graded_syntax::descend;
+use smallvec::SmallVec;
 use smol_str::SmolStr;
 
-use super::{Content, Linked, Linker, Origin, Variable, core_name};
+use super::{Content, Linked, Linker, Origin, Variable};
 use crate::core::{Term, TermId};
 use crate::frontend::haskell::entities::{self, Data};
-use crate::frontend::haskell::types::{Binder, Kind, Ty, TyCon};
+use crate::frontend::haskell::types::{Binder, Kind, Ty, TyCon, Types};
 use crate::types::data::{BOOL, DataType, Variant};
 use crate::types::resources::effect::Effect;
 use crate::types::resources::{ACTION, IO_LABELS, built};
@@ -29,8 +30,8 @@ pub(super) fn input_and_output() -> Type {
 }
 
 /// The order of a constructor's variables in the core: that of its result's arguments, if they are just those.
-pub(super) fn core_order(variant: &entities::Variant) -> Vec<usize> {
-    let (sources, mut order) = (variant.sources(), Vec::from_iter(0..variant.binders.len()));
+pub(super) fn core_order(variant: &entities::Variant) -> SmallVec<[usize; 4]> {
+    let (sources, mut order) = (&variant.sources, SmallVec::from_iter(0..variant.binders.len()));
     if !sources.contains(&None) {
         order.sort_by_key(|own| sources[*own]);
     }
@@ -39,11 +40,12 @@ pub(super) fn core_order(variant: &entities::Variant) -> Vec<usize> {
 
 impl Linker<'_> {
     /// New variables, as indices and as types.
-    pub(super) fn new_variables(&mut self, binders: &[Binder]) -> (Vec<u32>, Vec<Ty>) {
+    pub(super) fn new_variables(&mut self, binders: &[Binder]) -> (SmallVec<[u32; 4]>, Types) {
         let start = self.variables.len() as u32;
         self.variables
             .extend(binders.iter().map(|own| Variable { binder: own.clone(), core: None }));
-        (start..self.variables.len() as u32).map(|own| (own, Ty::Rigid(own))).unzip()
+        let all = start..self.variables.len() as u32;
+        (all.clone().collect(), all.map(Ty::Rigid).collect())
     }
 
     /// Makes these variables stand for those of a scheme that has them in this order.
@@ -87,7 +89,7 @@ impl Linker<'_> {
     }
 
     fn parameter(&mut self, binder: &Binder) -> TypeParameter {
-        TypeParameter { name: core_name(&binder.name), kind: self.kind(&binder.kind) }
+        TypeParameter { name: self.names.of_variable(&binder.name), kind: self.kind(&binder.kind) }
     }
 
     /// What stands for a type of this kind that nothing depends on.
@@ -144,40 +146,69 @@ impl Linker<'_> {
         self.converted(ty, &mut Vec::new())
     }
 
+    pub(super) fn is_of_the_base(&self, con: &TyCon, name: &str) -> bool {
+        con.name.text == name
+            && con.name.module == self.scope.world.base()
+            && con.kind.result() == &Kind::Type
+    }
+
     /// A type of the base that the core has built in.
-    fn built_in(&mut self, ty: &Ty, levels: &mut Vec<u32>) -> Option<Type> {
-        let con = ty.con().filter(|own| {
-            own.name.module == self.scope.world.base() && own.kind.result() == &Kind::Type
-        })?;
-        Some(match (&*con.name.text, ty) {
-            ("Int" | "Integer", _) => primitive::named(primitive::INT),
-            ("Double", _) => primitive::named(primitive::FLOAT),
-            ("Char", _) => primitive::named(primitive::CHAR),
-            ("Text", _) => primitive::named(primitive::STRING),
-            (BOOL, _) => primitive::named(BOOL),
-            ("Unit", _) => Type::unit(),
-            ("Tuple2", _) if let [first, second] = ty.arguments()[..] => {
-                TypeKind::Product(self.converted(first, levels), self.converted(second, levels))
-                    .into()
-            }
-            ("Action", Ty::App(parts)) => {
-                built(ACTION, [input_and_output(), self.converted(&parts[1], levels)])
-            }
-            ("Tuple2", _) => {
-                self.refuse("the type of pairs without both of its parts");
-                Type::unit()
-            }
+    fn built_in(&self, con: &TyCon) -> Option<Type> {
+        self.is_of_the_base(con, &con.name.text).then_some(())?;
+        Some(match &*con.name.text {
+            "Int" | "Integer" => primitive::named(primitive::INT),
+            "Double" => primitive::named(primitive::FLOAT),
+            "Char" => primitive::named(primitive::CHAR),
+            "Text" => primitive::named(primitive::STRING),
+            BOOL => primitive::named(BOOL),
+            "Unit" => Type::unit(),
             _ => return None,
         })
     }
 
+    fn constant(&mut self, con: &TyCon) -> Type {
+        self.built_in(con).unwrap_or_else(|| {
+            let (kind, module) = (self.kind(&con.kind), self.scope.here.module);
+            let name = match kind.result() {
+                crate::Kind::Data(owner) if owner.is(BOOL) => {
+                    GlobalName::new(crate::ModuleId::BUILT_IN, &con.name.text)
+                }
+                crate::Kind::Data(_) => self.names.of(Space::Constructor, &con.name, module),
+                _ => self.type_name(&con.name),
+            };
+            TypeKind::Base(name, kind).into()
+        })
+    }
+
+    fn application(&mut self, [head, last]: &[Ty; 2], levels: &mut Vec<u32>) -> Type {
+        match head {
+            Ty::App(parts)
+                if let [Ty::Con(con), first] = &**parts
+                    && self.is_of_the_base(con, "Tuple2") =>
+            {
+                TypeKind::Product(self.converted(first, levels), self.converted(last, levels))
+                    .into()
+            }
+            Ty::Con(con) if self.is_of_the_base(con, "Action") => {
+                built(ACTION, [input_and_output(), self.converted(last, levels)])
+            }
+            _ => self.converted(head, levels).applied(self.converted(last, levels)),
+        }
+    }
+
     /// `levels` has, for each [`Ty::Bound`] from the last on, the number of quantifiers outside its own.
     fn converted(&mut self, ty: &Ty, levels: &mut Vec<u32>) -> Type {
-        descend(|| match ty {
-            Ty::Con(_) | Ty::App(_) if let Some(found) = self.built_in(ty, levels) => found,
+        match ty {
+            Ty::Con(con) if let Some(known) = self.conversions.constants.get(con) => known,
+            Ty::Rigid(own) if let Some(core) = &self.variables[*own as usize].core => core.clone(),
+            _ => descend(|| self.converted_anew(ty, levels)),
+        }
+    }
+
+    fn converted_anew(&mut self, ty: &Ty, levels: &mut Vec<u32>) -> Type {
+        match ty {
             Ty::One | Ty::Many => Type::index(self.grade(ty), &ring()),
             Ty::Meta(_) => unreachable!("metas were replaced"),
-            Ty::Rigid(own) if let Some(core) = &self.variables[*own as usize].core => core.clone(),
             Ty::Rigid(own) => {
                 let ty = self.arbitrary(&self.variables[*own as usize].binder.kind.clone());
                 self.ty(&ty)
@@ -186,20 +217,15 @@ impl Linker<'_> {
                 levels.len() as u32 - 1 - levels[levels.len() - 1 - *index as usize],
             )
             .into(),
+            Ty::Con(con) if self.is_of_the_base(con, "Tuple2") => {
+                self.refuse("the type of pairs without both of its parts");
+                Type::unit()
+            }
             Ty::Con(con) => {
-                let (kind, module) = (self.kind(&con.kind), self.scope.here.module);
-                let name = match kind.result() {
-                    crate::Kind::Data(owner) if owner.is(BOOL) => {
-                        GlobalName::new(crate::ModuleId::BUILT_IN, &con.name.text)
-                    }
-                    crate::Kind::Data(_) => self.names.of(Space::Constructor, &con.name, module),
-                    _ => self.type_name(&con.name),
-                };
-                TypeKind::Base(name, kind).into()
+                let converted = self.constant(con);
+                self.conversions.constants.keep(con, converted)
             }
-            Ty::App(parts) => {
-                self.converted(&parts[0], levels).applied(self.converted(&parts[1], levels))
-            }
+            Ty::App(parts) => self.application(parts, levels),
             Ty::Fun(parts) => Type::function(
                 self.converted(&parts[1], levels),
                 self.mode(&parts[0]),
@@ -218,7 +244,7 @@ impl Linker<'_> {
                         .into()
                 })
             }
-        })
+        }
     }
 
     /// A scheme over these variables. Each multiplicity that `is_nonzero` gets the hypothesis that it is.
@@ -229,8 +255,11 @@ impl Linker<'_> {
         ty: impl FnOnce(&mut Self) -> Type,
     ) -> Scheme {
         self.map_to_scheme(variables);
-        let (mut types, mut grades, mut order) =
-            (Vec::<TypeParameter>::new(), Assumptions::none(ring()), Vec::new());
+        let (mut types, mut grades, mut order) = (
+            Vec::<TypeParameter>::new(),
+            Assumptions::none(ring()),
+            Vec::with_capacity(variables.len()),
+        );
         for (place, own) in variables.iter().enumerate() {
             let mut parameter = self.parameter(&self.variables[*own as usize].binder.clone());
             while types
@@ -255,7 +284,7 @@ impl Linker<'_> {
             }
         }
         Scheme {
-            types: types.into(),
+            types: if types.is_empty() { Arc::default() } else { types.into() },
             grades: grades.into(),
             order: order.into(),
             predicates: Box::default(),
@@ -284,12 +313,23 @@ impl Linker<'_> {
         .into()
     }
 
+    /// Where a unit is only checked, all that matters of what it uses is the type.
+    pub(super) fn nameless_signature(&mut self, scheme: &Ty) -> Arc<Signature> {
+        let Ty::Forall(original) = scheme else {
+            return self.signature_of(SmolStr::default(), scheme);
+        };
+        self.conversions.signatures.get(original).unwrap_or_else(|| {
+            let signature = self.signature_of(SmolStr::default(), scheme);
+            self.conversions.signatures.keep(original, signature)
+        })
+    }
+
     pub(super) fn instances<'t>(
         &mut self,
         scheme: &Scheme,
         arguments: impl IntoIterator<Item = &'t Ty>,
     ) -> Instances {
-        let (mut types, mut grades) = (Vec::new(), Vec::new());
+        let (mut types, mut grades) = (Vec::with_capacity(scheme.types.len()), Vec::new());
         for (sort, argument) in scheme.order.iter().zip(arguments) {
             match sort {
                 Sort::Type => types.push(self.ty(argument)),
@@ -319,7 +359,7 @@ impl Linker<'_> {
     /// A dictionary that it holds, and a field that is not linear, are each in a box.
     fn variant(&mut self, module: crate::ModuleId, variant: &entities::Variant) -> Variant {
         let (outside, order, sources) =
-            (self.variables.len(), core_order(variant), variant.sources());
+            (self.variables.len(), core_order(variant), &variant.sources);
         let (variables, rigids) = self.new_variables(&variant.binders);
         let scheme = self.scheme(
             &Vec::from_iter(order.iter().map(|own| variables[*own])),
@@ -355,24 +395,24 @@ impl Linker<'_> {
     }
 
     pub(super) fn data_type(&mut self, data: &Data) -> Arc<DataType> {
-        if self.scope.is_known(&Ty::Con(data.con.clone()), BOOL) {
+        if let Some(known) = self.conversions.data_types.get(&data.con) {
+            return known;
+        }
+        if self.is_of_the_base(&data.con, BOOL) {
             return DataType::bool();
         }
-        if !self.data_types.contains_key(&data.con.name) {
-            let converted = DataType {
-                name: self.type_name(&data.con.name),
-                parameters: data.parameters.iter().map(|own| self.parameter(own)).collect(),
-                ring: ring(),
-                variants: data
-                    .variants
-                    .iter()
-                    .map(|own| self.variant(data.con.name.module, own))
-                    .collect(),
-                is_synonym: false,
-            };
-            self.data_types.insert(data.con.name.clone(), converted.into());
-        }
-        self.data_types[&data.con.name].clone()
+        let converted = DataType {
+            name: self.type_name(&data.con.name),
+            parameters: data.parameters.iter().map(|own| self.parameter(own)).collect(),
+            ring: ring(),
+            variants: data
+                .variants
+                .iter()
+                .map(|own| self.variant(data.con.name.module, own))
+                .collect(),
+            is_synonym: false,
+        };
+        self.conversions.data_types.keep(&data.con, converted.into())
     }
 
     /// Adds each type that was named, and those that their fields name in turn.

@@ -4,11 +4,12 @@ use graded_syntax::haskell::ast::{self, Declaration, Equation, Name, Piece, Tree
 use graded_syntax::haskell::{Extensions, unsupported};
 use graded_syntax::{Code, Span, dependency_order};
 use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
 
 use super::Lowerer;
 use crate::frontend::haskell::Error;
 use crate::frontend::haskell::body::{
-    Binding, Clause, Expr, ExprId, Group, Pattern, PatternId, Step, VariableId, WHOLE,
+    Binding, Clause, Expr, ExprId, Group, Pattern, PatternId, Patterns, Step, VariableId, WHOLE,
 };
 use crate::frontend::haskell::types::Ty;
 use crate::lower::suggest::counted;
@@ -21,10 +22,10 @@ enum Parameter<'a> {
 }
 
 /// The function that a left side defines, and its parameters. `None` for a pattern.
-fn left_side(tree: &Tree, left: ast::ExprId) -> Option<(&Name, Vec<Parameter<'_>>)> {
+fn left_side(tree: &Tree, left: ast::ExprId) -> Option<(&Name, SmallVec<[Parameter<'_>; 4]>)> {
     let (head, atoms) = tree.spine(left);
     let (name, mut parameters) = match &tree.exprs[head].kind {
-        ast::Expr::Name(name) if !name.is_a_constructor() => (name, Vec::new()),
+        ast::Expr::Name(name) if !name.is_a_constructor() => (name, SmallVec::new()),
         ast::Expr::Strict(inner) if atoms.is_empty() => {
             return left_side(tree, *inner).filter(|(_, own)| own.is_empty());
         }
@@ -37,7 +38,7 @@ fn left_side(tree: &Tree, left: ast::ExprId) -> Option<(&Name, Vec<Parameter<'_>
                     (Piece::Operator(name), Piece::Operand(_)) if !name.is_a_constructor() => {
                         Some((
                             name,
-                            vec![
+                            smallvec![
                                 Parameter::Operand(&pieces[..place]),
                                 Parameter::Operand(&pieces[place + 1..]),
                             ],
@@ -71,7 +72,7 @@ impl Lowerer<'_> {
                 let (start, at) = (this.bound.len(), this.span(own.left));
                 let parameters =
                     left_side(this.tree, own.left).into_iter().flat_map(|(_, own)| own);
-                let patterns = Vec::from_iter(parameters.map(|own| match own {
+                let patterns = Patterns::from_iter(parameters.map(|own| match own {
                     Parameter::Atom(id) => this.pattern(id),
                     Parameter::Operand(pieces) => this.infix_pattern(pieces, at),
                 }));

@@ -10,7 +10,9 @@ use graded_syntax::ast::Node;
 use graded_syntax::haskell::ast::{self, Literal, Name, Tree};
 use graded_syntax::haskell::{Extensions, unsupported};
 use graded_syntax::{Code, Span, descend};
+use la_arena::Arena;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 use smol_str::SmolStr;
 
 pub(super) use bindings::defined_name;
@@ -20,6 +22,7 @@ use super::body::{Body, Clause, End, Expr, ExprId, PatternId, RightSide, Signatu
 use super::scope::{CLASS, Found, Scope, tuple_name};
 use super::types::read::TypeReader;
 use crate::ModuleId;
+use crate::lower::Scoped;
 use crate::lower::suggest::similar;
 use crate::types::primitive::unescape;
 
@@ -28,10 +31,8 @@ pub(super) struct Lowerer<'a> {
     tree: &'a Tree,
     pub(super) types: TypeReader<'a>,
     body: Body,
-    /// For each name, the variables in scope that have it, innermost last.
-    visible: FxHashMap<SmolStr, Vec<VariableId>>,
-    /// All variables in scope, in the order of their binding.
-    bound: Vec<VariableId>,
+    /// Each variable in scope, with the one of its name that it hides.
+    bound: Scoped<SmolStr, (VariableId, Option<VariableId>)>,
     fixities: FxHashMap<VariableId, ast::Fixity>,
     /// Each use of a variable so far.
     uses: Vec<VariableId>,
@@ -49,18 +50,20 @@ const MAX_RESERVED: usize = 100;
 
 impl<'a> Lowerer<'a> {
     pub(super) fn new(scope: Scope<'a>, tree: &'a Tree) -> Self {
+        let room = tree.exprs.len().min(MAX_RESERVED);
         Lowerer {
             scope,
             tree,
             types: TypeReader::new(scope, tree),
             body: Body {
-                exprs: la_arena::Arena::with_capacity(tree.exprs.len().min(MAX_RESERVED)),
+                exprs: Arena::with_capacity(room),
+                patterns: Arena::with_capacity(room / 2),
+                variables: Arena::with_capacity(room / 2),
                 ..Body::default()
             },
-            visible: FxHashMap::default(),
-            bound: Vec::new(),
+            bound: Scoped::default(),
             fixities: FxHashMap::default(),
-            uses: Vec::new(),
+            uses: Vec::with_capacity(room),
             rebinds: scope.has(Extensions::REBINDABLE_SYNTAX),
             of_class: None,
             errors: Vec::new(),
@@ -106,9 +109,8 @@ impl<'a> Lowerer<'a> {
     }
 
     fn bind(&mut self, name: &Name) -> VariableId {
-        let variable = self.fresh(&name.text, name.span);
-        self.visible.entry(name.text.clone()).or_default().push(variable);
-        self.bound.push(variable);
+        let variable = self.body.variables.alloc(Node { kind: name.text.clone(), span: name.span });
+        self.bound.push(name.text.clone(), (variable, self.local(&name.text)));
         variable
     }
 
@@ -116,15 +118,13 @@ impl<'a> Lowerer<'a> {
     fn scoped<T>(&mut self, lower: impl FnOnce(&mut Self) -> T) -> T {
         let (variables, types) = (self.bound.len(), self.types.visible.len());
         let result = lower(self);
-        for own in self.bound.drain(variables..) {
-            self.visible.get_mut(&self.body.variables[own].kind).and_then(Vec::pop);
-        }
+        (variables..self.bound.len()).for_each(|_| self.bound.pop());
         self.types.visible.truncate(types);
         result
     }
 
     fn local(&self, name: &str) -> Option<VariableId> {
-        self.visible.get(name)?.last().copied()
+        Some(self.bound.get(name)?.0)
     }
 
     fn use_of(&mut self, variable: VariableId, at: Span) -> ExprId {
@@ -144,10 +144,7 @@ impl<'a> Lowerer<'a> {
             if name.text.starts_with('_') {
                 return self.add(Expr::Hole(name.text.clone()), name.span);
             }
-            let near = similar(
-                &name.text,
-                self.bound.iter().map(|own| self.body.variables[*own].kind.as_str()),
-            );
+            let near = similar(&name.text, self.bound.nearest());
             error.help = near.into_iter().chain(error.help.pop()).take(1).collect();
         }
         let kind = self.ok(found).map_or(Expr::Invalid, Expr::Global);
@@ -193,8 +190,8 @@ impl<'a> Lowerer<'a> {
         RightSide { steps: Vec::new(), end: End::Body(body), span: self.body.exprs[body].span }
     }
 
-    fn clause(&self, patterns: impl Into<Vec<PatternId>>, body: ExprId) -> Clause {
-        Clause { patterns: patterns.into(), right: self.plain(body) }
+    fn clause(&self, patterns: impl IntoIterator<Item = PatternId>, body: ExprId) -> Clause {
+        Clause { patterns: patterns.into_iter().collect(), right: self.plain(body) }
     }
 
     fn lambda(&mut self, parameters: &[VariableId], body: ExprId, at: Span) -> ExprId {
@@ -254,7 +251,7 @@ impl<'a> Lowerer<'a> {
             return self.add(Expr::Invalid, at);
         };
         let (constructor, mut missing) = (self.name(&name), Vec::new());
-        let parts = Vec::from_iter(parts.iter().map(|part| match part {
+        let parts = SmallVec::<[ExprId; 4]>::from_iter(parts.iter().map(|part| match part {
             Some(own) => self.expr(*own),
             None => {
                 missing.push(self.fresh("x", at));

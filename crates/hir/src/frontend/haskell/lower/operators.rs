@@ -116,7 +116,17 @@ impl Lowerer<'_> {
         operand
     }
 
+    fn binary(&mut self, name: &Name, [left, right]: [ExprId; 2]) -> ExprId {
+        let (operator, exprs) = (self.name(name), &self.body.exprs);
+        self.call(operator, [left, right], exprs[left].span.to(exprs[right].span))
+    }
+
     pub(super) fn operations(&mut self, pieces: &[Piece], at: Span) -> ExprId {
+        // A single operator needs no fixity.
+        if let [Piece::Operand(left), Piece::Operator(name), Piece::Operand(right)] = pieces {
+            let operands = [self.expr(*left), self.expr(*right)];
+            return self.binary(name, operands);
+        }
         let mut stack = Vec::new();
         for step in self.postfix(pieces).unwrap_or_default() {
             let expr = match step {
@@ -126,10 +136,8 @@ impl Lowerer<'_> {
                     self.negated(operand, minus.span.to(self.body.exprs[operand].span))
                 }
                 Postfix::Binary(name) => {
-                    let (operator, operands) = (self.name(name), stack.split_off(stack.len() - 2));
-                    let at =
-                        self.body.exprs[operands[0]].span.to(self.body.exprs[operands[1]].span);
-                    self.call(operator, operands, at)
+                    let operands = stack.split_off(stack.len() - 2);
+                    self.binary(name, [operands[0], operands[1]])
                 }
             };
             stack.push(expr);

@@ -4,11 +4,12 @@ use graded_syntax::ast::Node;
 use graded_syntax::haskell::ast::{self, Literal, Name, Piece};
 use graded_syntax::haskell::unsupported;
 use graded_syntax::{Code, Span, descend};
+use smallvec::smallvec;
 
 use super::Lowerer;
 use super::operators::Postfix;
 use crate::frontend::haskell::Error;
-use crate::frontend::haskell::body::{Pattern, PatternId, VariableId};
+use crate::frontend::haskell::body::{Pattern, PatternId, Patterns, VariableId};
 use crate::frontend::haskell::entities::{Con, Meaning};
 use crate::frontend::haskell::scope::tuple_name;
 use crate::frontend::haskell::types::Kind;
@@ -28,12 +29,7 @@ impl Lowerer<'_> {
         self.variable_pattern(variable)
     }
 
-    pub(super) fn known_pattern(
-        &mut self,
-        name: &str,
-        fields: Vec<PatternId>,
-        at: Span,
-    ) -> PatternId {
+    pub(super) fn known_pattern(&mut self, name: &str, fields: Patterns, at: Span) -> PatternId {
         let Meaning::Constructor(con) = self.scope.known_value(name).meaning else {
             unreachable!("`{name}` is a constructor")
         };
@@ -42,29 +38,25 @@ impl Lowerer<'_> {
 
     /// Reports each name that the variables bound since `start` have twice.
     pub(super) fn require_distinct(&mut self, start: usize) {
-        let Some(first) = self.bound.get(start).copied() else { return };
-        for place in start..self.bound.len() {
-            let own = self.bound[place];
+        let Some(&(first, _)) = self.bound.since(start).next() else { return };
+        let repeats = self
+            .bound
+            .since(start)
+            .filter_map(|(own, hidden)| Some((*own, hidden.filter(|hidden| *hidden >= first)?)));
+        for (own, earlier) in Vec::from_iter(repeats) {
             let Node { kind: name, span } = &self.body.variables[own];
-            if let Some(earlier) = self.visible[name]
-                .iter()
-                .rev()
-                .take_while(|other| **other >= first)
-                .find(|other| **other < own)
-            {
-                let error = Error::new(
-                    Code::RepeatedName,
-                    format!("`{name}` is bound twice"),
-                    *span,
-                    "again here",
-                );
-                self.report(error.label(self.body.variables[*earlier].span, "first here"));
-            }
+            let error = Error::new(
+                Code::RepeatedName,
+                format!("`{name}` is bound twice"),
+                *span,
+                "again here",
+            );
+            self.report(error.label(self.body.variables[earlier].span, "first here"));
         }
     }
 
     /// Patterns that stand side by side.
-    pub(super) fn patterns(&mut self, all: &[ast::ExprId]) -> Vec<PatternId> {
+    pub(super) fn patterns(&mut self, all: &[ast::ExprId]) -> Patterns {
         let start = self.bound.len();
         let patterns = all.iter().map(|own| self.pattern(*own)).collect();
         self.require_distinct(start);
@@ -83,7 +75,7 @@ impl Lowerer<'_> {
         }
     }
 
-    fn constructed(&mut self, name: &Name, fields: Vec<PatternId>, at: Span) -> PatternId {
+    fn constructed(&mut self, name: &Name, fields: Patterns, at: Span) -> PatternId {
         match self.constructor(name) {
             Some(con) if con.variant().fields.len() == fields.len() => {
                 return self.add_pattern(Pattern::Constructor(con, fields), at);
@@ -112,7 +104,7 @@ impl Lowerer<'_> {
         let (equals, value) = (self.rebindable("==", at), self.literal(literal, at));
         let value = if is_negative { self.negated(value, at) } else { value };
         let (test, holds) =
-            (self.call(equals, [value], at), self.known_pattern("True", Vec::new(), at));
+            (self.call(equals, [value], at), self.known_pattern("True", Patterns::new(), at));
         self.add_pattern(Pattern::View(test, holds, integer.filter(|_| !self.rebinds)), at)
     }
 
@@ -122,7 +114,7 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn infix_pattern(&mut self, pieces: &[Piece], at: Span) -> PatternId {
-        let (steps, mut stack) = (self.postfix(pieces).unwrap_or_default(), Vec::new());
+        let (steps, mut stack) = (self.postfix(pieces).unwrap_or_default(), Patterns::new());
         let mut steps = steps.into_iter().peekable();
         while let Some(step) = steps.next() {
             let pattern = match step {
@@ -136,7 +128,7 @@ impl Lowerer<'_> {
                 Postfix::Operand(own) => self.pattern(own),
                 Postfix::Negate(_) => return self.not_a_pattern(at),
                 Postfix::Binary(name) => {
-                    let fields: Vec<PatternId> = stack.split_off(stack.len() - 2);
+                    let fields: Patterns = stack.drain(stack.len() - 2..).collect();
                     let at =
                         self.body.patterns[fields[0]].span.to(self.body.patterns[fields[1]].span);
                     self.constructed(name, fields, at)
@@ -182,10 +174,10 @@ impl Lowerer<'_> {
             }
             ast::Expr::List(elements) => {
                 let elements = Vec::from_iter(elements.iter().map(|own| self.pattern(*own)));
-                let empty = self.known_pattern("Nil", Vec::new(), at);
-                return elements
-                    .into_iter()
-                    .rfold(empty, |rest, own| self.known_pattern("Cons", vec![own, rest], at));
+                let empty = self.known_pattern("Nil", Patterns::new(), at);
+                return elements.into_iter().rfold(empty, |rest, own| {
+                    self.known_pattern("Cons", smallvec![own, rest], at)
+                });
             }
             ast::Expr::Record(subject, fields, has_dots)
                 if let ast::Expr::Name(name) = &self.tree.exprs[*subject].kind =>

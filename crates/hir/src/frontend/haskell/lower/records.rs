@@ -112,7 +112,7 @@ impl Lowerer<'_> {
                 });
             }
             let (pattern, body) = (
-                self.add_pattern(Pattern::Constructor(con.clone(), patterns), at),
+                self.add_pattern(Pattern::Constructor(con.clone(), patterns.into()), at),
                 self.built(con, values, nowhere, at),
             );
             clauses.push(self.clause([pattern], body));

@@ -125,7 +125,7 @@ impl Lowerer<'_> {
                 let is_true = matches!(&self.body.exprs[value].kind, Expr::Global(own) if own.name.module == base && ["otherwise", "True"].contains(&&*own.name.text));
                 if !is_true {
                     steps.push(Step::Guard(
-                        self.known_pattern("True", Vec::new(), self.span(*condition)),
+                        self.known_pattern("True", Default::default(), self.span(*condition)),
                         value,
                     ));
                 }

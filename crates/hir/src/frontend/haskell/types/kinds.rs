@@ -33,6 +33,9 @@ impl Kinds {
     }
 
     pub(crate) fn unify(&mut self, left: &Kind, right: &Kind) -> bool {
+        if let (Kind::Type, Kind::Type) = (left, right) {
+            return true;
+        }
         match (self.head(left), self.head(right)) {
             (left, right) if left == right => true,
             (Kind::Meta(meta), other) | (other, Kind::Meta(meta)) => {

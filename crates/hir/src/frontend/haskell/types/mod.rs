@@ -8,6 +8,7 @@ use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use graded_syntax::descend;
+use smallvec::SmallVec;
 use smol_str::SmolStr;
 
 use crate::GlobalName;
@@ -28,6 +29,9 @@ pub enum Ty {
     Fun(Arc<[Ty; 3]>),
     Forall(Arc<Forall>),
 }
+
+/// The arguments of a type or of a scheme, of which there are seldom many.
+pub type Types = SmallVec<[Ty; 3]>;
 
 /// A data type, a class or a promoted constructor.
 #[derive(Debug, PartialEq, Eq)]
@@ -91,6 +95,19 @@ impl Kind {
 }
 
 impl Ty {
+    /// Whether the two are one variable, or one node.
+    #[inline]
+    pub fn is(&self, other: &Ty) -> bool {
+        match (self, other) {
+            (Ty::One, Ty::One) | (Ty::Many, Ty::Many) => true,
+            (Ty::Meta(a), Ty::Meta(b)) | (Ty::Rigid(a), Ty::Rigid(b)) => a == b,
+            (Ty::Con(a), Ty::Con(b)) => Arc::ptr_eq(a, b),
+            (Ty::App(a), Ty::App(b)) => Arc::ptr_eq(a, b),
+            (Ty::Fun(a), Ty::Fun(b)) => Arc::ptr_eq(a, b),
+            _ => false,
+        }
+    }
+
     pub fn app(self, argument: Ty) -> Ty {
         Ty::App([self, argument].into())
     }
@@ -111,6 +128,9 @@ impl Ty {
     /// Quantifies over rigid variables, each with its binder. A `forall` at the top of `body` joins this one.
     pub fn generalised(variables: &[(u32, Binder)], context: &[Ty], body: &Ty) -> Ty {
         let (inner_binders, inner_context, body) = body.quantified();
+        if variables.is_empty() && context.is_empty() && inner_binders.is_empty() {
+            return Ty::forall(Vec::new(), inner_context.to_vec(), body.clone());
+        }
         let count = variables.len() as u32;
         let close = |ty: &Ty| {
             ty.replaced(0, &mut |own, depth| match own {
@@ -156,35 +176,51 @@ impl Ty {
         if let Ty::Bound(index) = self { Ty::Bound(index + by) } else { self.clone() }
     }
 
-    /// A copy with each leaf that `change` gives a type for. It also gets the number of binders around the leaf.
+    /// A copy with each variable that `change` gives a type for. It also gets the number of binders around that.
     pub fn replaced(&self, depth: u32, change: &mut impl FnMut(&Ty, u32) -> Option<Ty>) -> Ty {
         self.changed(depth, change).unwrap_or_else(|| self.clone())
     }
 
     /// `None` if nothing changes, which saves a copy.
+    #[inline]
     fn changed(&self, depth: u32, change: &mut impl FnMut(&Ty, u32) -> Option<Ty>) -> Option<Ty> {
-        let or = |new: Option<Ty>, old: &Ty| new.unwrap_or_else(|| old.clone());
-        let mut part = |own: &Ty| match own {
-            Ty::App(_) | Ty::Fun(_) | Ty::Forall(_) => descend(|| own.changed(depth, change)),
-            leaf => change(leaf, depth),
-        };
         match self {
-            Ty::App(parts) => match (part(&parts[0]), part(&parts[1])) {
-                (None, None) => None,
-                (head, last) => Some(or(head, &parts[0]).app(or(last, &parts[1]))),
-            },
-            Ty::Fun(parts) => match (part(&parts[0]), part(&parts[1]), part(&parts[2])) {
-                (None, None, None) => None,
-                (arrow, from, to) => {
-                    Some(Ty::fun(or(arrow, &parts[0]), or(from, &parts[1]), or(to, &parts[2])))
+            Ty::One | Ty::Many | Ty::Con(_) => None,
+            Ty::Meta(_) | Ty::Rigid(_) | Ty::Bound(_) => change(self, depth),
+            Ty::App(_) | Ty::Fun(_) | Ty::Forall(_) => {
+                descend(|| self.changed_inside(depth, change))
+            }
+        }
+    }
+
+    fn changed_inside(
+        &self,
+        depth: u32,
+        change: &mut impl FnMut(&Ty, u32) -> Option<Ty>,
+    ) -> Option<Ty> {
+        let or = |new: Option<Ty>, old: &Ty| new.unwrap_or_else(|| old.clone());
+        match self {
+            Ty::App(parts) => {
+                let [head, last] = &**parts;
+                match (head.changed(depth, change), last.changed(depth, change)) {
+                    (None, None) => None,
+                    (a, b) => Some(or(a, head).app(or(b, last))),
                 }
-            },
+            }
+            Ty::Fun(parts) => {
+                let [arrow, from, to] = &**parts;
+                let first = arrow.changed(depth, change);
+                match (first, from.changed(depth, change), to.changed(depth, change)) {
+                    (None, None, None) => None,
+                    (a, b, c) => Some(Ty::fun(or(a, arrow), or(b, from), or(c, to))),
+                }
+            }
             Ty::Forall(own) => {
                 let depth = depth + own.binders.len() as u32;
                 let context = own.context.iter().map(|own| own.replaced(depth, change)).collect();
                 Some(Ty::forall(own.binders.clone(), context, own.body.replaced(depth, change)))
             }
-            leaf => change(leaf, depth),
+            _ => None,
         }
     }
 
@@ -227,8 +263,8 @@ impl Ty {
         head
     }
 
-    pub fn arguments(&self) -> Vec<&Ty> {
-        let (mut head, mut arguments) = (self, Vec::new());
+    pub fn arguments(&self) -> SmallVec<[&Ty; 4]> {
+        let (mut head, mut arguments) = (self, SmallVec::new());
         while let Ty::App(parts) = head {
             arguments.push(&parts[1]);
             head = &parts[0];

@@ -67,44 +67,41 @@ impl<'a> TypeReader<'a> {
 
     /// Binds the variables of a type that are not in scope, from left to right.
     pub(crate) fn bind_free(&mut self, id: TypeId, bound: &mut Vec<u32>) {
-        let (mut pending, tree) = (vec![(id, Vec::<&SmolStr>::new())], self.tree);
-        while let Some((id, mut inner)) = pending.pop() {
-            let parts = match &tree.types[id].kind {
-                Type::Name(name)
-                    if is_a_variable(name)
-                        && !inner.contains(&&name.text)
-                        && self.variable(&name.text).is_none() =>
-                {
-                    bound.push(self.bind(&name.text, None, false));
-                    continue;
-                }
-                Type::Function(
-                    from,
-                    Arrow { multiplicity: Multiplicity::Written(own), .. },
-                    to,
-                ) => [Some(*from), Some(*own), Some(*to)],
-                Type::Apply(a, b) | Type::Function(a, _, b) | Type::Qualified(a, b) => {
-                    [Some(*a), Some(*b), None]
-                }
-                Type::List(only) | Type::Kinded(only, _) => [Some(*only), None, None],
-                Type::Forall(binders, body) => {
-                    inner.extend(binders.iter().map(|own| &own.name.text));
-                    [Some(*body), None, None]
-                }
-                Type::Tuple(parts) => {
-                    pending.extend(parts.iter().rev().map(|own| (*own, inner.clone())));
-                    continue;
-                }
-                Type::Record(fields) => {
-                    let parts =
-                        fields.iter().flat_map(|own| own.multiplicity.into_iter().chain([own.ty]));
-                    pending.extend(parts.rev().map(|own| (own, inner.clone())));
-                    continue;
-                }
-                _ => continue,
-            };
-            pending.extend(parts.into_iter().flatten().rev().map(|own| (own, inner.clone())));
+        self.bind_free_but(id, &mut Vec::new(), bound);
+    }
+
+    /// `inner` has the variables of the `forall`s around it.
+    fn bind_free_but(&mut self, id: TypeId, inner: &mut Vec<&'a SmolStr>, bound: &mut Vec<u32>) {
+        let (kind, outside) = (&self.tree.types[id].kind, inner.len());
+        if let Type::Name(name) = kind {
+            if is_a_variable(name)
+                && !inner.contains(&&name.text)
+                && self.variable(&name.text).is_none()
+            {
+                bound.push(self.bind(&name.text, None, false));
+            }
+            return;
         }
+        if let Type::Forall(binders, _) = kind {
+            inner.extend(binders.iter().map(|own| &own.name.text));
+        }
+        let mut visit = |part: &TypeId| self.bind_free_but(*part, inner, bound);
+        descend(|| match kind {
+            Type::Function(from, Arrow { multiplicity: Multiplicity::Written(own), .. }, to) => {
+                [from, own, to].into_iter().for_each(visit)
+            }
+            Type::Apply(a, b) | Type::Function(a, _, b) | Type::Qualified(a, b) => {
+                [a, b].into_iter().for_each(visit)
+            }
+            Type::List(only) | Type::Kinded(only, _) | Type::Forall(_, only) => visit(only),
+            Type::Tuple(parts) => parts.iter().for_each(visit),
+            Type::Record(fields) => fields
+                .iter()
+                .flat_map(|own| own.multiplicity.iter().chain([&own.ty]))
+                .for_each(visit),
+            _ => {}
+        });
+        inner.truncate(outside);
     }
 
     pub(crate) fn bind_all(&mut self, binders: &[ast::Binder], bound: &mut Vec<u32>) -> Found<()> {

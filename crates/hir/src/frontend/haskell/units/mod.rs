@@ -13,7 +13,7 @@ use smol_str::SmolStr;
 
 pub(super) use deriving::{DERIVABLE, inherited_methods};
 
-use super::body::{ExprId, Signature, Step};
+use super::body::{Body, ExprId, Signature, Step};
 use super::entities::{Class, Data, Instance, ItemIndex, Meaning};
 use super::infer::{Task, infer};
 use super::lower::{Lowerer, defined_name};
@@ -70,34 +70,52 @@ pub fn signature(scope: Scope<'_>, text: &str) -> Result<Stated, Option<Error>> 
     Ok(Stated { scheme: reader.close(&opened), is_scoped: opened.is_scoped, is_restricted: false })
 }
 
-/// The first `scoped` binders of the scheme can be named in the body.
-fn check(
-    scope: Scope<'_>,
-    tree: &Tree,
+/// A unit whose types are still to be inferred.
+pub struct Lowered {
     member: SmolStr,
-    (scheme, scoped): (Ty, usize),
-    lower: impl FnOnce(&mut Lowerer<'_>) -> ExprId,
-) -> Checked {
-    let mut lowerer = Lowerer::new(scope, tree);
-    let variables = scheme.quantified().0[..scoped]
-        .iter()
-        .map(|own| lowerer.types.bind(&own.name, Some(own.kind.clone()), own.is_inferred));
-    let signature = Signature { variables: variables.collect(), scheme };
-    let (root, body) = (lower(&mut lowerer), lowerer.take_body());
-    let (facts, more, is_well_typed) =
-        infer(scope, &body, lowerer.is_whole, Task::Check(root, &signature));
-    let mut errors = [lowerer.errors, more].concat();
-    // The others may only follow from the feature that is not supported.
-    if let Some(first) = errors.iter().position(|own| own.code == Code::Unsupported) {
-        errors = vec![errors.swap_remove(first)];
+    signature: Signature,
+    body: Body,
+    root: ExprId,
+    errors: Vec<Error>,
+    is_whole: bool,
+}
+
+impl Lowered {
+    /// The first `scoped` binders of the scheme can be named in the body.
+    fn new(
+        scope: Scope<'_>,
+        tree: &Tree,
+        member: SmolStr,
+        (scheme, scoped): (Ty, usize),
+        lower: impl FnOnce(&mut Lowerer<'_>) -> ExprId,
+    ) -> Lowered {
+        let mut lowerer = Lowerer::new(scope, tree);
+        let variables = scheme.quantified().0[..scoped]
+            .iter()
+            .map(|own| lowerer.types.bind(&own.name, Some(own.kind.clone()), own.is_inferred));
+        let signature = Signature { variables: variables.collect(), scheme };
+        let (root, body) = (lower(&mut lowerer), lowerer.take_body());
+        Lowered {
+            member,
+            signature,
+            body,
+            root,
+            errors: lowerer.errors,
+            is_whole: lowerer.is_whole,
+        }
     }
-    Checked {
-        member,
-        scheme: signature.scheme,
-        typed: Typed { body, root, facts },
-        errors,
-        is_well_typed,
-        generated_at: None,
+
+    pub fn check(self, scope: Scope<'_>) -> Checked {
+        let Lowered { member, signature, body, root, mut errors, is_whole } = self;
+        let (facts, more, is_well_typed) =
+            infer(scope, &body, is_whole, Task::Check(root, &signature));
+        errors.extend(more);
+        // The others may only follow from the feature that is not supported.
+        if let Some(first) = errors.iter().position(|own| own.code == Code::Unsupported) {
+            errors = vec![errors.swap_remove(first)];
+        }
+        let (scheme, typed) = (signature.scheme, Typed { body, root, facts });
+        Checked { member, scheme, typed, errors, is_well_typed, generated_at: None }
     }
 }
 
@@ -119,19 +137,20 @@ fn top_level_equations<'a>(tree: &'a Tree, text: &str) -> Result<Vec<&'a Equatio
     }
 }
 
-pub fn check_value(
+/// `tree` is that of `text`.
+pub fn lower_value(
     scope: Scope<'_>,
     name: &SmolStr,
     Stated { scheme, is_scoped, .. }: &Stated,
+    tree: &Tree,
     text: &str,
-) -> Result<Checked, Error> {
-    let tree = scope.parse(text)?;
-    let all = top_level_equations(&tree, text)?;
-    if all.iter().any(|own| defined_name(&tree, own.left).is_none_or(|own| own.text != *name)) {
+) -> Result<Lowered, Error> {
+    let all = top_level_equations(tree, text)?;
+    if all.iter().any(|own| defined_name(tree, own.left).is_none_or(|own| own.text != *name)) {
         return Err(malformed(text));
     }
     let scoped = if *is_scoped { scheme.quantified().0.len() } else { 0 };
-    Ok(check(scope, &tree, name.clone(), (scheme.clone(), scoped), |lowerer| {
+    Ok(Lowered::new(scope, tree, name.clone(), (scheme.clone(), scoped), |lowerer| {
         lowerer.function(&all)
     }))
 }
@@ -240,8 +259,9 @@ impl Members {
                 Some(place) => {
                     let ((member, scheme), run) =
                         (unit(place), Vec::from_iter(run.iter().map(|(_, own)| *own)));
-                    self.units
-                        .push(check(scope, tree, member, scheme, |lowerer| lowerer.function(&run)));
+                    let lowered =
+                        Lowered::new(scope, tree, member, scheme, |lowerer| lowerer.function(&run));
+                    self.units.push(lowered.check(scope));
                     seen.push(place);
                 }
             }
@@ -258,10 +278,11 @@ impl Members {
         at: Span,
     ) {
         let tree = parse(text, Default::default()).expect("generated code parses");
-        let mut checked = check(scope, &tree, member, (scheme, 0), |lowerer| {
+        let lowered = Lowered::new(scope, &tree, member, (scheme, 0), |lowerer| {
             (lowerer.rebinds, lowerer.of_class) = (false, self.of_class);
             lowerer.function(&Vec::from_iter(equations(&tree.declarations)))
         });
+        let mut checked = lowered.check(scope);
         checked.errors = checked.errors.iter().map(|own| own.locate(|_| at)).collect();
         self.units.push(Checked { generated_at: Some(at), ..checked });
     }
