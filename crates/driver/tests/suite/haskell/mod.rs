@@ -202,6 +202,18 @@ fn a_method_that_no_core_can_say_is_unsupported_and_nothing_worse() {
 }
 
 #[test]
+fn an_instance_whose_search_never_ends_is_unsupported() {
+    let text = "{-# LANGUAGE FlexibleContexts, UndecidableInstances #-}
+newtype Nest a = Nest a
+instance Eq (Nest [a]) => Eq (Nest a) where
+  _ == _ = True
+-- expect: unsupported
+same = Nest () == Nest ()
+";
+    assert_verdicts_of("A.hs", text);
+}
+
+#[test]
 fn a_syntax_error_is_at_the_first_token_that_cannot_continue_the_item() {
     // Each item is split in front of that token.
     for (before, after) in [

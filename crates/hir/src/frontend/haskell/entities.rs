@@ -214,7 +214,16 @@ impl Instance {
             matches!(own.as_constraint(), Some((_, Ty::Bound(_))))
                 && !matches!(self.subject, Ty::Bound(_))
         };
-        self.context.iter().all(|own| is_on_a_variable(own) || size(own) < size(&self.constraint()))
+        // A variable that it repeats could stand for a large type.
+        let repeats_a_variable = |own: &Ty| {
+            (0..self.binders.len() as u32)
+                .map(Ty::Bound)
+                .any(|variable| own.count(&variable) > self.subject.count(&variable))
+        };
+        self.context.iter().all(|own| {
+            is_on_a_variable(own)
+                || size(own) < size(&self.constraint()) && !repeats_a_variable(own)
+        })
     }
 
     pub fn constraint(&self) -> Ty {

@@ -16,6 +16,7 @@ pub mod body;
 pub mod declare;
 pub mod entities;
 mod infer;
+mod instances;
 pub mod link;
 mod lower;
 pub mod occurrences;

@@ -23,7 +23,7 @@ fn has_meta(ty: &Ty) -> bool {
 impl Checker<'_> {
     /// What is left of some constraints once all that can be is solved. They come back resolved.
     pub(super) fn simplified(&mut self, mut pending: Vec<Wanted>) -> Vec<Wanted> {
-        let mut left = Vec::new();
+        let (mut left, mut begun) = (Vec::new(), FxHashSet::default());
         pending.reverse();
         while let Some(mut wanted) = pending.pop() {
             wanted.constraint = self.facts.resolved(&wanted.constraint);
@@ -43,6 +43,11 @@ impl Checker<'_> {
                 left.push(wanted);
                 continue;
             };
+            if !instance.is_decreasing()
+                && !begun.insert((wanted.constraint.clone(), wanted.givens.clone()))
+            {
+                continue;
+            }
             if let Some(why) = &instance.unusable {
                 self.has_failed = true;
                 self.errors.extend(why.error(&self.show(&wanted.constraint), wanted.at));
@@ -169,12 +174,10 @@ impl Scope<'_> {
         let rigids = Vec::from_iter((0..instance.binders.len() as u32).map(Ty::Rigid));
         let mut pending =
             vec![Ty::Con(superclass.clone()).app(instance.subject.instantiated(&rigids))];
+        let mut seen = FxHashSet::default();
         while let Some(next) = pending.pop() {
-            if instance
-                .context
-                .iter()
-                .any(|own| self.implies(&own.instantiated(&rigids), &next).is_some())
-            {
+            let is_given = |own: &Ty| self.implies(&own.instantiated(&rigids), &next).is_some();
+            if !seen.insert(next.clone()) || instance.context.iter().any(is_given) {
                 continue;
             }
             let shown = || {

@@ -151,13 +151,7 @@ impl<'a> Linker<'a> {
     }
 
     pub(super) fn is_met_by_instances(&self, constraint: &Ty) -> bool {
-        let is_met = |(instance, types): (&Arc<Instance>, Vec<Ty>)| {
-            instance
-                .context
-                .iter()
-                .all(|own| descend(|| self.is_met_by_instances(&own.instantiated(&types))))
-        };
-        self.scope.instance(constraint).is_some_and(is_met)
+        self.scope.search(constraint, &|_| false).is_some_and(|own| own.left.is_empty())
     }
 
     pub(super) fn evidence(&mut self, constraint: &Ty) -> TermId {
@@ -167,7 +161,14 @@ impl<'a> Linker<'a> {
                 self.reference(&Target::superclass(class, place), std::slice::from_ref(subject))
             }
             _ if let Some((instance, types)) = self.scope.instance(constraint) => {
-                self.reference(&Target::dictionary(instance), &types)
+                let target = Target::dictionary(instance);
+                let search = (!instance.is_decreasing())
+                    .then(|| self.scope.search(constraint, &|own| self.given(own).is_some()));
+                match search.flatten().filter(|own| own.is_circular) {
+                    // Written out it would never end, but a copy for these types can use itself.
+                    Some(circle) => self.specialised(&target, &types, &circle.left),
+                    None => self.reference(&target, &types),
+                }
             }
             _ => {
                 self.refuse("a constraint that no use of its definition could decide");

@@ -148,7 +148,8 @@ struct Linker<'a> {
     variables: Vec<Variable>,
     /// What the arms around here tell about rigid variables.
     refinements: Vec<(u32, Ty)>,
-    signatures: FxHashMap<(Origin, SmolStr, Specialisation), Arc<Signature>>,
+    /// By origin, member, specialisation and context.
+    signatures: FxHashMap<(Origin, SmolStr, Specialisation, Vec<Ty>), Arc<Signature>>,
     conversions: Conversions,
     pending: VecDeque<Request>,
     frames: Vec<Frame>,
@@ -290,7 +291,8 @@ impl<'a> Linker<'a> {
         if self.program.is_none() {
             return self.nameless_signature(scheme);
         }
-        let key = (target.origin.clone(), target.member.clone(), specialisation.clone());
+        let context = scheme.quantified().1.to_vec();
+        let key = (target.origin.clone(), target.member.clone(), specialisation.clone(), context);
         if let Some(known) = self.signatures.get(&key) {
             return known.clone();
         }
@@ -331,32 +333,47 @@ impl<'a> Linker<'a> {
 
     /// A use of a target, with these types for its binders, and with its dictionaries.
     fn reference(&mut self, target: &Target, arguments: &[Ty]) -> TermId {
-        let (binders, context, body) = target.scheme.quantified();
+        let context = target.scheme.quantified().1;
         let constraints = Vec::from_iter(context.iter().map(|own| own.instantiated(arguments)));
         if !self.may_specialise(target, &constraints) {
             let signature = self.request(target, None, &target.scheme);
             let global = self.global(signature, arguments);
             return self.with_dictionaries(global, &constraints);
         }
-        // The copy is polymorphic in all that the instances leave open.
+        self.specialised(target, arguments, &[])
+    }
+
+    /// A use of a copy of a target, which takes only the dictionaries for `left`. The copy is polymorphic in all that
+    /// its constraints leave open.
+    fn specialised(&mut self, target: &Target, arguments: &[Ty], left: &[Ty]) -> TermId {
+        let (binders, context, body) = target.scheme.quantified();
         let mut parameters = Vec::<(Ty, Binder)>::new();
+        let mut places = FxHashMap::<u32, u32>::default();
+        let mut close = |ty: &Ty, parameters: &mut Vec<(Ty, Binder)>| {
+            ty.replaced(0, &mut |leaf, depth| {
+                let Ty::Rigid(rigid) = leaf else { return None };
+                let place = places.entry(*rigid).or_insert_with(|| {
+                    parameters.push((leaf.clone(), self.variables[*rigid as usize].binder.clone()));
+                    parameters.len() as u32 - 1
+                });
+                Some(Ty::Bound(depth + *place))
+            })
+        };
         let mut patterns = Vec::new();
         for (index, (binder, argument)) in (0..).zip(binders.iter().zip(arguments)) {
-            if context.iter().all(|own| !own.any(&mut |own| *own == Ty::Bound(index))) {
+            if context.iter().any(|own| own.count(&Ty::Bound(index)) > 0) {
+                patterns.push(close(argument, &mut parameters));
+            } else {
                 patterns.push(Ty::Bound(parameters.len() as u32));
                 parameters.push((argument.clone(), binder.clone()));
-                continue;
             }
-            patterns.push(argument.replaced(0, &mut |leaf, depth| {
-                let Ty::Rigid(rigid) = leaf else { return None };
-                parameters.push((leaf.clone(), self.variables[*rigid as usize].binder.clone()));
-                Some(Ty::Bound(depth + parameters.len() as u32 - 1))
-            }));
         }
+        let context = left.iter().map(|own| close(own, &mut parameters)).collect();
         let (arguments, binders): (Vec<Ty>, Vec<Binder>) = parameters.into_iter().unzip();
-        let scheme = Ty::forall(binders, Vec::new(), body.instantiated(&patterns));
+        let scheme = Ty::forall(binders, context, body.instantiated(&patterns));
         let signature = self.request(target, Some(patterns.into()), &scheme);
-        self.global(signature, &arguments)
+        let global = self.global(signature, &arguments);
+        self.with_dictionaries(global, left)
     }
 
     /// Starts a core, in which these variables stand for those of its scheme.

@@ -239,6 +239,16 @@ impl Ty {
         test(self) || self.parts().any(|own| descend(|| own.any(test)))
     }
 
+    /// How often a type occurs in it.
+    pub fn count(&self, part: &Ty) -> usize {
+        let mut count = 0;
+        self.any(&mut |own| {
+            count += usize::from(own == part);
+            false
+        });
+        count
+    }
+
     pub fn is_larger_than(&self, mut nodes: usize) -> bool {
         self.any(&mut |_| nodes.checked_sub(1).map(|left| nodes = left).is_none())
     }
