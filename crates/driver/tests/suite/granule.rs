@@ -93,6 +93,11 @@ nested [[n]] = [n]
 -- expect: grade
 stepwise : (Int [2]) [3] -> Int [6]
 stepwise [inner] = let [n] = inner in [n]
+stated : forall {s : Semiring} . Int [1 : s] -> Int [1 : s]
+stated b = (b : Int [1 : s])
+-- expect: unknown-name
+misspelt : forall {s : Semiring} . Int [1 : s] -> Int [1 : s]
+misspelt b = (b : Int [1 : t])
 -- expect: unknown-name
 noBool : Int -> Int
 noBool n = if n < 1 then 0 else 1",

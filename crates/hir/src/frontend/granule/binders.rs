@@ -2,10 +2,9 @@
 //! `forall {a, r} . a [r] -> a`, `a` is a type and `r` a grade.
 
 use graded_grades::Ring;
-use graded_syntax::Code;
 use graded_syntax::ast::{self, RingId, TypeId};
 
-use super::kinds::{SEMIRINGS, SORTS, semiring};
+use super::kinds::{SEMIRINGS, SORTS, semiring, unbound};
 use crate::lower::Declared;
 use crate::lower::{Context, Resolution, most_arguments};
 use crate::types::resources::effect::OPERATIONS;
@@ -27,13 +26,8 @@ impl Context<'_> {
                 (_, None)
                     if !name.starts_with(char::is_uppercase) && self.part == Part::Signature =>
                 {
-                    let error = self.error(
-                        Code::UnknownName,
-                        format!("there is no semiring `{name}`"),
-                        self.nodes.span(word),
-                        "",
-                    );
-                    return self.fail(error.help(format!("bind it with `{name} : Semiring`")));
+                    let error = unbound(name, self.nodes.span(word));
+                    return self.fail(error.locate(|span| Anchor::Text(self.part, *span)));
                 }
                 _ if !SEMIRINGS.contains(&&**name)
                     && let Some(kind) = self.data_as_kind(word) =>

@@ -2,13 +2,13 @@
 
 use graded_grades::{Base, Ring, builtin};
 use graded_syntax::ast::{
-    self, Arrow, Grade, GradeId, Item, Nodes, Parameter, Scheme, Tree, Variant,
+    self, Arrow, Grade, GradeId, Item, Nodes, Parameter, RingId, Scheme, Tree, Variant,
 };
 use graded_syntax::granule::Feature;
 use graded_syntax::{Code, Diagnostic, descend};
 use smol_str::SmolStr;
 
-use super::kinds::{Read, SEMIRINGS, SORTS, semiring, sets};
+use super::kinds::{Read, SEMIRINGS, SORTS, semiring, sets, unbound};
 use crate::lower::{Context, Scope, WithBuiltIns, parameters};
 use crate::{Anchor, Error, Features, Language, Part, Space};
 
@@ -151,9 +151,9 @@ impl Context<'_> {
     pub(super) fn inferred_ring_of(&mut self, grade: GradeId) -> Option<Option<Ring>> {
         let variables =
             self.grades.variables.iter().map(|own| (&own.name, Evidence::of(&own.ring))).collect();
-        let shown =
-            Kinds { scope: self.scope, language: self.language, variables, others: Vec::new() }
-                .grade(self.nodes, grade, 0);
+        let (scope, language) = (self.scope, self.language);
+        let shown = Kinds { scope, language, variables, others: Vec::new(), declaration: None }
+            .grade(self.nodes, grade, 0);
         let own = if self.ring.has_any() && self.ring.width() == 1 {
             Evidence::Variable("s".into())
         } else {
@@ -179,6 +179,8 @@ struct Kinds<'a> {
     variables: Vec<(&'a SmolStr, Evidence)>,
     /// The variables over kinds that are no semirings.
     others: Vec<&'a SmolStr>,
+    /// `None` once the names of semirings are known to be bound.
+    declaration: Option<&'a Nodes>,
 }
 
 impl<'a> Kinds<'a> {
@@ -235,7 +237,21 @@ impl<'a> Kinds<'a> {
         }
         let others =
             binders.iter().map(|own| &nodes[own.name]).filter(|own| is_a_kind(own)).collect();
-        Ok(Kinds { scope, language, variables, others })
+        Ok(Kinds { scope, language, variables, others, declaration: Some(nodes) })
+    }
+
+    /// The semiring that a grade states. A body may only name a variable that its declaration has, or that it
+    /// binds itself.
+    fn stated(&self, nodes: &Nodes, kind: RingId) -> Read<Evidence> {
+        let stated = semiring(nodes, kind, self.scope)?;
+        let (Evidence::Variable(name), Some(declaration)) = (&stated, self.declaration) else {
+            return Ok(stated);
+        };
+        let binds = |ty: &ast::Type| matches!(ty, ast::Type::Quantified(_, own, _) if nodes[own.name] == *name);
+        let is_bound = name == "_"
+            || declaration.all::<SmolStr>().any(|(_, word)| word.kind == *name)
+            || nodes.all::<ast::Type>().any(|(_, ty)| binds(&ty.kind));
+        if is_bound { Ok(stated) } else { Err(unbound(name, nodes.span(kind))) }
     }
 
     /// Joins `known` with the evidence of every grade on an arrow, on a box or in a hypothesis.
@@ -322,7 +338,7 @@ impl<'a> Kinds<'a> {
                         self.scope,
                     )
                 }
-                _ => agree(part(inner)?, semiring(nodes, kind, self.scope)?),
+                _ => agree(part(inner)?, self.stated(nodes, kind)?),
             },
         }
     }

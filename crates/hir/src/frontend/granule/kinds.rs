@@ -57,6 +57,12 @@ pub(super) fn semiring(nodes: &Nodes, kind: RingId, scope: &dyn Scope) -> Read<E
     }
 }
 
+/// The error for a semiring variable that nothing binds.
+pub(super) fn unbound(name: &str, at: Span) -> Diagnostic<Span> {
+    Diagnostic::new(Code::UnknownName, format!("there is no semiring `{name}`"), at, "")
+        .help(format!("bind it with `{name} : Semiring`"))
+}
+
 fn named(name: &SmolStr, at: Span) -> Read<Evidence> {
     Ok(match name.as_str() {
         "Nat" => builtin::nat().into(),
