@@ -33,7 +33,8 @@ pub fn token_spans(text: &str) -> Vec<Span> {
 
 /// The span of each single comment of a text, without trailing whitespace.
 pub fn separate_comments(text: &str) -> Vec<Span> {
-    if !text.contains("--") && !text.contains("{-") {
+    // Nearly every text has none, and many are only a line break.
+    if text.len() < 2 || !may_have_comments(text.as_bytes()) {
         return Vec::new();
     }
     let (mut comments, mut position) = (Vec::new(), 0);
@@ -53,6 +54,12 @@ pub fn separate_comments(text: &str) -> Vec<Span> {
         position = token.end;
     }
     comments
+}
+
+fn may_have_comments(text: &[u8]) -> bool {
+    // Without an early exit, the loop is vectorised.
+    let pairs = text.iter().zip(&text[1..]);
+    pairs.fold(false, |found, (a, b)| found | ((*a == b'-') | (*a == b'{')) & (*b == b'-'))
 }
 
 /// Whether a text is exactly one identifier, of either case, and not a keyword or `_`.

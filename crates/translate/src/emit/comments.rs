@@ -4,6 +4,7 @@
 //! diff aligns lines, and each comment goes between the counterparts of the tokens around it. So
 //! one mechanism serves every kind of item and every output language.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use graded_syntax::{Span, separate_comments, token_spans};
@@ -57,7 +58,7 @@ pub(super) fn comments_in(stretch: &str) -> (Vec<Comment<'_>>, usize) {
         });
         end = span.end as usize;
     }
-    (comments, stretch[end..].matches('\n').count())
+    (comments, stretch.bytes().skip(end).filter(|own| *own == b'\n').count())
 }
 
 impl CommentStyle {
@@ -99,6 +100,9 @@ impl CommentStyle {
         comments: &[Comment<'_>],
         indentation: &str,
     ) -> bool {
+        if comments.is_empty() {
+            return false;
+        }
         let (new_line, mut is_ended) = (format!("\n{indentation}"), false);
         for (place, comment) in comments.iter().enumerate() {
             let spelled = self.spell(comment, place.checked_sub(1).map(|own| &comments[own]));
@@ -110,9 +114,9 @@ impl CommentStyle {
     }
 
     /// Copies the comments inside an item's `source` into `output`, its translation.
-    pub(super) fn transplant(self, source: &str, output: &str) -> String {
+    pub(super) fn transplant<'a>(self, source: &str, output: &'a str) -> Cow<'a, str> {
         if separate_comments(source).is_empty() || output.starts_with(source) {
-            return output.to_owned();
+            return output.into();
         }
         let (from, to) = (token_spans(source), token_spans(output));
         let counterparts = align(source, &from, output, &to);
@@ -134,7 +138,7 @@ impl CommentStyle {
                 gap.1 |= line_breaks > 0;
             }
         }
-        self.fill(output, &to, &gaps)
+        self.fill(output, &to, &gaps).into()
     }
 
     fn fill(self, output: &str, tokens: &[Span], gaps: &[(Vec<Comment<'_>>, bool)]) -> String {

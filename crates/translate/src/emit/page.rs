@@ -1,5 +1,7 @@
 //! Lays translated items out in a file, with the comments that stood around their sources.
 
+use std::borrow::Cow;
+
 use graded_hir::outline::{Entry, EntryKind, Outline};
 use graded_syntax::separate_comments;
 
@@ -140,7 +142,7 @@ impl Page {
     }
 
     /// The translation of an item, with the comments that are inside its source.
-    pub fn commented(&self, part: &Part<'_>, text: &str) -> String {
+    pub fn commented<'a>(&self, part: &Part<'_>, text: &'a str) -> Cow<'a, str> {
         self.style.transplant(part.source, text)
     }
 

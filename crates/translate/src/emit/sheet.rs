@@ -175,13 +175,13 @@ impl Project<'_> {
             // An `assume` gains a body, and an inferred definition a signature.
             let text = match body {
                 Some(body) if site.body.is_none() => {
-                    page.commented(part, &declaration) + "\n" + &body
+                    format!("{}\n{body}", page.commented(part, &declaration))
                 }
                 Some(body) if site.declaration.is_none() => {
                     declaration + "\n" + &page.commented(part, &body)
                 }
-                Some(body) if is_body => page.commented(part, &body),
-                _ => page.commented(part, &declaration),
+                Some(body) if is_body => page.commented(part, &body).into_owned(),
+                _ => page.commented(part, &declaration).into_owned(),
             };
             page.item(part, None, &text);
             if is_body || site.body.is_none() {
