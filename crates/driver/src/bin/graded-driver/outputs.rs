@@ -17,9 +17,16 @@ pub(crate) fn plan<'a>(
     let sources: HashMap<&PathBuf, &Input> =
         inputs.iter().filter_map(|input| Some((input.canonical.as_ref()?, input))).collect();
     let mut writers: HashMap<PathBuf, &str> = HashMap::new();
+    let mut folders: HashMap<PathBuf, PathBuf> = HashMap::new();
     let output = |(name, relative): (&'a str, PathBuf)| {
         let path = folder.join(relative);
-        let resolved = resolve(&path);
+        // Resolving takes a system call for each part of each prefix, so a folder is resolved once.
+        let resolved = match (path.parent(), path.file_name()) {
+            (Some(parent), Some(name)) if !path.is_symlink() => {
+                folders.entry(parent.to_owned()).or_insert_with(|| resolve(parent)).join(name)
+            }
+            _ => resolve(&path),
+        };
         if let Some(source) = sources.get(&resolved) {
             let source = &source.name;
             return Err(format!(
