@@ -48,11 +48,11 @@ pub(crate) fn build(session: &mut Session<'_>, arguments: &BuildArguments) -> Do
     let Ok(paths) = paths.map_err(|refusal| session.reporter.trouble(&refusal)) else {
         return Ok(());
     };
-    let mut turns = session.last_round.turns(compiler, &loaded);
+    let mut turns = session.last_round.turns(&loaded);
     for (turn, path) in turns.iter_mut().zip(paths.iter().flatten()) {
         if !path.is_file() {
             *turn = Turn::First;
-        } else if target.idiomatic && *turn == Turn::Never {
+        } else if target.idiomatic && *turn != Turn::First {
             // The arrows of a module then depend on its importers too.
             *turn = Turn::Later;
         }

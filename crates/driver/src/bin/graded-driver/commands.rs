@@ -35,6 +35,12 @@ pub(crate) fn ask_by_turns<T: Send>(
     mut report: impl FnMut(&mut Reporter, usize, T) -> bool,
 ) -> Done {
     for turn in [Turn::First, Turn::Later] {
+        if turn == Turn::Later {
+            turns
+                .iter_mut()
+                .zip(inputs)
+                .for_each(|(own, input)| own.settle(session.compiler, input));
+        }
         let places: Vec<usize> = (0..inputs.len()).filter(|place| turns[*place] == turn).collect();
         if places.is_empty() {
             continue;
@@ -106,7 +112,7 @@ pub(crate) fn check(session: &mut Session<'_>, arguments: &CheckArguments) -> Do
         reporter.diagnostics(&diagnostics);
         is_clean
     };
-    let mut turns = session.last_round.turns(compiler, &inputs);
+    let mut turns = session.last_round.turns(&inputs);
     ask_by_turns(session, &inputs, &mut turns, |path| compiler.check(path), report)?;
     if arguments.watch {
         session.last_round.record(compiler, &inputs, &turns);

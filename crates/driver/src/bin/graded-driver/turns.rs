@@ -23,26 +23,28 @@ pub(crate) enum Turn {
     /// It is new or was edited, so someone waits for its result.
     First,
     Later,
-    /// It would again have nothing to report.
+    /// Later, unless it still has this version, at which it had nothing to report.
+    UnlessAt(Version),
+    /// It has nothing to report.
     Never,
+}
+
+impl Turn {
+    /// Finding a version walks the modules, so this is left until the first results are out.
+    pub(crate) fn settle(&mut self, compiler: &Compiler, input: &Input) {
+        if let Turn::UnlessAt(version) = *self {
+            let is_unchanged = compiler.version(&input.name).is_ok_and(|own| own == version);
+            *self = if is_unchanged { Turn::Never } else { Turn::Later };
+        }
+    }
 }
 
 impl LastRound {
     /// One for each input.
-    pub(crate) fn turns(&self, compiler: &Compiler, loaded: &[Input]) -> Vec<Turn> {
-        let turn = |input: &Input| match self
-            .0
-            .get(&input.name)
-            .filter(|seen| seen.digest == input.digest)
-        {
-            None => Turn::First,
-            Some(seen)
-                if seen.quiet_at.is_some()
-                    && seen.quiet_at == compiler.version(&input.name).ok() =>
-            {
-                Turn::Never
-            }
-            Some(_) => Turn::Later,
+    pub(crate) fn turns(&self, loaded: &[Input]) -> Vec<Turn> {
+        let turn = |input: &Input| {
+            let seen = self.0.get(&input.name).filter(|seen| seen.digest == input.digest);
+            seen.map_or(Turn::First, |seen| seen.quiet_at.map_or(Turn::Later, Turn::UnlessAt))
         };
         loaded.iter().map(turn).collect()
     }
