@@ -6,12 +6,14 @@ use graded_hir::{Features, GlobalName, ModuleId, Space};
 use graded_translate::emit::{CommentStyle, Page, Part, Parts, Renames};
 use graded_translate::{Printed, Route};
 
+use super::examine::Translation;
+
 /// A source, and the translated text of each definition: `None` for one that the output omits.
 pub(crate) struct Translated<'a> {
     pub(crate) module: ModuleId,
     pub(crate) text: &'a str,
     pub(crate) outline: &'a Outline,
-    pub(crate) printed: &'a [Option<Printed>],
+    pub(crate) printed: &'a [Translation],
 }
 
 struct Assembly<'a> {
@@ -105,16 +107,18 @@ impl<'a> Assembly<'a> {
     }
 
     fn add_definition(&mut self, part: &Part<'_>, index: usize, source: &Translated<'_>) {
-        let Some(Printed { declaration, body, ring, .. }) = &source.printed[index] else {
+        let Some(Printed { declaration, body, ring, .. }) = source.printed[index].as_deref() else {
             return self.page.omit(part);
         };
         // An inferred semiring, or the default one, has no `semiring` line in the source to
         // translate. So add one wherever the semiring changes.
-        let is_new = std::mem::replace(&mut self.ring, ring.clone()) != *ring;
-        let selection = is_new.then(|| format!("semiring {ring}"));
+        let selection = (self.ring != *ring).then(|| {
+            self.ring = ring.clone();
+            format!("semiring {ring}")
+        });
         let text = match body.as_ref().filter(|_| part.entry.kind == EntryKind::Body(index)) {
             Some(body) if source.outline.definitions[index].declaration.is_none() => {
-                format!("{declaration}\n{}", self.page.commented(part, body))
+                format!("{declaration}\n{}", self.page.commented(part, body)).into()
             }
             body => self.page.commented(part, body.unwrap_or(declaration)),
         };

@@ -6,13 +6,14 @@ use graded_hir::types::data::DataType;
 use graded_hir::types::resources::operations::Operation;
 use graded_hir::{Kind, Language, ModuleId, Space, TypeKind};
 use graded_syntax::{Code, separate_comments};
+use graded_translate::Route;
 use graded_translate::emit::Renames;
-use graded_translate::{Printed, Route};
 use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
 use super::assemble::{self, Translated};
 use super::check;
+use super::examine::{self, Translation, Wanted};
 use super::planning::plan;
 use super::sources::Sources;
 use crate::db::{Database, Db, SourceFile};
@@ -21,8 +22,7 @@ use crate::modules::crossing::route_of;
 use crate::modules::errors::mismatched_routes;
 use crate::modules::graph::reach;
 use crate::modules::survey::foundation;
-use crate::queries::unsupported::unsupported;
-use crate::queries::{self, Definition, Form, items};
+use crate::queries::{Definition, Form, items};
 use crate::{Calculus, Diagnostic, Target};
 
 /// The result of translating a file.
@@ -38,35 +38,20 @@ pub struct Build {
     pub calculus: Option<Calculus>,
 }
 
-fn translate_one(
-    db: &dyn Db,
-    definition: Definition<'_>,
-    form: Option<&(Route, Option<Renames>)>,
-) -> (Vec<Located>, Option<Printed>) {
-    let mut errors = check::errors_of(db, definition);
-    let is_supported = !unsupported(db, definition.file(db)).contains_key(definition.name(db));
-    let translated = form.filter(|_| is_supported).and_then(|(route, renames)| {
-        queries::translate(db, definition, Form::new(db, route, renames)).clone()
-    });
-    let printed = translated.and_then(|own| {
-        own.map_err(|error| errors.push(check::locate(db, definition, &error))).ok()
-    });
-    (errors, printed)
-}
-
 pub(crate) fn definition(db: &dyn Db, definition: Definition<'_>, target: Target) -> Build {
     let file = definition.file(db);
     let (route, notice) = plan(&items(db, file).outline, target);
-    let (errors, printed) =
-        translate_one(db, definition, route.clone().map(|own| (own, None)).as_ref());
+    let form = route.as_ref().map(|own| Form::new(db, own, None));
+    let (errors, printed) = examine::definition(db, definition, form);
     let diagnostics: Vec<Diagnostic> = notice
         .into_iter()
         .chain(errors)
         .map(|(item, error)| Diagnostic::new(file.source(db), item, error))
         .collect();
     let printed = printed.filter(|_| !diagnostics.iter().any(Diagnostic::is_error));
-    let output = printed
-        .map(|own| [own.declaration].into_iter().chain(own.body).map(|item| item + "\n").collect());
+    let output = printed.map(|own| {
+        [&own.declaration].into_iter().chain(&own.body).flat_map(|item| [item, "\n"]).collect()
+    });
     Build {
         diagnostics,
         calculus: route.filter(|_| output.is_some()).map(|route| route.target.calculus),
@@ -78,15 +63,12 @@ pub(crate) fn definition(db: &dyn Db, definition: Definition<'_>, target: Target
 fn translate(
     db: &Database,
     file: SourceFile,
-    form: Option<(Route, Option<Renames>)>,
+    wanted: Option<Wanted>,
     notices: Vec<Located>,
-) -> (Vec<Diagnostic>, Vec<Option<Printed>>) {
-    let (errors, printed): (Vec<_>, Vec<_>) = db
-        .for_definitions(file, |db, own| translate_one(db, own, form.as_ref()))
-        .into_iter()
-        .unzip();
+) -> (Vec<Diagnostic>, Vec<Translation>) {
+    let (errors, printed) = examine::file(db, file, wanted);
     let garbled = garbled_comment(&file.source(db).text);
-    (check::report(db, file, errors.into_iter().flatten().chain(notices).chain(garbled)), printed)
+    (check::report(db, file, errors.into_iter().chain(notices).chain(garbled)), printed)
 }
 
 /// Whether the file's modules cannot be built by themselves. A Granule module may have unsupported
@@ -107,7 +89,7 @@ pub(crate) fn build(db: &Database, file: SourceFile, target: Target) -> Build {
     let (diagnostics, printed) = translate(
         db,
         file,
-        route.clone().map(|own| (own, None)),
+        route.clone().map(|route| Wanted { route, bundle: None }),
         notice.into_iter().chain(mismatches).collect(),
     );
     let route = route.filter(|_| {
@@ -160,7 +142,10 @@ pub(crate) fn bundle_along(
         let (mut diagnostics, printed) = translate(
             db,
             own,
-            route.as_ref().map(|route| (route_of(db, own, file, route), Some(renames.clone()))),
+            route.as_ref().map(|route| Wanted {
+                route: route_of(db, own, file, route),
+                bundle: Some(renames.clone()),
+            }),
             notice.take_if(|_| own == file).into_iter().collect(),
         );
         diagnostics.retain(|found| own == file || found.code() != Code::Unsupported.name());
@@ -220,11 +205,7 @@ fn is_built_in(space: Space, name: &str, has_derived: bool) -> bool {
     }
 }
 
-fn translated<'a>(
-    db: &'a dyn Db,
-    file: SourceFile,
-    printed: &'a [Option<Printed>],
-) -> Translated<'a> {
+fn translated<'a>(db: &'a dyn Db, file: SourceFile, printed: &'a [Translation]) -> Translated<'a> {
     Translated {
         module: file.module(),
         text: &file.source(db).text,

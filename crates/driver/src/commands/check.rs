@@ -7,6 +7,7 @@ use graded_syntax::ast::Sugar;
 use graded_syntax::{Code, Severity, Span};
 use rustc_hash::FxHashSet;
 
+use super::examine;
 use crate::Diagnostic;
 use crate::db::{Database, Db, SourceFile};
 use crate::diagnostics::{Located, advice};
@@ -26,7 +27,7 @@ pub(crate) fn check(db: &Database, file: SourceFile) -> Vec<Diagnostic> {
     verdict.get().cloned().unwrap_or_else(|| {
         let found = match file.source(db).is_linked() {
             true => sorted(db, file, crate::haskell::checking::errors_of_file(db, file)),
-            false => report(db, file, db.for_definitions(file, errors_of).into_iter().flatten()),
+            false => report(db, file, examine::errors(db, file)),
         };
         verdict.get_or_init(|| found).clone()
     })
@@ -36,10 +37,7 @@ pub(crate) fn check(db: &Database, file: SourceFile) -> Vec<Diagnostic> {
 pub(crate) fn count_errors(db: &Database, file: SourceFile) -> usize {
     let errors = match file.source(db).is_linked() {
         true => crate::haskell::checking::errors_of_file(db, file),
-        false => {
-            [db.for_definitions(file, errors_of).concat(), items(db, file).outline.errors.clone()]
-                .concat()
-        }
+        false => [examine::errors(db, file), items(db, file).outline.errors.clone()].concat(),
     };
     errors.iter().filter(|(_, own)| own.is_error()).count()
 }
@@ -90,8 +88,7 @@ pub(crate) fn check_program(
     file: SourceFile,
     more: Option<Located>,
 ) -> Vec<Diagnostic> {
-    let own =
-        report(db, file, db.for_definitions(file, errors_of).into_iter().flatten().chain(more));
+    let own = report(db, file, examine::errors(db, file).into_iter().chain(more));
     reach(db, file)
         .modules
         .iter()

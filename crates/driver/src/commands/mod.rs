@@ -11,6 +11,7 @@ mod assemble;
 pub(crate) mod build;
 pub(crate) mod check;
 pub(crate) mod emit;
+pub(crate) mod examine;
 pub(crate) mod format;
 mod halts;
 pub(crate) mod planning;

@@ -8,6 +8,7 @@
 //! | [`crossing`] | how a module of the other family appears |
 //! | [`visible`] | which module an imported name comes from, and how to write one |
 //! | [`edition`] | whether a file or any module below it has changed |
+//! | [`interface`] | whether that change can affect a definition other than the edited one |
 //! | [`errors`] | what to report when one of these fails |
 //!
 //! A file *reaches* the modules that it imports, directly or transitively. It has a *gap* if an
@@ -18,6 +19,7 @@ pub(crate) mod crossing;
 pub(crate) mod edition;
 pub(crate) mod errors;
 pub(crate) mod graph;
+pub(crate) mod interface;
 pub(crate) mod library;
 pub(crate) mod survey;
 pub(crate) mod visible;

@@ -10,8 +10,8 @@ use graded_hir::types::resources::operations::Operation;
 use graded_hir::{Anchor, Error, Features, GlobalName, unpromotable};
 use rustc_hash::FxHashSet;
 
-use super::Definition;
 use super::names::{FileScope, definition_of};
+use super::{Definition, Setting};
 use crate::db::{Db, SourceFile};
 use crate::modules::graph::files_of;
 
@@ -63,10 +63,14 @@ fn callee<'a>(core: &'a Core, mut term: &'a Term) -> Option<(&'a GlobalName, usi
     None
 }
 
+pub(crate) fn may_be_hidden(setting: &Setting) -> bool {
+    setting.language.has(Features::BY_VALUE)
+}
+
 pub(crate) fn hidden_allocation(db: &dyn Db, definition: Definition<'_>) -> Option<Error> {
-    let language = definition.setting(db).as_ref()?.language;
-    let core = (language.has(Features::BY_VALUE) && *may_allocate(db, definition.file(db)))
-        .then(|| definition.core(db))??;
+    let core = (may_be_hidden(definition.setting(db).as_ref()?)
+        && *may_allocate(db, definition.file(db)))
+    .then(|| definition.core(db))??;
     let scaled = Some(loosely_scaled(&core))
         .filter(|own| !own.is_empty() && must_keep_allocations_apart(&core))?;
     let (types, mut seen) = (term_types(&core), FxHashSet::default());

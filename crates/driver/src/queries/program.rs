@@ -213,7 +213,7 @@ pub(crate) fn translate<'db>(
     db: &'db dyn Db,
     definition: Definition<'db>,
     form: Form<'db>,
-) -> Option<Result<Printed, Error>> {
+) -> Option<Result<Arc<Printed>, Error>> {
     db.counters().count_translation();
     let (file, unnamed) = (definition.file(db), Cell::new(None));
     let spelling = |space: Space, name: &GlobalName| match form.bundle(db) {
@@ -224,7 +224,7 @@ pub(crate) fn translate<'db>(
         }),
     };
     let printed = print(db, definition, form.route(db), &spelling);
-    let Some(name) = unnamed.take() else { return printed };
+    let Some(name) = unnamed.take() else { return printed.map(|own| own.map(Arc::new)) };
     let message = format!("the translation needs `{name}`, which no name in this file stands for");
     Some(Err(Error::new(Code::CannotWrite, message, Anchor::Name, "")
         .help("import its module with `as`, or get a single file with `-o -`")))

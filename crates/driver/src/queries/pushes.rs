@@ -6,8 +6,8 @@ use graded_hir::{Anchor, Error, Features, GlobalName, kernel};
 use graded_syntax::Code;
 use rustc_hash::FxHashSet;
 
-use super::Definition;
 use super::names::definition_of;
+use super::{Definition, Setting};
 use crate::db::Db;
 
 /// Whether it pushes freely, and the definitions that it uses in its own semiring.
@@ -33,12 +33,14 @@ fn borrowed(core: &Core) -> impl Iterator<Item = &GlobalName> {
     })
 }
 
+pub(crate) fn may_be_forbidden(Setting { language, ring, .. }: &Setting) -> bool {
+    let may_state_rings = language.has(Features::MIXED) && !language.is_read_in_part();
+    ring.restricts_pushes() || may_state_rings
+}
+
 pub(crate) fn forbidden_push(db: &dyn Db, definition: Definition<'_>) -> Option<Error> {
-    let setting = definition.setting(db).as_ref()?;
-    let may_state_rings =
-        setting.language.has(Features::MIXED) && !setting.language.is_read_in_part();
     let core =
-        (setting.ring.restricts_pushes() || may_state_rings).then(|| definition.core(db))??;
+        may_be_forbidden(definition.setting(db).as_ref()?).then(|| definition.core(db))??;
     let mut seen = FxHashSet::default();
     borrowed(&core).find_map(|name| {
         let mut pending = vec![definition_of(db, name)?];

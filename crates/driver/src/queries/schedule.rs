@@ -12,6 +12,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 use crate::db::{Database, Db, SourceFile};
 use crate::modules::edition::edition;
 use crate::modules::graph::pending;
+use crate::modules::interface::interface;
 use crate::modules::survey::{foundation, survey};
 use crate::modules::visible;
 use crate::queries::{self, Definition, Query, items};
@@ -59,7 +60,7 @@ impl Database {
 
     /// Runs each of `stages` on a whole batch before the next stage, to keep its code in the CPU
     /// cache.
-    fn for_some<T: Send>(
+    pub(crate) fn for_some<T: Send>(
         &self,
         file: SourceFile,
         indices: &[usize],
@@ -134,8 +135,9 @@ impl Database {
     pub(crate) fn infer_signatures(&self, file: SourceFile) {
         let is_prepared = |own: SourceFile| survey(self, own).is_prepared.load(Ordering::Acquire);
         for file in pending(self, file, is_prepared) {
-            // It recurses through the imports, so it is computed bottom-up too.
+            // These recurse through the imports, so they are computed bottom-up too.
             edition(self, file);
+            interface(self, file);
             if file.source(self).is_linked() {
                 self.prepare_haskell(file)
             } else {

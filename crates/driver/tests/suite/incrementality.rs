@@ -196,6 +196,77 @@ fn after_random_changes_of_imports_the_errors_are_those_of_a_fresh_compiler() {
 }
 
 #[test]
+fn an_edited_body_reaches_each_item_that_looks_into_it() {
+    let pusher = "semiring Any\nf : forall {r : Grade}. (K * K) [r] -o K [r] * K [r]\nf p = BODY";
+    let pushed = "semiring LNL\nuser : (K * K) [Many] -o K [Many] * K [Many]\nuser p = f p";
+    // The declarations, what uses them, and the two bodies.
+    let cases = [
+        ("f : Int\nf = BODY", "equation user : |- f === 1 : Int", ["1", "2"]),
+        ("f = BODY", "user : Int\nuser = f", ["1", "()"]),
+        ("f : _\nf = BODY", "user : Int\nuser = f", ["1", "()"]),
+        (
+            "f : Int\nf = g 1\n  where g x = BODY",
+            "user : Int\nuser = g'f 1",
+            ["x", "h x where h y = (y, 1)"],
+        ),
+        (pusher, pushed, ["f p", "pushPair p"]),
+        (
+            "f : Unit -o Unit -o Unit\nf () = BODY",
+            "user : (Unit -o Unit) [2]\nuser = [f ()]",
+            ["\\() -> ()", "let c = forkLinear (\\c -> close c) in \\() -> close c"],
+        ),
+    ];
+    for (declared, user, bodies) in cases {
+        let extension = if bodies[1].contains("fork") {
+            "extension Sessions\nextension CallByValue\n"
+        } else {
+            ""
+        };
+        let header = format!("calculus LinearPushCore\n{extension}");
+        for is_imported in [false, true] {
+            let compiler = Compiler::new();
+            let is_rejected = bodies.map(|body| {
+                let module = format!("{header}{}\n", declared.replace("BODY", body));
+                compiler.set_source("Lib.grd", &module);
+                let start = if is_imported { format!("{header}import Lib\n") } else { module };
+                compiler.set_source(FILE, format!("{start}{user}\n"));
+                compiler.check(FILE).unwrap().iter().any(|own| own.item() == Some("user"))
+            });
+            assert_eq!(is_rejected, [false, true], "{declared}\n{user}");
+        }
+    }
+}
+
+#[test]
+fn a_translation_is_reused_only_for_its_own_target_and_body() {
+    let (mut rng, compiler) = (fastrand::Rng::with_seed(2026), Compiler::new());
+    let mut idiomatic = Target::default();
+    idiomatic.idiomatic = true;
+    let uses = ["f x", "(\\y -> y) (f x)", "let [y] = x in y", "twice [\\z -> z] (f x)", "x"];
+    for _ in 0..200 {
+        let [own, theirs] = [(); 2].map(|()| rng.choice(uses).unwrap());
+        let header = "calculus LinearCore\n";
+        let library = format!(
+            "{header}f : Int [1] -o Int\nf x = {theirs}\n\
+             twice : (Int -o Int) [2] -o Int -o Int\ntwice [g] x = g (g x)\n"
+        );
+        let main = format!("{header}import Lib\nuser : Int [1] -o Int\nuser x = {own}\n");
+        let path = rng.choice([FILE, "Lib.grd"]).unwrap();
+        let (target, request) = (rng.choice([Target::default(), idiomatic]).unwrap(), rng.u8(..3));
+        let [kept, fresh] = [&compiler, &Compiler::new()].map(|compiler| {
+            compiler.set_source("Lib.grd", &library);
+            compiler.set_source(FILE, &main);
+            match request {
+                0 => format!("{:?}", compiler.check(path)),
+                1 => format!("{:?}", compiler.build(path, target)),
+                _ => format!("{:?}", compiler.emit(path, target, Syntax::Grd)),
+            }
+        });
+        assert_eq!(kept, fresh, "{library}{main}");
+    }
+}
+
+#[test]
 fn users_are_rechecked_only_if_an_inferred_signature_changes() {
     assert_reruns(
         "guessed x = x",
