@@ -41,7 +41,7 @@ pub use commands::project::{OutputFile, Project};
 pub use commands::run::{Account, Run, RunOptions, Step};
 pub use commands::signatures::{Inferred, InferredSignature};
 pub use commands::stage::{Stage, StageOptions};
-pub use commands::tighten::{ParameterUse, Tightening};
+pub use commands::tighten::{Obstacle, ParameterUse, Tightening};
 pub use commands::verify::{Finding, Property, Verification, VerifyOptions};
 pub use db::work::Work;
 pub use diagnostics::explanations::{codes, explain};

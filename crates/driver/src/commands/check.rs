@@ -6,6 +6,7 @@ use graded_hir::{Anchor, Error, Part, Role};
 use graded_syntax::ast::Sugar;
 use graded_syntax::{Code, Severity, Span};
 use rustc_hash::FxHashSet;
+use smol_str::SmolStr;
 
 use super::examine;
 use crate::Diagnostic;
@@ -33,13 +34,13 @@ pub(crate) fn check(db: &Database, file: SourceFile) -> Vec<Diagnostic> {
     })
 }
 
-/// Quicker than [`check`], as it gives no advice.
-pub(crate) fn count_errors(db: &Database, file: SourceFile) -> usize {
+/// The item of each error. Quicker than [`check`], as it gives no advice.
+pub(crate) fn items_of_errors(db: &Database, file: SourceFile) -> Vec<Option<SmolStr>> {
     let errors = match file.source(db).is_linked() {
         true => crate::haskell::checking::errors_of_file(db, file),
         false => [examine::errors(db, file), items(db, file).outline.errors.clone()].concat(),
     };
-    errors.iter().filter(|(_, own)| own.is_error()).count()
+    errors.into_iter().filter(|(_, own)| own.is_error()).map(|(item, _)| item).collect()
 }
 
 /// The diagnostics of an imported module. Its `unsupported` errors are dropped, since they are

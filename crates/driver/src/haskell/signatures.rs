@@ -9,7 +9,7 @@ use graded_syntax::haskell::{Extensions, Lexer, Token};
 use super::contents::{Declaration, contents, preamble, value_named};
 use super::values::typed;
 use super::world::Surroundings;
-use crate::commands::tighten::{Notation, Slot, Written};
+use crate::commands::tighten::slots::{Notation, Slot, Written};
 use crate::db::{Db, SourceFile};
 use crate::queries::Definition;
 use crate::{Edit, Error, InferredSignature};

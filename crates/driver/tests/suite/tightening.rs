@@ -47,7 +47,7 @@ same x = x
         A.hs:7:24: argument 2 of `orElse`, `Maybe a`, is used exactly once, and could be linear: `%1`
         A.hs:10:10: argument 1 of `evens`, `[a]`, is used exactly once, and could be linear: `%1`
         A.hs:13:9: argument 1 of `odds`, `[a]`, is used exactly once, and could be linear: `%1`
-        A.hs:16:9: argument 1 of `same`, `a`, is used exactly once, but the program does not check with a tighter grade
+        A.hs:16:9: argument 1 of `same`, `a`, is used exactly once, but `all'` in B.hs would not check with a tighter grade
         B.hs:4:10: argument 1 of `twice`, `(a, b)`, is used exactly once, and could be linear: `%1`
 
         {-# LANGUAGE LinearTypes #-}
@@ -119,4 +119,9 @@ fn nothing_changes_that_an_unchecked_definition_uses() {
             .map(|own| (own["tighter"].as_str(), own["held_back"] == true)),
     );
     assert_eq!(found, [(None, true), (Some("%1"), false)]);
+    let listed = project.run("infer --tighten").out;
+    assert!(
+        listed.contains("but `h` has an error, so a tighter grade cannot be tried"),
+        "{listed}"
+    );
 }

@@ -2,13 +2,25 @@
 
 use std::path::Path;
 
-use graded_driver::{ParameterUse, Text, apply_edits};
+use graded_driver::{Obstacle, ParameterUse, Text, apply_edits};
 use serde_json::json;
 
 use crate::arguments::InferArguments;
 use crate::commands::ask;
 use crate::reporter::counted;
 use crate::{Done, Session, inputs, outputs};
+
+fn why_not(file: &str, obstacle: &Obstacle) -> String {
+    let culprit = match &obstacle.item {
+        Some(item) if obstacle.file == file => format!("`{item}`"),
+        Some(item) => format!("`{item}` in {}", obstacle.file),
+        None => obstacle.file.clone(),
+    };
+    match obstacle.is_broken {
+        true => format!(", but {culprit} has an error, so a tighter grade cannot be tried"),
+        false => format!(", but {culprit} would not check with a tighter grade"),
+    }
+}
 
 fn describe(file: &str, text: &Text, parameter: &ParameterUse) -> String {
     let ParameterUse { item, number, range, usage, tighter, .. } = parameter;
@@ -25,10 +37,7 @@ fn describe(file: &str, text: &Text, parameter: &ParameterUse) -> String {
             format!(", and could be linear: `{grade}`")
         }
         Some(grade) => format!(", and could have `{grade}`"),
-        None if parameter.is_held_back => {
-            ", but the program does not check with a tighter grade".to_owned()
-        }
-        None => String::new(),
+        None => parameter.obstacle.as_ref().map(|own| why_not(file, own)).unwrap_or_default(),
     };
     format!(
         "{file}:{}:{}: argument {number} of `{item}`, `{ty}`, is {used}{advice}\n",
@@ -53,6 +62,7 @@ pub(crate) fn tighten(session: &mut Session<'_>, arguments: &InferArguments) -> 
                 "type": "parameter", "file": input.name, "item": own.item, "number": own.number,
                 "line": own.range.start.line, "column": own.range.start.column,
                 "least": own.least, "most": own.most, "tighter": own.tighter, "held_back": own.is_held_back,
+                "obstacle": own.obstacle.as_ref().map(|own| json!({"file": own.file, "item": own.item, "broken": own.is_broken})),
             })
         });
         reporter.results(
