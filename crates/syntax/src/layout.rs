@@ -1,7 +1,7 @@
 //! Splits a file into items without parsing them, so that each is parsed alone and a syntax error
 //! in one does not affect the others.
 
-use memchr::{memchr, memchr2, memchr3};
+use memchr::{memchr, memchr2, memchr3, memmem};
 use smol_str::SmolStr;
 
 use crate::{Dialect, Span};
@@ -17,6 +17,20 @@ pub struct Chunk {
 }
 
 pub fn split(text: &str, dialect: Dialect) -> Vec<Chunk> {
+    split_through(text, dialect, text.len())
+}
+
+/// The chunks that start with one of these words. What follows the last of them is not split.
+pub fn starting_with(text: &str, dialect: Dialect, words: &[&str]) -> Vec<Chunk> {
+    let last = |word: &&str| memmem::find_iter(text.as_bytes(), word).last();
+    let mut chunks = split_through(text, dialect, words.iter().filter_map(last).max().unwrap_or(0));
+    chunks.retain(|own| words.iter().any(|word| text[own.span.range()].starts_with(word)));
+    chunks
+}
+
+/// The chunks that start no later than `offset`.
+fn split_through(text: &str, dialect: Dialect, offset: usize) -> Vec<Chunk> {
+    let is_beyond = |chunk: &mut Chunk| chunk.span.start as usize > offset;
     let bytes = text.as_bytes();
     let mut splitter = Splitter { text, chunks: Vec::new(), docs: Vec::new() };
     // The offsets of `{-`s known to be unclosed, last first. Remembering them keeps the scan
@@ -67,10 +81,14 @@ pub fn split(text: &str, dialect: Dialect) -> Vec<Chunk> {
             }
         };
         splitter.code(code_start, position);
+        if splitter.chunks.pop_if(is_beyond).is_some() {
+            return splitter.chunks;
+        }
         splitter.trivia(position, end_of_trivia);
         (code_start, position) = (end_of_trivia, end_of_trivia);
     }
     splitter.code(code_start, bytes.len());
+    splitter.chunks.pop_if(is_beyond);
     splitter.chunks
 }
 

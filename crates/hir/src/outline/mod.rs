@@ -96,12 +96,8 @@ pub struct Header {
 }
 
 pub fn header(text: &str, dialect: Dialect) -> Header {
-    let mut chunks = layout::split(text, dialect);
-    chunks.retain(|chunk| {
-        ["calculus", "extension", "import", "language", "semiring"]
-            .iter()
-            .any(|word| text[chunk.span.range()].starts_with(word))
-    });
+    let words = ["calculus", "extension", "import", "language", "semiring"];
+    let chunks = layout::starting_with(text, dialect, &words);
     let Outline { language, imports, entries, .. } =
         read(text, dialect, chunks, &Registry::default());
     let declared = |entry: Entry| {
