@@ -134,13 +134,25 @@ pub(super) fn lex(
     _: Reading,
     spans: &mut Vec<Span>,
 ) -> Result<Vec<Token>, Diagnostic<Span>> {
-    let (mut tokens, found): (Vec<Token>, Vec<Span>) = tokens(text).collect::<Result<_, _>>()?;
-    *spans = found;
-    if text.contains("pack") {
+    let (lexed, mut tokens, mut has_packages) =
+        (tokens(text), Vec::with_capacity(text.len() / 2 + 1), false);
+    spans.clear();
+    for next in lexed {
+        let (token, span) = next?;
+        has_packages |= token == Token::Lower && text[span.range()].ends_with("pack");
+        tokens.push(token);
+        spans.push(span);
+    }
+    if has_packages {
         keywords::mark_existentials(text, &mut tokens, spans);
     }
     if tokens.contains(&Token::As) {
         keywords::release_names(&mut tokens);
+    }
+    let is_a_definition = matches!(tokens[..], [Token::Lower, ..])
+        && !["import", "language"].contains(&&text[spans[0].range()]);
+    if is_a_definition {
+        return Ok(tokens);
     }
     match head(text) {
         ItemStart::Import => tokens[0] = Token::Import,

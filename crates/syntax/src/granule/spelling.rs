@@ -63,6 +63,9 @@ pub fn internal(name: &str) -> SmolStr {
 
 /// The inverse of [`internal`].
 pub fn external(name: &str) -> SmolStr {
+    if !name.contains('\'') {
+        return name.into();
+    }
     if let Some(plain) = name.strip_suffix('\'').filter(|_| is_reserved(name)) {
         return plain.into();
     }
