@@ -547,7 +547,7 @@ stored!(Term => terms, Pattern => patterns, Type => types, Grade => grades, Ring
 const MAX_RESERVED: usize = 256;
 
 impl Nodes {
-    pub(crate) fn for_signature(tokens: usize) -> Nodes {
+    pub fn for_signature(tokens: usize) -> Nodes {
         let room = tokens.min(MAX_RESERVED) * 2 / 3;
         Nodes {
             types: Arena::with_capacity(room),
@@ -556,7 +556,7 @@ impl Nodes {
         }
     }
 
-    pub(crate) fn for_body(tokens: usize) -> Nodes {
+    pub fn for_body(tokens: usize) -> Nodes {
         let room = tokens.min(MAX_RESERVED) * 2 / 3;
         Nodes {
             terms: Arena::with_capacity(room),

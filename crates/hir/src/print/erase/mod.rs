@@ -33,6 +33,7 @@ use terms::TermWriter;
 /// The signature or `assume` line of a definition.
 pub fn signature(signature: &Signature, spelling: Spelling<'_>) -> Tree {
     let mut writer = TypeWriter::for_signature(signature).spelled(spelling);
+    writer.nodes = ast::Nodes::for_signature(3 * signature.scheme.ty.size() as usize);
     let declaration = writer.declaration(&signature.name);
     let item = match signature.role {
         Role::Assumed => Item::Assume(declaration),

@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use graded_syntax::descend;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smol_str::{SmolStr, format_smolstr};
 
 use crate::core::{Core, LocalId, Name, Term, TermId, position};
@@ -18,18 +18,20 @@ pub fn choose(core: &Core, spelling: Spelling<'_>) -> Vec<SmolStr> {
         spelling,
         names: core.locals.values().map(|local| local.name.text().clone()).collect(),
         scopes: vec![0..u32::MAX; core.locals.len()],
-        uses: Vec::new(),
+        uses: Vec::with_capacity(core.terms.len()),
         visited: 0,
-        reserved: FxHashSet::default(),
+        reserved: FxHashSet::with_capacity_and_hasher(core.locals.len() + 4, FxBuildHasher),
         holders: FxHashMap::default(),
         made_up: FxHashMap::default(),
     };
-    for local in core.locals.values() {
-        if let Name::Written(name) = &local.name {
-            namer.reserved.insert(name.clone());
-        }
-    }
     core.roots().for_each(|root| namer.survey(root));
+    let mut are_distinct = true;
+    for local in core.locals.values() {
+        are_distinct &= matches!(&local.name, Name::Written(name) if namer.reserved.insert(name.clone()) || name == "_");
+    }
+    if are_distinct {
+        return namer.names;
+    }
     namer.uses.sort_unstable();
     core.roots().for_each(|root| namer.under(&core.context().collect::<Vec<_>>(), root));
     namer.names

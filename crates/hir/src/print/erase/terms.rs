@@ -56,9 +56,12 @@ impl<'a> TermWriter<'a> {
     pub(super) fn new(core: &'a Core, detail: Detail, spelling: Spelling<'a>) -> Self {
         let term_types =
             if detail == Detail::Bare { TermTypes::default() } else { term_types(core) };
-        let (names, types) =
+        let (names, mut types) =
             (names::choose(core, spelling), TypeWriter::for_core(core).spelled(spelling));
-        TermWriter { core, term_types, detail, names, types, origins: ArenaMap::default() }
+        // A term takes about two tokens.
+        types.nodes = Nodes::for_body(2 * core.terms.len());
+        let origins = ArenaMap::with_capacity(core.terms.len());
+        TermWriter { core, term_types, detail, names, types, origins }
     }
 
     pub(super) fn into_types(self) -> TypeWriter<'a> {
