@@ -26,17 +26,13 @@ use super::{Foreign, Module, Renames};
 
 /// A language's rules for names.
 pub(super) struct Lexicon {
-    pub(super) keywords: &'static str,
+    pub(super) keywords: &'static [&'static str],
     /// The names that a module may not declare, for each [`Space`].
     pub(super) built_in: [&'static str; 3],
     /// The wishes of all the helpers that the output may add.
     pub(super) helpers: fn() -> Vec<&'static str>,
     /// Whether a character is legal in a name, as its first or as a later one.
     pub(super) allows: fn(letter: char, is_first: bool) -> bool,
-}
-
-fn lists(words: &str, name: &str) -> bool {
-    words.split_whitespace().any(|own| own == name)
 }
 
 impl Lexicon {
@@ -113,6 +109,7 @@ pub struct Spellings {
     renames: Renames,
     /// Keyed by the names that `renames` gives.
     changed: BTreeMap<(Space, SmolStr), SmolStr>,
+    /// The helpers that did not get their wishes.
     helpers: BTreeMap<&'static str, SmolStr>,
     /// Keyed by the [`members`] of the semiring.
     pub(super) universes: BTreeMap<Vec<SmolStr>, Universe>,
@@ -135,7 +132,8 @@ impl Spellings {
             (language.lexicon(), Renames::new(modules, is_bundled, |_, _| false));
         let words = |text: &'static str| text.split_whitespace().map(SmolStr::new_static);
         let mut taken = lexicon.built_in.map(|own| FxHashSet::from_iter(words(own)));
-        taken[Space::Value as usize].extend(words(lexicon.keywords));
+        taken[Space::Value as usize]
+            .extend(lexicon.keywords.iter().copied().map(SmolStr::new_static));
         if language == Foreign::Haskell || !super::is_all_granule(modules) {
             taken[Space::Constructor as usize].extend(words("False True"));
         }
@@ -174,8 +172,8 @@ impl Spellings {
             taken[0].insert(spelled.clone());
             spelled
         };
-        let helpers =
-            (lexicon.helpers)().into_iter().map(|wish| (wish, take(wish.into()))).collect();
+        let helpers = (lexicon.helpers)().into_iter().map(|wish| (wish, take(wish.into())));
+        let helpers = helpers.filter(|(wish, spelled)| wish != spelled).collect();
 
         let bases: FxHashMap<&str, &Base> =
             rings.flat_map(Ring::lanes).map(|own| (own.name(), own)).collect();
@@ -240,8 +238,8 @@ impl Spellings {
         erase::local_names(core, &|space, name| self.renames.of(space, name))
     }
 
-    pub(super) fn helper(&self, wish: &str) -> &SmolStr {
-        &self.helpers[wish]
+    pub(super) fn helper(&self, wish: &'static str) -> &str {
+        self.helpers.get(wish).map_or(wish, SmolStr::as_str)
     }
 }
 
@@ -267,17 +265,20 @@ impl Needs {
 pub(super) struct Names<'a> {
     pub(super) spellings: &'a Spellings,
     pub(super) dialect: Dialect,
+    /// The names of the definition's term variables, before they are spelled.
+    pub(super) locals: Vec<SmolStr>,
     variables: FxHashMap<SmolStr, SmolStr>,
     pub(super) needs: RefCell<Needs>,
 }
 
 impl<'a> Names<'a> {
-    /// Spells the `variables` so that none is a keyword, `is_reserved`, or captures one of the
+    /// Spells the `locals` and the other `variables` so that none is a keyword, `is_reserved`, or captures one of the
     /// `globals` that the definition uses. A variable that has a global's name in the source shares
     /// its spelling.
     pub(super) fn new(
         spellings: &'a Spellings,
         dialect: Dialect,
+        locals: Vec<SmolStr>,
         variables: impl Iterator<Item = SmolStr>,
         globals: impl Iterator<Item = GlobalName>,
         is_reserved: impl Fn(&str) -> bool,
@@ -289,19 +290,32 @@ impl<'a> Names<'a> {
             })
             .collect();
         let mut taken: FxHashSet<SmolStr> = spelled.values().cloned().collect();
-        let is_banned = |name: &str| lists(lexicon.keywords, name) || is_reserved(name);
+        let is_banned = |name: &str| lexicon.keywords.contains(&name) || is_reserved(name);
         let wish = |name: SmolStr| {
             let wish = lexicon.wish(Space::Value, &name, dialect);
             (wish != as_written(&name, dialect) || is_banned(&wish), name, wish)
         };
-        let wishes: BTreeSet<_> =
-            variables.filter(|name| !spelled.contains_key(name)).map(wish).collect();
+        let all = locals.iter().cloned().chain(variables);
+        let mut wishes = Vec::from_iter(all.filter(|name| !spelled.contains_key(name)).map(wish));
+        wishes.sort_unstable();
+        wishes.dedup();
+        taken.reserve(wishes.len());
+        spelled.reserve(wishes.len());
         for (_, name, wish) in wishes {
             let spelling = primed(wish, |own| taken.contains(own) || is_banned(own));
             taken.insert(spelling.clone());
             spelled.insert(name, spelling);
         }
-        Names { spellings, dialect, variables: spelled, needs: RefCell::default() }
+        Names { spellings, dialect, locals, variables: spelled, needs: RefCell::default() }
+    }
+
+    /// For a declaration with no body.
+    pub(super) fn of_parameters(
+        spellings: &'a Spellings,
+        dialect: Dialect,
+        parameters: impl Iterator<Item = SmolStr>,
+    ) -> Names<'a> {
+        Names::new(spellings, dialect, Vec::new(), parameters, std::iter::empty(), |_| false)
     }
 
     pub(super) fn variable(&self, name: &SmolStr) -> SmolStr {
@@ -366,6 +380,6 @@ impl<'a> Names<'a> {
     /// The spelling of a helper, which is recorded as needed.
     pub(super) fn helper(&self, wish: &'static str) -> SmolStr {
         self.needs.borrow_mut().helpers.insert(wish);
-        self.spellings.helper(wish).clone()
+        self.spellings.helper(wish).into()
     }
 }

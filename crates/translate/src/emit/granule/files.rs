@@ -224,7 +224,8 @@ impl<'a> Writer<'a> {
     /// The declarations of the needed helpers, which the native syntax has built in.
     fn helpers(&self, needs: &Needs) -> Vec<String> {
         let (spellings, mut helpers) = (self.project.spellings, Vec::new());
-        let needed = |wish: &str| needs.helpers.contains(wish).then(|| spellings.helper(wish));
+        let needed =
+            |wish: &'static str| needs.helpers.contains(wish).then(|| spellings.helper(wish));
         if needs.items.contains(&GlobalName::built_in(BOOL)) && self.own_bool().is_none() {
             helpers.push("data Bool = False | True".to_owned());
         }

@@ -61,8 +61,37 @@ use graded_hir::Space;
 use terms::TermWriter;
 
 pub(super) const LEXICON: Lexicon = Lexicon {
-    keywords: "as case catch clone data else endorse exists forall hiding if import in language \
-               let module mut of pack share spec then try unpack where cap scale uniqueBind weak__",
+    keywords: &[
+        "as",
+        "case",
+        "catch",
+        "clone",
+        "data",
+        "else",
+        "endorse",
+        "exists",
+        "forall",
+        "hiding",
+        "if",
+        "import",
+        "in",
+        "language",
+        "let",
+        "module",
+        "mut",
+        "of",
+        "pack",
+        "share",
+        "spec",
+        "then",
+        "try",
+        "unpack",
+        "where",
+        "cap",
+        "scale",
+        "uniqueBind",
+        "weak__",
+    ],
     built_in: [
         "appendChar borrowPull borrowPush call charFromInt charToInt close closeHandle compose \
          copyShape deleteFloatArray div drop fork forkLinear forkMulticast forkNonLinear \
@@ -174,8 +203,8 @@ fn names_in<'a>(core: &Core, spellings: &'a Spellings, dialect: Dialect) -> Name
         _ => None,
     });
     let functions = operations::functions_in(core, spellings);
-    let variables = closures::local_names(core, spellings, dialect).into_iter().chain(scheme);
-    Names::new(spellings, dialect, variables, globals, |name| functions.contains(name))
+    let locals = closures::local_names(core, spellings, dialect);
+    Names::new(spellings, dialect, locals, scheme, globals, |name| functions.contains(name))
 }
 
 pub(super) fn item(
@@ -191,7 +220,7 @@ pub(super) fn item(
                 own.scheme.binders().map(|(sort, index)| own.scheme.binder_name(sort, index))
             });
             let parameters = data.parameters.iter().map(|own| &own.name).chain(inner).cloned();
-            Names::new(spellings, original.dialect, parameters, std::iter::empty(), |_| false)
+            Names::of_parameters(spellings, original.dialect, parameters)
         }
         Content::Assumed(_) => return refuse("`assume`: each of its definitions has a body"),
         Content::Defined(core) => match core.signature.role {

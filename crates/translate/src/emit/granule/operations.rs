@@ -25,8 +25,8 @@ pub(super) fn functions_in(core: &Core, spellings: &Spellings) -> FxHashSet<Smol
         let names = match term {
             Term::Constant(Constant::Char(_)) => vec!["charFromInt"],
             Term::Operate(operation) => match operation.primitive.name() {
-                "&&" => vec![spellings.helper("and").as_str()],
-                "||" => vec![spellings.helper("or").as_str()],
+                "&&" => vec![spellings.helper("and")],
+                "||" => vec![spellings.helper("or")],
                 "/" => vec!["div"],
                 "++" | "charToString" => vec!["stringAppend", "stringCons", "stringSnoc"],
                 "/=" | "<" | "<=" | ">" | ">=" => vec!["charToInt"],
@@ -36,7 +36,7 @@ pub(super) fn functions_in(core: &Core, spellings: &Spellings) -> FxHashSet<Smol
                 let helper = ALLOCATORS
                     .iter()
                     .find(|(own, ..)| *own == operation)
-                    .map(|(_, wish, _)| spellings.helper(wish).as_str());
+                    .map(|(_, wish, _)| spellings.helper(wish));
                 [operation.name(), "use", "pure", "offer"].into_iter().chain(helper).collect()
             }
             _ => Vec::new(),

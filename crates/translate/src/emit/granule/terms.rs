@@ -31,7 +31,7 @@ pub(super) struct TermWriter<'a> {
     pub(super) semirings: Semirings<'a>,
 
     pub(super) direct_allocations: FxHashSet<TermId>,
-    locals: Vec<SmolStr>,
+    locals: &'a [SmolStr],
     /// For each variable, whether some use needs `gr` to know its whole type. A scope is written
     /// before its binder, so the binder can then be annotated.
     must_be_known: RefCell<Vec<bool>>,
@@ -73,7 +73,7 @@ impl<'a> TermWriter<'a> {
             } else {
                 FxHashSet::default()
             },
-            locals: closures::local_names(core, context.names.spellings, context.original.dialect),
+            locals: &context.names.locals,
             must_be_known: RefCell::new(vec![false; core.locals.len()]),
             spares_joins: is_haskell && joins::must_be_spared(core),
             held: RefCell::default(),

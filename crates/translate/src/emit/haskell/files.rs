@@ -283,6 +283,9 @@ impl Writer<'_> {
 
     /// Replaces each [`REFERENCE`] placeholder in `text` with the name of its instance.
     fn resolved(&self, id: ItemId, written: &Written, text: &str) -> String {
+        if written.haskell.references.is_empty() {
+            return text.to_owned();
+        }
         let reference = |index: &str| {
             let Reference { name, instance, arguments } =
                 &written.haskell.references[index.trim().parse::<usize>().ok()?];

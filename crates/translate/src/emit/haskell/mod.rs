@@ -41,8 +41,11 @@ use uses::maps_onto_linearity;
 const MAIN: &str = "main";
 
 pub(super) const LEXICON: Lexicon = Lexicon {
-    keywords: "case class data default deriving do else family forall foreign if import in infix \
-               infixl infixr instance let main module newtype of role then type where",
+    keywords: &[
+        "case", "class", "data", "default", "deriving", "do", "else", "family", "forall",
+        "foreign", "if", "import", "in", "infix", "infixl", "infixr", "instance", "let", "main",
+        "module", "newtype", "of", "role", "then", "type", "where",
+    ],
     built_in: ["", "", ""],
     helpers: runtime::helpers,
     allows: |letter, is_first| match letter {
@@ -215,7 +218,7 @@ fn refusal(content: &Content<'_>) -> Option<Error> {
 }
 
 fn names_in<'a>(core: &Core, spellings: &'a Spellings, dialect: Dialect) -> Names<'a> {
-    let (mut globals, mut helpers) = (Vec::new(), BTreeSet::from(["one", "many", "at", "negate"]));
+    let (mut globals, mut helpers) = (Vec::new(), BTreeSet::from(["at", "many", "negate", "one"]));
     for term in core.terms.values() {
         match term {
             Term::Global(used, _) => globals.push(used),
@@ -229,20 +232,22 @@ fn names_in<'a>(core: &Core, spellings: &'a Spellings, dialect: Dialect) -> Name
     let instantiated: BTreeSet<SmolStr> =
         instantiated.map(|used| spellings.of(Space::Value, &used.name)).collect();
     // A variable must not capture a helper, nor an instance's name such as `map'2`.
+    let helpers = Vec::from_iter(helpers.into_iter().map(|wish| spellings.helper(wish)));
     let is_reserved = |name: &str| {
-        helpers.iter().any(|wish| spellings.helper(wish) == name)
+        helpers.contains(&name)
             || name.rsplit_once('\'').is_some_and(|(stem, number)| {
                 number.parse::<usize>().is_ok() && instantiated.contains(stem)
             })
     };
-    let variables = spellings
-        .local_names(core)
-        .into_iter()
-        .chain(core.signature.scheme.type_names())
+    let variables = core
+        .signature
+        .scheme
+        .type_names()
         .chain(core.signature.scheme.grades.variables.iter().map(|own| own.name.clone()));
     Names::new(
         spellings,
         dialect,
+        spellings.local_names(core),
         variables,
         globals.iter().map(|used| used.name.clone()),
         is_reserved,
@@ -269,7 +274,7 @@ pub(super) fn item(
     }
     let only = |variables: &[TypeParameter]| {
         let variables = variables.iter().map(|own| own.name.clone());
-        Names::new(spellings, original.dialect, variables, std::iter::empty(), |_| false)
+        Names::of_parameters(spellings, original.dialect, variables)
     };
     let arena = Arena::new();
     let (layout, extras) = (&Layout::new(&arena), RefCell::default());

@@ -1,7 +1,7 @@
 //! Haskell's terms. In GHC 9.0 a `case` is not linear, so a linear match is `t & \case`. GHC infers
 //! multiplicities poorly, so a term is annotated where no signature determines them.
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 
 use graded_grades::{Grade, VariableId};
 use graded_hir::core::{Case, Clause, Core, LocalId, Term, TermId, position, term_types};
@@ -34,8 +34,9 @@ pub(super) struct TermWriter<'a> {
     layout: &'a Layout<'a>,
     core: &'a Core,
     types: &'a TypeWriter<'a>,
-    term_types: TermTypes,
-    locals: Vec<SmolStr>,
+    /// Most definitions need none.
+    term_types: OnceCell<TermTypes>,
+    locals: &'a [SmolStr],
     /// A derived operation that was met, and could not be written.
     pub(super) underivable: Cell<Option<Verb>>,
 }
@@ -63,8 +64,8 @@ impl<'a> TermWriter<'a> {
             layout: context.layout,
             core,
             types,
-            term_types: term_types(core),
-            locals: context.names.spellings.local_names(core),
+            term_types: OnceCell::new(),
+            locals: &context.names.locals,
             underivable: Cell::default(),
         }
     }
@@ -79,6 +80,10 @@ impl<'a> TermWriter<'a> {
             shapes::equations(self.core, &self.locals, most_parameters).into_iter().map(equation),
             layout.docs.hardline(),
         )
+    }
+
+    fn type_of(&self, term: TermId) -> &Type {
+        &self.term_types.get_or_init(|| term_types(self.core))[term]
     }
 
     fn helper(&self, name: &'static str) -> Phrase<'a> {
@@ -175,16 +180,14 @@ impl<'a> TermWriter<'a> {
     }
 
     fn annotated(&self, id: TermId) -> Phrase<'a> {
-        if !self.types.can_write(&self.term_types[id]) {
+        if !self.types.can_write(self.type_of(id)) {
             return self.term(id, Position::Known);
         }
         let term = self.term(id, Position::Known).at(Level::Operation);
         Phrase(
             Level::Atom,
             self.layout
-                .hang(term, || {
-                    self.layout.text(":: ") + self.types.ty(&self.term_types[id]).1.group()
-                })
+                .hang(term, || self.layout.text(":: ") + self.types.ty(self.type_of(id)).1.group())
                 .parens(),
         )
     }
@@ -298,7 +301,7 @@ impl<'a> TermWriter<'a> {
             }
             Term::Case(branching) => self.branching(branching),
             Term::Push(shape, inner)
-                if let TypeKind::Boxed(_, grade) = self.term_types[*inner].kind() =>
+                if let TypeKind::Boxed(_, grade) = self.type_of(*inner).kind() =>
             {
                 let (boxed, again) =
                     (self.context.names.helper("Box"), render(self.boxer(instance.uses(grade)).1));
