@@ -69,6 +69,12 @@ fn formatting_is_stable_and_changes_no_meaning() {
 }
 
 #[test]
+fn an_item_with_a_local_signature_and_no_value_stays_as_it_is() {
+    let text = b"calculus LinearCore\nf  =  let go : Int\n          other = 1\n      in other\n";
+    assert_eq!(formatted(text), text);
+}
+
+#[test]
 fn the_bytes_of_a_file_are_kept() {
     assert_eq!(formatted(b"\n\0\x01\x01=\x001\0"), b"\xff\xfe\x01\x01 \0=\0 \x001\0\n\0");
     assert_eq!(formatted(b"-\0-\0x"), b"-\0-\0x");

@@ -126,7 +126,10 @@ fn next(
     let (runs, is_a_function) =
         (matches!(value, Value::Action(_)), !parameters.is_empty() && name(nodes, first).is_some());
     let mut value = match value {
-        Value::Missing => nodes.add_at(Term::Refused(Refusal::LoneSignature), nodes.span(*pattern)),
+        Value::Missing => {
+            nodes.note(Sugar::Removed);
+            nodes.add_at(Term::Refused(Refusal::LoneSignature), nodes.span(*pattern))
+        }
         Value::Action(action) => *action,
         Value::Term(right) if equations.len() == 1 => {
             let body = right.term(nodes, None);
