@@ -1,5 +1,7 @@
 //! The infix operators.
 
+use std::cmp::Ordering;
+
 use crate::token::Token;
 
 macro_rules! operators {
@@ -87,6 +89,16 @@ pub struct Fixity {
 impl Fixity {
     /// That of an operator with no declaration.
     pub const DEFAULT: Fixity = Fixity { precedence: 9, associativity: Associativity::Left };
+
+    /// How `a self b next c` groups: `Left` is `(a self b) next c`. With `Neither` it needs parentheses.
+    pub fn grouping(self, next: Fixity) -> Associativity {
+        match self.precedence.cmp(&next.precedence) {
+            Ordering::Greater => Associativity::Left,
+            Ordering::Less => Associativity::Right,
+            Ordering::Equal if self == next => self.associativity,
+            Ordering::Equal => Associativity::Neither,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -83,6 +83,13 @@ unequal :: a -> Bool
 -- expect: no-instance
 unequal x = x == x
 
+sections :: [Int -> Int]
+sections = [(1 + 2 +), (+ 1 * 2)]
+
+regrouped :: Int -> Int
+-- expect: unexpected-token
+regrouped = (+ 1 + 2)
+
 mismatch :: Int
 -- expect: type-mismatch
 mismatch = 'a'

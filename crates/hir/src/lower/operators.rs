@@ -98,11 +98,9 @@ impl Lowering<'_> {
         for (word, right) in rest {
             let own = self.fixity(*word);
             while let Some(&(left, earlier, other)) =
-                waiting.last().filter(|(.., other)| other.precedence >= own.precedence)
+                waiting.last().filter(|(.., other)| other.grouping(own) != Associativity::Right)
             {
-                if other.precedence == own.precedence
-                    && (other != own || own.associativity == Associativity::Neither)
-                {
+                if other.grouping(own) == Associativity::Neither {
                     let [first, second] =
                         [earlier, *word].map(|own| nodes[own].trim_matches(['(', ')']));
                     let message = format!(
@@ -113,9 +111,6 @@ impl Lowering<'_> {
                             .error(Code::UnexpectedToken, message, nodes.span(*word), "")
                             .help("add parentheses"),
                     );
-                }
-                if other == own && own.associativity == Associativity::Right {
-                    break;
                 }
                 waiting.pop();
                 last = reduce(self, left, earlier, last);

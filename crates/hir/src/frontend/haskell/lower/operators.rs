@@ -49,19 +49,11 @@ impl Lowerer<'_> {
                     while let Some((Postfix::Binary(earlier) | Postfix::Negate(earlier), before)) =
                         waiting.last()
                     {
-                        let is_level = before.precedence == own.precedence;
-                        if is_level
-                            && (before.associativity != own.associativity
-                                || own.associativity == Associativity::Neither)
-                        {
-                            return self.clash(earlier, name);
+                        match before.grouping(own) {
+                            Associativity::Left => output.extend(waiting.pop().map(|(own, _)| own)),
+                            Associativity::Right => break,
+                            Associativity::Neither => return self.clash(earlier, name),
                         }
-                        if before.precedence < own.precedence
-                            || is_level && own.associativity == Associativity::Right
-                        {
-                            break;
-                        }
-                        output.extend(waiting.pop().map(|(own, _)| own));
                     }
                     waiting.push((Postfix::Binary(name), own));
                 }
@@ -81,15 +73,18 @@ impl Lowerer<'_> {
         self.ok(Err(Some(Error::new(Code::UnexpectedToken, message, later.span, ""))))
     }
 
-    /// The operators in the operand of a section must bind more tightly than its own.
-    fn check_section(&mut self, operator: &Name, operand: &[Piece]) {
-        let names = operand
+    /// The operators in the operand of a section must group before its own. The operand is on this `side` of it.
+    fn check_section(&mut self, operator: &Name, operand: &[Piece], side: Associativity) {
+        let mut names = operand
             .iter()
             .filter_map(|own| if let Piece::Operator(name) = own { Some(name) } else { None });
-        if let Some(looser) = names
-            .into_iter()
-            .find(|own| self.fixity(own).precedence < self.fixity(operator).precedence)
-        {
+        // As in GHC, the associativity of the section's own operator does not count.
+        let fixity = Fixity { associativity: side, ..self.fixity(operator) };
+        let is_looser = |own: &&Name| match side {
+            Associativity::Left => self.fixity(own).grouping(fixity) != side,
+            _ => fixity.grouping(self.fixity(own)) != side,
+        };
+        if let Some(looser) = names.find(is_looser) {
             self.clash::<()>(operator, looser);
         }
     }
@@ -152,14 +147,14 @@ impl Lowerer<'_> {
         };
         match &pieces[..] {
             [Piece::Operator(name), rest @ ..] if name.text != "-" => {
-                self.check_section(name, rest);
+                self.check_section(name, rest, Associativity::Right);
                 let (parameter, operator) = (self.fresh("x", at), self.name(name));
                 let operands = [self.use_of(parameter, at), descend(|| self.operations(rest, at))];
                 let body = self.call(operator, operands, at);
                 self.lambda(&[parameter], body, at)
             }
             [rest @ .., Piece::Operator(name)] => {
-                self.check_section(name, rest);
+                self.check_section(name, rest, Associativity::Left);
                 let [operand, operator] = [descend(|| self.operations(rest, at)), self.name(name)];
                 self.call(operator, [operand], at)
             }
