@@ -68,7 +68,13 @@ impl Checker<'_> {
                 };
                 self.expect(at, &ty, expected);
             }
-            Expr::Function(arity, clauses) => self.function(*arity, clauses, expected, at),
+            Expr::Function(arity, clauses) => {
+                self.function(*arity, clauses, expected, at);
+                // Only an arm may know that the type is an arrow, and uses are counted outside it.
+                if !self.refined.is_empty() {
+                    self.facts[expr].ty = self.facts.resolved(expected);
+                }
+            }
             Expr::Case(scrutinee, clauses) => {
                 let subject = self.infer(*scrutinee);
                 clauses
