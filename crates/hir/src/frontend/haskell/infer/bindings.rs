@@ -112,7 +112,12 @@ impl Checker<'_> {
         let mut givens = Vec::<Ty>::new();
         for wanted in self.simplified(own) {
             let is_open = |own: &Ty| matches!(own, Ty::Meta(meta) if metas.contains(meta));
-            if is_restricted || !wanted.constraint.any(&mut |own| is_open(own)) {
+            // No use could decide a meta that is in no type of the group.
+            let is_ambiguous = |own: &Ty| matches!(own, Ty::Meta(meta) if self.facts.metas[*meta as usize].level > self.level && !is_open(own));
+            if is_restricted
+                || !wanted.constraint.any(&mut |own| is_open(own))
+                || wanted.constraint.any(&mut |own| is_ambiguous(own))
+            {
                 _ = self.lower_to(self.level, None, &wanted.constraint);
                 metas.retain(|own| self.facts.metas[*own as usize].level > self.level);
                 self.wanted.push(wanted);

@@ -1,10 +1,9 @@
 //! The types of patterns. A constructor may bring type variables, constraints and equations into its arm.
 
 use graded_syntax::haskell::unsupported;
-use graded_syntax::{Code, Span, descend};
+use graded_syntax::{Span, descend};
 
 use super::Checker;
-use crate::frontend::haskell::Error;
 use crate::frontend::haskell::body::{Pattern, PatternId};
 use crate::frontend::haskell::entities::{Con, Variant};
 use crate::frontend::haskell::types::{Kind, Ty, Types};
@@ -24,12 +23,7 @@ impl Checker<'_> {
                 let before = (self.level, self.givens.len(), self.refined.len());
                 self.pattern(*inner, ty);
                 if before != (self.level, self.givens.len(), self.refined.len()) {
-                    let error = Error::new(
-                        Code::EscapingVariable,
-                        "a lazy pattern cannot reveal a hidden type or constraint",
-                        at,
-                        "",
-                    );
+                    let error = unsupported("a lazy pattern with a hidden type or constraint", at);
                     self.report(error.help("match it with `case`"));
                 }
             }
@@ -84,7 +78,12 @@ impl Checker<'_> {
             return known.arguments().into_iter().cloned().collect();
         }
         let given: Types = data.parameters.iter().map(|own| self.fresh(own.kind.clone())).collect();
-        self.expect(at, &given.iter().cloned().fold(Ty::Con(data.con.clone()), Ty::app), ty);
+        match self.facts.head(ty) {
+            Ty::Forall(_) => self.report(unsupported("a pattern for a polymorphic value", at)),
+            _ => {
+                self.expect(at, &given.iter().cloned().fold(Ty::Con(data.con.clone()), Ty::app), ty)
+            }
+        }
         given
     }
 
