@@ -119,12 +119,12 @@ impl Contents<'_> {
 #[salsa::tracked(no_eq)]
 pub(crate) fn contents(db: &dyn Db, file: SourceFile) -> Contents<'_> {
     let source = file.source(db);
-    let haskell::Contents { extensions, items } = haskell::contents(&source.text);
+    let haskell::Contents { extensions, items, errors } = haskell::contents(&source.text);
     let preamble =
         Preamble { extensions, is_in_library: library::is_path(&source.path), items: Vec::new() };
     let mut contents = Contents {
         preamble,
-        errors: Vec::from_iter(source.fault.clone().map(|own| (None, own))),
+        errors: source.fault.iter().cloned().chain(errors).map(|own| (None, own)).collect(),
         ..Contents::default()
     };
     for item in items {

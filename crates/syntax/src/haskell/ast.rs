@@ -219,6 +219,8 @@ pub enum Type {
     Qualified(TypeId, TypeId),
     Kinded(TypeId, TypeId),
     Record(Vec<Field>),
+    /// `!T`, which only a field may be.
+    Strict(TypeId),
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -6,12 +6,14 @@ use smol_str::SmolStr;
 
 use super::offside::width;
 use super::{Extensions, Lexer, Token};
-use crate::Span;
+use crate::{Code, Diagnostic, Span};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Contents {
     pub extensions: Extensions,
     pub items: Vec<Item>,
+    /// Items that stand where GHC allows none.
+    pub errors: Vec<Diagnostic<Span>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -64,8 +66,20 @@ pub fn contents(text: &str) -> Contents {
         });
         start += last.end as usize;
     }
-    for span in split(text, start) {
+    let (mut errors, mut has_declarations) = (Vec::new(), false);
+    for (span, is_outdented) in split(text, start) {
         let (kind, names) = head(&text[span.range()], extensions);
+        let complaint = match kind {
+            // Lines of the preprocessor may stand anywhere.
+            ItemKind::Unsupported(_) | ItemKind::Unknown => None,
+            _ if is_outdented => Some("this is indented less than the declarations before it"),
+            ItemKind::Import => has_declarations.then_some("imports come before all declarations"),
+            _ => {
+                has_declarations = true;
+                None
+            }
+        };
+        errors.extend(complaint.map(|own| Diagnostic::new(Code::UnexpectedToken, own, span, "")));
         match items.last_mut() {
             Some(last)
                 if kind == ItemKind::Equations && last.kind == kind && last.names == names =>
@@ -75,7 +89,7 @@ pub fn contents(text: &str) -> Contents {
             _ => items.push(Item { span, kind, names }),
         }
     }
-    Contents { extensions, items }
+    Contents { extensions, items, errors }
 }
 
 /// The name in a file's `module` line.
@@ -85,9 +99,10 @@ pub fn module_name(text: &str) -> Option<&str> {
     Some(&text[tokens.next()?.1.range()])
 }
 
-/// An item starts at each line of code that is indented no more than the first.
-fn split(text: &str, mut position: usize) -> Vec<Span> {
-    let (mut spans, mut column) = (Vec::<Span>::new(), None);
+/// An item starts at each line of code that is indented no more than the first. Each comes with whether it is
+/// indented less.
+fn split(text: &str, mut position: usize) -> Vec<(Span, bool)> {
+    let (mut spans, mut column) = (Vec::<(Span, bool)>::new(), None);
     let line_end =
         |from: usize| memchr(b'\n', &text.as_bytes()[from..]).map_or(text.len(), |own| from + own);
     let mut openers = memmem::find_iter(text.as_bytes(), "{-").peekable();
@@ -115,11 +130,15 @@ fn split(text: &str, mut position: usize) -> Vec<Span> {
         if let Some((first, last)) = found {
             let line = text[position..first].rfind('\n').map_or(position, |own| position + own + 1);
             let own = width(&text[line..first]);
+            // Between braces, indentation does not count. People use that for the closing one.
+            let goes_on =
+                column.is_some_and(|column| own > column) || text[first..].starts_with('}');
             match spans.last_mut() {
-                Some(span) if column.is_some_and(|column| own > column) => span.end = last as u32,
+                Some((span, _)) if goes_on => span.end = last as u32,
                 _ => {
-                    column = Some(own);
-                    spans.push((if line == position { line } else { first }..last).into());
+                    let is_outdented = column.replace(own).is_some_and(|before| own < before);
+                    let start = if line == position { line } else { first };
+                    spans.push(((start..last).into(), is_outdented));
                 }
             }
         }

@@ -214,6 +214,49 @@ same = Nest () == Nest ()
 }
 
 #[test]
+fn what_ghc_rejects_in_declarations_is_rejected() {
+    let class = "class C a where\n  m :: a -> b -> a\ninstance C [x] where\n";
+    let instance = |signature: &str| format!("{class}  {signature}\n  m xs _ = xs");
+    let cases = [
+        (instance("m :: [x] -> b -> [x]"), None),
+        (instance("m :: any -> b -> any"), None),
+        (instance("m :: [x] -> Int -> [x]"), Some("type-mismatch")),
+        (instance("m, m :: [x] -> b -> [x]"), Some("repeated-name")),
+        (instance("m, other :: [x] -> b -> [x]"), Some("missing-body")),
+        ("f = one where\n  one :: Int\n  one :: Int\n  one = 1".into(), Some("repeated-name")),
+        ("infixl 5 +++\ninfixr 5 +++\na +++ _ = a".into(), Some("repeated-name")),
+        ("infixl 5 +++".into(), Some("missing-body")),
+        ("one = 1\nimport Data.List".into(), Some("unexpected-token")),
+        (" one = 1\ntwo = 2".into(), Some("unexpected-token")),
+        ("data T = T !Int | U { field :: !Int }".into(), None),
+        ("data T = T (Maybe !Int)".into(), Some("unexpected-token")),
+        ("g = 1 >>= 2".into(), Some("annotation-needed")),
+        ("f :: (forall a. Maybe a) -> b\nf (Just y) = undefined".into(), Some("unsupported")),
+    ];
+    for (text, code) in cases {
+        let compiler = Compiler::new();
+        compiler.set_source("A.hs", format!("module A where\n{text}\n"));
+        let found = Vec::from_iter(compiler.check("A.hs").unwrap().iter().map(|own| own.code()));
+        assert_eq!(found, Vec::from_iter(code), "{text}");
+    }
+}
+
+#[test]
+fn an_error_that_a_lacked_extension_may_explain_is_unsupported() {
+    let text = "data A = A { name :: Int }\ndata B = B { name :: Int }\n";
+    for (pragma, code) in
+        [("", "repeated-name"), ("{-# LANGUAGE DuplicateRecordFields #-}\n", "unsupported")]
+    {
+        let compiler = Compiler::new();
+        compiler.set_source("A.hs", format!("{pragma}{text}"));
+        assert_eq!(
+            Vec::from_iter(compiler.check("A.hs").unwrap().iter().map(|own| own.code())),
+            [code]
+        );
+    }
+}
+
+#[test]
 fn a_syntax_error_is_at_the_first_token_that_cannot_continue_the_item() {
     // Each item is split in front of that token.
     for (before, after) in [

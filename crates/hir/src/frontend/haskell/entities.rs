@@ -194,7 +194,7 @@ impl Method {
     }
 }
 
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Instance {
     pub module: ModuleId,
     pub item: ItemIndex,

@@ -26,7 +26,8 @@ pub mod units;
 
 use std::sync::Arc;
 
-use graded_syntax::{Diagnostic, Span};
+use graded_syntax::haskell::ast::Name;
+use graded_syntax::{Code, Diagnostic, Span};
 use smol_str::SmolStr;
 
 pub use infer::Typed;
@@ -88,4 +89,14 @@ pub trait World {
     fn scheme(&self, name: &GlobalName) -> Result<Ty, Unusable>;
     /// Those values, to suggest one for a name that is not found.
     fn values(&self, module: ModuleId) -> Vec<SmolStr>;
+}
+
+/// For a signature or a fixity with no definition beside it.
+fn not_defined(name: &Name) -> Error {
+    Error::new(Code::MissingBody, format!("`{}` is not defined here", name.text), name.span, "")
+}
+
+fn declared_twice(name: &Name) -> Error {
+    let message = format!("`{}` is declared twice", name.text);
+    Error::new(Code::RepeatedName, message, name.span, "again here")
 }

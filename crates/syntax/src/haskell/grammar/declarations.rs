@@ -29,7 +29,8 @@ fn binding(types: &Types, Expressions { infix, right_side }: Expressions) -> Rul
             input.parse(just(DoubleColon))?;
             let ty = input.parse(&ty)?;
             if !others.is_empty() || !matches!(input.peek(), Some(Equals | Bar)) {
-                let first = first.ok_or_else(|| mismatch(input))?;
+                let first =
+                    first.filter(|_| multiplicity.is_none()).ok_or_else(|| mismatch(input))?;
                 return Ok(Declaration::Signature([first].into_iter().chain(others).collect(), ty));
             }
             let end = input.state().tree.types[ty].span;

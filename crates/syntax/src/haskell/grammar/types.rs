@@ -1,7 +1,7 @@
 //! Types. Kinds, contexts, the heads of declarations and constructors are all parsed as types.
 
 use chumsky::prelude::*;
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use super::{
     Input, Mismatch, Parses, Rule, any_name, by_first_token, commas, eat, matched, name, need,
@@ -85,11 +85,7 @@ fn rare_atom(whole: Rule<TypeId>, atom: Rule<TypeId>) -> Rule<ast::Type> {
                 &[OpenBrace],
                 record.map(|own| ast::Type::Record(own.unwrap_or_default().concat())).rule(),
             ),
-            // A strict field has the type of a lazy one.
-            (
-                &[Bang],
-                just(Bang).ignore_then(atom).map(|own| ast::Type::Tuple(smallvec![own])).rule(),
-            ),
+            (&[Bang], just(Bang).ignore_then(atom).map(ast::Type::Strict).rule()),
         ],
         None,
     )

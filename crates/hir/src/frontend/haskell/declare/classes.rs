@@ -2,18 +2,16 @@
 
 use std::sync::Arc;
 
-use graded_syntax::haskell::ast::{self, Declaration, Name, Tree, Type, TypeId};
-use graded_syntax::haskell::unsupported;
+use graded_syntax::haskell::ast::{Declaration, Name, Tree, Type, TypeId};
 use graded_syntax::{Code, Span};
 
-use super::{Declarer, Heading, TypeItem, heading};
+use super::{Declarer, Heading, TypeItem};
+use crate::frontend::haskell::Error;
 use crate::frontend::haskell::entities::{Class, Instance, ItemIndex, Meaning, Method};
 use crate::frontend::haskell::lower::defined_name;
 use crate::frontend::haskell::scope::Found;
 use crate::frontend::haskell::types::read::{TypeReader, refuse};
 use crate::frontend::haskell::types::{Kind, Ty, TyCon};
-use crate::frontend::haskell::units::{DERIVABLE, inherited_methods};
-use crate::frontend::haskell::{Error, Unusable};
 
 pub(super) fn members(body: &[Declaration]) -> impl Iterator<Item = &Name> {
     body.iter()
@@ -83,7 +81,7 @@ impl Declarer<'_> {
         Ok(())
     }
 
-    fn add_instance(&mut self, instance: Instance, at: Span) -> Found<()> {
+    pub(super) fn add_instance(&mut self, instance: Instance, at: Span) -> Found<()> {
         let rigids = Vec::from_iter((0..instance.binders.len() as u32).map(Ty::Rigid));
         match self.scope().instance(&instance.constraint().instantiated(&rigids)) {
             Some((other, types))
@@ -152,120 +150,5 @@ impl Declarer<'_> {
             },
             at,
         )
-    }
-
-    fn obstacle_to_deriving(
-        &self,
-        class: &TyCon,
-        subject: &Ty,
-        has_strategy: bool,
-        at: Span,
-    ) -> Option<Unusable> {
-        let data = subject.con().and_then(|own| self.here.data.get(&own.name.text));
-        let inherited = data
-            .zip(self.scope().class(&class.name))
-            .and_then(|(data, class)| inherited_methods(self.scope(), data, class));
-        if inherited.is_some() && !has_strategy {
-            return None;
-        }
-        let is_known =
-            class.name.module == self.world.base() && DERIVABLE.contains(&&*class.name.text);
-        let feature = if is_known {
-            "strategies of deriving".to_owned()
-        } else {
-            format!("deriving `{}`", class.name)
-        };
-        (!is_known || has_strategy).then(|| Unusable::because_of(&[unsupported(&feature, at)]))
-    }
-
-    /// The instances of a `deriving` clause. Each asks its class of the parameters that the fields mention.
-    pub(super) fn derive(
-        &mut self,
-        index: ItemIndex,
-        tree: &Tree,
-        written: &ast::Data,
-    ) -> Found<()> {
-        let data = heading(tree, written.head).and_then(|(name, _)| self.here.data.get(&name.text));
-        let Some(data) = data.filter(|own| own.item == index).cloned() else { return Ok(()) };
-        for (classes, has_strategy) in &written.deriving {
-            let classes = if let Type::Tuple(all) = &tree.types[*classes].kind {
-                &all[..]
-            } else {
-                std::slice::from_ref(classes)
-            };
-            for id in classes {
-                let at = tree.types[*id].span;
-                let (class, kind) = match self.reader(tree).infer(*id) {
-                    Ok((Ty::Con(class), Kind::Arrow(kind))) if kind[1] == Kind::Constraint => {
-                        (class, kind[0].clone())
-                    }
-                    Ok(_) => {
-                        return Err(Some(Error::new(
-                            Code::WrongKind,
-                            "a class belongs here",
-                            at,
-                            "",
-                        )));
-                    }
-                    // Nothing here can use an instance of that class.
-                    Err(Some(Error { code: Code::Unsupported, .. }) | None) => continue,
-                    Err(error) => return Err(error),
-                };
-                let Some(count) = data.parameters.len().checked_sub(kind.parameters().count())
-                else {
-                    return Err(Some(Error::new(
-                        Code::WrongKind,
-                        format!("`{}` is a class of types of the kind `{kind}`", class.name),
-                        at,
-                        "",
-                    )));
-                };
-                let is_mentioned = |place: &usize| {
-                    data.variants.iter().any(|variant| {
-                        let variable = variant.result.arguments()[*place];
-                        variant.fields.iter().any(|own| {
-                            own.ty.any(&mut |own| own == variable && matches!(own, Ty::Bound(_)))
-                        })
-                    })
-                };
-                let asked = (0..count)
-                    .filter(|own| data.parameters[*own].kind == kind)
-                    .filter(is_mentioned);
-                let subject = (0..count as u32)
-                    .fold(Ty::Con(data.con.clone()), |ty, own| ty.app(Ty::Bound(own)));
-                let is_never_derived = [
-                    "Num",
-                    "Real",
-                    "Integral",
-                    "Fractional",
-                    "Semigroup",
-                    "Monoid",
-                    "Applicative",
-                    "Monad",
-                ]
-                .contains(&&*class.name.text);
-                if is_never_derived && !data.is_newtype && !has_strategy {
-                    return Err(Some(Error::new(
-                        Code::NotDerivable,
-                        format!("`{}` can be derived only for a `newtype`", class.name),
-                        at,
-                        "",
-                    )));
-                }
-                let instance = Instance {
-                    module: self.here.module,
-                    item: index,
-                    binders: data.parameters[..count].to_vec(),
-                    context: asked
-                        .map(|own| Ty::Con(class.clone()).app(Ty::Bound(own as u32)))
-                        .collect(),
-                    unusable: self.obstacle_to_deriving(&class, &subject, *has_strategy, at),
-                    subject,
-                    class,
-                };
-                self.add_instance(instance, at)?;
-            }
-        }
-        Ok(())
     }
 }

@@ -7,11 +7,11 @@ use graded_syntax::haskell::Extensions;
 use graded_syntax::haskell::ast::{self, Constructor, Name, Tree, Type, TypeId};
 
 use super::{Declarer, Heading, TypeItem};
-use crate::frontend::haskell::Error;
 use crate::frontend::haskell::entities::{Con, Data, Field, Meaning, Variant};
 use crate::frontend::haskell::scope::Found;
 use crate::frontend::haskell::types::read::{Opened, TypeReader, needs_linear_types, refuse};
 use crate::frontend::haskell::types::{Binder, Kind, Ty, TyCon};
+use crate::frontend::haskell::{Error, declared_twice};
 
 /// The name and the fields of `C a b`, past any `forall` and context.
 fn listed(tree: &Tree, mut id: TypeId) -> Option<(&Name, Vec<TypeId>)> {
@@ -41,6 +41,12 @@ pub(super) fn members(tree: &Tree, written: &ast::Data) -> Vec<Name> {
     constructor_names(tree, written).into_iter().chain(field_names(tree).cloned()).collect()
 }
 
+/// A strict field has the type of a lazy one.
+fn field_type(reader: &mut TypeReader<'_>, id: TypeId) -> Found<Ty> {
+    let bare = if let Type::Strict(inner) = reader.tree.types[id].kind { inner } else { id };
+    reader.ty(bare, &Kind::Type)
+}
+
 /// Reads one argument of a constructor, which may be all of a record.
 fn add_fields(
     reader: &mut TypeReader<'_>,
@@ -49,17 +55,12 @@ fn add_fields(
     fields: &mut Vec<Field>,
 ) -> Found<()> {
     let Type::Record(named) = &reader.tree.types[id].kind else {
-        fields.push(Field { name: None, multiplicity, ty: reader.ty(id, &Kind::Type)? });
+        fields.push(Field { name: None, multiplicity, ty: field_type(reader, id)? });
         return Ok(());
     };
     for own in named {
         if fields.iter().any(|other| other.name.as_ref() == Some(&own.name.text)) {
-            return Err(Some(Error::new(
-                Code::RepeatedName,
-                format!("`{}` is declared twice", own.name.text),
-                own.name.span,
-                "again here",
-            )));
+            return Err(Some(declared_twice(&own.name)));
         }
         let multiplicity = match own.multiplicity {
             Some(_) if !reader.scope.has(Extensions::LINEAR_TYPES) => {
@@ -71,7 +72,7 @@ fn add_fields(
         fields.push(Field {
             name: Some(own.name.text.clone()),
             multiplicity,
-            ty: reader.ty(own.ty, &Kind::Type)?,
+            ty: field_type(reader, own.ty)?,
         });
     }
     Ok(())

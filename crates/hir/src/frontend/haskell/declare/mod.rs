@@ -5,6 +5,7 @@
 
 mod classes;
 mod data;
+mod derived;
 mod modules;
 
 use std::sync::Arc;
@@ -24,7 +25,7 @@ use super::scope::{Found, Gap, Names, Scope, built_in, tuple_name};
 use super::types::kinds::Kinds;
 use super::types::read::{TypeReader, is_a_variable, refuse};
 use super::types::{Kind, Ty, TyCon};
-use super::{Environment, Error, Unusable, World};
+use super::{Environment, Error, Unusable, World, declared_twice};
 use crate::{GlobalName, ModuleId};
 use graded_syntax::dependency_order;
 
@@ -125,6 +126,8 @@ pub fn declare<'a>(
         };
         declarer.report(*index, result);
     }
+    declarer.infer_contexts();
+    declarer.check_fixities(&trees);
     Declared { environment: declarer.here.into(), errors: declarer.errors }
 }
 
@@ -238,15 +241,7 @@ impl Declarer<'_> {
     }
 
     fn repeated(&mut self, index: ItemIndex, name: &Name) {
-        self.errors.push((
-            index,
-            Error::new(
-                Code::RepeatedName,
-                format!("`{}` is declared twice", name.text),
-                name.span,
-                "again here",
-            ),
-        ));
+        self.errors.push((index, declared_twice(name)));
     }
 
     /// An item may add a name again, with a better meaning.

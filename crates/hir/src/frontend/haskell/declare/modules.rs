@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use graded_syntax::haskell::ast::{Declaration, Import, Listed, Name, Tree};
+use graded_syntax::haskell::ast::{Declaration, Fixity, Import, Listed, Name, Tree};
 use graded_syntax::haskell::{Extensions, ItemKind, parse, unsupported};
 use graded_syntax::{Code, Span};
 use smol_str::{SmolStr, format_smolstr};
@@ -10,7 +10,7 @@ use smol_str::{SmolStr, format_smolstr};
 use super::{Declarer, Offer, Preamble};
 use crate::frontend::haskell::entities::{ItemIndex, Meaning, TypeName, Value};
 use crate::frontend::haskell::scope::{Gap, Imported, Names, Scope};
-use crate::frontend::haskell::{Error, Unusable};
+use crate::frontend::haskell::{Error, Unusable, not_defined};
 use crate::lower::suggest::similar;
 use crate::{GlobalName, ModuleId};
 
@@ -182,21 +182,16 @@ impl Declarer<'_> {
         find: &dyn Fn(&str) -> Option<Offer<'a>>,
     ) {
         for (index, tree) in trees {
-            let inner = match &tree.declarations[0] {
-                Declaration::Module(name, _) => {
-                    self.here.name = name.text.clone();
-                    continue;
-                }
+            match &tree.declarations[0] {
+                Declaration::Module(name, _) => self.here.name = name.text.clone(),
                 Declaration::Import(import) => {
-                    self.import(*index, import, find(&import.module.text));
-                    continue;
+                    self.import(*index, import, find(&import.module.text))
                 }
-                Declaration::Class(_, body) => body,
-                _ => &tree.declarations,
-            };
-            for declaration in inner {
-                if let Declaration::Fixity(fixity, names) = declaration {
-                    self.here.fixities.extend(names.iter().map(|own| (own.text.clone(), *fixity)));
+                _ => {}
+            }
+            for (name, fixity) in fixities(tree) {
+                if self.here.fixities.insert(name.text.clone(), fixity).is_some() {
+                    self.repeated(*index, name);
                 }
             }
         }
@@ -212,6 +207,36 @@ impl Declarer<'_> {
             );
         }
     }
+
+    /// A fixity is for a name of its own module, all of which must be known by now.
+    pub(super) fn check_fixities(&mut self, trees: &[(ItemIndex, Tree)]) {
+        let own = &self.here.own;
+        let is_defined = |name: &Name| {
+            own.gap.is_some()
+                || own.values.contains_key(&name.text)
+                || own.types.contains_key(&name.text)
+                || self.world.defines(&self.global(&name.text))
+        };
+        let named =
+            trees.iter().flat_map(|(index, tree)| fixities(tree).map(|own| (*index, own.0)));
+        let stray = named.filter(|(_, name)| !is_defined(name));
+        let errors = Vec::from_iter(stray.map(|(index, name)| (index, not_defined(name))));
+        self.errors.extend(errors);
+    }
+}
+
+/// Those that an item declares, also inside a class.
+fn fixities(tree: &Tree) -> impl Iterator<Item = (&Name, Fixity)> {
+    let all = if let Declaration::Class(_, body) = &tree.declarations[0] {
+        body
+    } else {
+        &tree.declarations
+    };
+    let declared = all.iter().filter_map(|own| match own {
+        Declaration::Fixity(fixity, names) => Some((*fixity, names)),
+        _ => None,
+    });
+    declared.flat_map(|(fixity, names)| names.iter().map(move |name| (name, fixity)))
 }
 
 fn everything(scope: Scope<'_>) -> Names {

@@ -7,11 +7,11 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::Lowerer;
-use crate::frontend::haskell::Error;
 use crate::frontend::haskell::body::{
     Binding, Clause, Expr, ExprId, Group, Pattern, PatternId, Patterns, Step, VariableId, WHOLE,
 };
 use crate::frontend::haskell::types::Ty;
+use crate::frontend::haskell::{Error, declared_twice, not_defined};
 use crate::lower::suggest::counted;
 
 /// One parameter on the left side of an equation.
@@ -109,6 +109,19 @@ impl Lowerer<'_> {
         }
     }
 
+    /// The equations of a method, under the signature that its instance gives it, if any.
+    pub(in crate::frontend::haskell) fn method(
+        &mut self,
+        equations: &[&Equation],
+        signature: Option<ast::TypeId>,
+    ) -> ExprId {
+        let Some(ty) = signature else { return self.function(equations) };
+        match self.with_signature(ty, |this| this.function(equations)) {
+            (Some(own), value) => self.add(Expr::Annotated(value, own.into()), self.types.span(ty)),
+            (None, value) => value,
+        }
+    }
+
     /// Whether a pattern that is bound by a `let` is matched at once.
     fn is_strict(&self, mut pattern: ast::ExprId) -> bool {
         loop {
@@ -154,21 +167,23 @@ impl Lowerer<'_> {
             };
             for name in names {
                 self.body.namings.extend(self.local(&name.text).map(|own| (name.span, own)));
-                match (
-                    self.local(&name.text)
-                        .filter(|own| own.into_raw().into_u32() as usize >= first),
-                    declaration,
-                ) {
-                    (Some(own), Declaration::Signature(_, ty)) => _ = signatures.insert(own, *ty),
-                    (Some(own), Declaration::Fixity(fixity, _)) => {
-                        _ = self.fixities.insert(own, *fixity)
+                let own = self
+                    .local(&name.text)
+                    .filter(|own| own.into_raw().into_u32() as usize >= first);
+                let is_repeated = match (own, declaration) {
+                    (Some(own), Declaration::Signature(_, ty)) => {
+                        signatures.insert(own, *ty).is_some()
                     }
-                    _ => self.report(Error::new(
-                        Code::MissingBody,
-                        format!("`{}` is not defined here", name.text),
-                        name.span,
-                        "",
-                    )),
+                    (Some(own), Declaration::Fixity(fixity, _)) => {
+                        self.fixities.insert(own, *fixity).is_some()
+                    }
+                    _ => {
+                        self.report(not_defined(name));
+                        continue;
+                    }
+                };
+                if is_repeated {
+                    self.report(declared_twice(name));
                 }
             }
         }

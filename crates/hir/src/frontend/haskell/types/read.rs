@@ -93,7 +93,10 @@ impl<'a> TypeReader<'a> {
             Type::Apply(a, b) | Type::Function(a, _, b) | Type::Qualified(a, b) => {
                 [a, b].into_iter().for_each(visit)
             }
-            Type::List(only) | Type::Kinded(only, _) | Type::Forall(_, only) => visit(only),
+            Type::List(only)
+            | Type::Strict(only)
+            | Type::Kinded(only, _)
+            | Type::Forall(_, only) => visit(only),
             Type::Tuple(parts) => parts.iter().for_each(visit),
             Type::Record(fields) => fields
                 .iter()
@@ -238,6 +241,9 @@ impl<'a> TypeReader<'a> {
                 return refuse("partial type signatures", at);
             }
             Type::Wildcard => return fail(Code::Hole, "a signature cannot have a `_` in it", at),
+            Type::Strict(_) => {
+                return fail(Code::UnexpectedToken, "a `!` belongs before a whole field", at);
+            }
             Type::Literal(_) => return refuse("numbers and strings as types", at),
             Type::Record(_) => {
                 return fail(

@@ -9,6 +9,7 @@ use std::sync::Arc;
 use graded_syntax::haskell::ast::{Declaration, Equation, Name, Tree, TypeId};
 use graded_syntax::haskell::{Extensions, ItemKind, Lexer, Token, parse};
 use graded_syntax::{Code, Span};
+use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
 pub(super) use deriving::{DERIVABLE, inherited_methods};
@@ -20,7 +21,7 @@ use super::lower::{Lowerer, defined_name};
 use super::scope::{Found, Scope};
 use super::types::Ty;
 use super::types::read::TypeReader;
-use super::{Error, Typed};
+use super::{Error, Typed, declared_twice, not_defined};
 
 /// The result for one unit.
 #[derive(Debug)]
@@ -171,8 +172,10 @@ pub fn infer_values(scope: Scope<'_>, text: &str) -> Result<Vec<(SmolStr, Stated
         .map_err(|own| vec![own])?
         .into_iter()
         .filter_map(|own| defined_name(&tree, own.left));
+    let mut names = Vec::from_iter(names);
+    names.dedup_by_key(|own| &own.text);
     // They are lowered as local definitions, which must bring their fixities along.
-    let fixities = Vec::from_iter(names.filter_map(|own| {
+    let fixities = Vec::from_iter(names.into_iter().filter_map(|own| {
         Some(Declaration::Fixity(*scope.here.fixities.get(&own.text)?, vec![own.clone()]))
     }));
     tree.declarations.extend(fixities);
@@ -216,13 +219,33 @@ pub struct Members {
     pub of_class: Option<crate::ModuleId>,
 }
 
+type Signatures = FxHashMap<SmolStr, TypeId>;
+
 impl Members {
+    /// The signatures in an instance.
+    fn signatures(&mut self, tree: &Tree, body: &[Declaration]) -> Signatures {
+        let mut signatures = Signatures::default();
+        for declaration in body {
+            let Declaration::Signature(names, ty) = declaration else { continue };
+            for name in names {
+                let mut defined = equations(body).filter_map(|own| defined_name(tree, own.left));
+                if defined.all(|own| own.text != name.text) {
+                    self.errors.push(not_defined(name));
+                } else if signatures.insert(name.text.clone(), *ty).is_some() {
+                    self.errors.push(declared_twice(name));
+                }
+            }
+        }
+        signatures
+    }
+
     /// Checks the equations for each method, whose name and scheme `unit` gives.
     fn add_methods(
         &mut self,
         scope: Scope<'_>,
         tree: &Tree,
         body: &[Declaration],
+        signatures: &Signatures,
         class: &Class,
         unit: impl Fn(usize) -> (SmolStr, (Ty, usize)),
     ) {
@@ -259,8 +282,9 @@ impl Members {
                 Some(place) => {
                     let ((member, scheme), run) =
                         (unit(place), Vec::from_iter(run.iter().map(|(_, own)| *own)));
-                    let lowered =
-                        Lowered::new(scope, tree, member, scheme, |lowerer| lowerer.function(&run));
+                    let lowered = Lowered::new(scope, tree, member, scheme, |lowerer| {
+                        lowerer.method(&run, signatures.get(name).copied())
+                    });
                     self.units.push(lowered.check(scope));
                     seen.push(place);
                 }
@@ -326,7 +350,8 @@ impl Members {
         self.of_class = Some(class.con.name.module);
         let derived = match body {
             Some((tree, body)) => {
-                self.add_methods(scope, tree, body, class, unit);
+                let signatures = self.signatures(tree, body);
+                self.add_methods(scope, tree, body, &signatures, class, unit);
                 Vec::new()
             }
             None => self.report(deriving::methods(scope, instance, at)).unwrap_or_default(),
@@ -396,7 +421,7 @@ pub fn check_item(scope: Scope<'_>, index: ItemIndex, kind: ItemKind, text: &str
         [Declaration::Class(_, body)]
             if let Some(class) = here.classes.values().find(|own| own.item == index) =>
         {
-            members.add_methods(scope, &tree, body, class, |place| {
+            members.add_methods(scope, &tree, body, &Signatures::default(), class, |place| {
                 (class.methods[place].name.clone(), (class.methods[place].scheme.clone(), 1))
             });
         }
