@@ -104,3 +104,33 @@ fn linear_base_has_no_error_but_what_is_unsupported() {
     }
     println!("{checked} of {all} definitions check");
 }
+
+/// These are not about linearity, and many are about pragmas, flags and imports that are not looked at here.
+#[test]
+#[ignore = "needs GHC's sources"]
+fn most_other_tests_of_ghcs_front_end_get_its_verdict_or_none() {
+    let Some(ghc) = checkout("GHC_SOURCES") else { return };
+    let mut counts = BTreeMap::<&str, usize>::new();
+    for area in ["deriving", "gadt", "module", "parser", "rename", "typecheck"] {
+        for (path, _) in sources_ending(&format!("{ghc}/testsuite/tests/{area}"), "hs") {
+            let recorded = std::fs::read(path.with_extension("stderr")).unwrap_or_default();
+            let must_fail = !lines_of_errors(&String::from_utf8_lossy(&recorded)).is_empty();
+            let folder = path.parent().unwrap();
+            // Such a file is a part of another test.
+            if !must_fail && folder.ends_with("should_fail") {
+                continue;
+            }
+            let errors = errors(&path, folder);
+            let outcome = match (errors.is_empty(), must_fail) {
+                _ if errors.iter().any(|own| own["code"] == "unsupported") => "unsupported",
+                (true, true) => "accepted only here",
+                (false, false) => "rejected only here",
+                _ => "the same verdict",
+            };
+            *counts.entry(outcome).or_default() += 1;
+        }
+    }
+    println!("{counts:#?}");
+    let others = counts["accepted only here"] + counts["rejected only here"];
+    assert!(counts["the same verdict"] > 4 * others);
+}

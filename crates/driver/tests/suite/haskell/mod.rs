@@ -214,7 +214,7 @@ same = Nest () == Nest ()
 }
 
 #[test]
-fn what_ghc_rejects_in_declarations_is_rejected() {
+fn declarations_get_ghcs_verdict_or_none() {
     let class = "class C a where\n  m :: a -> b -> a\ninstance C [x] where\n";
     let instance = |signature: &str| format!("{class}  {signature}\n  m xs _ = xs");
     let cases = [
@@ -230,6 +230,11 @@ fn what_ghc_rejects_in_declarations_is_rejected() {
         (" one = 1\ntwo = 2".into(), Some("unexpected-token")),
         ("data T = T !Int | U { field :: !Int }".into(), None),
         ("data T = T (Maybe !Int)".into(), Some("unexpected-token")),
+        (instance("infixl 3 `m`"), Some("unexpected-token")),
+        (
+            "data W f = W (f Int)\nf :: g a -> ()\nf _ = ()\nx = f (W (Just 1))".into(),
+            Some("unsupported"),
+        ),
         ("g = 1 >>= 2".into(), Some("annotation-needed")),
         ("f :: (forall a. Maybe a) -> b\nf (Just y) = undefined".into(), Some("unsupported")),
     ];

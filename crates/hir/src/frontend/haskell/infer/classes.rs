@@ -48,6 +48,13 @@ impl Checker<'_> {
             {
                 continue;
             }
+            if types
+                .iter()
+                .zip(&instance.binders)
+                .any(|(ty, own)| self.has_another_kind(ty, &own.kind))
+            {
+                self.report(unsupported("polymorphic kinds", wanted.at));
+            }
             if let Some(why) = &instance.unusable {
                 self.has_failed = true;
                 self.errors.extend(why.error(&self.show(&wanted.constraint), wanted.at));

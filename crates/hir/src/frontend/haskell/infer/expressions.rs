@@ -238,10 +238,11 @@ impl Checker<'_> {
         body
     }
 
-    fn kind_of(&self, ty: &Ty) -> Option<Kind> {
+    pub(super) fn kind_of(&self, ty: &Ty) -> Option<Kind> {
         match ty {
             Ty::One | Ty::Many => Some(Kind::Multiplicity),
             Ty::Rigid(own) => Some(self.facts.rigids[*own as usize].binder.kind.clone()),
+            Ty::Meta(own) => Some(self.facts.metas[*own as usize].kind.clone()),
             Ty::Con(con) => Some(con.kind.clone()),
             Ty::App(parts)
                 if let Some(Kind::Arrow(kinds)) = descend(|| self.kind_of(&parts[0])) =>

@@ -3,7 +3,7 @@
 use graded_syntax::haskell::{Extensions, unsupported};
 use graded_syntax::{Code, Span, descend};
 
-use super::Checker;
+use super::{Checker, Meta};
 use crate::frontend::haskell::Error;
 use crate::frontend::haskell::types::{Kind, Ty};
 
@@ -13,6 +13,8 @@ pub(super) const STEPS_PER_EXPRESSION: usize = 200;
 
 pub(super) enum Clash {
     Types([Ty; 2]),
+    /// GHC may well accept it, as a variable that is applied can have any kind there.
+    Kinds,
     Infinite,
     Escape(u32),
     Polymorphic,
@@ -62,8 +64,16 @@ impl Checker<'_> {
         }
     }
 
+    /// Kinds can differ only where an application was taken apart, as `f a` is by `Fix Maybe`.
+    pub(super) fn has_another_kind(&self, ty: &Ty, kind: &Kind) -> bool {
+        matches!(kind, Kind::Arrow(_)) && self.kind_of(ty).is_some_and(|own| own != *kind)
+    }
+
     fn solve(&mut self, meta: u32, value: &Ty) -> Result<(), Clash> {
-        let level = self.facts.metas[meta as usize].level;
+        let Meta { level, ref kind, .. } = self.facts.metas[meta as usize];
+        if self.has_another_kind(value, kind) {
+            return Err(Clash::Kinds);
+        }
         let value = match self.lower_to(level, Some(meta), value) {
             // What an arm knows may turn its own variable into one from outside.
             Err(Clash::Escape(_)) if !self.refined.is_empty() => {
@@ -214,6 +224,7 @@ impl Checker<'_> {
             Clash::Types([a, b]) => {
                 error(Code::TypeMismatch, format!("`{}` is not `{}`", self.show(&a), self.show(&b)))
             }
+            Clash::Kinds => unsupported("polymorphic kinds", at),
             Clash::Infinite => {
                 error(Code::InfiniteType, "a type would have to contain itself".into())
             }

@@ -226,6 +226,10 @@ impl Members {
     fn signatures(&mut self, tree: &Tree, body: &[Declaration]) -> Signatures {
         let mut signatures = Signatures::default();
         for declaration in body {
+            if let Declaration::Fixity(_, names) = declaration {
+                let message = "a fixity belongs beside the class, not in an instance";
+                self.errors.push(Error::new(Code::UnexpectedToken, message, names[0].span, ""));
+            }
             let Declaration::Signature(names, ty) = declaration else { continue };
             for name in names {
                 let mut defined = equations(body).filter_map(|own| defined_name(tree, own.left));
