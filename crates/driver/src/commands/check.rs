@@ -34,13 +34,25 @@ pub(crate) fn check(db: &Database, file: SourceFile) -> Vec<Diagnostic> {
     })
 }
 
-/// The item of each error. Quicker than [`check`], as it gives no advice.
+/// The top-level item of each error, as the source spells it. Quicker than [`check`], as it gives no advice.
 pub(crate) fn items_of_errors(db: &Database, file: SourceFile) -> Vec<Option<SmolStr>> {
-    let errors = match file.source(db).is_linked() {
-        true => crate::haskell::checking::errors_of_file(db, file),
-        false => [examine::errors(db, file), items(db, file).outline.errors.clone()].concat(),
+    let source = file.source(db);
+    let items_of = |errors: Vec<Located>| {
+        errors.into_iter().filter(|(_, own)| own.is_error()).map(|(item, _)| item)
     };
-    errors.into_iter().filter(|(_, own)| own.is_error()).map(|(item, _)| item).collect()
+    if source.is_linked() {
+        return items_of(crate::haskell::checking::errors_of_file(db, file)).collect();
+    }
+    let outline = &items(db, file).outline;
+    let top_level = |name: SmolStr| {
+        let site = outline.values.get(&name).map(|own| &outline.definitions[*own]);
+        let owner = site.filter(|own| own.is_local).and_then(|local| {
+            outline.definitions.iter().find(|own| !own.is_local && own.body == local.body)
+        });
+        source.external(owner.map_or(&name, |own| &own.name).to_string()).into()
+    };
+    let errors = [examine::errors(db, file), outline.errors.clone()].concat();
+    items_of(errors).map(|item| item.map(top_level)).collect()
 }
 
 /// The diagnostics of an imported module. Its `unsupported` errors are dropped, since they are

@@ -2,7 +2,7 @@
 
 use graded_hir::frontend::haskell::Error;
 use graded_hir::frontend::haskell::units::Members;
-use graded_syntax::haskell::{ItemKind, unsupported};
+use graded_syntax::haskell::ItemKind;
 use graded_syntax::{Code, Span};
 
 use super::contents::{Declaration, contents, heading, preamble};
@@ -133,13 +133,5 @@ pub(crate) fn errors_of_file(db: &Database, file: SourceFile) -> Vec<Located> {
             declarations().flat_map(|own| located(db, own, errors(db, own))).collect()
         })
     });
-    let extensions = preamble(db, file).extensions;
-    let excused = |(item, error): Located| match extensions.that_may_explain(error.code) {
-        Some(name) => {
-            let without = format!("without it, {}", error.message);
-            (item, unsupported(&format!("`{name}`"), error.labels[0].at).help(without))
-        }
-        None => (item, error),
-    };
-    errors_of_module(db, file).into_iter().chain(of_declarations).map(excused).collect()
+    errors_of_module(db, file).into_iter().chain(of_declarations).collect()
 }

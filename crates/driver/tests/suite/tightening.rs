@@ -125,3 +125,31 @@ fn nothing_changes_that_an_unchecked_definition_uses() {
         "{listed}"
     );
 }
+
+#[test]
+fn the_obstacle_is_the_user_that_needs_the_looser_grade() {
+    let haskell = "evens :: [a] -> [a]
+odds :: [a] -> [a]
+outer :: [a] -> [a]
+evens [] = []
+evens (x : xs) = x : odds xs
+odds xs = evens xs
+outer xs = evens xs
+kept :: Maybe ([a] -> [a])
+kept = Just evens
+";
+    let native = "calculus LinearCore
+semiring Interval
+open : Int [0..Inf] -o Int
+open [x] = x
+kept : Int [0..Inf] -o Int
+kept b = go b
+  where go : Int [0..Inf] -o Int
+        go c = open c
+";
+    let project = Project::new(&[("A.hs", haskell), ("b.grd", native)]);
+    let found = project.run("infer --tighten --format json A.hs b.grd").objects();
+    let held = found.iter().filter(|own| own["held_back"] == true && own["item"] != "kept");
+    let blamed = Vec::from_iter(held.map(|own| own["obstacle"]["item"].as_str()));
+    assert_eq!(blamed, [Some("kept"); 4]);
+}

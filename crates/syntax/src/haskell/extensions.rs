@@ -3,8 +3,6 @@
 
 use bitflags::bitflags;
 
-use crate::Code;
-
 bitflags! {
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
     pub struct Extensions: u32 {
@@ -32,20 +30,8 @@ bitflags! {
         const MONOMORPHISM_RESTRICTION = 1 << 21;
         /// `-fdefer-typed-holes`
         const DEFERRED_HOLES = 1 << 22;
-        const DUPLICATE_FIELDS = 1 << 23;
-        const MULTILINE_STRINGS = 1 << 24;
-        const LIBERAL_SYNONYMS = 1 << 25;
-        const SUPERCLASS_CYCLES = 1 << 26;
     }
 }
-
-/// Extensions that are not read, each with the errors that a correct use of it then gets.
-const LACKED: [(&str, Extensions, &[Code]); 4] = [
-    ("DuplicateRecordFields", Extensions::DUPLICATE_FIELDS, &[Code::RepeatedName]),
-    ("MultilineStrings", Extensions::MULTILINE_STRINGS, &[Code::BadLiteral]),
-    ("LiberalTypeSynonyms", Extensions::LIBERAL_SYNONYMS, &[Code::WrongArity]),
-    ("UndecidableSuperClasses", Extensions::SUPERCLASS_CYCLES, &[Code::InfiniteType]),
-];
 
 impl Default for Extensions {
     fn default() -> Extensions {
@@ -81,7 +67,7 @@ impl Extensions {
             "ImplicitParams" => Extensions::IMPLICIT_PARAMS,
             "OverloadedRecordDot" => Extensions::RECORD_DOT,
             "PartialTypeSignatures" => Extensions::PARTIAL_SIGNATURES,
-            _ => LACKED.iter().find(|(own, ..)| *own == name).map_or(none, |(_, own, _)| *own),
+            _ => none,
         };
         [own, none]
     }
@@ -94,13 +80,6 @@ impl Extensions {
         if name == "RebindableSyntax" {
             *self -= Extensions::IMPLICIT_PRELUDE;
         }
-    }
-
-    /// The extension that is on and is not read, if that could be why there is such an error.
-    pub fn that_may_explain(self, code: Code) -> Option<&'static str> {
-        let found =
-            LACKED.iter().find(|(_, own, codes)| self.contains(*own) && codes.contains(&code));
-        found.map(|(name, ..)| *name)
     }
 
     /// Takes in a comment, if it is a `LANGUAGE` or an `OPTIONS_GHC` pragma.

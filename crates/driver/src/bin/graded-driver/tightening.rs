@@ -14,7 +14,7 @@ fn why_not(file: &str, obstacle: &Obstacle) -> String {
     let culprit = match &obstacle.item {
         Some(item) if obstacle.file == file => format!("`{item}`"),
         Some(item) => format!("`{item}` in {}", obstacle.file),
-        None => obstacle.file.clone(),
+        None => format!("an instance or another declaration in {}", obstacle.file),
     };
     match obstacle.is_broken {
         true => format!(", but {culprit} has an error, so a tighter grade cannot be tried"),
@@ -57,12 +57,14 @@ pub(crate) fn tighten(session: &mut Session<'_>, arguments: &InferArguments) -> 
         let found = ask(session, std::slice::from_ref(input), |path| compiler.tighten(path, None))?
             .remove(0);
         let (reporter, text) = (&mut session.reporter, compiler.text(&input.name)?);
+        let obstacle =
+            |own: &Obstacle| json!({"file": own.file, "item": own.item, "broken": own.is_broken});
         let objects = found.parameters.iter().map(|own| {
             json!({
                 "type": "parameter", "file": input.name, "item": own.item, "number": own.number,
                 "line": own.range.start.line, "column": own.range.start.column,
                 "least": own.least, "most": own.most, "tighter": own.tighter, "held_back": own.is_held_back,
-                "obstacle": own.obstacle.as_ref().map(|own| json!({"file": own.file, "item": own.item, "broken": own.is_broken})),
+                "obstacle": own.obstacle.as_ref().map(obstacle),
             })
         });
         reporter.results(

@@ -6,10 +6,15 @@
 pub(crate) mod slots;
 mod trials;
 
+use std::sync::Arc;
+
 use graded_hir::core::counts::{self, Count};
+use graded_hir::core::{Core, Term};
+use smol_str::SmolStr;
 
 use self::trials::Change;
 use super::check;
+use crate::db::source::Source;
 use crate::db::{Database, SourceFile};
 use crate::queries::items;
 use crate::{Diagnostic, Edit, Range};
@@ -69,6 +74,14 @@ impl ParameterUse {
     }
 }
 
+fn callees(source: &Source, core: &Core) -> Arc<[SmolStr]> {
+    let used = core.terms.values().filter_map(|term| match term {
+        Term::Global(used, _) => Some(source.external(used.name.text.to_string()).into()),
+        _ => None,
+    });
+    used.collect()
+}
+
 /// The parameters, and the changes that their counts call for. Those to definitions that call each other form a
 /// group, and callees come first.
 fn proposals(
@@ -93,7 +106,7 @@ fn proposals(
         }
         let mut changes = Vec::new();
         for (place, (item, slots, hidden)) in signed {
-            let ring = cores[place].signature.ring();
+            let (ring, callees) = (cores[place].signature.ring(), callees(source, cores[place]));
             for (number, (slot, found)) in
                 (1..).zip(slots.iter().zip(counted[place].iter().skip(hidden)))
             {
@@ -108,6 +121,7 @@ fn proposals(
                 changes.extend(change.map(|(edit, shown)| Change {
                     parameter: parameters.len(),
                     item: item.clone(),
+                    callees: callees.clone(),
                     edit,
                     shown,
                     count: found.used.unwrap_or(count),

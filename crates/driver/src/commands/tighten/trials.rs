@@ -1,5 +1,7 @@
 //! Tries changes to grades in a scratch compiler, and keeps those that break nothing.
 
+use std::sync::Arc;
+
 use graded_hir::core::counts::Count;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
@@ -15,6 +17,8 @@ pub(super) struct Change {
     /// Its place among the reported parameters.
     pub(super) parameter: usize,
     pub(super) item: SmolStr,
+    /// The definitions that its own uses.
+    pub(super) callees: Arc<[SmolStr]>,
     pub(super) edit: Edit,
     pub(super) shown: String,
     pub(super) count: Count,
@@ -43,6 +47,8 @@ struct Trials<'db> {
     errors: FxHashMap<Site, usize>,
     kept: Vec<Change>,
     obstacles: FxHashMap<usize, Obstacle>,
+    /// The same, for some parameter of each definition.
+    of_items: FxHashMap<SmolStr, Obstacle>,
 }
 
 impl<'db> Trials<'db> {
@@ -61,6 +67,7 @@ impl<'db> Trials<'db> {
             errors: FxHashMap::default(),
             kept: Vec::new(),
             obstacles: FxHashMap::default(),
+            of_items: FxHashMap::default(),
         };
         for site in trials.sites_of_errors().unwrap_or_default() {
             *trials.errors.entry(site).or_default() += 1;
@@ -90,47 +97,72 @@ impl<'db> Trials<'db> {
         edits
     }
 
-    /// Keeps the changes if they do no harm.
-    fn keeps(&mut self, changes: &[Change]) -> bool {
+    /// Keeps the changes if they do no harm. Otherwise gives the sites of the new errors.
+    fn attempt(&mut self, changes: &[Change]) -> Result<(), Vec<Site>> {
         let source = self.file.source(self.db);
         self.scratch
             .set_source(&source.path, apply_edits(source.text.as_bytes(), &self.edits(changes)));
-        let (Some(sites), mut allowed) = (self.sites_of_errors(), self.errors.clone()) else {
-            return false;
-        };
-        let is_new = |site: &Site| {
+        let (mut sites, mut allowed) =
+            (self.sites_of_errors().ok_or(Vec::new())?, self.errors.clone());
+        sites.retain(|site| {
             let left = allowed.get_mut(site).filter(|own| **own > 0);
             left.map(|own| *own -= 1).is_none()
-        };
-        let Some((file, item)) = sites.into_iter().find(is_new) else {
-            self.kept.extend_from_slice(changes);
-            return true;
-        };
-        if let [only] = changes {
-            let (file, item) = (file.source(self.db).path.to_string(), item.map(String::from));
-            self.obstacles.insert(only.parameter, Obstacle { file, item, is_broken: false });
+        });
+        if !sites.is_empty() {
+            return Err(sites);
         }
-        false
+        self.kept.extend_from_slice(changes);
+        Ok(())
+    }
+
+    fn hold_back(&mut self, change: &Change, obstacle: Obstacle) {
+        self.of_items.insert(change.item.clone(), obstacle.clone());
+        self.obstacles.insert(change.parameter, obstacle);
+    }
+
+    /// Finds the obstacle to a change, from the errors that it gave, alone or with its group. One inside the group
+    /// mostly means that a callee was held back.
+    fn blame(&mut self, change: &Change, group: &[Change], sites: &[Site]) {
+        let obstacle = |(file, item): &Site| Obstacle {
+            file: file.source(self.db).path.clone(),
+            item: item.clone().map(String::from),
+            is_broken: false,
+        };
+        let is_outside = |(file, item): &&Site| {
+            *file != self.file || group.iter().all(|own| Some(&own.item) != item.as_ref())
+        };
+        let of_a_callee = || change.callees.iter().find_map(|own| self.of_items.get(own)).cloned();
+        let found = sites.iter().find(is_outside).map(obstacle).or_else(of_a_callee);
+        if let Some(found) = found.or_else(|| sites.first().map(obstacle)) {
+            self.hold_back(change, found);
+        }
     }
 
     /// A group has the changes to definitions that call each other, and so may only work together.
     fn search(&mut self, groups: &[Vec<Change>]) {
         const MAX_LEFT_OUT: usize = 32;
-        if groups.is_empty() || self.keeps(&groups.concat()) {
+        if groups.is_empty() {
             return;
         }
+        let Err(sites) = self.attempt(&groups.concat()) else { return };
         let [group] = groups else {
             let (callees, callers) = groups.split_at(groups.len() / 2);
             self.search(callees);
             return self.search(callers);
         };
-        if group.len() > 1 {
-            let without = |place: usize| [&group[..place], &group[place + 1..]].concat();
-            let left_out =
-                (0..group.len().min(MAX_LEFT_OUT)).find(|own| self.keeps(&without(*own)));
-            // A trial of its own shows what is in the way of each.
-            let rest = left_out.map_or(&group[..], |place| &group[place..=place]);
-            rest.chunks(1).for_each(|own| _ = self.keeps(own));
+        if let [only] = &group[..] {
+            return self.blame(only, group, &sites);
+        }
+        let without = |place: usize| [&group[..place], &group[place + 1..]].concat();
+        match (0..group.len().min(MAX_LEFT_OUT)).find(|own| self.attempt(&without(*own)).is_ok()) {
+            Some(left_out) => self.blame(&group[left_out], group, &sites),
+            None => {
+                for own in group {
+                    if let Err(alone) = self.attempt(std::slice::from_ref(own)) {
+                        self.blame(own, group, &[alone, sites.clone()].concat());
+                    }
+                }
+            }
         }
     }
 }
@@ -176,7 +208,7 @@ pub(super) fn run(db: &Database, file: SourceFile, mut groups: Vec<Vec<Change>>)
     for group in &mut groups {
         group.retain(|own| {
             let user = doubtful.iter().find(|(_, text)| mentions(text, &own.item));
-            trials.obstacles.extend(user.map(|(user, _)| (own.parameter, user.clone())));
+            user.iter().for_each(|(user, _)| trials.hold_back(own, user.clone()));
             user.is_none()
         });
     }
