@@ -32,8 +32,15 @@ pub(crate) struct Examined {
     source: Option<Arc<Source>>,
     /// What the translations in `quiet` are.
     wanted: Option<Wanted>,
-    /// For each definition that had nothing to report, its body in `source`, and its translation.
-    quiet: Vec<Option<(Option<Span>, Translation)>>,
+    /// Parallel to the definitions.
+    quiet: Vec<Option<Quiet>>,
+}
+
+/// A definition that had nothing to report.
+struct Quiet {
+    /// In the source that was examined.
+    body: Option<Span>,
+    translation: Translation,
 }
 
 impl Examined {
@@ -50,7 +57,7 @@ impl Examined {
             return vec![None; sites.len()];
         };
         let found = sites.iter().zip(&self.quiet).map(|(site, quiet)| {
-            let (body, translation) = quiet.as_ref()?;
+            let Quiet { body, translation } = quiet.as_ref()?;
             let is_the_same = Arc::ptr_eq(before, source)
                 || body.map(|own| &before.text[own.range()])
                     == site.body.map(|own| &source.text[own.range()]);
@@ -114,7 +121,10 @@ pub(super) fn file(
     let lasts = wanted.as_ref().is_none_or(|own| !own.route.is_idiomatic());
     let quiet =
         sites.iter().zip(&translations).zip(is_quiet).map(|((site, translation), is_quiet)| {
-            is_quiet.then(|| (site.body, translation.clone().filter(|_| lasts)))
+            is_quiet.then(|| Quiet {
+                body: site.body,
+                translation: translation.clone().filter(|_| lasts),
+            })
         });
     *locked(examined) = Examined {
         source: Some(file.source(db).clone()),

@@ -179,7 +179,7 @@ struct Kinds<'a> {
     variables: Vec<(&'a SmolStr, Evidence)>,
     /// The variables over kinds that are no semirings.
     others: Vec<&'a SmolStr>,
-    /// `None` once the names of semirings are known to be bound.
+    /// That of the signature or the data type. `None` once the semirings of the body are known to be bound there.
     declaration: Option<&'a Nodes>,
 }
 

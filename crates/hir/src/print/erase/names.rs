@@ -27,7 +27,10 @@ pub fn choose(core: &Core, spelling: Spelling<'_>) -> Vec<SmolStr> {
     core.roots().for_each(|root| namer.survey(root));
     let mut are_distinct = true;
     for local in core.locals.values() {
-        are_distinct &= matches!(&local.name, Name::Written(name) if namer.reserved.insert(name.clone()) || name == "_");
+        are_distinct &= match &local.name {
+            Name::Written(name) => namer.reserved.insert(name.clone()) || name == "_",
+            _ => false,
+        };
     }
     if are_distinct {
         return namer.names;
