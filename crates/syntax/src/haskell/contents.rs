@@ -70,8 +70,7 @@ pub fn contents(text: &str) -> Contents {
     for (span, is_outdented) in split(text, start) {
         let (kind, names) = head(&text[span.range()], extensions);
         let complaint = match kind {
-            // Lines of the preprocessor may stand anywhere.
-            ItemKind::Unsupported(_) | ItemKind::Unknown => None,
+            ItemKind::Unknown => None,
             _ if is_outdented => Some("this is indented less than the declarations before it"),
             ItemKind::Import => has_declarations.then_some("imports come before all declarations"),
             _ => {
@@ -88,6 +87,11 @@ pub fn contents(text: &str) -> Contents {
             }
             _ => items.push(Item { span, kind, names }),
         }
+    }
+    // The preprocessor and braces both free an item from these rules.
+    if items.iter().any(|own| matches!(own.kind, ItemKind::Unsupported(_)) && own.names.is_empty())
+    {
+        errors.clear();
     }
     Contents { extensions, items, errors }
 }
@@ -239,7 +243,7 @@ fn binding<'a>(tokens: impl Iterator<Item = (Token, &'a str)>, extensions: Exten
                 operator = operator.or(Some(text))
             }
             Operator if previous == OpenParen && (text != "-" || names.is_empty()) => {
-                is_a_pattern &= !names.is_empty();
+                is_a_pattern &= !names.is_empty() || depth > 1;
                 names.push(text);
             }
             Lower | Unboxed => names.push(text),

@@ -30,6 +30,9 @@ bitflags! {
         const MONOMORPHISM_RESTRICTION = 1 << 21;
         /// `-fdefer-typed-holes`
         const DEFERRED_HOLES = 1 << 22;
+        const DUPLICATE_FIELDS = 1 << 23;
+        const LIBERAL_SYNONYMS = 1 << 24;
+        const SUPERCLASS_CYCLES = 1 << 25;
     }
 }
 
@@ -67,6 +70,9 @@ impl Extensions {
             "ImplicitParams" => Extensions::IMPLICIT_PARAMS,
             "OverloadedRecordDot" => Extensions::RECORD_DOT,
             "PartialTypeSignatures" => Extensions::PARTIAL_SIGNATURES,
+            "DuplicateRecordFields" => Extensions::DUPLICATE_FIELDS,
+            "LiberalTypeSynonyms" => Extensions::LIBERAL_SYNONYMS,
+            "UndecidableSuperClasses" => Extensions::SUPERCLASS_CYCLES,
             _ => none,
         };
         [own, none]

@@ -136,6 +136,9 @@ fn explain(State { text, layout, .. }: &State, place: usize) -> Diagnostic<Span>
             Span { end: at.start + 2, ..at },
             "it needs a `-}`",
         ),
+        (Token::Invalid, _) if text.as_bytes()[..=at.start as usize].ends_with(br#"""""#) => {
+            unsupported("strings of several lines", at)
+        }
         (Token::Invalid, _) if word(place).starts_with('"') => {
             Diagnostic::new(Code::BadLiteral, "this string is not closed on its line", at, "")
         }

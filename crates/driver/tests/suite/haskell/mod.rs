@@ -247,17 +247,22 @@ fn declarations_get_ghcs_verdict_or_none() {
 }
 
 #[test]
-fn an_error_that_a_lacked_extension_may_explain_is_unsupported() {
-    let text = "data A = A { name :: Int }\ndata B = B { name :: Int }\n";
-    for (pragma, code) in
-        [("", "repeated-name"), ("{-# LANGUAGE DuplicateRecordFields #-}\n", "unsupported")]
-    {
+fn what_only_a_lacked_extension_allows_is_unsupported() {
+    let fields = "data A = A { name :: Int }\ndata B = B { name :: Int }";
+    let cases = [
+        ("GADTs", fields, "repeated-name"),
+        ("DuplicateRecordFields", fields, "unsupported"),
+        ("DuplicateRecordFields", "f x x = x", "repeated-name"),
+        ("MultilineStrings", "text = \"\"\"\n  two\n  lines\"\"\"", "unsupported"),
+        ("LiberalTypeSynonyms", "type Id a = a\ntype At f = f Int\ntype T = At Id", "unsupported"),
+        ("UndecidableSuperClasses", "class C a => C a", "unsupported"),
+        ("CPP", "#if A\none = 1\n#else\nimport Data.List\n#endif", "unsupported"),
+    ];
+    for (extension, text, code) in cases {
         let compiler = Compiler::new();
-        compiler.set_source("A.hs", format!("{pragma}{text}"));
-        assert_eq!(
-            Vec::from_iter(compiler.check("A.hs").unwrap().iter().map(|own| own.code())),
-            [code]
-        );
+        compiler.set_source("A.hs", format!("{{-# LANGUAGE {extension} #-}}\n{text}\n"));
+        let found = compiler.check("A.hs").unwrap();
+        assert!(!found.is_empty() && found.iter().all(|own| own.code() == code), "{found:?}");
     }
 }
 

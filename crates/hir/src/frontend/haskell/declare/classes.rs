@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use graded_syntax::haskell::Extensions;
 use graded_syntax::haskell::ast::{Declaration, Name, Tree, Type, TypeId};
 use graded_syntax::{Code, Span};
 
@@ -66,6 +67,9 @@ impl Declarer<'_> {
             .iter()
             .any(|own| self.scope().path_up(&own.name, &class.con.name).is_some())
         {
+            if self.scope().has(Extensions::SUPERCLASS_CYCLES) {
+                return refuse("a class that is its own superclass", item.name.span);
+            }
             return Err(Some(Error::new(
                 Code::InfiniteType,
                 format!("`{}` is its own superclass", item.name.text),

@@ -135,12 +135,13 @@ impl Declarer<'_> {
     pub(super) fn infer_contexts(&mut self) {
         let mut derived = Vec::new();
         for (class, instances) in &self.here.instances {
-            for (place, own) in instances.iter().enumerate() {
+            for (place, own) in
+                instances.iter().enumerate().filter(|(_, own)| !own.binders.is_empty())
+            {
                 let data = own.subject.con().and_then(|con| self.here.data.get(&con.name.text));
-                let data = data.filter(|data| {
-                    data.item == own.item
-                        && (1..=own.binders.len()).contains(&data.parameters.len())
-                });
+                let is_of_a_whole_type =
+                    |data: &&Arc<Data>| data.parameters.len() == own.binders.len();
+                let data = data.filter(|data| data.item == own.item).filter(is_of_a_whole_type);
                 derived.extend(data.map(|data| (class.clone(), place, data.clone())));
             }
         }
@@ -160,6 +161,7 @@ impl Declarer<'_> {
 
     /// The context with all that the fields and the superclasses ask of parameters, if that is more than it has.
     fn wider_context(&self, instance: &Instance, data: &Data) -> Option<Vec<Ty>> {
+        // A context cannot mention a variable that a constructor hides, so one stands for them all.
         let (scope, hidden) = (self.scope(), Ty::Rigid(u32::MAX));
         let of_fields = data.variants.iter().flat_map(|variant| {
             let parameter =

@@ -264,6 +264,15 @@ impl Declarer<'_> {
                 .own
                 .values
                 .insert(name.text.clone(), Value { name: self.global(&name.text), meaning });
+        } else if matches!(meaning, Meaning::Field(_))
+            && self.here.extensions.contains(Extensions::DUPLICATE_FIELDS)
+        {
+            let error = unsupported("a field of several types", name.span);
+            let meaning =
+                Meaning::Unusable(Unusable::because_of(std::slice::from_ref(&error)), None);
+            let value = Value { name: self.global(&name.text), meaning };
+            self.here.own.values.insert(name.text.clone(), value);
+            self.errors.push((index, error));
         } else {
             self.repeated(index, name);
         }

@@ -113,7 +113,12 @@ impl Checker<'_> {
         for wanted in self.simplified(own) {
             let is_open = |own: &Ty| matches!(own, Ty::Meta(meta) if metas.contains(meta));
             // No use could decide a meta that is in no type of the group.
-            let is_ambiguous = |own: &Ty| matches!(own, Ty::Meta(meta) if self.facts.metas[*meta as usize].level > self.level && !is_open(own));
+            let is_ambiguous = |own: &Ty| match own {
+                Ty::Meta(meta) => {
+                    self.facts.metas[*meta as usize].level > self.level && !is_open(own)
+                }
+                _ => false,
+            };
             if is_restricted
                 || !wanted.constraint.any(&mut |own| is_open(own))
                 || wanted.constraint.any(&mut |own| is_ambiguous(own))

@@ -1,5 +1,6 @@
 //! Groups operators by their fixities, in expressions and in patterns.
 
+use graded_syntax::ast::Side;
 use graded_syntax::haskell::ast::{self, Associativity, Fixity, Literal, Name, Piece};
 use graded_syntax::{Code, Span, descend};
 
@@ -74,17 +75,15 @@ impl Lowerer<'_> {
     }
 
     /// The operators in the operand of a section must group before its own. The operand is on this `side` of it.
-    fn check_section(&mut self, operator: &Name, operand: &[Piece], side: Associativity) {
+    fn check_section(&mut self, operator: &Name, operand: &[Piece], side: Side) {
         let mut names = operand
             .iter()
             .filter_map(|own| if let Piece::Operator(name) = own { Some(name) } else { None });
         // As in GHC, the associativity of the section's own operator does not count.
-        let fixity = Fixity { associativity: side, ..self.fixity(operator) };
-        let is_looser = |own: &&Name| match side {
-            Associativity::Left => self.fixity(own).grouping(fixity) != side,
-            _ => fixity.grouping(self.fixity(own)) != side,
-        };
-        if let Some(looser) = names.find(is_looser) {
+        let associativity = side.pick(Associativity::Left, Associativity::Right);
+        let outer = Fixity { associativity, ..self.fixity(operator) };
+        let grouping = |inner: Fixity| side.pick(inner.grouping(outer), outer.grouping(inner));
+        if let Some(looser) = names.find(|own| grouping(self.fixity(own)) != associativity) {
             self.clash::<()>(operator, looser);
         }
     }
@@ -147,14 +146,14 @@ impl Lowerer<'_> {
         };
         match &pieces[..] {
             [Piece::Operator(name), rest @ ..] if name.text != "-" => {
-                self.check_section(name, rest, Associativity::Right);
+                self.check_section(name, rest, Side::Right);
                 let (parameter, operator) = (self.fresh("x", at), self.name(name));
                 let operands = [self.use_of(parameter, at), descend(|| self.operations(rest, at))];
                 let body = self.call(operator, operands, at);
                 self.lambda(&[parameter], body, at)
             }
             [rest @ .., Piece::Operator(name)] => {
-                self.check_section(name, rest, Associativity::Left);
+                self.check_section(name, rest, Side::Left);
                 let [operand, operator] = [descend(|| self.operations(rest, at)), self.name(name)];
                 self.call(operator, [operand], at)
             }

@@ -313,6 +313,9 @@ impl<'a> TypeReader<'a> {
         arguments: &[TypeId],
     ) -> Found<(Ty, Kind)> {
         let Some((own, rest)) = arguments.split_at_checked(synonym.parameters) else {
+            if self.scope.has(Extensions::LIBERAL_SYNONYMS) {
+                return refuse("a synonym without all its arguments", name.span);
+            }
             return fail(
                 Code::WrongArity,
                 format!(
