@@ -88,7 +88,7 @@ impl<'a> TermWriter<'a> {
     /// The signature, and the equations.
     pub(super) fn definition(&self) -> (Doc<'a>, Doc<'a>) {
         let (layout, most) = (self.context.layout, self.context.original.parameters);
-        let equations = shapes::equations(self.core, &self.locals, most);
+        let equations = shapes::equations(self.core, self.locals, most);
         if self.is_graded()
             && equations.len() > 1
             && multiplies_indices(self.core.signature.scheme.result())

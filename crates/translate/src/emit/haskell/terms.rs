@@ -77,7 +77,7 @@ impl<'a> TermWriter<'a> {
             layout.hang(left, || self.term(clause.body, Position::Known).1)
         };
         layout.docs.intersperse(
-            shapes::equations(self.core, &self.locals, most_parameters).into_iter().map(equation),
+            shapes::equations(self.core, self.locals, most_parameters).into_iter().map(equation),
             layout.docs.hardline(),
         )
     }
