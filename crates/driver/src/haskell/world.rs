@@ -22,6 +22,8 @@ use crate::modules::graph::imports;
 use crate::modules::library;
 use crate::modules::survey::foundation;
 
+type Environments<'db> = SmallVec<[(ModuleId, &'db Arc<Environment>); 4]>;
+
 /// It remembers its answers, so that one query records each dependency once.
 pub(crate) struct Surroundings<'db> {
     pub(super) db: &'db dyn Db,
@@ -31,7 +33,7 @@ pub(crate) struct Surroundings<'db> {
     inferring: &'db [Declaration<'db>],
     /// Whether the values of the file have their general types. See `values.rs`.
     is_general: bool,
-    environments: RefCell<SmallVec<[(ModuleId, &'db Arc<Environment>); 4]>>,
+    environments: RefCell<Environments<'db>>,
     values: RefCell<FxHashMap<GlobalName, Option<Declaration<'db>>>>,
 }
 
