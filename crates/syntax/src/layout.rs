@@ -1,7 +1,8 @@
 //! Splits a file into items without parsing them, so that each is parsed alone and a syntax error
 //! in one does not affect the others.
 
-use memchr::{memchr, memchr2, memchr3, memmem};
+use memchr::memmem::{self, Finder};
+use memchr::{memchr, memchr2};
 use smol_str::SmolStr;
 
 use crate::{Dialect, Span};
@@ -38,15 +39,17 @@ fn split_through(text: &str, dialect: Dialect, offset: usize) -> Vec<Chunk> {
     let mut unclosed: Vec<usize> = Vec::new();
     let mut code_start = 0;
     let mut position = 0;
-    // Quotes are rare, so the next one is looked for only once it has been passed.
-    let next_quote =
-        |from: usize| memchr(b'"', &bytes[from..]).map_or(usize::MAX, |offset| from + offset);
-    let mut quote = next_quote(0);
-    while let Some(offset) = memchr3(b'\n', b'-', b'{', &bytes[position..]) {
-        if quote < position {
-            quote = next_quote(position);
+    // These are rare, so the next of each is looked for only once it has been passed.
+    let (mut quotes, mut openers) =
+        (Upcoming::new(bytes, "\""), ["--", "{-"].map(|own| Upcoming::new(bytes, own)));
+    loop {
+        let opener = openers[0].from(position).min(openers[1].from(position));
+        let next = memchr(b'\n', &bytes[position..opener]).map_or(opener, |own| position + own);
+        if next == bytes.len() {
+            break;
         }
-        if quote < position + offset {
+        let quote = quotes.from(position);
+        if quote < next {
             let spanning = || {
                 dialect.surface().has_multiline_strings.then(|| string_end(bytes, quote, true))?
             };
@@ -55,11 +58,11 @@ fn split_through(text: &str, dialect: Dialect, offset: usize) -> Vec<Chunk> {
                 .unwrap_or_else(|| line_end(bytes, quote));
             continue;
         }
-        position += offset;
+        position = next;
         let end_of_trivia = match &bytes[position..] {
             [b'\n', ..] => position + 1,
             [b'-', b'-', ..] => line_end(bytes, position),
-            [b'{', b'-', ..] => {
+            _ => {
                 let inside = position + 2;
                 if unclosed.pop_if(|opener| *opener == position).is_some() {
                     position = inside;
@@ -75,10 +78,6 @@ fn split_through(text: &str, dialect: Dialect, offset: usize) -> Vec<Chunk> {
                     }
                 }
             }
-            _ => {
-                position += 1;
-                continue;
-            }
         };
         splitter.code(code_start, position);
         if splitter.chunks.pop_if(is_beyond).is_some() {
@@ -90,6 +89,29 @@ fn split_through(text: &str, dialect: Dialect, offset: usize) -> Vec<Chunk> {
     splitter.code(code_start, bytes.len());
     splitter.chunks.pop_if(is_beyond);
     splitter.chunks
+}
+
+/// Finds the occurrences of a pattern, for offsets that never go back.
+struct Upcoming<'a> {
+    text: &'a [u8],
+    finder: Finder<'static>,
+    next: usize,
+}
+
+impl<'a> Upcoming<'a> {
+    fn new(text: &'a [u8], pattern: &'static str) -> Self {
+        let finder = Finder::new(pattern);
+        Upcoming { text, next: finder.find(text).unwrap_or(text.len()), finder }
+    }
+
+    /// The first that starts at `offset` or later, or else the end of the text.
+    fn from(&mut self, offset: usize) -> usize {
+        if self.next < offset {
+            let rest = &self.text[offset..];
+            self.next = offset + self.finder.find(rest).unwrap_or(rest.len());
+        }
+        self.next
+    }
 }
 
 struct Splitter<'a> {
@@ -106,6 +128,9 @@ impl Splitter<'_> {
     /// Adds a comment-free part of one line to the current chunk, or starts a chunk if it is
     /// unindented.
     fn code(&mut self, start: usize, end: usize) {
+        if start == end {
+            return;
+        }
         let is_space = |letter: char| letter.is_whitespace() || letter == '\u{FEFF}';
         let stretch = self.text[start..end].trim_end_matches(is_space);
         let end = start + stretch.len();
