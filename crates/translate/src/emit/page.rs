@@ -30,6 +30,9 @@ pub struct Parts<'a> {
 
 /// The offset at which the comments that start on a stretch's first line end.
 fn first_line(stretch: &str) -> usize {
+    if stretch.starts_with('\n') {
+        return 0;
+    }
     let mut end = 0;
     for span in separate_comments(stretch) {
         if stretch[end..span.start as usize].contains('\n') {
@@ -148,10 +151,14 @@ impl Page {
 
     /// An item with the comments around it. `above` is a block that goes before its own comments.
     pub fn item(&mut self, part: &Part<'_>, above: Option<&str>, text: &str) {
-        let (detached, attached) = split_off_attached(part.before);
-        self.comments(detached);
+        let is_blank = part.before.bytes().all(|own| own == b'\n');
+        let (mut comments, mut line_breaks) = (Vec::new(), part.before.len());
+        if !is_blank {
+            let (detached, attached) = split_off_attached(part.before);
+            self.comments(detached);
+            (comments, line_breaks) = comments_in(attached);
+        }
         above.iter().for_each(|block| self.block(block));
-        let (comments, line_breaks) = comments_in(attached);
         let was_tight = comments.first().map_or(line_breaks, |first| first.line_breaks) < 2
             && !part.source.is_empty()
             && self.reached <= part.entry.span.start;
@@ -160,15 +167,22 @@ impl Page {
         self.start(self.previous.as_ref().is_some_and(follows));
         self.lines(&comments);
         self.text += text;
-        let mut after = comments_in(part.after).0;
+        if !part.after.is_empty() {
+            self.trail(text, part.after);
+        }
+        self.text.push('\n');
+        self.previous = Some(part.entry.kind.clone());
+    }
+
+    /// Adds the comments that follow an item's `text` on its last line.
+    fn trail(&mut self, text: &str, stretch: &str) {
+        let mut after = comments_in(stretch).0;
         if let Some(first) = after.first_mut()
             && separate_comments(text).last().is_some_and(|own| own.end as usize == text.len())
         {
             first.line_breaks = 1;
         }
         self.style.append(&mut self.text, &after, "  ");
-        self.text.push('\n');
-        self.previous = Some(part.entry.kind.clone());
     }
 
     /// Adds only the comments of an item that is not in the output.
