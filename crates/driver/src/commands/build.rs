@@ -118,6 +118,8 @@ pub(crate) fn bundle_along(
     let (linked, modules): (Vec<SourceFile>, Vec<SourceFile>) = files_of(db, file)
         .filter(|own| *own != file)
         .partition(|own| is_linked_into(db, *own, file));
+    // The file's route may not fit a module that it cannot import.
+    route.take_if(|_| foundation(db, file).has_gap);
     if let Some(route) = &mut route {
         let languages = modules.iter().filter_map(|module| items(db, *module).outline.language);
         languages.for_each(|own| route.target.extensions |= own.extensions);

@@ -228,3 +228,16 @@ fn a_version_changes_just_with_the_source_or_a_module_below_it() {
         assert_eq!(before != last, is_affected, "{path}: {text}");
     }
 }
+
+#[test]
+fn a_module_that_does_not_fit_is_not_translated_for_a_bundle() {
+    for calculus in ["LinearBase", "GradedBase"] {
+        let project =
+            Project::new(&[("a.grd", &format!("calculus {calculus}\nimport Linear.Vec\n"))]);
+        let found = project.run("build a.grd -o - --format json").objects();
+        assert_eq!(
+            Vec::from_iter(found.iter().filter_map(|own| own["code"].as_str())),
+            ["not-in-calculus"]
+        );
+    }
+}
