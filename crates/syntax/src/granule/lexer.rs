@@ -149,11 +149,6 @@ pub(super) fn lex(
     if tokens.contains(&Token::As) {
         keywords::release_names(&mut tokens);
     }
-    let is_a_definition = matches!(tokens[..], [Token::Lower, ..])
-        && !["import", "language"].contains(&&text[spans[0].range()]);
-    if is_a_definition {
-        return Ok(tokens);
-    }
     match head(text) {
         ItemStart::Import => tokens[0] = Token::Import,
         ItemStart::Extension => tokens[0] = Token::Extension,

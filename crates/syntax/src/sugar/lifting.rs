@@ -28,9 +28,6 @@ pub fn may_have_local_functions(body: &str) -> bool {
     let mut after = 0;
     let binds_a_function = |sign: usize| {
         let left = &body[std::mem::replace(&mut after, sign + 1)..sign];
-        if ends_in_a_pattern(left.as_bytes()) {
-            return false;
-        }
         let line = &left[memchr::memrchr2(b'\n', b';', left.as_bytes()).map_or(0, |own| own + 1)..];
         let starts_item = line.len() == sign
             || left[..left.len() - line.len()].ends_with('\n')
@@ -48,15 +45,6 @@ pub fn may_have_local_functions(body: &str) -> bool {
     };
     body.contains("where")
         || body.contains("let") && memchr::memchr_iter(b'=', bytes).any(binds_a_function)
-}
-
-/// Whether a text ends as the left side of `let (x, y) =` or `let [x] =` does, as most do.
-fn ends_in_a_pattern(left: &[u8]) -> bool {
-    let [inside @ .., b')' | b']', b' '] = left else { return false };
-    let is_plain = |own: &u8| own.is_ascii_alphanumeric() || matches!(own, b',' | b' ' | b'_');
-    let opening =
-        &inside[..inside.len() - inside.iter().rev().take_while(|own| is_plain(own)).count()];
-    opening.ends_with(b"let (") || opening.ends_with(b"let [")
 }
 
 /// How a calculus passes a variable.

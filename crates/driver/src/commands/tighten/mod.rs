@@ -68,12 +68,6 @@ pub struct Obstacle {
     pub is_broken: bool,
 }
 
-impl ParameterUse {
-    fn set_count(&mut self, count: Count) {
-        (self.least, self.most, self.usage) = (count.least(), count.most(), count.to_string());
-    }
-}
-
 fn callees(source: &Source, core: &Core) -> Arc<[SmolStr]> {
     let used = core.terms.values().filter_map(|term| match term {
         Term::Global(used, _) => Some(source.external(used.name.text.to_string()).into()),
@@ -155,7 +149,8 @@ pub(crate) fn tighten(db: &Database, file: SourceFile, only: Option<&str>) -> Ti
         let own = &mut parameters[change.parameter];
         if edits.binary_search(&change.edit).is_ok() {
             (own.is_held_back, own.tighter) = (false, Some(change.shown));
-            own.set_count(change.count);
+            let count = change.count;
+            (own.least, own.most, own.usage) = (count.least(), count.most(), count.to_string());
         } else if own.is_held_back {
             own.obstacle = obstacles.remove(&change.parameter);
         }

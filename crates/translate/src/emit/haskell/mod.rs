@@ -218,7 +218,7 @@ fn refusal(content: &Content<'_>) -> Option<Error> {
 }
 
 fn names_in<'a>(core: &Core, spellings: &'a Spellings, dialect: Dialect) -> Names<'a> {
-    let (mut globals, mut helpers) = (Vec::new(), BTreeSet::from(["at", "many", "negate", "one"]));
+    let (mut globals, mut helpers) = (Vec::new(), BTreeSet::from(["one", "many", "at", "negate"]));
     for term in core.terms.values() {
         match term {
             Term::Global(used, _) => globals.push(used),
